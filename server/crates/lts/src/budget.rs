@@ -1,0 +1,67 @@
+//! What a tool may spend before it gives up.
+
+use procalg_spec::{Control, Failure, Outcome, Progress};
+
+/// The default has no limits.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    /// Bounds the states of each generated system, and of each product or subset construction.
+    pub max_states: usize,
+    /// Bounds an estimate of the memory that this crate's own tables take.
+    pub max_bytes: usize,
+    pub control: Control,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self {
+            max_states: usize::MAX,
+            max_bytes: usize::MAX,
+            control: Control::default(),
+        }
+    }
+}
+
+impl Budget {
+    /// Reports progress, and fails if the work is cancelled or has outgrown a limit.
+    pub fn spend(&self, phase: &'static str, states: usize, bytes: usize) -> Outcome<()> {
+        self.control.check()?;
+        if states > self.max_states {
+            let limit = self.max_states;
+            let message = format!(
+                "no answer within {limit} states while {phase}; raise the limit with --max-states"
+            );
+            return Err(Failure::limit("state-limit", message));
+        }
+        self.reserve(phase, states, bytes)?;
+        if states.is_multiple_of(1024) {
+            self.control.report(Progress {
+                phase,
+                done: states as u64,
+                total: None,
+                unit: "states",
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Fails if `bytes` do not fit, or the states can no longer be numbered.
+    pub(crate) fn reserve(&self, phase: &str, states: usize, bytes: usize) -> Outcome<()> {
+        if states > MAX_COUNT {
+            let message = format!("more than {MAX_COUNT} states while {phase}, which is the most");
+            return Err(Failure::limit("state-limit", message));
+        }
+        if bytes > self.max_bytes {
+            let megabytes = self.max_bytes >> 20;
+            let message = format!(
+                "no answer within {megabytes} MB while {phase}, at {states} states; \
+                 raise the limit with --max-memory"
+            );
+            return Err(Failure::limit("memory-limit", message));
+        }
+        Ok(())
+    }
+}
+
+/// States and transitions are numbered in 32 bits, with room for marks and for two systems.
+pub(crate) const MAX_COUNT: usize = 2_000_000_000;

@@ -1,0 +1,5 @@
+//! Reading and writing transition systems.
+
+mod aut_writer;
+
+pub use aut_writer::AutWriter;

@@ -1,0 +1,215 @@
+//! A whole transition system in memory, at eight bytes a transition and four a state.
+
+use std::collections::VecDeque;
+
+use crate::labels::{action_name, canonical};
+use crate::{LabelId, Labels};
+
+index_vec::define_index_type! {
+    pub struct StateId = u32;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Step {
+    pub label: LabelId,
+    pub target: StateId,
+}
+
+/// The steps of each state are sorted, so silent ones come first, and none occurs twice.
+#[derive(Clone, Debug)]
+pub struct Lts {
+    pub(crate) initial: StateId,
+    /// The steps of state `s` are `steps[offsets[s]..offsets[s + 1]]`.
+    pub(crate) offsets: Vec<u32>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) labels: Labels,
+}
+
+/// The reachable states with no step that are initial or entered by another label than `Terminate`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Deadlocks {
+    pub count: usize,
+    /// A shortest trace to one of them.
+    pub trace: Option<Vec<String>>,
+}
+
+/// Takes transitions in any order. Those that come by rising source need no extra memory.
+#[derive(Debug, Default)]
+pub struct LtsBuilder {
+    /// Where the steps of each state start, for the transitions that came in order.
+    offsets: Vec<u32>,
+    steps: Vec<Step>,
+    stragglers: Vec<(StateId, Step)>,
+}
+
+impl Lts {
+    pub fn initial(&self) -> StateId {
+        self.initial
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn transition_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + Clone + use<> {
+        (0..self.state_count() as u32).map(StateId::from_raw)
+    }
+
+    #[inline]
+    pub fn steps(&self, state: StateId) -> &[Step] {
+        let index = state.index();
+        &self.steps[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    pub fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    pub fn deadlocks(&self) -> Deadlocks {
+        let is_stuck = |state| self.steps(state).is_empty();
+        if is_stuck(self.initial) {
+            let trace = Some(Vec::new());
+            return Deadlocks { count: 1, trace };
+        }
+        let mut parents = vec![None; self.state_count()];
+        let mut counted = vec![false; self.state_count()];
+        let mut first = None;
+        let mut queue = VecDeque::from([self.initial]);
+        while let Some(state) = queue.pop_front() {
+            for &Step { label, target } in self.steps(state) {
+                if is_stuck(target) {
+                    if label != LabelId::TERMINATE {
+                        counted[target.index()] = true;
+                        first.get_or_insert((state, label));
+                    }
+                } else if target != self.initial && parents[target.index()].is_none() {
+                    parents[target.index()] = Some((state, label));
+                    queue.push_back(target);
+                }
+            }
+        }
+        let trace = first.map(|last| {
+            let path = std::iter::successors(Some(last), |(state, _)| parents[state.index()]);
+            let texts = path.map(|(_, label)| self.labels.text(label).to_owned());
+            let mut trace: Vec<String> = texts.collect();
+            trace.reverse();
+            trace
+        });
+        let count = counted.iter().filter(|&&counted| counted).count();
+        Deadlocks { count, trace }
+    }
+
+    /// Makes each step silent whose action name or whole label is listed.
+    #[must_use]
+    pub fn hide(mut self, names: &[String]) -> Lts {
+        let names: Vec<String> = names.iter().map(|name| canonical(name)).collect();
+        let is_listed = |text: &str| {
+            let text = canonical(text);
+            let fits = |name: &String| *name == text || name == action_name(&text);
+            names.iter().any(fits)
+        };
+        let hidden: Vec<bool> = self.labels.iter().map(|(_, it)| is_listed(it)).collect();
+        if !hidden.contains(&true) {
+            return self;
+        }
+        for step in &mut self.steps {
+            if hidden[step.label.index()] {
+                step.label = LabelId::TAU;
+            }
+        }
+        self.sort_rows();
+        self
+    }
+
+    /// Restores the order of each state's steps, and drops duplicates.
+    pub(crate) fn sort_rows(&mut self) {
+        let mut kept = 0;
+        for state in 0..self.state_count() {
+            let row = self.offsets[state] as usize..self.offsets[state + 1] as usize;
+            self.offsets[state] = kept as u32;
+            self.steps[row.clone()].sort_unstable_by_key(|step| step.key());
+            let start = kept;
+            for index in row {
+                let step = self.steps[index];
+                if kept == start || self.steps[kept - 1] != step {
+                    self.steps[kept] = step;
+                    kept += 1;
+                }
+            }
+        }
+        let last = self.state_count();
+        self.offsets[last] = kept as u32;
+        self.steps.truncate(kept);
+    }
+}
+
+impl Step {
+    /// The step as one number, in the same order.
+    #[inline]
+    pub(crate) fn key(self) -> u64 {
+        u64::from(self.label.raw()) << 32 | u64::from(self.target.raw())
+    }
+}
+
+impl LtsBuilder {
+    #[inline]
+    pub fn add(&mut self, source: StateId, label: LabelId, target: StateId) {
+        let step = Step { label, target };
+        if source.index() + 1 < self.offsets.len() {
+            self.stragglers.push((source, step));
+            return;
+        }
+        if source.index() >= self.offsets.len() {
+            let start = self.steps.len() as u32;
+            self.offsets.resize(source.index() + 1, start);
+        }
+        self.steps.push(step);
+    }
+
+    /// Every state that was mentioned must be below `state_count`.
+    pub fn finish(mut self, initial: StateId, state_count: usize, labels: Labels) -> Lts {
+        assert!(self.offsets.len() <= state_count && initial.index() < state_count);
+        self.offsets
+            .resize(state_count + 1, self.steps.len() as u32);
+        if !self.stragglers.is_empty() {
+            self.merge_stragglers();
+        }
+        let mut lts = Lts {
+            initial,
+            offsets: self.offsets,
+            steps: self.steps,
+            labels,
+        };
+        lts.sort_rows();
+        lts.steps.shrink_to_fit();
+        lts
+    }
+
+    /// Moves the rows apart, last first, and fills the gaps.
+    fn merge_stragglers(&mut self) {
+        let state_count = self.offsets.len() - 1;
+        let mut gaps = vec![0u32; state_count];
+        for (source, _) in &self.stragglers {
+            gaps[source.index()] += 1;
+        }
+        let mut end = self.steps.len() + self.stragglers.len();
+        self.steps.resize(end, self.stragglers[0].1);
+        for state in (0..state_count).rev() {
+            let row = self.offsets[state] as usize..self.offsets[state + 1] as usize;
+            self.offsets[state + 1] = end as u32;
+            let gap_start = end - gaps[state] as usize;
+            end = gap_start - row.len();
+            self.steps.copy_within(row, end);
+            gaps[state] = gap_start as u32;
+        }
+        for (source, step) in std::mem::take(&mut self.stragglers) {
+            let free = &mut gaps[source.index()];
+            self.steps[*free as usize] = step;
+            *free += 1;
+        }
+    }
+}

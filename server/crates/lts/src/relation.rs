@@ -1,0 +1,129 @@
+//! The equivalences and refinements, and their names.
+
+use std::fmt;
+use std::str::FromStr;
+
+use procalg_spec::Failure;
+
+/// An equivalence that a system can be reduced by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Equivalence {
+    Strong,
+    #[default]
+    Branching,
+    DivergenceBranching,
+    Weak,
+    Trace,
+    WeakTrace,
+}
+
+/// What two systems can be compared by. In a refinement, the left one is the implementation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Equivalence(Equivalence),
+    RootedBranching,
+    RootedWeak,
+    Simulation,
+    TraceInclusion,
+    WeakTraceInclusion,
+    Failures,
+    FailuresDivergence,
+}
+
+impl Equivalence {
+    pub const ALL: [Self; 6] = [
+        Self::Strong,
+        Self::Branching,
+        Self::DivergenceBranching,
+        Self::Weak,
+        Self::Trace,
+        Self::WeakTrace,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Strong => "strong",
+            Self::Branching => "branching",
+            Self::DivergenceBranching => "divbranching",
+            Self::Weak => "weak",
+            Self::Trace => "trace",
+            Self::WeakTrace => "weak-trace",
+        }
+    }
+}
+
+impl Relation {
+    pub const ALL: [Self; 13] = [
+        Self::Equivalence(Equivalence::Strong),
+        Self::Equivalence(Equivalence::Branching),
+        Self::Equivalence(Equivalence::DivergenceBranching),
+        Self::Equivalence(Equivalence::Weak),
+        Self::Equivalence(Equivalence::Trace),
+        Self::Equivalence(Equivalence::WeakTrace),
+        Self::RootedBranching,
+        Self::RootedWeak,
+        Self::Simulation,
+        Self::TraceInclusion,
+        Self::WeakTraceInclusion,
+        Self::Failures,
+        Self::FailuresDivergence,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Equivalence(equivalence) => equivalence.name(),
+            Self::RootedBranching => "rooted-branching",
+            Self::RootedWeak => "rooted-weak",
+            Self::Simulation => "sim",
+            Self::TraceInclusion => "trace-inclusion",
+            Self::WeakTraceInclusion => "weak-trace-inclusion",
+            Self::Failures => "failures",
+            Self::FailuresDivergence => "failures-divergence",
+        }
+    }
+}
+
+impl Default for Relation {
+    fn default() -> Self {
+        Self::Equivalence(Equivalence::default())
+    }
+}
+
+impl FromStr for Equivalence {
+    type Err = Failure;
+
+    fn from_str(text: &str) -> Result<Self, Failure> {
+        by_name(text, &Self::ALL, "an equivalence to reduce by")
+    }
+}
+
+impl FromStr for Relation {
+    type Err = Failure;
+
+    fn from_str(text: &str) -> Result<Self, Failure> {
+        by_name(text, &Self::ALL, "an equivalence or refinement")
+    }
+}
+
+fn by_name<T: Copy + fmt::Display>(text: &str, all: &[T], kind: &str) -> Result<T, Failure> {
+    let names: Vec<String> = all.iter().map(T::to_string).collect();
+    match names.iter().position(|name| name == text) {
+        Some(index) => Ok(all[index]),
+        None => {
+            let message = format!("`{text}` is not {kind}; use one of {}", names.join(", "));
+            Err(Failure::input("unknown-equivalence", message))
+        }
+    }
+}
+
+impl fmt::Display for Equivalence {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl fmt::Display for Relation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
