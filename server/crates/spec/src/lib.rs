@@ -1,0 +1,32 @@
+//! The flat, typed specification: what every language is lowered to, and all that the tools see.
+//!
+//! A difference between languages is data here (see [`Semantics`]); no engine asks where a
+//! specification came from. The crate also holds what all engines share: [`Failure`] and
+//! [`Control`].
+
+mod control;
+mod failure;
+mod ids;
+mod print;
+mod print_process;
+mod process;
+mod set;
+mod source;
+mod specification;
+mod term;
+
+pub use control::{Control, Progress};
+pub use failure::{Failure, FailureKind, Outcome};
+pub use ids::{
+    ActionId, EquationId, FunctionId, ModuleId, ProcessId, SetId, SortId, SourceId, VariableId,
+};
+pub use print::{TermView, print_term};
+pub use print_process::PrintedBehaviour;
+pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
+pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
+pub use source::{Source, Span};
+pub use specification::{
+    Action, Booleans, Communication, Condition, Declaration, Dialect, Equation, Function, Module,
+    Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
+};
+pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};

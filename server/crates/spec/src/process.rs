@@ -1,0 +1,131 @@
+//! Process expressions and the definitions that hold them.
+//!
+//! Associative operators take any number of operands, and the parsers cap nesting, so it is safe to
+//! recurse on a [`Behaviour`].
+
+use smol_str::SmolStr;
+
+use crate::{ActionId, Binder, Polarity, ProcessId, SetId, Span, Term, Variables};
+
+/// `P(patterns) = body`. Every definition whose patterns match the arguments is an alternative.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Definition {
+    pub variables: Variables,
+    pub patterns: Vec<Term>,
+    pub body: Behaviour,
+    /// The head of the definition.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Behaviour {
+    pub kind: BehaviourKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BehaviourKind {
+    /// `delta`, `STOP`.
+    Deadlock,
+    /// `SKIP` of ACS: it takes no step, and has terminated.
+    Empty,
+    /// `tau`, and `skip` of PSF.
+    Silent,
+    Action(ActionTerm),
+    /// An action whose arguments are patterns. It binds each variable that has no value yet, and
+    /// the binding holds for the rest of this call of the definition: across sequences, and out of
+    /// choices and merges.
+    Receive(ActionTerm),
+    Call(ProcessId, Vec<Term>),
+    /// Runs the [`Closure`](crate::Symbol::Closure) that the term evaluates to.
+    Invoke(Term),
+    Sequence(Vec<Behaviour>),
+    Choice(Vec<Behaviour>),
+    Merge(Vec<Behaviour>),
+    LeftMerge(Box<[Behaviour; 2]>),
+    CommunicationMerge(Box<[Behaviour; 2]>),
+    Conditional {
+        guard: Guard,
+        guard_span: Span,
+        then: Box<Behaviour>,
+        /// Deadlock if absent.
+        otherwise: Option<Box<Behaviour>>,
+    },
+    Sum(Binder, Box<Behaviour>),
+    MergeOver(Binder, Box<Behaviour>),
+    Encapsulate(SetId, Box<Behaviour>),
+    Hide(SetId, Box<Behaviour>),
+    /// Renames all at once, each first action to the second.
+    Rename(Vec<(ActionId, ActionId)>, Box<Behaviour>),
+    /// Before any step of the first, the second may run to its end.
+    Interrupt(Box<[Behaviour; 2]>),
+    /// Before any step of the first, the second may take over for good.
+    Disrupt(Box<[Behaviour; 2]>),
+    /// Only the steps in the first set that has any.
+    Priority(Vec<SetId>, Box<Behaviour>),
+    /// `x * y`, which is `x . (x * y) + y`.
+    Iterate(Box<[Behaviour; 2]>),
+    /// `x # y`, which is `x . (x # y) . x + y`.
+    Nest(Box<[Behaviour; 2]>),
+    /// `x @ t`. No tool steps through time.
+    At(Box<Behaviour>, Term),
+    /// `x << y`. No tool steps through time.
+    Before(Box<[Behaviour; 2]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Guard {
+    /// True if the two normal forms are the same, and false otherwise.
+    Equal(Term, Term),
+    /// Must reduce to one of the specification's [`Booleans`](crate::Booleans).
+    Holds(Term),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ActionTerm {
+    pub action: ActionId,
+    pub arguments: Vec<Term>,
+}
+
+/// The label of a step as a user gives it. It names its action by text, as state spaces do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Label {
+    /// `tau` is any silent step, and `tau(up(0))` only the one that hides this label.
+    Silent(Option<Box<Label>>),
+    Visible {
+        name: SmolStr,
+        polarity: Polarity,
+        /// Not yet in normal form.
+        arguments: Vec<Term>,
+    },
+}
+
+impl Behaviour {
+    /// The direct operands, from left to right.
+    pub fn operands(&self) -> Vec<&Behaviour> {
+        use BehaviourKind::*;
+        match &self.kind {
+            Deadlock | Empty | Silent | Action(_) | Receive(_) | Call(..) | Invoke(_) => Vec::new(),
+            Sequence(operands) | Choice(operands) | Merge(operands) => operands.iter().collect(),
+            LeftMerge(pair)
+            | CommunicationMerge(pair)
+            | Interrupt(pair)
+            | Disrupt(pair)
+            | Iterate(pair)
+            | Nest(pair)
+            | Before(pair) => pair.iter().collect(),
+            Conditional {
+                then, otherwise, ..
+            } => std::iter::once(&**then)
+                .chain(otherwise.as_deref())
+                .collect(),
+            Sum(_, body)
+            | MergeOver(_, body)
+            | Encapsulate(_, body)
+            | Hide(_, body)
+            | Rename(_, body)
+            | Priority(_, body)
+            | At(body, _) => vec![body],
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The tables of a flat specification.
+
+use index_vec::IndexVec;
+use smol_str::SmolStr;
+
+use crate::{
+    ActionId, ActionTerm, Binder, Definition, EquationId, FunctionId, ModuleId, ProcessId, Set,
+    SetId, SortId, Source, SourceId, Span, Symbol, Term, Variables,
+};
+
+/// A well-typed specification with no modular structure. Names need not be unique; ids are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Specification {
+    pub semantics: Semantics,
+    pub sources: IndexVec<SourceId, Source>,
+    /// Imported modules come before their importers, so the target module is the last.
+    pub modules: IndexVec<ModuleId, Module>,
+    pub sorts: IndexVec<SortId, Sort>,
+    pub functions: IndexVec<FunctionId, Function>,
+    /// In the order in which they are tried.
+    pub equations: IndexVec<EquationId, Equation>,
+    pub actions: IndexVec<ActionId, Action>,
+    /// Each holds in both directions, and is listed once.
+    pub communications: Vec<Communication>,
+    pub sets: IndexVec<SetId, Set>,
+    pub processes: IndexVec<ProcessId, Process>,
+    /// A process without parameters.
+    pub initial: Option<ProcessId>,
+}
+
+/// What differs between the languages.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Semantics {
+    pub strategy: Strategy,
+    /// Present whenever a [`Guard::Holds`](crate::Guard::Holds) is.
+    pub booleans: Option<Booleans>,
+    /// A guard or argument that cannot be evaluated enables no step, and is no error.
+    pub failed_evaluation_disables: bool,
+    /// The simulator and path queries write a silent step as `tau(up(0))`, not as `tau`.
+    pub silent_labels_show_origin: bool,
+    /// Used for printing only.
+    pub dialect: Dialect,
+}
+
+/// The concrete syntax in which process expressions are shown to the user.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Psf,
+    Mcrl,
+    Acs,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Strategy {
+    LeftmostInnermost,
+    #[default]
+    RightmostInnermost,
+    LeftmostOutermost,
+    ParallelInnermost,
+    ParallelOutermost,
+    FullSubstitution,
+    JustInTime,
+}
+
+/// The constants that a guard may reduce to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Booleans {
+    pub truth: Symbol,
+    pub falsehood: Symbol,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Module {
+    pub name: SmolStr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    /// The name after all renamings. That of an operator is its bare spelling, such as `&`.
+    pub name: SmolStr,
+    pub module: ModuleId,
+    pub visibility: Visibility,
+    /// The name, where it is declared.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Visibility {
+    Exported,
+    Hidden,
+    /// A formal parameter that no import has bound.
+    Formal,
+    /// Made by the front end: an initial process, a process argument, a set written in place.
+    Generated,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sort {
+    pub declaration: Declaration,
+    /// The elements of the sort are the normal forms of the terms built from these. With none, the
+    /// sort cannot be enumerated.
+    pub constructors: Vec<FunctionId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    pub declaration: Declaration,
+    pub parameters: Vec<SortId>,
+    pub result: SortId,
+    pub notation: Notation,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Notation {
+    /// `f(x,y)`, or a constant.
+    Call,
+    Prefix,
+    Infix,
+}
+
+/// A rewrite rule. Its left-hand side is headed by a function.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Equation {
+    /// Without its brackets.
+    pub tag: Option<SmolStr>,
+    pub module: ModuleId,
+    pub variables: Variables,
+    pub left: Term,
+    pub right: Term,
+    /// Taken from left to right.
+    pub conditions: Vec<Condition>,
+    pub span: Span,
+}
+
+/// At least one side is closed when its turn comes. The other may bind variables by matching.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition {
+    pub left: Term,
+    pub right: Term,
+}
+
+/// Each overload, and each polarity, is an action of its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Action {
+    pub declaration: Declaration,
+    /// `None` if the action takes any number of any values.
+    pub parameters: Option<Vec<SortId>>,
+    pub polarity: Polarity,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Polarity {
+    Plain,
+    /// Printed with a quote before its name.
+    Output,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Communication {
+    /// The partners communicate when their argument lists are equal, and the result takes that list.
+    Direct {
+        partners: [ActionId; 2],
+        /// `None` for a silent step, which is known by the name of the partners.
+        result: Option<ActionId>,
+        span: Span,
+    },
+    /// `a(x) | b(f(x)) = c(x) for x in S`.
+    Pattern {
+        variables: Variables,
+        binders: Vec<Binder>,
+        partners: [ActionTerm; 2],
+        result: ActionTerm,
+        span: Span,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Process {
+    pub declaration: Declaration,
+    pub parameters: Vec<SortId>,
+    /// A call that none of them matches is a deadlock.
+    pub definitions: Vec<Definition>,
+}
+
+impl Specification {
+    /// The source text under a span.
+    pub fn text(&self, span: Span) -> &str {
+        let text = &self.sources[span.source].text;
+        text.get(span.start as usize..span.end as usize)
+            .unwrap_or_default()
+    }
+}
+
+impl Strategy {
+    pub const ALL: [Strategy; 7] = [
+        Self::LeftmostInnermost,
+        Self::RightmostInnermost,
+        Self::LeftmostOutermost,
+        Self::ParallelInnermost,
+        Self::ParallelOutermost,
+        Self::FullSubstitution,
+        Self::JustInTime,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::LeftmostInnermost => "leftmost-innermost",
+            Self::RightmostInnermost => "rightmost-innermost",
+            Self::LeftmostOutermost => "leftmost-outermost",
+            Self::ParallelInnermost => "parallel-innermost",
+            Self::ParallelOutermost => "parallel-outermost",
+            Self::FullSubstitution => "full-substitution",
+            Self::JustInTime => "just-in-time",
+        }
+    }
+}
+
+impl Communication {
+    pub fn partners(&self) -> [ActionId; 2] {
+        match self {
+            Self::Direct { partners, .. } => *partners,
+            Self::Pattern { partners, .. } => [partners[0].action, partners[1].action],
+        }
+    }
+
+    pub fn result(&self) -> Option<ActionId> {
+        match self {
+            Self::Direct { result, .. } => *result,
+            Self::Pattern { result, .. } => Some(result.action),
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Direct { span, .. } | Self::Pattern { span, .. } => *span,
+        }
+    }
+}
