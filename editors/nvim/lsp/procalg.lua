@@ -1,0 +1,17 @@
+-- The language server's configuration. Change it with vim.lsp.config('procalg', { ... }).
+local lenses = require('procalg.lenses')
+local server = require('procalg.server')
+
+---@type vim.lsp.Config
+return {
+  cmd = { server.default_program(), 'lsp' },
+  filetypes = { 'psf', 'mcrl', 'acs', 'xp', 'til', 'procalg-proof' },
+  root_dir = server.find_root,
+  settings = { procalg = { showResults = false } },
+  before_init = function(params, config)
+    params.initializationOptions = config.settings.procalg
+  end,
+  capabilities = { workspace = { codeLens = { refreshSupport = true } } },
+  commands = lenses.commands,
+  handlers = lenses.handlers,
+}

@@ -1,0 +1,230 @@
+-- The subcommands of :Procalg.
+local assertions = require('procalg.assertions')
+local server = require('procalg.server')
+local simulator = require('procalg.simulator')
+local source = require('procalg.source')
+local tools = require('procalg.tools')
+
+local M = {}
+
+---@class procalg.Call A subcommand as it was typed, in a specification.
+---@field client vim.lsp.Client
+---@field uri string
+---@field position lsp.Position
+---@field text string What follows the subcommand, else the selection.
+
+local relations = {
+  'branching',
+  'strong',
+  'divbranching',
+  'weak',
+  'rooted-branching',
+  'rooted-weak',
+  'trace',
+  'weak-trace',
+  'sim',
+  'trace-inclusion',
+  'weak-trace-inclusion',
+  'failures',
+  'failures-divergence',
+}
+
+---Uses the process that was typed, or else lets the user pick a declared one.
+---@param action fun(client: vim.lsp.Client, target: procalg.Target)
+---@return fun(call: procalg.Call)
+local function on_process(action)
+  return function(call)
+    if call.text ~= '' then
+      return action(call.client, { uri = call.uri, process = call.text })
+    end
+    server.run(call.client, 'processes', { uri = call.uri }, function(answer)
+      local closed = vim.tbl_filter(function(process)
+        return process.parameters == 0
+      end, answer.processes)
+      if #closed == 0 then
+        return action(call.client, { uri = call.uri })
+      end
+      vim.ui.select(closed, {
+        prompt = 'Process',
+        format_item = function(process)
+          return process.name
+        end,
+      }, function(process)
+        return process
+          and action(
+            call.client,
+            { uri = call.uri, module = process.module, process = process.name }
+          )
+      end)
+    end)
+  end
+end
+
+---@param kind 'path'|'formula'
+---@param weak? boolean
+---@return fun(call: procalg.Call)
+local function query(kind, weak)
+  return function(call)
+    local process, question = call.text:match('^(.-)%s+:%s+(.+)$')
+    if not process then
+      return server.complain(('expected PROCESS : %s'):format(kind:upper()))
+    end
+    tools.query(call.client, { uri = call.uri, process = process, weak = weak, [kind] = question })
+  end
+end
+
+---@param trace boolean
+---@return fun(call: procalg.Call)
+local function rewrite(trace)
+  return function(call)
+    if call.text == '' then
+      return server.complain('give a term, or select one')
+    end
+    tools.rewrite(
+      call.client,
+      { uri = call.uri, position = call.position, term = call.text, trace = trace }
+    )
+  end
+end
+
+---@param call procalg.Call
+local function compare(call)
+  local first, rest = call.text:match('^(%S+)%s+([^=%s].*)$')
+  local relation = vim.list_contains(relations, first) and first or nil
+  local left, right = (relation and rest or call.text):match('^(.-)%s+=%s+(.+)$')
+  if not left then
+    return server.complain('expected [RELATION] PROCESS = PROCESS')
+  end
+  tools.compare(call.client, { uri = call.uri, left = left, right = right, equivalence = relation })
+end
+
+---@param text string
+---@return string?
+local function unless_empty(text)
+  return text ~= '' and text or nil
+end
+
+---@param text string
+---@param action fun(path: string)
+local function with_file(text, action)
+  if text == '' then
+    return server.complain('name a file')
+  end
+  action(vim.fs.abspath(vim.fs.normalize((text:gsub('\\ ', ' ')))))
+end
+
+---The subcommands that need a specification.
+---@type table<string, fun(call: procalg.Call)>
+local on_specification = {
+  simulate = on_process(simulator.start),
+  explore = on_process(tools.explore),
+  compare = compare,
+  formula = query('formula'),
+  path = query('path'),
+  ['weak-path'] = query('path', true),
+  rewrite = rewrite(false),
+  ['rewrite-steps'] = rewrite(true),
+  initial = function(call)
+    tools.initial(call.client, { uri = call.uri, sort = unless_empty(call.text) })
+  end,
+  ['normal-form'] = function(call)
+    tools.normal_form(
+      call.client,
+      { uri = call.uri, position = call.position, module = unless_empty(call.text) }
+    )
+  end,
+  imports = function(call)
+    tools.imports(call.client, { uri = call.uri })
+  end,
+  test = function(call)
+    assertions.run_all(call.client, { uri = call.text ~= 'all' and call.uri or nil })
+  end,
+  load = function(call)
+    with_file(call.text, function(path)
+      simulator.start(call.client, { uri = simulator.uri() or call.uri, traceFile = path })
+    end)
+  end,
+}
+
+---The subcommands that work from any window.
+---@type table<string, fun(text: string)>
+local anywhere = {
+  cancel = server.cancel,
+  random = simulator.random,
+  lens = function()
+    vim.lsp.codelens.run()
+  end,
+  step = function(text)
+    simulator.step(tonumber(text))
+  end,
+  save = function(text)
+    with_file(text, function(path)
+      simulator.act('save', { path = path })
+    end)
+  end,
+}
+for _, action in ipairs({ 'undo', 'redo', 'reset', 'replay' }) do
+  anywhere[action] = function()
+    simulator.act(action)
+  end
+end
+
+---@param command vim.api.keyset.create_user_command.command_args
+---@return string
+local function selected_text(command)
+  if command.range == 0 then
+    return ''
+  end
+  local from, to = vim.fn.getpos("'<"), vim.fn.getpos("'>")
+  local is_selection = from[2] == command.line1 and to[2] == command.line2
+  local lines = is_selection and vim.fn.getregion(from, to, { type = vim.fn.visualmode() })
+    or vim.api.nvim_buf_get_lines(0, command.line1 - 1, command.line2, true)
+  return vim.trim(table.concat(lines, '\n'))
+end
+
+---@return string[]
+local function names()
+  local all = vim.list_extend(vim.tbl_keys(on_specification), vim.tbl_keys(anywhere))
+  table.sort(all)
+  return all
+end
+
+---@param command vim.api.keyset.create_user_command.command_args
+function M.run(command)
+  local name, text = command.args:match('^%s*(%S*)%s*(.-)%s*$')
+  if anywhere[name] then
+    return anywhere[name](text)
+  elseif not on_specification[name] then
+    local lead = name == '' and 'name a subcommand'
+      or ('there is no subcommand "%s"; use'):format(name)
+    return server.complain(lead .. ': ' .. table.concat(names(), ', '))
+  end
+  local window = source.window()
+  if not window then
+    return server.complain(server.missing() or 'open a PSF, μCRL, ACS, XP or TIL file first')
+  end
+  local buffer = vim.api.nvim_win_get_buf(window)
+  local client = assert(server.client_of(buffer))
+  on_specification[name]({
+    client = client,
+    uri = vim.uri_from_bufnr(buffer),
+    position = vim.lsp.util.make_position_params(window, client.offset_encoding).position,
+    text = unless_empty(text) or selected_text(command),
+  })
+end
+
+---@param lead string The word being typed.
+---@param line string The whole command line.
+---@return string[]
+function M.complete(lead, line)
+  local name = line:match('Procalg%s+(%S+)%s')
+  if name == 'save' or name == 'load' then
+    return vim.fn.getcompletion(lead, 'file')
+  end
+  local words = { compare = relations, test = { 'all' }, random = { 'weighted' } }
+  return vim.tbl_filter(function(word)
+    return vim.startswith(word, lead)
+  end, name and (words[name] or {}) or names())
+end
+
+return M

@@ -1,0 +1,67 @@
+---@meta
+-- The shapes of the server's answers. See docs/editor-commands.md.
+
+---@class procalg.Target
+---@field uri string
+---@field module? string
+---@field process? string
+
+---@class procalg.Start: procalg.Target
+---@field trace? string[]
+---@field traceFile? string
+
+---@class procalg.Step
+---@field label string
+---@field hidden? string What a silent step was.
+---@field locations lsp.Location[]
+---@field participants { component: string, name: string, action: string }[]
+
+---@class procalg.MenuEntry: procalg.Step
+---@field detail? string
+---@field open { name: string, sort: string, suggestions: string[] }[]
+---@field breakpoint boolean
+
+---@class procalg.PastStep: procalg.Step
+---@field traced string[]
+
+---@class procalg.Component
+---@field name string
+---@field location? lsp.Location
+---@field changed boolean
+---@field atoms { label: string, status: string, location?: lsp.Location }[]
+---@field children procalg.Component[]
+
+---@class procalg.Simulation
+---@field simulation integer
+---@field uri string
+---@field process string
+---@field status 'running'|'terminated'|'deadlock'
+---@field menu procalg.MenuEntry[]
+---@field steps procalg.PastStep[]
+---@field future procalg.PastStep[]
+---@field components procalg.Component
+---@field waiting? string[]
+---@field breakpoints string[]
+---@field traced string[]
+---@field mode string
+---@field items { name: string, kind: 'atom'|'process' }[]
+---@field seed? integer
+---@field stopped? string
+---@field notes? string[]
+
+---@class procalg.Verdict
+---@field message string
+---@field holds? boolean
+---@field formula? string
+---@field simulate? procalg.Start
+
+---@class procalg.Assertion
+---@field uri string
+---@field module? string
+---@field text string
+---@field range? lsp.Range
+
+---@class procalg.Rewriting
+---@field normalForm string
+---@field warnings? string[]
+---@field trace? { redex: string, result: string, equation?: string, location?: lsp.Location }[]

@@ -1,0 +1,124 @@
+-- Finds the language server, and runs its commands with progress and cancellation.
+local M = {}
+
+---The requests that have no answer yet, by their progress token.
+---@type table<string, { client: vim.lsp.Client, id: integer, on_failure: function, shown?: boolean }>
+local pending = {}
+local requests_made = 0
+
+---@param message string
+function M.complain(message)
+  vim.notify('procalg: ' .. message, vim.log.levels.ERROR)
+end
+
+---The program that was installed with the plug-in, else the one on PATH.
+---@return string
+function M.default_program()
+  return vim.api.nvim_get_runtime_file('bin/procalg', false)[1] or 'procalg'
+end
+
+---@return string? message Why the server cannot start, if it cannot.
+function M.missing()
+  local command = vim.lsp.config.procalg.cmd
+  if type(command) ~= 'table' or vim.fn.executable(command[1]) == 1 then
+    return nil
+  end
+  return ('the server is missing: %s is not a program. Run editors/install, or see :help procalg-settings'):format(
+    command[1]
+  )
+end
+
+---The repository that holds the file, else its folder. Buffers without a name are left alone,
+---because Neovim gives them all one address.
+---@param buffer integer
+---@param on_root fun(folder: string)
+function M.find_root(buffer, on_root)
+  local name = vim.api.nvim_buf_get_name(buffer)
+  if name ~= '' then
+    on_root(vim.fs.root(buffer, '.git') or vim.fs.dirname(name))
+  end
+end
+
+---@param buffer integer
+---@return vim.lsp.Client?
+function M.client_of(buffer)
+  return vim.lsp.get_clients({ bufnr = buffer, name = 'procalg' })[1]
+end
+
+---@param value any
+---@return any value The same, with JSON's null as nil.
+local function without_nulls(value)
+  if value == vim.NIL then
+    return nil
+  end
+  if type(value) == 'table' then
+    for key, member in pairs(value) do
+      value[key] = without_nulls(member)
+    end
+  end
+  return value
+end
+
+---Runs `procalg.<name>`.
+---@param client vim.lsp.Client
+---@param name string
+---@param argument table
+---@param on_answer fun(answer: any)
+---@param on_failure? fun(message: string, cancelled: boolean) By default the message is shown.
+function M.run(client, name, argument, on_answer, on_failure)
+  on_failure = on_failure or M.complain
+  requests_made = requests_made + 1
+  local token = 'procalg-' .. requests_made
+  local params = {
+    command = 'procalg.' .. name,
+    arguments = { next(argument) and argument or vim.empty_dict() },
+    workDoneToken = token,
+  }
+  local sent, id = client:request('workspace/executeCommand', params, function(failure, answer)
+    local request = pending[token]
+    pending[token] = nil
+    if not request then
+      return
+    elseif request.shown then
+      vim.api.nvim_echo({ { '' } }, false, {})
+    end
+    if failure then
+      on_failure(failure.message, false)
+    else
+      on_answer(without_nulls(answer))
+    end
+  end)
+  if sent and id then
+    pending[token] = { client = client, id = id, on_failure = on_failure }
+  else
+    on_failure('the server has stopped; :edit starts it again', false)
+  end
+end
+
+---Cancels every command that is still running.
+function M.cancel()
+  local cancelled = pending
+  pending = {}
+  if next(cancelled) == nil then
+    vim.notify('procalg: nothing is running')
+  end
+  for _, request in pairs(cancelled) do
+    request.client:cancel_request(request.id)
+    request.on_failure('cancelled', true)
+  end
+end
+
+vim.api.nvim_create_autocmd('LspProgress', {
+  group = vim.api.nvim_create_augroup('procalg.progress', {}),
+  pattern = 'report',
+  callback = function(event)
+    local request = pending[event.data.params.token]
+    if request then
+      request.shown = true
+      local text = ('%s  (:Procalg cancel)'):format(event.data.params.value.message or 'working')
+      vim.api.nvim_echo({ { vim.fn.strcharpart(text, 0, vim.v.echospace) } }, false, {})
+    end
+  end,
+})
+
+return M

@@ -1,0 +1,303 @@
+-- The simulator split: forwards its keys to the server, and draws each answer.
+local View = require('procalg.view')
+local drawing = require('procalg.simulator.drawing')
+local server = require('procalg.server')
+local source = require('procalg.source')
+
+local M = {}
+
+---@class procalg.Session
+---@field client vim.lsp.Client
+---@field run procalg.Simulation
+---@field view procalg.View
+---@field edited table<integer, true> Buffers changed since the run started; its places in them are out of date.
+---@field queue fun()[] Keys can come faster than answers, and must take effect in order.
+---@field resting_line? integer Where the cursor was put by the last answer, rather than by the user.
+
+---@type procalg.Session?
+local current
+
+local default_run_length = 20
+local modes = {
+  { 'on-execution', 'after taking a step with a breakpoint' },
+  { 'stop-when-one', 'when a next step has a breakpoint' },
+  { 'stop-when-all', 'when all next steps have a breakpoint' },
+}
+
+---@param session procalg.Session
+---@param reveal boolean
+local function point(session, reveal)
+  local locations = vim.tbl_filter(function(location)
+    return not session.edited[vim.uri_to_bufnr(location.uri)]
+  end, session.view:item().locations or {})
+  if reveal then
+    source.reveal(locations)
+  end
+  source.highlight(session.client, locations)
+end
+
+---@param session procalg.Session
+local function draw(session)
+  local sheet, menu_line = drawing.sheet(session.run, next(session.edited) ~= nil)
+  session.resting_line = menu_line
+  session.view:draw(sheet, menu_line)
+  point(session, false)
+end
+
+---Runs `procalg.simulation.<action>` on the open simulation.
+---@param action string
+---@param details? table
+---@param on_refusal? fun()
+function M.act(action, details, on_refusal)
+  local session = current
+  if not session then
+    return server.complain('no simulation is open; start one with :Procalg simulate')
+  end
+  local function send_next()
+    table.remove(session.queue, 1)
+    return session.queue[1] and session.queue[1]()
+  end
+  table.insert(session.queue, function()
+    local argument = vim.tbl_extend('force', { simulation = session.run.simulation }, details or {})
+    server.run(session.client, 'simulation.' .. action, argument, function(run)
+      if session == current then
+        session.run = run
+        session.edited = action == 'replay' and {} or session.edited
+        draw(session)
+        send_next()
+      end
+    end, function(message)
+      session.queue = {}
+      server.complain(message)
+      return on_refusal and on_refusal()
+    end)
+  end)
+  if #session.queue == 1 then
+    session.queue[1]()
+  end
+end
+
+---Asks for the values of an open step one by one, and again if the server refuses them.
+---@param entry procalg.MenuEntry
+---@param choice integer
+---@param values string[]
+---@param refused string[]
+local function step_with_values(entry, choice, values, refused)
+  local open = entry.open[#values + 1]
+  if not open then
+    return M.act('step', { choice = choice - 1, values = values }, function()
+      return #values > 0 and step_with_values(entry, choice, {}, values)
+    end)
+  end
+  local examples = table.concat(vim.list_slice(open.suggestions, 1, 3), ', ')
+  local hint = examples == '' and open.sort or ('%s, such as %s'):format(open.sort, examples)
+  local prompt = ('%s (%s): '):format(open.name, hint)
+  vim.ui.input({ prompt = prompt, default = refused[#values + 1] }, function(value)
+    if value and vim.trim(value) ~= '' then
+      step_with_values(entry, choice, vim.list_extend(values, { value }), refused)
+    end
+  end)
+end
+
+---Takes a step of the menu, or offers the menu as a pick list.
+---@param choice? integer From 1.
+function M.step(choice)
+  local menu = current and current.run.menu or {}
+  if choice and menu[choice] then
+    return step_with_values(menu[choice], choice, {}, {})
+  elseif choice or #menu == 0 then
+    return M.act('step', { choice = (choice or 1) - 1 })
+  end
+  vim.ui.select(menu, {
+    prompt = 'Next step',
+    format_item = function(entry)
+      local label, about = unpack(drawing.describe(entry))
+      return label[1] .. about[1]
+    end,
+  }, function(_, index)
+    return index and M.step(index)
+  end)
+end
+
+---@param list 'breakpoints'|'traced'
+local function toggle(list)
+  local run = assert(current).run
+  vim.ui.select(run.items, {
+    prompt = list == 'traced' and 'Toggle tracing' or 'Toggle a breakpoint',
+    format_item = function(item)
+      local mark = vim.list_contains(run[list], item.name) and '●' or ' '
+      return ('%s %s (%s)'):format(mark, item.name, item.kind)
+    end,
+  }, function(item)
+    if not item then
+      return
+    end
+    local names = vim.tbl_filter(function(name)
+      return name ~= item.name
+    end, run[list])
+    if #names == #run[list] then
+      table.insert(names, item.name)
+    end
+    M.act('configure', { [list] = names })
+  end)
+end
+
+local function choose_mode()
+  vim.ui.select(modes, {
+    prompt = 'Halt a random run',
+    format_item = function(mode)
+      return mode[2]
+    end,
+  }, function(mode)
+    return mode and M.act('configure', { mode = mode[1] })
+  end)
+end
+
+local function enter()
+  local session = assert(current)
+  local item = session.view:item()
+  if item.choice then
+    M.step(item.choice)
+  elseif item.step then
+    M.act('jump', { step = item.step })
+  end
+end
+
+local function open_source()
+  local session = assert(current)
+  local location = (session.view:item().locations or {})[1]
+  return location and source.open(session.client, location)
+end
+
+---@param weighted boolean
+local function random_run(weighted)
+  vim.ui.input(
+    { prompt = 'Steps, and a seed if you like: ', default = tostring(default_run_length) },
+    function(text)
+      return text and M.random(text .. (weighted and ' weighted' or ''))
+    end
+  )
+end
+
+---@param words string `[STEPS [SEED]] [weighted]`
+function M.random(words)
+  local numbers, weighted = words:gsub('weighted', '')
+  local steps, seed = numbers:match('^%s*(%d*)%s*(%d*)%s*$')
+  if not steps then
+    return server.complain(('expected [STEPS [SEED]] [weighted], not "%s"'):format(words))
+  end
+  M.act(
+    'random',
+    { steps = tonumber(steps) or default_run_length, seed = tonumber(seed), weighted = weighted > 0 }
+  )
+end
+
+---@param action string
+---@param details? table
+---@return fun()
+local function acting(action, details)
+  return function()
+    M.act(action, details)
+  end
+end
+
+---@param action function
+---@param argument any
+---@return fun()
+local function calling(action, argument)
+  return function()
+    action(argument)
+  end
+end
+
+---@param subcommand string
+---@return fun()
+local function typing(subcommand)
+  return calling(vim.api.nvim_input, (':Procalg %s '):format(subcommand))
+end
+
+---@type procalg.Key[]
+local keys = {
+  { '<CR>', 'take this step, or go to it in the trace (1 to 9 take that step)', enter },
+  { 'p', 'pick a step from a list', M.step },
+  { 'u', 'undo', acting('undo') },
+  { '<C-r>', 'redo', acting('redo') },
+  { 'X', 'reset', acting('reset') },
+  { 'r', 'take a random step', acting('random', { steps = 1 }) },
+  { 'R', 'make a random run', calling(random_run, false) },
+  { 'W', 'make a weighted random run', calling(random_run, true) },
+  { 'b', 'toggle a breakpoint', calling(toggle, 'breakpoints') },
+  { 'B', 'choose when breakpoints halt a run', choose_mode },
+  { 't', 'toggle the tracing of an atom or process', calling(toggle, 'traced') },
+  { 'e', 'restart on the edited text, and replay', acting('replay') },
+  { 's', 'save the trace', typing('save') },
+  { 'o', 'load a trace', typing('load') },
+  { 'gd', 'go to the source of this line', open_source },
+  { '<C-c>', 'cancel', server.cancel },
+}
+for number = 1, 9 do
+  table.insert(
+    keys,
+    { tostring(number), 'take this step', calling(M.step, number), unlisted = true }
+  )
+end
+
+---@param session procalg.Session
+local function watch(session)
+  local group = vim.api.nvim_create_augroup('procalg.simulator', {})
+  vim.api.nvim_create_autocmd('LspNotify', {
+    group = group,
+    callback = function(event)
+      if
+        event.data.client_id ~= session.client.id or event.data.method ~= 'textDocument/didChange'
+      then
+        return
+      end
+      local buffer = vim.uri_to_bufnr(event.data.params.textDocument.uri)
+      if not session.edited[buffer] then
+        session.edited[buffer] = true
+        draw(session)
+      end
+    end,
+  })
+  session.view:on('CursorMoved', function()
+    if vim.fn.line('.') ~= session.resting_line then
+      session.resting_line = nil
+      point(session, true)
+    end
+  end)
+  session.view:on('BufWipeout', function()
+    current = nil
+    source.clear()
+    vim.api.nvim_del_augroup_by_id(group)
+    local function ignore() end
+    server.run(
+      session.client,
+      'simulation.stop',
+      { simulation = session.run.simulation },
+      ignore,
+      ignore
+    )
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param start procalg.Start
+function M.start(client, start)
+  server.run(client, 'simulation.start', start, function(run)
+    if current then
+      current.view:close()
+    end
+    local view = View.split('procalg_simulator', keys)
+    current = { client = client, run = run, view = view, edited = {}, queue = {} }
+    watch(current)
+    draw(current)
+  end)
+end
+
+---@return string? uri The document of the open simulation.
+function M.uri()
+  return current and current.run.uri
+end
+
+return M

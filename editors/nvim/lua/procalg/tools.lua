@@ -1,0 +1,166 @@
+-- Runs the tools that give one answer, and shows it in a float, a split or the quickfix list.
+local Sheet = require('procalg.sheet')
+local View = require('procalg.view')
+local server = require('procalg.server')
+local simulator = require('procalg.simulator')
+local source = require('procalg.source')
+
+local M = {}
+
+---@param client vim.lsp.Client
+---@param sheet procalg.Sheet
+---@param description string
+---@return procalg.Key key Opens the place that the cursor's line stands for.
+local function source_key(client, sheet, description)
+  local function open()
+    local item = sheet.items[vim.fn.line('.')]
+    return item and item.locations[1] and source.open(client, item.locations[1])
+  end
+  return { '<CR>', description, open }
+end
+
+---@param client vim.lsp.Client
+---@param title string
+---@param verdict procalg.Verdict
+---@param good boolean
+function M.show_verdict(client, title, verdict, good)
+  local sheet = Sheet.new()
+  sheet:say({ verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
+  if verdict.formula then
+    sheet:heading('True of the first, false of the second')
+    sheet:say({ verdict.formula })
+  end
+  local start = verdict.simulate
+  if not start then
+    View.float(title, sheet)
+    return
+  end
+  sheet:heading('Trace')
+  for number, label in ipairs(start.trace or {}) do
+    sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
+  end
+  local function simulate()
+    vim.cmd.close()
+    simulator.start(client, start)
+  end
+  View.float(title, sheet, { { '<CR>', 'open in the simulator', simulate } })
+end
+
+---@param client vim.lsp.Client
+---@param argument procalg.Target
+function M.explore(client, argument)
+  server.run(client, 'explore', argument, function(answer)
+    M.show_verdict(client, 'Explore ' .. (argument.process or ''), answer, answer.deadlocks == 0)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, left: string, right: string, equivalence?: string }
+function M.compare(client, argument)
+  server.run(client, 'compare', argument, function(answer)
+    M.show_verdict(client, argument.left .. ' = ' .. argument.right, answer, answer.holds)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, process?: string, path?: string, weak?: boolean, formula?: string }
+function M.query(client, argument)
+  server.run(client, 'query', argument, function(answer)
+    M.show_verdict(client, argument.path or argument.formula or 'Query', answer, answer.holds)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, term: string, trace?: boolean, position?: lsp.Position }
+function M.rewrite(client, argument)
+  ---@param answer procalg.Rewriting
+  server.run(client, 'rewrite', argument, function(answer)
+    local sheet = Sheet.new()
+    sheet:say({ answer.normalForm }, 'ProcalgGood')
+    sheet:say(answer.warnings, 'ProcalgWarning')
+    if answer.trace then
+      sheet:heading('Steps')
+    end
+    for number, step in ipairs(answer.trace or {}) do
+      sheet:add({
+        { ('%3d '):format(number), 'ProcalgDim' },
+        step.redex,
+        { ' → ', 'ProcalgKey' },
+        step.result,
+        { step.equation and ('  [%s]'):format(step.equation) or '', 'ProcalgDim' },
+      }, { locations = { step.location } })
+    end
+    local keys = answer.trace and { source_key(client, sheet, 'go to the equation') }
+    View.float(argument.term, sheet, keys)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, sort?: string }
+function M.initial(client, argument)
+  server.run(client, 'initial', argument, function(answer)
+    local sheet = Sheet.new()
+    sheet:say(answer.warnings, 'ProcalgWarning')
+    for name, sort in vim.spairs(answer.sorts) do
+      sheet:heading(
+        ('%s (%s%d)'):format(name, sort.complete and '' or 'the first ', #sort.elements)
+      )
+      sheet:say(sort.warnings, 'ProcalgWarning')
+      for _, element in ipairs(sort.elements) do
+        sheet:add({ '  ', element })
+      end
+    end
+    View.float('Initial algebra', sheet)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, module?: string, position?: lsp.Position }
+function M.normal_form(client, argument)
+  server.run(client, 'normalForm', argument, function(answer)
+    local sheet = Sheet.new()
+    sheet:say({ vim.trim(answer.text) })
+    local buffer = vim.api.nvim_create_buf(false, true)
+    sheet:draw(buffer)
+    vim.bo[buffer].bufhidden = 'wipe'
+    vim.bo[buffer].syntax = answer.language
+    vim.keymap.set('n', 'q', vim.cmd.close, { buffer = buffer, desc = 'close' })
+    vim.api.nvim_open_win(buffer, true, { split = 'right', win = -1 })
+  end)
+end
+
+---Shows the import graph as a tree. A module's imports are listed where it first appears.
+---@param client vim.lsp.Client
+---@param argument { uri: string }
+function M.imports(client, argument)
+  server.run(client, 'imports', argument, function(graph)
+    local imports, imported = vim.defaulttable(), {}
+    for _, edge in ipairs(graph.edges) do
+      table.insert(imports[edge.from + 1], edge.to + 1)
+      imported[edge.to + 1] = true
+    end
+    local sheet, listed = Sheet.new(), {}
+    local function add(index, indent)
+      local node, again = graph.nodes[index], listed[index]
+      listed[index] = true
+      sheet:add(
+        { indent, { node.name, again and 'ProcalgDim' or nil } },
+        { locations = { node.location } }
+      )
+      for _, target in ipairs(again and {} or imports[index]) do
+        add(target, indent .. '  ')
+      end
+    end
+    -- The second round finds the modules that are only on a cycle.
+    for _, skipped in ipairs({ imported, listed }) do
+      for index in ipairs(graph.nodes) do
+        if not skipped[index] then
+          add(index, '')
+        end
+      end
+    end
+    View.float('Imports', sheet, { source_key(client, sheet, 'open the module') })
+  end)
+end
+
+return M

@@ -1,0 +1,42 @@
+// How a failed command reaches the user.
+import * as vscode from "vscode";
+import { ResponseError } from "vscode-languageclient/node";
+import type { Location } from "../protocol";
+import { withoutLinks } from "./progress";
+import { ServerMissing } from "./server";
+import { openLocation } from "./source";
+
+export function messageOf(error: unknown): string {
+  if (error instanceof vscode.CancellationError) return "Cancelled.";
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs something that the user asked for, and shows its failure, if any, as a notification. */
+export async function showingErrors(work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (!(error instanceof vscode.CancellationError)) void showError(error);
+  }
+}
+
+async function showError(error: unknown): Promise<void> {
+  const message = withoutLinks(messageOf(error));
+  const location = locationOf(error);
+  if (error instanceof ServerMissing) {
+    const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
+    if (choice === "Try Again") await vscode.commands.executeCommand("procalg.restartServer");
+    else if (choice) {
+      await vscode.commands.executeCommand("workbench.action.openSettings", "procalg.serverPath");
+    }
+  } else if (location) {
+    if (await vscode.window.showErrorMessage(message, "Go There")) await openLocation(location);
+  } else {
+    await vscode.window.showErrorMessage(message);
+  }
+}
+
+function locationOf(error: unknown): Location | undefined {
+  if (!(error instanceof ResponseError)) return undefined;
+  return (error.data as { location?: Location } | undefined)?.location;
+}

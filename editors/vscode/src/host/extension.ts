@@ -1,0 +1,81 @@
+// The extension's entry point: connects commands and lenses to the server and the views.
+import * as vscode from "vscode";
+import type { Argument, Commands } from "../protocol";
+import { Assertions } from "./assertions";
+import { showingErrors } from "./errors";
+import { Graph } from "./graph";
+import { Modules } from "./modules";
+import { askComparison, askQuery, askRewriting, askTarget, currentSource } from "./prompts";
+import { Results } from "./results";
+import { Server } from "./server";
+import { Simulator } from "./simulator";
+
+type LensViews = { [Name in keyof Commands]?: (argument: Argument<Name>) => Promise<void> };
+
+let running: Server | undefined;
+
+export function activate({ extensionUri, subscriptions }: vscode.ExtensionContext): void {
+  const server: Server = new Server(extensionUri.fsPath, (command, argument) => {
+    const view = lenses[command.replace(/^procalg\./, "") as keyof Commands];
+    return view && showingErrors(() => view(argument as never));
+  });
+  const simulator: Simulator = new Simulator(extensionUri, server, (target) => graph.show(target));
+  const graph = new Graph(extensionUri, server, simulator);
+  const results = new Results(extensionUri, server, simulator, graph);
+  const modules = new Modules(extensionUri, server);
+  const assertions = new Assertions(server, simulator);
+
+  const lenses: LensViews = {
+    "simulation.start": (argument) => simulator.start(argument),
+    "assertion.run": (argument) => assertions.runFromLens(argument),
+    explore: (argument) => results.explore(argument),
+    compare: (argument) => results.compare(argument),
+    query: (argument) => results.query(argument),
+    rewrite: (argument) => results.rewrite(argument),
+    initial: (argument) => results.initial(argument),
+  };
+
+  const commands: Record<string, (argument: never) => unknown> = {
+    simulate: async () => simulator.start(await askTarget(server, "Simulate")),
+    loadTrace: () => simulator.loadTrace(currentSource()),
+    showGraph: async () => graph.show(await askTarget(server, "Show the state graph of")),
+    exploreProcess: async () => results.explore(await askTarget(server, "Explore")),
+    compareProcesses: async () => results.compare(await askComparison(server)),
+    runQuery: async () => results.query(await askQuery(server)),
+    rewriteSelection: async () => results.rewrite(await askRewriting()),
+    showInitialAlgebra: () => results.initial(currentSource()),
+    showNormalForm: () => modules.showNormalForm(),
+    showImports: () => modules.showImports(),
+    openFailureTrace: (item: vscode.TestItem) => assertions.openTrace(item),
+    restartServer: () => server.restart(),
+    showLog: () => server.log.show(),
+  };
+
+  subscriptions.push(
+    simulator,
+    graph,
+    results,
+    modules,
+    assertions,
+    server.log,
+    ...Object.entries(commands).map(([name, command]) =>
+      vscode.commands.registerCommand(`procalg.${name}`, (argument: never) =>
+        showingErrors(() => command(argument)),
+      ),
+    ),
+    vscode.workspace.onDidChangeConfiguration(async (change) => {
+      if (change.affectsConfiguration("procalg.serverPath")) {
+        await showingErrors(() => server.restart());
+      } else if (change.affectsConfiguration("procalg")) {
+        await showingErrors(() => server.sendSettings());
+      }
+    }),
+  );
+
+  running = server;
+  void showingErrors(() => server.restart());
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}

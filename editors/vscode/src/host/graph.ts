@@ -1,0 +1,70 @@
+// The state graph's panel.
+import * as vscode from "vscode";
+import type { GraphOptions, PageEvent } from "../pages";
+import type { StateGraph, Target } from "../protocol";
+import { fileName } from "./documents";
+import { messageOf } from "./errors";
+import { Panel } from "./panel";
+import type { Server } from "./server";
+import type { Simulator } from "./simulator";
+
+export class Graph {
+  private readonly panel: Panel<"states">;
+  private drawn?: { target: Target; graph?: StateGraph };
+  private pending?: vscode.CancellationTokenSource;
+
+  constructor(
+    extensionUri: vscode.Uri,
+    private readonly server: Server,
+    private readonly simulator: Simulator,
+  ) {
+    this.panel = new Panel(extensionUri, {
+      page: "states",
+      // The simulator opens beside the source, so a click on a state leaves the graph in view.
+      place: "source",
+      onEvent: (event) => this.receive(event),
+      onClose: () => this.pending?.cancel(),
+    });
+  }
+
+  async show(target: Target): Promise<void> {
+    const process = titleOf(target);
+    this.panel.show(`Graph of ${process}`, { process, options: {} });
+    await this.draw(target, {});
+  }
+
+  dispose(): void {
+    this.panel.dispose();
+  }
+
+  private async receive(event: PageEvent<"states">): Promise<void> {
+    if (!this.drawn) return;
+    const { target, graph } = this.drawn;
+    if (event.event === "redraw") return this.draw(target, event.options);
+    const node = graph?.nodes.find(({ id }) => id === event.state);
+    if (node) await this.simulator.start({ ...target, ...node.replay }, true);
+  }
+
+  private async draw(target: Target, options: GraphOptions): Promise<void> {
+    this.pending?.cancel();
+    const pending = (this.pending = new vscode.CancellationTokenSource());
+    const process = titleOf(target);
+    const limit = vscode.workspace.getConfiguration("procalg").get<number>("graphLimit");
+    let outcome: { graph?: StateGraph; error?: string };
+    try {
+      const progress = { title: `Exploring ${process}`, cancellation: pending.token };
+      outcome = {
+        graph: await this.server.run("graph", { ...target, ...options, limit }, progress),
+      };
+    } catch (error) {
+      outcome = { error: messageOf(error) };
+    }
+    if (pending !== this.pending) return;
+    this.drawn = { target, graph: outcome.graph };
+    this.panel.update({ process, options, ...outcome });
+  }
+}
+
+export function titleOf(target: Target): string {
+  return target.process ?? fileName(target.uri);
+}

@@ -1,0 +1,57 @@
+// Views of modules: the built-in library, a module's normal form, and the import graph.
+import * as vscode from "vscode";
+import { currentSpecification, fileName, libraryScheme, normalFormScheme } from "./documents";
+import { Panel } from "./panel";
+import type { Server } from "./server";
+
+export class Modules {
+  private readonly imports: Panel<"imports">;
+  private readonly normalForms = new Map<string, string>();
+  private readonly changed = new vscode.EventEmitter<vscode.Uri>();
+  private readonly providers: vscode.Disposable;
+
+  constructor(
+    extensionUri: vscode.Uri,
+    private readonly server: Server,
+  ) {
+    this.imports = new Panel(extensionUri, { page: "imports", place: "beside" });
+    this.providers = vscode.Disposable.from(
+      vscode.workspace.registerTextDocumentContentProvider(libraryScheme, {
+        provideTextDocumentContent: async (uri) =>
+          (await server.run("library", { uri: uri.toString() })).text,
+      }),
+      vscode.workspace.registerTextDocumentContentProvider(normalFormScheme, {
+        onDidChange: this.changed.event,
+        provideTextDocumentContent: (uri) => this.normalForms.get(uri.toString()),
+      }),
+    );
+  }
+
+  async showNormalForm(): Promise<void> {
+    const { document, selection } = currentSpecification();
+    const uri = document.uri.toString();
+    const { line, character } = selection.active;
+    const argument = { uri, position: { line, character } };
+    const answer = await this.server.run("normalForm", argument, { title: "Flattening" });
+
+    const shown = vscode.Uri.from({
+      scheme: normalFormScheme,
+      path: `Normal form of ${fileName(uri)}`,
+    });
+    this.normalForms.set(shown.toString(), answer.text);
+    this.changed.fire(shown);
+    const flattened = await vscode.workspace.openTextDocument(shown);
+    await vscode.languages.setTextDocumentLanguage(flattened, answer.language);
+    await vscode.window.showTextDocument(shown, { viewColumn: vscode.ViewColumn.Beside });
+  }
+
+  async showImports(): Promise<void> {
+    const uri = currentSpecification().document.uri.toString();
+    this.imports.show(`Imports of ${fileName(uri)}`, await this.server.run("imports", { uri }));
+  }
+
+  dispose(): void {
+    this.imports.dispose();
+    this.providers.dispose();
+  }
+}

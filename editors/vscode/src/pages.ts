@@ -1,0 +1,47 @@
+// What passes between the extension and each of its web views: a whole state one way, events back.
+import type {
+  Exploration,
+  ImportGraph,
+  InitialAlgebra,
+  Location,
+  Rewriting,
+  Simulation,
+  SimulationAction,
+  StateGraph,
+  Verdict,
+} from "./protocol";
+
+/** Events that every view may send, and that mean the same in each. */
+export type CommonEvent =
+  | { event: "ready" }
+  | { event: "point"; locations: Location[]; reveal: boolean }
+  | { event: "open"; location: Location };
+
+export interface GraphOptions {
+  reduce?: string;
+  around?: number;
+  values?: string[];
+}
+
+export type Result = { title: string } & (
+  | { kind: "verdict"; verdict: Verdict }
+  | { kind: "exploration"; exploration: Exploration }
+  | { kind: "rewriting"; term: string; rewriting: Rewriting; stepsError?: string }
+  | { kind: "algebra"; algebra: InitialAlgebra }
+);
+
+export interface Pages {
+  simulator: {
+    state: { run: Simulation; edited: boolean; error?: string };
+    event: { event: "act"; action: SimulationAction } | { event: "save" | "load" | "graph" };
+  };
+  states: {
+    state: { process: string; options: GraphOptions; graph?: StateGraph; error?: string };
+    event: { event: "redraw"; options: GraphOptions } | { event: "simulate"; state: number };
+  };
+  imports: { state: ImportGraph; event: never };
+  result: { state: Result; event: { event: "simulate" | "graph" } };
+}
+
+export type PageState<Page extends keyof Pages> = Pages[Page]["state"];
+export type PageEvent<Page extends keyof Pages> = Pages[Page]["event"];

@@ -1,0 +1,206 @@
+// The server's editor commands, with their arguments and results. See docs/editor-commands.md.
+
+export interface Position {
+  line: number;
+  character: number;
+}
+
+export interface Range {
+  start: Position;
+  end: Position;
+}
+
+export interface Location {
+  uri: string;
+  range: Range;
+}
+
+export interface Source {
+  uri: string;
+  module?: string;
+}
+
+export interface Target extends Source {
+  process?: string;
+}
+
+/** A run from the start of a process. The server makes these; a client passes them back whole. */
+export interface Replay {
+  process?: string;
+  trace?: string[];
+}
+
+export type SimulationStart = Target & Replay & { traceFile?: string };
+
+export interface Participant {
+  component: string;
+  name: string;
+  action: string;
+}
+
+export interface Step {
+  label: string;
+  locations: Location[];
+  hidden?: string;
+  participants: Participant[];
+}
+
+export interface OpenValue {
+  name: string;
+  sort: string;
+  suggestions: string[];
+}
+
+export interface MenuEntry extends Step {
+  detail?: string;
+  open: OpenValue[];
+  breakpoint: boolean;
+}
+
+export interface PastStep extends Step {
+  traced: string[];
+}
+
+export type AtomStatus = "enabled" | "hidden" | "communicates" | "blocked";
+
+export interface Component {
+  id: string;
+  name: string;
+  text: string;
+  location?: Location | null;
+  changed: boolean;
+  atoms: { label: string; status: AtomStatus; location?: Location | null }[];
+  children: Component[];
+}
+
+export interface Lifeline {
+  component: string;
+  name: string;
+}
+
+export type BreakMode = "on-execution" | "stop-when-one" | "stop-when-all";
+
+export interface Watches {
+  breakpoints: string[];
+  mode: BreakMode;
+  traced: string[];
+}
+
+export interface Simulation extends Watches {
+  simulation: number | string;
+  uri: string;
+  process: string;
+  state: string;
+  status: "running" | "terminated" | "deadlock";
+  menu: MenuEntry[];
+  steps: PastStep[];
+  future: PastStep[];
+  lifelines: Lifeline[];
+  components: Component;
+  waiting?: string[];
+  items: { name: string; kind: "atom" | "process" }[];
+  seed?: number;
+  stopped?: string;
+  notes?: string[];
+}
+
+/** What `procalg.simulation.<action>` takes besides the simulation's id. */
+export type SimulationAction =
+  | { action: "undo" | "redo" | "reset" | "replay" }
+  | { action: "step"; choice: number; values?: string[] }
+  | { action: "jump"; step: number }
+  | { action: "random"; steps: number; seed?: number; weighted: boolean }
+  | ({ action: "configure" } & Partial<Watches>)
+  | { action: "save"; path: string };
+
+export interface Verdict {
+  message: string;
+  holds?: boolean;
+  formula?: string;
+  trace?: string[] | null;
+  simulate?: SimulationStart;
+}
+
+export interface Exploration extends Verdict {
+  states: number;
+  transitions: number;
+  deadlocks: number;
+  deadlockTrace: string[] | null;
+}
+
+export interface Rewriting {
+  normalForm: string;
+  sort?: string;
+  steps: number;
+  warnings?: string[];
+  trace?: { redex: string; result: string; equation?: string | null; location?: Location | null }[];
+}
+
+export interface InitialAlgebra {
+  sorts: Record<string, { elements: string[]; complete: boolean; warnings?: string[] }>;
+  warnings?: string[];
+}
+
+export interface StateNode {
+  id: number;
+  initial: boolean;
+  deadlock: boolean;
+  terminated: boolean;
+  frontier: boolean;
+  replay: Replay;
+}
+
+export interface StateGraph {
+  states: number;
+  transitions: number;
+  partial: boolean;
+  complete: boolean;
+  nodes: StateNode[];
+  edges: { from: number; label: string; to: number }[];
+}
+
+export interface ImportGraph {
+  nodes: { name: string; location?: Location | null }[];
+  edges: { from: number; to: number }[];
+}
+
+export interface Assertion extends Source {
+  text: string;
+}
+
+export interface DeclaredProcess {
+  name: string;
+  module?: string;
+  parameters: number;
+}
+
+export const reductions = ["strong", "branching", "divbranching", "weak", "trace", "weak-trace"];
+
+type SimulationCommands = Record<
+  `simulation.${SimulationAction["action"]}`,
+  [Pick<Simulation, "simulation">, Simulation]
+>;
+
+/** Each command's name after `procalg.`, with its argument and its result. */
+export interface Commands extends SimulationCommands {
+  "simulation.start": [SimulationStart, Simulation];
+  "simulation.stop": [Pick<Simulation, "simulation">, null];
+  rewrite: [Source & { term: string; trace?: boolean; position?: Position }, Rewriting];
+  initial: [Source & { sort?: string }, InitialAlgebra];
+  explore: [Target & { reduce?: string }, Exploration];
+  compare: [Source & { left: string; right: string; equivalence?: string }, Verdict];
+  query: [Target & { path?: string; weak?: boolean; formula?: string }, Verdict];
+  graph: [
+    Target & { reduce?: string; around?: number; limit?: number; values?: string[] },
+    StateGraph,
+  ];
+  assertions: [{ uri?: string }, { assertions: (Assertion & { range: Range })[] }];
+  "assertion.run": [Assertion, Verdict];
+  processes: [Source, { processes: DeclaredProcess[] }];
+  normalForm: [Source & { position?: Position }, { text: string; language: string }];
+  imports: [{ uri?: string }, ImportGraph];
+  library: [{ uri: string }, { text: string }];
+}
+
+export type Argument<Name extends keyof Commands> = Commands[Name][0];
+export type Answer<Name extends keyof Commands> = Commands[Name][1];

@@ -1,0 +1,212 @@
+// A graph that can be zoomed and panned, drawn by Cytoscape in the theme's colours.
+import cytoscape from "cytoscape";
+import dagre from "cytoscape-dagre";
+import { useEffect, useRef } from "preact/hooks";
+import { IconButton, useKeys } from "../controls";
+import "./diagram.css";
+
+cytoscape.use(dagre);
+
+/** Past this many edges the layered layout takes seconds, and a breadth-first one stands in. */
+const layeredEdges = 500;
+const padding = 28;
+const largestFit = 1.25;
+
+export interface DiagramProps {
+  elements: cytoscape.ElementDefinition[];
+  /** The node that has the user's attention. Its edges stand out. */
+  selected?: string;
+  onSelect: (id: string) => void;
+  onPick: (id: string) => void;
+  onContext?: (id: string) => void;
+}
+
+export function Diagram(props: DiagramProps) {
+  const container = useRef<HTMLDivElement>(null);
+  const graph = useRef<cytoscape.Core | undefined>(undefined);
+  const latest = useRef(props);
+  latest.current = props;
+
+  useEffect(() => {
+    if (!container.current) return undefined;
+    const drawn = (graph.current = draw(container.current, props.elements));
+    const pick = (handler: "onPick" | "onContext") => (event: cytoscape.EventObjectNode) => {
+      latest.current.onSelect(event.target.id());
+      latest.current[handler]?.(event.target.id());
+    };
+    drawn.on("tap", "node", pick("onPick")).on("cxttap", "node", pick("onContext"));
+    const stopFollowing = followSurroundings(drawn, container.current);
+    return () => {
+      stopFollowing();
+      drawn.destroy();
+    };
+  }, [props.elements]);
+
+  useEffect(() => {
+    if (graph.current) emphasise(graph.current, props.selected);
+  }, [props.selected, props.elements]);
+
+  const zoomBy = (factor: number) => () => {
+    const drawn = graph.current;
+    const middle = { x: (drawn?.width() ?? 0) / 2, y: (drawn?.height() ?? 0) / 2 };
+    drawn?.zoom({ level: drawn.zoom() * factor, renderedPosition: middle });
+  };
+  const fitAll = () => graph.current && fit(graph.current);
+  const move = (by: number) => () => {
+    const ids = graph.current?.nodes().map((node) => node.id()) ?? [];
+    const next = ids.at((ids.indexOf(props.selected ?? "") + by) % ids.length);
+    if (next) props.onSelect(next);
+  };
+  useKeys({ "+": zoomBy(1.3), "=": zoomBy(1.3), "-": zoomBy(1 / 1.3), "0": fitAll });
+  useKeys({ ArrowDown: move(1), ArrowRight: move(1), ArrowUp: move(-1), ArrowLeft: move(-1) });
+
+  return (
+    <div class="diagram">
+      <div
+        ref={container}
+        id="canvas"
+        tabIndex={0}
+        role="application"
+        aria-label="Graph. The arrow keys go through the nodes, and Enter opens one."
+        onKeyDown={(event) =>
+          event.key === "Enter" && props.selected && props.onPick(props.selected)
+        }
+        onContextMenu={(event) => event.preventDefault()}
+      />
+      <div class="tools">
+        <IconButton icon="zoom-in" label="Zoom in" shortcut="+" onClick={zoomBy(1.3)} />
+        <IconButton icon="zoom-out" label="Zoom out" shortcut="-" onClick={zoomBy(1 / 1.3)} />
+        <IconButton icon="screen-full" label="Fit" shortcut="0" onClick={fitAll} />
+      </div>
+    </div>
+  );
+}
+
+function draw(container: HTMLElement, elements: cytoscape.ElementDefinition[]): cytoscape.Core {
+  const graph = cytoscape({
+    container,
+    elements,
+    style: themedStyle(),
+    layout: { name: "null" },
+    minZoom: 0.05,
+    maxZoom: 4,
+    boxSelectionEnabled: false,
+    autounselectify: true,
+  });
+  graph.layout(layoutFor(graph)).run();
+  graph
+    .edges()
+    .filter((edge) => !edge.isLoop() && bends(edge, "Weights").length > 0)
+    .addClass("routed");
+  fit(graph);
+  graph.on("mouseover", "node", () => container.classList.add("pointing"));
+  graph.on("mouseout", "node", () => container.classList.remove("pointing"));
+  return graph;
+}
+
+function layoutFor(graph: cytoscape.Core): cytoscape.LayoutOptions {
+  if (graph.edges().length > layeredEdges) {
+    return { name: "breadthfirst", roots: [graph.nodes().first().id()], spacingFactor: 1.4 };
+  }
+  const labelled = graph.edges("[label]").nonempty();
+  const layered: dagre.DagreLayoutOptions = {
+    name: "dagre",
+    nodeSep: labelled ? 70 : 24,
+    edgeSep: labelled ? 60 : 16,
+    rankSep: labelled ? 60 : 40,
+    useDagreEdgeControlPoints: true,
+  };
+  return layered;
+}
+
+/** The points that the layered layout leads an edge through. */
+function bends(edge: cytoscape.EdgeSingular, part: "Weights" | "Distances"): number[] {
+  return (edge.scratch(`controlPoint${part}`) as number[] | undefined) ?? [];
+}
+
+function fit(graph: cytoscape.Core): void {
+  graph.fit(undefined, padding);
+  if (graph.zoom() > largestFit) graph.zoom(largestFit).center();
+}
+
+function emphasise(graph: cytoscape.Core, id: string | undefined): void {
+  graph.elements().removeClass("selected");
+  if (id === undefined) return;
+  const node = graph.getElementById(id);
+  node.union(node.outgoers("edge")).addClass("selected");
+  const { x1, x2, y1, y2 } = graph.extent();
+  const { x, y } = node.nonempty() ? node.position() : { x: x1, y: y1 };
+  if (x < x1 || x > x2 || y < y1 || y > y2) graph.center(node);
+}
+
+/** Keeps the drawing in step with the theme and with the panel's size, until the result is called. */
+function followSurroundings(graph: cytoscape.Core, container: HTMLElement): () => void {
+  const theme = new MutationObserver(() => graph.style(themedStyle()));
+  theme.observe(document.documentElement, { attributeFilter: ["style"] });
+  let moved = false;
+  graph.on("dragpan scrollzoom pinchzoom", () => (moved = true));
+  const size = new ResizeObserver(() => {
+    graph.resize();
+    if (!moved) fit(graph);
+  });
+  size.observe(container);
+  return () => {
+    theme.disconnect();
+    size.disconnect();
+  };
+}
+
+function themedStyle(): cytoscape.StylesheetJson {
+  const variables = getComputedStyle(document.body);
+  const theme = (name: string) => variables.getPropertyValue(name).trim();
+  const [paper, ink, dim] = [theme("--paper"), theme("--vscode-foreground"), theme("--dim")];
+  const accent = theme("--accent");
+  const filled = (colour: string) => ({
+    "background-color": colour,
+    "border-color": colour,
+    color: paper,
+    "font-weight": "bold" as const,
+  });
+  const stroked = (colour: string) => ({ "line-color": colour, "target-arrow-color": colour });
+  const rules: Record<string, cytoscape.Css.Node | cytoscape.Css.Edge> = {
+    "node, edge": { color: ink, "font-family": theme("--vscode-font-family"), "font-size": 12 },
+    node: {
+      label: "data(label)",
+      width: 30,
+      height: 30,
+      "text-valign": "center",
+      "background-color": paper,
+      "border-color": ink,
+      "border-width": 1.5,
+    },
+    "node.module": { shape: "round-rectangle", width: "data(width)", "border-color": dim },
+    "node.frontier": { "border-style": "dashed", color: dim, "border-color": dim },
+    "node.initial": filled(accent),
+    "node.terminated": { ...filled(theme("--good")), shape: "round-rectangle" },
+    "node.deadlock": { ...filled(theme("--bad")), shape: "octagon" },
+    "node.selected": { "outline-color": accent, "outline-width": 2, "outline-offset": 3 },
+    edge: {
+      ...stroked(dim),
+      width: 1.2,
+      "curve-style": "bezier",
+      "target-arrow-shape": "triangle",
+    },
+    "edge[label]": {
+      label: "data(label)",
+      "text-wrap": "wrap",
+      "text-background-color": paper,
+      "text-background-opacity": 1,
+      "text-background-padding": "2px",
+      "min-zoomed-font-size": 5,
+    },
+    "edge.routed": {
+      "curve-style": "unbundled-bezier",
+      "control-point-weights": (edge) => bends(edge, "Weights"),
+      "control-point-distances": (edge) => bends(edge, "Distances"),
+    },
+    "edge:loop": { "loop-direction": "90deg", "loop-sweep": "-50deg" },
+    "edge.silent": { "line-style": "dashed", color: dim },
+    "edge.selected": { ...stroked(accent), width: 2, "z-index": 1 },
+  };
+  return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+}

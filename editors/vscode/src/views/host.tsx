@@ -1,0 +1,33 @@
+// A page's link to the extension.
+import { type ComponentType, render } from "preact";
+import type { CommonEvent, PageEvent, Pages, PageState } from "../pages";
+import type { Location } from "../protocol";
+import "@vscode/codicons/dist/codicon.css";
+import "./base.css";
+
+declare function acquireVsCodeApi(): { postMessage(message: unknown): void };
+const extension = acquireVsCodeApi();
+
+export function send(event: CommonEvent | PageEvent<keyof Pages>): void {
+  extension.postMessage(event);
+}
+
+/** Highlights places in the source. `reveal` is for when the user points, and may scroll to them. */
+export function point(locations: (Location | null | undefined)[], reveal = true): void {
+  send({ event: "point", locations: locations.filter((location) => !!location), reveal });
+}
+
+export function open(location: Location | null | undefined): void {
+  if (location) send({ event: "open", location });
+}
+
+/** Draws the page again for each state that the extension sends. */
+export function mount<Page extends keyof Pages>(
+  Page: ComponentType<{ state: PageState<Page> }>,
+): void {
+  const root = document.getElementById("page") ?? document.body;
+  window.addEventListener("message", ({ data }: MessageEvent<PageState<Page>>) => {
+    render(<Page state={data} />, root);
+  });
+  send({ event: "ready" });
+}

@@ -1,0 +1,113 @@
+// The run so far, a row a step: as a sequence chart, or as a plain trace.
+import { useLayoutEffect, useState } from "preact/hooks";
+import type { Lifeline, PastStep, Simulation } from "../../protocol";
+import { counted, List } from "../controls";
+import { point } from "../host";
+import { act } from "./act";
+import { StepLabel, who } from "./menu";
+import "./chart.css";
+
+/** How many steps either side of the current one are drawn, until the user asks for more. */
+const reach = 200;
+
+export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
+  const position = run.steps.length;
+  const [active, setActive] = useState(position);
+  const [radius, setRadius] = useState(reach);
+  useLayoutEffect(() => setActive(position), [position, run.simulation]);
+
+  // Row n is the state after n steps, so row 0 is the start.
+  const steps = [undefined, ...run.steps, ...run.future];
+  const first = Math.max(0, position - radius);
+  const shown = steps.slice(first, position + radius + 1);
+  const more = (count: number, noun: string) =>
+    count > 0 && (
+      <button class="link more" onClick={() => setRadius(radius * 2)}>
+        {counted(count, noun)}
+      </button>
+    );
+
+  const rows = shown.map((step, index) => {
+    const number = first + index;
+    return {
+      class: number > position ? "undone" : number === position ? "current" : "",
+      content: (
+        <>
+          <span class="number">{number}</span>
+          {drawn ? <Drawing step={step} lifelines={run.lifelines} /> : <Line step={step} />}
+        </>
+      ),
+    };
+  });
+  return (
+    <div class={drawn ? "chart" : "trace"} style={{ "--lifelines": run.lifelines.length }}>
+      <List
+        id="history"
+        label="Trace"
+        rows={rows}
+        active={active - first}
+        onActive={(index) => {
+          setActive(first + index);
+          point(shown[index]?.locations ?? []);
+        }}
+        onPick={(index) => act({ action: "jump", step: first + index })}
+        header={
+          <>
+            {drawn && <Heads lifelines={run.lifelines} />}
+            {more(first, "earlier step")}
+          </>
+        }
+        footer={more(steps.length - first - shown.length, "later step")}
+      />
+    </div>
+  );
+}
+
+function Line({ step }: { step?: PastStep }) {
+  if (!step) return <span class="dim">start</span>;
+  return (
+    <>
+      <div>
+        <StepLabel step={step} />
+        {step.traced.map((words) => (
+          <div class="term traced">{words}</div>
+        ))}
+      </div>
+      <span class="who dim">{who(step)}</span>
+    </>
+  );
+}
+
+function Heads({ lifelines }: { lifelines: Lifeline[] }) {
+  return (
+    <div class="heads">
+      <span class="number" />
+      {lifelines.map(({ name }) => (
+        <div class="head" title={name}>
+          <span>{name}</span>
+        </div>
+      ))}
+    </div>
+  );
+}
+
+function Drawing({ step, lifelines }: { step?: PastStep; lifelines: Lifeline[] }) {
+  if (!step) return <div class="lane start" />;
+  const columns = step.participants.map(({ component }) =>
+    lifelines.findIndex((lifeline) => lifeline.component === component),
+  );
+  const from = columns[0] ?? 0;
+  const to = columns.at(-1) ?? 0;
+  const shape = from === to ? "alone" : from < to ? "rightward" : "leftward";
+  const title = step.participants.map(({ name, action }) => `${name}: ${action}`).join("\n");
+  return (
+    <div class="lane" title={title}>
+      <div
+        class={`event ${shape} ${step.hidden ? "silent" : ""}`}
+        style={{ "--left": Math.min(from, to), "--span": Math.abs(to - from) }}
+      >
+        <span class="term">{step.hidden ?? step.label}</span>
+      </div>
+    </div>
+  );
+}

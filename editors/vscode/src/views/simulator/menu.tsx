@@ -1,0 +1,142 @@
+// The steps that can be taken now, and the fields for an open one.
+import { useLayoutEffect, useState } from "preact/hooks";
+import type { MenuEntry, Simulation, Step } from "../../protocol";
+import { counted, focusOn, Icon, List, Notice, useKeys } from "../controls";
+import { point } from "../host";
+import { act } from "./act";
+
+const pageSize = 500;
+
+export function Menu({ run }: { run: Simulation }) {
+  const [active, setActive] = useState(0);
+  const [asking, setAsking] = useState<number>();
+  const [shown, setShown] = useState(pageSize);
+
+  // A refused value leaves the run where it was, and then the fields keep what was typed.
+  useLayoutEffect(() => {
+    if (asking !== undefined && document.hasFocus()) focusOn("menu");
+    setActive(0);
+    setAsking(undefined);
+    setShown(pageSize);
+    point(run.menu[0]?.locations ?? [], false);
+  }, [run.simulation, run.steps.length, run.state]);
+
+  const pointAt = (index: number) => {
+    setActive(index);
+    point(run.menu[index]?.locations ?? []);
+  };
+  const take = (choice: number) => {
+    if (run.menu[choice]?.open.length) {
+      pointAt(choice);
+      setAsking(choice);
+    } else {
+      act({ action: "step", choice });
+    }
+  };
+  const numbered = run.menu.slice(0, 9).map((_, index) => [index + 1, () => take(index)] as const);
+  useKeys(Object.fromEntries(numbered));
+
+  const open = asking === undefined ? undefined : run.menu[asking];
+  return (
+    <>
+      <List
+        id="menu"
+        label="Next steps"
+        rows={run.menu.slice(0, shown).map((entry, index) => ({ content: row(entry, index) }))}
+        active={active}
+        onActive={pointAt}
+        onPick={take}
+        header={<Ending run={run} />}
+        footer={
+          run.menu.length > shown && (
+            <button class="link more" onClick={() => setShown(shown + pageSize)}>
+              {counted(run.menu.length - shown, "more step")}
+            </button>
+          )
+        }
+      />
+      {open && asking !== undefined && (
+        <Values key={asking} entry={open} choice={asking} onCancel={() => setAsking(undefined)} />
+      )}
+    </>
+  );
+}
+
+function row(entry: MenuEntry, index: number) {
+  return (
+    <>
+      <kbd class={index < 9 ? "" : "unused"}>{index < 9 ? index + 1 : ""}</kbd>
+      <div>
+        <StepLabel step={entry} />
+        <div class="who dim">{[who(entry), entry.detail].filter(Boolean).join(" · ")}</div>
+      </div>
+      {entry.open.length > 0 && <Icon name="edit" title="Asks for a value" />}
+      {entry.breakpoint && <Icon name="debug-breakpoint" title="Has a breakpoint" />}
+    </>
+  );
+}
+
+export function StepLabel({ step }: { step: Step }) {
+  return (
+    <span class={`term label ${step.hidden ? "silent" : ""}`}>
+      {step.label} {step.hidden && <span class="was">{step.hidden}</span>}
+    </span>
+  );
+}
+
+export function who(step: Step): string {
+  return step.participants.map(({ name }) => name).join(" → ");
+}
+
+function Ending({ run }: { run: Simulation }) {
+  if (run.status === "running") return null;
+  if (run.status === "terminated") return <Notice kind="pass">Terminated successfully.</Notice>;
+  return (
+    <Notice kind="error">
+      <strong>Deadlock.</strong>
+      {run.waiting?.map((words) => (
+        <p>{words}</p>
+      ))}
+    </Notice>
+  );
+}
+
+function Values(props: { entry: MenuEntry; choice: number; onCancel: () => void }) {
+  const { entry, choice } = props;
+  const [values, setValues] = useState(entry.open.map(() => ""));
+  useLayoutEffect(() => focusOn("value-0"), []);
+  const submit = () => act({ action: "step", choice, values });
+  const onKeyDown = (event: KeyboardEvent) => {
+    if (event.key === "Escape") props.onCancel();
+    if (event.key !== "Enter" || !(event.target instanceof HTMLInputElement)) return;
+    const unfilled = values.findIndex((value) => !value.trim());
+    if (unfilled < 0) submit();
+    else focusOn(`value-${unfilled}`);
+  };
+  return (
+    <div class="values" onKeyDown={onKeyDown}>
+      {entry.open.map(({ name, sort, suggestions }, index) => (
+        <label>
+          <span class="term">{name}</span>
+          <input
+            id={`value-${index}`}
+            class="term"
+            list={`suggestions-${index}`}
+            placeholder={[sort, suggestions.slice(0, 3).join(", ")].filter(Boolean).join(": ")}
+            spellcheck={false}
+            value={values[index]}
+            onInput={(event) => setValues(values.with(index, event.currentTarget.value))}
+          />
+          <datalist id={`suggestions-${index}`}>
+            {suggestions.map((term) => (
+              <option value={term} />
+            ))}
+          </datalist>
+        </label>
+      ))}
+      <button class="primary" disabled={values.some((value) => !value.trim())} onClick={submit}>
+        Take the step
+      </button>
+    </div>
+  );
+}

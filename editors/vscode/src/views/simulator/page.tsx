@@ -1,0 +1,159 @@
+// The simulator: the next steps and the components above, the run so far below.
+import { useState } from "preact/hooks";
+import type { PageState } from "../../pages";
+import type { Simulation } from "../../protocol";
+import { focusOn, IconButton, Notice, useDefaultFocus, useKeys } from "../controls";
+import { mount, send } from "../host";
+import { act } from "./act";
+import { Chart } from "./chart";
+import { Components } from "./components";
+import { Menu } from "./menu";
+import { RandomRun } from "./random";
+import { Watches } from "./watches";
+import "./page.css";
+
+type State = PageState<"simulator">;
+
+const tabs = ["Chart", "Trace", "Breakpoints", "State", "Keys"] as const;
+type Tab = (typeof tabs)[number];
+
+const keys = [
+  ["↑ ↓", "Point at a step"],
+  ["Enter", "Take it; in the chart, go to it"],
+  ["1 … 9", "Take that step"],
+  ["← u", "Undo"],
+  ["→", "Redo"],
+  ["Home End", "Go to the start, or to the last step"],
+  ["r", "Take a random step"],
+  ["R", "Make a random run"],
+  ["e", "Restart on the edited text, and replay"],
+  ["s o", "Save the trace, or load one"],
+  ["g", "Show the state graph"],
+  ["c t b", "Show the chart, the trace or the breakpoints"],
+  ["Esc", "Back to the next steps"],
+] as const;
+
+function Page({ state }: { state: State }) {
+  const { run } = state;
+  const [tab, setTab] = useState<Tab>("Chart");
+  const enter = (chosen: Tab, id: string) => () => {
+    setTab(chosen);
+    setTimeout(() => focusOn(id));
+  };
+  useDefaultFocus("menu");
+  useKeys({
+    c: enter("Chart", "history"),
+    t: enter("Trace", "history"),
+    b: enter("Breakpoints", "filter"),
+    "?": () => setTab("Keys"),
+  });
+  return (
+    <main onKeyDown={(event) => event.key === "Escape" && focusOn("menu")}>
+      <Toolbar run={run} />
+      <div class="now">
+        <section class="next">
+          <h2>Next steps</h2>
+          <Menu run={run} />
+        </section>
+        <section class="parts">
+          <h2>Components</h2>
+          <Components root={run.components} />
+        </section>
+      </div>
+      <RandomRun run={run} />
+      <Notices state={state} />
+      <div class="tabs" role="tablist">
+        {tabs.map((name) => (
+          <button role="tab" aria-selected={name === tab} onClick={() => setTab(name)}>
+            {name}
+            {name === "Breakpoints" && run.breakpoints.length > 0 && (
+              <span class="count">{run.breakpoints.length}</span>
+            )}
+          </button>
+        ))}
+      </div>
+      <div class="below" role="tabpanel">
+        {(tab === "Chart" || tab === "Trace") && (
+          <Chart key={tab} run={run} drawn={tab === "Chart"} />
+        )}
+        {tab === "Breakpoints" && <Watches run={run} />}
+        {tab === "State" && <p class="term state">{run.state}</p>}
+        {tab === "Keys" && <Keys />}
+      </div>
+    </main>
+  );
+}
+
+function Toolbar({ run }: { run: Simulation }) {
+  const last = run.steps.length + run.future.length;
+  const undo = () => act({ action: "undo" });
+  const redo = () => act({ action: "redo" });
+  const start = () => act({ action: "jump", step: 0 });
+  const end = () => act({ action: "jump", step: last });
+  const reset = () => act({ action: "reset" });
+  const replay = () => act({ action: "replay" });
+  const save = () => send({ event: "save" });
+  const load = () => send({ event: "load" });
+  const graph = () => send({ event: "graph" });
+  useKeys({ ArrowLeft: undo, u: undo, ArrowRight: redo, Home: start, End: end });
+  useKeys({ e: replay, s: save, o: load, g: graph });
+
+  const atStart = run.steps.length === 0;
+  const atEnd = run.future.length === 0;
+  return (
+    <header class="bar">
+      <h1>{run.process}</h1>
+      <span class={`status ${run.status}`}>{run.status}</span>
+      <span class="position dim">
+        step {run.steps.length}
+        {atEnd ? "" : ` of ${last}`}
+      </span>
+      <span class="spacer" />
+      <div class="tools">
+        <IconButton icon="discard" label="Undo" shortcut="←" disabled={atStart} onClick={undo} />
+        <IconButton icon="redo" label="Redo" shortcut="→" disabled={atEnd} onClick={redo} />
+        <IconButton icon="debug-restart" label="Reset" disabled={last === 0} onClick={reset} />
+        <IconButton icon="sync" label="Restart and replay" shortcut="e" onClick={replay} />
+        <hr />
+        <IconButton icon="save" label="Save the trace" shortcut="s" onClick={save} />
+        <IconButton icon="folder-opened" label="Load a trace" shortcut="o" onClick={load} />
+        <IconButton icon="type-hierarchy-sub" label="State graph" shortcut="g" onClick={graph} />
+      </div>
+    </header>
+  );
+}
+
+function Notices({ state: { run, edited, error } }: { state: State }) {
+  return (
+    <>
+      {error && <Notice kind="error">{error}</Notice>}
+      {edited && (
+        <Notice kind="warning">
+          This run is of the text before your edit.{" "}
+          <button class="link" onClick={() => act({ action: "replay" })}>
+            Restart and replay
+          </button>
+        </Notice>
+      )}
+      {run.stopped && <Notice kind="info">{run.stopped}</Notice>}
+      {run.notes?.map((note) => (
+        <Notice kind="info">{note}</Notice>
+      ))}
+    </>
+  );
+}
+
+function Keys() {
+  return (
+    <dl class="keys">
+      {keys.map(([names, meaning]) => (
+        <>
+          <dt>{names.split(" ").map((name) => (name === "…" ? name : <kbd>{name}</kbd>))}</dt>
+          <dd>{meaning}</dd>
+        </>
+      ))}
+    </dl>
+  );
+}
+
+mount<"simulator">(Page);

@@ -1,0 +1,48 @@
+-- Installs the plug-in into a scratch folder and runs the scenarios in this Neovim.
+-- Usage: PROCALG_BIN=FILE nvim --headless --clean -n -l run.lua [WORDS OF A SCENARIO'S NAME]
+local here = vim.fs.dirname(vim.fs.abspath(arg[0]))
+local scratch = vim.fn.tempname()
+local plugin = scratch .. '/site/pack/test/start/procalg'
+local workspace = scratch .. '/spécs and more'
+
+---@param from string
+---@param to string
+local function copy(from, to)
+  vim.fn.mkdir(to, 'p')
+  assert(vim.system({ 'cp', '-R', from .. '/.', to }):wait().code == 0)
+end
+
+copy(here .. '/../../../editors/nvim', plugin)
+copy(here .. '/../workspace', workspace)
+vim.fn.mkdir(plugin .. '/bin')
+assert(
+  vim.uv.fs_symlink(assert(vim.env.PROCALG_BIN, 'PROCALG_BIN is not set'), plugin .. '/bin/procalg')
+)
+vim.env.XDG_CACHE_HOME = scratch .. '/cache'
+vim.o.columns, vim.o.lines = 160, 50
+vim.opt.shortmess:append('F')
+vim.opt.packpath:prepend(scratch .. '/site')
+vim.cmd('packloadall! | syntax enable | helptags ' .. vim.fn.fnameescape(plugin .. '/doc'))
+vim.fn.chdir(workspace)
+
+package.path = here .. '/?.lua;' .. package.path
+local user = require('user')
+local passed, failed = 0, 0
+for _, scenario in ipairs(require('scenarios')) do
+  local name, play = unpack(scenario)
+  if name:find(arg[1] or '', 1, true) then
+    user.messages, vim.v.errmsg = {}, ''
+    local ok, failure = pcall(play)
+    if ok and vim.v.errmsg == '' then
+      passed = passed + 1
+      io.write('ok    ', name, '\n')
+    else
+      failed = failed + 1
+      io.write('FAIL  ', name, '\n', failure or vim.v.errmsg, '\n')
+    end
+    vim.cmd('silent! fclose! | silent! tabonly! | silent new | silent! only!')
+  end
+end
+
+io.write(('nvim: %d passed, %d failed\n'):format(passed, failed))
+vim.cmd.cquit({ count = (failed > 0 or passed == 0) and 1 or 0, bang = true })

@@ -1,0 +1,131 @@
+-- What a user does and sees in Neovim: keys, answers to prompts, and the text of windows.
+local M = {}
+
+local patience_ms = 60000
+
+---@type string[]
+M.messages = {}
+---@type string[] What the user will type or pick at the next prompts.
+local replies = {}
+
+---@diagnostic disable: duplicate-set-field
+vim.notify = function(message)
+  table.insert(M.messages, message)
+end
+
+vim.ui.input = function(_, on_input)
+  on_input(table.remove(replies, 1))
+end
+
+vim.ui.select = function(items, options, on_choice)
+  local wanted = table.remove(replies, 1)
+  local offered = vim.tbl_map(options.format_item, items)
+  for index, text in ipairs(offered) do
+    if wanted and text:find(wanted, 1, true) then
+      return on_choice(items[index], index)
+    end
+  end
+  error(('%s is not among %s'):format(wanted, vim.inspect(offered)))
+end
+
+---@param ... string
+function M.will_reply(...)
+  replies = { ... }
+end
+
+---@param keys string
+function M.press(keys)
+  vim.api.nvim_feedkeys(vim.keycode(keys), 'mtx', false)
+end
+
+---@return string text Of the current window.
+function M.text()
+  return table.concat(vim.api.nvim_buf_get_lines(0, 0, -1, false), '\n')
+end
+
+---@param what string
+---@param condition fun(): any
+function M.await(what, condition)
+  local function holds()
+    return condition() and true or false
+  end
+  if not vim.wait(patience_ms, holds, 20) then
+    error(('never saw %s in:\n%s\nmessages: %s'):format(what, M.text(), vim.inspect(M.messages)), 2)
+  end
+end
+
+---Waits until the current window shows the text.
+---@param text string
+function M.see(text)
+  M.await(text, function()
+    return M.text():find(text, 1, true)
+  end)
+end
+
+---@param text string
+function M.see_message(text)
+  M.await('the message ' .. text, function()
+    return table.concat(M.messages, '\n'):find(text, 1, true)
+  end)
+end
+
+---Puts the cursor on the first occurrence of the text.
+---@param text string
+function M.go_to(text)
+  vim.fn.cursor(1, 1)
+  assert(vim.fn.search('\\C\\V' .. text, 'cW') > 0, text .. ' is not in:\n' .. M.text())
+  -- A script gets no such event by itself.
+  vim.api.nvim_exec_autocmds('CursorMoved', { buffer = 0 })
+end
+
+---Opens a file and waits for the server to take it.
+---@param name string
+function M.open(name)
+  vim.cmd.edit({ name, bang = true })
+  M.await('the server', function()
+    return vim.lsp.get_clients({ bufnr = 0, name = 'procalg' })[1]
+  end)
+end
+
+---Waits for a lens on the line that holds the text.
+---@param text string
+---@param title string
+function M.see_lens(text, title)
+  M.go_to(text)
+  M.await('the lens ' .. title, function()
+    return vim.iter(vim.lsp.codelens.get(0)):any(function(lens)
+      return lens.range.start.line == vim.fn.line('.') - 1
+        and lens.command.title:find(title, 1, true)
+    end)
+  end)
+end
+
+---@param text string
+---@param title string
+function M.run_lens(text, title)
+  M.see_lens(text, title)
+  local later_replies = replies
+  replies = { title }
+  M.press('grx')
+  replies = later_replies
+end
+
+---@param buffer integer
+---@return string[] texts What the simulator has highlighted in the buffer.
+function M.highlighted(buffer)
+  local namespace = vim.api.nvim_get_namespaces()['procalg.step']
+  return vim.tbl_map(function(mark)
+    local to = mark[4]
+    return vim.api.nvim_buf_get_text(buffer, mark[2], mark[3], to.end_row, to.end_col, {})[1]
+  end, vim.api.nvim_buf_get_extmarks(buffer, namespace, 0, -1, { details = true }))
+end
+
+---@param actual any
+---@param expected any
+function M.equal(actual, expected)
+  if not vim.deep_equal(actual, expected) then
+    error(('expected %s, got %s'):format(vim.inspect(expected), vim.inspect(actual)), 2)
+  end
+end
+
+return M

@@ -1,0 +1,300 @@
+// What the packaged extension must do, as a user meets it. The files are those of ../workspace.
+// PROCALG_SCREENSHOTS=1 saves a picture of every view, in both themes, in ../output.
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import path from "node:path";
+import { after, before, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { until, Workbench } from "./workbench.js";
+
+const code = new Workbench();
+const settings = { "procalg.graphLimit": 12 };
+
+before(async () => {
+  await code.start(path.join(import.meta.dirname, "../workspace"), { settings });
+  await code.command("View: Close Primary Side Bar");
+});
+after(() => code.stop());
+
+/** A scenario starts with only the named file open, and leaves a picture if it fails. */
+function scenario(name, file, play) {
+  test(name, async () => {
+    try {
+      await code.command("View: Close All Editor Groups");
+      await code.open(file);
+      await play();
+    } catch (error) {
+      await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
+      throw error;
+    }
+  });
+}
+
+async function portray(name) {
+  for (let count = 0; process.env.PROCALG_SCREENSHOTS && count < 2; count++) {
+    const theme = await code.switchTheme();
+    await sleep(700);
+    await code.screenshot(`${name}-${theme}`);
+  }
+}
+
+const see = (view, text) => view.getByText(text, { exact: true }).first().waitFor();
+const entry = (view, text) => view.locator("#menu").getByRole("option").filter({ hasText: text });
+
+async function simulate(process, file = "Relay.psf") {
+  await code.clickLens(file, `${process} ${file.endsWith(".acs") ? ":=" : "="}`, "Simulate");
+  const view = await code.view("simulator");
+  await see(view, "step 0");
+  return view;
+}
+
+async function commandOn(title, prompt, process) {
+  await code.command(`procalg: ${title}`);
+  await code.prompt(prompt);
+  await code.pick(process);
+}
+
+/** The nodes of a graph, as Cytoscape has drawn them. */
+async function nodesOf(view) {
+  await view.locator("#canvas canvas").first().waitFor();
+  return view.locator("#canvas").evaluate((canvas) =>
+    (canvas._cyreg?.cy?.nodes() ?? []).map((node) => ({
+      label: node.data("label"),
+      marks: node.classes(),
+      position: node.renderedPosition(),
+    })),
+  );
+}
+
+scenario("shows an error as it is typed, and drops it when mended", "Relay.psf", async () => {
+  const squiggle = code.editor("Relay.psf").locator(".squiggly-error");
+  await code.goTo("Relay.psf", "Count(zero)");
+  await code.page.keyboard.type("x");
+  await squiggle.waitFor();
+  await code.page.keyboard.press("F8");
+  await code.page.locator(".marker-widget").getByText("xCount").first().waitFor();
+  await code.page.keyboard.press("Escape");
+  await code.command("File: Revert File");
+  await squiggle.waitFor({ state: "detached" });
+});
+
+scenario("jumps to a definition across an import", "Relay.psf", async () => {
+  await code.goTo("Relay.psf", "plus(");
+  await code.page.keyboard.press("F12");
+  await code.editor("Numbers.psf").waitFor();
+  await code.page.getByText("Ln 10, Col 9").waitFor();
+});
+
+scenario("opens the built-in library read-only", "Lamp.psf", async () => {
+  await code.goTo("Lamp.psf", "true");
+  await code.page.keyboard.press("F12");
+  await code.editor("Booleans.psf").locator(".view-line").first().waitFor();
+  await code.page.keyboard.type("x");
+  await code.page
+    .locator(".monaco-editor-overlaymessage")
+    .getByText(/read-?only/i)
+    .waitFor();
+});
+
+scenario("steps from a lens, fills an open value, and undoes", "Relay.psf", async () => {
+  const view = await simulate("Relay");
+  await entry(view, "accept(?n)").click();
+  const field = view.locator("#value-0");
+  await field.fill("nonsense");
+  await field.press("Enter");
+  await view.getByRole("alert").getByText("nonsense").waitFor();
+  await portray("open-value");
+  await field.fill("next(zero)");
+  await field.press("Enter");
+  await see(view, "step 1");
+  await view.locator(".component.changed", { hasText: "send(next(zero))" }).waitFor();
+
+  await entry(view, "pass(next(zero))").hover();
+  const highlights = code.editor("Relay.psf").locator(".cdr[class*=TextEditorDecorationType]");
+  await until("both partners highlighted", async () => (await highlights.count()) === 2);
+
+  await view.locator("#menu").press("1");
+  await view.locator(".event.rightward", { hasText: "pass(next(zero))" }).waitFor();
+  assert.deepEqual(await view.locator(".head").allTextContents(), ["Sender", "Receiver"]);
+  await view.getByRole("button", { name: "Undo" }).click();
+  await see(view, "step 1 of 2");
+  await portray("simulator");
+  await view.locator("#menu").press("ArrowRight");
+  await see(view, "step 2");
+  await view.locator("#history-0").click();
+  await see(view, "step 0 of 2");
+});
+
+scenario("halts a seeded random run at a breakpoint", "Relay.psf", async () => {
+  const view = await simulate("Clock");
+  await view.locator("#menu").press("b");
+  await view.getByLabel("Break on deliver").click();
+  await view.locator(".tabs .count").waitFor();
+  await view.getByLabel("Length").fill("1000");
+  await view.getByLabel("seed").fill("7");
+  await view.getByRole("button", { name: "Random run" }).click();
+  await view.getByRole("status").getByText("deliver").waitFor();
+  await portray("breakpoints");
+  await view.getByRole("tab", { name: "Trace" }).click();
+  assert.match(await view.locator("#history .current").textContent(), /deliver/);
+  await portray("trace");
+});
+
+scenario("saves a trace, loads it, and replays it after an edit", "Relay.psf", async () => {
+  const view = await simulate("Clock");
+  const file = path.join(code.folder, "Clock.trace");
+  const dialog = code.page.locator(".quick-input-box input");
+  await entry(view, "tick").click();
+  await see(view, "step 1");
+  await view.locator("#menu").press("s");
+  await code.prompt("Save the trace");
+  await until("the file's name", async () => (await dialog.inputValue()) === file);
+  await dialog.press("Enter");
+  await until("the saved trace", () => fs.existsSync(file));
+  await view.getByRole("button", { name: "Reset" }).click();
+  await view.getByText("step 0").waitFor();
+  await view.locator("#menu").press("o");
+  await code.prompt("Load a trace");
+  await code.page.locator(".quick-input-list").getByText("Clock.trace").click();
+  await see(view, "step 1");
+
+  await code.command("View: Focus First Editor Group");
+  await code.goTo("Relay.psf", "tick + deliver");
+  await code.page.keyboard.insertText("accept(zero) + ");
+  await view.getByRole("status").getByRole("button", { name: "Restart and replay" }).click();
+  await entry(view, "accept(zero)").waitFor();
+  await see(view, "step 1");
+  await code.command("View: Focus First Editor Group");
+  await code.command("File: Revert File");
+});
+
+scenario("opens a failed assertion's trace from the Test Explorer", "Relay.psf", async () => {
+  await code.command("Testing: Focus on Test Explorer View");
+  const tests = code.page.locator(".test-explorer");
+  await tests.getByText("Relay.psf").waitFor();
+  await code.command("Test: Run All Tests");
+  const view = await code.view("simulator");
+  await see(view, "deadlock");
+  await see(view, "step 3");
+  await tests.getByLabel(/@deadlock-free Jam.*Failed/).waitFor();
+  await tests.getByLabel(/@deadlock-free Clock.*Passed/).waitFor();
+  await portray("counterexample");
+  await code.command("View: Close Primary Side Bar");
+});
+
+scenario("opens the graph, and simulates from a click on a state", "Relay.psf", async () => {
+  await code.clickLens("Relay.psf", "Jam =", "Explore");
+  const result = await code.view("result");
+  await see(result, "deliver(zero)");
+  await portray("exploration");
+  await result.getByRole("button", { name: "Show the graph" }).click();
+  const graph = await code.view("states");
+  await see(graph, "4 states, 3 transitions");
+  const deadlocks = (await nodesOf(graph)).filter(({ marks }) => marks.includes("deadlock"));
+  assert.equal(deadlocks.length, 1);
+  await graph.locator("#canvas").click({ position: deadlocks[0].position });
+  await see(await code.view("simulator"), "step 3");
+  await portray("graph");
+});
+
+scenario("reduces a graph", "Relay.psf", async () => {
+  await commandOn("Show the State Graph…", "Show the state graph", "Another process expression…");
+  await code.page.locator(".quick-input-message").getByText("A process expression").waitFor();
+  await code.page.keyboard.insertText("tick . skip . Clock");
+  await code.page.keyboard.press("Enter");
+  const graph = await code.view("states");
+  await graph.getByText("4 states").waitFor();
+  await graph.getByLabel("Reduce").selectOption("branching");
+  await graph.getByText("3 states").waitFor();
+  await portray("reduced-graph");
+});
+
+scenario("shows a neighbourhood of a large graph", "Relay.psf", async () => {
+  await commandOn("Show the State Graph…", "Show the state graph", "Crowd");
+  const graph = await code.view("states");
+  await graph.getByText("nearest to the start").waitFor();
+  const nodes = await nodesOf(graph);
+  assert.equal(nodes.length, settings["procalg.graphLimit"]);
+  await portray("neighbourhood");
+  const { label, position } = nodes.findLast(({ marks }) => marks.includes("frontier"));
+  await graph.locator("#canvas").click({ position, button: "right" });
+  await graph.getByText(`nearest to state ${label}`).waitFor();
+});
+
+scenario("rewrites the selection, with its steps", "Relay.psf", async () => {
+  const term = "plus(next(zero), next(zero))";
+  await code.goTo("Relay.psf", term);
+  for (let count = 0; count < term.length; count++)
+    await code.page.keyboard.press("Shift+ArrowRight");
+  await code.command("procalg: Rewrite the Selection");
+  const view = await code.view("result");
+  await view.locator(".answer", { hasText: "next(next(zero))" }).waitFor();
+  assert.deepEqual(await view.locator("#steps .chip").allTextContents(), ["P1", "P0"]);
+  await portray("rewriting");
+  await view.locator("#steps-0").click();
+  await code.editor("Numbers.psf").waitFor();
+});
+
+scenario("compares two processes, and runs a query", "Relay.psf", async () => {
+  await commandOn("Compare Two Processes…", "the first process", "Clock");
+  await code.prompt("Compare Clock with");
+  await code.pick("Jam");
+  await code.prompt("with Jam by");
+  await code.pick("strong");
+  const view = await code.view("result");
+  await see(view, "True of the first, false of the second");
+  await portray("comparison");
+
+  await commandOn("Run a Query…", "Query", "Jam");
+  await code.prompt("Query Jam");
+  await code.pick("Formula");
+  await code.page.locator(".quick-input-message").getByText("Formula, such as").waitFor();
+  await code.page.keyboard.insertText("[true*]<true>true");
+  await code.page.keyboard.press("Enter");
+  await see(view, "Jam : [true*]<true>true");
+  await view.getByRole("button", { name: "Open in the simulator" }).click();
+  await see(await code.view("simulator"), "deadlock");
+});
+
+scenario("shows an initial algebra, the imports and a normal form", "Relay.psf", async () => {
+  await code.command("procalg: Show the Initial Algebra");
+  await see(await code.view("result"), "next(next(zero))");
+  await portray("algebra");
+  await code.command("procalg: Show the Import Graph");
+  const modules = await nodesOf(await code.view("imports"));
+  assert.deepEqual(modules.map(({ label }) => label).sort(), ["Numbers", "Relay"]);
+  await portray("imports");
+  await code.command("procalg: Show the Module's Normal Form");
+  await code.page
+    .locator(".monaco-editor[data-uri^=procalg-normal-form]")
+    .getByText("plus")
+    .first()
+    .waitFor();
+  await portray("normal-form");
+});
+
+scenario("cancels an endless exploration", "Relay.psf", async () => {
+  await code.clickLens("Relay.psf", "Endless =", "Explore");
+  const progress = code.notification("Exploring Endless");
+  await progress.getByRole("button", { name: "Cancel" }).click();
+  await progress.waitFor({ state: "detached" });
+  await simulate("Clock");
+});
+
+scenario("shows markup in a specification as text", "markup.acs", async () => {
+  const view = await simulate("Page", "markup.acs");
+  await entry(view, "<img src=x>").click();
+  await view.locator(".event", { hasText: "<img src=x>" }).waitFor();
+  assert.equal(await view.locator("img").count(), 0);
+  const policy = view.locator("meta[http-equiv=Content-Security-Policy]");
+  assert.match(await policy.getAttribute("content"), /^default-src 'none'(?!.*unsafe)/);
+});
+
+scenario("says so when the server is missing", "Relay.psf", async () => {
+  code.configure({ "procalg.serverPath": path.join(code.folder, "absent") });
+  await code.notification("The procalg server is missing").waitFor();
+});
+
+test("no view broke its content security policy, or threw", () => {
+  assert.doesNotMatch(code.log, /Content Security Policy|\/dist\/\w+\.js/);
+});

@@ -1,0 +1,223 @@
+// Real VS Code for tests: code-server on the loopback address, driven through Chromium.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import os from "node:os";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { chromium } from "playwright-core";
+
+export const output = path.join(import.meta.dirname, "../output");
+const patienceMs = Number(process.env.PROCALG_TEST_PATIENCE_MS ?? 120_000);
+
+const quietSettings = {
+  "telemetry.telemetryLevel": "off",
+  "update.mode": "none",
+  "extensions.autoCheckUpdates": false,
+  "extensions.autoUpdate": false,
+  "extensions.ignoreRecommendations": true,
+  "workbench.enableExperiments": false,
+  "workbench.startupEditor": "none",
+  "workbench.tips.enabled": false,
+  "workbench.reduceMotion": "on",
+  "workbench.colorTheme": "Default Dark Modern",
+  "git.enabled": false,
+  "remote.autoForwardPorts": false,
+  "chat.commandCenter.enabled": false,
+  "editor.cursorBlinking": "solid",
+  "editor.minimap.enabled": false,
+  "editor.stickyScroll.enabled": false,
+  "editor.quickSuggestions": { other: false },
+  "files.autoSave": "off",
+  "testing.automaticallyOpenTestResults": "neverOpen",
+  "testing.automaticallyOpenPeekView": "never",
+};
+
+/** Polls until the condition gives a truthy value, and returns that. */
+export async function until(what, condition) {
+  const deadline = Date.now() + patienceMs;
+  for (;;) {
+    const value = await condition();
+    if (value) return value;
+    if (Date.now() > deadline) throw new Error(`never saw ${what}`);
+    await sleep(150);
+  }
+}
+
+export class Workbench {
+  /** What the server and the browser complained of. */
+  log = "";
+  #scratch = fs.mkdtempSync(path.join(os.tmpdir(), "procalg-vscode-"));
+  #server;
+  #browser;
+
+  /** Installs the packaged extension, and opens a copy of the folder. */
+  async start(folder, { settings = {}, viewport = { width: 1400, height: 860 }, scale = 1 } = {}) {
+    this.folder = path.join(this.#scratch, path.basename(folder));
+    fs.cpSync(folder, this.folder, { recursive: true });
+    fs.mkdirSync(path.join(this.#scratch, "data/User"), { recursive: true });
+    this.configure(settings);
+    const address = await this.#serve();
+
+    this.#browser = await chromium.launch({
+      executablePath: execFileSync("sh", ["-c", "command -v chromium"]).toString().trim(),
+      args: [
+        ...["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"],
+        ...["--disable-background-networking", "--disable-component-update"],
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+      ],
+    });
+    this.page = await this.#browser.newPage({
+      viewport,
+      locale: "en-US",
+      deviceScaleFactor: scale,
+    });
+    this.page.setDefaultTimeout(patienceMs);
+    this.page.on("console", (message) => {
+      if (message.type() === "error") this.log += `[browser] ${message.text()}\n`;
+    });
+    this.page.on("pageerror", (error) => (this.log += `[page] ${error.stack}\n`));
+    await this.page.goto(`${address}?${new URLSearchParams({ folder: this.folder })}`);
+    await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
+  }
+
+  async stop() {
+    await this.#browser?.close();
+    if (this.#server?.exitCode === null) {
+      process.kill(-this.#server.pid, "SIGTERM");
+      await once(this.#server, "exit");
+    }
+    fs.writeFileSync(path.join(output, "vscode.log"), this.log);
+    fs.rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  configure(settings) {
+    const file = path.join(this.#scratch, "data/User/settings.json");
+    fs.writeFileSync(file, JSON.stringify({ ...quietSettings, ...settings }));
+  }
+
+  async #serve() {
+    const home = this.#scratch;
+    const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, EXTENSIONS_GALLERY: "{}" };
+    const entry = createRequire(import.meta.url).resolve("code-server/out/node/entry.js");
+    const common = [entry, "--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/added`];
+    const vsix = path.join(output, "procalg.vsix");
+    execFileSync(process.execPath, [...common, "--install-extension", vsix], { env });
+
+    const flags = [
+      ...["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy"],
+      ...["--disable-telemetry", "--disable-update-check", "--disable-workspace-trust"],
+      "--disable-getting-started-override",
+    ];
+    const server = spawn(process.execPath, [...common, ...flags], { env, detached: true });
+    this.#server = server;
+    // It asks for no password, so it must not outlive an interrupted test.
+    process.once("exit", () => server.kill());
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
+    for (const stream of [server.stdout, server.stderr]) {
+      stream.on("data", (text) => (this.log += text));
+    }
+    return until("code-server listening", () => {
+      if (server.exitCode !== null) throw new Error(`code-server ended:\n${this.log}`);
+      return /HTTP server listening on (http:\S+)/.exec(this.log)?.[1];
+    });
+  }
+
+  /** Types into the open pick list, and takes the entry with that label. */
+  async pick(label, typed = label) {
+    await this.page.locator(".quick-input-box input").fill(typed);
+    const name = this.page.locator(".quick-input-list .label-name");
+    await name.getByText(label, { exact: true }).first().click();
+  }
+
+  /** Waits for the pick list or input box with this title. */
+  async prompt(title) {
+    await this.page.locator(".quick-input-title").getByText(title).waitFor();
+  }
+
+  async #quickOpen(label, typed) {
+    // A view that has just opened may take the focus, and that closes the list.
+    await until(`${label} in Quick Open`, async () => {
+      const input = this.page.locator(".quick-input-box input");
+      const entry = this.page
+        .locator(".quick-input-list .label-name")
+        .getByText(label, { exact: true });
+      const attempt = { timeout: 10_000 };
+      try {
+        if (!(await input.isVisible()))
+          await this.page.locator(".command-center-center").click(attempt);
+        await input.fill(typed, attempt);
+        await entry.first().click(attempt);
+        return true;
+      } catch {
+        return false;
+      }
+    });
+  }
+
+  async command(title) {
+    await this.#quickOpen(title, `>${title}`);
+  }
+
+  async open(name) {
+    await this.#quickOpen(name, name);
+    await this.editor(name).locator(".view-line").first().waitFor();
+  }
+
+  editor(name) {
+    return this.page.locator(`.editor-instance .monaco-editor[data-uri$="${name}"]`);
+  }
+
+  /** Puts the cursor at the start of the text's first occurrence in a file of the folder. */
+  async goTo(name, text) {
+    const before = fs.readFileSync(path.join(this.folder, name), "utf8").split(text)[0].split("\n");
+    const [line, column] = [before.length, before.at(-1).length + 1];
+    await this.#quickOpen(name, `${name}:${line}:${column}`);
+    await this.page.getByText(`Ln ${line}, Col ${column}`).waitFor();
+  }
+
+  /** Clicks the lens with this title that stands above the line with this text. */
+  async clickLens(name, text, title) {
+    const line = this.editor(name).locator(".view-line", { hasText: text }).first();
+    const lenses = this.editor(name).locator(".codelens-decoration a", { hasText: title });
+    const lens = await until(`the lens ${title} above ${text}`, async () => {
+      const { y, height } = await line.boundingBox();
+      const tops = await lenses.evaluateAll((all) => all.map((a) => a.getBoundingClientRect().y));
+      const index = tops.findIndex((top) => top < y && top > y - 1.5 * height);
+      return index >= 0 && lenses.nth(index);
+    });
+    await lens.click();
+  }
+
+  /** The frame of one of the extension's views, once it has drawn itself. */
+  view(name) {
+    return until(`the ${name} view`, async () => {
+      for (const frame of this.page.frames()) {
+        const drawn = await frame
+          .locator(`#page.${name} .bar`)
+          .count()
+          .catch(() => 0);
+        if (drawn > 0) return frame;
+      }
+      return undefined;
+    });
+  }
+
+  notification(text) {
+    return this.page.locator(".notification-toast", { hasText: text });
+  }
+
+  async switchTheme() {
+    const workbench = this.page.locator(".monaco-workbench");
+    const isDark = () => workbench.evaluate((element) => element.classList.contains("vs-dark"));
+    const wasDark = await isDark();
+    await this.command("Preferences: Toggle between Light/Dark Themes");
+    await until("the other theme", async () => (await isDark()) !== wasDark);
+    return wasDark ? "light" : "dark";
+  }
+
+  async screenshot(name) {
+    await this.page.screenshot({ path: path.join(output, `${name}.png`) });
+  }
+}
