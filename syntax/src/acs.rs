@@ -1,0 +1,5 @@
+//! ACS.
+
+mod lexicon;
+
+pub(crate) use lexicon::LEXICON;

@@ -1,0 +1,138 @@
+//! Lexers, lossless parsers, typed views and the formatter.
+//!
+//! Parsing never fails: it gives a tree that holds every byte of the text, and a list of errors. All
+//! languages share one [`SyntaxKind`], one parser core and one set of views in [`ast`].
+//!
+//! Chains such as `a + b + c` are flat and other nesting is capped, so a tree may be walked by
+//! recursion. At the cap that takes a few megabytes of stack, and so do parsing and dropping it.
+
+mod acs;
+mod assertions;
+pub mod ast;
+mod error;
+mod grammar;
+mod kind;
+mod language;
+mod lexer;
+mod mcrl;
+mod parser;
+mod pasted;
+mod psf;
+mod xp;
+
+pub use assertions::{Assertion, AssertionKind, Part, assertions};
+pub use error::{ErrorKind, Fix, SyntaxError};
+pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
+pub use language::Language;
+pub use lexer::tokenize;
+pub use rowan::ast::AstNode;
+pub use rowan::{GreenNode, TextRange, TextSize};
+
+use parser::Parser;
+
+/// How deep brackets and other nested forms may go.
+pub const MAX_NESTING: usize = 2500;
+
+/// The length in bytes of the longest text that is parsed.
+pub const MAX_TEXT_LENGTH: usize = 32 << 20;
+
+/// Errors past this number are dropped.
+const MAX_ERRORS: usize = 1000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parse {
+    pub language: Language,
+    pub green: GreenNode,
+    /// In the order of the text.
+    pub errors: Vec<SyntaxError>,
+}
+
+/// What a user can type on the command line or in a prompt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FragmentKind {
+    Term,
+    /// Terms with commas between them.
+    Terms,
+    Process,
+    Label,
+}
+
+/// What the parser must know of the specification in order to read a fragment.
+#[derive(Clone, Copy, Default)]
+pub struct FragmentContext<'a> {
+    /// In ACS, the file's operators and heads decide how a process is read.
+    pub file: Option<&'a Parse>,
+    /// Whether a module has a name, so that `Module.name` in a PSF process is not a sequence.
+    pub is_qualified: Option<QualifiedNames<'a>>,
+}
+
+/// Says whether the module with the first name has an object with the second.
+pub type QualifiedNames<'a> = &'a dyn Fn(&str, &str) -> bool;
+
+impl Parse {
+    pub fn syntax(&self) -> SyntaxNode {
+        SyntaxNode::new_root(self.green.clone())
+    }
+
+    /// The root of what [`parse`] returned.
+    pub fn file(&self) -> ast::SourceFile {
+        ast::SourceFile(self.syntax())
+    }
+
+    /// The content of what [`parse_fragment`] returned.
+    pub fn fragment(&self) -> ast::Fragment {
+        let root = self.syntax();
+        ast::Fragment(root.first_child().unwrap_or(root))
+    }
+}
+
+pub fn parse(language: Language, text: &str) -> Parse {
+    if text.len() > MAX_TEXT_LENGTH {
+        return too_long(language, text);
+    }
+    let mut parser = Parser::new(language, text);
+    match language {
+        Language::Psf => psf::source_file(&mut parser),
+        Language::Mcrl => mcrl::source_file(&mut parser),
+        Language::Acs => {}
+        Language::Xp => xp::source_file(&mut parser),
+    }
+    parser.finish(SyntaxKind::SOURCE_FILE)
+}
+
+/// Parses text that a user typed. Ranges count from the start of `text`.
+pub fn parse_fragment(
+    language: Language,
+    kind: FragmentKind,
+    text: &str,
+    context: &FragmentContext,
+) -> Parse {
+    if text.len() > MAX_TEXT_LENGTH {
+        return too_long(language, text);
+    }
+    let mut parser = Parser::new(language, text);
+    parser.qualifies = Some(context.is_qualified.unwrap_or(&|_, _| false));
+    grammar::fragment(&mut parser, |p| match language {
+        Language::Psf => psf::fragment(p, kind),
+        Language::Mcrl => mcrl::fragment(p, kind),
+        Language::Acs => {}
+        Language::Xp => xp::fragment(p, kind),
+    });
+    parser.finish(SyntaxKind::SOURCE_FILE)
+}
+
+fn too_long(language: Language, text: &str) -> Parse {
+    let message = format!(
+        "this text is longer than the limit of {} MiB; split it into several files",
+        MAX_TEXT_LENGTH >> 20
+    );
+    // Offsets have 32 bits.
+    let text = &text[..text.floor_char_boundary(u32::MAX as usize)];
+    let token = rowan::GreenToken::new(SyntaxKind::UNKNOWN.into(), text);
+    let skipped = GreenNode::new(SyntaxKind::ERROR.into(), [token.into()]);
+    Parse {
+        language,
+        green: GreenNode::new(SyntaxKind::SOURCE_FILE.into(), [skipped.into()]),
+        errors: vec![SyntaxError::limit(TextRange::default(), message)],
+    }
+}

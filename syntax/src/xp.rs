@@ -1,0 +1,21 @@
+//! XP.
+
+mod expressions;
+mod lexicon;
+mod modules;
+
+pub(crate) use lexicon::LEXICON;
+pub(crate) use modules::source_file;
+
+use crate::FragmentKind;
+use crate::grammar::{label, separated};
+use crate::parser::Parser;
+
+pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
+    match kind {
+        FragmentKind::Term => _ = expressions::term(p),
+        FragmentKind::Terms => separated(p, |p| _ = expressions::term(p)),
+        FragmentKind::Process => expressions::typed_process(p),
+        FragmentKind::Label => label(p, expressions::label_atom),
+    }
+}
