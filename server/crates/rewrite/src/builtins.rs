@@ -1,0 +1,217 @@
+//! The operations that need no equations: the lazy `if`, and integers, Booleans and lists.
+
+use procalg_spec::{Builtin, Failure, Outcome, Symbol};
+
+use crate::matching::Verdict;
+use crate::rewriter::Rewriter;
+use crate::terms::TermId;
+
+/// The code of a failure to evaluate a built-in operation, or a variable that has no value.
+pub const EVALUATION_ERROR: &str = "evaluation-error";
+
+/// What becomes of a built-in operation.
+pub(crate) enum Computed {
+    /// It is a constructor.
+    Itself,
+    /// This term, which may need more rewriting.
+    Result(TermId),
+    Awaits(TermId),
+}
+
+/// Why an operation gives no result.
+enum Halt {
+    Awaits(TermId),
+    WrongOperand(TermId, &'static str),
+    Error(&'static str),
+}
+
+impl Rewriter {
+    /// Applies a built-in operation whose strict arguments are normal forms.
+    pub(crate) fn compute(&mut self, builtin: Builtin, term: TermId) -> Outcome<Computed> {
+        let result = match (builtin, self.terms.arguments(term)) {
+            (Builtin::If, &[condition, then, otherwise]) => {
+                return self.choose(condition, then, otherwise);
+            }
+            (Builtin::Cons, &[_, tail]) if self.terms.awaited(tail).is_none() => {
+                self.list_cell(tail).map(|_| None)
+            }
+            (Builtin::Nil | Builtin::Cons, _) => Ok(None),
+            (_, &[operand]) => self.unary(builtin, operand).map(Some),
+            (_, &[left, right]) => self.binary(builtin, left, right).map(Some),
+            _ => Err(Halt::Error("it has the wrong number of operands")),
+        };
+        let reason = match result {
+            Ok(result) => return Ok(result.map_or(Computed::Itself, Computed::Result)),
+            Err(Halt::Awaits(unknown)) => return Ok(Computed::Awaits(unknown)),
+            Err(Halt::Error(reason)) => reason.to_owned(),
+            Err(Halt::WrongOperand(operand, expected)) => {
+                format!("`{}` is not {expected}", self.brief_text(operand))
+            }
+        };
+        let message = format!("`{}` cannot be evaluated: {reason}", self.brief_text(term));
+        Err(Failure::input(EVALUATION_ERROR, message))
+    }
+
+    /// Whether the term is a constant named `true`, or one named `false`.
+    pub(crate) fn named_truth(&self, term: TermId) -> Option<bool> {
+        match self.terms.symbol(term)? {
+            Symbol::Boolean(value) => Some(*value),
+            Symbol::Function(function) if self.terms.arguments(term).is_empty() => {
+                self.spec.functions[*function].declaration.name.parse().ok()
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn stuck_condition(&self, condition: TermId) -> Failure {
+        let message = format!(
+            "the condition of an `if` reduces to `{}`, which is neither `true` nor `false`{}",
+            self.brief_text(condition),
+            self.stuck_cause(condition)
+        );
+        Failure::input("stuck-condition", message)
+    }
+
+    fn choose(&self, condition: TermId, then: TermId, otherwise: TermId) -> Outcome<Computed> {
+        match (self.named_truth(condition), self.terms.awaited(condition)) {
+            (Some(true), _) => Ok(Computed::Result(then)),
+            (Some(false), _) => Ok(Computed::Result(otherwise)),
+            (None, Some(unknown)) => Ok(Computed::Awaits(unknown)),
+            // Some instances of an open term may never come this way, so it is not yet an error.
+            (None, None) => match self.terms.unknowns(condition).first() {
+                Some(&unknown) => Ok(Computed::Awaits(unknown)),
+                None => Err(self.stuck_condition(condition)),
+            },
+        }
+    }
+
+    fn unary(&mut self, builtin: Builtin, operand: TermId) -> Result<TermId, Halt> {
+        let result = match builtin {
+            Builtin::Not => Symbol::Boolean(!self.boolean(operand)?),
+            _ => checked(self.integer(operand)?.checked_neg())?,
+        };
+        Ok(self.terms.apply(&result, &[]))
+    }
+
+    fn binary(&mut self, builtin: Builtin, left: TermId, right: TermId) -> Result<TermId, Halt> {
+        let result = match builtin {
+            Builtin::Or => Symbol::Boolean(self.boolean(left)? | self.boolean(right)?),
+            Builtin::And => Symbol::Boolean(self.boolean(left)? & self.boolean(right)?),
+            Builtin::Equal => Symbol::Boolean(self.equal(left, right)?),
+            Builtin::NotEqual => Symbol::Boolean(!self.equal(left, right)?),
+            Builtin::IsIn => Symbol::Boolean(self.is_among(left, &self.list(right)?)?),
+            Builtin::Append => {
+                let front = self.list(left)?;
+                self.list_cell(right)?;
+                return Ok(self.prepended(&front, right));
+            }
+            Builtin::Remove => return self.without(left, right),
+            _ => arithmetic(builtin, self.integer(left)?, self.integer(right)?)?,
+        };
+        Ok(self.terms.apply(&result, &[]))
+    }
+
+    fn without(&mut self, list: TermId, unwanted: TermId) -> Result<TermId, Halt> {
+        let (elements, unwanted) = (self.list(list)?, self.list(unwanted)?);
+        let mut kept = Vec::new();
+        for element in elements {
+            if !self.is_among(element, &unwanted)? {
+                kept.push(element);
+            }
+        }
+        let empty = self.terms.apply(&Symbol::Builtin(Builtin::Nil), &[]);
+        Ok(self.prepended(&kept, empty))
+    }
+
+    fn prepended(&mut self, front: &[TermId], mut list: TermId) -> TermId {
+        for &element in front.iter().rev() {
+            list = self
+                .terms
+                .apply(&Symbol::Builtin(Builtin::Cons), &[element, list]);
+        }
+        list
+    }
+
+    fn equal(&self, left: TermId, right: TermId) -> Result<bool, Halt> {
+        decided(self.terms.same(left, right))
+    }
+
+    fn is_among(&self, value: TermId, elements: &[TermId]) -> Result<bool, Halt> {
+        let differs = |&element| self.terms.same(value, element).negated();
+        let is_absent = elements
+            .iter()
+            .map(differs)
+            .fold(Verdict::Always, Verdict::and);
+        decided(is_absent.negated())
+    }
+
+    fn boolean(&self, term: TermId) -> Result<bool, Halt> {
+        match self.terms.symbol(term) {
+            Some(&Symbol::Boolean(value)) => Ok(value),
+            _ => Err(self.unfit(term, "a Boolean")),
+        }
+    }
+
+    fn integer(&self, term: TermId) -> Result<i64, Halt> {
+        match self.terms.symbol(term) {
+            Some(&Symbol::Integer(value)) => Ok(value),
+            _ => Err(self.unfit(term, "an integer")),
+        }
+    }
+
+    fn list(&self, mut term: TermId) -> Result<Vec<TermId>, Halt> {
+        let mut elements = Vec::new();
+        while let Some((element, tail)) = self.list_cell(term)? {
+            elements.push(element);
+            term = tail;
+        }
+        Ok(elements)
+    }
+
+    /// The first element of a list and the rest, unless it is empty.
+    fn list_cell(&self, term: TermId) -> Result<Option<(TermId, TermId)>, Halt> {
+        match (self.terms.symbol(term), self.terms.arguments(term)) {
+            (Some(Symbol::Builtin(Builtin::Nil)), _) => Ok(None),
+            (Some(Symbol::Builtin(Builtin::Cons)), &[element, tail]) => Ok(Some((element, tail))),
+            _ => Err(self.unfit(term, "a list")),
+        }
+    }
+
+    fn unfit(&self, operand: TermId, expected: &'static str) -> Halt {
+        let awaited = self.terms.awaited(operand);
+        awaited.map_or(Halt::WrongOperand(operand, expected), Halt::Awaits)
+    }
+}
+
+fn arithmetic(builtin: Builtin, left: i64, right: i64) -> Result<Symbol, Halt> {
+    match builtin {
+        Builtin::Less => Ok(Symbol::Boolean(left < right)),
+        Builtin::Greater => Ok(Symbol::Boolean(left > right)),
+        Builtin::AtMost => Ok(Symbol::Boolean(left <= right)),
+        Builtin::AtLeast => Ok(Symbol::Boolean(left >= right)),
+        Builtin::Add => checked(left.checked_add(right)),
+        Builtin::Subtract => checked(left.checked_sub(right)),
+        Builtin::Multiply => checked(left.checked_mul(right)),
+        Builtin::Modulo if right == 0 => Err(Halt::Error("the divisor is 0")),
+        Builtin::Modulo => {
+            let remainder = left.wrapping_rem(right);
+            let has_other_sign = remainder != 0 && (remainder < 0) != (right < 0);
+            Ok(Symbol::Integer(
+                remainder + if has_other_sign { right } else { 0 },
+            ))
+        }
+        _ => Err(Halt::Error("it has the wrong number of operands")),
+    }
+}
+
+fn checked(result: Option<i64>) -> Result<Symbol, Halt> {
+    let overflow = Halt::Error("the result does not fit in 64 bits");
+    result.map(Symbol::Integer).ok_or(overflow)
+}
+
+fn decided(verdict: Verdict) -> Result<bool, Halt> {
+    match verdict {
+        Verdict::Awaits(unknown) => Err(Halt::Awaits(unknown)),
+        verdict => Ok(verdict == Verdict::Always),
+    }
+}

@@ -1,0 +1,197 @@
+//! Constraints on unknowns, and all that follows from them without splitting cases.
+
+use procalg_spec::{Builtin, Outcome, Symbol};
+
+use crate::matching::Verdict;
+use crate::rewriter::{FIRST_FRESH, FIRST_SCRATCH, Rewriter};
+use crate::terms::TermId;
+
+/// A statement about normal forms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Constraint {
+    Equal(TermId, TermId),
+    Different(TermId, TermId),
+    /// The term reduces to this one of the specification's Booleans.
+    Holds(TermId, bool),
+}
+
+/// The instances of `bindings` that satisfy `residual`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Solution {
+    /// Unknowns and their values. No unknown that is bound here occurs in a value.
+    pub bindings: Vec<(TermId, TermId)>,
+    pub residual: Vec<Constraint>,
+}
+
+/// A conjunction on its way to be solved.
+#[derive(Default)]
+pub(crate) struct Conjunction {
+    /// The next one is last.
+    pub(crate) pending: Vec<Constraint>,
+    /// Those that cannot be simplified.
+    pub(crate) residual: Vec<Constraint>,
+    /// In the order in which they were made: a value may hold unknowns that are bound later.
+    pub(crate) bindings: Vec<(TermId, TermId)>,
+}
+
+impl Constraint {
+    pub fn terms(self) -> impl Iterator<Item = TermId> {
+        let (first, second) = match self {
+            Self::Equal(left, right) | Self::Different(left, right) => (left, Some(right)),
+            Self::Holds(term, _) => (term, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+}
+
+impl Rewriter {
+    pub fn substitute_constraint(
+        &mut self,
+        constraint: Constraint,
+        bindings: &[(TermId, TermId)],
+    ) -> Outcome<Constraint> {
+        let mut instance = |term| self.substitute(term, bindings);
+        Ok(match constraint {
+            Constraint::Equal(left, right) => Constraint::Equal(instance(left)?, instance(right)?),
+            Constraint::Different(left, right) => {
+                Constraint::Different(instance(left)?, instance(right)?)
+            }
+            Constraint::Holds(term, value) => Constraint::Holds(instance(term)?, value),
+        })
+    }
+
+    pub fn constraint_text(&self, constraint: Constraint) -> String {
+        let (left, relation, right) = match (constraint, self.booleans) {
+            (Constraint::Equal(left, right), _) => (left, "=", right),
+            (Constraint::Different(left, right), _) => (left, "!=", right),
+            (Constraint::Holds(term, false), Some([falsehood, _])) => {
+                if matches!(self.symbol(falsehood), Some(Symbol::Boolean(_))) {
+                    return format!("not ({})", self.brief_text(term));
+                }
+                (term, "=", falsehood)
+            }
+            (Constraint::Holds(term, _), _) => return self.brief_text(term),
+        };
+        format!(
+            "{} {relation} {}",
+            self.brief_text(left),
+            self.brief_text(right)
+        )
+    }
+
+    /// Works off the pending constraints. Returns `false` if they cannot be satisfied.
+    pub(crate) fn simplify(&mut self, conjunction: &mut Conjunction) -> Outcome<bool> {
+        while let Some(constraint) = conjunction.pending.pop() {
+            let verdict = match constraint {
+                Constraint::Equal(left, right) => self.simplify_equal(left, right, conjunction)?,
+                Constraint::Different(left, right) => self.terms.same(left, right).negated(),
+                Constraint::Holds(term, value) => self.simplify_holds(term, value, conjunction),
+            };
+            match verdict {
+                Verdict::Never => return Ok(false),
+                Verdict::Awaits(_) if !conjunction.residual.contains(&constraint) => {
+                    conjunction.residual.push(constraint);
+                }
+                _ => {}
+            }
+        }
+        Ok(true)
+    }
+
+    /// [`Verdict::Always`] also if the constraint was replaced by simpler ones.
+    fn simplify_equal(
+        &mut self,
+        left: TermId,
+        right: TermId,
+        conjunction: &mut Conjunction,
+    ) -> Outcome<Verdict> {
+        if left == right || self.is_closed(left) && self.is_closed(right) {
+            return Ok(Verdict::of(left == right));
+        }
+        let binds_left = self.is_scratch(left) || self.as_unknown(right).is_none();
+        let (unknown, value) = if binds_left {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        if self.as_unknown(unknown).is_some() {
+            return self.bind(unknown, value, conjunction);
+        }
+        if let Some(unknown) = self.terms.awaited(left).or(self.terms.awaited(right)) {
+            return Ok(Verdict::Awaits(unknown));
+        }
+        if self.terms.head(left) != self.terms.head(right) {
+            return Ok(Verdict::Never);
+        }
+        let pairs = self.terms.argument_pairs(left, right).rev();
+        conjunction
+            .pending
+            .extend(pairs.map(|(left, right)| Constraint::Equal(left, right)));
+        Ok(Verdict::Always)
+    }
+
+    fn bind(
+        &mut self,
+        unknown: TermId,
+        value: TermId,
+        conjunction: &mut Conjunction,
+    ) -> Outcome<Verdict> {
+        let terms = &self.terms;
+        if terms.has_unknown(value) && terms.unknowns(value).contains(&unknown) {
+            let is_rigid = |term| terms.has_unknown(term) && terms.awaited(term).is_none();
+            let is_part = terms.subterms(value, |term| term == unknown || is_rigid(term));
+            return Ok(if is_part.contains(&unknown) {
+                Verdict::Never
+            } else {
+                Verdict::Awaits(unknown)
+            });
+        }
+        conjunction.bindings.push((unknown, value));
+        conjunction
+            .pending
+            .extend(conjunction.residual.drain(..).rev());
+        for constraint in &mut conjunction.pending {
+            *constraint = self.substitute_constraint(*constraint, &[(unknown, value)])?;
+        }
+        Ok(Verdict::Always)
+    }
+
+    /// A guard that is stuck awaits itself: it is an error only if the other constraints hold.
+    fn simplify_holds(&self, term: TermId, value: bool, conjunction: &mut Conjunction) -> Verdict {
+        if let Some(truth) = self.truth(term) {
+            return Verdict::of(truth == value);
+        }
+        let pending = &mut conjunction.pending;
+        match (self.symbol(term), self.arguments(term), self.booleans) {
+            (None, _, Some(booleans)) => {
+                pending.push(Constraint::Equal(term, booleans[usize::from(value)]));
+            }
+            (Some(Symbol::Builtin(Builtin::Not)), &[operand], _) => {
+                pending.push(Constraint::Holds(operand, !value));
+            }
+            (Some(&Symbol::Builtin(builtin)), &[left, right], _) => match (builtin, value) {
+                (Builtin::Equal, true) | (Builtin::NotEqual, false) => {
+                    pending.push(Constraint::Equal(left, right));
+                }
+                (Builtin::And, true) | (Builtin::Or, false) => {
+                    pending.extend([right, left].map(|term| Constraint::Holds(term, value)));
+                }
+                _ => return self.undecided(term),
+            },
+            _ => return self.undecided(term),
+        }
+        Verdict::Always
+    }
+
+    fn undecided(&self, guard: TermId) -> Verdict {
+        match self.terms.awaited(guard) {
+            None if self.spec.semantics.failed_evaluation_disables => Verdict::Never,
+            awaited => Verdict::Awaits(awaited.unwrap_or(guard)),
+        }
+    }
+
+    pub(crate) fn is_scratch(&self, term: TermId) -> bool {
+        let unknown = self.as_unknown(term);
+        unknown.is_some_and(|unknown| (FIRST_SCRATCH..FIRST_FRESH).contains(&unknown.index))
+    }
+}

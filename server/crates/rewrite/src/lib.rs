@@ -1,0 +1,34 @@
+//! Terms, rewriting, enumeration and narrowing.
+//!
+//! A [`Rewriter`] owns a store of maximally shared terms. Nothing here recurses on the depth of a
+//! term.
+
+mod attempt;
+mod builtins;
+mod constraints;
+mod cycle;
+mod evaluate;
+mod matching;
+mod narrowing;
+mod options;
+mod patterns;
+mod permutations;
+mod rewrite;
+mod rewriter;
+mod rules;
+mod segments;
+mod sorts;
+mod strategies;
+mod terms;
+mod text;
+mod traverse;
+
+pub use builtins::EVALUATION_ERROR;
+pub use constraints::{Constraint, Solution};
+pub use narrowing::NARROWING_BUDGET;
+pub use options::{COMMAND_MAX_STEPS, Options};
+pub use patterns::Match;
+pub use rewrite::{Rewritten, TraceStep, Warning, rewrite};
+pub use rewriter::{Rewriter, Template};
+pub use sorts::Extent;
+pub use terms::{TermId, Unknown};

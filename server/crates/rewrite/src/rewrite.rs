@@ -1,0 +1,126 @@
+//! Rewrites one term that the user gives, and reports on it in plain words.
+
+use std::sync::Arc;
+
+use procalg_spec::{Control, Failure, Outcome, Span, Specification, Symbol, Term, Variables};
+use rustc_hash::FxHashSet;
+
+use crate::evaluate::Step;
+use crate::options::Options;
+use crate::rewriter::Rewriter;
+use crate::terms::TermId;
+use crate::text::equation_name;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rewritten {
+    pub normal_form: String,
+    /// A subterm that is shared is rewritten, and counted, once.
+    pub steps: u64,
+    /// One for each defined function that is left in the normal form.
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TraceStep {
+    pub redex: String,
+    /// The instance of the right-hand side.
+    pub result: String,
+    /// Its tag, or else `line N`, or the name of a built-in operation.
+    pub equation: String,
+    pub span: Option<Span>,
+    /// The number of conditions that are being evaluated around the step.
+    pub depth: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub code: &'static str,
+    pub message: String,
+    pub span: Span,
+    pub related: Vec<(Span, String)>,
+}
+
+/// Finds the normal form of `term`, in which each of `variables` stands for any element of its sort.
+pub fn rewrite(
+    spec: &Arc<Specification>,
+    term: &Term,
+    variables: &Variables,
+    options: &Options,
+    trace: Option<&mut dyn FnMut(TraceStep)>,
+    control: &Control,
+) -> Outcome<Rewritten> {
+    let mut rewriter = Rewriter::with_options(Arc::clone(spec), *options, control.clone());
+    rewriter.unknown_prefix = "";
+    let variables = variables.iter_enumerated();
+    let unknowns = variables.map(|(id, it)| rewriter.unknown(&it.name, it.sort, id.raw()));
+    let unknowns: Vec<_> = unknowns.collect();
+    let template = rewriter.terms.import(term);
+    let term = rewriter.terms.instantiate(template, &unknowns);
+    let normal_form = match trace {
+        None => rewriter.normalise_by_strategy(term, None)?,
+        Some(trace) => {
+            let mut observer = |rewriter: &Rewriter, step| trace(rewriter.trace_step(step));
+            rewriter.normalise_by_strategy(term, Some(&mut observer))?
+        }
+    };
+    Ok(Rewritten {
+        normal_form: rewriter.whole_text(normal_form)?,
+        steps: rewriter.steps,
+        warnings: rewriter.leftover_warnings(normal_form),
+    })
+}
+
+impl Rewriter {
+    fn trace_step(&self, step: Step) -> TraceStep {
+        let equation = match (step.equation, self.symbol(step.redex)) {
+            (Some(equation), _) => equation_name(&self.spec, equation),
+            (None, Some(Symbol::Builtin(builtin))) => builtin.name().to_owned(),
+            (None, _) => String::new(),
+        };
+        TraceStep {
+            redex: self.text(step.redex),
+            result: self.text(step.result),
+            equation,
+            span: step
+                .equation
+                .map(|equation| self.spec.equations[equation].span),
+            depth: step.depth,
+        }
+    }
+
+    fn whole_text(&self, term: TermId) -> Outcome<String> {
+        let mut text = String::new();
+        if self.write(term, self.options.max_memory / 4, &mut text) {
+            return Ok(text);
+        }
+        let message = format!(
+            "the normal form `{}` is longer than {} MB as text, a quarter of the memory limit. \
+             Raise the limit with `--max-memory MB`",
+            self.brief_text(term),
+            self.options.max_memory >> 22
+        );
+        Err(Failure::limit("memory-limit", message))
+    }
+
+    fn leftover_warnings(&self, normal_form: TermId) -> Vec<Warning> {
+        let mut seen = FxHashSet::default();
+        let mut warnings = Vec::new();
+        for call in self.stuck_calls(normal_form) {
+            let Some(function) = self.terms.function(call).filter(|&id| seen.insert(id)) else {
+                continue;
+            };
+            let declaration = &self.spec.functions[function].declaration;
+            warnings.push(Warning {
+                code: "defined-function-left",
+                message: format!(
+                    "the normal form still holds the defined function `{}`: no equation applies to `{}`",
+                    declaration.name,
+                    self.brief_text(call)
+                ),
+                span: declaration.span,
+                related: Vec::new(),
+            });
+        }
+        warnings
+    }
+}

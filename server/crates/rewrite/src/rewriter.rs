@@ -1,0 +1,223 @@
+//! The rewriter as its users see it: making terms in normal form, and looking at them.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use procalg_spec::{
+    Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
+    VariableId,
+};
+use rustc_hash::FxHashMap;
+
+use crate::builtins::EVALUATION_ERROR;
+use crate::evaluate::Stacks;
+use crate::options::Options;
+use crate::permutations::Variants;
+use crate::rules::Rules;
+use crate::sorts::Sorts;
+use crate::terms::{TermId, Terms, Unknown};
+use crate::traverse::TermList;
+
+/// A written term with its variables, stored once to be evaluated often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Template(pub(crate) TermId);
+
+/// Owns the terms of one specification. Every [`TermId`] that it hands out is a normal form.
+///
+/// An *environment* is a slice that gives each [`VariableId`] a normal form or [`TermId::UNSET`].
+#[derive(Clone)]
+pub struct Rewriter {
+    pub(crate) spec: Arc<Specification>,
+    pub(crate) options: Options,
+    pub(crate) strategy: Strategy,
+    pub(crate) control: Control,
+    pub(crate) terms: Terms,
+    pub(crate) rules: Arc<Rules>,
+    pub(crate) stacks: Stacks,
+    pub(crate) sorts: Sorts,
+    pub(crate) variants: Variants,
+    /// The steps of the normalisation that is under way, or that ended last.
+    pub(crate) steps: u64,
+    /// False and true, as guards know them.
+    pub(crate) booleans: Option<[TermId; 2]>,
+    /// What the name of an unknown is printed after.
+    pub(crate) unknown_prefix: &'static str,
+    next_fresh: u32,
+}
+
+/// Unknowns with an index from here to [`FIRST_FRESH`] live only while narrowing runs.
+pub(crate) const FIRST_SCRATCH: u32 = 1 << 31;
+pub(crate) const FIRST_FRESH: u32 = 3 << 30;
+
+impl Rewriter {
+    pub fn new(spec: Arc<Specification>, control: Control) -> Self {
+        Self::with_options(spec, Options::default(), control)
+    }
+
+    pub fn with_options(spec: Arc<Specification>, options: Options, control: Control) -> Self {
+        let mut terms = Terms::new(&spec);
+        let rules = Arc::new(Rules::new(&spec, &mut terms, options.reverse));
+        let booleans = spec.semantics.booleans.as_ref().map(|booleans| {
+            [&booleans.falsehood, &booleans.truth].map(|symbol| terms.apply(symbol, &[]))
+        });
+        Self {
+            strategy: options.strategy.unwrap_or(spec.semantics.strategy),
+            spec,
+            options,
+            control,
+            terms,
+            rules,
+            stacks: Stacks::default(),
+            sorts: Sorts::default(),
+            variants: Variants::default(),
+            steps: 0,
+            booleans,
+            unknown_prefix: "?",
+            next_fresh: FIRST_FRESH,
+        }
+    }
+
+    pub fn spec(&self) -> &Arc<Specification> {
+        &self.spec
+    }
+
+    pub fn set_control(&mut self, control: Control) {
+        self.control = control;
+    }
+
+    /// An estimate of the memory that the terms take.
+    pub fn bytes(&self) -> usize {
+        self.terms.bytes()
+    }
+
+    /// `None` for an unknown.
+    #[inline]
+    pub fn symbol(&self, term: TermId) -> Option<&Symbol> {
+        self.terms.symbol(term)
+    }
+
+    #[inline]
+    pub fn arguments(&self, term: TermId) -> &[TermId] {
+        self.terms.arguments(term)
+    }
+
+    #[inline]
+    pub fn is_closed(&self, term: TermId) -> bool {
+        !self.terms.has_unknown(term)
+    }
+
+    pub fn as_unknown(&self, term: TermId) -> Option<&Unknown> {
+        self.terms.as_unknown(term)
+    }
+
+    /// Appends the unknowns of `term` that are not yet in `into`, from left to right.
+    pub fn collect_unknowns(&self, term: TermId, into: &mut Vec<TermId>) {
+        if self.is_closed(term) {
+            return;
+        }
+        for unknown in self.terms.unknowns(term) {
+            if !into.contains(&unknown) {
+                into.push(unknown);
+            }
+        }
+    }
+
+    /// A total order that, unlike that of ids, is the same in every rewriter.
+    pub fn compare(&self, left: TermId, right: TermId) -> Ordering {
+        self.terms.compare(left, right)
+    }
+
+    /// Which of the specification's two Booleans the term is, if any.
+    #[inline]
+    pub fn truth(&self, term: TermId) -> Option<bool> {
+        let [falsehood, truth] = self.booleans?;
+        (term == truth || term == falsehood).then_some(term == truth)
+    }
+
+    /// The term written out, with the variable that `unknown` gives for each unknown.
+    pub fn export(&self, term: TermId, mut unknown: impl FnMut(TermId) -> VariableId) -> Term {
+        let mut builder = TermBuilder::default();
+        let mut pending = vec![(term, false)];
+        while let Some((term, is_entered)) = pending.pop() {
+            let arguments = self.arguments(term);
+            match self.symbol(term) {
+                None => builder.apply(Symbol::Variable(unknown(term)), 0),
+                Some(symbol) if is_entered => builder.apply(symbol.clone(), arguments.len()),
+                Some(_) => {
+                    pending.push((term, true));
+                    pending.extend(arguments.iter().rev().map(|&term| (term, false)));
+                }
+            }
+        }
+        builder.finish()
+    }
+
+    /// Takes over a normal form from another rewriter with the same specification and options.
+    pub fn copy_from(&mut self, other: &Rewriter, term: TermId) -> TermId {
+        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
+        for original in other.terms.subterms(term, |_| true) {
+            let head = other.terms.head_data(other.terms.head(original));
+            let head = self.terms.head_id(head.clone());
+            let arguments = other.arguments(original).iter();
+            let arguments: TermList = arguments.map(|argument| copies[argument]).collect();
+            let copy = self.terms.make(head, &arguments);
+            copies.insert(original, copy);
+            if other.terms.is_normal(original) {
+                self.terms.set_normal(copy);
+            }
+            if let Some(&unknown) = other.terms.awaited(original).and_then(|id| copies.get(&id)) {
+                self.terms.set_awaited(copy, unknown);
+            }
+        }
+        copies[&term]
+    }
+
+    /// The same name, sort and index give the same term. The index is below 2³¹.
+    pub fn unknown(&mut self, name: &str, sort: SortId, index: u32) -> TermId {
+        let name = name.into();
+        self.terms.unknown(Unknown { name, sort, index })
+    }
+
+    /// An unknown that differs from all others.
+    pub fn fresh(&mut self, name: &str, sort: SortId) -> TermId {
+        self.next_fresh += 1;
+        self.unknown(name, sort, self.next_fresh)
+    }
+
+    pub fn template(&mut self, term: &Term) -> Template {
+        Template(self.terms.import(term))
+    }
+
+    /// The normal form of the template with the environment's values for its variables.
+    pub fn evaluate(&mut self, template: Template, environment: &[TermId]) -> Outcome<TermId> {
+        let term = self.terms.instantiate(template.0, environment);
+        if self.terms.has_slot(term) {
+            let message = "a variable is used before it has a value";
+            return Err(Failure::input(EVALUATION_ERROR, message));
+        }
+        self.normalise(term)
+    }
+
+    pub fn evaluate_term(&mut self, term: &Term, environment: &[TermId]) -> Outcome<TermId> {
+        let template = self.template(term);
+        self.evaluate(template, environment)
+    }
+
+    /// The normal form of the application.
+    pub fn apply(&mut self, symbol: &Symbol, arguments: &[TermId]) -> Outcome<TermId> {
+        let term = self.terms.apply(symbol, arguments);
+        self.normalise(term)
+    }
+
+    /// The normal form of the term with, all at once, each unknown replaced by its value.
+    pub fn substitute(&mut self, term: TermId, bindings: &[(TermId, TermId)]) -> Outcome<TermId> {
+        if self.is_closed(term) || bindings.is_empty() {
+            return Ok(term);
+        }
+        let term = self.terms.replace_unknowns(term, |unknown| {
+            let binding = bindings.iter().find(|binding| binding.0 == unknown);
+            binding.map(|binding| binding.1)
+        });
+        self.normalise(term)
+    }
+}

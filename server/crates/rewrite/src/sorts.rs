@@ -1,0 +1,234 @@
+//! The elements of sorts: whether they are finite, and which they are.
+
+use std::fmt;
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use procalg_spec::{Failure, FunctionId, Outcome, SortId, Specification};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::rewriter::Rewriter;
+use crate::segments::{Found, Generator, Quiet};
+use crate::terms::TermId;
+
+/// How many elements a sort or a set has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// The count saturates.
+    Finite(u64),
+    Infinite,
+    /// Equations on the constructors may make it finite, but no end was found.
+    Undecided,
+    /// It has no constructors, or it is built from a sort that has none.
+    NoConstructors,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Sorts {
+    /// For each sort, the constructors whose parameters all have elements.
+    constructors: Option<IndexVec<SortId, Arc<[FunctionId]>>>,
+    extents: FxHashMap<SortId, Extent>,
+    elements: FxHashMap<SortId, Arc<[TermId]>>,
+}
+
+/// The most elements that are listed of a finite sort.
+const MAX_ELEMENTS: usize = 1 << 20;
+/// The most elements that are sought of a recursive sort, in the hope that they end.
+const MAX_SEARCHED: usize = 5000;
+
+impl fmt::Display for Extent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Finite(1) => formatter.write_str("finite, 1 element"),
+            Self::Finite(u64::MAX) => formatter.write_str("finite, too many elements to count"),
+            Self::Finite(count) => write!(formatter, "finite, {count} elements"),
+            Self::Infinite => formatter.write_str("infinite"),
+            Self::Undecided => formatter.write_str("possibly infinite"),
+            Self::NoConstructors => formatter.write_str("no constructors to build its elements"),
+        }
+    }
+}
+
+impl Rewriter {
+    pub fn extent(&mut self, sort: SortId) -> Outcome<Extent> {
+        if let Some(&extent) = self.sorts.extents.get(&sort) {
+            return Ok(extent);
+        }
+        let extent = self.find_extent(sort)?;
+        self.sorts.extents.insert(sort, extent);
+        Ok(extent)
+    }
+
+    /// All elements of a finite sort, the smallest first. `None` for any other sort.
+    pub fn elements(&mut self, sort: SortId) -> Outcome<Option<Arc<[TermId]>>> {
+        let Extent::Finite(count) = self.extent(sort)? else {
+            return Ok(None);
+        };
+        if count > MAX_ELEMENTS as u64 {
+            let message = format!(
+                "the sort `{}` has more than {MAX_ELEMENTS} elements, too many to list. \
+                 Choose some with `--values`",
+                self.spec.sorts[sort].declaration.name
+            );
+            return Err(Failure::limit("element-limit", message));
+        }
+        if !self.sorts.elements.contains_key(&sort) {
+            let found = self.generate(sort, MAX_ELEMENTS, u64::MAX)?;
+            self.sorts.elements.insert(sort, found.elements.into());
+        }
+        Ok(self.sorts.elements.get(&sort).cloned())
+    }
+
+    /// Up to `count` elements of any sort, the smallest first.
+    pub fn first_elements(&mut self, sort: SortId, count: usize) -> Outcome<Vec<TermId>> {
+        Ok(self
+            .generate(sort, count, (count as u64).saturating_mul(100))?
+            .elements)
+    }
+
+    pub(crate) fn usable_constructors(&mut self, sort: SortId) -> Arc<[FunctionId]> {
+        let constructors = &mut self.sorts.constructors;
+        Arc::clone(&constructors.get_or_insert_with(|| usable_constructors(&self.spec))[sort])
+    }
+
+    /// The applications in a normal form of functions that should have been rewritten away, the
+    /// innermost first. One that waits for an unknown does not count.
+    pub(crate) fn stuck_calls(&self, term: TermId) -> Vec<TermId> {
+        let mut calls = self
+            .terms
+            .subterms(term, |term| self.terms.awaited(term).is_none());
+        calls.retain(|&call| {
+            self.terms
+                .function(call)
+                .is_some_and(|id| self.is_defined(id))
+        });
+        calls
+    }
+
+    /// Whether the function is no constructor of its sort.
+    pub(crate) fn is_defined(&self, function: FunctionId) -> bool {
+        let constructors = &self.spec.sorts[self.spec.functions[function].result].constructors;
+        let has_rules = !self.rules.of(function).is_empty();
+        let has_parameters = !self.spec.functions[function].parameters.is_empty();
+        (has_rules || has_parameters && !constructors.is_empty())
+            && !constructors.contains(&function)
+    }
+
+    fn find_extent(&mut self, sort: SortId) -> Outcome<Extent> {
+        if self.usable_constructors(sort).is_empty() {
+            return Ok(Extent::NoConstructors);
+        }
+        let rules = Arc::clone(&self.rules);
+        if self
+            .free_count(sort, |function| rules.only_permute(function))
+            .is_none()
+        {
+            return Ok(Extent::Infinite);
+        }
+        let bound = self.free_count(sort, |_| true);
+        let constructors = self.constructors_below(sort);
+        let mut parts = constructors
+            .iter()
+            .flat_map(|&id| &self.spec.functions[id].parameters);
+        if parts.any(|&part| self.spec.sorts[part].constructors.is_empty()) {
+            return Ok(Extent::NoConstructors);
+        }
+        let is_free = constructors.iter().all(|&id| rules.of(id).is_empty());
+        let limit = match bound {
+            Some(count) if is_free => return Ok(Extent::Finite(count)),
+            Some(_) => MAX_ELEMENTS,
+            None => MAX_SEARCHED,
+        };
+        let found = self.generate(sort, limit, 20 * limit as u64)?;
+        if found.is_partial() {
+            return Ok(Extent::Undecided);
+        }
+        let count = found.elements.len() as u64;
+        self.sorts.elements.insert(sort, found.elements.into());
+        Ok(Extent::Finite(count))
+    }
+
+    /// The number of terms of a sort that are built from the `allowed` constructors, equations
+    /// aside. `None` if those constructors are recursive.
+    fn free_count(&mut self, root: SortId, allowed: impl Fn(FunctionId) -> bool) -> Option<u64> {
+        let spec = Arc::clone(&self.spec);
+        // A sort that has no count yet is on the path from the root.
+        let mut counts: FxHashMap<SortId, Option<u64>> = FxHashMap::default();
+        let mut pending = vec![(root, false)];
+        while let Some((sort, is_entered)) = pending.pop() {
+            let constructors = self.usable_constructors(sort);
+            let constructors = constructors.iter().filter(|&&id| allowed(id));
+            let signatures = constructors.map(|&id| &spec.functions[id].parameters);
+            if is_entered {
+                let times = |product: u64, sort| product.saturating_mul(counts[sort].unwrap_or(0));
+                let products = signatures.map(|parameters| parameters.iter().fold(1, times));
+                counts.insert(sort, Some(products.fold(0, u64::saturating_add)));
+            } else if let Some(&count) = counts.get(&sort) {
+                count?;
+            } else {
+                counts.insert(sort, None);
+                pending.push((sort, true));
+                pending.extend(signatures.flatten().map(|&sort| (sort, false)));
+            }
+        }
+        counts[&root]
+    }
+
+    /// The constructors of a sort and of all that it is built from, in the order of declaration.
+    fn constructors_below(&mut self, root: SortId) -> Vec<FunctionId> {
+        let mut constructors = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![root];
+        while let Some(sort) = pending.pop() {
+            if seen.insert(sort) {
+                for &constructor in self.usable_constructors(sort).iter() {
+                    constructors.push(constructor);
+                    pending.extend(&self.spec.functions[constructor].parameters);
+                }
+            }
+        }
+        constructors.sort_unstable();
+        constructors
+    }
+
+    /// The result is partial also if only a sort that it is built from is.
+    fn generate(&mut self, sort: SortId, limit: usize, max_combinations: u64) -> Outcome<Found> {
+        let generator = Generator {
+            functions: &self.constructors_below(sort),
+            limit,
+            max_combinations,
+            goal: Some(sort),
+        };
+        let mut all = generator.run(self, &mut Quiet)?;
+        all[sort].has_gaps = all.iter().any(Found::is_partial);
+        Ok(std::mem::take(&mut all[sort]))
+    }
+}
+
+fn usable_constructors(spec: &Specification) -> IndexVec<SortId, Arc<[FunctionId]>> {
+    // A sort without constructors is abstract, not empty.
+    let is_abstract = spec.sorts.iter().map(|sort| sort.constructors.is_empty());
+    let mut is_inhabited: IndexVec<SortId, bool> = is_abstract.collect();
+    let usable = |sort: SortId, is_inhabited: &IndexVec<SortId, bool>| {
+        let constructors = spec.sorts[sort].constructors.iter().copied();
+        let is_usable = |&id: &FunctionId| {
+            spec.functions[id]
+                .parameters
+                .iter()
+                .all(|&sort| is_inhabited[sort])
+        };
+        constructors.filter(is_usable).collect::<Arc<[_]>>()
+    };
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for sort in spec.sorts.indices() {
+            if !is_inhabited[sort] && !usable(sort, &is_inhabited).is_empty() {
+                (is_inhabited[sort], has_changed) = (true, true);
+            }
+        }
+    }
+    spec.sorts
+        .indices()
+        .map(|sort| usable(sort, &is_inhabited))
+        .collect()
+}

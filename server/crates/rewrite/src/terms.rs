@@ -1,0 +1,344 @@
+//! The term store. Each term is stored once, so equal terms have equal ids.
+//!
+//! All nodes lie in one vector of words. A node is its marks, its head and its arguments, and its
+//! id is the position of its head. The machine reads these nodes in place.
+
+use std::cmp::Ordering;
+use std::hash::Hasher;
+
+use hashbrown::HashTable;
+use index_vec::IndexVec;
+use procalg_spec::{FunctionId, SortId, Specification, Symbol, Term, VariableId};
+use rustc_hash::{FxHashMap, FxHasher};
+use smol_str::SmolStr;
+
+/// A stored term. It stays valid as long as its rewriter, and in the clones made after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct TermId(pub(crate) u32);
+
+/// An open variable: it stands for any one element of its sort.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Unknown {
+    pub name: SmolStr,
+    pub sort: SortId,
+    pub index: u32,
+}
+
+index_vec::define_index_type! {
+    /// The heads of the declared functions come first, in the order of their ids.
+    pub(crate) struct HeadId = u32;
+    DISABLE_MAX_INDEX_CHECK = true;
+}
+
+/// The order of heads is the base of the total order on terms.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Head {
+    /// A [`Symbol::Variable`] is a slot: a variable of an equation or of a template.
+    Symbol(Symbol, u32),
+    Unknown(Unknown),
+}
+
+/// What is known of a term's normal form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cached {
+    Nothing,
+    InProgress,
+    NormalForm(TermId),
+}
+
+#[derive(Clone)]
+pub(crate) struct Terms {
+    pub(crate) words: Vec<TermId>,
+    table: HashTable<TermId>,
+    heads: IndexVec<HeadId, Head>,
+    arities: IndexVec<HeadId, u32>,
+    head_ids: FxHashMap<Head, HeadId>,
+    function_count: usize,
+    /// For each normal form whose root may change in an instance, the unknown that it waits for.
+    waiting: FxHashMap<TermId, TermId>,
+}
+
+const HAS_UNKNOWN: u32 = 1 << 31;
+const HAS_SLOT: u32 = 1 << 30;
+const CACHE: u32 = HAS_SLOT - 1;
+
+/// The store's ids must fit beside the marks. Work stops at this size, well before they do not.
+pub(crate) const MAX_STORE_WORDS: usize = 3 << 28;
+
+impl TermId {
+    /// Stands in an environment for a variable that has no value.
+    pub const UNSET: Self = Self(u32::MAX);
+
+    pub fn raw(self) -> u32 {
+        self.0
+    }
+
+    pub fn from_raw(raw: u32) -> Self {
+        Self(raw)
+    }
+
+    #[inline]
+    pub(crate) fn position(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<FunctionId> for HeadId {
+    fn from(function: FunctionId) -> Self {
+        Self::new(function.index())
+    }
+}
+
+impl Terms {
+    pub(crate) fn new(spec: &Specification) -> Self {
+        let mut terms = Self {
+            // No term has the id 0 or 1, which the marks use for other things.
+            words: vec![TermId(0)],
+            table: HashTable::new(),
+            heads: IndexVec::new(),
+            arities: IndexVec::new(),
+            head_ids: FxHashMap::default(),
+            function_count: spec.functions.len(),
+            waiting: FxHashMap::default(),
+        };
+        for (id, function) in spec.functions.iter_enumerated() {
+            let arity = function.parameters.len() as u32;
+            terms.heads.push(Head::Symbol(Symbol::Function(id), arity));
+            terms.arities.push(arity);
+        }
+        terms
+    }
+
+    pub(crate) fn head_id(&mut self, head: Head) -> HeadId {
+        let arity = match head {
+            Head::Symbol(Symbol::Function(function), _) => return function.into(),
+            Head::Symbol(_, arity) => arity,
+            Head::Unknown(_) => 0,
+        };
+        *self.head_ids.entry(head).or_insert_with_key(|head| {
+            self.arities.push(arity);
+            self.heads.push(head.clone())
+        })
+    }
+
+    /// The application as it stands, with no rewriting.
+    pub(crate) fn make(&mut self, head: HeadId, arguments: &[TermId]) -> TermId {
+        debug_assert_eq!(self.arities[head] as usize, arguments.len());
+        let hash = hash_node(head.raw(), arguments);
+        let words = &self.words;
+        let found = self.table.find(hash, |term| {
+            let start = term.position() + 1;
+            words[start - 1].0 == head.raw() && words[start..start + arguments.len()] == *arguments
+        });
+        match found {
+            Some(&term) => term,
+            None => self.insert(hash, head, arguments),
+        }
+    }
+
+    fn insert(&mut self, hash: u64, head: HeadId, arguments: &[TermId]) -> TermId {
+        let mut marks = match self.heads[head] {
+            Head::Unknown(_) => HAS_UNKNOWN,
+            Head::Symbol(Symbol::Variable(_), _) => HAS_SLOT,
+            Head::Symbol(..) => 0,
+        };
+        for &argument in arguments {
+            marks |= self.marks(argument) & !CACHE;
+        }
+        assert!(self.words.len() < CACHE as usize, "the term store is full");
+        let term = TermId(self.words.len() as u32 + 1);
+        self.words.extend([TermId(marks), TermId(head.raw())]);
+        self.words.extend_from_slice(arguments);
+        let (words, arities) = (&self.words, &self.arities.raw);
+        self.table.insert_unique(hash, term, |term| {
+            let head = words[term.position()].0;
+            let start = term.position() + 1;
+            hash_node(head, &words[start..][..arities[head as usize] as usize])
+        });
+        term
+    }
+
+    pub(crate) fn apply(&mut self, symbol: &Symbol, arguments: &[TermId]) -> TermId {
+        let head = self.head_id(Head::Symbol(symbol.clone(), arguments.len() as u32));
+        self.make(head, arguments)
+    }
+
+    pub(crate) fn slot(&mut self, index: usize) -> TermId {
+        self.apply(&Symbol::Variable(VariableId::new(index)), &[])
+    }
+
+    pub(crate) fn unknown(&mut self, unknown: Unknown) -> TermId {
+        let head = self.head_id(Head::Unknown(unknown));
+        let term = self.make(head, &[]);
+        self.set_normal(term);
+        term
+    }
+
+    /// The written term, with slots for its variables.
+    pub(crate) fn import(&mut self, term: &Term) -> TermId {
+        let mut stack = Vec::new();
+        for node in term.root().postfix() {
+            let start = stack.len() - node.arity as usize;
+            let made = self.apply(&node.symbol, &stack[start..]);
+            stack.truncate(start);
+            stack.push(made);
+        }
+        stack[0]
+    }
+
+    #[inline]
+    pub(crate) fn head(&self, term: TermId) -> HeadId {
+        HeadId::from_raw(self.words[term.position()].0)
+    }
+
+    pub(crate) fn head_data(&self, head: HeadId) -> &Head {
+        &self.heads[head]
+    }
+
+    #[inline]
+    pub(crate) fn arity(&self, head: HeadId) -> usize {
+        self.arities[head] as usize
+    }
+
+    #[inline]
+    pub(crate) fn arguments(&self, term: TermId) -> &[TermId] {
+        &self.words[term.position() + 1..][..self.arity(self.head(term))]
+    }
+
+    #[inline]
+    pub(crate) fn symbol(&self, term: TermId) -> Option<&Symbol> {
+        match &self.heads[self.head(term)] {
+            Head::Symbol(symbol, _) => Some(symbol),
+            Head::Unknown(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn function(&self, term: TermId) -> Option<FunctionId> {
+        let head = self.head(term).index();
+        (head < self.function_count).then(|| FunctionId::new(head))
+    }
+
+    pub(crate) fn as_unknown(&self, term: TermId) -> Option<&Unknown> {
+        match &self.heads[self.head(term)] {
+            Head::Unknown(unknown) => Some(unknown),
+            Head::Symbol(..) => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn as_slot(&self, term: TermId) -> Option<usize> {
+        match self.symbol(term) {
+            Some(Symbol::Variable(variable)) => Some(variable.index()),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_unknown(&self, term: TermId) -> bool {
+        self.marks(term) & HAS_UNKNOWN != 0
+    }
+
+    #[inline]
+    pub(crate) fn has_slot(&self, term: TermId) -> bool {
+        self.marks(term) & HAS_SLOT != 0
+    }
+
+    #[inline]
+    pub(crate) fn cached(&self, term: TermId) -> Cached {
+        match self.marks(term) & CACHE {
+            0 => Cached::Nothing,
+            1 => Cached::InProgress,
+            normal_form => Cached::NormalForm(TermId(normal_form)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set_cached(&mut self, term: TermId, cached: Cached) {
+        let cached = match cached {
+            Cached::Nothing => 0,
+            Cached::InProgress => 1,
+            Cached::NormalForm(normal_form) => normal_form.0,
+        };
+        self.words[term.position() - 1].0 = self.marks(term) & !CACHE | cached;
+    }
+
+    /// Whether the term is known to be a normal form.
+    #[inline]
+    pub(crate) fn is_normal(&self, term: TermId) -> bool {
+        self.marks(term) & CACHE == term.0
+    }
+
+    #[inline]
+    pub(crate) fn set_normal(&mut self, term: TermId) {
+        self.set_cached(term, Cached::NormalForm(term));
+    }
+
+    /// The unknown on which the root of a normal form depends. With none, the term is rigid: the
+    /// normal form of each instance has the same head.
+    #[inline]
+    pub(crate) fn awaited(&self, term: TermId) -> Option<TermId> {
+        if !self.has_unknown(term) {
+            return None;
+        }
+        match self.as_unknown(term) {
+            Some(_) => Some(term),
+            None => self.waiting.get(&term).copied(),
+        }
+    }
+
+    pub(crate) fn set_awaited(&mut self, term: TermId, unknown: TermId) {
+        self.waiting.insert(term, unknown);
+    }
+
+    /// The lexicographic order on heads and arguments. It does not depend on ids.
+    pub(crate) fn compare(&self, mut left: TermId, mut right: TermId) -> Ordering {
+        while let Some(pair) = self.first_different_arguments(left, right) {
+            (left, right) = pair;
+        }
+        self.heads[self.head(left)].cmp(&self.heads[self.head(right)])
+    }
+
+    /// `None` if the terms are equal or their heads differ.
+    pub(crate) fn first_different_arguments(
+        &self,
+        left: TermId,
+        right: TermId,
+    ) -> Option<(TermId, TermId)> {
+        if self.head(left) != self.head(right) {
+            return None;
+        }
+        self.argument_pairs(left, right)
+            .find(|(left, right)| left != right)
+    }
+
+    pub(crate) fn argument_pairs(
+        &self,
+        left: TermId,
+        right: TermId,
+    ) -> impl DoubleEndedIterator<Item = (TermId, TermId)> {
+        let left = self.arguments(left).iter().copied();
+        left.zip(self.arguments(right).iter().copied())
+    }
+
+    /// An estimate of the memory in use.
+    pub(crate) fn bytes(&self) -> usize {
+        self.words.len() * 4 + self.table.capacity() * 6 + self.heads.len() * 120
+    }
+
+    #[inline]
+    fn marks(&self, term: TermId) -> u32 {
+        self.words[term.position() - 1].0
+    }
+}
+
+#[inline]
+fn hash_node(head: u32, arguments: &[TermId]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write_u32(head);
+    for argument in arguments {
+        hasher.write_u32(argument.0);
+    }
+    hasher.finish()
+}

@@ -1,0 +1,95 @@
+//! Terms and equations as the user reads them.
+
+use procalg_spec::{EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term};
+
+use crate::rewriter::Rewriter;
+use crate::terms::TermId;
+
+const TEXT_BYTES: usize = 1 << 20;
+const BRIEF_BYTES: usize = 200;
+
+impl Rewriter {
+    /// Appends the term. Once `out` is past `limit` bytes, ends it with an ellipsis and returns
+    /// `false`.
+    pub fn write(&self, term: TermId, limit: usize, out: &mut String) -> bool {
+        print_term(&self.spec, self, term, limit, out)
+    }
+
+    /// The term, cut at a megabyte.
+    pub fn text(&self, term: TermId) -> String {
+        let mut text = String::new();
+        self.write(term, TEXT_BYTES, &mut text);
+        text
+    }
+
+    /// The term, cut short enough for a message.
+    pub fn brief_text(&self, term: TermId) -> String {
+        let mut text = String::new();
+        self.write(term, BRIEF_BYTES, &mut text);
+        text
+    }
+
+    /// The failure for a guard that reduces to `term`, which is neither true nor false.
+    pub fn stuck_guard(&self, term: TermId) -> Failure {
+        let expected = match self.booleans {
+            Some(booleans) => booleans.map(|boolean| self.text(boolean)),
+            None => ["false", "true"].map(String::from),
+        };
+        let [falsehood, truth] = expected;
+        let message = format!(
+            "the condition reduces to `{}`, which is neither `{truth}` nor `{falsehood}`{}",
+            self.brief_text(term),
+            self.stuck_cause(term)
+        );
+        Failure::input("stuck-guard", message)
+    }
+
+    /// The end of a message about a stuck term, which names the innermost call that is stuck.
+    pub(crate) fn stuck_cause(&self, term: TermId) -> String {
+        match self.stuck_calls(term).first() {
+            Some(&call) => format!(": no equation applies to `{}`", self.brief_text(call)),
+            None => String::new(),
+        }
+    }
+}
+
+impl TermView for Rewriter {
+    type Node = TermId;
+
+    fn symbol(&self, node: TermId) -> Symbol {
+        let variable = Symbol::Variable(VariableId::from_raw(0));
+        self.terms.symbol(node).cloned().unwrap_or(variable)
+    }
+
+    fn arguments(&self, node: TermId, into: &mut Vec<TermId>) {
+        into.extend_from_slice(self.terms.arguments(node));
+    }
+
+    fn write_variable(&self, node: TermId, out: &mut String) {
+        match self.terms.as_unknown(node) {
+            Some(unknown) => out.extend([self.unknown_prefix, &unknown.name]),
+            None => out.push('_'),
+        }
+    }
+}
+
+/// The tag of an equation, or its line if it has none.
+pub(crate) fn equation_name(spec: &Specification, id: EquationId) -> String {
+    let equation = &spec.equations[id];
+    if let Some(tag) = &equation.tag {
+        return tag.to_string();
+    }
+    match spec.sources.get(equation.span.source) {
+        Some(source) => format!("line {}", source.line_and_column(equation.span.start).0),
+        None => format!("number {}", id.index() + 1),
+    }
+}
+
+/// `equation [TAG]`, or `the equation on line 3`.
+pub(crate) fn equation_phrase(spec: &Specification, id: EquationId) -> String {
+    let name = equation_name(spec, id);
+    match spec.equations[id].tag {
+        Some(_) => format!("equation [{name}]"),
+        None => format!("the equation on {name}"),
+    }
+}

@@ -1,0 +1,125 @@
+//! Walks over stored terms, each with a stack of its own.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::terms::{TermId, Terms};
+
+/// What [`Terms::rebuild`] does at a subterm.
+pub(crate) enum Visit {
+    Replace(TermId),
+    Descend,
+}
+
+pub(crate) type TermList = SmallVec<[TermId; 8]>;
+
+impl Terms {
+    /// The template with the values of `environment` in its slots, not rewritten. A slot that has
+    /// no value stays.
+    pub(crate) fn instantiate(&mut self, template: TermId, environment: &[TermId]) -> TermId {
+        self.rebuild(template, None, |terms, term| {
+            if !terms.has_slot(term) {
+                return Visit::Replace(term);
+            }
+            match terms.as_slot(term).map(|slot| environment.get(slot)) {
+                None => Visit::Descend,
+                Some(None | Some(&TermId::UNSET)) => Visit::Replace(term),
+                Some(Some(&value)) => Visit::Replace(value),
+            }
+        })
+    }
+
+    /// The term with each unknown replaced that has a `value`, not rewritten.
+    pub(crate) fn replace_unknowns(
+        &mut self,
+        term: TermId,
+        mut value: impl FnMut(TermId) -> Option<TermId>,
+    ) -> TermId {
+        self.rebuild(term, Some(&mut FxHashMap::default()), |terms, term| {
+            if !terms.has_unknown(term) {
+                Visit::Replace(term)
+            } else if terms.as_unknown(term).is_some() {
+                Visit::Replace(value(term).unwrap_or(term))
+            } else {
+                Visit::Descend
+            }
+        })
+    }
+
+    /// Maps a term from the top down and from left to right. With `shared`, a subterm that occurs
+    /// often is rebuilt once.
+    pub(crate) fn rebuild(
+        &mut self,
+        root: TermId,
+        mut shared: Option<&mut FxHashMap<TermId, TermId>>,
+        mut visit: impl FnMut(&mut Self, TermId) -> Visit,
+    ) -> TermId {
+        let mut open = SmallVec::<[(TermId, u32); 8]>::new();
+        let mut done = SmallVec::<[TermId; 16]>::new();
+        let mut next = root;
+        loop {
+            let known = shared.as_ref().and_then(|shared| shared.get(&next));
+            match known.map_or_else(|| visit(self, next), |&known| Visit::Replace(known)) {
+                Visit::Replace(term) => done.push(term),
+                Visit::Descend => open.push((next, done.len() as u32)),
+            }
+            loop {
+                let Some(&(term, start)) = open.last() else {
+                    return done[0];
+                };
+                let start = start as usize;
+                if let Some(&argument) = self.arguments(term).get(done.len() - start) {
+                    next = argument;
+                    break;
+                }
+                let made = self.make(self.head(term), &done[start..]);
+                if let Some(shared) = &mut shared {
+                    shared.insert(term, made);
+                }
+                open.pop();
+                done.truncate(start);
+                done.push(made);
+            }
+        }
+    }
+
+    /// The distinct subterms, each after its arguments and from left to right. A subterm that
+    /// `enter` refuses is left out, with all that is below it.
+    pub(crate) fn subterms(&self, root: TermId, enter: impl Fn(TermId) -> bool) -> Vec<TermId> {
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(root, false)];
+        while let Some((term, is_entered)) = pending.pop() {
+            if is_entered {
+                found.push(term);
+            } else if enter(term) && seen.insert(term) {
+                pending.push((term, true));
+                pending.extend(self.arguments(term).iter().rev().map(|&term| (term, false)));
+            }
+        }
+        found
+    }
+
+    /// The distinct slots of a template, from left to right.
+    pub(crate) fn slots(&self, template: TermId) -> Vec<usize> {
+        let subterms = self.subterms(template, |term| self.has_slot(term));
+        subterms
+            .into_iter()
+            .filter_map(|term| self.as_slot(term))
+            .collect()
+    }
+
+    /// The distinct unknowns of a term, from left to right.
+    pub(crate) fn unknowns(&self, term: TermId) -> Vec<TermId> {
+        let mut subterms = self.subterms(term, |term| self.has_unknown(term));
+        subterms.retain(|&term| self.as_unknown(term).is_some());
+        subterms
+    }
+
+    /// The term with one argument replaced, not rewritten.
+    pub(crate) fn with_argument(&mut self, term: TermId, index: usize, new: TermId) -> TermId {
+        let mut arguments = TermList::from_slice(self.arguments(term));
+        arguments[index] = new;
+        self.make(self.head(term), &arguments)
+    }
+}
