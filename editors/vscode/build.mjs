@@ -19,6 +19,7 @@ const bundles = await Promise.all([
       simulator: "src/views/simulator/page.tsx",
       states: "src/views/graph/states.tsx",
       imports: "src/views/graph/imports.tsx",
+      proof: "src/views/proof/page.tsx",
       result: "src/views/result/page.tsx",
     },
     target: "chrome122",

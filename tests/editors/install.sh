@@ -45,7 +45,7 @@ test_archive() {
     tar -xzf "$archive" -C "$scratch"
     top=$scratch/$(basename "$archive" .tar.gz)
     run_main_job "$top/bin/procalg"
-    expect procalg bash -c '. "$0" && complete -p procalg' "$top/share/bash-completion/completions/procalg"
+    expect procalg bash -c ". '$top/share/bash-completion/completions/procalg' && complete -p procalg"
     expect '#compdef procalg' cat "$top/share/zsh/site-functions/_procalg"
     expect 'complete -c procalg' cat "$top/share/fish/vendor_completions.d/procalg.fish"
     expect '.TH' cat "$top/share/man/man1/procalg.1"

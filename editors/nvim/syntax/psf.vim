@@ -1,7 +1,7 @@
 " Highlighting for PSF. The server's semantic tokens refine it.
-if exists('b:current_syntax')
-  finish
-endif
+
+" Neovim ships rules for an unrelated format of this name, which may have been read first.
+syntax clear
 
 syntax iskeyword @,48-57,_,',-
 syntax keyword psfSection module begin end exports imports parameters sorts functions variables

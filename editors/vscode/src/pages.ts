@@ -4,6 +4,9 @@ import type {
   ImportGraph,
   InitialAlgebra,
   Location,
+  Proof,
+  ProofAction,
+  ProofOption,
   Rewriting,
   Simulation,
   SimulationAction,
@@ -38,6 +41,13 @@ export interface Pages {
   states: {
     state: { process: string; options: GraphOptions; graph?: StateGraph; error?: string };
     event: { event: "redraw"; options: GraphOptions } | { event: "simulate"; state: number };
+  };
+  proof: {
+    state: { proof: Proof; chosen?: { position: string; options: ProofOption[] }; error?: string };
+    event:
+      | { event: "act"; action: ProofAction }
+      | { event: "choose"; position: string }
+      | { event: "save" | "export" };
   };
   imports: { state: ImportGraph; event: never };
   result: { state: Result; event: { event: "simulate" | "graph" } };

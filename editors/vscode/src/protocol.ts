@@ -41,6 +41,8 @@ export interface Participant {
 export interface Step {
   label: string;
   locations: Location[];
+  kind: "action" | "communication" | "silent";
+  /** What a silent step was. */
   hidden?: string;
   participants: Participant[];
 }
@@ -87,7 +89,7 @@ export interface Watches {
 }
 
 export interface Simulation extends Watches {
-  simulation: number | string;
+  simulation: number;
   uri: string;
   process: string;
   state: string;
@@ -174,6 +176,56 @@ export interface DeclaredProcess {
   parameters: number;
 }
 
+export interface Subterm {
+  position: string;
+  /** Offsets in the goal's text. */
+  start: number;
+  end: number;
+  children: Subterm[];
+}
+
+export interface Goal {
+  text: string;
+  tree: Subterm;
+}
+
+export interface Proof {
+  proof: number;
+  claim: string | null;
+  proved: boolean;
+  current: string;
+  canUndo: boolean;
+  canRedo: boolean;
+  message?: string;
+  sequences: {
+    label: string;
+    start: string;
+    lines: { label: string; text: string; rule: string }[];
+  }[];
+  definitions: { name: string; text: string }[];
+  pending: string[];
+  goal?: Goal | null;
+}
+
+export interface ProofOption {
+  rule: string;
+  reversed: boolean;
+  kind: "tactic" | "axiom" | "law" | "lemma";
+  title: string;
+  description: string;
+  result?: string | null;
+  argument?: { prompt: string; suggestion?: string | null } | null;
+}
+
+/** What `procalg.proof.<action>` takes besides the proof's id. */
+export type ProofAction =
+  | { action: "undo" | "redo" | "search" }
+  | { action: "step"; position: string; rule: string; reversed: boolean; argument?: string }
+  | { action: "sequence"; expression: string }
+  | { action: "select"; sequence: string }
+  | { action: "claim"; claim: string }
+  | { action: "save"; path: string };
+
 export const reductions = ["strong", "branching", "divbranching", "weak", "trace", "weak-trace"];
 
 type SimulationCommands = Record<
@@ -181,8 +233,14 @@ type SimulationCommands = Record<
   [Pick<Simulation, "simulation">, Simulation]
 >;
 
+type ProofCommands = Record<`proof.${ProofAction["action"]}`, [Pick<Proof, "proof">, Proof]>;
+
 /** Each command's name after `procalg.`, with its argument and its result. */
-export interface Commands extends SimulationCommands {
+export interface Commands extends SimulationCommands, ProofCommands {
+  "proof.start": [Target & { proofFile?: string }, Proof];
+  "proof.options": [{ proof: number; position: string }, { options: ProofOption[] }];
+  "proof.export": [{ proof: number; format: "markdown" | "latex" }, { text: string }];
+  "proof.stop": [Pick<Proof, "proof">, null];
   "simulation.start": [SimulationStart, Simulation];
   "simulation.stop": [Pick<Simulation, "simulation">, null];
   rewrite: [Source & { term: string; trace?: boolean; position?: Position }, Rewriting];

@@ -2,7 +2,7 @@
 -- Usage: PROCALG_BIN=FILE nvim --headless --clean -n -l run.lua [WORDS OF A SCENARIO'S NAME]
 local here = vim.fs.dirname(vim.fs.abspath(arg[0]))
 local scratch = vim.fn.tempname()
-local plugin = scratch .. '/site/pack/test/start/procalg'
+local plugin = scratch .. '/site/pack/test/opt/procalg'
 local workspace = scratch .. '/spécs and more'
 
 ---@param from string
@@ -22,7 +22,10 @@ vim.env.XDG_CACHE_HOME = scratch .. '/cache'
 vim.o.columns, vim.o.lines = 160, 50
 vim.opt.shortmess:append('F')
 vim.opt.packpath:prepend(scratch .. '/site')
-vim.cmd('packloadall! | syntax enable | helptags ' .. vim.fn.fnameescape(plugin .. '/doc'))
+vim.cmd(
+  'filetype plugin on | syntax enable | packadd procalg | helptags '
+    .. vim.fn.fnameescape(plugin .. '/doc')
+)
 vim.fn.chdir(workspace)
 
 package.path = here .. '/?.lua;' .. package.path

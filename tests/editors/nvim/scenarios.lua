@@ -31,6 +31,7 @@ scenario('knows the file types in any letter case, and highlights them', functio
     ['a.mCRL'] = { 'mcrl', 'delta', 'mcrlConstant' },
     ['a.acs'] = { 'acs', 'STOP', 'acsConstant' },
     ['a.xp'] = { 'xp', 'module', 'xpSection' },
+    ['a.proof'] = { 'procalg-proof', 'claim', 'proofHeader' },
     ['a.til'] = { 'til', '<seq,2>', 'tilOperator' },
   }) do
     vim.cmd.edit(name)
@@ -170,6 +171,45 @@ scenario('rewrites the selection, with its steps', function()
   user.go_to('[P1]')
   user.press('<CR>')
   user.equal(vim.trim(vim.fn.getline('.')):sub(1, 4), '[P1]')
+end)
+
+scenario('makes a proof step at a subterm, and undoes it', function()
+  user.open('Choice.psf')
+  user.run_lens('Left =', 'Prove')
+  user.see('Put the cursor')
+  user.will_reply('unfold')
+  user.press('a')
+  user.see('A1  = a . (b + c)')
+  user.will_reply('ALT_COMM')
+  user.press('f+<CR>')
+  user.see('A2  = a . (c + b)')
+  user.press('u')
+  user.await('the step undone', function()
+    return not user.text():find('A2')
+  end)
+end)
+
+scenario('finds a proof, saves it, and checks the saved file', function()
+  user.open('Choice.psf')
+  vim.cmd('Procalg prove Left')
+  user.see('Put the cursor')
+  user.will_reply('Left = Right')
+  user.press('c')
+  user.see('Left = Right  open')
+  user.press('S')
+  user.see('Left = Right  proved')
+  user.will_reply('Choice.proof')
+  user.press('s')
+  user.await('the file', function()
+    return vim.uv.fs_stat('Choice.proof')
+  end)
+  user.press('q')
+  user.open('Choice.proof')
+  user.go_to('A1 =')
+  user.press('A . b<Esc>')
+  user.await('an error in the proof', function()
+    return errors()[1]
+  end)
 end)
 
 for command, expected in

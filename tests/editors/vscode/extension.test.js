@@ -273,6 +273,32 @@ scenario("shows an initial algebra, the imports and a normal form", "Relay.psf",
   await portray("normal-form");
 });
 
+scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", async () => {
+  await code.clickLens("Choice.psf", "Left =", "Prove");
+  const view = await code.view("proof");
+  const option = (name) => view.getByRole("option").filter({ hasText: name }).first();
+  await option("unfold").click();
+  await see(view, "= a . (b + c)");
+  await view
+    .locator(".subterm")
+    .getByText(/^\(?b \+ c\)?$/)
+    .click();
+  await view.locator(".subterm.chosen", { hasText: /^\(?b \+ c\)?$/ }).waitFor();
+  await portray("proof");
+  await option("ALT_COMM").click();
+  await see(view, "= a . (c + b)");
+  await view.getByRole("button", { name: "Undo" }).click();
+  await view.getByText("A2", { exact: true }).waitFor({ state: "detached" });
+
+  await view.getByRole("button", { name: "State a claim" }).click();
+  await view.getByLabel("The claim").fill("Left = Right");
+  await view.getByLabel("The claim").press("Enter");
+  await see(view, "open");
+  await view.getByRole("button", { name: "Find the proof" }).click();
+  await see(view, "proved");
+  await portray("proved");
+});
+
 scenario("cancels an endless exploration", "Relay.psf", async () => {
   await code.clickLens("Relay.psf", "Endless =", "Explore");
   const progress = code.notification("Exploring Endless");

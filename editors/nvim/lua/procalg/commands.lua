@@ -1,5 +1,6 @@
 -- The subcommands of :Procalg.
 local assertions = require('procalg.assertions')
+local proof = require('procalg.proof')
 local server = require('procalg.server')
 local simulator = require('procalg.simulator')
 local source = require('procalg.source')
@@ -118,6 +119,12 @@ end
 local on_specification = {
   simulate = on_process(simulator.start),
   explore = on_process(tools.explore),
+  prove = on_process(proof.start),
+  ['load-proof'] = function(call)
+    with_file(call.text, function(path)
+      proof.start(call.client, { uri = call.uri, proofFile = path })
+    end)
+  end,
   compare = compare,
   formula = query('formula'),
   path = query('path'),
@@ -218,7 +225,7 @@ end
 ---@return string[]
 function M.complete(lead, line)
   local name = line:match('Procalg%s+(%S+)%s')
-  if name == 'save' or name == 'load' then
+  if name == 'save' or name == 'load' or name == 'load-proof' then
     return vim.fn.getcompletion(lead, 'file')
   end
   local words = { compare = relations, test = { 'all' }, random = { 'weighted' } }

@@ -67,6 +67,7 @@ end
 
 M.commands = {
   ['procalg.simulation.start'] = shown_by('procalg.simulator', 'start'),
+  ['procalg.proof.start'] = shown_by('procalg.proof', 'start'),
   ['procalg.assertion.run'] = shown_by('procalg.assertions', 'run_one'),
   ['procalg.explore'] = shown_by('procalg.tools', 'explore'),
   ['procalg.compare'] = shown_by('procalg.tools', 'compare'),

@@ -65,3 +65,28 @@
 ---@field normalForm string
 ---@field warnings? string[]
 ---@field trace? { redex: string, result: string, equation?: string, location?: lsp.Location }[]
+
+---@class procalg.Subterm
+---@field position string
+---@field start integer An offset in the goal's text, in UTF-16 units.
+---@field end integer
+---@field children procalg.Subterm[]
+
+---@class procalg.Proof
+---@field proof integer
+---@field claim? string
+---@field proved boolean
+---@field current string
+---@field message? string
+---@field sequences { label: string, start: string, lines: { label: string, text: string, rule: string }[] }[]
+---@field definitions { name: string, text: string }[]
+---@field pending string[]
+---@field goal? { text: string, tree: procalg.Subterm }
+
+---@class procalg.ProofOption
+---@field rule string
+---@field reversed boolean
+---@field title string
+---@field description string
+---@field result? string
+---@field argument? { prompt: string, suggestion?: string }

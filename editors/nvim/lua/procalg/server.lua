@@ -95,6 +95,15 @@ function M.run(client, name, argument, on_answer, on_failure)
   end
 end
 
+---Runs a command whose outcome does not matter, such as ending what a dead server has forgotten.
+---@param client vim.lsp.Client
+---@param name string
+---@param argument table
+function M.tell(client, name, argument)
+  local function ignore() end
+  M.run(client, name, argument, ignore, ignore)
+end
+
 ---Cancels every command that is still running.
 function M.cancel()
   local cancelled = pending

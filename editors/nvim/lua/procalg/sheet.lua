@@ -7,7 +7,9 @@
 ---@field locations? lsp.Location[] Highlighted in the source while the cursor is on the line.
 ---@field choice? integer An entry of the simulator's menu.
 ---@field step? integer A position in the simulator's trace.
----@field line? integer A line of a proof.
+---@field sequence? string A sequence of a proof.
+---@field expression? string Where a new sequence of a proof may start.
+---@field goal? boolean The expression that a proof step works on.
 
 ---@class procalg.Sheet
 ---@field lines string[]

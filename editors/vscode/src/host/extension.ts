@@ -6,6 +6,7 @@ import { showingErrors } from "./errors";
 import { Graph } from "./graph";
 import { Modules } from "./modules";
 import { askComparison, askQuery, askRewriting, askTarget, currentSource } from "./prompts";
+import { Prover } from "./prover";
 import { Results } from "./results";
 import { Server } from "./server";
 import { Simulator } from "./simulator";
@@ -22,11 +23,13 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
   const simulator: Simulator = new Simulator(extensionUri, server, (target) => graph.show(target));
   const graph = new Graph(extensionUri, server, simulator);
   const results = new Results(extensionUri, server, simulator, graph);
+  const prover = new Prover(extensionUri, server);
   const modules = new Modules(extensionUri, server);
   const assertions = new Assertions(server, simulator);
 
   const lenses: LensViews = {
     "simulation.start": (argument) => simulator.start(argument),
+    "proof.start": (argument) => prover.start(argument),
     "assertion.run": (argument) => assertions.runFromLens(argument),
     explore: (argument) => results.explore(argument),
     compare: (argument) => results.compare(argument),
@@ -46,6 +49,8 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
     showInitialAlgebra: () => results.initial(currentSource()),
     showNormalForm: () => modules.showNormalForm(),
     showImports: () => modules.showImports(),
+    prove: async () => prover.start(await askTarget(server, "Prove")),
+    loadProof: () => prover.load(currentSource()),
     openFailureTrace: (item: vscode.TestItem) => assertions.openTrace(item),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),
@@ -55,6 +60,7 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
     simulator,
     graph,
     results,
+    prover,
     modules,
     assertions,
     server.log,

@@ -188,7 +188,11 @@ function M.random(words)
   end
   M.act(
     'random',
-    { steps = tonumber(steps) or default_run_length, seed = tonumber(seed), weighted = weighted > 0 }
+    {
+      steps = tonumber(steps) or default_run_length,
+      seed = tonumber(seed),
+      weighted = weighted > 0,
+    }
   )
 end
 
@@ -270,14 +274,7 @@ local function watch(session)
     current = nil
     source.clear()
     vim.api.nvim_del_augroup_by_id(group)
-    local function ignore() end
-    server.run(
-      session.client,
-      'simulation.stop',
-      { simulation = session.run.simulation },
-      ignore,
-      ignore
-    )
+    server.tell(session.client, 'simulation.stop', { simulation = session.run.simulation })
   end)
 end
 

@@ -159,7 +159,8 @@ function followSurroundings(graph: cytoscape.Core, container: HTMLElement): () =
 function themedStyle(): cytoscape.StylesheetJson {
   const variables = getComputedStyle(document.body);
   const theme = (name: string) => variables.getPropertyValue(name).trim();
-  const [paper, ink, dim] = [theme("--paper"), theme("--vscode-foreground"), theme("--dim")];
+  const [paper, ink] = [theme("--paper"), theme("--vscode-foreground")];
+  const dim = theme("--vscode-editorCodeLens-foreground");
   const accent = theme("--accent");
   const filled = (colour: string) => ({
     "background-color": colour,
@@ -180,7 +181,7 @@ function themedStyle(): cytoscape.StylesheetJson {
       "border-width": 1.5,
     },
     "node.module": { shape: "round-rectangle", width: "data(width)", "border-color": dim },
-    "node.frontier": { "border-style": "dashed", color: dim, "border-color": dim },
+    "node.frontier": { "border-style": "dashed", "border-color": dim },
     "node.initial": filled(accent),
     "node.terminated": { ...filled(theme("--good")), shape: "round-rectangle" },
     "node.deadlock": { ...filled(theme("--bad")), shape: "octagon" },
@@ -205,7 +206,7 @@ function themedStyle(): cytoscape.StylesheetJson {
       "control-point-distances": (edge) => bends(edge, "Distances"),
     },
     "edge:loop": { "loop-direction": "90deg", "loop-sweep": "-50deg" },
-    "edge.silent": { "line-style": "dashed", color: dim },
+    "edge.silent": { "line-style": "dashed", "text-opacity": 0.7 },
     "edge.selected": { ...stroked(accent), width: 2, "z-index": 1 },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));

@@ -103,7 +103,7 @@ function Drawing({ step, lifelines }: { step?: PastStep; lifelines: Lifeline[] }
   return (
     <div class="lane" title={title}>
       <div
-        class={`event ${shape} ${step.hidden ? "silent" : ""}`}
+        class={`event ${shape} ${step.hidden || step.kind === "silent" ? "silent" : ""}`}
         style={{ "--left": Math.min(from, to), "--span": Math.abs(to - from) }}
       >
         <span class="term">{step.hidden ?? step.label}</span>

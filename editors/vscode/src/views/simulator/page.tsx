@@ -14,6 +14,8 @@ import "./page.css";
 
 type State = PageState<"simulator">;
 
+const tones = { running: "", terminated: "good", deadlock: "bad" };
+
 const tabs = ["Chart", "Trace", "Breakpoints", "State", "Keys"] as const;
 type Tab = (typeof tabs)[number];
 
@@ -103,7 +105,7 @@ function Toolbar({ run }: { run: Simulation }) {
   return (
     <header class="bar">
       <h1>{run.process}</h1>
-      <span class={`status ${run.status}`}>{run.status}</span>
+      <span class={`status ${tones[run.status]}`}>{run.status}</span>
       <span class="position dim">
         step {run.steps.length}
         {atEnd ? "" : ` of ${last}`}
