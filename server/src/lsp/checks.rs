@@ -1,0 +1,138 @@
+//! The checks that run the tools in the background, each within a small budget: those of the
+//! equations in an open document, and its assertions when it has been saved.
+
+use std::collections::BTreeSet;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use procalg_analysis::{File, Flat};
+use procalg_ide::{Assertion, EquationCheck};
+use procalg_spec::Control;
+
+use super::commands::Target;
+use super::findings::Basis;
+use super::worker::Worker;
+use super::workspace::Workspace;
+use super::{assertions, uris};
+use crate::cli::STACK_BYTES;
+
+const BUDGET: Duration = Duration::from_secs(2);
+
+type Check = Box<dyn FnOnce(&Control) + Send>;
+
+pub struct Checks {
+    worker: Worker,
+    /// The checks run one after the other, so that they take one processor at most.
+    queue: Sender<(Control, Check)>,
+    /// One for each check that was started since the last change.
+    started: Vec<Control>,
+    saved: BTreeSet<String>,
+}
+
+impl Checks {
+    pub fn new(worker: Worker) -> Self {
+        let (queue, checks) = mpsc::channel::<(Control, Check)>();
+        let thread = std::thread::Builder::new().name("checks".to_owned());
+        drop(thread.stack_size(STACK_BYTES).spawn(move || {
+            for (control, check) in checks.iter().filter(|check| !check.0.is_cancelled()) {
+                run_within_budget(&control, check);
+            }
+        }));
+        Self {
+            worker,
+            queue,
+            started: Vec::new(),
+            saved: BTreeSet::new(),
+        }
+    }
+
+    pub fn note_saved(&mut self, path: &str) {
+        self.saved.insert(path.to_owned());
+    }
+
+    pub fn cancel(&mut self) {
+        self.started.drain(..).for_each(|control| control.cancel());
+    }
+
+    pub fn start(&mut self, workspace: &Workspace, path: &str) {
+        let (db, settings) = (&workspace.db, &workspace.settings);
+        let Some(file) = db.file(path).filter(|_| !uris::is_library(path)) else {
+            return;
+        };
+        if settings.equation_checks && workspace.findings.equation_warnings(db, path).is_none() {
+            self.check_equations(path.to_owned(), procalg_ide::equation_check(db, file));
+        }
+        if self.saved.remove(path) && settings.assertions_on_save {
+            for assertion in procalg_ide::assertions(db, file) {
+                self.check_assertion(workspace, file, assertion);
+            }
+        }
+    }
+
+    fn check_equations(&mut self, path: String, check: EquationCheck) {
+        if check.specifications().next().is_none() {
+            return;
+        }
+        let worker = self.worker.clone();
+        self.enqueue(move |control| {
+            let mut basis = Basis::default();
+            check.specifications().for_each(|spec| basis.add(spec));
+            if let Ok(warnings) = check.run(control) {
+                worker.record(path, |findings, path| {
+                    findings.set_equation_warnings(path, basis, warnings);
+                });
+            }
+        });
+    }
+
+    fn check_assertion(
+        &mut self,
+        workspace: &Workspace,
+        file: File,
+        assertion: Assertion,
+    ) -> Option<()> {
+        let db = &workspace.db;
+        let last = workspace.findings.verdict(db.path(file), &assertion);
+        if last.is_some_and(|verdict| verdict.basis.is_current(db)) {
+            return None;
+        }
+        let flat: Flat = db.flatten(file, assertion.module.as_deref()).ok()?;
+        let target = Target {
+            uri: workspace.uri(file)?,
+            module: assertion.module,
+        };
+        let request = serde_json::json!({
+            "text": assertion.text,
+            "threads": 1,
+            "maxStates": workspace.settings.max_states,
+        });
+        let request = serde_json::from_value(request).ok()?;
+        let worker = self.worker.clone();
+        self.enqueue(move |control| {
+            // The outcome is recorded, and nobody waits for it.
+            drop(assertions::run(&worker, &target, &flat, &request, control));
+        });
+        Some(())
+    }
+
+    fn enqueue(&mut self, check: impl FnOnce(&Control) + Send + 'static) {
+        let control = Control::default();
+        self.started.push(control.clone());
+        drop(self.queue.send((control, Box::new(check))));
+    }
+}
+
+fn run_within_budget(control: &Control, check: Check) {
+    let (finished, waiting) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if waiting.recv_timeout(BUDGET) == Err(RecvTimeoutError::Timeout) {
+                control.cancel();
+            }
+        });
+        // The panic is on standard error, and the next check must still run.
+        drop(panic::catch_unwind(AssertUnwindSafe(|| check(control))));
+        drop(finished);
+    });
+}

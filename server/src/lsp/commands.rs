@@ -1,0 +1,341 @@
+//! `workspace/executeCommand`: each command flattens the editor's text, and hands it to the
+//! function that the command line calls too.
+
+use std::sync::Mutex;
+
+use procalg_analysis::Flat;
+use procalg_spec::{Control, Outcome};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{Position, ProgressToken, Url};
+
+use super::convert::Convert;
+use super::jobs::{Display, Jobs, Token, lock};
+use super::outbox::Outbox;
+use super::places::Places;
+use super::settings::{Abilities, Settings};
+use super::simulations::{Simulation, Simulations};
+use super::worker::Worker;
+use super::workspace::Workspace;
+use super::{assertions, errors, reports};
+use crate::commands::simulation::{Action, Session, Start};
+use crate::commands::{compare, explore, graph, initial, query, rewrite};
+
+pub const NAMES: &[&str] = &[
+    "procalg.simulation.start",
+    "procalg.simulation.step",
+    "procalg.simulation.undo",
+    "procalg.simulation.redo",
+    "procalg.simulation.reset",
+    "procalg.simulation.jump",
+    "procalg.simulation.random",
+    "procalg.simulation.configure",
+    "procalg.simulation.save",
+    "procalg.simulation.replay",
+    "procalg.simulation.view",
+    "procalg.simulation.stop",
+    "procalg.rewrite",
+    "procalg.initial",
+    "procalg.explore",
+    "procalg.compare",
+    "procalg.query",
+    "procalg.graph",
+    "procalg.assertions",
+    "procalg.assertion.run",
+    "procalg.processes",
+    "procalg.normalForm",
+    "procalg.imports",
+];
+
+pub struct Commands {
+    pub worker: Worker,
+    pub outbox: Outbox,
+    pub jobs: Jobs,
+    pub simulations: Simulations,
+    pub setup: Mutex<(Settings, Abilities)>,
+}
+
+/// The specification that a command works on.
+#[derive(Clone, serde::Deserialize)]
+pub struct Target {
+    pub uri: Url,
+    pub module: Option<String>,
+}
+
+/// One call of a command.
+struct Call {
+    name: &'static str,
+    argument: Value,
+    token: Token,
+}
+
+impl Target {
+    pub fn add_to(&self, object: &mut Value) {
+        object["uri"] = json!(self.uri);
+        if let Some(module) = &self.module {
+            object["module"] = json!(module);
+        }
+    }
+
+    /// Makes each `replay` in an answer a complete argument for `procalg.simulation.start`.
+    pub fn complete_replays(&self, answer: &mut Value) {
+        if let Some(replay) = answer.get_mut("replay") {
+            self.add_to(replay);
+            answer["simulate"] = replay.clone();
+        }
+        let nodes = answer.get_mut("nodes").and_then(Value::as_array_mut);
+        let replays = nodes
+            .into_iter()
+            .flatten()
+            .filter_map(|it| it.get_mut("replay"));
+        replays.for_each(|replay| self.add_to(replay));
+    }
+}
+
+impl Call {
+    fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(&self.argument).map_err(|error| {
+            Error::invalid_params(format!("The argument of {} is wrong: {error}.", self.name))
+        })
+    }
+
+    fn display(&self, title: &str) -> Display {
+        Display {
+            title: title.to_owned(),
+            token: self.token.clone(),
+        }
+    }
+}
+
+impl Commands {
+    pub fn new(outbox: Outbox) -> Self {
+        Self {
+            worker: Worker::start(outbox.clone()),
+            jobs: Jobs::new(outbox.clone()),
+            outbox,
+            simulations: Simulations::default(),
+            setup: Mutex::default(),
+        }
+    }
+
+    /// Whatever needs the editor's text takes its place in the worker's queue before the first
+    /// `.await`, so a command works on the text as it was when the command came.
+    pub async fn execute(
+        &self,
+        name: &str,
+        argument: Value,
+        token: Option<ProgressToken>,
+    ) -> Result<Value> {
+        let call = self.call(name, argument, token)?;
+        if let Some(text) = call.argument.get("assertion") {
+            return self.run_assertion_lens(text.clone(), call).await;
+        }
+        match call.name.trim_start_matches("procalg.") {
+            "rewrite" => self.run_tool(&call, "Rewriting", rewrite::run).await,
+            "initial" => self.run_tool(&call, "Listing elements", initial::run).await,
+            "explore" => self.run_tool(&call, "Exploring", explore::run).await,
+            "compare" => self.run_tool(&call, "Comparing", compare::run).await,
+            "query" => self.run_tool(&call, "Checking", query::run).await,
+            "graph" => self.run_tool(&call, "Exploring", graph::run).await,
+            "assertion.run" => self.run_assertion(&call).await,
+            "assertions" => self.report(&call, reports::assertions).await,
+            "processes" => self.report(&call, reports::processes).await,
+            "normalForm" => self.report(&call, reports::normal_form).await,
+            "imports" => self.report(&call, reports::imports).await,
+            "simulation.start" => self.start_simulation(&call).await,
+            "simulation.stop" => {
+                self.simulations.stop(&call.argument["simulation"])?;
+                Ok(Value::Null)
+            }
+            _ => self.drive_simulation(call).await,
+        }
+    }
+
+    fn call(&self, name: &str, mut argument: Value, token: Option<ProgressToken>) -> Result<Call> {
+        let Some(name) = NAMES.iter().find(|known| **known == name) else {
+            return Err(Error::invalid_params(format!(
+                "There is no command `{name}`."
+            )));
+        };
+        let Some(fields) = argument.as_object_mut() else {
+            let message = format!("{name} takes one object as its argument.");
+            return Err(Error::invalid_params(message));
+        };
+        fields.retain(|_, value| !value.is_null());
+        let (settings, abilities) = &*lock(&self.setup);
+        if let Some(limit) = settings.max_states {
+            fields.entry("maxStates").or_insert(json!(limit));
+        }
+        let token = match token {
+            Some(token) => Token::Given(token),
+            None if abilities.shows_progress => Token::Created,
+            None => Token::None,
+        };
+        Ok(Call {
+            name,
+            argument,
+            token,
+        })
+    }
+
+    async fn report<Request: DeserializeOwned + Send + 'static>(
+        &self,
+        call: &Call,
+        report: fn(&Workspace, Request) -> Result<Value>,
+    ) -> Result<Value> {
+        let request = call.parse()?;
+        if let Ok(Target { uri, .. }) = call.parse() {
+            self.worker.touch(move |workspace| workspace.look_at(&uri));
+        }
+        self.worker.read(move |it| report(it, request)).await
+    }
+
+    async fn run_tool<Request, Answer>(
+        &self,
+        call: &Call,
+        title: &str,
+        tool: fn(&Flat, &Request, &Control) -> Outcome<Answer>,
+    ) -> Result<Value>
+    where
+        Request: DeserializeOwned + Send + 'static,
+        Answer: Serialize + 'static,
+    {
+        let request: Request = call.parse()?;
+        self.run_on_flat(call, title, move |target, flat, control| {
+            let mut answer = json!(tool(flat, &request, control)?);
+            target.complete_replays(&mut answer);
+            Ok(answer)
+        })
+        .await
+    }
+
+    async fn run_assertion(&self, call: &Call) -> Result<Value> {
+        let (request, worker) = (call.parse()?, self.worker.clone());
+        self.run_on_flat(call, "Checking", move |target, flat, control| {
+            assertions::run(&worker, target, flat, &request, control)
+        })
+        .await
+    }
+
+    /// The lens of an assertion names the command that the assertion stands for. So the answer is
+    /// that command's, with the verdict added.
+    async fn run_assertion_lens(&self, text: Value, mut call: Call) -> Result<Value> {
+        call.argument["text"] = text;
+        let verdict = self.run_assertion(&call).await?;
+        Ok(assertions::as_command_answer(verdict))
+    }
+
+    async fn run_on_flat(
+        &self,
+        call: &Call,
+        title: &str,
+        work: impl FnOnce(&Target, &Flat, &Control) -> Outcome<Value> + Send + 'static,
+    ) -> Result<Value> {
+        let (target, flat) = self.flatten_target(call)?.await?;
+        let mut places = self.places(&flat);
+        let job = self.jobs.run(call.display(title), move |control| {
+            let answer = work(&target, &flat, control);
+            let mut answer = answer.map_err(|failure| places.error(failure))?;
+            places.translate(&mut answer);
+            Ok(answer)
+        });
+        job.await?
+    }
+
+    async fn start_simulation(&self, call: &Call) -> Result<Value> {
+        let start: Start = call.parse()?;
+        let (target, flat) = self.flatten_target(call)?.await?;
+        let (id, mut places) = (self.simulations.new_id(), self.places(&flat));
+        let job = self.jobs.run(call.display("Simulating"), move |control| {
+            let session = Session::start(flat, &start, control);
+            let session = session.map_err(|failure| places.error(failure))?;
+            let mut simulation = Simulation {
+                id,
+                session,
+                places,
+            };
+            let view = simulation.view(&target, control)?;
+            Ok::<_, Error>((target, simulation, view))
+        });
+        let (target, simulation, view) = job.await??;
+        self.simulations.insert(target, simulation);
+        Ok(view)
+    }
+
+    async fn drive_simulation(&self, mut call: Call) -> Result<Value> {
+        let handle = self.simulations.get(&call.argument["simulation"])?;
+        let verb = call.name.trim_start_matches("procalg.simulation.");
+        call.argument["action"] = json!(verb);
+        let action: Option<Action> = match verb {
+            "view" | "replay" => None,
+            _ => Some(call.parse()?),
+        };
+        let new_text = (verb == "replay").then(|| self.flatten(handle.target.clone(), None));
+        let mut simulation = handle.simulation.lock_owned().await;
+        let restart = match new_text {
+            Some(flattening) => Some(flattening.await?.1),
+            None => None,
+        };
+        let restart = restart.map(|flat| (self.places(&flat), flat));
+        let job = self.jobs.run(call.display("Simulating"), move |control| {
+            if let Some((places, flat)) = restart {
+                simulation.restart(flat, places, control)?;
+            }
+            if let Some(action) = action {
+                simulation.apply(&action, control)?;
+            }
+            simulation.view(&handle.target, control)
+        });
+        job.await?
+    }
+
+    fn flatten_target(
+        &self,
+        call: &Call,
+    ) -> Result<impl Future<Output = Result<(Target, Flat)>> + use<>> {
+        #[derive(serde::Deserialize)]
+        struct Cursor {
+            position: Option<Position>,
+        }
+        let Cursor { position } = call.parse()?;
+        Ok(self.flatten(call.parse()?, position))
+    }
+
+    fn flatten(
+        &self,
+        mut target: Target,
+        position: Option<Position>,
+    ) -> impl Future<Output = Result<(Target, Flat)>> + use<> {
+        let uri = target.uri.clone();
+        self.worker.touch(move |workspace| workspace.look_at(&uri));
+        self.worker.read(move |workspace| {
+            let flat = flatten(workspace, &mut target, position)?;
+            Ok((target, flat))
+        })
+    }
+
+    fn places(&self, flat: &Flat) -> Places {
+        Places::new(flat.spec(), lock(&self.setup).1.encoding)
+    }
+}
+
+/// A target that names no module is given the one around the position.
+pub fn flatten(
+    workspace: &Workspace,
+    target: &mut Target,
+    position: Option<Position>,
+) -> Result<Flat> {
+    let (db, file) = (&workspace.db, workspace.required_file(&target.uri)?);
+    let offset = position.and_then(|position| workspace.lines(file).offset(position));
+    if let (None, Some(offset)) = (&target.module, offset) {
+        target.module = db.module_at(file, offset).map(String::from);
+    }
+    db.flatten(file, target.module.as_deref())
+        .map_err(|refusal| {
+            let convert = Convert::new(workspace);
+            let location = refusal.place.and_then(|place| convert.location(place));
+            errors::from_failure(refusal.failure, location)
+        })
+}

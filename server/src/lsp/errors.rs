@@ -1,0 +1,49 @@
+//! The errors that the server replies with. Each message is fit to show.
+
+use std::any::Any;
+
+use procalg_spec::{Failure, FailureKind};
+use serde_json::json;
+use tower_lsp::jsonrpc::{Error, ErrorCode};
+use tower_lsp::lsp_types::Location;
+
+/// The protocol's code for a well-formed request that could not be met.
+const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
+
+pub fn from_failure(failure: Failure, location: Option<Location>) -> Error {
+    let kind = match failure.kind {
+        FailureKind::Input => "input",
+        FailureKind::Limit => "limit",
+        FailureKind::Cancelled => return Error::request_cancelled(),
+    };
+    let mut data = json!({"code": failure.code, "kind": kind});
+    if let Some(location) = location {
+        data["location"] = json!(location);
+    }
+    Error {
+        code: REQUEST_FAILED,
+        message: String::from(failure.message).into(),
+        data: Some(data),
+    }
+}
+
+pub fn refused(code: &'static str, message: impl Into<String>) -> Error {
+    from_failure(Failure::input(code, message), None)
+}
+
+pub fn from_panic(payload: &(dyn Any + Send)) -> Error {
+    if payload.is::<salsa::Cancelled>() {
+        return Error::request_cancelled();
+    }
+    let owned = payload.downcast_ref::<String>().map(String::as_str);
+    let reason = owned.or_else(|| payload.downcast_ref::<&str>().copied());
+    internal(reason.unwrap_or("no reason is known"))
+}
+
+pub fn internal(reason: impl std::fmt::Display) -> Error {
+    Error {
+        code: ErrorCode::InternalError,
+        message: format!("procalg failed, and the fault is its own: {reason}").into(),
+        data: None,
+    }
+}

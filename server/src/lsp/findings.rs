@@ -1,0 +1,124 @@
+//! What the tools have found out about files: the last result of each assertion, and the warnings
+//! about equations. A finding counts only while the texts that it was made from are unchanged.
+
+use std::sync::Arc;
+
+use procalg_analysis::{Analysis, Diagnostic, File, Severity};
+use procalg_ide::Assertion;
+use procalg_spec::{Source, Specification};
+use rustc_hash::FxHashMap;
+use serde_json::Value;
+
+#[derive(Default)]
+pub struct Findings {
+    files: FxHashMap<String, FileFindings>,
+}
+
+#[derive(Default)]
+struct FileFindings {
+    /// By the module and the text of the assertion, which last through edits around it.
+    verdicts: FxHashMap<(Option<String>, String), Verdict>,
+    equation_warnings: Option<(Basis, Vec<Diagnostic>)>,
+}
+
+pub struct Verdict {
+    /// `None` if the assertion could not be decided.
+    pub holds: Option<bool>,
+    pub message: String,
+    /// The argument of `procalg.simulation.start` that replays its trace.
+    pub simulate: Option<Value>,
+    pub basis: Basis,
+}
+
+/// The texts that a finding was made from.
+#[derive(Clone, Default)]
+pub struct Basis(Vec<Source>);
+
+impl Basis {
+    pub fn add(&mut self, spec: &Specification) {
+        self.0.extend(spec.sources.iter().cloned());
+    }
+
+    pub fn is_current(&self, db: &Analysis) -> bool {
+        self.0.iter().all(|source| {
+            let Some(path) = &source.path else {
+                return true;
+            };
+            let text = db.file(path).map(|file| db.text(file));
+            text.is_some_and(|text| Arc::ptr_eq(text, &source.text) || *text == source.text)
+        })
+    }
+}
+
+impl Findings {
+    pub fn set_verdict(
+        &mut self,
+        path: &str,
+        module: Option<String>,
+        text: String,
+        verdict: Verdict,
+    ) {
+        let findings = self.files.entry(path.to_owned()).or_default();
+        findings.verdicts.insert((module, text), verdict);
+    }
+
+    pub fn set_equation_warnings(&mut self, path: &str, basis: Basis, warnings: Vec<Diagnostic>) {
+        let findings = self.files.entry(path.to_owned()).or_default();
+        findings.equation_warnings = Some((basis, warnings));
+    }
+
+    /// It may be out of date: see [`Verdict::basis`].
+    pub fn verdict(&self, path: &str, assertion: &Assertion) -> Option<&Verdict> {
+        let key = (assertion.module.clone(), assertion.text.clone());
+        self.files.get(path)?.verdicts.get(&key)
+    }
+
+    pub fn has_verdicts(&self, path: &str) -> bool {
+        self.files
+            .get(path)
+            .is_some_and(|it| !it.verdicts.is_empty())
+    }
+
+    pub fn equation_warnings(&self, db: &Analysis, path: &str) -> Option<&[Diagnostic]> {
+        let (basis, warnings) = self.files.get(path)?.equation_warnings.as_ref()?;
+        basis.is_current(db).then_some(warnings)
+    }
+
+    /// One for each assertion that failed on the present text.
+    pub fn failed_assertions(&self, db: &Analysis, file: File) -> Vec<Diagnostic> {
+        let path = db.path(file);
+        if !self.has_verdicts(path) {
+            return Vec::new();
+        }
+        let failure = |assertion: Assertion| {
+            let verdict = self.verdict(path, &assertion)?;
+            let (code, severity) = match verdict.holds {
+                Some(true) => return None,
+                Some(false) => ("assertion-failed", Severity::Error),
+                None => ("assertion-undecided", Severity::Warning),
+            };
+            verdict.basis.is_current(db).then(|| Diagnostic {
+                code,
+                severity,
+                range: assertion.range,
+                message: verdict.message.clone(),
+                related: Vec::new(),
+                fixes: Vec::new(),
+            })
+        };
+        let assertions = procalg_ide::assertions(db, file);
+        assertions.into_iter().filter_map(failure).collect()
+    }
+
+    /// Forgets the files and the assertions that are gone, so that findings do not pile up.
+    pub fn prune(&mut self, db: &Analysis) {
+        self.files.retain(|path, findings| {
+            let Some(file) = db.file(path) else {
+                return false;
+            };
+            let text = db.text(file);
+            findings.verdicts.retain(|key, _| text.contains(&key.1));
+            true
+        });
+    }
+}

@@ -1,0 +1,215 @@
+//! Long work: each job has a thread of its own, reports `$/progress`, and stops when cancelled.
+//!
+//! A job owns a flat specification and never the database, so editing goes on beside it.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use procalg_spec::{Control, Progress};
+use rustc_hash::FxHashMap;
+use tokio::sync::oneshot;
+use tokio::time::timeout;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{self as lsp, ProgressToken, WorkDoneProgress};
+
+use super::errors;
+use super::outbox::Outbox;
+use crate::cli::STACK_BYTES;
+
+/// Work that ends sooner shows no progress, unless the client asked for it.
+const QUIET_TIME: Duration = Duration::from_millis(300);
+const REPORT_INTERVAL: Duration = Duration::from_millis(150);
+
+pub struct Jobs {
+    outbox: Outbox,
+    running: Mutex<FxHashMap<u64, (ProgressToken, Control)>>,
+    count: AtomicU64,
+}
+
+/// How a job is shown while it runs.
+#[derive(Clone)]
+pub struct Display {
+    pub title: String,
+    pub token: Token,
+}
+
+#[derive(Clone)]
+pub enum Token {
+    /// The client sent this one with its request.
+    Given(ProgressToken),
+    /// The server asks the client to accept one of its own.
+    Created,
+    /// The job shows no progress.
+    None,
+}
+
+/// Stops the work and ends its progress when dropped, which is how a request is cancelled.
+struct Running<'a> {
+    jobs: &'a Jobs,
+    number: u64,
+    token: ProgressToken,
+    has_begun: bool,
+}
+
+impl Jobs {
+    pub fn new(outbox: Outbox) -> Self {
+        Self {
+            outbox,
+            running: Mutex::default(),
+            count: AtomicU64::new(0),
+        }
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        display: Display,
+        work: impl FnOnce(&Control) -> T + Send + 'static,
+    ) -> Result<T> {
+        let latest = Arc::new(Mutex::new(None));
+        let control = Control::with_listener({
+            let latest = latest.clone();
+            move |progress| *lock(&latest) = Some(progress)
+        });
+        let mut running = self.register(&display.token, &control);
+        let finished = spawn(move || work(&control));
+        let result = tokio::select! {
+            result = finished => result,
+            never = running.show(&display, &latest) => match never {},
+        };
+        let has_begun = running.has_begun;
+        drop(running);
+        if has_begun {
+            self.outbox.flush().await;
+        }
+        result
+    }
+
+    pub fn cancel(&self, token: &ProgressToken) {
+        let running = lock(&self.running);
+        let meant = running.values().filter(|(other, _)| other == token);
+        meant.for_each(|(_, control)| control.cancel());
+    }
+
+    pub fn cancel_all(&self) {
+        let running = lock(&self.running);
+        running.values().for_each(|(_, control)| control.cancel());
+    }
+
+    fn register(&self, token: &Token, control: &Control) -> Running<'_> {
+        let number = self.count.fetch_add(1, Ordering::Relaxed);
+        let token = match token {
+            Token::Given(token) => token.clone(),
+            Token::Created | Token::None => ProgressToken::String(format!("procalg/{number}")),
+        };
+        lock(&self.running).insert(number, (token.clone(), control.clone()));
+        Running {
+            jobs: self,
+            number,
+            token,
+            has_begun: false,
+        }
+    }
+}
+
+impl Running<'_> {
+    async fn show(
+        &mut self,
+        display: &Display,
+        latest: &Mutex<Option<Progress>>,
+    ) -> std::convert::Infallible {
+        if !self.is_accepted(&display.token).await {
+            return std::future::pending().await;
+        }
+        self.has_begun = true;
+        self.send(WorkDoneProgress::Begin(lsp::WorkDoneProgressBegin {
+            title: display.title.clone(),
+            cancellable: Some(true),
+            ..Default::default()
+        }));
+        loop {
+            tokio::time::sleep(REPORT_INTERVAL).await;
+            if let Some(progress) = lock(latest).take() {
+                self.send(WorkDoneProgress::Report(report(progress)));
+            }
+        }
+    }
+
+    async fn is_accepted(&self, token: &Token) -> bool {
+        if !matches!(token, Token::Created) {
+            return matches!(token, Token::Given(_));
+        }
+        tokio::time::sleep(QUIET_TIME).await;
+        let token = self.token.clone();
+        let params = lsp::WorkDoneProgressCreateParams { token };
+        let outbox = &self.jobs.outbox;
+        let answer = outbox.request::<lsp::request::WorkDoneProgressCreate>(params);
+        // A client that is slow to answer still gets the progress; only a refusal stops it.
+        !matches!(timeout(QUIET_TIME, answer).await, Ok(Ok(Err(_))))
+    }
+
+    fn send(&self, value: WorkDoneProgress) {
+        let params = lsp::ProgressParams {
+            token: self.token.clone(),
+            value: lsp::ProgressParamsValue::WorkDone(value),
+        };
+        let outbox = &self.jobs.outbox;
+        outbox.notify::<lsp::notification::Progress>(params);
+    }
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        if let Some((_, control)) = lock(&self.jobs.running).remove(&self.number) {
+            control.cancel();
+        }
+        if self.has_begun {
+            self.send(WorkDoneProgress::End(lsp::WorkDoneProgressEnd::default()));
+        }
+    }
+}
+
+fn report(progress: Progress) -> lsp::WorkDoneProgressReport {
+    let total = progress.total.filter(|&total| total > 0);
+    let share = total.map(|total| (progress.done.min(total) as f64 / total as f64 * 100.0) as u32);
+    let message = format!("{}: {} {}", progress.phase, progress.done, progress.unit);
+    lsp::WorkDoneProgressReport {
+        cancellable: Some(true),
+        message: Some(message),
+        percentage: share,
+    }
+}
+
+/// Starts work on a thread with a large stack. A panic in it becomes an error.
+fn spawn<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> impl Future<Output = Result<T>> {
+    let (sender, receiver) = oneshot::channel();
+    let thread = std::thread::Builder::new().name("job".to_owned());
+    let started = thread.stack_size(STACK_BYTES).spawn(move || {
+        let result = panic::catch_unwind(AssertUnwindSafe(work));
+        // Nobody waits for a job that was cancelled.
+        drop(sender.send(result.map_err(|panic| errors::from_panic(&*panic))));
+    });
+    async move {
+        started.map_err(|error| errors::internal(format!("no thread can be started: {error}")))?;
+        receiver.await.map_err(errors::internal)?
+    }
+}
+
+/// The data behind the server's locks stays valid when a holder panics.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_becomes_an_error_with_its_reason() {
+        let error = spawn::<()>(|| panic!("out of order")).await.unwrap_err();
+        assert!(error.message.ends_with("out of order"), "{error}");
+    }
+}

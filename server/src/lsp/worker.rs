@@ -1,0 +1,142 @@
+//! The thread that owns the workspace.
+//!
+//! It takes edits and requests strictly in the order in which they came, so a request sees just
+//! the edits before it. When none waits, it lets the [`Publisher`] do a small piece of its work,
+//! which the next edit interrupts.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex};
+
+use salsa::CancellationToken;
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{ErrorCode, Result};
+use tower_lsp::lsp_types::MessageType;
+
+use super::errors;
+use super::findings::Findings;
+use super::jobs::lock;
+use super::outbox::Outbox;
+use super::publisher::Publisher;
+use super::workspace::Workspace;
+use crate::cli::STACK_BYTES;
+
+type Task = Box<dyn FnOnce(&mut Workspace) + Send>;
+
+#[derive(Clone)]
+pub struct Worker {
+    tasks: Sender<Task>,
+    outbox: Outbox,
+    publishing: Interrupt,
+}
+
+/// Stops the database query that a piece of work is in.
+#[derive(Clone, Default)]
+struct Interrupt(Arc<Mutex<Option<CancellationToken>>>);
+
+struct InterruptOnDrop(Interrupt);
+
+impl Worker {
+    pub fn start(outbox: Outbox) -> Self {
+        let (tasks, queue) = mpsc::channel();
+        let worker = Self {
+            tasks,
+            outbox,
+            publishing: Interrupt::default(),
+        };
+        let thread = std::thread::Builder::new().name("workspace".to_owned());
+        let own = worker.clone();
+        let started = thread.stack_size(STACK_BYTES);
+        // Without the thread the queue is closed, and each request is answered with an error.
+        drop(started.spawn(move || own.work(&queue)));
+        worker
+    }
+
+    pub fn write(&self, change: impl FnOnce(&mut Workspace) + Send + 'static) {
+        self.touch(change);
+        self.publishing.fire();
+    }
+
+    /// Keeps what a tool has found out about a file.
+    pub fn record(&self, path: String, change: impl FnOnce(&mut Findings, &str) + Send + 'static) {
+        self.touch(|workspace| workspace.record(path, change));
+    }
+
+    /// Like [`Worker::write`], for what seldom changes a text, and so interrupts nothing.
+    pub fn touch(&self, change: impl FnOnce(&mut Workspace) + Send + 'static) {
+        drop(self.tasks.send(Box::new(change)));
+    }
+
+    /// The query takes its place in the queue at once. Dropping the future cancels it.
+    pub fn read<T, Query>(&self, query: Query) -> impl Future<Output = Result<T>> + use<T, Query>
+    where
+        T: Send + 'static,
+        Query: FnOnce(&Workspace) -> Result<T> + Send + 'static,
+    {
+        let (sender, receiver) = oneshot::channel();
+        let interrupt = Interrupt::default();
+        let guard = InterruptOnDrop(interrupt.clone());
+        drop(self.tasks.send(Box::new(move |workspace| {
+            if !sender.is_closed() {
+                let result = interrupt.run(workspace, query);
+                drop(sender.send(result.and_then(|result| result)));
+            }
+        })));
+        async move {
+            let _guard = guard;
+            receiver.await.map_err(errors::internal)?
+        }
+    }
+
+    fn work(&self, queue: &Receiver<Task>) {
+        let mut workspace = Workspace::default();
+        let mut publisher = Publisher::new(self.clone(), self.outbox.clone());
+        loop {
+            let outcome = match queue.recv_timeout(publisher.time_to_next_step()) {
+                Ok(task) => catch(|| task(&mut workspace)),
+                Err(RecvTimeoutError::Timeout) if publisher.is_time_to_poll() => {
+                    catch(|| workspace.poll_disk())
+                }
+                Err(RecvTimeoutError::Timeout) => {
+                    let step = |workspace: &Workspace| publisher.step(workspace);
+                    self.publishing.run(&mut workspace, step)
+                }
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
+            publisher.note(&mut workspace);
+            match outcome {
+                Ok(()) => {}
+                Err(error) if error.code == ErrorCode::RequestCancelled => {
+                    publisher.start_over(&workspace);
+                }
+                Err(error) => self.outbox.log(MessageType::ERROR, error.message),
+            }
+        }
+    }
+}
+
+impl Interrupt {
+    fn run<T>(&self, workspace: &mut Workspace, work: impl FnOnce(&Workspace) -> T) -> Result<T> {
+        *lock(&self.0) = Some(workspace.fresh_cancellation_token());
+        let result = catch(|| work(workspace));
+        *lock(&self.0) = None;
+        workspace.fresh_cancellation_token();
+        result
+    }
+
+    fn fire(&self) {
+        if let Some(token) = &*lock(&self.0) {
+            token.cancel();
+        }
+    }
+}
+
+impl Drop for InterruptOnDrop {
+    fn drop(&mut self) {
+        self.0.fire();
+    }
+}
+
+fn catch<T>(work: impl FnOnce() -> T) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|panic| errors::from_panic(&*panic))
+}
