@@ -1,0 +1,166 @@
+//! The command line: a thin shell around the commands, with one file a subcommand.
+
+mod check;
+mod compare;
+mod evidence;
+mod excerpt;
+mod explore;
+mod initial;
+mod interrupt;
+mod manual;
+mod options;
+mod output;
+mod progress;
+mod prompt;
+mod query;
+mod reduce;
+mod rewrite;
+mod simulate;
+mod stop;
+mod test;
+mod workspace;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::builder::styling::{AnsiColor, Styles};
+use clap::{Parser, Subcommand};
+use procalg_spec::Failure;
+use serde::Serialize;
+
+use stop::Stop;
+
+/// The stack of any thread that runs a command. Parsers and process expressions recurse on nesting,
+/// which is capped; pages that are never touched cost nothing.
+pub const STACK_BYTES: usize = 256 << 20;
+
+const STYLES: Styles = Styles::styled()
+    .header(AnsiColor::Green.on_default().bold())
+    .usage(AnsiColor::Green.on_default().bold())
+    .literal(AnsiColor::Cyan.on_default().bold())
+    .placeholder(AnsiColor::Cyan.on_default());
+
+/// Check, simulate, rewrite, compare and prove specifications in PSF, μCRL, ACS and XP
+#[derive(Parser)]
+#[command(name = "procalg", version, styles = STYLES, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  procalg check protocol.psf
+  procalg simulate protocol.psf System
+  procalg compare protocol.psf System Buffer
+
+Exit codes:
+  0  done; the answer, if there is one, is yes
+  1  the answer is no
+  2  bad usage or input, or the specification went wrong while it ran
+  3  a limit was reached, so there is no answer")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+    Test(test::Arguments),
+    Simulate(simulate::Arguments),
+    Explore(explore::Arguments),
+    Compare(compare::Arguments),
+    Query(query::Arguments),
+    Reduce(reduce::Arguments),
+    Rewrite(rewrite::Arguments),
+    Initial(initial::Arguments),
+    /// Serve an editor on standard input and output
+    #[command(after_help = "Example:\n  procalg lsp --stdio")]
+    Lsp {
+        /// Accepted for editors that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
+    Completions(manual::Completions),
+    Manual(manual::Manual),
+}
+
+/// Whether the answer is yes, or why there is none.
+type Ending = Result<bool, Stop>;
+
+/// Who reads standard output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reader {
+    Person,
+    Program,
+}
+
+impl Reader {
+    /// Prints an answer as JSON, or for a person with `show`.
+    fn tell<Answer: Serialize>(self, answer: &Answer, show: impl FnOnce(&Answer)) {
+        match self {
+            Self::Person => show(answer),
+            Self::Program => output::print_json(answer),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return refuse_usage(&error),
+    };
+    let reader = match arguments.json {
+        true => Reader::Program,
+        false => Reader::Person,
+    };
+    if let Command::Lsp { .. } = arguments.command {
+        return crate::lsp::serve();
+    }
+    interrupt::listen();
+    let work = move || match run(arguments.command, reader) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(stop) => stop.report(reader),
+    };
+    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    let failure = match worker.map(thread::JoinHandle::join) {
+        Ok(Ok(code)) => return code,
+        Ok(Err(_)) => Failure::input("internal", "procalg has a fault here; please report it"),
+        Err(error) => Failure::limit("memory-limit", format!("cannot start a thread: {error}")),
+    };
+    Stop::from(failure).report(reader)
+}
+
+fn run(command: Command, reader: Reader) -> Ending {
+    match command {
+        Command::Check(arguments) => arguments.run(reader),
+        Command::Test(arguments) => arguments.run(reader),
+        Command::Simulate(arguments) => arguments.run(reader),
+        Command::Explore(arguments) => arguments.run(reader),
+        Command::Compare(arguments) => arguments.run(reader),
+        Command::Query(arguments) => arguments.run(reader),
+        Command::Reduce(arguments) => arguments.run(reader),
+        Command::Rewrite(arguments) => arguments.run(reader),
+        Command::Initial(arguments) => arguments.run(reader),
+        Command::Completions(arguments) => arguments.run(reader),
+        Command::Manual(arguments) => arguments.run(reader),
+        Command::Lsp { .. } => unreachable!("the server runs on the main thread"),
+    }
+}
+
+/// Shows a usage error, or the help or version that was asked for.
+fn refuse_usage(error: &clap::Error) -> ExitCode {
+    let mut flags = std::env::args_os().take_while(|argument| argument != "--");
+    if error.use_stderr() && flags.any(|flag| flag == "--json") {
+        let text = error.render().to_string();
+        let cause = text.split("\n\n").next().unwrap_or("");
+        let words: Vec<_> = cause
+            .trim_start_matches("error:")
+            .split_whitespace()
+            .collect();
+        return Stop::from(Failure::input("usage", words.join(" "))).report(Reader::Program);
+    }
+    // A closed pipe is no reason to fail.
+    let _ = error.print();
+    ExitCode::from(if error.use_stderr() { 2 } else { 0 })
+}

@@ -1,0 +1,56 @@
+//! `procalg check`.
+
+use std::path::PathBuf;
+
+use super::options::Modules;
+use super::output::{BAD, GOOD, NOTICE, say};
+use super::workspace::Workspace;
+use super::{Ending, Reader};
+use crate::commands::check;
+
+/// Report the errors and warnings in specifications
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  procalg check protocol.psf
+  procalg check -L ~/psf/library examples")]
+pub struct Arguments {
+    /// Files, or folders that are searched for specifications
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Give exit code 1 for a warning too
+    #[arg(long)]
+    deny_warnings: bool,
+    #[command(flatten)]
+    modules: Modules,
+}
+
+impl Arguments {
+    pub(super) fn run(self, reader: Reader) -> Ending {
+        let mut workspace = Workspace::new(&self.modules.library)?;
+        let selection = workspace.select(&self.paths)?;
+        let (analysis, files) = (&workspace.analysis, &selection.files);
+        let findings = match &self.modules.module {
+            Some(module) => check::module_findings(analysis, files, module)?,
+            None => check::findings(analysis, files),
+        };
+        let answer = check::answer(analysis, &findings, &selection.unread, files.len());
+        reader.tell(&answer, |answer| {
+            for (_, failure) in &selection.unread {
+                say!("{BAD}error[{}]{BAD:#}: {failure}\n", failure.code);
+            }
+            for file in &findings {
+                for diagnostic in &file.diagnostics {
+                    say!("{}\n", workspace.render(file.file, diagnostic));
+                }
+            }
+            let style = match (answer.errors, answer.warnings) {
+                (0, 0) => GOOD,
+                (0, _) => NOTICE,
+                _ => BAD,
+            };
+            say!("{style}{}{style:#}", answer.message);
+        });
+        Ok(answer.errors == 0 && !(self.deny_warnings && answer.warnings > 0))
+    }
+}

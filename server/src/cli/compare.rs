@@ -1,0 +1,115 @@
+//! `procalg compare`.
+
+use std::path::Path;
+
+use clap::ValueHint;
+use clap::builder::PossibleValuesParser;
+use procalg_lts::Relation;
+
+use super::evidence::Evidence;
+use super::options::{Bounds, Modules, Operand, items};
+use super::output::{BOLD, print_trace, print_verdict, say};
+use super::stop::Within;
+use super::{Ending, Reader, Stop, progress};
+use crate::commands::compare::{self, Answer, Question};
+use crate::files;
+
+/// Decide whether two processes are equivalent, or the first refines the second
+#[derive(clap::Args)]
+#[command(override_usage = "\
+procalg compare [OPTIONS] FILE P Q
+       procalg compare [OPTIONS] FILE1 FILE2
+       procalg compare [OPTIONS] FILE1 P FILE2 Q")]
+#[command(after_help = "\
+Examples:
+  procalg compare protocol.psf System Buffer
+  procalg compare protocol.mcrl buffer.aut -e weak-trace
+  procalg compare protocol.psf System buffer.acs Buffer -e failures --values 0,1")]
+pub struct Arguments {
+    /// Specifications or .aut files, each followed by its processes; with none, the initial one
+    #[arg(required = true, num_args = 2..=4, value_hint = ValueHint::FilePath)]
+    operands: Vec<String>,
+    /// The equivalence or refinement
+    #[arg(short, long, value_name = "EQ", default_value = "branching")]
+    #[arg(value_parser = PossibleValuesParser::new(Relation::ALL.map(Relation::name)))]
+    equivalence: String,
+    /// Compare the first N steps only
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+    /// Make these actions of .aut files silent first
+    #[arg(long, value_name = "ACTIONS")]
+    tau: Vec<String>,
+    #[command(flatten)]
+    evidence: Evidence,
+    #[command(flatten)]
+    bounds: Bounds,
+    #[command(flatten)]
+    modules: Modules,
+}
+
+impl Arguments {
+    pub(super) fn run(self, reader: Reader) -> Ending {
+        let [left, right] = self.open()?;
+        let silent = items(&self.tau);
+        if !silent.is_empty() && left.flat.is_some() && right.flat.is_some() {
+            return Err(Stop::usage(
+                "`--tau` is for .aut files; hide in the process instead",
+            ));
+        }
+        let question = Question {
+            equivalence: Some(self.equivalence.clone()),
+            depth: self.depth,
+            bounds: self.bounds.request(),
+        };
+        let sides = [left.subject(&silent), right.subject(&silent)];
+        let answer = compare::run_on(sides, &question, &progress::control());
+        let answer = answer.within(left.flat.as_ref().or(right.flat.as_ref()))?;
+        let side = if answer.side == Some("right") {
+            &right
+        } else {
+            &left
+        };
+        let witness = side.witness(answer.replay.as_ref());
+        self.evidence
+            .present(witness, reader, || reader.tell(&answer, show))?;
+        Ok(answer.holds)
+    }
+
+    fn open(&self) -> Result<[Operand<'_>; 2], Stop> {
+        let open = |file, process| Operand::open(Path::new(file), process, &self.modules);
+        let is_file = |operand: &str| {
+            files::has_ending(operand.as_ref(), "aut") || files::is_specification(operand.as_ref())
+        };
+        let operands: Vec<_> = self.operands.iter().map(String::as_str).collect();
+        Ok(match operands[..] {
+            [_, process] if !process.contains('.') && !Path::new(process).exists() => {
+                let message = format!("`{process}` is no file; name two processes, or two files");
+                return Err(Stop::usage(message));
+            }
+            [first, second] => [open(first, None)?, open(second, None)?],
+            [first, second, other] if is_file(second) => {
+                [open(first, None)?, open(second, Some(other))?]
+            }
+            [first, one, second] if is_file(second) => {
+                [open(first, Some(one))?, open(second, None)?]
+            }
+            [file, one, other] => {
+                let left = open(file, Some(one))?;
+                let right = left.beside(other);
+                [left, right]
+            }
+            [first, one, second, other] => [open(first, Some(one))?, open(second, Some(other))?],
+            _ => return Err(Stop::usage("name a file and two processes, or two files")),
+        })
+    }
+}
+
+fn show(answer: &Answer) {
+    print_verdict(answer.holds, &answer.message);
+    if let Some(formula) = &answer.formula {
+        say!("{BOLD}True of the left and false of the right:{BOLD:#}\n  {formula}");
+    }
+    if let (Some(side), Some(trace)) = (answer.side, &answer.trace) {
+        print_trace(&format!("A run of the {side}:"), trace);
+    }
+}

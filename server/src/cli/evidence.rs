@@ -1,0 +1,71 @@
+//! Takes the trace of an answer to the simulator.
+
+use std::path::{Path, PathBuf};
+
+use procalg_analysis::Flat;
+
+use super::options::Modules;
+use super::output::{DIM, say, warn};
+use super::stop::Within;
+use super::{Reader, Stop, progress, prompt, simulate};
+use crate::commands::simulation::{Action, Session, Start};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Trace")]
+pub struct Evidence {
+    /// Open the trace of the answer in the simulator
+    #[arg(long, conflicts_with = "json")]
+    simulate: bool,
+    /// Save the trace of the answer, for `simulate --load`
+    #[arg(long, value_name = "PATH")]
+    save_trace: Option<PathBuf>,
+}
+
+/// A run, and the specification that it is a run of.
+pub struct Witness<'a> {
+    pub replay: &'a Start,
+    pub flat: &'a Flat,
+    pub file: &'a Path,
+    pub modules: &'a Modules,
+}
+
+impl Evidence {
+    /// Prints an answer with `tell`, and does with its trace what was asked. The trace is saved
+    /// first, so that a failure to save is the one thing printed.
+    pub fn present(
+        &self,
+        witness: Option<Witness<'_>>,
+        reader: Reader,
+        tell: impl FnOnce(),
+    ) -> Result<(), Stop> {
+        let is_asked = self.simulate || self.save_trace.is_some();
+        let has_steps = witness
+            .as_ref()
+            .is_some_and(|it| !it.replay.trace.is_empty());
+        let Some(witness) = witness.filter(|_| is_asked) else {
+            tell();
+            if is_asked {
+                warn("the answer has no trace of a specification");
+            } else if has_steps && reader == Reader::Person && prompt::is_interactive() {
+                say!("{DIM}Add --simulate to step through it.{DIM:#}");
+            }
+            return Ok(());
+        };
+        let (flat, control) = (witness.flat, progress::control());
+        let mut session = Session::start(flat.clone(), witness.replay, &control).within(flat)?;
+        if session.fell_short() {
+            warn("the simulator could follow only the start of the trace");
+        }
+        if let Some(path) = self.save_trace.clone() {
+            session
+                .apply(&Action::Save { path }, &control)
+                .within(flat)?;
+        }
+        tell();
+        if self.simulate {
+            say!();
+            simulate::converse(session, witness.file, witness.modules)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! The arguments that several subcommands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueHint};
+use procalg_analysis::Flat;
+
+use super::Stop;
+use super::evidence::Witness;
+use super::workspace::Workspace;
+use crate::commands::simulation::Start;
+use crate::commands::{self, Subject};
+use crate::files;
+
+/// How a specification is read.
+#[derive(Args)]
+#[command(next_help_heading = "Modules")]
+pub struct Modules {
+    /// The target module [default: the last one in the file]
+    #[arg(long, value_name = "NAME")]
+    pub module: Option<String>,
+    /// A folder in which to look for imports, before those of PSFPATH; may repeat
+    #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub library: Vec<PathBuf>,
+}
+
+/// How far a state space is generated.
+#[derive(Args)]
+#[command(next_help_heading = "Bounds")]
+pub struct Bounds {
+    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    #[arg(long, value_name = "SORT=TERMS", allow_hyphen_values = true)]
+    values: Vec<String>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Bounds")]
+pub struct Limits {
+    /// Stop with exit code 3 past this many states
+    #[arg(long, value_name = "N", value_parser = positive())]
+    max_states: Option<usize>,
+    /// Stop with exit code 3 past this many megabytes [default: 3/4 of what the machine has]
+    #[arg(long, value_name = "MB", value_parser = positive())]
+    max_memory: Option<usize>,
+    /// The number of threads that explore [default: one a core]
+    #[arg(long, value_name = "N", value_parser = positive().range(1..=1024))]
+    threads: Option<usize>,
+}
+
+impl Modules {
+    pub fn flatten(&self, path: &Path) -> Result<Flat, Stop> {
+        let mut workspace = Workspace::new(&self.library)?;
+        let file = workspace.open(path)?;
+        workspace.flatten(file, self.module.as_deref())
+    }
+}
+
+impl Bounds {
+    pub fn request(&self) -> commands::Bounds {
+        commands::Bounds {
+            values: self.values.clone(),
+            ..self.limits.request()
+        }
+    }
+}
+
+impl Limits {
+    pub fn request(&self) -> commands::Bounds {
+        commands::Bounds {
+            values: Vec::new(),
+            max_states: self.max_states,
+            max_memory: self.max_memory,
+            threads: self.threads,
+        }
+    }
+}
+
+pub fn positive() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
+}
+
+/// The text of an argument, or of the file that it names as `@path`.
+pub fn text_or_file(argument: &str) -> Result<String, Stop> {
+    match argument.strip_prefix('@') {
+        Some(path) => Ok(files::read(Path::new(path))?.text),
+        None => Ok(argument.to_owned()),
+    }
+}
+
+/// The items of comma-separated lists. A comma between brackets belongs to its item.
+pub fn items(lists: &[impl AsRef<str>]) -> Vec<String> {
+    let mut items = Vec::new();
+    for list in lists {
+        let (mut depth, mut is_quoted) = (0, false);
+        let separates = |character| {
+            match character {
+                '"' => is_quoted = !is_quoted,
+                '(' | '[' if !is_quoted => depth += 1,
+                ')' | ']' if !is_quoted => depth -= 1,
+                _ => {}
+            }
+            character == ',' && depth == 0 && !is_quoted
+        };
+        let parts = list.as_ref().split(separates).map(str::trim);
+        items.extend(parts.filter(|part| !part.is_empty()).map(str::to_owned));
+    }
+    items
+}
+
+/// A process of a specification, or an `.aut` file, as the command line names it.
+pub struct Operand<'a> {
+    file: &'a Path,
+    process: Option<&'a str>,
+    modules: &'a Modules,
+    /// `None` for an `.aut` file.
+    pub flat: Option<Flat>,
+}
+
+impl<'a> Operand<'a> {
+    pub fn open(
+        file: &'a Path,
+        process: Option<&'a str>,
+        modules: &'a Modules,
+    ) -> Result<Self, Stop> {
+        let flat = match process {
+            _ if !files::has_ending(file, "aut") => Some(modules.flatten(file)?),
+            None => None,
+            Some(process) => {
+                let file = file.display();
+                let message = format!("{file} is a state space, so it has no process `{process}`");
+                return Err(Stop::usage(message));
+            }
+        };
+        Ok(Self {
+            file,
+            process,
+            modules,
+            flat,
+        })
+    }
+
+    /// Another process of the same file.
+    pub fn beside(&self, process: &'a str) -> Self {
+        Self {
+            process: Some(process),
+            flat: self.flat.clone(),
+            ..*self
+        }
+    }
+
+    /// `silent` names the actions to hide in an `.aut` file.
+    pub fn subject(&'a self, silent: &'a [String]) -> Subject<'a> {
+        match &self.flat {
+            Some(flat) => Subject::Process(flat, self.process),
+            None => Subject::Stored(self.file, silent),
+        }
+    }
+
+    pub fn witness(&'a self, replay: Option<&'a Start>) -> Option<Witness<'a>> {
+        Some(Witness {
+            replay: replay?,
+            flat: self.flat.as_ref()?,
+            file: self.file,
+            modules: self.modules,
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! Reads the lines of an interactive session, with editing, history and completion on a terminal.
+
+use std::io::{self, IsTerminal};
+
+use procalg_spec::{Failure, Outcome};
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Context, Editor};
+
+pub struct Prompt(Editor<Words, DefaultHistory>);
+
+pub enum Input {
+    Line(String),
+    /// Ctrl-C.
+    Abandoned,
+    /// Ctrl-D, or the end of a script.
+    End,
+}
+
+/// What the Tab key offers for the word before the cursor.
+struct Words(Vec<String>);
+
+pub fn is_interactive() -> bool {
+    io::stdin().is_terminal()
+}
+
+impl Prompt {
+    pub fn new() -> Outcome<Self> {
+        let config = Config::builder().auto_add_history(true);
+        let config = config.completion_type(CompletionType::List).build();
+        Ok(Self(Editor::with_config(config).map_err(unreadable)?))
+    }
+
+    pub fn offer(&mut self, words: Vec<String>) {
+        self.0.set_helper(Some(Words(words)));
+    }
+
+    pub fn read(&mut self, prompt: &str) -> Outcome<Input> {
+        let line = match is_interactive() {
+            true => self.0.readline(prompt),
+            false => script_line(),
+        };
+        match line {
+            Ok(line) => Ok(Input::Line(
+                line.trim_start_matches('\u{FEFF}').trim().to_owned(),
+            )),
+            Err(ReadlineError::Interrupted) => Ok(Input::Abandoned),
+            Err(ReadlineError::Eof) => Ok(Input::End),
+            Err(error) => Err(unreadable(error)),
+        }
+    }
+}
+
+fn script_line() -> Result<String, ReadlineError> {
+    let mut line = String::new();
+    match io::stdin().read_line(&mut line)? {
+        0 => Err(ReadlineError::Eof),
+        _ => Ok(line),
+    }
+}
+
+fn unreadable(error: ReadlineError) -> Failure {
+    Failure::input("file", format!("cannot read standard input: {error}"))
+}
+
+impl Completer for Words {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..cursor].rfind(' ').map_or(0, |space| space + 1);
+        let fits = |word: &&String| word.starts_with(&line[start..cursor]);
+        let mut words: Vec<_> = self.0.iter().filter(fits).cloned().collect();
+        words.sort();
+        words.dedup();
+        Ok((start, words))
+    }
+}
+
+impl rustyline::hint::Hinter for Words {
+    type Hint = String;
+}
+
+impl rustyline::highlight::Highlighter for Words {}
+impl rustyline::validate::Validator for Words {}
+impl rustyline::Helper for Words {}

@@ -1,0 +1,58 @@
+//! `procalg reduce`.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use procalg_lts::Equivalence;
+
+use super::options::Limits;
+use super::output::say;
+use super::{Ending, Reader, Stop, progress};
+use crate::commands::reduce::{self, Request};
+use crate::files;
+
+/// Minimise a stored state space
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  procalg reduce system.aut -e strong -o small.aut
+  procalg reduce system.aut --tau send,ack -o system.svg")]
+pub struct Arguments {
+    /// The state space, in Aldebaran's format
+    #[arg(value_name = "IN.aut")]
+    input: PathBuf,
+    /// The equivalence to keep
+    #[arg(short, long, value_name = "EQ", default_value = "branching")]
+    #[arg(value_parser = PossibleValuesParser::new(Equivalence::ALL.map(Equivalence::name)))]
+    equivalence: String,
+    /// Make these actions silent first
+    #[arg(long, value_name = "ACTIONS")]
+    tau: Vec<String>,
+    /// Write the result as .aut, .dot or .svg
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+impl Arguments {
+    pub(super) fn run(self, reader: Reader) -> Ending {
+        if files::is_specification(&self.input) {
+            let input = self.input.display();
+            return Err(Stop::usage(format!(
+                "{input} is a specification; use `procalg explore {input} --reduce {}`",
+                self.equivalence
+            )));
+        }
+        let request = Request {
+            input: self.input,
+            equivalence: self.equivalence,
+            tau: super::options::items(&self.tau),
+            output: self.output,
+            bounds: self.limits.request(),
+        };
+        let answer = reduce::run(&request, &progress::control())?;
+        reader.tell(&answer, |answer| say!("{}", answer.message));
+        Ok(true)
+    }
+}

@@ -1,0 +1,165 @@
+//! `procalg simulate`: a scripted run, or the way into the dialogue.
+
+mod chart;
+mod dialogue;
+mod instruction;
+mod screen;
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use procalg_process::simulator::BreakMode;
+
+pub use dialogue::converse;
+
+use super::options::{Modules, items, positive};
+use super::stop::Within;
+use super::{Ending, Reader, Stop, progress, prompt};
+use crate::commands::Bounds;
+use crate::commands::simulation::{Action, Configuration, Random, Session, Start};
+
+/// Step through a process: by hand, along a trace, or at random
+#[derive(clap::Args)]
+#[command(after_help = "\
+Without --step, --load, --random or --json, commands are read from standard input; try `help`.
+
+Examples:
+  procalg simulate protocol.psf System
+  procalg simulate protocol.psf System --weak --step 'input(d1)' --step 'output(d1)'
+  procalg simulate protocol.psf System --random 100 --seed 7 --break timeout")]
+pub struct Arguments {
+    /// The specification
+    file: PathBuf,
+    /// Any process expression [default: that of the loaded trace, or the initial process]
+    process: Option<String>,
+    /// Find a run with these labels, or exit with 1 if there is none; may repeat
+    #[arg(long = "step", value_name = "LABEL")]
+    steps: Vec<String>,
+    /// Let silent steps come before each label
+    #[arg(long)]
+    weak: bool,
+    /// Replay a saved trace first
+    #[arg(long, value_name = "PATH")]
+    load: Option<PathBuf>,
+    /// Save the run at the end
+    #[arg(long, value_name = "PATH")]
+    save: Option<PathBuf>,
+    /// Go on by hand after the steps that were asked for
+    #[arg(short, long, conflicts_with = "json")]
+    interactive: bool,
+    /// Show the components of the last state, and what each can do
+    #[arg(long)]
+    status: bool,
+    /// Show the run as a sequence chart
+    #[arg(long)]
+    chart: bool,
+    /// Show these atoms and processes in the run, hidden or not
+    #[arg(long, value_name = "NAMES")]
+    trace: Vec<String>,
+    #[command(flatten)]
+    walk: Walk,
+    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    #[arg(
+        long,
+        value_name = "SORT=TERMS",
+        allow_hyphen_values = true,
+        help_heading = "Bounds"
+    )]
+    values: Vec<String>,
+    /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = positive(), help_heading = "Bounds")]
+    max_states: Option<usize>,
+    #[command(flatten)]
+    modules: Modules,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Random runs")]
+struct Walk {
+    /// Take this many random steps
+    #[arg(long, value_name = "N")]
+    random: Option<usize>,
+    /// The same seed gives the same run [default: a new one, which is shown]
+    #[arg(long, value_name = "S", requires = "random")]
+    seed: Option<u64>,
+    /// Count all the steps of one sum as one choice
+    #[arg(long, requires = "random")]
+    weighted: bool,
+    /// Halt at these atoms and processes
+    #[arg(long = "break", value_name = "NAMES")]
+    breakpoints: Vec<String>,
+    /// When a breakpoint halts the run [default: on-execution]
+    #[arg(long, value_name = "MODE")]
+    #[arg(value_parser = PossibleValuesParser::new(BreakMode::ALL.map(BreakMode::name)))]
+    break_mode: Option<String>,
+}
+
+impl Arguments {
+    pub(super) fn run(mut self, reader: Reader) -> Ending {
+        let flat = self.modules.flatten(&self.file)?;
+        let has_script =
+            !self.steps.is_empty() || self.load.is_some() || self.walk.random.is_some();
+        let has_output = self.save.is_some() || self.status || self.chart;
+        let by_hand = self.interactive || reader == Reader::Person && !has_script && !has_output;
+        let is_unnamed = self.process.is_none() && self.load.is_none();
+        if by_hand && is_unnamed && flat.spec().initial.is_none() && prompt::is_interactive() {
+            self.process = dialogue::choose_process(&flat)?;
+        }
+        let control = progress::control();
+        let mut session = Session::start(flat.clone(), &self.start(), &control).within(&flat)?;
+        let fell_short = session.fell_short();
+        self.script(&mut session)?;
+        if by_hand {
+            return converse(session, &self.file, &self.modules);
+        }
+        let view = session.view(&control).within(&flat)?;
+        let failure = session.failure().cloned();
+        if reader == Reader::Person {
+            screen::show_whole_run(&view, self.chart, self.status);
+        }
+        failure.map_or(Ok(()), Err).within(session.flat())?;
+        if let Some(path) = self.save {
+            session
+                .apply(&Action::Save { path }, &control)
+                .within(&flat)?;
+        }
+        reader.tell(&view, |_| {});
+        Ok(!fell_short)
+    }
+
+    fn start(&self) -> Start {
+        Start {
+            process: self.process.clone(),
+            trace: self.steps.clone(),
+            weak: self.weak,
+            trace_file: self.load.clone(),
+            bounds: Bounds {
+                values: self.values.clone(),
+                max_states: self.max_states,
+                ..Bounds::default()
+            },
+            ..Start::default()
+        }
+    }
+
+    fn script(&self, session: &mut Session) -> Result<(), Stop> {
+        let configuration = Configuration {
+            breakpoints: Some(items(&self.walk.breakpoints)),
+            mode: self.walk.break_mode.clone(),
+            traced: Some(items(&self.trace)),
+        };
+        session.configure(&configuration)?;
+        let Some(steps) = self.walk.random.filter(|_| !session.fell_short()) else {
+            return Ok(());
+        };
+        let random = Action::Random(Random {
+            steps,
+            seed: self.walk.seed,
+            weighted: self.walk.weighted,
+            until_cancelled: false,
+        });
+        session
+            .apply(&random, &progress::control())
+            .within(session.flat())
+    }
+}

@@ -1,0 +1,212 @@
+//! A simulation as text.
+
+use super::chart;
+use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, print, say};
+use crate::commands::counted;
+use crate::commands::simulation::{Component, MenuEntry, StepView, View};
+
+/// How many of the steps of one command are listed.
+const RECENT_STEPS: usize = 20;
+
+/// Labels up to this width are padded, so that the remarks beside them line up.
+const MAX_PADDING: usize = 36;
+
+/// The steps taken since a position, what there is to say, and the menu.
+pub fn show_progress(view: &View, since: usize) {
+    let first = since.max(view.position.saturating_sub(RECENT_STEPS));
+    if first > since {
+        say!(
+            "{DIM}… {}; `history` lists them{DIM:#}",
+            counted(first - since, "earlier step")
+        );
+    }
+    if let Some(steps) = view.steps.get(first..) {
+        print(&step_lines(steps, first, view.position));
+    }
+    show_notes(view);
+    show_menu(view);
+}
+
+pub fn show_whole_run(view: &View, as_chart: bool, with_status: bool) {
+    if let Some(seed) = view.seed {
+        say!("{DIM}seed {seed}{DIM:#}");
+    }
+    match as_chart {
+        true => chart::show(view),
+        false => print(&step_lines(&view.steps, 0, view.position)),
+    }
+    show_notes(view);
+    if with_status {
+        show_status(view);
+    }
+    show_menu(view);
+}
+
+pub fn show_history(view: &View) {
+    let last = view.position + view.future.len();
+    if last == 0 {
+        say!("no step has been taken");
+    }
+    print(&step_lines(&view.steps, 0, last));
+    if !view.future.is_empty() {
+        say!("{BOLD}Undone:{BOLD:#}");
+        print(&step_lines(&view.future, view.position, last));
+    }
+}
+
+pub fn show_notes(view: &View) {
+    if let Some(reason) = view.stopped.as_ref().filter(|_| view.status == "running") {
+        say!("{NOTICE}stopped{NOTICE:#}: {reason}");
+    }
+    for note in &view.notes {
+        say!("{NOTICE}note{NOTICE:#}: {note}");
+    }
+}
+
+pub fn show_watch(view: &View) {
+    let listed = |names: &[String]| match names {
+        [] => "none".to_owned(),
+        names => names.join(", "),
+    };
+    say!("breakpoints ({}): {}", view.mode, listed(&view.breakpoints));
+    say!("traced: {}", listed(&view.traced));
+}
+
+pub fn show_menu(view: &View) {
+    let when = match view.position {
+        0 => "at the start".to_owned(),
+        position => format!("after step {position}"),
+    };
+    match view.status {
+        "terminated" => say!("{GOOD}Terminated{GOOD:#} {when}."),
+        "deadlock" => say!("{BAD}Deadlock{BAD:#} {when}."),
+        _ => say!("{BOLD}Menu {when}:{BOLD:#}"),
+    }
+    for sentence in &view.waiting {
+        say!("  {sentence}");
+    }
+    let width = label_width(view.menu.iter().map(|entry| &entry.step));
+    let digits = view.menu.len().to_string().len();
+    let mut text = String::new();
+    for (number, entry) in (1..).zip(&view.menu) {
+        let mark = if entry.breakpoint {
+            format!("{BAD}*{BAD:#}")
+        } else {
+            " ".to_owned()
+        };
+        let line = with_remarks(&entry.step.label, width, &menu_remarks(entry));
+        text += &format!("{mark} {ACCENT}{number:>digits$}){ACCENT:#} {line}\n");
+    }
+    print(&text);
+}
+
+pub fn show_status(view: &View) {
+    let mut text = String::new();
+    write_component(&view.components, "", "", &mut text);
+    print(&text);
+}
+
+/// `first_indent` stands before the component's own line, and `indent` before those below it.
+fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mut String) {
+    let name = if node.children.is_empty() {
+        BOLD
+    } else {
+        anstyle::Style::new()
+    };
+    *text += &format!("{DIM}{first_indent}{DIM:#}{name}{}{name:#}", node.name);
+    if node.children.is_empty() && node.text != node.name {
+        *text += &format!("  {DIM}at {}{DIM:#}", node.text);
+    }
+    if node.changed {
+        *text += &format!("  {NOTICE}changed{NOTICE:#}");
+    }
+    text.push('\n');
+    let bar = if node.children.is_empty() { " " } else { "│" };
+    for atom in &node.atoms {
+        let style = if atom.status == "blocked" {
+            DIM
+        } else {
+            ACCENT
+        };
+        let (status, label) = (atom.status, &atom.label);
+        *text += &format!("{DIM}{indent}{bar}{DIM:#} {style}{status:12}{style:#} {label}\n");
+    }
+    for (index, child) in node.children.iter().enumerate() {
+        let is_last = index + 1 == node.children.len();
+        let (branch, below) = if is_last {
+            ("└─ ", "   ")
+        } else {
+            ("├─ ", "│  ")
+        };
+        write_component(
+            child,
+            &format!("{indent}{branch}"),
+            &format!("{indent}{below}"),
+            text,
+        );
+    }
+}
+
+/// `before` steps come before these, and `last` is the highest number that is shown with them.
+fn step_lines(steps: &[StepView], before: usize, last: usize) -> String {
+    let width = label_width(steps.iter());
+    let digits = last.to_string().len() + 2;
+    let mut text = String::new();
+    for (number, step) in (before + 1..).zip(steps) {
+        let line = with_remarks(&step.label, width, &remarks(step));
+        text += &format!("{DIM}{number:>digits$}{DIM:#}  {line}\n");
+        for traced in &step.traced {
+            text += &format!("{:digits$}    {ACCENT}trace>{ACCENT:#} {traced}\n", "");
+        }
+    }
+    text
+}
+
+fn label_width<'a>(steps: impl Iterator<Item = &'a StepView>) -> usize {
+    let widths = steps.map(|step| step.label.chars().count());
+    widths
+        .filter(|width| *width <= MAX_PADDING)
+        .max()
+        .unwrap_or(0)
+}
+
+fn with_remarks(label: &str, width: usize, remarks: &[String]) -> String {
+    match remarks {
+        [] => label.to_owned(),
+        _ => format!("{label:width$}  {DIM}{}{DIM:#}", remarks.join("; ")),
+    }
+}
+
+/// What a silent step was, and who communicated.
+fn remarks(step: &StepView) -> Vec<String> {
+    let hidden = step.hidden.iter().filter(|_| step.label == "tau");
+    let mut remarks: Vec<_> = hidden.map(|hidden| format!("hides {hidden}")).collect();
+    if step.participants.len() > 1 {
+        let names: Vec<_> = step
+            .participants
+            .iter()
+            .map(|it| it.name.as_str())
+            .collect();
+        remarks.push(names.join(" → "));
+    }
+    remarks
+}
+
+fn menu_remarks(entry: &MenuEntry) -> Vec<String> {
+    let mut remarks = remarks(&entry.step);
+    let open = entry.open.iter();
+    remarks.extend(open.map(|open| format!("{} : {}", open.name, open.sort)));
+    remarks.extend(
+        entry
+            .condition
+            .iter()
+            .map(|condition| format!("if {condition}")),
+    );
+    remarks.extend(
+        entry
+            .detail
+            .clone()
+            .filter(|detail| !remarks.contains(detail)),
+    );
+    remarks
+}

@@ -1,0 +1,201 @@
+//! Loads files from disk into an analysis, each with the files that it may import from.
+
+use std::cell::RefCell;
+use std::fs;
+use std::mem::ManuallyDrop;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use annotate_snippets::Level;
+use procalg_analysis::{Analysis, Diagnostic, File, Fix, Flat, Language};
+use procalg_spec::{Failure, Outcome};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Stop;
+use super::excerpt::{Excerpt, Report};
+use crate::commands::{Lines, check};
+use crate::files;
+
+pub struct Workspace {
+    /// Never dropped: the program ends soon after, and the system frees memory faster.
+    pub analysis: ManuallyDrop<Analysis>,
+    library: Vec<PathBuf>,
+    /// By real folder and file name, so that two spellings of a path are one file.
+    loaded: FxHashMap<PathBuf, File>,
+    folders: FxHashSet<PathBuf>,
+    /// Why neighbours were passed over: the likely cause of a module that is not found.
+    passed_over: Vec<Failure>,
+    lines: RefCell<FxHashMap<File, Rc<Lines>>>,
+}
+
+/// The files that the paths on a command line stand for.
+#[derive(Default)]
+pub struct Selection {
+    pub files: Vec<File>,
+    /// Files that are too large, and files in folders that cannot be read.
+    pub unread: Vec<(String, Failure)>,
+}
+
+impl Workspace {
+    pub fn new(library: &[PathBuf]) -> Outcome<Self> {
+        if let Some(missing) = library.iter().find(|folder| !folder.is_dir()) {
+            let message = format!("the library folder {} does not exist", missing.display());
+            return Err(Failure::input("file", message));
+        }
+        let library = files::library_path(library);
+        let mut analysis = Analysis::default();
+        let keys = library.iter().map(|folder| text_of(&real_folder(folder)));
+        analysis.set_library_path(keys.collect());
+        Ok(Self {
+            analysis: ManuallyDrop::new(analysis),
+            library,
+            loaded: FxHashMap::default(),
+            folders: FxHashSet::default(),
+            passed_over: Vec::new(),
+            lines: RefCell::default(),
+        })
+    }
+
+    pub fn open(&mut self, path: &Path) -> Outcome<File> {
+        let file = self.load(path)?;
+        if matches!(self.analysis.language(file), Language::Psf | Language::Xp) {
+            self.load_folder(folder_of(path));
+            for folder in std::mem::take(&mut self.library) {
+                self.load_folder(&folder);
+            }
+        }
+        Ok(file)
+    }
+
+    /// Opens files, and the specifications below folders.
+    pub fn select(&mut self, paths: &[PathBuf]) -> Outcome<Selection> {
+        let mut selection = Selection::default();
+        let mut seen = FxHashSet::default();
+        for given in paths {
+            for path in files::specifications(given)? {
+                match self.open(&path) {
+                    Ok(file) => selection.files.extend(seen.insert(file).then_some(file)),
+                    Err(failure) if path == *given && failure.code != "limit" => {
+                        return Err(failure);
+                    }
+                    Err(failure) => selection.unread.push((text_of(&path), failure)),
+                }
+            }
+        }
+        Ok(selection)
+    }
+
+    pub fn flatten(&self, file: File, module: Option<&str>) -> Result<Flat, Stop> {
+        self.analysis.flatten(file, module).map_err(|refusal| {
+            let cause = refusal.place.and_then(|place| {
+                let mut all = self.analysis.diagnostics(place.file).iter();
+                let cause = all.find(|it| it.range == place.range && check::is_error(it))?;
+                Some(self.render(place.file, cause))
+            });
+            match cause {
+                Some(rendered) => Stop::new(refusal.failure, None, rendered),
+                None => refusal.failure.into(),
+            }
+        })
+    }
+
+    /// A diagnostic with its source lines and styles.
+    pub fn render(&self, file: File, diagnostic: &Diagnostic) -> String {
+        let lines = self.lines(file);
+        let others = diagnostic.related.iter();
+        let other_lines: Vec<_> = others.map(|(place, _)| self.lines(place.file)).collect();
+        let excerpt = |file, lines, range: procalg_syntax::TextRange| Excerpt {
+            path: self.analysis.path(file),
+            lines,
+            range: range.into(),
+        };
+        let related = diagnostic.related.iter().zip(&other_lines);
+        let related = related.map(|((place, message), lines)| {
+            (excerpt(place.file, lines, place.range), message.as_str())
+        });
+        let report = Report {
+            level: if check::is_error(diagnostic) {
+                Level::ERROR
+            } else {
+                Level::WARNING
+            },
+            code: diagnostic.code,
+            message: &diagnostic.message,
+            place: Some(excerpt(file, &lines, diagnostic.range)),
+            related: related.collect(),
+            helps: self.helps(diagnostic),
+        };
+        report.render()
+    }
+
+    pub fn lines(&self, file: File) -> Rc<Lines> {
+        let mut known = self.lines.borrow_mut();
+        let lines = || Rc::new(Lines::new(self.analysis.text(file)));
+        known.entry(file).or_insert_with(lines).clone()
+    }
+
+    fn helps(&self, diagnostic: &Diagnostic) -> Vec<String> {
+        let fixes = diagnostic.fixes.iter().filter_map(|fix| match fix {
+            // A message that already names the replacement needs no help.
+            Fix::Replace { title, text, .. } if !diagnostic.message.contains(text.trim()) => {
+                Some(title.clone())
+            }
+            _ => None,
+        });
+        let mut helps: Vec<_> = fixes.collect();
+        if diagnostic.code == "unresolved-module" {
+            helps.extend(self.passed_over.iter().map(Failure::to_string));
+        }
+        helps
+    }
+
+    fn load(&mut self, path: &Path) -> Outcome<File> {
+        let folder = real_folder(folder_of(path));
+        let identity = folder.join(path.file_name().unwrap_or_default());
+        if let Some(file) = self.loaded.get(&identity) {
+            return Ok(*file);
+        }
+        let text = files::read(path)?.text;
+        let language = language_of(path, &text)?;
+        let (name, folder) = (text_of(path), text_of(&folder));
+        let file = self.analysis.set_file(&name, text, language, Some(&folder));
+        self.loaded.insert(identity, file);
+        Ok(file)
+    }
+
+    fn load_folder(&mut self, folder: &Path) {
+        if !self.folders.insert(real_folder(folder)) {
+            return;
+        }
+        for path in files::modules_in(folder) {
+            if let Err(failure) = self.load(&path) {
+                self.passed_over.push(failure);
+            }
+        }
+    }
+}
+
+pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
+    Language::detect(&text_of(path), text).ok_or_else(|| {
+        let path = path.display();
+        let message = match files::has_ending(path.to_string().as_ref(), "aut") {
+            true => format!("{path} is a state space, but this command needs a specification"),
+            false => {
+                format!("cannot tell the language of {path}; name it .psf, .mcrl, .acs or .xp")
+            }
+        };
+        Failure::input("unknown-language", message)
+    })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+fn real_folder(folder: &Path) -> PathBuf {
+    fs::canonicalize(Path::new(".").join(folder)).unwrap_or_else(|_| folder.to_owned())
+}
+
+fn text_of(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}

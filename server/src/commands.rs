@@ -1,0 +1,33 @@
+//! The commands. Each is one function from a request to an answer, and both the command line and
+//! the editor call it. Answers are the JSON that users see, so their keys are stable.
+
+pub mod assertion;
+mod bounds;
+pub mod check;
+pub mod compare;
+pub mod explore;
+pub mod graph;
+pub mod initial;
+mod place;
+pub mod query;
+pub mod reduce;
+pub mod rewrite;
+pub mod simulation;
+mod subject;
+mod words;
+
+use procalg_analysis::{Analysis, File, Flat};
+use procalg_spec::Outcome;
+
+pub use bounds::Bounds;
+pub use place::{Lines, Place};
+pub use subject::Subject;
+pub use words::counted;
+
+/// The specification that commands run on. It holds no handle to the database, so long work on it
+/// blocks no edit.
+pub fn flatten(analysis: &Analysis, file: File, module: Option<&str>) -> Outcome<Flat> {
+    Ok(analysis
+        .flatten(file, module)
+        .map_err(|refusal| refusal.failure)?)
+}

@@ -1,0 +1,295 @@
+//! A state space as nodes and edges to draw: all of it, or the neighbourhood of a state.
+//!
+//! States are numbered breadth first, so the same request on the same text gives the same numbers.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexSet;
+use procalg_analysis::Flat;
+use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System};
+use procalg_process::StateSpace;
+use procalg_spec::{Control, Failure, Outcome};
+use serde::{Deserialize, Serialize};
+
+use super::simulation::Start;
+use super::subject::{explorer, state_space};
+use super::{Bounds, counted};
+
+const DEFAULT_NODES: usize = 300;
+
+/// How many states are listed to draw from. A reduced graph is made of any number.
+const LISTED_STATES: usize = 20_000;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Request {
+    pub process: Option<String>,
+    pub reduce: Option<String>,
+    /// The state in the middle; the initial one if absent.
+    pub around: Option<usize>,
+    /// The most nodes to give.
+    pub limit: Option<usize>,
+    #[serde(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Answer {
+    pub states: usize,
+    pub transitions: usize,
+    /// Only a neighbourhood is given.
+    pub partial: bool,
+    /// If not, there are more states and transitions than were counted.
+    pub complete: bool,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    pub message: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Node {
+    pub id: usize,
+    pub initial: bool,
+    pub deadlock: bool,
+    /// The state after `Terminate`.
+    pub terminated: bool,
+    /// It has neighbours that are not given.
+    pub frontier: bool,
+    pub replay: Start,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Edge {
+    pub from: usize,
+    pub label: String,
+    pub to: usize,
+}
+
+struct Graph {
+    lts: Lts,
+    /// The states from this number on were reached, but their steps were not listed.
+    expanded: usize,
+    /// For each state, one of the process that it stands for. Empty where that is not known.
+    representatives: Vec<StateId>,
+}
+
+pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+    let (process, bounds) = (request.process.as_deref(), &request.bounds);
+    let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
+    let mut space = state_space(flat, process, bounds, control)?;
+    let mut graph = Graph::list(&mut space, bounds, control)?;
+    if let Some(equivalence) = equivalence {
+        graph = match graph.is_complete() {
+            true => graph.reduced(equivalence, bounds, control)?,
+            false => Graph::whole(explorer(flat, process, bounds, control)?.reduced(equivalence)?),
+        };
+    }
+    let shown = graph.neighbourhood(request.around, request.limit.unwrap_or(DEFAULT_NODES))?;
+    let (mut nodes, edges) = graph.draw(&shown);
+    let parents = graph.parents();
+    for node in &mut nodes {
+        let state = StateId::from_usize(node.id);
+        let representative = graph
+            .representatives
+            .get(node.id)
+            .filter(|_| !node.terminated);
+        node.replay = Start {
+            state: representative.map(|state| space.state_text(*state)),
+            to_deadlock: node.deadlock,
+            ..Start::along(process, &graph.trace_to(state, &parents), bounds).modulo(equivalence)
+        };
+    }
+    Ok(graph.answer(nodes, edges))
+}
+
+impl Graph {
+    fn list(space: &mut StateSpace, bounds: &Bounds, control: &Control) -> Outcome<Self> {
+        let limit = bounds.max_states.unwrap_or(usize::MAX).min(LISTED_STATES);
+        let mut states = IndexSet::from([space.initial_state()?]);
+        let (mut builder, mut labels) = (LtsBuilder::default(), Labels::default());
+        let (mut expanded, mut steps) = (0, Vec::new());
+        while expanded < states.len() && states.len() <= limit {
+            control.check()?;
+            space.successors(states[expanded], &mut steps)?;
+            for step in steps.drain(..) {
+                let label = labels.intern(space.label_text(step.label));
+                let target = StateId::from_usize(states.insert_full(step.target).0);
+                builder.add(StateId::from_usize(expanded), label, target);
+            }
+            expanded += 1;
+        }
+        Ok(Self {
+            lts: builder.finish(StateId::from_usize(0), states.len(), labels),
+            expanded,
+            representatives: states.into_iter().collect(),
+        })
+    }
+
+    fn whole(lts: Lts) -> Self {
+        Self {
+            expanded: lts.state_count(),
+            lts,
+            representatives: Vec::new(),
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.expanded == self.lts.state_count()
+    }
+
+    fn reduced(self, by: Equivalence, bounds: &Bounds, control: &Control) -> Outcome<Self> {
+        let original = self.lts.clone();
+        let (lts, classes) =
+            procalg_lts::reduce_with_classes(self.lts, by, &bounds.budget(control))?;
+        let mut quotient = Self::whole(lts);
+        if let Some(classes) = classes {
+            let members = quotient.members(&original, &classes).into_iter();
+            let representatives = members.map(|member| self.representatives[member.index()]);
+            quotient.representatives = representatives.collect();
+        }
+        Ok(quotient)
+    }
+
+    /// For each class, a member that the labels of `trace_to` lead to, with silent steps between.
+    fn members(&self, original: &Lts, classes: &[StateId]) -> Vec<StateId> {
+        let parents = self.parents();
+        let mut members = vec![None; self.lts.state_count()];
+        let mut seen = vec![false; original.state_count()];
+        let mut pending = VecDeque::from([original.initial()]);
+        while let Some(state) = pending.pop_front() {
+            let class = classes[state.index()];
+            members[class.index()].get_or_insert(state);
+            for step in original.steps(state) {
+                let next = classes[step.target.index()];
+                let label = original.labels().text(step.label);
+                let is_on_trace = parents[next.index()].is_some_and(|(parent, wanted)| {
+                    parent == class && self.lts.labels().text(wanted) == label
+                });
+                let is_inert = next == class && step.label == LabelId::TAU;
+                if (is_on_trace || is_inert) && !seen[step.target.index()] {
+                    seen[step.target.index()] = true;
+                    pending.push_back(step.target);
+                }
+            }
+        }
+        // Under weak bisimilarity a class may be missed; any member is the best that is left.
+        for (state, class) in original.states().zip(classes) {
+            members[class.index()].get_or_insert(state);
+        }
+        members.into_iter().flatten().collect()
+    }
+
+    /// The states nearest to the middle, along edges in either direction.
+    fn neighbourhood(&self, around: Option<usize>, limit: usize) -> Outcome<IndexSet<StateId>> {
+        let count = self.lts.state_count();
+        if let Some(missing) = around.filter(|around| *around >= count) {
+            let message = format!("there is no state {missing}; there are {count}");
+            return Err(Failure::input("no-such-state", message));
+        }
+        let mut sources = vec![Vec::new(); count];
+        for (source, _, target) in self.transitions() {
+            sources[target.index()].push(source);
+        }
+        let mut shown = IndexSet::from([around.map_or(self.lts.initial(), StateId::from_usize)]);
+        let mut next = 0;
+        while let Some(&state) = shown.get_index(next).filter(|_| shown.len() < limit) {
+            shown.extend(self.lts.steps(state).iter().map(|step| step.target));
+            shown.extend(&sources[state.index()]);
+            next += 1;
+        }
+        shown.truncate(limit.max(1));
+        Ok(shown)
+    }
+
+    fn draw(&self, shown: &IndexSet<StateId>) -> (Vec<Node>, Vec<Edge>) {
+        let is_end =
+            |state: StateId| state.index() < self.expanded && self.lts.steps(state).is_empty();
+        let node = |state: &StateId| Node {
+            id: state.index(),
+            initial: *state == self.lts.initial(),
+            deadlock: *state == self.lts.initial() && is_end(*state),
+            terminated: false,
+            frontier: state.index() >= self.expanded,
+            replay: Start::default(),
+        };
+        let mut nodes: Vec<_> = shown.iter().map(node).collect();
+        let mut edges = Vec::new();
+        for (source, label, target) in self.transitions() {
+            let (from, to) = (shown.get_index_of(&source), shown.get_index_of(&target));
+            if let Some(to) = to {
+                nodes[to].terminated |= label == LabelId::TERMINATE;
+                nodes[to].deadlock |= label != LabelId::TERMINATE && is_end(target);
+            }
+            match (from, to) {
+                (Some(_), Some(_)) => edges.push(Edge {
+                    from: source.index(),
+                    label: self.lts.labels().text(label).to_owned(),
+                    to: target.index(),
+                }),
+                (Some(inside), None) | (None, Some(inside)) => nodes[inside].frontier = true,
+                (None, None) => {}
+            }
+        }
+        (nodes, edges)
+    }
+
+    fn transitions(&self) -> impl Iterator<Item = (StateId, LabelId, StateId)> {
+        self.lts.states().flat_map(|source| {
+            let steps = self.lts.steps(source).iter();
+            steps.map(move |step| (source, step.label, step.target))
+        })
+    }
+
+    /// For each state but the initial one, the last step of a shortest run to it.
+    fn parents(&self) -> Vec<Option<(StateId, LabelId)>> {
+        let mut parents = vec![None; self.lts.state_count()];
+        let mut pending = VecDeque::from([self.lts.initial()]);
+        while let Some(state) = pending.pop_front() {
+            for step in self.lts.steps(state) {
+                let parent = &mut parents[step.target.index()];
+                if parent.is_none() && step.target != self.lts.initial() {
+                    *parent = Some((state, step.label));
+                    pending.push_back(step.target);
+                }
+            }
+        }
+        parents
+    }
+
+    fn trace_to(&self, state: StateId, parents: &[Option<(StateId, LabelId)>]) -> Vec<String> {
+        let back = std::iter::successors(parents[state.index()], |(to, _)| parents[to.index()]);
+        let labels = back
+            .map(|(_, label)| label)
+            .filter(|it| *it != LabelId::TERMINATE);
+        let mut trace: Vec<_> = labels
+            .map(|it| self.lts.labels().text(it).to_owned())
+            .collect();
+        trace.reverse();
+        trace
+    }
+
+    fn answer(&self, nodes: Vec<Node>, edges: Vec<Edge>) -> Answer {
+        let (states, transitions) = (self.lts.state_count(), self.lts.transition_count());
+        let partial = nodes.len() < states || !self.is_complete();
+        let bound = if self.is_complete() { "" } else { "at least " };
+        let size = format!(
+            "{} and {}",
+            counted(states, "state"),
+            counted(transitions, "transition")
+        );
+        let shown = if partial {
+            format!("; {} are shown", nodes.len())
+        } else {
+            String::new()
+        };
+        Answer {
+            states,
+            transitions,
+            partial,
+            complete: self.is_complete(),
+            nodes,
+            edges,
+            message: format!("{bound}{size}{shown}"),
+        }
+    }
+}

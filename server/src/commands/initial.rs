@@ -1,0 +1,126 @@
+//! The elements of each sort's initial algebra, and which sorts and sets are finite.
+
+use indexmap::IndexMap;
+use procalg_analysis::Flat;
+use procalg_rewrite::{Extent, InitialEvent, InitialOptions, SortAlgebra};
+use procalg_spec::{Control, Outcome};
+use serde::{Deserialize, Serialize};
+
+use super::counted;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Request {
+    pub limit: Option<usize>,
+    /// The one sort to report on.
+    pub sort: Option<String>,
+    pub constructors_only: bool,
+    /// Adds the report on finiteness.
+    pub finite: bool,
+    pub max_steps: Option<u64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Answer {
+    pub sorts: IndexMap<String, Algebra>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub domains: Option<Vec<Domain>>,
+    pub message: String,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Algebra {
+    pub elements: Vec<String>,
+    pub complete: bool,
+    pub depends_on: Vec<String>,
+    /// The elements that hold a defined function.
+    pub junk: Vec<String>,
+    /// Constructor terms that the equations identify, such as `true = false`.
+    pub confusion: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// A sort or a set, as a `sum` over it would find it.
+#[derive(Debug, Serialize)]
+pub struct Domain {
+    pub name: String,
+    pub kind: &'static str,
+    /// `None` where that cannot be told.
+    pub finite: Option<bool>,
+    pub extent: String,
+    pub elements: Vec<String>,
+    /// Whether a `sum` or a `merge` ranges over it.
+    pub summed: bool,
+}
+
+pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+    run_showing_events(flat, request, None, control)
+}
+
+pub fn run_showing_events(
+    flat: &Flat,
+    request: &Request,
+    show: Option<&mut dyn FnMut(InitialEvent)>,
+    control: &Control,
+) -> Outcome<Answer> {
+    let wanted = request
+        .sort
+        .as_deref()
+        .map(|name| flat.sort(name))
+        .transpose()?;
+    let mut options = InitialOptions::default();
+    options.limit = request.limit.unwrap_or(options.limit);
+    options.constructors_only = request.constructors_only;
+    options.rewriting.max_steps = request.max_steps.unwrap_or(options.rewriting.max_steps);
+    let mut algebras = procalg_rewrite::initial_algebra(flat.spec(), &options, show, control)?;
+    algebras.retain(|algebra| wanted.is_none_or(|sort| sort == algebra.sort));
+    Ok(Answer {
+        message: summary(&algebras),
+        sorts: algebras.into_iter().map(named_algebra).collect(),
+        domains: request.finite.then(|| domains(flat, control)).transpose()?,
+    })
+}
+
+fn named_algebra(found: SortAlgebra) -> (String, Algebra) {
+    let algebra = Algebra {
+        elements: found.elements,
+        complete: found.complete,
+        depends_on: found.depends_on,
+        junk: found.junk,
+        confusion: found.confusion,
+        warnings: found.warnings,
+    };
+    (found.name, algebra)
+}
+
+fn summary(algebras: &[SortAlgebra]) -> String {
+    if let [only] = algebras {
+        let bound = if only.complete { "" } else { "at least " };
+        let size = counted(only.elements.len(), "element");
+        let listed = super::rewrite::brief(&only.elements.join(", "));
+        return format!("{} has {bound}{size}: {listed}", only.name);
+    }
+    let complete = algebras.iter().filter(|algebra| algebra.complete).count();
+    format!(
+        "{}, of which {complete} complete",
+        counted(algebras.len(), "sort")
+    )
+}
+
+fn domains(flat: &Flat, control: &Control) -> Outcome<Vec<Domain>> {
+    let report = procalg_rewrite::finiteness(flat.spec(), control)?;
+    let domains = report.into_iter().map(|found| Domain {
+        name: found.name,
+        kind: if found.is_set { "set" } else { "sort" },
+        finite: match found.extent {
+            Extent::Finite(_) => Some(true),
+            Extent::Infinite => Some(false),
+            Extent::Undecided | Extent::NoConstructors => None,
+        },
+        extent: found.extent.to_string(),
+        elements: found.elements,
+        summed: found.is_summed,
+    });
+    Ok(domains.collect())
+}

@@ -1,0 +1,183 @@
+//! The normal form of a term.
+
+use indexmap::IndexMap;
+use procalg_analysis::Flat;
+use procalg_rewrite::{COMMAND_MAX_STEPS, Options, TraceStep};
+use procalg_spec::{Control, Failure, Outcome, Strategy, Term, Variable, Variables};
+use serde::{Deserialize, Serialize};
+
+use super::place::Places;
+use super::{Place, bounds};
+
+/// The size of the largest trace that is kept for an answer.
+const MAX_TRACE_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Request {
+    pub term: String,
+    /// Each as `name:SORT`. They add to the variables that the specification uses.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub trace: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub reverse: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strategy: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_steps: Option<u64>,
+    /// In megabytes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Answer {
+    pub normal_form: String,
+    pub steps: u64,
+    pub warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Vec<Step>>,
+    pub message: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Step {
+    pub redex: String,
+    pub result: String,
+    pub equation: String,
+    /// How many conditions were being checked.
+    pub depth: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Place>,
+}
+
+pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+    let (term, variables) = read_term(flat, request)?;
+    if !request.trace {
+        return normalise(flat, &term, &variables, request, None, control);
+    }
+    let places = Places::new(flat.spec());
+    let (mut trace, mut bytes) = (Vec::new(), 0);
+    let mut record = |step: TraceStep| {
+        bytes += size_of::<Step>() + step.redex.len() + step.result.len();
+        if bytes > MAX_TRACE_BYTES {
+            return control.cancel();
+        }
+        trace.push(Step {
+            redex: step.redex,
+            result: step.result,
+            equation: step.equation,
+            depth: step.depth,
+            location: step.span.and_then(|span| places.of(span)),
+        });
+    };
+    let answer = normalise(flat, &term, &variables, request, Some(&mut record), control);
+    if bytes > MAX_TRACE_BYTES {
+        let message = "the trace is too long to keep; `procalg rewrite --trace` without `--json` \
+                       prints one of any length";
+        return Err(Failure::limit("trace-limit", message));
+    }
+    let trace = Some(trace);
+    Ok(Answer { trace, ..answer? })
+}
+
+/// As [`run`], but each step goes to `show` as it is made, and none is kept.
+pub fn run_showing_steps(
+    flat: &Flat,
+    request: &Request,
+    show: &mut dyn FnMut(TraceStep),
+    control: &Control,
+) -> Outcome<Answer> {
+    let (term, variables) = read_term(flat, request)?;
+    normalise(flat, &term, &variables, request, Some(show), control)
+}
+
+pub(super) fn normalise(
+    flat: &Flat,
+    term: &Term,
+    variables: &Variables,
+    request: &Request,
+    trace: Option<&mut dyn FnMut(TraceStep)>,
+    control: &Control,
+) -> Outcome<Answer> {
+    let options = Options {
+        strategy: request.strategy.as_deref().map(strategy).transpose()?,
+        reverse: request.reverse,
+        max_steps: request.max_steps.unwrap_or(COMMAND_MAX_STEPS),
+        max_memory: match request.max_memory {
+            None => bounds::memory_limit(None).min(Options::default().max_memory),
+            given => bounds::memory_limit(given),
+        },
+    };
+    let done = procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)?;
+    let warnings = done.warnings.into_iter().map(|warning| warning.message);
+    Ok(Answer {
+        message: format!("{} = {}", brief(&request.term), brief(&done.normal_form)),
+        normal_form: done.normal_form,
+        steps: done.steps,
+        warnings: warnings.collect(),
+        trace: None,
+    })
+}
+
+pub fn strategy(name: &str) -> Outcome<Strategy> {
+    let found = Strategy::ALL.into_iter().find(|known| known.name() == name);
+    found.ok_or_else(|| {
+        let known = Strategy::ALL.map(Strategy::name).join(", ");
+        let message = format!("`{name}` is no strategy; the strategies are {known}");
+        Failure::input("usage", message)
+    })
+}
+
+/// The start of a text, short enough for a line of words.
+pub(super) fn brief(text: &str) -> String {
+    let text = text.trim();
+    match text.char_indices().nth(200) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// Reads the term as closed if it can be, so that no variable of an equation hides a constant.
+fn read_term(flat: &Flat, request: &Request) -> Outcome<(Term, Variables)> {
+    if request.variables.is_empty() {
+        match flat.term(&request.term, None) {
+            Err(failure) if failure.code == "unresolved-name" => {}
+            closed => return Ok((closed?, Variables::new())),
+        }
+    }
+    let variables = variables(flat, &request.variables)?;
+    Ok((flat.open_term(&request.term, None, &variables)?, variables))
+}
+
+/// The variables of the equations, where the last of a name wins, and then the given ones.
+fn variables(flat: &Flat, given: &[String]) -> Outcome<Variables> {
+    let spec = flat.spec();
+    let used = spec.equations.iter().flat_map(|rule| &rule.variables);
+    let named = used.map(|variable| (variable.name.clone(), variable.clone()));
+    let mut by_name: IndexMap<_, _> = named.collect();
+    for constant in spec
+        .functions
+        .iter()
+        .filter(|function| function.parameters.is_empty())
+    {
+        by_name.swap_remove(&constant.declaration.name);
+    }
+    for declaration in given {
+        let Some((name, sort)) = declaration.split_once(':') else {
+            let message = format!("`{declaration}` gives no sort; write it as `x:SORT`");
+            return Err(Failure::input("usage", message));
+        };
+        let sort = flat.sort(sort.trim())?;
+        let variable = Variable {
+            name: name.trim().into(),
+            sort,
+            span: spec.sorts[sort].declaration.span,
+        };
+        by_name.insert(variable.name.clone(), variable);
+    }
+    Ok(by_name.into_values().collect())
+}

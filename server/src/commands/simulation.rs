@@ -1,0 +1,381 @@
+//! A simulation, as a series of actions on a session. It keeps the version of the text that it
+//! started with.
+
+mod view;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use procalg_analysis::Flat;
+use procalg_lts::Equivalence;
+use procalg_process::simulator::{
+    Ending, Followed, Gaps, Halt, Reader, Route, RunStatus, Simulation, TraceFile, Waypoint,
+    Weighting,
+};
+use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
+use serde::{Deserialize, Serialize};
+
+pub use view::{Component, MenuEntry, StepView, View};
+
+use super::bounds::read_values;
+use super::{Bounds, counted};
+use crate::files;
+
+/// How many states the search for a run may visit, unless the request says otherwise.
+const SEARCHED_STATES: usize = 1_000_000;
+
+/// What to simulate, and the run to begin with.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Start {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub process: Option<String>,
+    pub trace: Vec<String>,
+    /// Silent steps may come before each label.
+    pub weak: bool,
+    /// Of the runs with these labels, one that ends in a deadlock is preferred.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub to_deadlock: bool,
+    /// Of the runs with these labels, one that ends in the state with this text is preferred.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
+    /// Its steps come before those of `trace`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace_file: Option<PathBuf>,
+    #[serde(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "action", rename_all = "camelCase")]
+pub enum Action {
+    Step {
+        choice: usize,
+        #[serde(default)]
+        values: Vec<String>,
+    },
+    /// Finds a run with these labels from the current state.
+    Follow {
+        trace: Vec<String>,
+        #[serde(default)]
+        weak: bool,
+    },
+    Undo,
+    Redo,
+    Reset,
+    Jump {
+        step: usize,
+    },
+    Random(Random),
+    Configure(Configuration),
+    Save {
+        path: PathBuf,
+    },
+    /// Starts again, with the process and the run of a trace file.
+    Load {
+        path: PathBuf,
+    },
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Random {
+    pub steps: usize,
+    pub seed: Option<u64>,
+    #[serde(default)]
+    pub weighted: bool,
+    /// Being cancelled is a way to stop, and keeps the steps so far.
+    #[serde(skip)]
+    pub until_cancelled: bool,
+}
+
+/// What is absent stays as it is.
+#[derive(Clone, Debug, Default, Deserialize)]
+pub struct Configuration {
+    pub breakpoints: Option<Vec<String>>,
+    pub mode: Option<String>,
+    pub traced: Option<Vec<String>>,
+}
+
+pub struct Session {
+    text: Text,
+    process: Option<String>,
+    bounds: Bounds,
+    simulation: Simulation,
+    seed: Option<u64>,
+    /// What there is to say about the last action.
+    report: Report,
+}
+
+#[derive(Default)]
+struct Report {
+    halt: Option<Halt>,
+    /// Set if a trace could not be followed to its end.
+    shortfall: Option<Followed>,
+    notes: Vec<String>,
+}
+
+/// Reads labels and values against one version of the text.
+struct Text(Flat);
+
+impl Start {
+    pub(super) fn along(process: Option<&str>, trace: &[String], bounds: &Bounds) -> Self {
+        Self {
+            process: process.map(str::to_owned),
+            trace: trace.to_vec(),
+            bounds: Bounds {
+                values: bounds.values.clone(),
+                ..Bounds::default()
+            },
+            ..Self::default()
+        }
+    }
+
+    /// For a trace of a quotient, whose silent steps are not those of the process.
+    pub(super) fn modulo(mut self, equivalence: Option<Equivalence>) -> Self {
+        if !matches!(
+            equivalence,
+            None | Some(Equivalence::Strong | Equivalence::Trace)
+        ) {
+            self.trace.retain(|label| label != "tau");
+            self.weak = true;
+        }
+        self
+    }
+
+    fn ending(&self) -> Ending {
+        match &self.state {
+            _ if self.to_deadlock => Ending::Deadlock,
+            Some(text) => Ending::State(text.clone()),
+            None => Ending::Anywhere,
+        }
+    }
+}
+
+impl Session {
+    /// A trace that does not fit is followed as far as it goes; see [`Session::fell_short`].
+    pub fn start(flat: Flat, start: &Start, control: &Control) -> Outcome<Self> {
+        let file = start.trace_file.as_deref().map(read_trace).transpose()?;
+        let named_in_file = file.as_ref().and_then(|file| file.process.clone());
+        let process = start.process.clone().or(named_in_file);
+        let mut session = Self::new(flat, process, start.bounds.clone(), control)?;
+        let route = session.route_of(&start.trace, start.weak, start.ending())?;
+        if let Some(file) = file {
+            session.follow(&file.route)?;
+        }
+        if !session.fell_short() {
+            session.follow(&route)?;
+        }
+        Ok(session)
+    }
+
+    /// Starts again on a new version of the text, and replays the run as far as it goes.
+    pub fn restart(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
+        self.simulation.set_control(control);
+        let route = self.simulation.route(&self.text)?;
+        *self = self.replayed(flat, self.process.clone(), &route, control)?;
+        Ok(())
+    }
+
+    /// If it fails, the run is as it was.
+    pub fn apply(&mut self, action: &Action, control: &Control) -> Outcome<()> {
+        self.simulation.set_control(control);
+        self.report = Report::default();
+        let position = self.simulation.past().len();
+        match action {
+            Action::Step { choice, values } => self.simulation.step(*choice, values, &self.text),
+            Action::Follow { trace, weak } => {
+                self.follow(&self.route_of(trace, *weak, Ending::Anywhere)?)
+            }
+            Action::Undo if position == 0 => self.note("there is nothing to undo"),
+            Action::Undo => self.simulation.jump(position - 1),
+            Action::Redo if self.simulation.future().is_empty() => {
+                self.note("there is nothing to redo")
+            }
+            Action::Redo => self.simulation.jump(position + 1),
+            Action::Reset => self.simulation.jump(0),
+            Action::Jump { step } => self.simulation.jump(*step),
+            Action::Random(random) => self.random(random),
+            Action::Configure(configuration) => self.configure(configuration),
+            Action::Save { path } => self.save(path),
+            Action::Load { path } => self.load(path, control),
+        }
+    }
+
+    pub fn flat(&self) -> &Flat {
+        &self.text.0
+    }
+
+    /// Its sources are the texts that the places of a view refer to.
+    pub fn spec(&self) -> &Arc<Specification> {
+        self.text.0.spec()
+    }
+
+    /// Whether the last trace could not be followed to its end.
+    pub fn fell_short(&self) -> bool {
+        self.report.shortfall.is_some()
+    }
+
+    /// The limit or error that cut the last random run or search short.
+    pub fn failure(&self) -> Option<&Failure> {
+        match (&self.report.halt, &self.report.shortfall) {
+            (Some(Halt::Failed(failure)), _) => Some(failure),
+            (_, Some(followed)) => followed.doubt.as_ref(),
+            _ => None,
+        }
+    }
+
+    fn new(
+        mut flat: Flat,
+        process: Option<String>,
+        bounds: Bounds,
+        control: &Control,
+    ) -> Outcome<Self> {
+        let id = flat.process_or_initial(process.as_deref())?;
+        let values = read_values(&flat, &bounds.values)?;
+        Ok(Self {
+            simulation: Simulation::new(flat.spec().clone(), id, &values, control)?,
+            text: Text(flat),
+            process,
+            bounds,
+            seed: None,
+            report: Report::default(),
+        })
+    }
+
+    fn note(&mut self, note: impl Into<String>) -> Outcome<()> {
+        self.report.notes.push(note.into());
+        Ok(())
+    }
+
+    /// A label that the user gives must be one of the specification.
+    fn route_of(&self, trace: &[String], weak: bool, ending: Ending) -> Outcome<Route> {
+        for label in trace {
+            self.text.label(label).map_err(|failure| {
+                Failure::input(failure.code, format!("in the label `{label}`: {failure}"))
+            })?;
+        }
+        Ok(Route {
+            waypoints: trace.iter().map(Waypoint::labelled).collect(),
+            gaps: if weak { Gaps::Silent } else { Gaps::None },
+            ending,
+        })
+    }
+
+    fn follow(&mut self, route: &Route) -> Outcome<()> {
+        let limit = self.bounds.max_states.unwrap_or(SEARCHED_STATES);
+        let followed = self.simulation.follow(route, &self.text, limit)?;
+        let Some(missed) = route.waypoints.get(followed.waypoints) else {
+            return Ok(());
+        };
+        let label = match &missed.hidden {
+            Some(hidden) => format!("`tau` that hides `{hidden}`"),
+            None => format!("`{}`", missed.label),
+        };
+        let reason = match &followed.doubt {
+            Some(doubt) => doubt.to_string(),
+            None => format!("no run goes on with {label}"),
+        };
+        let (done, all) = (followed.waypoints, counted(route.waypoints.len(), "step"));
+        self.report.shortfall = Some(followed);
+        self.note(format!("replayed {done} of {all}: {reason}"))
+    }
+
+    fn random(&mut self, random: &Random) -> Outcome<()> {
+        // Small enough for JavaScript's numbers, and to type again.
+        let seed = random.seed.unwrap_or_else(|| fastrand::u64(..1_000_000));
+        let weighting = if random.weighted {
+            Weighting::Weighted
+        } else {
+            Weighting::Normal
+        };
+        let mut walk = self.simulation.walk(random.steps, seed, weighting);
+        let halt = walk.halt.take();
+        if let Some(Halt::Failed(failure)) = &halt
+            && failure.kind == FailureKind::Cancelled
+            && !random.until_cancelled
+        {
+            return Err(failure.clone());
+        }
+        self.simulation.take_walk(walk);
+        self.seed = Some(seed);
+        self.report.halt = halt;
+        Ok(())
+    }
+
+    pub fn configure(&mut self, configuration: &Configuration) -> Outcome<()> {
+        let mut watch = self.simulation.watch.clone();
+        if let Some(names) = &configuration.breakpoints {
+            watch.set_breakpoints(names, self.spec())?;
+        }
+        if let Some(names) = &configuration.traced {
+            watch.set_traced(names, self.spec())?;
+        }
+        if let Some(mode) = &configuration.mode {
+            watch.mode = mode.parse()?;
+        }
+        self.simulation.watch = watch;
+        Ok(())
+    }
+
+    fn save(&mut self, path: &Path) -> Outcome<()> {
+        let file = TraceFile {
+            process: self.process.clone(),
+            route: self.simulation.route(&self.text)?,
+        };
+        files::write_text(path, &file.to_string())?;
+        let steps = counted(file.route.waypoints.len(), "step");
+        self.note(format!("saved {steps} to {}", path.display()))
+    }
+
+    fn load(&mut self, path: &Path, control: &Control) -> Outcome<()> {
+        let file = read_trace(path)?;
+        let process = file.process.or_else(|| self.process.clone());
+        *self = self.replayed(self.flat().clone(), process, &file.route, control)?;
+        Ok(())
+    }
+
+    /// A new session with the same bounds, breakpoints and tracing, at the end of a route.
+    fn replayed(
+        &self,
+        flat: Flat,
+        process: Option<String>,
+        route: &Route,
+        control: &Control,
+    ) -> Outcome<Self> {
+        let mut session = Self::new(flat, process, self.bounds.clone(), control)?;
+        session.simulation.watch = self.simulation.watch.carried_to(session.spec());
+        session.follow(route)?;
+        if !session.fell_short() && !route.waypoints.is_empty() {
+            let steps = counted(route.waypoints.len(), "step");
+            session.note(format!("replayed the whole run of {steps}"))?;
+        }
+        Ok(session)
+    }
+
+    /// Why the last random run halted early.
+    fn stopped(&self) -> Option<String> {
+        Some(match self.report.halt.as_ref()? {
+            Halt::Ended(RunStatus::Terminated) => "the process has terminated".to_owned(),
+            Halt::Ended(_) => "the process is in a deadlock".to_owned(),
+            Halt::Breakpoint(name) => {
+                format!("breakpoint {name} ({})", self.simulation.watch.mode.name())
+            }
+            Halt::NeedsValue => "every step needs a value, and none was found".to_owned(),
+            Halt::Failed(failure) => failure.to_string(),
+        })
+    }
+}
+
+impl Reader for Text {
+    fn label(&self, text: &str) -> Outcome<Label> {
+        self.0.label(text)
+    }
+
+    fn value(&self, text: &str, sort: SortId) -> Outcome<Term> {
+        self.0.term(text, Some(sort))
+    }
+}
+
+fn read_trace(path: &Path) -> Outcome<TraceFile> {
+    TraceFile::parse(&files::read(path)?.text, &path.to_string_lossy())
+}

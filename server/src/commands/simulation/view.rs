@@ -1,0 +1,287 @@
+//! All that a terminal or an editor shows of a simulation.
+
+use indexmap::IndexSet;
+use procalg_process::simulator::{Entry, ItemKind, Simulation, Taken, Watch};
+use procalg_process::{ComponentId, Fate, Status, Step};
+use procalg_spec::{Control, Outcome};
+use serde::Serialize;
+
+use super::Session;
+use crate::commands::Place;
+use crate::commands::place::Places;
+
+#[derive(Debug, Serialize)]
+pub struct View {
+    pub process: String,
+    pub state: String,
+    pub status: &'static str,
+    pub trace: Vec<String>,
+    pub position: usize,
+    pub menu: Vec<MenuEntry>,
+    /// One for each label of `trace`.
+    pub steps: Vec<StepView>,
+    /// The steps that were undone.
+    pub future: Vec<StepView>,
+    /// The columns of a sequence chart.
+    pub lifelines: Vec<Lifeline>,
+    pub components: Component,
+    pub waiting: Vec<String>,
+    pub breakpoints: Vec<String>,
+    pub mode: &'static str,
+    pub traced: Vec<String>,
+    pub items: Vec<Item>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<String>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct StepView {
+    pub label: String,
+    pub kind: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hidden: Option<String>,
+    pub locations: Vec<Place>,
+    /// Senders first.
+    pub participants: Vec<Participant>,
+    pub traced: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct MenuEntry {
+    #[serde(flatten)]
+    pub step: StepView,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
+    pub open: Vec<Open>,
+    /// What the values of the open variables must satisfy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub condition: Option<String>,
+    pub breakpoint: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Open {
+    pub name: String,
+    pub sort: String,
+    pub suggestions: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Participant {
+    pub component: String,
+    pub name: String,
+    pub action: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Place>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Lifeline {
+    pub component: String,
+    pub name: String,
+}
+
+/// A sequential component, or an operator above some.
+#[derive(Debug, Serialize)]
+pub struct Component {
+    pub id: String,
+    pub name: String,
+    pub text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Place>,
+    pub changed: bool,
+    pub atoms: Vec<Atom>,
+    pub children: Vec<Component>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Atom {
+    pub label: String,
+    pub status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Place>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Item {
+    pub name: String,
+    pub kind: &'static str,
+}
+
+struct Viewer<'a> {
+    simulation: &'a Simulation,
+    places: Places<'a>,
+}
+
+impl Session {
+    pub fn view(&mut self, control: &Control) -> Outcome<View> {
+        self.simulation.set_control(control);
+        let entries = self.simulation.entries()?;
+        let inspection = self.simulation.inspect()?;
+        let simulation = &self.simulation;
+        let viewer = Viewer {
+            simulation,
+            places: Places::new(simulation.spec()),
+        };
+        let (past, watch) = (simulation.past(), &simulation.watch);
+        let menu = simulation.menu().steps.iter().zip(entries);
+        Ok(View {
+            process: self.process.clone().unwrap_or_else(|| self.initial_name()),
+            state: simulation.state_text(),
+            status: simulation.status().name(),
+            trace: past.iter().map(|taken| taken.step.label.clone()).collect(),
+            position: past.len(),
+            menu: menu
+                .map(|(step, entry)| viewer.entry(step, entry))
+                .collect(),
+            steps: viewer.history(past, control)?,
+            future: viewer.history(simulation.future(), control)?,
+            lifelines: viewer.lifelines(&inspection.tree),
+            components: viewer.component(&inspection.tree, "root", &inspection.changed),
+            waiting: inspection.waiting,
+            breakpoints: watch.breakpoints().to_vec(),
+            mode: watch.mode.name(),
+            traced: watch.traced().to_vec(),
+            items: viewer.items(),
+            seed: self.seed,
+            stopped: self.stopped(),
+            notes: [self.report.notes.clone(), viewer.evaluation_notes()].concat(),
+        })
+    }
+
+    fn initial_name(&self) -> String {
+        let spec = self.spec();
+        let name = spec
+            .initial
+            .map(|initial| &spec.processes[initial].declaration.name);
+        name.map(ToString::to_string).unwrap_or_default()
+    }
+}
+
+impl Viewer<'_> {
+    fn history(&self, steps: &[Taken], control: &Control) -> Outcome<Vec<StepView>> {
+        let view = |taken: &Taken| control.check().map(|()| self.step(&taken.step));
+        steps.iter().map(view).collect()
+    }
+
+    fn step(&self, step: &Step) -> StepView {
+        let participants = step.atoms.iter().map(|atom| Participant {
+            component: id(atom.component),
+            name: self.simulation.component_name(atom.component),
+            action: atom.text.clone(),
+            location: self.places.of(atom.span),
+        });
+        let participants: Vec<_> = participants.collect();
+        StepView {
+            label: step.label.clone(),
+            kind: match step.action {
+                _ if step.atoms.len() > 1 => "communication",
+                Some(_) => "action",
+                None => "silent",
+            },
+            hidden: step.hidden.clone(),
+            locations: participants
+                .iter()
+                .filter_map(|it| it.location.clone())
+                .collect(),
+            participants,
+            traced: self.simulation.watch.trace_lines(step),
+        }
+    }
+
+    fn entry(&self, step: &Step, entry: Entry) -> MenuEntry {
+        let sorts = &self.simulation.spec().sorts;
+        let open = step.open.iter().zip(entry.suggestions);
+        let open = open.map(|(variable, suggestions)| Open {
+            name: variable.name.to_string(),
+            sort: sorts[variable.sort].declaration.name.to_string(),
+            suggestions,
+        });
+        MenuEntry {
+            step: self.step(step),
+            detail: entry.detail,
+            open: open.collect(),
+            condition: step.condition.clone(),
+            breakpoint: self.simulation.watch.breakpoint_on(step).is_some(),
+        }
+    }
+
+    /// The components of the tree from left to right, then those that the history alone has.
+    fn lifelines(&self, tree: &Status) -> Vec<Lifeline> {
+        let history = self
+            .simulation
+            .past()
+            .iter()
+            .chain(self.simulation.future());
+        let atoms = history.flat_map(|taken| &taken.step.atoms);
+        let active: IndexSet<_> = atoms.map(|atom| atom.component).collect();
+        let mut columns = IndexSet::new();
+        let mut pending = vec![tree];
+        while let Some(node) = pending.pop() {
+            let has_line = |id: &ComponentId| node.children.is_empty() || active.contains(id);
+            columns.extend(node.component.filter(has_line));
+            pending.extend(node.children.iter().rev());
+        }
+        columns.extend(active);
+        let lifeline = |component| Lifeline {
+            component: id(component),
+            name: self.simulation.component_name(component),
+        };
+        columns.into_iter().map(lifeline).collect()
+    }
+
+    /// An operator is known by `path`, its place in the tree.
+    fn component(&self, node: &Status, path: &str, changed: &[ComponentId]) -> Component {
+        let atoms = node.atoms.iter().map(|atom| Atom {
+            label: atom.label.clone(),
+            status: match atom.fate {
+                Fate::Enabled => "enabled",
+                Fate::Hidden => "hidden",
+                Fate::Communicates => "communicates",
+                Fate::Blocked => "blocked",
+            },
+            location: self.places.of(atom.span),
+        });
+        let child = |(index, child)| self.component(child, &format!("{path}.{index}"), changed);
+        Component {
+            id: node.component.map_or_else(|| path.to_owned(), id),
+            name: node.name.clone(),
+            text: node.text.clone(),
+            location: node.span.and_then(|span| self.places.of(span)),
+            changed: node.component.is_some_and(|id| changed.contains(&id)),
+            atoms: atoms.collect(),
+            children: node.children.iter().enumerate().map(child).collect(),
+        }
+    }
+
+    fn items(&self) -> Vec<Item> {
+        let items = Watch::items(self.simulation.spec()).into_iter();
+        let items = items.map(|item| Item {
+            name: item.name,
+            kind: match item.kind {
+                ItemKind::Atom => "atom",
+                ItemKind::Process => "process",
+            },
+        });
+        items.collect()
+    }
+
+    /// The guards and arguments that enable no step because they cannot be evaluated.
+    fn evaluation_notes(&self) -> Vec<String> {
+        let notes = self.simulation.menu().notes.iter();
+        let notes = notes.map(
+            |note| match note.span.and_then(|span| self.places.of(span)) {
+                Some(place) => format!("no step at line {}: {note}", place.line),
+                None => format!("no step: {note}"),
+            },
+        );
+        notes.collect()
+    }
+}
+
+fn id(component: ComponentId) -> String {
+    component.raw().to_string()
+}

@@ -1,0 +1,8 @@
+//! The `procalg` binary: a command line and a language server, two shells around one set of commands.
+
+mod files;
+mod lsp;
+
+fn main() -> std::process::ExitCode {
+    lsp::serve()
+}
