@@ -1,0 +1,178 @@
+//! Symbolic steps: an [`Offer`] is what a step shows to its surroundings, and a [`Move`] adds what
+//! becomes of the process.
+
+use std::sync::Arc;
+
+use procalg_rewrite::{Constraint, Rewriter, TermId};
+use procalg_spec::{ActionId, Failure, SetId, Span, VariableId};
+
+use crate::component::ComponentId;
+use crate::state::{State, Values};
+
+/// Stands for one step for each assignment to its unknowns that meets the conditions.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Offer {
+    /// For a silent step, the action that was hidden, if any.
+    pub action: Option<ActionId>,
+    pub is_silent: bool,
+    pub arguments: Values,
+    pub conditions: Conditions,
+    /// The unknowns whose values the rest of the move needs.
+    pub carried: Values,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Conditions {
+    pub constraints: Vec<Constraint>,
+    pub memberships: Vec<Membership>,
+    /// The guard to blame if a constraint cannot be evaluated.
+    pub span: Option<Span>,
+}
+
+/// Says that a value, or an action with its arguments, is in a set or is not.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Membership {
+    pub set: SetId,
+    /// The ranks that lead to an operand within the set's expression; none for the whole set.
+    pub part: Vec<u32>,
+    pub action: Option<ActionId>,
+    pub arguments: Values,
+    pub is_member: bool,
+}
+
+/// A special case of one or two offers.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Instance {
+    pub offer: Offer,
+    /// What their carried unknowns have become, over the unknowns of `offer`.
+    pub values: Values,
+}
+
+#[derive(Clone)]
+pub(crate) struct Move {
+    pub offer: Offer,
+    pub residual: Residual,
+    /// The variables that the step binds for what follows in the same definition.
+    pub received: Vec<(VariableId, TermId)>,
+    /// The first atom.
+    pub span: Span,
+    /// Only in simulations.
+    pub atoms: Vec<Origin>,
+}
+
+/// An atom that takes part in a move.
+#[derive(Clone)]
+pub(crate) struct Origin {
+    pub span: Span,
+    pub action: Option<ActionId>,
+    pub arguments: Values,
+    pub component: ComponentId,
+    /// The calls that were passed on the way, innermost first.
+    pub calls: Vec<State>,
+    pub sum: Option<Span>,
+}
+
+/// How to build the target of a move. Most moves are blocked, so it is built only on demand.
+#[derive(Clone)]
+pub(crate) enum Residual {
+    State(State),
+    /// An operator, with another running operand.
+    Inside(State, Arc<Residual>),
+    /// A merge, with the operands of these ranks replaced.
+    Merged(State, Arc<[(usize, Residual)]>),
+    /// With values for its unknowns.
+    Filled(Arc<(Residual, Vec<(TermId, TermId)>)>),
+}
+
+/// The first steps of a state.
+#[derive(Clone, Default)]
+pub(crate) struct Expansion {
+    pub moves: Vec<Move>,
+    pub terminates: bool,
+    /// The evaluation errors that disabled steps. Only in simulations.
+    pub notes: Vec<Failure>,
+}
+
+impl Offer {
+    /// Whether it stands for exactly one step.
+    pub(crate) fn is_closed(&self, rewriter: &Rewriter) -> bool {
+        self.carried.is_empty()
+            && self.conditions.is_empty()
+            && self.arguments.iter().all(|&it| rewriter.is_closed(it))
+    }
+
+    /// The action under which it can communicate.
+    pub(crate) fn visible_action(&self) -> Option<ActionId> {
+        self.action.filter(|_| !self.is_silent)
+    }
+}
+
+impl Conditions {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.constraints.is_empty() && self.memberships.is_empty()
+    }
+
+    pub(crate) fn terms(&self) -> impl Iterator<Item = TermId> {
+        let constraints = self.constraints.iter().flat_map(|it| it.terms());
+        let memberships = self
+            .memberships
+            .iter()
+            .flat_map(|it| it.arguments.iter().copied());
+        constraints.chain(memberships)
+    }
+
+    pub(crate) fn extend(&mut self, other: &Conditions) {
+        self.constraints.extend_from_slice(&other.constraints);
+        self.memberships.extend_from_slice(&other.memberships);
+        self.span = self.span.or(other.span);
+    }
+
+    pub(crate) fn equate(&mut self, left: &[TermId], right: &[TermId]) {
+        let pairs = left.iter().zip(right);
+        self.constraints
+            .extend(pairs.map(|(&left, &right)| Constraint::Equal(left, right)));
+    }
+}
+
+impl Membership {
+    pub(crate) fn new(set: SetId, action: Option<ActionId>, arguments: &[TermId]) -> Self {
+        Self {
+            set,
+            part: Vec::new(),
+            action,
+            arguments: Values::from_slice(arguments),
+            is_member: true,
+        }
+    }
+}
+
+impl Instance {
+    /// The offer as an instance of itself.
+    pub(crate) fn of(offer: Offer) -> Self {
+        Self {
+            values: offer.carried.clone(),
+            offer,
+        }
+    }
+}
+
+impl Residual {
+    pub(crate) fn inside(self, operator: State) -> Self {
+        Self::Inside(operator, Arc::new(self))
+    }
+
+    pub(crate) fn filled(self, unknowns: &[TermId], values: &[TermId]) -> Self {
+        if unknowns == values {
+            return self;
+        }
+        let bindings = unknowns.iter().copied().zip(values.iter().copied());
+        Self::Filled(Arc::new((self, bindings.collect())))
+    }
+}
+
+impl Move {
+    pub(crate) fn wrap(&mut self, operator: State) {
+        let inner = std::mem::replace(&mut self.residual, Residual::State(State::DONE));
+        self.residual = inner.inside(operator);
+    }
+}

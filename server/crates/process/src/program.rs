@@ -1,0 +1,131 @@
+//! The definitions of a specification, compiled for stepping.
+//!
+//! Each subexpression becomes a [`Code`] that knows the variables it needs, so that a state holds
+//! no dead values. Sequences become right-nested pairs, cut after the first operand that cannot
+//! terminate.
+
+mod compile;
+mod shape;
+mod termination;
+
+use index_vec::IndexVec;
+use procalg_rewrite::Template;
+use procalg_spec::{
+    ActionId, Behaviour, BehaviourKind, Binder, Definition, ProcessId, SetId, Span, Specification,
+    VariableId,
+};
+
+use crate::filter::FilterId;
+
+index_vec::define_index_type! {
+    pub(crate) struct CodeId = u32;
+}
+
+index_vec::define_index_type! {
+    struct OperandId = u32;
+}
+
+#[derive(Default)]
+pub(crate) struct Program {
+    pub codes: IndexVec<CodeId, Code>,
+    pub alternatives: IndexVec<ProcessId, Vec<Alternative>>,
+    /// False only if no call of the process can ever terminate.
+    pub can_terminate: IndexVec<ProcessId, bool>,
+    /// Some process can terminate without a step. Rule Com2 then makes merging non-associative.
+    pub has_empty: bool,
+    /// The place of each written subexpression: its parent, and its rank among the operands.
+    operands: IndexVec<OperandId, (Option<OperandId>, usize)>,
+}
+
+/// One definition of a process.
+pub(crate) struct Alternative {
+    pub head: Head,
+    pub body: CodeId,
+}
+
+pub(crate) enum Head {
+    /// Distinct variables, which match anything.
+    Variables(Vec<VariableId>),
+    Patterns(Vec<Template>),
+}
+
+pub(crate) struct Code {
+    pub kind: Kind,
+    pub span: Span,
+    pub process: ProcessId,
+    pub definition: usize,
+    /// The variables whose values it needs or may receive, by first occurrence.
+    pub free: Vec<VariableId>,
+    /// The variables that it may receive and that are used after it.
+    pub exports: Vec<VariableId>,
+    pub can_terminate: bool,
+    /// The code that stands for this one in states. It differs at most in the names of `free`.
+    pub representative: CodeId,
+    written: OperandId,
+    /// For the tail of a sequence, the number of operands before it.
+    skipped: usize,
+}
+
+pub(crate) enum Kind {
+    Deadlock,
+    Empty,
+    Silent,
+    Action(ActionId, Vec<Template>),
+    Receive(ActionId, Vec<Template>),
+    Call(ProcessId, Vec<Template>),
+    Invoke(Template),
+    Then(CodeId, CodeId),
+    Choice(Vec<CodeId>),
+    Merge(Vec<CodeId>),
+    LeftMerge(CodeId, CodeId),
+    CommunicationMerge(CodeId, CodeId),
+    Conditional(Test, CodeId, Option<CodeId>),
+    Sum(Binder, CodeId),
+    MergeOver(Binder, CodeId),
+    Filter(FilterId, CodeId),
+    Priority(Vec<SetId>, CodeId),
+    Interrupt(CodeId, CodeId),
+    Disrupt(CodeId, CodeId),
+    Iterate(CodeId, CodeId),
+    Nest(CodeId, CodeId),
+    Timed,
+}
+
+/// A guard: `left` holds, or it equals `right`.
+#[derive(Clone, Copy)]
+pub(crate) struct Test {
+    pub left: Template,
+    pub right: Option<Template>,
+    pub span: Span,
+}
+
+impl Code {
+    pub(crate) fn definition<'a>(&self, spec: &'a Specification) -> &'a Definition {
+        &spec.processes[self.process].definitions[self.definition]
+    }
+}
+
+impl Program {
+    /// The expression that a code was compiled from. A long sequence is cut after `limit` operands.
+    pub(crate) fn behaviour(&self, spec: &Specification, code: CodeId, limit: usize) -> Behaviour {
+        let code = &self.codes[code];
+        let mut ranks = Vec::new();
+        let mut place = code.written;
+        while let (Some(parent), rank) = self.operands[place] {
+            ranks.push(rank);
+            place = parent;
+        }
+        let mut behaviour = &code.definition(spec).body;
+        for rank in ranks.into_iter().rev() {
+            behaviour = behaviour.operands()[rank];
+        }
+        let BehaviourKind::Sequence(operands) = &behaviour.kind else {
+            return behaviour.clone();
+        };
+        let operands = operands.iter().skip(code.skipped).take(limit);
+        Behaviour {
+            kind: BehaviourKind::Sequence(operands.cloned().collect()),
+            span: code.span,
+        }
+    }
+}

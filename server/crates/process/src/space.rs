@@ -1,0 +1,250 @@
+//! The state space of a process, generated on demand for comparisons, formulas and paths.
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use procalg_lts::{ActionKey, LabelId, Labels, PathSystem, StateId, System, Wanted};
+use procalg_rewrite::TermId;
+use procalg_spec::{ActionId, Control, Label, Outcome, ProcessId, Specification, Term, VariableId};
+use rustc_hash::FxHashMap;
+
+use crate::offer::{Instance, Move, Offer};
+use crate::state::{State, Values};
+use crate::stepper::{Bounds, Purpose, Stepper};
+use crate::table::Table;
+
+/// Numbers the states of a process as they are reached. Its traces replay in a [`Stepper`].
+pub struct StateSpace {
+    stepper: Stepper,
+    /// `None` is the sink that `Terminate` leads to.
+    states: Table<StateId, Option<State>>,
+    labels: LabelTable,
+    actions: Table<ActionKey, Offer>,
+    action_labels: IndexVec<ActionKey, Label>,
+}
+
+/// The labels of a state space, found without printing them again.
+#[derive(Default)]
+pub(crate) struct LabelTable {
+    pub labels: Labels,
+    ids: FxHashMap<(ActionId, Values), LabelId>,
+}
+
+impl LabelTable {
+    pub(crate) fn id(&mut self, stepper: &Stepper, offer: &Offer) -> LabelId {
+        let Some(action) = offer.visible_action() else {
+            return LabelId::TAU;
+        };
+        let id = self.ids.entry((action, offer.arguments.clone()));
+        *id.or_insert_with(|| self.labels.intern(&stepper.offer_text(offer)))
+    }
+}
+
+impl Stepper {
+    /// The steps of an instance as a state space has them. What was hidden is forgotten, so that
+    /// its values need not be listed. An open step is an error.
+    pub(crate) fn closed_cases(&mut self, mut instance: Instance) -> Outcome<Vec<Instance>> {
+        let hidden = instance
+            .offer
+            .is_silent
+            .then(|| std::mem::take(&mut instance.offer.arguments));
+        let cases = self.resolve(instance)?;
+        let Some(open) = cases.iter().find(|it| !self.is_resolved(it)) else {
+            return Ok(cases);
+        };
+        let mut open = open.clone();
+        let mut failure = self.open_step(&open);
+        if let Some(arguments) = hidden {
+            // The message shows the hidden action in full, but blames a variable that matters.
+            let bare = self.offer_text(&open.offer);
+            open.offer.arguments = arguments;
+            let full = self.offer_text(&open.offer);
+            failure.message = failure
+                .message
+                .replacen(&format!("`{bare}`"), &format!("`{full}`"), 1)
+                .into();
+        }
+        Err(failure)
+    }
+}
+
+impl StateSpace {
+    pub fn new(
+        spec: Arc<Specification>,
+        process: ProcessId,
+        bounds: &Bounds,
+        control: Control,
+    ) -> Outcome<Self> {
+        let mut stepper = Stepper::with_purpose(spec, bounds, control, Purpose::Exploration)?;
+        let mut states = Table::default();
+        states.intern(Some(stepper.start(process)?));
+        Ok(Self {
+            stepper,
+            states,
+            labels: LabelTable::default(),
+            actions: Table::default(),
+            action_labels: IndexVec::new(),
+        })
+    }
+
+    /// The moves of a state, and whether it can terminate.
+    fn expand(&mut self, state: StateId) -> Outcome<(Vec<Move>, bool)> {
+        let mut moves = Vec::new();
+        let terminates = match self.states[state] {
+            Some(state) => self.stepper.expand(state, &mut moves)?,
+            None => false,
+        };
+        Ok((moves, terminates))
+    }
+
+    /// The closed steps of an instance of a move.
+    fn take(&mut self, general: &Move, instance: Instance) -> Outcome<Vec<(Offer, StateId)>> {
+        let at = |failure: procalg_spec::Failure| failure.at(general.span);
+        let mut steps = Vec::new();
+        for case in self.stepper.closed_cases(instance).map_err(at)? {
+            let target =
+                self.stepper
+                    .arrive(&general.residual, &general.offer.carried, &case.values);
+            steps.push((case.offer, self.states.intern(Some(target.map_err(at)?))));
+        }
+        Ok(steps)
+    }
+
+    fn wanted_part(&mut self, offer: &Offer, wanted: &Wanted<'_>) -> Outcome<Option<Instance>> {
+        let is_wanted = match *wanted {
+            Wanted::Exactly(label) => return self.stepper.labelled(offer, label),
+            Wanted::Any => true,
+            Wanted::Silent => offer.is_silent,
+            Wanted::Named { name, polarity } => offer.visible_action().is_some_and(|action| {
+                let action = &self.stepper.spec.actions[action];
+                action.declaration.name == name && action.polarity == polarity
+            }),
+        };
+        Ok(is_wanted.then(|| Instance::of(offer.clone())))
+    }
+
+    fn action_key(&mut self, offer: Offer) -> ActionKey {
+        let key = self.actions.intern(offer);
+        if key == self.action_labels.next_idx() {
+            let offer = &self.actions[key];
+            let visible = offer.action.map(|action| {
+                let action = &self.stepper.spec.actions[action];
+                Label::Visible {
+                    name: action.declaration.name.clone(),
+                    polarity: action.polarity,
+                    arguments: offer.arguments.iter().map(|&it| self.export(it)).collect(),
+                }
+            });
+            self.action_labels.push(match visible {
+                Some(visible) if !offer.is_silent => visible,
+                hidden => Label::Silent(hidden.map(Box::new)),
+            });
+        }
+        key
+    }
+
+    fn export(&self, closed: TermId) -> Term {
+        self.stepper.rewriter.export(closed, |_| VariableId::new(0))
+    }
+}
+
+impl System for StateSpace {
+    fn initial_state(&mut self) -> Outcome<StateId> {
+        Ok(StateId::new(0))
+    }
+
+    fn successors(&mut self, state: StateId, steps: &mut Vec<procalg_lts::Step>) -> Outcome<()> {
+        let (moves, terminates) = self.expand(state)?;
+        for each in &moves {
+            for (offer, target) in self.take(each, Instance::of(each.offer.clone()))? {
+                let label = self.labels.id(&self.stepper, &offer);
+                steps.push(procalg_lts::Step { label, target });
+            }
+        }
+        if terminates {
+            steps.push(procalg_lts::Step {
+                label: LabelId::TERMINATE,
+                target: self.states.intern(None),
+            });
+        }
+        Ok(())
+    }
+
+    fn label_text(&self, label: LabelId) -> &str {
+        self.labels.labels.text(label)
+    }
+}
+
+impl PathSystem for StateSpace {
+    fn start(&mut self) -> Outcome<StateId> {
+        self.initial_state()
+    }
+
+    fn moves(
+        &mut self,
+        state: StateId,
+        wanted: Wanted<'_>,
+        moves: &mut Vec<procalg_lts::Move>,
+    ) -> Outcome<()> {
+        let Some(state) = self.states[state] else {
+            return Ok(());
+        };
+        for each in &self.stepper.expansion(state)?.moves {
+            let Some(instance) = self.wanted_part(&each.offer, &wanted)? else {
+                continue;
+            };
+            for case in self
+                .stepper
+                .resolve(instance)
+                .map_err(|it| it.at(each.span))?
+            {
+                // What a silent step was stays known, unless its values cannot be listed.
+                let shown = match self.stepper.are_closed(&case.offer.arguments) {
+                    true => Offer {
+                        action: case.offer.action,
+                        is_silent: case.offer.is_silent,
+                        arguments: case.offer.arguments.clone(),
+                        ..Offer::default()
+                    },
+                    false => Offer {
+                        is_silent: true,
+                        ..Offer::default()
+                    },
+                };
+                for (_, target) in self.take(each, case)? {
+                    moves.push(procalg_lts::Move {
+                        action: self.action_key(shown.clone()),
+                        target,
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn is_stuck(&mut self, state: StateId) -> Outcome<bool> {
+        for each in &self.expand(state)?.0 {
+            if self
+                .stepper
+                .is_possible(each)
+                .map_err(|it| it.at(each.span))?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn action(&self, action: ActionKey) -> &Label {
+        &self.action_labels[action]
+    }
+
+    fn action_text(&self, action: ActionKey) -> String {
+        self.stepper.label_text(&self.actions[action])
+    }
+
+    fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>> {
+        let value = self.stepper.rewriter.evaluate_term(term, &[]);
+        Ok(self.stepper.tolerate(value)?.map(|it| self.export(it)))
+    }
+}

@@ -1,0 +1,318 @@
+//! A state as a tree of components, with what becomes of the first atoms of each.
+
+use procalg_spec::{ActionId, Dialect, Outcome, Span};
+use rustc_hash::FxHashMap;
+
+use crate::component::ComponentId;
+use crate::filter::{Effect, FilterId, Operator};
+use crate::menu::Step;
+use crate::offer::{Instance, Move, Origin};
+use crate::state::{Node, State};
+use crate::stepper::Stepper;
+
+#[derive(Clone, Debug)]
+pub struct Status {
+    /// `None` for an operator.
+    pub component: Option<ComponentId>,
+    /// The process that a component is in now, with its values, or the name of the operator.
+    pub name: String,
+    /// Its expression, cut short.
+    pub text: String,
+    pub span: Option<Span>,
+    /// Equal as long as nothing in it has changed.
+    pub state: State,
+    pub atoms: Vec<AtomStatus>,
+    /// The operands, or the components for whose end this one waits.
+    pub children: Vec<Status>,
+}
+
+#[derive(Clone, Debug)]
+pub struct AtomStatus {
+    pub label: String,
+    pub span: Span,
+    pub fate: Fate,
+    /// For a blocked atom, the names of the atoms with which it could communicate.
+    pub partners: Vec<String>,
+}
+
+/// Of several fates that an atom has, the last one here is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fate {
+    Blocked,
+    Hidden,
+    Enabled,
+    Communicates,
+}
+
+const MAX_TEXT_BYTES: usize = 200;
+/// Operators below this depth are shown as one component.
+const MAX_TREE_DEPTH: usize = 100;
+
+impl Stepper {
+    pub fn status(&mut self, state: State) -> Outcome<Status> {
+        let steps = self.menu(state)?.steps;
+        let mut uses: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for step in &steps {
+            for atom in &step.symbolic.atoms {
+                uses.entry((atom.component, atom.span))
+                    .or_default()
+                    .push((atom, fate(step)));
+            }
+        }
+        let mut describer = Describer {
+            stepper: self,
+            uses,
+            filters: Vec::new(),
+        };
+        describer.describe(state, ComponentId::ROOT, 0)
+    }
+
+    /// The expression as which a component was created.
+    pub fn component_name(&self, component: ComponentId) -> String {
+        match self.root {
+            Some(process) if component == ComponentId::ROOT => {
+                self.spec.processes[process].declaration.name.to_string()
+            }
+            _ => self.short_state_text(self.components.birth(component).title, 60),
+        }
+    }
+}
+
+fn fate(step: &Step) -> Fate {
+    match step.atoms.len() {
+        1 if step.hidden.is_some() => Fate::Hidden,
+        1 => Fate::Enabled,
+        _ => Fate::Communicates,
+    }
+}
+
+struct Describer<'a> {
+    stepper: &'a mut Stepper,
+    /// How the atoms take part in the steps of the whole state.
+    uses: FxHashMap<(ComponentId, Span), Vec<(&'a Origin, Fate)>>,
+    /// Those around the present place, outermost first.
+    filters: Vec<FilterId>,
+}
+
+impl Describer<'_> {
+    fn describe(&mut self, state: State, owner: ComponentId, depth: usize) -> Outcome<Status> {
+        if !self.stepper.states.facts[state].is_parallel || depth > MAX_TREE_DEPTH {
+            return self.sequential(state, owner);
+        }
+        let node = self.stepper.states[state].clone();
+        match node {
+            Node::Entered(_, body) => {
+                return crate::with_stack(|| self.describe(body, owner, depth));
+            }
+            Node::Component(component, inner) => {
+                return self.component(component, inner, owner, depth);
+            }
+            _ => {}
+        }
+        let outer_filters = self.filters.len();
+        if let Node::Filter(filter, _) = node {
+            self.filters.push(filter);
+        }
+        let mut children = Vec::new();
+        let mut pending = node
+            .running()
+            .map_or_else(|| node.operands(), |it| [it][..].into());
+        pending.reverse();
+        while let Some(operand) = pending.pop() {
+            match (&node, &self.stepper.states[operand]) {
+                (Node::Merge(_), Node::Entered(_, body)) => pending.push(*body),
+                (Node::Merge(_), Node::Merge(inner)) => pending.extend(inner.iter().rev().copied()),
+                _ => children.push(self.describe(operand, owner, depth + 1)?),
+            }
+        }
+        self.filters.truncate(outer_filters);
+        Ok(Status {
+            children,
+            ..self.bare(state, None, self.operator_name(&node))
+        })
+    }
+
+    fn component(
+        &mut self,
+        component: ComponentId,
+        inner: State,
+        owner: ComponentId,
+        depth: usize,
+    ) -> Outcome<Status> {
+        let component = self.stepper.components.nest(owner, component);
+        let status = self.describe(inner, component, depth + 1)?;
+        if status.component == Some(component) {
+            return Ok(status);
+        }
+        let name = self.stepper.component_name(component);
+        Ok(Status {
+            children: vec![status],
+            ..self.bare(inner, Some(component), name)
+        })
+    }
+
+    fn bare(&self, state: State, component: Option<ComponentId>, name: String) -> Status {
+        let text = self.stepper.short_state_text(state, MAX_TEXT_BYTES);
+        Status {
+            component,
+            name,
+            text,
+            span: None,
+            state,
+            atoms: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    fn operator_name(&self, node: &Node) -> String {
+        let dialect = self.stepper.spec.semantics.dialect;
+        let filter_name = |operator: &Operator| match (operator, dialect) {
+            (Operator::Encapsulate(_), Dialect::Psf) => "encaps",
+            (Operator::Encapsulate(_), Dialect::Mcrl) => "encap",
+            (Operator::Encapsulate(_), Dialect::Acs) => "restrict",
+            (Operator::Hide(_), _) => "hide",
+            (Operator::Rename(_), Dialect::Acs) => "relabel",
+            (Operator::Rename(_), _) => "rename",
+        };
+        match node {
+            Node::Filter(filter, _) => {
+                let mut names: Vec<_> = self
+                    .stepper
+                    .filters
+                    .operators(*filter)
+                    .iter()
+                    .map(filter_name)
+                    .collect();
+                names.dedup();
+                names.join(", ")
+            }
+            Node::Merge(_) => "merge".into(),
+            Node::Priority(..) => "prio".into(),
+            Node::Interrupt(..) => "interrupt".into(),
+            Node::Disrupt(..) => "disrupt".into(),
+            _ => "sequence".into(),
+        }
+    }
+
+    fn sequential(&mut self, state: State, component: ComponentId) -> Outcome<Status> {
+        // The atoms are taken from below the component's own filters, to show those that they block.
+        let outer_filters = self.filters.len();
+        let (mut unfiltered, mut innermost) = (state, state);
+        while let Some(inner) = self.stepper.states[innermost].running() {
+            if let Node::Filter(filter, _) = self.stepper.states[innermost] {
+                self.filters.push(filter);
+                unfiltered = inner;
+            }
+            innermost = inner;
+        }
+        let mut atoms = Vec::new();
+        for each in &self.stepper.expansion(unfiltered)?.moves {
+            let cases = self.stepper.narrowed(&each.offer)?;
+            for case in cases.unwrap_or_else(|| vec![Instance::of(each.offer.clone())]) {
+                let case = self.stepper.specialise(each.clone(), case)?;
+                atoms.push(self.atom(&case, component)?);
+            }
+        }
+        self.filters.truncate(outer_filters);
+        let (name, span) = self.position(innermost, component);
+        Ok(Status {
+            span,
+            atoms,
+            ..self.bare(state, Some(component), name)
+        })
+    }
+
+    /// The process that a running expression belongs to, and its place.
+    fn position(&self, running: State, component: ComponentId) -> (String, Option<Span>) {
+        let stepper = &*self.stepper;
+        match &stepper.states[running] {
+            Node::Call(process, _) => {
+                let process = &stepper.spec.processes[*process];
+                let span = process
+                    .definitions
+                    .first()
+                    .map_or(process.declaration.span, |it| it.span);
+                (
+                    stepper.short_state_text(running, MAX_TEXT_BYTES),
+                    Some(span),
+                )
+            }
+            Node::Thunk(code, values) => {
+                let code = &stepper.program.codes[*code];
+                let variables = &code.definition(&stepper.spec).variables;
+                let mut known: Vec<_> = code.free.iter().zip(values).collect();
+                known.retain(|it| *it.1 != procalg_rewrite::TermId::UNSET);
+                known.sort_unstable();
+                let text = |&(&variable, &value): &(&_, &_)| {
+                    let variable: procalg_spec::VariableId = variable;
+                    format!(
+                        "{}={}",
+                        variables[variable].name,
+                        stepper.rewriter.brief_text(value)
+                    )
+                };
+                let name = &stepper.spec.processes[code.process].declaration.name;
+                let name = match known.iter().map(text).collect::<Vec<_>>().join(",") {
+                    values if values.is_empty() => name.to_string(),
+                    values => format!("{name}({values})"),
+                };
+                (name, Some(code.span))
+            }
+            _ => (stepper.component_name(component), None),
+        }
+    }
+
+    fn atom(&mut self, own: &Move, component: ComponentId) -> Outcome<AtomStatus> {
+        let mut fate = Fate::Blocked;
+        if let Some(origin) = own.atoms.first() {
+            let component = self.stepper.components.nest(component, origin.component);
+            for (used, how) in self
+                .uses
+                .get(&(component, origin.span))
+                .into_iter()
+                .flatten()
+            {
+                if *how > fate
+                    && self
+                        .stepper
+                        .rewriter
+                        .unify(&used.arguments, &origin.arguments)?
+                        .is_some()
+                {
+                    fate = *how;
+                }
+            }
+        }
+        let partners = match own.offer.visible_action() {
+            Some(action) if fate == Fate::Blocked => self.partners(action),
+            _ => Vec::new(),
+        };
+        Ok(AtomStatus {
+            label: self.stepper.offer_text(&own.offer),
+            span: own.span,
+            fate,
+            partners,
+        })
+    }
+
+    /// The partners of an action under each of the names that it has on its way out.
+    fn partners(&self, mut action: ActionId) -> Vec<String> {
+        let stepper = &*self.stepper;
+        let mut names = Vec::new();
+        let mut filters = self.filters.iter().rev();
+        loop {
+            let partners = stepper.communications.partners(action).iter();
+            names.extend(partners.map(|it| stepper.spec.action_name(it.action)));
+            match filters
+                .next()
+                .map(|&it| stepper.filters.treatment(it, action).otherwise)
+            {
+                Some(Effect::Pass(renamed)) => action = renamed,
+                _ => break,
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}

@@ -1,0 +1,274 @@
+//! The first steps of a call, with the least solution where recursion is unguarded.
+//!
+//! A call that is met again on the way down gives the steps found for it so far. The outermost call
+//! then repeats the whole descent until no call gains a step.
+
+use std::sync::Arc;
+
+use procalg_spec::{Failure, Outcome, ProcessId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{MAX_DEPTH, Stepper};
+use crate::offer::{Conditions, Expansion, Move};
+use crate::state::{Node, State};
+
+pub(super) const UNGUARDED_RECURSION: &str = "unguarded-recursion";
+
+/// A least solution counts as infinite if it still grows after this many rounds more than there are
+/// calls, or has gained this many moves more than a multiple of those of the first round.
+const SPARE_ROUNDS: usize = 64;
+const SPARE_MOVES: usize = 1000;
+/// The most nested calls whose arguments are unknown and cannot be listed.
+const MAX_OPEN_CALLS: usize = 200;
+/// Fewer moves than this are not searched for duplicates, unless there is a cycle.
+const FEW_MOVES: usize = 256;
+
+#[derive(Default)]
+pub(super) struct Recursion {
+    stack: Vec<State>,
+    visits: FxHashMap<State, Visit>,
+    round: usize,
+    /// The first cycle that was met: each call makes the next, and the last makes the first.
+    cycle: Vec<State>,
+    has_repeated: bool,
+    has_grown: bool,
+}
+
+#[derive(Default)]
+struct Visit {
+    round: usize,
+    is_running: bool,
+    found: Option<Arc<Expansion>>,
+}
+
+impl Recursion {
+    /// Whether the moves that are found now may be incomplete.
+    pub(super) fn is_approximating(&self) -> bool {
+        !self.cycle.is_empty()
+    }
+
+    fn move_count(&self) -> usize {
+        self.visits
+            .values()
+            .flat_map(|it| &it.found)
+            .map(|it| it.moves.len())
+            .sum()
+    }
+}
+
+impl Stepper {
+    pub(super) fn expand_call(&mut self, call: State, moves: &mut Vec<Move>) -> Outcome<bool> {
+        let found = if self.descent.recursion.stack.is_empty() {
+            let solution = self.least_solution(call);
+            self.descent.recursion = Recursion::default();
+            solution?
+        } else if let Some(terminates) = self.expand_grounded(call, moves)? {
+            return Ok(terminates);
+        } else {
+            self.visit(call)?
+        };
+        let found = Arc::unwrap_or_clone(found);
+        moves.extend(found.moves);
+        Ok(found.terminates)
+    }
+
+    fn least_solution(&mut self, call: State) -> Outcome<Arc<Expansion>> {
+        let mut most_moves = None;
+        loop {
+            self.descent.recursion.round += 1;
+            self.descent.recursion.has_grown = false;
+            let found = self.visit(call)?;
+            let recursion = &self.descent.recursion;
+            if recursion.cycle.is_empty() || !recursion.has_grown {
+                return Ok(found);
+            }
+            let count = recursion.move_count();
+            let most_moves =
+                *most_moves.get_or_insert(SPARE_MOVES + count * (2 + recursion.visits.len()));
+            if count > most_moves || recursion.round > SPARE_ROUNDS + recursion.visits.len() {
+                return Err(self.infinite_solution());
+            }
+        }
+    }
+
+    fn visit(&mut self, call: State) -> Outcome<Arc<Expansion>> {
+        let recursion = &mut self.descent.recursion;
+        let visit = recursion.visits.entry(call).or_default();
+        if visit.round == recursion.round {
+            recursion.has_repeated = true;
+            if visit.is_running && recursion.cycle.is_empty() {
+                let cycle = recursion.stack.iter().skip_while(|&&it| it != call);
+                recursion.cycle = cycle.copied().collect();
+            }
+            return Ok(visit.found.clone().unwrap_or_default());
+        }
+        (visit.round, visit.is_running) = (recursion.round, true);
+        recursion.stack.push(call);
+        let found = self.expand_bodies(call);
+        self.descent.recursion.stack.pop();
+        let found = Arc::new(found?);
+
+        let recursion = &mut self.descent.recursion;
+        let visit = recursion.visits.entry(call).or_default();
+        let size = |it: &Expansion| (it.moves.len(), it.terminates);
+        recursion.has_grown |= visit.found.as_deref().map_or((0, false), size) != size(&found);
+        (visit.is_running, visit.found) = (false, Some(Arc::clone(&found)));
+        Ok(found)
+    }
+
+    fn expand_bodies(&mut self, call: State) -> Outcome<Expansion> {
+        let mut found = Expansion::default();
+        for mut body in self.bodies(call)? {
+            let unknowns = match self.states.facts[call].is_open {
+                true => self.own_unknowns_in(body.conditions.terms()),
+                false => Vec::new(),
+            };
+            let mut work = |this: &mut Self, moves: &mut Vec<Move>| {
+                this.expand_code(body.code, &mut body.environment, moves)
+            };
+            found.terminates |= match body.conditions.is_empty() {
+                true => work(self, &mut found.moves)?,
+                false => self.binding(&unknowns, &body.conditions, &mut found.moves, work)?,
+            };
+        }
+        let recursion = &self.descent.recursion;
+        if recursion.is_approximating() || (recursion.has_repeated && found.moves.len() > FEW_MOVES)
+        {
+            found.moves = self.distinct(found.moves)?;
+        }
+        record_call(call, &mut found.moves);
+        Ok(found)
+    }
+
+    fn distinct(&mut self, moves: Vec<Move>) -> Outcome<Vec<Move>> {
+        let mut seen = FxHashSet::default();
+        let mut distinct = Vec::new();
+        for each in moves {
+            let target = self.arrive(&each.residual, &[], &[])?;
+            if seen.insert((each.offer.clone(), each.span, target)) {
+                distinct.push(each);
+            }
+        }
+        Ok(distinct)
+    }
+
+    /// Recursion on unknown arguments might never end, so their values are listed where possible.
+    fn expand_grounded(&mut self, call: State, moves: &mut Vec<Move>) -> Outcome<Option<bool>> {
+        if !self.states.facts[call].is_open {
+            return Ok(None);
+        }
+        let process = self.called(call);
+        let stack = &self.descent.recursion.stack;
+        let is_earlier =
+            |&&it: &&State| self.states.facts[it].is_open && self.called(it) == process;
+        let earlier = stack.iter().filter(is_earlier).count();
+        if earlier == 0 || stack.contains(&call) {
+            return Ok(None);
+        }
+        if self.expand_each_case(call, moves)? {
+            return Ok(Some(false));
+        }
+        if earlier < MAX_OPEN_CALLS {
+            return Ok(None);
+        }
+        let first = self
+            .descent
+            .recursion
+            .stack
+            .iter()
+            .find(|&&it| self.called(it) == process);
+        let message = format!(
+            "`{}` calls itself with no action between, on arguments that nothing has fixed yet, so \
+             it has infinitely many first steps; bound the sum with a guard or with `--values`",
+            self.state_text(first.copied().unwrap_or(call))
+        );
+        Err(Failure::input(UNGUARDED_RECURSION, message))
+    }
+
+    /// Expands an open state once for each value of its unknowns, if those can be listed.
+    pub(super) fn expand_each_case(
+        &mut self,
+        state: State,
+        moves: &mut Vec<Move>,
+    ) -> Outcome<bool> {
+        let mut unknowns = Vec::new();
+        self.state_unknowns(state, &mut unknowns);
+        let Some(cases) = self.ground(&unknowns)? else {
+            return Ok(false);
+        };
+        for values in cases {
+            let bindings: Vec<_> = unknowns.iter().copied().zip(values.clone()).collect();
+            let case = self.substitute_state(state, &bindings)?;
+            let mut conditions = Conditions::default();
+            conditions.equate(&unknowns, &values);
+            self.assuming(&conditions, moves, |this, moves| this.expand(case, moves))?;
+        }
+        Ok(true)
+    }
+
+    fn called(&self, call: State) -> ProcessId {
+        match self.states[call] {
+            Node::Call(process, _) => process,
+            _ => unreachable!("the stack holds calls only"),
+        }
+    }
+
+    fn infinite_solution(&self) -> Failure {
+        let cycle = &self.descent.recursion.cycle;
+        let calls: Vec<_> = cycle
+            .iter()
+            .chain(&cycle[..1])
+            .map(|&it| self.state_text(it))
+            .collect();
+        let message = format!(
+            "unguarded recursion: `{}` reaches itself with no action between ({}), which gives it \
+             infinitely many first steps; put an action before the recursive call",
+            calls[0],
+            calls.join(" -> ")
+        );
+        let span = self.spec.processes[self.called(cycle[0])].definitions[0].span;
+        Failure::input(UNGUARDED_RECURSION, message).at(span)
+    }
+
+    /// Explains why the descent has reached [`MAX_DEPTH`].
+    pub(super) fn too_deep(&self) -> Failure {
+        let calls = self
+            .descent
+            .recursion
+            .stack
+            .iter()
+            .chain(&self.descent.settling);
+        let mut counts: FxHashMap<ProcessId, usize> = FxHashMap::default();
+        for &call in calls {
+            *counts.entry(self.called(call)).or_default() += 1;
+        }
+        let mut cycle: Vec<_> = counts.into_iter().filter(|it| it.1 > 100).collect();
+        cycle.sort_unstable();
+        let Some(&(first, count)) = cycle.first() else {
+            let message = format!("a state nests more than {MAX_DEPTH} operators and calls");
+            return Failure::limit("depth-limit", message);
+        };
+        let name = |process: ProcessId| self.spec.processes[process].declaration.name.as_str();
+        let names: Vec<_> = cycle
+            .iter()
+            .map(|it| name(it.0))
+            .chain([name(first)])
+            .collect();
+        let message = format!(
+            "unguarded recursion: `{}` has called itself {count} times on new arguments with no \
+             action between ({}); put an action before the recursive call",
+            name(first),
+            names.join(" -> ")
+        );
+        Failure::input(UNGUARDED_RECURSION, message)
+            .at(self.spec.processes[first].definitions[0].span)
+    }
+}
+
+pub(super) fn record_call(call: State, moves: &mut [Move]) {
+    for atom in moves.iter_mut().flat_map(|it| &mut it.atoms) {
+        if !atom.calls.contains(&call) {
+            atom.calls.push(call);
+        }
+    }
+}

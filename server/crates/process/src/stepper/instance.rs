@@ -1,0 +1,243 @@
+//! Special cases of offers and moves: giving values to unknowns, and numbering those that are left.
+
+use procalg_rewrite::{Constraint, Solution, TermId};
+use procalg_spec::Outcome;
+use smallvec::SmallVec;
+
+use super::Stepper;
+use crate::filter::{Effect, FilterId};
+use crate::offer::{Conditions, Instance, Membership, Move, Offer};
+use crate::state::Values;
+
+/// Unknowns are told apart by their numbers. Those of a finished offer count from 0.
+pub(super) const FIRST_OF_PARTNER: u32 = 1 << 29;
+pub(super) const FIRST_OF_CONTEXT: u32 = 1 << 30;
+
+impl Stepper {
+    /// The unknowns of an instance that are not in the context, in order of occurrence.
+    pub(crate) fn own_unknowns(&self, instance: &Instance) -> Vec<TermId> {
+        let offer = &instance.offer;
+        let terms = offer.arguments.iter().chain(&instance.values).copied();
+        self.own_unknowns_in(terms.chain(offer.conditions.terms()))
+    }
+
+    pub(super) fn own_unknowns_in(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+        let mut found = Vec::new();
+        for term in terms {
+            self.rewriter.collect_unknowns(term, &mut found);
+        }
+        found.retain(|it| !self.descent.context.contains(it));
+        found
+    }
+
+    /// Numbers the own unknowns from `first`, and works out which of them are carried.
+    pub(super) fn renumber(&mut self, mut instance: Instance, first: u32) -> Outcome<Instance> {
+        let mut bindings: SmallVec<[_; 8]> = SmallVec::new();
+        for (old, index) in self.own_unknowns(&instance).into_iter().zip(first..) {
+            if let Some(unknown) = self.rewriter.as_unknown(old).filter(|it| it.index != index) {
+                let (name, sort) = (unknown.name.clone(), unknown.sort);
+                bindings.push((old, self.rewriter.unknown(&name, sort, index)));
+            }
+        }
+        if !bindings.is_empty() {
+            let conditions = &mut instance.offer.conditions;
+            for constraint in &mut conditions.constraints {
+                *constraint = self
+                    .rewriter
+                    .substitute_constraint(*constraint, &bindings)?;
+            }
+            for membership in &mut conditions.memberships {
+                membership.arguments = self.substitute_all(&membership.arguments, &bindings)?;
+            }
+            instance.offer.arguments = self.substitute_all(&instance.offer.arguments, &bindings)?;
+            instance.values = self.substitute_all(&instance.values, &bindings)?;
+        }
+        instance.offer.carried = self.own_unknowns_in(instance.values.iter().copied()).into();
+        Ok(instance)
+    }
+
+    /// Solves what can be solved without splitting cases. `None` if the conditions cannot hold.
+    pub(crate) fn simplify(&mut self, instance: &Instance) -> Outcome<Option<Instance>> {
+        let mut solutions = self.solutions(&instance.offer.conditions, 0)?;
+        let solution = match solutions.len() {
+            0 => return Ok(None),
+            1 => solutions.remove(0),
+            _ => unsolved(&instance.offer.conditions),
+        };
+        self.assign(instance, solution)
+    }
+
+    pub(super) fn solutions(
+        &mut self,
+        conditions: &Conditions,
+        budget: usize,
+    ) -> Outcome<Vec<Solution>> {
+        if conditions.constraints.is_empty() {
+            return Ok(vec![unsolved(conditions)]);
+        }
+        let solutions = self.rewriter.solve(&conditions.constraints, budget);
+        let solutions = solutions.map_err(|failure| match conditions.span {
+            Some(span) => failure.at(span),
+            None => failure,
+        });
+        Ok(self.tolerate(solutions)?.unwrap_or_default())
+    }
+
+    /// The instance under a solution of its constraints. `None` if a membership then fails.
+    pub(super) fn assign(
+        &mut self,
+        instance: &Instance,
+        solution: Solution,
+    ) -> Outcome<Option<Instance>> {
+        let assigned = self.assign_or_fail(instance, solution);
+        Ok(self.tolerate(assigned)?.flatten())
+    }
+
+    fn assign_or_fail(
+        &mut self,
+        instance: &Instance,
+        solution: Solution,
+    ) -> Outcome<Option<Instance>> {
+        let Solution {
+            mut bindings,
+            residual: mut constraints,
+        } = solution;
+        // An unknown of the context is shared with other moves, so only its own sum may fix it.
+        bindings.retain(|&(unknown, value)| {
+            let is_shared = self.descent.context.contains(&unknown);
+            if is_shared {
+                constraints.push(Constraint::Equal(unknown, value));
+            }
+            !is_shared
+        });
+        let offer = &instance.offer;
+        let mut memberships = Vec::new();
+        for membership in &offer.conditions.memberships {
+            let arguments = self.substitute_all(&membership.arguments, &bindings)?;
+            let membership = Membership {
+                arguments,
+                ..membership.clone()
+            };
+            match self.holds(&membership)? {
+                Some(true) => {}
+                Some(false) => return Ok(None),
+                None => memberships.push(membership),
+            }
+        }
+        let span = offer.conditions.span.filter(|_| !constraints.is_empty());
+        let offer = Offer {
+            action: offer.action,
+            is_silent: offer.is_silent,
+            arguments: self.substitute_all(&offer.arguments, &bindings)?,
+            conditions: Conditions {
+                constraints,
+                memberships,
+                span,
+            },
+            carried: Values::new(),
+        };
+        let values = self.substitute_all(&instance.values, &bindings)?;
+        self.renumber(Instance { offer, values }, 0).map(Some)
+    }
+
+    /// Simplifies the moves from `start` on, which have just got unknowns of their own.
+    pub(super) fn finish(&mut self, moves: &mut Vec<Move>, start: usize) -> Outcome<()> {
+        for mut raw in moves.split_off(start) {
+            let mut needed = Vec::new();
+            self.residual_unknowns(&raw.residual, &mut needed);
+            let received = raw.received.iter().map(|it| it.1);
+            let shown = raw.atoms.iter().flat_map(|it| it.arguments.iter().copied());
+            raw.offer.carried = self
+                .own_unknowns_in(needed.into_iter().chain(received).chain(shown))
+                .into();
+            if raw.offer.is_closed(&self.rewriter) {
+                moves.push(raw);
+                continue;
+            }
+            let instance = Instance::of(raw.offer.clone());
+            if let Some(instance) = self.simplify(&instance).map_err(|it| it.at(raw.span))? {
+                moves.push(self.specialise(raw, instance)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The move that an instance of its offer stands for.
+    pub(crate) fn specialise(&mut self, mut general: Move, instance: Instance) -> Outcome<Move> {
+        let carried = std::mem::replace(&mut general.offer, instance.offer).carried;
+        if carried == instance.values {
+            return Ok(general);
+        }
+        general.residual = general.residual.filled(&carried, &instance.values);
+        let bindings: SmallVec<[_; 8]> = carried.into_iter().zip(instance.values).collect();
+        for (_, value) in &mut general.received {
+            *value = self.rewriter.substitute(*value, &bindings)?;
+        }
+        for atom in &mut general.atoms {
+            atom.arguments = self.substitute_all(&atom.arguments, &bindings)?;
+            for call in &mut atom.calls {
+                *call = self.substitute_state(*call, &bindings)?;
+            }
+        }
+        Ok(general)
+    }
+
+    /// What is left of an offer under a filter. Where that depends on the values of its unknowns,
+    /// there is an offer for each case.
+    pub(crate) fn filter(
+        &mut self,
+        filter: FilterId,
+        mut offer: Offer,
+    ) -> Outcome<SmallVec<[Offer; 1]>> {
+        let mut cases = SmallVec::new();
+        let Some(action) = offer.visible_action() else {
+            cases.push(offer);
+            return Ok(cases);
+        };
+        let treatment = self.filters.treatment(filter, action).clone();
+        let mut effect = treatment.otherwise;
+        for test in treatment.tests {
+            let membership = Membership::new(test.set, Some(test.action), &offer.arguments);
+            match self.holds(&membership)? {
+                Some(true) => {
+                    effect = test.effect;
+                    break;
+                }
+                Some(false) => {}
+                None => {
+                    let mut member = offer.clone();
+                    member.conditions.memberships.push(membership.clone());
+                    cases.extend(affected(member, test.effect));
+                    offer.conditions.memberships.push(Membership {
+                        is_member: false,
+                        ..membership
+                    });
+                }
+            }
+        }
+        cases.extend(affected(offer, effect));
+        Ok(cases)
+    }
+}
+
+fn affected(offer: Offer, effect: Effect) -> Option<Offer> {
+    match effect {
+        Effect::Block => None,
+        Effect::Hide(action) => Some(Offer {
+            action: Some(action),
+            is_silent: true,
+            ..offer
+        }),
+        Effect::Pass(action) => Some(Offer {
+            action: Some(action),
+            ..offer
+        }),
+    }
+}
+
+pub(super) fn unsolved(conditions: &Conditions) -> Solution {
+    Solution {
+        bindings: Vec::new(),
+        residual: conditions.constraints.clone(),
+    }
+}

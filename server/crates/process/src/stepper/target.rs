@@ -1,0 +1,131 @@
+//! Builds the target of a move from its residual.
+
+use procalg_rewrite::TermId;
+use procalg_spec::Outcome;
+use smallvec::SmallVec;
+
+use super::Stepper;
+use crate::offer::Residual;
+use crate::state::{State, Values};
+
+type Bindings = [(TermId, TermId)];
+
+impl Stepper {
+    /// The target, when the unknowns have these values.
+    pub(crate) fn arrive(
+        &mut self,
+        residual: &Residual,
+        unknowns: &[TermId],
+        values: &[TermId],
+    ) -> Outcome<State> {
+        let bindings = unknowns.iter().copied().zip(values.iter().copied());
+        self.build(residual, &bindings.collect::<SmallVec<[_; 8]>>())
+    }
+
+    fn build(&mut self, residual: &Residual, bindings: &Bindings) -> Outcome<State> {
+        match residual {
+            Residual::State(state) => {
+                let state = self.substitute_state(*state, bindings)?;
+                self.settle(state)
+            }
+            Residual::Inside(operator, inner) => {
+                let inner = self.deeper(|this| this.build(inner, bindings))?;
+                let operator = self.substitute_state(*operator, bindings)?;
+                self.rebuild(operator, inner)
+            }
+            Residual::Merged(merge, replaced) => {
+                let mut operands = self.states[*merge].operands();
+                for (rank, residual) in replaced.iter() {
+                    operands[*rank] = self.deeper(|this| this.build(residual, bindings))?;
+                }
+                if self.states.facts[*merge].is_open {
+                    for (rank, operand) in operands.iter_mut().enumerate() {
+                        if replaced.iter().all(|it| it.0 != rank) {
+                            *operand = self.build(&Residual::State(*operand), bindings)?;
+                        }
+                    }
+                }
+                Ok(self.merged(&operands))
+            }
+            Residual::Filled(filled) => {
+                let (inner, own) = &**filled;
+                let mut all: SmallVec<[_; 8]> = SmallVec::new();
+                for &(unknown, value) in own {
+                    all.push((unknown, self.rewriter.substitute(value, bindings)?));
+                }
+                all.extend(
+                    bindings
+                        .iter()
+                        .copied()
+                        .filter(|it| own.iter().all(|own| own.0 != it.0)),
+                );
+                self.deeper(|this| this.build(inner, &all))
+            }
+        }
+    }
+
+    /// The result is not settled.
+    pub(super) fn substitute_state(&mut self, state: State, bindings: &Bindings) -> Outcome<State> {
+        if !self.states.facts[state].is_open || bindings.is_empty() {
+            return Ok(state);
+        }
+        let node = self.states[state].clone();
+        let values = self.substitute_all(node.values(), bindings)?;
+        let mut operands = node.operands();
+        for operand in &mut operands {
+            *operand = self.deeper(|this| this.substitute_state(*operand, bindings))?;
+        }
+        Ok(self.intern(node.with(values, &operands)))
+    }
+
+    pub(super) fn substitute_all(
+        &mut self,
+        terms: &[TermId],
+        bindings: &Bindings,
+    ) -> Outcome<Values> {
+        let mut values = Values::from_slice(terms);
+        for value in values.iter_mut().filter(|it| **it != TermId::UNSET) {
+            *value = self.rewriter.substitute(*value, bindings)?;
+        }
+        Ok(values)
+    }
+
+    /// Appends the unknowns that `found` lacks.
+    pub(super) fn residual_unknowns(&self, residual: &Residual, found: &mut Vec<TermId>) {
+        crate::with_stack(|| match residual {
+            Residual::State(state) => self.state_unknowns(*state, found),
+            Residual::Inside(operator, inner) => {
+                self.residual_unknowns(inner, found);
+                self.state_unknowns(*operator, found);
+            }
+            Residual::Merged(merge, replaced) => {
+                for (_, inner) in replaced.iter() {
+                    self.residual_unknowns(inner, found);
+                }
+                self.state_unknowns(*merge, found);
+            }
+            Residual::Filled(filled) => {
+                let mut inner = Vec::new();
+                self.residual_unknowns(&filled.0, &mut inner);
+                for unknown in inner {
+                    let binding = filled.1.iter().find(|it| it.0 == unknown);
+                    self.rewriter
+                        .collect_unknowns(binding.map_or(unknown, |it| it.1), found);
+                }
+            }
+        });
+    }
+
+    pub(super) fn state_unknowns(&self, state: State, found: &mut Vec<TermId>) {
+        let mut pending: SmallVec<[State; 8]> = SmallVec::from_slice(&[state]);
+        while let Some(state) = pending.pop() {
+            if self.states.facts[state].is_open {
+                let node = &self.states[state];
+                for &value in node.values().iter().filter(|it| **it != TermId::UNSET) {
+                    self.rewriter.collect_unknowns(value, found);
+                }
+                pending.extend(node.operands());
+            }
+        }
+    }
+}
