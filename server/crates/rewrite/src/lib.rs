@@ -5,9 +5,13 @@
 
 mod attempt;
 mod builtins;
+mod checks;
+mod confusion;
 mod constraints;
 mod cycle;
 mod evaluate;
+mod finiteness;
+mod initial;
 mod matching;
 mod narrowing;
 mod options;
@@ -24,7 +28,10 @@ mod text;
 mod traverse;
 
 pub use builtins::EVALUATION_ERROR;
+pub use checks::check_equations;
 pub use constraints::{Constraint, Solution};
+pub use finiteness::{Finiteness, finiteness};
+pub use initial::{InitialEvent, InitialOptions, SortAlgebra, initial_algebra};
 pub use narrowing::NARROWING_BUDGET;
 pub use options::{COMMAND_MAX_STEPS, Options};
 pub use patterns::Match;

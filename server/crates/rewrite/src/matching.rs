@@ -70,6 +70,33 @@ impl Terms {
         verdict
     }
 
+    /// Matches the arguments of a linear pattern and of a term with the same head.
+    pub(crate) fn match_below(
+        &self,
+        pattern: TermId,
+        term: TermId,
+        slots: &mut [TermId],
+    ) -> Verdict {
+        let pairs = self.argument_pairs(pattern, term);
+        pairs.fold(Verdict::Always, |verdict, (pattern, argument)| {
+            verdict.and(self.match_linear(pattern, argument, slots))
+        })
+    }
+
+    /// Whether two templates have different symbols at some place, so that they cannot be unified.
+    pub(crate) fn clash(&self, left: TermId, right: TermId) -> bool {
+        let mut pending: Pairs = smallvec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            if self.as_slot(left).is_none() && self.as_slot(right).is_none() {
+                if self.head(left) != self.head(right) {
+                    return true;
+                }
+                pending.extend(self.argument_pairs(left, right));
+            }
+        }
+        false
+    }
+
     /// Whether two normal forms are the same.
     pub(crate) fn same(&self, left: TermId, right: TermId) -> Verdict {
         if left == right || !(self.has_unknown(left) || self.has_unknown(right)) {

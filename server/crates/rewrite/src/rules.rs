@@ -88,6 +88,9 @@ impl Rule {
     /// Whether the two rules give the same term wherever both apply, so that their order does not
     /// matter.
     pub(crate) fn agrees_with(&self, other: &Rule, terms: &mut Terms) -> bool {
+        if terms.clash(self.left, other.left) {
+            return true;
+        }
         let other_left = terms.shift_slots(other.left, self.slot_count);
         let Some(unifier) = terms.unify_slots(self.left, other_left) else {
             return true;

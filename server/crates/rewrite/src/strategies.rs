@@ -198,7 +198,7 @@ impl Rounds<'_, '_, '_> {
                 let terms = &mut self.rewriter.terms;
                 // Where a step inside has destroyed the redex, that step stands alone.
                 if rebuilt != term
-                    && match_syntax(terms, rule.pattern, rebuilt, &mut slots) != Verdict::Always
+                    && terms.match_below(rule.pattern, rebuilt, &mut slots) != Verdict::Always
                 {
                     return Ok(None);
                 }
@@ -250,7 +250,10 @@ impl Rounds<'_, '_, '_> {
         }
         for rule in rules {
             let mut slots = vec![TermId::UNSET; rule.slot_count];
-            let mut verdict = match_syntax(&self.rewriter.terms, rule.pattern, term, &mut slots);
+            let mut verdict = self
+                .rewriter
+                .terms
+                .match_below(rule.pattern, term, &mut slots);
             if verdict == Verdict::Always {
                 verdict = self.tests(rule, &mut slots)?;
             }
@@ -299,12 +302,4 @@ fn active_arguments(terms: &Terms, term: TermId) -> &[TermId] {
         Some(Symbol::Builtin(Builtin::If)) => &terms.arguments(term)[..1],
         _ => terms.arguments(term),
     }
-}
-
-/// Matches below the root, whose head is that of the pattern.
-fn match_syntax(terms: &Terms, pattern: TermId, term: TermId, slots: &mut [TermId]) -> Verdict {
-    let pairs = terms.argument_pairs(pattern, term);
-    pairs.fold(Verdict::Always, |verdict, (pattern, argument)| {
-        verdict.and(terms.match_linear(pattern, argument, slots))
-    })
 }

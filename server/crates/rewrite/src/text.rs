@@ -1,6 +1,9 @@
 //! Terms and equations as the user reads them.
 
-use procalg_spec::{EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term};
+use procalg_spec::{
+    Declaration, EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term,
+};
+use rustc_hash::FxHashMap;
 
 use crate::rewriter::Rewriter;
 use crate::terms::TermId;
@@ -92,4 +95,31 @@ pub(crate) fn equation_phrase(spec: &Specification, id: EquationId) -> String {
         Some(_) => format!("equation [{name}]"),
         None => format!("the equation on {name}"),
     }
+}
+
+/// The names of the declarations, each after its module if another has the same name. Instances
+/// of one declaration are numbered.
+pub(crate) fn unique_names<'a>(
+    spec: &Specification,
+    declarations: impl Iterator<Item = &'a Declaration> + Clone,
+) -> Vec<String> {
+    let mut uses: FxHashMap<String, usize> = FxHashMap::default();
+    for declaration in declarations.clone() {
+        *uses.entry(declaration.name.to_string()).or_default() += 1;
+    }
+    let unique_name = |Declaration { name, module, .. }: &Declaration| {
+        if uses[name.as_str()] == 1 {
+            return name.to_string();
+        }
+        let qualified = format!("{}.{name}", spec.modules[*module].name);
+        match *uses
+            .entry(qualified.clone())
+            .and_modify(|count| *count += 1)
+            .or_insert(1)
+        {
+            1 => qualified,
+            count => format!("{qualified} ({count})"),
+        }
+    };
+    declarations.map(unique_name).collect()
 }

@@ -1,0 +1,162 @@
+//! Finds arguments, built from constructors, to which no equation of a function applies.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use procalg_spec::{FunctionId, Outcome, SortId};
+
+use super::Checker;
+use crate::matching::Verdict;
+use crate::rewrite::Warning;
+use crate::rules::Rule;
+use crate::terms::TermId;
+use crate::traverse::TermList;
+
+/// The most cases that are looked at for one function.
+const MAX_CASES: usize = 2000;
+
+enum Coverage {
+    Covered,
+    /// The patterns tell the instances apart by this unknown.
+    Split(TermId),
+    /// No rule matches, or only rules with tests.
+    Doubtful,
+}
+
+impl Checker {
+    pub(super) fn missing_case(&mut self, function: FunctionId) -> Outcome<()> {
+        let spec = Arc::clone(&self.rewriter.spec);
+        let rules = Arc::clone(&self.rewriter.rules);
+        let rules = rules.of(function);
+        let declaration = &spec.functions[function].declaration;
+        if rules.is_empty()
+            || !self.rewriter.is_defined(function)
+            || !self.is_wanted(declaration.module)
+        {
+            return Ok(());
+        }
+        let Some(example) = self.uncovered(function, rules)? else {
+            return Ok(());
+        };
+        let last_rule = &rules[rules.len() - 1];
+        self.warnings.push(Warning {
+            code: "missing-case",
+            message: format!(
+                "no equation of `{}` applies to `{}`",
+                declaration.name,
+                self.rewriter.brief_text(example)
+            ),
+            span: declaration.span,
+            related: vec![(
+                spec.equations[last_rule.equation].span,
+                "its last equation".into(),
+            )],
+        });
+        Ok(())
+    }
+
+    /// Splits the most general call by what the patterns ask for, breadth first.
+    fn uncovered(&mut self, function: FunctionId, rules: &[Rule]) -> Outcome<Option<TermId>> {
+        let mut cases = VecDeque::from([self.general_call(function)]);
+        for _ in 0..MAX_CASES {
+            let Some(call) = cases
+                .pop_front()
+                .filter(|_| self.spend(rules.len() as u64 / 4 + 4))
+            else {
+                break;
+            };
+            match self.coverage(call, rules) {
+                Coverage::Covered => {}
+                Coverage::Split(unknown) => cases.extend(self.split(call, unknown)),
+                Coverage::Doubtful => {
+                    if let Some(example) = self.stuck_instance(call)? {
+                        return Ok(Some(example));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The function applied to new unknowns, each named after its sort.
+    fn general_call(&mut self, function: FunctionId) -> TermId {
+        let spec = Arc::clone(&self.rewriter.spec);
+        let parameters = spec.functions[function].parameters.iter();
+        let fresh = |&sort: &SortId| {
+            self.rewriter
+                .fresh(&format!("<{}>", spec.sorts[sort].declaration.name), sort)
+        };
+        let arguments: TermList = parameters.map(fresh).collect();
+        self.rewriter.terms.make(function.into(), &arguments)
+    }
+
+    fn coverage(&self, call: TermId, rules: &[Rule]) -> Coverage {
+        let mut coverage = Coverage::Doubtful;
+        let mut slots = Vec::new();
+        for rule in rules {
+            slots.resize(rule.slot_count, TermId::UNSET);
+            match (
+                self.rewriter
+                    .terms
+                    .match_linear(rule.pattern, call, &mut slots),
+                &coverage,
+            ) {
+                (Verdict::Always, _) if rule.tests.is_empty() => return Coverage::Covered,
+                (Verdict::Awaits(unknown), Coverage::Doubtful) => {
+                    coverage = Coverage::Split(unknown)
+                }
+                _ => {}
+            }
+        }
+        coverage
+    }
+
+    fn split(&mut self, call: TermId, unknown: TermId) -> Vec<TermId> {
+        let Some(sort) = self
+            .rewriter
+            .as_unknown(unknown)
+            .map(|unknown| unknown.sort)
+        else {
+            return Vec::new();
+        };
+        let mut cases = Vec::new();
+        for &constructor in self.rewriter.usable_constructors(sort).iter() {
+            let value = self.general_call(constructor);
+            cases.push(self.assigned(call, &[(unknown, value)]));
+        }
+        cases
+    }
+
+    /// An instance that is its own normal form. That rules out arguments which are not normal
+    /// forms, and so can never occur.
+    fn stuck_instance(&mut self, call: TermId) -> Outcome<Option<TermId>> {
+        for assignment in self.assignments(&self.rewriter.terms.unknowns(call))? {
+            let instance = self.assigned(call, &assignment);
+            if self.normal_form(instance)? == Some(instance) && self.is_own_fault(instance)? {
+                return Ok(Some(instance));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the call is stuck for good, and not because a function in a condition is.
+    fn is_own_fault(&mut self, call: TermId) -> Outcome<bool> {
+        if self.rewriter.terms.awaited(call).is_some() {
+            return Ok(false);
+        }
+        let rules = Arc::clone(&self.rewriter.rules);
+        for rule in rules.at(&self.rewriter.terms, call) {
+            let Some(trial) = self.trial(rule, call)? else {
+                return Ok(false);
+            };
+            if trial
+                .answers
+                .iter()
+                .any(|&answer| !self.rewriter.stuck_calls(answer).is_empty())
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
