@@ -1,0 +1,284 @@
+//! Head normal forms: a choice of summands `a` or `a . x`, perhaps under sums and guards.
+
+use procalg_spec::{Failure, Outcome};
+
+use super::deadlocks::without_deadlock;
+use crate::expression::{Expression, Operator};
+use crate::kernel::Theorem;
+use crate::refusal::{attempted, not_applicable};
+use crate::theory::Theory;
+
+/// The most definitions that are unfolded inside each other on the way to one head.
+const MAX_UNFOLDINGS: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sums {
+    /// A sum stays a sum, unless a side condition then depends on its variable.
+    Kept,
+    /// A sum over a finite sort or set becomes a choice.
+    Listed,
+}
+
+pub fn head_tail(theory: &mut Theory, theorem: Theorem, sums: Sums) -> Outcome<Theorem> {
+    let expand = |theory: &mut Theory, sums| {
+        let mut expansion = Expansion {
+            theory,
+            sums,
+            unfolding: Vec::new(),
+        };
+        expansion.normal_form(theorem.clone())
+    };
+    let expanded = match expand(theory, sums) {
+        Err(failure) if failure.code == crate::refusal::UNDECIDED && sums == Sums::Kept => {
+            expand(theory, Sums::Listed)?
+        }
+        outcome => outcome?,
+    };
+    let expanded = expanded.by(theory, "DATA")?;
+    let (mut summands, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    for summand in expanded.right().summands() {
+        if seen.insert(theory.canonical(expanded.scope(), summand)?) {
+            summands.push(summand.clone());
+        }
+    }
+    expanded.then_rearranged(theory, &Expression::choice(summands))
+}
+
+/// Head normal forms to `depth` actions. A tail that repeats one above it is left as it is.
+pub fn recursive_head_tail(
+    theory: &mut Theory,
+    theorem: Theorem,
+    depth: usize,
+) -> Outcome<Theorem> {
+    expand_to_depth(theory, theorem, depth, &mut Vec::new())
+}
+
+fn expand_to_depth(
+    theory: &mut Theory,
+    theorem: Theorem,
+    depth: usize,
+    above: &mut Vec<Expression>,
+) -> Outcome<Theorem> {
+    let form = theory.canonical(theorem.scope(), theorem.right())?;
+    if depth == 0 || above.contains(&form) {
+        return Ok(theorem);
+    }
+    let theorem = head_tail(theory, theorem, Sums::Kept)?;
+    above.push(form);
+    let theorem = in_each_tail(theorem, &mut |tail| {
+        expand_to_depth(theory, tail, depth - 1, above)
+    });
+    above.pop();
+    theorem
+}
+
+fn in_each_tail(
+    theorem: Theorem,
+    tactic: &mut dyn FnMut(Theorem) -> Outcome<Theorem>,
+) -> Outcome<Theorem> {
+    match theorem.right().operator() {
+        Operator::Sequence => theorem.at(&[1], tactic),
+        _ => theorem.in_each_operand(|summand| in_each_tail(summand, tactic)),
+    }
+}
+
+struct Expansion<'a> {
+    theory: &'a mut Theory,
+    sums: Sums,
+    /// The calls whose definitions are being expanded, outermost first.
+    unfolding: Vec<Expression>,
+}
+
+impl Expansion<'_> {
+    fn normal_form(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let expanded = self.expand(theorem)?;
+        self.simplify(expanded)
+    }
+
+    fn expand(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let shortcuts: &[&str] = match theorem.right().operator() {
+            Operator::Deadlock | Operator::Silent | Operator::Action(_) => return Ok(theorem),
+            Operator::Call(..) => return self.unfold(theorem),
+            Operator::Merge => return self.expand_merge(theorem),
+            Operator::CommunicationMerge => {
+                let theorem = theorem.in_each_operand(|operand| self.normal_form(operand))?;
+                return self.distribute(theorem);
+            }
+            Operator::Guarded(_) | Operator::Conditional(_) => &["GRD_TRUE", "GRD_FALSE"],
+            Operator::Sum(_) if self.sums == Sums::Listed => &["SUM_LIST"],
+            Operator::Sum(_) | Operator::Choice => &[],
+            _ => {
+                let theorem = theorem.at(&[0], |operand| self.normal_form(operand))?;
+                return self.distribute(theorem);
+            }
+        };
+        match theorem.by_any(self.theory, shortcuts)? {
+            Some(simpler) => self.expand(simpler),
+            None => theorem.in_each_operand(|operand| self.expand(operand)),
+        }
+    }
+
+    fn unfold(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let call = self.theory.canonical(theorem.scope(), theorem.right())?;
+        let text = |theory: &Theory| theory.quoted(theorem.scope(), &call);
+        if self.unfolding.contains(&call) {
+            let call = text(self.theory);
+            return not_applicable(format!("{call} reaches itself with no action between"));
+        }
+        if self.unfolding.len() >= MAX_UNFOLDINGS {
+            let call = text(self.theory);
+            let message = format!(
+                "{MAX_UNFOLDINGS} definitions were unfolded, up to {call}, and no action was \
+                 found; apply UNFOLD by hand"
+            );
+            return Err(Failure::limit("proof-limit", message));
+        }
+        self.unfolding.push(call);
+        let unfolded = theorem.by(self.theory, "UNFOLD")?;
+        let expanded = self.expand(unfolded)?;
+        self.unfolding.pop();
+        Ok(expanded)
+    }
+
+    /// The expansion theorem. A component that does not move stays as it is written.
+    fn expand_merge(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let [left, right] = [0, 1]
+            .map(|index| Theorem::reflexive(theorem.scope(), &theorem.right().operands()[index]));
+        let (left, right) = (self.normal_form(left)?, self.normal_form(right)?);
+        let theorem = theorem.by(self.theory, "MRG_LMRG")?;
+        let theorem = theorem.at(&[0, 0], |part| {
+            self.distribute(part.then_in(0, left.clone())?)
+        })?;
+        let theorem = theorem.at(&[0, 1], |part| {
+            self.distribute(part.then_in(0, right.clone())?)
+        })?;
+        theorem.at(&[1], |part| {
+            self.distribute(part.then_in(0, left)?.then_in(1, right)?)
+        })
+    }
+
+    /// Takes the top operator to the summands of its first operand, which is in head normal form.
+    fn distribute(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let expression = theorem.right();
+        let is_communication = *expression.operator() == Operator::CommunicationMerge;
+        let first = &expression.operands()[0];
+        if first.head_and_tail().is_none() {
+            if is_communication && first.is_deadlock() {
+                return theorem
+                    .by(self.theory, "CMM_COMM")?
+                    .by(self.theory, "DLK_CMM");
+            }
+            let name = distribution(expression.operator(), first.operator());
+            let theorem = theorem.by(self.theory, name)?;
+            let theorem = theorem.in_each_operand(|operand| self.distribute(operand))?;
+            return without_deadlock(self.theory, theorem);
+        }
+        if is_communication {
+            return self.communicate(theorem);
+        }
+        match (expression.operator(), first.is_atom()) {
+            (Operator::Sequence, true) => Ok(theorem),
+            (Operator::Sequence, false) => theorem.by(self.theory, "SEQ_ASSOC"),
+            (Operator::LeftMerge, true) => theorem.by(self.theory, "LMRG_SEQ"),
+            (Operator::LeftMerge, false) => theorem.by(self.theory, "LMRG_SEQMRG"),
+            (_, true) => self.rename_atom(theorem),
+            (operator, false) => {
+                let name = distribution(operator, &Operator::Sequence);
+                let theorem = theorem.by(self.theory, name)?;
+                let theorem = theorem.at(&[0], |head| self.rename_atom(head))?;
+                without_deadlock(self.theory, theorem)
+            }
+        }
+    }
+
+    /// Applies an encapsulation, hiding or renaming to one atom.
+    fn rename_atom(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let [outside, inside] = match theorem.right().operator() {
+            Operator::Encapsulate(_) => ["ENC_ATM", "ENC_DLKATM"],
+            Operator::Hide(_) => ["HID_ATM", "HID_DLKATM"],
+            _ => return theorem.by(self.theory, "REN_ATM"),
+        };
+        match theorem.by_any(self.theory, &[inside])? {
+            Some(renamed) => Ok(renamed),
+            None => theorem.by(self.theory, outside),
+        }
+    }
+
+    /// A communication merge whose left operand is one head, with or without a tail.
+    fn communicate(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let [left, right] = [0, 1].map(|index| theorem.right().operands()[index].clone());
+        let theorem = match (left.is_atom(), right.head_and_tail()) {
+            (_, None) if right.is_deadlock() => return theorem.by(self.theory, "DLK_CMM"),
+            (_, None) => {
+                let name = distribution(&Operator::CommunicationMerge, right.operator());
+                let theorem = theorem.by(self.theory, "CMM_COMM")?.by(self.theory, name)?;
+                let theorem = theorem.in_each_operand(|operand| {
+                    let in_order = operand.by(self.theory, "CMM_COMM")?;
+                    self.communicate(in_order)
+                })?;
+                return without_deadlock(self.theory, theorem);
+            }
+            (true, Some((_, None))) => return self.communicate_atoms(theorem),
+            (true, Some(_)) => theorem
+                .by(self.theory, "CMM_COMM")?
+                .by(self.theory, "CMM_SEQ")?,
+            (false, Some((_, None))) => theorem.by(self.theory, "CMM_SEQ")?,
+            (false, Some(_)) => theorem.by(self.theory, "CMM_SEQMRG")?,
+        };
+        let theorem = theorem.at(&[0], |heads| self.communicate_atoms(heads))?;
+        self.distribute(theorem)
+    }
+
+    fn communicate_atoms(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        match attempted(theorem.clone().by(self.theory, "CMM_UNDEF"))? {
+            Some(nothing) => Ok(nothing),
+            None => theorem.by(self.theory, "CMM_DEF"),
+        }
+    }
+
+    /// Gives each summand its own sums and guards, and removes those that can be removed.
+    fn simplify(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let names: &[&str] = match theorem.right().operator() {
+            Operator::Choice => &[],
+            Operator::Sum(_) => &["SUM_ALT", "SUM_ELIM", "SUM_UNUSED"],
+            Operator::Guarded(_) => &["GRD_TRUE", "GRD_FALSE", "GRD_ALT", "GRD_IDENT"],
+            Operator::Conditional(_) => &["GRD_TRUE", "GRD_FALSE"],
+            _ => return Ok(theorem),
+        };
+        let theorem = theorem.in_each_operand(|operand| self.simplify(operand))?;
+        let before = theorem.right().clone();
+        let theorem = without_deadlock(self.theory, theorem)?;
+        if *theorem.right() != before {
+            return Ok(theorem);
+        }
+        match theorem.by_any(self.theory, names)? {
+            Some(simpler) => self.simplify(simpler),
+            None => Ok(theorem),
+        }
+    }
+}
+
+/// The law that takes `outer` inside its first operand, whose operator is `inner`.
+fn distribution(outer: &Operator, inner: &Operator) -> &'static str {
+    let [deadlock, choice, sum, guard, sequence] = match outer {
+        Operator::Sequence => ["DLK_SEQ", "SEQ_ALT", "SUM_SEQ", "GRD_SEQ", "SEQ_ASSOC"],
+        Operator::LeftMerge => [
+            "DLK_LMRG",
+            "LMRG_ALT",
+            "SUM_LMRG",
+            "GRD_LMRG",
+            "LMRG_SEQMRG",
+        ],
+        Operator::CommunicationMerge => ["DLK_CMM", "CMM_ALT", "SUM_CMM", "GRD_CMM", "CMM_SEQ"],
+        Operator::Encapsulate(_) => ["ENC_DLK", "ENC_ALT", "SUM_ENC", "GRD_ENC", "ENC_SEQ"],
+        Operator::Hide(_) => ["HID_DLK", "HID_ALT", "SUM_HID", "GRD_HID", "HID_SEQ"],
+        _ => ["REN_DLK", "REN_ALT", "SUM_REN", "GRD_REN", "REN_SEQ"],
+    };
+    match inner {
+        Operator::Deadlock => deadlock,
+        Operator::Choice => choice,
+        Operator::Sum(_) => sum,
+        Operator::Sequence => sequence,
+        _ => guard,
+    }
+}

@@ -1,0 +1,116 @@
+//! What a proof may take from its specification: definitions, facts about data, and facts about
+//! actions. The kernel trusts the answers given here.
+
+mod actions;
+mod canonical;
+mod data;
+mod definitions;
+mod text;
+
+use std::sync::Arc;
+
+use procalg_rewrite::{Options, Rewriter};
+use procalg_spec::{
+    Behaviour, Control, Failure, Outcome, ProcessId, SetId, Specification, Variables,
+};
+use rustc_hash::FxHashMap;
+
+use crate::expression::{Expression, Scope};
+
+pub use actions::Alphabet;
+pub use definitions::Clause;
+
+/// Reads a process expression in the specification's language. The given variables are in scope and
+/// keep their ids; those of the expression's sums are added after them.
+pub type Reader = fn(&mut Specification, &str, &Variables) -> Outcome<(Variables, Behaviour)>;
+
+/// The most operators in one expression.
+pub const MAX_SIZE: usize = 50_000;
+/// The deepest nesting of one expression.
+pub const MAX_DEPTH: usize = 2_000;
+/// The most laws that one step may apply.
+pub const MAX_INFERENCES: u64 = 5_000_000;
+/// The most rewrite steps for one data term.
+const MAX_REWRITES: u64 = 10_000_000;
+
+pub struct Theory {
+    /// Grows by the processes that folding defines, and by the sets that steps make.
+    spec: Specification,
+    reader: Reader,
+    rewriter: Rewriter,
+    control: Control,
+    inferences: u64,
+    is_associative: bool,
+    clauses: FxHashMap<ProcessId, Arc<[Clause]>>,
+    /// One of each group of equal sets that are written in place.
+    distinct_sets: Vec<SetId>,
+    canonical_forms: FxHashMap<(Scope, Expression), Expression>,
+}
+
+impl Theory {
+    pub fn new(spec: &Arc<Specification>, reader: Reader) -> Self {
+        let options = Options {
+            max_steps: MAX_REWRITES,
+            ..Options::default()
+        };
+        Self {
+            spec: Specification::clone(spec),
+            reader,
+            rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
+            control: Control::default(),
+            inferences: 0,
+            is_associative: actions::is_associative(spec),
+            clauses: FxHashMap::default(),
+            distinct_sets: Vec::new(),
+            canonical_forms: FxHashMap::default(),
+        }
+    }
+
+    pub fn spec(&self) -> &Specification {
+        &self.spec
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    /// Gives the next step a full budget.
+    pub fn begin_step(&mut self, control: &Control) {
+        self.inferences = 0;
+        self.control = control.clone();
+        self.rewriter.set_control(control.clone());
+    }
+
+    /// Counts one inference, so that every step ends and can be cancelled.
+    pub fn spend(&mut self) -> Outcome<()> {
+        self.inferences += 1;
+        if self.inferences > MAX_INFERENCES {
+            let message = format!(
+                "the step needs more than {MAX_INFERENCES} inferences; apply it to a smaller subterm"
+            );
+            return Err(Failure::limit("proof-limit", message));
+        }
+        self.control.check()
+    }
+
+    /// Whether three partners communicate alike however they are grouped. `||` is associative
+    /// only then.
+    pub fn is_associative(&self) -> bool {
+        self.is_associative
+    }
+}
+
+pub fn check_size(expression: &Expression) -> Outcome<()> {
+    if expression.size() > MAX_SIZE || expression.depth() > MAX_DEPTH {
+        return Err(too_large());
+    }
+    Ok(())
+}
+
+fn too_large() -> Failure {
+    let message = format!(
+        "an expression in a proof may have {MAX_SIZE} operators, nested {MAX_DEPTH} deep; \
+         give a part of this one a name, and work on that"
+    );
+    Failure::limit("proof-limit", message)
+}
