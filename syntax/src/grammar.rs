@@ -138,7 +138,7 @@ pub(crate) fn chain(
         |p, kind| {
             let token = p.current();
             while p.at(token) && operator(p).is_some() {
-                if token.is_operator() {
+                if token.is_operator() || token == SEMICOLON {
                     p.bump();
                 } else {
                     missing_operator(p);
@@ -157,7 +157,7 @@ pub(crate) fn is_juxtaposed(p: &Parser, starts_operand: impl Fn(&Parser) -> bool
     !p.has_failed() && starts_operand(p) && !p.at_likely_entry()
 }
 
-fn missing_operator(p: &mut Parser) {
+pub(crate) fn missing_operator(p: &mut Parser) {
     let position = p.position();
     let (left, right) = (p.describe(position - 1), p.describe(position));
     let sequence = if p.language == crate::Language::Acs {
@@ -268,13 +268,16 @@ pub(crate) fn declaration_fence(p: &Parser, position: usize) -> bool {
 /// Whether the keyword at `position` stands where only a name can.
 pub(crate) fn is_used_as_name(p: &Parser, position: usize) -> bool {
     let (word, next) = (p.word(position), p.word(position + 1));
-    let is_declared = !next.starts_line
-        && (next.kind == COLON || next.kind == COMMA && p.kind_before(position) == COMMA);
-    let previous = p.kind_before(position);
-    let is_operand = previous.is_operator() || matches!(previous, L_PAREN | L_BRACE | COMMA);
-    let is_used = is_operand && !word.starts_line || next.kind == L_PAREN && p.is_joint(position);
-    is_declared && !matches!(previous, BEGIN_KW) && p.kind_at(position + 2) != EOF
-        || is_used && p.is_misused(word.kind)
+    let is_declared = !next.starts_line && next.kind == COLON;
+    if word.starts_line {
+        let is_applied = next.kind == L_PAREN && p.is_joint(position) || next.kind == EQ;
+        return is_declared || is_applied && p.is_misused(word.kind);
+    }
+    let is_followed = matches!(
+        next.kind,
+        COMMA | R_PAREN | R_BRACE | EQ | DOT | ARROW | HASH
+    );
+    is_declared || is_followed || p.is_open_before(position)
 }
 
 /// Parses text that a user typed, which must hold `content` and nothing else.
@@ -293,7 +296,7 @@ pub(crate) fn fragment(p: &mut Parser, content: impl FnOnce(&mut Parser)) {
 }
 
 /// `tau`, `tau(label)` or an action.
-pub(crate) fn label(p: &mut Parser, action: Production) {
+pub(crate) fn label(p: &mut Parser, action: Production) -> Completed {
     p.nested(LABEL, |p| {
         if !(p.at(TAU_KW) || p.at(SKIP_KW) || p.at_word("tau")) {
             action(p);
@@ -305,5 +308,5 @@ pub(crate) fn label(p: &mut Parser, action: Production) {
             label(p, action);
             p.close(opener, R_PAREN, None);
         }
-    });
+    })
 }

@@ -94,7 +94,7 @@ pub fn parse(language: Language, text: &str) -> Parse {
     match language {
         Language::Psf => psf::source_file(&mut parser),
         Language::Mcrl => mcrl::source_file(&mut parser),
-        Language::Acs => {}
+        Language::Acs => acs::source_file(&mut parser),
         Language::Xp => xp::source_file(&mut parser),
     }
     parser.finish(SyntaxKind::SOURCE_FILE)
@@ -115,7 +115,7 @@ pub fn parse_fragment(
     grammar::fragment(&mut parser, |p| match language {
         Language::Psf => psf::fragment(p, kind),
         Language::Mcrl => mcrl::fragment(p, kind),
-        Language::Acs => {}
+        Language::Acs => acs::fragment(p, kind, context.file),
         Language::Xp => xp::fragment(p, kind),
     });
     parser.finish(SyntaxKind::SOURCE_FILE)

@@ -31,6 +31,6 @@ pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
         FragmentKind::Term => _ = terms::term(p),
         FragmentKind::Terms => separated(p, |p| _ = terms::term(p)),
         FragmentKind::Process => _ = processes::process(p),
-        FragmentKind::Label => label(p, terms::atom),
+        FragmentKind::Label => _ = label(p, terms::atom),
     }
 }

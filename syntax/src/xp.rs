@@ -16,6 +16,6 @@ pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
         FragmentKind::Term => _ = expressions::term(p),
         FragmentKind::Terms => separated(p, |p| _ = expressions::term(p)),
         FragmentKind::Process => expressions::typed_process(p),
-        FragmentKind::Label => label(p, expressions::label_atom),
+        FragmentKind::Label => _ = label(p, expressions::label_atom),
     }
 }

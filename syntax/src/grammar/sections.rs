@@ -46,7 +46,8 @@ pub(crate) fn section(p: &mut Parser, rules: &[SectionRule], rule: &SectionRule,
             (rule.entry)(p);
             // A misspelt keyword can pass for a sort or an atom.
             let is_lone_word = p.position() == start + 1 && p.word(start).starts_line;
-            let is_suspect = is_lone_word && p.speculate(rule.entry).is_none();
+            let is_suspect =
+                is_lone_word && !p.at_outer_fence() && p.speculate(rule.entry).is_none();
             if p.failures() == failures && !is_suspect {
                 continue;
             }
@@ -72,6 +73,8 @@ fn keyword(p: &mut Parser, rule: &SectionRule, heading: Heading) {
             let message = format!("`{}` is not a keyword; write `{spelling}`", p.text());
             p.mistaken_for(rule.keyword, message);
         }
+        // The keyword was probably lost in the entry that has just been reported.
+        Heading::Absent if p.follows_failure() => p.glue(rule.keyword, 0),
         Heading::Absent => {
             let noun = rule.noun.unwrap_or_default();
             let message = format!("this looks like {noun}, which belongs under `{spelling}`");

@@ -95,7 +95,7 @@ fn sequence(p: &mut Parser) -> Completed {
 fn starts_process(p: &Parser) -> bool {
     matches!(
         p.current(),
-        IDENT | L_PAREN | TAU_KW | DELTA_KW | SUM_KW | ENCAP_KW | ENCAPS_KW | HIDE_KW | RENAME_KW
+        IDENT | L_PAREN | TAU_KW | DELTA_KW | SUM_KW | ENCAP_KW | HIDE_KW | RENAME_KW
     )
 }
 
@@ -111,6 +111,10 @@ fn timed(p: &mut Parser) -> Completed {
 }
 
 fn primary(p: &mut Parser) -> Completed {
+    // The toolset does not reserve the spelling of the papers.
+    if p.at_word("encaps") && p.nth(1) == L_PAREN && p.nth(2) == L_BRACE {
+        p.reclassify(p.position(), ENCAPS_KW);
+    }
     match p.current() {
         TAU_KW | DELTA_KW => p.leaf(CONSTANT),
         L_PAREN => parenthesised(p, process),

@@ -5,8 +5,8 @@ use crate::lexer::{Lexicon, keywords, line_length, punctuation, run_length};
 
 pub(crate) static LEXICON: Lexicon = Lexicon {
     keywords: keywords![
-        ACT_KW, COMM_KW, DELTA_KW, ENCAP_KW, ENCAPS_KW, FUNC_KW, HIDE_KW, INIT_KW, MAP_KW, PROC_KW,
-        RENAME_KW, REW_KW, SORT_KW, SUM_KW, TAU_KW, VAR_KW,
+        ACT_KW, COMM_KW, DELTA_KW, ENCAP_KW, FUNC_KW, HIDE_KW, INIT_KW, MAP_KW, PROC_KW, RENAME_KW,
+        REW_KW, SORT_KW, SUM_KW, TAU_KW, VAR_KW,
     ],
     comment: line_length,
     token,

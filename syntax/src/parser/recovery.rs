@@ -11,7 +11,7 @@ use rowan::TextRange;
 
 use super::{Completed, Parser};
 use crate::SyntaxKind::{self, *};
-use crate::{MAX_ERRORS, MAX_NESTING, SyntaxError, pasted};
+use crate::{Language, MAX_ERRORS, MAX_NESTING, SyntaxError, pasted};
 
 /// Whether the word at a position surely starts something new.
 pub(crate) type Fence = fn(&Parser, usize) -> bool;
@@ -29,6 +29,8 @@ pub(super) struct State {
     /// The rest of the entry is not looked at.
     has_given_up: bool,
     is_speculating: bool,
+    /// Where the last faulty entry ended.
+    failed_until: Option<usize>,
     /// Counts the errors, also those that were not reported.
     failures: usize,
     /// Reserved words that the text declares as names. Only the declaration is reported.
@@ -42,6 +44,7 @@ pub(crate) struct Checkpoint {
     events: usize,
     errors: usize,
     failures: usize,
+    failed_until: Option<usize>,
     misused: usize,
 }
 
@@ -88,6 +91,9 @@ impl Parser<'_> {
         if self.recovery.has_failed || self.recovery.is_tainted {
             self.node(ERROR, |p| p.skip_rest_of_entry(start));
         }
+        if self.recovery.has_failed {
+            self.recovery.failed_until = Some(self.position);
+        }
         self.recovery.entry = None;
         self.recovery.has_failed = false;
         self.set_fence(None);
@@ -112,12 +118,25 @@ impl Parser<'_> {
             return false;
         };
         let word = self.word(self.position);
-        let previous = self.kind_before(self.position);
         word.starts_line
             && word.column <= self.word(start).column
             && word.kind == IDENT
-            && !(previous.is_operator() && previous != R_ANGLE)
-            && !matches!(previous, COMMA | L_PAREN | L_BRACKET | L_BRACE | WHEN_KW)
+            && !self.is_open_before(self.position)
+    }
+
+    /// Whether the word before `position` is one that no entry ends in.
+    pub fn is_open_before(&self, position: usize) -> bool {
+        match self.kind_before(position) {
+            COMMA | COLON | L_PAREN | L_BRACKET | L_BRACE | WHEN_KW => true,
+            SEMICOLON => self.language == Language::Acs,
+            R_ANGLE => self.language != Language::Xp,
+            kind => kind.is_operator(),
+        }
+    }
+
+    /// Whether the cursor stands right after a faulty entry.
+    pub fn follows_failure(&self) -> bool {
+        self.recovery.failed_until == Some(self.position)
     }
 
     pub fn has_failed(&self) -> bool {
@@ -165,7 +184,15 @@ impl Parser<'_> {
             return SyntaxError::new(self.word(previous).range, message);
         }
         let found = self.describe(self.position);
-        SyntaxError::new(self.range(), format!("expected {what}, found {found}"))
+        let reserved = if self.nth(0).is_keyword() {
+            "the reserved word "
+        } else {
+            ""
+        };
+        SyntaxError::new(
+            self.range(),
+            format!("expected {what}, found {reserved}{found}"),
+        )
     }
 
     fn at_entry_start(&self) -> bool {
@@ -223,7 +250,7 @@ impl Parser<'_> {
         let position = self.word(opener).closer.map(|position| position as usize);
         let what = match alternative {
             Some(alternative) if position.is_some() => format!("{alternative} or `{spelling}`"),
-            _ => format!("`{spelling}` to close the {}", self.describe(opener)),
+            _ => format!("a closing `{spelling}`"),
         };
         let error = self.expectation(&what);
         let Some(position) = position.filter(|&position| position > self.position) else {
@@ -298,6 +325,7 @@ impl Parser<'_> {
             events: self.events.len(),
             errors: self.errors.len(),
             failures: self.recovery.failures,
+            failed_until: self.recovery.failed_until,
             misused: self.recovery.misused.len(),
         }
     }
@@ -307,6 +335,7 @@ impl Parser<'_> {
         self.events.truncate(checkpoint.events);
         self.errors.truncate(checkpoint.errors);
         self.recovery.failures = checkpoint.failures;
+        self.recovery.failed_until = checkpoint.failed_until;
         self.recovery.misused.truncate(checkpoint.misused);
         self.refresh();
     }

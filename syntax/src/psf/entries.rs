@@ -79,8 +79,8 @@ fn sorts(p: &mut Parser) {
 }
 
 fn function_fence(p: &Parser, position: usize) -> bool {
-    let is_operator_name =
-        p.kind_at(position) == UNDERSCORE || p.kind_at(position + 1) == UNDERSCORE;
+    let is_operator_name = p.kind_at(position) == UNDERSCORE
+        || p.kind_at(position) != IDENT && p.kind_at(position + 1) == UNDERSCORE;
     declaration_fence(p, position)
         || is_operator_name && p.word(position).starts_line && p.kind_before(position) != COMMA
 }

@@ -341,7 +341,7 @@ fn imports(p: &mut Parser) {
             let failures = p.failures();
             p.entry(IMPORT, import_fence, import);
             let has_comma = p.eat(COMMA);
-            if p.at_outer_fence() || next_section(p, &SECTIONS).is_some() {
+            if p.at_outer_fence() || !has_comma && next_section(p, &SECTIONS).is_some() {
                 if has_comma {
                     p.expected("the name of a module");
                 }
