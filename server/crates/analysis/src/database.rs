@@ -1,0 +1,296 @@
+//! The files, and the questions that can be asked about them.
+
+use std::sync::Arc;
+
+use procalg_syntax::{Language, Parse, TextRange, TextSize, ast};
+use rustc_hash::FxHashMap;
+use salsa::{Durability, Setter};
+use smol_str::SmolStr;
+
+use crate::front_end::front_end;
+use crate::{Diagnostic, FileIndex, Flat, ModuleOutline, Refusal, Symbol, diagnostic, library};
+
+pub(crate) type Db = dyn salsa::Database;
+
+/// A clone is a handle to the same database. A change waits until all other handles are dropped.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Analysis {
+    storage: salsa::Storage<Self>,
+    /// Also the files that were removed, so that one which comes back takes no new memory.
+    known: Arc<FxHashMap<Arc<str>, File>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Analysis {}
+
+#[salsa::input(debug)]
+pub struct File {
+    #[returns(ref)]
+    pub(crate) path: Arc<str>,
+    #[returns(ref)]
+    pub(crate) text: Arc<str>,
+    #[returns(copy)]
+    pub(crate) language: Language,
+    /// Files with the same folder can import from each other.
+    #[returns(ref)]
+    pub(crate) folder: Option<Arc<str>>,
+    #[returns(copy)]
+    is_present: bool,
+}
+
+#[salsa::input(singleton)]
+pub(crate) struct Workspace {
+    /// Those of the built-in library too.
+    #[returns(ref)]
+    pub(crate) files: Vec<File>,
+    #[returns(ref)]
+    pub(crate) library_path: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub file: File,
+    pub range: TextRange,
+}
+
+impl Default for Analysis {
+    fn default() -> Self {
+        Self::with_storage(salsa::Storage::default())
+    }
+}
+
+impl Analysis {
+    pub(crate) fn with_storage(storage: salsa::Storage<Self>) -> Self {
+        let mut analysis = Self {
+            storage,
+            known: Arc::default(),
+        };
+        let files = library::files().map(|(path, text)| {
+            let folder = Some(library::FOLDER.into());
+            let file = File::builder(path.into(), text.into(), Language::Psf, folder, true);
+            file.durability(Durability::HIGH).new(&analysis)
+        });
+        let files: Vec<File> = files.collect();
+        let paths = files.iter().map(|&it| (it.path(&analysis).clone(), it));
+        analysis.known = Arc::new(paths.collect());
+        Workspace::new(&analysis, files, Vec::new());
+        analysis
+    }
+
+    /// Adds a file or changes it. Without a folder, it has no neighbours to import from.
+    pub fn set_file(
+        &mut self,
+        path: &str,
+        text: impl Into<Arc<str>>,
+        language: Language,
+        folder: Option<&str>,
+    ) -> File {
+        let (text, folder) = (text.into(), folder.map(Arc::from));
+        let Some(&file) = self.known.get(path) else {
+            let file = File::new(self, path.into(), text, language, folder, true);
+            Arc::make_mut(&mut self.known).insert(path.into(), file);
+            self.change_files(|files| files.push(file));
+            return file;
+        };
+        if *file.text(self) != text {
+            file.set_text(self).to(text);
+        }
+        if file.language(self) != language {
+            file.set_language(self).to(language);
+        }
+        if *file.folder(self) != folder {
+            file.set_folder(self).to(folder);
+        }
+        if !file.is_present(self) {
+            file.set_is_present(self).to(true);
+            self.change_files(|files| files.push(file));
+        }
+        file
+    }
+
+    pub fn remove_file(&mut self, path: &str) {
+        if let Some(file) = self.file(path) {
+            file.set_is_present(self).to(false);
+            file.set_text(self).to(Arc::default());
+            self.change_files(|files| files.retain(|other| *other != file));
+        }
+    }
+
+    /// The folders in which a module is looked for after the importer's own.
+    pub fn set_library_path(&mut self, folders: Vec<String>) {
+        Workspace::get(self).set_library_path(self).to(folders);
+    }
+
+    /// A database with the same files, which can be changed without any effect on this one.
+    pub fn independent_copy(&self) -> Self {
+        let mut copy = Self::default();
+        copy.set_library_path(Workspace::get(self).library_path(self).clone());
+        for file in self.files() {
+            let (text, folder) = (file.text(self).clone(), file.folder(self).as_deref());
+            copy.set_file(file.path(self), text, file.language(self), folder);
+        }
+        copy
+    }
+
+    /// Also finds the files of the built-in library.
+    pub fn file(&self, path: &str) -> Option<File> {
+        let file = self.known.get(path).copied();
+        file.filter(|file| file.is_present(self))
+    }
+
+    /// The files that were set, without those of the built-in library.
+    pub fn files(&self) -> Vec<File> {
+        let all = Workspace::get(self).files(self).iter().copied();
+        all.filter(|&file| !self.is_built_in(file)).collect()
+    }
+
+    pub fn is_built_in(&self, file: File) -> bool {
+        file.folder(self).as_deref() == Some(library::FOLDER)
+    }
+
+    pub fn path(&self, file: File) -> &Arc<str> {
+        file.path(self)
+    }
+
+    pub fn text(&self, file: File) -> &Arc<str> {
+        file.text(self)
+    }
+
+    pub fn language(&self, file: File) -> Language {
+        file.language(self)
+    }
+
+    pub fn folder(&self, file: File) -> Option<&str> {
+        file.folder(self).as_deref()
+    }
+
+    pub fn parse(&self, file: File) -> &Parse {
+        parse(self, file)
+    }
+
+    /// In the order of the text.
+    pub fn diagnostics(&self, file: File) -> &[Diagnostic] {
+        diagnostics(self, file)
+    }
+
+    pub fn index(&self, file: File) -> &FileIndex {
+        index(self, file)
+    }
+
+    /// The modules of a PSF or XP file.
+    pub fn outline(&self, file: File) -> &[ModuleOutline] {
+        outline(self, file)
+    }
+
+    /// The module that an offset stands in or follows, or else the first.
+    pub fn module_at(&self, file: File, offset: TextSize) -> Option<SmolStr> {
+        let modules = self.outline(file);
+        let module = modules.get(ModuleOutline::position(modules, offset))?;
+        Some(module.name.clone())
+    }
+
+    /// The modules and objects that a file declares, without variables. Cheaper than the index.
+    pub fn declarations(&self, file: File) -> Vec<Arc<Symbol>> {
+        front_end(self, file).declarations(self, file)
+    }
+
+    /// What a name at the offset can mean: the variables, innermost first, and then the objects.
+    pub fn visible(&self, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
+        let locals = self.index(file).locals_at(offset);
+        let mut symbols: Vec<_> = locals.into_iter().cloned().collect();
+        symbols.extend(front_end(self, file).objects(self, file, offset));
+        symbols
+    }
+
+    /// The communications that hold in the module at the offset: two partners and the result.
+    pub fn communications(&self, file: File, offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {
+        front_end(self, file).communications(self, file, offset)
+    }
+
+    /// The modules that an import in the file can name, each name once.
+    pub fn importable(&self, file: File) -> Vec<Arc<Symbol>> {
+        front_end(self, file).importable(self, file)
+    }
+
+    /// What an import of `module` in the file brings: objects, unbound parameter blocks and formals.
+    pub fn exported(&self, file: File, module: &str) -> Vec<Arc<Symbol>> {
+        front_end(self, file).exported(self, file, module)
+    }
+
+    /// The other files that a file imports from directly.
+    pub fn dependencies(&self, file: File) -> Vec<File> {
+        front_end(self, file).dependencies(self, file)
+    }
+
+    /// The other files that import from a file, directly or not.
+    pub fn dependents(&self, file: File) -> Vec<File> {
+        let importers = importers(self);
+        let mut found = indexmap::IndexSet::from([file]);
+        let mut next = 0;
+        while let Some(imported) = found.get_index(next) {
+            found.extend(importers.get(imported).into_iter().flatten());
+            next += 1;
+        }
+        found.into_iter().skip(1).collect()
+    }
+
+    /// The specification of a module, by default the last of the file. It is refused if the module,
+    /// or one that it imports, has an error.
+    pub fn flatten(&self, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
+        front_end(self, file).flatten(self, file, module)
+    }
+
+    fn change_files(&mut self, change: impl FnOnce(&mut Vec<File>)) {
+        let workspace = Workspace::get(self);
+        let mut files = workspace.set_files(self).to(Vec::new());
+        change(&mut files);
+        workspace.set_files(self).to(files);
+    }
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
+    procalg_syntax::parse(file.language(db), file.text(db))
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnostic> {
+    let mut found = diagnostic::of_syntax(parse(db, file));
+    found.extend(front_end(db, file).diagnostics(db, file));
+    found.sort_by_key(|diagnostic| diagnostic.range.start());
+    found.dedup();
+    found
+}
+
+#[salsa::tracked(returns(ref), no_eq, lru = 128)]
+pub(crate) fn index(db: &dyn salsa::Database, file: File) -> FileIndex {
+    let mut index = front_end(db, file).index(db, file);
+    let occurrences = &mut index.occurrences;
+    occurrences.sort_by_key(|occurrence| occurrence.range.start());
+    index
+}
+
+#[salsa::tracked(returns(deref))]
+pub(crate) fn outline(db: &dyn salsa::Database, file: File) -> Vec<ModuleOutline> {
+    let outline = |module: ast::Module| {
+        let (name, range) = (module.name(), module.range());
+        ModuleOutline {
+            name: name.as_ref().map(ast::Name::text).unwrap_or_default(),
+            name_range: name.map_or(TextRange::empty(range.start()), |name| name.range()),
+            range,
+        }
+    };
+    parse(db, file).file().modules().map(outline).collect()
+}
+
+#[salsa::tracked(returns(ref))]
+fn importers(db: &dyn salsa::Database) -> FxHashMap<File, Vec<File>> {
+    let mut importers: FxHashMap<File, Vec<File>> = FxHashMap::default();
+    for &file in Workspace::get(db).files(db) {
+        for imported in front_end(db, file).dependencies(db, file) {
+            importers.entry(imported).or_default().push(file);
+        }
+    }
+    importers
+}

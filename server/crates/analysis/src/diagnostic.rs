@@ -1,0 +1,111 @@
+//! What is wrong with a file, or looks wrong.
+
+use procalg_syntax::{AssertionKind, ErrorKind, Fix, Parse, TextRange};
+
+use crate::Place;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: &'static str,
+    pub severity: Severity,
+    pub range: TextRange,
+    pub message: String,
+    /// Other places that take part, each with a few words.
+    pub related: Vec<(Place, String)>,
+    /// Each is one edit of the same file that mends the fault.
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Diagnostic {
+    pub fn error(code: &'static str, range: TextRange, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            severity: Severity::Error,
+            range,
+            message: message.into(),
+            related: Vec::new(),
+            fixes: Vec::new(),
+        }
+    }
+
+    pub fn warning(code: &'static str, range: TextRange, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, range, message)
+        }
+    }
+
+    #[must_use]
+    pub fn with_related(mut self, place: Place, message: impl Into<String>) -> Self {
+        self.related.push((place, message.into()));
+        self
+    }
+
+    /// Adds the fix that puts `text` in place of the faulty text.
+    #[must_use]
+    pub fn replacing(mut self, text: &str) -> Self {
+        self.fixes.push(Fix {
+            title: format!("Replace with `{text}`"),
+            range: self.range,
+            replacement: text.to_owned(),
+        });
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// Whether the text could be removed, so that an editor may fade it.
+    pub fn is_unused(&self) -> bool {
+        matches!(self.code, "unused" | "unused-import" | "hidden-equation")
+    }
+}
+
+/// The syntax errors, and the assertions that lack a part.
+pub(crate) fn of_syntax(parse: &Parse) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for error in &parse.errors {
+        let code = match error.kind {
+            ErrorKind::Syntax => "syntax",
+            ErrorKind::Limit => "limit",
+        };
+        found.push(Diagnostic {
+            fixes: error.fix.iter().cloned().collect(),
+            ..Diagnostic::error(code, error.range, &error.message)
+        });
+    }
+    for assertion in procalg_syntax::assertions(parse) {
+        if let AssertionKind::Malformed { message } = assertion.kind {
+            found.push(Diagnostic::warning(
+                "bad-assertion",
+                assertion.range,
+                message,
+            ));
+        }
+    }
+    found
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    const LONGEST: usize = 100;
+    let allowed = name.chars().count() / 3;
+    let distance = |candidate: &str| match candidate {
+        _ if candidate.eq_ignore_ascii_case(name) => 0,
+        _ if candidate.len().abs_diff(name.len()) > allowed || name.len() > LONGEST => usize::MAX,
+        _ => strsim::osa_distance(name, candidate),
+    };
+    let others = candidates.into_iter().filter(|other| *other != name);
+    let (distance, nearest) = others.map(|other| (distance(other), other)).min()?;
+    (distance <= allowed).then_some(nearest)
+}

@@ -1,0 +1,259 @@
+//! A flat specification, with the means to read what a user types about it.
+
+use std::sync::Arc;
+
+use procalg_spec::{
+    Behaviour, BehaviourKind, Declaration, Definition, Dialect, Failure, Label, ModuleId, Outcome,
+    Process, ProcessId, SortId, Source, Specification, Term, Variables, Visibility,
+};
+use procalg_syntax::Language;
+
+use crate::database::Db;
+use crate::modular::TableReader;
+use crate::{Diagnostic, File, Place};
+
+/// It holds no handle to the database, and a clone is cheap.
+#[derive(Clone)]
+pub struct Flat {
+    spec: Arc<Specification>,
+    language: Language,
+    reader: Arc<dyn Reader>,
+}
+
+/// Why there is no flat specification.
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub failure: Failure,
+    /// The range of the diagnostic that is the cause.
+    pub place: Option<Place>,
+}
+
+/// Reads typed text in one language. The variables that are given are in scope and keep their ids.
+pub(crate) trait Reader: Send + Sync {
+    /// Terms with commas between them. They all have one sort, which is `sort` if that is given.
+    fn terms(
+        &self,
+        spec: &Specification,
+        text: &str,
+        sort: Option<SortId>,
+        variables: &Variables,
+    ) -> Outcome<Vec<Term>>;
+
+    /// With `variables`, a name in an argument that means nothing else is a variable, and is added.
+    fn label(
+        &self,
+        spec: &Specification,
+        text: &str,
+        variables: Option<&mut Variables>,
+    ) -> Outcome<Label>;
+
+    /// Adds the text to the sources, and whatever else the expression needs to the other tables.
+    fn behaviour(
+        &self,
+        spec: &mut Specification,
+        text: &str,
+        variables: &Variables,
+    ) -> Outcome<(Variables, Behaviour)>;
+}
+
+impl Flat {
+    /// Typed text is read as `language`, and its names are looked up in the specification's tables.
+    pub fn new(spec: Specification, language: Language) -> Self {
+        Self::with_reader(spec, language, TableReader::new(language))
+    }
+
+    pub(crate) fn with_reader(
+        spec: Specification,
+        language: Language,
+        reader: impl Reader + 'static,
+    ) -> Self {
+        Self {
+            spec: Arc::new(spec),
+            language,
+            reader: Arc::new(reader),
+        }
+    }
+
+    pub fn spec(&self) -> &Arc<Specification> {
+        &self.spec
+    }
+
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// The sort called `name` or `Module.name`.
+    pub fn sort(&self, name: &str) -> Outcome<SortId> {
+        crate::modular::sort_named(&self.spec, name)
+    }
+
+    pub fn term(&self, text: &str, sort: Option<SortId>) -> Outcome<Term> {
+        self.open_term(text, sort, &Variables::new())
+    }
+
+    pub fn open_term(
+        &self,
+        text: &str,
+        sort: Option<SortId>,
+        variables: &Variables,
+    ) -> Outcome<Term> {
+        let terms = self.reader.terms(&self.spec, text, sort, variables)?;
+        let [term] = exactly(terms)?;
+        Ok(term)
+    }
+
+    /// Closed terms of one sort, with commas between them.
+    pub fn terms(&self, text: &str, sort: Option<SortId>) -> Outcome<Vec<Term>> {
+        self.reader.terms(&self.spec, text, sort, &Variables::new())
+    }
+
+    /// Two closed terms of one sort. Each may settle the overloads in the other.
+    pub fn term_pair(&self, left: &str, right: &str) -> Outcome<(Term, Term)> {
+        for side in [left, right] {
+            match self.term(side, None) {
+                Err(failure) if failure.code != "ambiguous-name" => return Err(failure),
+                _ => {}
+            }
+        }
+        let [left, right] = exactly(self.terms(&format!("{left},\n{right}"), None)?)?;
+        Ok((left, right))
+    }
+
+    pub fn label(&self, text: &str) -> Outcome<Label> {
+        self.reader.label(&self.spec, text, None)
+    }
+
+    /// A label in which a name that is no function is a variable. New ones are added to `variables`.
+    pub fn open_label(&self, text: &str, variables: &mut Variables) -> Outcome<Label> {
+        self.reader.label(&self.spec, text, Some(variables))
+    }
+
+    /// A process without parameters that behaves as the expression. It may be added to the
+    /// specification, so ask for [`Self::spec`] afterwards.
+    pub fn process(&mut self, text: &str) -> Outcome<ProcessId> {
+        let mut spec = Specification::clone(&self.spec);
+        let (variables, body) = self.reader.behaviour(&mut spec, text, &Variables::new())?;
+        let process = process_for(&mut spec, text.trim(), variables, body);
+        self.spec = Arc::new(spec);
+        Ok(process)
+    }
+
+    pub fn process_or_initial(&mut self, text: Option<&str>) -> Outcome<ProcessId> {
+        match (text, self.spec.initial) {
+            (Some(text), _) => self.process(text),
+            (None, Some(initial)) => Ok(initial),
+            (None, None) => Err(self.no_initial_process()),
+        }
+    }
+
+    fn no_initial_process(&self) -> Failure {
+        let processes = self.spec.processes.iter().rev();
+        let mut plain = processes.filter(|process| {
+            process.parameters.is_empty()
+                && !process.definitions.is_empty()
+                && process.declaration.visibility != Visibility::Generated
+        });
+        let brackets = if self.language == Language::Xp {
+            "[]"
+        } else {
+            ""
+        };
+        let example = match plain.next() {
+            Some(process) => format!(", such as `{}{brackets}`", process.declaration.name),
+            None => String::new(),
+        };
+        let message = format!("this specification has no initial process; name one{example}");
+        Failure::input("no-initial-process", message)
+    }
+}
+
+/// Reads a process expression of PSF or μCRL against the tables of a specification, hidden names
+/// too. The given variables keep their ids, and parentheses are kept as nesting.
+pub fn read_behaviour(
+    spec: &mut Specification,
+    text: &str,
+    variables: &Variables,
+) -> Outcome<(Variables, Behaviour)> {
+    let language = match spec.semantics.dialect {
+        Dialect::Psf => Language::Psf,
+        Dialect::Mcrl => Language::Mcrl,
+        Dialect::Acs => {
+            let message = "this works on PSF and μCRL, and the specification is in ACS";
+            return Err(Failure::input("unsupported", message));
+        }
+    };
+    TableReader::new(language).behaviour(spec, text, variables)
+}
+
+/// The process that `body` calls if that is all it does, or else a new one.
+pub(crate) fn process_for(
+    spec: &mut Specification,
+    name: &str,
+    variables: Variables,
+    body: Behaviour,
+) -> ProcessId {
+    if let BehaviourKind::Call(process, arguments) = &body.kind
+        && arguments.is_empty()
+    {
+        return *process;
+    }
+    let span = body.span;
+    spec.processes.push(Process {
+        declaration: Declaration {
+            name: name.into(),
+            module: ModuleId::new(spec.modules.len().saturating_sub(1)),
+            visibility: Visibility::Generated,
+            span,
+        },
+        parameters: Vec::new(),
+        definitions: vec![Definition {
+            variables,
+            patterns: Vec::new(),
+            body,
+            span,
+        }],
+    })
+}
+
+impl Refusal {
+    pub(crate) fn because_of(db: &Db, file: File, error: &Diagnostic) -> Self {
+        let path = file.path(db);
+        let source = Source {
+            path: None,
+            text: file.text(db).clone(),
+        };
+        let (line, column) = source.line_and_column(error.range.start().into());
+        let message = format!("{path}:{line}:{column}: {}", error.message);
+        Self {
+            failure: failure(error.code, message),
+            place: Some(Place {
+                file,
+                range: error.range,
+            }),
+        }
+    }
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self {
+            failure,
+            place: None,
+        }
+    }
+}
+
+/// The failure for an error with this diagnostic code.
+pub(crate) fn failure(code: &'static str, message: String) -> Failure {
+    match code {
+        "limit" => Failure::limit(code, message),
+        _ => Failure::input(code, message),
+    }
+}
+
+fn exactly<const COUNT: usize>(terms: Vec<Term>) -> Outcome<[Term; COUNT]> {
+    let message = "expected one term, found several with commas between them";
+    terms
+        .try_into()
+        .map_err(|_| Failure::input("syntax", message))
+}

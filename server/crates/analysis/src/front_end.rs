@@ -1,0 +1,61 @@
+//! What a language must answer. Syntax errors are reported for it.
+
+use std::sync::Arc;
+
+use procalg_syntax::{Language, TextSize};
+
+use crate::database::{Db, index};
+use crate::modular::Modular;
+use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Role, Symbol, SymbolKind};
+
+/// Each method serves the one of the same name on [`Analysis`](crate::Analysis).
+pub(crate) trait FrontEnd {
+    fn diagnostics(&self, db: &Db, file: File) -> Vec<Diagnostic>;
+
+    /// The occurrences may be in any order.
+    fn index(&self, db: &Db, file: File) -> FileIndex;
+
+    fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal>;
+
+    fn declarations(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {
+        let is_variable = |kind| matches!(kind, SymbolKind::Variable | SymbolKind::AgentVariable);
+        let occurrences = index(db, file).occurrences.iter();
+        let symbols = occurrences.flat_map(|occurrence| {
+            let is_declared = move |symbol: &&Arc<Symbol>| {
+                occurrence.role == Role::Declaration || symbol.declaration.range == occurrence.range
+            };
+            occurrence.symbols.iter().filter(is_declared)
+        });
+        let objects = symbols.filter(|it| !is_variable(it.kind) && it.declaration.file == file);
+        objects.cloned().collect()
+    }
+
+    /// What is visible at the offset, apart from variables.
+    fn objects(&self, db: &Db, file: File, _offset: TextSize) -> Vec<Arc<Symbol>> {
+        self.declarations(db, file)
+    }
+
+    fn communications(&self, _db: &Db, _file: File, _offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {
+        Vec::new()
+    }
+
+    fn importable(&self, _db: &Db, _file: File) -> Vec<Arc<Symbol>> {
+        Vec::new()
+    }
+
+    fn exported(&self, _db: &Db, _file: File, _module: &str) -> Vec<Arc<Symbol>> {
+        Vec::new()
+    }
+
+    fn dependencies(&self, _db: &Db, _file: File) -> Vec<File> {
+        Vec::new()
+    }
+}
+
+pub(crate) fn front_end(db: &Db, file: File) -> &'static dyn FrontEnd {
+    match file.language(db) {
+        Language::Psf | Language::Mcrl => &Modular,
+        Language::Acs => &Modular,
+        Language::Xp => &Modular,
+    }
+}

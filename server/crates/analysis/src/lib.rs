@@ -1,0 +1,26 @@
+//! Incremental name resolution, type checking and flattening.
+//!
+//! [`Analysis`] holds the files and answers three kinds of question: what is wrong with a file
+//! ([`Diagnostic`]), what its names mean ([`FileIndex`], [`Symbol`]), and what it specifies
+//! ([`Flat`]). Each language answers them through one `FrontEnd`.
+//!
+//! Imports and syntax trees are walked by recursion, within the stated limits. Call this crate on a
+//! thread with a large stack.
+
+mod database;
+mod diagnostic;
+mod flat;
+mod front_end;
+mod index;
+mod library;
+mod modular;
+
+pub use database::{Analysis, File, Place};
+pub use diagnostic::{Diagnostic, Severity};
+pub use flat::{Flat, Refusal, read_behaviour};
+pub use index::{
+    Binding, FileIndex, Import, Local, ModuleOutline, Occurrence, Role, Step, StepKind, Symbol,
+    SymbolKind, TypedTerm,
+};
+pub use library::LIBRARY_SCHEME;
+pub use procalg_syntax::{Fix, Language};
