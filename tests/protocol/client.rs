@@ -302,6 +302,27 @@ impl Client {
         self.input = None;
     }
 
+    /// Waits for a quarter of a second in which the server uses no processor time.
+    #[cfg(target_os = "linux")]
+    pub fn await_idleness(&self) {
+        let used_time = || {
+            let status = std::fs::read_to_string(format!("/proc/{}/stat", self.server.id()));
+            let status = status.unwrap();
+            let fields = status.rsplit_once(") ").unwrap().1.split(' ');
+            // The 14th and 15th fields are the ticks in user mode and in the kernel.
+            fields.skip(11).take(2).collect::<Vec<_>>().join(" ")
+        };
+        let deadline = Instant::now() + Duration::from_secs(10);
+        loop {
+            let before = used_time();
+            std::thread::sleep(Duration::from_millis(250));
+            if used_time() == before {
+                return;
+            }
+            assert!(Instant::now() < deadline, "the server is still busy");
+        }
+    }
+
     pub fn wait_for_exit(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         loop {

@@ -257,7 +257,6 @@ export interface Commands extends SimulationCommands, ProofCommands {
   processes: [Source, { processes: DeclaredProcess[] }];
   normalForm: [Source & { position?: Position }, { text: string; language: string }];
   imports: [{ uri?: string }, ImportGraph];
-  library: [{ uri: string }, { text: string }];
 }
 
 export type Argument<Name extends keyof Commands> = Commands[Name][0];

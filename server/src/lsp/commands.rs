@@ -15,12 +15,12 @@ use super::convert::Convert;
 use super::jobs::{Display, Jobs, Token, lock};
 use super::outbox::Outbox;
 use super::places::Places;
+use super::sessions::Sessions;
 use super::settings::{Abilities, Settings};
-use super::simulations::{Simulation, Simulations};
+use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
 use super::{assertions, errors, reports};
-use crate::commands::simulation::{Action, Session, Start};
 use crate::commands::{compare, explore, graph, initial, query, rewrite};
 
 pub const NAMES: &[&str] = &[
@@ -53,7 +53,7 @@ pub struct Commands {
     pub worker: Worker,
     pub outbox: Outbox,
     pub jobs: Jobs,
-    pub simulations: Simulations,
+    pub simulations: Sessions<Simulation>,
     pub setup: Mutex<(Settings, Abilities)>,
 }
 
@@ -65,9 +65,9 @@ pub struct Target {
 }
 
 /// One call of a command.
-struct Call {
+pub struct Call {
     name: &'static str,
-    argument: Value,
+    pub argument: Value,
     token: Token,
 }
 
@@ -95,13 +95,24 @@ impl Target {
 }
 
 impl Call {
-    fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(&self.argument).map_err(|error| {
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        self.read(&self.argument)
+    }
+
+    /// Reads the argument as the variant of an enum that is tagged `action`.
+    pub fn parse_action<T: DeserializeOwned>(&self, verb: &str) -> Result<T> {
+        let mut argument = self.argument.clone();
+        argument["action"] = json!(verb);
+        self.read(&argument)
+    }
+
+    fn read<T: DeserializeOwned>(&self, argument: &Value) -> Result<T> {
+        T::deserialize(argument).map_err(|error| {
             Error::invalid_params(format!("The argument of {} is wrong: {error}.", self.name))
         })
     }
 
-    fn display(&self, title: &str) -> Display {
+    pub fn display(&self, title: &str) -> Display {
         Display {
             title: title.to_owned(),
             token: self.token.clone(),
@@ -115,7 +126,7 @@ impl Commands {
             worker: Worker::start(outbox.clone()),
             jobs: Jobs::new(outbox.clone()),
             outbox,
-            simulations: Simulations::default(),
+            simulations: Sessions::new("simulation"),
             setup: Mutex::default(),
         }
     }
@@ -144,12 +155,7 @@ impl Commands {
             "processes" => self.report(&call, reports::processes).await,
             "normalForm" => self.report(&call, reports::normal_form).await,
             "imports" => self.report(&call, reports::imports).await,
-            "simulation.start" => self.start_simulation(&call).await,
-            "simulation.stop" => {
-                self.simulations.stop(&call.argument["simulation"])?;
-                Ok(Value::Null)
-            }
-            _ => self.drive_simulation(call).await,
+            name => simulations::execute(self, name.trim_start_matches("simulation."), call).await,
         }
     }
 
@@ -244,54 +250,7 @@ impl Commands {
         job.await?
     }
 
-    async fn start_simulation(&self, call: &Call) -> Result<Value> {
-        let start: Start = call.parse()?;
-        let (target, flat) = self.flatten_target(call)?.await?;
-        let (id, mut places) = (self.simulations.new_id(), self.places(&flat));
-        let job = self.jobs.run(call.display("Simulating"), move |control| {
-            let session = Session::start(flat, &start, control);
-            let session = session.map_err(|failure| places.error(failure))?;
-            let mut simulation = Simulation {
-                id,
-                session,
-                places,
-            };
-            let view = simulation.view(&target, control)?;
-            Ok::<_, Error>((target, simulation, view))
-        });
-        let (target, simulation, view) = job.await??;
-        self.simulations.insert(target, simulation);
-        Ok(view)
-    }
-
-    async fn drive_simulation(&self, mut call: Call) -> Result<Value> {
-        let handle = self.simulations.get(&call.argument["simulation"])?;
-        let verb = call.name.trim_start_matches("procalg.simulation.");
-        call.argument["action"] = json!(verb);
-        let action: Option<Action> = match verb {
-            "view" | "replay" => None,
-            _ => Some(call.parse()?),
-        };
-        let new_text = (verb == "replay").then(|| self.flatten(handle.target.clone(), None));
-        let mut simulation = handle.simulation.lock_owned().await;
-        let restart = match new_text {
-            Some(flattening) => Some(flattening.await?.1),
-            None => None,
-        };
-        let restart = restart.map(|flat| (self.places(&flat), flat));
-        let job = self.jobs.run(call.display("Simulating"), move |control| {
-            if let Some((places, flat)) = restart {
-                simulation.restart(flat, places, control)?;
-            }
-            if let Some(action) = action {
-                simulation.apply(&action, control)?;
-            }
-            simulation.view(&handle.target, control)
-        });
-        job.await?
-    }
-
-    fn flatten_target(
+    pub fn flatten_target(
         &self,
         call: &Call,
     ) -> Result<impl Future<Output = Result<(Target, Flat)>> + use<>> {
@@ -303,7 +262,7 @@ impl Commands {
         Ok(self.flatten(call.parse()?, position))
     }
 
-    fn flatten(
+    pub fn flatten(
         &self,
         mut target: Target,
         position: Option<Position>,
@@ -316,7 +275,7 @@ impl Commands {
         })
     }
 
-    fn places(&self, flat: &Flat) -> Places {
+    pub fn places(&self, flat: &Flat) -> Places {
         Places::new(flat.spec(), lock(&self.setup).1.encoding)
     }
 }

@@ -78,7 +78,7 @@ impl Dialogue {
                 _ if action == "stop" => return None,
                 Some(next) => view = next,
                 // A refused step leaves the run as it was, unless the simulation is gone.
-                None => drop(self.0.simulations.get(&view["simulation"]).ok()?),
+                None => drop(self.0.simulations.get(&view).ok()?),
             }
         }
     }

@@ -15,7 +15,7 @@ use super::outbox::Outbox;
 use super::requests::{assistance, colours, editing, navigation, structure};
 use super::settings::{Abilities, GivenSettings};
 use super::workspace::Workspace;
-use super::{capabilities, uris};
+use super::{capabilities, lenses, uris};
 
 #[derive(Clone)]
 pub struct Handlers {
@@ -209,7 +209,7 @@ impl LanguageServer for Handlers {
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        self.read(assistance::lenses, params).await
+        self.read(lenses::lenses, params).await
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

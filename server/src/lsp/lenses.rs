@@ -3,7 +3,7 @@
 use procalg_analysis::File;
 use procalg_ide::{Assertion, Runnable, RunnableKind};
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::{CodeLens, Command, Url};
+use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command};
 
 use super::commands::Target;
 use super::workspace::Workspace;
@@ -15,7 +15,9 @@ const MAX_TITLE_CHARS: usize = 90;
 /// The title, the name of the command after `procalg.`, and its argument.
 type Action = (String, &'static str, Value);
 
-pub fn lenses(workspace: &Workspace, file: File, uri: &Url) -> Vec<CodeLens> {
+pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeLens>> {
+    let uri = params.text_document.uri;
+    let file = workspace.file(&uri)?;
     let (db, lines) = (&workspace.db, workspace.lines(file));
     let mut places = Vec::new();
     for runnable in procalg_ide::runnables(db, file) {
@@ -45,7 +47,7 @@ pub fn lenses(workspace: &Workspace, file: File, uri: &Url) -> Vec<CodeLens> {
             }
         }));
     }
-    lenses
+    Some(lenses)
 }
 
 fn runnable_actions(runnable: Runnable) -> Vec<Action> {
@@ -72,14 +74,15 @@ fn runnable_actions(runnable: Runnable) -> Vec<Action> {
 }
 
 fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -> Vec<Action> {
-    let (name, mut argument) = match assertion::command(&assertion.text) {
-        Ok(assertion::Command::Rewrite(request)) => ("rewrite", json!(request)),
-        Ok(assertion::Command::Compare(request)) => ("compare", json!(request)),
-        Ok(assertion::Command::Explore(request)) => ("explore", json!(request)),
-        Ok(assertion::Command::Query(request)) => ("query", json!(request)),
-        // Running it tells what is wrong with it.
-        Err(_) => ("query", json!({})),
-    };
+    let (name, mut argument) =
+        match assertion::command(workspace.db.language(file), &assertion.text) {
+            Ok(assertion::Command::Rewrite(request)) => ("rewrite", json!(request)),
+            Ok(assertion::Command::Compare(request)) => ("compare", json!(request)),
+            Ok(assertion::Command::Explore(request)) => ("explore", json!(request)),
+            Ok(assertion::Command::Query(request)) => ("query", json!(request)),
+            // Running it tells what is wrong with it.
+            Err(_) => ("query", json!({})),
+        };
     argument["assertion"] = json!(assertion.text);
     let db = &workspace.db;
     let Some(verdict) = workspace.findings.verdict(db.path(file), assertion) else {

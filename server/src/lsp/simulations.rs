@@ -1,104 +1,89 @@
-//! The simulations that are running, each on the version of the text that it started with.
-
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+//! The commands `procalg.simulation.*`.
 
 use procalg_analysis::Flat;
 use procalg_spec::Control;
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::Result;
+use tower_lsp::jsonrpc::{Error, Result};
 
-use super::commands::Target;
-use super::errors;
-use super::jobs::lock;
+use super::commands::{Call, Commands};
 use super::places::Places;
-use crate::commands::simulation::{Action, Session};
+use crate::commands::simulation::{Action, Session, Start};
 
-/// A client may forget to stop a simulation, so only the ones that were used last are kept.
-const MAX_SIMULATIONS: usize = 16;
+const TITLE: &str = "Simulating";
 
 pub struct Simulation {
-    pub id: u64,
-    pub session: Session,
-    pub places: Places,
+    session: Session,
+    places: Places,
 }
 
-/// The lock is fair, so the commands for one simulation run in the order in which they came.
-#[derive(Clone)]
-pub struct Handle {
-    pub target: Target,
-    pub simulation: Arc<tokio::sync::Mutex<Simulation>>,
-}
-
-#[derive(Default)]
-pub struct Simulations(Mutex<Table>);
-
-#[derive(Default)]
-struct Table {
-    /// The one that was used last is at the back.
-    live: VecDeque<(u64, Handle)>,
-    last_id: u64,
-}
-
-impl Simulations {
-    pub fn new_id(&self) -> u64 {
-        let mut table = lock(&self.0);
-        table.last_id += 1;
-        table.last_id
+pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
+    match verb {
+        "start" => start(commands, &call).await,
+        "stop" => commands.simulations.stop(&call.argument),
+        _ => drive(commands, verb, call).await,
     }
+}
 
-    pub fn insert(&self, target: Target, simulation: Simulation) {
-        let id = simulation.id;
-        let simulation = Arc::new(tokio::sync::Mutex::new(simulation));
-        let live = &mut lock(&self.0).live;
-        live.push_back((id, Handle { target, simulation }));
-        if live.len() > MAX_SIMULATIONS {
-            live.pop_front();
+async fn start(commands: &Commands, call: &Call) -> Result<Value> {
+    let start: Start = call.parse()?;
+    let (target, flat) = commands.flatten_target(call)?.await?;
+    let mut places = commands.places(&flat);
+    let job = commands.jobs.run(call.display(TITLE), move |control| {
+        let session = Session::start(flat, &start, control);
+        let session = session.map_err(|failure| places.error(failure))?;
+        let mut simulation = Simulation { session, places };
+        let view = simulation.view(control)?;
+        Ok::<_, Error>((simulation, view))
+    });
+    let (simulation, view) = job.await??;
+    Ok(commands
+        .simulations
+        .insert(target, simulation)
+        .labelled(view))
+}
+
+async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
+    let handle = commands.simulations.get(&call.argument)?;
+    let action: Option<Action> = match verb {
+        "view" | "replay" => None,
+        _ => Some(call.parse_action(verb)?),
+    };
+    let new_text = (verb == "replay").then(|| commands.flatten(handle.target.clone(), None));
+    let mut simulation = handle.session.clone().lock_owned().await;
+    let restart = match new_text {
+        Some(flattening) => Some(flattening.await?.1),
+        None => None,
+    };
+    let restart = restart.map(|flat| (commands.places(&flat), flat));
+    let job = commands.jobs.run(call.display(TITLE), move |control| {
+        if let Some((places, flat)) = restart {
+            simulation.restart(flat, places, control)?;
         }
-    }
-
-    pub fn get(&self, id: &Value) -> Result<Handle> {
-        let (id, handle) = self.take(id)?;
-        lock(&self.0).live.push_back((id, handle.clone()));
-        Ok(handle)
-    }
-
-    pub fn stop(&self, id: &Value) -> Result<()> {
-        self.take(id).map(drop)
-    }
-
-    fn take(&self, id: &Value) -> Result<(u64, Handle)> {
-        let live = &mut lock(&self.0).live;
-        let index = live.iter().position(|(own, _)| id.as_u64() == Some(*own));
-        index.and_then(|index| live.remove(index)).ok_or_else(|| {
-            let message = format!(
-                "There is no simulation {id}. It may have been stopped, or have made room: only \
-                 the {MAX_SIMULATIONS} that were used last are kept. Start it again."
-            );
-            errors::refused("unknown-simulation", message)
-        })
-    }
+        if let Some(action) = action {
+            simulation.apply(&action, control)?;
+        }
+        simulation.view(control)
+    });
+    Ok(handle.labelled(job.await??))
 }
 
 impl Simulation {
-    pub fn apply(&mut self, action: &Action, control: &Control) -> Result<()> {
+    fn apply(&mut self, action: &Action, control: &Control) -> Result<()> {
         let outcome = self.session.apply(action, control);
         outcome.map_err(|failure| self.places.error(failure))
     }
 
-    pub fn restart(&mut self, flat: Flat, mut places: Places, control: &Control) -> Result<()> {
+    fn restart(&mut self, flat: Flat, mut places: Places, control: &Control) -> Result<()> {
         let outcome = self.session.restart(flat, control);
         outcome.map_err(|failure| places.error(failure))?;
         self.places = places;
         Ok(())
     }
 
-    pub fn view(&mut self, target: &Target, control: &Control) -> Result<Value> {
+    fn view(&mut self, control: &Control) -> Result<Value> {
         let view = self.session.view(control);
         let mut view = json!(view.map_err(|failure| self.places.error(failure))?);
         self.places.translate(&mut view);
-        view["simulation"] = json!(self.id);
-        target.add_to(&mut view);
         Ok(view)
     }
 }

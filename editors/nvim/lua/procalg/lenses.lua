@@ -61,14 +61,19 @@ end
 ---@return fun(command: lsp.Command, context: { client_id: integer })
 local function shown_by(module, name)
   return function(command, context)
-    require(module)[name](vim.lsp.get_client_by_id(context.client_id), command.arguments[1])
+    local client = assert(vim.lsp.get_client_by_id(context.client_id))
+    local argument = command.arguments[1] --[[@as table]]
+    if argument.assertion then
+      local assertion = { uri = argument.uri, module = argument.module, text = argument.assertion }
+      return require('procalg.assertions').run_one(client, assertion)
+    end
+    require(module)[name](client, argument)
   end
 end
 
 M.commands = {
   ['procalg.simulation.start'] = shown_by('procalg.simulator', 'start'),
   ['procalg.proof.start'] = shown_by('procalg.proof', 'start'),
-  ['procalg.assertion.run'] = shown_by('procalg.assertions', 'run_one'),
   ['procalg.explore'] = shown_by('procalg.tools', 'explore'),
   ['procalg.compare'] = shown_by('procalg.tools', 'compare'),
   ['procalg.query'] = shown_by('procalg.tools', 'query'),

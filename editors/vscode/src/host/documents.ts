@@ -3,16 +3,15 @@ import * as vscode from "vscode";
 
 const specificationLanguages = ["psf", "mcrl", "acs", "xp", "til"];
 export const languages = [...specificationLanguages, "procalg-proof"];
+export const schemes = ["file", "untitled"];
 
-/** The scheme of the built-in library's modules. */
-export const libraryScheme = "procalg-library";
 /** The scheme of flattened modules, which are shown but never sent to the server. */
 export const normalFormScheme = "procalg-normal-form";
 
 export function isSpecification(document: vscode.TextDocument): boolean {
   return (
     specificationLanguages.includes(document.languageId) &&
-    ["file", "untitled", libraryScheme].includes(document.uri.scheme)
+    schemes.includes(document.uri.scheme)
   );
 }
 

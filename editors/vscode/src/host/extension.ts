@@ -1,6 +1,6 @@
 // The extension's entry point: connects commands and lenses to the server and the views.
 import * as vscode from "vscode";
-import type { Argument, Commands } from "../protocol";
+import type { Argument, Commands, Source } from "../protocol";
 import { Assertions } from "./assertions";
 import { showingErrors } from "./errors";
 import { Graph } from "./graph";
@@ -17,6 +17,8 @@ let running: Server | undefined;
 
 export function activate({ extensionUri, subscriptions }: vscode.ExtensionContext): void {
   const server: Server = new Server(extensionUri.fsPath, (command, argument) => {
+    const { uri, module, assertion: text } = argument as Source & { assertion?: string };
+    if (text) return showingErrors(() => assertions.runFromLens({ uri, module, text }));
     const view = lenses[command.replace(/^procalg\./, "") as keyof Commands];
     return view && showingErrors(() => view(argument as never));
   });
@@ -30,7 +32,6 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
   const lenses: LensViews = {
     "simulation.start": (argument) => simulator.start(argument),
     "proof.start": (argument) => prover.start(argument),
-    "assertion.run": (argument) => assertions.runFromLens(argument),
     explore: (argument) => results.explore(argument),
     compare: (argument) => results.compare(argument),
     query: (argument) => results.query(argument),

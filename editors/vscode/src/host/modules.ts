@@ -1,6 +1,6 @@
-// Views of modules: the built-in library, a module's normal form, and the import graph.
+// Views of modules: a module's normal form, and the import graph.
 import * as vscode from "vscode";
-import { currentSpecification, fileName, libraryScheme, normalFormScheme } from "./documents";
+import { currentSpecification, fileName, normalFormScheme } from "./documents";
 import { Panel } from "./panel";
 import type { Server } from "./server";
 
@@ -8,23 +8,17 @@ export class Modules {
   private readonly imports: Panel<"imports">;
   private readonly normalForms = new Map<string, string>();
   private readonly changed = new vscode.EventEmitter<vscode.Uri>();
-  private readonly providers: vscode.Disposable;
+  private readonly provider: vscode.Disposable;
 
   constructor(
     extensionUri: vscode.Uri,
     private readonly server: Server,
   ) {
     this.imports = new Panel(extensionUri, { page: "imports", place: "beside" });
-    this.providers = vscode.Disposable.from(
-      vscode.workspace.registerTextDocumentContentProvider(libraryScheme, {
-        provideTextDocumentContent: async (uri) =>
-          (await server.run("library", { uri: uri.toString() })).text,
-      }),
-      vscode.workspace.registerTextDocumentContentProvider(normalFormScheme, {
-        onDidChange: this.changed.event,
-        provideTextDocumentContent: (uri) => this.normalForms.get(uri.toString()),
-      }),
-    );
+    this.provider = vscode.workspace.registerTextDocumentContentProvider(normalFormScheme, {
+      onDidChange: this.changed.event,
+      provideTextDocumentContent: (uri) => this.normalForms.get(uri.toString()),
+    });
   }
 
   async showNormalForm(): Promise<void> {
@@ -52,6 +46,6 @@ export class Modules {
 
   dispose(): void {
     this.imports.dispose();
-    this.providers.dispose();
+    this.provider.dispose();
   }
 }

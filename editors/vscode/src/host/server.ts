@@ -6,7 +6,7 @@ import path from "node:path";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 import type { Answer, Argument, Commands } from "../protocol";
-import { languages, libraryScheme } from "./documents";
+import { languages, schemes } from "./documents";
 import { withDelayedProgress } from "./progress";
 
 /** Shows a lens's command in the extension's own views. Returns undefined to leave it to the server. */
@@ -87,14 +87,14 @@ export class Server {
       { command, args: ["lsp"] },
       {
         documentSelector: languages.flatMap((language) =>
-          ["file", "untitled", libraryScheme].map((scheme) => ({ language, scheme })),
+          schemes.map((scheme) => ({ language, scheme })),
         ),
         initializationOptions: serverSettings,
         outputChannel: this.log,
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
         middleware: {
           executeCommand: (name, args, next): unknown =>
-            this.onLens(name, args[0]) ?? next(name, args),
+            this.onLens(name, args[0] ?? {}) ?? next(name, args),
         },
       },
     );
@@ -111,11 +111,11 @@ function serverSettings(): object {
   const settings = vscode.workspace.getConfiguration("procalg");
   return {
     libraryPath: settings.get("libraryPath"),
-    maxStates: settings.get("maxStates") ?? undefined,
+    maxStates: settings.get("maxStates"),
     inlayHints: settings.get("inlayHints"),
     equationChecks: settings.get("equationChecks"),
+    assertionsOnSave: settings.get("assertionsOnSave"),
     showResults: false,
-    libraryUris: true,
   };
 }
 

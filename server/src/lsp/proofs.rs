@@ -1,0 +1,81 @@
+//! The commands `procalg.proof.*`.
+
+use procalg_spec::{Control, Outcome};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+
+use super::commands::{Call, Commands};
+use super::places::Places;
+use crate::commands::proof::{Action, Session, Start};
+
+const TITLE: &str = "Proving";
+
+pub struct Proof {
+    session: Session,
+    places: Places,
+}
+
+/// The commands that leave a proof as it is.
+#[derive(Deserialize)]
+#[serde(tag = "action", rename_all = "camelCase")]
+enum Question {
+    Options {
+        #[serde(default)]
+        position: String,
+    },
+    Export {
+        format: String,
+    },
+}
+
+pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
+    match verb {
+        "start" => start(commands, &call).await,
+        "stop" => commands.proofs.stop(&call.argument),
+        "options" | "export" => {
+            let question: Question = call.parse_action(verb)?;
+            run(commands, &call, move |session, control| match question {
+                Question::Options { position } => Ok(json!(session.options(&position, control)?)),
+                Question::Export { format } => Ok(json!({"text": session.export(&format)?})),
+            })
+            .await
+        }
+        _ => {
+            let action: Action = call.parse_action(verb)?;
+            run(commands, &call, move |session, control| {
+                session.apply(&action, control)?;
+                Ok(json!(session.view(control)?))
+            })
+            .await
+        }
+    }
+}
+
+async fn start(commands: &Commands, call: &Call) -> Result<Value> {
+    let start: Start = call.parse()?;
+    let (target, flat) = commands.flatten_target(call)?.await?;
+    let mut places = commands.places(&flat);
+    let job = commands.jobs.run(call.display(TITLE), move |control| {
+        let started = Session::start(flat, &start, control);
+        let viewed = started.and_then(|session| Ok((json!(session.view(control)?), session)));
+        let (view, session) = viewed.map_err(|failure| places.error(failure))?;
+        Ok::<_, Error>((Proof { session, places }, view))
+    });
+    let (proof, view) = job.await??;
+    Ok(commands.proofs.insert(target, proof).labelled(view))
+}
+
+async fn run(
+    commands: &Commands,
+    call: &Call,
+    work: impl FnOnce(&mut Session, &Control) -> Outcome<Value> + Send + 'static,
+) -> Result<Value> {
+    let handle = commands.proofs.get(&call.argument)?;
+    let mut proof = handle.session.clone().lock_owned().await;
+    let job = commands.jobs.run(call.display(TITLE), move |control| {
+        let answer = work(&mut proof.session, control);
+        answer.map_err(|failure| proof.places.error(failure))
+    });
+    Ok(handle.labelled(job.await??))
+}

@@ -1,0 +1,98 @@
+//! The simulations or proofs that are under way, each on the version of the text that it started
+//! with.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+
+use super::commands::Target;
+use super::errors;
+use super::jobs::lock;
+
+/// A client may forget to stop a session, so only the ones that were used last are kept.
+const MAX_SESSIONS: usize = 16;
+
+pub struct Sessions<T> {
+    /// What a session is called: in messages, and as the key of its id in arguments and views.
+    noun: &'static str,
+    table: Mutex<Table<T>>,
+}
+
+pub struct Handle<T> {
+    noun: &'static str,
+    id: u64,
+    pub target: Target,
+    /// The lock is fair, so the commands for one session run in the order in which they came.
+    pub session: Arc<tokio::sync::Mutex<T>>,
+}
+
+struct Table<T> {
+    /// The one that was used last is at the back.
+    live: VecDeque<Arc<Handle<T>>>,
+    last_id: u64,
+}
+
+impl<T> Sessions<T> {
+    pub fn new(noun: &'static str) -> Self {
+        let table = Mutex::new(Table {
+            live: VecDeque::new(),
+            last_id: 0,
+        });
+        Self { noun, table }
+    }
+
+    pub fn insert(&self, target: Target, session: T) -> Arc<Handle<T>> {
+        let mut table = lock(&self.table);
+        table.last_id += 1;
+        let handle = Arc::new(Handle {
+            noun: self.noun,
+            id: table.last_id,
+            target,
+            session: Arc::new(tokio::sync::Mutex::new(session)),
+        });
+        table.live.push_back(handle.clone());
+        if table.live.len() > MAX_SESSIONS {
+            table.live.pop_front();
+        }
+        handle
+    }
+
+    /// The session that an argument or a view names.
+    pub fn get(&self, argument: &Value) -> Result<Arc<Handle<T>>> {
+        let handle = self.take(argument)?;
+        lock(&self.table).live.push_back(handle.clone());
+        Ok(handle)
+    }
+
+    pub fn stop(&self, argument: &Value) -> Result<Value> {
+        self.take(argument).map(|_| Value::Null)
+    }
+
+    fn take(&self, argument: &Value) -> Result<Arc<Handle<T>>> {
+        let (noun, id) = (self.noun, &argument[self.noun]);
+        if id.is_null() {
+            let message = format!("The argument has no `{noun}`.");
+            return Err(tower_lsp::jsonrpc::Error::invalid_params(message));
+        }
+        let live = &mut lock(&self.table).live;
+        let index = live.iter().position(|it| id.as_u64() == Some(it.id));
+        index.and_then(|index| live.remove(index)).ok_or_else(|| {
+            let message = format!(
+                "There is no {noun} {id}. It may have been stopped, or have made room: only the \
+                 {MAX_SESSIONS} that were used last are kept. Start it again."
+            );
+            errors::refused("unknown-session", message)
+        })
+    }
+}
+
+impl<T> Handle<T> {
+    /// Adds the session's id and its target to a view.
+    pub fn labelled(&self, mut view: Value) -> Value {
+        view[self.noun] = json!(self.id);
+        self.target.add_to(&mut view);
+        view
+    }
+}

@@ -1,0 +1,190 @@
+//! Files as people keep them. Every test's folder has a space and an accent in its name.
+
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::Url;
+
+use crate::client::{Client, excerpt, menu};
+use crate::specifications::{LAMP, NUMBERS, RELAY, SWITCH, relay};
+
+/// A server whose client watches the disk, so that it does not look for changes itself.
+fn watched(files: &[(&str, &str)]) -> Client {
+    let watching = json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}});
+    let mut client = Client::start_with(files, |_| json!({"capabilities": watching}));
+    let registration = client.receive_method("client/registerCapability");
+    client.send(json!({"id": registration["id"], "result": null}));
+    client
+}
+
+fn report_change(client: &mut Client, name: &str) {
+    let changes = json!({"changes": [{"uri": client.uri(name), "type": 2}]});
+    client.notify("workspace/didChangeWatchedFiles", changes);
+}
+
+fn await_missing_import(client: &mut Client, name: &str) {
+    client.await_diagnostics(name, |all| {
+        all.iter().any(|it| it["code"] == "unresolved-module")
+    });
+}
+
+#[test]
+fn an_import_is_created_changed_and_deleted_on_disk() {
+    let mut client = watched(&[("Relay.psf", RELAY)]);
+    client.open("Relay.psf");
+    await_missing_import(&mut client, "Relay.psf");
+    client.write("Numbers.psf", NUMBERS);
+    report_change(&mut client, "Numbers.psf");
+    client.await_errors("Relay.psf", &[]);
+    client.write("Numbers.psf", NUMBERS.replace("plus", "PLUS"));
+    report_change(&mut client, "Numbers.psf");
+    client.await_errors("Relay.psf", &["unresolved-name"]);
+    std::fs::remove_file(client.path("Numbers.psf")).unwrap();
+    report_change(&mut client, "Numbers.psf");
+    await_missing_import(&mut client, "Relay.psf");
+}
+
+#[test]
+fn a_change_on_disk_is_seen_though_the_client_reports_none() {
+    let mut client = relay();
+    client.await_errors("Relay.psf", &[]);
+    client.write("Numbers.psf", NUMBERS.replace("plus", "added"));
+    client.await_errors("Relay.psf", &["unresolved-name"]);
+}
+
+#[test]
+fn a_file_that_is_deleted_while_open_counts_until_it_is_closed() {
+    let mut client = relay();
+    client.open("Numbers.psf");
+    std::fs::remove_file(client.path("Numbers.psf")).unwrap();
+    let files = json!({"files": [{"uri": client.uri("Numbers.psf")}]});
+    client.notify("workspace/didDeleteFiles", files);
+    assert_eq!(
+        menu(&client.click("Relay.psf", "Clock =", "Simulate")),
+        ["tick"]
+    );
+    client.close("Numbers.psf");
+    await_missing_import(&mut client, "Relay.psf");
+}
+
+#[test]
+fn the_diagnostics_of_a_renamed_file_or_folder_move_with_it() {
+    let mut client = watched(&[("old/a.acs", "P := Q.")]);
+    client.await_errors("old/a.acs", &["unresolved-name"]);
+    for (from, to, gone, present) in [
+        ("old/a.acs", "old/b.ACS", "old/a.acs", "old/b.ACS"),
+        ("old", "new", "old/b.ACS", "new/b.ACS"),
+    ] {
+        std::fs::rename(client.path(from), client.path(to)).unwrap();
+        let files = json!({"files": [{"oldUri": client.uri(from), "newUri": client.uri(to)}]});
+        client.notify("workspace/didRenameFiles", files);
+        client.await_errors(gone, &[]);
+        client.await_errors(present, &["unresolved-name"]);
+    }
+}
+
+#[test]
+fn an_untitled_buffer_is_checked_and_simulated() {
+    let mut client = Client::start(&[]);
+    for (name, language, text, line, label) in [
+        ("untitled:Untitled-1", "mcrl", SWITCH, "init", "show(T)"),
+        (
+            "untitled:Untitled-2",
+            "plaintext",
+            LAMP,
+            "Lamp =",
+            "shine(true)",
+        ),
+    ] {
+        client.open_text(name, language, text);
+        client.await_errors(name, &[]);
+        let view = client.click(name, line, "Simulate");
+        assert_eq!(menu(&view), [label]);
+        assert_eq!(view["menu"][0]["locations"][0]["uri"], name);
+    }
+}
+
+#[test]
+fn a_file_with_no_workspace_finds_the_modules_beside_it() {
+    let files = [("a #1%/Numbers.psf", NUMBERS), ("a #1%/Relay.psf", RELAY)];
+    let mut client = Client::start_with(&files, |_| json!({"rootUri": null}));
+    let target = json!({"uri": client.uri(files[1].0), "process": "Clock"});
+    assert_eq!(client.command("explore", target)["states"], 2);
+    client.open(files[1].0);
+    let found = client.request("textDocument/definition", client.at(files[1].0, "$plus("));
+    assert_eq!(found[0]["uri"], client.uri(files[0].0));
+}
+
+#[test]
+fn each_workspace_folder_has_its_own_modules_and_may_be_removed() {
+    let other = NUMBERS.replace("plus", "added");
+    let files = [
+        ("one/Numbers.psf", NUMBERS),
+        ("one/Relay.psf", RELAY),
+        ("two/Numbers.psf", other.as_str()),
+        ("two/Relay.psf", RELAY),
+    ];
+    let folder = |client: &Client, name| json!({"uri": client.uri(name), "name": name});
+    let mut client = Client::start_with(
+        &files,
+        |client| json!({"workspaceFolders": [folder(client, "one"), folder(client, "two")]}),
+    );
+    client.open("one/Relay.psf");
+    client.await_errors("one/Relay.psf", &[]);
+    client.await_errors("two/Relay.psf", &["unresolved-name"]);
+    let event = json!({"event": {"added": [], "removed": [folder(&client, "two")]}});
+    client.notify("workspace/didChangeWorkspaceFolders", event);
+    client.await_errors("two/Relay.psf", &[]);
+}
+
+#[test]
+fn the_library_path_is_a_setting() {
+    let mut client = Client::start(&[("lib/Numbers.psf", NUMBERS), ("Relay.psf", RELAY)]);
+    client.open("Relay.psf");
+    await_missing_import(&mut client, "Relay.psf");
+    let settings = json!({"settings": {"procalg": {"libraryPath": ["lib"]}}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    client.await_errors("Relay.psf", &[]);
+}
+
+#[test]
+fn a_definition_in_the_built_in_library_is_a_read_only_file() {
+    let mut client = Client::start(&[("Lamp.psf", LAMP)]);
+    client.open("Lamp.psf");
+    let found = client.request("textDocument/definition", client.at("Lamp.psf", "$true"));
+    let uri: Url = serde_json::from_value(found[0]["uri"].clone()).unwrap();
+    let path = uri.to_file_path().unwrap();
+    assert!(path.metadata().unwrap().permissions().readonly());
+    let text = std::fs::read_to_string(path).unwrap();
+    assert_eq!(excerpt(&text, &found[0]["range"]), "true");
+    client.open_text(uri.as_str(), "psf", &text);
+    client.await_errors(uri.as_str(), &[]);
+}
+
+#[test]
+fn an_import_may_be_in_utf_16() {
+    let mut client = Client::start(&[("Relay.psf", RELAY)]);
+    let units = "\u{feff}".encode_utf16().chain(NUMBERS.encode_utf16());
+    client.write(
+        "NUMBERS.PSF",
+        Vec::from_iter(units.flat_map(u16::to_le_bytes)),
+    );
+    client.open("Relay.psf");
+    client.await_errors("Relay.psf", &[]);
+}
+
+#[cfg(unix)]
+#[test]
+fn link_loops_and_what_cannot_be_read_are_passed_over() {
+    use std::os::unix::fs::symlink;
+    let mut client = Client::start_with(&[("Numbers.psf", NUMBERS), ("Relay.psf", RELAY)], |it| {
+        symlink(it.path(""), it.path("loop")).unwrap();
+        symlink("itself.psf", it.path("itself.psf")).unwrap();
+        symlink("nowhere", it.path("dangling.psf")).unwrap();
+        std::fs::create_dir(it.path("folder.psf")).unwrap();
+        it.write("binary.psf", [0, 159, 146, 150, 0, 255]);
+        json!({})
+    });
+    client.open("Relay.psf");
+    client.await_errors("Relay.psf", &[]);
+    let all: Value = client.command("assertions", json!({}));
+    assert_eq!(all["assertions"].as_array().unwrap().len(), 2);
+}

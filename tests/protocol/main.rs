@@ -1,0 +1,12 @@
+//! Drives the real binary over the language server protocol.
+
+#![allow(clippy::unwrap_used)]
+
+mod client;
+mod diagnostics;
+mod faults;
+mod files;
+mod load;
+mod simulation;
+mod specifications;
+mod tools;

@@ -1,0 +1,209 @@
+//! The main job, and the simulator's commands.
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, excerpt, menu};
+use crate::specifications::{NUMBERS, PHILOSOPHERS, RELAY, SWITCH, relay};
+
+fn start(client: &mut Client, process: &str) -> Value {
+    let target = json!({"uri": client.uri("Relay.psf"), "process": process});
+    client.command("simulation.start", target)
+}
+
+#[track_caller]
+fn act(client: &mut Client, view: &Value, action: &str, mut argument: Value) -> Value {
+    argument["simulation"] = view["simulation"].clone();
+    client.command(&format!("simulation.{action}"), argument)
+}
+
+#[track_caller]
+fn step(client: &mut Client, view: &Value, label: &str) -> Value {
+    let choice = menu(view).iter().position(|it| *it == label);
+    act(client, view, "step", json!({"choice": choice.unwrap()}))
+}
+
+#[test]
+fn from_an_error_to_a_step_and_out() {
+    let mut client = relay();
+    client.await_errors("Relay.psf", &[]);
+    client.replace("Relay.psf", "Count(zero)", "Count(nought)");
+    let errors = client.await_errors("Relay.psf", &["unresolved-name"]);
+    assert_eq!(
+        excerpt(client.text("Relay.psf"), &errors[0]["range"]),
+        "nought"
+    );
+    client.replace("Relay.psf", "nought", "zero");
+    client.await_errors("Relay.psf", &[]);
+
+    let found = client.request("textDocument/definition", client.at("Relay.psf", "$plus("));
+    assert_eq!(found[0]["uri"], client.uri("Numbers.psf"));
+    assert_eq!(excerpt(NUMBERS, &found[0]["range"]), "plus");
+
+    let view = client.click("Relay.psf", "Clock =", "Simulate");
+    assert_eq!(menu(&view), ["tick"]);
+    assert_eq!(
+        excerpt(RELAY, &view["menu"][0]["locations"][0]["range"]),
+        "tick"
+    );
+    let view = step(&mut client, &view, "tick");
+    assert_eq!(menu(&view), ["tick", "deliver(next(next(zero)))"]);
+    assert_eq!(view["trace"], json!(["tick"]));
+    let view = act(&mut client, &view, "undo", json!({}));
+    assert_eq!((menu(&view), &view["trace"]), (vec!["tick"], &json!([])));
+
+    client.request("shutdown", Value::Null);
+    client.notify("exit", Value::Null);
+    assert!(client.wait_for_exit().success());
+}
+
+#[test]
+fn the_philosophers_deadlock_is_found_from_a_lens_and_replayed() {
+    let mut client = Client::start(&[("dinner.acs", PHILOSOPHERS)]);
+    client.open("dinner.acs");
+    for (line, title) in [("wsim(", "Run"), ("Dinner :=", "Explore")] {
+        let answer = client.click("dinner.acs", line, title);
+        let view = client.command("simulation.start", answer["simulate"].clone());
+        assert_eq!(view["status"], "deadlock", "{answer}");
+        let mut trace: Vec<String> = serde_json::from_value(view["trace"].clone()).unwrap();
+        trace.sort();
+        assert_eq!(trace, ["tau(take(0))", "tau(take(1))", "tau(take(2))"]);
+        assert!(view["waiting"].to_string().contains("take"), "{view}");
+    }
+}
+
+#[test]
+fn a_value_that_does_not_fit_is_refused_and_the_run_is_kept() {
+    let mut client = relay();
+    let view = start(&mut client, "tick . Relay");
+    let view = step(&mut client, &view, "tick");
+    assert_eq!(menu(&view), ["accept(?n)"]);
+    assert_eq!(view["menu"][0]["open"][0]["sort"], "NUMBER");
+    for values in [json!(["nonsense"]), json!([]), json!(["zero", "zero"])] {
+        let argument = json!({"simulation": view["simulation"], "choice": 0, "values": values});
+        client.refused_command("simulation.step", argument);
+    }
+    let values = json!({"choice": 0, "values": ["plus(zero, next(zero))"]});
+    let view = act(&mut client, &view, "step", values);
+    assert_eq!(view["trace"], json!(["tick", "accept(next(zero))"]));
+    let places = view["menu"][0]["locations"].as_array().unwrap().iter();
+    let atoms: Vec<_> = places.map(|it| excerpt(RELAY, &it["range"])).collect();
+    assert_eq!(atoms, ["send(n)", "receive(n)"]);
+    assert_eq!(view["menu"][0]["hidden"], "pass(next(zero))");
+}
+
+#[test]
+fn a_simulation_starts_on_unsaved_text_and_keeps_it_until_replayed() {
+    let mut client = relay();
+    client.replace("Relay.psf", "(tick + deliver", "(accept(zero) + deliver");
+    let view = start(&mut client, "Clock");
+    client.replace("Relay.psf", "accept(zero)", "send(zero)");
+    let view = step(&mut client, &view, "tick");
+    assert_eq!(menu(&view)[0], "accept(zero)");
+    let view = act(&mut client, &view, "replay", json!({}));
+    assert_eq!(
+        (menu(&view)[0], &view["trace"]),
+        ("send(zero)", &json!(["tick"]))
+    );
+
+    client.replace("Relay.psf", "send(zero) + deliver", "broken(");
+    client.refused_command(
+        "simulation.replay",
+        json!({"simulation": view["simulation"]}),
+    );
+    assert_eq!(
+        menu(&act(&mut client, &view, "view", json!({})))[0],
+        "send(zero)"
+    );
+}
+
+#[test]
+fn a_random_run_is_repeated_by_its_seed_and_can_be_walked_back() {
+    let mut client = relay();
+    let view = start(&mut client, "Crowd");
+    let first = act(&mut client, &view, "random", json!({"steps": 30}));
+    assert_eq!(
+        act(&mut client, &view, "jump", json!({"step": 7}))["position"],
+        7
+    );
+    assert_eq!(act(&mut client, &view, "redo", json!({}))["position"], 8);
+    assert_eq!(
+        act(&mut client, &view, "reset", json!({}))["trace"],
+        json!([])
+    );
+    let again = json!({"steps": 30, "seed": first["seed"]});
+    assert_eq!(
+        act(&mut client, &view, "random", again)["trace"],
+        first["trace"]
+    );
+}
+
+#[test]
+fn a_breakpoint_halts_a_run_whose_trace_is_saved_and_loaded() {
+    let mut client = relay();
+    let view = start(&mut client, "Clock");
+    act(
+        &mut client,
+        &view,
+        "configure",
+        json!({"breakpoints": ["deliver"]}),
+    );
+    let halted = act(
+        &mut client,
+        &view,
+        "random",
+        json!({"steps": 1000, "seed": 1}),
+    );
+    let trace = halted["trace"].as_array().unwrap();
+    assert_eq!(trace.last().unwrap(), "deliver(next(next(zero)))");
+    assert!(halted["stopped"].as_str().unwrap().contains("deliver"));
+
+    let path = client.path("run.trace");
+    act(&mut client, &view, "save", json!({"path": path}));
+    let from_file = json!({"uri": client.uri("Relay.psf"), "traceFile": path});
+    assert_eq!(
+        client.command("simulation.start", from_file)["trace"],
+        halted["trace"]
+    );
+}
+
+#[test]
+fn the_initial_process_has_a_lens() {
+    let mut client = Client::start(&[("switch.mcrl", SWITCH)]);
+    client.open("switch.mcrl");
+    let view = client.click("switch.mcrl", "init", "Simulate");
+    assert_eq!(menu(&step(&mut client, &view, "show(T)")), ["show(F)"]);
+}
+
+#[test]
+fn a_client_without_a_plug_in_steps_through_questions() {
+    let mut client = relay();
+    client.click("Relay.psf", "Relay =", "Simulate");
+    assert!(client.pick("accept(?n)").contains("at the start"));
+    assert!(client.pick("zero").contains("choose a value for n"));
+    assert!(client.pick("Undo").contains("after accept(zero)"));
+    assert!(client.pick("Stop").contains("at the start"));
+
+    client.click("Relay.psf", "Jam =", "Explore");
+    assert!(
+        client
+            .pick("Open the trace in the simulator")
+            .contains("deadlock")
+    );
+    assert!(client.pick("Stop").contains("deliver(zero): deadlock"));
+}
+
+#[test]
+fn abandoned_simulations_make_room_and_one_in_use_stays() {
+    let mut client = relay();
+    let (used, abandoned) = (start(&mut client, "Clock"), start(&mut client, "Clock"));
+    for _ in 0..40 {
+        start(&mut client, "Clock");
+        act(&mut client, &used, "view", json!({}));
+    }
+    assert_eq!(act(&mut client, &used, "stop", json!({})), Value::Null);
+    for view in [used, abandoned] {
+        let argument = json!({"simulation": view["simulation"]});
+        let error = client.refused_command("simulation.undo", argument);
+        assert_eq!(error["data"]["code"], "unknown-session");
+    }
+}

@@ -1,0 +1,155 @@
+//! The commands that give one answer, and the assertions.
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, excerpt};
+use crate::specifications::{NUMBERS, RELAY, SWITCH, relay};
+
+#[track_caller]
+fn run(client: &mut Client, name: &str, mut argument: Value) -> Value {
+    argument["uri"] = json!(client.uri("Relay.psf"));
+    client.command(name, argument)
+}
+
+#[test]
+fn rewriting_uses_the_unsaved_text_of_an_import() {
+    let mut client = relay();
+    let request = json!({"term": "plus(next(zero), next(zero))", "trace": true});
+    let answer = run(&mut client, "rewrite", request.clone());
+    assert_eq!(answer["normalForm"], "next(next(zero))");
+    let equation = &answer["trace"][0]["location"];
+    assert_eq!(equation["uri"], client.uri("Numbers.psf"));
+    assert!(excerpt(NUMBERS, &equation["range"]).contains("plus(m, next(n))"));
+
+    client.open("Numbers.psf");
+    client.replace("Numbers.psf", "plus(m, zero) = m", "plus(m, zero) = zero");
+    assert_eq!(
+        run(&mut client, "rewrite", request)["normalForm"],
+        "next(zero)"
+    );
+}
+
+#[test]
+fn exploring_counts_and_reduces() {
+    let mut client = relay();
+    let answer = run(&mut client, "explore", json!({"process": "Jam"}));
+    assert_eq!([&answer["states"], &answer["deadlocks"]], [4, 1]);
+    assert_eq!(
+        answer["deadlockTrace"],
+        json!(["tick", "pass(zero)", "deliver(zero)"])
+    );
+    let request = json!({"process": "skip . Clock", "reduce": "branching"});
+    assert_eq!(run(&mut client, "explore", request)["states"], 2);
+}
+
+#[test]
+fn a_limit_is_an_error_and_never_an_answer() {
+    let mut client = relay();
+    let settings = json!({"settings": {"procalg": {"maxStates": 50}}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    let request = json!({"uri": client.uri("Relay.psf"), "process": "Endless"});
+    assert_eq!(
+        client.refused_command("explore", request)["data"]["kind"],
+        "limit"
+    );
+}
+
+#[test]
+fn the_trace_of_a_comparison_or_a_query_opens_in_the_simulator() {
+    let mut client = relay();
+    let comparison = json!({"left": "Jam", "right": "Clock", "equivalence": "trace-inclusion"});
+    let path = json!({"process": "Jam", "path": "tick; pass(zero)"});
+    for (name, request, holds) in [("compare", comparison, false), ("query", path, true)] {
+        let answer = run(&mut client, name, request);
+        assert_eq!(answer["holds"], holds);
+        let view = client.command("simulation.start", answer["simulate"].clone());
+        assert_eq!(view["trace"], json!(["tick", "pass(zero)"]));
+    }
+    let formula = json!({"process": "Clock", "formula": "[true*]<true>true"});
+    assert_eq!(run(&mut client, "query", formula)["holds"], true);
+}
+
+#[test]
+fn each_state_of_a_graph_opens_in_the_simulator() {
+    let mut client = relay();
+    let graph = run(&mut client, "graph", json!({"process": "Jam"}));
+    let statuses =
+        graph["nodes"].as_array().unwrap().iter().map(|node| {
+            client.command("simulation.start", node["replay"].clone())["status"].take()
+        });
+    assert_eq!(
+        Vec::from_iter(statuses),
+        ["running", "running", "running", "deadlock"]
+    );
+}
+
+#[test]
+fn the_lens_of_a_sort_lists_its_elements() {
+    let mut client = Client::start(&[("switch.mcrl", SWITCH)]);
+    client.open("switch.mcrl");
+    let answer = client.click("switch.mcrl", "sort Bool", "Elements");
+    assert_eq!(answer["sorts"]["Bool"]["elements"], json!(["T", "F"]));
+    let shown = client.receive_method("window/showMessage");
+    assert_eq!(shown["params"]["message"], answer["message"]);
+}
+
+#[test]
+fn an_assertion_shows_its_last_result_until_the_text_changes() {
+    let mut client = relay();
+    client.click("Relay.psf", "@deadlock-free Clock", "Run");
+    client.click("Relay.psf", "@deadlock-free Jam", "Run");
+    let errors = client.await_errors("Relay.psf", &["assertion-failed"]);
+    assert!(excerpt(RELAY, &errors[0]["range"]).contains("@deadlock-free Jam"));
+    client.lens("Relay.psf", "@deadlock-free Clock", "✓");
+    client.lens("Relay.psf", "@deadlock-free Jam", "✗");
+    let view = client.click("Relay.psf", "@deadlock-free Jam", "Show trace");
+    assert_eq!(view["status"], "deadlock");
+
+    client.replace("Relay.psf", "tick . send(zero)", "Clock");
+    client.await_errors("Relay.psf", &[]);
+    client.lens(
+        "Relay.psf",
+        "@deadlock-free Jam",
+        "failed before the last edit",
+    );
+}
+
+#[test]
+fn saving_runs_the_assertions() {
+    let mut client = relay();
+    client.notify("textDocument/didSave", client.document("Relay.psf"));
+    client.await_errors("Relay.psf", &["assertion-failed"]);
+}
+
+#[test]
+fn the_assertions_processes_and_imports_are_listed() {
+    let mut client = relay();
+    let column = |list: &Value, key: &str| -> Vec<Value> {
+        let entries = list.as_array().unwrap().iter();
+        entries.map(|entry| entry[key].clone()).collect()
+    };
+    let all = client.command("assertions", json!({}));
+    let texts = ["@deadlock-free Jam", "@deadlock-free Clock"];
+    assert_eq!(column(&all["assertions"], "text"), texts);
+    let verdict = client.command("assertion.run", all["assertions"][1].clone());
+    assert_eq!(verdict["holds"], true);
+    let processes = run(&mut client, "processes", json!({}));
+    assert!(column(&processes["processes"], "name").contains(&json!("Count")));
+    let imports = run(&mut client, "imports", json!({}));
+    assert_eq!(column(&imports["nodes"], "name"), ["Relay", "Numbers"]);
+    assert_eq!(imports["edges"], json!([{"from": 0, "to": 1}]));
+}
+
+#[test]
+fn a_command_on_a_faulty_text_names_the_place_of_the_fault() {
+    let mut client = relay();
+    client.replace("Relay.psf", "Count(zero)", "Count(nought)");
+    let request = json!({"uri": client.uri("Relay.psf"), "process": "Clock"});
+    let error = client.refused_command("explore", request);
+    assert!(
+        error["message"].as_str().unwrap().contains("nought"),
+        "{error}"
+    );
+    let range = &error["data"]["location"]["range"];
+    assert_eq!(excerpt(client.text("Relay.psf"), range), "nought");
+}
