@@ -226,6 +226,16 @@ fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == '\u{1a}'
 }
 
+/// The column, counted from 0, after a character that stands in `column`.
+pub(crate) fn next_column(column: usize, character: char) -> usize {
+    const TAB_WIDTH: usize = 8;
+    match character {
+        '\n' | '\r' => 0,
+        '\t' => column + TAB_WIDTH - column % TAB_WIDTH,
+        _ => column + 1,
+    }
+}
+
 /// The length of the text up to the end of its first line.
 pub(crate) fn line_length(text: &str) -> usize {
     text.find(['\n', '\r']).unwrap_or(text.len())

@@ -10,6 +10,7 @@ mod acs;
 mod assertions;
 pub mod ast;
 mod error;
+mod format;
 mod grammar;
 mod kind;
 mod language;
@@ -22,6 +23,7 @@ mod xp;
 
 pub use assertions::{Assertion, AssertionKind, Part, assertions};
 pub use error::{ErrorKind, Fix, SyntaxError};
+pub use format::{format, format_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
 pub use language::Language;
 pub use lexer::tokenize;

@@ -3,7 +3,7 @@
 use rowan::TextRange;
 
 use crate::SyntaxKind::{self, *};
-use crate::lexer::Token;
+use crate::lexer::{Token, next_column};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Word {
@@ -16,8 +16,6 @@ pub(crate) struct Word {
     pub closer: Option<u32>,
 }
 
-const TAB_WIDTH: u32 = 8;
-
 /// Drops the trivia from `tokens`, and adds a last word of the kind [`EOF`].
 pub(super) fn words(text: &str, tokens: &[Token]) -> Vec<Word> {
     let mut words = Vec::with_capacity(tokens.len() / 2 + 1);
@@ -29,17 +27,14 @@ pub(super) fn words(text: &str, tokens: &[Token]) -> Vec<Word> {
                 range: token.range,
                 is_faulty: token.is_faulty,
                 starts_line,
-                column,
+                column: column as u32,
                 closer: None,
             });
             starts_line = false;
         }
         for character in text[token.range].chars() {
-            match character {
-                '\n' | '\r' => (column, starts_line) = (0, true),
-                '\t' => column += TAB_WIDTH - column % TAB_WIDTH,
-                _ => column += 1,
-            }
+            column = next_column(column, character);
+            starts_line |= column == 0;
         }
     }
     match_brackets(&mut words);

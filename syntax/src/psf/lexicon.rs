@@ -51,7 +51,8 @@ fn comment(text: &str) -> usize {
     }
     // A rule of hyphens is one comment, whether or not their number is a multiple of four.
     let hyphens = run_length(&body[length..], |rest| rest[0] == b'-');
-    match body.get(length + hyphens) {
+    let after = &body[length + hyphens..];
+    match after.iter().find(|byte| !b" \t".contains(byte)) {
         None | Some(b'\n' | b'\r') => 2 + length + hyphens,
         Some(_) => 2 + length + 2,
     }
