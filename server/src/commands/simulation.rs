@@ -119,9 +119,10 @@ struct Text(Flat);
 
 impl Start {
     pub(super) fn along(process: Option<&str>, trace: &[String], bounds: &Bounds) -> Self {
+        let steps = trace.iter().filter(|label| *label != "Terminate");
         Self {
             process: process.map(str::to_owned),
-            trace: trace.to_vec(),
+            trace: steps.cloned().collect(),
             bounds: Bounds {
                 values: bounds.values.clone(),
                 ..Bounds::default()
@@ -158,12 +159,11 @@ impl Session {
         let named_in_file = file.as_ref().and_then(|file| file.process.clone());
         let process = start.process.clone().or(named_in_file);
         let mut session = Self::new(flat, process, start.bounds.clone(), control)?;
-        let route = session.route_of(&start.trace, start.weak, start.ending())?;
         if let Some(file) = file {
             session.follow(&file.route)?;
         }
         if !session.fell_short() {
-            session.follow(&route)?;
+            session.follow_labels(&start.trace, start.weak, start.ending())?;
         }
         Ok(session)
     }
@@ -183,9 +183,7 @@ impl Session {
         let position = self.simulation.past().len();
         match action {
             Action::Step { choice, values } => self.simulation.step(*choice, values, &self.text),
-            Action::Follow { trace, weak } => {
-                self.follow(&self.route_of(trace, *weak, Ending::Anywhere)?)
-            }
+            Action::Follow { trace, weak } => self.follow_labels(trace, *weak, Ending::Anywhere),
             Action::Undo if position == 0 => self.note("there is nothing to undo"),
             Action::Undo => self.simulation.jump(position - 1),
             Action::Redo if self.simulation.future().is_empty() => {
@@ -247,18 +245,25 @@ impl Session {
         Ok(())
     }
 
-    /// A label that the user gives must be one of the specification.
-    fn route_of(&self, trace: &[String], weak: bool, ending: Ending) -> Outcome<Route> {
-        for label in trace {
-            self.text.label(label).map_err(|failure| {
-                Failure::input(failure.code, format!("in the label `{label}`: {failure}"))
-            })?;
-        }
-        Ok(Route {
-            waypoints: trace.iter().map(Waypoint::labelled).collect(),
+    /// A label that no run goes on with is an error if it is none of the specification.
+    fn follow_labels(&mut self, labels: &[String], weak: bool, ending: Ending) -> Outcome<()> {
+        let position = self.simulation.past().len();
+        self.follow(&Route {
+            waypoints: labels.iter().map(Waypoint::labelled).collect(),
             gaps: if weak { Gaps::Silent } else { Gaps::None },
             ending,
-        })
+        })?;
+        let passed = self.report.shortfall.as_ref().map(|it| it.waypoints);
+        let Some(missed) = passed.map(|passed| &labels[passed]) else {
+            return Ok(());
+        };
+        let Err(failure) = self.text.label(missed) else {
+            return Ok(());
+        };
+        self.report = Report::default();
+        self.simulation.jump(position)?;
+        let message = format!("in the label `{missed}`: {failure}");
+        Err(Failure::input(failure.code, message))
     }
 
     fn follow(&mut self, route: &Route) -> Outcome<()> {

@@ -1,5 +1,7 @@
 //! A simulation as text.
 
+use std::sync::Arc;
+
 use super::chart;
 use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, print, say};
 use crate::commands::counted;
@@ -148,8 +150,8 @@ fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mu
 }
 
 /// `before` steps come before these, and `last` is the highest number that is shown with them.
-fn step_lines(steps: &[StepView], before: usize, last: usize) -> String {
-    let width = label_width(steps.iter());
+fn step_lines(steps: &[Arc<StepView>], before: usize, last: usize) -> String {
+    let width = label_width(steps.iter().map(Arc::as_ref));
     let digits = last.to_string().len() + 2;
     let mut text = String::new();
     for (number, step) in (before + 1..).zip(steps) {

@@ -1,10 +1,13 @@
 //! All that a terminal or an editor shows of a simulation.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use procalg_process::simulator::{Entry, ItemKind, Simulation, Taken, Watch};
 use procalg_process::{ComponentId, Fate, Status, Step};
 use procalg_spec::{Control, Outcome};
-use serde::Serialize;
+use rustc_hash::FxHashMap;
+use serde::{Serialize, Serializer};
 
 use super::Session;
 use crate::commands::Place;
@@ -19,9 +22,11 @@ pub struct View {
     pub position: usize,
     pub menu: Vec<MenuEntry>,
     /// One for each label of `trace`.
-    pub steps: Vec<StepView>,
+    #[serde(serialize_with = "serialize_shared")]
+    pub steps: Vec<Arc<StepView>>,
     /// The steps that were undone.
-    pub future: Vec<StepView>,
+    #[serde(serialize_with = "serialize_shared")]
+    pub future: Vec<Arc<StepView>>,
     /// The columns of a sequence chart.
     pub lifelines: Vec<Lifeline>,
     pub components: Component,
@@ -127,7 +132,7 @@ impl Session {
             places: Places::new(simulation.spec()),
         };
         let (past, watch) = (simulation.past(), &simulation.watch);
-        let menu = simulation.menu().steps.iter().zip(entries);
+        let menu = simulation.menu().iter().zip(entries);
         Ok(View {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
@@ -142,9 +147,9 @@ impl Session {
             lifelines: viewer.lifelines(&inspection.tree),
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
             waiting: inspection.waiting,
-            breakpoints: watch.breakpoints().to_vec(),
+            breakpoints: watch.breakpoints(),
             mode: watch.mode.name(),
-            traced: watch.traced().to_vec(),
+            traced: watch.traced(),
             items: viewer.items(),
             seed: self.seed,
             stopped: self.stopped(),
@@ -162,8 +167,16 @@ impl Session {
 }
 
 impl Viewer<'_> {
-    fn history(&self, steps: &[Taken], control: &Control) -> Outcome<Vec<StepView>> {
-        let view = |taken: &Taken| control.check().map(|()| self.step(&taken.step));
+    /// A long run takes the same few steps again and again, and they share their views.
+    fn history(&self, steps: &[Taken], control: &Control) -> Outcome<Vec<Arc<StepView>>> {
+        let mut known = FxHashMap::default();
+        let view = |taken: &Taken| {
+            control.check()?;
+            let view = known.entry(Arc::as_ptr(&taken.step));
+            Ok(Arc::clone(
+                view.or_insert_with(|| Arc::new(self.step(&taken.step))),
+            ))
+        };
         steps.iter().map(view).collect()
     }
 
@@ -271,7 +284,7 @@ impl Viewer<'_> {
 
     /// The guards and arguments that enable no step because they cannot be evaluated.
     fn evaluation_notes(&self) -> Vec<String> {
-        let notes = self.simulation.menu().notes.iter();
+        let notes = self.simulation.notes().iter();
         let notes = notes.map(
             |note| match note.span.and_then(|span| self.places.of(span)) {
                 Some(place) => format!("no step at line {}: {note}", place.line),
@@ -280,6 +293,10 @@ impl Viewer<'_> {
         );
         notes.collect()
     }
+}
+
+fn serialize_shared<S: Serializer>(steps: &[Arc<StepView>], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(steps.iter().map(Arc::as_ref))
 }
 
 fn id(component: ComponentId) -> String {

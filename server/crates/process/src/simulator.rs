@@ -1,0 +1,294 @@
+//! One run of a process, which a person steers: by hand, at random, or along a trace.
+//!
+//! The run is a list of steps and a position in it. States are shared terms, so going back and
+//! forth copies nothing.
+
+mod entries;
+mod inspection;
+mod route;
+mod search;
+mod trace_file;
+mod walk;
+mod watch;
+
+use std::sync::Arc;
+
+use procalg_spec::{Control, Failure, Label, Outcome, ProcessId, SortId, Specification, Term};
+use rustc_hash::FxHashMap;
+
+use crate::{Bounds, ComponentId, State, Step, Stepper};
+
+pub use entries::Entry;
+pub use inspection::Inspection;
+pub use route::{Ending, Followed, Gaps, Route, Waypoint};
+pub use trace_file::TraceFile;
+pub use walk::{Halt, Walk, Weighting};
+pub use watch::{BreakMode, Item, ItemKind, Watch};
+
+/// How many steps the remembered menus may hold together.
+const MAX_REMEMBERED_STEPS: usize = 50_000;
+
+/// Reads what a person types. Only the front end knows the language.
+pub trait Reader {
+    fn label(&self, text: &str) -> Outcome<Label>;
+    fn value(&self, text: &str, sort: SortId) -> Outcome<Term>;
+}
+
+/// A failure of any method leaves the run as it was.
+pub struct Simulation {
+    pub watch: Watch,
+    stepper: Stepper,
+    control: Control,
+    start: State,
+    history: Vec<Taken>,
+    /// How many steps of the history are in force. The rest were undone.
+    position: usize,
+    prospect: Arc<Prospect>,
+    /// The prospects of recent states, and the number of steps in them.
+    remembered: (FxHashMap<State, Arc<Prospect>>, usize),
+    /// The last random run was halted here by a breakpoint, so the next one may pass.
+    is_at_breakpoint: bool,
+}
+
+/// A step of the run. It is never open.
+#[derive(Clone)]
+pub struct Taken {
+    pub step: Arc<Step>,
+    /// The name and the value of each variable that was open.
+    values: Vec<(String, String)>,
+    target: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RunStatus {
+    Running,
+    Terminated,
+    Deadlock,
+}
+
+/// The menu of a state, with steps that the history can share.
+struct Prospect {
+    steps: Vec<Arc<Step>>,
+    terminates: bool,
+    notes: Vec<Failure>,
+}
+
+impl Simulation {
+    pub fn new(
+        spec: Arc<Specification>,
+        process: ProcessId,
+        bounds: &Bounds,
+        control: &Control,
+    ) -> Outcome<Self> {
+        let mut stepper = Stepper::new(spec, bounds, control.clone())?;
+        let start = stepper.start(process)?;
+        Ok(Self {
+            watch: Watch::default(),
+            prospect: Prospect::of(start, &mut stepper)?,
+            stepper,
+            control: control.clone(),
+            start,
+            history: Vec::new(),
+            position: 0,
+            remembered: Default::default(),
+            is_at_breakpoint: false,
+        })
+    }
+
+    pub fn spec(&self) -> &Arc<Specification> {
+        self.stepper.spec()
+    }
+
+    /// For the work from now on.
+    pub fn set_control(&mut self, control: &Control) {
+        self.stepper.set_control(control.clone());
+        self.control = control.clone();
+    }
+
+    pub fn menu(&self) -> &[Arc<Step>] {
+        &self.prospect.steps
+    }
+
+    /// The evaluation errors that keep steps off the menu.
+    pub fn notes(&self) -> &[Failure] {
+        &self.prospect.notes
+    }
+
+    pub fn status(&self) -> RunStatus {
+        self.prospect.status()
+    }
+
+    pub fn past(&self) -> &[Taken] {
+        &self.history[..self.position]
+    }
+
+    /// The steps that were undone.
+    pub fn future(&self) -> &[Taken] {
+        &self.history[self.position..]
+    }
+
+    pub fn state_text(&self) -> String {
+        self.stepper.state_text(self.state())
+    }
+
+    pub fn component_name(&self, component: ComponentId) -> String {
+        self.stepper.component_name(component)
+    }
+
+    /// Takes an entry of the menu, with one value for each of its open variables.
+    pub fn step(&mut self, choice: usize, values: &[String], reader: &dyn Reader) -> Outcome<()> {
+        let Some(step) = self.menu().get(choice).cloned() else {
+            let message = match self.menu().len() {
+                0 => "there is no step to take".to_owned(),
+                1 => "there is no such step; the menu has one entry".to_owned(),
+                count => format!("there is no such step; the menu has {count} entries"),
+            };
+            return Err(Failure::input("no-such-step", message));
+        };
+        let taken = self.take(step, values, reader)?;
+        self.extend(vec![taken])
+    }
+
+    /// Goes to the state after this many steps, backwards or forwards.
+    pub fn jump(&mut self, position: usize) -> Outcome<()> {
+        if position > self.history.len() {
+            let last = self.history.len();
+            let message = format!("there is no step {position}; the run ends at {last}");
+            return Err(Failure::input("no-such-step", message));
+        }
+        self.prospect = self.prospect_of(self.state_at(position))?;
+        self.position = position;
+        self.is_at_breakpoint = false;
+        Ok(())
+    }
+
+    fn state(&self) -> State {
+        self.state_at(self.position)
+    }
+
+    fn state_at(&self, position: usize) -> State {
+        let last = self.history[..position].last();
+        last.map_or(self.start, |taken| taken.target)
+    }
+
+    /// Goes on from the current state.
+    fn extend(&mut self, steps: Vec<Taken>) -> Outcome<()> {
+        if let Some(last) = steps.last() {
+            let prospect = self.prospect_of(last.target)?;
+            self.advance(steps, prospect);
+        }
+        Ok(())
+    }
+
+    /// What was undone can still be redone if these steps are the first of it.
+    fn advance(&mut self, steps: Vec<Taken>, prospect: Arc<Prospect>) {
+        let count = steps.len();
+        let mut pairs = steps.iter().zip(self.future());
+        if count > self.future().len() || !pairs.all(|(new, old)| new.repeats(old)) {
+            self.history.truncate(self.position);
+            self.history.extend(steps);
+        }
+        self.position += count;
+        self.prospect = prospect;
+        self.is_at_breakpoint = false;
+    }
+
+    fn prospect_of(&mut self, state: State) -> Outcome<Arc<Prospect>> {
+        if let Some(known) = self.remembered.0.get(&state) {
+            return Ok(Arc::clone(known));
+        }
+        let prospect = Prospect::of(state, &mut self.stepper)?;
+        if self.remembered.1 > MAX_REMEMBERED_STEPS {
+            self.remembered = Default::default();
+        }
+        self.remembered.0.insert(state, Arc::clone(&prospect));
+        self.remembered.1 += prospect.steps.len() + 1;
+        Ok(prospect)
+    }
+
+    fn take(&mut self, step: Arc<Step>, values: &[String], reader: &dyn Reader) -> Outcome<Taken> {
+        if values.len() != step.open.len() {
+            return Err(self.wrong_values(&step));
+        }
+        if values.is_empty() {
+            return self.take_closed(step);
+        }
+        let typed = values.iter().zip(&step.open);
+        let terms = typed.map(|(text, variable)| reader.value(text, variable.sort));
+        let filled = self
+            .stepper
+            .fill(&step, &terms.collect::<Outcome<Vec<_>>>()?)?;
+        self.take_filled(&step, filled, values.to_vec())
+    }
+
+    fn take_closed(&mut self, step: Arc<Step>) -> Outcome<Taken> {
+        Ok(Taken {
+            target: self.stepper.target(&step)?,
+            values: Vec::new(),
+            step,
+        })
+    }
+
+    fn take_filled(&mut self, open: &Step, filled: Step, values: Vec<String>) -> Outcome<Taken> {
+        let names = open.open.iter().map(|variable| variable.name.to_string());
+        Ok(Taken {
+            values: names.zip(values).collect(),
+            ..self.take_closed(Arc::new(filled))?
+        })
+    }
+
+    fn wrong_values(&self, step: &Step) -> Failure {
+        let names = step.open.iter().map(|it| format!("`{}`", it.name));
+        let message = match names.collect::<Vec<_>>().join(", ") {
+            names if names.is_empty() => format!("`{}` takes no values", step.label),
+            names if step.open.len() == 1 => format!("`{}` needs a value for {names}", step.label),
+            names => format!("`{}` needs a value for each of {names}", step.label),
+        };
+        Failure::input("value-refused", message)
+    }
+}
+
+impl Taken {
+    fn repeats(&self, other: &Self) -> bool {
+        let (one, two) = (&self.step, &other.step);
+        self.target == other.target && one.label == two.label && one.atoms == two.atoms
+    }
+}
+
+impl RunStatus {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Terminated => "terminated",
+            Self::Deadlock => "deadlock",
+        }
+    }
+}
+
+impl Prospect {
+    fn of(state: State, stepper: &mut Stepper) -> Outcome<Arc<Self>> {
+        let menu = stepper.menu(state)?;
+        Ok(Arc::new(Self {
+            steps: menu.steps.into_iter().map(Arc::new).collect(),
+            terminates: menu.terminates,
+            notes: menu.notes,
+        }))
+    }
+
+    fn status(&self) -> RunStatus {
+        match (self.steps.is_empty(), self.terminates) {
+            (false, _) => RunStatus::Running,
+            (true, true) => RunStatus::Terminated,
+            (true, false) => RunStatus::Deadlock,
+        }
+    }
+}
+
+/// `None` if the specification went wrong or a limit was reached. For remarks that a run can do
+/// without.
+fn if_possible<T>(result: Outcome<T>) -> Outcome<Option<T>> {
+    match result {
+        Err(failure) if failure.kind == procalg_spec::FailureKind::Cancelled => Err(failure),
+        result => Ok(result.ok()),
+    }
+}

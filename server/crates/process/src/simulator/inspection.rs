@@ -1,0 +1,106 @@
+//! A look inside the current state: its components, which of them changed, and who waits for what.
+
+use indexmap::IndexSet;
+use procalg_spec::Outcome;
+use rustc_hash::FxHashSet;
+
+use super::{RunStatus, Simulation};
+use crate::{AtomStatus, ComponentId, State, Status};
+
+/// The longest list in a sentence.
+const MAX_LISTED: usize = 4;
+
+pub struct Inspection {
+    pub tree: Status,
+    /// The components that took part in the last step, or that it started.
+    pub changed: Vec<ComponentId>,
+    /// At a deadlock, a sentence for each component that has not ended.
+    pub waiting: Vec<String>,
+}
+
+impl Simulation {
+    pub fn inspect(&mut self) -> Outcome<Inspection> {
+        let tree = self.stepper.status(self.state())?;
+        let waiting = match self.status() {
+            RunStatus::Deadlock => waiting(&tree),
+            _ => Vec::new(),
+        };
+        Ok(Inspection {
+            changed: self.changed(&tree)?,
+            tree,
+            waiting,
+        })
+    }
+
+    fn changed(&mut self, tree: &Status) -> Outcome<Vec<ComponentId>> {
+        let Some(last) = self.past().last().map(|taken| taken.step.clone()) else {
+            return Ok(Vec::new());
+        };
+        let earlier = self.stepper.status(self.state_at(self.position - 1))?;
+        let kept = leaves(&earlier).map(|node| (node.component, node.state));
+        let kept: FxHashSet<_> = kept.collect();
+        let changed = leaves(tree).filter_map(|node| {
+            let id = node.component?;
+            let took_part = last.atoms.iter().any(|atom| atom.component == id);
+            (took_part || !kept.contains(&(Some(id), node.state))).then_some(id)
+        });
+        Ok(changed.collect())
+    }
+}
+
+/// Parents first, and from left to right.
+pub(super) fn nodes(tree: &Status) -> impl Iterator<Item = &Status> {
+    let mut pending = vec![tree];
+    std::iter::from_fn(move || {
+        let node = pending.pop()?;
+        pending.extend(node.children.iter().rev());
+        Some(node)
+    })
+}
+
+fn leaves(tree: &Status) -> impl Iterator<Item = &Status> {
+    nodes(tree).filter(|node| node.children.is_empty())
+}
+
+fn waiting(tree: &Status) -> Vec<String> {
+    let stuck = leaves(tree).filter(|node| node.state != State::DONE);
+    stuck.map(|node| sentence(node, tree)).collect()
+}
+
+fn sentence(node: &Status, tree: &Status) -> String {
+    let name = &node.name;
+    if node.atoms.is_empty() {
+        return format!("{name} can do nothing");
+    }
+    let wanted = listed(node.atoms.iter().map(|atom| atom.label.clone()), "or");
+    let partners = node.atoms.iter().flat_map(|atom| &atom.partners);
+    let partners: IndexSet<_> = partners.map(String::as_str).collect();
+    if partners.is_empty() {
+        return format!("{name} waits to do {wanted}, which is blocked and has no partner");
+    }
+    let needed = listed(partners.iter().map(|it| it.to_string()), "or");
+    let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
+    let offered = others.flat_map(|other| &other.atoms);
+    let near = offered.filter(|atom| partners.contains(action_name(atom)));
+    match listed(near.map(|atom| atom.label.clone()), "and") {
+        near if near.is_empty() => format!("{name} waits to do {wanted}, but none offers {needed}"),
+        near => format!("{name} waits to do {wanted}, but the others offer only {near}"),
+    }
+}
+
+fn action_name(atom: &AtomStatus) -> &str {
+    atom.label.split('(').next().unwrap_or_default()
+}
+
+/// Such as `a, b or c`, with each item once.
+fn listed(items: impl Iterator<Item = String>, conjunction: &str) -> String {
+    let mut items = Vec::from_iter(items.collect::<IndexSet<_>>());
+    if items.len() > MAX_LISTED {
+        let rest = items.split_off(MAX_LISTED - 1);
+        items.push(format!("{} more", rest.len()));
+    }
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
+        only => only.unwrap_or_default(),
+    }
+}
