@@ -20,9 +20,16 @@ pub enum Incoming {
     /// A message with its header, which tower-lsp is sure to decode.
     Message {
         frame: Vec<u8>,
-        is_shutdown: bool,
+        stage: Option<Stage>,
     },
     Exit,
+}
+
+/// What a message means for the life of the server.
+pub enum Stage {
+    /// The client has this process id.
+    Started(u64),
+    ShutDown,
 }
 
 /// The next message, or `None` at the end of the input.
@@ -84,9 +91,15 @@ fn classify(body: &[u8]) -> Incoming {
     if method == Some("exit") {
         return Incoming::Exit;
     }
-    let is_shutdown = method == Some("shutdown");
+    let stage = match method {
+        Some("initialize") => message["params"]["processId"].as_u64().map(Stage::Started),
+        Some("shutdown") => Some(Stage::ShutDown),
+        _ => None,
+    };
     // tower-lsp refuses `null` and `{}` as the parameters of a method that has none.
-    if is_shutdown && let Some(fields) = message.as_object_mut() {
+    if let Some(Stage::ShutDown) = stage
+        && let Some(fields) = message.as_object_mut()
+    {
         fields.remove("params");
     }
     let checked = if message.get("method").is_some() {
@@ -95,7 +108,7 @@ fn classify(body: &[u8]) -> Incoming {
         serde_json::from_value::<Response>(message).and_then(|it| serde_json::to_vec(&it))
     };
     match checked {
-        Ok(body) => framed(&body, is_shutdown),
+        Ok(body) => framed(&body, stage),
         Err(error) => {
             let reason = format!("the message is no JSON-RPC 2.0 request or response: {error}");
             malformed(id.unwrap_or(Id::Null), ErrorCode::InvalidRequest, reason)
@@ -110,11 +123,11 @@ fn malformed(id: Id, code: ErrorCode, reason: String) -> Incoming {
         data: None,
     };
     let request = json!({"jsonrpc": "2.0", "id": id, "method": MALFORMED, "params": error});
-    framed(request.to_string().as_bytes(), false)
+    framed(request.to_string().as_bytes(), None)
 }
 
-fn framed(body: &[u8], is_shutdown: bool) -> Incoming {
+fn framed(body: &[u8], stage: Option<Stage>) -> Incoming {
     let mut frame = format!("Content-Length: {}\r\n\r\n", body.len()).into_bytes();
     frame.extend_from_slice(body);
-    Incoming::Message { frame, is_shutdown }
+    Incoming::Message { frame, stage }
 }

@@ -140,3 +140,25 @@ impl Drop for InterruptOnDrop {
 fn catch<T>(work: impl FnOnce() -> T) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).map_err(|panic| errors::from_panic(&*panic))
 }
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp::LspService;
+
+    use super::super::handlers::Handlers;
+    use super::*;
+
+    #[tokio::test]
+    async fn a_request_that_panics_gets_an_error_and_the_next_is_answered() {
+        let mut outbox = None;
+        let _service = LspService::new(|client| {
+            outbox = Some(Outbox::new(client.clone()));
+            Handlers::new(client)
+        });
+        let worker = Worker::start(outbox.unwrap());
+        let error = worker.read::<(), _>(|_| panic!("out of order")).await;
+        assert!(error.unwrap_err().message.ends_with("out of order"));
+        worker.write(|_| panic!("out of order"));
+        assert_eq!(worker.read(|it| Ok(it.documents.len())).await, Ok(0));
+    }
+}

@@ -10,8 +10,7 @@ export const normalFormScheme = "procalg-normal-form";
 
 export function isSpecification(document: vscode.TextDocument): boolean {
   return (
-    specificationLanguages.includes(document.languageId) &&
-    schemes.includes(document.uri.scheme)
+    specificationLanguages.includes(document.languageId) && schemes.includes(document.uri.scheme)
   );
 }
 
