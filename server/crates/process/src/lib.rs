@@ -4,10 +4,12 @@
 //! on demand to the tools of `procalg_lts`, and the [`Explorer`] lists them all, fast.
 
 mod component;
+mod explorer;
 mod filter;
 mod menu;
 mod offer;
 mod program;
+pub mod simulator;
 mod space;
 mod state;
 mod status;
@@ -15,6 +17,7 @@ mod stepper;
 mod table;
 
 pub use component::ComponentId;
+pub use explorer::{Explorer, Summary, default_memory_limit};
 pub use menu::{Atom, Candidate, Menu, OpenVariable, Step, Unfolding};
 pub use space::StateSpace;
 pub use state::State;

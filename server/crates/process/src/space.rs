@@ -5,7 +5,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_lts::{ActionKey, LabelId, Labels, PathSystem, StateId, System, Wanted};
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, Control, Label, Outcome, ProcessId, Specification, Term, VariableId};
+use procalg_spec::{
+    ActionId, Control, Failure, Label, Outcome, ProcessId, Specification, Term, VariableId,
+};
 use rustc_hash::FxHashMap;
 
 use crate::offer::{Instance, Move, Offer};
@@ -38,9 +40,42 @@ impl LabelTable {
         let id = self.ids.entry((action, offer.arguments.clone()));
         *id.or_insert_with(|| self.labels.intern(&stepper.offer_text(offer)))
     }
+
+    pub(crate) fn bytes(&self) -> usize {
+        /// Roughly what a label takes, with its text and its entries in both tables.
+        const LABEL_BYTES: usize = 160;
+        self.ids.len() * LABEL_BYTES
+    }
 }
 
 impl Stepper {
+    /// Hands over the label and the target of each step, and tells whether the state can terminate.
+    pub(crate) fn closed_steps(
+        &mut self,
+        state: State,
+        labels: &mut LabelTable,
+        mut take: impl FnMut(LabelId, State),
+    ) -> Outcome<bool> {
+        let mut moves = Vec::new();
+        let terminates = self.expand(state, &mut moves)?;
+        for each in moves {
+            let at = |failure: Failure| failure.at(each.span);
+            if each.offer.is_closed(&self.rewriter) {
+                let target = self.arrive(&each.residual, &[], &[]).map_err(at)?;
+                take(labels.id(self, &each.offer), target);
+                continue;
+            }
+            for case in self
+                .closed_cases(Instance::of(each.offer.clone()))
+                .map_err(at)?
+            {
+                let target = self.arrive(&each.residual, &each.offer.carried, &case.values);
+                take(labels.id(self, &case.offer), target.map_err(at)?);
+            }
+        }
+        Ok(terminates)
+    }
+
     /// The steps of an instance as a state space has them. What was hidden is forgotten, so that
     /// its values need not be listed. An open step is an error.
     pub(crate) fn closed_cases(&mut self, mut instance: Instance) -> Outcome<Vec<Instance>> {
@@ -87,19 +122,15 @@ impl StateSpace {
         })
     }
 
-    /// The moves of a state, and whether it can terminate.
-    fn expand(&mut self, state: StateId) -> Outcome<(Vec<Move>, bool)> {
-        let mut moves = Vec::new();
-        let terminates = match self.states[state] {
-            Some(state) => self.stepper.expand(state, &mut moves)?,
-            None => false,
-        };
-        Ok((moves, terminates))
+    /// The process expression of a state.
+    pub fn state_text(&self, state: StateId) -> String {
+        self.stepper
+            .state_text(self.states[state].unwrap_or(State::DONE))
     }
 
     /// The closed steps of an instance of a move.
     fn take(&mut self, general: &Move, instance: Instance) -> Outcome<Vec<(Offer, StateId)>> {
-        let at = |failure: procalg_spec::Failure| failure.at(general.span);
+        let at = |failure: Failure| failure.at(general.span);
         let mut steps = Vec::new();
         for case in self.stepper.closed_cases(instance).map_err(at)? {
             let target =
@@ -154,13 +185,15 @@ impl System for StateSpace {
     }
 
     fn successors(&mut self, state: StateId, steps: &mut Vec<procalg_lts::Step>) -> Outcome<()> {
-        let (moves, terminates) = self.expand(state)?;
-        for each in &moves {
-            for (offer, target) in self.take(each, Instance::of(each.offer.clone()))? {
-                let label = self.labels.id(&self.stepper, &offer);
+        let Some(state) = self.states[state] else {
+            return Ok(());
+        };
+        let terminates = self
+            .stepper
+            .closed_steps(state, &mut self.labels, |label, target| {
+                let target = self.states.intern(Some(target));
                 steps.push(procalg_lts::Step { label, target });
-            }
-        }
+            })?;
         if terminates {
             steps.push(procalg_lts::Step {
                 label: LabelId::TERMINATE,
@@ -223,7 +256,10 @@ impl PathSystem for StateSpace {
     }
 
     fn is_stuck(&mut self, state: StateId) -> Outcome<bool> {
-        for each in &self.expand(state)?.0 {
+        let Some(state) = self.states[state] else {
+            return Ok(true);
+        };
+        for each in &self.stepper.expansion(state)?.moves {
             if self
                 .stepper
                 .is_possible(each)

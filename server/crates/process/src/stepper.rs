@@ -35,6 +35,7 @@ use crate::state::{Node, State, States, Values};
 use crate::with_stack;
 use calls::Recursion;
 use communication::Communications;
+pub(crate) use communication::{Partner, Rule};
 use sets::Sets;
 
 /// The most operators and calls that may stand between a state and one of its first atoms.

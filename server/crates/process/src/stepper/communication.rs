@@ -18,13 +18,13 @@ pub(crate) struct Communications {
     pub is_associative: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Partner {
     pub action: ActionId,
     pub rule: Rule,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     /// For equal arguments, which the result takes too.
     Equal { result: ActionId, is_silent: bool },
@@ -164,6 +164,26 @@ impl Stepper {
         let differ = |(&a, &b)| a != b && self.are_closed(&[a, b]);
         matches!(rule, Rule::Equal { .. })
             && (left.len() != right.len() || left.iter().zip(right).any(differ))
+    }
+
+    /// The pairs of ranks of arguments, of an offer with `arity` arguments and of its partner, that a
+    /// rule requires to be equal; and the arity of the partner.
+    pub(crate) fn equated_arguments(
+        &self,
+        rule: Rule,
+        arity: usize,
+    ) -> (Vec<(usize, usize)>, usize) {
+        let Rule::Pattern { rank, side } = rule else {
+            return ((0..arity).map(|it| (it, it)).collect(), arity);
+        };
+        let Communication::Pattern { partners, .. } = &self.spec.communications[rank] else {
+            unreachable!("only patterns have pattern rules")
+        };
+        let (own, other) = (&partners[1 - side].arguments, &partners[side].arguments);
+        let pairs = own.iter().enumerate().filter_map(|(rank, argument)| {
+            Some((rank, other.iter().position(|it| it == argument)?))
+        });
+        (pairs.collect(), other.len())
     }
 
     fn apply_pattern(

@@ -1,0 +1,143 @@
+//! Lists all states of a process, on all cores.
+//!
+//! A state is a few words, its *key*. [`Successors`] gives the keys that follow a key, the
+//! [`store`] numbers them, and the [`search`] goes through them level by level. A process whose
+//! top is a tree of merges is a [`network`] of components, whose steps are cached and combined by
+//! a [`product`]; any other is stepped as a [`whole`].
+
+mod batch;
+mod network;
+mod on_demand;
+mod product;
+mod routes;
+mod search;
+mod sink;
+mod skeleton;
+mod store;
+mod whole;
+
+use std::io::{Seek, Write};
+use std::sync::Arc;
+
+use procalg_lts::{Budget, Equivalence, Lts, System};
+use procalg_spec::{Outcome, ProcessId, Specification};
+
+use crate::state::State;
+use crate::stepper::{Bounds, Purpose, Stepper};
+use batch::Successors;
+use network::Network;
+use on_demand::OnDemand;
+use product::Product;
+use sink::{AutSink, LtsSink, Sink};
+use skeleton::Skeleton;
+use whole::Whole;
+
+/// A process, and how far to explore it.
+#[derive(Clone)]
+pub struct Explorer {
+    pub spec: Arc<Specification>,
+    /// It has no parameters.
+    pub process: ProcessId,
+    pub bounds: Bounds,
+    pub budget: Budget,
+    /// 0 for one on each core.
+    pub threads: usize,
+}
+
+/// The size of a state space, and its deadlocks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Summary {
+    pub states: u64,
+    pub transitions: u64,
+    pub deadlocks: u64,
+    /// A shortest trace to a deadlock.
+    pub deadlock_trace: Option<Vec<String>>,
+}
+
+/// More threads than this would only wait for each other.
+const MAX_THREADS: usize = 256;
+
+impl Explorer {
+    /// Keeps no transitions.
+    pub fn count(&self) -> Outcome<Summary> {
+        Ok(self.search(None)?.0)
+    }
+
+    /// Writes the transitions as they are found.
+    pub fn write_aut(&self, out: impl Write + Seek + Send) -> Outcome<Summary> {
+        let mut sink = AutSink::new(out)?;
+        let (summary, _) = self.search(Some(&mut sink))?;
+        sink.finish(summary.states as usize)?;
+        Ok(summary)
+    }
+
+    pub fn lts(&self) -> Outcome<Lts> {
+        let mut sink = LtsSink::default();
+        let (summary, labels) = self.search(Some(&mut sink))?;
+        Ok(sink.finish(summary.states as usize, labels))
+    }
+
+    /// The smallest state space that is equivalent to that of the process.
+    pub fn reduced(&self, equivalence: Equivalence) -> Outcome<Lts> {
+        procalg_lts::reduce(self.lts()?, equivalence, &self.budget)
+    }
+
+    /// The states, made when they are asked for. Unlike those of a
+    /// [`StateSpace`](crate::StateSpace) they have no text, and come much faster.
+    pub fn system(&self) -> Outcome<Box<dyn System>> {
+        Ok(Box::new(OnDemand::new(self.successors()?, &self.budget)))
+    }
+
+    fn search(&self, sink: Option<&mut dyn Sink>) -> Outcome<(Summary, procalg_lts::Labels)> {
+        let threads = match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
+        let threads = threads.min(MAX_THREADS);
+        search::search(self.successors()?, threads, &self.budget, sink)
+    }
+
+    fn start(&self) -> Outcome<(Stepper, State)> {
+        let (spec, control) = (Arc::clone(&self.spec), self.budget.control.clone());
+        let mut stepper = Stepper::with_purpose(spec, &self.bounds, control, Purpose::Exploration)?;
+        let initial = stepper.start(self.process)?;
+        Ok((stepper, initial))
+    }
+
+    fn successors(&self) -> Outcome<Box<dyn Successors>> {
+        let (stepper, initial) = self.start()?;
+        Ok(match Skeleton::of(&stepper, initial) {
+            Some((skeleton, components)) => {
+                Box::new(Product::new(Network::new(stepper, skeleton, &components)))
+            }
+            None => Box::new(Whole::new(stepper, initial)),
+        })
+    }
+}
+
+impl Summary {
+    pub fn of(lts: &Lts) -> Self {
+        let deadlocks = lts.deadlocks();
+        Self {
+            states: lts.state_count() as u64,
+            transitions: lts.transition_count() as u64,
+            deadlocks: deadlocks.count as u64,
+            deadlock_trace: deadlocks.trace,
+        }
+    }
+}
+
+/// In bytes: most of the memory that the machine, or the container, has free.
+pub fn default_memory_limit() -> usize {
+    /// For a system that does not tell.
+    const ASSUMED: u64 = 4 << 30;
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    let mut free = Some(system.available_memory())
+        .filter(|&it| it > 0)
+        .unwrap_or(ASSUMED);
+    if let Some(group) = system.cgroup_limits() {
+        free = free.min(group.total_memory.saturating_sub(group.rss));
+    }
+    usize::try_from(free / 3 * 2).unwrap_or(usize::MAX)
+}

@@ -1,0 +1,376 @@
+//! One thread's copy of what the [`Network`] knows, in flat arrays.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use procalg_lts::LabelId;
+use procalg_spec::Failure;
+use rustc_hash::FxHashMap;
+
+use crate::explorer::batch::Halt;
+use crate::explorer::network::{Bit, LocalId, MoveId, Network};
+use crate::explorer::routes::{Address, PortId, SignalId, ValuesId};
+
+/// What the threads of a search share.
+pub(super) struct Shared {
+    pub network: Mutex<Network>,
+    /// An estimate of the memory of the network and of all caches.
+    pub bytes: AtomicUsize,
+}
+
+pub(super) struct Cache {
+    pub shared: Arc<Shared>,
+    /// The number of words in a key, and in each of the `changes`.
+    pub width: usize,
+    /// Some entry [is optional](Entry::is_optional).
+    pub has_optional: bool,
+    /// The steps that a component takes alone: a label, and an index into `changes`.
+    pub solos: Vec<(LabelId, u32)>,
+    pub ports: Vec<Port>,
+    /// The steps of communications: a label, and the values for the move of each member.
+    pub exits: Vec<u32>,
+    /// The bits that moves flip.
+    pub changes: Vec<u64>,
+    /// For each topic, the time at which it was last posted under.
+    pub latest: Vec<u64>,
+    /// The revision of the routes that `ports` was made for.
+    revision: usize,
+    bits: Vec<Bit>,
+    entries: Vec<Vec<Option<Entry>>>,
+    moves: Vec<CachedMove>,
+    joints: FxHashMap<u64, Joint>,
+    /// For a move and the values that it carries, an index into `changes`.
+    carrying: FxHashMap<u64, u32>,
+    misses: usize,
+}
+
+/// The moves of a state of a component.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub solos: Run,
+    pub ports: Run,
+    pub terminates: bool,
+    /// It can both terminate and move.
+    pub is_optional: bool,
+}
+
+/// What comes of the meeting of two ports.
+#[derive(Clone, Copy)]
+pub(super) struct Joint {
+    pub exits: Run,
+    pub ports: Run,
+}
+
+pub(super) struct Port {
+    pub address: Address,
+    /// For a port of a component.
+    pub party: Party,
+}
+
+/// A range of indices into one of the arrays.
+#[derive(Clone, Copy)]
+pub(super) struct Run(u32, u32);
+
+/// The moves that take part in an offer: one move, or a range of a list of members.
+#[derive(Clone, Copy)]
+pub(super) struct Party {
+    first: u32,
+    /// 0 for one move.
+    count: u32,
+}
+
+struct CachedMove {
+    id: MoveId,
+    component: u32,
+    /// An index into `changes`, once it is known, unless the move carries values.
+    change: Option<u32>,
+}
+
+/// The estimate of the memory is renewed after this many misses.
+const MISSES_PER_ESTIMATE: usize = 64;
+/// The most steps that rule Com2 may make of those of a state.
+const MAX_DISCARDING_STEPS: usize = 4_000_000;
+
+impl Shared {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Network> {
+        // A thread that has panicked ends the whole search.
+        self.network.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Cache {
+    pub(super) fn new(shared: Arc<Shared>, components: usize) -> Self {
+        let network = shared.lock();
+        let (width, revision) = (network.width(), network.routes.revision);
+        drop(network);
+        Self {
+            shared,
+            width,
+            has_optional: false,
+            solos: Vec::new(),
+            ports: Vec::new(),
+            exits: Vec::new(),
+            changes: Vec::new(),
+            latest: Vec::new(),
+            revision,
+            bits: Vec::new(),
+            entries: vec![Vec::new(); components],
+            moves: Vec::new(),
+            joints: FxHashMap::default(),
+            carrying: FxHashMap::default(),
+            misses: 0,
+        }
+    }
+
+    /// Starts afresh if the width of keys, or the topics, have changed.
+    pub(super) fn refresh(&mut self) {
+        if !self.is_current(&self.shared.lock()) {
+            *self = Self::new(Arc::clone(&self.shared), self.entries.len());
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn bit(&mut self, position: usize) -> Result<Bit, Halt> {
+        match self.bits.get(position - 1) {
+            Some(&bit) => Ok(bit),
+            None => self.fetch(|this, _| Ok(this.bits[position - 1])),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&mut self, component: usize, local: u32) -> Result<Entry, Halt> {
+        match self.entries[component].get(local as usize) {
+            Some(&Some(entry)) => Ok(entry),
+            _ => self.fetch(|this, network| this.add_entry(network, component, local)),
+        }
+    }
+
+    /// `member` is a move that takes part.
+    #[inline(always)]
+    pub(super) fn joint(&mut self, pair: (PortId, PortId), member: u32) -> Result<Joint, Halt> {
+        let key = both(pair.0.raw(), pair.1.raw());
+        match self.joints.get(&key) {
+            Some(&joint) => Ok(joint),
+            None => self.fetch(|this, network| {
+                let signal = network.joint(pair, this.moves[member as usize].id)?;
+                let joint = this.add_joint(network, signal);
+                this.joints.insert(key, joint);
+                Ok(joint)
+            }),
+        }
+    }
+
+    /// Where in `changes` the effect of a move with these values is.
+    #[inline(always)]
+    pub(super) fn change(&mut self, member: u32, values: u32) -> Result<u32, Halt> {
+        let known = self.moves[member as usize].change;
+        match known.or_else(|| self.carrying.get(&both(member, values)).copied()) {
+            Some(change) => Ok(change),
+            None => self.fetch(|this, network| {
+                let id = this.moves[member as usize].id;
+                let change = this.add_change(network, id, ValuesId::from_raw(values))?;
+                if network.carries_values(id) {
+                    this.carrying.insert(both(member, values), change);
+                } else {
+                    this.moves[member as usize].change = Some(change);
+                }
+                Ok(change)
+            }),
+        }
+    }
+
+    pub(super) fn component_of(&self, member: u32) -> usize {
+        self.moves[member as usize].component as usize
+    }
+
+    /// The positions of the bits of these components.
+    pub(super) fn positions(&self, components: Range<usize>) -> impl Iterator<Item = u32> {
+        let bits = self.bits.iter().zip(1..);
+        bits.filter(move |it| components.contains(&(it.0.component as usize)))
+            .map(|it| it.1)
+    }
+
+    pub(super) fn require_room(&self, steps: usize) -> Result<(), Halt> {
+        if steps <= MAX_DISCARDING_STEPS {
+            return Ok(());
+        }
+        let message = format!(
+            "a state has more than {MAX_DISCARDING_STEPS} steps, since each may discard any of the \
+             components that can terminate"
+        );
+        Err(Failure::limit("element-limit", message).into())
+    }
+
+    fn is_current(&self, network: &Network) -> bool {
+        (self.width, self.revision) == (network.width(), network.routes.revision)
+    }
+
+    /// Whatever `work` has added is void if the cache turns out to be stale.
+    #[cold]
+    #[inline(never)]
+    fn fetch<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut Network) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let shared = Arc::clone(&self.shared);
+        let mut network = shared.lock();
+        self.bits
+            .extend_from_slice(&network.bits[self.bits.len()..]);
+        let result = work(self, &mut network)?;
+        if !self.is_current(&network) {
+            return Err(Halt::Stale);
+        }
+        self.latest.resize(network.routes.topic_count(), 0);
+        if self.misses.is_multiple_of(MISSES_PER_ESTIMATE) {
+            let caches = Arc::strong_count(&shared) - 1;
+            shared
+                .bytes
+                .store(network.bytes() + caches * self.bytes(), Ordering::Relaxed);
+        }
+        self.misses += 1;
+        Ok(result)
+    }
+
+    fn add_entry(
+        &mut self,
+        network: &mut Network,
+        index: usize,
+        local: u32,
+    ) -> Result<Entry, Halt> {
+        let expansion = network.expansion(index, LocalId::from_raw(local))?;
+        let (solos, ports) = (self.solos.len(), self.ports.len());
+        for id in expansion.moves.clone().map(MoveId::new) {
+            let signal = network.moves[id].signal;
+            for exit in 0..network.routes.route(signal).exits.len() {
+                let exit = &network.routes.route(signal).exits[exit];
+                let (label, values) = (exit.label, exit.values[0]);
+                let change = self.add_change(network, id, values)?;
+                self.solos.push((label, change));
+            }
+            if !network.routes.route(signal).ports.is_empty() {
+                self.add_ports(network, signal, self.moves.len() as u32);
+                self.moves.push(CachedMove {
+                    id,
+                    component: index as u32,
+                    change: None,
+                });
+            }
+        }
+        let entry = Entry {
+            solos: Run::since(solos, &self.solos),
+            ports: Run::since(ports, &self.ports),
+            terminates: expansion.terminates,
+            is_optional: expansion.terminates && !expansion.moves.is_empty(),
+        };
+        self.has_optional |= entry.is_optional;
+        let entries = &mut self.entries[index];
+        entries.resize(entries.len().max(local as usize + 1), None);
+        entries[local as usize] = Some(entry);
+        Ok(entry)
+    }
+
+    fn add_joint(&mut self, network: &mut Network, signal: Option<SignalId>) -> Joint {
+        let (exits, ports) = (self.exits.len(), self.ports.len());
+        if let Some(signal) = signal {
+            for exit in &network.routes.route(signal).exits {
+                self.exits.push(exit.label.raw());
+                self.exits.extend(exit.values.iter().map(|it| it.raw()));
+            }
+            self.add_ports(network, signal, 0);
+        }
+        Joint {
+            exits: Run::since(exits, &self.exits),
+            ports: Run::since(ports, &self.ports),
+        }
+    }
+
+    fn add_ports(&mut self, network: &mut Network, signal: SignalId, member: u32) {
+        for rank in 0..network.routes.route(signal).ports.len() {
+            let port = network.routes.route(signal).ports[rank];
+            self.ports.push(Port {
+                address: network.routes.address(&network.skeleton, port),
+                party: Party {
+                    first: member,
+                    count: 0,
+                },
+            });
+        }
+    }
+
+    fn add_change(
+        &mut self,
+        network: &mut Network,
+        id: MoveId,
+        values: ValuesId,
+    ) -> Result<u32, Halt> {
+        let flips = network.flips(id, values)?;
+        if network.width() != self.width {
+            return Err(Halt::Stale);
+        }
+        let start = self.changes.len();
+        self.changes.resize(start + self.width, 0);
+        flip(&mut self.changes[start..], flips);
+        Ok(start as u32)
+    }
+
+    fn bytes(&self) -> usize {
+        let entries = self.entries.iter().map(|it| size_of_val(&it[..]));
+        entries.sum::<usize>()
+            + size_of_val(&self.solos[..])
+            + size_of_val(&self.ports[..])
+            + size_of_val(&self.exits[..])
+            + size_of_val(&self.changes[..])
+            + size_of_val(&self.latest[..])
+            + size_of_val(&self.moves[..])
+            + self.joints.capacity() * size_of::<(u64, Joint)>()
+            + self.carrying.capacity() * size_of::<(u64, u32)>()
+    }
+}
+
+impl Run {
+    /// What was added to `array` since it had `start` elements.
+    fn since<T>(start: usize, array: &[T]) -> Self {
+        Self(start as u32, array.len() as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn indices(self) -> Range<usize> {
+        self.0 as usize..self.1 as usize
+    }
+}
+
+impl Party {
+    /// Lists the moves of both at the end of `members`.
+    #[inline(always)]
+    pub(super) fn join(left: Self, right: Self, members: &mut Vec<u32>) -> Self {
+        let first = members.len() as u32;
+        for party in [left, right] {
+            match party.count {
+                0 => members.push(party.first),
+                _ => members.extend_from_within(party.members()),
+            }
+        }
+        Self {
+            first,
+            count: members.len() as u32 - first,
+        }
+    }
+
+    /// For a party that [`Self::join`] has made.
+    #[inline(always)]
+    pub(super) fn members(self) -> Range<usize> {
+        self.first as usize..(self.first + self.count) as usize
+    }
+}
+
+pub(super) fn flip(key: &mut [u64], positions: impl IntoIterator<Item = u32>) {
+    for position in positions {
+        key[position as usize / 64] ^= 1 << (position % 64);
+    }
+}
+
+#[inline(always)]
+fn both(first: u32, second: u32) -> u64 {
+    u64::from(first) << 32 | u64::from(second)
+}

@@ -1,0 +1,287 @@
+//! Breadth-first search, one level at a time.
+//!
+//! States are numbered as they are found, so a level is a range of numbers, and the store is also
+//! the queue. Threads take chunks of the range. Since no level starts before the last has ended,
+//! the counts and the length of a shortest trace are the same for any number of threads.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
+
+use procalg_lts::{Budget, LabelId, Labels};
+use procalg_spec::{Failure, Outcome, Progress};
+
+use super::Summary;
+use super::batch::{Batch, Halt, Successors, TERMINATED};
+use super::sink::{Delivery, Rows, Sink};
+use super::store::{Scratch, Store};
+
+const PHASE: &str = "exploring";
+/// The number of states that a thread takes at once.
+const CHUNK: usize = 256;
+/// A batch is looked up once it has this many steps.
+const BATCH_STEPS: usize = 768;
+/// A level gets a thread for each so many states.
+const STATES_PER_THREAD: usize = 2 * CHUNK;
+/// The stepper and the rewriter grow their stacks themselves, from this size.
+const STACK_BYTES: usize = 8 << 20;
+
+/// The store, and what limits it.
+pub(super) struct Visited {
+    store: RwLock<Store>,
+    budget: Budget,
+    threads: usize,
+}
+
+/// One thread's means to turn states into numbered steps.
+pub(super) struct Worker {
+    pub successors: Box<dyn Successors>,
+    pub batch: Batch,
+    scratch: Scratch,
+    key: Vec<u64>,
+    transitions: u64,
+    deadlocks: u64,
+    /// The deadlock with the lowest number, which no other is nearer than.
+    first_deadlock: Option<usize>,
+}
+
+struct Search<'a> {
+    visited: Visited,
+    delivery: Option<Delivery<'a>>,
+    failure: OnceLock<Failure>,
+}
+
+/// Gives the transitions to the sink, in order of their sources.
+pub(super) fn search(
+    successors: Box<dyn Successors>,
+    threads: usize,
+    budget: &Budget,
+    sink: Option<&mut dyn Sink>,
+) -> Outcome<(Summary, Labels)> {
+    let search = Search {
+        visited: Visited::new(&*successors, budget, threads),
+        delivery: sink.map(|sink| Delivery::new(sink)),
+        failure: OnceLock::new(),
+    };
+    let mut workers = vec![Worker::new(successors)];
+    let (mut level, mut previous) = (0..1, 0);
+    while !level.is_empty() {
+        let mut wanted = threads.min(level.len() / STATES_PER_THREAD).max(1);
+        if wanted > 1 && !workers[0].successors.has_scaled(level.start - previous) {
+            wanted = 1;
+        }
+        if level.len() >= 2 * STATES_PER_THREAD {
+            previous = level.start;
+        }
+        while workers.len() < wanted
+            && let Some(fork) = workers[0].successors.fork()
+        {
+            workers.push(Worker::new(fork));
+        }
+        let available = wanted.min(workers.len());
+        search.level(level.clone(), &mut workers[..available])?;
+        level = level.end..search.visited.store().len();
+    }
+
+    let mut labels = Labels::default();
+    workers[0].successors.update_labels(&mut labels);
+    let deadlock = workers.iter().filter_map(|it| it.first_deadlock).min();
+    let trace = deadlock
+        .map(|state| workers[0].trace(&search.visited, state))
+        .transpose()?;
+    let summary = Summary {
+        states: level.end as u64,
+        transitions: workers.iter().map(|it| it.transitions).sum(),
+        deadlocks: workers.iter().map(|it| it.deadlocks).sum(),
+        deadlock_trace: trace.map(|it| it.iter().map(|&it| labels.text(it).to_owned()).collect()),
+    };
+    Ok((summary, labels))
+}
+
+impl Search<'_> {
+    fn level(&self, states: Range<usize>, workers: &mut [Worker]) -> Outcome<()> {
+        let next = AtomicUsize::new(states.start);
+        let work = |worker: &mut Worker| {
+            while let start = next.fetch_add(CHUNK, Relaxed)
+                && start < states.end
+                && self.failure.get().is_none()
+            {
+                if let Err(failure) = self.chunk(start..states.end.min(start + CHUNK), worker) {
+                    self.failure.get_or_init(|| failure);
+                }
+            }
+        };
+        match workers {
+            [] => {}
+            [only] => work(only),
+            [own, others @ ..] => std::thread::scope(|scope| {
+                for worker in others {
+                    // If the system has no thread to spare, the others do the work.
+                    let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+                    drop(builder.spawn_scoped(scope, || work(worker)));
+                }
+                work(own);
+            }),
+        }
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    fn chunk(&self, mut states: Range<usize>, worker: &mut Worker) -> Outcome<()> {
+        let mut rows = Rows::from(states.start);
+        let reports = states.start % (4 * CHUNK) < states.len();
+        while !states.is_empty() {
+            let kept = self.delivery.as_ref().map_or(0, Delivery::bytes);
+            worker.number_steps(&self.visited, states.clone(), kept)?;
+            worker.tally(&self.visited, states.start);
+            if self.delivery.is_some() {
+                rows.append(&worker.batch);
+            }
+            states.start += worker.batch.ends.len();
+        }
+        if let Some(delivery) = &self.delivery {
+            delivery.deliver(rows, &*worker.successors)?;
+        }
+        if reports {
+            let done = self.visited.store().len() as u64;
+            let progress = Progress {
+                phase: PHASE,
+                done,
+                total: None,
+                unit: "states",
+            };
+            self.visited.budget.control.report(progress)?;
+        }
+        Ok(())
+    }
+}
+
+impl Visited {
+    pub(super) fn new(successors: &dyn Successors, budget: &Budget, threads: usize) -> Self {
+        Self {
+            store: RwLock::new(Store::new(&successors.initial_key())),
+            budget: budget.clone(),
+            threads,
+        }
+    }
+
+    fn store(&self) -> RwLockReadGuard<'_, Store> {
+        // A thread that has panicked ends the whole search.
+        self.store.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `other_bytes` is the memory that is in use outside the store.
+    fn grow(&self, states: usize, width: usize, other_bytes: usize) -> Outcome<()> {
+        let mut store = self.store.write().unwrap_or_else(PoisonError::into_inner);
+        let (count, shape) = (store.len(), store.shape().holding(states, width));
+        if shape == store.shape() {
+            return Ok(());
+        }
+        self.budget
+            .spend(PHASE, count, shape.bytes(count) + other_bytes)?;
+        store.reshape(shape, self.threads, &self.budget.control)
+    }
+}
+
+impl Worker {
+    pub(super) fn new(successors: Box<dyn Successors>) -> Self {
+        Self {
+            successors,
+            batch: Batch::default(),
+            scratch: Scratch::default(),
+            key: Vec::new(),
+            transitions: 0,
+            deadlocks: 0,
+            first_deadlock: None,
+        }
+    }
+
+    /// Leaves in `batch` the steps of the first few of `states`, at least one.
+    pub(super) fn number_steps(
+        &mut self,
+        visited: &Visited,
+        states: Range<usize>,
+        kept_bytes: usize,
+    ) -> Outcome<()> {
+        loop {
+            let store = visited.store();
+            // A cancelled store may have lost its index.
+            visited.budget.control.check()?;
+            let (width, mut room) = (self.successors.width(), 0);
+            if width < store.shape().width {
+                self.successors.refresh();
+                continue;
+            }
+            if width == store.shape().width {
+                match self.fill_batch(&store, states.clone()) {
+                    Ok(()) => {}
+                    Err(Halt::Failed(failure)) => return Err(*failure),
+                    Err(Halt::Stale) => {
+                        self.successors.refresh();
+                        continue;
+                    }
+                }
+                match store.add(states.start, &mut self.batch, &mut self.scratch) {
+                    Err(needed) => room = needed,
+                    Ok(()) => {
+                        self.batch.drop_duplicates();
+                        let bytes = store.shape().bytes(store.len()) + self.successors.bytes();
+                        return visited.budget.spend(PHASE, store.len(), bytes + kept_bytes);
+                    }
+                }
+            }
+            drop(store);
+            visited.grow(room, width, self.successors.bytes() + kept_bytes)?;
+        }
+    }
+
+    fn fill_batch(&mut self, store: &Store, states: Range<usize>) -> Result<(), Halt> {
+        self.batch.clear();
+        self.key.resize(store.shape().width, 0);
+        for state in states {
+            store.read_key(state, &mut self.key);
+            if self.key[0] != TERMINATED {
+                self.successors.expand(&self.key, &mut self.batch)?;
+            }
+            self.batch.end_state();
+            if self.batch.steps.len() >= BATCH_STEPS {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts the batch, whose first state is `first`.
+    fn tally(&mut self, visited: &Visited, first: usize) {
+        self.transitions += self.batch.steps.len() as u64;
+        for (row, state) in self.batch.rows().zip(first..) {
+            if !row.is_empty() {
+                continue;
+            }
+            let mut word = [0];
+            visited.store().read_key(state, &mut word);
+            if word != [TERMINATED] {
+                self.deadlocks += 1;
+                self.first_deadlock.get_or_insert(state);
+            }
+        }
+    }
+
+    /// The labels of a shortest run to a state. Only its states are kept, so it is stepped again.
+    fn trace(&mut self, visited: &Visited, mut state: usize) -> Outcome<Vec<LabelId>> {
+        let mut labels = Vec::new();
+        while state != 0 {
+            let parent = visited.store().parent(state);
+            self.number_steps(visited, parent..parent + 1, 0)?;
+            let step = self
+                .batch
+                .steps
+                .iter()
+                .find(|it| it.target.index() == state);
+            labels.push(step.expect("a state is a successor of its parent").label);
+            state = parent;
+        }
+        labels.reverse();
+        Ok(labels)
+    }
+}

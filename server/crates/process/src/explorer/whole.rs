@@ -1,0 +1,60 @@
+//! The successors of a process that has no fixed components: each state goes to the stepper.
+
+use procalg_lts::Labels;
+
+use super::batch::{Batch, Halt, Successors, update_labels};
+use crate::space::LabelTable;
+use crate::state::State;
+use crate::stepper::Stepper;
+
+pub(super) struct Whole {
+    stepper: Stepper,
+    initial: State,
+    labels: LabelTable,
+}
+
+impl Whole {
+    pub(super) fn new(stepper: Stepper, initial: State) -> Self {
+        Self {
+            stepper,
+            initial,
+            labels: LabelTable::default(),
+        }
+    }
+}
+
+impl Successors for Whole {
+    fn width(&self) -> usize {
+        1
+    }
+
+    fn initial_key(&self) -> Vec<u64> {
+        vec![key_of(self.initial)]
+    }
+
+    fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt> {
+        let state = State::from_raw((key[0] >> 1) as u32);
+        let terminates = self
+            .stepper
+            .closed_steps(state, &mut self.labels, |label, target| {
+                batch.keys.push(key_of(target));
+                batch.add_step(label);
+            })?;
+        if terminates {
+            batch.add_termination(1);
+        }
+        Ok(())
+    }
+
+    fn update_labels(&self, labels: &mut Labels) {
+        update_labels(labels, &self.labels.labels);
+    }
+
+    fn bytes(&self) -> usize {
+        self.stepper.bytes() + self.labels.bytes()
+    }
+}
+
+fn key_of(state: State) -> u64 {
+    u64::from(state.raw()) << 1
+}
