@@ -27,7 +27,7 @@ pub use words::counted;
 /// The specification that commands run on. It holds no handle to the database, so long work on it
 /// blocks no edit.
 pub fn flatten(analysis: &Analysis, file: File, module: Option<&str>) -> Outcome<Flat> {
-    Ok(analysis
+    analysis
         .flatten(file, module)
-        .map_err(|refusal| refusal.failure)?)
+        .map_err(|refusal| refusal.failure)
 }

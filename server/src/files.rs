@@ -11,7 +11,7 @@ use std::path::Path;
 use procalg_spec::Failure;
 
 pub use find::{has_ending, is_specification, library_path, modules_in, specifications, walk};
-pub use read::{open, read};
+pub use read::{open, read, read_at_most};
 pub use write::{discard_unfinished, write, write_text};
 
 /// The failure for an operation such as "read" or "write" that the system refused.

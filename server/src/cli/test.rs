@@ -8,7 +8,7 @@ use procalg_syntax::Assertion;
 use serde::Serialize;
 
 use super::evidence::{Evidence, Witness};
-use super::options::{Limits, Modules};
+use super::options::{Bounds, Modules};
 use super::output::{BAD, BOLD, DIM, GOOD, NOTICE, say};
 use super::stop::Within;
 use super::workspace::Workspace;
@@ -32,7 +32,7 @@ pub struct Arguments {
     #[command(flatten)]
     evidence: Evidence,
     #[command(flatten)]
-    limits: Limits,
+    bounds: Bounds,
     #[command(flatten)]
     modules: Modules,
 }
@@ -102,7 +102,7 @@ impl Arguments {
         }
         let request = assertion::Request {
             text: text.clone(),
-            bounds: self.limits.request(),
+            bounds: self.bounds.request(),
         };
         let ran = workspace
             .flatten(file, found.module.as_deref())

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stop;
 use super::excerpt::{Excerpt, Report};
-use crate::commands::{Lines, check};
+use crate::commands::Lines;
 use crate::files;
 
 pub struct Workspace {
@@ -89,7 +89,7 @@ impl Workspace {
         self.analysis.flatten(file, module).map_err(|refusal| {
             let cause = refusal.place.and_then(|place| {
                 let mut all = self.analysis.diagnostics(place.file).iter();
-                let cause = all.find(|it| it.range == place.range && check::is_error(it))?;
+                let cause = all.find(|it| it.range == place.range && it.is_error())?;
                 Some(self.render(place.file, cause))
             });
             match cause {
@@ -114,7 +114,7 @@ impl Workspace {
             (excerpt(place.file, lines, place.range), message.as_str())
         });
         let report = Report {
-            level: if check::is_error(diagnostic) {
+            level: if diagnostic.is_error() {
                 Level::ERROR
             } else {
                 Level::WARNING
@@ -135,14 +135,10 @@ impl Workspace {
     }
 
     fn helps(&self, diagnostic: &Diagnostic) -> Vec<String> {
-        let fixes = diagnostic.fixes.iter().filter_map(|fix| match fix {
-            // A message that already names the replacement needs no help.
-            Fix::Replace { title, text, .. } if !diagnostic.message.contains(text.trim()) => {
-                Some(title.clone())
-            }
-            _ => None,
-        });
-        let mut helps: Vec<_> = fixes.collect();
+        // A message that already names the replacement needs no help.
+        let is_news = |fix: &&Fix| !diagnostic.message.contains(fix.replacement.trim());
+        let fixes = diagnostic.fixes.iter().filter(is_news);
+        let mut helps: Vec<_> = fixes.map(|fix| fix.title.clone()).collect();
         if diagnostic.code == "unresolved-module" {
             helps.extend(self.passed_over.iter().map(Failure::to_string));
         }

@@ -1,6 +1,6 @@
 //! The diagnostics of files.
 
-use procalg_analysis::{Analysis, Diagnostic, File, Severity};
+use procalg_analysis::{Analysis, Diagnostic, File};
 use procalg_spec::{Failure, Outcome};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -41,7 +41,7 @@ pub fn findings<'a>(analysis: &'a Analysis, files: &[File]) -> Vec<Findings<'a>>
     });
     let imported = imported_files(analysis, files).into_iter().map(|file| {
         let all = analysis.diagnostics(file).iter();
-        let diagnostics = all.filter(|found| is_error(found)).collect();
+        let diagnostics = all.filter(|found| found.is_error()).collect();
         Findings { file, diagnostics }
     });
     own.chain(imported).collect()
@@ -67,7 +67,7 @@ pub fn module_findings<'a>(
     let module_of = |found: &Diagnostic| analysis.module_at(file, found.range.start());
     let inside = all.filter(|found| module_of(found).as_deref() == Some(module));
     let diagnostics: Vec<_> = inside.collect();
-    let is_sound = !diagnostics.iter().any(|found| is_error(found));
+    let is_sound = !diagnostics.iter().any(|found| found.is_error());
     let mut findings = vec![Findings { file, diagnostics }];
     if is_sound && let Err(refusal) = analysis.flatten(file, Some(module)) {
         let place = refusal.place.ok_or(refusal.failure)?;
@@ -121,10 +121,6 @@ pub fn answer(
     }
 }
 
-pub fn is_error(diagnostic: &Diagnostic) -> bool {
-    diagnostic.severity == Severity::Error
-}
-
 fn entry(path: &str, lines: &Lines, diagnostic: &Diagnostic) -> Entry {
     let (line, column) = lines.line_and_column(diagnostic.range.start().into());
     let (end_line, end_column) = lines.line_and_column(diagnostic.range.end().into());
@@ -134,7 +130,7 @@ fn entry(path: &str, lines: &Lines, diagnostic: &Diagnostic) -> Entry {
         column,
         end_line,
         end_column,
-        severity: if is_error(diagnostic) {
+        severity: if diagnostic.is_error() {
             "error"
         } else {
             "warning"
@@ -160,19 +156,13 @@ fn unread_entry((path, failure): &(String, Failure)) -> Entry {
 /// The other files that `files` import from, directly or not.
 fn imported_files(analysis: &Analysis, files: &[File]) -> Vec<File> {
     let mut seen: FxHashSet<File> = files.iter().copied().collect();
-    if seen.len() == analysis.files().len() {
-        return Vec::new();
-    }
     let mut found = Vec::new();
     let mut pending = files.to_vec();
     while let Some(file) = pending.pop() {
-        for import in &analysis.index(file).imports {
-            let actuals = import.bindings.iter().map(|binding| binding.actual_module);
-            for module in actuals.chain([import.module]).flatten() {
-                if seen.insert(module.file) {
-                    found.push(module.file);
-                    pending.push(module.file);
-                }
+        for &imported in analysis.dependencies(file).iter() {
+            if seen.insert(imported) {
+                found.push(imported);
+                pending.push(imported);
             }
         }
     }

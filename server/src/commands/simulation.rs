@@ -24,6 +24,8 @@ use crate::files;
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
 
+const MAX_TRACE_BYTES: u64 = 512 << 20;
+
 /// What to simulate, and the run to begin with.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -382,5 +384,6 @@ impl Reader for Text {
 }
 
 fn read_trace(path: &Path) -> Outcome<TraceFile> {
-    TraceFile::parse(&files::read(path)?.text, &path.to_string_lossy())
+    let text = files::read_at_most(path, MAX_TRACE_BYTES)?.text;
+    TraceFile::parse(&text, &path.to_string_lossy())
 }

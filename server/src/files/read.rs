@@ -9,35 +9,35 @@ use procalg_spec::{Failure, Outcome};
 use super::encoding::{Encoding, decode};
 use super::{refusal, write};
 
-const MEGABYTE: u64 = 1 << 20;
-
-/// The size limit of a specification, term, trace or proof. State spaces have none.
-const MAX_TEXT_BYTES: u64 = 64 * MEGABYTE;
-
 #[derive(Debug)]
 pub struct Text {
     pub text: String,
     encoding: Encoding,
 }
 
+/// A specification, or another text that a person wrote.
 pub fn read(path: &Path) -> Outcome<Text> {
+    read_at_most(path, procalg_syntax::MAX_TEXT_LENGTH as u64)
+}
+
+pub fn read_at_most(path: &Path, max_bytes: u64) -> Outcome<Text> {
     let refused = |error| refusal("read", path, &error);
     let too_large = || {
-        let (path, limit) = (path.display(), MAX_TEXT_BYTES / MEGABYTE);
-        let message = format!("{path} is larger than the limit of {limit} MB; split it into files");
+        let (path, limit) = (path.display(), max_bytes >> 20);
+        let message = format!("{path} is larger than the limit of {limit} MiB");
         Failure::limit("limit", message)
     };
     let file = File::open(path).map_err(refused)?;
     let size = file.metadata().map_err(refused)?.len();
-    if size > MAX_TEXT_BYTES {
+    if size > max_bytes {
         return Err(too_large());
     }
     let mut bytes = Vec::new();
     let reserved = bytes.try_reserve_exact(size as usize + 1);
     reserved.map_err(|error| refused(error.into()))?;
     // A pipe or a device has no size, so the reading is bounded too.
-    let mut bounded = file.take(MAX_TEXT_BYTES + 1);
-    if bounded.read_to_end(&mut bytes).map_err(refused)? as u64 > MAX_TEXT_BYTES {
+    let mut bounded = file.take(max_bytes + 1);
+    if bounded.read_to_end(&mut bytes).map_err(refused)? as u64 > max_bytes {
         return Err(too_large());
     }
     decoded(bytes, path)
@@ -54,6 +54,10 @@ pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
         .map_err(refused)?;
     if start.is_ascii() && !start.contains(&0) {
         return Ok(Box::new(Cursor::new(start).chain(file)));
+    }
+    // Without a byte-order mark, zero bytes are refused before an endless stream is read.
+    if start.is_ascii() {
+        decoded(start.clone(), path)?;
     }
     file.read_to_end(&mut start).map_err(refused)?;
     Ok(Box::new(Cursor::new(decoded(start, path)?.text)))

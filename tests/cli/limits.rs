@@ -1,0 +1,77 @@
+//! Large inputs below the limits are answered, and those past one are refused as such.
+
+use crate::folder::Folder;
+
+const BOOL: &str = "sort Bool func T, F : -> Bool map not : Bool -> Bool rew not(T) = F not(F) = T";
+
+fn process(body: &str) -> Folder {
+    Folder::with("m.mcrl", &format!("{BOOL} act a b : Bool\nc init {body}"))
+}
+
+fn nested(open: &str, inner: &str, depth: usize) -> String {
+    format!("{}{inner}{}", open.repeat(depth), ")".repeat(depth))
+}
+
+#[track_caller]
+fn assert_refused(folder: &Folder, path: &str) {
+    let ran = folder.run(&format!("ulimit -v 4000000; procalg check {path} --json"));
+    assert!(ran.output.contains(r#""code":"limit""#), "{ran:?}");
+    assert_eq!(ran.code, 1);
+}
+
+#[test]
+fn a_hundred_thousand_summands() {
+    let answer = process(&vec!["c"; 100_000].join(" + ")).answer("explore m.mcrl");
+    assert_eq!(answer["states"], 3);
+}
+
+#[test]
+fn a_sequence_of_a_hundred_thousand_atoms() {
+    let answer = process(&vec!["c"; 100_000].join(" . ")).answer("explore m.mcrl");
+    assert_eq!(answer["states"], 100_002);
+}
+
+#[test]
+fn a_term_two_thousand_deep() {
+    let answer = process(&format!("b({})", nested("not(", "T", 2000))).answer("simulate m.mcrl");
+    assert_eq!(answer["menu"][0]["label"], "b(T)");
+}
+
+#[test]
+fn a_chain_of_three_thousand_imports() {
+    let first = "data module M0 begin exports begin sorts S functions c : -> S end end M0\n";
+    let next = |n: usize| format!("data module M{n} begin imports M{} end M{n}\n", n - 1);
+    let text = first.to_owned() + &(1..=3000).map(next).collect::<String>();
+    assert_eq!(
+        Folder::with("m.psf", &text).answer("rewrite m.psf c")["normalForm"],
+        "c"
+    );
+}
+
+#[test]
+fn nesting_past_the_limit() {
+    assert_refused(&process(&nested("(", "c", 1_000_000)), "m.mcrl");
+}
+
+#[test]
+fn a_file_past_the_limit() {
+    let folder = Folder::new();
+    let file = std::fs::File::create(folder.path("huge.psf")).unwrap();
+    file.set_len(8 << 30).unwrap();
+    assert_refused(&folder, "huge.psf");
+}
+
+#[test]
+fn module_instances_that_double_at_each_import() {
+    let mut text =
+        "data module M0 begin exports begin sorts S0 end functions h : -> S0 end M0\n".to_owned();
+    for n in 1..=40 {
+        let last = n - 1;
+        text += &format!(
+            "data module M{n} begin exports begin sorts S{n} end functions h{n} : S{last}a -> S{n}
+             imports M{last} {{ renamed by [S{last} -> S{last}a] }},
+                     M{last} {{ renamed by [S{last} -> S{last}b] }} end M{n}\n"
+        );
+    }
+    assert_refused(&Folder::with("m.psf", &text), "m.psf");
+}

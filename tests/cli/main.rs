@@ -1,0 +1,14 @@
+//! The command line, tried on the real binary.
+//!
+//! Most cases are transcripts: the manual's own examples, and the pages in `cases/`. The other
+//! modules hold what a transcript cannot show.
+
+mod docs;
+mod folder;
+mod help;
+#[cfg(unix)]
+mod interrupts;
+mod limits;
+mod random_runs;
+mod saved_files;
+mod transcript;
