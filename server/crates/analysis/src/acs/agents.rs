@@ -1,0 +1,201 @@
+//! The agents and operators of a file. Each is known by its name and its number of arguments.
+
+use index_vec::IndexVec;
+use procalg_spec::{Process, ProcessId, Specification, Visibility};
+use procalg_syntax::ast::{self, Fixity, Statement};
+use procalg_syntax::{SyntaxKind, TextRange};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::notes::{Meaning, Notes};
+use super::{VALUE, declaration, is_capitalised};
+use crate::diagnostic::nearest;
+use crate::{Diagnostic, Role};
+
+#[derive(Default)]
+pub(super) struct Agents {
+    /// They are the first processes of the specification.
+    pub all: IndexVec<ProcessId, Agent>,
+    by_name: FxHashMap<SmolStr, Vec<ProcessId>>,
+    /// The names that head a definition with a syntax error, whose arguments may be miscounted.
+    doubtful: FxHashSet<SmolStr>,
+}
+
+pub(super) struct Agent {
+    pub name: SmolStr,
+    pub parameters: Vec<Parameter>,
+    /// The name in its operator declaration, or else in its first head.
+    pub declaration: TextRange,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parameter {
+    Value,
+    /// The first `$X` that a head has in this place.
+    Process(TextRange),
+}
+
+impl Agents {
+    pub fn declare(file: &ast::SourceFile, spec: &mut Specification, notes: &mut Notes) -> Self {
+        let mut agents = Self::default();
+        let mut operators: FxHashMap<SmolStr, (ProcessId, TextRange)> = FxHashMap::default();
+        let mut defined = FxHashSet::default();
+        for statement in file.statements() {
+            match statement {
+                Statement::Definition(definition) => defined.extend(agents.define(&definition)),
+                Statement::Operator(operator) => {
+                    agents.declare_operator(&operator, &mut operators, notes)
+                }
+                Statement::Command(_) => {}
+            }
+        }
+        for (name, &(id, range)) in &operators {
+            agents.all[id].declaration = range;
+            if !defined.contains(&id) && !agents.doubtful.contains(name) {
+                let message =
+                    format!("the operator `{name}` has no definition, so it behaves as `STOP`");
+                notes.report(Diagnostic::warning("undefined-process", range, message));
+            }
+        }
+        spec.processes
+            .extend(agents.all.iter().map(|agent| Process {
+                declaration: declaration(
+                    &agent.name,
+                    Visibility::Exported,
+                    notes.span(agent.declaration),
+                ),
+                parameters: vec![VALUE; agent.parameters.len()],
+                definitions: Vec::new(),
+            }));
+        agents
+    }
+
+    fn define(&mut self, definition: &ast::Definition) -> Option<ProcessId> {
+        let head = definition.call()?;
+        let name = head.name().filter(|name| is_capitalised(&name.text()))?;
+        if definition.is_broken() {
+            self.doubtful.insert(name.text());
+        }
+        let id = self.find_or_add(name.text(), head.arguments().count(), name.range());
+        for (parameter, pattern) in self.all[id].parameters.iter_mut().zip(head.arguments()) {
+            if *parameter == Parameter::Value && pattern.kind() == SyntaxKind::AGENT_REF {
+                *parameter = Parameter::Process(pattern.text_range());
+            }
+        }
+        Some(id)
+    }
+
+    fn declare_operator(
+        &mut self,
+        operator: &ast::OperatorDeclaration,
+        operators: &mut FxHashMap<SmolStr, (ProcessId, TextRange)>,
+        notes: &mut Notes,
+    ) {
+        let Some(name) = operator.name() else {
+            return;
+        };
+        let (text, range) = (name.text(), name.range());
+        let arity = 1 + usize::from(operator.fixity() == Fixity::Infix);
+        let &mut (id, first) = operators
+            .entry(text.clone())
+            .or_insert_with(|| (self.find_or_add(text.clone(), arity, range), range));
+        notes.mention(range, Role::Declaration, Meaning::Agent(id));
+        if first != range {
+            let message = format!("the operator `{text}` is declared twice");
+            let error = Diagnostic::error("duplicate-declaration", range, message);
+            notes.report_with(error, first, "the first declaration");
+        }
+    }
+
+    fn find_or_add(&mut self, name: SmolStr, arity: usize, declaration: TextRange) -> ProcessId {
+        self.find(&name, arity).unwrap_or_else(|| {
+            let parameters = vec![Parameter::Value; arity];
+            let id = self.all.push(Agent {
+                name: name.clone(),
+                parameters,
+                declaration,
+            });
+            self.by_name.entry(name).or_default().push(id);
+            id
+        })
+    }
+
+    pub fn named(&self, name: &str) -> &[ProcessId] {
+        self.by_name.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn find(&self, name: &str, arity: usize) -> Option<ProcessId> {
+        let mut named = self.named(name).iter().copied();
+        named.find(|&id| self.all[id].parameters.len() == arity)
+    }
+
+    /// The agent that a call means. If there is none, says why.
+    pub fn resolve(
+        &self,
+        name: &ast::NameRef,
+        arity: usize,
+        notes: &mut Notes,
+    ) -> Option<ProcessId> {
+        let (text, range) = (name.text(), name.range());
+        if let Some(id) = self.find(&text, arity) {
+            notes.mention(range, Role::Use, Meaning::Agent(id));
+            return Some(id);
+        }
+        notes.mention(range, Role::Use, Meaning::Unresolved(text.clone()));
+        match self.named(&text) {
+            [] => notes.report(self.unknown(&text, range, notes)),
+            _ if self.doubtful.contains(&text) => {}
+            others => {
+                let message = format!(
+                    "`{text}` takes {}, but has {arity} here",
+                    self.arities(others)
+                );
+                let error = Diagnostic::error("type-mismatch", range, message);
+                notes.report_with(error, self.all[others[0]].declaration, "it is defined here");
+            }
+        }
+        None
+    }
+
+    fn unknown(&self, name: &str, range: TextRange, notes: &Notes) -> Diagnostic {
+        /// Each suggestion looks at every agent.
+        const MOST_SUGGESTIONS: usize = 100;
+        let message = format!("there is no agent `{name}`");
+        let known = self
+            .by_name
+            .keys()
+            .map(SmolStr::as_str)
+            .chain(["SKIP", "STOP"]);
+        let may_suggest = notes.diagnostics.len() < MOST_SUGGESTIONS;
+        match may_suggest.then(|| nearest(name, known)).flatten() {
+            Some(meant) => {
+                let message = format!("{message}; did you mean `{meant}`?");
+                Diagnostic::error("unresolved-name", range, message).replacing(meant)
+            }
+            None => Diagnostic::error("unresolved-name", range, message),
+        }
+    }
+
+    /// As in "1 or 2 arguments".
+    fn arities(&self, agents: &[ProcessId]) -> String {
+        let mut counts: Vec<usize> = agents
+            .iter()
+            .map(|&id| self.all[id].parameters.len())
+            .collect();
+        counts.sort_unstable();
+        match counts[..] {
+            [0] => "no arguments".to_owned(),
+            [1] => "1 argument".to_owned(),
+            _ => {
+                let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
+                format!("{} arguments", counts.join(" or "))
+            }
+        }
+    }
+}
+
+impl Agent {
+    pub fn takes_processes(&self) -> bool {
+        self.parameters.iter().any(|it| *it != Parameter::Value)
+    }
+}

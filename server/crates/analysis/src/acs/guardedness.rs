@@ -1,0 +1,187 @@
+//! Warns of a process that reaches itself with no action between, through no guard and no pattern.
+
+use index_vec::IndexVec;
+use procalg_spec::{
+    Behaviour, BehaviourKind, Definition, ProcessId, Span, Specification, Symbol, TermRef,
+    Visibility,
+};
+use rustc_hash::FxHashSet;
+
+use super::notes::Notes;
+use super::range;
+use crate::Diagnostic;
+
+/// Longer chains of calls are not followed.
+const DEEPEST: usize = 2000;
+
+/// What a process surely can do before its first action.
+#[derive(Clone, Default)]
+struct Start {
+    terminates: bool,
+    /// The positions of the process arguments that it starts.
+    invokes: Vec<usize>,
+}
+
+#[derive(Clone)]
+enum State {
+    Unseen,
+    /// It was entered when so many calls were open.
+    Open(usize),
+    Known(Start),
+}
+
+struct Search<'a> {
+    spec: &'a Specification,
+    states: IndexVec<ProcessId, State>,
+    /// The open calls: who makes each, and where.
+    calls: Vec<(ProcessId, Span)>,
+    reported: FxHashSet<Span>,
+    notes: &'a mut Notes,
+}
+
+pub(super) fn warn(spec: &Specification, notes: &mut Notes) {
+    let states = spec.processes.iter().map(|_| State::Unseen).collect();
+    let mut search = Search {
+        spec,
+        states,
+        calls: Vec::new(),
+        reported: FxHashSet::default(),
+        notes,
+    };
+    for process in spec.processes.indices() {
+        search.start(process);
+    }
+}
+
+/// The definition that is being read.
+struct Frame<'a> {
+    process: ProcessId,
+    definition: &'a Definition,
+    invokes: Vec<usize>,
+}
+
+impl Search<'_> {
+    fn start(&mut self, process: ProcessId) -> Start {
+        match &self.states[process] {
+            State::Known(start) => return start.clone(),
+            &State::Open(depth) => {
+                self.report(depth);
+                return Start::default();
+            }
+            State::Unseen if self.calls.len() > DEEPEST => return Start::default(),
+            State::Unseen => self.states[process] = State::Open(self.calls.len()),
+        }
+        let mut start = Start::default();
+        for definition in self.spec.processes[process]
+            .definitions
+            .iter()
+            .filter(|it| always_matches(it))
+        {
+            let mut frame = Frame {
+                process,
+                definition,
+                invokes: Vec::new(),
+            };
+            start.terminates |= self.terminates(&definition.body, &mut frame);
+            start.invokes.append(&mut frame.invokes);
+        }
+        start.invokes.sort_unstable();
+        start.invokes.dedup();
+        self.states[process] = State::Known(start.clone());
+        start
+    }
+
+    /// Follows the calls that come before any action, and returns whether the end does too.
+    fn terminates(&mut self, behaviour: &Behaviour, frame: &mut Frame) -> bool {
+        match &behaviour.kind {
+            BehaviourKind::Empty => true,
+            BehaviourKind::Call(process, arguments) => {
+                let arguments: Vec<TermRef> = arguments.iter().map(|it| it.root()).collect();
+                self.call(*process, &arguments, behaviour.span, frame)
+            }
+            BehaviourKind::Invoke(closure) => self.invoke(closure.root(), behaviour.span, frame),
+            BehaviourKind::Sequence(operands) => {
+                operands.iter().all(|it| self.terminates(it, frame))
+            }
+            BehaviourKind::Choice(operands) => {
+                operands
+                    .iter()
+                    .filter(|it| self.terminates(it, frame))
+                    .count()
+                    > 0
+            }
+            BehaviourKind::Merge(operands) => {
+                operands
+                    .iter()
+                    .filter(|it| !self.terminates(it, frame))
+                    .count()
+                    == 0
+            }
+            BehaviourKind::Encapsulate(_, body) | BehaviourKind::Rename(_, body) => {
+                self.terminates(body, frame)
+            }
+            _ => false,
+        }
+    }
+
+    fn call(
+        &mut self,
+        process: ProcessId,
+        arguments: &[TermRef],
+        span: Span,
+        frame: &mut Frame,
+    ) -> bool {
+        self.calls.push((frame.process, span));
+        let start = self.start(process);
+        self.calls.pop();
+        for position in start.invokes {
+            self.invoke(arguments[position], span, frame);
+        }
+        start.terminates
+    }
+
+    fn invoke(&mut self, closure: TermRef, span: Span, frame: &mut Frame) -> bool {
+        if let &Symbol::Closure(process) = closure.symbol() {
+            return self.call(process, &closure.arguments(), span, frame);
+        }
+        let mut patterns = frame.definition.patterns.iter();
+        frame
+            .invokes
+            .extend(patterns.position(|pattern| pattern.root() == closure));
+        false
+    }
+
+    /// Reports each call in the cycle that the open calls from `depth` on form.
+    fn report(&mut self, depth: usize) {
+        let cycle = &self.calls[depth..];
+        let declaration = |process: ProcessId| &self.spec.processes[process].declaration;
+        let is_written = |process| declaration(process).visibility != Visibility::Generated;
+        let has_agent = cycle.iter().any(|&(process, _)| is_written(process));
+        for (index, &(process, span)) in cycle.iter().enumerate() {
+            if has_agent && !is_written(process) || !self.reported.insert(span) {
+                continue;
+            }
+            let mut others = cycle[index + 1..].iter().chain(&cycle[..index]);
+            let through = match others.find(|&&(other, _)| is_written(other)) {
+                Some(&(next, _)) => format!(" through `{}`", declaration(next).name),
+                None => String::new(),
+            };
+            let name = &declaration(process).name;
+            let message = format!("`{name}` reaches itself{through} with no action between");
+            self.notes.report(Diagnostic::warning(
+                "unguarded-recursion",
+                range(span),
+                message,
+            ));
+        }
+    }
+}
+
+fn always_matches(definition: &Definition) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut symbols = definition
+        .patterns
+        .iter()
+        .map(|pattern| pattern.root().symbol());
+    symbols.all(|symbol| matches!(symbol, Symbol::Variable(variable) if seen.insert(*variable)))
+}

@@ -1,0 +1,209 @@
+//! Lowers definitions, and checks commands and assertions.
+
+use procalg_spec::{Behaviour, Definition, Term};
+use procalg_syntax::SyntaxKind::*;
+use procalg_syntax::ast::{self, Statement};
+use procalg_syntax::{
+    Assertion, AssertionKind, AstNode, FragmentContext, FragmentKind, Language, Parse, Part,
+    SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
+};
+
+use super::agents::Parameter;
+use super::is_capitalised;
+use super::notes::{ActionUse, Meaning, Reading};
+use super::processes::Lowering;
+use super::scope::Scope;
+use super::values::Use;
+use crate::{Diagnostic, Role};
+
+impl Lowering<'_> {
+    /// Returns the processes of the commands.
+    pub fn statements(&mut self, file: &ast::SourceFile) -> Vec<Behaviour> {
+        let mut commands = Vec::new();
+        for statement in file.statements() {
+            let is_broken = statement.is_broken();
+            self.notes.reading = if is_broken {
+                Reading::BrokenStatement
+            } else {
+                Reading::Statement
+            };
+            self.scope = Scope::new(statement.range());
+            self.is_generic = false;
+            match statement {
+                Statement::Definition(definition) => self.definition(&definition),
+                Statement::Command(command) => commands.push(self.command(&command)),
+                Statement::Operator(_) => {}
+            }
+        }
+        self.notes.reading = Reading::Statement;
+        commands
+    }
+
+    fn definition(&mut self, definition: &ast::Definition) {
+        let Some(head) = definition.call() else {
+            return self.report_head(definition);
+        };
+        let agents = self.agents;
+        let arguments: Vec<SyntaxNode> = head.arguments().collect();
+        let Some((name, agent)) = head.name().and_then(|name| {
+            let agent = agents.find(&name.text(), arguments.len())?;
+            Some((name, agent))
+        }) else {
+            return;
+        };
+        self.notes
+            .mention(name.range(), Role::DefinitionHead, Meaning::Agent(agent));
+        self.is_generic = agents.all[agent].takes_processes();
+
+        let (mut patterns, mut tests) = (Vec::new(), Vec::new());
+        for (pattern, parameter) in arguments.iter().zip(&agents.all[agent].parameters) {
+            patterns.push(match *parameter {
+                Parameter::Process(model) if pattern.kind() != WILDCARD => {
+                    self.process_parameter(pattern, model)
+                }
+                _ => {
+                    let mut values = self.values();
+                    let pattern = values.term(pattern, Use::Head);
+                    tests.append(&mut values.tests);
+                    pattern
+                }
+            });
+        }
+        let body = self.anything(definition.syntax().children().nth(1), definition.range());
+        let body = tests
+            .into_iter()
+            .fold(body, |body, test| self.guarded(test, body));
+        self.spec.processes[agent].definitions.push(Definition {
+            variables: std::mem::take(&mut self.scope.variables),
+            patterns,
+            body,
+            span: self.notes.span(head.range()),
+        });
+    }
+
+    /// The parser reads a head as it reads any process.
+    fn report_head(&mut self, definition: &ast::Definition) {
+        if let Some(head) = definition.syntax().first_child() {
+            let message = "a head is one agent or one declared operator, with its patterns";
+            self.notes.error("syntax", head.text_range(), message);
+        }
+    }
+
+    /// What a head has in a place where some head, at `model`, has `$X`.
+    fn process_parameter(&mut self, pattern: &SyntaxNode, model: TextRange) -> Term {
+        let range = pattern.text_range();
+        let Some(variable) = ast::AgentRef::cast(pattern.clone()) else {
+            let message = "this argument is a process, so a head has an agent variable such as `$X` or `_` here";
+            let error = Diagnostic::error("type-mismatch", range, message);
+            self.notes
+                .report_with(error, model, "this head makes it a process");
+            let reported = self.notes.diagnostics.len();
+            let pattern = self.values().term(pattern, Use::Head);
+            self.notes.diagnostics.truncate(reported);
+            return pattern;
+        };
+        let name = variable.text();
+        if self.scope.is_bound(&name) {
+            let message =
+                format!("`{name}` stands twice in this head, and processes cannot be compared");
+            self.notes.error("duplicate-declaration", range, message);
+        }
+        Term::variable(self.scope.bind(name, range, &mut self.notes))
+    }
+
+    fn command(&mut self, command: &ast::Command) -> Behaviour {
+        let process = self.anything(command.syntax().first_child(), command.range());
+        if let Some(path) = command.path() {
+            self.path(
+                &path.syntax().to_string(),
+                path.range().start(),
+                ActionUse::Expected,
+            );
+        }
+        process
+    }
+
+    /// Notes the actions and constructors in a path or a formula, which the tools read themselves.
+    fn path(&mut self, text: &str, start: TextSize, usage: ActionUse) {
+        let mut tokens = tokenize(Language::Acs, text);
+        tokens.retain(|(kind, _)| !kind.is_trivia());
+        // The number of parentheses that are open in the arguments of an action.
+        let mut depth = 0_usize;
+        for (index, &(kind, range)) in tokens.iter().enumerate() {
+            let name = &text[range];
+            let is_applied = tokens.get(index + 1).is_some_and(|next| next.0 == L_PAREN);
+            let meaning = match kind {
+                IDENT if depth > 0 && is_applied => Some(Meaning::Constructor(name.into(), None)),
+                IDENT if depth == 0 && !is_capitalised(name) => {
+                    let is_known = usage == ActionUse::Expected || self.actions.contains(name);
+                    is_known.then(|| Meaning::Action(name.into(), usage))
+                }
+                _ => None,
+            };
+            if let Some(meaning) = meaning {
+                self.notes.mention(range + start, Role::Use, meaning);
+            }
+            match kind {
+                L_PAREN if depth > 0 || index > 0 && tokens[index - 1].0 == IDENT => depth += 1,
+                R_PAREN => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn assertions(&mut self, assertions: &[Assertion], file: &Parse) {
+        for assertion in assertions {
+            let mut read = |kind, part| self.assertion_part(kind, part, file);
+            let path = match &assertion.kind {
+                AssertionKind::Rewrite { term, expected } => {
+                    std::iter::once(term)
+                        .chain(expected)
+                        .for_each(|it| read(FragmentKind::Term, it));
+                    continue;
+                }
+                AssertionKind::Compare { left, right, .. } => {
+                    read(FragmentKind::Process, left);
+                    read(FragmentKind::Process, right);
+                    continue;
+                }
+                AssertionKind::DeadlockFree { process } => {
+                    read(FragmentKind::Process, process);
+                    continue;
+                }
+                AssertionKind::Path { process, path, .. }
+                | AssertionKind::Formula {
+                    process,
+                    formula: path,
+                } => {
+                    read(FragmentKind::Process, process);
+                    path
+                }
+                AssertionKind::Malformed { .. } => continue,
+            };
+            self.notes.reading = Reading::Statement;
+            self.path(&path.text, path.range.start(), ActionUse::Mentioned);
+        }
+    }
+
+    fn assertion_part(&mut self, kind: FragmentKind, part: &Part, file: &Parse) {
+        let context = FragmentContext {
+            file: Some(file),
+            ..FragmentContext::default()
+        };
+        let parse = parse_fragment(Language::Acs, kind, &part.text, &context);
+        self.notes.reading = Reading::Assertion(part.range.start());
+        let reported = self.notes.diagnostics.len();
+        let fragment = parse.fragment();
+        self.scope = Scope::new(fragment.range());
+        match (kind, fragment.syntax().first_child()) {
+            (FragmentKind::Term, Some(term)) if term.kind() != ERROR => {
+                _ = self.values().term(&term, Use::Expression)
+            }
+            (_, process) => _ = self.anything(process, fragment.range()),
+        }
+        if let Some(error) = parse.errors.first() {
+            self.notes.diagnostics.truncate(reported);
+            self.notes.error("syntax", error.range, &error.message);
+        }
+    }
+}
