@@ -82,7 +82,7 @@ pub fn signature_help(workspace: &Workspace, params: SignatureHelpParams) -> Opt
     })
 }
 
-fn signature(signature: Signature) -> SignatureInformation {
+fn signature((signature, comment): (Signature, Option<String>)) -> SignatureInformation {
     let units = |end: usize| signature.label[..end].encode_utf16().count() as u32;
     let parameters = signature
         .parameters

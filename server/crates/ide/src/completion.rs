@@ -1,0 +1,219 @@
+//! The names, keywords and snippets that can be typed at a place.
+
+mod context;
+mod phrases;
+
+use std::sync::Arc;
+
+use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
+use procalg_spec::Visibility;
+use procalg_syntax::{TextRange, TextSize};
+use smol_str::SmolStr;
+
+use self::context::{Context, Wanted};
+use crate::Kind;
+use crate::kind::{is_operator, is_variable};
+use crate::signature::{self, Signature};
+use crate::slot::Slot;
+use crate::text::mismatch;
+
+/// The best of the names are given, and the editor asks again when more is typed.
+const MAX_NAMES: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Completions {
+    /// What is typed of the word so far.
+    pub range: TextRange,
+    /// The most likely first. The editor hides those that do not match the word.
+    pub items: Vec<Completion>,
+    pub is_cut: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Completion {
+    pub label: String,
+    pub kind: CompletionKind,
+    pub detail: String,
+    /// What to insert in place of the label, with `${1:placeholders}`.
+    pub snippet: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompletionKind {
+    Name(Kind),
+    Keyword,
+    Snippet,
+}
+
+/// `None` where nothing can be proposed, as in a plain comment.
+pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Completions> {
+    let context = Context::at(db, file, offset)?;
+    let candidates = candidates(db, file, &context);
+    let is_cut = candidates.len() > MAX_NAMES;
+    let after = db.text(file)[offset.into()..].chars().next();
+    let has_rest = after.is_some_and(|next| next.is_alphanumeric() || "(<[".contains(next));
+    let takes_arguments =
+        matches!(context.wanted, Wanted::Name(_)) && context.takes_arguments && !has_rest;
+    let names = best(db, file, &context, &candidates).into_iter();
+    let mut items = Vec::from_iter(names.map(|symbol| name(db, symbol, takes_arguments)));
+    items.extend(phrases::phrases(&context, db.language(file)));
+    items.dedup();
+    Some(Completions {
+        range: context.range,
+        items,
+        is_cut,
+    })
+}
+
+fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> {
+    let having = |mut symbols: Vec<Arc<Symbol>>, is_kept: &dyn Fn(&Symbol) -> bool| {
+        symbols.retain(|symbol| is_kept(symbol));
+        symbols
+    };
+    let is_block = |symbol: &Symbol| symbol.kind == SymbolKind::ParameterBlock;
+    let is_object = |symbol: &Symbol| !is_block(symbol) && symbol.kind != SymbolKind::Module;
+    match &context.wanted {
+        Wanted::Nothing | Wanted::Words(_) => Vec::new(),
+        Wanted::Name(slot) => having(db.visible(file, context.anchor), &|symbol| {
+            // The first use of a word in ACS declares it, also while it is being typed.
+            let is_typed = symbol.declaration.file == file
+                && symbol.declaration.range.start() == context.range.start();
+            slot.admits(symbol) && !is_operator(&symbol.name) && !is_typed
+        }),
+        Wanted::Module => {
+            let own = db.module_at(file, context.anchor);
+            having(db.importable(file), &|module| {
+                Some(&module.name) != own.as_ref()
+            })
+        }
+        Wanted::Block { module } => having(db.exported(file, module), &is_block),
+        Wanted::Exported { modules, listed } => {
+            let exported = modules.iter().flat_map(|module| db.exported(file, module));
+            having(exported.collect(), &|it| {
+                is_object(it) && !listed.contains(&it.name)
+            })
+        }
+        Wanted::Formal {
+            module,
+            block,
+            listed,
+        } => having(db.exported(file, module), &|it| {
+            is_object(it) && it.block.as_ref() == Some(block) && !listed.contains(&it.name)
+        }),
+        Wanted::Actual {
+            module,
+            formal,
+            actual_module,
+        } => {
+            let is_formal = |it: &Symbol| it.visibility == Visibility::Formal && it.name == *formal;
+            let formals = having(db.exported(file, module), &is_formal);
+            let fits = |it: &Symbol, formal: &Symbol| {
+                (it.kind, it.parameters.len()) == (formal.kind, formal.parameters.len())
+            };
+            let fits_any =
+                |it: &Symbol| formals.is_empty() || formals.iter().any(|formal| fits(it, formal));
+            having(db.exported(file, actual_module), &|it| {
+                is_object(it) && fits_any(it)
+            })
+        }
+    }
+}
+
+/// Those that match the word come first; among them those of the expected sort, then the nearest.
+fn best<'a>(
+    db: &Analysis,
+    file: File,
+    context: &Context,
+    candidates: &'a [Arc<Symbol>],
+) -> Vec<&'a Symbol> {
+    let (typed, module) = (
+        &db.text(file)[context.range],
+        db.module_at(file, context.anchor),
+    );
+    let expected = expected_sort(db, file, context);
+    let rank = |symbol: &Symbol| {
+        let mismatch = mismatch(&symbol.name, typed);
+        let misfits = match context.wanted {
+            Wanted::Name(Slot::Set) => symbol.kind != SymbolKind::Set,
+            _ => expected.is_some() && symbol.result != expected,
+        };
+        (
+            mismatch.is_none(),
+            misfits,
+            mismatch,
+            !is_variable(symbol),
+            symbol.module != module,
+        )
+    };
+    let mut ranked = Vec::from_iter(
+        candidates
+            .iter()
+            .map(|it| (rank(it), &it.name, &it.parameters, &**it)),
+    );
+    let order = |left: &(_, &SmolStr, &Vec<_>, _), right: &(_, &SmolStr, &Vec<_>, _)| {
+        Ord::cmp(&(&left.0, left.1, left.2), &(&right.0, right.1, right.2))
+    };
+    if ranked.len() > MAX_NAMES {
+        ranked.select_nth_unstable_by(MAX_NAMES, order);
+        ranked.truncate(MAX_NAMES);
+    }
+    ranked.sort_by(order);
+    ranked.into_iter().map(|(.., symbol)| symbol).collect()
+}
+
+/// That of the term that starts with the word, or of the gap that the word will fill.
+fn expected_sort(db: &Analysis, file: File, context: &Context) -> Option<SmolStr> {
+    if context.wanted != Wanted::Name(Slot::Term) {
+        return None;
+    }
+    let (start, rest) = (
+        context.range.start(),
+        &db.text(file)[context.range.end().into()..],
+    );
+    let next = context.range.end() + (TextSize::of(rest) - TextSize::of(rest.trim_start()));
+    let gap = TextRange::new(context.anchor.min(start), next);
+    let terms = db.index(file).terms.iter();
+    let here = terms.filter(|term| {
+        term.range.start() == start || term.range.is_empty() && gap.contains_range(term.range)
+    });
+    here.min_by_key(|term| term.range.len())?.expected.clone()
+}
+
+fn name(db: &Analysis, symbol: &Symbol, takes_arguments: bool) -> Completion {
+    Completion {
+        label: symbol.name.to_string(),
+        kind: CompletionKind::Name(Kind::of(symbol)),
+        detail: Some(Signature::of(db, symbol).label)
+            .filter(|it| *it != symbol.name)
+            .unwrap_or_default(),
+        snippet: takes_arguments.then(|| call_snippet(db, symbol)).flatten(),
+    }
+}
+
+fn call_snippet(db: &Analysis, symbol: &Symbol) -> Option<String> {
+    let (language, parameters) = (
+        db.language(symbol.declaration.file),
+        signature::parameters(db, symbol),
+    );
+    let is_applied = matches!(
+        symbol.kind,
+        SymbolKind::Function | SymbolKind::Atom | SymbolKind::Process
+    );
+    if !is_applied || parameters.is_empty() && language != Language::Xp {
+        return None;
+    }
+    let escaped = |text: &str| {
+        text.replace('\\', "\\\\")
+            .replace('$', "\\$")
+            .replace('}', "\\}")
+    };
+    let numbered = parameters.iter().zip(1..);
+    let placeholders =
+        numbered.map(|(parameter, number)| format!("${{{number}:{}}}", escaped(parameter)));
+    let (opener, closer) = signature::brackets(symbol.kind, language);
+    Some(format!(
+        "{}{opener}{}{closer}",
+        escaped(&symbol.name),
+        Vec::from_iter(placeholders).join(", ")
+    ))
+}

@@ -1,0 +1,258 @@
+//! What can stand at the cursor.
+//!
+//! Unless a name ends there already, the text is parsed again with a letter at the cursor. So the
+//! parser says what the word would be, and nobody has to guess from a gap.
+
+use procalg_analysis::{Analysis, File, Language};
+use procalg_syntax::SyntaxKind::*;
+use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize, ast};
+use smol_str::SmolStr;
+
+use super::phrases::{ASSERTIONS, EQUIVALENCES};
+use crate::slot::Slot;
+use crate::text::line_start;
+use crate::tree::{ancestor, assertion_start, comment_at, token_before};
+
+pub struct Context {
+    /// What is typed of the word.
+    pub range: TextRange,
+    /// A place in the present text that sees the same names as the word.
+    pub anchor: TextSize,
+    pub wanted: Wanted,
+    pub takes_arguments: bool,
+    /// What the word stands in, if it may also start a section or a statement there.
+    pub container: Option<SyntaxKind>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Wanted {
+    Nothing,
+    Name(Slot),
+    Words(Vec<SmolStr>),
+    Module,
+    /// A parameter block of the module, or `renamed by`.
+    Block {
+        module: SmolStr,
+    },
+    Exported {
+        modules: Vec<SmolStr>,
+        listed: Vec<SmolStr>,
+    },
+    Formal {
+        module: SmolStr,
+        block: SmolStr,
+        listed: Vec<SmolStr>,
+    },
+    Actual {
+        module: SmolStr,
+        formal: SmolStr,
+        actual_module: SmolStr,
+    },
+}
+
+impl Context {
+    pub fn at(db: &Analysis, file: File, offset: TextSize) -> Option<Self> {
+        let (text, language, root) = (db.text(file), db.language(file), db.parse(file).syntax());
+        if comment_at(&root, offset).is_some() {
+            return Some(Self::in_assertion(
+                text,
+                language,
+                TextRange::new(assertion_start(&root, offset)?, offset),
+            ));
+        }
+        let word = word_at(text, language, &root, offset)?;
+        let range = TextRange::new(word.text_range().start(), offset);
+        let previous = token_before(&word.parent_ancestors().last()?, range.start());
+        let starts_line = text[TextRange::new(line_start(text, range.start()), range.start())]
+            .trim()
+            .is_empty();
+        let previous_kind = previous.as_ref().map(SyntaxToken::kind);
+        let may_start = match language {
+            Language::Acs => matches!(previous_kind, None | Some(DOT)),
+            _ => starts_line && previous_kind.is_none_or(|kind| may_end_entry(kind, language)),
+        };
+        let is_container = |kind: &SyntaxKind| {
+            matches!(
+                kind,
+                SOURCE_FILE | MODULE | EXPORTS | PARAMETER_BLOCK | BODY
+            )
+        };
+        let mut containers = word
+            .parent_ancestors()
+            .map(|node| node.kind())
+            .filter(is_container);
+        let is_gap = range.is_empty() && !may_start;
+        Some(Self {
+            range,
+            anchor: previous
+                .as_ref()
+                .filter(|_| is_gap)
+                .map_or(range.start(), |it| it.text_range().end()),
+            wanted: wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing),
+            takes_arguments: takes_arguments(&word, language),
+            container: containers
+                .find(|kind| may_start && (*kind != BODY || language == Language::Xp)),
+        })
+    }
+
+    /// `typed` runs from the `@` to the cursor.
+    fn in_assertion(text: &str, language: Language, typed: TextRange) -> Self {
+        let is_letter = |it: char| {
+            it.is_alphanumeric()
+                || "_@$".contains(it)
+                || language != Language::Acs && "'-".contains(it)
+        };
+        let words = text[typed]
+            .split(char::is_whitespace)
+            .filter(|word| !word.is_empty())
+            .count();
+        let is_word_open = !text[typed].ends_with(char::is_whitespace);
+        let is_compare = text[typed]
+            .split_whitespace()
+            .next()
+            .is_some_and(|it| it.ends_with("compare"));
+        let depth = text[typed]
+            .matches('(')
+            .count()
+            .saturating_sub(text[typed].matches(')').count());
+        let listed = |words: &[&str]| Wanted::Words(words.iter().map(SmolStr::new).collect());
+        let wanted = match words - usize::from(is_word_open) {
+            0 => listed(&ASSERTIONS),
+            1 if is_compare => listed(&EQUIVALENCES),
+            _ if text[typed].starts_with("@rewrite") => Wanted::Name(Slot::Term),
+            _ if depth > 0 => Wanted::Name(Slot::Argument),
+            _ => Wanted::Name(Slot::Process),
+        };
+        let before = match wanted {
+            Wanted::Words(_) => text[typed].trim_end_matches(|it: char| !it.is_whitespace()),
+            _ => text[typed].trim_end_matches(is_letter),
+        };
+        Self {
+            range: TextRange::new(typed.start() + TextSize::of(before), typed.end()),
+            anchor: typed.start(),
+            wanted,
+            takes_arguments: true,
+            container: None,
+        }
+    }
+}
+
+fn word_at(
+    text: &str,
+    language: Language,
+    root: &SyntaxNode,
+    offset: TextSize,
+) -> Option<SyntaxToken> {
+    let is_word = |token: &SyntaxToken| matches!(token.kind(), IDENT | AGENT_VARIABLE);
+    let present = root.token_at_offset(offset).left_biased();
+    if let Some(word) = present.filter(|it| is_word(it) && it.text_range().start() < offset) {
+        return Some(word);
+    }
+    let (before, after) = text.split_at(offset.into());
+    let root = procalg_syntax::parse(language, &format!("{before}x{after}")).syntax();
+    let token = root.token_at_offset(offset).right_biased()?;
+    // The parser may take the word for a misspelt keyword.
+    (is_word(&token) || token.kind().is_keyword()).then_some(token)
+}
+
+fn may_end_entry(kind: SyntaxKind, language: Language) -> bool {
+    match kind {
+        SEMICOLON | L_BRACE => language == Language::Xp,
+        _ => matches!(
+            kind,
+            IDENT | R_PAREN | R_BRACE | SKIP_KW | DELTA_KW | TAU_KW | BEGIN_KW | END_KW
+        ),
+    }
+}
+
+/// μCRL names an action without arguments outside processes, and ACS does in sets and relabellings.
+fn takes_arguments(word: &SyntaxToken, language: Language) -> bool {
+    !word.parent_ancestors().any(|node| match node.kind() {
+        COMMUNICATION | SET_ENUMERATION | NAME_PAIR => language == Language::Mcrl,
+        kind => matches!(kind, LABEL_SET | LABEL_MAP),
+    })
+}
+
+fn wanted(
+    word: &SyntaxToken,
+    previous: Option<&SyntaxToken>,
+    language: Language,
+) -> Option<Wanted> {
+    let node = word.parent()?;
+    if node.kind() == AGENT_REF {
+        return Slot::of_expression(node, language).map(Wanted::Name);
+    }
+    if let Some(slot) = Slot::of(&node, language) {
+        return Some(Wanted::Name(slot));
+    }
+    let previous = previous?;
+    if let Some(origin) = ancestor::<ast::Origin>(&node) {
+        return Some(match previous.kind() {
+            DOT => Wanted::Exported {
+                modules: vec![origin.module()?.text()],
+                listed: Vec::new(),
+            },
+            _ => Wanted::Module,
+        });
+    }
+    match previous.kind() {
+        END_KW => {
+            let name = previous.parent()?.children().find_map(ast::Name::cast);
+            Some(Wanted::Words(vec![
+                name.filter(|_| language == Language::Psf)?.text(),
+            ]))
+        }
+        IMPORTS_KW => Some(Wanted::Module),
+        COMMA if previous.parent()?.kind() == IMPORTS => Some(Wanted::Module),
+        _ => in_import(word, previous, &ancestor(&previous.parent()?)?),
+    }
+}
+
+fn in_import(word: &SyntaxToken, previous: &SyntaxToken, import: &ast::Import) -> Option<Wanted> {
+    let (module, parent) = (import.module()?.text(), previous.parent()?);
+    let words = |word: &str| Some(Wanted::Words(vec![word.into()]));
+    let Some(modifier) = ancestor::<ast::Modifier>(&parent) else {
+        return matches!(previous.kind(), L_BRACE | COMMA).then_some(Wanted::Block { module });
+    };
+    let pairs = modifier.syntax().children().filter_map(ast::NamePair::cast);
+    let others = pairs
+        .filter_map(|pair| pair.from())
+        .filter(|from| from.range() != word.text_range());
+    let listed = others.map(|from| from.text()).collect();
+    match (previous.kind(), &modifier) {
+        (RENAMED_KW | BOUND_KW, _) => words("by"),
+        (R_BRACKET, ast::Modifier::Renaming(_)) => Some(Wanted::Block { module }),
+        (L_BRACKET | COMMA, ast::Modifier::Renaming(_)) => {
+            let earlier = import.modifiers().take_while(|other| *other != modifier);
+            let actual_modules =
+                earlier.filter_map(|it| ast::Binding::cast(it.syntax().clone())?.module());
+            let modules = std::iter::once(module).chain(actual_modules.map(|it| it.text()));
+            Some(Wanted::Exported {
+                modules: modules.collect(),
+                listed,
+            })
+        }
+        (_, ast::Modifier::Renaming(_)) => None,
+        (R_BRACKET, _) => words("to"),
+        (TO_KW, _) => Some(Wanted::Module),
+        (L_BRACKET | COMMA, ast::Modifier::Binding(binding)) => Some(Wanted::Formal {
+            module,
+            block: binding.parameter()?.text(),
+            listed,
+        }),
+        (ARROW, ast::Modifier::Binding(binding)) => {
+            let formal = ast::NamePair::cast(parent)?.from()?.text();
+            Some(Wanted::Actual {
+                module,
+                formal,
+                actual_module: binding.module()?.text(),
+            })
+        }
+        (_, ast::Modifier::Binding(binding)) if *binding.parameter()?.syntax() == parent => {
+            words("bound by")
+        }
+        (_, ast::Modifier::Binding(binding)) => {
+            (*binding.module()?.syntax() == parent).then_some(Wanted::Block { module })
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Adds the import that gives a missing name.
+
+use std::sync::Arc;
+
+use procalg_analysis::{Analysis, Language, Place, Symbol};
+use procalg_spec::Visibility;
+use procalg_syntax::AstNode;
+use procalg_syntax::ast::{self, ModuleKind};
+
+use super::declare::{Missing, entry};
+use super::{Proposal, placement};
+use crate::import_graph::graph_from;
+use crate::kind::spelling;
+use crate::tree::{ancestor, node_at};
+
+const MAX_MODULES: usize = 8;
+
+pub fn proposals(db: &Analysis, missing: &Missing) -> Vec<Proposal> {
+    let Some(importer) = ancestor::<ast::Module>(missing.name.syntax()) else {
+        return Vec::new();
+    };
+    let proposal = |module: Arc<Symbol>| {
+        let object = exported(db, &module, missing)?;
+        if !can_import(db, missing, &importer, module.declaration)? {
+            return None;
+        }
+        let edit = match db.language(missing.file) {
+            Language::Xp => {
+                let entry = entry(db, &object, &format!("{{ <- {} }}", module.name));
+                placement::declaration(
+                    db,
+                    missing.file,
+                    missing.name.syntax(),
+                    object.kind,
+                    &entry,
+                )?
+            }
+            _ => placement::import(db, missing.file, &importer, &module.name)?,
+        };
+        Some((
+            format!("Import `{}` from `{}`", object.name, module.name),
+            edit,
+        ))
+    };
+    let mut modules = db.importable(missing.file);
+    modules.sort_by_key(|module| (db.is_built_in(module.declaration.file), module.name.clone()));
+    modules
+        .into_iter()
+        .filter_map(proposal)
+        .take(MAX_MODULES)
+        .collect()
+}
+
+/// An object of the module's own that fits the use.
+fn exported(db: &Analysis, module: &Symbol, missing: &Missing) -> Option<Arc<Symbol>> {
+    let (file, name) = (module.declaration.file, missing.name.text());
+    if !db.text(file).contains(spelling(&name)) {
+        return None;
+    }
+    db.declarations(file).into_iter().find(|object| {
+        object.name == name
+            && object.module.as_ref() == Some(&module.name)
+            && object.visibility == Visibility::Exported
+            && missing.slot.admits(object)
+            && object.parameters.len() == missing.arguments.len()
+    })
+}
+
+/// An import must close no cycle, and a data module imports no process module.
+fn can_import(
+    db: &Analysis,
+    missing: &Missing,
+    importer: &ast::Module,
+    header: Place,
+) -> Option<bool> {
+    let own_header = Place {
+        file: missing.file,
+        range: importer.name()?.range(),
+    };
+    let imported: ast::Module = ancestor(&node_at(&db.parse(header.file).syntax(), header.range))?;
+    let is_psf = db.language(missing.file) == Language::Psf;
+    if is_psf && (importer.kind(), imported.kind()) == (ModuleKind::Data, ModuleKind::Process) {
+        return Some(false);
+    }
+    let needed = graph_from(db, [header].into()).modules;
+    Some(needed.iter().all(|module| module.place != own_header))
+}

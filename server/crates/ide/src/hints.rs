@@ -1,0 +1,84 @@
+//! Inlay hints: what `@rewrite` gives, and what a binding leaves implicit.
+
+use indexmap::IndexSet;
+use procalg_analysis::{Analysis, Binding, File, Flat};
+use procalg_spec::FailureKind;
+use procalg_syntax::{AssertionKind, Part, TextRange, TextSize};
+use rustc_hash::FxHashMap;
+
+use crate::evaluation::{MAX_STEPS, normal_form};
+use crate::search::bindings_in;
+use crate::text::brief;
+use crate::tree::added_pairs;
+
+const MAX_CHARS: usize = 120;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hint {
+    pub offset: TextSize,
+    pub label: String,
+    /// The label can be written into the text as it is.
+    pub is_insertable: bool,
+}
+
+pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
+    let mut hints =
+        Vec::from_iter(bindings_in(db, file).filter_map(|it| implicit_pairs(db, file, it)));
+    let mut flats = FxHashMap::default();
+    for assertion in procalg_syntax::assertions(db.parse(file)) {
+        if let AssertionKind::Rewrite {
+            term,
+            expected: None,
+        } = &assertion.kind
+            && range.contains_inclusive(term.range.end())
+        {
+            let flatten = |module: &Option<String>| db.flatten(file, module.as_deref()).ok();
+            let flat = flats.entry(assertion.module).or_insert_with_key(flatten);
+            hints.extend(flat.as_ref().and_then(|flat| result(flat, term)));
+        }
+    }
+    hints.retain(|hint| range.contains_inclusive(hint.offset));
+    hints.sort_by_key(|hint| hint.offset);
+    hints
+}
+
+fn implicit_pairs(db: &Analysis, file: File, binding: &Binding) -> Option<Hint> {
+    let pairs = binding.implicit.iter();
+    let pairs = IndexSet::<_>::from_iter(
+        pairs.map(|[formal, actual]| format!("{} -> {}", formal.name, actual.name)),
+    );
+    if pairs.is_empty() {
+        return None;
+    }
+    let (offset, label) = added_pairs(
+        &db.parse(file).syntax(),
+        binding.range,
+        &Vec::from_iter(pairs),
+    )?;
+    Some(Hint {
+        offset,
+        label,
+        is_insertable: true,
+    })
+}
+
+fn result(flat: &Flat, term: &Part) -> Option<Hint> {
+    let (label, is_insertable) = match normal_form(flat, &term.text, None) {
+        Ok(result) => (
+            format!(" = {}", brief(&result, MAX_CHARS)),
+            result.len() <= MAX_CHARS,
+        ),
+        Err(failure) if failure.kind == FailureKind::Limit => {
+            (format!(" takes more than {MAX_STEPS} steps"), false)
+        }
+        Err(failure) => (
+            format!(" fails: {}", brief(&failure.message, MAX_CHARS)),
+            false,
+        ),
+    };
+    Some(Hint {
+        offset: term.range.end(),
+        label,
+        is_insertable,
+    })
+}

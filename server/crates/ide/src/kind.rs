@@ -1,0 +1,81 @@
+//! The kinds of names that an editor tells apart.
+
+use procalg_analysis::{Language, Symbol, SymbolKind};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    Module,
+    ParameterBlock,
+    Sort,
+    Set,
+    Function,
+    Constant,
+    Operator,
+    Atom,
+    Process,
+    Variable,
+}
+
+impl Kind {
+    pub(crate) fn of(symbol: &Symbol) -> Self {
+        match symbol.kind {
+            SymbolKind::Module => Self::Module,
+            SymbolKind::ParameterBlock => Self::ParameterBlock,
+            SymbolKind::Sort => Self::Sort,
+            SymbolKind::Set => Self::Set,
+            SymbolKind::Function => Self::of_function(&symbol.name, symbol.parameters.len()),
+            SymbolKind::Atom => Self::Atom,
+            SymbolKind::Process => Self::Process,
+            SymbolKind::Variable | SymbolKind::AgentVariable => Self::Variable,
+        }
+    }
+
+    pub(crate) fn of_function(name: &str, arity: usize) -> Self {
+        match arity {
+            0 => Self::Constant,
+            _ if is_operator(name) => Self::Operator,
+            _ => Self::Function,
+        }
+    }
+}
+
+/// The language's own word for a kind of symbol.
+pub(crate) fn noun(kind: SymbolKind, language: Language) -> &'static str {
+    match (kind, language) {
+        (SymbolKind::Module, _) => "module",
+        (SymbolKind::ParameterBlock, _) => "parameter block",
+        (SymbolKind::Sort, _) => "sort",
+        (SymbolKind::Set, _) => "set",
+        (SymbolKind::Function, Language::Acs) => "constructor",
+        (SymbolKind::Function, _) => "function",
+        (SymbolKind::Atom, Language::Mcrl | Language::Acs) => "action",
+        (SymbolKind::Atom, _) => "atom",
+        (SymbolKind::Process, Language::Acs) => "agent",
+        (SymbolKind::Process, _) => "process",
+        (SymbolKind::Variable, _) => "variable",
+        (SymbolKind::AgentVariable, _) => "agent variable",
+    }
+}
+
+pub(crate) fn is_variable(symbol: &Symbol) -> bool {
+    matches!(
+        symbol.kind,
+        SymbolKind::Variable | SymbolKind::AgentVariable
+    )
+}
+
+/// Whether this is the name of an operator of PSF, such as `_&_`, `^_` or `_.and._`.
+pub(crate) fn is_operator(name: &str) -> bool {
+    let symbol = name.trim_matches('_');
+    let is_word = symbol.contains(char::is_alphanumeric) && !symbol.starts_with('.');
+    name.ends_with('_') && !symbol.is_empty() && !is_word
+}
+
+/// The name as it stands in a term: an operator has no underscores there.
+pub(crate) fn spelling(name: &str) -> &str {
+    if is_operator(name) {
+        name.trim_matches('_')
+    } else {
+        name
+    }
+}

@@ -1,0 +1,108 @@
+//! A symbol with its sorts, written as its language declares it.
+
+use std::ops::Range;
+
+use procalg_analysis::{Analysis, Language, Symbol, SymbolKind};
+use procalg_syntax::{AstNode, ast};
+
+use crate::text::brief;
+use crate::tree::{ancestor, node_at};
+
+const MAX_PARAMETER_CHARS: usize = 40;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Signature {
+    pub label: String,
+    /// Where each parameter stands in the label, in bytes.
+    pub parameters: Vec<Range<usize>>,
+}
+
+impl Signature {
+    pub(crate) fn of(db: &Analysis, symbol: &Symbol) -> Self {
+        let language = db.language(symbol.declaration.file);
+        let mut signature = Self {
+            label: symbol.name.to_string(),
+            parameters: Vec::new(),
+        };
+        let parameters = parameters(db, symbol);
+        let is_defined_by_head = language == Language::Mcrl && symbol.kind == SymbolKind::Process;
+        let (opener, closer) = brackets(symbol.kind, language);
+        let mut before_result = " : ";
+        match (symbol.kind, language) {
+            (SymbolKind::Set, Language::Psf) if symbol.result.is_none() => {
+                signature.label += " of atoms"
+            }
+            (SymbolKind::Set, _) => before_result = " of ",
+            (SymbolKind::Function | SymbolKind::Atom | SymbolKind::Process, Language::Xp) => {
+                signature.list(opener, &parameters, ", ", closer);
+            }
+            (SymbolKind::Function, Language::Psf | Language::Mcrl) if parameters.is_empty() => {
+                before_result = " : -> ";
+            }
+            _ if parameters.is_empty() => {}
+            _ if is_defined_by_head || language == Language::Acs => {
+                signature.list(opener, &parameters, ", ", closer);
+            }
+            _ => {
+                signature.list(" : ", &parameters, " # ", "");
+                before_result = " -> ";
+            }
+        }
+        if let Some(result) = &symbol.result {
+            signature.label = format!("{}{before_result}{result}", signature.label);
+        }
+        signature
+    }
+
+    fn list(&mut self, opener: &str, parameters: &[String], separator: &str, closer: &str) {
+        self.label += opener;
+        for (index, parameter) in parameters.iter().enumerate() {
+            self.label += if index > 0 { separator } else { "" };
+            self.parameters
+                .push(self.label.len()..self.label.len() + parameter.len());
+            self.label += parameter;
+        }
+        self.label += closer;
+    }
+}
+
+/// What encloses the arguments of a symbol.
+pub(crate) fn brackets(kind: SymbolKind, language: Language) -> (&'static str, &'static str) {
+    match (kind, language) {
+        (SymbolKind::Atom, Language::Xp) => ("<", ">"),
+        (SymbolKind::Process, Language::Xp) => ("[", "]"),
+        _ => ("(", ")"),
+    }
+}
+
+/// As the head has them if a definition declares the symbol, and otherwise their sorts.
+pub(crate) fn parameters(db: &Analysis, symbol: &Symbol) -> Vec<String> {
+    let sorts = || {
+        symbol
+            .parameters
+            .iter()
+            .map(|sort| sort.replace('?', "_"))
+            .collect()
+    };
+    if symbol.kind != SymbolKind::Process {
+        return sorts();
+    }
+    let name = node_at(
+        &db.parse(symbol.declaration.file).syntax(),
+        symbol.declaration.range,
+    );
+    let Some(definition) = ancestor::<ast::Definition>(&name) else {
+        return sorts();
+    };
+    let nodes: Vec<_> = match definition.call() {
+        Some(head) => head.arguments().collect(),
+        None => definition
+            .binders()
+            .map(|binder| binder.syntax().clone())
+            .collect(),
+    };
+    nodes
+        .iter()
+        .map(|node| brief(&node.to_string(), MAX_PARAMETER_CHARS))
+        .collect()
+}

@@ -1,0 +1,94 @@
+//! What kind of name the grammar wants at a place.
+
+use procalg_analysis::{Language, Symbol, SymbolKind};
+use procalg_syntax::SyntaxKind::*;
+use procalg_syntax::{SyntaxNode, ast};
+
+use crate::tree::ancestor;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    Sort,
+    /// A set, or a sort as the set of all its elements.
+    Set,
+    Term,
+    Atom,
+    /// What a process definition defines.
+    Head,
+    /// An atom or a process.
+    Process,
+    /// An argument of an agent of ACS: a value or a process.
+    Argument,
+}
+
+impl Slot {
+    /// `name` is a `NAME_REF`. `None` for the names in imports and after `end`.
+    pub fn of(name: &SyntaxNode, language: Language) -> Option<Self> {
+        let parent = name.parent().filter(|_| name.kind() == NAME_REF)?;
+        match parent.kind() {
+            BINDER if language == Language::Psf => Some(Self::Set),
+            BINDER | DOMAIN | DECLARATION | SET_GROUP => Some(Self::Sort),
+            RESTRICTION | RELABELLING => Some(Self::Set),
+            NAME_PAIR if language == Language::Mcrl => Some(Self::Atom),
+            APPLICATION | OPERATOR_CALL | PREFIX | INFIX => Self::of_expression(parent, language),
+            _ => None,
+        }
+    }
+
+    pub fn of_expression(expression: SyntaxNode, language: Language) -> Option<Self> {
+        let is_parenthesised =
+            |node: &SyntaxNode| node.parent().is_some_and(|it| it.kind() == PAREN);
+        let node = expression
+            .ancestors()
+            .find(|node| !is_parenthesised(node))?;
+        let parent = node.parent()?;
+        let position = || {
+            parent
+                .children()
+                .take_while(|sibling| *sibling != node)
+                .count()
+        };
+        Some(match parent.kind() {
+            APPLICATION if language == Language::Acs && is_agent(&parent) => Self::Argument,
+            OPERATOR_CALL => Self::Argument,
+            APPLICATION | PREFIX | INFIX | EQUALITY | LIST => Self::Term,
+            CONDITIONAL | AT if position() == 1 => Self::Term,
+            COMMUNICATION | OUTPUT | LABEL => Self::Atom,
+            SET_ENUMERATION => match ancestor::<ast::SetGroup>(&parent) {
+                Some(group) if !group.is_of_atoms() => Self::Term,
+                _ => Self::Atom,
+            },
+            SET_CHAIN | SET_DEFINITION => Self::Set,
+            ENCAPSULATION | HIDING if position() == 0 => Self::Set,
+            PRIORITY
+                if position() == 1 || node.next_sibling().is_some_and(|it| it.kind() != ERROR) =>
+            {
+                Self::Set
+            }
+            DEFINITION if position() == 0 => Self::Head,
+            _ if ancestor::<ast::Path>(&parent).is_some() => Self::Atom,
+            _ => Self::Process,
+        })
+    }
+
+    pub fn admits(self, symbol: &Symbol) -> bool {
+        use SymbolKind as Kind;
+        match self {
+            Self::Sort => symbol.kind == Kind::Sort,
+            Self::Set => matches!(symbol.kind, Kind::Set | Kind::Sort),
+            Self::Term => matches!(symbol.kind, Kind::Function | Kind::Variable),
+            Self::Atom => symbol.kind == Kind::Atom,
+            Self::Head => symbol.kind == Kind::Process,
+            Self::Process => matches!(
+                symbol.kind,
+                Kind::Atom | Kind::Process | Kind::AgentVariable
+            ),
+            Self::Argument => Self::Term.admits(symbol) || Self::Process.admits(symbol),
+        }
+    }
+}
+
+fn is_agent(application: &SyntaxNode) -> bool {
+    let name = application.first_token();
+    name.is_some_and(|name| name.text().starts_with(char::is_uppercase))
+}
