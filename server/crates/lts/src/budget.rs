@@ -1,6 +1,6 @@
 //! What a tool may spend before it gives up.
 
-use procalg_spec::{Control, Failure, Outcome, Progress};
+use procalg_spec::{Control, Failure, FailureKind, Outcome, Progress};
 
 /// The default has no limits.
 #[derive(Clone, Debug)]
@@ -45,6 +45,23 @@ impl Budget {
         Ok(())
     }
 
+    /// For tight loops: looks for cancellation once in many turns.
+    #[inline]
+    pub(crate) fn poll(&self, turn: usize) -> Outcome<()> {
+        if turn.is_multiple_of(1024) {
+            self.control.check()?;
+        }
+        Ok(())
+    }
+
+    /// The same budget, with no more than this many states.
+    pub(crate) fn at_most(&self, states: usize) -> Self {
+        Self {
+            max_states: self.max_states.min(states),
+            ..self.clone()
+        }
+    }
+
     /// Fails if `bytes` do not fit, or the states can no longer be numbered.
     pub(crate) fn reserve(&self, phase: &str, states: usize, bytes: usize) -> Outcome<()> {
         if states > MAX_COUNT {
@@ -65,3 +82,11 @@ impl Budget {
 
 /// States and transitions are numbered in 32 bits, with room for marks and for two systems.
 pub(crate) const MAX_COUNT: usize = 2_000_000_000;
+
+/// For work that is worth a try but not needed: a limit gives `None`.
+pub(crate) fn unless_limited<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
+    match outcome {
+        Err(failure) if failure.kind == FailureKind::Limit => Ok(None),
+        other => other.map(Some),
+    }
+}

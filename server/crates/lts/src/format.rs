@@ -1,5 +1,58 @@
 //! Reading and writing transition systems.
 
+mod aut_reader;
 mod aut_writer;
+mod picture;
 
+use std::io::{self, Write};
+
+use procalg_spec::{Control, Failure, Outcome, Progress};
+
+use crate::{Lts, StateId};
+
+pub use aut_reader::read_aut;
 pub use aut_writer::AutWriter;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Aut,
+    Dot,
+    Svg,
+}
+
+impl Format {
+    /// The extension is in lower case, without its dot.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        match extension {
+            "aut" => Some(Self::Aut),
+            "dot" | "gv" => Some(Self::Dot),
+            "svg" => Some(Self::Svg),
+            _ => None,
+        }
+    }
+}
+
+pub fn write(lts: &Lts, format: Format, out: &mut dyn Write, control: &Control) -> Outcome<()> {
+    match format {
+        Format::Aut => aut_writer::write(lts, out, control),
+        Format::Dot => picture::write_dot(lts, out, control),
+        Format::Svg => picture::write_svg(lts, out, control),
+    }
+}
+
+#[inline]
+fn report_written(lts: &Lts, state: StateId, control: &Control) -> Outcome<()> {
+    if !state.index().is_multiple_of(4096) {
+        return Ok(());
+    }
+    control.report(Progress {
+        phase: "writing",
+        done: state.index() as u64,
+        total: Some(lts.state_count() as u64),
+        unit: "states",
+    })
+}
+
+fn unwritable(error: io::Error) -> Failure {
+    Failure::input("io", format!("cannot write the state space: {error}"))
+}

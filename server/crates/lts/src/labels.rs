@@ -47,6 +47,11 @@ impl Labels {
         id
     }
 
+    /// A second id with the text of `label`, which [`Labels::intern`] never gives.
+    pub(crate) fn twin(&mut self, label: LabelId) -> LabelId {
+        self.texts.push(self.texts[label].clone())
+    }
+
     pub fn text(&self, label: LabelId) -> &str {
         &self.texts[label]
     }
@@ -57,6 +62,20 @@ impl Labels {
 
     pub fn iter(&self) -> impl Iterator<Item = (LabelId, &str)> {
         self.texts.iter_enumerated().map(|(id, text)| (id, &**text))
+    }
+}
+
+/// A table in which the spellings of one label share an id. It keeps the first spelling.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Alphabet {
+    pub labels: Labels,
+    ids: FxHashMap<String, LabelId>,
+}
+
+impl Alphabet {
+    pub(crate) fn intern(&mut self, text: &str) -> LabelId {
+        let id = self.ids.entry(canonical(text));
+        *id.or_insert_with(|| self.labels.intern(text))
     }
 }
 

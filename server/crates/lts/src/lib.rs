@@ -3,15 +3,37 @@
 //! An [`Lts`] is a whole system in memory. A [`System`] is generated on demand and may be infinite.
 
 mod budget;
+mod compare;
 mod format;
+mod formula;
+mod graph;
 mod labels;
 mod lts;
+mod partition;
+mod path;
+mod reduce;
 mod relation;
+mod scanner;
+mod slices;
 mod system;
+mod words;
 
 pub use budget::Budget;
-pub use format::AutWriter;
+pub use compare::{Difference, Side, compare};
+pub use format::{AutWriter, Format, read_aut, write};
+pub use formula::{Formula, Verdict, check_formula};
 pub use labels::{LabelId, Labels};
 pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
+pub use path::{ActionReader, Path, PathMatch, PathOptions, match_path, match_path_in_lts};
+pub use reduce::{reduce, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
 pub use system::{ActionKey, Move, PathSystem, System, Wanted};
+pub use words::{after, run_text};
+
+/// Numbers its items as they first come.
+type Numbering<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// Does `work` on a larger stack if little of this one is left.
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, work)
+}

@@ -9,6 +9,11 @@ index_vec::define_index_type! {
     pub struct StateId = u32;
 }
 
+impl StateId {
+    /// Stands where there is no state.
+    pub const NONE: Self = Self::from_raw_unchecked(u32::MAX);
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Step {
     pub label: LabelId,
@@ -63,6 +68,55 @@ impl Lts {
     pub fn steps(&self, state: StateId) -> &[Step] {
         let index = state.index();
         &self.steps[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    pub(crate) fn steps_labelled(&self, state: StateId, label: LabelId) -> &[Step] {
+        labelled(self.steps(state), label)
+    }
+
+    #[inline]
+    pub(crate) fn silent_targets(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let steps = self.steps(state).iter();
+        let silent = steps.take_while(|step| step.label == LabelId::TAU);
+        silent.map(|step| step.target)
+    }
+
+    pub(crate) fn has_step(&self, state: StateId, label: LabelId, target: StateId) -> bool {
+        let step = Step { label, target };
+        self.steps(state).binary_search(&step).is_ok()
+    }
+
+    /// Once silent cycles are contracted, this is what is left of divergence.
+    pub(crate) fn has_silent_loop(&self, state: StateId) -> bool {
+        self.has_step(state, LabelId::TAU, state)
+    }
+
+    pub(crate) fn has_silent_steps(&self) -> bool {
+        self.steps.iter().any(|step| step.label == LabelId::TAU)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.steps) + size_of_val(&*self.offsets)
+    }
+
+    /// A system with no states yet, to be filled by [`Lts::push_state`]. The first is initial.
+    pub(crate) fn empty(labels: Labels) -> Self {
+        Self {
+            initial: StateId::new(0),
+            offsets: vec![0],
+            steps: Vec::new(),
+            labels,
+        }
+    }
+
+    /// Adds a state with these steps, and empties `row`.
+    #[inline]
+    pub(crate) fn push_state(&mut self, row: &mut Vec<Step>) -> StateId {
+        row.sort_unstable_by_key(|step| step.key());
+        row.dedup();
+        self.steps.append(row);
+        self.offsets.push(self.steps.len() as u32);
+        StateId::from_usize(self.state_count() - 1)
     }
 
     pub fn labels(&self) -> &Labels {
@@ -145,6 +199,12 @@ impl Lts {
         self.offsets[last] = kept as u32;
         self.steps.truncate(kept);
     }
+}
+
+/// The part of a sorted row that has this label.
+pub(crate) fn labelled(row: &[Step], label: LabelId) -> &[Step] {
+    let rest = &row[row.partition_point(|step| step.label < label)..];
+    &rest[..rest.partition_point(|step| step.label == label)]
 }
 
 impl Step {

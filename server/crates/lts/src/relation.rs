@@ -81,6 +81,15 @@ impl Relation {
             Self::FailuresDivergence => "failures-divergence",
         }
     }
+
+    /// Whether a silent step is a step like any other.
+    pub fn sees_silent_steps(self) -> bool {
+        use Equivalence::{Strong, Trace};
+        matches!(
+            self,
+            Self::Equivalence(Strong | Trace) | Self::Simulation | Self::TraceInclusion
+        )
+    }
 }
 
 impl Default for Relation {

@@ -18,6 +18,11 @@ pub trait System {
     fn stored(&self) -> Option<&Lts> {
         None
     }
+
+    /// An estimate of the memory that the states generated so far take.
+    fn bytes(&self) -> usize {
+        0
+    }
 }
 
 /// A system as a path expression sees it: steps carry terms, inputs may be open, and termination
@@ -40,6 +45,11 @@ pub trait PathSystem {
 
     /// The normal form of a closed term, or `None` if it has no value.
     fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>>;
+
+    /// As [`System::bytes`].
+    fn state_bytes(&self) -> usize {
+        0
+    }
 }
 
 index_vec::define_index_type! {

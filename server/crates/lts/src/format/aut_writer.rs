@@ -3,7 +3,10 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use crate::{LabelId, Labels, StateId};
+use procalg_spec::{Control, Outcome};
+
+use super::{report_written, unwritable};
+use crate::{LabelId, Labels, Lts, StateId};
 
 /// Writes transitions as they are found, and fills in the header at the end.
 #[derive(Debug)]
@@ -51,13 +54,27 @@ impl<W: Write + Seek> AutWriter<W> {
     }
 }
 
-pub(super) fn header(initial: StateId, transition_count: u64, state_count: usize) -> String {
+pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcome<()> {
+    let header = header(lts.initial, lts.steps.len() as u64, lts.state_count());
+    writeln!(out, "{header}").map_err(unwritable)?;
+    let mut lines = Lines::new(out);
+    for source in lts.states() {
+        report_written(lts, source, control)?;
+        for step in lts.steps(source) {
+            let pushed = lines.push(source, step.label, step.target, &lts.labels);
+            pushed.map_err(unwritable)?;
+        }
+    }
+    lines.finish().map(drop).map_err(unwritable)
+}
+
+fn header(initial: StateId, transition_count: u64, state_count: usize) -> String {
     format!("des ({},{transition_count},{state_count})", initial.raw())
 }
 
 /// Formats transitions into a buffer of its own.
 #[derive(Debug)]
-pub(super) struct Lines<W> {
+struct Lines<W> {
     out: W,
     buffer: Vec<u8>,
     /// For each label, the text between the two states.
@@ -67,7 +84,7 @@ pub(super) struct Lines<W> {
 const BUFFER_SIZE: usize = 1 << 17;
 
 impl<W: Write> Lines<W> {
-    pub(super) fn new(out: W) -> Self {
+    fn new(out: W) -> Self {
         Self {
             out,
             buffer: Vec::with_capacity(2 * BUFFER_SIZE),
@@ -76,7 +93,7 @@ impl<W: Write> Lines<W> {
     }
 
     #[inline]
-    pub(super) fn push(
+    fn push(
         &mut self,
         source: StateId,
         label: LabelId,
@@ -101,7 +118,7 @@ impl<W: Write> Lines<W> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> io::Result<W> {
+    fn finish(mut self) -> io::Result<W> {
         self.out.write_all(&self.buffer)?;
         Ok(self.out)
     }

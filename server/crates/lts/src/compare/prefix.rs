@@ -1,0 +1,124 @@
+//! The part of a system that has been generated so far, breadth first.
+
+use std::collections::VecDeque;
+
+use procalg_spec::Outcome;
+
+use crate::{Budget, LabelId, Labels, Lts, StateId, Step, System};
+
+pub(super) struct Prefix<'a> {
+    system: &'a mut dyn System,
+    known: Known,
+    /// The system's states by their numbers here, and the other way round.
+    found: Vec<StateId>,
+    numbers: Vec<StateId>,
+    labels: Vec<Option<LabelId>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Known {
+    /// Has only the states whose steps are known. Its steps also lead to the *open* states after them.
+    pub lts: Lts,
+    /// Open states included.
+    pub state_count: usize,
+}
+
+impl<'a> Prefix<'a> {
+    pub(super) fn new(system: &'a mut dyn System) -> Outcome<Self> {
+        let initial = system.initial_state()?;
+        let mut prefix = Self {
+            system,
+            known: Known {
+                lts: Lts::empty(Labels::default()),
+                state_count: 0,
+            },
+            found: Vec::new(),
+            numbers: Vec::new(),
+            labels: Vec::new(),
+        };
+        prefix.number(initial);
+        Ok(prefix)
+    }
+
+    pub(super) fn known(&self) -> &Known {
+        &self.known
+    }
+
+    pub(super) fn into_known(self) -> Known {
+        self.known
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
+        self.known.lts.state_count() == self.known.state_count
+    }
+
+    /// Goes on until there are so many states and transitions, or no more.
+    pub(super) fn grow(&mut self, size: usize, budget: &Budget) -> Outcome<()> {
+        let mut row = Vec::new();
+        while !self.is_complete() && self.known.size() < size {
+            let next = self.known.lts.state_count();
+            budget.spend(
+                "comparing",
+                next + 1,
+                2 * self.known.lts.bytes() + self.system.bytes(),
+            )?;
+            self.system.successors(self.found[next], &mut row)?;
+            for step in &mut row {
+                *step = Step {
+                    label: self.label(step.label),
+                    target: self.number(step.target),
+                };
+            }
+            self.known.lts.push_state(&mut row);
+        }
+        Ok(())
+    }
+
+    fn number(&mut self, state: StateId) -> StateId {
+        if self.numbers.len() <= state.index() {
+            self.numbers.resize(state.index() + 1, StateId::NONE);
+        }
+        if self.numbers[state.index()] == StateId::NONE {
+            self.numbers[state.index()] = StateId::from_usize(self.found.len());
+            self.found.push(state);
+            self.known.state_count += 1;
+        }
+        self.numbers[state.index()]
+    }
+
+    fn label(&mut self, label: LabelId) -> LabelId {
+        if self.labels.len() <= label.index() {
+            self.labels.resize(label.index() + 1, None);
+        }
+        let own = &mut self.labels[label.index()];
+        *own.get_or_insert_with(|| self.known.lts.labels.intern(self.system.label_text(label)))
+    }
+}
+
+impl Known {
+    pub(super) fn size(&self) -> usize {
+        self.state_count + self.lts.transition_count()
+    }
+
+    /// The fewest steps that lead to an open state, if there is one.
+    pub(super) fn horizon(&self, counts_silent: bool) -> Option<usize> {
+        let mut is_seen = vec![false; self.lts.state_count()];
+        let mut pending = VecDeque::from([(self.lts.initial, 0)]);
+        while let Some((state, depth)) = pending.pop_front() {
+            let Some(is_seen) = is_seen.get_mut(state.index()) else {
+                return Some(depth);
+            };
+            if std::mem::replace(is_seen, true) {
+                continue;
+            }
+            for step in self.lts.steps(state) {
+                if counts_silent || step.label != LabelId::TAU {
+                    pending.push_back((step.target, depth + 1));
+                } else {
+                    pending.push_front((step.target, depth));
+                }
+            }
+        }
+        None
+    }
+}
