@@ -9,7 +9,7 @@ use procalg_spec::{
 use procalg_syntax::Language;
 
 use crate::database::Db;
-use crate::modular::TableReader;
+use crate::reader::TableReader;
 use crate::{Diagnostic, File, Place};
 
 /// It holds no handle to the database, and a clone is cheap.
@@ -84,7 +84,7 @@ impl Flat {
 
     /// The sort called `name` or `Module.name`.
     pub fn sort(&self, name: &str) -> Outcome<SortId> {
-        crate::modular::sort_named(&self.spec, name)
+        crate::reader::sort_named(&self.spec, name)
     }
 
     pub fn term(&self, text: &str, sort: Option<SortId>) -> Outcome<Term> {

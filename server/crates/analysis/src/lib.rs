@@ -7,13 +7,21 @@
 //! Imports and syntax trees are walked by recursion, within the stated limits. Call this crate on a
 //! thread with a large stack.
 
+mod acs;
+mod check;
+mod cycles;
 mod database;
 mod diagnostic;
 mod flat;
 mod front_end;
+mod import_order;
 mod index;
 mod library;
 mod modular;
+mod object;
+mod reader;
+mod til;
+mod wording;
 
 pub use database::{Analysis, File, Place};
 pub use diagnostic::{Diagnostic, Severity};

@@ -1,51 +1,108 @@
-//! The front end of PSF and μCRL.
+//! The front end of PSF and μCRL. A μCRL file is one module without imports.
+//!
+//! The queries, each on the ones before it: a module's `interface`; the `graph` of imports; its
+//! `normal_form`, a list of `instance`s; and the `verdict` on its `body`. Only the last reads the
+//! equations and processes, and no importer depends on it.
+
+mod body;
+mod communications;
+mod declarations;
+mod flatten;
+mod graph;
+mod hidden_equations;
+mod indexing;
+mod instance;
+mod interface;
+mod modifiers;
+mod normal_form;
+mod process_warnings;
+mod scope;
+mod unused;
+mod verdict;
+
+use std::sync::Arc;
+
+use procalg_syntax::{Language, TextSize};
+
+use crate::check::Scope;
 use crate::database::Db;
-use crate::{Diagnostic, File, FileIndex, Flat, Refusal};
-use procalg_spec::*;
-use procalg_syntax::Language;
+use crate::front_end::FrontEnd;
+use crate::object::Module;
+use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
+use indexing::{Symbols, module_at, module_symbol};
+use scope::Visible;
+
 pub(crate) struct Modular;
-fn pending() -> Failure {
-    Failure::input("unsupported", "the checker is not written yet")
+
+impl FrontEnd for Modular {
+    fn diagnostics(&self, db: &Db, file: File) -> Vec<Diagnostic> {
+        verdict::file_diagnostics(db, file)
+    }
+
+    fn index(&self, db: &Db, file: File) -> FileIndex {
+        indexing::file_index(db, file)
+    }
+
+    fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
+        flatten::flatten(db, file, module)
+    }
+
+    fn declarations(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {
+        let (mut symbols, mut found) = (Symbols::new(db), Vec::new());
+        for module in Module::all_in(db, file) {
+            found.extend(module_symbol(db, module));
+            let slots = module.normal_form(db).own().slots.iter();
+            found.extend(slots.filter_map(|slot| symbols.of(&slot.object)));
+        }
+        found
+    }
+
+    fn objects(&self, db: &Db, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
+        let scope = module_at(db, file, offset).normal_form(db).scope();
+        Symbols::new(db).of_all(&scope.all())
+    }
+
+    fn communications(&self, db: &Db, file: File, offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {
+        let form = module_at(db, file, offset).normal_form(db);
+        let mut symbols = Symbols::new(db);
+        let pairings = form.instances.iter().flat_map(|it| &it.communications);
+        let atoms = pairings.map(|pairing| symbols.of_all::<Vec<_>>(pairing.atoms()));
+        atoms.filter_map(|atoms| atoms.try_into().ok()).collect()
+    }
+
+    fn importable(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {
+        if file.language(db) != Language::Psf {
+            return Vec::new();
+        }
+        let modules = graph::importable(db, file).into_iter();
+        modules
+            .filter_map(|(_, it)| module_symbol(db, it))
+            .collect()
+    }
+
+    fn exported(&self, db: &Db, file: File, module: &str) -> Vec<Arc<Symbol>> {
+        let Some(module) = graph::find(db, file, module) else {
+            return Vec::new();
+        };
+        Symbols::new(db).of_all(&Visible::through(&module.normal_form(db).instances).all())
+    }
+
+    fn dependencies(&self, db: &Db, file: File) -> Vec<File> {
+        dependencies(db, file).clone()
+    }
 }
-impl crate::front_end::FrontEnd for Modular {
-    fn diagnostics(&self, _: &Db, _: File) -> Vec<Diagnostic> {
-        Vec::new()
+
+#[salsa::tracked(returns(ref))]
+fn dependencies(db: &dyn salsa::Database, file: File) -> Vec<File> {
+    if file.language(db) != Language::Psf {
+        return Vec::new();
     }
-    fn index(&self, _: &Db, _: File) -> FileIndex {
-        FileIndex::default()
-    }
-    fn flatten(&self, _: &Db, _: File, _: Option<&str>) -> Result<Flat, Refusal> {
-        Err(pending().into())
-    }
-}
-pub(crate) struct TableReader;
-impl TableReader {
-    pub(crate) fn new(_: Language) -> Self {
-        Self
-    }
-}
-pub(crate) fn sort_named(_: &Specification, _: &str) -> Outcome<SortId> {
-    Err(pending())
-}
-impl crate::flat::Reader for TableReader {
-    fn terms(
-        &self,
-        _: &Specification,
-        _: &str,
-        _: Option<SortId>,
-        _: &Variables,
-    ) -> Outcome<Vec<Term>> {
-        Err(pending())
-    }
-    fn label(&self, _: &Specification, _: &str, _: Option<&mut Variables>) -> Outcome<Label> {
-        Err(pending())
-    }
-    fn behaviour(
-        &self,
-        _: &mut Specification,
-        _: &str,
-        _: &Variables,
-    ) -> Outcome<(Variables, Behaviour)> {
-        Err(pending())
-    }
+    let links = Module::all_in(db, file).flat_map(|module| module.links(db).targets.values());
+    let mut files: Vec<_> = links
+        .map(|link| link.module.file)
+        .filter(|it| *it != file)
+        .collect();
+    files.sort_by_key(|file| file.path(db));
+    files.dedup();
+    files
 }

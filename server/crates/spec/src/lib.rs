@@ -7,6 +7,7 @@
 mod control;
 mod failure;
 mod ids;
+mod outline;
 mod print;
 mod print_process;
 mod process;
@@ -14,12 +15,14 @@ mod set;
 mod source;
 mod specification;
 mod term;
+mod termination;
 
 pub use control::{Control, Progress};
 pub use failure::{Failure, FailureKind, Outcome};
 pub use ids::{
     ActionId, EquationId, FunctionId, ModuleId, ProcessId, SetId, SortId, SourceId, VariableId,
 };
+pub use outline::{ImportOutline, Modifier, WrittenModule};
 pub use print::{TermView, print_term};
 pub use print_process::PrintedBehaviour;
 pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
@@ -30,3 +33,4 @@ pub use specification::{
     Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
+pub use termination::Termination;

@@ -100,32 +100,39 @@ pub enum Label {
     },
 }
 
-impl Behaviour {
-    /// The direct operands, from left to right.
-    pub fn operands(&self) -> Vec<&Behaviour> {
-        use BehaviourKind::*;
-        match &self.kind {
-            Deadlock | Empty | Silent | Action(_) | Receive(_) | Call(..) | Invoke(_) => Vec::new(),
-            Sequence(operands) | Choice(operands) | Merge(operands) => operands.iter().collect(),
-            LeftMerge(pair)
-            | CommunicationMerge(pair)
-            | Interrupt(pair)
-            | Disrupt(pair)
-            | Iterate(pair)
-            | Nest(pair)
-            | Before(pair) => pair.iter().collect(),
-            Conditional {
-                then, otherwise, ..
-            } => std::iter::once(&**then)
-                .chain(otherwise.as_deref())
-                .collect(),
-            Sum(_, body)
-            | MergeOver(_, body)
-            | Encapsulate(_, body)
-            | Hide(_, body)
-            | Rename(_, body)
-            | Priority(_, body)
-            | At(body, _) => vec![body],
+/// Defines a method that gives the direct operands, from left to right.
+macro_rules! operands {
+    ($name:ident, $($mutable:ident)?) => {
+        /// The direct operands, from left to right.
+        pub fn $name(&$($mutable)? self) -> Vec<&$($mutable)? Behaviour> {
+            use BehaviourKind::*;
+            match &$($mutable)? self.kind {
+                Deadlock | Empty | Silent | Action(_) | Receive(_) | Call(..) | Invoke(_) => {
+                    Vec::new()
+                }
+                Sequence(operands) | Choice(operands) | Merge(operands) => Vec::from_iter(operands),
+                LeftMerge(pair)
+                | CommunicationMerge(pair)
+                | Interrupt(pair)
+                | Disrupt(pair)
+                | Iterate(pair)
+                | Nest(pair)
+                | Before(pair) => Vec::from_iter(&$($mutable)? **pair),
+                Conditional { then, otherwise: Some(otherwise), .. } => vec![then, otherwise],
+                Conditional { then: body, .. }
+                | Sum(_, body)
+                | MergeOver(_, body)
+                | Encapsulate(_, body)
+                | Hide(_, body)
+                | Rename(_, body)
+                | Priority(_, body)
+                | At(body, _) => vec![body],
+            }
         }
-    }
+    };
+}
+
+impl Behaviour {
+    operands!(operands,);
+    operands!(operands_mut, mut);
 }

@@ -185,11 +185,79 @@ pub struct Process {
 }
 
 impl Specification {
+    /// Fills in the constructors by the rule of PSF: a constructor heads no equation, or it stands
+    /// below the head of some left-hand side.
+    pub fn infer_constructors(&mut self) {
+        let mut is_constructor: IndexVec<FunctionId, _> = vec![true; self.functions.len()].into();
+        let sides = || self.equations.iter().map(|equation| equation.left.root());
+        let heads = sides().map(|side| (side.symbol(), false));
+        let inner = sides().flat_map(|side| side.postfix().iter().rev().skip(1));
+        for (symbol, value) in heads.chain(inner.map(|node| (&node.symbol, true))) {
+            if let Symbol::Function(function) = symbol {
+                is_constructor[*function] = value;
+            }
+        }
+        self.set_constructors(|function| is_constructor[function]);
+    }
+
+    pub fn set_constructors(&mut self, is_constructor: impl Fn(FunctionId) -> bool) {
+        for sort in &mut self.sorts {
+            sort.constructors.clear();
+        }
+        for (id, function) in self.functions.iter_enumerated() {
+            if is_constructor(id) {
+                self.sorts[function.result].constructors.push(id);
+            }
+        }
+    }
+
     /// The source text under a span.
     pub fn text(&self, span: Span) -> &str {
         let text = &self.sources[span.source].text;
         text.get(span.start as usize..span.end as usize)
             .unwrap_or_default()
+    }
+}
+
+impl Equation {
+    /// For each variable of a permutative equation, in the order of the left-hand side, the variable
+    /// that takes its place. `None` for any other equation.
+    pub fn permutation(&self) -> Option<Vec<(usize, usize)>> {
+        let (left, right) = (self.left.root(), self.right.root());
+        if left == right || left.postfix().len() != right.postfix().len() {
+            return None;
+        }
+        let mut moves: Vec<(usize, usize)> = Vec::new();
+        for (left, right) in left.postfix().iter().zip(right.postfix()) {
+            match (&left.symbol, &right.symbol) {
+                (Symbol::Variable(from), Symbol::Variable(to)) => {
+                    let pair = (from.index(), to.index());
+                    match moves.iter().find(|old| old.0 == pair.0 || old.1 == pair.1) {
+                        Some(&old) if old != pair => return None,
+                        Some(_) => {}
+                        None => moves.push(pair),
+                    }
+                }
+                _ if left == right => {}
+                _ => return None,
+            }
+        }
+        let is_onto = moves
+            .iter()
+            .all(|&(_, to)| moves.iter().any(|&(from, _)| from == to));
+        is_onto.then_some(moves)
+    }
+}
+
+impl Function {
+    /// The name as it is declared: an operator has an underscore for each operand.
+    pub fn declared_name(&self) -> String {
+        let name = &self.declaration.name;
+        match self.notation {
+            Notation::Call => name.to_string(),
+            Notation::Prefix => format!("{name}_"),
+            Notation::Infix => format!("_{name}_"),
+        }
     }
 }
 

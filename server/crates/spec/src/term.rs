@@ -153,6 +153,12 @@ impl Term {
 }
 
 impl<'a> TermRef<'a> {
+    /// The subterm that ends a prefix of some term's [`postfix`](Self::postfix) nodes.
+    pub fn last_of(nodes: &'a [TermNode]) -> Option<Self> {
+        let nodes = &nodes[nodes.len() - nodes.last()?.size as usize..];
+        Some(Self { nodes })
+    }
+
     pub fn symbol(self) -> &'a Symbol {
         &self.top().symbol
     }
@@ -165,10 +171,9 @@ impl<'a> TermRef<'a> {
     pub fn arguments(self) -> Vec<TermRef<'a>> {
         let mut arguments = Vec::with_capacity(self.arity());
         let mut rest = &self.nodes[..self.nodes.len() - 1];
-        while let Some(last) = rest.last() {
-            let (before, nodes) = rest.split_at(rest.len() - last.size as usize);
-            arguments.push(TermRef { nodes });
-            rest = before;
+        while let Some(last) = Self::last_of(rest) {
+            arguments.push(last);
+            rest = &rest[..rest.len() - last.nodes.len()];
         }
         arguments.reverse();
         arguments

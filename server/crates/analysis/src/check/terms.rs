@@ -1,0 +1,492 @@
+//! Types data terms in two passes. The first goes from the inside out, and finds every way to read
+//! each subterm. The second goes back in with the sort that the context asks for, and picks one.
+//!
+//! The nodes lie in postfix order in one vector, so a long chain of infix operators costs no stack.
+
+use std::sync::Arc;
+
+use procalg_spec::{Builtin, Symbol, Term, TermBuilder, VariableId};
+use procalg_syntax::{Language, TextRange, ast};
+use smallvec::{SmallVec, smallvec};
+
+use super::names::{Mention, Objects};
+use super::{Checker, Finding, Unbound, Variable};
+use crate::object::Object;
+use crate::wording::{self, listed, quoted};
+use crate::{Diagnostic, Role, SymbolKind, TypedTerm};
+
+/// A term that has had its first pass.
+#[derive(Clone, Copy)]
+pub(crate) struct Read(usize);
+
+pub(super) struct Node {
+    range: TextRange,
+    mention: Option<Mention>,
+    role: Role,
+    arguments: SmallVec<[Read; 2]>,
+    /// The position of the first node of this subterm.
+    start: usize,
+    /// With none, the node agrees with every sort.
+    readings: SmallVec<[Reading; 1]>,
+    /// Something in it is faulty or of unknown sort, so an ambiguity is not worth reporting.
+    is_doubtful: bool,
+    is_closed: bool,
+}
+
+#[derive(Clone)]
+struct Reading {
+    meaning: Meaning,
+    sort: Arc<Object>,
+}
+
+#[derive(Clone)]
+enum Meaning {
+    /// `None` if it has no value here.
+    Variable(Option<VariableId>),
+    /// A variable that this occurrence declares, with the sort that its place asks for.
+    NewVariable,
+    Function(Arc<Object>),
+    /// The built-in `if`, with the sort of its condition.
+    If(Arc<Object>),
+}
+
+impl Checker<'_> {
+    /// The first pass.
+    pub fn read(&mut self, term: Option<ast::Term>, unbound: Unbound) -> Read {
+        let Some(term) = term else {
+            return self.gap(TextRange::default());
+        };
+        match &term {
+            ast::Term::Paren(paren) => self.read(paren.term(), unbound),
+            ast::Term::Application(application) => {
+                let arguments = self.read_arguments(application, unbound);
+                self.apply(
+                    term.range(),
+                    Mention::heading(application),
+                    arguments,
+                    unbound,
+                )
+            }
+            ast::Term::Prefix(prefix) => {
+                let operand = smallvec![self.read(prefix.operand(), unbound)];
+                let operator = prefix.operator().as_ref().map(Mention::of);
+                self.apply(term.range(), operator, operand, unbound)
+            }
+            ast::Term::Infix(infix) => {
+                let mut operands = infix.operands();
+                let mut left = self.read(operands.next(), unbound);
+                for (operator, operand) in infix.operators().zip(operands) {
+                    let range = TextRange::new(term.range().start(), operand.range().end());
+                    let operands = smallvec![left, self.read(Some(operand), unbound)];
+                    left = self.apply(range, Some(Mention::of(&operator)), operands, unbound);
+                }
+                left
+            }
+            _ => self.gap(term.range()),
+        }
+    }
+
+    pub(super) fn read_arguments(
+        &mut self,
+        application: &ast::Application,
+        unbound: Unbound,
+    ) -> SmallVec<[Read; 2]> {
+        let arguments = application.arguments();
+        arguments
+            .map(|term| self.read(Some(term), unbound))
+            .collect()
+    }
+
+    /// Makes the term the left-hand side of an equation, which a declared function must head.
+    pub(super) fn define(&mut self, term: Read) {
+        let node = &mut self.nodes[term.0];
+        node.role = Role::DefinitionHead;
+        let message = match node.readings.first().map(|reading| &reading.meaning) {
+            Some(Meaning::Variable(_)) => "is a variable, so it would match every term",
+            Some(Meaning::If(_)) => "is built in; declare an `if` of your own to define it",
+            _ => return,
+        };
+        let (range, name) = (node.range, self.describe(term));
+        let message = format!("the left-hand side {name} {message}");
+        self.report(Diagnostic::error("variable-lhs", range, message));
+    }
+
+    /// The second pass, for a term that must have a sort. `place` is as in "a condition".
+    pub fn settle_as(&mut self, term: Read, sort: &Arc<Object>, place: &str) -> Option<Term> {
+        if !self.admits(term, sort) {
+            let message = format!(
+                "{place} must have sort `{}`, but {}",
+                sort.name,
+                self.typing(term)
+            );
+            self.mismatch(self.nodes[term.0].range, message);
+        }
+        self.settle(term, Some(sort.clone()))
+    }
+
+    /// The second pass, for terms that must have one sort, as the sides of an equation do.
+    pub fn settle_alike(&mut self, terms: &[Read]) -> Option<Vec<Term>> {
+        let is_known = |term: &Read| self.sorts(*term).next().is_some_and(|it| !it.is_unknown());
+        let first = terms.iter().copied().find(is_known);
+        let mut common: Vec<_> = first
+            .iter()
+            .flat_map(|&it| self.sorts(it))
+            .cloned()
+            .collect();
+        for (&term, first) in terms.iter().zip(first.iter().cycle()) {
+            if common.iter().any(|sort| self.admits(term, sort)) {
+                common.retain(|sort| self.admits(term, sort));
+            } else {
+                let (first, other) = (self.typing(*first), self.typing(term));
+                let message = format!("both sides must have one sort, but {first} and {other}");
+                self.mismatch(self.nodes[term.0].range, message);
+            }
+        }
+        let mut sort = common.first().cloned();
+        if let Some(first) = first.filter(|_| common.iter().any(|it| it.id != common[0].id)) {
+            // The first term reports the ambiguity, among the sorts that the others allow.
+            let is_doubtful = terms.iter().any(|term| self.nodes[term.0].is_doubtful);
+            let node = &mut self.nodes[first.0];
+            let is_common =
+                |reading: &mut Reading| common.iter().any(|it| it.id == reading.sort.id);
+            node.readings.retain(is_common);
+            node.is_doubtful = is_doubtful;
+            sort = None;
+        }
+        let mut settled = Vec::new();
+        for &term in terms {
+            settled.push(self.settle(term, sort.clone()));
+            sort = sort.or_else(|| common.first().cloned());
+        }
+        settled.into_iter().collect()
+    }
+
+    /// The second pass. Whoever passes a sort that the term cannot have has reported that.
+    pub fn settle(&mut self, term: Read, sort: Option<Arc<Object>>) -> Option<Term> {
+        let start = self.nodes[term.0].start;
+        let mut expected: SmallVec<[_; 8]> = smallvec![None; term.0 + 1 - start];
+        let mut symbols: SmallVec<[_; 8]> = SmallVec::with_capacity(expected.len());
+        expected[term.0 - start] = sort;
+        for position in (start..=term.0).rev() {
+            let sort = expected[position - start].take();
+            let reading = self.choose(Read(position), sort.as_ref());
+            for (index, argument) in self.nodes[position].arguments.iter().enumerate() {
+                let sort = reading.as_ref().and_then(|it| it.parameter(index)).cloned();
+                expected[argument.0 - start] = sort.or_else(|| Some(Object::unknown_sort("?")));
+            }
+            symbols.push(reading.and_then(|reading| self.symbol(Read(position), reading, sort)));
+        }
+        let mut builder = TermBuilder::default();
+        for (node, symbol) in self.nodes[start..].iter().zip(symbols.into_iter().rev()) {
+            let Some(symbol) = symbol else {
+                self.faults += 1;
+                return None;
+            };
+            builder.apply(symbol, node.arguments.len());
+        }
+        Some(builder.finish())
+    }
+
+    /// The overloads that take these arguments. If there is none, that is reported, and the ones
+    /// that come nearest are returned with `false`.
+    pub(super) fn fitting(
+        &mut self,
+        mention: &Mention,
+        overloads: Objects,
+        arguments: &[Read],
+    ) -> (Objects, bool) {
+        if overloads.iter().any(|object| self.takes(object, arguments)) {
+            let mut fitting = overloads;
+            fitting.retain(|object| self.takes(object, arguments));
+            return (fitting, true);
+        }
+        let mut nearest = overloads.clone();
+        nearest.retain(|object| object.parameters.len() == arguments.len());
+        if !overloads.is_empty() {
+            let finding = self.misfit(mention, &overloads, &nearest, arguments);
+            self.mistyped(finding);
+        }
+        (
+            if nearest.is_empty() {
+                overloads
+            } else {
+                nearest
+            },
+            false,
+        )
+    }
+
+    pub(super) fn is_doubtful(&self, terms: &[Read]) -> bool {
+        terms.iter().any(|term| self.nodes[term.0].is_doubtful)
+    }
+
+    fn takes(&self, object: &Object, arguments: &[Read]) -> bool {
+        let mut pairs = arguments.iter().zip(&object.parameters);
+        object.is_broken
+            || object.parameters.len() == arguments.len()
+                && pairs.all(|(&argument, sort)| self.admits(argument, sort))
+    }
+
+    fn misfit(
+        &self,
+        Mention { name, range, .. }: &Mention,
+        overloads: &[Arc<Object>],
+        of_arity: &[Arc<Object>],
+        arguments: &[Read],
+    ) -> Finding {
+        let error =
+            |range, message| Finding::from(Diagnostic::error("type-mismatch", range, message));
+        let given = arguments.len();
+        let fits_none = |&(position, &argument): &(usize, &Read)| {
+            !of_arity
+                .iter()
+                .any(|it| self.admits(argument, &it.parameters[position]))
+        };
+        let finding = match arguments.iter().enumerate().find(fits_none) {
+            _ if of_arity.is_empty() => {
+                let counts = overloads
+                    .iter()
+                    .map(|it| wording::arguments(it.parameters.len()));
+                error(
+                    *range,
+                    format!(
+                        "`{name}` takes {}, but has {given} here",
+                        listed(counts, "or")
+                    ),
+                )
+            }
+            Some((position, &argument)) => {
+                let sorts = of_arity
+                    .iter()
+                    .map(|it| quoted(&it.parameters[position].name));
+                let which = match given {
+                    1 => "the argument".to_owned(),
+                    _ => format!("argument {}", position + 1),
+                };
+                let (sorts, found) = (listed(sorts, "or"), self.typing(argument));
+                let message = format!("{which} of `{name}` must have sort {sorts}, but {found}");
+                error(self.nodes[argument.0].range, message)
+            }
+            None => {
+                let sort = |&term| self.sorts(term).next().map_or("?", |sort| &sort.name);
+                let found = arguments.iter().map(sort).collect::<Vec<_>>().join(" # ");
+                let declared = listed(of_arity.iter().map(|it| quoted(it.signature())), "and");
+                error(
+                    *range,
+                    format!("no `{name}` takes `{found}`; there are {declared}"),
+                )
+            }
+        };
+        match (of_arity, overloads) {
+            ([only], _) | (_, [only]) => finding.with_declaration(only),
+            _ => finding,
+        }
+    }
+
+    fn gap(&mut self, range: TextRange) -> Read {
+        self.apply(range, None, SmallVec::new(), Unbound::Binds)
+    }
+
+    fn apply(
+        &mut self,
+        range: TextRange,
+        mention: Option<Mention>,
+        arguments: SmallVec<[Read; 2]>,
+        unbound: Unbound,
+    ) -> Read {
+        let faults = self.faults;
+        let readings = match &mention {
+            Some(mention) => self.readings(mention, &arguments, unbound),
+            None => SmallVec::new(),
+        };
+        let is_doubtful = self.faults != faults
+            || readings.is_empty()
+            || readings.iter().any(|reading| reading.sort.is_unknown())
+            || self.is_doubtful(&arguments);
+        let is_variable = |reading: &Reading| matches!(reading.meaning, Meaning::Variable(_));
+        let is_closed = !is_doubtful
+            && !readings.iter().any(is_variable)
+            && arguments.iter().all(|term| self.nodes[term.0].is_closed);
+        let position = self.nodes.len();
+        self.nodes.push(Node {
+            range,
+            mention,
+            role: Role::Use,
+            start: arguments
+                .first()
+                .map_or(position, |it| self.nodes[it.0].start),
+            arguments,
+            readings,
+            is_doubtful,
+            is_closed,
+        });
+        Read(position)
+    }
+
+    fn readings(
+        &mut self,
+        mention: &Mention,
+        arguments: &[Read],
+        unbound: Unbound,
+    ) -> SmallVec<[Reading; 1]> {
+        let reading = |meaning, sort| smallvec![Reading { meaning, sort }];
+        let may_be_variable = arguments.is_empty() && mention.qualifier.is_none();
+        if may_be_variable && let Some((variable, id)) = self.variable(mention, unbound) {
+            return reading(Meaning::Variable(id), variable.sort.clone());
+        }
+        let functions = self.meanings(mention, &[SymbolKind::Function]);
+        let is_declared = || functions.iter().any(|it| self.takes(it, arguments));
+        if let (Language::Psf, "if", &[condition, then, otherwise]) =
+            (self.setting.language, mention.name.as_str(), arguments)
+            && !is_declared()
+        {
+            return self.built_in_if(condition, then, otherwise);
+        }
+        if may_be_variable && unbound == Unbound::Declares && !is_declared() {
+            return reading(Meaning::NewVariable, Object::unknown_sort("?"));
+        }
+        if functions.is_empty() && self.variables.has(&mention.name) {
+            let message = format!("`{}` is a variable, so it takes no arguments", mention.name);
+            self.mismatch(mention.range, message);
+        } else if functions.is_empty() {
+            self.report_unresolved(mention, &[SymbolKind::Function]);
+        }
+        if functions.is_empty() {
+            self.note(mention.range, Role::Use, &[]);
+        }
+        let (functions, _) = self.fitting(mention, functions, arguments);
+        let reading = |function: Arc<Object>| Reading {
+            sort: function
+                .result
+                .clone()
+                .unwrap_or_else(|| Object::unknown_sort("?")),
+            meaning: Meaning::Function(function),
+        };
+        functions.into_iter().map(reading).collect()
+    }
+
+    fn built_in_if(
+        &mut self,
+        condition: Read,
+        then: Read,
+        otherwise: Read,
+    ) -> SmallVec<[Reading; 1]> {
+        let truths = self.named(&"true".into(), &[SymbolKind::Function]);
+        let constants = truths.iter().filter(|truth| truth.parameters.is_empty());
+        let mut booleans = constants.filter_map(|truth| truth.result.clone());
+        let Some(boolean) = booleans.find(|sort| self.admits(condition, sort)) else {
+            if !self.is_doubtful(&[condition]) {
+                let found = self.typing(condition);
+                let message =
+                    format!("the condition of `if` must be `true` or `false`, but {found}");
+                self.mismatch(self.nodes[condition.0].range, message);
+            }
+            return SmallVec::new();
+        };
+        let sorts = self.sorts(then).filter(|sort| self.admits(otherwise, sort));
+        let reading = |sort: &Arc<Object>| Reading {
+            meaning: Meaning::If(boolean.clone()),
+            sort: sort.clone(),
+        };
+        let mut readings: SmallVec<[Reading; 1]> = sorts.map(reading).collect();
+        readings.dedup_by_key(|reading| reading.sort.id);
+        if readings.is_empty() && !self.is_doubtful(&[then]) {
+            let (first, second) = (self.typing(then), self.typing(otherwise));
+            let message =
+                format!("both branches of `if` must have one sort, but {first} and {second}");
+            self.mismatch(self.nodes[otherwise.0].range, message);
+        }
+        readings
+    }
+
+    /// The reading of one node, given the sort that its place asks for.
+    fn choose(&mut self, term: Read, sort: Option<&Arc<Object>>) -> Option<Reading> {
+        let node = &mut self.nodes[term.0];
+        let mut readings = std::mem::take(&mut node.readings);
+        let fits = |reading: &Reading| sort.is_none_or(|sort| sort.agrees_with(&reading.sort));
+        let is_fitting = readings.iter().any(fits);
+        readings.retain(|reading| !is_fitting || fits(reading));
+        let is_doubtful = node.is_doubtful || !is_fitting || sort.is_some_and(|it| it.is_unknown());
+        if readings.len() > 1 || self.record.is_some() {
+            let (range, role, is_closed) = (node.range, node.role, node.is_closed);
+            let functions: Objects = readings.iter().filter_map(Reading::function).collect();
+            if let Some(mention) = node.mention.clone().filter(|_| !functions.is_empty()) {
+                self.note(mention.range, role, &functions);
+                if !is_doubtful {
+                    self.report_ambiguity(&mention, &functions);
+                }
+            }
+            let name = |sort: &Arc<Object>| (!sort.is_unknown()).then(|| sort.name.clone());
+            self.note_term(|| TypedTerm {
+                range,
+                sort: readings.first().and_then(|reading| name(&reading.sort)),
+                expected: sort.and_then(name),
+                is_closed,
+            });
+        }
+        readings.into_iter().next()
+    }
+
+    fn symbol(
+        &mut self,
+        term: Read,
+        reading: Reading,
+        sort: Option<Arc<Object>>,
+    ) -> Option<Symbol> {
+        match reading.meaning {
+            Meaning::Variable(id) => id.map(Symbol::Variable),
+            Meaning::Function(function) => Some(Symbol::Function(self.id(&function))),
+            Meaning::If(_) => Some(Symbol::Builtin(Builtin::If)),
+            Meaning::NewVariable => {
+                let Mention { name, range, .. } = self.nodes[term.0].mention.clone()?;
+                let id = match self.variables.bound(&name) {
+                    Some((_, id)) => id,
+                    None => self.bind(Variable::new(name, sort?, range)),
+                };
+                Some(Symbol::Variable(id))
+            }
+        }
+    }
+
+    fn sorts(&self, term: Read) -> impl Iterator<Item = &Arc<Object>> {
+        self.nodes[term.0].readings.iter().map(|it| &it.sort)
+    }
+
+    fn admits(&self, term: Read, sort: &Object) -> bool {
+        let readings = &self.nodes[term.0].readings;
+        readings.is_empty() || readings.iter().any(|it| it.sort.agrees_with(sort))
+    }
+
+    /// "`f(…)` has sort `S`"
+    fn typing(&self, term: Read) -> String {
+        let sorts = listed(self.sorts(term).map(|sort| quoted(&sort.name)), "or");
+        format!("{} has sort {sorts}", self.describe(term))
+    }
+
+    fn describe(&self, term: Read) -> String {
+        let node = &self.nodes[term.0];
+        let name = node.mention.as_ref().map_or("", |mention| &mention.name);
+        match node.arguments.len() {
+            0 => quoted(name),
+            _ if !self.is_mcrl() && name.ends_with('_') => quoted(name.replace('_', " … ").trim()),
+            _ => format!("`{name}(…)`"),
+        }
+    }
+}
+
+impl Reading {
+    fn function(&self) -> Option<Arc<Object>> {
+        match &self.meaning {
+            Meaning::Function(function) => Some(function.clone()),
+            _ => None,
+        }
+    }
+
+    fn parameter(&self, index: usize) -> Option<&Arc<Object>> {
+        match &self.meaning {
+            Meaning::Function(function) => function.parameters.get(index),
+            Meaning::If(boolean) => Some(if index == 0 { boolean } else { &self.sort }),
+            Meaning::Variable(_) | Meaning::NewVariable => None,
+        }
+    }
+}

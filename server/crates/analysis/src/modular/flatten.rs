@@ -1,0 +1,435 @@
+//! Makes the flat specification of a module: all instances of its normal form, in import order.
+
+use std::sync::Arc;
+
+use procalg_spec::{
+    Action, Booleans, Communication, Declaration, Dialect, Domain, Failure, Function, FunctionId,
+    ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, Sort,
+    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility,
+};
+use procalg_syntax::{Language, TextRange};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::body::{self, Body};
+use super::declarations::booleans;
+use super::graph::{Obstacle, file_name};
+use super::instance::{Instance, Substitution};
+use super::verdict::findings;
+use crate::check::{Checker, Setting, Tables};
+use crate::database::{Db, diagnostics, outline, parse};
+use crate::flat::process_for;
+use crate::object::{Module, Object, ObjectId, split_operator};
+use crate::wording::{listed, quoted};
+use crate::{File, Flat, Refusal, SymbolKind};
+
+/// The most text that all instances together may have, in bytes.
+const MAX_FLAT_TEXT: usize = 64 << 20;
+
+struct Flattener<'a> {
+    db: &'a Db,
+    language: Language,
+    spec: Specification,
+    sources: FxHashMap<File, SourceId>,
+    settings: FxHashMap<Module, Setting>,
+    positions: FxHashMap<ObjectId, usize>,
+    /// Those that lead to the instance that is being added.
+    substitutions: Vec<&'a Substitution>,
+    /// The entries so far by their text. Instances share the entries in which they do not differ.
+    entries: FxHashMap<Span, Vec<usize>>,
+    direct: FxHashSet<[Option<procalg_spec::ActionId>; 3]>,
+}
+
+pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, Refusal> {
+    let target = target(db, file, name)?;
+    if let Some(refusal) = refusal(db, target) {
+        return Err(refusal);
+    }
+    let instances = &target.normal_form(db).instances;
+    let lengths = instances
+        .iter()
+        .map(|it| usize::from(it.module.syntax(db).text_range().len()));
+    if lengths.sum::<usize>() > MAX_FLAT_TEXT {
+        let limit = MAX_FLAT_TEXT >> 20;
+        let message =
+            format!("the instances of all modules have more than the limit of {limit} MiB of text");
+        return Err(Failure::limit("limit", message).into());
+    }
+    let language = target.language(db);
+    let mut flattener = Flattener {
+        db,
+        language,
+        spec: Specification::default(),
+        sources: FxHashMap::default(),
+        settings: FxHashMap::default(),
+        positions: FxHashMap::default(),
+        substitutions: Vec::new(),
+        entries: FxHashMap::default(),
+        direct: FxHashSet::default(),
+    };
+    instances
+        .iter()
+        .for_each(|instance| flattener.declare(instance));
+    instances
+        .iter()
+        .for_each(|instance| flattener.define(instance));
+    match language {
+        Language::Mcrl => flattener.finish_mcrl(target.normal_form(db).own()),
+        _ => flattener.spec.infer_constructors(),
+    }
+    Ok(Flat::new(flattener.spec, language))
+}
+
+fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
+    let (modules, holder) = (outline(db, file), file_name(db, file));
+    let index = match name {
+        _ if file.language(db) == Language::Mcrl && name.is_none() => Some(0),
+        Some(name) => modules.iter().position(|module| module.name == name),
+        None => modules.len().checked_sub(1),
+    };
+    if let Some(index) = index {
+        return Ok(Module {
+            file,
+            index: index as u32,
+        });
+    }
+    if let Some(module) = name.and_then(|name| super::graph::find(db, file, name)) {
+        return Ok(module);
+    }
+    if let Some(error) = diagnostics(db, file)
+        .iter()
+        .find(|it| it.code == "syntax" || it.code == "limit")
+    {
+        return Err(Refusal::because_of(db, file, error));
+    }
+    let message = match (
+        name,
+        listed(modules.iter().map(|it| quoted(&it.name)), "and"),
+    ) {
+        (Some(name), known) if !known.is_empty() => {
+            format!("{holder} has no module `{name}`; it has {known}")
+        }
+        _ => format!("{holder} has no modules"),
+    };
+    Err(Failure::input("unresolved-module", message).into())
+}
+
+/// The first error in the module or in one that it imports, starting from the imported ones.
+fn refusal(db: &Db, target: Module) -> Option<Refusal> {
+    let mut needed = indexmap::IndexSet::from([target]);
+    let mut next = 0;
+    while let Some(module) = needed.get_index(next) {
+        let mut links: Vec<_> = module.links(db).targets.iter().collect();
+        links.sort_by_key(|(name, _)| *name);
+        let followed = links
+            .iter()
+            .filter(|(_, link)| link.obstacle != Some(Obstacle::Cycle));
+        needed.extend(followed.map(|(_, link)| link.module));
+        next += 1;
+    }
+    needed.into_iter().rev().find_map(|module| {
+        let Module { file, index } = module;
+        let has_error = findings(db, file, index)
+            .iter()
+            .any(|it| it.diagnostic.is_error());
+        if !has_error && parse(db, file).errors.is_empty() && module != target {
+            return None;
+        }
+        // Text after a module counts with it, and so does text before the first.
+        let (modules, index) = (outline(db, file), index as usize);
+        let start = modules
+            .get(index)
+            .filter(|_| index > 0)
+            .map(|it| it.range.start());
+        let end = modules.get(index + 1).map(|it| it.range.start());
+        let errors = diagnostics(db, file).iter().filter(|it| it.is_error());
+        let mut inside = errors.filter(|it| Some(it.range.start()) >= start);
+        let error = inside
+            .next()
+            .filter(|it| end.is_none_or(|end| it.range.start() < end))?;
+        Some(Refusal::because_of(db, file, error))
+    })
+}
+
+impl<'a> Flattener<'a> {
+    fn setting(&mut self, module: Module) -> Setting {
+        if let Some(setting) = self.settings.get(&module) {
+            return *setting;
+        }
+        let (db, file) = (self.db, module.file);
+        let source = *self.sources.entry(file).or_insert_with(|| {
+            self.spec.sources.push(Source {
+                path: Some(file.path(db).clone()),
+                text: file.text(db).clone(),
+            })
+        });
+        let whole_file = Setting {
+            source,
+            module: self.spec.modules.next_idx(),
+            ..Setting::alone(self.language)
+        };
+        let (name, range) = match outline(db, file).get(module.index as usize) {
+            Some(header) => (header.name.clone(), header.name_range),
+            None => {
+                let name = file_name(db, file);
+                (
+                    name.rsplit_once('.').map_or(name, |it| it.0).into(),
+                    TextRange::default(),
+                )
+            }
+        };
+        let span = whole_file.span(range);
+        self.spec.modules.push(procalg_spec::Module { name, span });
+        let setting = Setting {
+            offset: module.offset(db),
+            ..whole_file
+        };
+        self.settings.insert(module, setting);
+        setting
+    }
+
+    fn declare(&mut self, instance: &Instance) {
+        let (setting, ranges) = (
+            self.setting(instance.module),
+            instance.module.ranges(self.db),
+        );
+        let objects = instance
+            .slots
+            .iter()
+            .filter(|slot| !slot.is_bound)
+            .map(|slot| &slot.object);
+        let (sorts, others): (Vec<_>, Vec<_>) = objects.partition(|it| it.kind == SymbolKind::Sort);
+        for object in sorts.into_iter().chain(others) {
+            let Some(site) = object
+                .declaration
+                .filter(|_| !self.positions.contains_key(&object.id))
+            else {
+                continue;
+            };
+            let span = setting.span(ranges[site.name as usize]);
+            if let Some(position) = self.add_object(object, setting.module, span) {
+                self.positions.insert(object.id, position);
+            }
+        }
+    }
+
+    fn add_object(&mut self, object: &Object, module: ModuleId, span: Span) -> Option<usize> {
+        let (notation, name) = match self.language {
+            Language::Psf => split_operator(&object.name),
+            _ => (Notation::Call, object.name.as_str()),
+        };
+        let declaration = Declaration {
+            name: name.into(),
+            module,
+            // A μCRL file has no modules to hide anything from.
+            visibility: if self.language == Language::Mcrl {
+                Visibility::Exported
+            } else {
+                object.visibility
+            },
+            span,
+        };
+        let sort = |sort: &Arc<Object>| SortId::new(self.positions[&sort.id]);
+        let parameters: Vec<_> = object.parameters.iter().map(sort).collect();
+        let (result, spec) = (object.result.as_ref().map(sort), &mut self.spec);
+        Some(match object.kind {
+            SymbolKind::Sort => {
+                let constructors = Vec::new();
+                spec.sorts
+                    .push(Sort {
+                        declaration,
+                        constructors,
+                    })
+                    .index()
+            }
+            SymbolKind::Function => {
+                let result = result?;
+                spec.functions
+                    .push(Function {
+                        declaration,
+                        parameters,
+                        result,
+                        notation,
+                    })
+                    .index()
+            }
+            SymbolKind::Atom => {
+                let (parameters, polarity) = (Some(parameters), Polarity::Plain);
+                spec.actions
+                    .push(Action {
+                        declaration,
+                        parameters,
+                        polarity,
+                    })
+                    .index()
+            }
+            SymbolKind::Process => {
+                let definitions = Vec::new();
+                spec.processes
+                    .push(Process {
+                        declaration,
+                        parameters,
+                        definitions,
+                    })
+                    .index()
+            }
+            SymbolKind::Set => {
+                let kind = result.map_or(SetKind::Actions, SetKind::Data);
+                let (variables, expression) = (Variables::new(), SetExpression::Unbound);
+                spec.sets
+                    .push(Set {
+                        declaration,
+                        kind,
+                        variables,
+                        expression,
+                    })
+                    .index()
+            }
+            _ => return None,
+        })
+    }
+
+    /// Names are resolved in the module as it is written, and then follow the substitutions. So a
+    /// renaming or a binding never changes which overload an entry means.
+    fn define(&mut self, instance: &'a Instance) {
+        let (module, db) = (instance.module, self.db);
+        let (setting, scope) = (self.setting(module), module.normal_form(db).scope());
+        self.substitutions = instance.substitutions();
+        let body = body::check(&mut Checker::new(setting, &scope, self), &module.syntax(db));
+        let Body {
+            equations,
+            definitions,
+            communications,
+            sets,
+            initial,
+            ..
+        } = body;
+        for equation in equations {
+            add_once(
+                &mut self.entries,
+                &mut self.spec.equations.raw,
+                equation.span,
+                equation,
+            );
+        }
+        for (process, definition) in definitions {
+            let known = &mut self.spec.processes[process].definitions;
+            add_once(&mut self.entries, known, definition.span, definition);
+        }
+        communications
+            .into_iter()
+            .for_each(|it| self.add_communication(it));
+        for (set, variables, expression) in sets {
+            self.define_set(set, variables, expression);
+        }
+        if let Some((variables, body)) = initial {
+            self.spec.initial = Some(process_for(&mut self.spec, "init", variables, body));
+        }
+    }
+
+    fn add_communication(&mut self, communication: Communication) {
+        if let Communication::Direct {
+            partners: [left, right],
+            result,
+            ..
+        } = communication
+            && !self
+                .direct
+                .insert([Some(left.min(right)), Some(left.max(right)), result])
+        {
+            return;
+        }
+        add_once(
+            &mut self.entries,
+            &mut self.spec.communications,
+            communication.span(),
+            communication,
+        );
+    }
+
+    /// A set that two instances share has the elements that either gives it.
+    fn define_set(&mut self, id: SetId, variables: Variables, expression: SetExpression) {
+        let mut set = Set {
+            variables,
+            expression,
+            ..self.spec.sets[id].clone()
+        };
+        if self.spec.sets[id].expression == SetExpression::Unbound {
+            self.spec.sets[id] = set;
+        } else if self.spec.sets[id] != set {
+            set.declaration.visibility = Visibility::Generated;
+            let more = SetExpression::Domain(Domain::Set(self.add_set(set)));
+            match &mut self.spec.sets[id].expression {
+                SetExpression::Union(operands) => operands.push(more),
+                first => *first = SetExpression::Union(vec![first.clone(), more]),
+            }
+        }
+    }
+
+    fn finish_mcrl(&mut self, own: &Instance) {
+        let function = |object: &Arc<Object>| FunctionId::new(self.positions[&object.id]);
+        let declarations = own
+            .slots
+            .iter()
+            .zip(&own.module.interface(self.db).declarations);
+        let maps = declarations.filter(|(_, declared)| declared.is_map);
+        let mut defined: FxHashSet<_> = maps
+            .map(|(slot, _)| Symbol::Function(function(&slot.object)))
+            .collect();
+        if defined.is_empty() {
+            defined.extend(
+                self.spec
+                    .equations
+                    .iter()
+                    .map(|it| it.left.root().symbol().clone()),
+            );
+        }
+        let spec = &mut self.spec;
+        spec.set_constructors(|function| !defined.contains(&Symbol::Function(function)));
+        spec.semantics.dialect = Dialect::Mcrl;
+        spec.semantics.strategy = Strategy::JustInTime;
+        spec.semantics.booleans = booleans(own).map(|[truth, falsehood]| Booleans {
+            truth: Symbol::Function(function(truth)),
+            falsehood: Symbol::Function(function(falsehood)),
+        });
+        let is_top = |it: &Process| it.declaration.name == "Top" && it.parameters.is_empty();
+        let top: Option<ProcessId> = spec.processes.position(is_top);
+        spec.initial = spec.initial.or(top);
+    }
+}
+
+impl Tables for Flattener<'_> {
+    fn position(&mut self, object: &Arc<Object>) -> usize {
+        let substitute =
+            |id, substitution: &&Substitution| substitution.get(&id).map_or(id, |it| it.id);
+        self.positions[&self.substitutions.iter().fold(object.id, substitute)]
+    }
+
+    fn add_set(&mut self, set: Set) -> SetId {
+        let span = set.declaration.span;
+        SetId::new(add_once(
+            &mut self.entries,
+            &mut self.spec.sets.raw,
+            span,
+            set,
+        ))
+    }
+}
+
+/// Adds an entry to its table, unless the same text has already given an equal one. Returns its position.
+fn add_once<T: PartialEq>(
+    entries: &mut FxHashMap<Span, Vec<usize>>,
+    table: &mut Vec<T>,
+    span: Span,
+    entry: T,
+) -> usize {
+    let positions = entries.entry(span).or_default();
+    if let Some(&known) = positions
+        .iter()
+        .find(|&&position| table.get(position) == Some(&entry))
+    {
+        return known;
+    }
+    positions.push(table.len());
+    table.push(entry);
+    table.len() - 1
+}

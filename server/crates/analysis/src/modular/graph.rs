@@ -1,0 +1,230 @@
+//! Which module each import means, and which imports must not be followed.
+//!
+//! One query looks at all imports of the workspace, so that cycles are found before anything recurses.
+//! Each module depends only on its own part of the answer.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use procalg_syntax::{AstNode, Language, ast};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smol_str::SmolStr;
+
+use crate::database::{Db, Workspace, parse};
+use crate::object::Module;
+use crate::{File, cycles, library};
+
+/// The longest chain of imports.
+pub(super) const MAX_IMPORT_DEPTH: usize = 5000;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Links {
+    /// By the name that the import uses. A module that is not found has no entry.
+    pub targets: FxHashMap<SmolStr, Link>,
+    pub is_imported: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Link {
+    pub module: Module,
+    pub obstacle: Option<Obstacle>,
+    /// Another file in the same folder that has a module of this name, with an equal claim.
+    pub rival: Option<File>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Obstacle {
+    Cycle,
+    /// The chain of imports is too long from here on.
+    TooDeep,
+    /// It is too long from some module below, which reports it.
+    TooDeepBelow,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Header {
+    name: SmolStr,
+    imports: Vec<SmolStr>,
+}
+
+/// The modules of a folder or a file by name, with the rival of each.
+type Shelf = IndexMap<SmolStr, (Module, Option<File>), FxBuildHasher>;
+
+#[derive(Default)]
+struct Directory {
+    files: FxHashMap<File, Shelf>,
+    folders: FxHashMap<Arc<str>, Shelf>,
+}
+
+impl Module {
+    pub(super) fn links(self, db: &Db) -> &Links {
+        links(db, self.file, self.index)
+    }
+}
+
+/// The modules that an import in the file can name, each name once.
+pub(super) fn importable(db: &Db, file: File) -> Vec<(SmolStr, Module)> {
+    let mut modules = IndexMap::<_, _, FxBuildHasher>::default();
+    for (name, (module, _)) in shelves(db, file).into_iter().flatten() {
+        modules.entry(name.clone()).or_insert(*module);
+    }
+    modules.into_iter().collect()
+}
+
+pub(super) fn find(db: &Db, file: File, name: &str) -> Option<Module> {
+    let mut shelves = shelves(db, file).into_iter();
+    shelves.find_map(|shelf| Some(shelf.get(name)?.0))
+}
+
+/// Where an import in the file looks, in order.
+fn shelves(db: &Db, file: File) -> Vec<&Shelf> {
+    let directory = directory(db);
+    let own = file.folder(db).as_deref();
+    let path = Workspace::get(db)
+        .library_path(db)
+        .iter()
+        .map(String::as_str);
+    let folders = own.into_iter().chain(path).chain([library::FOLDER]);
+    let folders = folders.filter_map(|folder| directory.folders.get(folder));
+    directory
+        .files
+        .get(&file)
+        .into_iter()
+        .chain(folders)
+        .collect()
+}
+
+#[salsa::tracked(returns(ref))]
+fn headers(db: &dyn salsa::Database, file: File) -> Vec<Header> {
+    let header = |module: ast::Module| {
+        let name = module.name().map(|name| name.text()).unwrap_or_default();
+        // Also those that stand in a block by mistake.
+        let blocks = module
+            .parameter_blocks()
+            .flat_map(|block| block.syntax().descendants());
+        let mut imports = IndexSet::<_, FxBuildHasher>::default();
+        for import in module.imports().chain(blocks.filter_map(ast::Import::cast)) {
+            let actuals = import.modifiers().filter_map(|modifier| match modifier {
+                ast::Modifier::Binding(binding) => binding.module(),
+                ast::Modifier::Renaming(_) => None,
+            });
+            imports.extend(
+                import
+                    .module()
+                    .into_iter()
+                    .chain(actuals)
+                    .map(|it| it.text()),
+            );
+        }
+        let imports = imports.into_iter().collect();
+        Header { name, imports }
+    };
+    match file.language(db) {
+        Language::Psf => parse(db, file).file().modules().map(header).collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+fn directory(db: &dyn salsa::Database) -> Directory {
+    let mut files = Workspace::get(db).files(db).clone();
+    files.sort_by_cached_key(|file| file_name(db, *file));
+    let mut directory = Directory::default();
+    for file in files {
+        let mut own = Shelf::default();
+        for (index, header) in (0..).zip(headers(db, file)) {
+            own.entry(header.name.clone())
+                .or_insert((Module { file, index }, None));
+        }
+        own.shift_remove("");
+        if let Some(folder) = file.folder(db) {
+            let shelf = directory.folders.entry(folder.clone()).or_default();
+            for (name, &(module, _)) in &own {
+                shelve(db, shelf, name, module);
+            }
+        }
+        directory.files.insert(file, own);
+    }
+    directory
+}
+
+/// Of several modules with one name, that in the file of the same name wins, and else the first.
+fn shelve(db: &Db, shelf: &mut Shelf, name: &SmolStr, module: Module) {
+    let is_named_after = |module: Module| {
+        let stem = file_name(db, module.file).rsplit_once('.');
+        stem.is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(name))
+    };
+    match shelf.get_mut(name) {
+        Some((first, _)) if is_named_after(*first) => {}
+        Some((_, rival)) if !is_named_after(module) => _ = rival.get_or_insert(module.file),
+        _ => _ = shelf.insert(name.clone(), (module, None)),
+    }
+}
+
+pub(super) fn file_name(db: &Db, file: File) -> &str {
+    file.path(db).rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
+#[salsa::tracked(returns(ref), no_eq)]
+fn graph(db: &dyn salsa::Database) -> IndexMap<Module, Links, FxBuildHasher> {
+    let mut graph = IndexMap::<_, Links, _>::default();
+    for &file in Workspace::get(db).files(db) {
+        let shelves = shelves(db, file);
+        for (index, header) in (0..).zip(headers(db, file)) {
+            let link = |name: &SmolStr| {
+                let &(module, rival) = shelves.iter().find_map(|shelf| shelf.get(name))?;
+                let link = Link {
+                    module,
+                    obstacle: None,
+                    rival,
+                };
+                Some((name.clone(), link))
+            };
+            let links = Links {
+                targets: header.imports.iter().filter_map(link).collect(),
+                is_imported: false,
+            };
+            graph.insert(Module { file, index }, links);
+        }
+    }
+    mark_obstacles(&mut graph);
+    graph
+}
+
+fn mark_obstacles(graph: &mut IndexMap<Module, Links, FxBuildHasher>) {
+    let mut edges = Vec::new();
+    for (importer, links) in graph.values().enumerate() {
+        for (name, link) in &links.targets {
+            let imported = graph.get_index_of(&link.module);
+            edges.extend(imported.map(|imported| (importer, imported, name.clone())));
+        }
+    }
+    let component = cycles::components(graph.len(), edges.iter().map(|edge| (edge.0, edge.1)));
+    edges.sort_by_key(|edge| component[edge.0]);
+    let mut depth = vec![1; graph.len()];
+    for (importer, imported, name) in edges {
+        let is_cyclic = component[importer] == component[imported];
+        let obstacle = match depth[imported] {
+            _ if is_cyclic => Some(Obstacle::Cycle),
+            ..MAX_IMPORT_DEPTH => None,
+            MAX_IMPORT_DEPTH => Some(Obstacle::TooDeep),
+            _ => Some(Obstacle::TooDeepBelow),
+        };
+        if !is_cyclic {
+            depth[importer] = depth[importer].max(depth[imported] + 1);
+        }
+        graph[imported].is_imported = true;
+        if let Some(link) = graph[importer].targets.get_mut(&name) {
+            link.obstacle = obstacle;
+        }
+    }
+}
+
+#[salsa::tracked(returns(ref))]
+fn links(db: &dyn salsa::Database, file: File, index: u32) -> Links {
+    if file.language(db) != Language::Psf {
+        return Links::default();
+    }
+    let links = graph(db).get(&Module { file, index });
+    links.cloned().unwrap_or_default()
+}

@@ -1,0 +1,392 @@
+//! The index of a PSF or μCRL file, and the symbols that stand for objects in it.
+
+use std::sync::Arc;
+
+use procalg_spec::Visibility;
+use procalg_syntax::{
+    Assertion, AssertionKind, AstNode, FragmentKind, Language, Part, SyntaxKind, TextRange,
+    TextSize, ast, tokenize,
+};
+use rustc_hash::FxHashMap;
+
+use super::body::{self, Used};
+use super::interface::{self, Named};
+use super::normal_form::Omissions;
+use super::scope::WithHidden;
+use crate::check::{Checker, Record, Setting, Unbound};
+use crate::database::{Db, outline, parse};
+use crate::object::{Module, Object, Site};
+use crate::{
+    Binding, File, FileIndex, Import, ModuleOutline, Occurrence, Place, Role, Step, Symbol,
+    SymbolKind,
+};
+
+/// Gives objects their positions.
+pub(super) struct Symbols<'a> {
+    db: &'a Db,
+    modules: FxHashMap<Module, (&'a [TextRange], TextSize)>,
+    /// By address: equal objects that came by different routes have different steps.
+    known: FxHashMap<*const Object, Arc<Symbol>>,
+}
+
+struct Indexer<'a> {
+    db: &'a Db,
+    module: Module,
+    symbols: Symbols<'a>,
+    index: FileIndex,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn new(db: &'a Db) -> Self {
+        Self {
+            db,
+            modules: FxHashMap::default(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    /// The object must be held by a normal form.
+    pub fn of(&mut self, object: &Arc<Object>) -> Option<Arc<Symbol>> {
+        let site = object.declaration?;
+        if let Some(known) = self.known.get(&Arc::as_ptr(object)) {
+            return Some(known.clone());
+        }
+        let declaration = self.place(site);
+        let steps = object.changes.iter().map(|change| Step {
+            kind: change.kind,
+            from: change.from.clone(),
+            to: change.to.clone(),
+            place: self.place(change.site),
+        });
+        let symbol = Arc::new(Symbol {
+            kind: object.kind,
+            name: object.name.clone(),
+            parameters: object
+                .parameters
+                .iter()
+                .map(|sort| sort.name.clone())
+                .collect(),
+            result: object.result.as_ref().map(|sort| sort.name.clone()),
+            module: Some(object.module.clone()).filter(|name| !name.is_empty()),
+            visibility: object.visibility,
+            block: object
+                .block
+                .clone()
+                .filter(|_| object.kind != SymbolKind::ParameterBlock),
+            declaration,
+            steps: steps.collect(),
+        });
+        self.known.insert(Arc::as_ptr(object), symbol.clone());
+        Some(symbol)
+    }
+
+    pub fn of_all<'o, All: FromIterator<Arc<Symbol>>>(
+        &mut self,
+        objects: impl IntoIterator<Item = &'o Arc<Object>>,
+    ) -> All {
+        objects.into_iter().filter_map(|it| self.of(it)).collect()
+    }
+
+    fn place(&mut self, Site { module, name }: Site) -> Place {
+        let positions = || (module.ranges(self.db), module.offset(self.db));
+        let (ranges, offset) = *self.modules.entry(module).or_insert_with(positions);
+        Place {
+            file: module.file,
+            range: ranges[name as usize] + offset,
+        }
+    }
+}
+
+pub(super) fn module_symbol(db: &Db, Module { file, index }: Module) -> Option<Arc<Symbol>> {
+    let header = outline(db, file)
+        .get(index as usize)
+        .filter(|it| !it.name.is_empty())?;
+    let range = header.name_range;
+    Some(Arc::new(Symbol {
+        visibility: Visibility::Exported,
+        ..Symbol::new(
+            SymbolKind::Module,
+            header.name.clone(),
+            Place { file, range },
+        )
+    }))
+}
+
+/// The module that an offset stands in or follows.
+pub(super) fn module_at(db: &Db, file: File, offset: TextSize) -> Module {
+    let index = ModuleOutline::position(outline(db, file), offset) as u32;
+    Module { file, index }
+}
+
+pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
+    let mut indexer = Indexer {
+        db,
+        module: Module { file, index: 0 },
+        symbols: Symbols::new(db),
+        index: FileIndex::default(),
+    };
+    for module in Module::all_in(db, file) {
+        indexer.module = module;
+        indexer.declarations();
+        indexer.entries();
+        if let Some(syntax) = ast::Module::cast(module.syntax(db)) {
+            indexer.headers(&syntax);
+            indexer.imports(&syntax);
+        }
+    }
+    for assertion in procalg_syntax::assertions(parse(db, file)) {
+        indexer.module = module_at(db, file, assertion.range.start());
+        indexer.assertion(&assertion);
+    }
+    indexer.index
+}
+
+impl Indexer<'_> {
+    fn declarations(&mut self) {
+        let (db, module) = (self.db, self.module);
+        let is_mcrl = module.language(db) == Language::Mcrl;
+        let slots = &module.normal_form(db).own().slots;
+        // The names of one declaration share its sorts.
+        let mut next_sort = 0;
+        for (slot, declared) in slots.iter().zip(&module.interface(db).declarations) {
+            self.note(declared.name.number, Role::Declaration, [&slot.object]);
+            if is_mcrl && declared.kind == SymbolKind::Process {
+                continue;
+            }
+            let names = declared.parameters.iter().chain(&declared.result);
+            for (name, sort) in names.zip(slot.object.sorts()) {
+                if name.number >= next_sort {
+                    self.note(name.number, Role::Use, [sort]);
+                    next_sort = name.number + 1;
+                }
+            }
+        }
+        for (name, role, objects) in &module.normal_form(db).notes.meanings {
+            self.note(*name, *role, objects);
+        }
+    }
+
+    fn entries(&mut self) {
+        let (db, module) = (self.db, self.module);
+        let (scope, mut used) = (module.normal_form(db).scope(), Used::default());
+        let mut checker = Checker::new(Setting::alone(module.language(db)), &scope, &mut used);
+        checker.record = Some(Record::default());
+        body::check(&mut checker, &module.syntax(db));
+        self.add(checker.record, module.offset(db));
+    }
+
+    fn headers(&mut self, syntax: &ast::Module) {
+        let (own, offset) = (
+            module_symbol(self.db, self.module),
+            self.module.offset(self.db),
+        );
+        if let Some(name) = syntax.name() {
+            self.occurrence(name.range() + offset, Role::Declaration, own.clone());
+        }
+        if let Some(end) = syntax.end_name() {
+            self.occurrence(
+                end.range() + offset,
+                Role::End,
+                own.filter(|it| it.name == end.text()),
+            );
+        }
+        let slots = &self.module.normal_form(self.db).own().slots;
+        let blocks = slots
+            .iter()
+            .filter(|slot| slot.object.kind == SymbolKind::ParameterBlock);
+        let named = syntax
+            .parameter_blocks()
+            .filter(|block| block.name().is_some());
+        for (slot, block) in blocks.zip(named) {
+            if let Some(end) = block.end_name() {
+                let symbol = self
+                    .symbols
+                    .of(&slot.object)
+                    .filter(|it| it.name == end.text());
+                self.occurrence(end.range() + offset, Role::End, symbol);
+            }
+        }
+    }
+
+    fn imports(&mut self, syntax: &ast::Module) {
+        let interface = self.module.interface(self.db);
+        for import in &interface.imports {
+            let entry = Import {
+                importer: interface.name.clone(),
+                range: self.enclosing(syntax, &import.module, SyntaxKind::IMPORT),
+                module: self.imported(&import.module),
+                bindings: import
+                    .bindings()
+                    .map(|it| self.binding(syntax, it))
+                    .collect(),
+            };
+            self.index.imports.push(entry);
+        }
+    }
+
+    fn binding(&mut self, syntax: &ast::Module, binding: &interface::Binding) -> Binding {
+        let notes = &self.module.normal_form(self.db).notes;
+        let none = Omissions::default();
+        let Omissions { implicit, missing } =
+            notes.bindings.get(&binding.block.number).unwrap_or(&none);
+        let symbols = &mut self.symbols;
+        let implicit = implicit
+            .iter()
+            .filter_map(|it| Some([symbols.of(&it[0])?, symbols.of(&it[1])?]));
+        let implicit = implicit.collect();
+        let missing = missing
+            .iter()
+            .filter_map(|it| Some((symbols.of(&it.0)?, symbols.of_all(&it.1))));
+        Binding {
+            missing: missing.collect(),
+            implicit,
+            range: self.enclosing(syntax, &binding.block, SyntaxKind::BINDING),
+            actual_module: binding.module.as_ref().and_then(|name| self.imported(name)),
+        }
+    }
+
+    /// Notes the name of a module in an import, and returns where that module is.
+    fn imported(&mut self, name: &Named) -> Option<Place> {
+        let link = self.module.links(self.db).targets.get(&name.text);
+        let symbol = link.and_then(|link| module_symbol(self.db, link.module));
+        let range = self.symbols.place(self.module.site(name)).range;
+        self.occurrence(range, Role::Use, symbol.clone());
+        Some(symbol?.declaration)
+    }
+
+    fn enclosing(&self, syntax: &ast::Module, name: &Named, kind: SyntaxKind) -> TextRange {
+        let range = self.module.ranges(self.db)[name.number as usize];
+        let node = syntax
+            .syntax()
+            .covering_element(range)
+            .ancestors()
+            .find(|it| it.kind() == kind);
+        node.map_or(range, |node| node.text_range()) + self.module.offset(self.db)
+    }
+
+    fn assertion(&mut self, assertion: &Assertion) {
+        let (processes, labels) = match &assertion.kind {
+            AssertionKind::Rewrite { term, expected } => {
+                for part in std::iter::once(term).chain(expected) {
+                    self.fragment(FragmentKind::Term, &part.text, part.range.start());
+                }
+                return;
+            }
+            AssertionKind::Compare { left, right, .. } => (vec![left, right], None),
+            AssertionKind::DeadlockFree { process } => (vec![process], None),
+            AssertionKind::Path { process, path, .. } => (vec![process], Some(path)),
+            AssertionKind::Formula { process, formula } => (vec![process], Some(formula)),
+            AssertionKind::Malformed { .. } => return,
+        };
+        for part in processes {
+            self.fragment(FragmentKind::Process, &part.text, part.range.start());
+        }
+        let Some(Part { text, range }) = labels else {
+            return;
+        };
+        for label in label_ranges(self.module.language(self.db), text) {
+            self.fragment(
+                FragmentKind::Label,
+                &text[label],
+                range.start() + label.start(),
+            );
+        }
+    }
+
+    fn fragment(&mut self, kind: FragmentKind, text: &str, offset: TextSize) {
+        let language = self.module.language(self.db);
+        let scope = WithHidden(self.module.normal_form(self.db).scope());
+        let fragment = crate::reader::parse(language, kind, text, &scope).fragment();
+        let mut used = Used::default();
+        let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
+        checker.record = Some(Record::default());
+        checker.entry(true, |checker| match kind {
+            FragmentKind::Process => Some(drop(checker.behaviour(fragment.process()))),
+            FragmentKind::Label => {
+                let atom = fragment.label()?.application()?;
+                // A path or a formula also holds words of its own, such as `true`.
+                checker
+                    .named(&atom.name()?.text(), &[SymbolKind::Atom])
+                    .first()?;
+                checker.label(&atom, Unbound::Declares).map(drop)
+            }
+            _ => {
+                let term = checker.read(fragment.term(), Unbound::Binds);
+                checker.settle(term, None).map(drop)
+            }
+        });
+        self.add(checker.record, offset);
+        for qualifier in fragment
+            .syntax()
+            .descendants()
+            .filter_map(|it| ast::Application::cast(it)?.qualifier())
+        {
+            let mut modules = scope
+                .0
+                .imported
+                .iter()
+                .map(|it| it.module)
+                .chain([self.module]);
+            let module = modules.find(|it| it.interface(self.db).name == qualifier.text());
+            self.occurrence(
+                qualifier.range() + offset,
+                Role::Use,
+                module.and_then(|it| module_symbol(self.db, it)),
+            );
+        }
+    }
+
+    fn add(&mut self, record: Option<Record>, offset: TextSize) {
+        let name = Some(&self.module.interface(self.db).name).filter(|name| !name.is_empty());
+        let symbol_of = |object: &Arc<Object>| self.symbols.of(object);
+        record.unwrap_or_default().add_to(
+            &mut self.index,
+            (self.module.file, offset),
+            name,
+            symbol_of,
+        );
+    }
+
+    fn note<'o>(
+        &mut self,
+        name: u32,
+        role: Role,
+        objects: impl IntoIterator<Item = &'o Arc<Object>>,
+    ) {
+        let module = self.module;
+        self.index.occurrences.push(Occurrence {
+            range: self.symbols.place(Site { module, name }).range,
+            role,
+            symbols: self.symbols.of_all(objects),
+        });
+    }
+
+    fn occurrence(&mut self, range: TextRange, role: Role, symbol: Option<Arc<Symbol>>) {
+        let symbols = symbol.into_iter().collect();
+        self.index.occurrences.push(Occurrence {
+            range,
+            role,
+            symbols,
+        });
+    }
+}
+
+/// Each name in a path or a formula, with its arguments.
+fn label_ranges(language: Language, text: &str) -> Vec<TextRange> {
+    let mut labels: Vec<TextRange> = Vec::new();
+    let mut depth = 0_usize;
+    for (kind, range) in tokenize(language, text) {
+        let last = labels
+            .last_mut()
+            .filter(|last| depth > 0 || last.end() == range.start());
+        match (kind, last) {
+            (SyntaxKind::L_PAREN, Some(last)) => (*last, depth) = (last.cover(range), depth + 1),
+            (SyntaxKind::R_PAREN, Some(last)) if depth > 0 => {
+                (*last, depth) = (last.cover(range), depth - 1)
+            }
+            (SyntaxKind::IDENT, _) if depth == 0 && &text[range] != "tau" => labels.push(range),
+            _ => {}
+        }
+    }
+    labels
+}

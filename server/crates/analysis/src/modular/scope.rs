@@ -1,0 +1,111 @@
+//! The names that are visible in a module, or through an import of it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::instance::{Instance, NameHash, Slot};
+use crate::check::Scope;
+use crate::object::Object;
+
+#[derive(Clone, Copy)]
+pub(super) struct Visible<'a> {
+    pub imported: &'a [Arc<Instance>],
+    /// The module whose hidden objects are visible too.
+    pub own: Option<&'a Instance>,
+    pub faults: Faults,
+}
+
+/// What has gone wrong in a module's imports or theirs, and makes further errors meaningless.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Faults {
+    /// A module could not be imported.
+    pub lacks_names: bool,
+    /// A binding failed, or objects clash.
+    pub has_wrong_sorts: bool,
+    pub is_over_limit: bool,
+}
+
+/// What a user's text sees: all that is visible, and else what is hidden.
+pub(super) struct WithHidden<'a>(pub Visible<'a>);
+
+impl Faults {
+    pub fn add(&mut self, other: Self) {
+        self.lacks_names |= other.lacks_names;
+        self.has_wrong_sorts |= other.has_wrong_sorts;
+        self.is_over_limit |= other.is_over_limit;
+    }
+}
+
+impl<'a> Visible<'a> {
+    /// What the instances export.
+    pub fn through(imported: &'a [Arc<Instance>]) -> Self {
+        Self {
+            imported,
+            own: None,
+            faults: Faults::default(),
+        }
+    }
+
+    fn imported_slots(self, name: &str, hash: NameHash) -> impl Iterator<Item = &'a Slot> {
+        let instances = self.imported.iter().filter(move |it| it.may_have(hash));
+        instances.flat_map(move |instance| instance.named(name, hash))
+    }
+}
+
+impl Scope for Visible<'_> {
+    fn named(&self, name: &str) -> Vec<Arc<Object>> {
+        let hash = NameHash::of(name);
+        let own = self.own.into_iter().flat_map(|own| own.named(name, hash));
+        distinct(own.chain(self.imported_slots(name, hash).filter(|it| it.is_visible())))
+    }
+
+    fn all(&self) -> Vec<Arc<Object>> {
+        let own = self.own.into_iter().flat_map(|own| &own.slots);
+        let imported = self.imported.iter().rev().flat_map(|it| &it.slots);
+        distinct(own.chain(imported.filter(|slot| slot.is_visible())))
+    }
+
+    fn hidden(&self, name: &str) -> Option<Arc<Object>> {
+        let hidden = self
+            .imported_slots(name, NameHash::of(name))
+            .filter(|it| !it.is_visible());
+        Some(hidden.last()?.object.clone())
+    }
+
+    fn may_lack(&self, name: &str) -> bool {
+        let mut instances = self.imported.iter().map(|it| &**it).chain(self.own);
+        self.faults.lacks_names
+            || instances.any(|it| {
+                it.lost
+                    .binary_search_by(|lost| lost.as_str().cmp(name))
+                    .is_ok()
+            })
+    }
+
+    fn may_mistype(&self) -> bool {
+        self.faults.lacks_names || self.faults.has_wrong_sorts
+    }
+}
+
+impl Scope for WithHidden<'_> {
+    fn named(&self, name: &str) -> Vec<Arc<Object>> {
+        let hash = NameHash::of(name);
+        let own = self.0.own.into_iter().flat_map(|own| own.named(name, hash));
+        distinct(own.chain(self.0.imported_slots(name, hash)))
+    }
+
+    fn all(&self) -> Vec<Arc<Object>> {
+        Vec::new()
+    }
+}
+
+/// Two instances of a module share the objects in which they do not differ.
+fn distinct<'a>(slots: impl Iterator<Item = &'a Slot>) -> Vec<Arc<Object>> {
+    let mut objects: Vec<_> = slots.map(|slot| slot.object.clone()).collect();
+    if objects.len() > 1 {
+        let mut seen = FxHashSet::default();
+        objects.retain(|object| seen.insert(object.id));
+    }
+    objects
+}

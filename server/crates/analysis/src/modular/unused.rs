@@ -1,0 +1,101 @@
+//! Declarations and imports that nothing uses.
+
+use procalg_spec::Visibility;
+use procalg_syntax::{Language, Parse, SyntaxKind, tokenize};
+use rustc_hash::FxHashSet;
+
+use super::interface::{Declared, Import};
+use super::verdict::Review;
+use crate::object::{Module, Object, ObjectId};
+use crate::wording::noun;
+use crate::{Diagnostic, SymbolKind};
+
+impl Review<'_> {
+    pub fn warn_of_unused(&mut self) {
+        let own = self.form.own().slots.iter().map(|slot| &*slot.object);
+        let sorts = own
+            .clone()
+            .flat_map(Object::sorts)
+            .chain(self.body.variables.iter().map(|it| &it.sort));
+        let mentioned = self.used.objects.values().chain(sorts);
+        let mentioned: Vec<&Object> = mentioned.map(|object| &**object).collect();
+        let mut used: FxHashSet<ObjectId> = mentioned.iter().map(|object| object.id).collect();
+        for (set, ..) in &self.body.sets {
+            // Its own definition is one mention.
+            if self.used.mentions[set.index()] < 2 {
+                used.remove(&self.used.object(*set).id);
+            }
+        }
+        for (object, declared) in own.zip(&self.interface.declarations) {
+            if !used.contains(&object.id) && self.must_be_used(declared) {
+                let kind = noun(object.kind, self.language);
+                let message = format!("the {kind} `{}` is never used", object.signature());
+                self.warn("unused", self.range_of(&declared.name), message);
+            }
+        }
+        for variable in self.body.variables.iter().filter(|it| !it.is_used.get()) {
+            let message = format!("the variable `{}` is never used", variable.name);
+            self.warn("unused", variable.range, message);
+        }
+        self.warn_of_unused_imports(&mentioned);
+    }
+
+    /// A user names a process or a function from outside, and a sum reaches a constructor.
+    fn must_be_used(&self, declared: &Declared) -> bool {
+        declared.visibility == Visibility::Hidden
+            && match declared.kind {
+                SymbolKind::Sort | SymbolKind::Set | SymbolKind::Atom => true,
+                SymbolKind::Function => declared.is_map,
+                _ => false,
+            }
+    }
+
+    /// What a module imports it also exports, so an import may be there for the module's importers,
+    /// or be all that the module is for.
+    fn warn_of_unused_imports(&mut self, mentioned: &[&Object]) {
+        let links = self.module.links(self.db);
+        if links.is_imported || mentioned.is_empty() || self.language != Language::Psf {
+            return;
+        }
+        let origins = mentioned
+            .iter()
+            .filter_map(|object| Some(object.declaration?.module));
+        let origins: FxHashSet<Module> = origins.collect();
+        let is_needed = |import: &Import| {
+            let mut links = import
+                .modules()
+                .filter_map(|name| links.targets.get(&name.text));
+            links.any(|link| {
+                let instances = || link.module.normal_form(self.db).instances.iter().rev();
+                link.obstacle.is_some() || instances().any(|it| origins.contains(&it.module))
+            })
+        };
+        let unused: Vec<_> = self
+            .interface
+            .imports
+            .iter()
+            .filter(|it| !is_needed(it))
+            .collect();
+        for import in unused {
+            let message = format!("nothing of `{}` is used here", import.module.text);
+            self.warn("unused-import", self.range_of(&import.module), message);
+        }
+    }
+}
+
+/// Drops the warnings about what an assertion may use.
+pub(super) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut Vec<Diagnostic>) {
+    let assertions = procalg_syntax::assertions(parse);
+    let mut words = FxHashSet::default();
+    for assertion in &assertions {
+        let text = &text[assertion.range];
+        let tokens = tokenize(parse.language, text).into_iter();
+        let names = tokens.filter(|(kind, _)| *kind == SyntaxKind::IDENT);
+        words.extend(names.map(|(_, range)| &text[range]));
+    }
+    found.retain(|warning| match warning.code {
+        "unused" => !words.contains(&text[warning.range]),
+        "unused-import" => assertions.is_empty(),
+        _ => true,
+    });
+}

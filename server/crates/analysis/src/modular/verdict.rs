@@ -1,0 +1,345 @@
+//! All that is wrong with one module, and with the file that holds it.
+
+use procalg_spec::{Domain, SetExpression, SetId, Span};
+use procalg_syntax::{AstNode, Fix, Language, SyntaxKind, SyntaxNode, TextRange, ast};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::body::{self, Body, Used};
+use super::communications::Pairing;
+use super::declarations::booleans;
+use super::graph;
+use super::interface::{Interface, Named};
+use super::normal_form::NormalForm;
+use crate::check::{Checker, Finding, MAX_FINDINGS, Setting};
+use crate::database::{Db, outline, parse};
+use crate::diagnostic::nearest;
+use crate::object::{Module, Object};
+use crate::{Diagnostic, File, Place, cycles};
+
+/// A module whose entries are checked, and the rules that look at several of them at once. Ranges
+/// count from the start of the module, and ids are those of [`Used`].
+pub(super) struct Review<'a> {
+    pub db: &'a Db,
+    pub module: Module,
+    pub language: Language,
+    pub syntax: &'a SyntaxNode,
+    pub interface: &'a Interface,
+    pub form: &'a NormalForm,
+    pub body: &'a Body,
+    pub used: &'a Used,
+    pub own_communications: &'a [(Pairing, Span)],
+    ranges: &'a [TextRange],
+    pub findings: Vec<Finding>,
+}
+
+pub(super) fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for module in Module::all_in(db, file) {
+        let offset = module.offset(db);
+        for Finding {
+            diagnostic,
+            related,
+        } in findings(db, file, module.index)
+        {
+            let mut diagnostic = diagnostic.clone();
+            diagnostic.range += offset;
+            diagnostic
+                .fixes
+                .iter_mut()
+                .for_each(|fix| fix.range += offset);
+            let related = related
+                .iter()
+                .map(|(site, text)| (site.place(db), text.clone()));
+            diagnostic.related.extend(related);
+            found.push(diagnostic);
+        }
+    }
+    let mut known = FxHashMap::default();
+    for module in outline(db, file).iter().filter(|it| !it.name.is_empty()) {
+        let range = *known.entry(&module.name).or_insert(module.name_range);
+        if range != module.name_range {
+            let message = format!("this file already has a module `{}`", module.name);
+            let error = Diagnostic::error("duplicate-declaration", module.name_range, message);
+            found.push(error.with_related(Place { file, range }, "the first is here"));
+        }
+    }
+    if found.iter().any(Diagnostic::is_unused) {
+        super::unused::spare_what_assertions_use(parse(db, file), file.text(db), &mut found);
+    }
+    found
+}
+
+#[salsa::tracked(returns(ref))]
+pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<Finding> {
+    let module = Module { file, index };
+    let (form, syntax, language) = (
+        module.normal_form(db),
+        module.syntax(db),
+        module.language(db),
+    );
+    let (scope, mut used) = (form.scope(), Used::default());
+    let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
+    let body = body::check(&mut checker, &syntax);
+    let is_sound = checker.is_sound();
+    let Checker {
+        findings, listed, ..
+    } = checker;
+    let pairings = body
+        .communications
+        .iter()
+        .filter_map(|it| Some((Pairing::of(it, &used)?, it.span())));
+    let mut review = Review {
+        db,
+        module,
+        language,
+        syntax: &syntax,
+        interface: module.interface(db),
+        form,
+        body: &body,
+        used: &used,
+        own_communications: &pairings.collect::<Vec<_>>(),
+        ranges: module.ranges(db),
+        findings,
+    };
+    review.add_problems_of_interface();
+    review.check_imports_exist();
+    review.check_end_names();
+    review.check_set_cycles();
+    review.check_communications();
+    review.check_mcrl_file();
+    review.warn_of_unguarded_recursion();
+    review.warn_of_hidden_equations();
+    // What seems to be missing or unused may be in a part that has a fault.
+    if is_sound && review.is_whole() {
+        review.warn_of_blocked_atoms(&listed);
+        review.warn_of_undefined_processes();
+        review.warn_of_unused();
+    }
+    let mut seen = FxHashSet::default();
+    let mut findings = review.findings;
+    findings.retain(|it| seen.insert((it.diagnostic.code, it.diagnostic.range)));
+    findings.sort_by_key(|finding| !finding.diagnostic.is_error());
+    findings.truncate(MAX_FINDINGS);
+    findings
+}
+
+pub(super) fn range(span: Span) -> TextRange {
+    TextRange::new(span.start.into(), span.end.into())
+}
+
+impl Review<'_> {
+    pub fn range_of(&self, name: &Named) -> TextRange {
+        self.ranges[name.number as usize]
+    }
+
+    /// Where an object of this module is declared.
+    pub fn declaration_of(&self, object: &Object) -> Option<TextRange> {
+        let site = object
+            .declaration
+            .filter(|site| site.module == self.module)?;
+        Some(self.ranges[site.name as usize])
+    }
+
+    pub fn declares(&self, object: &Object) -> bool {
+        self.declaration_of(object).is_some()
+    }
+
+    pub fn warn(&mut self, code: &'static str, range: TextRange, message: String) {
+        self.findings
+            .push(Diagnostic::warning(code, range, message).into());
+    }
+
+    fn is_whole(&self) -> bool {
+        let faults = self.form.faults;
+        !self
+            .findings
+            .iter()
+            .any(|finding| finding.diagnostic.is_error())
+            && !faults.lacks_names
+            && !faults.has_wrong_sorts
+            && !holds_error(&self.syntax.green(), 0)
+    }
+
+    fn add_problems_of_interface(&mut self) {
+        for (name, problem) in &self.form.notes.problems {
+            let mut finding = problem.clone();
+            let range = self.ranges[*name as usize];
+            finding.diagnostic.range = range;
+            finding
+                .diagnostic
+                .fixes
+                .iter_mut()
+                .for_each(|fix| fix.range = range);
+            self.findings.push(finding);
+        }
+    }
+
+    fn check_imports_exist(&mut self) {
+        const MAX_SUGGESTIONS: usize = 10;
+        let targets = &self.module.links(self.db).targets;
+        let imports = self
+            .interface
+            .imports
+            .iter()
+            .filter(|import| !import.is_broken);
+        let missing = imports
+            .flat_map(|it| it.modules())
+            .filter(|it| !targets.contains_key(&it.text));
+        for (count, name) in missing.enumerate() {
+            let known = match count {
+                ..MAX_SUGGESTIONS => graph::importable(self.db, self.module.file),
+                _ => Vec::new(),
+            };
+            let others = known.iter().filter(|(_, module)| *module != self.module);
+            let meant = nearest(&name.text, others.map(|(name, _)| name.as_str()));
+            let message = match meant {
+                Some(meant) => format!(
+                    "there is no module `{}`; did you mean `{meant}`?",
+                    name.text
+                ),
+                None => format!(
+                    "there is no module `{}` in this file, in its folder or on the library path",
+                    name.text
+                ),
+            };
+            let error = Diagnostic::error("unresolved-module", self.range_of(name), message);
+            self.findings
+                .push(meant.into_iter().fold(error, Diagnostic::replacing).into());
+        }
+    }
+
+    fn check_end_names(&mut self) {
+        let Some(module) = ast::Module::cast(self.syntax.clone()) else {
+            return;
+        };
+        let blocks = module
+            .parameter_blocks()
+            .map(|block| (block.name(), block.end_name()));
+        for (name, end) in blocks.chain([(module.name(), module.end_name())]) {
+            let (Some(name), Some(end)) = (name.map(|name| name.text()), end) else {
+                continue;
+            };
+            if name != end.text() {
+                let message = format!("this `end` closes `{name}`, not `{}`", end.text());
+                let error = Diagnostic::error("syntax", end.range(), message);
+                self.findings.push(error.replacing(&name).into());
+            }
+        }
+    }
+
+    fn check_set_cycles(&mut self) {
+        let mut edges = Vec::new();
+        for (set, _, expression) in &self.body.sets {
+            visit_sets(expression, &mut |other| {
+                edges.push((set.index(), other.index()))
+            });
+        }
+        if edges.is_empty() {
+            return;
+        }
+        let component = cycles::components(self.used.objects.len(), edges.iter().copied());
+        for (set, _) in edges
+            .into_iter()
+            .filter(|&(from, to)| component[from] == component[to])
+        {
+            let set = &self.used.objects[set];
+            let message = format!("the set `{}` is defined in terms of itself", set.name);
+            let range = self.declaration_of(set).unwrap_or_default();
+            self.findings
+                .push(Diagnostic::error("recursive-set", range, message).into());
+        }
+    }
+
+    fn check_mcrl_file(&mut self) {
+        if self.language != Language::Mcrl {
+            return;
+        }
+        let is_understood = self.interface.skipped.is_empty()
+            && !self
+                .syntax
+                .children()
+                .any(|child| child.kind() == SyntaxKind::ERROR);
+        if is_understood && booleans(self.form.own()).is_none() {
+            self.report_missing_bool();
+        }
+        let sections = self.syntax.children().filter_map(ast::Section::cast);
+        let actions = sections.filter(|section| section.kind() == ast::SectionKind::Atoms);
+        for declaration in actions.flat_map(|section| section.declarations()) {
+            let names: Vec<_> = declaration.names().map(|name| name.text()).collect();
+            if names.len() > 1 && declaration.domain().next().is_none() && !declaration.is_broken()
+            {
+                let message = "the μCRL toolset refuses commas between actions without sorts";
+                let warning = Diagnostic::warning("toolset-syntax", declaration.range(), message);
+                self.findings
+                    .push(warning.replacing(&names.join(" ")).into());
+            }
+        }
+    }
+
+    fn report_missing_bool(&mut self) {
+        let declared = |name: &str| {
+            let mut declarations = self.interface.declarations.iter();
+            declarations.find(|it| it.name.text == name && it.parameters.is_empty())
+        };
+        let message = "a μCRL specification needs `sort Bool` with `func T, F: -> Bool`";
+        let first = self
+            .syntax
+            .first_child()
+            .and_then(|section| section.first_token());
+        let start = first.map(|token| token.text_range()).unwrap_or_default();
+        let range = declared("Bool").map_or(start, |sort| self.range_of(&sort.name));
+        let mut error = Diagnostic::error("missing-bool", range, message);
+        let sort = if declared("Bool").is_some() {
+            ""
+        } else {
+            "sort Bool\n"
+        };
+        if declared("T").is_none() && declared("F").is_none() {
+            error.fixes.push(Fix {
+                title: "Declare the Booleans".to_owned(),
+                range: TextRange::empty(start.start()),
+                replacement: format!("{sort}func T, F: -> Bool\n"),
+            });
+        }
+        self.findings.push(error.into());
+    }
+}
+
+/// Whether the parser skipped text or marked an entry as faulty, which it does near the root.
+fn holds_error(node: &rowan::GreenNodeData, depth: usize) -> bool {
+    const DEEPEST_ENTRY: usize = 6;
+    let is_entry = [
+        SyntaxKind::EQUATION,
+        SyntaxKind::DEFINITION,
+        SyntaxKind::BODY,
+    ]
+    .map(Into::into)
+    .contains(&node.kind());
+    let mut children = node.children().filter_map(|child| child.into_node());
+    children.any(|child| {
+        child.kind() == SyntaxKind::ERROR.into()
+            || !is_entry && depth < DEEPEST_ENTRY && holds_error(child, depth + 1)
+    })
+}
+
+/// Visits the sets that an expression names.
+fn visit_sets(expression: &SetExpression, visit: &mut impl FnMut(SetId)) {
+    match expression {
+        SetExpression::Domain(Domain::Set(set)) => visit(*set),
+        SetExpression::Enumeration { binders, .. } => {
+            for binder in binders {
+                if let Domain::Set(set) = binder.domain {
+                    visit(set);
+                }
+            }
+        }
+        SetExpression::Union(operands)
+        | SetExpression::Intersection(operands)
+        | SetExpression::Difference(operands) => {
+            operands
+                .iter()
+                .for_each(|operand| visit_sets(operand, visit));
+        }
+        _ => {}
+    }
+}
