@@ -12,9 +12,12 @@ pub enum Language {
     Mcrl,
     Acs,
     Xp,
+    /// Written by programs. It has no syntax tree: the analysis reads its text.
+    Til,
 }
 
 impl Language {
+    /// The languages that people write.
     pub const ALL: [Language; 4] = [Self::Psf, Self::Mcrl, Self::Acs, Self::Xp];
 
     /// The language that the file's ending names, in any letter case.
@@ -22,6 +25,7 @@ impl Language {
         let ending = Path::new(path).extension()?;
         Self::ALL
             .into_iter()
+            .chain([Self::Til])
             .find(|language| ending.eq_ignore_ascii_case(language.extension()))
     }
 
@@ -36,6 +40,7 @@ impl Language {
             Self::Mcrl => "μCRL",
             Self::Acs => "ACS",
             Self::Xp => "XP",
+            Self::Til => "TIL",
         }
     }
 
@@ -45,12 +50,13 @@ impl Language {
             Self::Mcrl => "mcrl",
             Self::Acs => "acs",
             Self::Xp => "xp",
+            Self::Til => "til",
         }
     }
 
     pub fn comment_marker(self) -> &'static str {
         match self {
-            Self::Psf | Self::Xp => "--",
+            Self::Psf | Self::Xp | Self::Til => "--",
             Self::Mcrl | Self::Acs => "%",
         }
     }
@@ -69,7 +75,7 @@ impl Language {
 
     pub(crate) fn lexicon(self) -> &'static Lexicon {
         match self {
-            Self::Psf => &psf::LEXICON,
+            Self::Psf | Self::Til => &psf::LEXICON,
             Self::Mcrl => &mcrl::LEXICON,
             Self::Acs => &acs::LEXICON,
             Self::Xp => &xp::LEXICON,

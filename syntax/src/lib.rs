@@ -92,13 +92,15 @@ pub fn parse(language: Language, text: &str) -> Parse {
     if text.len() > MAX_TEXT_LENGTH {
         return too_long(language, text);
     }
+    let source_file = match language {
+        Language::Psf => psf::source_file,
+        Language::Mcrl => mcrl::source_file,
+        Language::Acs => acs::source_file,
+        Language::Xp => xp::source_file,
+        Language::Til => return unparsed(language, text, Vec::new()),
+    };
     let mut parser = Parser::new(language, text);
-    match language {
-        Language::Psf => psf::source_file(&mut parser),
-        Language::Mcrl => mcrl::source_file(&mut parser),
-        Language::Acs => acs::source_file(&mut parser),
-        Language::Xp => xp::source_file(&mut parser),
-    }
+    source_file(&mut parser);
     parser.finish(SyntaxKind::SOURCE_FILE)
 }
 
@@ -115,7 +117,7 @@ pub fn parse_fragment(
     let mut parser = Parser::new(language, text);
     parser.qualifies = Some(context.is_qualified.unwrap_or(&|_, _| false));
     grammar::fragment(&mut parser, |p| match language {
-        Language::Psf => psf::fragment(p, kind),
+        Language::Psf | Language::Til => psf::fragment(p, kind),
         Language::Mcrl => mcrl::fragment(p, kind),
         Language::Acs => acs::fragment(p, kind, context.file),
         Language::Xp => xp::fragment(p, kind),
@@ -128,6 +130,12 @@ fn too_long(language: Language, text: &str) -> Parse {
         "this text is longer than the limit of {} MiB; split it into several files",
         MAX_TEXT_LENGTH >> 20
     );
+    let error = SyntaxError::limit(TextRange::default(), message);
+    unparsed(language, text, vec![error])
+}
+
+/// A tree whose one token is the whole text.
+fn unparsed(language: Language, text: &str, errors: Vec<SyntaxError>) -> Parse {
     // Offsets have 32 bits.
     let text = &text[..text.floor_char_boundary(u32::MAX as usize)];
     let token = rowan::GreenToken::new(SyntaxKind::UNKNOWN.into(), text);
@@ -135,6 +143,6 @@ fn too_long(language: Language, text: &str) -> Parse {
     Parse {
         language,
         green: GreenNode::new(SyntaxKind::SOURCE_FILE.into(), [skipped.into()]),
-        errors: vec![SyntaxError::limit(TextRange::default(), message)],
+        errors,
     }
 }

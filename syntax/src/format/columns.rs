@@ -52,9 +52,19 @@ fn row(entry: &SyntaxNode, words: &Words) -> Option<Row> {
 }
 
 fn align_paragraph(page: &mut Page, words: &Words, rows: &[Row]) {
+    let written_column = |row: &Row| words[row.sign].piece.column;
+    let is_straight = rows
+        .iter()
+        .all(|row| written_column(row) == written_column(&rows[0]));
+    // One space before a sign that usually has none shows an intent only in a straight column.
     let is_padded = |row: &Row| {
-        let (before, sign) = (words[row.sign - 1].piece, words[row.sign].piece);
-        sign.line_ends == 0 && sign.column > before.column + before.width + 1
+        let usual = if is_straight {
+            page.word(row.sign).spaces
+        } else {
+            1
+        };
+        let before = words[row.sign - 1].piece;
+        written_column(row) > before.column + before.width + usual
     };
     let column = rows
         .iter()

@@ -26,7 +26,7 @@ pub(super) fn rule(parts: &mut Parts) {
             parts.join(1, 0);
             parts.join(2, usize::from(parts.language == Language::Xp));
         }
-        EQUALITY => parts.allow_beside(2, 1, parts.fill(2, 2), parts.beside(0, STEP)),
+        EQUALITY => parts.allow_beside(2, 1, parts.fill(2), parts.beside(0, STEP)),
         PAREN => parentheses(parts),
         CHOICE | SEQUENCE | MERGE if parts.language == Language::Xp => {
             braces_from(parts, 1, parts.beside(0, 0));
@@ -37,12 +37,7 @@ pub(super) fn rule(parts: &mut Parts) {
         SEQUENCE | BINARY => trailing_operators(parts, false),
         GUARDED => {
             let body = parts.last();
-            parts.allow_beside(
-                body,
-                body - 1,
-                parts.fill(body, body),
-                parts.beside(0, STEP),
-            );
+            parts.allow_beside(body, body - 1, parts.fill(body), parts.beside(0, STEP));
         }
         CONDITIONAL => conditional(parts),
         kind if is_operator_form(kind) => operator_form(parts),
@@ -164,7 +159,7 @@ pub(super) fn trailing_operators(parts: &mut Parts, is_one_a_line: bool) {
         let breaks = match (is_held_back, is_one_a_line) {
             (true, _) => Break::Never,
             (false, true) => whole,
-            (false, false) => parts.fill(operand, operand),
+            (false, false) => parts.fill(operand),
         };
         parts.allow_beside(operand, operator, breaks, indent);
         parts.gap(operator).indent = indent;
@@ -223,11 +218,14 @@ fn operator_form(parts: &mut Parts) {
         .parent()
         .is_some_and(|parent| is_operator_form(parent.kind()));
     let outermost = match parts.gap(0).indent {
-        Indent::From(outermost, _) if is_inner => outermost,
+        Indent::Within { outermost, .. } if is_inner => outermost,
         _ => parts.whole().first,
     };
     parts.gap(body + 1).indent = Indent::From(outermost, 0);
-    let indent = Indent::From(outermost, STEP);
+    let indent = Indent::Within {
+        outermost,
+        inner: parts.whole().first,
+    };
     let inner = parts
         .child(body)
         .filter(|body| is_operator_form(body.kind()));

@@ -39,6 +39,12 @@ pub(super) enum Indent {
     Margin,
     /// So many columns to the right of where an earlier word starts.
     From(usize, isize),
+    /// A step from where `outermost` starts, or from where the line of `inner` does if that is
+    /// a later one.
+    Within {
+        outermost: usize,
+        inner: usize,
+    },
 }
 
 /// One level of indentation.

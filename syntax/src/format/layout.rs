@@ -192,11 +192,22 @@ impl Layout {
     }
 
     fn column(&self, indent: Indent) -> usize {
-        let Indent::From(anchor, offset) = indent else {
-            return 0;
+        let (anchor, column) = match indent {
+            Indent::Margin => return 0,
+            Indent::From(anchor, offset) => {
+                let anchor = self.page.word(anchor);
+                (anchor, anchor.column.saturating_add_signed(offset))
+            }
+            Indent::Within { outermost, inner } => {
+                let (outermost, inner) = (self.page.word(outermost), self.page.word(inner));
+                let start = if inner.line == outermost.line {
+                    outermost.column
+                } else {
+                    inner.indent
+                };
+                (inner, start + STEP as usize)
+            }
         };
-        let anchor = self.page.word(anchor);
-        let column = anchor.column.saturating_add_signed(offset);
         if column <= LAST_ALIGNED_COLUMN {
             return column;
         }

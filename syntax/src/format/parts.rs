@@ -122,12 +122,21 @@ impl<'a> Parts<'a> {
         self.gap(part).is_entry = true;
     }
 
-    /// A line end before `part` if the parts up to `last` do not fit after the two before it.
-    pub fn fill(&self, part: usize, last: usize) -> Break {
-        let previous = self.run(part.saturating_sub(2), last);
+    /// A line end before an operand if it does not fit, or the one before it takes several lines.
+    pub fn fill(&self, part: usize) -> Break {
+        let previous = self.run(part.saturating_sub(2), part);
         Break::Fill {
             previous: previous.first,
             last: previous.last,
+        }
+    }
+
+    /// A line end before `part` if the parts from there on do not fit.
+    pub fn overflow(&self, part: usize) -> Break {
+        let Run { first, last } = self.run(part, self.last());
+        Break::Fill {
+            previous: first - 1,
+            last,
         }
     }
 
@@ -135,7 +144,7 @@ impl<'a> Parts<'a> {
     pub fn list(&mut self, parts: std::ops::Range<usize>, indent: Indent) {
         for part in parts {
             if self.kind(part - 1) == COMMA {
-                self.allow(part, self.fill(part, part), indent);
+                self.allow(part, self.fill(part), indent);
             }
         }
     }

@@ -101,7 +101,7 @@ fn modifier(parts: &mut Parts) {
         parts.list(parts.later(), parts.beside(opener, 1));
     }
     if let Some(to) = parts.find(TO_KW) {
-        parts.allow(to, parts.fill(to, parts.last()), indent);
+        parts.allow(to, parts.overflow(to), indent);
     }
 }
 
@@ -145,9 +145,7 @@ fn declaration(parts: &mut Parts) {
             (Language::Xp, _) => {}
             (_, DOMAIN) => parts.allow(part, Break::Never, indent),
             (_, ARROW) if parts.kind(part - 1) == DOMAIN => {
-                let last = parts.whole().last;
-                let previous = parts.run(part - 1, part - 1).last;
-                parts.allow(part, Break::Fill { previous, last }, indent);
+                parts.allow(part, parts.overflow(part), indent);
             }
             _ => {}
         }
@@ -183,7 +181,7 @@ pub(super) fn braces_from(parts: &mut Parts, opener: usize, margin: Indent) {
         match parts.kind(part) {
             COMMA | SEMICOLON => {}
             BINDER if parts.kind(part - 1) == FOR_KW => variables = part,
-            BINDER => parts.allow(part, parts.fill(part, part), parts.beside(variables, 0)),
+            BINDER => parts.allow(part, parts.fill(part), parts.beside(variables, 0)),
             _ => parts.allow(part, whole, Indent::From(anchor, STEP)),
         }
     }
@@ -225,15 +223,10 @@ fn tag(parts: &mut Parts) {
 fn communication(parts: &mut Parts) {
     let indent = parts.beside(0, STEP);
     if let Some(sign) = parts.find(EQ) {
-        parts.allow_beside(sign + 1, sign, parts.fill(sign + 1, sign + 1), indent);
+        parts.allow_beside(sign + 1, sign, parts.fill(sign + 1), indent);
     }
     if let Some(keyword) = parts.find(FOR_KW) {
-        parts.allow_beside(
-            keyword,
-            keyword + 1,
-            parts.fill(keyword, parts.last()),
-            indent,
-        );
+        parts.allow_beside(keyword, keyword + 1, parts.overflow(keyword), indent);
         parts.list(parts.later(), parts.beside(keyword + 1, 0));
     }
 }
