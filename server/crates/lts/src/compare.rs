@@ -62,6 +62,11 @@ fn search(
     let mut size = if are_stored { usize::MAX } else { FIRST_LOOK };
     let mut sides = [Prefix::new(left)?, Prefix::new(right)?];
     loop {
+        if size > PATIENCE {
+            for side in &mut sides {
+                side.try_composing(relation, size, budget)?;
+            }
+        }
         let grown = sides.each_mut().map(|side| side.grow(size, budget));
         match grown.into_iter().collect() {
             Ok(()) if sides.iter().all(Prefix::is_complete) => {
@@ -96,9 +101,8 @@ fn decide(joint: Joint, relation: Relation, budget: &Budget) -> Outcome<Option<D
             bisimulation::difference(joint, kind, budget)
         }
         _ => {
-            let observation = Observation::under(relation);
-            let joint = joint.minimised(observation.preserved_by(), budget)?;
-            inclusion::difference(&joint, observation, budget)
+            let joint = joint.minimised(relation.preserving_bisimilarity(), budget)?;
+            inclusion::difference(&joint, Observation::under(relation), budget)
         }
     }
 }

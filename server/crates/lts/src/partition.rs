@@ -64,7 +64,8 @@ pub(crate) fn refine(lts: &Lts, kind: Bisimilarity, budget: &Budget) -> Outcome<
         let Some(block) = agenda.pop() else { break };
         let before = refiner.work;
         let split = refiner.split(block)?;
-        refiner.commit(&split)?;
+        refiner.blocks.renumber(&split);
+        refiner.mark_predecessors(&split)?;
         agenda.record(&split, refiner.work - before, refiner.moved.len());
         if turn.is_multiple_of(256) {
             refiner.report()?;
@@ -89,9 +90,13 @@ pub(crate) fn separate(
             break;
         }
         let splits = dirty.into_iter().map(|block| refiner.split(block));
-        for split in splits.collect::<Outcome<Vec<_>>>()? {
-            history.record(&split, round);
-            refiner.commit(&split)?;
+        let splits = splits.collect::<Outcome<Vec<_>>>()?;
+        for split in &splits {
+            refiner.blocks.renumber(split);
+            history.record(split, round);
+        }
+        for split in &splits {
+            refiner.mark_predecessors(split)?;
         }
     }
     Ok(history.ending_in(refiner.blocks.into_partition()))
@@ -128,7 +133,7 @@ impl<'a> Refiner<'a> {
         })
     }
 
-    /// Parts a block by signature. Its states keep their block number until the split is committed.
+    /// Parts a block by signature. Its states keep their block number until they are renumbered.
     fn split(&mut self, block: u32) -> Outcome<Split> {
         if self.kind == Bisimilarity::Branching {
             self.spread_dirt(block)?;
@@ -179,10 +184,10 @@ impl<'a> Refiner<'a> {
         self.signatures.finish()
     }
 
-    /// Moves the states to their new blocks, and makes their predecessors dirty. The signatures have
-    /// already told the silent steps within the old block apart.
-    fn commit(&mut self, split: &Split) -> Outcome<()> {
-        self.blocks.renumber(split, &mut self.moved);
+    /// Makes the predecessors of the states that moved dirty. The signatures have already told the
+    /// silent steps within the old block apart.
+    fn mark_predecessors(&mut self, split: &Split) -> Outcome<()> {
+        self.blocks.list_moved(split, &mut self.moved);
         for (turn, &state) in self.moved.iter().enumerate() {
             self.budget.poll(turn)?;
             for &marked in self.predecessors.of(state) {

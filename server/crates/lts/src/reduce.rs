@@ -20,7 +20,7 @@ pub fn reduce(lts: Lts, equivalence: Equivalence, budget: &Budget) -> Outcome<Lt
     minimise(lts, equivalence, &mut roots, budget)
 }
 
-/// Also gives the class of each state, or [`StateId::NONE`] if that class cannot be reached. Under
+/// Also gives the class of each state; one that cannot be reached may get [`StateId::NONE`]. Under
 /// the trace equivalences, the states of the result are no classes.
 pub fn reduce_with_classes(
     lts: Lts,

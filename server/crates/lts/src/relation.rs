@@ -82,6 +82,19 @@ impl Relation {
         }
     }
 
+    /// The coarsest of the bisimilarities that are quick to reduce by, under which a system may be
+    /// replaced by its quotient, in a comparison and within a parallel composition.
+    pub(crate) fn preserving_bisimilarity(self) -> Equivalence {
+        match self {
+            Self::RootedBranching | Self::RootedWeak => Equivalence::Strong,
+            Self::Equivalence(Equivalence::DivergenceBranching)
+            | Self::Failures
+            | Self::FailuresDivergence => Equivalence::DivergenceBranching,
+            _ if self.sees_silent_steps() => Equivalence::Strong,
+            _ => Equivalence::Branching,
+        }
+    }
+
     /// Whether a silent step is a step like any other.
     pub fn sees_silent_steps(self) -> bool {
         use Equivalence::{Strong, Trace};

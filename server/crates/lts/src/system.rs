@@ -2,7 +2,7 @@
 
 use procalg_spec::{Label, Outcome, Polarity, Term};
 
-use crate::{LabelId, Lts, StateId, Step};
+use crate::{LabelId, Labels, Lts, Network, StateId, Step};
 
 /// A state space that is generated on demand. It numbers its states densely, in any order.
 pub trait System {
@@ -11,12 +11,18 @@ pub trait System {
     /// Appends the steps of a state, `Terminate` included, in any order.
     fn successors(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()>;
 
-    /// Labels are numbered as in a table of [`Labels`](crate::Labels).
+    /// Labels are numbered as in a table of [`Labels`].
     fn label_text(&self, label: LabelId) -> &str;
 
     /// The whole system, if it is already in memory.
     fn stored(&self) -> Option<&Lts> {
         None
+    }
+
+    /// The system as parallel components, if it has that form. A comparison that turns out large
+    /// asks for it once, to reduce the components first.
+    fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {
+        Ok(None)
     }
 
     /// An estimate of the memory that the states generated so far take.

@@ -44,7 +44,11 @@ impl Side {
     /// `deed` completes "the left can".
     pub(super) fn alone_can(self, trace: &[String], deed: &str) -> String {
         let (this, other) = (self.name(), self.other().name());
-        let comma = if deed.contains(" and ") { "," } else { "" };
+        let comma = if deed.contains(" and ") || deed.contains(" state ") {
+            ","
+        } else {
+            ""
+        };
         format!(
             "{}, the {this} can {deed}{comma} and the {other} cannot",
             after(trace)

@@ -14,7 +14,7 @@ use super::{Difference, Side};
 use crate::budget::unless_limited;
 use crate::lts::labelled;
 use crate::reduce::{SetId, Subsets};
-use crate::{Budget, Equivalence, LabelId, Relation, StateId};
+use crate::{Budget, LabelId, Relation, StateId};
 
 /// What is seen of a run.
 #[derive(Clone, Copy)]
@@ -37,14 +37,6 @@ impl Observation {
                 relation,
                 Relation::Equivalence(_) | RootedBranching | RootedWeak
             ),
-        }
-    }
-
-    pub(super) fn preserved_by(self) -> Equivalence {
-        match (self.is_weak, self.sees_refusals) {
-            (false, _) => Equivalence::Strong,
-            (true, false) => Equivalence::Branching,
-            (true, true) => Equivalence::DivergenceBranching,
         }
     }
 }

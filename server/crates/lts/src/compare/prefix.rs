@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use procalg_spec::Outcome;
 
-use crate::{Budget, LabelId, Labels, Lts, StateId, Step, System};
+use crate::budget::unless_limited;
+use crate::network::Composer;
+use crate::{Budget, LabelId, Labels, Lts, Relation, StateId, Step, System};
 
 pub(super) struct Prefix<'a> {
     system: &'a mut dyn System,
@@ -13,6 +15,14 @@ pub(super) struct Prefix<'a> {
     found: Vec<StateId>,
     numbers: Vec<StateId>,
     labels: Vec<Option<LabelId>>,
+    shortcut: Shortcut,
+}
+
+/// Composing the reduced components of the system may be far less work than generating it.
+enum Shortcut {
+    Untried,
+    Underway(Box<Composer>),
+    Closed,
 }
 
 #[derive(Clone)]
@@ -35,6 +45,7 @@ impl<'a> Prefix<'a> {
             found: Vec::new(),
             numbers: Vec::new(),
             labels: Vec::new(),
+            shortcut: Shortcut::Untried,
         };
         prefix.number(initial);
         Ok(prefix)
@@ -70,6 +81,40 @@ impl<'a> Prefix<'a> {
                 };
             }
             self.known.lts.push_state(&mut row);
+        }
+        Ok(())
+    }
+
+    /// Takes the shortcut as far as is in proportion to a prefix of this size. If that is all the
+    /// way, the prefix is complete: it is a system that the relation cannot tell from this one.
+    pub(super) fn try_composing(
+        &mut self,
+        relation: Relation,
+        size: usize,
+        budget: &Budget,
+    ) -> Outcome<()> {
+        let composer = match std::mem::replace(&mut self.shortcut, Shortcut::Closed) {
+            Shortcut::Underway(composer) => Some(composer),
+            Shortcut::Untried if !self.is_complete() => match self.system.network()? {
+                Some((network, labels)) => {
+                    unless_limited(Composer::new(network, labels, relation, budget))?.map(Box::new)
+                }
+                None => None,
+            },
+            _ => None,
+        };
+        let Some(mut composer) = composer.filter(|_| !self.is_complete()) else {
+            return Ok(());
+        };
+        match unless_limited(composer.advance(size.saturating_mul(4), budget))? {
+            Some(Some(lts)) => {
+                self.known = Known {
+                    state_count: lts.state_count(),
+                    lts,
+                }
+            }
+            Some(None) => self.shortcut = Shortcut::Underway(composer),
+            None => {}
         }
         Ok(())
     }

@@ -38,6 +38,12 @@ pub(super) struct Split {
     places: Range<u32>,
 }
 
+impl Stretch {
+    fn places(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
 impl Blocks {
     /// One block, with every state dirty.
     pub(super) fn new(state_count: usize) -> Self {
@@ -196,16 +202,19 @@ impl Blocks {
         }
     }
 
-    /// Gives the states of the new blocks their numbers, and lists them.
-    pub(super) fn renumber(&mut self, split: &Split, moved: &mut Vec<u32>) {
-        moved.clear();
+    /// Gives the states of the new blocks their numbers.
+    pub(super) fn renumber(&mut self, split: &Split) {
         for block in split.new_blocks.clone() {
-            let stretch = self.stretches[block as usize];
-            let states = &self.states[stretch.start as usize..stretch.end as usize];
-            moved.extend_from_slice(states);
-            for &state in states {
+            for &state in &self.states[self.stretches[block as usize].places()] {
                 self.block_of[state as usize] = block;
             }
+        }
+    }
+
+    pub(super) fn list_moved(&self, split: &Split, moved: &mut Vec<u32>) {
+        moved.clear();
+        for block in split.new_blocks.clone() {
+            moved.extend_from_slice(&self.states[self.stretches[block as usize].places()]);
         }
     }
 

@@ -1,0 +1,12 @@
+//! Tests of the engines: examples with the answer that a person expects, and seeded comparisons with
+//! naive twins.
+
+mod comparisons;
+mod formats;
+mod formulas;
+mod naive;
+mod networks;
+mod paths;
+mod properties;
+mod scale;
+mod systems;
