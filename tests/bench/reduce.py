@@ -1,0 +1,162 @@
+#!/usr/bin/env python3
+"""Reduces state spaces with procalg, ltsconvert and merc-lts, from .aut to .aut.
+
+A model is NAME.aut, or NAME.mcrl to explore first, in any of the given folders. All quotients must
+have the same size. The other parts need no models: long chains, and a token ring that is reduced
+without generating it.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import measure
+from measure import Contender, Measurement
+
+PEER_NAMES = {
+    "strong": {"ltsconvert": "bisim", "merc-lts": "strong-bisim"},
+    "branching": {"ltsconvert": "branching-bisim", "merc-lts": "branching-bisim"},
+}
+PEERS = ["ltsconvert", "merc-lts"]
+
+
+@dataclass(frozen=True)
+class Bench:
+    procalg: Path
+    peers: dict[str, Path]
+    scratch: Path
+    options: argparse.Namespace
+
+    def reduce(self, source: Path, equivalence: str) -> tuple[int, dict[str, Measurement]]:
+        """The states of the quotient, and each program's measurement."""
+        outputs = {name: self.scratch / f"by-{name}.aut" for name in ["procalg", *self.peers]}
+        own = [self.procalg, "reduce", source, "-e", equivalence, "-o", outputs["procalg"]]
+        contenders = [Contender("procalg", own)]
+        for name, program in self.peers.items():
+            kind = PEER_NAMES[equivalence][name]
+            arguments: list[str | Path] = [f"--equivalence={kind}", source, outputs[name]]
+            if name == "merc-lts":
+                arguments = ["reduce", kind, source, "--output", outputs[name]]
+            contenders.append(Contender(name, [program, *arguments]))
+        results = measure.in_turn(contenders, self.options)
+        sizes = {name: size(output) for name, output in outputs.items()}
+        if len(set(sizes.values())) != 1:
+            sys.exit(f"{source.stem}, {equivalence}: the quotients differ in size: {sizes}")
+        return sizes["procalg"][0], results
+
+
+def size(path: Path) -> tuple[int, int]:
+    """The states and the transitions that the header gives."""
+    with path.open() as file:
+        _, transitions, states = map(int, re.findall(r"\d+", file.readline()))
+    return states, transitions
+
+
+def print_against_peers(bench: Bench, sources: Iterator[Path]) -> None:
+    names = ["procalg", *bench.peers]
+    rows: dict[str, list[list[str]]] = {equivalence: [] for equivalence in PEER_NAMES}
+    ratios: dict[str, list[float]] = {equivalence: [] for equivalence in PEER_NAMES}
+    for source in sources:
+        print(f"{source.stem}...", file=sys.stderr)
+        for equivalence in PEER_NAMES:
+            states, results = bench.reduce(source, equivalence)
+            ours, theirs = results["procalg"], results.get("ltsconvert")
+            times = [measure.seconds(results[name]) for name in names]
+            peaks = [measure.megabytes(results[name]) for name in names]
+            sizes = [f"{size(source)[1]:,}", f"{states:,}"]
+            rows[equivalence].append([source.stem, *sizes, *times, measure.speed_up(ours, theirs), *peaks])
+            if theirs:
+                ratios[equivalence].append(theirs.seconds / ours.seconds)
+    header = ["Model", "Transitions", "States after", *(f"{name}, s" for name in names)]
+    header += ["Times ltsconvert", *(f"{name}, MB" for name in names)]
+    for equivalence, table in rows.items():
+        if ratios[equivalence]:
+            mean = f"{measure.geometric_mean(ratios[equivalence]):.1f}"
+            table.append(["Geometric mean", "", "", *[""] * len(names), mean, *[""] * len(names)])
+        print(f"Modulo {equivalence} bisimilarity:\n\n{measure.table(header, table)}\n")
+
+
+def models(bench: Bench) -> None:
+    files = (path for folder in bench.options.folders for path in folder.iterdir())
+    found = sorted(path for path in files if path.suffix in (".aut", ".mcrl"))
+    found = [path for path in found if measure.is_selected(path.stem, bench.options)]
+    if not found:
+        sys.exit("the folders hold no such model")
+
+    def stored(model: Path) -> Path:
+        if model.suffix == ".aut":
+            return model
+        space = bench.scratch / f"{model.stem}.aut"
+        measure.run(Contender("procalg", [bench.procalg, "explore", model, "-o", space]))
+        return space
+
+    print_against_peers(bench, map(stored, found))
+
+
+def chains(bench: Bench) -> None:
+    def chain(length: int) -> Path:
+        path = bench.scratch / f"chain{length}.aut"
+        with path.open("w") as file:
+            file.write(f"des (0,{length},{length + 1})\n")
+            file.writelines(f'({at},"{"tau" if at % 2 else "a"}",{at + 1})\n' for at in range(length))
+        return path
+
+    print_against_peers(bench, map(chain, [100_000, 1_000_000]))
+
+
+def ring_text(count: int) -> str:
+    """Workers pass one baton round. Each begins a job when it has the baton, and ends it unseen."""
+    seats = [f"w{index}" for index in range(count)]
+    others = "".join(f" || Idle({seat})" for seat in seats[1:])
+    return f"""sort Bool Seat
+func T, F: -> Bool
+     {", ".join(seats)}: -> Seat
+map  after: Seat -> Seat
+rew  {"  ".join(f"after({seat}) = {other}" for seat, other in zip(seats, [*seats[1:], seats[0]]))}
+act  begin, end, offer, accept, handover: Seat
+comm offer | accept = handover
+proc Idle(w: Seat) = accept(w) . Holding(w)
+     Holding(w: Seat) = begin(w) . (end(w) || offer(after(w))) . Idle(w)
+init hide({{end, handover}}, encap({{offer, accept}}, Holding(w0){others}))
+"""
+
+
+def ring(bench: Bench) -> None:
+    rows: list[list[str]] = []
+    for count in [16, 100, 1000]:
+        path = bench.scratch / f"ring{count}.mcrl"
+        path.write_text(ring_text(count))
+        command = [bench.procalg, "explore", path, "--reduce", "branching", "--json"]
+        result = measure.in_turn([Contender("procalg", command)], bench.options)["procalg"]
+        states = json.loads(result.output)["states"]
+        rows.append([str(count), str(states), measure.seconds(result), measure.megabytes(result)])
+    header = ["Tasks", "States after", "procalg, s", "procalg, MB"]
+    print(f"A token ring, modulo branching bisimilarity:\n\n{measure.table(header, rows)}\n")
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {"models": models, "chains": chains, "ring": ring}
+
+
+def main() -> None:
+    parser = measure.parser(__doc__)
+    parser.add_argument("folders", type=Path, nargs="*", help="the folders of models")
+    parser.add_argument("--part", choices=PARTS, action="append", help="a part to run (default: all)")
+    options = parser.parse_args()
+    parts = options.part or [part for part in PARTS if part != "models" or options.folders]
+    peers = {name: program for name in PEERS if (program := measure.peer(name, options))}
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(measure.procalg(options), peers, Path(scratch), options)
+        for part in parts:
+            PARTS[part](bench)
+    print(f"{measure.hardware()}; the fastest of {options.runs} runs.")
+
+
+if __name__ == "__main__":
+    main()
