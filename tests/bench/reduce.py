@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Reduces state spaces with procalg, ltsconvert and merc-lts, from .aut to .aut.
+"""Reduces state spaces with procalg and with mCRL2's ltsconvert, from .aut to .aut.
 
-A model is NAME.aut, or NAME.mcrl to explore first, in any of the given folders. All quotients must
+A model is NAME.aut, or NAME.mcrl to explore first, in any of the given folders. Both quotients must
 have the same size. The other parts need no models: long chains, and a token ring that is reduced
 without generating it.
 """
@@ -20,36 +20,29 @@ from pathlib import Path
 import measure
 from measure import Contender, Measurement
 
-PEER_NAMES = {
-    "strong": {"ltsconvert": "bisim", "merc-lts": "strong-bisim"},
-    "branching": {"ltsconvert": "branching-bisim", "merc-lts": "branching-bisim"},
-}
-PEERS = ["ltsconvert", "merc-lts"]
+PEER_NAMES = {"strong": "bisim", "branching": "branching-bisim"}
+HEADER = ["Model", "Transitions", "States after", "procalg, s", "ltsconvert, s", "Times faster"]
+HEADER += ["procalg, MB", "ltsconvert, MB"]
 
 
 @dataclass(frozen=True)
 class Bench:
     procalg: Path
-    peers: dict[str, Path]
+    ltsconvert: Path | None
     scratch: Path
     options: argparse.Namespace
 
-    def reduce(self, source: Path, equivalence: str) -> tuple[int, dict[str, Measurement]]:
-        """The states of the quotient, and each program's measurement."""
-        outputs = {name: self.scratch / f"by-{name}.aut" for name in ["procalg", *self.peers]}
-        own = [self.procalg, "reduce", source, "-e", equivalence, "-o", outputs["procalg"]]
-        contenders = [Contender("procalg", own)]
-        for name, program in self.peers.items():
-            kind = PEER_NAMES[equivalence][name]
-            arguments: list[str | Path] = [f"--equivalence={kind}", source, outputs[name]]
-            if name == "merc-lts":
-                arguments = ["reduce", kind, source, "--output", outputs[name]]
-            contenders.append(Contender(name, [program, *arguments]))
+    def reduce(self, source: Path, equivalence: str) -> tuple[int, Measurement, Measurement | None]:
+        """The states of the quotient, and the measurements of procalg and of the peer."""
+        ours, theirs = self.scratch / "by-procalg.aut", self.scratch / "by-ltsconvert.aut"
+        contenders = [Contender("procalg", [self.procalg, "reduce", source, "-e", equivalence, "-o", ours])]
+        if self.ltsconvert:
+            option = f"--equivalence={PEER_NAMES[equivalence]}"
+            contenders.append(Contender("ltsconvert", [self.ltsconvert, option, source, theirs]))
         results = measure.in_turn(contenders, self.options)
-        sizes = {name: size(output) for name, output in outputs.items()}
-        if len(set(sizes.values())) != 1:
-            sys.exit(f"{source.stem}, {equivalence}: the quotients differ in size: {sizes}")
-        return sizes["procalg"][0], results
+        if self.ltsconvert and size(ours) != size(theirs):
+            sys.exit(f"{source.stem}, {equivalence}: the sizes {size(ours)} and {size(theirs)} differ")
+        return size(ours)[0], results["procalg"], results.get("ltsconvert")
 
 
 def size(path: Path) -> tuple[int, int]:
@@ -59,28 +52,24 @@ def size(path: Path) -> tuple[int, int]:
     return states, transitions
 
 
-def print_against_peers(bench: Bench, sources: Iterator[Path]) -> None:
-    names = ["procalg", *bench.peers]
+def print_against_peer(bench: Bench, sources: Iterator[Path]) -> None:
     rows: dict[str, list[list[str]]] = {equivalence: [] for equivalence in PEER_NAMES}
     ratios: dict[str, list[float]] = {equivalence: [] for equivalence in PEER_NAMES}
     for source in sources:
         print(f"{source.stem}...", file=sys.stderr)
         for equivalence in PEER_NAMES:
-            states, results = bench.reduce(source, equivalence)
-            ours, theirs = results["procalg"], results.get("ltsconvert")
-            times = [measure.seconds(results[name]) for name in names]
-            peaks = [measure.megabytes(results[name]) for name in names]
+            states, ours, theirs = bench.reduce(source, equivalence)
             sizes = [f"{size(source)[1]:,}", f"{states:,}"]
-            rows[equivalence].append([source.stem, *sizes, *times, measure.speed_up(ours, theirs), *peaks])
+            times = [measure.seconds(ours), measure.seconds(theirs), measure.speed_up(ours, theirs)]
+            peaks = [measure.megabytes(ours), measure.megabytes(theirs)]
+            rows[equivalence].append([source.stem, *sizes, *times, *peaks])
             if theirs:
                 ratios[equivalence].append(theirs.seconds / ours.seconds)
-    header = ["Model", "Transitions", "States after", *(f"{name}, s" for name in names)]
-    header += ["Times ltsconvert", *(f"{name}, MB" for name in names)]
     for equivalence, table in rows.items():
         if ratios[equivalence]:
             mean = f"{measure.geometric_mean(ratios[equivalence]):.1f}"
-            table.append(["Geometric mean", "", "", *[""] * len(names), mean, *[""] * len(names)])
-        print(f"Modulo {equivalence} bisimilarity:\n\n{measure.table(header, table)}\n")
+            table.append(["Geometric mean", "", "", "", "", mean, "", ""])
+        print(f"Modulo {equivalence} bisimilarity:\n\n{measure.table(HEADER, table)}\n")
 
 
 def models(bench: Bench) -> None:
@@ -97,7 +86,7 @@ def models(bench: Bench) -> None:
         measure.run(Contender("procalg", [bench.procalg, "explore", model, "-o", space]))
         return space
 
-    print_against_peers(bench, map(stored, found))
+    print_against_peer(bench, map(stored, found))
 
 
 def chains(bench: Bench) -> None:
@@ -108,7 +97,7 @@ def chains(bench: Bench) -> None:
             file.writelines(f'({at},"{"tau" if at % 2 else "a"}",{at + 1})\n' for at in range(length))
         return path
 
-    print_against_peers(bench, map(chain, [100_000, 1_000_000]))
+    print_against_peer(bench, map(chain, [100_000, 1_000_000]))
 
 
 def ring_text(count: int) -> str:
@@ -150,9 +139,8 @@ def main() -> None:
     parser.add_argument("--part", choices=PARTS, action="append", help="a part to run (default: all)")
     options = parser.parse_args()
     parts = options.part or [part for part in PARTS if part != "models" or options.folders]
-    peers = {name: program for name in PEERS if (program := measure.peer(name, options))}
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(measure.procalg(options), peers, Path(scratch), options)
+        bench = Bench(measure.procalg(options), measure.peer("ltsconvert", options), Path(scratch), options)
         for part in parts:
             PARTS[part](bench)
     print(f"{measure.hardware()}; the fastest of {options.runs} runs.")
