@@ -5,13 +5,17 @@ mod compare;
 mod evidence;
 mod excerpt;
 mod explore;
+mod export;
+mod fmt;
 mod initial;
 mod interrupt;
 mod manual;
+mod modules;
 mod options;
 mod output;
 mod progress;
 mod prompt;
+mod prove;
 mod query;
 mod reduce;
 mod rewrite;
@@ -73,6 +77,10 @@ enum Command {
     Reduce(reduce::Arguments),
     Rewrite(rewrite::Arguments),
     Initial(initial::Arguments),
+    Prove(prove::Arguments),
+    Export(export::Arguments),
+    Modules(modules::Arguments),
+    Fmt(fmt::Arguments),
     /// Serve an editor on standard input and output
     #[command(after_help = "Example:\n  procalg lsp --stdio")]
     Lsp {
@@ -142,6 +150,10 @@ fn run(command: Command, reader: Reader) -> Ending {
         Command::Reduce(arguments) => arguments.run(reader),
         Command::Rewrite(arguments) => arguments.run(reader),
         Command::Initial(arguments) => arguments.run(reader),
+        Command::Prove(arguments) => arguments.run(reader),
+        Command::Export(arguments) => arguments.run(reader),
+        Command::Modules(arguments) => arguments.run(reader),
+        Command::Fmt(arguments) => arguments.run(reader),
         Command::Completions(arguments) => arguments.run(reader),
         Command::Manual(arguments) => arguments.run(reader),
         Command::Lsp { .. } => unreachable!("the server runs on the main thread"),

@@ -1,8 +1,10 @@
 //! The `procalg` binary: a command line and a language server, two shells around one set of commands.
 
+mod cli;
+mod commands;
 mod files;
 mod lsp;
 
 fn main() -> std::process::ExitCode {
-    lsp::serve()
+    cli::main()
 }

@@ -9,15 +9,14 @@ process, from reading the specification to printing each step.
 
 from __future__ import annotations
 
-import json
 import random
 import statistics
-import subprocess
 import time
 from pathlib import Path
 from typing import Any
 
 import measure
+from editor import Editor
 
 PROTOCOL = measure.ROOT / "examples" / "abp" / "Protocol.psf"
 PROCESS = "ABP"
@@ -26,65 +25,29 @@ SESSION_STEPS = 40
 RANDOM_STEPS = 100_000
 
 
-class Editor:
-    """The least of a client that can run commands."""
-
-    def __init__(self, binary: Path) -> None:
-        self.server = subprocess.Popen([binary, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self.last_id = 0
-        self.request("initialize", {"rootUri": PROTOCOL.parent.as_uri(), "capabilities": {}})
-        self.send({"method": "initialized", "params": {}})
-
-    def send(self, message: dict[str, Any]) -> None:
-        assert self.server.stdin
-        body = json.dumps({"jsonrpc": "2.0", **message}).encode()
-        self.server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
-        self.server.stdin.flush()
-
-    def receive(self) -> bytes:
-        assert self.server.stdout
-        length = int(self.server.stdout.readline().partition(b":")[2])
-        self.server.stdout.readline()
-        return self.server.stdout.read(length)
-
-    def request(self, method: str, params: dict[str, Any]) -> tuple[Any, float]:
-        """The result, and the seconds until its last byte had come."""
-        self.last_id += 1
-        start = time.perf_counter()
-        self.send({"id": self.last_id, "method": method, "params": params})
-        while True:
-            body = self.receive()
-            seconds = time.perf_counter() - start
-            message = json.loads(body)
-            if message.get("id") == self.last_id and "method" not in message:
-                if "error" in message:
-                    raise measure.RunFailed(message["error"]["message"])
-                return message["result"], seconds
-
-    def simulation(self, action: str, **argument: Any) -> tuple[Any, float]:
-        command = {"command": f"procalg.simulation.{action}", "arguments": [argument]}
-        return self.request("workspace/executeCommand", command)
-
-    def close(self) -> None:
-        self.send({"method": "exit"})
-        self.server.communicate()
+def timed(editor: Editor, action: str, **argument: Any) -> tuple[Any, float]:
+    """The result of a simulation command, and its seconds, with the client's decoding."""
+    command = {"command": f"procalg.simulation.{action}", "arguments": [argument]}
+    start = time.perf_counter()
+    result = editor.request("workspace/executeCommand", command)
+    return result, time.perf_counter() - start
 
 
 def editor_steps(binary: Path) -> tuple[list[float], list[float]]:
     """The seconds of the steps to a state that is new to its simulation, and of the others."""
-    editor = Editor(binary)
+    editor = Editor(binary, PROTOCOL.parent)
     choices = random.Random(1)
     new: list[float] = []
     seen_before: list[float] = []
     for _ in range(SESSIONS):
-        view, _ = editor.simulation("start", uri=PROTOCOL.as_uri(), process=PROCESS)
+        view, _ = timed(editor, "start", uri=PROTOCOL.as_uri(), process=PROCESS)
         seen = {view["state"]}
         for _ in range(SESSION_STEPS):
             choice = choices.randrange(len(view["menu"]))
-            view, seconds = editor.simulation("step", simulation=view["simulation"], choice=choice)
+            view, seconds = timed(editor, "step", simulation=view["simulation"], choice=choice)
             (seen_before if view["state"] in seen else new).append(seconds)
             seen.add(view["state"])
-        editor.simulation("stop", simulation=view["simulation"])
+        timed(editor, "stop", simulation=view["simulation"])
     editor.close()
     return new, seen_before
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use procalg_analysis::Flat;
-use procalg_lts::{Difference, Equivalence, LabelId, Relation, Side, StateId, Step, System};
+use procalg_lts::{Difference, Equivalence, LabelId, Lts, Relation, Side, StateId, Step, System};
 use procalg_spec::{Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
@@ -108,9 +108,13 @@ fn refutation(difference: Difference, sides: [Subject<'_>; 2], bounds: &[Bounds;
         Side::Left => 0,
         Side::Right => 1,
     };
+    let replay = sides[index].replay(&difference.trace, &bounds[index]);
     Answer {
         holds: false,
-        replay: sides[index].replay(&difference.trace, &bounds[index]),
+        replay: replay.map(|start| Start {
+            weak: difference.is_weak,
+            ..start
+        }),
         formula: difference.formula,
         trace: Some(difference.trace),
         side: Some(difference.side.name()),
@@ -180,5 +184,13 @@ impl System for Foreign {
 
     fn label_text(&self, label: LabelId) -> &str {
         self.0.label_text(label)
+    }
+
+    fn stored(&self) -> Option<&Lts> {
+        self.0.stored()
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.bytes()
     }
 }

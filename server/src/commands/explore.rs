@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use procalg_analysis::Flat;
-use procalg_lts::{Equivalence, Format, Lts};
+use procalg_lts::{Equivalence, Format, after};
 use procalg_process::Summary;
 use procalg_spec::{Control, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{explorer, make_and_write, output_format};
-use super::words::after;
 use super::{Bounds, counted};
 use crate::files;
 
@@ -48,8 +47,8 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
         (None, Some(path)) if matches!(output_format(path)?, Format::Aut) => {
             files::write(path, |out| explorer.write_aut(out))?
         }
-        (None, _) => summary(&make_and_write(output, control, || explorer.lts())?),
-        (Some(equivalence), _) => summary(&make_and_write(output, control, || {
+        (None, _) => Summary::of(&make_and_write(output, control, || explorer.lts())?),
+        (Some(equivalence), _) => Summary::of(&make_and_write(output, control, || {
             explorer.reduced(equivalence)
         })?),
     };
@@ -65,16 +64,6 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
         deadlock_trace: summary.deadlock_trace,
         replay,
     })
-}
-
-fn summary(lts: &Lts) -> Summary {
-    let deadlocks = lts.deadlocks();
-    Summary {
-        states: lts.state_count() as u64,
-        transitions: lts.transition_count() as u64,
-        deadlocks: deadlocks.count as u64,
-        deadlock_trace: deadlocks.trace,
-    }
 }
 
 fn message(summary: &Summary, equivalence: Option<Equivalence>) -> String {

@@ -1,14 +1,13 @@
 //! Whether a modal formula holds of a process, or some run of it matches a path expression.
 
 use procalg_analysis::Flat;
-use procalg_lts::{Formula, Path, PathMatch, PathOptions, Verdict};
+use procalg_lts::{Formula, Path, PathMatch, PathOptions, Verdict, run_text};
 use procalg_rewrite::Rewriter;
 use procalg_spec::{Control, Failure, Label, Outcome, Polarity};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{read_aut, state_space};
-use super::words::run_text;
 use super::{Bounds, Subject, counted};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]

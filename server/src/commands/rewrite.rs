@@ -111,6 +111,7 @@ pub(super) fn normalise(
             None => bounds::memory_limit(None).min(Options::default().max_memory),
             given => bounds::memory_limit(given),
         },
+        ..Options::default()
     };
     let done = procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)?;
     let warnings = done.warnings.into_iter().map(|warning| warning.message);

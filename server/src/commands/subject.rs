@@ -23,7 +23,7 @@ impl Subject<'_> {
     /// The states, made when they are asked for.
     pub(super) fn system(self, bounds: &Bounds, control: &Control) -> Outcome<Box<dyn System>> {
         Ok(match self {
-            Self::Process(flat, process) => Box::new(state_space(flat, process, bounds, control)?),
+            Self::Process(flat, process) => explorer(flat, process, bounds, control)?.system()?,
             Self::Stored(path, silent) => {
                 Box::new(read_aut(path, silent, &bounds.budget(control))?)
             }

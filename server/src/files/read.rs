@@ -48,7 +48,7 @@ pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     let refused = |error| refusal("read", path, &error);
     let mut file = File::open(path).map_err(refused)?;
     let mut start = Vec::new();
-    file.by_ref()
+    (&mut file)
         .take(4)
         .read_to_end(&mut start)
         .map_err(refused)?;

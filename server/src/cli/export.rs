@@ -1,0 +1,138 @@
+//! `procalg export`.
+
+use std::path::{Path, PathBuf};
+
+use procalg_analysis::File;
+use procalg_export::FunctionFormat;
+use serde::Serialize;
+
+use super::options::Modules;
+use super::output::print_exactly;
+use super::stop::Within;
+use super::workspace::Workspace;
+use super::{Ending, Reader, Stop, progress};
+use crate::commands::export::{self, Form};
+use crate::files;
+
+/// Write a specification in another form
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  procalg export protocol.psf --to til -o protocol.til
+  procalg export protocol.psf --to mcrl2 --process System -o protocol.mcrl2")]
+pub struct Arguments {
+    /// The specification
+    file: PathBuf,
+    /// The form to write
+    #[arg(long, value_name = "FORM")]
+    to: Target,
+    /// The file to write [default: standard output]; for mtil and itil, a folder gets one file a module
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// The initial process, for the forms that have one
+    #[arg(long, value_name = "PROCESS")]
+    process: Option<String>,
+    /// In TIL, write the number of a function's results before their sorts, as the PSF compiler did
+    #[arg(long)]
+    tuple_functions: bool,
+    #[command(flatten)]
+    modules: Modules,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Target {
+    /// The Tool Interface Language, which every subcommand reads back
+    Til,
+    /// Modular TIL: each module as it is written
+    Mtil,
+    /// Intermediate TIL: the normal form of each module
+    Itil,
+    /// One data module and one process module
+    Psf,
+    /// A linear process for the mCRL2 tools
+    Mcrl2,
+    /// A linear process in μCRL
+    Linear,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct Answer {
+    /// Unless it went to files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    files: Vec<PathBuf>,
+}
+
+impl Arguments {
+    pub(super) fn run(self, reader: Reader) -> Ending {
+        let mut workspace = Workspace::new(&self.modules.library)?;
+        let file = workspace.open(&self.file)?;
+        let flat = workspace.flatten(file, self.modules.module.as_deref())?;
+        let form = match self.to {
+            Target::Mtil | Target::Itil => return self.export_modules(&workspace, file, reader),
+            Target::Til if self.tuple_functions => Form::Til(FunctionFormat::Tuples),
+            Target::Til => Form::Til(FunctionFormat::Official),
+            Target::Psf => Form::Psf,
+            Target::Mcrl2 => Form::Mcrl2,
+            Target::Linear => Form::Linear,
+        };
+        let flat = export::started(&flat, self.process.as_deref(), form).within(&flat)?;
+        let text = export::text(&flat, form, &progress::control()).within(&flat)?;
+        deliver(text, self.output.as_deref(), reader)
+    }
+
+    fn export_modules(&self, workspace: &Workspace, file: File, reader: Reader) -> Ending {
+        let (analysis, control) = (&workspace.analysis, progress::control());
+        let mut texts = Vec::new();
+        for (file, module) in analysis.import_order(file, self.modules.module.as_deref()) {
+            let name = (!analysis.outline(file).is_empty()).then_some(module.name.as_str());
+            let flat = workspace.flatten(file, name)?;
+            let text = if self.to == Target::Mtil {
+                procalg_export::mtil_text(flat.spec(), &module, &control)
+            } else {
+                let modules: Vec<_> = analysis
+                    .import_order(file, name)
+                    .into_iter()
+                    .map(|it| it.1)
+                    .collect();
+                procalg_export::itil_text(flat.spec(), &modules, &control)
+            };
+            texts.push((module.name, text.within(&flat)?));
+        }
+        let Some(folder) = self.output.as_ref().filter(|path| path.is_dir()) else {
+            let texts: Vec<_> = texts.into_iter().map(|(_, text)| text).collect();
+            return deliver(texts.join("\n"), self.output.as_deref(), reader);
+        };
+        let ending = if self.to == Target::Mtil {
+            "mtil"
+        } else {
+            "itil"
+        };
+        let mut answer = Answer::default();
+        for (name, text) in texts {
+            let path = folder.join(format!("{name}.{ending}"));
+            files::write_text(&path, &text)?;
+            answer.files.push(path);
+        }
+        reader.tell(&answer, |_| {});
+        Ok(true)
+    }
+}
+
+/// Writes the text to a file, or else to standard output.
+pub(super) fn deliver(text: String, output: Option<&Path>, reader: Reader) -> Result<bool, Stop> {
+    let answer = match output {
+        Some(path) => files::write_text(path, &text).map(|()| Answer {
+            text: None,
+            files: vec![path.to_owned()],
+        })?,
+        None => Answer {
+            text: Some(text),
+            files: Vec::new(),
+        },
+    };
+    reader.tell(&answer, |answer| {
+        print_exactly(answer.text.as_deref().unwrap_or_default().as_bytes())
+    });
+    Ok(true)
+}

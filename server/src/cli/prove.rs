@@ -1,0 +1,166 @@
+//! `procalg prove`.
+
+use std::path::PathBuf;
+
+use annotate_snippets::Level;
+use procalg_spec::{Control, FailureKind};
+use serde::Serialize;
+
+use super::excerpt::{Excerpt, Report};
+use super::options::Modules;
+use super::output::{print_exactly, print_verdict, say};
+use super::stop::Within;
+use super::{Ending, Reader, Stop, progress};
+use crate::commands::proof::{Action, Flaw, Header, Session};
+use crate::commands::{Lines, Place, counted};
+use crate::files;
+
+/// Check a saved proof against a specification, or search for one
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  procalg prove buffers.psf buffers.proof
+  procalg prove buffers.psf found.proof --search 'System = TBB'
+  procalg prove buffers.psf buffers.proof --to latex > buffers.tex")]
+pub struct Arguments {
+    /// The specification
+    file: PathBuf,
+    /// The proof
+    proof: PathBuf,
+    /// Find a proof of this claim, and write it to PROOF, which must not exist yet
+    #[arg(long, value_name = "CLAIM")]
+    search: Option<String>,
+    /// Print the proof in this form, if it holds
+    #[arg(long, value_name = "FORM", value_parser = ["markdown", "latex"])]
+    to: Option<String>,
+    #[command(flatten)]
+    modules: Modules,
+}
+
+#[derive(Default, Serialize)]
+struct Answer {
+    holds: bool,
+    message: String,
+    /// The label of the first line that fails.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<Place>,
+    /// The proof in the form that `--to` asks for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+}
+
+impl Arguments {
+    pub(super) fn run(mut self, reader: Reader) -> Ending {
+        let control = progress::control();
+        if let Some(claim) = &self.search {
+            self.find(claim, &control)?;
+        }
+        let text = files::read(&self.proof)?.text;
+        self.modules.module = self.modules.module.take().or(Header::of(&text).module);
+        let mut session = Session::new(self.modules.flatten(&self.file)?);
+        if let Err(flaw) = session.replay(&text, &control) {
+            return self.report(flaw, &text, reader);
+        }
+        let view = session.view(&control)?;
+        let answer = Answer {
+            holds: true,
+            message: format!(
+                "{} is proved in {}",
+                view.claim.as_deref().unwrap_or_default(),
+                counted(view.steps(), "step")
+            ),
+            text: self.to.map(|format| session.export(&format)).transpose()?,
+            ..Answer::default()
+        };
+        reader.tell(&answer, |answer| match &answer.text {
+            Some(text) => print_exactly(text.as_bytes()),
+            None => print_verdict(true, &answer.message),
+        });
+        Ok(true)
+    }
+
+    fn find(&self, claim: &str, control: &Control) -> Result<(), Stop> {
+        if self.proof.exists() {
+            return Err(Stop::usage(format!(
+                "{} exists already; name a new file for the proof",
+                self.proof.display()
+            )));
+        }
+        let flat = self.modules.flatten(&self.file)?;
+        let mut session = Session::new(flat.clone());
+        session
+            .apply(
+                &Action::Claim {
+                    claim: claim.to_owned(),
+                },
+                control,
+            )
+            .within(&flat)?;
+        if !session.view(control)?.proved {
+            session.apply(&Action::Search, control).within(&flat)?;
+        }
+        session
+            .apply(
+                &Action::Save {
+                    path: self.proof.clone(),
+                },
+                control,
+            )
+            .within(&flat)
+    }
+
+    /// A step that does not hold is an answer. A proof that cannot be read, or a limit, is none.
+    fn report(
+        &self,
+        Flaw {
+            label,
+            mut failure,
+            range,
+        }: Flaw,
+        text: &str,
+        reader: Reader,
+    ) -> Ending {
+        let (path, lines) = (self.proof.to_string_lossy(), Lines::new(&text.into()));
+        let (line, column) = lines.line_and_column(range.start);
+        let place = Place {
+            path: path.to_string(),
+            start: range.start as u32,
+            end: range.end as u32,
+            line,
+            column,
+        };
+        if let Some(label) = label {
+            failure.message = format!("{label}: {failure}").into();
+        }
+        let rendered = Report {
+            level: Level::ERROR,
+            code: failure.code,
+            message: &failure.message,
+            place: Some(Excerpt {
+                path: &path,
+                lines: &lines,
+                range,
+            }),
+            related: Vec::new(),
+            helps: Vec::new(),
+        }
+        .render();
+        if failure.kind != FailureKind::Input || failure.code == "syntax" {
+            return Err(Stop::new(failure, Some(place), rendered));
+        }
+        let step = label.map(|label| label.to_string());
+        let answer = Answer {
+            message: failure.to_string(),
+            step,
+            location: Some(place),
+            ..Answer::default()
+        };
+        reader.tell(&answer, |_| {
+            say!("{rendered}\n");
+            print_verdict(false, "the proof does not hold");
+        });
+        Ok(false)
+    }
+}

@@ -1,0 +1,206 @@
+//! A proof, and the steps that apply to a part of it, as editors draw them.
+
+use procalg_proof::{Effect, LineLabel, Offer, OfferKind, Proof, Subterm};
+use serde::Serialize;
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct View {
+    pub claim: Option<String>,
+    pub proved: bool,
+    current: String,
+    can_undo: bool,
+    can_redo: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<String>,
+    sequences: Vec<Sequence>,
+    /// The processes that folding has named.
+    definitions: Vec<Definition>,
+    /// The starts of the sequences that those still lack.
+    pending: Vec<String>,
+    goal: Option<Goal>,
+}
+
+#[derive(Debug, Serialize)]
+struct Sequence {
+    label: String,
+    start: String,
+    lines: Vec<Line>,
+}
+
+#[derive(Debug, Serialize)]
+struct Line {
+    label: String,
+    text: String,
+    rule: String,
+}
+
+#[derive(Debug, Serialize)]
+struct Definition {
+    name: String,
+    text: String,
+}
+
+#[derive(Debug, Serialize)]
+struct Goal {
+    text: String,
+    tree: Tree,
+}
+
+/// `start` and `end` count UTF-16 units of the goal's text.
+#[derive(Debug, Serialize)]
+struct Tree {
+    position: String,
+    start: usize,
+    end: usize,
+    children: Vec<Tree>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Options {
+    subterm: String,
+    options: Vec<Choice>,
+}
+
+#[derive(Debug, Serialize)]
+struct Choice {
+    rule: String,
+    reversed: bool,
+    kind: &'static str,
+    title: String,
+    description: String,
+    result: Option<String>,
+    argument: Option<Question>,
+}
+
+#[derive(Debug, Serialize)]
+struct Question {
+    prompt: String,
+    suggestion: String,
+}
+
+impl View {
+    pub(super) fn of(proof: &Proof, message: Option<String>) -> Self {
+        let outline = proof.outline();
+        let mut sequences: Vec<Sequence> = Vec::new();
+        for line in outline.lines {
+            let (label, text) = (line.label.to_string(), line.text);
+            match line.step {
+                Some(step) => sequences[line.label.sequence].lines.push(Line {
+                    label,
+                    text,
+                    rule: step.to_string(),
+                }),
+                None => sequences.push(Sequence {
+                    label,
+                    start: text,
+                    lines: Vec::new(),
+                }),
+            }
+        }
+        Self {
+            claim: outline.claim,
+            proved: outline.is_proved,
+            current: LineLabel::start_of(proof.current_sequence()).to_string(),
+            can_undo: proof.can_undo(),
+            can_redo: proof.can_redo(),
+            message,
+            sequences,
+            pending: outline
+                .names
+                .iter()
+                .filter_map(|name| name.pending_start.clone())
+                .collect(),
+            definitions: outline
+                .names
+                .into_iter()
+                .map(|name| Definition {
+                    name: name.head,
+                    text: name.body,
+                })
+                .collect(),
+            goal: proof.goal().ok().map(|goal| Goal {
+                tree: Tree::of(&goal.whole, &goal.text),
+                text: goal.text,
+            }),
+        }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.sequences
+            .iter()
+            .map(|sequence| sequence.lines.len())
+            .sum()
+    }
+}
+
+impl Tree {
+    fn of(subterm: &Subterm, text: &str) -> Self {
+        let is_ascii = text.is_ascii();
+        Self::with_units(subterm, &|offset| {
+            if is_ascii {
+                offset
+            } else {
+                text[..offset].encode_utf16().count()
+            }
+        })
+    }
+
+    fn with_units(subterm: &Subterm, units: &impl Fn(usize) -> usize) -> Self {
+        Self {
+            position: subterm.position.to_string(),
+            start: units(subterm.range.start),
+            end: units(subterm.range.end),
+            children: subterm
+                .operands
+                .iter()
+                .map(|operand| Self::with_units(operand, units))
+                .collect(),
+        }
+    }
+}
+
+impl From<procalg_proof::Options> for Options {
+    fn from(options: procalg_proof::Options) -> Self {
+        Self {
+            subterm: options.subterm,
+            options: options.offers.into_iter().map(Choice::from).collect(),
+        }
+    }
+}
+
+impl From<Offer> for Choice {
+    fn from(
+        Offer {
+            step,
+            kind,
+            description,
+            effect,
+        }: Offer,
+    ) -> Self {
+        let (result, argument) = match effect {
+            Effect::Gives(result) => (Some(result), None),
+            Effect::Asks { prompt, suggestion } => (None, Some(Question { prompt, suggestion })),
+        };
+        let kind = match kind {
+            OfferKind::Tactic => "tactic",
+            OfferKind::Axiom => "axiom",
+            OfferKind::Law => "law",
+            OfferKind::Lemma => "lemma",
+        };
+        let title = if step.reversed {
+            format!("{} reversed", step.rule)
+        } else {
+            step.rule.clone()
+        };
+        Self {
+            rule: step.rule,
+            reversed: step.reversed,
+            kind,
+            title,
+            description,
+            result,
+            argument,
+        }
+    }
+}
