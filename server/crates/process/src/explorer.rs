@@ -3,33 +3,41 @@
 //! A state is a few words, its *key*. [`Successors`] gives the keys that follow a key, the
 //! [`store`] numbers them, and the [`search`] goes through them level by level. A process whose
 //! top is a tree of merges is a [`network`] of components, whose steps are cached and combined by
-//! a [`product`]; any other is stepped as a [`whole`].
+//! a [`product`]. A [`linear`] process has its [`summands`] cached. Any other is stepped as a
+//! [`whole`].
 
 mod batch;
+mod components;
+mod layout;
+mod linear;
 mod network;
 mod on_demand;
 mod product;
 mod routes;
 mod search;
+mod shared;
 mod sink;
 mod skeleton;
 mod store;
+mod summands;
 mod whole;
 
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
-use procalg_lts::{Budget, Equivalence, Lts, System};
+use procalg_lts::{Budget, Equivalence, Labels, Lts, System};
 use procalg_spec::{Outcome, ProcessId, Specification};
 
 use crate::state::State;
 use crate::stepper::{Bounds, Purpose, Stepper};
 use batch::Successors;
+use linear::Linear;
 use network::Network;
 use on_demand::OnDemand;
 use product::Product;
 use sink::{AutSink, LtsSink, Sink};
 use skeleton::Skeleton;
+use summands::{Plan, Summands};
 use whole::Whole;
 
 /// A process, and how far to explore it.
@@ -54,6 +62,8 @@ pub struct Summary {
     pub deadlock_trace: Option<Vec<String>>,
 }
 
+/// Up to this many states, reducing components first does not pay.
+const SMALL_STATE_SPACE: usize = 20_000;
 /// More threads than this would only wait for each other.
 const MAX_THREADS: usize = 256;
 
@@ -77,18 +87,42 @@ impl Explorer {
         Ok(sink.finish(summary.states as usize, labels))
     }
 
-    /// The smallest state space that is equivalent to that of the process.
+    /// The smallest state space that is equivalent to that of the process. If that is large and
+    /// silent steps may be dropped, the components are reduced first.
     pub fn reduced(&self, equivalence: Equivalence) -> Outcome<Lts> {
+        if equivalence != Equivalence::Strong && self.budget.max_states > SMALL_STATE_SPACE {
+            let mut trial = self.clone();
+            trial.budget.max_states = SMALL_STATE_SPACE;
+            match trial.lts() {
+                Ok(lts) => return procalg_lts::reduce(lts, equivalence, &self.budget),
+                Err(failure) if failure.code != "state-limit" => return Err(failure),
+                Err(_) => {}
+            }
+            if let Some((network, labels)) = self.network()? {
+                return procalg_lts::reduce_network(network, labels, equivalence, &self.budget);
+            }
+        }
         procalg_lts::reduce(self.lts()?, equivalence, &self.budget)
     }
 
     /// The states, made when they are asked for. Unlike those of a
     /// [`StateSpace`](crate::StateSpace) they have no text, and come much faster.
     pub fn system(&self) -> Outcome<Box<dyn System>> {
-        Ok(Box::new(OnDemand::new(self.successors()?, &self.budget)))
+        Ok(Box::new(OnDemand::new(self.successors()?, self.clone())))
     }
 
-    fn search(&self, sink: Option<&mut dyn Sink>) -> Outcome<(Summary, procalg_lts::Labels)> {
+    /// The state spaces of the components and the operators between them, if each component has a
+    /// small state space of its own.
+    pub fn network(&self) -> Outcome<Option<(procalg_lts::Network, Labels)>> {
+        // Bounds do not hold for what one component sends to another.
+        if !self.bounds.values.is_empty() {
+            return Ok(None);
+        }
+        let (mut stepper, initial) = self.start()?;
+        components::network(&mut stepper, initial)
+    }
+
+    fn search(&self, sink: Option<&mut dyn Sink>) -> Outcome<(Summary, Labels)> {
         let threads = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
@@ -106,9 +140,13 @@ impl Explorer {
 
     fn successors(&self) -> Outcome<Box<dyn Successors>> {
         let (stepper, initial) = self.start()?;
-        Ok(match Skeleton::of(&stepper, initial) {
-            Some((skeleton, components)) => {
-                Box::new(Product::new(Network::new(stepper, skeleton, &components)))
+        if let Some((skeleton, components)) = Skeleton::of(&stepper, initial) {
+            let network = Network::new(stepper, skeleton, &components);
+            return Ok(Box::new(Product::new(network)));
+        }
+        Ok(match Plan::of(&stepper, initial) {
+            Some((plan, first)) => {
+                Box::new(Linear::new(Summands::new(stepper, initial), plan, first))
             }
             None => Box::new(Whole::new(stepper, initial)),
         })

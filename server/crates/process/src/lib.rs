@@ -6,6 +6,7 @@
 mod component;
 mod explorer;
 mod filter;
+mod labels;
 mod menu;
 mod offer;
 mod program;

@@ -6,7 +6,6 @@
 
 mod compile;
 mod shape;
-mod termination;
 
 use index_vec::IndexVec;
 use procalg_rewrite::Template;
@@ -30,7 +29,7 @@ pub(crate) struct Program {
     pub codes: IndexVec<CodeId, Code>,
     pub alternatives: IndexVec<ProcessId, Vec<Alternative>>,
     /// False only if no call of the process can ever terminate.
-    pub can_terminate: IndexVec<ProcessId, bool>,
+    pub termination: procalg_spec::Termination,
     /// Some process can terminate without a step. Rule Com2 then makes merging non-associative.
     pub has_empty: bool,
     /// The place of each written subexpression: its parent, and its rank among the operands.
@@ -106,8 +105,8 @@ impl Code {
 }
 
 impl Program {
-    /// The expression that a code was compiled from. A long sequence is cut after `limit` operands.
-    pub(crate) fn behaviour(&self, spec: &Specification, code: CodeId, limit: usize) -> Behaviour {
+    /// The expression that a code was compiled from. For the tail of a sequence, all of that.
+    pub(crate) fn written<'a>(&self, spec: &'a Specification, code: CodeId) -> &'a Behaviour {
         let code = &self.codes[code];
         let mut ranks = Vec::new();
         let mut place = code.written;
@@ -119,6 +118,12 @@ impl Program {
         for rank in ranks.into_iter().rev() {
             behaviour = behaviour.operands()[rank];
         }
+        behaviour
+    }
+
+    /// The expression that a code stands for. A long sequence is cut after `limit` operands.
+    pub(crate) fn behaviour(&self, spec: &Specification, code: CodeId, limit: usize) -> Behaviour {
+        let (behaviour, code) = (self.written(spec, code), &self.codes[code]);
         let BehaviourKind::Sequence(operands) = &behaviour.kind else {
             return behaviour.clone();
         };

@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_lts::{ActionKey, LabelId, Labels, PathSystem, StateId, System, Wanted};
+use procalg_lts::{ActionKey, LabelId, PathSystem, StateId, System, Wanted};
 use procalg_rewrite::TermId;
-use procalg_spec::{
-    ActionId, Control, Failure, Label, Outcome, ProcessId, Specification, Term, VariableId,
-};
-use rustc_hash::FxHashMap;
+use procalg_spec::{Control, Failure, Label, Outcome, ProcessId, Specification, Term, VariableId};
 
+use crate::labels::LabelTable;
 use crate::offer::{Instance, Move, Offer};
-use crate::state::{State, Values};
+use crate::state::State;
 use crate::stepper::{Bounds, Purpose, Stepper};
 use crate::table::Table;
 
@@ -23,29 +21,6 @@ pub struct StateSpace {
     labels: LabelTable,
     actions: Table<ActionKey, Offer>,
     action_labels: IndexVec<ActionKey, Label>,
-}
-
-/// The labels of a state space, found without printing them again.
-#[derive(Default)]
-pub(crate) struct LabelTable {
-    pub labels: Labels,
-    ids: FxHashMap<(ActionId, Values), LabelId>,
-}
-
-impl LabelTable {
-    pub(crate) fn id(&mut self, stepper: &Stepper, offer: &Offer) -> LabelId {
-        let Some(action) = offer.visible_action() else {
-            return LabelId::TAU;
-        };
-        let id = self.ids.entry((action, offer.arguments.clone()));
-        *id.or_insert_with(|| self.labels.intern(&stepper.offer_text(offer)))
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        /// Roughly what a label takes, with its text and its entries in both tables.
-        const LABEL_BYTES: usize = 160;
-        self.ids.len() * LABEL_BYTES
-    }
 }
 
 impl Stepper {
@@ -206,6 +181,10 @@ impl System for StateSpace {
     fn label_text(&self, label: LabelId) -> &str {
         self.labels.labels.text(label)
     }
+
+    fn bytes(&self) -> usize {
+        self.stepper.bytes() + self.states.bytes() + self.labels.bytes() + self.actions.bytes()
+    }
 }
 
 impl PathSystem for StateSpace {
@@ -277,6 +256,10 @@ impl PathSystem for StateSpace {
 
     fn action_text(&self, action: ActionKey) -> String {
         self.stepper.label_text(&self.actions[action])
+    }
+
+    fn state_bytes(&self) -> usize {
+        self.bytes()
     }
 
     fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>> {

@@ -27,9 +27,9 @@ pub(super) trait Successors: Send {
         None
     }
 
-    /// Whether, since this was last asked, most work was of a kind that threads can share.
-    fn has_scaled(&mut self, _states: usize) -> bool {
-        false
+    /// How often it and its forks have had to take turns.
+    fn misses(&self) -> usize {
+        0
     }
 
     /// Adds the labels that `labels` lacks, under the same ids.

@@ -1,28 +1,20 @@
 //! A process as a [`Skeleton`] with a component at each leaf. It asks the stepper about each state
-//! of a component once, and lays the states of all components out in the bits of a key.
-//!
-//! A component gets another bit whenever its states outgrow those that it has. The new bit is the
-//! first free one of the key, and zero in all older keys, so those stay as they are.
+//! of a component once. The components are the fields of a key.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 use procalg_spec::{FailureKind, Outcome, Span};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
+use super::layout::{Layout, LocalId};
 use super::routes::{PortId, Routes, SignalId, ValuesId};
 use super::skeleton::Skeleton;
 use crate::offer::{Instance, Move, Offer, Residual};
 use crate::state::{State, Values};
 use crate::stepper::Stepper;
-use crate::table::Table;
-
-index_vec::define_index_type! {
-    /// A state of one component.
-    pub(super) struct LocalId = u32;
-}
 
 index_vec::define_index_type! {
     pub(super) struct MoveId = u32;
@@ -32,29 +24,12 @@ pub(super) struct Network {
     pub skeleton: Arc<Skeleton>,
     pub routes: Routes,
     pub moves: IndexVec<MoveId, LocalMove>,
-    /// What each bit of a key stands for, after the first.
-    pub bits: Vec<Bit>,
-    /// How often the stepper has been asked.
-    pub questions: usize,
+    pub layout: Layout<State>,
+    initial: Vec<LocalId>,
     stepper: Stepper,
-    components: Vec<Component>,
+    expansions: FxHashMap<(usize, LocalId), LocalExpansion>,
     targets: FxHashMap<(MoveId, ValuesId), LocalId>,
     narrowed: FxHashMap<Offer, Option<Arc<[Instance]>>>,
-}
-
-/// One binary digit of the [`LocalId`] of a component.
-#[derive(Clone, Copy)]
-pub(super) struct Bit {
-    pub component: u32,
-    pub weight: u32,
-}
-
-struct Component {
-    states: Table<LocalId, State>,
-    expansions: IndexVec<LocalId, Option<LocalExpansion>>,
-    initial: LocalId,
-    /// Where its digits stand in a key, lowest first.
-    positions: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -72,59 +47,46 @@ pub(super) struct LocalMove {
     span: Span,
 }
 
-/// The positions of the bits of a key that a move changes.
-pub(super) type Flips = SmallVec<[u32; 8]>;
-
 impl Network {
-    pub(super) fn new(stepper: Stepper, skeleton: Skeleton, initial: &[State]) -> Self {
-        let mut network = Self {
+    pub(super) fn new(stepper: Stepper, skeleton: Skeleton, states: &[State]) -> Self {
+        let (mut layout, mut initial) = (Layout::new(states.len()), Vec::new());
+        for (component, &state) in states.iter().enumerate() {
+            if stepper.program.has_empty {
+                // Rule Com2 then discards a component by clearing its bits.
+                layout.intern(component, State::DONE);
+            }
+            initial.push(layout.intern(component, state));
+        }
+        Self {
             skeleton: Arc::new(skeleton),
             routes: Routes::default(),
             moves: IndexVec::new(),
-            bits: Vec::new(),
-            questions: 0,
+            layout,
+            initial,
             stepper,
-            components: Vec::new(),
+            expansions: FxHashMap::default(),
             targets: FxHashMap::default(),
             narrowed: FxHashMap::default(),
-        };
-        for (component, &state) in initial.iter().enumerate() {
-            network.components.push(Component {
-                states: Table::default(),
-                expansions: IndexVec::new(),
-                initial: LocalId::new(0),
-                positions: Vec::new(),
-            });
-            if network.stepper.program.has_empty {
-                // Rule Com2 then discards a component by clearing its bits.
-                network.local(component, State::DONE);
-            }
-            network.components[component].initial = network.local(component, state);
         }
-        network
     }
 
-    /// The number of words in a key.
-    pub(super) fn width(&self) -> usize {
-        (self.bits.len() + 1).div_ceil(64)
-    }
-
-    /// The positions of the bits that are set in the key of the first state.
-    pub(super) fn initial_bits(&self) -> impl Iterator<Item = u32> {
-        self.components
-            .iter()
-            .flat_map(|it| it.flips(it.initial.raw()))
+    pub(super) fn initial_key(&self) -> Vec<u64> {
+        let mut key = vec![0; self.layout.width()];
+        for (component, local) in self.initial.iter().enumerate() {
+            self.layout.flip(component, local.raw(), &mut key);
+        }
+        key
     }
 
     /// The moves of a state of a component. Their signals are traced.
     pub(super) fn expansion(&mut self, index: usize, local: LocalId) -> Outcome<LocalExpansion> {
-        let component = &self.components[index];
-        if let Some(known) = &component.expansions[local] {
+        if let Some(known) = self.expansions.get(&(index, local)) {
             return Ok(known.clone());
         }
-        self.questions += 1;
         let (first, mut moves) = (self.moves.len(), Vec::new());
-        let terminates = self.stepper.expand(component.states[local], &mut moves)?;
+        let terminates = self
+            .stepper
+            .expand(self.layout.value(index, local), &mut moves)?;
         for general in moves {
             let span = general.span;
             self.add_cases(index, local, general)
@@ -134,7 +96,7 @@ impl Network {
             moves: first..self.moves.len(),
             terminates,
         };
-        self.components[index].expansions[local] = Some(expansion.clone());
+        self.expansions.insert((index, local), expansion.clone());
         Ok(expansion)
     }
 
@@ -156,30 +118,20 @@ impl Network {
         Ok(joint)
     }
 
-    /// What a move does to a key, when the unknowns that it carries have these values.
-    pub(super) fn flips(&mut self, id: MoveId, values: ValuesId) -> Outcome<Flips> {
-        let target = match self.targets.get(&(id, values)) {
-            Some(&known) => known,
-            None => {
-                self.questions += 1;
-                let LocalMove {
-                    residual,
-                    carried,
-                    span,
-                    component,
-                    ..
-                } = &self.moves[id];
-                let state = self
-                    .stepper
-                    .arrive(residual, carried, &self.routes.values[values]);
-                let target = self.local(*component as usize, state.map_err(|it| it.at(*span))?);
-                self.targets.insert((id, values), target);
-                target
+    /// The digits of its component that a move flips, when the unknowns that it carries have these
+    /// values.
+    pub(super) fn flips(&mut self, id: MoveId, values: ValuesId) -> Outcome<u32> {
+        let taken = &self.moves[id];
+        let target = match self.targets.entry((id, values)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(unknown) => {
+                let values = &self.routes.values[values];
+                let state = self.stepper.arrive(&taken.residual, &taken.carried, values);
+                let state = state.map_err(|it| it.at(taken.span))?;
+                *unknown.insert(self.layout.intern(taken.component as usize, state))
             }
         };
-        let taken = &self.moves[id];
-        let component = &self.components[taken.component as usize];
-        Ok(component.flips(taken.source.raw() ^ target.raw()).collect())
+        Ok(taken.source.raw() ^ target.raw())
     }
 
     pub(super) fn carries_values(&self, id: MoveId) -> bool {
@@ -189,10 +141,8 @@ impl Network {
     pub(super) fn bytes(&self) -> usize {
         /// Roughly what the residual of a move, or a narrowed offer, owns on the heap.
         const OWNED: usize = 160;
-        let locals = self.components.iter().map(|it| {
-            it.states.bytes() + it.expansions.len() * size_of::<Option<LocalExpansion>>()
-        });
-        locals.sum::<usize>()
+        self.layout.bytes()
+            + self.expansions.capacity() * size_of::<((usize, LocalId), LocalExpansion)>()
             + self.moves.len() * (size_of::<LocalMove>() + OWNED)
             + self.narrowed.capacity() * (size_of::<Offer>() + OWNED)
             + self.targets.capacity() * size_of::<((MoveId, ValuesId), LocalId)>()
@@ -243,31 +193,5 @@ impl Network {
             span: taken.span,
         });
         Ok(())
-    }
-
-    fn local(&mut self, index: usize, state: State) -> LocalId {
-        let component = &mut self.components[index];
-        let local = component.states.intern(state);
-        if local == component.expansions.next_idx() {
-            component.expansions.push(None);
-        }
-        if local.index() >> component.positions.len() != 0 {
-            self.bits.push(Bit {
-                component: index as u32,
-                weight: local.raw(),
-            });
-            component.positions.push(self.bits.len() as u32);
-        }
-        local
-    }
-}
-
-impl Component {
-    /// Where the digits that are set in `digits` stand in a key.
-    fn flips(&self, digits: u32) -> impl Iterator<Item = u32> {
-        let positions = self.positions.iter().enumerate();
-        positions
-            .filter(move |it| digits >> it.0 & 1 == 1)
-            .map(|it| *it.1)
     }
 }

@@ -1,8 +1,9 @@
 //! The explorer's states as a [`System`], for the tools that may not need all of them.
 
-use procalg_lts::{Budget, LabelId, Labels, StateId, Step, System};
+use procalg_lts::{Budget, LabelId, Labels, Network, StateId, Step, System};
 use procalg_spec::Outcome;
 
+use super::Explorer;
 use super::batch::Successors;
 use super::search::{Visited, Worker};
 
@@ -10,19 +11,21 @@ pub(super) struct OnDemand {
     visited: Visited,
     worker: Worker,
     labels: Labels,
+    explorer: Explorer,
 }
 
 impl OnDemand {
-    pub(super) fn new(successors: Box<dyn Successors>, budget: &Budget) -> Self {
+    pub(super) fn new(successors: Box<dyn Successors>, explorer: Explorer) -> Self {
         // The tool counts the states that it uses, and says itself what it was doing.
         let budget = Budget {
             max_states: usize::MAX,
-            ..budget.clone()
+            ..explorer.budget.clone()
         };
         Self {
             visited: Visited::new(&*successors, &budget, 1),
             worker: Worker::new(successors),
             labels: Labels::default(),
+            explorer,
         }
     }
 }
@@ -48,5 +51,13 @@ impl System for OnDemand {
 
     fn label_text(&self, label: LabelId) -> &str {
         self.labels.text(label)
+    }
+
+    fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {
+        self.explorer.network()
+    }
+
+    fn bytes(&self) -> usize {
+        self.visited.bytes() + self.worker.successors.bytes()
     }
 }

@@ -6,15 +6,15 @@
 
 mod cache;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use procalg_lts::{LabelId, Labels};
 
 use super::batch::{Batch, Halt, Successors, update_labels};
 use super::network::Network;
+use super::shared::Shared;
 use super::skeleton::Skeleton;
-use cache::{Cache, Entry, Party, Shared, flip};
+use cache::{Cache, Entry, Party};
 
 pub(super) struct Product {
     cache: Cache,
@@ -32,7 +32,6 @@ pub(super) struct Product {
     members: Vec<u32>,
     /// Some component can both terminate and move, so rule Com2 applies.
     has_optional: bool,
-    questions_seen: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -43,20 +42,13 @@ struct Posted {
     party: Party,
 }
 
-/// Threads pay if the stepper, which they must share, is asked at most once in this many states.
-const STATES_PER_QUESTION: usize = 16;
-
 impl Product {
     pub(super) fn new(network: Network) -> Self {
         let skeleton = Arc::clone(&network.skeleton);
-        let shared = Shared {
-            network: Mutex::new(network),
-            bytes: AtomicUsize::new(0),
-        };
-        Self::sharing(Arc::new(shared), skeleton)
+        Self::sharing(Shared::new(network), skeleton)
     }
 
-    fn sharing(shared: Arc<Shared>, skeleton: Arc<Skeleton>) -> Self {
+    fn sharing(shared: Arc<Shared<Network>>, skeleton: Arc<Skeleton>) -> Self {
         let cache = Cache::new(shared, skeleton.leaves.len());
         Self {
             key: vec![0; cache.width],
@@ -66,7 +58,6 @@ impl Product {
             pending: Vec::new(),
             members: Vec::new(),
             has_optional: false,
-            questions_seen: 0,
             cache,
             skeleton,
         }
@@ -109,7 +100,7 @@ impl Product {
                 let bit = self
                     .cache
                     .bit(index * 64 + changed.trailing_zeros() as usize)?;
-                self.locals[bit.component as usize] ^= bit.weight;
+                self.locals[bit.field as usize] ^= bit.weight;
                 self.key[index] ^= lowest;
                 changed ^= lowest;
             }
@@ -246,8 +237,7 @@ impl Product {
             if !entries.iter().all(|it| it.terminates) || !entries.iter().any(|it| it.is_optional) {
                 continue;
             }
-            let mut discarded = vec![0; width];
-            flip(&mut discarded, self.cache.positions(group));
+            let discarded = self.cache.mask(group);
             for index in 0..batch.keys.len() - start {
                 batch
                     .keys
@@ -268,9 +258,7 @@ impl Successors for Product {
     }
 
     fn initial_key(&self) -> Vec<u64> {
-        let mut key = vec![0; self.cache.width];
-        flip(&mut key, self.cache.shared.lock().initial_bits());
-        key
+        self.cache.shared.lock().initial_key()
     }
 
     fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt> {
@@ -291,10 +279,8 @@ impl Successors for Product {
         Some(Box::new(Self::sharing(shared, skeleton)))
     }
 
-    fn has_scaled(&mut self, states: usize) -> bool {
-        let questions = self.cache.shared.lock().questions;
-        let new = questions - std::mem::replace(&mut self.questions_seen, questions);
-        new * STATES_PER_QUESTION <= states
+    fn misses(&self) -> usize {
+        self.cache.shared.misses()
     }
 
     fn update_labels(&self, labels: &mut Labels) {
@@ -302,6 +288,6 @@ impl Successors for Product {
     }
 
     fn bytes(&self) -> usize {
-        self.cache.shared.bytes.load(Ordering::Relaxed)
+        self.cache.shared.bytes()
     }
 }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::skeleton::{Operator, PlaceId, Skeleton};
+use crate::labels::LabelTable;
 use crate::offer::{Instance, Offer};
-use crate::space::LabelTable;
 use crate::state::Values;
 use crate::stepper::{Partner, Rule, Stepper};
 use crate::table::Table;

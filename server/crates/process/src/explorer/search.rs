@@ -24,6 +24,8 @@ const CHUNK: usize = 256;
 const BATCH_STEPS: usize = 768;
 /// A level gets a thread for each so many states.
 const STATES_PER_THREAD: usize = 2 * CHUNK;
+/// With more misses in the last level, threads would mostly wait for the stepper, which they share.
+const MAX_MISSES_A_STATE: f64 = 0.125;
 /// The stepper and the rewriter grow their stacks themselves, from this size.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -65,15 +67,13 @@ pub(super) fn search(
         failure: OnceLock::new(),
     };
     let mut workers = vec![Worker::new(successors)];
-    let (mut level, mut previous) = (0..1, 0);
+    let (mut level, mut misses_a_state) = (0..1, 0.0);
     while !level.is_empty() {
-        let mut wanted = threads.min(level.len() / STATES_PER_THREAD).max(1);
-        if wanted > 1 && !workers[0].successors.has_scaled(level.start - previous) {
-            wanted = 1;
-        }
-        if level.len() >= 2 * STATES_PER_THREAD {
-            previous = level.start;
-        }
+        let misses = workers[0].successors.misses();
+        let wanted = match misses_a_state < MAX_MISSES_A_STATE {
+            true => threads.min(level.len() / STATES_PER_THREAD).max(1),
+            false => 1,
+        };
         while workers.len() < wanted
             && let Some(fork) = workers[0].successors.fork()
         {
@@ -81,6 +81,7 @@ pub(super) fn search(
         }
         let available = wanted.min(workers.len());
         search.level(level.clone(), &mut workers[..available])?;
+        misses_a_state = (workers[0].successors.misses() - misses) as f64 / level.len() as f64;
         level = level.end..search.visited.store().len();
     }
 
@@ -163,6 +164,11 @@ impl Visited {
             budget: budget.clone(),
             threads,
         }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let store = self.store();
+        store.shape().bytes(store.len())
     }
 
     fn store(&self) -> RwLockReadGuard<'_, Store> {

@@ -3,7 +3,7 @@
 use procalg_lts::Labels;
 
 use super::batch::{Batch, Halt, Successors, update_labels};
-use crate::space::LabelTable;
+use crate::labels::LabelTable;
 use crate::state::State;
 use crate::stepper::Stepper;
 

@@ -9,7 +9,6 @@ use procalg_spec::{
 use rustc_hash::FxBuildHasher;
 
 use super::shape::Shapes;
-use super::termination::{operator_can_terminate, terminating_processes};
 use super::{Alternative, Code, CodeId, Head, Kind, OperandId, Program, Test};
 use crate::filter::Filters;
 use crate::stepper::Purpose;
@@ -23,7 +22,7 @@ impl Program {
         filters: &mut Filters,
     ) -> Self {
         let mut program = Program {
-            can_terminate: terminating_processes(spec),
+            termination: procalg_spec::Termination::of(spec),
             ..Program::default()
         };
         // The simulator shows where each atom stands, so it keeps equal expressions apart.
@@ -115,12 +114,11 @@ impl Compiler<'_> {
         let operands: Vec<_> = (behaviour.operands().into_iter().enumerate())
             .map(|(rank, operand)| self.operand(operand, (written, rank), after))
             .collect();
-        let can_terminate = operator_can_terminate(
+        let can_terminate = self.program.termination.operator_may_end(
             &behaviour.kind,
             operands
                 .iter()
                 .map(|&it| self.program.codes[it].can_terminate),
-            &self.program.can_terminate,
         );
         let draft = Draft {
             kind: self.kind(&behaviour.kind, &operands),

@@ -13,7 +13,7 @@ use crate::offer::{Conditions, Membership, Move, Offer, Origin, Residual};
 use crate::program::{Code, CodeId, Kind, Test};
 use crate::state::{Node, State, Values};
 
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     Is(bool),
     /// What makes the guard true, and what makes it false.
     Depends(Constraint, Constraint),
@@ -154,7 +154,7 @@ impl Stepper {
         self.finish(moves, moves.len() - 1)
     }
 
-    pub(super) fn verdict(&mut self, test: Test, environment: &[TermId]) -> Outcome<Verdict> {
+    pub(crate) fn verdict(&mut self, test: Test, environment: &[TermId]) -> Outcome<Verdict> {
         let mut evaluate = |term| {
             self.rewriter
                 .evaluate(term, environment)

@@ -12,7 +12,7 @@ use crate::program::{CodeId, Kind};
 use crate::state::{Facts, Node, State, Values};
 
 /// The value of each variable of a definition.
-pub(super) type Environment = SmallVec<[TermId; 16]>;
+pub(crate) type Environment = SmallVec<[TermId; 16]>;
 
 impl Stepper {
     /// The node as it is, with no law applied.
@@ -29,7 +29,7 @@ impl Stepper {
                     Node::Thunk(code, _) | Node::Scope(_, code, _) => {
                         program.codes[code].can_terminate
                     }
-                    Node::Call(process, _) => program.can_terminate[process],
+                    Node::Call(process, _) => program.termination.process_may_end(process),
                     Node::Interrupt(first, _) => states.facts[first].can_terminate,
                     Node::Disrupt(..) => facts.any(|it| it.can_terminate),
                     _ => facts.all(|it| it.can_terminate),
@@ -48,7 +48,7 @@ impl Stepper {
         smallvec![TermId::UNSET; variables.len()]
     }
 
-    pub(super) fn environment(&self, code: CodeId, values: &[TermId]) -> Environment {
+    pub(crate) fn environment(&self, code: CodeId, values: &[TermId]) -> Environment {
         let mut environment = self.empty_environment(code);
         for (variable, &value) in self.program.codes[code].free.iter().zip(values) {
             environment[variable.index()] = value;
@@ -62,7 +62,7 @@ impl Stepper {
     }
 
     /// Code that has not been looked into.
-    pub(super) fn thunk(&mut self, code: CodeId, environment: &[TermId]) -> State {
+    pub(crate) fn thunk(&mut self, code: CodeId, environment: &[TermId]) -> State {
         let values = self.live_values(code, environment);
         self.intern(Node::Thunk(self.program.codes[code].representative, values))
     }
@@ -137,7 +137,7 @@ impl Stepper {
         Ok(sequence)
     }
 
-    pub(super) fn filtered(&mut self, filter: FilterId, inner: State) -> State {
+    pub(crate) fn filtered(&mut self, filter: FilterId, inner: State) -> State {
         match self.states[inner] {
             _ if filter == FilterId::IDENTITY => inner,
             Node::Done | Node::Deadlock => inner,

@@ -1,26 +1,20 @@
 //! One thread's copy of what the [`Network`] knows, in flat arrays.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use procalg_lts::LabelId;
 use procalg_spec::Failure;
 use rustc_hash::FxHashMap;
 
 use crate::explorer::batch::Halt;
-use crate::explorer::network::{Bit, LocalId, MoveId, Network};
+use crate::explorer::layout::{Bit, LocalId};
+use crate::explorer::network::{MoveId, Network};
 use crate::explorer::routes::{Address, PortId, SignalId, ValuesId};
-
-/// What the threads of a search share.
-pub(super) struct Shared {
-    pub network: Mutex<Network>,
-    /// An estimate of the memory of the network and of all caches.
-    pub bytes: AtomicUsize,
-}
+use crate::explorer::shared::Shared;
 
 pub(super) struct Cache {
-    pub shared: Arc<Shared>,
+    pub shared: Arc<Shared<Network>>,
     /// The number of words in a key, and in each of the `changes`.
     pub width: usize,
     /// Some entry [is optional](Entry::is_optional).
@@ -42,7 +36,6 @@ pub(super) struct Cache {
     joints: FxHashMap<u64, Joint>,
     /// For a move and the values that it carries, an index into `changes`.
     carrying: FxHashMap<u64, u32>,
-    misses: usize,
 }
 
 /// The moves of a state of a component.
@@ -87,22 +80,13 @@ struct CachedMove {
     change: Option<u32>,
 }
 
-/// The estimate of the memory is renewed after this many misses.
-const MISSES_PER_ESTIMATE: usize = 64;
 /// The most steps that rule Com2 may make of those of a state.
 const MAX_DISCARDING_STEPS: usize = 4_000_000;
 
-impl Shared {
-    pub(super) fn lock(&self) -> MutexGuard<'_, Network> {
-        // A thread that has panicked ends the whole search.
-        self.network.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 impl Cache {
-    pub(super) fn new(shared: Arc<Shared>, components: usize) -> Self {
+    pub(super) fn new(shared: Arc<Shared<Network>>, components: usize) -> Self {
         let network = shared.lock();
-        let (width, revision) = (network.width(), network.routes.revision);
+        let (width, revision) = (network.layout.width(), network.routes.revision);
         drop(network);
         Self {
             shared,
@@ -119,7 +103,6 @@ impl Cache {
             moves: Vec::new(),
             joints: FxHashMap::default(),
             carrying: FxHashMap::default(),
-            misses: 0,
         }
     }
 
@@ -184,11 +167,14 @@ impl Cache {
         self.moves[member as usize].component as usize
     }
 
-    /// The positions of the bits of these components.
-    pub(super) fn positions(&self, components: Range<usize>) -> impl Iterator<Item = u32> {
-        let bits = self.bits.iter().zip(1..);
-        bits.filter(move |it| components.contains(&(it.0.component as usize)))
-            .map(|it| it.1)
+    /// A key in which the bits of these components are set.
+    pub(super) fn mask(&self, components: Range<usize>) -> Vec<u64> {
+        let mut mask = vec![0; self.width];
+        for (bit, position) in self.bits.iter().zip(1..self.width * 64) {
+            let is_set = components.contains(&(bit.field as usize));
+            mask[position / 64] |= u64::from(is_set) << (position % 64);
+        }
+        mask
     }
 
     pub(super) fn require_room(&self, steps: usize) -> Result<(), Halt> {
@@ -203,7 +189,7 @@ impl Cache {
     }
 
     fn is_current(&self, network: &Network) -> bool {
-        (self.width, self.revision) == (network.width(), network.routes.revision)
+        (self.width, self.revision) == (network.layout.width(), network.routes.revision)
     }
 
     /// Whatever `work` has added is void if the cache turns out to be stale.
@@ -216,19 +202,13 @@ impl Cache {
         let shared = Arc::clone(&self.shared);
         let mut network = shared.lock();
         self.bits
-            .extend_from_slice(&network.bits[self.bits.len()..]);
+            .extend_from_slice(&network.layout.bits[self.bits.len()..]);
         let result = work(self, &mut network)?;
         if !self.is_current(&network) {
             return Err(Halt::Stale);
         }
         self.latest.resize(network.routes.topic_count(), 0);
-        if self.misses.is_multiple_of(MISSES_PER_ESTIMATE) {
-            let caches = Arc::strong_count(&shared) - 1;
-            shared
-                .bytes
-                .store(network.bytes() + caches * self.bytes(), Ordering::Relaxed);
-        }
-        self.misses += 1;
+        shared.note_miss(|| (network.bytes(), self.bytes()));
         Ok(result)
     }
 
@@ -305,12 +285,15 @@ impl Cache {
         values: ValuesId,
     ) -> Result<u32, Halt> {
         let flips = network.flips(id, values)?;
-        if network.width() != self.width {
+        if network.layout.width() != self.width {
             return Err(Halt::Stale);
         }
         let start = self.changes.len();
         self.changes.resize(start + self.width, 0);
-        flip(&mut self.changes[start..], flips);
+        let component = network.moves[id].component as usize;
+        network
+            .layout
+            .flip(component, flips, &mut self.changes[start..]);
         Ok(start as u32)
     }
 
@@ -361,12 +344,6 @@ impl Party {
     #[inline(always)]
     pub(super) fn members(self) -> Range<usize> {
         self.first as usize..(self.first + self.count) as usize
-    }
-}
-
-pub(super) fn flip(key: &mut [u64], positions: impl IntoIterator<Item = u32>) {
-    for position in positions {
-        key[position as usize / 64] ^= 1 << (position % 64);
     }
 }
 
