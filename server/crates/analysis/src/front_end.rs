@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use procalg_syntax::{Language, TextSize};
 
+use crate::acs::Acs;
 use crate::database::{Db, index};
 use crate::modular::Modular;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Role, Symbol, SymbolKind};
@@ -55,7 +56,8 @@ pub(crate) trait FrontEnd {
 pub(crate) fn front_end(db: &Db, file: File) -> &'static dyn FrontEnd {
     match file.language(db) {
         Language::Psf | Language::Mcrl => &Modular,
-        Language::Acs => &Modular,
+        Language::Acs => &Acs,
+        Language::Til => &crate::til::Til,
         Language::Xp => &Modular,
     }
 }

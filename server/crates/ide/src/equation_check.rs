@@ -23,7 +23,7 @@ struct Module {
 pub fn equation_check(db: &Analysis, file: File) -> EquationCheck {
     let names: Vec<Option<&str>> = match db.language(file) {
         Language::Psf | Language::Xp => db.outline(file).iter().map(|it| Some(&*it.name)).collect(),
-        Language::Mcrl => vec![None],
+        Language::Mcrl | Language::Til => vec![None],
         Language::Acs => Vec::new(),
     };
     let module = |name| {

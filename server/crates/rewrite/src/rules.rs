@@ -38,6 +38,20 @@ pub(crate) enum Test {
     Smaller(Vec<(TermId, TermId)>),
 }
 
+impl Test {
+    /// The templates that are normalised, in that order.
+    pub(crate) fn values(&self) -> Vec<TermId> {
+        match *self {
+            Self::Match { value, .. } => vec![value],
+            Self::Same(left, right) | Self::Differ(left, right) => vec![left, right],
+            Self::Smaller(ref pairs) => pairs
+                .iter()
+                .flat_map(|&pair| <[_; 2]>::from(pair))
+                .collect(),
+        }
+    }
+}
+
 impl Rules {
     pub(crate) fn new(spec: &Specification, terms: &mut Terms, reverse: bool) -> Self {
         let mut is_defined = index_vec::index_vec![false; spec.functions.len()];
@@ -107,34 +121,6 @@ fn defined_function(equation: &Equation) -> Option<FunctionId> {
     }
 }
 
-/// For each variable of a permutative equation, in the order of the left-hand side, the variable
-/// that takes its place.
-fn permutation(equation: &Equation) -> Option<Vec<(usize, usize)>> {
-    let (left, right) = (equation.left.root(), equation.right.root());
-    if left == right || left.postfix().len() != right.postfix().len() {
-        return None;
-    }
-    let mut moves: Vec<(usize, usize)> = Vec::new();
-    for (left, right) in left.postfix().iter().zip(right.postfix()) {
-        match (&left.symbol, &right.symbol) {
-            (Symbol::Variable(from), Symbol::Variable(to)) => {
-                let pair = (from.index(), to.index());
-                match moves.iter().find(|old| old.0 == pair.0 || old.1 == pair.1) {
-                    Some(&old) if old != pair => return None,
-                    Some(_) => {}
-                    None => moves.push(pair),
-                }
-            }
-            _ if left == right => {}
-            _ => return None,
-        }
-    }
-    let is_onto = moves
-        .iter()
-        .all(|&(_, to)| moves.iter().any(|&(from, _)| from == to));
-    is_onto.then_some(moves)
-}
-
 struct RuleBuilder<'a> {
     terms: &'a mut Terms,
     is_defined: &'a IndexVec<FunctionId, bool>,
@@ -156,7 +142,7 @@ impl RuleBuilder<'_> {
             self.condition(sides);
             conditions.push(sides);
         }
-        let permutation = permutation(equation);
+        let permutation = equation.permutation();
         let rule = Rule {
             equation: id,
             left,

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 
 use crate::{Behaviour, BehaviourKind, ProcessId, Specification};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Termination(IndexVec<ProcessId, bool>);
 
 impl Termination {

@@ -170,6 +170,7 @@ fn starting(container: SyntaxKind, language: Language) -> &'static [&'static [Ph
         (Language::Psf, _) => &[PSF_SIGNATURE],
         (Language::Mcrl, _) => &[MCRL_SECTIONS],
         (Language::Acs, _) => &[ACS_STATEMENTS],
+        (Language::Til, _) => &[],
         (Language::Xp, SOURCE_FILE) => &[XP_MODULES],
         (Language::Xp, MODULE) => &[XP_SECTIONS],
         (Language::Xp, _) => &[XP_BODY],

@@ -1,0 +1,113 @@
+//! Writes a flat specification as one data module and one process module.
+
+mod data;
+mod text;
+
+use procalg_spec::{
+    BehaviourKind, Communication, Control, Dialect, Outcome, SetExpression, Specification,
+    Visibility,
+};
+
+use crate::builtins::declare_values;
+use crate::explicit::make_explicit;
+use crate::names::{PSF, VariableNames};
+use crate::refusal::{refuse, refuse_operator};
+use crate::traverse::descendants;
+use crate::used::Used;
+
+pub fn psf_text(mut spec: Specification, control: &Control) -> Outcome<String> {
+    refuse_foreign_operators(&spec)?;
+    refuse_chained_communications(&spec)?;
+    declare_values(&mut spec, control)?;
+    make_explicit(&mut spec)?;
+    data::keep_domains(&mut spec, control)?;
+    let fixed = data::keep_laziness(&mut spec)?;
+    spec.semantics.dialect = Dialect::Psf;
+
+    let used = Used::everything(&spec);
+    name_sets(&mut spec);
+    PSF.rename(&mut spec, &used, |declaration| fixed.contains(declaration));
+    for set in spec
+        .sets
+        .iter_mut()
+        .filter(|set| set.expression != SetExpression::AllActions)
+    {
+        if set.declaration.visibility == Visibility::Generated {
+            set.declaration.visibility = Visibility::Hidden;
+        }
+    }
+    rename_variables(&mut spec, &used);
+    Ok(text::text(&spec))
+}
+
+fn refuse_foreign_operators(spec: &Specification) -> Outcome<()> {
+    use BehaviourKind::*;
+    let definitions = spec
+        .processes
+        .iter()
+        .flat_map(|process| &process.definitions);
+    let mut all = definitions.flat_map(|definition| descendants(&definition.body));
+    let foreign = all.find(|it| {
+        matches!(
+            it.kind,
+            LeftMerge(_) | CommunicationMerge(_) | Rename(..) | At(..) | Before(_)
+        )
+    });
+    foreign.map_or(Ok(()), refuse_operator)
+}
+
+fn refuse_chained_communications(spec: &Specification) -> Outcome<()> {
+    let direct = || {
+        spec.communications
+            .iter()
+            .filter(|it| matches!(it, Communication::Direct { .. }))
+    };
+    let results: Vec<_> = direct().filter_map(Communication::result).collect();
+    match direct().find(|it| {
+        it.partners()
+            .iter()
+            .any(|partner| results.contains(partner))
+    }) {
+        Some(chained) => refuse("a communication of more than two actions", chained.span()),
+        None => Ok(()),
+    }
+}
+
+/// A set that is written in place has no name of its own.
+fn name_sets(spec: &mut Specification) {
+    for set in spec
+        .sets
+        .iter_mut()
+        .filter(|set| set.declaration.visibility == Visibility::Generated)
+    {
+        if !(PSF.accepts)(&set.declaration.name) {
+            set.declaration.name = "Set".into();
+        }
+    }
+}
+
+fn rename_variables(spec: &mut Specification, used: &Used) {
+    let mut names = VariableNames::new(&PSF, spec, used);
+    let equations = spec
+        .equations
+        .iter_mut()
+        .map(|equation| &mut equation.variables);
+    let definitions = spec
+        .processes
+        .iter_mut()
+        .flat_map(|it| &mut it.definitions)
+        .map(|it| &mut it.variables);
+    let communications =
+        spec.communications
+            .iter_mut()
+            .filter_map(|communication| match communication {
+                Communication::Pattern { variables, .. } => Some(variables),
+                Communication::Direct { .. } => None,
+            });
+    let sets = spec.sets.iter_mut().map(|set| &mut set.variables);
+    equations
+        .chain(definitions)
+        .chain(communications)
+        .chain(sets)
+        .for_each(|scope| names.rename(scope));
+}

@@ -1,0 +1,58 @@
+//! The failure for a construct that a form cannot express.
+
+use procalg_spec::{Behaviour, BehaviourKind, Declaration, Failure, Outcome, Span, Visibility};
+
+const CODE: &str = "inexpressible";
+
+/// `construct` completes the sentence "this form cannot express …".
+pub fn refuse<T>(construct: impl Into<String>, span: Span) -> Outcome<T> {
+    Err(Failure::input(CODE, construct).at(span))
+}
+
+/// Completes the message of a refusal. The passes serve several forms, so they do not name one.
+pub fn in_form<T>(form: &str, outcome: Outcome<T>) -> Outcome<T> {
+    outcome.map_err(|mut failure| {
+        if failure.code == CODE {
+            failure.message = format!("{form} cannot express {}", failure.message).into();
+        }
+        failure
+    })
+}
+
+pub fn require_bound(declaration: &Declaration) -> Outcome<()> {
+    if declaration.visibility != Visibility::Formal {
+        return Ok(());
+    }
+    let name = &declaration.name;
+    let construct = format!("the unbound parameter `{name}`; export a module that binds it");
+    refuse(construct, declaration.span)
+}
+
+pub fn refuse_operator<T>(behaviour: &Behaviour) -> Outcome<T> {
+    refuse(operator_name(behaviour), behaviour.span)
+}
+
+pub fn operator_name(behaviour: &Behaviour) -> &'static str {
+    use BehaviourKind::*;
+    match behaviour.kind {
+        Deadlock | Silent | Action(_) | Call(..) | Sequence(_) | Choice(_) | Sum(..) => {
+            "this process"
+        }
+        Empty => "a `SKIP` that is all that a process or one of its alternatives does",
+        Receive(_) => "an input that binds variables",
+        Invoke(_) => "a process argument",
+        Merge(_) | MergeOver(..) => "a merge",
+        LeftMerge(_) => "a left merge",
+        CommunicationMerge(_) => "a communication merge",
+        Conditional { .. } => "this conditional",
+        Encapsulate(..) => "an encapsulation",
+        Hide(..) => "a hiding",
+        Rename(..) => "a renaming of actions",
+        Interrupt(_) => "`interrupt`",
+        Disrupt(_) => "`disrupt`",
+        Priority(..) => "`prio`",
+        Iterate(_) => "an iteration",
+        Nest(_) => "a nesting",
+        At(..) | Before(_) => "time",
+    }
+}
