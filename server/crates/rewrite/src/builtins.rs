@@ -1,6 +1,6 @@
 //! The operations that need no equations: the lazy `if`, and integers, Booleans and lists.
 
-use procalg_spec::{Builtin, Failure, Outcome, Symbol};
+use procalg_spec::{Builtin, Failure, FunctionId, Outcome, Symbol};
 
 use crate::matching::Verdict;
 use crate::rewriter::Rewriter;
@@ -56,11 +56,15 @@ impl Rewriter {
     pub(crate) fn named_truth(&self, term: TermId) -> Option<bool> {
         match self.terms.symbol(term)? {
             Symbol::Boolean(value) => Some(*value),
-            Symbol::Function(function) if self.terms.arguments(term).is_empty() => {
-                self.spec.functions[*function].declaration.name.parse().ok()
-            }
+            Symbol::Function(function) => self.truth_of_name(*function),
             _ => None,
         }
+    }
+
+    pub(crate) fn truth_of_name(&self, function: FunctionId) -> Option<bool> {
+        let function = &self.spec.functions[function];
+        let truth = function.declaration.name.parse().ok();
+        truth.filter(|_| function.parameters.is_empty())
     }
 
     pub(crate) fn stuck_condition(&self, condition: TermId) -> Failure {

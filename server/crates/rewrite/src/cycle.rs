@@ -23,6 +23,7 @@ pub(crate) enum Via {
     Condition(EquationId),
 }
 
+pub(crate) const REWRITE_CYCLE: &str = "rewrite-cycle";
 const SHOWN_STEPS: usize = 12;
 
 impl Via {
@@ -62,7 +63,7 @@ impl Rewriter {
         if steps.len() > SHOWN_STEPS {
             _ = write!(message, "\n  and {} more steps", steps.len() - SHOWN_STEPS);
         }
-        let failure = Failure::input("rewrite-cycle", message);
+        let failure = Failure::input(REWRITE_CYCLE, message);
         match steps.first() {
             Some(&(_, equation, _)) => failure.at(self.spec.equations[equation].span),
             None => failure,

@@ -1,7 +1,8 @@
 //! The evaluator: innermost and just-in-time normalisation of stored terms.
 //!
 //! It handles all terms, open ones too, and it can trace. It remembers each normal form in the
-//! store, and marks the terms that it is working on, so it meets a cycle at once.
+//! store, and marks the terms that it is working on, so it meets a cycle at once. That makes it
+//! quick on the small, recurring terms of a state space. Long work goes to the machine.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use procalg_spec::{Builtin, EquationId, Failure, Outcome, Strategy, Symbol};
 use crate::attempt::{Attempt, Need};
 use crate::builtins::Computed;
 use crate::cycle::{Link, Via};
+use crate::options::{Compilation, store_full};
 use crate::rewriter::Rewriter;
 use crate::rules::Rules;
 use crate::terms::{Cached, MAX_STORE_WORDS, TermId};
@@ -47,6 +49,8 @@ struct Frame {
     rule: u32,
     /// The argument that the frame above is normalising, or [`IN_TEST`].
     argument: u32,
+    /// The count of steps when the frame started.
+    steps: u64,
 }
 
 const IN_TEST: u32 = u32::MAX;
@@ -60,7 +64,8 @@ enum Move {
     Finish(TermId),
 }
 
-/// The number of moves between two looks at the cancel flag and the memory limit.
+/// The number of moves between two looks at the cancel flag and the memory limit, and before
+/// the machine takes over.
 const POLL_INTERVAL: u32 = 1024;
 
 impl Rewriter {
@@ -82,6 +87,7 @@ impl Rewriter {
         let mut stacks = std::mem::take(&mut self.stacks);
         let rules = Arc::clone(&self.rules);
         let outcome = Evaluator {
+            may_hand_over: observer.is_none() && self.options.compilation != Compilation::Never,
             rewriter: self,
             rules: &rules,
             stacks: &mut stacks,
@@ -101,8 +107,8 @@ impl Rewriter {
         outcome
     }
 
-    pub(crate) fn count_step(&mut self, root: TermId) -> Outcome<()> {
-        self.steps += 1;
+    pub(crate) fn count_steps(&mut self, steps: u64, root: TermId) -> Outcome<()> {
+        self.steps += steps;
         if self.steps > self.options.max_steps {
             return Err(self.options.step_limit(&self.brief_text(root)));
         }
@@ -112,8 +118,7 @@ impl Rewriter {
     /// Stops if the work was cancelled, or if the store and `other_bytes` are past the limit.
     pub(crate) fn poll(&self, root: TermId, other_bytes: usize) -> Outcome<()> {
         if self.terms.words.len() > MAX_STORE_WORDS {
-            let message = "the terms fill the 3 GB that one rewriter can store";
-            return Err(Failure::limit("memory-limit", message));
+            return Err(store_full());
         }
         if self.terms.bytes() + other_bytes > self.options.max_memory {
             return Err(self.options.memory_limit(&self.brief_text(root)));
@@ -138,15 +143,20 @@ struct Evaluator<'a, 'b, 'c> {
     observer: Option<&'b mut Observer<'c>>,
     root: TermId,
     test_depth: usize,
+    may_hand_over: bool,
 }
 
 impl Evaluator<'_, '_, '_> {
     fn run(&mut self) -> Outcome<TermId> {
         let mut finished = self.push(self.root)?;
+        let is_eager = self.rewriter.options.compilation == Compilation::Always;
         let mut moves = 0u32;
         loop {
             if moves.is_multiple_of(POLL_INTERVAL) {
                 self.rewriter.poll(self.root, self.bytes())?;
+                if self.may_hand_over && (moves > 0 || is_eager) {
+                    finished = self.hand_over()?.or(finished);
+                }
             }
             moves = moves.wrapping_add(1);
             if let Some(normal_form) = finished {
@@ -168,6 +178,30 @@ impl Evaluator<'_, '_, '_> {
         }
     }
 
+    /// Lets the machine start the outermost closed term anew, and drops the frames above that one.
+    fn hand_over(&mut self) -> Outcome<Option<TermId>> {
+        let Stacks { frames, trail, .. } = &mut *self.stacks;
+        let first_term = |frame: &Frame| Some(trail.get(frame.trail_start as usize)?.term);
+        let is_open =
+            |frame: &Frame| first_term(frame).is_some_and(|it| !self.rewriter.is_closed(it));
+        let index = frames.iter().rposition(is_open).map_or(0, |open| open + 1);
+        let Some(term) = frames.get(index).and_then(first_term) else {
+            return Ok(None);
+        };
+        let steps = std::mem::replace(&mut self.rewriter.steps, frames[index].steps);
+        let Some(outcome) = self.rewriter.run_machine(term, self.root) else {
+            (self.rewriter.steps, self.may_hand_over) = (steps, false);
+            return Ok(None);
+        };
+        if let Some(above) = frames.get(index + 1) {
+            for link in trail.drain(above.trail_start as usize..) {
+                self.rewriter.terms.set_cached(link.term, Cached::Nothing);
+            }
+        }
+        frames.truncate(index + 1);
+        outcome.map(Some)
+    }
+
     fn request(&mut self, need: Need) -> Outcome<Option<TermId>> {
         let (term, argument, via) = match need {
             Need::Argument(index) => (self.values()[index], index as u32, Via::Nothing),
@@ -187,6 +221,7 @@ impl Evaluator<'_, '_, '_> {
             trail_start: self.stacks.trail.len() as u32,
             rule: 0,
             argument: 0,
+            steps: self.rewriter.steps,
         });
         self.enter(term)
     }
@@ -234,7 +269,7 @@ impl Evaluator<'_, '_, '_> {
 
     fn record(&mut self, result: TermId, equation: Option<EquationId>) -> Outcome<()> {
         if let Some(equation) = equation {
-            self.rewriter.count_step(self.root)?;
+            self.rewriter.count_steps(1, self.root)?;
             self.set_via(Via::Equation(equation));
         }
         if self.observer.is_none() {

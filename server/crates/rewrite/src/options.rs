@@ -15,6 +15,19 @@ pub struct Options {
     pub max_steps: u64,
     /// In bytes.
     pub max_memory: usize,
+    pub compilation: Compilation,
+    /// The bytes that the machine allocates between two collections. It is fastest if they fit in
+    /// the processor's cache.
+    pub nursery: usize,
+}
+
+/// Which closed terms go to the compiled machine. The others stay with the evaluator, which takes
+/// longer over a step, but starts at once and remembers each result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compilation {
+    Never,
+    ForLongWork,
+    Always,
 }
 
 impl Default for Options {
@@ -24,6 +37,8 @@ impl Default for Options {
             reverse: false,
             max_steps: 1_000_000_000,
             max_memory: 2048 << 20,
+            compilation: Compilation::ForLongWork,
+            nursery: 512 << 10,
         }
     }
 }
@@ -46,4 +61,9 @@ impl Options {
         );
         Failure::limit("memory-limit", message)
     }
+}
+
+pub(crate) fn store_full() -> Failure {
+    let message = "the terms are more than one rewriter can store, which is about 2 GB";
+    Failure::limit("memory-limit", message)
 }

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::builtins::EVALUATION_ERROR;
 use crate::evaluate::Stacks;
+use crate::machine::Compiled;
 use crate::options::Options;
 use crate::permutations::Variants;
 use crate::rules::Rules;
@@ -34,6 +35,7 @@ pub struct Rewriter {
     pub(crate) terms: Terms,
     pub(crate) rules: Arc<Rules>,
     pub(crate) stacks: Stacks,
+    pub(crate) compiled: Compiled,
     pub(crate) sorts: Sorts,
     pub(crate) variants: Variants,
     /// The steps of the normalisation that is under way, or that ended last.
@@ -68,6 +70,7 @@ impl Rewriter {
             terms,
             rules,
             stacks: Stacks::default(),
+            compiled: Compiled::default(),
             sorts: Sorts::default(),
             variants: Variants::default(),
             steps: 0,

@@ -216,7 +216,7 @@ impl Rounds<'_, '_, '_> {
         equation: Option<EquationId>,
     ) -> Outcome<()> {
         if equation.is_some() {
-            self.rewriter.count_step(self.root)?;
+            self.rewriter.count_steps(1, self.root)?;
         }
         self.first_step
             .get_or_insert(equation.map_or(Via::Nothing, Via::Equation));

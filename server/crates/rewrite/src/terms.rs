@@ -8,7 +8,7 @@ use std::hash::Hasher;
 
 use hashbrown::HashTable;
 use index_vec::IndexVec;
-use procalg_spec::{FunctionId, SortId, Specification, Symbol, Term, VariableId};
+use procalg_spec::{Builtin, FunctionId, SortId, Specification, Symbol, Term, VariableId};
 use rustc_hash::{FxHashMap, FxHasher};
 use smol_str::SmolStr;
 
@@ -107,7 +107,13 @@ impl Terms {
             terms.heads.push(Head::Symbol(Symbol::Function(id), arity));
             terms.arities.push(arity);
         }
+        terms.head_id(Head::Symbol(Symbol::Builtin(Builtin::If), 3));
         terms
+    }
+
+    /// The head of the built-in `if`, which follows those of the declared functions.
+    pub(crate) fn conditional(&self) -> HeadId {
+        HeadId::new(self.function_count)
     }
 
     pub(crate) fn head_id(&mut self, head: Head) -> HeadId {
@@ -233,6 +239,11 @@ impl Terms {
             Some(Symbol::Variable(variable)) => Some(variable.index()),
             _ => None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_slot(&self, term: TermId) -> bool {
+        self.as_slot(term).is_some()
     }
 
     #[inline]

@@ -1,0 +1,223 @@
+//! The compiler's output: straight code with forward jumps, over any number of registers.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::terms::{HeadId, TermId};
+
+pub(super) type Register = usize;
+pub(super) type Registers = SmallVec<[Register; 4]>;
+
+/// The registers below this one hold the way back to the caller.
+pub(super) const FIRST_PARAMETER: Register = 2;
+
+index_vec::define_index_type! {
+    pub(super) struct Label = u32;
+}
+
+/// A piece of code with a frame of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Routine {
+    /// Takes the function's arguments, and gives the normal form of the application.
+    Apply(HeadId),
+    /// Takes a suspended application of the function, and gives and records its normal form.
+    Resume(HeadId),
+}
+
+#[derive(Default)]
+pub(super) struct Listing {
+    pub(super) operations: Vec<Operation>,
+    /// The index of the operation that each label stands before.
+    pub(super) labels: index_vec::IndexVec<Label, usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Register(Register),
+    /// A closed term of constructors.
+    Constant(TermId),
+}
+
+/// Where an operation has `steps`, it adds them to the count of rewrite steps.
+#[derive(Clone, Debug)]
+pub(super) enum Operation {
+    /// If the subject has the head, unpacks its arguments into the registers from `fields` on.
+    Match {
+        subject: Register,
+        head: HeadId,
+        fields: Register,
+        otherwise: Label,
+    },
+    Switch {
+        subject: Register,
+        cases: Vec<(HeadId, Label)>,
+        otherwise: Label,
+    },
+    Unpack {
+        subject: Register,
+        head: HeadId,
+        fields: Register,
+    },
+    /// Goes on if the two normal forms are equal.
+    Compare {
+        left: Register,
+        right: Register,
+        less: Label,
+        greater: Label,
+    },
+    Load {
+        to: Register,
+        constant: TermId,
+    },
+    Build {
+        to: Register,
+        head: HeadId,
+        arguments: Registers,
+        is_suspended: bool,
+    },
+    /// Replaces a suspension by its normal form.
+    Force(Register),
+    /// Marks the routine's suspension as under way, which frees its arguments.
+    Claim,
+    /// Records the normal form of the routine's suspension.
+    Record(Register),
+    Count(u32),
+    Jump {
+        target: Label,
+        steps: u8,
+    },
+    /// Ends one branch of an inlined function with its result.
+    Join {
+        to: Register,
+        from: Operand,
+        target: Label,
+        steps: u8,
+    },
+    Call {
+        to: Register,
+        function: HeadId,
+        arguments: Registers,
+        steps: u8,
+    },
+    TailCall {
+        function: HeadId,
+        arguments: Registers,
+        steps: u8,
+    },
+    Return {
+        value: Operand,
+        steps: u8,
+    },
+    /// Fails: the condition of an `if` is neither true nor false.
+    Stuck(Register),
+}
+
+impl Operand {
+    fn register(self) -> Option<Register> {
+        match self {
+            Self::Register(register) => Some(register),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+impl Operation {
+    pub(super) fn reads(&self) -> Registers {
+        match *self {
+            Self::Match { subject, .. }
+            | Self::Switch { subject, .. }
+            | Self::Unpack { subject, .. }
+            | Self::Force(subject)
+            | Self::Stuck(subject) => smallvec![subject],
+            Self::Compare { left, right, .. } => smallvec![left, right],
+            Self::Build { ref arguments, .. }
+            | Self::Call { ref arguments, .. }
+            | Self::TailCall { ref arguments, .. } => arguments.clone(),
+            Self::Claim => smallvec![FIRST_PARAMETER],
+            Self::Record(value) => smallvec![FIRST_PARAMETER, value],
+            Self::Join { from: value, .. } | Self::Return { value, .. } => {
+                value.register().into_iter().collect()
+            }
+            Self::Load { .. } | Self::Count(_) | Self::Jump { .. } => Registers::new(),
+        }
+    }
+
+    /// The registers that get a value before the next operation, or before the target of a join.
+    pub(super) fn writes(&self, arity: impl Fn(HeadId) -> usize) -> std::ops::Range<Register> {
+        match *self {
+            Self::Match { head, fields, .. } | Self::Unpack { head, fields, .. } => {
+                fields..fields + arity(head)
+            }
+            Self::Load { to, .. }
+            | Self::Build { to, .. }
+            | Self::Join { to, .. }
+            | Self::Call { to, .. }
+            | Self::Force(to) => to..to + 1,
+            _ => 0..0,
+        }
+    }
+
+    pub(super) fn targets(&self) -> SmallVec<[Label; 2]> {
+        match *self {
+            Self::Match { otherwise, .. } => smallvec![otherwise],
+            Self::Switch {
+                ref cases,
+                otherwise,
+                ..
+            } => cases.iter().map(|case| case.1).chain([otherwise]).collect(),
+            Self::Compare { less, greater, .. } => smallvec![less, greater],
+            Self::Jump { target, .. } | Self::Join { target, .. } => smallvec![target],
+            _ => SmallVec::new(),
+        }
+    }
+
+    pub(super) fn falls_through(&self) -> bool {
+        use Operation::*;
+        !matches!(
+            self,
+            Switch { .. } | Jump { .. } | Join { .. } | TailCall { .. } | Return { .. } | Stuck(_)
+        )
+    }
+
+    /// The routine that must exist for the operation to run.
+    pub(super) fn requires(&self) -> Option<Routine> {
+        match *self {
+            Self::Call { function, .. } | Self::TailCall { function, .. } => {
+                Some(Routine::Apply(function))
+            }
+            Self::Build {
+                head, is_suspended, ..
+            } => is_suspended.then_some(Routine::Resume(head)),
+            _ => None,
+        }
+    }
+}
+
+impl Listing {
+    /// For each operation, the registers that keep their value across it and are read later.
+    pub(super) fn survivors(&self, arity: impl Fn(HeadId) -> usize) -> Vec<Registers> {
+        let count = self.operations.len();
+        let mut live_before = vec![Registers::new(); count + 1];
+        let mut survivors = vec![Registers::new(); count];
+        for (index, operation) in self.operations.iter().enumerate().rev() {
+            let mut live = Registers::new();
+            if operation.falls_through() {
+                live.extend_from_slice(&live_before[index + 1]);
+            }
+            for target in operation.targets() {
+                live.extend_from_slice(&live_before[self.labels[target]]);
+            }
+            let written = operation.writes(&arity);
+            live.retain(|register| !written.contains(register));
+            survivors[index] = as_set(live.clone());
+            live.extend(operation.reads());
+            live_before[index] = as_set(live);
+        }
+        survivors
+    }
+}
+
+pub(super) fn as_set(mut registers: Registers) -> Registers {
+    registers.sort_unstable();
+    registers.dedup();
+    registers
+}

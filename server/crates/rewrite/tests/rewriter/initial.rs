@@ -1,0 +1,105 @@
+//! Initial algebras, and which sorts and sets are finite.
+
+use expect_test::{Expect, expect};
+use procalg_rewrite::{InitialOptions, finiteness, initial_algebra};
+use procalg_spec::Control;
+use procalg_syntax::Language;
+
+use crate::{flatten, psf};
+
+const BOOLEANS: &str = "sorts BOOL  functions true : -> BOOL  false : -> BOOL  not : BOOL -> BOOL";
+
+fn check(sections: &str, expected: Expect) {
+    let options = InitialOptions {
+        limit: 4,
+        ..InitialOptions::default()
+    };
+    let algebras = initial_algebra(psf(sections).spec(), &options, None, &Control::default());
+    let mut report = String::new();
+    for algebra in algebras.expect("it is not cancelled") {
+        let end = if algebra.complete { "" } else { " ..." };
+        report += &format!("{}: {}{end}\n", algebra.name, algebra.elements.join(" "));
+        report.extend(algebra.warnings.iter().map(|it| format!("  {it}\n")));
+    }
+    expected.assert_eq(&report);
+}
+
+#[test]
+fn a_finite_sort_is_complete() {
+    check(
+        &format!("{BOOLEANS} equations [1] not(true) = false  [2] not(false) = true"),
+        expect![[r#"
+            BOOL: true false
+        "#]],
+    );
+}
+
+#[test]
+fn a_missing_equation_shows_as_junk() {
+    check(
+        &format!("{BOOLEANS} equations [1] not(true) = false"),
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn contradicting_equations_show_as_confusion() {
+    check(
+        &format!(
+            "{BOOLEANS} variables b : -> BOOL  equations [1] not(true) = false  [2] not(b) = true"
+        ),
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn a_sort_that_rests_on_an_infinite_one_gets_a_warning() {
+    check(
+        "sorts NAT, SIGN
+         functions 0 : -> NAT  s : NAT -> NAT  nil : -> SIGN  pos : -> SIGN  sign : NAT -> SIGN
+         variables x : -> NAT  equations [1] sign(0) = nil  [2] sign(s(x)) = pos",
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn a_term_without_a_normal_form_is_left_out() {
+    check(
+        &format!("{BOOLEANS} equations [1] not(true) = false  [2] not(false) = not(not(true))"),
+        expect![[r#""#]],
+    );
+}
+
+#[test]
+fn the_finiteness_report_covers_sorts_and_sets() {
+    let flat = flatten(
+        Language::Psf,
+        "data module D begin exports begin
+           sorts BIT, NAT, CLOCK, PAIR, ITEM
+           functions 0 : -> BIT  1 : -> BIT  zero : -> NAT  s : NAT -> NAT
+             noon : -> CLOCK  tick : CLOCK -> CLOCK  pair : BIT # CLOCK -> PAIR
+           end
+           equations [1] tick(tick(tick(noon))) = noon
+         end D
+         process module M begin imports D
+           atoms send : BIT  count : NAT
+           sets of atoms H = { send(b) | b in BIT }  I = { count(n) | n in NAT }
+                of BIT ONES = BIT \\ { 0 }
+         end M",
+    );
+    let report = finiteness(flat.spec(), &Control::default()).expect("it is not cancelled");
+    let lines = report
+        .iter()
+        .map(|it| format!("{}: {}\n", it.name, it.extent));
+    expect![[r#"
+        BIT: finite, 2 elements
+        NAT: infinite
+        CLOCK: finite, 3 elements
+        PAIR: finite, 6 elements
+        ITEM: no constructors to build its elements
+        H: finite, 2 elements
+        I: infinite
+        ONES: finite, 1 element
+    "#]]
+    .assert_eq(&lines.collect::<String>());
+}

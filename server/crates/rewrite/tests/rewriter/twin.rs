@@ -1,0 +1,145 @@
+//! Compares the machine and the evaluator with a naive rewriter, on seeded random equations.
+
+mod naive;
+mod random;
+
+use std::sync::Arc;
+
+use procalg_rewrite::{Compilation, Options, Rewriter};
+use procalg_spec::{Control, Specification, Strategy, Term, Variables};
+
+use self::naive::{Halt, Naive, Tree};
+use self::random::Generator;
+
+/// `TWIN_SEEDS=100000 cargo test --test rewriter twin` tries more.
+fn seeds() -> std::ops::Range<u64> {
+    let given = std::env::var("TWIN_SEEDS").ok();
+    0..given.and_then(|count| count.parse().ok()).unwrap_or(400)
+}
+
+const TERMS_PER_SEED: usize = 10;
+
+fn rewriter(
+    spec: &Arc<Specification>,
+    strategy: Strategy,
+    compilation: Compilation,
+    reverse: bool,
+) -> Rewriter {
+    let options = Options {
+        strategy: Some(strategy),
+        reverse,
+        max_steps: 10_000,
+        max_memory: 64 << 20,
+        compilation,
+        // So that small terms meet many collections of both generations.
+        nursery: 32,
+    };
+    Rewriter::with_options(Arc::clone(spec), options, Control::default())
+}
+
+fn describe(spec: &Specification, term: &Term) -> String {
+    let mut text = format!("{}, with\n", spec.term_text(term, &Variables::new()));
+    for equation in &spec.equations {
+        let side = |term| spec.term_text(term, &equation.variables);
+        text += &format!("{} = {}", side(&equation.left), side(&equation.right));
+        for condition in &equation.conditions {
+            text += &format!(
+                " when {} = {}",
+                side(&condition.left),
+                side(&condition.right)
+            );
+        }
+        text.push('\n');
+    }
+    text
+}
+
+fn agrees_with_naive(compilation: Compilation, strategy: Strategy) {
+    let mut long_runs = 0;
+    for seed in seeds() {
+        let mut generator = Generator::new(seed);
+        let (spec, reverse) = (Arc::new(generator.specification()), seed % 5 == 0);
+        let mut rewriter = rewriter(&spec, strategy, compilation, reverse);
+        let mut naive = Naive::new(&spec, strategy, reverse);
+        for _ in 0..TERMS_PER_SEED {
+            let tree = generator.closed_term();
+            let expected = match naive.normal_form(&tree) {
+                Ok(normal_form) => Ok(spec.term_text(&normal_form.term(), &Variables::new())),
+                // Just in time, the machine may see that it has no need of the stuck term.
+                Err(Halt::Stuck) if strategy != Strategy::JustInTime => Err("stuck-condition"),
+                Err(_) => continue,
+            };
+            long_runs += u64::from(naive.steps >= 10);
+            let found = rewriter.evaluate_term(&tree.term(), &[]);
+            let found = found.map(|it| rewriter.text(it)).map_err(|it| it.code);
+            let context = || describe(&spec, &tree.term());
+            assert_eq!(found, expected, "seed {seed}: {}", context());
+        }
+    }
+    assert!(long_runs > seeds().end, "only {long_runs} long runs");
+}
+
+#[test]
+fn the_machine_rewrites_rightmost_innermost() {
+    agrees_with_naive(Compilation::Always, Strategy::RightmostInnermost);
+}
+
+#[test]
+fn the_machine_rewrites_leftmost_innermost() {
+    agrees_with_naive(Compilation::Always, Strategy::LeftmostInnermost);
+}
+
+#[test]
+fn the_machine_rewrites_just_in_time() {
+    agrees_with_naive(Compilation::Always, Strategy::JustInTime);
+}
+
+#[test]
+fn the_evaluator_rewrites_rightmost_innermost() {
+    agrees_with_naive(Compilation::Never, Strategy::RightmostInnermost);
+}
+
+#[test]
+fn the_evaluator_rewrites_just_in_time() {
+    agrees_with_naive(Compilation::Never, Strategy::JustInTime);
+}
+
+/// Narrowing rests on this: rewriting a term while a part of it is unknown takes no step that an
+/// instance would not take.
+#[test]
+fn the_normal_form_of_an_open_term_is_right_for_its_instances() {
+    let mut compared = 0;
+    for (seed, strategy) in seeds().zip(
+        [Strategy::RightmostInnermost, Strategy::JustInTime]
+            .iter()
+            .cycle(),
+    ) {
+        let mut generator = Generator::new(seed);
+        let spec = Arc::new(generator.specification());
+        let mut rewriter = rewriter(&spec, *strategy, Compilation::ForLongWork, false);
+        let mut naive = Naive::new(&spec, *strategy, false);
+        let unknown = rewriter.unknown("x", spec.sorts.last_idx(), 0);
+        for _ in 0..TERMS_PER_SEED {
+            let (open, value) = (generator.open_term(), generator.closed_term());
+            let Ok(value) = naive.normal_form(&value) else {
+                continue;
+            };
+            let closed: Tree = open.instance(&[Some(value.clone())]);
+            let (Ok(expected), Ok(value), Ok(general)) = (
+                naive.normal_form(&closed),
+                rewriter.evaluate_term(&value.term(), &[]),
+                rewriter.evaluate_term(&open.term(), &[unknown]),
+            ) else {
+                continue;
+            };
+            let Ok(found) = rewriter.substitute(general, &[(unknown, value)]) else {
+                continue;
+            };
+            let expected = spec.term_text(&expected.term(), &Variables::new());
+            let context = || describe(&spec, &closed.term());
+            assert_eq!(rewriter.text(found), expected, "seed {seed}: {}", context());
+            compared += 1;
+        }
+    }
+    assert!(compared > seeds().end, "only {compared} comparisons");
+}
