@@ -61,7 +61,12 @@ impl Default for Analysis {
 }
 
 impl Analysis {
-    pub(crate) fn with_storage(storage: salsa::Storage<Self>) -> Self {
+    /// A database that tells what it does, such as each query that it runs.
+    pub fn observed(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Self {
+        Self::with_storage(salsa::Storage::new(Some(Box::new(observer))))
+    }
+
+    fn with_storage(storage: salsa::Storage<Self>) -> Self {
         let mut analysis = Self {
             storage,
             known: Arc::default(),

@@ -6,10 +6,26 @@ pub const LIBRARY_SCHEME: &str = "procalg-library";
 /// No folder on disk has this name.
 pub(crate) const FOLDER: &str = LIBRARY_SCHEME;
 
-const MODULES: [(&str, &str); 0] = [];
+macro_rules! modules {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../library/", $name, ".psf")))),*]
+    };
+}
+
+const MODULES: &[(&str, &str)] = modules![
+    "Bags",
+    "Booleans",
+    "Characters",
+    "Integers",
+    "Lists",
+    "Naturals",
+    "Queues",
+    "Sets",
+    "Tables"
+];
 
 /// The path and the text of each file.
 pub(crate) fn files() -> impl Iterator<Item = (String, &'static str)> {
-    let modules = MODULES.into_iter();
-    modules.map(|(name, text)| (format!("{LIBRARY_SCHEME}:/{name}.psf"), text))
+    let modules = MODULES.iter();
+    modules.map(|&(name, text)| (format!("{LIBRARY_SCHEME}:/{name}.psf"), text))
 }

@@ -1,0 +1,172 @@
+//! What an edit makes the database do again, and that the answers are those of a fresh start.
+
+use std::sync::{Arc, Mutex};
+
+use procalg_analysis::{Analysis, Language};
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::fixture::{BOOL, THINGS};
+
+const CELLS: &str = "
+    process module Cell begin
+      parameters Items begin sorts ITEM functions f : ITEM -> ITEM end Items
+      exports begin atoms get, put : ITEM processes Cell end
+      variables x : -> ITEM
+      equations [1] f(f(x)) = x
+      definitions Cell = sum(i in ITEM, get(i) . put(f(i))) . Cell
+    end Cell
+    process module Left begin
+      imports Cell { Items bound by [ ITEM -> S ] to Things renamed by [ Cell -> Left, put -> out ] }
+    end Left
+";
+
+const PAIR: &str = "
+    process module Pair begin
+      imports Left, Cell { Items bound by [ ITEM -> S ] to Things renamed by [ get -> take ] }
+      atoms pass : S  processes Pair
+      sets of atoms H = { out(x), take(x) | x in S }
+      communications out(x) | take(x) = pass(x) for x in S
+      definitions Pair = encaps(H, Left || Cell) -- @path Pair : get(s0)
+    end Pair
+";
+
+const TOGGLE: &str = "map not: Bool -> Bool var b: Bool rew not(T) = F not(b) = T
+    act a, c, d: Bool comm a | c = d proc X(b:Bool) = a(b) . X(not(b)) <| b |> delta
+    init encap({a, c}, X(T) || sum(b:Bool, c(b)))";
+
+fn workspace() -> Vec<(&'static str, String)> {
+    let texts = [
+        THINGS.into(),
+        CELLS.into(),
+        PAIR.into(),
+        format!("{BOOL}{TOGGLE}"),
+    ];
+    ["things.psf", "cells.psf", "pair.psf", "toggle.mcrl"]
+        .into_iter()
+        .zip(texts)
+        .collect()
+}
+
+fn set(analysis: &mut Analysis, path: &str, text: &str) {
+    let language = Language::from_path(path).expect("a known ending");
+    analysis.set_file(path, text, language, Some("here"));
+}
+
+/// All diagnostics, with paths in place of the handles of files.
+fn diagnostics(analysis: &Analysis) -> Vec<String> {
+    let mut lines = Vec::new();
+    for file in analysis.files() {
+        for found in analysis.diagnostics(file) {
+            let related = found
+                .related
+                .iter()
+                .map(|(place, text)| (analysis.path(place.file), place.range, text));
+            let details = (
+                found.range,
+                found.code,
+                &found.message,
+                &found.fixes,
+                related.collect::<Vec<_>>(),
+            );
+            lines.push(format!("{} {details:?}", analysis.path(file)));
+        }
+    }
+    lines.sort();
+    lines
+}
+
+/// How many modules are checked and how many are normalised after one replacement in `cells.psf`.
+fn work_after(old: &str, new: &str) -> [usize; 2] {
+    let log = Arc::new(Mutex::new(Vec::new()));
+    let writer = log.clone();
+    let mut analysis = Analysis::observed(move |event| {
+        if let salsa::EventKind::WillExecute { database_key } = event.kind {
+            writer
+                .lock()
+                .expect("a log")
+                .push(format!("{database_key:?}"));
+        }
+    });
+    workspace()
+        .iter()
+        .for_each(|(path, text)| set(&mut analysis, path, text));
+    diagnostics(&analysis);
+    log.lock().expect("a log").clear();
+    set(&mut analysis, "cells.psf", &CELLS.replace(old, new));
+    diagnostics(&analysis);
+    let log = log.lock().expect("a log");
+    ["findings(", "normal_form("].map(|query| log.iter().filter(|it| it.starts_with(query)).count())
+}
+
+#[test]
+fn an_edit_in_an_equation_or_a_process_checks_no_importer_again() {
+    assert_eq!(work_after("f(f(x)) = x", "f(f(f(x)))\n = nope"), [1, 0]);
+    assert_eq!(work_after("put(f(i))", "put(i)"), [1, 0]);
+}
+
+#[test]
+fn an_edit_in_a_declaration_checks_the_importers_again() {
+    assert_eq!(work_after("get, put", "get, put, reset"), [3, 3]);
+}
+
+const PIECES: [&str; 24] = [
+    "",
+    "",
+    " ",
+    "\n",
+    "(",
+    ")",
+    ",",
+    "}",
+    "S",
+    "U",
+    "f",
+    "x",
+    " end ",
+    " = ",
+    " -> ",
+    " imports Pair ",
+    " imports Left, ",
+    " sorts S ",
+    " atoms get : S ",
+    " Things ",
+    " data module Things begin ",
+    " + Cell ",
+    " act ",
+    "--",
+];
+
+proptest! {
+    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn after_any_edits_the_diagnostics_are_those_of_a_fresh_start(
+        edits in prop::collection::vec((0..4_usize, any::<Index>(), 0..12_usize, 0..PIECES.len() + 4), 1..10),
+    ) {
+        let (mut analysis, mut files) = (Analysis::default(), workspace());
+        files.iter().for_each(|(path, text)| set(&mut analysis, path, text));
+        for (file, start, length, piece) in edits {
+            diagnostics(&analysis);
+            let (path, text) = &mut files[file];
+            let start = start.index(text.len() + 1);
+            match PIECES.get(piece) {
+                Some(piece) => text.replace_range(start..(start + length).min(text.len()), piece),
+                None => text.clone_from(&workspace()[file].1),
+            }
+            set(&mut analysis, path, text);
+            if piece == PIECES.len() {
+                analysis.remove_file(path);
+            }
+            prop_assert_eq!(diagnostics(&analysis), diagnostics(&analysis.independent_copy()));
+            for file in analysis.files() {
+                let length = analysis.text(file).len();
+                prop_assert!(analysis.index(file).occurrences.iter().all(|it| usize::from(it.range.end()) <= length));
+                if let Err(refusal) = analysis.flatten(file, None) {
+                    prop_assert!(refusal.place.is_some() || refusal.failure.code == "unresolved-module");
+                }
+            }
+        }
+    }
+}
