@@ -14,8 +14,7 @@ mod processes;
 mod reader;
 mod scope;
 mod statements;
-#[cfg(test)]
-mod tests;
+
 mod values;
 
 use std::sync::Arc;

@@ -7,6 +7,7 @@ use procalg_syntax::{Language, TextSize};
 use crate::acs::Acs;
 use crate::database::{Db, index};
 use crate::modular::Modular;
+use crate::xp::Xp;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Role, Symbol, SymbolKind};
 
 /// Each method serves the one of the same name on [`Analysis`](crate::Analysis).
@@ -58,6 +59,6 @@ pub(crate) fn front_end(db: &Db, file: File) -> &'static dyn FrontEnd {
         Language::Psf | Language::Mcrl => &Modular,
         Language::Acs => &Acs,
         Language::Til => &crate::til::Til,
-        Language::Xp => &Modular,
+        Language::Xp => &Xp,
     }
 }

@@ -22,6 +22,7 @@ mod object;
 mod reader;
 mod til;
 mod wording;
+mod xp;
 
 pub use database::{Analysis, File, Place};
 pub use diagnostic::{Diagnostic, Severity};

@@ -8,7 +8,7 @@ mod body;
 mod communications;
 mod declarations;
 mod flatten;
-mod graph;
+pub(crate) mod graph;
 mod hidden_equations;
 mod indexing;
 mod instance;
@@ -29,8 +29,17 @@ use crate::database::Db;
 use crate::front_end::FrontEnd;
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
-use indexing::{Symbols, module_at, module_symbol};
+use indexing::Symbols;
 use scope::Visible;
+
+// What the other front ends have in common with this one.
+pub(crate) use body::Used;
+pub(crate) use flatten::{refusal, target};
+pub(crate) use hidden_equations::hidden_equations;
+pub(crate) use indexing::{fragments, module_at, module_symbol, recorded};
+pub(crate) use process_warnings::{matches_all, unguarded_recursion};
+pub(crate) use unused::spare_what_assertions_use;
+pub(crate) use verdict::{duplicate_modules, unresolved_module};
 
 pub(crate) struct Modular;
 
@@ -71,7 +80,7 @@ impl FrontEnd for Modular {
     }
 
     fn importable(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {
-        if file.language(db) != Language::Psf {
+        if file.language(db) == Language::Mcrl {
             return Vec::new();
         }
         let modules = graph::importable(db, file).into_iter();
@@ -94,7 +103,7 @@ impl FrontEnd for Modular {
 
 #[salsa::tracked(returns(ref))]
 fn dependencies(db: &dyn salsa::Database, file: File) -> Vec<File> {
-    if file.language(db) != Language::Psf {
+    if file.language(db) == Language::Mcrl {
         return Vec::new();
     }
     let links = Module::all_in(db, file).flat_map(|module| module.links(db).targets.values());

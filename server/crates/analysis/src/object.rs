@@ -6,7 +6,7 @@ use std::sync::Arc;
 use procalg_spec::{Notation, Visibility};
 use smol_str::{SmolStr, format_smolstr};
 
-use crate::{File, StepKind, SymbolKind};
+use crate::{File, Place, Step, StepKind, Symbol, SymbolKind};
 
 /// A sort, set, function, atom, process or parameter block.
 #[derive(Clone, Debug)]
@@ -111,6 +111,35 @@ impl Object {
             sort.id.hash(&mut hasher);
         }
         hasher.finish()
+    }
+
+    /// `place` gives the sites their positions. An object that a user's text sees has no symbol.
+    pub fn symbol(&self, mut place: impl FnMut(Site) -> Place) -> Option<Symbol> {
+        let declaration = place(self.declaration?);
+        let steps = self.changes.iter().map(|change| Step {
+            kind: change.kind,
+            from: change.from.clone(),
+            to: change.to.clone(),
+            place: place(change.site),
+        });
+        Some(Symbol {
+            kind: self.kind,
+            name: self.name.clone(),
+            parameters: self
+                .parameters
+                .iter()
+                .map(|sort| sort.name.clone())
+                .collect(),
+            result: self.result.as_ref().map(|sort| sort.name.clone()),
+            module: Some(self.module.clone()).filter(|name| !name.is_empty()),
+            visibility: self.visibility,
+            block: self
+                .block
+                .clone()
+                .filter(|_| self.kind != SymbolKind::ParameterBlock),
+            declaration,
+            steps: steps.collect(),
+        })
     }
 
     /// As it would be declared: `f : S # T -> U`.

@@ -77,6 +77,10 @@ impl Reader for TableReader {
             Some(variables) => (&**variables, Unbound::Declares),
             None => (&Variables::new(), Unbound::Binds),
         };
+        let text = &match unbound {
+            Unbound::Declares => name_wildcards(self.language, text, given.len()),
+            _ => text.to_owned(),
+        };
         let (label, all, _) =
             self.read(spec, FragmentKind::Label, text, given, |checker, text| {
                 label(spec, checker, &text.label()?, unbound)
@@ -114,6 +118,47 @@ impl TableReader {
         Self {
             language,
             names: OnceLock::new(),
+        }
+    }
+
+    /// A reader for a module of XP, given its objects with their positions. Of the other modules
+    /// it sees the sorts and functions whose names these leave free.
+    pub fn preferring(
+        spec: &Specification,
+        language: Language,
+        own: &[(&Arc<Object>, usize)],
+    ) -> Self {
+        let mut names = Names::of(spec);
+        let taken: rustc_hash::FxHashSet<_> = own
+            .iter()
+            .map(|(object, _)| (object.kind, &object.name))
+            .collect();
+        for objects in names.objects.values_mut() {
+            objects.retain(|it| {
+                matches!(it.kind, SymbolKind::Sort | SymbolKind::Function)
+                    && !taken.contains(&(it.kind, &it.name))
+            });
+        }
+        let positions: FxHashMap<_, _> = own
+            .iter()
+            .map(|&(object, position)| (object.id, position))
+            .collect();
+        for &(object, position) in own {
+            let sort = |sort: &Arc<Object>| names.sorts[positions[&sort.id]].clone();
+            let object = Object {
+                parameters: object.parameters.iter().map(sort).collect(),
+                result: object.result.as_ref().map(sort),
+                ..Object::new(ObjectId(position as u64), object.kind, object.name.clone())
+            };
+            names
+                .objects
+                .entry(object.name.clone())
+                .or_default()
+                .push(Arc::new(object));
+        }
+        Self {
+            language,
+            names: names.into(),
         }
     }
 
@@ -213,6 +258,18 @@ pub(crate) fn fragment(parse: &Parse, text: &str) -> Outcome<ast::Fragment> {
         "syntax"
     };
     Err(failure(code, format!("{} (at {place})", error.message)))
+}
+
+/// Puts a new variable in place of each `_`, given the number of variables so far.
+fn name_wildcards(language: Language, text: &str, variables: usize) -> String {
+    let tokens = procalg_syntax::tokenize(language, text)
+        .into_iter()
+        .enumerate();
+    let word = |(position, (_, range)): (usize, (_, TextRange))| match &text[range] {
+        "_" => format!("any-{variables}-{position}"),
+        word => word.to_owned(),
+    };
+    tokens.map(word).collect()
 }
 
 fn label(

@@ -10,6 +10,7 @@ use smol_str::SmolStr;
 use super::notes::{Meaning, Notes};
 use super::{VALUE, declaration, is_capitalised};
 use crate::diagnostic::nearest;
+use crate::wording::{arguments, listed};
 use crate::{Diagnostic, Role};
 
 #[derive(Default)]
@@ -176,21 +177,14 @@ impl Agents {
         }
     }
 
-    /// As in "1 or 2 arguments".
+    /// As in "1 argument or 2 arguments".
     fn arities(&self, agents: &[ProcessId]) -> String {
         let mut counts: Vec<usize> = agents
             .iter()
             .map(|&id| self.all[id].parameters.len())
             .collect();
         counts.sort_unstable();
-        match counts[..] {
-            [0] => "no arguments".to_owned(),
-            [1] => "1 argument".to_owned(),
-            _ => {
-                let counts: Vec<String> = counts.iter().map(usize::to_string).collect();
-                format!("{} arguments", counts.join(" or "))
-            }
-        }
+        listed(counts.into_iter().map(arguments), "or")
     }
 }
 

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::notes::Notes;
 use super::range;
 use crate::Diagnostic;
+use crate::modular::matches_all;
 
 /// Longer chains of calls are not followed.
 const DEEPEST: usize = 2000;
@@ -75,7 +76,7 @@ impl Search<'_> {
         for definition in self.spec.processes[process]
             .definitions
             .iter()
-            .filter(|it| always_matches(it))
+            .filter(|it| matches_all(it))
         {
             let mut frame = Frame {
                 process,
@@ -167,7 +168,7 @@ impl Search<'_> {
                 None => String::new(),
             };
             let name = &declaration(process).name;
-            let message = format!("`{name}` reaches itself{through} with no action between");
+            let message = format!("`{name}` reaches itself{through} before it does any action");
             self.notes.report(Diagnostic::warning(
                 "unguarded-recursion",
                 range(span),
@@ -175,13 +176,4 @@ impl Search<'_> {
             ));
         }
     }
-}
-
-fn always_matches(definition: &Definition) -> bool {
-    let mut seen = FxHashSet::default();
-    let mut symbols = definition
-        .patterns
-        .iter()
-        .map(|pattern| pattern.root().symbol());
-    symbols.all(|symbol| matches!(symbol, Symbol::Variable(variable) if seen.insert(*variable)))
 }

@@ -15,7 +15,6 @@ use super::processes::Lowering;
 use super::scope::Scope;
 use super::values::{Use, Values};
 use crate::Diagnostic;
-use crate::diagnostic::of_syntax;
 use crate::flat::{Reader, failure};
 
 pub(super) struct AcsReader {
@@ -40,7 +39,7 @@ impl Reader for AcsReader {
             .terms()
             .map(|it| values.term(it.syntax(), Use::Expression))
             .collect();
-        refuse(&notes.diagnostics, text)?;
+        refuse(&notes.diagnostics)?;
         Ok(terms)
     }
 
@@ -66,7 +65,7 @@ impl Reader for AcsReader {
         let label = fragment
             .label()
             .and_then(|it| label(&it, &mut Values::new(&mut scope, &mut notes), usage));
-        refuse(&notes.diagnostics, text)?;
+        refuse(&notes.diagnostics)?;
         if let Some(variables) = variables {
             *variables = scope.variables;
         }
@@ -87,7 +86,7 @@ impl Reader for AcsReader {
         let mut lowering = Lowering::new(spec, &self.agents, Notes::new(None, source));
         lowering.scope = Scope::with(variables, fragment.range(), &mut lowering.notes);
         let body = lowering.anything(fragment.syntax().first_child(), fragment.range());
-        refuse(&lowering.notes.diagnostics, text)?;
+        refuse(&lowering.notes.diagnostics)?;
         Ok((lowering.scope.variables, body))
     }
 }
@@ -99,8 +98,7 @@ impl AcsReader {
             ..FragmentContext::default()
         };
         let parse = parse_fragment(Language::Acs, kind, text, &context);
-        refuse(&of_syntax(&parse), text)?;
-        Ok(parse.fragment())
+        crate::reader::fragment(&parse, text)
     }
 }
 
@@ -124,15 +122,9 @@ fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label>
 }
 
 /// Fails with the first error.
-fn refuse(diagnostics: &[Diagnostic], text: &str) -> Outcome<()> {
-    const LONGEST: usize = 60;
-    let Some(error) = diagnostics.iter().find(|it| it.is_error()) else {
-        return Ok(());
-    };
-    let shown = &text[..text.floor_char_boundary(LONGEST)];
-    let rest = if shown.len() < text.len() { "…" } else { "" };
-    Err(failure(
-        error.code,
-        format!("in `{shown}{rest}`: {}", error.message),
-    ))
+fn refuse(diagnostics: &[Diagnostic]) -> Outcome<()> {
+    match diagnostics.iter().find(|it| it.is_error()) {
+        Some(error) => Err(failure(error.code, error.message.clone())),
+        None => Ok(()),
+    }
 }

@@ -112,6 +112,28 @@ impl Checker<'_> {
         found.unwrap_or_default()
     }
 
+    /// `c<x> = a<x> | b<x>` of XP, where the partners bind variables that are declared before it.
+    pub fn communication_of_declared(
+        &mut self,
+        communication: &ast::Communication,
+    ) -> Option<Communication> {
+        self.entry(communication.is_broken(), |this| {
+            let [left, right] = [communication.left(), communication.right()]
+                .map(|atom| this.action(&atom?, Unbound::Binds));
+            let result = this.action(
+                &communication.result()?,
+                Unbound::Refused("here, as neither partner gives it one"),
+            );
+            let variables = this.take_variables();
+            let binders = variables.iter_enumerated().map(|(variable, it)| Binder {
+                variable,
+                domain: Domain::Sort(it.sort),
+            });
+            let (binders, span) = (binders.collect(), this.span(communication.range()));
+            Some(simplest(variables, binders, [left?, right?], result?, span))
+        })
+    }
+
     pub(super) fn equality(
         &mut self,
         equality: &ast::Equality,

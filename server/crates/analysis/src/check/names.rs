@@ -25,6 +25,8 @@ pub(super) struct Mention {
     pub range: TextRange,
     /// The module of `Module.name`.
     pub qualifier: Option<SmolStr>,
+    /// Empty brackets follow it, as they do a constant of XP.
+    pub has_empty_brackets: bool,
 }
 
 impl Mention {
@@ -39,6 +41,7 @@ impl Mention {
             },
             name: text,
             qualifier: None,
+            has_empty_brackets: false,
         }
     }
 
@@ -111,6 +114,14 @@ impl Checker<'_> {
             self.faults += 1;
         } else if let Some(module) = &mention.qualifier {
             let message = format!("no module `{module}` in this specification declares `{name}`");
+            self.report(Diagnostic::error("unresolved-name", range, message));
+        } else if self.is_mcrl()
+            && kinds == [SymbolKind::Function]
+            && self.variables.has_expired(name)
+        {
+            let message = format!(
+                "there is no `{name}` here; a `var` section serves only the next `rew` section"
+            );
             self.report(Diagnostic::error("unresolved-name", range, message));
         } else {
             let variables = match kinds {

@@ -10,9 +10,9 @@ use procalg_syntax::{Language, TextRange, ast};
 use smallvec::{SmallVec, smallvec};
 
 use super::names::{Mention, Objects};
-use super::{Checker, Finding, Unbound, Variable};
+use super::{Checker, Unbound, Variable};
 use crate::object::Object;
-use crate::wording::{self, listed, quoted};
+use crate::wording::{listed, quoted};
 use crate::{Diagnostic, Role, SymbolKind, TypedTerm};
 
 /// A term that has had its first pass.
@@ -60,12 +60,12 @@ impl Checker<'_> {
             ast::Term::Paren(paren) => self.read(paren.term(), unbound),
             ast::Term::Application(application) => {
                 let arguments = self.read_arguments(application, unbound);
-                self.apply(
-                    term.range(),
-                    Mention::heading(application),
-                    arguments,
-                    unbound,
-                )
+                let mention = Mention::heading(application).map(|mention| Mention {
+                    has_empty_brackets: arguments.is_empty()
+                        && mention.range.end() < term.range().end(),
+                    ..mention
+                });
+                self.apply(term.range(), mention, arguments, unbound)
             }
             ast::Term::Prefix(prefix) => {
                 let operand = smallvec![self.read(prefix.operand(), unbound)];
@@ -119,7 +119,7 @@ impl Checker<'_> {
                 sort.name,
                 self.typing(term)
             );
-            self.mismatch(self.nodes[term.0].range, message);
+            self.mismatch(self.range_of(term), message);
         }
         self.settle(term, Some(sort.clone()))
     }
@@ -139,7 +139,7 @@ impl Checker<'_> {
             } else {
                 let (first, other) = (self.typing(*first), self.typing(term));
                 let message = format!("both sides must have one sort, but {first} and {other}");
-                self.mismatch(self.nodes[term.0].range, message);
+                self.mismatch(self.range_of(term), message);
             }
         }
         let mut sort = common.first().cloned();
@@ -187,100 +187,8 @@ impl Checker<'_> {
         Some(builder.finish())
     }
 
-    /// The overloads that take these arguments. If there is none, that is reported, and the ones
-    /// that come nearest are returned with `false`.
-    pub(super) fn fitting(
-        &mut self,
-        mention: &Mention,
-        overloads: Objects,
-        arguments: &[Read],
-    ) -> (Objects, bool) {
-        if overloads.iter().any(|object| self.takes(object, arguments)) {
-            let mut fitting = overloads;
-            fitting.retain(|object| self.takes(object, arguments));
-            return (fitting, true);
-        }
-        let mut nearest = overloads.clone();
-        nearest.retain(|object| object.parameters.len() == arguments.len());
-        if !overloads.is_empty() {
-            let finding = self.misfit(mention, &overloads, &nearest, arguments);
-            self.mistyped(finding);
-        }
-        (
-            if nearest.is_empty() {
-                overloads
-            } else {
-                nearest
-            },
-            false,
-        )
-    }
-
     pub(super) fn is_doubtful(&self, terms: &[Read]) -> bool {
         terms.iter().any(|term| self.nodes[term.0].is_doubtful)
-    }
-
-    fn takes(&self, object: &Object, arguments: &[Read]) -> bool {
-        let mut pairs = arguments.iter().zip(&object.parameters);
-        object.is_broken
-            || object.parameters.len() == arguments.len()
-                && pairs.all(|(&argument, sort)| self.admits(argument, sort))
-    }
-
-    fn misfit(
-        &self,
-        Mention { name, range, .. }: &Mention,
-        overloads: &[Arc<Object>],
-        of_arity: &[Arc<Object>],
-        arguments: &[Read],
-    ) -> Finding {
-        let error =
-            |range, message| Finding::from(Diagnostic::error("type-mismatch", range, message));
-        let given = arguments.len();
-        let fits_none = |&(position, &argument): &(usize, &Read)| {
-            !of_arity
-                .iter()
-                .any(|it| self.admits(argument, &it.parameters[position]))
-        };
-        let finding = match arguments.iter().enumerate().find(fits_none) {
-            _ if of_arity.is_empty() => {
-                let counts = overloads
-                    .iter()
-                    .map(|it| wording::arguments(it.parameters.len()));
-                error(
-                    *range,
-                    format!(
-                        "`{name}` takes {}, but has {given} here",
-                        listed(counts, "or")
-                    ),
-                )
-            }
-            Some((position, &argument)) => {
-                let sorts = of_arity
-                    .iter()
-                    .map(|it| quoted(&it.parameters[position].name));
-                let which = match given {
-                    1 => "the argument".to_owned(),
-                    _ => format!("argument {}", position + 1),
-                };
-                let (sorts, found) = (listed(sorts, "or"), self.typing(argument));
-                let message = format!("{which} of `{name}` must have sort {sorts}, but {found}");
-                error(self.nodes[argument.0].range, message)
-            }
-            None => {
-                let sort = |&term| self.sorts(term).next().map_or("?", |sort| &sort.name);
-                let found = arguments.iter().map(sort).collect::<Vec<_>>().join(" # ");
-                let declared = listed(of_arity.iter().map(|it| quoted(it.signature())), "and");
-                error(
-                    *range,
-                    format!("no `{name}` takes `{found}`; there are {declared}"),
-                )
-            }
-        };
-        match (of_arity, overloads) {
-            ([only], _) | (_, [only]) => finding.with_declaration(only),
-            _ => finding,
-        }
     }
 
     fn gap(&mut self, range: TextRange) -> Read {
@@ -330,7 +238,8 @@ impl Checker<'_> {
         unbound: Unbound,
     ) -> SmallVec<[Reading; 1]> {
         let reading = |meaning, sort| smallvec![Reading { meaning, sort }];
-        let may_be_variable = arguments.is_empty() && mention.qualifier.is_none();
+        let may_be_variable =
+            arguments.is_empty() && mention.qualifier.is_none() && !mention.has_empty_brackets;
         if may_be_variable && let Some((variable, id)) = self.variable(mention, unbound) {
             return reading(Meaning::Variable(id), variable.sort.clone());
         }
@@ -379,7 +288,7 @@ impl Checker<'_> {
                 let found = self.typing(condition);
                 let message =
                     format!("the condition of `if` must be `true` or `false`, but {found}");
-                self.mismatch(self.nodes[condition.0].range, message);
+                self.mismatch(self.range_of(condition), message);
             }
             return SmallVec::new();
         };
@@ -394,7 +303,7 @@ impl Checker<'_> {
             let (first, second) = (self.typing(then), self.typing(otherwise));
             let message =
                 format!("both branches of `if` must have one sort, but {first} and {second}");
-            self.mismatch(self.nodes[otherwise.0].range, message);
+            self.mismatch(self.range_of(otherwise), message);
         }
         readings
     }
@@ -448,17 +357,21 @@ impl Checker<'_> {
         }
     }
 
-    fn sorts(&self, term: Read) -> impl Iterator<Item = &Arc<Object>> {
+    pub(super) fn range_of(&self, term: Read) -> TextRange {
+        self.nodes[term.0].range
+    }
+
+    pub(super) fn sorts(&self, term: Read) -> impl Iterator<Item = &Arc<Object>> {
         self.nodes[term.0].readings.iter().map(|it| &it.sort)
     }
 
-    fn admits(&self, term: Read, sort: &Object) -> bool {
+    pub(super) fn admits(&self, term: Read, sort: &Object) -> bool {
         let readings = &self.nodes[term.0].readings;
         readings.is_empty() || readings.iter().any(|it| it.sort.agrees_with(sort))
     }
 
     /// "`f(…)` has sort `S`"
-    fn typing(&self, term: Read) -> String {
+    pub(super) fn typing(&self, term: Read) -> String {
         let sorts = listed(self.sorts(term).map(|sort| quoted(&sort.name)), "or");
         format!("{} has sort {sorts}", self.describe(term))
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use procalg_spec::{Binder, Domain, VariableId, Variables};
 use procalg_syntax::{TextRange, ast};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Checker;
@@ -37,6 +37,8 @@ pub(crate) enum Unbound {
 #[derive(Default)]
 pub(super) struct Environment {
     declared: IndexMap<SmolStr, Rc<Variable>, FxBuildHasher>,
+    /// The names of the declared variables whose scope has ended.
+    expired: FxHashSet<SmolStr>,
     /// Innermost last.
     bound: Vec<Bound>,
     /// The position in `bound` of the innermost variable of each name.
@@ -82,6 +84,10 @@ impl Environment {
         self.innermost.contains_key(name) || self.declared.contains_key(name)
     }
 
+    pub fn has_expired(&self, name: &str) -> bool {
+        self.expired.contains(name)
+    }
+
     fn unbind_from(&mut self, position: usize) {
         for bound in self.bound.drain(position..).rev() {
             match bound.shadows {
@@ -117,6 +123,7 @@ impl Checker<'_> {
     /// Ends the scope of the declared variables, and returns them.
     pub fn take_declared(&mut self) -> Vec<Rc<Variable>> {
         let declared = std::mem::take(&mut self.variables.declared);
+        self.variables.expired.extend(declared.keys().cloned());
         declared.into_values().collect()
     }
 

@@ -31,7 +31,7 @@ pub(super) struct Body {
 
 /// Tables for one module alone. All kinds share one numbering, and only what the module uses is in it.
 #[derive(Default)]
-pub(super) struct Used {
+pub(crate) struct Used {
     pub objects: IndexMap<ObjectId, Arc<Object>, FxBuildHasher>,
     /// How often each object was asked for.
     pub mentions: Vec<u32>,

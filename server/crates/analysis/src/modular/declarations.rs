@@ -17,7 +17,7 @@ use super::scope::Visible;
 use crate::SymbolKind;
 use crate::check::{Scope, unresolved};
 use crate::object::{Object, ObjectId};
-use crate::wording::noun;
+use crate::wording::{noun, with_article};
 
 impl Normaliser<'_> {
     pub fn own_instance(&mut self, brought: &Brought) -> Instance {
@@ -153,7 +153,11 @@ impl Normaliser<'_> {
             let language = self.module.language(self.db);
             let (name, kind) = (&object.name, noun(first.kind, language));
             let message = if first.kind != object.kind {
-                format!("there is already a `{}`: the {kind}", first.signature())
+                format!(
+                    "`{}` is already declared as {}",
+                    first.signature(),
+                    with_article(kind)
+                )
             } else if first.signature() == object.signature() {
                 format!("the {kind} `{}` is declared twice", object.signature())
             } else {

@@ -79,7 +79,7 @@ pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, R
     Ok(Flat::new(flattener.spec, language))
 }
 
-fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
+pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
     let (modules, holder) = (outline(db, file), file_name(db, file));
     let index = match name {
         _ if file.language(db) == Language::Mcrl && name.is_none() => Some(0),
@@ -114,7 +114,7 @@ fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
 }
 
 /// The first error in the module or in one that it imports, starting from the imported ones.
-fn refusal(db: &Db, target: Module) -> Option<Refusal> {
+pub(crate) fn refusal(db: &Db, target: Module) -> Option<Refusal> {
     let mut needed = indexmap::IndexSet::from([target]);
     let mut next = 0;
     while let Some(module) = needed.get_index(next) {
@@ -128,10 +128,11 @@ fn refusal(db: &Db, target: Module) -> Option<Refusal> {
     }
     needed.into_iter().rev().find_map(|module| {
         let Module { file, index } = module;
-        let has_error = findings(db, file, index)
-            .iter()
-            .any(|it| it.diagnostic.is_error());
-        if !has_error && parse(db, file).errors.is_empty() && module != target {
+        let may_have_error = file.language(db) == Language::Xp
+            || findings(db, file, index)
+                .iter()
+                .any(|it| it.diagnostic.is_error());
+        if !may_have_error && parse(db, file).errors.is_empty() && module != target {
             return None;
         }
         // Text after a module counts with it, and so does text before the first.

@@ -15,17 +15,17 @@ use crate::object::Module;
 use crate::{File, cycles, library};
 
 /// The longest chain of imports.
-pub(super) const MAX_IMPORT_DEPTH: usize = 5000;
+pub(crate) const MAX_IMPORT_DEPTH: usize = 5000;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Links {
+pub(crate) struct Links {
     /// By the name that the import uses. A module that is not found has no entry.
     pub targets: FxHashMap<SmolStr, Link>,
     pub is_imported: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Link {
+pub(crate) struct Link {
     pub module: Module,
     pub obstacle: Option<Obstacle>,
     /// Another file in the same folder that has a module of this name, with an equal claim.
@@ -33,7 +33,7 @@ pub(super) struct Link {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Obstacle {
+pub(crate) enum Obstacle {
     Cycle,
     /// The chain of imports is too long from here on.
     TooDeep,
@@ -53,17 +53,18 @@ type Shelf = IndexMap<SmolStr, (Module, Option<File>), FxBuildHasher>;
 #[derive(Default)]
 struct Directory {
     files: FxHashMap<File, Shelf>,
-    folders: FxHashMap<Arc<str>, Shelf>,
+    /// A module imports only from those of its own language.
+    folders: FxHashMap<(Language, Arc<str>), Shelf>,
 }
 
 impl Module {
-    pub(super) fn links(self, db: &Db) -> &Links {
+    pub(crate) fn links(self, db: &Db) -> &Links {
         links(db, self.file, self.index)
     }
 }
 
 /// The modules that an import in the file can name, each name once.
-pub(super) fn importable(db: &Db, file: File) -> Vec<(SmolStr, Module)> {
+pub(crate) fn importable(db: &Db, file: File) -> Vec<(SmolStr, Module)> {
     let mut modules = IndexMap::<_, _, FxBuildHasher>::default();
     for (name, (module, _)) in shelves(db, file).into_iter().flatten() {
         modules.entry(name.clone()).or_insert(*module);
@@ -71,7 +72,7 @@ pub(super) fn importable(db: &Db, file: File) -> Vec<(SmolStr, Module)> {
     modules.into_iter().collect()
 }
 
-pub(super) fn find(db: &Db, file: File, name: &str) -> Option<Module> {
+pub(crate) fn find(db: &Db, file: File, name: &str) -> Option<Module> {
     let mut shelves = shelves(db, file).into_iter();
     shelves.find_map(|shelf| Some(shelf.get(name)?.0))
 }
@@ -85,7 +86,8 @@ fn shelves(db: &Db, file: File) -> Vec<&Shelf> {
         .iter()
         .map(String::as_str);
     let folders = own.into_iter().chain(path).chain([library::FOLDER]);
-    let folders = folders.filter_map(|folder| directory.folders.get(folder));
+    let folders =
+        folders.filter_map(|folder| directory.folders.get(&(file.language(db), folder.into())));
     directory
         .files
         .get(&file)
@@ -116,11 +118,13 @@ fn headers(db: &dyn salsa::Database, file: File) -> Vec<Header> {
                     .map(|it| it.text()),
             );
         }
+        let declarations = module.sections().flat_map(|section| section.declarations());
+        imports.extend(declarations.filter_map(|it| Some(it.origin()?.module()?.text())));
         let imports = imports.into_iter().collect();
         Header { name, imports }
     };
     match file.language(db) {
-        Language::Psf => parse(db, file).file().modules().map(header).collect(),
+        Language::Psf | Language::Xp => parse(db, file).file().modules().map(header).collect(),
         _ => Vec::new(),
     }
 }
@@ -138,7 +142,10 @@ fn directory(db: &dyn salsa::Database) -> Directory {
         }
         own.shift_remove("");
         if let Some(folder) = file.folder(db) {
-            let shelf = directory.folders.entry(folder.clone()).or_default();
+            let shelf = directory
+                .folders
+                .entry((file.language(db), folder.clone()))
+                .or_default();
             for (name, &(module, _)) in &own {
                 shelve(db, shelf, name, module);
             }
@@ -161,7 +168,7 @@ fn shelve(db: &Db, shelf: &mut Shelf, name: &SmolStr, module: Module) {
     }
 }
 
-pub(super) fn file_name(db: &Db, file: File) -> &str {
+pub(crate) fn file_name(db: &Db, file: File) -> &str {
     file.path(db).rsplit(['/', '\\']).next().unwrap_or_default()
 }
 
@@ -222,7 +229,7 @@ fn mark_obstacles(graph: &mut IndexMap<Module, Links, FxBuildHasher>) {
 
 #[salsa::tracked(returns(ref))]
 fn links(db: &dyn salsa::Database, file: File, index: u32) -> Links {
-    if file.language(db) != Language::Psf {
+    if !matches!(file.language(db), Language::Psf | Language::Xp) {
         return Links::default();
     }
     let links = graph(db).get(&Module { file, index });

@@ -3,39 +3,44 @@
 use procalg_spec::{Equation, Symbol, Term, TermRef, VariableId};
 use rustc_hash::FxHashMap;
 
-use super::verdict::{Review, range};
+use super::verdict::range;
+use crate::Diagnostic;
 
 /// How many earlier equations with variables each equation is compared with.
 const MAX_COMPARISONS: usize = 100;
 
-impl Review<'_> {
-    pub fn warn_of_hidden_equations(&mut self) {
-        let mut closed: FxHashMap<&Term, &Equation> = FxHashMap::default();
-        let mut open: FxHashMap<&Symbol, Vec<&Equation>> = FxHashMap::default();
-        for equation in &self.body.equations {
-            let earlier = open.entry(equation.left.root().symbol()).or_default();
-            let mut candidates = earlier
-                .iter()
-                .copied()
-                .chain(closed.get(&equation.left).copied());
-            if let Some(first) = candidates.find(|first| contradicts(first, equation)) {
-                let name = first
-                    .tag
-                    .as_ref()
-                    .map_or("an earlier one".to_owned(), |tag| format!("[{tag}]"));
-                let message = format!(
-                    "this equation is never applied, because {name} matches first; swap the two"
-                );
-                self.warn("hidden-equation", range(equation.span), message);
-            } else if !equation.conditions.is_empty() || may_be_permutative(equation) {
-                continue;
-            } else if equation.left.root().is_closed() {
-                closed.entry(&equation.left).or_insert(equation);
-            } else if earlier.len() < MAX_COMPARISONS {
-                earlier.push(equation);
-            }
+pub(crate) fn hidden_equations(equations: &[Equation]) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    let mut closed: FxHashMap<&Term, &Equation> = FxHashMap::default();
+    let mut open: FxHashMap<&Symbol, Vec<&Equation>> = FxHashMap::default();
+    for equation in equations {
+        let earlier = open.entry(equation.left.root().symbol()).or_default();
+        let mut candidates = earlier
+            .iter()
+            .copied()
+            .chain(closed.get(&equation.left).copied());
+        if let Some(first) = candidates.find(|first| contradicts(first, equation)) {
+            let name = first
+                .tag
+                .as_ref()
+                .map_or("an earlier one".to_owned(), |tag| format!("[{tag}]"));
+            let message = format!(
+                "this equation is never applied, because {name} matches first; swap the two"
+            );
+            found.push(Diagnostic::warning(
+                "hidden-equation",
+                range(equation.span),
+                message,
+            ));
+        } else if !equation.conditions.is_empty() || may_be_permutative(equation) {
+            continue;
+        } else if equation.left.root().is_closed() {
+            closed.entry(&equation.left).or_insert(equation);
+        } else if earlier.len() < MAX_COMPARISONS {
+            earlier.push(equation);
         }
     }
+    found
 }
 
 /// Such an equation is not applied to every term that it matches.

@@ -13,12 +13,11 @@ use super::body::{self, Used};
 use super::interface::{self, Named};
 use super::normal_form::Omissions;
 use super::scope::WithHidden;
-use crate::check::{Checker, Record, Setting, Unbound};
+use crate::check::{Checker, Record, Scope, Setting, Unbound};
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Object, Site};
 use crate::{
-    Binding, File, FileIndex, Import, ModuleOutline, Occurrence, Place, Role, Step, Symbol,
-    SymbolKind,
+    Binding, File, FileIndex, Import, ModuleOutline, Occurrence, Place, Role, Symbol, SymbolKind,
 };
 
 /// Gives objects their positions.
@@ -47,35 +46,10 @@ impl<'a> Symbols<'a> {
 
     /// The object must be held by a normal form.
     pub fn of(&mut self, object: &Arc<Object>) -> Option<Arc<Symbol>> {
-        let site = object.declaration?;
         if let Some(known) = self.known.get(&Arc::as_ptr(object)) {
             return Some(known.clone());
         }
-        let declaration = self.place(site);
-        let steps = object.changes.iter().map(|change| Step {
-            kind: change.kind,
-            from: change.from.clone(),
-            to: change.to.clone(),
-            place: self.place(change.site),
-        });
-        let symbol = Arc::new(Symbol {
-            kind: object.kind,
-            name: object.name.clone(),
-            parameters: object
-                .parameters
-                .iter()
-                .map(|sort| sort.name.clone())
-                .collect(),
-            result: object.result.as_ref().map(|sort| sort.name.clone()),
-            module: Some(object.module.clone()).filter(|name| !name.is_empty()),
-            visibility: object.visibility,
-            block: object
-                .block
-                .clone()
-                .filter(|_| object.kind != SymbolKind::ParameterBlock),
-            declaration,
-            steps: steps.collect(),
-        });
+        let symbol = Arc::new(object.symbol(|site| self.place(site))?);
         self.known.insert(Arc::as_ptr(object), symbol.clone());
         Some(symbol)
     }
@@ -97,7 +71,7 @@ impl<'a> Symbols<'a> {
     }
 }
 
-pub(super) fn module_symbol(db: &Db, Module { file, index }: Module) -> Option<Arc<Symbol>> {
+pub(crate) fn module_symbol(db: &Db, Module { file, index }: Module) -> Option<Arc<Symbol>> {
     let header = outline(db, file)
         .get(index as usize)
         .filter(|it| !it.name.is_empty())?;
@@ -113,7 +87,7 @@ pub(super) fn module_symbol(db: &Db, Module { file, index }: Module) -> Option<A
 }
 
 /// The module that an offset stands in or follows.
-pub(super) fn module_at(db: &Db, file: File, offset: TextSize) -> Module {
+pub(crate) fn module_at(db: &Db, file: File, offset: TextSize) -> Module {
     let index = ModuleOutline::position(outline(db, file), offset) as u32;
     Module { file, index }
 }
@@ -136,7 +110,9 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     }
     for assertion in procalg_syntax::assertions(parse(db, file)) {
         indexer.module = module_at(db, file, assertion.range.start());
-        indexer.assertion(&assertion);
+        for (kind, text, offset) in fragments(file.language(db), &assertion) {
+            indexer.fragment(kind, text, offset);
+        }
     }
     indexer.index
 }
@@ -264,58 +240,11 @@ impl Indexer<'_> {
         node.map_or(range, |node| node.text_range()) + self.module.offset(self.db)
     }
 
-    fn assertion(&mut self, assertion: &Assertion) {
-        let (processes, labels) = match &assertion.kind {
-            AssertionKind::Rewrite { term, expected } => {
-                for part in std::iter::once(term).chain(expected) {
-                    self.fragment(FragmentKind::Term, &part.text, part.range.start());
-                }
-                return;
-            }
-            AssertionKind::Compare { left, right, .. } => (vec![left, right], None),
-            AssertionKind::DeadlockFree { process } => (vec![process], None),
-            AssertionKind::Path { process, path, .. } => (vec![process], Some(path)),
-            AssertionKind::Formula { process, formula } => (vec![process], Some(formula)),
-            AssertionKind::Malformed { .. } => return,
-        };
-        for part in processes {
-            self.fragment(FragmentKind::Process, &part.text, part.range.start());
-        }
-        let Some(Part { text, range }) = labels else {
-            return;
-        };
-        for label in label_ranges(self.module.language(self.db), text) {
-            self.fragment(
-                FragmentKind::Label,
-                &text[label],
-                range.start() + label.start(),
-            );
-        }
-    }
-
     fn fragment(&mut self, kind: FragmentKind, text: &str, offset: TextSize) {
         let language = self.module.language(self.db);
         let scope = WithHidden(self.module.normal_form(self.db).scope());
         let fragment = crate::reader::parse(language, kind, text, &scope).fragment();
-        let mut used = Used::default();
-        let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
-        checker.record = Some(Record::default());
-        checker.entry(true, |checker| match kind {
-            FragmentKind::Process => Some(drop(checker.behaviour(fragment.process()))),
-            FragmentKind::Label => {
-                let atom = fragment.label()?.application()?;
-                // A path or a formula also holds words of its own, such as `true`.
-                checker
-                    .named(&atom.name()?.text(), &[SymbolKind::Atom])
-                    .first()?;
-                checker.label(&atom, Unbound::Declares).map(drop)
-            }
-            _ => {
-                let term = checker.read(fragment.term(), Unbound::Binds);
-                checker.settle(term, None).map(drop)
-            }
-        });
-        self.add(checker.record, offset);
+        self.add(Some(recorded(language, kind, &fragment, &scope)), offset);
         for qualifier in fragment
             .syntax()
             .descendants()
@@ -369,6 +298,74 @@ impl Indexer<'_> {
             symbols,
         });
     }
+}
+
+/// The terms, processes and labels in an assertion, each with its offset.
+pub(crate) fn fragments(
+    language: Language,
+    assertion: &Assertion,
+) -> Vec<(FragmentKind, &str, TextSize)> {
+    let (kind, parts, labels) = match &assertion.kind {
+        AssertionKind::Rewrite { term, expected } => (
+            FragmentKind::Term,
+            std::iter::once(term).chain(expected).collect(),
+            None,
+        ),
+        AssertionKind::Compare { left, right, .. } => {
+            (FragmentKind::Process, vec![left, right], None)
+        }
+        AssertionKind::DeadlockFree { process } => (FragmentKind::Process, vec![process], None),
+        AssertionKind::Path { process, path, .. } => {
+            (FragmentKind::Process, vec![process], Some(path))
+        }
+        AssertionKind::Formula { process, formula } => {
+            (FragmentKind::Process, vec![process], Some(formula))
+        }
+        AssertionKind::Malformed { .. } => return Vec::new(),
+    };
+    let mut found: Vec<_> = parts
+        .into_iter()
+        .map(|part| (kind, part.text.as_str(), part.range.start()))
+        .collect();
+    if let Some(Part { text, range }) = labels {
+        let labels = label_ranges(language, text).into_iter();
+        found.extend(labels.map(|label| {
+            (
+                FragmentKind::Label,
+                &text[label],
+                range.start() + label.start(),
+            )
+        }));
+    }
+    found
+}
+
+/// What the names in one of the [`fragments`] mean.
+pub(crate) fn recorded(
+    language: Language,
+    kind: FragmentKind,
+    fragment: &ast::Fragment,
+    scope: &dyn Scope,
+) -> Record {
+    let mut used = Used::default();
+    let mut checker = Checker::new(Setting::alone(language), scope, &mut used);
+    checker.record = Some(Record::default());
+    checker.entry(true, |checker| match kind {
+        FragmentKind::Process => Some(drop(checker.behaviour(fragment.process()))),
+        FragmentKind::Label => {
+            let atom = fragment.label()?.application()?;
+            // A path or a formula also holds words of its own, such as `true`.
+            checker
+                .named(&atom.name()?.text(), &[SymbolKind::Atom])
+                .first()?;
+            checker.label(&atom, Unbound::Declares).map(drop)
+        }
+        _ => {
+            let term = checker.read(fragment.term(), Unbound::Binds);
+            checker.settle(term, None).map(drop)
+        }
+    });
+    checker.record.unwrap_or_default()
 }
 
 /// Each name in a path or a formula, with its arguments.

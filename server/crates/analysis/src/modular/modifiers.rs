@@ -84,11 +84,11 @@ impl Normaliser<'_> {
                 self.lost.push(to.text.clone());
                 let message = format!("`{}` is renamed twice", pair.from.text);
                 self.report(&pair.from, Self::error("bad-renaming", message));
+            } else if let Some(message) = objects.iter().find_map(|it| notation_fault(it, &to.text))
+            {
+                self.lost.push(to.text.clone());
+                self.report(to, Self::error("bad-renaming", message));
             } else {
-                if let Some(message) = objects.iter().find_map(|it| notation_fault(it, &to.text)) {
-                    self.lost.push(to.text.clone());
-                    self.report(to, Self::error("bad-renaming", message));
-                }
                 let edit = || Edit::Rename(to.text.clone(), self.module.site(to));
                 edits.extend(objects.iter().map(|object| (object.id, edit())));
                 renamed.push((to, objects));

@@ -10,45 +10,50 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::Used;
 use super::verdict::{Review, range};
 use crate::object::{Object, ObjectId};
-use crate::{SymbolKind, cycles};
+use crate::{Diagnostic, SymbolKind, cycles};
 
 /// Where each atom of a set is listed.
 type Listing = FxHashMap<ActionId, TextRange>;
 
-impl<'a> Review<'a> {
-    pub fn warn_of_unguarded_recursion(&mut self) {
-        let mut calls = Vec::new();
-        for (caller, definition) in self.body.definitions.iter().filter(|it| matches_all(&it.1)) {
-            first_calls(&definition.body, &mut |callee, span| {
-                calls.push((*caller, callee, span))
-            });
-        }
-        if calls.is_empty() {
-            return;
-        }
-        let edges = calls
-            .iter()
-            .map(|(caller, callee, _)| (caller.index(), callee.index()));
-        let component = cycles::components(self.used.objects.len(), edges);
-        let mut reported = FxHashSet::default();
-        for (caller, callee, span) in calls {
-            if component[caller.index()] != component[callee.index()] || !reported.insert(caller) {
-                continue;
-            }
-            let (name, other) = (
-                &self.used.object(caller).name,
-                &self.used.object(callee).name,
-            );
-            let route = if caller == callee {
-                String::new()
-            } else {
-                format!(" through `{other}`")
-            };
-            let message = format!("`{name}` reaches itself{route} before it does any action");
-            self.warn("unguarded-recursion", range(span), message);
-        }
+pub(crate) fn unguarded_recursion(
+    definitions: &[(ProcessId, Definition)],
+    used: &Used,
+) -> Vec<Diagnostic> {
+    let mut calls = Vec::new();
+    for (caller, definition) in definitions.iter().filter(|it| matches_all(&it.1)) {
+        first_calls(&definition.body, &mut |callee, span| {
+            calls.push((*caller, callee, span))
+        });
     }
+    if calls.is_empty() {
+        return Vec::new();
+    }
+    let edges = calls
+        .iter()
+        .map(|(caller, callee, _)| (caller.index(), callee.index()));
+    let component = cycles::components(used.objects.len(), edges);
+    let (mut found, mut reported) = (Vec::new(), FxHashSet::default());
+    for (caller, callee, span) in calls {
+        if component[caller.index()] != component[callee.index()] || !reported.insert(caller) {
+            continue;
+        }
+        let (name, other) = (&used.object(caller).name, &used.object(callee).name);
+        let route = if caller == callee {
+            String::new()
+        } else {
+            format!(" through `{other}`")
+        };
+        let message = format!("`{name}` reaches itself{route} before it does any action");
+        found.push(Diagnostic::warning(
+            "unguarded-recursion",
+            range(span),
+            message,
+        ));
+    }
+    found
+}
 
+impl<'a> Review<'a> {
     pub fn warn_of_undefined_processes(&mut self) {
         let definitions = self.body.definitions.iter();
         let defined: FxHashSet<_> = definitions.map(|it| self.used.object(it.0).id).collect();
@@ -199,7 +204,7 @@ impl Listings<'_> {
 }
 
 /// Whether the head has no pattern but distinct variables.
-fn matches_all(definition: &Definition) -> bool {
+pub(crate) fn matches_all(definition: &Definition) -> bool {
     let mut seen = FxHashSet::default();
     let mut symbols = definition
         .patterns

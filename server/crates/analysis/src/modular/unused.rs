@@ -1,6 +1,8 @@
 //! Declarations and imports that nothing uses.
 
-use procalg_spec::Visibility;
+use std::sync::Arc;
+
+use procalg_spec::{BehaviourKind, Visibility};
 use procalg_syntax::{Language, Parse, SyntaxKind, tokenize};
 use rustc_hash::FxHashSet;
 
@@ -26,8 +28,14 @@ impl Review<'_> {
                 used.remove(&self.used.object(*set).id);
             }
         }
+        for process in self.uncalled_processes() {
+            used.remove(&process.id);
+        }
+        let declarations = self.interface.declarations.iter();
+        let exports = declarations.filter(|it| it.visibility == Visibility::Exported);
+        let exported: FxHashSet<_> = exports.map(|declared| declared.kind).collect();
         for (object, declared) in own.zip(&self.interface.declarations) {
-            if !used.contains(&object.id) && self.must_be_used(declared) {
+            if !used.contains(&object.id) && self.must_be_used(object, declared, &exported) {
                 let kind = noun(object.kind, self.language);
                 let message = format!("the {kind} `{}` is never used", object.signature());
                 self.warn("unused", self.range_of(&declared.name), message);
@@ -40,14 +48,53 @@ impl Review<'_> {
         self.warn_of_unused_imports(&mentioned);
     }
 
-    /// A user names a process or a function from outside, and a sum reaches a constructor.
-    fn must_be_used(&self, declared: &Declared) -> bool {
-        declared.visibility == Visibility::Hidden
-            && match declared.kind {
+    /// A sum reaches a constructor, and a user names the processes and functions of a module that
+    /// exports none. `exported` holds the kinds of which the module exports any.
+    fn must_be_used(
+        &self,
+        object: &Object,
+        declared: &Declared,
+        exported: &FxHashSet<SymbolKind>,
+    ) -> bool {
+        let is_own_sort =
+            |sort: &Arc<Object>| self.declares(sort) && sort.visibility == Visibility::Hidden;
+        object.visibility == Visibility::Hidden
+            && match object.kind {
                 SymbolKind::Sort | SymbolKind::Set | SymbolKind::Atom => true,
-                SymbolKind::Function => declared.is_map,
-                _ => false,
+                SymbolKind::Process => exported.contains(&SymbolKind::Process),
+                // A timed specification must declare these.
+                _ if object.parameters.iter().any(|sort| sort.name == "Time")
+                    || object.name == "time0" =>
+                {
+                    false
+                }
+                _ if self.language == Language::Mcrl => {
+                    declared.is_map && !object.parameters.is_empty()
+                }
+                _ if object.result.as_ref().is_some_and(is_own_sort) => false,
+                _ => !exported.is_empty() || !object.parameters.is_empty(),
             }
+    }
+
+    /// The processes that are defined here, and that no other process calls.
+    fn uncalled_processes(&self) -> Vec<&Object> {
+        let mut called = FxHashSet::default();
+        for (caller, definition) in &self.body.definitions {
+            let mut pending = vec![&definition.body];
+            while let Some(behaviour) = pending.pop() {
+                match behaviour.kind {
+                    BehaviourKind::Call(callee, _) if callee != *caller => {
+                        _ = called.insert(callee)
+                    }
+                    _ => pending.extend(behaviour.operands()),
+                }
+            }
+        }
+        let defined = self.body.definitions.iter().map(|(process, _)| *process);
+        let uncalled = defined.filter(|process| !called.contains(process));
+        uncalled
+            .map(|process| &**self.used.object(process))
+            .collect()
     }
 
     /// What a module imports it also exports, so an import may be there for the module's importers,
@@ -84,7 +131,7 @@ impl Review<'_> {
 }
 
 /// Drops the warnings about what an assertion may use.
-pub(super) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut Vec<Diagnostic>) {
+pub(crate) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut Vec<Diagnostic>) {
     let assertions = procalg_syntax::assertions(parse);
     let mut words = FxHashSet::default();
     for assertion in &assertions {

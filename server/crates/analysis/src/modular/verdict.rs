@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::{self, Body, Used};
 use super::communications::Pairing;
 use super::declarations::booleans;
-use super::graph;
 use super::interface::{Interface, Named};
 use super::normal_form::NormalForm;
+use super::{graph, hidden_equations, unguarded_recursion};
 use crate::check::{Checker, Finding, MAX_FINDINGS, Setting};
 use crate::database::{Db, outline, parse};
 use crate::diagnostic::nearest;
@@ -54,15 +54,7 @@ pub(super) fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
             found.push(diagnostic);
         }
     }
-    let mut known = FxHashMap::default();
-    for module in outline(db, file).iter().filter(|it| !it.name.is_empty()) {
-        let range = *known.entry(&module.name).or_insert(module.name_range);
-        if range != module.name_range {
-            let message = format!("this file already has a module `{}`", module.name);
-            let error = Diagnostic::error("duplicate-declaration", module.name_range, message);
-            found.push(error.with_related(Place { file, range }, "the first is here"));
-        }
-    }
+    found.extend(duplicate_modules(db, file));
     if found.iter().any(Diagnostic::is_unused) {
         super::unused::spare_what_assertions_use(parse(db, file), file.text(db), &mut found);
     }
@@ -107,8 +99,13 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     review.check_set_cycles();
     review.check_communications();
     review.check_mcrl_file();
-    review.warn_of_unguarded_recursion();
-    review.warn_of_hidden_equations();
+    let warnings = [
+        unguarded_recursion(&body.definitions, &used),
+        hidden_equations(&body.equations),
+    ];
+    review
+        .findings
+        .extend(warnings.into_iter().flatten().map(Finding::from));
     // What seems to be missing or unused may be in a part that has a fault.
     if is_sound && review.is_whole() {
         review.warn_of_blocked_atoms(&listed);
@@ -121,6 +118,45 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     findings.sort_by_key(|finding| !finding.diagnostic.is_error());
     findings.truncate(MAX_FINDINGS);
     findings
+}
+
+pub(crate) fn duplicate_modules(db: &Db, file: File) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    let mut known = FxHashMap::default();
+    for module in outline(db, file).iter().filter(|it| !it.name.is_empty()) {
+        let range = *known.entry(&module.name).or_insert(module.name_range);
+        if range != module.name_range {
+            let message = format!("this file already has a module `{}`", module.name);
+            let error = Diagnostic::error("duplicate-declaration", module.name_range, message);
+            found.push(error.with_related(Place { file, range }, "the first is here"));
+        }
+    }
+    found
+}
+
+/// The error for an import of `name` in `importer`, which has had `earlier` such errors.
+pub(crate) fn unresolved_module(
+    db: &Db,
+    importer: Module,
+    name: &str,
+    range: TextRange,
+    earlier: usize,
+) -> Diagnostic {
+    const MAX_SUGGESTIONS: usize = 10;
+    let known = match earlier {
+        ..MAX_SUGGESTIONS => graph::importable(db, importer.file),
+        _ => Vec::new(),
+    };
+    let others = known.iter().filter(|(_, module)| *module != importer);
+    let meant = nearest(name, others.map(|(name, _)| name.as_str()));
+    let message = match meant {
+        Some(meant) => format!("there is no module `{name}`; did you mean `{meant}`?"),
+        None => format!(
+            "there is no module `{name}` in this file, in its folder or on the library path"
+        ),
+    };
+    let error = Diagnostic::error("unresolved-module", range, message);
+    meant.into_iter().fold(error, Diagnostic::replacing)
 }
 
 pub(super) fn range(span: Span) -> TextRange {
@@ -175,7 +211,6 @@ impl Review<'_> {
     }
 
     fn check_imports_exist(&mut self) {
-        const MAX_SUGGESTIONS: usize = 10;
         let targets = &self.module.links(self.db).targets;
         let imports = self
             .interface
@@ -186,25 +221,9 @@ impl Review<'_> {
             .flat_map(|it| it.modules())
             .filter(|it| !targets.contains_key(&it.text));
         for (count, name) in missing.enumerate() {
-            let known = match count {
-                ..MAX_SUGGESTIONS => graph::importable(self.db, self.module.file),
-                _ => Vec::new(),
-            };
-            let others = known.iter().filter(|(_, module)| *module != self.module);
-            let meant = nearest(&name.text, others.map(|(name, _)| name.as_str()));
-            let message = match meant {
-                Some(meant) => format!(
-                    "there is no module `{}`; did you mean `{meant}`?",
-                    name.text
-                ),
-                None => format!(
-                    "there is no module `{}` in this file, in its folder or on the library path",
-                    name.text
-                ),
-            };
-            let error = Diagnostic::error("unresolved-module", self.range_of(name), message);
-            self.findings
-                .push(meant.into_iter().fold(error, Diagnostic::replacing).into());
+            let error =
+                unresolved_module(self.db, self.module, &name.text, self.range_of(name), count);
+            self.findings.push(error.into());
         }
     }
 

@@ -1,0 +1,104 @@
+//! Chooses among the overloads of a name by the sorts of the arguments, or says why none fits.
+
+use std::sync::Arc;
+
+use super::names::{Mention, Objects};
+use super::terms::Read;
+use super::{Checker, Finding};
+use crate::Diagnostic;
+use crate::object::Object;
+use crate::wording::{self, listed, quoted};
+
+impl Checker<'_> {
+    /// The overloads that take these arguments. If there is none, that is reported, and the ones
+    /// that come nearest are returned with `false`.
+    pub(super) fn fitting(
+        &mut self,
+        mention: &Mention,
+        overloads: Objects,
+        arguments: &[Read],
+    ) -> (Objects, bool) {
+        if overloads.iter().any(|object| self.takes(object, arguments)) {
+            let mut fitting = overloads;
+            fitting.retain(|object| self.takes(object, arguments));
+            return (fitting, true);
+        }
+        let mut nearest = overloads.clone();
+        nearest.retain(|object| object.parameters.len() == arguments.len());
+        if !overloads.is_empty() {
+            let finding = self.misfit(mention, &overloads, &nearest, arguments);
+            self.mistyped(finding);
+        }
+        (
+            if nearest.is_empty() {
+                overloads
+            } else {
+                nearest
+            },
+            false,
+        )
+    }
+
+    pub(super) fn takes(&self, object: &Object, arguments: &[Read]) -> bool {
+        let mut pairs = arguments.iter().zip(&object.parameters);
+        object.is_broken
+            || object.parameters.len() == arguments.len()
+                && pairs.all(|(&argument, sort)| self.admits(argument, sort))
+    }
+
+    fn misfit(
+        &self,
+        Mention { name, range, .. }: &Mention,
+        overloads: &[Arc<Object>],
+        of_arity: &[Arc<Object>],
+        arguments: &[Read],
+    ) -> Finding {
+        let error =
+            |range, message| Finding::from(Diagnostic::error("type-mismatch", range, message));
+        let given = arguments.len();
+        let fits_none = |&(position, &argument): &(usize, &Read)| {
+            !of_arity
+                .iter()
+                .any(|it| self.admits(argument, &it.parameters[position]))
+        };
+        let finding = match arguments.iter().enumerate().find(fits_none) {
+            _ if of_arity.is_empty() => {
+                let counts = overloads
+                    .iter()
+                    .map(|it| wording::arguments(it.parameters.len()));
+                error(
+                    *range,
+                    format!(
+                        "`{name}` takes {}, but has {given} here",
+                        listed(counts, "or")
+                    ),
+                )
+            }
+            Some((position, &argument)) => {
+                let sorts = of_arity
+                    .iter()
+                    .map(|it| quoted(&it.parameters[position].name));
+                let which = match given {
+                    1 => "the argument".to_owned(),
+                    _ => format!("argument {}", position + 1),
+                };
+                let (sorts, found) = (listed(sorts, "or"), self.typing(argument));
+                let message = format!("{which} of `{name}` must have sort {sorts}, but {found}");
+                error(self.range_of(argument), message)
+            }
+            None => {
+                let sort = |&term| self.sorts(term).next().map_or("?", |sort| &sort.name);
+                let found = arguments.iter().map(sort).collect::<Vec<_>>().join(" # ");
+                let declared = listed(of_arity.iter().map(|it| quoted(it.signature())), "and");
+                error(
+                    *range,
+                    format!("no `{name}` takes `{found}`; there are {declared}"),
+                )
+            }
+        };
+        match (of_arity, overloads) {
+            ([only], _) | (_, [only]) => finding.with_declaration(only),
+            _ => finding,
+        }
+    }
+}
