@@ -63,15 +63,13 @@ fn a_file_past_the_limit() {
 
 #[test]
 fn module_instances_that_double_at_each_import() {
-    let mut text =
-        "data module M0 begin exports begin sorts S0 end functions h : -> S0 end M0\n".to_owned();
+    let sorts: Vec<_> = (1..=40).map(|n| format!("S{n}")).collect();
+    let sorts = sorts.join(", ");
+    let mut text = format!("data module M0 begin exports begin sorts {sorts} end end M0\n");
     for n in 1..=40 {
-        let last = n - 1;
-        text += &format!(
-            "data module M{n} begin exports begin sorts S{n} end functions h{n} : S{last}a -> S{n}
-             imports M{last} {{ renamed by [S{last} -> S{last}a] }},
-                     M{last} {{ renamed by [S{last} -> S{last}b] }} end M{n}\n"
-        );
+        let import = |new| format!("M{} {{ renamed by [S{n} -> {new}{n}] }}", n - 1);
+        let (left, right) = (import("L"), import("R"));
+        text += &format!("data module M{n} begin imports {left}, {right} end M{n}\n");
     }
     assert_refused(&Folder::with("m.psf", &text), "m.psf");
 }

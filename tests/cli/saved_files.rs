@@ -130,6 +130,27 @@ fn traces() {
 }
 
 #[test]
+fn til() {
+    let folder = Folder::with("source.psf", PSF);
+    let text = folder.run("procalg export source.psf --to til").output;
+    assert_eq!(check(&folder, "m.til", &text, "explore {} P", "/states"), 2);
+}
+
+#[test]
+fn proofs() {
+    let folder = Folder::new();
+    let text = folder.read("examples/buffers.proof");
+    let holds = check(
+        &folder,
+        "m.proof",
+        &text,
+        "prove examples/buffers.psf {}",
+        "/holds",
+    );
+    assert_eq!(holds, true);
+}
+
+#[test]
 fn an_import_in_another_encoding_and_letter_case_is_found() {
     let user = "process module N begin imports M end N";
     let folder = Folder::with("n.psf", user);

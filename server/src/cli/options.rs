@@ -42,7 +42,7 @@ pub struct Limits {
     /// Stop with exit code 3 past this many states
     #[arg(long, value_name = "N", value_parser = positive())]
     max_states: Option<usize>,
-    /// Stop with exit code 3 past this many megabytes [default: 3/4 of what the machine has]
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
     #[arg(long, value_name = "MB", value_parser = positive())]
     max_memory: Option<usize>,
     /// The number of threads that explore [default: one a core]

@@ -19,7 +19,10 @@ pub enum Input {
 }
 
 /// What the Tab key offers for the word before the cursor.
-struct Words(Vec<String>);
+struct Words {
+    anywhere: Vec<String>,
+    arguments: Vec<String>,
+}
 
 pub fn is_interactive() -> bool {
     io::stdin().is_terminal()
@@ -33,7 +36,15 @@ impl Prompt {
     }
 
     pub fn offer(&mut self, words: Vec<String>) {
-        self.0.set_helper(Some(Words(words)));
+        self.offer_with_arguments(words, Vec::new());
+    }
+
+    /// The arguments are offered only after the first word of a line.
+    pub fn offer_with_arguments(&mut self, anywhere: Vec<String>, arguments: Vec<String>) {
+        self.0.set_helper(Some(Words {
+            anywhere,
+            arguments,
+        }));
     }
 
     pub fn read(&mut self, prompt: &str) -> Outcome<Input> {
@@ -75,7 +86,9 @@ impl Completer for Words {
     ) -> rustyline::Result<(usize, Vec<String>)> {
         let start = line[..cursor].rfind(' ').map_or(0, |space| space + 1);
         let fits = |word: &&String| word.starts_with(&line[start..cursor]);
-        let mut words: Vec<_> = self.0.iter().filter(fits).cloned().collect();
+        let arguments = self.arguments.iter().filter(|_| start > 0);
+        let words = self.anywhere.iter().chain(arguments);
+        let mut words: Vec<_> = words.filter(fits).cloned().collect();
         words.sort();
         words.dedup();
         Ok((start, words))

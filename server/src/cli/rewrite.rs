@@ -60,6 +60,12 @@ Type a term to see its normal form. It goes on over lines until its brackets clo
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
+        // A term may start with one hyphen, as `-1` does.
+        if let Some(option) = self.term.as_ref().filter(|term| term.starts_with("--")) {
+            return Err(Stop::usage(format!(
+                "there is no option `{option}`; try `--help`"
+            )));
+        }
         let flat = self.modules.flatten(&self.file)?;
         let request = Request {
             term: text_or_file(self.term.as_deref().unwrap_or(""))?,

@@ -112,8 +112,13 @@ impl Arguments {
         if by_hand {
             return converse(session, &self.file, &self.modules);
         }
-        let view = session.view(&control).within(&flat)?;
+        let mut view = session.view(&control).within(&flat)?;
         let failure = session.failure().cloned();
+        if let Some(failure) = &failure {
+            // It is reported in full below.
+            view.stopped = None;
+            view.notes.retain(|note| !note.ends_with(&*failure.message));
+        }
         if reader == Reader::Person {
             screen::show_whole_run(&view, self.chart, self.status);
         }

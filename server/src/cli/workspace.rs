@@ -90,12 +90,19 @@ impl Workspace {
             let cause = refusal.place.and_then(|place| {
                 let mut all = self.analysis.diagnostics(place.file).iter();
                 let cause = all.find(|it| it.range == place.range && it.is_error())?;
-                Some(self.render(place.file, cause))
+                Some((place.file, cause))
             });
-            match cause {
-                Some(rendered) => Stop::new(refusal.failure, None, rendered),
-                None => refusal.failure.into(),
-            }
+            let Some((file, cause)) = cause else {
+                return refusal.failure.into();
+            };
+            let failure = Failure {
+                message: cause.message.as_str().into(),
+                ..refusal.failure
+            };
+            let place = self
+                .lines(file)
+                .place(self.analysis.path(file), cause.range.into());
+            Stop::new(failure, Some(place), self.render(file, cause))
         })
     }
 

@@ -169,7 +169,10 @@ fn run_rewrite(
     Ok(Answer {
         holds: missed.is_none(),
         message: match missed {
-            Some(wanted) => format!("{}, not {}", answer.message, rewrite::brief(&wanted)),
+            Some(wanted) => {
+                let [left, right] = [&answer.normal_form, &wanted].map(|it| rewrite::brief(it));
+                format!("the left side rewrites to {left}, and the right side to {right}")
+            }
             None => answer.message.clone(),
         },
         replay: None,

@@ -1,9 +1,9 @@
 //! The elements of each sort's initial algebra, and which sorts and sets are finite.
 
 use indexmap::IndexMap;
-use procalg_analysis::Flat;
+use procalg_analysis::{Flat, Language};
 use procalg_rewrite::{Extent, InitialEvent, InitialOptions, SortAlgebra};
-use procalg_spec::{Control, Outcome};
+use procalg_spec::{Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::counted;
@@ -64,6 +64,10 @@ pub fn run_showing_events(
     show: Option<&mut dyn FnMut(InitialEvent)>,
     control: &Control,
 ) -> Outcome<Answer> {
+    if flat.language() == Language::Acs {
+        let message = "ACS declares no sorts, so it has no initial algebra to list";
+        return Err(Failure::input("usage", message));
+    }
     let wanted = request
         .sort
         .as_deref()

@@ -50,16 +50,9 @@ impl<'a> Places<'a> {
 
     pub fn of(&self, span: Span) -> Option<Place> {
         let source = self.spec.sources.get(span.source)?;
-        let path = source.path.as_deref()?.to_owned();
+        let path = source.path.as_deref()?;
         let lines = self.lines[span.source.index()].get_or_init(|| Lines::new(&source.text));
-        let (line, column) = lines.line_and_column(span.start as usize);
-        Some(Place {
-            path,
-            start: span.start,
-            end: span.end,
-            line,
-            column,
-        })
+        Some(lines.place(path, span.start..span.end))
     }
 }
 
@@ -80,6 +73,17 @@ impl Lines {
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    pub fn place(&self, path: &str, range: Range<u32>) -> Place {
+        let (line, column) = self.line_and_column(range.start as usize);
+        Place {
+            path: path.to_owned(),
+            start: range.start,
+            end: range.end,
+            line,
+            column,
+        }
     }
 
     /// Both count from 1, and columns count characters.

@@ -121,10 +121,9 @@ struct Text(Flat);
 
 impl Start {
     pub(super) fn along(process: Option<&str>, trace: &[String], bounds: &Bounds) -> Self {
-        let steps = trace.iter().filter(|label| *label != "Terminate");
         Self {
             process: process.map(str::to_owned),
-            trace: steps.cloned().collect(),
+            trace: trace.to_vec(),
             bounds: Bounds {
                 values: bounds.values.clone(),
                 ..Bounds::default()
@@ -250,13 +249,15 @@ impl Session {
     /// A label that no run goes on with is an error if it is none of the specification.
     fn follow_labels(&mut self, labels: &[String], weak: bool, ending: Ending) -> Outcome<()> {
         let position = self.simulation.past().len();
-        self.follow(&Route {
+        let route = Route {
             waypoints: labels.iter().map(Waypoint::labelled).collect(),
             gaps: if weak { Gaps::Silent } else { Gaps::None },
             ending,
-        })?;
+        };
+        self.follow(&route)?;
         let passed = self.report.shortfall.as_ref().map(|it| it.waypoints);
-        let Some(missed) = passed.map(|passed| &labels[passed]) else {
+        let missed = passed.map(|passed| &route.waypoints[passed]);
+        let Some(missed) = missed.filter(|it| !it.is_termination()).map(|it| &it.label) else {
             return Ok(());
         };
         let Err(failure) = self.text.label(missed) else {
@@ -295,8 +296,8 @@ impl Session {
         } else {
             Weighting::Normal
         };
-        let mut walk = self.simulation.walk(random.steps, seed, weighting);
-        let halt = walk.halt.take();
+        let walk = self.simulation.walk(random.steps, seed, weighting);
+        let halt = walk.halt.clone();
         if let Some(Halt::Failed(failure)) = &halt
             && failure.kind == FailureKind::Cancelled
             && !random.until_cancelled
@@ -325,6 +326,11 @@ impl Session {
     }
 
     fn save(&mut self, path: &Path) -> Outcome<()> {
+        if files::is_specification(path) {
+            let path = path.display();
+            let message = format!("{path} is a specification, so a trace is not saved over it");
+            return Err(Failure::input("file", message));
+        }
         let file = TraceFile {
             process: self.process.clone(),
             route: self.simulation.route(&self.text)?,
@@ -368,6 +374,9 @@ impl Session {
                 format!("breakpoint {name} ({})", self.simulation.watch.mode.name())
             }
             Halt::NeedsValue => "every step needs a value, and none was found".to_owned(),
+            Halt::Failed(failure) if failure.kind == FailureKind::Cancelled => {
+                "interrupted".to_owned()
+            }
             Halt::Failed(failure) => failure.to_string(),
         })
     }

@@ -49,7 +49,12 @@ pub fn converse(mut session: Session, file: &Path, modules: &Modules) -> Ending 
             instruction => instruction.and_then(|instruction| dialogue.obey(instruction)),
         };
         match done {
-            Err(stop) if by_person => stop.show(),
+            Err(stop) if by_person => {
+                stop.show();
+                if ["syntax", "unresolved-name"].contains(&stop.failure().code) {
+                    say!("{DIM}`menu` lists the steps, and `help` the commands.{DIM:#}");
+                }
+            }
             done => done?,
         }
         if !by_person && dialogue.session.fell_short() {
@@ -93,11 +98,13 @@ pub fn choose_process(flat: &Flat) -> Outcome<Option<String>> {
 impl Dialogue<'_> {
     /// `None` at the end of the input.
     fn read(&mut self) -> Outcome<Option<String>> {
-        let words = WORDS.into_iter().chain(BreakMode::ALL.map(BreakMode::name));
         let labels = self.view.menu.iter().map(|entry| entry.step.label.as_str());
         let names = self.view.items.iter().map(|item| item.name.as_str());
-        self.prompt
-            .offer(words.chain(labels).chain(names).map(String::from).collect());
+        let modes = BreakMode::ALL.map(BreakMode::name);
+        self.prompt.offer_with_arguments(
+            labels.chain(WORDS).map(String::from).collect(),
+            names.chain(modes).map(String::from).collect(),
+        );
         loop {
             match self.prompt.read("> ")? {
                 Input::End => return Ok(None),
@@ -174,10 +181,7 @@ impl Dialogue<'_> {
             .into_iter()
             .flat_map(|entry| &entry.open)
         {
-            let examples = match open.suggestions.is_empty() {
-                true => String::new(),
-                false => format!(" (such as {})", open.suggestions.join(", ")),
-            };
+            let examples = examples(&open.suggestions);
             self.prompt.offer(open.suggestions.clone());
             match self
                 .prompt
@@ -212,4 +216,12 @@ impl Dialogue<'_> {
             Page::Help => say!("{HELP}"),
         }
     }
+}
+
+/// As many of the suggestions as leave room on the line. Tab offers them all.
+fn examples(suggestions: &[String]) -> String {
+    const ROOM: usize = 40;
+    let lists = (1..=suggestions.len()).map(|count| suggestions[..count].join(", "));
+    let fitting = lists.take_while(|list| list.len() <= ROOM).last();
+    fitting.map_or(String::new(), |list| format!(" (such as {list})"))
 }

@@ -72,6 +72,11 @@ impl Waypoint {
             ..Self::default()
         }
     }
+
+    /// The traces of a state space end in this label where the process can terminate.
+    pub fn is_termination(&self) -> bool {
+        self.label == "Terminate"
+    }
 }
 
 impl Simulation {
@@ -105,7 +110,7 @@ impl Simulation {
         };
         if !is_plain || steps.len() < route.waypoints.len() {
             let (found, reached) = Search::new(self, route, guide, max_states).run()?;
-            if !is_plain || found.len() > steps.len() {
+            if !is_plain || reached.waypoints > steps.len() {
                 steps = found;
             }
             followed = Followed {

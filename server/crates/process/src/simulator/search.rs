@@ -13,7 +13,7 @@ use indexmap::map::Entry;
 use procalg_spec::{ActionId, Failure, FailureKind, Label, Outcome, Progress};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::route::{Ending, Followed, Gaps, Guide, Route};
+use super::route::{Ending, Followed, Gaps, Guide, Route, Waypoint};
 use super::{RunStatus, Simulation, Taken, if_possible};
 use crate::{State, Step};
 
@@ -46,6 +46,9 @@ struct Pair {
     state: State,
     passed: usize,
 }
+
+/// `Terminate` is passed without a step.
+type Successor = (Pair, Option<Taken>);
 
 /// Steps are large, so a visit holds only the way to make its step again.
 struct Visit {
@@ -163,7 +166,7 @@ impl<'a> Search<'a> {
     }
 
     /// Where the specification goes wrong there are none, since another run may still fit.
-    fn successors(&mut self, index: usize) -> Outcome<Vec<(Pair, Taken)>> {
+    fn successors(&mut self, index: usize) -> Outcome<Vec<Successor>> {
         let mut found = Vec::new();
         match self.list_successors(self.pair(index), &mut found) {
             Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
@@ -173,14 +176,21 @@ impl<'a> Search<'a> {
         Ok(found)
     }
 
-    fn list_successors(&mut self, from: Pair, found: &mut Vec<(Pair, Taken)>) -> Outcome<()> {
+    fn list_successors(&mut self, from: Pair, found: &mut Vec<Successor>) -> Outcome<()> {
+        let waypoint = self.route.waypoints.get(from.passed);
+        if waypoint.is_some_and(Waypoint::is_termination)
+            && self.simulation.prospect_of(from.state)?.terminates
+        {
+            let passed = from.passed + 1;
+            found.push((Pair { passed, ..from }, None));
+        }
         let mut add = |steps: Vec<Taken>, passed| {
             for taken in steps {
                 let state = taken.target;
-                found.push((Pair { state, passed }, taken));
+                found.push((Pair { state, passed }, Some(taken)));
             }
         };
-        if let Some(waypoint) = self.route.waypoints.get(from.passed) {
+        if let Some(waypoint) = waypoint {
             let mut steps = self.guide.fitting(self.simulation, from.state, waypoint)?;
             if let Some(preferred) = steps.get_mut(..=waypoint.rank) {
                 preferred.rotate_right(1);
@@ -238,7 +248,7 @@ impl<'a> Search<'a> {
         let mut steps = Vec::new();
         while index != 0 {
             let Visit { parent, rank, .. } = self.pairs[index];
-            steps.push(self.successors(parent)?.swap_remove(rank).1);
+            steps.extend(self.successors(parent)?.swap_remove(rank).1);
             index = parent;
         }
         steps.reverse();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use indexmap::IndexMap;
-use procalg_spec::{Failure, Outcome, Progress};
+use procalg_spec::{Failure, FailureKind, Outcome, Progress};
 
 use super::{BreakMode, Prospect, RunStatus, Simulation, Taken};
 use crate::Step;
@@ -92,7 +92,8 @@ impl Simulation {
         let Some(taken) = self.draw(&walk.prospect.steps, rng, weighting)? else {
             return Ok(Some(Halt::NeedsValue));
         };
-        walk.prospect = self.prospect_of(taken.target)?;
+        let prospect = self.prospect_of(taken.target);
+        walk.prospect = prospect.map_err(|failure| after(&taken.step, failure))?;
         let halt = match self.watch.mode {
             BreakMode::OnExecution => self.watch.breakpoint_on(&taken.step).map(breakpoint),
             _ => self.halt_at_menu(&walk.prospect),
@@ -158,6 +159,15 @@ fn by_sum(menu: &[Arc<Step>]) -> Vec<Vec<&Arc<Step>>> {
 /// Drawn as 64 bits, so that a seed means the same on every machine.
 fn below(bound: usize, rng: &mut Rng) -> usize {
     rng.u64(..bound as u64) as usize
+}
+
+/// The step into a state whose menu fails is left out of the run, so the message names it.
+fn after(step: &Step, failure: Failure) -> Failure {
+    if failure.kind == FailureKind::Cancelled {
+        return failure;
+    }
+    let message = format!("after the step `{}`, {failure}", step.label).into();
+    Failure { message, ..failure }
 }
 
 fn breakpoint(name: &str) -> Halt {
