@@ -2,7 +2,10 @@
 
 mod aut_reader;
 mod aut_writer;
-mod picture;
+mod dot;
+mod layout;
+mod roles;
+mod svg;
 
 use std::io::{self, Write};
 
@@ -35,8 +38,8 @@ impl Format {
 pub fn write(lts: &Lts, format: Format, out: &mut dyn Write, control: &Control) -> Outcome<()> {
     match format {
         Format::Aut => aut_writer::write(lts, out, control),
-        Format::Dot => picture::write_dot(lts, out, control),
-        Format::Svg => picture::write_svg(lts, out, control),
+        Format::Dot => dot::write(lts, out, control),
+        Format::Svg => svg::write(lts, out, control),
     }
 }
 

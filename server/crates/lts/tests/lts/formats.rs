@@ -151,7 +151,7 @@ fn svg_shows_every_state_and_escapes_labels() {
         assert_eq!(
             written(&lts, Format::Svg)
                 .unwrap()
-                .matches("<ellipse")
+                .matches("<circle")
                 .count(),
             lts.state_count()
         );
@@ -159,5 +159,5 @@ fn svg_shows_every_state_and_escapes_labels() {
     let picture = written(&system("0 less(a<b&c) 0"), Format::Svg).unwrap();
     assert!(picture.contains("less(a&lt;b&amp;c)"), "{picture}");
     let large = build((0..5000).map(|state| (state, "a", state + 1)));
-    expect!["5001 states and 5000 transitions are too many to draw; the most are 500 and 1500. Reduce the system first, or write .dot"].assert_eq(&written(&large, Format::Svg).unwrap_err().message);
+    expect!["5001 states and 5000 transitions are too many to draw; the most are 2000 and 10000. Reduce the system first, or write .dot"].assert_eq(&written(&large, Format::Svg).unwrap_err().message);
 }
