@@ -7,6 +7,7 @@ mod diagnostics;
 mod faults;
 mod files;
 mod load;
+mod proofs;
 mod simulation;
 mod specifications;
 mod tools;

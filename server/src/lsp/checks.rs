@@ -1,5 +1,5 @@
-//! The checks that run the tools in the background, each within a small budget: those of the
-//! equations in an open document, and its assertions when it has been saved.
+//! The checks that run the tools in the background: those of the equations in an open document, its
+//! assertions when it has been saved, and the replay of an open proof.
 
 use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
@@ -14,9 +14,10 @@ use super::commands::Target;
 use super::findings::Basis;
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, uris};
+use super::{assertions, proof_files, uris};
 use crate::cli::STACK_BYTES;
 
+/// For equations and assertions. A proof is replayed to its end.
 const BUDGET: Duration = Duration::from_secs(2);
 
 type Check = Box<dyn FnOnce(&Control) + Send>;
@@ -36,7 +37,8 @@ impl Checks {
         let thread = std::thread::Builder::new().name("checks".to_owned());
         drop(thread.stack_size(STACK_BYTES).spawn(move || {
             for (control, check) in checks.iter().filter(|check| !check.0.is_cancelled()) {
-                run_within_budget(&control, check);
+                // The panic is on standard error, and the next check must still run.
+                drop(panic::catch_unwind(AssertUnwindSafe(|| check(&control))));
             }
         }));
         Self {
@@ -57,6 +59,7 @@ impl Checks {
 
     pub fn start(&mut self, workspace: &Workspace, path: &str) {
         let (db, settings) = (&workspace.db, &workspace.settings);
+        self.check_proof(workspace, path);
         let Some(file) = db.file(path).filter(|_| !uris::is_library(path)) else {
             return;
         };
@@ -70,6 +73,19 @@ impl Checks {
         }
     }
 
+    fn check_proof(&mut self, workspace: &Workspace, path: &str) -> Option<()> {
+        let document = workspace.documents.get(path)?;
+        let flat = document.proof.as_ref()?.flatten(workspace);
+        let (lines, version) = (document.lines.clone(), document.version);
+        let (worker, path) = (self.worker.clone(), path.to_owned());
+        self.enqueue(move |control| {
+            if let Ok(flaw) = proof_files::flaw(flat, &lines, control) {
+                worker.touch(move |workspace| workspace.record_flaw(path, version, flaw));
+            }
+        });
+        Some(())
+    }
+
     fn check_equations(&mut self, path: String, check: EquationCheck) {
         if check.specifications().next().is_none() {
             return;
@@ -78,7 +94,7 @@ impl Checks {
         self.enqueue(move |control| {
             let mut basis = Basis::default();
             check.specifications().for_each(|spec| basis.add(spec));
-            if let Ok(warnings) = check.run(control) {
+            if let Ok(warnings) = within_budget(control, || check.run(control)) {
                 worker.record(path, |findings, path| {
                     findings.set_equation_warnings(path, basis, warnings);
                 });
@@ -111,7 +127,9 @@ impl Checks {
         let worker = self.worker.clone();
         self.enqueue(move |control| {
             // The outcome is recorded, and nobody waits for it.
-            drop(assertions::run(&worker, &target, &flat, &request, control));
+            drop(within_budget(control, || {
+                assertions::run(&worker, &target, &flat, &request, control)
+            }));
         });
         Some(())
     }
@@ -123,16 +141,14 @@ impl Checks {
     }
 }
 
-fn run_within_budget(control: &Control, check: Check) {
-    let (finished, waiting) = mpsc::channel::<()>();
+fn within_budget<T>(control: &Control, check: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
+        let (_running, waiting) = mpsc::channel::<()>();
         scope.spawn(move || {
             if waiting.recv_timeout(BUDGET) == Err(RecvTimeoutError::Timeout) {
                 control.cancel();
             }
         });
-        // The panic is on standard error, and the next check must still run.
-        drop(panic::catch_unwind(AssertUnwindSafe(|| check(control))));
-        drop(finished);
-    });
+        check()
+    })
 }

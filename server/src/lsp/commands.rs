@@ -15,13 +15,14 @@ use super::convert::Convert;
 use super::jobs::{Display, Jobs, Token, lock};
 use super::outbox::Outbox;
 use super::places::Places;
+use super::proofs::{self, Proof};
 use super::sessions::Sessions;
 use super::settings::{Abilities, Settings};
 use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
 use super::{assertions, errors, reports};
-use crate::commands::{compare, explore, graph, initial, query, rewrite};
+use crate::commands::{compare, explore, export, graph, initial, query, rewrite};
 
 pub const NAMES: &[&str] = &[
     "procalg.simulation.start",
@@ -36,6 +37,18 @@ pub const NAMES: &[&str] = &[
     "procalg.simulation.replay",
     "procalg.simulation.view",
     "procalg.simulation.stop",
+    "procalg.proof.start",
+    "procalg.proof.options",
+    "procalg.proof.step",
+    "procalg.proof.sequence",
+    "procalg.proof.select",
+    "procalg.proof.claim",
+    "procalg.proof.search",
+    "procalg.proof.undo",
+    "procalg.proof.redo",
+    "procalg.proof.save",
+    "procalg.proof.export",
+    "procalg.proof.stop",
     "procalg.rewrite",
     "procalg.initial",
     "procalg.explore",
@@ -54,6 +67,7 @@ pub struct Commands {
     pub outbox: Outbox,
     pub jobs: Jobs,
     pub simulations: Sessions<Simulation>,
+    pub proofs: Sessions<Proof>,
     pub setup: Mutex<(Settings, Abilities)>,
 }
 
@@ -127,6 +141,7 @@ impl Commands {
             jobs: Jobs::new(outbox.clone()),
             outbox,
             simulations: Sessions::new("simulation"),
+            proofs: Sessions::new("proof"),
             setup: Mutex::default(),
         }
     }
@@ -153,9 +168,14 @@ impl Commands {
             "assertion.run" => self.run_assertion(&call).await,
             "assertions" => self.report(&call, reports::assertions).await,
             "processes" => self.report(&call, reports::processes).await,
-            "normalForm" => self.report(&call, reports::normal_form).await,
+            "normalForm" => self.run_on_flat(&call, "Flattening", normal_form).await,
             "imports" => self.report(&call, reports::imports).await,
-            name => simulations::execute(self, name.trim_start_matches("simulation."), call).await,
+            name => match name.strip_prefix("proof.") {
+                Some(verb) => proofs::execute(self, verb, call).await,
+                None => {
+                    simulations::execute(self, name.trim_start_matches("simulation."), call).await
+                }
+            },
         }
     }
 
@@ -280,12 +300,12 @@ impl Commands {
     }
 }
 
+fn normal_form(_: &Target, flat: &Flat, control: &Control) -> Outcome<Value> {
+    Ok(json!({"text": export::normal_form(flat, control)?, "language": "psf"}))
+}
+
 /// A target that names no module is given the one around the position.
-pub fn flatten(
-    workspace: &Workspace,
-    target: &mut Target,
-    position: Option<Position>,
-) -> Result<Flat> {
+fn flatten(workspace: &Workspace, target: &mut Target, position: Option<Position>) -> Result<Flat> {
     let (db, file) = (&workspace.db, workspace.required_file(&target.uri)?);
     let offset = position.and_then(|position| workspace.lines(file).offset(position));
     if let (None, Some(offset)) = (&target.module, offset) {

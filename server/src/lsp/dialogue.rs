@@ -31,7 +31,11 @@ impl Dialogue {
         if answer.get("simulation").is_some() {
             return self.simulate(answer).await;
         }
-        let typ = match answer["holds"].as_bool() {
+        if answer.get("proof").is_some() {
+            return self.prove(answer).await;
+        }
+        let verdict = answer.get("assertion").unwrap_or(&answer);
+        let typ = match verdict["holds"].as_bool() {
             Some(false) => MessageType::WARNING,
             _ => MessageType::INFO,
         };
@@ -42,7 +46,7 @@ impl Dialogue {
         };
         let open = vec![("Open the trace in the simulator".to_owned(), ())];
         self.ask(typ, message, open).await?;
-        let view = self.run("start", start.clone()).await?;
+        let view = self.run("simulation.start", start.clone()).await?;
         self.simulate(view).await
     }
 
@@ -74,11 +78,35 @@ impl Dialogue {
                 Choice::Plain(action) => action,
             };
             first = 0;
-            match self.run(action, argument).await {
+            match self.run(&format!("simulation.{action}"), argument).await {
                 _ if action == "stop" => return None,
                 Some(next) => view = next,
                 // A refused step leaves the run as it was, unless the simulation is gone.
                 None => drop(self.0.simulations.get(&view).ok()?),
+            }
+        }
+    }
+
+    /// A question cannot point at a subterm, so it offers the steps for the whole expression.
+    async fn prove(&self, mut view: Value) -> Option<()> {
+        loop {
+            let proof = json!({"proof": view["proof"]});
+            let found = self.run("proof.options", proof.clone()).await?;
+            let options = list(&found["options"]).iter();
+            let steps = options.filter(|it| it["argument"].is_null()).take(PAGE);
+            let mut choices =
+                Vec::from_iter(steps.map(|it| (step_title(it), ("step", it.clone()))));
+            if view["canUndo"] == true {
+                choices.push(("Undo".to_owned(), ("undo", proof.clone())));
+            }
+            choices.push(("Stop".to_owned(), ("stop", proof)));
+            let question = format!("{}: choose a step.", text(&view["goal"]["text"]));
+            let (action, mut argument) = self.ask(MessageType::INFO, question, choices).await?;
+            argument["proof"] = view["proof"].clone();
+            match self.run(&format!("proof.{action}"), argument).await {
+                _ if action == "stop" => return None,
+                Some(next) => view = next,
+                None => {}
             }
         }
     }
@@ -127,8 +155,8 @@ impl Dialogue {
         Some(choices.find(|(title, _)| *title == picked)?.1)
     }
 
-    async fn run(&self, action: &str, argument: Value) -> Option<Value> {
-        let command = format!("procalg.simulation.{action}");
+    async fn run(&self, name: &str, argument: Value) -> Option<Value> {
+        let command = format!("procalg.{name}");
         let result = self.0.execute(&command, argument, None).await;
         let show = |error: tower_lsp::jsonrpc::Error| {
             self.0.outbox.show(MessageType::ERROR, error.message);
@@ -190,6 +218,12 @@ fn choices(view: &Value, first: usize) -> Vec<(String, Choice)> {
     let offered = controls.into_iter().filter(|control| control.0);
     choices.extend(offered.map(|(_, title, choice)| (title.to_owned(), choice)));
     choices
+}
+
+fn step_title(option: &Value) -> String {
+    let outcome = option["result"].as_str();
+    let outcome = outcome.unwrap_or(text(&option["description"]));
+    format!("{}: {outcome}", text(&option["title"]))
 }
 
 fn text(value: &Value) -> &str {

@@ -1,12 +1,13 @@
 //! Code lenses. Each is a command with complete arguments, so any client can run it.
 
-use procalg_analysis::File;
-use procalg_ide::{Assertion, Runnable, RunnableKind};
+use procalg_analysis::{File, Language};
+use procalg_ide::{Assertion, RunnableKind};
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command};
+use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command, Range, Url};
 
 use super::commands::Target;
 use super::workspace::Workspace;
+use super::{proof_files, uris};
 use crate::commands::assertion;
 
 /// A longer reason is cut; the diagnostic has all of it.
@@ -17,15 +18,14 @@ type Action = (String, &'static str, Value);
 
 pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeLens>> {
     let uri = params.text_document.uri;
-    let file = workspace.file(&uri)?;
+    let Some(file) = workspace.file(&uri) else {
+        return Some(Vec::from_iter(proof_lens(workspace, &uri)));
+    };
     let (db, lines) = (&workspace.db, workspace.lines(file));
     let mut places = Vec::new();
     for runnable in procalg_ide::runnables(db, file) {
-        places.push((
-            runnable.range,
-            runnable.module.clone(),
-            runnable_actions(runnable),
-        ));
+        let actions = runnable_actions(runnable.kind, db.language(file));
+        places.push((runnable.range, runnable.module, actions));
     }
     for assertion in procalg_ide::assertions(db, file) {
         let actions = assertion_actions(workspace, file, &assertion);
@@ -34,31 +34,53 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
     places.sort_by_key(|place| place.0.start());
     let mut lenses = Vec::new();
     for (range, module, actions) in places {
-        let uri = uri.clone();
+        let (uri, range) = (uri.clone(), lines.range(range));
         let target = Target { uri, module };
-        lenses.extend(actions.into_iter().map(|(title, name, mut argument)| {
-            target.add_to(&mut argument);
-            argument["lens"] = json!(true);
-            let command = Command::new(title, format!("procalg.{name}"), Some(vec![argument]));
-            CodeLens {
-                range: lines.range(range),
-                command: Some(command),
-                data: None,
-            }
-        }));
+        lenses.extend(actions.into_iter().map(|it| lens(range, &target, it)));
     }
     Some(lenses)
 }
 
-fn runnable_actions(runnable: Runnable) -> Vec<Action> {
+fn lens(range: Range, target: &Target, (title, name, mut argument): Action) -> CodeLens {
+    target.add_to(&mut argument);
+    argument["lens"] = json!(true);
+    let command = Command::new(title, format!("procalg.{name}"), Some(vec![argument]));
+    CodeLens {
+        range,
+        command: Some(command),
+        data: None,
+    }
+}
+
+fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
+    let document = workspace.documents.get(&uris::to_path(uri))?;
+    let target = document.proof.as_ref()?.target(workspace)?;
+    let argument = json!({"proofFile": uris::on_disk(uri)?.to_str()?});
+    let action = (
+        "Go on with the saved proof".to_owned(),
+        "proof.start",
+        argument,
+    );
+    Some(lens(
+        proof_files::first_line(&document.lines),
+        &target,
+        action,
+    ))
+}
+
+fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
     let action = |title: &str, name, argument| (title.to_owned(), name, argument);
     let on_process = |argument: Value| {
-        vec![
+        let mut actions = vec![
             action("Simulate", "simulation.start", argument.clone()),
-            action("Explore", "explore", argument),
-        ]
+            action("Explore", "explore", argument.clone()),
+        ];
+        if matches!(language, Language::Psf | Language::Mcrl) {
+            actions.push(action("Prove", "proof.start", argument));
+        }
+        actions
     };
-    match runnable.kind {
+    match kind {
         RunnableKind::Process(process) => on_process(json!({"process": process})),
         RunnableKind::Initial => on_process(json!({})),
         RunnableKind::Sort(sort) => vec![action("Elements", "initial", json!({"sort": sort}))],

@@ -156,13 +156,17 @@ impl Publisher {
 
     fn publish(&mut self, workspace: &Workspace, path: String) {
         let file = workspace.db.file(&path);
-        let diagnostics = file.map_or_else(Vec::new, |file| diagnostics(workspace, file));
+        let document = workspace.documents.get(&path);
+        let diagnostics = match (document.and_then(|it| it.proof.as_ref()), file) {
+            (Some(proof), _) => Vec::from_iter(proof.flaw.clone()),
+            (None, Some(file)) => diagnostics(workspace, file),
+            (None, None) => Vec::new(),
+        };
         let shown = self.published.get(&path);
         let is_shown = shown.map_or(diagnostics.is_empty(), |shown| shown.1 == diagnostics);
         if !self.edited.remove(&path) && is_shown {
             return;
         }
-        let document = workspace.documents.get(&path);
         let uri = document.map(|document| document.uri.clone());
         let uri = uri.or_else(|| Some(self.published.get(&path)?.0.clone()));
         let Some(uri) = uri.or_else(|| workspace.uri(file?)) else {

@@ -4,9 +4,9 @@ use procalg_analysis::File;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{Position, Url};
+use tower_lsp::lsp_types::Url;
 
-use super::commands::{self, Target};
+use super::commands::Target;
 use super::convert::Convert;
 use super::workspace::Workspace;
 
@@ -14,13 +14,6 @@ use super::workspace::Workspace;
 #[derive(Deserialize)]
 pub struct Scope {
     uri: Option<Url>,
-}
-
-#[derive(Deserialize)]
-pub struct Cursor {
-    #[serde(flatten)]
-    target: Target,
-    position: Option<Position>,
 }
 
 impl Scope {
@@ -73,15 +66,6 @@ pub fn processes(workspace: &Workspace, target: Target) -> Result<Value> {
         processes.push(entry);
     }
     Ok(json!({"processes": processes}))
-}
-
-pub fn normal_form(workspace: &Workspace, mut cursor: Cursor) -> Result<Value> {
-    let flat = commands::flatten(workspace, &mut cursor.target, cursor.position)?;
-    let _ = flat;
-    Err(super::errors::refused(
-        "unsupported",
-        "The normal form cannot be printed yet.",
-    ))
 }
 
 pub fn imports(workspace: &Workspace, scope: Scope) -> Result<Value> {

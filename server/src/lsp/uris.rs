@@ -45,6 +45,18 @@ pub fn short_name(uri: &Url) -> String {
     name.unwrap_or_default().to_owned()
 }
 
+/// The client names files without `..`, and a file must have one name only.
+pub fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            std::path::Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    plain
+}
+
 fn library_name(path: &str) -> Option<&str> {
     path.strip_prefix(LIBRARY_SCHEME)?.strip_prefix(":/")
 }

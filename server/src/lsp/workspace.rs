@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use procalg_analysis::{Analysis, File, Language};
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
+use tower_lsp::lsp_types::{Diagnostic, DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::disk::Disk;
 use super::findings::Findings;
 use super::positions::Lines;
+use super::proof_files::ProofFile;
 use super::settings::{Abilities, Settings};
 use super::{errors, uris};
 use crate::files;
@@ -33,6 +34,7 @@ pub struct Document {
     pub uri: Url,
     pub version: i32,
     pub lines: Lines,
+    pub proof: Option<ProofFile>,
     language_id: String,
 }
 
@@ -54,6 +56,7 @@ impl Workspace {
             uri: item.uri,
             version: item.version,
             lines: Lines::new(&item.text, self.abilities.encoding),
+            proof: None,
             language_id: item.language_id,
         };
         self.documents.insert(path.clone(), document);
@@ -144,6 +147,18 @@ impl Workspace {
         self.events.push(Event::Found(path));
     }
 
+    /// Keeps the result of replaying a version of a proof, unless that version is gone.
+    pub fn record_flaw(&mut self, path: String, version: i32, flaw: Option<Diagnostic>) {
+        let document = self
+            .documents
+            .get_mut(&path)
+            .filter(|it| it.version == version);
+        if let Some(proof) = document.and_then(|it| it.proof.as_mut()) {
+            proof.flaw = flaw;
+            self.events.push(Event::Found(path));
+        }
+    }
+
     pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
     }
@@ -186,9 +201,15 @@ impl Workspace {
     }
 
     /// The folders that count without their subfolders: those of the library path, and those of
-    /// the open documents.
+    /// the open documents and of the specifications that open proofs are about.
     fn flat_folders(&self) -> BTreeSet<PathBuf> {
-        let open = self.documents.keys().filter_map(|path| folder_of(path));
+        let proofs = self.documents.values().filter_map(|it| it.proof.as_ref());
+        let proved = proofs.filter_map(|proof| proof.specification.as_ref());
+        let open = self
+            .documents
+            .keys()
+            .chain(proved)
+            .filter_map(|path| folder_of(path));
         let folders = open.chain(self.library.iter().map(PathBuf::as_path));
         folders.map(Path::to_owned).collect()
     }
@@ -227,7 +248,10 @@ impl Workspace {
         };
         let mut folders = Vec::new();
         for given in files::library_path(&self.settings.library_path) {
-            for folder in bases.iter().map(|base| without_dots(&base.join(&given))) {
+            for folder in bases
+                .iter()
+                .map(|base| uris::without_dots(&base.join(&given)))
+            {
                 if !folders.contains(&folder) {
                     folders.push(folder);
                 }
@@ -237,10 +261,18 @@ impl Workspace {
     }
 
     fn load_document(&mut self, path: &str) {
-        let Some(document) = self.documents.get(path) else {
+        let Some(document) = self.documents.get_mut(path) else {
             return;
         };
+        self.events.push(Event::Edited(path.to_owned()));
         let text = document.lines.text();
+        document.proof = ProofFile::of(path, &document.language_id, &text);
+        if let Some(proof) = &document.proof {
+            if let Some(specification) = proof.specification.clone() {
+                self.rescan_beside(&specification);
+            }
+            return;
+        }
         let mut languages = Language::ALL.into_iter();
         let named = languages.find(|it| it.extension() == document.language_id);
         let language = Language::from_path(path).or(named);
@@ -249,7 +281,6 @@ impl Workspace {
             language.or_else(|| Language::detect(path, &text)),
             text,
         );
-        self.events.push(Event::Edited(path.to_owned()));
     }
 
     fn load_from_disk(&mut self, path: &Path) {
@@ -285,16 +316,4 @@ fn sources_in(folders: &BTreeSet<PathBuf>) -> BTreeSet<PathBuf> {
     let paths = entries.flatten().flatten().map(|entry| entry.path());
     let is_source = |path: &PathBuf| Language::from_path(&path.to_string_lossy()).is_some();
     paths.filter(is_source).collect()
-}
-
-/// The client names files without `..`, and a file must have one name only.
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            std::path::Component::ParentDir => drop(plain.pop()),
-            other => plain.push(other),
-        }
-    }
-    plain
 }

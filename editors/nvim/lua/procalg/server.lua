@@ -28,15 +28,18 @@ function M.missing()
   )
 end
 
----The repository that holds the file, else its folder. Buffers without a name are left alone,
----because Neovim gives them all one address.
+---The repository that holds the file, else its folder; but never one that holds the home folder,
+---which would take long to search. Buffers without a name are left alone, because Neovim gives
+---them all one address.
 ---@param buffer integer
----@param on_root fun(folder: string)
+---@param on_root fun(folder?: string)
 function M.find_root(buffer, on_root)
   local name = vim.api.nvim_buf_get_name(buffer)
-  if name ~= '' then
-    on_root(vim.fs.root(buffer, '.git') or vim.fs.dirname(name))
+  if name == '' then
+    return
   end
+  local folder = vim.fs.root(buffer, '.git') or vim.fs.dirname(name)
+  on_root(not vim.fs.relpath(folder, vim.fs.normalize('~')) and folder or nil)
 end
 
 ---@param buffer integer

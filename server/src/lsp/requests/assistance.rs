@@ -94,9 +94,7 @@ fn signature((signature, comment): (Signature, Option<String>)) -> SignatureInfo
     SignatureInformation {
         parameters: Some(parameters.collect()),
         label: signature.label,
-        documentation: signature
-            .comment
-            .map(|it| Documentation::MarkupContent(markdown(it))),
+        documentation: comment.map(|it| Documentation::MarkupContent(markdown(it))),
         active_parameter: None,
     }
 }

@@ -1,0 +1,95 @@
+//! Open `.proof` files. They are not in the database: each is replayed against its specification.
+
+use std::path::Path;
+
+use procalg_analysis::{Flat, Language};
+use procalg_spec::{Control, Failure, FailureKind, Outcome};
+use procalg_syntax::{TextRange, TextSize};
+use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, NumberOrString, Range};
+
+use super::commands::Target;
+use super::positions::Lines;
+use super::uris;
+use super::workspace::Workspace;
+use crate::commands::{self, proof};
+use crate::files;
+
+pub struct ProofFile {
+    /// The path of the specification that it is about.
+    pub specification: Option<String>,
+    module: Option<String>,
+    /// What the last replay of this text has found.
+    pub flaw: Option<Diagnostic>,
+}
+
+impl ProofFile {
+    /// `None` if the document is no proof.
+    pub fn of(path: &str, language_id: &str, text: &str) -> Option<Self> {
+        let path = Path::new(path);
+        if !files::has_ending(path, "proof") && language_id != "procalg-proof" {
+            return None;
+        }
+        let header = proof::Header::of(text);
+        let namesakes = Language::ALL.map(|it| path.with_extension(it.extension()));
+        let specification = match header.specification {
+            Some(named) => path.parent().map(|it| uris::without_dots(&it.join(named))),
+            None => namesakes.into_iter().find(|it| it.is_file()),
+        };
+        Some(Self {
+            specification: specification.map(|it| it.to_string_lossy().into_owned()),
+            module: header.module,
+            flaw: None,
+        })
+    }
+
+    pub fn target(&self, workspace: &Workspace) -> Option<Target> {
+        let file = workspace.db.file(self.specification.as_deref()?)?;
+        Some(Target {
+            uri: workspace.uri(file)?,
+            module: self.module.clone(),
+        })
+    }
+
+    pub fn flatten(&self, workspace: &Workspace) -> Outcome<Flat> {
+        let Some(path) = &self.specification else {
+            let message = "which specification is this proof about? \
+                           Add a line such as `specification buffers.psf`";
+            return Err(Failure::input("file", message));
+        };
+        let unreadable = || Failure::input("file", format!("cannot read the specification {path}"));
+        let file = workspace.db.file(path).ok_or_else(unreadable)?;
+        commands::flatten(&workspace.db, file, self.module.as_deref())
+    }
+}
+
+/// The first thing that is wrong with a proof. It fails only if it is cancelled.
+pub fn flaw(flat: Outcome<Flat>, lines: &Lines, control: &Control) -> Outcome<Option<Diagnostic>> {
+    let (failure, range) = match flat.map(|flat| proof::check(&flat, &lines.text(), control)) {
+        Ok(Ok(())) => return Ok(None),
+        Ok(Err(flaw)) => {
+            let [start, end] =
+                [flaw.range.start, flaw.range.end].map(|it| TextSize::new(it as u32));
+            (flaw.failure, lines.range(TextRange::new(start, end)))
+        }
+        Err(failure) => (failure, first_line(lines)),
+    };
+    let severity = match failure.kind {
+        FailureKind::Input => DiagnosticSeverity::ERROR,
+        FailureKind::Limit => DiagnosticSeverity::WARNING,
+        FailureKind::Cancelled => return Err(failure),
+    };
+    Ok(Some(Diagnostic {
+        range,
+        severity: Some(severity),
+        code: Some(NumberOrString::String(failure.code.to_owned())),
+        source: Some("procalg".to_owned()),
+        message: failure.message.to_string(),
+        ..Default::default()
+    }))
+}
+
+pub fn first_line(lines: &Lines) -> Range {
+    let mut range = Range::default();
+    range.end.character = u32::MAX;
+    lines.range(lines.text_range(range))
+}
