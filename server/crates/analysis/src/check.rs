@@ -6,6 +6,7 @@
 
 mod entries;
 mod names;
+mod overloads;
 mod processes;
 mod record;
 mod sets;

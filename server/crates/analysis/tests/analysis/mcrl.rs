@@ -17,9 +17,9 @@ fn a_var_section_serves_one_rew_section() {
     errors(
         mcrl_file("map f: Bool -> Bool var x, y: Bool rew f(x) = y rew f(x) = T"),
         expect![[r#"
-        unbound-variable <y>: the variable `y` has no value here, as the left-hand side does not give it one
-        unresolved-name <x>: there is no function `x`
-    "#]],
+            unbound-variable <y>: the variable `y` has no value here, as the left-hand side does not give it one
+            unresolved-name <x>: there is no `x` here; a `var` section serves only the next `rew` section
+        "#]],
     );
 }
 

@@ -123,7 +123,6 @@ fn a_faulty_renaming_gets_one_error() {
             bad-renaming <secret>: `secret` is hidden in module `Boxes`; move it to its `exports`
             bad-renaming <BOX>: `BOX` is renamed twice
             bad-renaming <&>: `_&_` is an infix operator, so it must be a function of two arguments
-            unresolved-name <none>: there is no function `none`; an import renamed it to `_&_`
         "#]],
     );
 }

@@ -138,7 +138,7 @@ fn names_are_declared_once() {
         expect![[r#"
             duplicate-declaration <T>: the sort `T` is declared twice
             duplicate-declaration <c>: `c` is already declared as `c : -> S`; overloads must differ in the sorts of their arguments
-            duplicate-declaration <a>: there is already a `a`: the atom
+            duplicate-declaration <a>: `a` is already declared as an atom
             duplicate-declaration <x>: the variable `x` is declared twice
         "#]],
     );

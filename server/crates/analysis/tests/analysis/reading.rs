@@ -75,6 +75,9 @@ fn an_unknown_name_in_an_open_label_is_a_variable() {
         .expect("a label");
     assert_eq!(second, Label::Silent(Some(Box::new(first))));
     assert_eq!(variables.len(), 1);
+    flat.open_label("a(_ & _)", &mut variables)
+        .expect("a label");
+    assert_eq!(variables.len(), 3);
 }
 
 #[test]

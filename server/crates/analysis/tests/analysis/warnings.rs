@@ -79,6 +79,21 @@ fn unused_declarations_and_imports() {
 }
 
 #[test]
+fn hidden_processes_and_functions_that_nothing_reaches() {
+    check(
+        "exports begin processes Main end
+         imports Things
+         sorts BIT functions 0, 1 : -> BIT  spare : S -> S
+         atoms a : BIT  processes Helper, Orphan
+         definitions Main = Helper  Helper = sum(b in BIT, a(b))  Orphan = a(0) . Orphan",
+        expect![[r#"
+            unused <spare>: the function `spare : S -> S` is never used
+            unused <Orphan>: the process `Orphan` is never used
+        "#]],
+    );
+}
+
+#[test]
 fn an_assertion_is_a_use() {
     check(
         "atoms a -- @not-path delta : a\n -- @compare strong",
