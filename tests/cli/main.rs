@@ -4,6 +4,7 @@
 //! modules hold what a transcript cannot show.
 
 mod docs;
+mod exports;
 mod folder;
 mod help;
 #[cfg(unix)]

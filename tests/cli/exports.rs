@@ -1,0 +1,143 @@
+//! Each export of each example has the state space of its source.
+
+use std::path::Path;
+
+use crate::folder::Folder;
+
+const EXAMPLES: [(&str, &str); 5] = [
+    ("examples/abp/Protocol.psf", "ABP"),
+    ("examples/abp/Protocol.psf", "Link"),
+    ("examples/buffers.psf", "System"),
+    ("examples/mutex.mcrl", "Peterson"),
+    ("data.psf", "Main"),
+];
+
+/// Conditional and overlapping equations, the built-in `if`, patterns in heads, a set with data, a
+/// merge after an action, and a recursion that needs a stack.
+const DATA: &str = "
+data module Numbers begin
+  exports begin
+    sorts N, Truth
+    functions zero : -> N  succ : N -> N  true : -> Truth  false : -> Truth
+      less : N # N -> Truth  least : N # N -> N  down : N -> N  wrap : N -> N
+  end
+  variables m, n : -> N
+  equations
+    [1] less(m, zero) = false
+    [2] less(succ(m), succ(n)) = less(m, n)
+    [3] less(m, n) = true
+    [4] least(m, n) = m when less(m, n) = true
+    [5] least(m, n) = n
+    [6] down(n) = m when n = succ(m)
+    [7] down(n) = zero
+    [8] wrap(n) = if(less(n, succ(succ(zero))), n, wrap(down(down(n))))
+end Numbers
+process module Data begin
+  imports Numbers
+  atoms show, send, take, pass : N  enter, leave
+  processes Main  Nest : N  Cycle : N
+  sets
+    of N Small = { zero, succ(zero) }
+    of atoms H = { send(k), take(k) | k in N }  I = { pass(k) | k in Small }
+  communications send(k) | take(k) = pass(k) for k in N
+  variables n : -> N
+  definitions
+    Main = enter . hide(I, encaps(H, Nest(succ(succ(zero))) || Cycle(zero)))
+    Nest(succ(n)) = enter . Nest(n) . send(succ(n)) + leave
+    Nest(zero) = sum(k in Small, send(k))
+    Cycle(n) = sum(k in N, take(k) . show(least(k, n)) . Cycle(wrap(succ(n)))) + leave
+end Data
+";
+
+fn export(folder: &Folder, (file, process): (&str, &str), options: &str, output: &str) {
+    folder.answer(&format!(
+        "export {file} --process {process} {options} -o {output}"
+    ));
+}
+
+#[test]
+fn what_reads_back_is_strongly_bisimilar() {
+    let folder = Folder::with("data.psf", DATA);
+    folder.write("flat/.keep", "");
+    let forms = [
+        ("--to til", "flat/out.til"),
+        ("--to til --tuple-functions", "flat/out.til"),
+        ("--to linear", "flat/out.mcrl"),
+        ("--to psf", "flat/out.psf"),
+    ];
+    for example @ (file, process) in EXAMPLES {
+        folder.answer(&format!("explore {file} {process} -o source.aut"));
+        for (options, output) in forms {
+            export(&folder, example, options, output);
+            assert_eq!(folder.answer(&format!("check {output}"))["errors"], 0);
+            let start = if output.ends_with("psf") { process } else { "" };
+            folder.answer(&format!("explore {output} {start} -o export.aut"));
+            let (_, answer) = folder.json("compare source.aut export.aut -e strong");
+            assert_eq!(
+                answer["holds"], true,
+                "{file} {process} {options}: {answer}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_mcrl2_tools_find_the_same_reduced_state_space() {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_installed =
+        |tool| std::env::split_paths(&path).any(|folder| Path::new(&folder).join(tool).is_file());
+    if !["mcrl22lps", "lps2lts", "ltsconvert"]
+        .into_iter()
+        .all(is_installed)
+    {
+        // Written past the test harness, which hides what a passing test prints.
+        let notice = "skipped: the mCRL2 export was not tried, because mCRL2 is not on PATH\n";
+        return std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    }
+    let folder = Folder::with("data.psf", DATA);
+    for example @ (file, process) in EXAMPLES {
+        export(&folder, example, "--to mcrl2", "out.mcrl2");
+        let ran = folder.run("mcrl22lps out.mcrl2 out.lps && lps2lts out.lps out.aut && ltsconvert -ebisim out.aut reduced.aut");
+        assert_eq!(ran.code, 0, "{file} {process}: {}", ran.output);
+        let ours = folder.answer(&format!(
+            "explore {file} {process} --reduce strong -o source.aut"
+        ));
+        let header = folder
+            .read("reduced.aut")
+            .lines()
+            .next()
+            .unwrap()
+            .replace(' ', "");
+        assert!(
+            header.ends_with(&format!(",{},{})", ours["transitions"], ours["states"])),
+            "{header} against {ours}"
+        );
+        // Labels differ only where mCRL2 cannot spell a name.
+        folder.write(
+            "theirs.aut",
+            folder
+                .read("reduced.aut")
+                .replace(", ", ",")
+                .replace("_0", "0")
+                .replace("_1", "1")
+                .replace('_', "-")
+                .replace("succ'", "succ"),
+        );
+        assert_eq!(
+            folder.json("compare source.aut theirs.aut -e strong").1["holds"],
+            true,
+            "{file} {process}"
+        );
+    }
+}
+
+#[test]
+fn a_refused_export_writes_no_file() {
+    let folder = Folder::with("out.til", "old");
+    let (code, answer) = folder.json("export examples/abp/Channel.psf --to til -o out.til");
+    assert_eq!(
+        (code, answer["error"]["code"].as_str()),
+        (2, Some("inexpressible"))
+    );
+    assert_eq!(folder.read("out.til"), "old");
+}
