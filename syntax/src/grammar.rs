@@ -57,11 +57,13 @@ pub(crate) fn list(
     mut item: impl FnMut(&mut Parser),
 ) {
     loop {
+        let start = p.position();
         item(p);
         if p.eat(COMMA) {
             continue;
         }
-        if !(starts_item(p) && p.position() < p.after_group(opener)) {
+        let is_inside = start < p.position() && p.position() < p.after_group(opener);
+        if !(is_inside && starts_item(p)) {
             return;
         }
         p.expect(COMMA);

@@ -127,7 +127,7 @@ fn operands(p: &mut Parser, operators: &Operators, chain: SyntaxKind) {
 
 pub(super) fn undeclared_operator(p: &mut Parser) {
     let name = p.text();
-    p.error(format!(
+    p.error_once(format!(
         "`{name}` is not an operator here; declare it before its first use, \
          as in `infix left 850 {name}.`"
     ));

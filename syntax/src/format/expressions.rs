@@ -13,7 +13,7 @@ pub(super) fn rule(parts: &mut Parts) {
         NAME | NAME_REF | LABEL_PAIR | PATH_REPEAT => {
             parts.later().for_each(|it| parts.join(it, 0))
         }
-        APPLICATION => application(parts),
+        APPLICATION | LABEL => application(parts),
         PREFIX => prefix(parts),
         INFIX | SET_CHAIN => leading_operators(parts),
         LIST | LABEL_MAP => parts.list(parts.later(), parts.beside(0, 1)),

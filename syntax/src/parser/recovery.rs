@@ -7,7 +7,10 @@
 //!
 //! Layout carries no meaning in any of the languages. It only guides recovery after an error.
 
+use std::collections::HashSet;
+
 use rowan::TextRange;
+use smol_str::SmolStr;
 
 use super::{Completed, Parser};
 use crate::SyntaxKind::{self, *};
@@ -35,6 +38,8 @@ pub(super) struct State {
     failures: usize,
     /// Reserved words that the text declares as names. Only the declaration is reported.
     misused: Vec<SyntaxKind>,
+    /// The words for which [`Parser::error_once`] has reported.
+    blamed: HashSet<SmolStr>,
 }
 
 /// A place to which the parser can go back. Only taken between entries.
@@ -162,6 +167,14 @@ impl Parser<'_> {
     /// Reports the current word.
     pub fn error(&mut self, message: impl Into<String>) {
         self.report(SyntaxError::new(self.range(), message));
+    }
+
+    /// Reports the current word the first time. Later it only makes the entry a faulty one.
+    pub fn error_once(&mut self, message: String) {
+        if !self.has_failed() && !self.recovery.blamed.insert(self.text().into()) {
+            self.recovery.has_failed = true;
+        }
+        self.error(message);
     }
 
     /// Reports the current word, with the fix that replaces it, and takes it as a `meant`.

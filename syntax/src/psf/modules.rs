@@ -75,6 +75,9 @@ fn free_names_in_asf(p: &mut Parser) {
 fn is_header(p: &Parser, position: usize) -> bool {
     match p.kind_at(position) {
         // In ASF, `end data` may stand before the next `module`.
+        DATA_KW | PROCESS_KW if p.kind_at(position + 2) == BEGIN_KW => {
+            p.word(position).starts_line && !p.word(position + 1).starts_line
+        }
         DATA_KW | PROCESS_KW => {
             p.kind_at(position + 1) == MODULE_KW
                 && !(p.kind_before(position) == END_KW && p.word(position + 1).starts_line)
@@ -89,6 +92,7 @@ fn is_structure(p: &Parser, position: usize) -> bool {
         ATOMS_KW => {
             let (previous, next) = (p.kind_before(position), p.kind_at(position + 1));
             let is_set = previous == R_ANGLE
+                || previous == SETS_KW && p.kind_at(position + 2) == EQ
                 || matches!(next, R_ANGLE | COMMA | BACKSLASH) && !p.word(position).starts_line;
             previous != OF_KW && !is_set && !is_used_as_name(p, position)
         }

@@ -60,3 +60,22 @@ pub fn errors((analysis, file): (Analysis, File), expected: Expect) {
 pub fn diagnostics((analysis, file): (Analysis, File), expected: Expect) {
     expected.assert_eq(&listing(&analysis, file, true));
 }
+
+/// The text of the file, in which each name is followed by the line and column of its declaration.
+pub fn meanings((analysis, file): (Analysis, File), expected: Expect) {
+    let (text, mut end, mut listing) = (analysis.text(file), 0, String::new());
+    for occurrence in &analysis.index(file).occurrences {
+        listing += &text[end..occurrence.range.end().into()];
+        end = occurrence.range.end().into();
+        for place in occurrence.symbols.iter().map(|symbol| symbol.declaration) {
+            let source = procalg_spec::Source {
+                path: None,
+                text: analysis.text(place.file).clone(),
+            };
+            let (line, column) = source.line_and_column(place.range.start().into());
+            let elsewhere = if place.file == file { "" } else { "^" };
+            _ = write!(listing, "‹{elsewhere}{line}:{column}›");
+        }
+    }
+    expected.assert_eq(&(listing + &text[end..]));
+}

@@ -1,5 +1,6 @@
-//! Tests of the analysis of PSF and μCRL, through its public interface.
+//! Tests of the analysis, through its public interface.
 
+mod acs;
 mod fixture;
 mod flattening;
 mod incremental;
@@ -10,3 +11,4 @@ mod modules;
 mod psf;
 mod reading;
 mod warnings;
+mod xp;

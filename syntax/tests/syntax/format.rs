@@ -1,0 +1,231 @@
+//! What the formatter makes of a text.
+
+use expect_test::{Expect, expect};
+use procalg_syntax::Language::{self, *};
+use procalg_syntax::{format, format_edits, parse};
+
+use crate::sample;
+
+fn formatted(language: Language, text: &str) -> Option<String> {
+    format(&parse(language, text))
+}
+
+#[track_caller]
+fn check(language: Language, text: &str, expected: Expect) {
+    let once = formatted(language, text).expect("the text parses");
+    expected.assert_eq(&once);
+    assert_eq!(formatted(language, &once), Some(once));
+}
+
+#[test]
+fn a_formatted_file_stays_as_it_is() {
+    for language in Language::ALL {
+        assert_eq!(
+            formatted(language, sample(language)).as_deref(),
+            Some(sample(language))
+        );
+    }
+}
+
+#[test]
+fn indentation_is_restored() {
+    for language in Language::ALL {
+        let lines = sample(language)
+            .lines()
+            .filter(|line| !line.contains("nothing"));
+        let lines: Vec<&str> = lines.filter(|line| !line.contains("[4]")).collect();
+        let flush: String = lines
+            .iter()
+            .map(|line| format!("{} \n", line.trim()))
+            .collect();
+        assert_eq!(formatted(language, &flush), Some(lines.join("\n") + "\n"));
+    }
+}
+
+#[test]
+fn a_module_on_one_line() {
+    let text = "data module A begin exports begin sorts S functions a:->S _ & _:S#S->S end end A \
+                process module B begin imports A{renamed by[a->b]},C atoms t u:S \
+                sets of atoms H={t,u(x)|x in S} definitions P=sum(x in S,u(x&b).P)+[b=b]->t end B";
+    check(
+        Psf,
+        text,
+        expect![[r#"
+        data module A
+        begin
+          exports
+            begin
+              sorts
+                S
+              functions
+                a : -> S
+                _&_ : S # S -> S
+            end
+        end A
+
+        process module B
+        begin
+          imports
+            A { renamed by [a -> b] },
+            C
+          atoms
+            t
+            u : S
+          sets
+            of atoms
+              H = { t, u(x) | x in S }
+          definitions
+            P = sum(x in S, u(x & b) . P) + [b = b] -> t
+        end B
+    "#]],
+    );
+    let text = "module M sort S{};func f(S,S):S{for x:S;f(x,x)=x;};atom a<S>{<-N.b}->;end";
+    check(
+        Xp,
+        text,
+        expect![[r#"
+        module M
+          sort
+            S {};
+          func
+            f(S, S): S { for x: S; f(x, x) = x; };
+          atom
+            a<S> { <- N.b } ->;
+        end
+    "#]],
+    );
+}
+
+#[test]
+fn long_expressions_break_at_their_loosest_operator() {
+    let text = "proc Station(waiting:List,number:Nat)=sum(d:Data,sum(n:Nat,receive(d,n).(acknowledge(n).\
+                Station(add(d,waiting),number)<|eq(n,number)|>complain(n,number).complain(number,n).\
+                Station(waiting,number))))+deliver(head(waiting)).Station(tail(waiting),succ(number))\
+                <|and(not(empty(waiting)),less(number,maximum(waiting)))|>delta
+                rew all=add(element1,add(element2,add(element3,add(element4,add(element5,add(element6,\
+                add(element7,add(element8,add(element9,none)))))))))";
+    check(
+        Mcrl,
+        text,
+        expect![[r#"
+        proc Station(waiting:List, number:Nat) =
+                 sum(d:Data, sum(n:Nat,
+                   receive(d, n) .
+                   ( acknowledge(n) . Station(add(d, waiting), number)
+                       <| eq(n, number) |>
+                     complain(n, number) . complain(number, n) . Station(waiting, number) )))
+               + deliver(head(waiting)) . Station(tail(waiting), succ(number))
+                   <| and(not(empty(waiting)), less(number, maximum(waiting))) |> delta
+        rew  all =
+               add(element1, add(element2, add(element3, add(element4, add(element5, add(element6,
+                   add(element7, add(element8, add(element9, none)))))))))
+    "#]],
+    );
+}
+
+#[test]
+fn line_breaks_of_the_author_stay() {
+    check(
+        Acs,
+        "P := a +\nb + c.\n\n\n\nQ := a;\nb; c | d.  R(x) :=\n'a(x,\nx).",
+        expect![[r#"
+        P :=
+            a
+          + b
+          + c.
+
+        Q :=
+          a;
+          b; c |
+          d.
+        R(x) :=
+          'a(x,
+             x).
+    "#]],
+    );
+}
+
+#[test]
+fn comments_keep_their_place() {
+    let text = "\n\n% top  \nact a % one\n  bbb % two\n      % more\n  % closing\n% next\n\
+                proc P = a + % after\n b\n%Q = a\n  R = a. % why\n (a\n % or\n + b)\n%end";
+    check(
+        Mcrl,
+        text,
+        expect![[r#"
+        % top
+        act  a    % one
+             bbb  % two
+                  % more
+             % closing
+        % next
+        proc P =
+               a +  % after
+               b
+        %Q = a
+             R =
+               a .  % why
+               ( a
+               % or
+               + b )
+        %end
+    "#]],
+    );
+    check(
+        Psf,
+        "data module A--x--begin sorts S--y--,T\n-- z\nend A",
+        expect![[r#"
+        data module A
+        --x--begin
+          sorts
+            S --y--, T
+        -- z
+        end A
+    "#]],
+    );
+}
+
+#[test]
+fn signs_are_lined_up_where_the_author_began_to() {
+    check(
+        Mcrl,
+        "map f   :A->B\nlonger:A->B\n\ng : A->B\nother : A->B",
+        expect![[r#"
+        map  f     : A -> B
+             longer: A -> B
+
+             g: A -> B
+             other: A -> B
+    "#]],
+    );
+}
+
+#[test]
+fn line_ends_and_a_byte_order_mark_are_kept() {
+    assert_eq!(
+        formatted(Acs, "\u{feff}% a\r\nP:=a.Q:=b.").as_deref(),
+        Some("\u{feff}% a\r\nP := a.\r\nQ := b.\r\n")
+    );
+    assert_eq!(
+        formatted(Acs, "P:=a.\r\r\rQ:=b.").as_deref(),
+        Some("P := a.\r\rQ := b.\r")
+    );
+    assert_eq!(formatted(Acs, " \n").as_deref(), Some(""));
+}
+
+#[test]
+fn what_does_not_parse_is_left_alone() {
+    let faulty = parse(Acs, "P:=a.\nQ:=;");
+    assert_eq!(format(&faulty), None);
+    assert_eq!(format_edits(&faulty), []);
+}
+
+#[test]
+fn edits_touch_only_the_white_space_that_changes() {
+    let edits = format_edits(&parse(Acs, "P := a ;b.\n"));
+    let edits: Vec<_> = edits
+        .iter()
+        .map(|(range, text)| (format!("{range:?}"), text.as_str()))
+        .collect();
+    assert_eq!(edits, [("6..7".to_owned(), ""), ("8..8".to_owned(), " ")]);
+}

@@ -1,0 +1,21 @@
+//! The parsers and the formatter, through the crate's interface.
+
+mod assertions;
+mod format;
+mod limits;
+mod properties;
+mod recovery;
+mod trees;
+
+use procalg_syntax::Language;
+
+/// A formatted file that holds every form of its language.
+fn sample(language: Language) -> &'static str {
+    match language {
+        Language::Psf => include_str!("samples/sample.psf"),
+        Language::Mcrl => include_str!("samples/sample.mcrl"),
+        Language::Acs => include_str!("samples/sample.acs"),
+        Language::Xp => include_str!("samples/sample.xp"),
+        Language::Til => unreachable!("TIL has no tree"),
+    }
+}
