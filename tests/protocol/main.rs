@@ -4,6 +4,7 @@
 
 mod client;
 mod diagnostics;
+mod editing;
 mod faults;
 mod files;
 mod load;

@@ -87,10 +87,16 @@ fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> 
             })
         }
         Wanted::Block { module } => having(db.exported(file, module), &is_block),
-        Wanted::Exported { modules, listed } => {
+        Wanted::Exported {
+            modules,
+            listed,
+            bound,
+        } => {
+            let is_bound =
+                |it: &Symbol| it.block.as_ref().is_some_and(|block| bound.contains(block));
             let exported = modules.iter().flat_map(|module| db.exported(file, module));
             having(exported.collect(), &|it| {
-                is_object(it) && !listed.contains(&it.name)
+                is_object(it) && !is_bound(it) && !listed.contains(&it.name)
             })
         }
         Wanted::Formal {
@@ -207,7 +213,12 @@ fn call_snippet(db: &Analysis, symbol: &Symbol) -> Option<String> {
             .replace('$', "\\$")
             .replace('}', "\\}")
     };
-    let numbered = parameters.iter().zip(1..);
+    // A parameter of μCRL is written `name:Sort`.
+    let numbered = parameters
+        .iter()
+        .filter_map(|it| it.split(':').next())
+        .map(str::trim)
+        .zip(1..);
     let placeholders =
         numbered.map(|(parameter, number)| format!("${{{number}:{}}}", escaped(parameter)));
     let (opener, closer) = signature::brackets(symbol.kind, language);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use procalg_analysis::{Analysis, Language, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, Language, Place, Symbol, SymbolKind};
 use procalg_syntax::{AstNode, ast};
 
 use crate::text::brief;
@@ -84,14 +84,18 @@ pub(crate) fn parameters(db: &Analysis, symbol: &Symbol) -> Vec<String> {
             .map(|sort| sort.replace('?', "_"))
             .collect()
     };
-    if symbol.kind != SymbolKind::Process {
+    let Place { file, range } = symbol.declaration;
+    if symbol.kind != SymbolKind::Process
+        || !matches!(db.language(file), Language::Mcrl | Language::Acs)
+    {
         return sorts();
     }
-    let name = node_at(
-        &db.parse(symbol.declaration.file).syntax(),
-        symbol.declaration.range,
-    );
-    let Some(definition) = ancestor::<ast::Definition>(&name) else {
+    let name = node_at(&db.parse(file).syntax(), range);
+    let is_head = |it: &ast::Definition| {
+        it.body()
+            .is_none_or(|body| range.end() <= body.range().start())
+    };
+    let Some(definition) = ancestor(&name).filter(is_head) else {
         return sorts();
     };
     let nodes: Vec<_> = match definition.call() {

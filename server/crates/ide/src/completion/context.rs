@@ -34,9 +34,11 @@ pub enum Wanted {
     Block {
         module: SmolStr,
     },
+    /// What the modules give, apart from the listed names and the formals of the bound blocks.
     Exported {
         modules: Vec<SmolStr>,
         listed: Vec<SmolStr>,
+        bound: Vec<SmolStr>,
     },
     Formal {
         module: SmolStr,
@@ -81,6 +83,8 @@ impl Context {
             .parent_ancestors()
             .map(|node| node.kind())
             .filter(is_container);
+        let wanted = wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing);
+        let may_start = may_start && !matches!(wanted, Wanted::Block { .. });
         let is_gap = range.is_empty() && !may_start;
         Some(Self {
             range,
@@ -88,7 +92,7 @@ impl Context {
                 .as_ref()
                 .filter(|_| is_gap)
                 .map_or(range.start(), |it| it.text_range().end()),
-            wanted: wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing),
+            wanted,
             takes_arguments: takes_arguments(&word, language),
             container: containers
                 .find(|kind| may_start && (*kind != BODY || language == Language::Xp)),
@@ -191,6 +195,7 @@ fn wanted(
             DOT => Wanted::Exported {
                 modules: vec![origin.module()?.text()],
                 listed: Vec::new(),
+                bound: Vec::new(),
             },
             _ => Wanted::Module,
         });
@@ -224,12 +229,18 @@ fn in_import(word: &SyntaxToken, previous: &SyntaxToken, import: &ast::Import) -
         (R_BRACKET, ast::Modifier::Renaming(_)) => Some(Wanted::Block { module }),
         (L_BRACKET | COMMA, ast::Modifier::Renaming(_)) => {
             let earlier = import.modifiers().take_while(|other| *other != modifier);
-            let actual_modules =
-                earlier.filter_map(|it| ast::Binding::cast(it.syntax().clone())?.module());
+            let bindings =
+                Vec::from_iter(earlier.filter_map(|it| ast::Binding::cast(it.syntax().clone())));
+            let actual_modules = bindings.iter().filter_map(ast::Binding::module);
+            let bound = bindings
+                .iter()
+                .filter_map(|it| Some(it.parameter()?.text()))
+                .collect();
             let modules = std::iter::once(module).chain(actual_modules.map(|it| it.text()));
             Some(Wanted::Exported {
                 modules: modules.collect(),
                 listed,
+                bound,
             })
         }
         (_, ast::Modifier::Renaming(_)) => None,

@@ -78,11 +78,10 @@ impl Missing {
             (_, Language::Acs) => Vec::new(),
             (Slot::Sort, _) => vec![Sort],
             (Slot::Set, _) if ancestor::<ast::Binder>(node).is_some() => vec![Sort],
-            (Slot::Term, _)
-                if bracket.is_none()
-                    && self.arguments.is_empty()
-                    && can_have_variables(node, language) =>
-            {
+            (Slot::Term, Language::Xp) if bracket.is_none() => {
+                Vec::from_iter(can_have_variables(node, language).then_some(Variable))
+            }
+            (Slot::Term, _) if self.arguments.is_empty() && can_have_variables(node, language) => {
                 vec![Variable, Function]
             }
             (Slot::Term, _) => vec![Function],

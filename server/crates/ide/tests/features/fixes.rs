@@ -1,0 +1,326 @@
+//! Quick fixes. A test spoils a sound specification, and shows what each fix writes.
+
+use expect_test::{Expect, expect};
+use procalg_syntax::TextRange;
+
+use crate::fixture::Fixture;
+use crate::specifications::{ACS, MCRL, PSF, XP};
+
+/// A fix that leaves an error behind says so.
+fn fixes(text: &str, old: &str, new: &str, expected: Expect) {
+    let spoilt = || Fixture::changed(text, old, new);
+    let fixes =
+        |it: &Fixture| procalg_ide::quick_fixes(&it.db, it.file, TextRange::empty(it.offset));
+    let mut shown = String::new();
+    for index in 0..fixes(&spoilt()).len() {
+        let mut it = spoilt();
+        let fix = fixes(&it).swap_remove(index);
+        shown += &format!("{}\n{}", fix.title, it.apply(&fix.edits));
+        shown.extend(it.errors().iter().map(|error| format!("leaves: {error}\n")));
+    }
+    expected.assert_eq(&shown);
+}
+
+#[test]
+fn a_misspelt_name_becomes_the_nearest() {
+    fixes(
+        PSF,
+        "|| Cell",
+        "|| $0Celll",
+        expect![[r#"
+        Replace with `Cell`
+        +    Main = encaps(H, Source(invert(0)) || Cell)
+        Declare process `Celll`
+        +    Celll
+        Declare atom `Celll`
+        +    Celll
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "<| even",
+        "<| $0evne",
+        expect![[r#"
+        Replace with `even`
+        +proc Count(k:Nat, up:Bool) = send(k) . Count(next(k), up) <| even(k) |> log(up) . delta
+        Declare function `evne : Nat -> Bool`
+        +     evne : Nat -> Bool
+    "#]],
+    );
+    fixes(
+        ACS,
+        "| Cell#f",
+        "| $0Cel#f",
+        expect![[r#"
+        Replace with `Cell`
+        +Main := (Count(2, 1) | Cell#f)\L where f = [show/out] and L = {in}.
+        Declare agent `Cel`
+        +Cel := STOP.
+    "#]],
+    );
+    fixes(
+        XP,
+        "show<b>",
+        "$0shwo<b>",
+        expect![[r#"
+        Replace with `show`
+        +      Blink[b] = seq { show<b>; Blink[invert(b)]; }
+        Declare atom `shwo<Bit>`
+        +    shwo<Bit> {};
+    "#]],
+    );
+    fixes(
+        PSF,
+        "end Main",
+        "end $0Other",
+        expect![[r#"
+        Replace with `Main`
+        +end Main
+    "#]],
+    );
+}
+
+#[test]
+fn a_missing_atom_or_process_is_declared() {
+    fixes(
+        PSF,
+        "send(bit) .",
+        "$0warn(bit, pair(0, 1)) .",
+        expect![[r#"
+        Declare atom `warn : BIT # PAIR`
+        +    warn : BIT # PAIR
+        Declare process `warn : BIT # PAIR`
+        +    warn : BIT # PAIR
+    "#]],
+    );
+    fixes(
+        PSF,
+        "get(blank))",
+        "$0Rest(blank))",
+        expect![[r#"
+        Declare process `Rest : ITEM`
+        +  processes
+        +    Rest : ITEM
+        Declare atom `Rest : ITEM`
+        +  atoms
+        +    Rest : ITEM
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "log(j) .",
+        "$0warn(j, T) .",
+        expect![[r#"
+        Declare action `warn : Nat # Bool`
+        +     warn : Nat # Bool
+        Declare process `warn(Nat, Bool)`
+        +     warn(x1:Nat, x2:Bool) = delta
+    "#]],
+    );
+    fixes(
+        ACS,
+        "| Cell#f",
+        "| $0Queue(1, 2)#f",
+        expect![[r#"
+        Declare agent `Queue(_, _)`
+        +Queue(x1, x2) := STOP.
+    "#]],
+    );
+    fixes(
+        XP,
+        "show<b>",
+        "$0beep<b>",
+        expect![[r#"
+        Declare atom `beep<Bit>`
+        +    beep<Bit> {};
+    "#]],
+    );
+}
+
+#[test]
+fn a_missing_function_variable_or_sort_is_declared() {
+    fixes(
+        PSF,
+        "send(bit) .",
+        "send($0first(pair(bit, 0))) .",
+        expect![[r#"
+        Declare function `first : PAIR -> BIT`
+        +  functions
+        +    first : PAIR -> BIT
+    "#]],
+    );
+    fixes(
+        PSF,
+        "0 & x = 0",
+        "0 & $0other = 0",
+        expect![[r#"
+        Declare variable `other : BIT`
+        +    other : -> BIT
+        Declare function `other : -> BIT`
+        +  functions
+        +    other : -> BIT
+    "#]],
+    );
+    fixes(
+        PSF,
+        "Source : BIT",
+        "Source : BIT\n    Spare : $0COLOUR",
+        expect![[r#"
+        Declare sort `COLOUR`
+        +  sorts
+        +    COLOUR
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "even(zero) = T",
+        "even(zero) = $0positive(zero)",
+        expect![[r#"
+        Declare function `positive : Nat -> Bool`
+        +     positive : Nat -> Bool
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "same(F, T)",
+        "same(F, $0any)",
+        expect![[r#"
+        Declare variable `any : Bool`
+        +     any : Bool
+        Declare function `any : -> Bool`
+        +     any : -> Bool
+    "#]],
+    );
+    fixes(
+        XP,
+        "show<b>",
+        "show<$0twice(b)>",
+        expect![[r#"
+        Declare function `twice(Bit) : Bit`
+        +  func
+        +    twice(Bit) : Bit {};
+    "#]],
+    );
+    fixes(
+        XP,
+        "flip(high())",
+        "flip($0other)",
+        expect![[r#"
+        Declare variable `other : Bit`
+        +      for other : Bit;
+        Declare function `other() : Bit`
+        +    other() : Bit {};
+        leaves: there is no variable `other`; the constant is written `other()`
+    "#]],
+    );
+}
+
+#[test]
+fn an_import_gives_the_missing_name() {
+    fixes(
+        PSF,
+        "Source : BIT",
+        "Source : BIT\n    Spare : $0BOOLEAN",
+        expect![[r#"
+        Import `BOOLEAN` from `Booleans`
+        +    },
+        +    Booleans
+        Declare sort `BOOLEAN`
+        +  sorts
+        +    BOOLEAN
+    "#]],
+    );
+    fixes(
+        PSF,
+        "put, get : ITEM",
+        "put, get : ITEM\n      tell : $0BOOLEAN",
+        expect![[r#"
+        Import `BOOLEAN` from `Booleans`
+        +  imports
+        +    Booleans
+        Declare sort `BOOLEAN`
+        +    sorts
+        +      BOOLEAN
+    "#]],
+    );
+    fixes(
+        XP,
+        "invert(low())",
+        "invert($0high())",
+        expect![[r#"
+        Import `high` from `Bits`
+        +  func
+        +    high() : Bit { <- Bits };
+        Declare function `high() : Bit`
+        +  func
+        +    high() : Bit {};
+    "#]],
+    );
+}
+
+#[test]
+fn an_import_that_would_close_a_cycle_is_not_offered() {
+    fixes(
+        "//- a.psf\ndata module A begin functions a : -> OWN sorts OWN end A\ndata module B begin exports begin sorts LATER end imports A end B",
+        "-> OWN",
+        "-> $0LATER",
+        expect![[r#"
+        Declare sort `LATER`
+        +data module A begin functions a : -> LATER sorts OWN
+        +                                                 LATER end A
+    "#]],
+    );
+}
+
+#[test]
+fn a_binding_gets_its_missing_entries() {
+    fixes(
+        PSF,
+        "Items bound by [ITEM -> BIT]",
+        "$0Items bound by []",
+        expect![[r#"
+        Add `ITEM -> BIT`
+        +      Items bound by [ITEM -> BIT] to Bits
+        Add `ITEM -> PAIR`
+        +      Items bound by [ITEM -> PAIR] to Bits
+        leaves: this binding leaves out `blank`, and `Bits` has nothing of the same name and type; add `blank -> …`
+    "#]],
+    );
+}
+
+#[test]
+fn what_is_unused_is_removed() {
+    fixes(
+        PSF,
+        "send, sent : BIT",
+        "send, $0spare, sent : BIT",
+        expect![[r#"
+        Remove `spare`
+        +    send, sent : BIT
+    "#]],
+    );
+    fixes(
+        PSF,
+        "    Cell {",
+        "    $0Booleans,\n    Cell {",
+        expect![""],
+    );
+    fixes(
+        MCRL,
+        "     log : Bool\n",
+        "     log : Bool\n     $0spare : Nat\n",
+        expect![[r#"
+        Remove `spare`
+        -     spare : Nat
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "     same(F, T) = F\n",
+        "     same(F, T) = F\n     $0same(T, T) = F\n",
+        expect![[r#"
+        Remove the equation
+        -     same(T, T) = F
+    "#]],
+    );
+}

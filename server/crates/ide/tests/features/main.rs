@@ -1,0 +1,13 @@
+//! The editor's features, each on a few lines of specification.
+
+#![allow(clippy::unwrap_used)]
+
+mod assistance;
+mod completion;
+mod examples;
+mod fixes;
+mod fixture;
+mod navigation;
+mod rename;
+mod specifications;
+mod structure;
