@@ -84,6 +84,20 @@ fn each_state_of_a_graph_opens_in_the_simulator() {
 }
 
 #[test]
+fn states_that_one_trace_reaches_are_told_apart_by_what_follows() {
+    let text = "P := a; b; b; c; P + a; b; b; d; P + a; b; b; e; P.";
+    let mut client = Client::start(&[("fork.acs", text)]);
+    let request = json!({"uri": client.uri("fork.acs"), "process": "P"});
+    let graph = client.command("graph", request);
+    let mut states = std::collections::HashSet::new();
+    for node in graph["nodes"].as_array().unwrap() {
+        let view = client.command("simulation.start", node["replay"].clone());
+        states.insert(view["state"].to_string());
+    }
+    assert_eq!((states.len(), &graph["states"]), (10, &json!(10)));
+}
+
+#[test]
 fn the_lens_of_a_sort_lists_its_elements() {
     let mut client = Client::start(&[("switch.mcrl", SWITCH)]);
     client.open("switch.mcrl");

@@ -7,12 +7,12 @@ use std::collections::VecDeque;
 use indexmap::IndexSet;
 use procalg_analysis::Flat;
 use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System};
-use procalg_process::StateSpace;
+use procalg_process::simulator::Outlooks;
 use procalg_spec::{Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
-use super::subject::{explorer, state_space};
+use super::subject::explorer;
 use super::{Bounds, counted};
 
 const DEFAULT_NODES: usize = 300;
@@ -69,32 +69,34 @@ struct Graph {
     lts: Lts,
     /// The states from this number on were reached, but their steps were not listed.
     expanded: usize,
-    /// For each state, one of the process that it stands for. Empty where that is not known.
+    /// For each state, one of the unreduced graph that it stands for. Empty where that is not known.
     representatives: Vec<StateId>,
 }
 
 pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
     let (process, bounds) = (request.process.as_deref(), &request.bounds);
     let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
-    let mut space = state_space(flat, process, bounds, control)?;
-    let mut graph = Graph::list(&mut space, bounds, control)?;
-    if let Some(equivalence) = equivalence {
-        graph = match graph.is_complete() {
-            true => graph.reduced(equivalence, bounds, control)?,
-            false => Graph::whole(explorer(flat, process, bounds, control)?.reduced(equivalence)?),
-        };
-    }
+    let explorer = explorer(flat, process, bounds, control)?;
+    let listed = Graph::list(&mut *explorer.system()?, bounds, control)?;
+    let quotient = match equivalence {
+        Some(by) if listed.is_complete() => Some(listed.reduced(by, bounds, control)?),
+        Some(by) => Some(Graph::whole(explorer.reduced(by)?)),
+        None => None,
+    };
+    let graph = quotient.as_ref().unwrap_or(&listed);
+    let mut outlooks = Outlooks::new(&listed.lts, listed.expanded);
     let shown = graph.neighbourhood(request.around, request.limit.unwrap_or(DEFAULT_NODES))?;
     let (mut nodes, edges) = graph.draw(&shown);
     let parents = graph.parents();
     for node in &mut nodes {
+        control.check()?;
         let state = StateId::from_usize(node.id);
         let representative = graph
             .representatives
             .get(node.id)
             .filter(|_| !node.terminated);
         node.replay = Start {
-            state: representative.map(|state| space.state_text(*state)),
+            outlook: representative.map_or(Vec::new(), |state| outlooks.of(*state)),
             to_deadlock: node.deadlock,
             ..Start::along(process, &graph.trace_to(state, &parents), bounds).modulo(equivalence)
         };
@@ -103,7 +105,7 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
 }
 
 impl Graph {
-    fn list(space: &mut StateSpace, bounds: &Bounds, control: &Control) -> Outcome<Self> {
+    fn list(space: &mut dyn System, bounds: &Bounds, control: &Control) -> Outcome<Self> {
         let limit = bounds.max_states.unwrap_or(usize::MAX).min(LISTED_STATES);
         let mut states = IndexSet::from([space.initial_state()?]);
         let (mut builder, mut labels) = (LtsBuilder::default(), Labels::default());
@@ -121,7 +123,7 @@ impl Graph {
         Ok(Self {
             lts: builder.finish(StateId::from_usize(0), states.len(), labels),
             expanded,
-            representatives: states.into_iter().collect(),
+            representatives: (0..states.len()).map(StateId::from_usize).collect(),
         })
     }
 
@@ -137,15 +139,12 @@ impl Graph {
         self.expanded == self.lts.state_count()
     }
 
-    fn reduced(self, by: Equivalence, bounds: &Bounds, control: &Control) -> Outcome<Self> {
-        let original = self.lts.clone();
-        let (lts, classes) =
-            procalg_lts::reduce_with_classes(self.lts, by, &bounds.budget(control))?;
+    fn reduced(&self, by: Equivalence, bounds: &Bounds, control: &Control) -> Outcome<Self> {
+        let budget = bounds.budget(control);
+        let (lts, classes) = procalg_lts::reduce_with_classes(self.lts.clone(), by, &budget)?;
         let mut quotient = Self::whole(lts);
         if let Some(classes) = classes {
-            let members = quotient.members(&original, &classes).into_iter();
-            let representatives = members.map(|member| self.representatives[member.index()]);
-            quotient.representatives = representatives.collect();
+            quotient.representatives = quotient.members(&self.lts, &classes);
         }
         Ok(quotient)
     }

@@ -38,9 +38,9 @@ pub struct Start {
     /// Of the runs with these labels, one that ends in a deadlock is preferred.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub to_deadlock: bool,
-    /// Of the runs with these labels, one that ends in the state with this text is preferred.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub state: Option<String>,
+    /// Of the runs with these labels, one that ends in a state with this outlook is preferred.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub outlook: Vec<u32>,
     /// Its steps come before those of `trace`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace_file: Option<PathBuf>,
@@ -145,10 +145,10 @@ impl Start {
     }
 
     fn ending(&self) -> Ending {
-        match &self.state {
+        match &self.outlook[..] {
             _ if self.to_deadlock => Ending::Deadlock,
-            Some(text) => Ending::State(text.clone()),
-            None => Ending::Anywhere,
+            [] => Ending::Anywhere,
+            outlook => Ending::Outlook(outlook.to_vec()),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod entries;
 mod inspection;
+mod outlook;
 mod route;
 mod search;
 mod trace_file;
@@ -20,6 +21,7 @@ use crate::{Bounds, ComponentId, State, Step, Stepper};
 
 pub use entries::Entry;
 pub use inspection::Inspection;
+pub use outlook::Outlooks;
 pub use route::{Ending, Followed, Gaps, Route, Waypoint};
 pub use trace_file::TraceFile;
 pub use walk::{Halt, Walk, Weighting};

@@ -10,6 +10,7 @@ use super::{Reader, Simulation, Taken, if_possible};
 use crate::{State, Step};
 
 pub(super) const TAU: &str = "tau";
+pub(super) const TERMINATE: &str = "Terminate";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Route {
@@ -47,8 +48,8 @@ pub enum Ending {
     #[default]
     Anywhere,
     Deadlock,
-    /// The state that has this text in a state space.
-    State(String),
+    /// A state with this one of the [`Outlooks`](super::Outlooks) of a state space.
+    Outlook(Vec<u32>),
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +76,7 @@ impl Waypoint {
 
     /// The traces of a state space end in this label where the process can terminate.
     pub fn is_termination(&self) -> bool {
-        self.label == "Terminate"
+        self.label == TERMINATE
     }
 }
 

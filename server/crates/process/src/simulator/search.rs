@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         self.discover(start, 0, 0);
         let end = match self.is_goal(start)? {
             true => 0,
-            false => self.goal()?.unwrap_or(self.best),
+            false => self.goal()?.map_or_else(|| self.next_best(), Ok)?,
         };
         let waypoints = self.pair(end).passed;
         let doubt = self.doubt.take().filter(|_| !self.is_whole(end));
@@ -117,6 +117,18 @@ impl<'a> Search<'a> {
             turn += 1;
         }
         Ok(None)
+    }
+
+    /// Where the run ends if no goal was found.
+    fn next_best(&mut self) -> Outcome<usize> {
+        let whole: Vec<_> = (0..self.pairs.len())
+            .filter(|&it| self.is_whole(it))
+            .collect();
+        let (Ending::Outlook(outlook), false) = (&self.route.ending, whole.is_empty()) else {
+            return Ok(self.best);
+        };
+        let states: Vec<_> = whole.iter().map(|&it| self.pair(it).state).collect();
+        Ok(whole[self.simulation.most_alike(&states, outlook)?])
     }
 
     /// A pair that has not been expanded yet, which is then marked as such.
@@ -161,7 +173,8 @@ impl<'a> Search<'a> {
             Ending::Anywhere => true,
             Ending::Deadlock => if_possible(self.simulation.prospect_of(pair.state))?
                 .is_some_and(|prospect| prospect.status() == RunStatus::Deadlock),
-            Ending::State(text) => self.simulation.stepper.state_text(pair.state) == *text,
+            // The candidates are compared once all are known.
+            Ending::Outlook(_) => false,
         })
     }
 
