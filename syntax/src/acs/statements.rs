@@ -62,7 +62,7 @@ pub(super) fn is_start(p: &Parser, position: usize) -> bool {
 /// precedes them.
 fn is_head(p: &Parser, start: usize) -> bool {
     const MOST_PARTS: usize = 6;
-    let may_break = p.kind_before(start) == DOT;
+    let may_break = start == 0 || p.kind_before(start) == DOT;
     let mut position = start;
     for _ in 0..MOST_PARTS {
         match p.kind_at(position) {

@@ -15,7 +15,7 @@ pub(super) fn rule(parts: &mut Parts) {
         }
         APPLICATION | LABEL => application(parts),
         PREFIX => prefix(parts),
-        INFIX | SET_CHAIN => leading_operators(parts),
+        INFIX | WHERE => leading_operators(parts),
         LIST | LABEL_MAP => parts.list(parts.later(), parts.beside(0, 1)),
         SET_ENUMERATION | LABEL_SET => set(parts, 0),
         PATH_EXCEPT => {
@@ -32,7 +32,7 @@ pub(super) fn rule(parts: &mut Parts) {
             braces_from(parts, 1, parts.beside(0, 0));
         }
         CHOICE => choice(parts),
-        MERGE => trailing_operators(parts, true),
+        MERGE | SET_CHAIN => trailing_operators(parts, true),
         BINARY if parts.kind(0) == NAME_REF => application(parts),
         SEQUENCE | BINARY => trailing_operators(parts, false),
         GUARDED => {
@@ -48,7 +48,6 @@ pub(super) fn rule(parts: &mut Parts) {
             parts.join(2, 0);
             parts.allow(1, Break::Never, parts.beside(0, 0));
         }
-        WHERE => leading_operators(parts),
         _ => {}
     }
 }

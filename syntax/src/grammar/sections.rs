@@ -111,7 +111,7 @@ fn misspelt<'r>(p: &mut Parser, rules: &'r [SectionRule]) -> Option<(&'r Section
 /// How far `word` is from a keyword, if it is near enough to be a slip for it.
 pub(crate) fn likeness(word: &str, keyword: SyntaxKind) -> Option<usize> {
     const LONGEST: usize = 16;
-    if !(3..=LONGEST).contains(&word.len()) {
+    if !(2..=LONGEST).contains(&word.len()) {
         return None;
     }
     let (word, keyword) = (word.to_ascii_lowercase(), keyword.spelling());

@@ -106,7 +106,10 @@ fn function(p: &mut Parser) {
             domain(p);
             if p.position() == first + 1 && (p.at(EOF) || p.at_likely_entry()) {
                 let sort = p.text_at(first);
-                let error = p.expectation(&format!("`->`, as in the constant `c : -> {sort}`,"));
+                let message = format!(
+                    "expected `->` after `{sort}`; a constant is declared as `c : -> {sort}`"
+                );
+                let error = crate::SyntaxError::new(p.word(first).range, message);
                 return p.report(error.with_edit(start, " ->"));
             }
         }
@@ -196,7 +199,7 @@ fn tag(p: &mut Parser) {
     let opener = p.position();
     p.bump();
     let end = p.after_group(opener) - 1;
-    while p.position() < end && !p.at_line_start() && !p.at(EOF) && !p.at(EQ) {
+    while p.position() < end && !p.at(EOF) && !p.at(EQ) {
         p.bump();
     }
     if end == opener {
@@ -216,7 +219,7 @@ fn definition(p: &mut Parser) {
         process(p);
         match p.current() {
             EOF | IDENT => {}
-            PIPE => p.report(p.expectation("`||`").replacing("||")),
+
             OPERATOR if p.text() == ";" => p.report(p.expectation("`.`").replacing(".")),
             R_PAREN => p.error("this `)` closes nothing"),
             _ => p.expected("an operator or the next definition"),

@@ -11,7 +11,17 @@ pub(super) fn process(p: &mut Parser) -> Completed {
 }
 
 fn merge(p: &mut Parser) -> Completed {
-    chain(p, sequence, |p| match p.current() {
+    let operand = |p: &mut Parser| {
+        let operand = sequence(p);
+        if p.at(PIPE) && p.qualifies.is_none() {
+            let message =
+                "parallel composition is written `||`; `|` stands only in `communications`";
+            p.report(crate::SyntaxError::new(p.range(), message).replacing("||"));
+            p.reclassify(p.position(), PIPE2);
+        }
+        operand
+    };
+    chain(p, operand, |p| match p.current() {
         PIPE2 => Some(MERGE),
         // Proofs pass through these operators, though no module may hold them.
         LEFT_MERGE | PIPE if p.qualifies.is_some() => Some(BINARY),

@@ -3,7 +3,7 @@
 use expect_test::{Expect, expect};
 use procalg_syntax::Language::{self, *};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{Parse, TextRange, parse, tokenize};
+use procalg_syntax::{Parse, parse, tokenize};
 
 use crate::sample;
 
@@ -65,21 +65,21 @@ fn psf() {
         Psf,
         &mistakes,
         expect![[r#"
-        varables: `varables` is not a keyword; write `variables`
-        [: this looks like an equation, which belongs under `equations`
-        COIN: expected `->`, as in the constant `c : -> COIN`, after `COIN`
-        ×: `×` (U+00D7, multiplication sign) is not PSF; write `#`
-        =: expected a term after `=`
-        ): expected a closing `)` after `)`
-        Holding: expected an operator such as `.` or `+` between `)` and `Holding`
-        |: expected a closing `)`, found `|`
-        hide: `hide` is a reserved word in PSF, so it cannot be a name
-        Coins: expected `,`, found `Coins`
-        Naturals: expected `to`, found `Naturals`
-        :: expected `in`, found `:`
-        p: expected `end Coins` after `p`
-        proces: expected `data` or `process`, found `proces`
-    "#]],
+            varables: `varables` is not a keyword; write `variables`
+            [: this looks like an equation, which belongs under `equations`
+            COIN: expected `->` after `COIN`; a constant is declared as `c : -> COIN`
+            ×: `×` (U+00D7, multiplication sign) is not PSF; write `#`
+            =: expected a term after `=`
+            ): expected a closing `)` after `)`
+            Holding: expected an operator such as `.` or `+` between `)` and `Holding`
+            Machine: this looks like a process definition, which belongs under `definitions`
+            hide: `hide` is a reserved word in PSF, so it cannot be a name
+            Coins: expected `,`, found `Coins`
+            Naturals: expected `to`, found `Naturals`
+            :: expected `in`, found `:`
+            p: expected `end Coins` after `p`
+            proces: expected `data` or `process`, found `proces`
+        "#]],
     );
 }
 
@@ -97,7 +97,22 @@ fn mcrl() {
         "sum(c:Bit => sum(c in Bit",
         "send | receive => send receive",
     ];
-    check(Mcrl, &mistakes, expect![[""]]);
+    check(
+        Mcrl,
+        &mistakes,
+        expect![[r#"
+        ,: sorts are listed without commas: `sort A B`
+        rw: `rw` is not a keyword; write `rew`
+        ;: μCRL has no `;`; a sequence is written `a.b`
+        ,: argument sorts are separated by `#`
+        ): expected a closing `)` after `)`
+        δ: `δ` (U+03B4, Greek letter delta) is not μCRL; write `delta`
+        ◁: `◁` (U+25C1, left-pointing triangle) is not μCRL; write `<|`
+        =: a condition is one term of sort `Bool`, such as `eq(x,y)`
+        in: expected `:`, found `in`
+        receive: expected `|`, found `receive`
+    "#]],
+    );
 }
 
 #[test]
@@ -176,28 +191,37 @@ fn mcrl2_gets_one_message() {
     assert!(error.message.contains("looks like mCRL2"));
 }
 
-/// Leaves out each token of each sample in turn.
+/// Leaves out each token of each sample in turn, and lists those that give more than one error or
+/// spoil more than three entries.
 #[test]
 fn a_missing_token_seldom_gives_a_second_error() {
+    let mut noisy = String::new();
     for language in Language::ALL {
         let text = sample(language);
         let all = sound_entries(&parse(language, text));
-        let tokens = tokenize(language, text)
-            .into_iter()
-            .filter(|(kind, _)| !kind.is_trivia());
-        let tokens: Vec<TextRange> = tokens.map(|(_, range)| range).collect();
-        let mut noisy = Vec::new();
-        for range in &tokens {
+        let tokens = tokenize(language, text).into_iter();
+        for (_, range) in tokens.filter(|(kind, _)| !kind.is_trivia()) {
             let (before, after) = (&text[..range.start().into()], &text[range.end().into()..]);
             let parse = parse(language, &format!("{before} {after}"));
             if parse.errors.len() > 1 || sound_entries(&parse) + 3 < all {
-                noisy.push(format!(
-                    "{} in line {}",
-                    &text[*range],
-                    before.matches('\n').count() + 1
-                ));
+                noisy += &format!(
+                    "{language:?} {}: {}\n",
+                    before.lines().count(),
+                    &text[range]
+                );
             }
         }
-        assert!(noisy.len() * 50 <= tokens.len(), "{language:?}: {noisy:#?}");
     }
+    expect![[r#"
+        Psf 44: atoms
+        Acs 1: infix
+        Acs 2: THEN
+        Acs 2: prefix
+        Acs 3: MAYBE
+        Acs 3: postfix
+        Acs 4: TWICE
+        Xp 2: module
+        Xp 15: module
+    "#]]
+    .assert_eq(&noisy);
 }

@@ -51,7 +51,7 @@ fn psf_operators() {
         FragmentKind::Process,
         "‹‹‹‹[x = y] -> a› . b› || c› + ‹‹d * e› . f››",
     );
-    check(Psf, FragmentKind::Term, "‹‹~‹^a›› & b .or. f(‹c + d›)›");
+    check(Psf, FragmentKind::Term, "‹‹~ ‹^a›› & b .or. f(‹c + d›)›");
 }
 
 #[test]

@@ -159,16 +159,14 @@ impl Agents {
     }
 
     fn unknown(&self, name: &str, range: TextRange, notes: &Notes) -> Diagnostic {
-        /// Each suggestion looks at every agent.
-        const MOST_SUGGESTIONS: usize = 100;
         let message = format!("there is no agent `{name}`");
         let known = self
             .by_name
             .keys()
             .map(SmolStr::as_str)
             .chain(["SKIP", "STOP"]);
-        let may_suggest = notes.diagnostics.len() < MOST_SUGGESTIONS;
-        match may_suggest.then(|| nearest(name, known)).flatten() {
+
+        match notes.may_search().then(|| nearest(name, known)).flatten() {
             Some(meant) => {
                 let message = format!("{message}; did you mean `{meant}`?");
                 Diagnostic::error("unresolved-name", range, message).replacing(meant)

@@ -196,10 +196,13 @@ impl Lowering<'_> {
                 format!("no `where` defines `{text}`; {advice}"),
             )
         };
-        let error = match nearest(
-            &text,
-            self.named.iter().map(|it| locals[it.local].name.as_str()),
-        ) {
+        let known = self.named.iter().map(|it| locals[it.local].name.as_str());
+        let error = match self
+            .notes
+            .may_search()
+            .then(|| nearest(&text, known))
+            .flatten()
+        {
             Some(meant) => error(&format!("did you mean `{meant}`?")).replacing(meant),
             None => error("a set is written `{a, b}`, and a relabelling `[new/old]`"),
         };
@@ -292,5 +295,7 @@ pub(super) fn warn_of_unknown_actions(notes: &mut Notes) {
         }
     });
     let warnings: Vec<Diagnostic> = warnings.collect();
-    notes.diagnostics.extend(warnings);
+    warnings
+        .into_iter()
+        .for_each(|warning| notes.report(warning));
 }

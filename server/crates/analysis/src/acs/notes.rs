@@ -5,6 +5,7 @@ use procalg_spec::{ProcessId, SourceId, Span};
 use procalg_syntax::{TextRange, TextSize};
 use smol_str::SmolStr;
 
+use crate::check::MAX_FINDINGS;
 use crate::{Diagnostic, File, Place, Role, SymbolKind, TypedTerm};
 
 index_vec::define_index_type! {
@@ -104,6 +105,12 @@ impl Notes {
         }
     }
 
+    /// Whether a message is worth a search through all names or mentions, as the first ones are.
+    pub fn may_search(&self) -> bool {
+        const MOST_SEARCHES: usize = 100;
+        self.diagnostics.len() < MOST_SEARCHES && self.reading != Reading::BrokenStatement
+    }
+
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -131,7 +138,15 @@ impl Notes {
                 };
             }
         }
-        self.diagnostics.push(diagnostic);
+        // Warnings fill half of the room at most, so that they cannot crowd out an error.
+        let room = if diagnostic.is_error() {
+            MAX_FINDINGS
+        } else {
+            MAX_FINDINGS / 2
+        };
+        if self.diagnostics.len() < room {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     /// Reports a fault in which another place of the source takes part.

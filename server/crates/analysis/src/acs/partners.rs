@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use procalg_spec::{
-    ActionId, Behaviour, BehaviourKind, Polarity, ProcessId, SetExpression, SetId, Span,
-    Specification, Symbol, Term, TermRef,
+    ActionId, Behaviour, BehaviourKind, ProcessId, SetExpression, SetId, Span, Specification,
+    Symbol, Term, TermRef,
 };
 use procalg_syntax::TextRange;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,6 +19,7 @@ use super::notes::{Meaning, Notes};
 use super::range;
 use crate::Diagnostic;
 use crate::diagnostic::nearest;
+use crate::wording::arguments;
 
 /// With more work or deeper calls than these, nothing is reported.
 const BUDGET: usize = 3_000_000;
@@ -44,8 +45,8 @@ type Frame<'a> = (&'a [Term], &'a [Rc<Summary>]);
 
 struct Blocked {
     origin: Span,
-    /// The offers of the restricted process that have met no partner.
-    lonely: Rc<Vec<Offer>>,
+    /// All that the restricted process offers.
+    offers: Rc<Summary>,
 }
 
 struct Flow<'a> {
@@ -87,9 +88,12 @@ pub(super) fn warn(
             return;
         }
     }
-    let places = label_places(notes);
+    let (places, mut reported) = (label_places(notes), FxHashSet::default());
     for (&(set, offer), blocked) in &flow.blocked {
         let name = spec.actions[offer.0].declaration.name.as_str();
+        if !reported.insert((set, name)) {
+            continue;
+        }
         let set = range(spec.sets[set].declaration.span);
         let named = places.get(name).map_or(&[][..], Vec::as_slice);
         let place = named.get(named.partition_point(|it| it.start() < set.start()));
@@ -253,18 +257,14 @@ impl Flow<'_> {
         };
         self.spend(summary.len() + actions.len())?;
         let actions: FxHashSet<ActionId> = actions.iter().copied().collect();
-        let lonely = summary
-            .iter()
-            .filter(|(_, fact)| !fact.has_met)
-            .map(|(&offer, _)| offer);
-        let lonely = Rc::new(lonely.collect::<Vec<_>>());
+        let offers = Rc::new(summary.clone());
         for (offer, Fact { has_met, origin }) in
             summary.extract_if(.., |offer, _| actions.contains(&offer.0))
         {
             if !has_met {
                 self.blocked.entry((set, offer)).or_insert(Blocked {
                     origin,
-                    lonely: lonely.clone(),
+                    offers: offers.clone(),
                 });
             }
         }
@@ -277,25 +277,28 @@ impl Flow<'_> {
         let spec = self.spec;
         let complement = self.complements[&action];
         let (name, partner) = (spec.action_name(action), spec.action_name(complement));
-        let polarity: Polarity = spec.actions[complement].polarity;
-        let candidates = blocked.lonely.iter().take(MOST_CANDIDATES);
-        let candidates: Vec<Offer> = candidates
-            .filter(|it| spec.actions[it.0].polarity == polarity)
-            .copied()
-            .collect();
-        let start = format!("`{name}` is blocked here and can never communicate");
-        if let Some(&(_, other)) = candidates
-            .iter()
-            .find(|it| it.0 == complement && it.1 != arity)
-        {
-            return format!(
-                "{start}: its number of arguments is {arity}, and that of `{partner}` is {other}"
-            );
+        let start = format!(
+            "`{name}` is blocked here and can never communicate: nothing in parallel with it does `{partner}`"
+        );
+        let mut complements = blocked
+            .offers
+            .range((complement, 0)..=(complement, usize::MAX));
+        if complements.any(|(offer, _)| offer.1 != arity) {
+            return format!("{start} with {}", arguments(arity));
         }
-        let others = candidates
-            .iter()
-            .filter(|it| it.1 == arity && it.0 != complement);
-        let others: Vec<String> = others.map(|it| spec.action_name(it.0)).collect();
+        let polarity = spec.actions[complement].polarity;
+        let others =
+            blocked
+                .offers
+                .iter()
+                .take(MOST_CANDIDATES)
+                .filter(|&(&(other, count), fact)| {
+                    !fact.has_met
+                        && count == arity
+                        && other != complement
+                        && spec.actions[other].polarity == polarity
+                });
+        let others: Vec<String> = others.map(|(offer, _)| spec.action_name(offer.0)).collect();
         let reordered = others
             .iter()
             .map(String::as_str)
@@ -305,7 +308,7 @@ impl Flow<'_> {
                 Some(meant) => format!("; is `{meant}` meant to be its partner?"),
                 None => String::new(),
             };
-        format!("{start}: nothing in parallel with it does `{partner}`{advice}")
+        start + &advice
     }
 }
 

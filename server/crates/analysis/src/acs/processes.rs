@@ -168,23 +168,20 @@ impl<'a> Lowering<'a> {
 
     /// Reports the first use of a variable in the operand whose mentions start at `first_mention`.
     fn report_shared(&mut self, local: LocalId, first_mention: usize) {
-        let (earlier, later) = self.notes.mentions.split_at(first_mention);
+        let later = &self.notes.mentions[first_mention..];
         let meaning = Meaning::Local(local);
         let here = later
             .iter()
             .find(|it| it.meaning == meaning)
             .map(|it| it.range);
-        let there = earlier
-            .iter()
-            .rfind(|it| it.meaning == meaning)
-            .map(|it| it.range);
+        let there = self.notes.locals[local].declaration;
         let name = &self.notes.locals[local].name;
         let message = format!("both sides of `|` bind `{name}`; give one of them another name");
-        if let (Some(here), Some(there)) = (here, there) {
+        if let Some(here) = here {
             let here = self.notes.in_tree(here);
             let error = Diagnostic::error("shared-variable", here, message);
             self.notes
-                .report_with(error, there, "the other side has it here");
+                .report_with(error, there, "it is first bound here");
         }
     }
 
@@ -192,7 +189,7 @@ impl<'a> Lowering<'a> {
     fn conditional(&mut self, conditional: &ast::Conditional) -> BehaviourKind {
         let guard = conditional.condition().map(|guard| {
             (
-                self.values().term(guard.syntax(), Use::Expression),
+                self.values().term(guard.syntax(), Use::Guard),
                 guard.range(),
             )
         });

@@ -168,9 +168,15 @@ impl Scope {
         local
     }
 
-    /// The variable in an expression. One that is not bound is reported.
-    pub fn variable(&mut self, name: &str, range: TextRange, notes: &mut Notes) -> VariableId {
-        match self.resolve(name, range, notes) {
+    /// The variable in an expression. One that is not bound is reported, with `advice` unless there is a better one.
+    pub fn variable(
+        &mut self,
+        name: &str,
+        range: TextRange,
+        advice: &str,
+        notes: &mut Notes,
+    ) -> VariableId {
+        match self.resolve(name, range, advice, notes) {
             Some(local) => self.ids[&local],
             None => self.anonymous(range, notes),
         }
@@ -182,7 +188,8 @@ impl Scope {
         range: TextRange,
         notes: &mut Notes,
     ) -> AgentVariable {
-        let Some(local) = self.resolve(name, range, notes) else {
+        let advice = "only the head of an operator or `$X :` binds an agent variable";
+        let Some(local) = self.resolve(name, range, advice, notes) else {
             return AgentVariable::Parameter(self.anonymous(range, notes));
         };
         match self.recursions.get(&local) {
@@ -191,7 +198,13 @@ impl Scope {
         }
     }
 
-    fn resolve(&mut self, name: &str, range: TextRange, notes: &mut Notes) -> Option<LocalId> {
+    fn resolve(
+        &mut self,
+        name: &str,
+        range: TextRange,
+        advice: &str,
+        notes: &mut Notes,
+    ) -> Option<LocalId> {
         let local = self.visible(name);
         notes.mention(
             range,
@@ -199,16 +212,19 @@ impl Scope {
             local.map_or(Meaning::Unbound, Meaning::Local),
         );
         if local.is_none() && self.reported.insert(name.into()) {
-            self.report_unbound(name, range, notes);
+            self.report_unbound(name, range, advice, notes);
         }
         local
     }
 
-    fn report_unbound(&self, name: &str, range: TextRange, notes: &mut Notes) {
+    fn report_unbound(&self, name: &str, range: TextRange, advice: &str, notes: &mut Notes) {
         let error = |advice: &str| {
             let message = format!("`{name}` has no value here; {advice}");
             Diagnostic::error("unbound-variable", range, message)
         };
+        if !notes.may_search() {
+            return notes.report(error(advice));
+        }
         let statement = notes.in_source(self.range);
         let is_near = |local: &&Local| statement.contains_range(local.declaration);
         let mut near = notes.locals.iter().rev().take_while(is_near);
@@ -224,14 +240,8 @@ impl Scope {
             notes.report_with(error(advice), binding, "it is bound here");
         } else if let Some(meant) = nearest(name, visible.map(SmolStr::as_str)) {
             notes.report(error(&format!("did you mean `{meant}`?")).replacing(meant));
-        } else if name.starts_with('$') {
-            notes.report(error(&format!(
-                "only the head of an operator or `{name} :` binds it"
-            )));
         } else {
-            notes.report(error(&format!(
-                "only the head or an earlier input binds a variable, and a constant is written `\"{name}\"`"
-            )));
+            notes.report(error(advice));
         }
     }
 

@@ -14,10 +14,32 @@ use crate::Role;
 pub(super) enum Use {
     /// Every variable must be bound.
     Expression,
+    /// As an expression, after `if`.
+    Guard,
+    /// As an expression, under an operator in a pattern.
+    Operand,
     /// A variable binds where it stands alone, or under constructors and list brackets.
     Pattern,
     /// As a pattern, but an operation is replaced by a variable that a test must compare with it.
     Head,
+}
+
+impl Use {
+    /// What to say of a variable that is not bound, or `None` if this use binds it.
+    fn advice(self) -> Option<&'static str> {
+        match self {
+            Self::Expression => Some(
+                "only the head or an earlier input binds a variable, and a constant has double quotes",
+            ),
+            Self::Guard => Some(
+                "a guard is tested before its process runs, so the head or an input before that process must bind it",
+            ),
+            Self::Operand => {
+                Some("a pattern does not bind a variable that stands under an operator")
+            }
+            Self::Pattern | Self::Head => None,
+        }
+    }
 }
 
 pub(super) struct Values<'a> {
@@ -103,9 +125,9 @@ impl<'a> Values<'a> {
             return self.process_for_value(application.range());
         }
         if !application.has_brackets() {
-            let variable = match usage {
-                Use::Expression => self.scope.variable(&text, range, self.notes),
-                Use::Pattern | Use::Head => self.scope.bind(text, range, self.notes),
+            let variable = match usage.advice() {
+                Some(advice) => self.scope.variable(&text, range, advice, self.notes),
+                None => self.scope.bind(text, range, self.notes),
             };
             self.builder.apply(Symbol::Variable(variable), 0);
             return false;
@@ -164,7 +186,7 @@ impl<'a> Values<'a> {
     }
 
     fn wildcard(&mut self, range: TextRange, usage: Use) -> bool {
-        if usage == Use::Expression {
+        if usage.advice().is_some() {
             let message = "`_` has no value; it stands only in a pattern, and under no operator";
             self.notes.error("unbound-variable", range, message);
         }
@@ -174,19 +196,21 @@ impl<'a> Values<'a> {
     }
 
     fn operation(&mut self, node: &SyntaxNode, usage: Use) -> bool {
-        if usage != Use::Head {
-            return self.operands(node);
+        match usage {
+            Use::Head => {}
+            Use::Pattern => return self.operands(node, Use::Operand),
+            _ => return self.operands(node, usage),
         }
         let variable = Term::variable(self.scope.anonymous(node.text_range(), self.notes));
         self.builder.push(variable.root());
-        let sides = [variable, self.term(node, Use::Expression)];
+        let sides = [variable, self.term(node, Use::Operand)];
         let test = Term::apply(Symbol::Builtin(Builtin::Equal), sides);
         self.tests.push((test, node.text_range()));
         false
     }
 
     /// A prefix operator and its operand, or operands with operators between them.
-    fn operands(&mut self, node: &SyntaxNode) -> bool {
+    fn operands(&mut self, node: &SyntaxNode, usage: Use) -> bool {
         let arity = if node.kind() == PREFIX { 1 } else { 2 };
         let (mut pending, mut is_closed) = (None, true);
         for part in node.children_with_tokens() {
@@ -197,7 +221,7 @@ impl<'a> Values<'a> {
                 pending = Some(builtin);
             } else if let Some(operand) = part.into_node() {
                 let is_first = operand.prev_sibling().is_none();
-                is_closed &= self.operand(Some(operand), Use::Expression);
+                is_closed &= self.operand(Some(operand), usage);
                 if !is_first {
                     // Without an operator, the parser has reported that one is missing.
                     let builtin = pending.take().unwrap_or(Builtin::Add);

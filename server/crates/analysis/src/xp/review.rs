@@ -71,6 +71,7 @@ fn module_diagnostics(db: &Db, module: Module, tree: &ast::Module) -> Vec<Diagno
     } = review;
     found.extend(modular::unguarded_recursion(&body.definitions, &used));
     found.extend(modular::hidden_equations(&body.equations));
+    found.sort_by_key(|it| !it.is_error());
     found.truncate(MAX_FINDINGS);
     found
 }
@@ -91,19 +92,21 @@ impl Review<'_> {
                     .fixes
                     .iter_mut()
                     .for_each(|fix| fix.range = part.range(declaration));
-                self.add(finding);
+                self.add(finding, matches!(part, Part::Sort(_)));
             }
         }
         for finding in std::mem::take(&mut self.body.findings) {
-            self.add(finding);
+            self.add(finding, true);
         }
     }
 
-    fn add(&mut self, finding: Finding) {
+    /// `is_local` says that the finding is not about a name in another module.
+    fn add(&mut self, finding: Finding, is_local: bool) {
+        let better = self.too_early(&finding.diagnostic).filter(|_| is_local);
         let Finding {
             mut diagnostic,
             related,
-        } = self.too_early(&finding.diagnostic).unwrap_or(finding);
+        } = better.unwrap_or(finding);
         let related = related
             .into_iter()
             .map(|(site, text)| (place(self.db, site), text));
@@ -118,7 +121,8 @@ impl Review<'_> {
         let later = self
             .table
             .named(name)
-            .find(is_later)
+            .next()
+            .filter(is_later)
             .filter(|_| error.code == "unresolved-name")?;
         let advice = match (later.object.kind, later.is_own()) {
             (SymbolKind::Sort, _) | (_, false) => "move its declaration up".to_owned(),
@@ -227,6 +231,8 @@ impl Review<'_> {
                         "{title} has no definition, so it is a deadlock; if that is meant, write `{{}}` after it"
                     ),
                 ),
+                // Such an import may be there to show which steps become silent.
+                (Source::Imported(..), SymbolKind::Atom) => continue,
                 (Source::Imported(..), _) if is_idle => (
                     "unused-import",
                     format!("{title} is imported but never used"),

@@ -29,16 +29,16 @@ fn only_heads_and_inputs_bind() {
     check(
         text,
         expect![[r#"
-        unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant is written `"x"`
-        unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant is written `"x"`
-        unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant is written `"x"`
-        unbound-variable <n>: `n` has no value here; only the head or an earlier input binds a variable, and a constant is written `"n"`
-        unbound-variable <x>: `x` has no value here; it is bound in another summand, or on the other side of a `|`
-        unbound-variable <x>: `x` has no value here; what a process argument or `$X :` binds is not visible outside it
-        unbound-variable <cuont>: `cuont` has no value here; did you mean `count`?
-        unbound-variable <_>: `_` has no value; it stands only in a pattern, and under no operator
-        unbound-variable <$Y>: `$Y` has no value here; only the head of an operator or `$Y :` binds it
-    "#]],
+            unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant has double quotes
+            unbound-variable <x>: `x` has no value here; a guard is tested before its process runs, so the head or an input before that process must bind it
+            unbound-variable <x>: `x` has no value here; a pattern does not bind a variable that stands under an operator
+            unbound-variable <n>: `n` has no value here; a pattern does not bind a variable that stands under an operator
+            unbound-variable <x>: `x` has no value here; it is bound in another summand, or on the other side of a `|`
+            unbound-variable <x>: `x` has no value here; what a process argument or `$X :` binds is not visible outside it
+            unbound-variable <cuont>: `cuont` has no value here; did you mean `count`?
+            unbound-variable <_>: `_` has no value; it stands only in a pattern, and under no operator
+            unbound-variable <$Y>: `$Y` has no value here; only the head of an operator or `$X :` binds an agent variable
+        "#]],
     );
 }
 
@@ -139,7 +139,7 @@ fn a_blocked_action_needs_a_partner() {
         LINK($X, $Y) := ($X#[link/out] | $Y#[link/in])\\{link}.
         Cell := in(x); 'out(x); Cell.
         Chain(0) := Cell.
-        Chain(n) := LINK(Cell, Chain(n - 1)).
+        Chain(n) := LINK(Cell, Chain(n - 1)) if n > 0.
         Renamed := ((a | 'a)#[b/a])\\{b}.
         Misnamed := ('left_bump | bump_left)\\{left_bump}.
         Arity := ('c(1) | c(x, y))\\{c}.
@@ -150,16 +150,13 @@ fn a_blocked_action_needs_a_partner() {
     check(
         text,
         expect![[r#"
-        unguarded-recursion <LINK(Cell, Chain(n - 1))>: `Chain` reaches itself before it does any action
-        no-partner <left_bump>: `'left_bump` is blocked here and can never communicate: nothing in parallel with it does `left_bump`; is `bump_left` meant to be its partner?
-        no-partner <c>: `c` is blocked here and can never communicate: its number of arguments is 2, and that of `'c` is 1
-        no-partner <c>: `'c` is blocked here and can never communicate: its number of arguments is 1, and that of `c` is 2
-        no-partner <d>: `d` is blocked here and can never communicate: nothing in parallel with it does `'d`
-        no-partner <d>: `'d` is blocked here and can never communicate: nothing in parallel with it does `d`
-        unknown-action <cc>: no process in this file has the action `cc`
-        no-partner <pipe>: `pipe` is blocked here and can never communicate: nothing in parallel with it does `'pipe`
-        unknown-action <uot>: no process in this file has the action `uot`; did you mean `out`?
-    "#]],
+            no-partner <left_bump>: `'left_bump` is blocked here and can never communicate: nothing in parallel with it does `left_bump`; is `bump_left` meant to be its partner?
+            no-partner <c>: `c` is blocked here and can never communicate: nothing in parallel with it does `'c` with 2 arguments
+            no-partner <d>: `d` is blocked here and can never communicate: nothing in parallel with it does `'d`
+            unknown-action <cc>: no process in this file has the action `cc`
+            no-partner <pipe>: `pipe` is blocked here and can never communicate: nothing in parallel with it does `'pipe`
+            unknown-action <uot>: no process in this file has the action `uot`; did you mean `out`?
+        "#]],
     );
 }
 
@@ -178,17 +175,17 @@ fn a_fault_in_an_assertion_is_a_warning() {
 fn names_lead_to_their_first_place() {
     let text = "infix left 850 THEN.\n\
                 $X THEN $Y := $X; ($X : $Y; $X).\n\
-                P(box(x)) := (a(y) + b(y)) THEN 'a(x); 'b(box(y)) if x > 0.\n\
+                P(box(x)) := (a(y) + b(y)); ('a(x) THEN 'b(box(y))) if x > 0.\n\
                 Q := P(1)\\L where L = {a}.\n\
                 % @path Q : b(box(z))";
     meanings(
         file(text),
         expect![[r#"
-        infix left 850 THEN‹1:16›.
-        $X‹2:1› THEN‹1:16› $Y‹2:9› := $X‹2:1›; ($X‹2:20› : $Y‹2:9›; $X‹2:20›).
-        P‹3:1›(box‹3:3›(x‹3:7›)) := (a‹3:15›(y‹3:17›) + b‹3:22›(y‹3:17›)) THEN‹1:16› 'a‹3:15›(x‹3:7›); 'b‹3:22›(box‹3:3›(y)) if x‹3:7› > 0.
-        Q‹4:1› := P‹3:1›(1)\L‹4:19› where L‹4:19› = {a‹3:15›}.
-        % @path Q‹4:1› : b‹3:22›(box‹3:3›(z))"#]],
+            infix left 850 THEN‹1:16›.
+            $X‹2:1› THEN‹1:16› $Y‹2:9› := $X‹2:1›; ($X‹2:20› : $Y‹2:9›; $X‹2:20›).
+            P‹3:1›(box‹3:3›(x‹3:7›)) := (a‹3:15›(y‹3:17›) + b‹3:22›(y‹3:17›)); ('a‹3:15›(x‹3:7›) THEN‹1:16› 'b‹3:22›(box‹3:3›(y‹3:17›))) if x‹3:7› > 0.
+            Q‹4:1› := P‹3:1›(1)\L‹4:19› where L‹4:19› = {a‹3:15›}.
+            % @path Q‹4:1› : b‹3:22›(box‹3:3›(z))"#]],
     );
 }
 

@@ -72,13 +72,13 @@ fn an_object_is_defined_once_and_in_its_own_braces() {
     check(
         text,
         expect![[r#"
-        duplicate-declaration <S>: the sort `S` is declared twice
-        duplicate-declaration <c>: the function `c` is declared twice
-        type-mismatch <c()>: these braces define `f(S): S`, so the left-hand side must apply that
-        unresolved-name <c>: `c` is used before it is declared; put `c<>;` before this
-        type-mismatch <a<>>: these braces define `c<>`, so the result must apply that
-        type-mismatch <P[]>: these braces define `Q[]`, so the head must apply that
-    "#]],
+            duplicate-declaration <S>: the sort `S` is declared twice
+            duplicate-declaration <c>: the function `c` is declared twice
+            type-mismatch <c()>: these braces define `f(S): S`, so the left-hand side must apply that
+            unresolved-name <c>: there is no variable `c`; the constant is written `c()`
+            type-mismatch <a<>>: these braces define `c<>`, so the result must apply that
+            type-mismatch <P[]>: these braces define `Q[]`, so the head must apply that
+        "#]],
     );
 }
 
