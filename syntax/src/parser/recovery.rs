@@ -244,6 +244,11 @@ impl Parser<'_> {
             self.leaf(ERROR);
             return self.eat(kind);
         }
+        if self.at(UNKNOWN) || self.current.is_keyword() && !self.at_line_start() {
+            // The fault is more likely the word that is there.
+            self.report(error);
+            return false;
+        }
         let is_glued = matches!(
             kind,
             R_PAREN | R_BRACKET | R_ANGLE | COMMA | SEMICOLON | DOT

@@ -32,7 +32,7 @@ static SECTIONS: [SectionRule; 4] = [
 pub(crate) fn source_file(p: &mut Parser) {
     p.set_outer_fence(is_structure);
     while !p.at(EOF) {
-        if p.at(MODULE_KW) {
+        if p.at(MODULE_KW) || lacks_keyword(p) {
             p.node(MODULE, module);
         } else {
             p.skip_unexpected("`module`", |p| p.at(MODULE_KW));
@@ -40,15 +40,35 @@ pub(crate) fn source_file(p: &mut Parser) {
     }
 }
 
+/// Whether a module seems to start here, with its keyword left out or misspelt.
+fn lacks_keyword(p: &Parser) -> bool {
+    p.at(IDENT) && (is_section(p.nth(1)) || p.nth(1) == IDENT && is_section(p.nth(2)))
+}
+
+fn is_section(kind: SyntaxKind) -> bool {
+    SECTIONS.iter().any(|rule| rule.keyword == kind)
+}
+
 fn is_structure(p: &Parser, position: usize) -> bool {
-    matches!(
-        p.kind_at(position),
-        MODULE_KW | END_KW | SORT_KW | FUNC_KW | ATOM_KW | PROC_KW
-    ) && !is_used_as_name(p, position)
+    let (kind, previous) = (p.kind_at(position), p.kind_before(position));
+    let follows_whole = p.word(position).starts_line
+        || matches!(previous, SEMICOLON | END_KW)
+        || is_section(previous)
+        || p.kind_before(position - 1) == MODULE_KW;
+    (is_section(kind) || matches!(kind, MODULE_KW | END_KW))
+        && follows_whole
+        && !is_used_as_name(p, position)
 }
 
 fn module(p: &mut Parser) {
-    p.bump();
+    if p.at(IDENT) && p.nth(1) == IDENT {
+        p.mistaken_for(
+            MODULE_KW,
+            format!("expected `module`, found `{}`", p.text()),
+        );
+    } else {
+        p.expect(MODULE_KW);
+    }
     if p.at_outer_fence() {
         p.expected("the name of the module");
     } else {

@@ -156,6 +156,8 @@ fn xp() {
     let mistakes = [
         "on(): State; => on(): State",
         "push<>; => push;",
+        "module Switch => modul Switch",
+        "State { <- States } => State end { <- States }",
         "  atom\n =>   atoms\n",
         "for s: State; => for s, t: State;",
         "skip; => skip",
@@ -220,8 +222,6 @@ fn a_missing_token_seldom_gives_a_second_error() {
         Acs 3: MAYBE
         Acs 3: postfix
         Acs 4: TWICE
-        Xp 2: module
-        Xp 15: module
     "#]]
     .assert_eq(&noisy);
 }

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use procalg_spec::{Process, ProcessId, Specification, Visibility};
 use procalg_syntax::ast::{self, Fixity, Statement};
-use procalg_syntax::{SyntaxKind, TextRange};
+use procalg_syntax::{AstNode, SyntaxKind, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -20,6 +20,8 @@ pub(super) struct Agents {
     by_name: FxHashMap<SmolStr, Vec<ProcessId>>,
     /// The names that head a definition with a syntax error, whose arguments may be miscounted.
     doubtful: FxHashSet<SmolStr>,
+    /// The names, in lower case, in text that the parser skipped and where a head may stand.
+    skipped: FxHashSet<String>,
 }
 
 pub(super) struct Agent {
@@ -42,6 +44,9 @@ impl Agents {
         let mut operators: FxHashMap<SmolStr, (ProcessId, TextRange)> = FxHashMap::default();
         let mut defined = FxHashSet::default();
         for statement in file.statements() {
+            if statement.is_broken() {
+                agents.note_skipped(&statement);
+            }
             match statement {
                 Statement::Definition(definition) => defined.extend(agents.define(&definition)),
                 Statement::Operator(operator) => {
@@ -69,6 +74,18 @@ impl Agents {
                 definitions: Vec::new(),
             }));
         agents
+    }
+
+    fn note_skipped(&mut self, statement: &Statement) {
+        let errors = statement
+            .syntax()
+            .children()
+            .filter(|it| it.kind() == SyntaxKind::ERROR);
+        let tokens =
+            errors.flat_map(|it| it.children_with_tokens().filter_map(|it| it.into_token()));
+        let names = tokens.filter(|token| token.kind() == SyntaxKind::IDENT);
+        self.skipped
+            .extend(names.map(|name| name.text().to_lowercase()));
     }
 
     fn define(&mut self, definition: &ast::Definition) -> Option<ProcessId> {
@@ -144,6 +161,7 @@ impl Agents {
         }
         notes.mention(range, Role::Use, Meaning::Unresolved(text.clone()));
         match self.named(&text) {
+            [] if self.skipped.contains(&text.to_lowercase()) => {}
             [] => notes.report(self.unknown(&text, range, notes)),
             _ if self.doubtful.contains(&text) => {}
             others => {

@@ -189,7 +189,7 @@ impl<'a> Flattener<'a> {
         Declaration {
             name: entry.object.name.clone(),
             module: setting.module,
-            visibility: entry.object.visibility,
+            visibility: entry.visibility,
             span: setting.span(range),
         }
     }

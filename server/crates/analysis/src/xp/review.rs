@@ -163,7 +163,7 @@ impl Review<'_> {
             .collect();
         let mut pairs: FxHashMap<[ActionId; 2], Vec<&(Communication, ast::Communication)>> =
             FxHashMap::default();
-        let mut reported = FxHashSet::default();
+        let mut exported: FxHashSet<_> = self.table.exported().map(|it| it.id).collect();
         for entry @ (communication, written) in communications {
             let [left, right] = communication.partners();
             for (partner, atom) in [(left, written.left()), (right, written.right())] {
@@ -179,9 +179,7 @@ impl Review<'_> {
                     let error = Diagnostic::error("handshaking", range, message);
                     self.found
                         .push(error.with_related(place(other), "it is the result here"));
-                } else if object.visibility == procalg_spec::Visibility::Exported
-                    && reported.insert(partner)
-                {
+                } else if exported.remove(&object.id) {
                     let message = format!(
                         "`{name}` communicates in this module, which blocks it, so it cannot be exported; remove its `->`"
                     );

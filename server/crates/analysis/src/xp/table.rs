@@ -28,8 +28,9 @@ pub(super) struct Table {
 }
 
 pub(super) struct Entry {
-    /// Under its name and with its visibility in this module. An import keeps the id of its origin.
+    /// Under its name in this module. An import has the id and the visibility of its origin.
     pub object: Arc<Object>,
+    pub visibility: Visibility,
     /// The number of its first declaration.
     pub first: usize,
     pub source: Source,
@@ -82,7 +83,7 @@ impl Table {
 
 impl Entry {
     pub fn is_exported(&self) -> bool {
-        self.object.visibility == Visibility::Exported
+        self.visibility == Visibility::Exported
     }
 
     pub fn is_own(&self) -> bool {
@@ -246,6 +247,7 @@ impl Builder<'_> {
         if is_definition && are_same(earlier.object.result.as_slice(), object.result.as_slice()) {
             earlier.source = Source::Defined;
             if signature.visibility.is_some() {
+                earlier.visibility = object.visibility;
                 Arc::make_mut(&mut earlier.object).visibility = object.visibility;
             }
         } else if earlier.object.is_well_formed() && object.is_well_formed() {
@@ -272,6 +274,7 @@ impl Builder<'_> {
     }
 
     fn introduce(&mut self, signature: &Signature, mut object: Object) -> usize {
+        let visibility = object.visibility;
         let source = match &signature.body {
             Body::Absent => Source::Declared,
             Body::Attributes => Source::Defined,
@@ -288,6 +291,7 @@ impl Builder<'_> {
             .push(position);
         self.table.entries.push(Entry {
             object: Arc::new(object),
+            visibility,
             first,
             source,
         });
@@ -326,7 +330,7 @@ impl Builder<'_> {
             site: self.site(number),
         });
         (object.id, object.declaration) = (original.id, original.declaration);
-        object.module = original.module.clone();
+        (object.module, object.visibility) = (original.module.clone(), original.visibility);
         object.changes = original.changes.iter().cloned().chain(renaming).collect();
         Source::Imported(exporter, original)
     }

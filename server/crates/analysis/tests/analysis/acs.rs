@@ -104,11 +104,12 @@ fn operators_and_where() {
 #[test]
 fn a_syntax_error_has_no_followers() {
     check(
-        "P(x, := 'a(y); Q. Q := P(1) | (a; + b)\\{a}.",
+        "P(x, := 'a(y); Q. Q := P(1) | (a; + b)\\{a}.\ncell := a.\nR := Cell; P.",
         expect![[r#"
-        syntax <:=>: expected a value, found `:=`
-        syntax <+>: expected a process, found `+`
-    "#]],
+            syntax <:=>: expected a value, found `:=`
+            syntax <+>: expected a process, found `+`
+            syntax <cell>: `cell` names an action; an agent starts with a capital
+        "#]],
     );
 }
 
