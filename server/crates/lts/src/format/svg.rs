@@ -144,7 +144,7 @@ impl<'a> Picture<'a> {
         for Arrow { labels, route } in &self.arrows {
             raise(
                 route[route.len().min(2) - 1],
-                LINE_HEIGHT * (labels.len() + 2) as f64,
+                LINE_HEIGHT * (2 * labels.len() + 1) as f64,
             );
             for pair in route.windows(2) {
                 let between = pair[usize::from(nodes[pair[0]].layer.is_multiple_of(2))];
@@ -227,6 +227,10 @@ impl<'a> Picture<'a> {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let [x, y] = match **route {
+            [source, bend, target] if self.point(source)[1] == self.point(target)[1] => {
+                let [x, y] = self.point(bend);
+                [x - 4.0, y + LINE_HEIGHT * (labels.len() as f64 / 2.0 + 0.2)]
+            }
             [_, bend, ..] => self.point(bend),
             _ => [
                 self.point(route[0])[0] + RADIUS + LOOP_WIDTH - 4.0,
@@ -273,8 +277,13 @@ impl<'a> Picture<'a> {
                 ]
             } else if points[0][1] == points[last][1] {
                 [(x + other_x) / 2.0, y]
-            } else {
+            } else if at == 1 {
                 [x, (y + other_y) / 2.0]
+            } else {
+                // Passes smoothly, but never swings out beyond a neighbour.
+                let [ahead, behind] = [other_x - x, x - points[2 * at - towards][0]];
+                let slope = ahead.clamp(behind.min(0.0), behind.max(0.0));
+                [x + slope / 2.0, (y + other_y) / 2.0]
             }
         };
         let mut curve = format!("M{}", spelt(rim(points[0], handle(0, 1))));
