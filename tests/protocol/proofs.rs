@@ -35,7 +35,7 @@ fn step(client: &mut Client, view: &Value, position: &Value, rule: &str) -> Valu
 fn a_step_is_made_at_a_subterm_and_a_refused_one_loses_nothing() {
     let mut client = choice();
     let view = client.click("Choice.psf", "Left =", "Prove");
-    let view = step(&mut client, &view, &json!(""), "unfold");
+    let view = step(&mut client, &view, &json!(""), "UNFOLD");
     let sum = &view["goal"]["tree"]["children"][1]["position"];
     assert_eq!(
         step(&mut client, &view, sum, "ALT_COMM")["goal"]["text"],
@@ -90,7 +90,7 @@ fn an_open_proof_follows_its_own_text_and_that_of_its_specification() {
 fn a_client_without_a_plug_in_proves_through_questions() {
     let mut client = choice();
     client.click("Choice.psf", "Left =", "Prove");
-    assert!(client.pick("unfold: a . (b + c)").starts_with("Left"));
+    assert!(client.pick("UNFOLD: a . (b + c)").starts_with("Left"));
     assert!(client.pick("Undo").starts_with("a . (b + c)"));
     assert!(client.pick("Stop").starts_with("Left"));
 }

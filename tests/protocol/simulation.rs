@@ -138,6 +138,28 @@ fn a_random_run_is_repeated_by_its_seed_and_can_be_walked_back() {
 }
 
 #[test]
+fn a_view_lists_the_steps_within_its_reach() {
+    let mut client = relay();
+    let view = start(
+        &mut client,
+        "accept(zero) . tick . send(zero) . tick . deliver(zero)",
+    );
+    act(
+        &mut client,
+        &view,
+        "random",
+        json!({"steps": 5, "reach": 1}),
+    );
+    let view = act(&mut client, &view, "jump", json!({"step": 3}));
+    assert_eq!([&view["position"], &view["length"]], [3, 5]);
+    assert_eq!(view["trace"], json!(["send(zero)"]));
+    for (key, label) in [("steps", "send(zero)"), ("future", "tick")] {
+        let steps = view[key].as_array().unwrap().iter();
+        assert_eq!(Vec::from_iter(steps.map(|it| &it["label"])), [label]);
+    }
+}
+
+#[test]
 fn a_breakpoint_halts_a_run_whose_trace_is_saved_and_loaded() {
     let mut client = relay();
     let view = start(&mut client, "Clock");

@@ -7,6 +7,7 @@ import type {
   Proof,
   ProofAction,
   ProofOption,
+  RewriteOptions,
   Rewriting,
   Simulation,
   SimulationAction,
@@ -29,7 +30,13 @@ export interface GraphOptions {
 export type Result = { title: string } & (
   | { kind: "verdict"; verdict: Verdict }
   | { kind: "exploration"; exploration: Exploration }
-  | { kind: "rewriting"; term: string; rewriting: Rewriting; stepsError?: string }
+  | {
+      kind: "rewriting";
+      term: string;
+      options: RewriteOptions;
+      rewriting?: Rewriting;
+      error?: string;
+    }
   | { kind: "algebra"; algebra: InitialAlgebra }
 );
 
@@ -50,7 +57,10 @@ export interface Pages {
       | { event: "save" | "export" };
   };
   imports: { state: ImportGraph; event: never };
-  result: { state: Result; event: { event: "simulate" | "graph" } };
+  result: {
+    state: Result;
+    event: { event: "simulate" | "graph" } | { event: "rewrite"; options: RewriteOptions };
+  };
 }
 
 export type PageState<Page extends keyof Pages> = Pages[Page]["state"];

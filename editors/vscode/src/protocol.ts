@@ -18,6 +18,8 @@ export interface Location {
 export interface Source {
   uri: string;
   module?: string;
+  /** The values to try for open steps, each as `SORT=t1,t2`. */
+  values?: string[];
 }
 
 export interface Target extends Source {
@@ -30,7 +32,7 @@ export interface Replay {
   trace?: string[];
 }
 
-export type SimulationStart = Target & Replay & { traceFile?: string };
+export type SimulationStart = Target & Replay & { traceFile?: string; reach?: number };
 
 export interface Participant {
   component: string;
@@ -56,6 +58,8 @@ export interface OpenValue {
 export interface MenuEntry extends Step {
   detail?: string;
   open: OpenValue[];
+  /** What the values must satisfy. */
+  condition?: string;
   breakpoint: boolean;
 }
 
@@ -95,6 +99,10 @@ export interface Simulation extends Watches {
   state: string;
   status: "running" | "terminated" | "deadlock";
   menu: MenuEntry[];
+  /** The number of steps taken, and that number with the steps undone. */
+  position: number;
+  length: number;
+  /** The steps that are within `reach` of the position. */
   steps: PastStep[];
   future: PastStep[];
   lifelines: Lifeline[];
@@ -110,6 +118,7 @@ export interface Simulation extends Watches {
 export type SimulationAction =
   | { action: "undo" | "redo" | "reset" | "replay" }
   | { action: "step"; choice: number; values?: string[] }
+  | { action: "view"; reach: number }
   | { action: "jump"; step: number }
   | { action: "random"; steps: number; seed?: number; weighted: boolean }
   | ({ action: "configure" } & Partial<Watches>)
@@ -119,6 +128,7 @@ export interface Verdict {
   message: string;
   holds?: boolean;
   formula?: string;
+  warnings?: string[];
   trace?: string[] | null;
   simulate?: SimulationStart;
 }
@@ -130,9 +140,13 @@ export interface Exploration extends Verdict {
   deadlockTrace: string[] | null;
 }
 
+export interface RewriteOptions {
+  strategy?: string;
+  reverse?: boolean;
+}
+
 export interface Rewriting {
   normalForm: string;
-  sort?: string;
   steps: number;
   warnings?: string[];
   trace?: { redex: string; result: string; equation?: string | null; location?: Location | null }[];
@@ -140,7 +154,7 @@ export interface Rewriting {
 
 export interface InitialAlgebra {
   sorts: Record<string, { elements: string[]; complete: boolean; warnings?: string[] }>;
-  warnings?: string[];
+  domains?: { name: string; kind: "sort" | "set"; extent: string; summed: boolean }[];
 }
 
 export interface StateNode {
@@ -228,6 +242,24 @@ export type ProofAction =
 
 export const reductions = ["strong", "branching", "divbranching", "weak", "trace", "weak-trace"];
 
+export const strategies = [
+  "leftmost-innermost",
+  "rightmost-innermost",
+  "leftmost-outermost",
+  "parallel-innermost",
+  "parallel-outermost",
+  "full-substitution",
+  "just-in-time",
+];
+
+/** Reads `SORT=t1,t2; OTHER=t3` as the `values` of a command. */
+export function valueBounds(text: string): string[] {
+  return text
+    .split(";")
+    .map((bound) => bound.trim())
+    .filter(Boolean);
+}
+
 type SimulationCommands = Record<
   `simulation.${SimulationAction["action"]}`,
   [Pick<Simulation, "simulation">, Simulation]
@@ -243,15 +275,15 @@ export interface Commands extends SimulationCommands, ProofCommands {
   "proof.stop": [Pick<Proof, "proof">, null];
   "simulation.start": [SimulationStart, Simulation];
   "simulation.stop": [Pick<Simulation, "simulation">, null];
-  rewrite: [Source & { term: string; trace?: boolean; position?: Position }, Rewriting];
-  initial: [Source & { sort?: string }, InitialAlgebra];
+  rewrite: [
+    Source & RewriteOptions & { term: string; trace?: boolean; position?: Position },
+    Rewriting,
+  ];
+  initial: [Source & { sort?: string; finite?: boolean }, InitialAlgebra];
   explore: [Target & { reduce?: string }, Exploration];
   compare: [Source & { left: string; right: string; equivalence?: string }, Verdict];
   query: [Target & { path?: string; weak?: boolean; formula?: string }, Verdict];
-  graph: [
-    Target & { reduce?: string; around?: number; limit?: number; values?: string[] },
-    StateGraph,
-  ];
+  graph: [Target & { reduce?: string; around?: number; limit?: number }, StateGraph];
   assertions: [{ uri?: string }, { assertions: (Assertion & { range: Range })[] }];
   "assertion.run": [Assertion, Verdict];
   processes: [Source, { processes: DeclaredProcess[] }];

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::commands::Target;
 use super::findings::{Basis, Verdict};
+use super::settings::Limits;
 use super::uris;
 use super::worker::Worker;
 use crate::commands::assertion;
@@ -34,7 +35,7 @@ pub fn run(
         Err(failure) if failure.kind == FailureKind::Cancelled => return outcome,
         Err(failure) => Verdict {
             holds: None,
-            message: failure.message.to_string(),
+            message: Limits::with_setting(&failure.message),
             simulate: None,
             basis,
         },

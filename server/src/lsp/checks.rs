@@ -118,11 +118,8 @@ impl Checks {
             uri: workspace.uri(file)?,
             module: assertion.module,
         };
-        let request = serde_json::json!({
-            "text": assertion.text,
-            "threads": 1,
-            "maxStates": workspace.settings.max_states,
-        });
+        let mut request = serde_json::json!({"text": assertion.text, "threads": 1});
+        workspace.settings.limits.add_to(&mut request);
         let request = serde_json::from_value(request).ok()?;
         let worker = self.worker.clone();
         self.enqueue(move |control| {

@@ -191,9 +191,7 @@ impl Commands {
         };
         fields.retain(|_, value| !value.is_null());
         let (settings, abilities) = &*lock(&self.setup);
-        if let Some(limit) = settings.max_states {
-            fields.entry("maxStates").or_insert(json!(limit));
-        }
+        settings.limits.add_to(&mut argument);
         let token = match token {
             Some(token) => Token::Given(token),
             None if abilities.shows_progress => Token::Created,

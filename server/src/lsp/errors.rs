@@ -7,6 +7,8 @@ use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::Location;
 
+use super::settings::Limits;
+
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
@@ -22,7 +24,7 @@ pub fn from_failure(failure: Failure, location: Option<Location>) -> Error {
     }
     Error {
         code: REQUEST_FAILED,
-        message: String::from(failure.message).into(),
+        message: Limits::with_setting(&failure.message).into(),
         data: Some(data),
     }
 }

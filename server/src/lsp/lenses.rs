@@ -10,11 +10,8 @@ use super::workspace::Workspace;
 use super::{proof_files, uris};
 use crate::commands::assertion;
 
-/// A longer reason is cut; the diagnostic has all of it.
-const MAX_TITLE_CHARS: usize = 90;
-
 /// The title, the name of the command after `procalg.`, and its argument.
-type Action = (String, &'static str, Value);
+type Action = (&'static str, &'static str, Value);
 
 pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeLens>> {
     let uri = params.text_document.uri;
@@ -44,7 +41,11 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
 fn lens(range: Range, target: &Target, (title, name, mut argument): Action) -> CodeLens {
     target.add_to(&mut argument);
     argument["lens"] = json!(true);
-    let command = Command::new(title, format!("procalg.{name}"), Some(vec![argument]));
+    let command = Command::new(
+        title.to_owned(),
+        format!("procalg.{name}"),
+        Some(vec![argument]),
+    );
     CodeLens {
         range,
         command: Some(command),
@@ -56,11 +57,7 @@ fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
     let document = workspace.documents.get(&uris::to_path(uri))?;
     let target = document.proof.as_ref()?.target(workspace)?;
     let argument = json!({"proofFile": uris::on_disk(uri)?.to_str()?});
-    let action = (
-        "Go on with the saved proof".to_owned(),
-        "proof.start",
-        argument,
-    );
+    let action = ("Go on with the saved proof", "proof.start", argument);
     Some(lens(
         proof_files::first_line(&document.lines),
         &target,
@@ -69,28 +66,27 @@ fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
 }
 
 fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
-    let action = |title: &str, name, argument| (title.to_owned(), name, argument);
     let on_process = |argument: Value| {
         let mut actions = vec![
-            action("Simulate", "simulation.start", argument.clone()),
-            action("Explore", "explore", argument.clone()),
+            ("Simulate", "simulation.start", argument.clone()),
+            ("Explore", "explore", argument.clone()),
         ];
         if matches!(language, Language::Psf | Language::Mcrl) {
-            actions.push(action("Prove", "proof.start", argument));
+            actions.push(("Prove", "proof.start", argument));
         }
         actions
     };
     match kind {
         RunnableKind::Process(process) => on_process(json!({"process": process})),
         RunnableKind::Initial => on_process(json!({})),
-        RunnableKind::Sort(sort) => vec![action("Elements", "initial", json!({"sort": sort}))],
+        RunnableKind::Sort(sort) => vec![("Elements", "initial", json!({"sort": sort}))],
         RunnableKind::Path {
             process,
             path,
             weak,
         } => {
             let argument = json!({"process": process, "path": path, "weak": weak});
-            vec![action("Run", "query", argument)]
+            vec![("Run", "query", argument)]
         }
     }
 }
@@ -108,28 +104,20 @@ fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -
     argument["assertion"] = json!(assertion.text);
     let db = &workspace.db;
     let Some(verdict) = workspace.findings.verdict(db.path(file), assertion) else {
-        return vec![("Run".to_owned(), name, argument)];
+        return vec![("Run", name, argument)];
     };
     let title = match (verdict.basis.is_current(db), verdict.holds) {
-        (true, Some(true)) => "✓ holds".to_owned(),
-        (true, Some(false)) => format!("✗ {}", shortened(&verdict.message)),
-        (true, None) => format!("? {}", shortened(&verdict.message)),
-        (false, Some(true)) => "Run (held before the last edit)".to_owned(),
-        (false, Some(false)) => "Run (failed before the last edit)".to_owned(),
-        (false, None) => "Run".to_owned(),
+        (true, Some(true)) => "✓ holds",
+        (true, Some(false)) => "✗ fails",
+        (true, None) => "? undecided",
+        (false, Some(true)) => "Run (held before the last edit)",
+        (false, Some(false)) => "Run (failed before the last edit)",
+        (false, None) => "Run",
     };
     let trace = verdict
         .simulate
         .clone()
         .filter(|_| verdict.basis.is_current(db));
-    let trace = trace.map(|start| ("Show trace".to_owned(), "simulation.start", start));
+    let trace = trace.map(|start| ("Show trace", "simulation.start", start));
     [(title, name, argument)].into_iter().chain(trace).collect()
-}
-
-fn shortened(message: &str) -> String {
-    let line = message.lines().next().unwrap_or_default();
-    match line.char_indices().nth(MAX_TITLE_CHARS) {
-        Some((end, _)) => format!("{}…", &line[..end]),
-        None => line.to_owned(),
-    }
 }

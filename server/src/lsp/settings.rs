@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tower_lsp::lsp_types::{ClientCapabilities, PositionEncodingKind};
 
@@ -15,10 +15,21 @@ pub struct Settings {
     pub library_path: Vec<PathBuf>,
     /// The server shows the outcome of a lens, since the client has no views of its own.
     pub show_results: bool,
-    pub max_states: Option<u64>,
+    #[serde(flatten)]
+    pub limits: Limits,
     pub inlay_hints: bool,
     pub equation_checks: bool,
     pub assertions_on_save: bool,
+}
+
+/// They hold for each command that does not give its own.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
+#[serde(rename_all = "camelCase")]
+pub struct Limits {
+    max_states: Option<u64>,
+    max_steps: Option<u64>,
+    /// In megabytes.
+    max_memory: Option<u64>,
 }
 
 /// The parts of the client's capabilities that change what the server sends.
@@ -40,10 +51,34 @@ impl Default for Settings {
         Self {
             library_path: Vec::new(),
             show_results: true,
-            max_states: None,
+            limits: Limits::default(),
             inlay_hints: true,
             equation_checks: true,
             assertions_on_save: true,
+        }
+    }
+}
+
+impl Limits {
+    pub fn add_to(&self, argument: &mut Value) {
+        let limits = serde_json::json!(self);
+        for (key, limit) in limits.as_object().into_iter().flatten() {
+            if argument[key].is_null() && !limit.is_null() {
+                argument[key] = limit.clone();
+            }
+        }
+    }
+
+    /// A message that names a flag of the command line gets the setting that stands for it.
+    pub fn with_setting(message: &str) -> String {
+        let settings = [
+            ("--max-states", "maxStates"),
+            ("--max-steps", "maxSteps"),
+            ("--max-memory", "maxMemory"),
+        ];
+        match settings.iter().find(|(flag, _)| message.contains(flag)) {
+            Some((_, setting)) => format!("{message} (in the editor: the setting {setting})"),
+            None => message.to_owned(),
         }
     }
 }

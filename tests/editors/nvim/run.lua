@@ -19,7 +19,7 @@ assert(
   vim.uv.fs_symlink(assert(vim.env.PROCALG_BIN, 'PROCALG_BIN is not set'), plugin .. '/bin/procalg')
 )
 vim.env.XDG_CACHE_HOME = scratch .. '/cache'
-vim.o.columns, vim.o.lines = 160, 50
+vim.o.showmode = false
 vim.opt.shortmess:append('F')
 vim.opt.packpath:prepend(scratch .. '/site')
 vim.cmd(
@@ -43,7 +43,8 @@ for _, scenario in ipairs(require('scenarios')) do
       failed = failed + 1
       io.write('FAIL  ', name, '\n', failure or vim.v.errmsg, '\n')
     end
-    vim.cmd('silent! fclose! | silent! tabonly! | silent new | silent! only!')
+    vim.cmd('silent tabnew')
+    vim.cmd('silent tabonly!')
   end
 end
 

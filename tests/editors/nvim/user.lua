@@ -1,7 +1,7 @@
 -- What a user does and sees in Neovim: keys, answers to prompts, and the text of windows.
 local M = {}
 
-local patience_ms = 60000
+local patience_ms = tonumber(vim.env.PROCALG_TEST_PATIENCE_MS) or 60000
 
 ---@type string[]
 M.messages = {}

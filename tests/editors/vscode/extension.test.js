@@ -25,6 +25,7 @@ function scenario(name, file, play) {
       await play();
     } catch (error) {
       await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
+      await code.dismissPrompt();
       throw error;
     }
   });
@@ -33,6 +34,7 @@ function scenario(name, file, play) {
 async function portray(name) {
   for (let count = 0; process.env.PROCALG_SCREENSHOTS && count < 2; count++) {
     const theme = await code.switchTheme();
+    await code.page.mouse.move(0, 0);
     await sleep(700);
     await code.screenshot(`${name}-${theme}`);
   }
@@ -138,6 +140,14 @@ scenario("halts a seeded random run at a breakpoint", "Relay.psf", async () => {
   await view.getByRole("tab", { name: "Trace" }).click();
   assert.match(await view.locator("#history .current").textContent(), /deliver/);
   await portray("trace");
+
+  await view.getByRole("tab", { name: "Breakpoints" }).click();
+  await view.getByLabel("Break on deliver").click();
+  await view.getByRole("button", { name: "Reset" }).click();
+  await view.getByRole("button", { name: "Random run" }).click();
+  await view.getByRole("tab", { name: "Trace" }).click();
+  await view.getByRole("button", { name: "800 earlier steps" }).click();
+  await view.getByRole("button", { name: "600 earlier steps" }).waitFor();
 });
 
 scenario("saves a trace, loads it, and replays it after an edit", "Relay.psf", async () => {
@@ -171,7 +181,8 @@ scenario("saves a trace, loads it, and replays it after an edit", "Relay.psf", a
 scenario("opens a failed assertion's trace from the Test Explorer", "Relay.psf", async () => {
   await code.command("Testing: Focus on Test Explorer View");
   const tests = code.page.locator(".test-explorer");
-  await tests.getByText("Relay.psf").waitFor();
+  await tests.locator(".monaco-tl-twistie.collapsed").click();
+  await tests.getByText("@deadlock-free Jam").waitFor();
   await code.command("Test: Run All Tests");
   const view = await code.view("simulator");
   await see(view, "deadlock");
@@ -199,9 +210,7 @@ scenario("opens the graph, and simulates from a click on a state", "Relay.psf", 
 
 scenario("reduces a graph", "Relay.psf", async () => {
   await commandOn("Show the State Graph…", "Show the state graph", "Another process expression…");
-  await code.page.locator(".quick-input-message").getByText("A process expression").waitFor();
-  await code.page.keyboard.insertText("tick . skip . Clock");
-  await code.page.keyboard.press("Enter");
+  await code.answer("A process expression", "tick . skip . Clock");
   const graph = await code.view("states");
   await graph.getByText("4 states").waitFor();
   await graph.getByLabel("Reduce").selectOption("branching");
@@ -235,6 +244,25 @@ scenario("rewrites the selection, with its steps", "Relay.psf", async () => {
   await code.editor("Numbers.psf").waitFor();
 });
 
+scenario("rewrites by another strategy", "Relay.psf", async () => {
+  await code.goTo("Relay.psf", "Jam =");
+  await code.command("procalg: Rewrite the Selection");
+  await code.answer("A term", "plus(plus(zero, zero), zero)");
+  const view = await code.view("result");
+  const first = (redex) => view.locator("#steps-0", { hasText: `1${redex} →` }).waitFor();
+  await first("plus(zero,zero)");
+  await view.getByLabel("Strategy").selectOption("leftmost-outermost");
+  await first("plus(plus(zero,zero),zero)");
+});
+
+scenario("asks for the values of an open step to explore with", "Relay.psf", async () => {
+  await code.clickLens("Relay.psf", "Relay =", "Explore");
+  await code.answer("is open", "NUMBER=zero,next(zero)");
+  await (await code.view("result")).getByRole("button", { name: "Show the graph" }).click();
+  await (await code.view("states")).getByText("9 states").waitFor();
+  await portray("bounded-graph");
+});
+
 scenario("compares two processes, and runs a query", "Relay.psf", async () => {
   await commandOn("Compare Two Processes…", "the first process", "Clock");
   await code.prompt("Compare Clock with");
@@ -248,9 +276,7 @@ scenario("compares two processes, and runs a query", "Relay.psf", async () => {
   await commandOn("Run a Query…", "Query", "Jam");
   await code.prompt("Query Jam");
   await code.pick("Formula");
-  await code.page.locator(".quick-input-message").getByText("Formula, such as").waitFor();
-  await code.page.keyboard.insertText("[true*]<true>true");
-  await code.page.keyboard.press("Enter");
+  await code.answer("Formula, such as", "[true*]<true>true");
   await see(view, "Jam : [true*]<true>true");
   await view.getByRole("button", { name: "Open in the simulator" }).click();
   await see(await code.view("simulator"), "deadlock");
@@ -277,7 +303,7 @@ scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", as
   await code.clickLens("Choice.psf", "Left =", "Prove");
   const view = await code.view("proof");
   const option = (name) => view.getByRole("option").filter({ hasText: name }).first();
-  await option("unfold").click();
+  await option("UNFOLD").click();
   await see(view, "= a . (b + c)");
   await view
     .locator(".subterm")

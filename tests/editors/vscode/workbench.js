@@ -136,6 +136,19 @@ export class Workbench {
     await this.page.locator(".quick-input-title").getByText(title).waitFor();
   }
 
+  /** Waits for the input box with this prompt, and gives it the text. */
+  async answer(prompt, text) {
+    await this.page.locator(".quick-input-message").getByText(prompt).waitFor();
+    const input = this.page.locator(".quick-input-box input");
+    await input.fill(text);
+    await input.press("Enter");
+  }
+
+  async dismissPrompt() {
+    const input = this.page.locator(".quick-input-box input");
+    if (await input.isVisible()) await input.press("Escape");
+  }
+
   async #quickOpen(label, typed) {
     // A view that has just opened may take the focus, and that closes the list.
     await until(`${label} in Quick Open`, async () => {

@@ -12,7 +12,8 @@ local M = {}
 ---@field client vim.lsp.Client
 ---@field uri string
 ---@field position lsp.Position
----@field text string What follows the subcommand, else the selection.
+---@field options table<string, string|true> The `++name=value` and `++name` after the subcommand.
+---@field text string What follows those, else the selection.
 
 local relations = {
   'branching',
@@ -28,6 +29,17 @@ local relations = {
   'weak-trace-inclusion',
   'failures',
   'failures-divergence',
+}
+
+local rewrite_options = {
+  '++reverse',
+  '++strategy=leftmost-innermost',
+  '++strategy=rightmost-innermost',
+  '++strategy=leftmost-outermost',
+  '++strategy=parallel-innermost',
+  '++strategy=parallel-outermost',
+  '++strategy=full-substitution',
+  '++strategy=just-in-time',
 }
 
 ---Uses the process that was typed, or else lets the user pick a declared one.
@@ -81,10 +93,14 @@ local function rewrite(trace)
     if call.text == '' then
       return server.complain('give a term, or select one')
     end
-    tools.rewrite(
-      call.client,
-      { uri = call.uri, position = call.position, term = call.text, trace = trace }
-    )
+    tools.rewrite(call.client, {
+      uri = call.uri,
+      position = call.position,
+      term = call.text,
+      trace = trace,
+      strategy = call.options.strategy,
+      reverse = call.options.reverse,
+    })
   end
 end
 
@@ -132,7 +148,8 @@ local on_specification = {
   rewrite = rewrite(false),
   ['rewrite-steps'] = rewrite(true),
   initial = function(call)
-    tools.initial(call.client, { uri = call.uri, sort = unless_empty(call.text) })
+    local sort = unless_empty(call.text)
+    tools.initial(call.client, { uri = call.uri, sort = sort, finite = not sort })
   end,
   ['normal-form'] = function(call)
     tools.normal_form(
@@ -189,6 +206,20 @@ local function selected_text(command)
   return vim.trim(table.concat(lines, '\n'))
 end
 
+---@param text string
+---@return table<string, string|true> options
+---@return string rest
+local function split_options(text)
+  local word, rest = text:match('^(%S+)%s*(.*)$')
+  if not vim.list_contains(rewrite_options, word) then
+    return {}, text
+  end
+  local name, value = word:match('^%+%+(%a+)=?(.*)$')
+  local options, after = split_options(rest)
+  options[name] = unless_empty(value) or true
+  return options, after
+end
+
 ---@return string[]
 local function names()
   local all = vim.list_extend(vim.tbl_keys(on_specification), vim.tbl_keys(anywhere))
@@ -212,11 +243,13 @@ function M.run(command)
   end
   local buffer = vim.api.nvim_win_get_buf(window)
   local client = assert(server.client_of(buffer))
+  local options, rest = split_options(text)
   on_specification[name]({
     client = client,
     uri = vim.uri_from_bufnr(buffer),
     position = vim.lsp.util.make_position_params(window, client.offset_encoding).position,
-    text = unless_empty(text) or selected_text(command),
+    options = options,
+    text = unless_empty(rest) or selected_text(command),
   })
 end
 
@@ -228,7 +261,13 @@ function M.complete(lead, line)
   if name == 'save' or name == 'load' or name == 'load-proof' then
     return vim.fn.getcompletion(lead, 'file')
   end
-  local words = { compare = relations, test = { 'all' }, random = { 'weighted' } }
+  local words = {
+    compare = relations,
+    test = { 'all' },
+    random = { 'weighted' },
+    rewrite = rewrite_options,
+    ['rewrite-steps'] = rewrite_options,
+  }
   return vim.tbl_filter(function(word)
     return vim.startswith(word, lead)
   end, name and (words[name] or {}) or names())

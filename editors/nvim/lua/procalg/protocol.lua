@@ -19,6 +19,7 @@
 ---@class procalg.MenuEntry: procalg.Step
 ---@field detail? string
 ---@field open { name: string, sort: string, suggestions: string[] }[]
+---@field condition? string
 ---@field breakpoint boolean
 
 ---@class procalg.PastStep: procalg.Step
@@ -37,6 +38,8 @@
 ---@field process string
 ---@field status 'running'|'terminated'|'deadlock'
 ---@field menu procalg.MenuEntry[]
+---@field position integer
+---@field length integer The position, with the steps that were undone.
 ---@field steps procalg.PastStep[]
 ---@field future procalg.PastStep[]
 ---@field components procalg.Component
@@ -53,6 +56,7 @@
 ---@field message string
 ---@field holds? boolean
 ---@field formula? string
+---@field warnings? string[]
 ---@field simulate? procalg.Start
 
 ---@class procalg.Assertion
@@ -64,7 +68,7 @@
 ---@class procalg.Rewriting
 ---@field normalForm string
 ---@field warnings? string[]
----@field trace? { redex: string, result: string, equation?: string, location?: lsp.Location }[]
+---@field trace? { redex: string, result: string, equation: string, location?: lsp.Location }[]
 
 ---@class procalg.Subterm
 ---@field position string

@@ -67,7 +67,7 @@ end
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
----@param on_failure? fun(message: string, cancelled: boolean) By default the message is shown.
+---@param on_failure? fun(message: string, cancelled: boolean, code?: string) By default the message is shown.
 function M.run(client, name, argument, on_answer, on_failure)
   on_failure = on_failure or M.complain
   requests_made = requests_made + 1
@@ -86,7 +86,7 @@ function M.run(client, name, argument, on_answer, on_failure)
       vim.api.nvim_echo({ { '' } }, false, {})
     end
     if failure then
-      on_failure(failure.message, false)
+      on_failure(failure.message, false, vim.tbl_get(failure, 'data', 'code'))
     else
       on_answer(without_nulls(answer))
     end

@@ -19,6 +19,27 @@ local function source_key(client, sheet, description)
   return { '<CR>', description, open }
 end
 
+---Runs a command, and again with the user's values for as long as it meets an open step.
+---@param client vim.lsp.Client
+---@param name string
+---@param argument table
+---@param on_answer fun(answer: any)
+local function run_asking_for_values(client, name, argument, on_answer)
+  server.run(client, name, argument, on_answer, function(message, _, code)
+    if code ~= 'open-step' then
+      return server.complain(message)
+    end
+    vim.notify('procalg: ' .. message, vim.log.levels.WARN)
+    vim.ui.input({ prompt = '--values ' }, function(text)
+      if text and vim.trim(text) ~= '' then
+        local values = vim.list_extend({ text }, argument.values or {})
+        local bounded = vim.tbl_extend('force', argument, { values = values })
+        run_asking_for_values(client, name, bounded, on_answer)
+      end
+    end)
+  end)
+end
+
 ---@param client vim.lsp.Client
 ---@param title string
 ---@param verdict procalg.Verdict
@@ -26,6 +47,7 @@ end
 function M.show_verdict(client, title, verdict, good)
   local sheet = Sheet.new()
   sheet:say({ verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
+  sheet:say(verdict.warnings, 'ProcalgWarning')
   if verdict.formula then
     sheet:heading('True of the first, false of the second')
     sheet:say({ verdict.formula })
@@ -49,7 +71,7 @@ end
 ---@param client vim.lsp.Client
 ---@param argument procalg.Target
 function M.explore(client, argument)
-  server.run(client, 'explore', argument, function(answer)
+  run_asking_for_values(client, 'explore', argument, function(answer)
     M.show_verdict(client, 'Explore ' .. (argument.process or ''), answer, answer.deadlocks == 0)
   end)
 end
@@ -57,7 +79,7 @@ end
 ---@param client vim.lsp.Client
 ---@param argument { uri: string, left: string, right: string, equivalence?: string }
 function M.compare(client, argument)
-  server.run(client, 'compare', argument, function(answer)
+  run_asking_for_values(client, 'compare', argument, function(answer)
     M.show_verdict(client, argument.left .. ' = ' .. argument.right, answer, answer.holds)
   end)
 end
@@ -65,13 +87,13 @@ end
 ---@param client vim.lsp.Client
 ---@param argument { uri: string, process?: string, path?: string, weak?: boolean, formula?: string }
 function M.query(client, argument)
-  server.run(client, 'query', argument, function(answer)
+  run_asking_for_values(client, 'query', argument, function(answer)
     M.show_verdict(client, argument.path or argument.formula or 'Query', answer, answer.holds)
   end)
 end
 
 ---@param client vim.lsp.Client
----@param argument { uri: string, term: string, trace?: boolean, position?: lsp.Position }
+---@param argument { uri: string, term: string, trace?: boolean, strategy?: string, reverse?: boolean, position?: lsp.Position }
 function M.rewrite(client, argument)
   ---@param answer procalg.Rewriting
   server.run(client, 'rewrite', argument, function(answer)
@@ -87,7 +109,7 @@ function M.rewrite(client, argument)
         step.redex,
         { ' → ', 'ProcalgKey' },
         step.result,
-        { step.equation and ('  [%s]'):format(step.equation) or '', 'ProcalgDim' },
+        { step.equation ~= '' and ('  [%s]'):format(step.equation) or '', 'ProcalgDim' },
       }, { locations = { step.location } })
     end
     local keys = answer.trace and { source_key(client, sheet, 'go to the equation') }
@@ -96,11 +118,10 @@ function M.rewrite(client, argument)
 end
 
 ---@param client vim.lsp.Client
----@param argument { uri: string, sort?: string }
+---@param argument { uri: string, sort?: string, finite?: boolean }
 function M.initial(client, argument)
   server.run(client, 'initial', argument, function(answer)
     local sheet = Sheet.new()
-    sheet:say(answer.warnings, 'ProcalgWarning')
     for name, sort in vim.spairs(answer.sorts) do
       sheet:heading(
         ('%s (%s%d)'):format(name, sort.complete and '' or 'the first ', #sort.elements)
@@ -109,6 +130,12 @@ function M.initial(client, argument)
       for _, element in ipairs(sort.elements) do
         sheet:add({ '  ', element })
       end
+    end
+    if answer.domains then
+      sheet:heading('Which sorts and sets are finite')
+    end
+    for _, domain in ipairs(answer.domains or {}) do
+      sheet:add({ '  ', { domain.kind, 'ProcalgDim' }, ' ', domain.name, ': ', domain.extent })
     end
     View.float('Initial algebra', sheet)
   end)

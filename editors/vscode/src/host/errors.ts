@@ -22,7 +22,7 @@ export async function showingErrors(work: () => unknown): Promise<void> {
 
 async function showError(error: unknown): Promise<void> {
   const message = withoutLinks(messageOf(error));
-  const location = locationOf(error);
+  const location = detailsOf(error).location;
   if (error instanceof ServerMissing) {
     const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
     if (choice === "Try Again") await vscode.commands.executeCommand("procalg.restartServer");
@@ -36,7 +36,7 @@ async function showError(error: unknown): Promise<void> {
   }
 }
 
-function locationOf(error: unknown): Location | undefined {
-  if (!(error instanceof ResponseError)) return undefined;
-  return (error.data as { location?: Location } | undefined)?.location;
+/** What the server says of a failure besides its message. */
+export function detailsOf(error: unknown): { code?: string; kind?: string; location?: Location } {
+  return (error instanceof ResponseError && (error.data as object | undefined)) || {};
 }

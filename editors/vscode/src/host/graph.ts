@@ -29,8 +29,9 @@ export class Graph {
 
   async show(target: Target): Promise<void> {
     const process = titleOf(target);
-    this.panel.show(`Graph of ${process}`, { process, options: {} });
-    await this.draw(target, {});
+    const options = { values: target.values };
+    this.panel.show(`Graph of ${process}`, { process, options });
+    await this.draw(target, options);
   }
 
   dispose(): void {

@@ -1,7 +1,9 @@
 // Asks the user for the arguments of a command from the palette. Escape cancels the command.
 import * as vscode from "vscode";
-import type { Argument, Source, Target } from "../protocol";
+import { type Argument, type Source, type Target, valueBounds } from "../protocol";
 import { currentSpecification } from "./documents";
+import { detailsOf, messageOf } from "./errors";
+import { withoutLinks } from "./progress";
 import type { Server } from "./server";
 
 const relations = {
@@ -42,7 +44,7 @@ export async function askTarget(server: Server, title: string, source = currentS
     ...declared.sort((a, b) => a.declared.parameters - b.declared.parameters),
     other,
   ];
-  const choice = answered(await vscode.window.showQuickPick(choices, { title })).declared;
+  const choice = (await pick(choices, title)).declared;
 
   const module = choice?.module ?? source.module;
   if (choice?.parameters === 0) return { ...source, module, process: choice.name } satisfies Target;
@@ -57,23 +59,23 @@ export async function askComparison(server: Server): Promise<Argument<"compare">
   const source = currentSource();
   const left = await askTarget(server, "Compare: the first process", source);
   const right = await askTarget(server, `Compare ${left.process} with`, source);
-  const relation = await vscode.window.showQuickPick(
+  const relation = await pick(
     Object.entries(relations).map(([label, description]) => ({ label, description })),
-    { title: `Compare ${left.process} with ${right.process} by` },
+    `Compare ${left.process} with ${right.process} by`,
   );
   return {
     ...source,
     module: left.module === right.module ? left.module : undefined,
     left: left.process,
     right: right.process,
-    equivalence: answered(relation).label,
+    equivalence: relation.label,
   };
 }
 
 export async function askQuery(server: Server): Promise<Argument<"query">> {
   const target = await askTarget(server, "Query");
   const title = `Query ${target.process}`;
-  const kind = answered(await vscode.window.showQuickPick(queryKinds, { title }));
+  const kind = await pick(queryKinds, title);
   const text = await askText({ title, prompt: `${kind.label}, such as ${kind.example}` });
   if (kind.label === "Formula") return { ...target, formula: text };
   return { ...target, path: text, weak: kind.label === "Weak path" };
@@ -87,7 +89,39 @@ export async function askRewriting(): Promise<Argument<"rewrite">> {
   return { uri: document.uri.toString(), term, position: { line, character } };
 }
 
+/** Runs a command, and again with the user's values for as long as it meets an open step. */
+export async function askingForValues<T>(run: (values?: string[]) => Promise<T>): Promise<T> {
+  let typed: string | undefined;
+  for (;;) {
+    try {
+      return await run(typed === undefined ? undefined : valueBounds(typed));
+    } catch (error) {
+      if (detailsOf(error).code !== "open-step") throw error;
+      const [title, prompt] = ["Values for open steps", withoutLinks(messageOf(error))];
+      typed = await askText({
+        title,
+        prompt,
+        placeHolder: "SORT=t1,t2; OTHER=t3",
+        value: typed && `${typed}; `,
+      });
+    }
+  }
+}
+
+async function pick<Item extends vscode.QuickPickItem>(items: readonly Item[], title: string) {
+  await leaveViews();
+  return answered(await vscode.window.showQuickPick(items, { title }));
+}
+
+/** A web view gets the focus back some time after a prompt closes, and takes it from the next. */
+async function leaveViews(): Promise<void> {
+  if (vscode.window.activeTextEditor) return;
+  const { document, viewColumn } = currentSpecification();
+  await vscode.window.showTextDocument(document, viewColumn);
+}
+
 async function askText(options: vscode.InputBoxOptions): Promise<string> {
+  await leaveViews();
   const text = await vscode.window.showInputBox({ ignoreFocusOut: true, ...options });
   return answered(text?.trim() || undefined);
 }

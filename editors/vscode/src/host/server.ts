@@ -112,6 +112,8 @@ function serverSettings(): object {
   return {
     libraryPath: settings.get("libraryPath"),
     maxStates: settings.get("maxStates"),
+    maxSteps: settings.get("maxSteps"),
+    maxMemory: settings.get("maxMemory"),
     inlayHints: settings.get("inlayHints"),
     equationChecks: settings.get("equationChecks"),
     assertionsOnSave: settings.get("assertionsOnSave"),

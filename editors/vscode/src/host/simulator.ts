@@ -7,6 +7,8 @@ import { messageOf } from "./errors";
 import { Panel } from "./panel";
 import type { Server } from "./server";
 
+/** How many steps either side of the current one are shown, until the user asks for more. */
+const reach = 200;
 const traceFilters = { Traces: ["trace"], "All files": ["*"] };
 
 export class Simulator {
@@ -35,7 +37,11 @@ export class Simulator {
   }
 
   async start(start: SimulationStart, preserveFocus = false): Promise<void> {
-    const run = await this.server.run("simulation.start", start, { title: "Starting to simulate" });
+    const run = await this.server.run(
+      "simulation.start",
+      { ...start, reach },
+      { title: "Starting to simulate" },
+    );
     this.stop();
     this.current = { target: { uri: start.uri, module: start.module, process: run.process }, run };
     this.edited.clear();

@@ -3,9 +3,6 @@ local Sheet = require('procalg.sheet')
 
 local M = {}
 
----How many steps either side of the current one are listed.
-local reach = 200
-
 local status_groups = {
   running = 'ProcalgChanged',
   terminated = 'ProcalgGood',
@@ -27,12 +24,12 @@ end
 ---@param sheet procalg.Sheet
 ---@param run procalg.Simulation
 local function add_header(sheet, run)
-  local of_all = #run.future > 0 and (' of %d'):format(#run.steps + #run.future) or ''
+  local of_all = #run.future > 0 and (' of %d'):format(run.length) or ''
   local seed = run.seed and (' · seed %d'):format(run.seed) or ''
   sheet:add({
     { run.process, 'ProcalgTitle' },
     { '  ' .. run.status, status_groups[run.status] },
-    { ('  step %d%s%s'):format(#run.steps, of_all, seed), 'ProcalgDim' },
+    { ('  step %d%s%s'):format(run.position, of_all, seed), 'ProcalgDim' },
   })
   sheet:add({ { '<CR> step  u undo  <C-r> redo  r random  g? keys', 'ProcalgDim' } })
   if #run.breakpoints > 0 then
@@ -44,7 +41,7 @@ local function add_header(sheet, run)
   if #run.traced > 0 then
     sheet:add({ { 'traced: ', 'ProcalgDim' }, table.concat(run.traced, ', ') })
   end
-  sheet:say({ run.stopped }, 'ProcalgWarning')
+  sheet:say({ run.stopped and 'The run halted: ' .. run.stopped }, 'ProcalgWarning')
   sheet:say(run.notes, 'ProcalgChanged')
 end
 
@@ -91,10 +88,10 @@ end
 ---@param sheet procalg.Sheet
 ---@param run procalg.Simulation
 local function add_trace(sheet, run)
-  local position = #run.steps
-  local oldest = math.max(position - reach, 1)
-  for number = position + math.min(#run.future, reach), oldest, -1 do
-    local step = run.steps[number] or run.future[number - position]
+  local position = run.position
+  local oldest = position - #run.steps + 1
+  for number = position + #run.future, oldest, -1 do
+    local step = run.steps[number - oldest + 1] or run.future[number - position]
     local lead = ('%s%3d '):format(number == position and '>' or ' ', number)
     local chunks = M.describe(step, number > position and 'ProcalgDim' or nil)
     local item = { step = number, locations = step.locations }

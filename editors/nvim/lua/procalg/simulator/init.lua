@@ -17,6 +17,8 @@ local M = {}
 ---@type procalg.Session?
 local current
 
+---How many steps either side of the current one are listed.
+local reach = 200
 local default_run_length = 20
 local modes = {
   { 'on-execution', 'after taking a step with a breakpoint' },
@@ -91,7 +93,8 @@ local function step_with_values(entry, choice, values, refused)
   end
   local examples = table.concat(vim.list_slice(open.suggestions, 1, 3), ', ')
   local hint = examples == '' and open.sort or ('%s, such as %s'):format(open.sort, examples)
-  local prompt = ('%s (%s): '):format(open.name, hint)
+  local condition = entry.condition and ' such that ' .. entry.condition or ''
+  local prompt = ('%s (%s)%s: '):format(open.name, hint, condition)
   vim.ui.input({ prompt = prompt, default = refused[#values + 1] }, function(value)
     if value and vim.trim(value) ~= '' then
       step_with_values(entry, choice, vim.list_extend(values, { value }), refused)
@@ -281,7 +284,7 @@ end
 ---@param client vim.lsp.Client
 ---@param start procalg.Start
 function M.start(client, start)
-  server.run(client, 'simulation.start', start, function(run)
+  server.run(client, 'simulation.start', vim.tbl_extend('keep', start, { reach = reach }), function(run)
     if current then
       current.view:close()
     end

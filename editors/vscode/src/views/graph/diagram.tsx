@@ -1,18 +1,15 @@
 // A graph that can be zoomed and panned, drawn by Cytoscape in the theme's colours.
 import cytoscape from "cytoscape";
-import dagre from "cytoscape-dagre";
 import { useEffect, useRef } from "preact/hooks";
 import { IconButton, useKeys } from "../controls";
+import { arrange, labelSize } from "./layout";
 import "./diagram.css";
 
-cytoscape.use(dagre);
-
-/** Past this many edges the layered layout takes seconds, and a breadth-first one stands in. */
-const layeredEdges = 500;
 const padding = 28;
 const largestFit = 1.25;
 
 export interface DiagramProps {
+  /** An edge of the class `back` is drawn against the direction of the others. */
   elements: cytoscape.ElementDefinition[];
   /** The node that has the user's attention. Its edges stand out. */
   selected?: string;
@@ -93,35 +90,11 @@ function draw(container: HTMLElement, elements: cytoscape.ElementDefinition[]): 
     boxSelectionEnabled: false,
     autounselectify: true,
   });
-  graph.layout(layoutFor(graph)).run();
-  graph
-    .edges()
-    .filter((edge) => !edge.isLoop() && bends(edge, "Weights").length > 0)
-    .addClass("routed");
+  arrange(graph, (edge) => !edge.hasClass("back"));
   fit(graph);
   graph.on("mouseover", "node", () => container.classList.add("pointing"));
   graph.on("mouseout", "node", () => container.classList.remove("pointing"));
   return graph;
-}
-
-function layoutFor(graph: cytoscape.Core): cytoscape.LayoutOptions {
-  if (graph.edges().length > layeredEdges) {
-    return { name: "breadthfirst", roots: [graph.nodes().first().id()], spacingFactor: 1.4 };
-  }
-  const labelled = graph.edges("[label]").nonempty();
-  const layered: dagre.DagreLayoutOptions = {
-    name: "dagre",
-    nodeSep: labelled ? 70 : 24,
-    edgeSep: labelled ? 60 : 16,
-    rankSep: labelled ? 60 : 40,
-    useDagreEdgeControlPoints: true,
-  };
-  return layered;
-}
-
-/** The points that the layered layout leads an edge through. */
-function bends(edge: cytoscape.EdgeSingular, part: "Weights" | "Distances"): number[] {
-  return (edge.scratch(`controlPoint${part}`) as number[] | undefined) ?? [];
 }
 
 function fit(graph: cytoscape.Core): void {
@@ -200,12 +173,18 @@ function themedStyle(): cytoscape.StylesheetJson {
       "text-background-padding": "2px",
       "min-zoomed-font-size": 5,
     },
-    "edge.routed": {
-      "curve-style": "unbundled-bezier",
-      "control-point-weights": (edge) => bends(edge, "Weights"),
-      "control-point-distances": (edge) => bends(edge, "Distances"),
+    "edge[weights]": {
+      "curve-style": "round-segments",
+      "edge-distances": "node-position",
+      "segment-weights": (edge) => edge.data("weights") as number[],
+      "segment-distances": (edge) => edge.data("distances") as number[],
+      "segment-radii": [30],
     },
-    "edge:loop": { "loop-direction": "90deg", "loop-sweep": "-50deg" },
+    "edge:loop": {
+      "loop-direction": "90deg",
+      "loop-sweep": "-50deg",
+      "text-margin-x": (edge: cytoscape.EdgeSingular) => labelSize(edge).width / 2 + 4,
+    },
     "edge.silent": { "line-style": "dashed", "text-opacity": 0.7 },
     "edge.selected": { ...stroked(accent), width: 2, "z-index": 1 },
   };

@@ -2,7 +2,7 @@
 import type { ElementDefinition } from "cytoscape";
 import { useMemo, useState } from "preact/hooks";
 import type { GraphOptions, PageState } from "../../pages";
-import { reductions, type StateGraph, type StateNode } from "../../protocol";
+import { reductions, type StateGraph, type StateNode, valueBounds } from "../../protocol";
 import { counted, Notice, useDefaultFocus, useKeys } from "../controls";
 import { mount, send } from "../host";
 import { Diagram } from "./diagram";
@@ -59,11 +59,7 @@ function Page({ state: { process, options, graph, error } }: { state: PageState<
 
 function Values({ options }: { options: GraphOptions }) {
   const [text, setText] = useState(options.values?.join("; ") ?? "");
-  const values = text
-    .split(";")
-    .map((bound) => bound.trim())
-    .filter(Boolean);
-  const again = () => redraw({ ...options, values });
+  const again = () => redraw({ ...options, values: valueBounds(text) });
   return (
     <div class="bar">
       <label class="spacer">
@@ -137,11 +133,15 @@ function elementsOf({ nodes, edges }: StateGraph): ElementDefinition[] {
     data: { id: String(node.id), label: String(node.id) },
     classes: markNames.filter((mark) => node[mark]),
   });
+  // States are numbered breadth first, so an arrow to a smaller number leads back.
   return [
     ...nodes.map(state),
     ...[...arrows].map(([id, { source, target, labels }]) => ({
       data: { id, source, target, label: caption(labels) },
-      classes: labels.every((label) => label === "tau") ? ["silent"] : [],
+      classes: [
+        ...(labels.every((label) => label === "tau") ? ["silent"] : []),
+        ...(Number(target) < Number(source) ? ["back"] : []),
+      ],
     })),
   ];
 }

@@ -1,7 +1,14 @@
 // The answer of a tool: a verdict, a state space's size, a rewriting or an initial algebra.
 import { useState } from "preact/hooks";
 import type { Result } from "../../pages";
-import type { Exploration, InitialAlgebra, Rewriting, Verdict } from "../../protocol";
+import {
+  type Exploration,
+  type InitialAlgebra,
+  type RewriteOptions,
+  type Rewriting,
+  strategies,
+  type Verdict,
+} from "../../protocol";
 import { counted, List, Notice } from "../controls";
 import { mount, open, point, send } from "../host";
 import "./page.css";
@@ -13,11 +20,21 @@ function Page({ state }: { state: Result }) {
     <>
       <header class="bar">
         <h1>{state.title}</h1>
+        {state.kind === "rewriting" && <RewriteControls options={state.options} />}
       </header>
       <main>
         {state.kind === "verdict" && <VerdictView verdict={state.verdict} />}
         {state.kind === "exploration" && <ExplorationView exploration={state.exploration} />}
-        {state.kind === "rewriting" && <RewritingView key={state.term} {...state} />}
+        {state.kind === "rewriting" && (
+          <>
+            <h2>Term</h2>
+            <p class="term block">{state.term}</p>
+            {state.error && (
+              <Notice kind={state.rewriting ? "info" : "error"}>{state.error}</Notice>
+            )}
+            {state.rewriting && <RewritingView key={state.term} rewriting={state.rewriting} />}
+          </>
+        )}
         {state.kind === "algebra" && <AlgebraView algebra={state.algebra} />}
       </main>
     </>
@@ -28,6 +45,7 @@ function VerdictView({ verdict }: { verdict: Verdict }) {
   return (
     <>
       <Notice kind={verdict.holds ? "pass" : "error"}>{verdict.message}</Notice>
+      <Warnings warnings={verdict.warnings} />
       {verdict.formula && (
         <>
           <h2>True of the first, false of the second</h2>
@@ -85,8 +103,38 @@ function Trace(props: { title: string; labels?: string[] | null; verdict: Verdic
   );
 }
 
-function RewritingView(props: { term: string; rewriting: Rewriting; stepsError?: string }) {
-  const { normalForm, sort, steps, warnings, trace = [] } = props.rewriting;
+function RewriteControls({ options }: { options: RewriteOptions }) {
+  const change = (changed: RewriteOptions) =>
+    send({ event: "rewrite", options: { ...options, ...changed } });
+  return (
+    <>
+      <span class="spacer" />
+      <label title="Try the equations from the last to the first">
+        <input
+          type="checkbox"
+          checked={!!options.reverse}
+          onChange={() => change({ reverse: !options.reverse })}
+        />
+        reverse
+      </label>
+      <label>
+        Strategy
+        <select
+          value={options.strategy ?? ""}
+          onChange={({ currentTarget }) => change({ strategy: currentTarget.value || undefined })}
+        >
+          <option value="">the language's own</option>
+          {strategies.map((name) => (
+            <option>{name}</option>
+          ))}
+        </select>
+      </label>
+    </>
+  );
+}
+
+function RewritingView({ rewriting }: { rewriting: Rewriting }) {
+  const { normalForm, steps, warnings, trace = [] } = rewriting;
   const [active, setActive] = useState(-1);
   const [shown, setShown] = useState(pageSize);
   const rows = trace.slice(0, shown).map(({ redex, result, equation }, index) => ({
@@ -102,15 +150,10 @@ function RewritingView(props: { term: string; rewriting: Rewriting; stepsError?:
   }));
   return (
     <>
-      <h2>Term</h2>
-      <p class="term block">{props.term}</p>
       <h2>Normal form</h2>
-      <p class="term block answer">
-        {normalForm} {sort && <span class="dim">: {sort}</span>}
-      </p>
+      <p class="term block answer">{normalForm}</p>
       <Warnings warnings={warnings} />
       <h2>{counted(steps, "step")}</h2>
-      {props.stepsError && <Notice kind="info">Not listed: {props.stepsError}</Notice>}
       <List
         id="steps"
         label="Rewrite steps"
@@ -134,7 +177,6 @@ function RewritingView(props: { term: string; rewriting: Rewriting; stepsError?:
 function AlgebraView({ algebra }: { algebra: InitialAlgebra }) {
   return (
     <>
-      <Warnings warnings={algebra.warnings} />
       {Object.entries(algebra.sorts).map(([name, { elements, complete, warnings }]) => (
         <section class="sort">
           <h3>
@@ -152,6 +194,13 @@ function AlgebraView({ algebra }: { algebra: InitialAlgebra }) {
             {!complete && <span class="dim">…</span>}
           </div>
         </section>
+      ))}
+      {algebra.domains && <h2>Which sorts and sets are finite</h2>}
+      {algebra.domains?.map(({ name, kind, extent, summed }) => (
+        <p class="actions">
+          <span class="dim">{kind}</span> <span class="term">{name}</span>: {extent}
+          {summed && <span class="dim"> · a sum or merge ranges over it</span>}
+        </p>
       ))}
     </>
   );

@@ -7,22 +7,20 @@ import { act } from "./act";
 import { StepLabel, who } from "./menu";
 import "./chart.css";
 
-/** How many steps either side of the current one are drawn, until the user asks for more. */
-const reach = 200;
-
 export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
-  const position = run.steps.length;
+  const { position } = run;
   const [active, setActive] = useState(position);
-  const [radius, setRadius] = useState(reach);
   useLayoutEffect(() => setActive(position), [position, run.simulation]);
 
   // Row n is the state after n steps, so row 0 is the start.
-  const steps = [undefined, ...run.steps, ...run.future];
-  const first = Math.max(0, position - radius);
-  const shown = steps.slice(first, position + radius + 1);
+  const earlier = position - run.steps.length;
+  const shown = [...(earlier === 0 ? [undefined] : []), ...run.steps, ...run.future];
+  const first = earlier === 0 ? 0 : earlier + 1;
+  const widen = () =>
+    act({ action: "view", reach: 2 * Math.max(run.steps.length, run.future.length) });
   const more = (count: number, noun: string) =>
     count > 0 && (
-      <button class="link more" onClick={() => setRadius(radius * 2)}>
+      <button class="link more" onClick={widen}>
         {counted(count, noun)}
       </button>
     );
@@ -54,10 +52,10 @@ export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
         header={
           <>
             {drawn && <Heads lifelines={run.lifelines} />}
-            {more(first, "earlier step")}
+            {more(earlier, "earlier step")}
           </>
         }
-        footer={more(steps.length - first - shown.length, "later step")}
+        footer={more(run.length - position - run.future.length, "later step")}
       />
     </div>
   );

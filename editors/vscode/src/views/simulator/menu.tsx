@@ -19,7 +19,7 @@ export function Menu({ run }: { run: Simulation }) {
     setAsking(undefined);
     setShown(pageSize);
     point(run.menu[0]?.locations ?? [], false);
-  }, [run.simulation, run.steps.length, run.state]);
+  }, [run.simulation, run.position, run.state]);
 
   const pointAt = (index: number) => {
     setActive(index);
@@ -134,6 +134,11 @@ function Values(props: { entry: MenuEntry; choice: number; onCancel: () => void 
           </datalist>
         </label>
       ))}
+      {entry.condition && (
+        <p class="dim">
+          such that <span class="term">{entry.condition}</span>
+        </p>
+      )}
       <button class="primary" disabled={values.some((value) => !value.trim())} onClick={submit}>
         Take the step
       </button>

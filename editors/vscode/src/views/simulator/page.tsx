@@ -87,7 +87,7 @@ function Page({ state }: { state: State }) {
 }
 
 function Toolbar({ run }: { run: Simulation }) {
-  const last = run.steps.length + run.future.length;
+  const last = run.length;
   const undo = () => act({ action: "undo" });
   const redo = () => act({ action: "redo" });
   const start = () => act({ action: "jump", step: 0 });
@@ -100,14 +100,14 @@ function Toolbar({ run }: { run: Simulation }) {
   useKeys({ ArrowLeft: undo, u: undo, ArrowRight: redo, Home: start, End: end });
   useKeys({ e: replay, s: save, o: load, g: graph });
 
-  const atStart = run.steps.length === 0;
+  const atStart = run.position === 0;
   const atEnd = run.future.length === 0;
   return (
     <header class="bar">
       <h1>{run.process}</h1>
       <span class={`status ${tones[run.status]}`}>{run.status}</span>
       <span class="position dim">
-        step {run.steps.length}
+        step {run.position}
         {atEnd ? "" : ` of ${last}`}
       </span>
       <span class="spacer" />
@@ -137,7 +137,7 @@ function Notices({ state: { run, edited, error } }: { state: State }) {
           </button>
         </Notice>
       )}
-      {run.stopped && <Notice kind="info">{run.stopped}</Notice>}
+      {run.stopped && <Notice kind="info">The run halted: {run.stopped}</Notice>}
       {run.notes?.map((note) => (
         <Notice kind="info">{note}</Notice>
       ))}
