@@ -35,6 +35,15 @@ pub(crate) fn separated(p: &mut Parser, mut item: impl FnMut(&mut Parser)) {
     }
 }
 
+/// The names before the colon of a declaration that must have one.
+pub(crate) fn declared_names(p: &mut Parser, mut name: impl FnMut(&mut Parser)) {
+    separated(p, &mut name);
+    while p.at(IDENT) && !p.at_line_start() && matches!(p.nth(1), COMMA | COLON) {
+        p.report(p.expectation("`,`").with_edit(p.gap(), ","));
+        separated(p, &mut name);
+    }
+}
+
 /// Items between the bracket at the cursor and `closer`, with commas between them. If `starts_item`
 /// holds where a comma should be, that is reported and the list goes on.
 pub(crate) fn bracketed(

@@ -17,6 +17,12 @@ pub(super) fn process(p: &mut Parser, operators: &Operators) -> Completed {
     up_to(p, operators, LOOSEST, None)
 }
 
+/// The left-hand side of a definition. Only that of a declared operator is more than a call.
+pub(super) fn head(p: &mut Parser, operators: &Operators) {
+    let is_call = at_capitalised(p) && operators.current(p).is_none();
+    up_to(p, operators, if is_call { 0 } else { LOOSEST }, None);
+}
+
 /// The node for the operator at the cursor, and its priority.
 fn next_operator(p: &Parser, operators: &Operators) -> Option<(SyntaxKind, u32)> {
     if let Some(operator) = operators

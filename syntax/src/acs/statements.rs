@@ -2,7 +2,7 @@
 
 use super::operators::{LOOSEST, Operator, Operators};
 use super::paths::path;
-use super::processes::{process, undeclared_operator};
+use super::processes::{head, process, undeclared_operator};
 use super::{at_capitalised, is_capitalised};
 use crate::SyntaxKind::{self, *};
 use crate::ast::Fixity;
@@ -141,7 +141,7 @@ fn definition(p: &mut Parser, operators: &Operators) {
     if is_head(p, p.position()) {
         p.set_fence(Some(is_after_full_stop));
     }
-    process(p, operators);
+    head(p, operators);
     p.set_fence(Some(fence));
     if p.at(EQ) {
         p.mistaken_for(COLON_EQ, "a definition is written with `:=`");

@@ -5,8 +5,8 @@ use crate::SyntaxError;
 use crate::SyntaxKind::*;
 use crate::grammar::sections::{SectionRule, next_section, section};
 use crate::grammar::{
-    bracketed, communication_fence, declaration_fence, definition_fence, domain, equality,
-    equals_sign, is_used_as_name, name, name_ref, separated,
+    bracketed, communication_fence, declaration_fence, declared_names, definition_fence, domain,
+    equality, equals_sign, is_used_as_name, name, name_ref, separated,
 };
 use crate::parser::Parser;
 
@@ -149,7 +149,9 @@ fn sort(p: &mut Parser) {
 /// `f, g : A # B -> C`
 fn function(p: &mut Parser) {
     p.entry(DECLARATION, declaration_fence, |p| {
-        separated(p, |p| name(p, "the name of a function"));
+        let fence = p.set_fence(None);
+        declared_names(p, |p| name(p, "the name of a function"));
+        p.set_fence(fence);
         if !p.expect(COLON) && p.at_likely_entry() {
             return;
         }
@@ -165,7 +167,9 @@ fn function(p: &mut Parser) {
 /// `x, y : S`
 fn variables(p: &mut Parser) {
     p.entry(DECLARATION, declaration_fence, |p| {
-        separated(p, |p| name(p, "the name of a variable"));
+        let fence = p.set_fence(None);
+        declared_names(p, |p| name(p, "the name of a variable"));
+        p.set_fence(fence);
         if !p.expect(COLON) && p.at_likely_entry() {
             return;
         }

@@ -6,8 +6,8 @@ use super::terms::{at_operator_name, atom, operator_name, term};
 use crate::SyntaxKind::*;
 use crate::grammar::sections::SectionRule;
 use crate::grammar::{
-    communication_fence, declaration_fence, definition_fence, domain, equality, equals_sign, name,
-    name_ref, separated,
+    communication_fence, declaration_fence, declared_names, definition_fence, domain, equality,
+    equals_sign, name, name_ref, separated,
 };
 use crate::parser::Parser;
 
@@ -89,7 +89,7 @@ fn function_fence(p: &Parser, position: usize) -> bool {
 fn function(p: &mut Parser) {
     p.entry(DECLARATION, function_fence, |p| {
         p.set_fence(None);
-        separated(p, |p| {
+        declared_names(p, |p| {
             if at_operator_name(p) {
                 p.node(NAME, operator_name);
             } else {
@@ -140,7 +140,9 @@ fn signature(p: &mut Parser, what: &str) {
 /// `x, y : -> S`
 fn variables(p: &mut Parser) {
     p.entry(DECLARATION, declaration_fence, |p| {
-        separated(p, |p| name(p, "the name of a variable"));
+        let fence = p.set_fence(None);
+        declared_names(p, |p| name(p, "the name of a variable"));
+        p.set_fence(fence);
         if !p.expect(COLON) && p.at_likely_entry() {
             return;
         }

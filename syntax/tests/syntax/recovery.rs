@@ -55,6 +55,7 @@ fn psf() {
         "accept(c) . Holding => accept(c) Holding",
         "Holding(none) || => Holding(none) |",
         "tea coffee => tea hide",
+        "p, q : => p q :",
         "Drinks, => Drinks",
         "to Naturals => Naturals",
         "c in Small => c : Small",
@@ -74,6 +75,7 @@ fn psf() {
             Holding: expected an operator such as `.` or `+` between `)` and `Holding`
             Machine: this looks like a process definition, which belongs under `definitions`
             hide: `hide` is a reserved word in PSF, so it cannot be a name
+            q: expected `,`, found `q`
             Coins: expected `,`, found `Coins`
             Naturals: expected `to`, found `Naturals`
             :: expected `in`, found `:`
@@ -120,6 +122,7 @@ fn acs() {
     let mistakes = [
         "$X; $Y. => $X; $Y",
         "Printer := => Printer =",
+        "Queue([]) := => Queue([])",
         "Printer := => printer :=",
         "tau; STOP => tau.STOP",
         "tau; STOP => tau; + STOP",
@@ -135,19 +138,20 @@ fn acs() {
         Acs,
         &mistakes,
         expect![[r#"
-        $Y: expected `.` after `$Y`
-        =: a definition is written with `:=`
-        printer: `printer` names an action; an agent starts with a capital
-        .: a sequence is written `a; b`, as `.` ends a statement
-        +: expected a process, found `+`
-        ||: parallel composition is written `|` in ACS
-        “page”: `“` (U+201C, left curly double quote) is not ACS; write `"page"`
-        ": this constant has no closing `"` on its line
-        1850: expected a priority below 1200, found `1850`
-        TWICE: `TWICE` is declared `non`, so it does not repeat; add parentheses
-        <: comparisons do not chain; join them with `and`
-        ;: expected the number of repetitions, found `;`
-    "#]],
+            $Y: expected `.` after `$Y`
+            =: a definition is written with `:=`
+            submit: expected `:=`, found `submit`
+            printer: `printer` names an action; an agent starts with a capital
+            .: a sequence is written `a; b`, as `.` ends a statement
+            +: expected a process, found `+`
+            ||: parallel composition is written `|` in ACS
+            “page”: `“` (U+201C, left curly double quote) is not ACS; write `"page"`
+            ": this constant has no closing `"` on its line
+            1850: expected a priority below 1200, found `1850`
+            TWICE: `TWICE` is declared `non`, so it does not repeat; add parentheses
+            <: comparisons do not chain; join them with `and`
+            ;: expected the number of repetitions, found `;`
+        "#]],
     );
 }
 
@@ -169,15 +173,17 @@ fn xp() {
         Xp,
         &mistakes,
         expect![[r#"
-        State: expected `;` after `State`
-        ;: expected `<`, found `;`
-        atoms: `atoms` is not a keyword; write `atom`
-        ,: each variable has its own sort, as in `for x : S; y : S;`
-        Lamp: expected `;`, found `Lamp`
-        (: expected `<` for an atom or `[` for a process, found `(`
-        ;: expected a closing `}`, found `;`
-        →: `→` (U+2192, rightwards arrow) is not XP; write `->`
-    "#]],
+            State: expected `;` after `State`
+            ;: expected `<`, found `;`
+            modul: expected `module`, found `modul`
+            end: expected `;`, found the reserved word `end`
+            atoms: `atoms` is not a keyword; write `atom`
+            ,: each variable has its own sort, as in `for x : S; y : S;`
+            Lamp: expected `;`, found `Lamp`
+            (: expected `<` for an atom or `[` for a process, found `(`
+            ;: expected a closing `}`, found `;`
+            →: `→` (U+2192, rightwards arrow) is not XP; write `->`
+        "#]],
     );
 }
 

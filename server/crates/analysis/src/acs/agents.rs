@@ -18,10 +18,9 @@ pub(super) struct Agents {
     /// They are the first processes of the specification.
     pub all: IndexVec<ProcessId, Agent>,
     by_name: FxHashMap<SmolStr, Vec<ProcessId>>,
-    /// The names that head a definition with a syntax error, whose arguments may be miscounted.
-    doubtful: FxHashSet<SmolStr>,
-    /// The names, in lower case, in text that the parser skipped and where a head may stand.
-    skipped: FxHashSet<String>,
+    /// The names, in lower case, that may head a definition with a syntax error. Nothing is sure
+    /// of their arguments.
+    doubtful: FxHashSet<String>,
 }
 
 pub(super) struct Agent {
@@ -45,7 +44,7 @@ impl Agents {
         let mut defined = FxHashSet::default();
         for statement in file.statements() {
             if statement.is_broken() {
-                agents.note_skipped(&statement);
+                agents.note_doubtful(&statement);
             }
             match statement {
                 Statement::Definition(definition) => defined.extend(agents.define(&definition)),
@@ -57,7 +56,7 @@ impl Agents {
         }
         for (name, &(id, range)) in &operators {
             agents.all[id].declaration = range;
-            if !defined.contains(&id) && !agents.doubtful.contains(name) {
+            if !defined.contains(&id) && !agents.is_doubtful(name) {
                 let message =
                     format!("the operator `{name}` has no definition, so it behaves as `STOP`");
                 notes.report(Diagnostic::warning("undefined-process", range, message));
@@ -76,7 +75,7 @@ impl Agents {
         agents
     }
 
-    fn note_skipped(&mut self, statement: &Statement) {
+    fn note_doubtful(&mut self, statement: &Statement) {
         let errors = statement
             .syntax()
             .children()
@@ -84,16 +83,23 @@ impl Agents {
         let tokens =
             errors.flat_map(|it| it.children_with_tokens().filter_map(|it| it.into_token()));
         let names = tokens.filter(|token| token.kind() == SyntaxKind::IDENT);
-        self.skipped
+        self.doubtful
             .extend(names.map(|name| name.text().to_lowercase()));
+        if let Statement::Definition(definition) = statement {
+            let mut names = definition
+                .syntax()
+                .descendants()
+                .filter_map(ast::NameRef::cast);
+            let head = names.find(|name| is_capitalised(&name.text()));
+            self.doubtful
+                .extend(head.map(|name| name.text().to_lowercase()));
+        }
     }
 
     fn define(&mut self, definition: &ast::Definition) -> Option<ProcessId> {
         let head = definition.call()?;
         let name = head.name().filter(|name| is_capitalised(&name.text()))?;
-        if definition.is_broken() {
-            self.doubtful.insert(name.text());
-        }
+
         let id = self.find_or_add(name.text(), head.arguments().count(), name.range());
         for (parameter, pattern) in self.all[id].parameters.iter_mut().zip(head.arguments()) {
             if *parameter == Parameter::Value && pattern.kind() == SyntaxKind::AGENT_REF {
@@ -147,7 +153,11 @@ impl Agents {
         named.find(|&id| self.all[id].parameters.len() == arity)
     }
 
-    /// The agent that a call means. If there is none, says why.
+    fn is_doubtful(&self, name: &str) -> bool {
+        !self.doubtful.is_empty() && self.doubtful.contains(&name.to_lowercase())
+    }
+
+    /// The agent that a call means. If there is none, says why, unless a syntax error does.
     pub fn resolve(
         &self,
         name: &ast::NameRef,
@@ -157,13 +167,13 @@ impl Agents {
         let (text, range) = (name.text(), name.range());
         if let Some(id) = self.find(&text, arity) {
             notes.mention(range, Role::Use, Meaning::Agent(id));
-            return Some(id);
+            return Some(id).filter(|_| !self.is_doubtful(&text));
         }
         notes.mention(range, Role::Use, Meaning::Unresolved(text.clone()));
         match self.named(&text) {
-            [] if self.skipped.contains(&text.to_lowercase()) => {}
+            _ if self.is_doubtful(&text) => {}
             [] => notes.report(self.unknown(&text, range, notes)),
-            _ if self.doubtful.contains(&text) => {}
+
             others => {
                 let message = format!(
                     "`{text}` takes {}, but has {arity} here",

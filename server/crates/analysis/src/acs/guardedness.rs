@@ -10,10 +10,11 @@ use rustc_hash::FxHashSet;
 use super::notes::Notes;
 use super::range;
 use crate::Diagnostic;
+use crate::check::MAX_FINDINGS;
 use crate::modular::matches_all;
 
-/// Longer chains of calls are not followed.
-const DEEPEST: usize = 2000;
+/// A call under more calls and operators than this is not followed.
+const DEEPEST: usize = 10_000;
 
 /// What a process surely can do before its first action.
 #[derive(Clone, Default)]
@@ -36,6 +37,7 @@ struct Search<'a> {
     states: IndexVec<ProcessId, State>,
     /// The open calls: who makes each, and where.
     calls: Vec<(ProcessId, Span)>,
+    depth: usize,
     reported: FxHashSet<Span>,
     notes: &'a mut Notes,
 }
@@ -46,6 +48,7 @@ pub(super) fn warn(spec: &Specification, notes: &mut Notes) {
         spec,
         states,
         calls: Vec::new(),
+        depth: 0,
         reported: FxHashSet::default(),
         notes,
     };
@@ -69,7 +72,7 @@ impl Search<'_> {
                 self.report(depth);
                 return Start::default();
             }
-            State::Unseen if self.calls.len() > DEEPEST => return Start::default(),
+            State::Unseen if self.depth > DEEPEST => return Start::default(),
             State::Unseen => self.states[process] = State::Open(self.calls.len()),
         }
         let mut start = Start::default();
@@ -94,7 +97,8 @@ impl Search<'_> {
 
     /// Follows the calls that come before any action, and returns whether the end does too.
     fn terminates(&mut self, behaviour: &Behaviour, frame: &mut Frame) -> bool {
-        match &behaviour.kind {
+        self.depth += 1;
+        let terminates = match &behaviour.kind {
             BehaviourKind::Empty => true,
             BehaviourKind::Call(process, arguments) => {
                 let arguments: Vec<TermRef> = arguments.iter().map(|it| it.root()).collect();
@@ -122,7 +126,9 @@ impl Search<'_> {
                 self.terminates(body, frame)
             }
             _ => false,
-        }
+        };
+        self.depth -= 1;
+        terminates
     }
 
     fn call(
@@ -154,6 +160,9 @@ impl Search<'_> {
 
     /// Reports each call in the cycle that the open calls from `depth` on form.
     fn report(&mut self, depth: usize) {
+        if self.reported.len() >= MAX_FINDINGS {
+            return;
+        }
         let cycle = &self.calls[depth..];
         let declaration = |process: ProcessId| &self.spec.processes[process].declaration;
         let is_written = |process| declaration(process).visibility != Visibility::Generated;

@@ -21,9 +21,9 @@ use crate::Diagnostic;
 use crate::diagnostic::nearest;
 use crate::wording::arguments;
 
-/// With more work or deeper calls than these, nothing is reported.
+/// With more work, or with calls and operators nested deeper than this, nothing is reported.
 const BUDGET: usize = 3_000_000;
-const DEEPEST: usize = 2000;
+const DEEPEST: usize = 10_000;
 
 /// An action with its number of arguments.
 type Offer = (ActionId, usize);
@@ -148,12 +148,12 @@ impl Flow<'_> {
             return Some(known);
         }
         let mut summary = Summary::clone(&known);
-        self.depth += 1;
+
         for definition in &self.spec.processes[call.0].definitions {
             let body = self.summary(&definition.body, (&definition.patterns, &call.1))?;
             self.join(&mut summary, body)?;
         }
-        self.depth -= 1;
+
         self.has_grown |= summary != *known;
         let summary = Rc::new(summary);
         self.summaries.insert(call, summary.clone());
@@ -199,6 +199,7 @@ impl Flow<'_> {
 
     fn summary(&mut self, behaviour: &Behaviour, frame: Frame) -> Option<Summary> {
         let mut summary = Summary::new();
+        self.depth += 1;
         match &behaviour.kind {
             BehaviourKind::Action(action) | BehaviourKind::Receive(action) => {
                 let fact = Fact {
@@ -240,6 +241,7 @@ impl Flow<'_> {
                 }
             }
         }
+        self.depth -= 1;
         Some(summary)
     }
 

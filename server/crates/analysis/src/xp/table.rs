@@ -191,6 +191,11 @@ impl Builder<'_> {
             .collect();
         let is_data = matches!(signature.kind, SymbolKind::Sort | SymbolKind::Function);
         let site = self.site(self.number());
+        let id = match signature.kind {
+            // It may have been meant as an import.
+            SymbolKind::Sort if signature.is_broken => Object::unknown_sort(&signature.name).id,
+            _ => ObjectId(fingerprint(site)),
+        };
         Object {
             result: parameters.pop_if(|_| signature.has_result),
             parameters,
@@ -202,11 +207,7 @@ impl Builder<'_> {
             },
             module: self.name.clone(),
             declaration: Some(site),
-            ..Object::new(
-                ObjectId(fingerprint(site)),
-                signature.kind,
-                signature.name.clone(),
-            )
+            ..Object::new(id, signature.kind, signature.name.clone())
         }
     }
 

@@ -59,19 +59,20 @@ fn a_call_fits_the_heads() {
         Repeat(x, 1) := SKIP.
         Same($X, $X) := $X.
         Calls(n) := Repaet(a, 1) + Repeat(a) + Repeat(3, n + n) + Repeat(a, a; b) + Repeat(a, Calls).
-        Two; Heads := SKIP.";
+        infix left 850 OR. $X OR $Y := $X + $Y.
+        $X OR $Y + a := SKIP.";
     check(
         text,
         expect![[r#"
-        type-mismatch <x>: this argument is a process, so a head has an agent variable such as `$X` or `_` here
-        duplicate-declaration <$X>: `$X` stands twice in this head, and processes cannot be compared
-        unresolved-name <Repaet>: there is no agent `Repaet`; did you mean `Repeat`?
-        type-mismatch <Repeat>: `Repeat` takes 2 arguments, but has 1 here
-        type-mismatch <3>: expected a process, found a value
-        type-mismatch <a; b>: expected a value, found a process; an argument is a process only where a head has `$X`
-        type-mismatch <Calls>: expected a value, found a process; an argument is a process only where a head has `$X`
-        syntax <Two; Heads>: a head is one agent or one declared operator, with its patterns
-    "#]],
+            type-mismatch <x>: this argument is a process, so a head has an agent variable such as `$X` or `_` here
+            duplicate-declaration <$X>: `$X` stands twice in this head, and processes cannot be compared
+            unresolved-name <Repaet>: there is no agent `Repaet`; did you mean `Repeat`?
+            type-mismatch <Repeat>: `Repeat` takes 2 arguments, but has 1 here
+            type-mismatch <3>: expected a process, found a value
+            type-mismatch <a; b>: expected a value, found a process; an argument is a process only where a head has `$X`
+            type-mismatch <Calls>: expected a value, found a process; an argument is a process only where a head has `$X`
+            syntax <$X OR $Y + a>: a head is one agent or one declared operator, with its patterns
+        "#]],
     );
 }
 
