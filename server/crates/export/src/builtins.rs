@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use procalg_rewrite::Rewriter;
-use procalg_spec::{Builtin, Control, FunctionId, Outcome, SortId, Specification, Symbol, Term};
+use procalg_spec::{
+    Builtin, Control, FunctionId, Outcome, SortId, Span, Specification, Symbol, Term,
+};
 use rustc_hash::FxHashMap;
 
 use crate::declare::{self, VALUE_SORT, call, sort_of};
@@ -80,6 +82,20 @@ pub fn is_operation(symbol: &Symbol) -> bool {
     matches!(symbol, Symbol::Builtin(builtin) if !matches!(builtin, Builtin::If | Builtin::Nil | Builtin::Cons))
 }
 
+/// `place` gives the place of an operation.
+pub fn refuse_operations(term: &Term, place: impl FnOnce(&Symbol) -> Span) -> Outcome<()> {
+    match symbols(term).find(|it| is_operation(it)) {
+        Some(symbol @ Symbol::Builtin(operation)) => {
+            let name = operation.name();
+            refuse(
+                format!("the built-in operation `{name}` on a value that varies"),
+                place(symbol),
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Declares a constructor for each integer, Boolean and list cell that the specification writes.
 /// Operations on them have no finite set of equations, so each must be computed here.
 pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()> {
@@ -97,13 +113,7 @@ pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()
                 _ => term,
             }
         });
-        if let Some(Symbol::Builtin(operation)) = symbols(&computed).find(|it| is_operation(it)) {
-            let name = operation.name();
-            return refuse(
-                format!("the built-in operation `{name}` on a value that varies"),
-                span,
-            );
-        }
+        refuse_operations(&computed, |_| span)?;
         *term = rebuild(&computed, |symbol, arguments| {
             let name = match symbol {
                 Symbol::Integer(value) => value.to_string(),

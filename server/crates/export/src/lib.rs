@@ -7,6 +7,7 @@ mod builtins;
 mod declare;
 mod explicit;
 mod layout;
+mod laziness;
 mod linear;
 mod mcrl;
 mod mcrl2;
@@ -78,7 +79,10 @@ pub fn linear_text(spec: &Specification, control: &Control) -> Outcome<String> {
 
 /// The initial process as one linear process in mCRL2.
 pub fn mcrl2_text(spec: &Specification, control: &Control) -> Outcome<String> {
-    let linear = typed(spec).and_then(|spec| linear::linearise(&spec, control));
+    let linear = typed(spec).and_then(|mut spec| {
+        laziness::keep_laziness(&mut spec)?;
+        linear::linearise(&spec, control)
+    });
     in_form(
         "a linear process for mCRL2",
         linear.and_then(mcrl2::mcrl2_text),

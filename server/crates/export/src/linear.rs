@@ -31,9 +31,9 @@ const MAX_DEPTH: usize = 1000;
 
 pub struct Linear {
     pub symbolic: Symbolic,
-    pub parameters: Vec<(VariableId, Term)>,
-    /// Each with whether the process ends after it.
-    pub summands: Vec<(Summand, bool)>,
+    pub machine: Machine,
+    /// That of the initial process.
+    pub span: Span,
     /// The constants that number the control points.
     pub points: Vec<FunctionId>,
 }
@@ -61,7 +61,7 @@ pub fn linearise(spec: &Specification, control: &Control) -> Outcome<Linear> {
         span,
     };
     let no_variables = Variables::default();
-    let machine = lineariser.machine(
+    let mut machine = lineariser.machine(
         &start,
         &Scope {
             variables: &no_variables,
@@ -69,38 +69,24 @@ pub fn linearise(spec: &Specification, control: &Control) -> Outcome<Linear> {
         },
     )?;
 
-    let mut summands = Vec::new();
-    for summand in machine.summands {
-        let [goes_on, ends] = summand.split(&machine.finished, &mut lineariser.symbolic);
-        summands.extend(goes_on.map(|summand| (summand, false)));
-        summands.extend(ends.map(|summand| {
-            (
-                Summand {
-                    next: Default::default(),
-                    ..summand
-                },
-                true,
-            )
-        }));
-    }
     let symbolic = lineariser.symbolic;
-    unite_twin_actions(&symbolic.spec, &mut summands);
+    unite_twin_actions(&symbolic.spec, &mut machine.summands);
     let points = symbolic.spec.sorts[point_sort].constructors.clone();
     Ok(Linear {
         symbolic,
-        parameters: machine.parameters,
-        summands,
+        machine,
         points,
+        span,
     })
 }
 
 /// Actions that differ only in their origin have the same label, and nothing tells them apart
 /// once all communication is settled.
-fn unite_twin_actions(spec: &Specification, summands: &mut [(Summand, bool)]) {
+fn unite_twin_actions(spec: &Specification, summands: &mut [Summand]) {
     let mut first_of = FxHashMap::default();
     for action in summands
         .iter_mut()
-        .filter_map(|(summand, _)| summand.action.as_mut())
+        .filter_map(|summand| summand.action.as_mut())
     {
         let declared = &spec.actions[action.action];
         let label = (&declared.declaration.name, &declared.parameters);

@@ -9,14 +9,18 @@ mod text;
 
 use procalg_spec::{
     Behaviour, BehaviourKind, Binder, Control, Definition, Dialect, Domain, Guard, Outcome,
-    Process, ProcessId, Specification, Term, Variables,
+    Process, ProcessId, Span, Specification, Symbol, Term, VariableId, Variables,
 };
 
-use crate::builtins::{Ifs, declare_values};
+use crate::builtins::{Ifs, declare_values, refuse_operations};
 use crate::declare::{self, composed, guarded};
-use crate::linear::{Linear, Summand};
+use crate::linear::{Linear, Machine, Summand};
 use crate::names::{self, VariableNames};
-use crate::traverse::{descendants, edit_behaviour, own_terms_mut, terms_below};
+use crate::refusal::refuse;
+use crate::symbolic::{Symbolic, Test};
+use crate::traverse::{
+    descendants, edit_behaviour, own_terms, own_terms_mut, symbols, terms_below,
+};
 use crate::used::Used;
 use logic::Logic;
 
@@ -25,11 +29,16 @@ const INITIAL: ProcessId = ProcessId::from_raw_unchecked(1);
 
 pub fn linear_text(linear: Linear, control: &Control) -> Outcome<String> {
     let Linear {
-        symbolic,
-        parameters,
-        summands,
+        mut symbolic,
+        machine,
+        span,
         ..
     } = linear;
+    let parameters = machine.parameters.clone();
+    let summands = with_endings(machine, &mut symbolic, span)?;
+    for term in summands.iter().flat_map(|(summand, _)| summand.terms()) {
+        refuse_operations(term, |operation| first_use(&symbolic.spec, operation))?;
+    }
     let mut logic = Logic::new(symbolic);
     let processes = processes(&mut logic, &parameters, &summands);
     let spec = &mut logic.symbolic.spec;
@@ -62,6 +71,48 @@ pub fn linear_text(linear: Linear, control: &Control) -> Outcome<String> {
     Ok(text::text(&spec, &used))
 }
 
+/// Each summand with whether the process ends after it.
+fn with_endings(
+    machine: Machine,
+    symbolic: &mut Symbolic,
+    span: Span,
+) -> Outcome<Vec<(Summand, bool)>> {
+    let at_start =
+        Test::instantiate_all(&machine.finished, &machine.parameters.into_iter().collect());
+    if symbolic.decide(at_start).is_some() {
+        return refuse("a process that ends without any step", span);
+    }
+    let mut summands = Vec::new();
+    for summand in machine.summands {
+        let [goes_on, ends] = summand.split(&machine.finished, symbolic);
+        summands.extend(goes_on.map(|summand| (summand, false)));
+        summands.extend(ends.map(|summand| {
+            (
+                Summand {
+                    next: Default::default(),
+                    ..summand
+                },
+                true,
+            )
+        }));
+    }
+    Ok(summands)
+}
+
+/// A place where the source applies the symbol to a variable.
+fn first_use(spec: &Specification, symbol: &Symbol) -> Span {
+    let definitions = spec
+        .processes
+        .iter()
+        .flat_map(|process| &process.definitions);
+    let is_use = |term: &Term| !term.root().is_closed() && symbols(term).any(|it| it == symbol);
+    let mut all = definitions.flat_map(|definition| descendants(&definition.body));
+    let found = all.find(|behaviour| own_terms(&behaviour.kind).into_iter().any(is_use));
+    found.map_or(declare::generated(spec, "").span, |behaviour| {
+        behaviour.span
+    })
+}
+
 fn used(spec: &Specification, also: &[Term]) -> Used {
     let definitions = || {
         spec.processes
@@ -90,7 +141,7 @@ fn used(spec: &Specification, also: &[Term]) -> Used {
 /// The linear process, and the initial one.
 fn processes(
     logic: &mut Logic,
-    parameters: &[(procalg_spec::VariableId, Term)],
+    parameters: &[(VariableId, Term)],
     summands: &[(Summand, bool)],
 ) -> [Process; 2] {
     let declaration = declare::generated(&logic.symbolic.spec, "X");

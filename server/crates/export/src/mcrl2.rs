@@ -17,7 +17,7 @@ use smol_str::SmolStr;
 use crate::builtins::named_truths;
 use crate::declare::{self, VALUE_SORT};
 use crate::layout::{filled, line, section};
-use crate::linear::{Linear, Summand};
+use crate::linear::{Linear, Machine, Summand};
 use crate::names::VariableNames;
 use crate::refusal::refuse;
 use crate::symbolic::{Rule, Symbolic, Test};
@@ -38,11 +38,22 @@ struct Writer {
 pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
     let Linear {
         mut symbolic,
+        machine,
+        points,
+        ..
+    } = linear;
+    let Machine {
         parameters,
         summands,
-        points,
-    } = linear;
-    let all = || summands.iter().map(|(summand, _)| summand);
+        finished,
+    } = machine;
+    let finished = symbolic.decide(finished);
+    let all = || summands.iter();
+    let tests = || {
+        all()
+            .flat_map(|it| &it.case.tests)
+            .chain(finished.iter().flatten())
+    };
     let variables = parameters
         .iter()
         .map(|it| &it.0)
@@ -59,7 +70,8 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
         parameters
             .iter()
             .map(|it| &it.1)
-            .chain(all().flat_map(Summand::terms)),
+            .chain(all().flat_map(Summand::terms))
+            .chain(tests().flat_map(Test::terms)),
     );
     used.require_bound(&symbolic.spec)?;
     let rules = rules::unordered(&mut symbolic, &used)?;
@@ -81,10 +93,7 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
         recognisers: FxHashMap::default(),
         truths,
     };
-    for test in all()
-        .flat_map(|it| &it.case.tests)
-        .chain(rules.iter().flat_map(|it| &it.tests))
-    {
+    for test in tests().chain(rules.iter().flat_map(|it| &it.tests)) {
         writer.declare_recognisers(test)?;
     }
     let Writer { symbolic, used, .. } = &mut writer;
@@ -95,9 +104,15 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
 
     let mut out = String::new();
     let mut names = VariableNames::new(&MCRL2, &writer.symbolic.spec, &writer.used);
-    writer.signature(&mut out);
+    writer.signature(&mut out, finished.is_some());
     writer.equations(&mut out, &rules, &mut names);
-    writer.process(&mut out, &parameters, &summands, &mut names);
+    writer.process(
+        &mut out,
+        &parameters,
+        &summands,
+        finished.as_deref(),
+        &mut names,
+    );
     Ok(out)
 }
 
@@ -166,7 +181,7 @@ impl Writer {
         &self.spec().functions[function].declaration.name
     }
 
-    fn signature(&self, out: &mut String) {
+    fn signature(&self, out: &mut String, may_end: bool) {
         let (spec, used) = (self.spec(), &self.used);
         let has_values = spec.semantics.failed_evaluation_disables;
         let sorts: IndexSet<_> = used
@@ -210,7 +225,12 @@ impl Writer {
                     sorts => format!("{}: {};", action.declaration.name, self.product(sorts)),
                 },
             );
-        section(out, 0, "act", actions);
+        section(
+            out,
+            0,
+            "act",
+            actions.chain(may_end.then(|| "Terminate;".to_owned())),
+        );
     }
 
     fn sort_definition(&self, sort: SortId) -> String {
@@ -306,7 +326,8 @@ impl Writer {
         &self,
         out: &mut String,
         parameters: &[(VariableId, Term)],
-        summands: &[(Summand, bool)],
+        summands: &[Summand],
+        finished: Option<&[Test]>,
         variable_names: &mut VariableNames,
     ) {
         let variables = || parameters.iter().map(|it| it.0);
@@ -318,7 +339,7 @@ impl Writer {
             Vec::from_iter((!typed.is_empty()).then_some(typed)),
         );
         line(out, 0, &format!("proc\n  {head} ="));
-        for (summand, ends) in summands {
+        for summand in summands {
             let names = self.scope(
                 variables().chain(summand.case.sums.iter().copied()),
                 variable_names,
@@ -326,10 +347,12 @@ impl Writer {
             line(
                 out,
                 4,
-                &(self.summand(summand, *ends, !parameters.is_empty(), &names) + " +"),
+                &(self.summand(summand, !parameters.is_empty(), &names) + " +"),
             );
         }
-        line(out, 4, "delta;");
+        // The lineariser of mCRL2 would add this step itself, but can run for ever on a process that ends.
+        let ending = finished.map(|tests| format!("({}) -> Terminate . ", self.all(tests, &names)));
+        line(out, 4, &(ending.unwrap_or_default() + "delta;"));
         let values = parameters.iter().map(|(_, first)| self.term(first, &names));
         section(
             out,
@@ -339,13 +362,7 @@ impl Writer {
         );
     }
 
-    fn summand(
-        &self,
-        summand: &Summand,
-        ends: bool,
-        has_parameters: bool,
-        names: &Names,
-    ) -> String {
+    fn summand(&self, summand: &Summand, has_parameters: bool, names: &Names) -> String {
         let mut text = String::new();
         if !summand.case.sums.is_empty() {
             let sums: Vec<_> = summand
@@ -370,14 +387,13 @@ impl Writer {
             .next
             .iter()
             .map(|(it, value)| format!("{} = {}", names[it], self.term(value, names)));
-        match (ends, has_parameters) {
-            (true, _) => text,
-            (false, false) => format!("{text} . {}", spelling::PROCESS),
-            (false, true) => format!(
+        match has_parameters {
+            true => format!(
                 "{text} . {}({})",
                 spelling::PROCESS,
                 changes.collect::<Vec<_>>().join(", ")
             ),
+            false => format!("{text} . {}", spelling::PROCESS),
         }
     }
 

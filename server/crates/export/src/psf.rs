@@ -1,6 +1,6 @@
 //! Writes a flat specification as one data module and one process module.
 
-mod data;
+mod domains;
 mod text;
 
 use procalg_spec::{
@@ -20,8 +20,8 @@ pub fn psf_text(mut spec: Specification, control: &Control) -> Outcome<String> {
     refuse_chained_communications(&spec)?;
     declare_values(&mut spec, control)?;
     make_explicit(&mut spec)?;
-    data::keep_domains(&mut spec, control)?;
-    let fixed = data::keep_laziness(&mut spec)?;
+    domains::keep_domains(&mut spec, control)?;
+    let fixed = crate::laziness::keep_laziness(&mut spec)?;
     spec.semantics.dialect = Dialect::Psf;
 
     let used = Used::everything(&spec);
@@ -50,7 +50,7 @@ fn refuse_foreign_operators(spec: &Specification) -> Outcome<()> {
     let foreign = all.find(|it| {
         matches!(
             it.kind,
-            LeftMerge(_) | CommunicationMerge(_) | Rename(..) | At(..) | Before(_)
+            Empty | LeftMerge(_) | CommunicationMerge(_) | Rename(..) | At(..) | Before(_)
         )
     });
     foreign.map_or(Ok(()), refuse_operator)

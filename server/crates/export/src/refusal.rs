@@ -38,7 +38,7 @@ pub fn operator_name(behaviour: &Behaviour) -> &'static str {
         Deadlock | Silent | Action(_) | Call(..) | Sequence(_) | Choice(_) | Sum(..) => {
             "this process"
         }
-        Empty => "a `SKIP` that is all that a process or one of its alternatives does",
+        Empty => "a process that can end without a step",
         Receive(_) => "an input that binds variables",
         Invoke(_) => "a process argument",
         Merge(_) | MergeOver(..) => "a merge",

@@ -72,11 +72,9 @@ pub fn til_text(spec: Specification, format: FunctionFormat, control: &Control) 
             fields.extend((marks_constructors && is_constructor).then(|| "<c>".to_owned()));
             fields.extend(ifs.contains(function).then(|| "<b>if".to_owned()));
         }
-        fields.extend(
-            declaration
-                .is_some_and(is_generated)
-                .then(|| "<g>".to_owned()),
-        );
+        let is_unnamed = matches!(object, Object::Set(_) | Object::Process(_))
+            && declaration.is_some_and(is_generated);
+        fields.extend(is_unnamed.then(|| "<g>".to_owned()));
         out += &format!(
             "{} {{ {} }}\n",
             [key.as_str(), definition].join(" ").trim_end(),

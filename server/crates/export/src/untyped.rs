@@ -164,20 +164,18 @@ impl Typing<'_> {
         })
     }
 
-    /// `first`, then `rest`, which together must take a step before they end.
+    /// `first`, then `rest`.
     fn alternative(
         &mut self,
         first: &Behaviour,
         rest: &[&Behaviour],
         bound: &Bound,
     ) -> Outcome<Behaviour> {
-        match self.sequence(&[&[first], rest].concat(), bound)? {
-            Some(behaviour) => Ok(behaviour),
-            None => refuse_operator(&Behaviour {
-                kind: BehaviourKind::Empty,
-                span: first.span,
-            }),
-        }
+        let whole = self.sequence(&[&[first], rest].concat(), bound)?;
+        Ok(whole.unwrap_or(Behaviour {
+            kind: BehaviourKind::Empty,
+            span: first.span,
+        }))
     }
 
     /// `None` if the items do nothing but end.

@@ -153,7 +153,7 @@ fn conclude(
     subterm: Theorem,
     argument: &str,
 ) -> Outcome<Theorem> {
-    let conclusions = match line_pairs(argument) {
+    let lemmas = match line_pairs(argument) {
         Some(labels) => {
             let line = |label| match sequences.theorem(label) {
                 Some(theorem) => Ok(theorem.clone()),
@@ -162,15 +162,26 @@ fn conclude(
             let pairs = labels
                 .iter()
                 .map(|&[left, right]| Ok([line(left)?, line(right)?]));
-            Theorem::by_recursion(theory, &pairs.collect::<Outcome<Vec<_>>>()?)?
+            let pairs = pairs.collect::<Outcome<Vec<_>>>()?;
+            let mut lemmas = Vec::new();
+            for (conclusion, [left, right]) in Theorem::by_recursion(theory, &pairs)?
+                .into_iter()
+                .zip(pairs)
+            {
+                // The subterm may be the start of either sequence, or the line that it has reached.
+                lemmas.push(left.reversed().then(conclusion.clone())?);
+                lemmas.push(right.reversed().then(conclusion.clone().reversed())?);
+                lemmas.extend([conclusion.clone(), conclusion.reversed()]);
+            }
+            lemmas
         }
         None => {
-            let target = theory.read(&Scope::default(), argument)?;
             if !subterm.right().is_closed() {
                 return not_applicable(
                     "it has variables, so name the lines, as in `A4 = C1, B3 = D2`",
                 );
             }
+            let target = theory.read(&Scope::default(), argument)?;
             let lemmas: Vec<&Theorem> = sequences.theorems().map(|(_, lemma)| lemma).collect();
             vec![tactics::by_linear_equations(
                 theory,
@@ -179,14 +190,12 @@ fn conclude(
             )?]
         }
     };
-    for conclusion in conclusions {
-        for lemma in [conclusion.clone(), conclusion.reversed()] {
-            if let Some(theorem) = tactics::by_lemma(theory, &subterm, &lemma)? {
-                return Ok(theorem);
-            }
+    for lemma in lemmas {
+        if let Some(theorem) = tactics::by_lemma(theory, &subterm, &lemma)? {
+            return Ok(theorem);
         }
     }
-    not_applicable("it is the start of none of the paired sequences")
+    not_applicable("it is neither a paired line nor the start of its sequence")
 }
 
 fn line_pairs(text: &str) -> Option<Vec<[LineLabel; 2]>> {

@@ -39,6 +39,8 @@ struct Sequential<'l, 'a, 'b> {
     /// The constructor that puts each kind of frame on the stack.
     pushes: IndexMap<Place, (FunctionId, Frame<'b>)>,
     drafts: Vec<Draft>,
+    /// Each list of tests is a way to have ended.
+    endings: Vec<Vec<Test>>,
 }
 
 impl<'a> Lineariser<'a> {
@@ -66,6 +68,7 @@ impl<'a> Lineariser<'a> {
             blocks: IndexMap::new(),
             pushes: IndexMap::new(),
             drafts: Vec::new(),
+            endings: Vec::new(),
         };
         let initial = sequential.enter(
             Frame::rest(std::slice::from_ref(behaviour), scope)
@@ -144,10 +147,7 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
     }
 
     fn finished(&mut self) -> Vec<Test> {
-        let mut alternatives = Vec::new();
-        if let Some(end) = self.points.get_index_of(&Vec::new()) {
-            alternatives.push(vec![self.is_at(end)]);
-        }
+        let mut alternatives = std::mem::take(&mut self.endings);
         if let Some((point, stack)) = self.resumption() {
             alternatives.push(vec![self.is_at(point), Test::Equal(stack, self.stack().1)]);
         }

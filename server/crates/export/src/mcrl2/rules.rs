@@ -1,11 +1,16 @@
 //! Makes equations independent of their order, which mCRL2 does not keep.
 
-use procalg_spec::{Equation, Outcome};
+use procalg_spec::{Builtin, Equation, Outcome, Symbol, Term};
+
+use crate::builtins::named_truths;
 
 use crate::refusal::refuse;
 use crate::symbolic::{Case, Environment, Rule, Symbolic, Test, instantiate};
-use crate::traverse::arguments;
+use crate::traverse::{arguments, rebuild};
 use crate::used::{Used, equations_by_head, functions_in};
+
+/// The most equations that one equation is split into.
+const MAX_CASES: usize = 256;
 
 /// The equations of the functions in use, each with tests that no earlier one applies instead.
 pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rule>> {
@@ -31,10 +36,13 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
                 tests.extend(exclusion(symbolic, (other, other_rule), &rule)?);
             }
             tests.extend(rule.tests.iter().cloned());
-            rules.extend(symbolic.decide(tests).map(|tests| Rule {
-                tests,
-                ..rule.clone()
-            }));
+            rules.extend(by_cases(
+                symbolic,
+                Rule {
+                    tests,
+                    ..rule.clone()
+                },
+            ));
             let patterns = arguments(&rule.left);
             // A pattern over another function matches stuck terms only.
             if patterns
@@ -84,4 +92,58 @@ fn exclusion(
     )?;
     applies.extend(symbolic.conditions(equation, &mut environment)?);
     Ok(Some(Test::NotAll(applies)))
+}
+
+/// While the condition of an `if` is open, mCRL2 rewrites both branches, and a recursion in one of
+/// them would not end. So each branch that computes gets an equation of its own.
+fn by_cases(symbolic: &mut Symbolic, rule: Rule) -> Vec<Rule> {
+    let (mut pending, mut cases) = (vec![rule], Vec::new());
+    while let Some(rule) = pending.pop() {
+        let Some(tests) = symbolic.decide(rule.tests.clone()) else {
+            continue;
+        };
+        let Some(choice) = computing_if(symbolic, &rule.right).filter(|_| cases.len() < MAX_CASES)
+        else {
+            cases.push(Rule { tests, ..rule });
+            continue;
+        };
+        let parts = arguments(&choice);
+        for (constant, holds) in named_truths(&symbolic.spec, symbolic.sort_of(&parts[0])) {
+            let right = rebuild(&rule.right, |symbol, operands| {
+                match Term::apply(symbol.clone(), operands) {
+                    term if term == choice => parts[if holds { 1 } else { 2 }].clone(),
+                    term => term,
+                }
+            });
+            let tests = tests
+                .iter()
+                .cloned()
+                .chain([Test::Equal(parts[0].clone(), constant)])
+                .collect();
+            pending.push(Rule {
+                tests,
+                left: rule.left.clone(),
+                right,
+            });
+        }
+    }
+    cases
+}
+
+/// The outermost `if` that has more than constructors in a branch.
+fn computing_if(symbolic: &Symbolic, term: &Term) -> Option<Term> {
+    let mut pending = vec![term.clone()];
+    while let Some(term) = pending.pop() {
+        let operands = arguments(&term);
+        if *term.root().symbol() == Symbol::Builtin(Builtin::If)
+            && operands[1..]
+                .iter()
+                .flat_map(functions_in)
+                .any(|it| !symbolic.is_constructor(it))
+        {
+            return Some(term);
+        }
+        pending.extend(operands);
+    }
+    None
 }

@@ -15,7 +15,16 @@ pub(super) fn text(spec: &Specification) -> String {
         .last()
         .map_or("Flat".to_owned(), |module| PSF.escape(&module.name));
     let data_name = format!("{name}-Data");
-    let mut out = format!("data module {data_name}\nbegin\n");
+    let initial = spec.initial.map(|it| {
+        format!(
+            "-- The initial process is {}.\n",
+            spec.processes[it].declaration.name
+        )
+    });
+    let mut out = format!(
+        "{}data module {data_name}\nbegin\n",
+        initial.unwrap_or_default()
+    );
     interface(&mut out, "Data-Parameters", |out, is_formal| {
         data_signature(out, spec, is_formal)
     });

@@ -2,6 +2,7 @@
 
 mod acs;
 mod exploring;
+mod exports;
 mod mcrl;
 mod naive;
 mod psf;

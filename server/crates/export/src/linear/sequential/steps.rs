@@ -3,7 +3,7 @@
 use std::slice::from_ref;
 
 use procalg_spec::{
-    ActionTerm, Behaviour, BehaviourKind, Binder, Domain, Outcome, ProcessId, Term,
+    ActionTerm, Behaviour, BehaviourKind, Binder, Domain, Outcome, ProcessId, Span, Term,
 };
 
 use super::Sequential;
@@ -11,7 +11,7 @@ use crate::declare::as_variable;
 use crate::linear::frame::{Frame, Place, Task};
 use crate::linear::{Branch, MAX_DEPTH, Scope, Summand, is_static};
 use crate::refusal::{refuse, refuse_operator};
-use crate::symbolic::{Case, Environment, instantiate, instantiate_all};
+use crate::symbolic::{Case, Environment, Test, instantiate, instantiate_all};
 
 /// How often a process may call itself before a step, on arguments that vary.
 const MAX_OPEN_CALLS: usize = 3;
@@ -30,6 +30,8 @@ struct Path<'a> {
     frames: Vec<Frame<'a>>,
     /// The calls on the way, each with its arguments and the places below it.
     calls: Vec<(ProcessId, Vec<Term>, Vec<Place>)>,
+    /// A frame has ended on the way, without a step.
+    has_skipped: bool,
 }
 
 impl<'a> Path<'a> {
@@ -53,12 +55,16 @@ impl<'a> Path<'a> {
 }
 
 impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
+    /// Also notes the cases in which the frames end without a step.
     pub(super) fn steps(&mut self, frames: Vec<Frame<'b>>, case: Case) -> Outcome<Vec<Step<'b>>> {
+        let mut endings = Vec::new();
+        let span = frames.last().map(|top| self.span_of(top));
         let (mut pending, mut steps) = (
             vec![Path {
                 case,
                 frames,
                 calls: Vec::new(),
+                has_skipped: false,
             }],
             Vec::new(),
         );
@@ -66,6 +72,7 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
             self.lineariser
                 .check_size(steps.len() + pending.len(), self.span)?;
             let Some(top) = path.frames.pop() else {
+                endings.push(path.case);
                 continue;
             };
             let further = match (top.unpack(), &top.task) {
@@ -77,11 +84,48 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
                     steps.extend(self.block_steps(*block, &top.data, &path));
                     Vec::new()
                 }
+                _ if path.has_skipped => {
+                    return refuse(
+                        "a process that can end without a step, below a recursion",
+                        self.span,
+                    );
+                }
                 _ => Vec::new(),
             };
             pending.extend(further.into_iter().rev());
         }
+        for ending in endings {
+            self.note_ending(ending, &steps, span.unwrap_or(self.span))?;
+        }
         Ok(steps)
+    }
+
+    fn span_of(&self, frame: &Frame) -> Span {
+        match frame.task {
+            Task::Rest {
+                items: [first, ..], ..
+            } => first.span,
+            Task::Call(process) => self.lineariser.source.processes[process].declaration.span,
+            _ => self.span,
+        }
+    }
+
+    /// A linear process has either ended or not, so no step may be possible in that case.
+    fn note_ending(&mut self, ending: Case, steps: &[Step], span: Span) -> Outcome<()> {
+        const CONSTRUCT: &str = "a choice between a step and ending without one";
+        let symbolic = &mut self.lineariser.symbolic;
+        for step in steps {
+            let mut both = step.case.clone().and(ending.tests.clone());
+            both.sums = both
+                .terms()
+                .flat_map(|term| term.root().variables())
+                .collect();
+            if symbolic.solve(both).is_some() {
+                return refuse(CONSTRUCT, span);
+            }
+        }
+        self.endings.push(symbolic.exists(ending, CONSTRUCT, span)?);
+        Ok(())
     }
 
     /// The paths that go on through the expression. Those that end in it are added to `steps`.
@@ -89,7 +133,7 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
         &mut self,
         behaviour: &'b Behaviour,
         scope: &Scope<'b>,
-        mut path: Path<'b>,
+        path: Path<'b>,
         steps: &mut Vec<Step<'b>>,
     ) -> Outcome<Vec<Path<'b>>> {
         use BehaviourKind::*;
@@ -101,6 +145,12 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
                 arguments: instantiate_all(arguments, &scope.values),
             }),
             Deadlock => return Ok(Vec::new()),
+            Empty => {
+                return Ok(vec![Path {
+                    has_skipped: true,
+                    ..path
+                }]);
+            }
             Call(process, arguments) => {
                 return self.call(*process, &instantiate_all(arguments, &scope.values), path);
             }
@@ -122,8 +172,9 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
                 ]);
             }
             _ if is_static(behaviour) => {
-                path.frames.extend(self.block(behaviour, scope)?);
-                return Ok(vec![path]);
+                return Ok(self
+                    .block(behaviour, scope)?
+                    .map_or_else(Vec::new, |block| self.enter_block(block, path)));
             }
             _ => return refuse_operator(behaviour),
         };
@@ -234,7 +285,7 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
                 .lineariser
                 .symbolic
                 .decide(machine.finished)
-                .unwrap_or(vec![crate::symbolic::Test::NEVER]);
+                .unwrap_or(vec![Test::NEVER]);
             self.blocks.insert(key.clone(), (machine, general.data));
         }
         Ok(self
@@ -255,6 +306,34 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
                     data,
                 }
             }))
+    }
+
+    /// The path into a block that has not begun, and the path past it if it may have ended already.
+    fn enter_block(&mut self, frame: Frame<'b>, mut path: Path<'b>) -> Vec<Path<'b>> {
+        let mut paths = Vec::new();
+        if let Task::Block(block) = frame.task {
+            let machine = &self.blocks[block].0;
+            let values = machine
+                .parameters
+                .iter()
+                .map(|it| it.0)
+                .zip(frame.data.iter().cloned())
+                .collect();
+            if let Some(tests) = self
+                .lineariser
+                .symbolic
+                .decide(Test::instantiate_all(&machine.finished, &values))
+            {
+                paths.push(Path {
+                    case: path.case.clone().and(tests),
+                    has_skipped: true,
+                    ..path.clone()
+                });
+            }
+        }
+        path.frames.push(frame);
+        paths.push(path);
+        paths
     }
 
     fn block_steps(&mut self, block: usize, data: &[Term], path: &Path<'b>) -> Vec<Step<'b>> {

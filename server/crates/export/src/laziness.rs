@@ -1,70 +1,14 @@
-//! Keeps the meaning of data whose source does not follow PSF's rules for constructors or for the
-//! order of rewriting.
+//! Keeps a recursion finite that only a lazy function, such as a user's `if`, holds back.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
-use procalg_rewrite::Rewriter;
 use procalg_spec::{
-    BehaviourKind, Builtin, Control, Declaration, Domain, Element, Equation, FunctionId, Outcome,
-    Set, SetExpression, SetKind, SortId, Specification, Strategy, Symbol, Term, VariableId,
-    Variables,
+    Builtin, Declaration, Equation, FunctionId, Outcome, Specification, Strategy, Symbol, Term,
+    VariableId, Variables,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::declare::{self, as_variable, call, head};
 use crate::traverse::{arguments, edit_behaviours, own_terms_mut, rebuild};
 use crate::used::{equations_by_head, functions_in};
-
-/// PSF infers constructors. Where that changes the elements of a finite sort, a sum over the sort
-/// becomes one over a set of its true elements.
-pub(super) fn keep_domains(spec: &mut Specification, control: &Control) -> Outcome<()> {
-    let mut inferred = spec.clone();
-    inferred.infer_constructors();
-    if inferred.sorts == spec.sorts {
-        return Ok(());
-    }
-    let mut rewriters =
-        [spec.clone(), inferred].map(|it| Rewriter::new(Arc::new(it), control.clone()));
-    let (mut sets, declaration) = (spec.sets.clone(), declare::generated(spec, "Elements"));
-    let mut domains: FxHashMap<SortId, Domain> = FxHashMap::default();
-    edit_behaviours(spec, |behaviour| {
-        if let BehaviourKind::Sum(binder, _) | BehaviourKind::MergeOver(binder, _) =
-            &mut behaviour.kind
-            && let Domain::Sort(sort) = binder.domain
-        {
-            binder.domain = *domains.entry(sort).or_insert_with(|| {
-                match rewriters.each_mut().map(|it| elements(it, sort)) {
-                    [Some(actual), inferred] if Some(&actual) != inferred.as_ref() => {
-                        Domain::Set(sets.push(Set {
-                            declaration: declaration.clone(),
-                            kind: SetKind::Data(sort),
-                            variables: Variables::default(),
-                            expression: SetExpression::Enumeration {
-                                elements: actual.into_iter().map(Element::Data).collect(),
-                                binders: Vec::new(),
-                            },
-                        }))
-                    }
-                    _ => Domain::Sort(sort),
-                }
-            });
-        }
-        control.check()
-    })?;
-    spec.sets = sets;
-    Ok(())
-}
-
-fn elements(rewriter: &mut Rewriter, sort: SortId) -> Option<BTreeSet<Term>> {
-    let elements = rewriter.elements(sort).ok()??;
-    Some(
-        elements
-            .iter()
-            .map(|&it| rewriter.export(it, |_| unreachable!("elements are closed")))
-            .collect(),
-    )
-}
 
 /// A function such as `if` or `and`, whose first equations choose on one Boolean argument alone.
 struct Switch {
@@ -73,9 +17,9 @@ struct Switch {
     equations: [Equation; 2],
 }
 
-/// PSF rewrites arguments first, so a recursion that a [`Switch`] guards would never end. Such a
+/// Where arguments are rewritten first, a recursion that a [`Switch`] guards never ends. Such a
 /// switch becomes the built-in `if`. Returns the declarations whose names that `if` depends on.
-pub(super) fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
+pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
     let (Strategy::JustInTime, Some(booleans)) =
         (spec.semantics.strategy, spec.semantics.booleans.clone())
     else {
