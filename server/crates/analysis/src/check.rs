@@ -17,7 +17,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use procalg_spec::{ActionId, ModuleId, Set, SetId, SourceId, Span};
-use procalg_syntax::{Language, TextRange, TextSize};
+use procalg_syntax::{Language, SyntaxElement, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -102,6 +102,28 @@ pub(crate) struct Checker<'a> {
     is_muted: bool,
     /// A label that a user typed is being read.
     is_label: bool,
+}
+
+/// Whether an entry has a syntax error, or one of the next on its line has. The parser may have cut
+/// one faulty entry into pieces, of which the first looks sound.
+pub(crate) fn is_faulty(entry: &SyntaxNode) -> bool {
+    const MAX_ELEMENTS: usize = 8;
+    let ends_in_error = |node: &SyntaxNode| {
+        let green = node.green();
+        let last = green.children().rev().find_map(|child| child.into_node());
+        last.is_some_and(|last| last.kind() == SyntaxKind::ERROR.into())
+    };
+    let is_on_line = |element: &SyntaxElement| {
+        element
+            .as_token()
+            .is_none_or(|token| !token.text().contains(['\n', '\r']))
+    };
+    let following = entry
+        .siblings_with_tokens(rowan::Direction::Next)
+        .take(MAX_ELEMENTS);
+    following
+        .take_while(is_on_line)
+        .any(|it| it.as_node().is_some_and(ends_in_error))
 }
 
 impl Setting {

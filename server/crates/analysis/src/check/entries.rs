@@ -4,10 +4,10 @@ use procalg_spec::{
     ActionTerm, Binder, Communication, Condition, Definition, Domain, Equation, ProcessId, Span,
     Term, Variables,
 };
-use procalg_syntax::{TextRange, ast};
+use procalg_syntax::{AstNode, TextRange, ast};
 
 use super::names::Mention;
-use super::{Checker, Unbound};
+use super::{Checker, Unbound, is_faulty};
 use crate::{Diagnostic, Role, SymbolKind};
 
 const IN_RIGHT_SIDE: Unbound = Unbound::Refused("here, as the left-hand side does not give it one");
@@ -16,7 +16,7 @@ const IN_COMMUNICATION: Unbound = Unbound::Refused("here: add it after `for`, as
 
 impl Checker<'_> {
     pub fn equation(&mut self, equation: &ast::Equation) -> Option<Equation> {
-        self.entry(equation.is_broken(), |this| {
+        self.entry(is_faulty(equation.syntax()), |this| {
             let conclusion = equation.conclusion()?;
             let left = this.read(conclusion.left(), Unbound::Binds);
             this.define(left);
@@ -40,7 +40,7 @@ impl Checker<'_> {
 
     /// `P(patterns) = body`, where `P` is declared elsewhere.
     pub fn definition(&mut self, definition: &ast::Definition) -> Option<(ProcessId, Definition)> {
-        self.entry(definition.is_broken(), |this| {
+        self.entry(is_faulty(definition.syntax()), |this| {
             let head = definition.head()?;
             let kinds = &[SymbolKind::Process];
             let call = this.call(&head, kinds, Role::DefinitionHead, Unbound::Binds);
@@ -61,7 +61,7 @@ impl Checker<'_> {
         &mut self,
         definition: &ast::Definition,
     ) -> Option<(ProcessId, Definition)> {
-        self.entry(definition.is_broken(), |this| {
+        self.entry(is_faulty(definition.syntax()), |this| {
             this.with_binders(definition.binders(), definition.range(), |this, binders| {
                 let body = this.behaviour(definition.body());
                 let (name, sorts) = (definition.name()?, this.bound_sorts(binders.len()));
@@ -92,22 +92,24 @@ impl Checker<'_> {
             communication.result(),
         ];
         let range = communication.range();
-        let found = self.entry(communication.is_broken(), |this| match this.is_mcrl() {
-            true => this.communications_by_name(atoms, range),
-            false => this.with_binders(communication.binders(), range, |this, binders| {
-                let atoms = atoms.map(|atom| this.action(&atom?, IN_COMMUNICATION));
-                let [Some(left), Some(right), Some(result)] = atoms else {
-                    return None;
-                };
-                let (variables, span) = (this.take_variables(), this.span(range));
-                Some(vec![simplest(
-                    variables,
-                    binders,
-                    [left, right],
-                    result,
-                    span,
-                )])
-            }),
+        let found = self.entry(is_faulty(communication.syntax()), |this| {
+            match this.is_mcrl() {
+                true => this.communications_by_name(atoms, range),
+                false => this.with_binders(communication.binders(), range, |this, binders| {
+                    let atoms = atoms.map(|atom| this.action(&atom?, IN_COMMUNICATION));
+                    let [Some(left), Some(right), Some(result)] = atoms else {
+                        return None;
+                    };
+                    let (variables, span) = (this.take_variables(), this.span(range));
+                    Some(vec![simplest(
+                        variables,
+                        binders,
+                        [left, right],
+                        result,
+                        span,
+                    )])
+                }),
+            }
         });
         found.unwrap_or_default()
     }
@@ -117,7 +119,7 @@ impl Checker<'_> {
         &mut self,
         communication: &ast::Communication,
     ) -> Option<Communication> {
-        self.entry(communication.is_broken(), |this| {
+        self.entry(is_faulty(communication.syntax()), |this| {
             let [left, right] = [communication.left(), communication.right()]
                 .map(|atom| this.action(&atom?, Unbound::Binds));
             let result = this.action(

@@ -25,7 +25,10 @@ impl Checker<'_> {
         }
         let mut nearest = overloads.clone();
         nearest.retain(|object| object.parameters.len() == arguments.len());
-        if !overloads.is_empty() {
+        // A faulty argument may be two that have run together.
+        if nearest.is_empty() && self.is_doubtful(arguments) {
+            self.faults += 1;
+        } else if !overloads.is_empty() {
             let finding = self.misfit(mention, &overloads, &nearest, arguments);
             self.mistyped(finding);
         }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use procalg_spec::{
     Declaration, Domain, Element, Set, SetExpression, SetId, SetKind, Variables, Visibility,
 };
-use procalg_syntax::ast::{self, SetOperator};
+use procalg_syntax::ast::{self, AstNode, SetOperator};
 
 use super::names::Mention;
-use super::{Checker, Unbound};
+use super::{Checker, Unbound, is_faulty};
 use crate::SymbolKind;
 use crate::object::Object;
 
@@ -24,7 +24,11 @@ impl Checker<'_> {
         set: &Arc<Object>,
         value: &ast::SetExpression,
     ) -> Option<(SetId, Variables, SetExpression)> {
-        self.entry(value.is_broken(), |this| {
+        let is_broken = value
+            .syntax()
+            .parent()
+            .is_some_and(|entry| is_faulty(&entry));
+        self.entry(is_broken, |this| {
             let id = this.id(set);
             let expression = this.set(value, set.result.as_ref());
             this.list_elements(id);

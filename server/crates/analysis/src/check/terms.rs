@@ -262,6 +262,7 @@ impl Checker<'_> {
         }
         if functions.is_empty() {
             self.note(mention.range, Role::Use, &[]);
+            self.variables.has_faulty_pattern |= unbound == Unbound::Binds;
         }
         let (functions, _) = self.fitting(mention, functions, arguments);
         let reading = |function: Arc<Object>| Reading {

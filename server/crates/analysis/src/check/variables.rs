@@ -46,6 +46,8 @@ pub(super) struct Environment {
     /// The variables before this position belong to the process around a set.
     barrier: usize,
     table: Variables,
+    /// An unknown name in a pattern may be a misspelt variable, so any variable may have a value.
+    pub has_faulty_pattern: bool,
 }
 
 struct Bound {
@@ -59,6 +61,7 @@ impl Environment {
     pub fn start_entry(&mut self) {
         self.unbind_from(0);
         self.table.clear();
+        self.has_faulty_pattern = false;
     }
 
     pub fn names(&self) -> Vec<SmolStr> {
@@ -191,7 +194,9 @@ impl Checker<'_> {
                 )
             }
             (Some((variable, id)), _) => (variable, Ok(id)),
-            (None, Unbound::Refused(why)) => (self.variables.declared.get(name)?.clone(), Err(why)),
+            (None, Unbound::Refused(why)) if !self.variables.has_faulty_pattern => {
+                (self.variables.declared.get(name)?.clone(), Err(why))
+            }
             (None, _) => {
                 let variable = self.variables.declared.get(name)?.clone();
                 (variable.clone(), Ok(self.bind(variable)))

@@ -13,7 +13,7 @@ use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, TextRange};
 use rustc_hash::FxBuildHasher;
 
 use super::interface::sections;
-use crate::check::{Checker, Tables, Variable};
+use crate::check::{Checker, Tables, Variable, is_faulty};
 use crate::object::{Object, ObjectId};
 use crate::{Diagnostic, SymbolKind};
 
@@ -172,7 +172,7 @@ impl Body {
 
 fn declare_variables(checker: &mut Checker, section: &ast::Section, scope: TextRange) {
     for declaration in section.declarations() {
-        checker.entry(declaration.is_broken(), |checker| {
+        checker.entry(is_faulty(declaration.syntax()), |checker| {
             let sort = checker.sort(declaration.result());
             for name in declaration.names() {
                 checker.declare(&name, sort.clone(), scope);
@@ -194,7 +194,7 @@ fn set_definition(
     let message = match (definition.value(), set.visibility == Visibility::Formal) {
         (Some(value), false) => return checker.set_definition(&set, &value),
         (None, true) => return None,
-        _ if definition.is_broken() => return None,
+        _ if is_faulty(definition.syntax()) => return None,
         (Some(_), true) => format!(
             "the set `{}` is a parameter, so a binding gives its elements",
             set.name

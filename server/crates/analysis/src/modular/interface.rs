@@ -8,6 +8,7 @@ use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, GreenNode, Language, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use smol_str::SmolStr;
 
+use crate::check::is_faulty;
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Site};
 use crate::{File, Place, SymbolKind};
@@ -20,8 +21,8 @@ pub(super) struct Interface {
     pub imports: Vec<Import>,
     /// The names in text that the parser skipped, where declarations may stand.
     pub skipped: Vec<SmolStr>,
-    /// An import has a syntax error.
-    pub has_broken_import: bool,
+    /// An import has a syntax error, or a declaration lacks its name.
+    pub lacks_names: bool,
     /// The `communications` sections, which importers must agree with.
     pub communications: Vec<GreenNode>,
 }
@@ -156,6 +157,12 @@ pub(super) fn sections(module: &SyntaxNode) -> Vec<ast::Section> {
     found
 }
 
+fn lacks_a_name(declaration: &ast::Declaration) -> bool {
+    let elements = declaration.syntax().children_with_tokens();
+    let commas = elements.filter(|it| it.kind() == SyntaxKind::COMMA).count();
+    declaration.names().count() <= commas
+}
+
 #[salsa::tracked(returns(ref), no_eq)]
 fn trees(db: &dyn salsa::Database, file: File) -> Vec<GreenNode> {
     let parse = parse(db, file);
@@ -274,7 +281,8 @@ impl Extraction {
     }
 
     fn declaration(&mut self, declaration: &ast::Declaration, context: Context) {
-        let is_broken = declaration.is_broken();
+        let is_broken = is_faulty(declaration.syntax());
+        self.interface.lacks_names |= is_broken && lacks_a_name(declaration);
         if is_broken {
             self.skip(declaration.syntax());
         }
@@ -299,7 +307,7 @@ impl Extraction {
             return;
         };
         let sorts: Vec<_> = definition.binders().map(|binder| binder.domain()).collect();
-        let is_broken = definition.is_broken();
+        let is_broken = is_faulty(definition.syntax());
         let parameters = sorts
             .iter()
             .flatten()
@@ -329,6 +337,7 @@ impl Extraction {
         is_broken: bool,
     ) {
         let Some(name) = name else {
+            self.interface.lacks_names = true;
             return;
         };
         let declared = Declared {
@@ -346,7 +355,7 @@ impl Extraction {
 
     fn import(&mut self, import: &ast::Import) {
         let is_broken = import.is_broken();
-        self.interface.has_broken_import |= is_broken;
+        self.interface.lacks_names |= is_broken;
         let Some(module) = import.module().map(|name| self.mention(&name)) else {
             return;
         };

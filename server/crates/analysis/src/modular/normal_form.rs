@@ -123,7 +123,7 @@ fn normalise(db: &Db, module: Module, interface: &Interface, links: &Links) -> N
         interface,
         links,
         faults: Faults {
-            lacks_names: interface.has_broken_import,
+            lacks_names: interface.lacks_names,
             ..Faults::default()
         },
         notes: Notes::default(),

@@ -19,7 +19,7 @@ pub(super) struct Visible<'a> {
 /// What has gone wrong in a module's imports or theirs, and makes further errors meaningless.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Faults {
-    /// A module could not be imported.
+    /// A module could not be imported, or a declaration has no name.
     pub lacks_names: bool,
     /// A binding failed, or objects clash.
     pub has_wrong_sorts: bool,

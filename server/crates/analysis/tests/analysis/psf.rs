@@ -190,6 +190,32 @@ fn a_syntax_error_is_the_only_error_of_its_entry_and_its_names() {
 }
 
 #[test]
+fn a_missing_name_or_keyword_causes_no_errors_where_it_is_missed() {
+    check(
+        "functions\n : -> S\n equations [1] f(lost) = s0",
+        expect![[r#"
+        syntax <:>: expected the name of a function, found `:`
+    "#]],
+    );
+    check(
+        "atoms a, b, c : S communications a(x) | b(x) = c(x) x in S",
+        expect![[r#"
+        syntax <in>: expected `|`, found the reserved word `in`
+    "#]],
+    );
+}
+
+#[test]
+fn a_misspelt_variable_in_a_pattern_is_one_error() {
+    check(
+        "variables item : -> S equations [1] f(itme) = item",
+        expect![[r#"
+        unresolved-name <itme>: there is no function or variable `itme`; did you mean `item`?
+    "#]],
+    );
+}
+
+#[test]
 fn the_name_after_end_is_that_of_the_module() {
     errors(
         psf_file("data module A begin end B"),
