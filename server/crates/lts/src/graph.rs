@@ -49,9 +49,35 @@ impl Adjacency {
     }
 
     #[inline]
+    pub(crate) fn prefetch(&self, vertices: &[u32]) {
+        prefetch(&self.offsets, &self.items, vertices);
+    }
+
+    /// All lists, one after the other.
+    pub(crate) fn items(&self) -> &[u32] {
+        &self.items
+    }
+
+    #[inline]
     pub(crate) fn of(&self, vertex: u32) -> &[u32] {
         let vertex = vertex as usize;
         &self.items[self.offsets[vertex] as usize..self.offsets[vertex + 1] as usize]
+    }
+}
+
+/// So many lists are fetched at once.
+pub(crate) const BATCH: usize = 32;
+
+/// Brings some lists into the cache. With no branch between the reads, the processor waits for them
+/// all together; a loop that works on each list waits for each in turn.
+#[inline]
+pub(crate) fn prefetch<T: Copy>(offsets: &[u32], items: &[T], lists: &[u32]) {
+    let Some(last) = items.len().checked_sub(1) else {
+        return;
+    };
+    for &list in lists.iter().take(BATCH) {
+        let [start, end] = [0, 1].map(|next| offsets[list as usize + next] as usize);
+        std::hint::black_box([start, end].map(|place| items[place.min(last)]));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::graph::prefetch;
 use crate::labels::{action_name, canonical};
 use crate::{LabelId, Labels};
 
@@ -70,6 +71,11 @@ impl Lts {
         &self.steps[self.offsets[index] as usize..self.offsets[index + 1] as usize]
     }
 
+    #[inline]
+    pub(crate) fn prefetch(&self, states: &[u32]) {
+        prefetch(&self.offsets, &self.steps, states);
+    }
+
     pub(crate) fn steps_labelled(&self, state: StateId, label: LabelId) -> &[Step] {
         labelled(self.steps(state), label)
     }
@@ -112,8 +118,10 @@ impl Lts {
     /// Adds a state with these steps, and empties `row`.
     #[inline]
     pub(crate) fn push_state(&mut self, row: &mut Vec<Step>) -> StateId {
-        row.sort_unstable_by_key(|step| step.key());
-        row.dedup();
+        if !row.is_sorted_by(|one, next| one.key() < next.key()) {
+            row.sort_unstable_by_key(|step| step.key());
+            row.dedup();
+        }
         self.steps.append(row);
         self.offsets.push(self.steps.len() as u32);
         StateId::from_usize(self.state_count() - 1)

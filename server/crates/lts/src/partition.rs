@@ -14,11 +14,11 @@ mod blocks;
 mod history;
 mod signatures;
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
 use procalg_spec::{Outcome, Progress};
 
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, BATCH};
 use crate::{Budget, LabelId, Lts, StateId};
 use blocks::{Blocks, Split};
 use signatures::{CLEAN, Signatures};
@@ -46,8 +46,6 @@ struct Refiner<'a> {
     predecessors: Adjacency,
     blocks: Blocks,
     signatures: Signatures,
-    /// The states of the split at hand that move.
-    moved: Vec<u32>,
     /// The states and steps that were looked at so far.
     work: usize,
 }
@@ -66,7 +64,7 @@ pub(crate) fn refine(lts: &Lts, kind: Bisimilarity, budget: &Budget) -> Outcome<
         let split = refiner.split(block)?;
         refiner.blocks.renumber(&split);
         refiner.mark_predecessors(&split)?;
-        agenda.record(&split, refiner.work - before, refiner.moved.len());
+        agenda.record(&split, refiner.work - before);
         if turn.is_multiple_of(256) {
             refiner.report()?;
         }
@@ -128,7 +126,6 @@ impl<'a> Refiner<'a> {
             predecessors: Adjacency::group(lts.state_count(), pairs, budget)?,
             blocks: Blocks::new(lts.state_count()),
             signatures: Signatures::default(),
-            moved: Vec::new(),
             work: 0,
         })
     }
@@ -139,8 +136,12 @@ impl<'a> Refiner<'a> {
             self.spread_dirt(block)?;
         }
         self.signatures.clear();
-        for (turn, place) in self.blocks.sort_dirty(block).enumerate() {
-            self.budget.poll(turn)?;
+        let places = self.blocks.sort_dirty(block);
+        for (turn, place) in places.clone().enumerate() {
+            if turn.is_multiple_of(BATCH) {
+                self.budget.control.check()?;
+                self.lts.prefetch(self.blocks.states_at(place..places.end));
+            }
             let state = self.blocks.state_at(place);
             let part = self.part_of(StateId::from_raw(state), block);
             self.blocks.set_part(state, part);
@@ -187,18 +188,22 @@ impl<'a> Refiner<'a> {
     /// Makes the predecessors of the states that moved dirty. The signatures have already told the
     /// silent steps within the old block apart.
     fn mark_predecessors(&mut self, split: &Split) -> Outcome<()> {
-        self.blocks.list_moved(split, &mut self.moved);
-        for (turn, &state) in self.moved.iter().enumerate() {
-            self.budget.poll(turn)?;
-            for &marked in self.predecessors.of(state) {
-                let source = marked & !SILENT;
-                if !self.blocks.is_marked(source)
-                    && (marked == source || !self.blocks.took_part(source, split))
-                {
-                    self.blocks.mark(source);
+        for places in split.moved_places() {
+            for (turn, place) in places.clone().enumerate() {
+                if turn.is_multiple_of(BATCH) {
+                    self.budget.control.check()?;
+                    self.predecessors
+                        .prefetch(self.blocks.states_at(place..places.end));
+                }
+                for &marked in self.predecessors.of(self.blocks.state_at(place)) {
+                    let source = marked & !SILENT;
+                    if marked == source || !self.blocks.took_part(source, split) {
+                        self.blocks.note(source);
+                    }
                 }
             }
         }
+        self.blocks.mark_noted();
         Ok(())
     }
 
@@ -212,29 +217,30 @@ impl<'a> Refiner<'a> {
     }
 }
 
-/// The dirty blocks, in turn. One whose last split cost much and moved little waits until no better
-/// one is left. Otherwise a state with a step to each link of a long chain, or a long silent path
-/// towards one, would be looked at again for every link.
+/// The dirty blocks, the latest first, since its states are still in the cache. One whose last split
+/// cost much and moved little waits until no better one is left. Otherwise a state with a step to
+/// each link of a long chain, or a long silent path towards one, would be looked at for every link.
 #[derive(Default)]
 struct Agenda {
-    queues: [VecDeque<u32>; 8],
-    /// For each block, the queue that it joins.
+    stacks: [Vec<u32>; 8],
+    /// For each block, the stack that it joins.
     penalties: Vec<u8>,
 }
 
 impl Agenda {
     fn push(&mut self, block: u32) {
         let penalty = self.penalties.get(block as usize).copied().unwrap_or(0);
-        self.queues[usize::from(penalty)].push_back(block);
+        self.stacks[usize::from(penalty)].push(block);
     }
 
     fn pop(&mut self) -> Option<u32> {
-        self.queues.iter_mut().find_map(VecDeque::pop_front)
+        self.stacks.iter_mut().find_map(Vec::pop)
     }
 
-    fn record(&mut self, split: &Split, work: usize, moved: usize) {
+    fn record(&mut self, split: &Split, work: usize) {
+        let moved: usize = split.moved_places().iter().map(Range::len).sum();
         let penalty = (work / (moved + 1)).max(1).ilog2() / 4;
-        let penalty = penalty.min(self.queues.len() as u32 - 1) as u8;
+        let penalty = penalty.min(self.stacks.len() as u32 - 1) as u8;
         self.penalties
             .resize(split.new_blocks.end as usize, penalty);
         self.penalties[split.block as usize] = penalty;

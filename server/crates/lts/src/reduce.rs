@@ -6,6 +6,7 @@ mod weak;
 
 use procalg_spec::Outcome;
 
+use crate::graph::BATCH;
 use crate::partition::{Bisimilarity, Partition, refine};
 use crate::{Budget, Equivalence, Lts, StateId, Step};
 
@@ -126,11 +127,11 @@ impl Reduction<'_> {
         }
         let mut numbers = vec![StateId::NONE; partition.block_count];
         let mut found = Vec::new();
-        let mut number = |state, found: &mut Vec<StateId>| {
+        let mut number = |state, found: &mut Vec<u32>| {
             let number = &mut numbers[block(state)];
             if *number == StateId::NONE {
                 *number = StateId::from_usize(found.len());
-                found.push(lowest[block(state)]);
+                found.push(lowest[block(state)].raw());
             }
             *number
         };
@@ -139,8 +140,11 @@ impl Reduction<'_> {
         }
         let (mut quotient, mut row) = (Lts::empty(lts.labels.clone()), Vec::new());
         while let Some(&state) = found.get(quotient.state_count()) {
-            self.budget.poll(quotient.state_count())?;
-            for &Step { label, target } in lts.steps(state) {
+            if quotient.state_count().is_multiple_of(BATCH) {
+                self.budget.control.check()?;
+                lts.prefetch(&found[quotient.state_count()..]);
+            }
+            for &Step { label, target } in lts.steps(StateId::from_raw(state)) {
                 row.push(Step {
                     label,
                     target: number(target, &mut found),

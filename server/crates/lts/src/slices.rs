@@ -46,7 +46,11 @@ impl<T: Copy + Eq + Hash> Slices<T> {
         } = self;
         let get = |&number: &u32| &items[offsets[number as usize]..offsets[number as usize + 1]];
         let hash = |slice: &[T]| FxBuildHasher.hash_one(slice);
-        match numbers.entry(hash(slice), |it| get(it) == slice, |it| hash(get(it))) {
+        match numbers.entry(
+            hash(slice),
+            |it| get(it).iter().eq(slice),
+            |it| hash(get(it)),
+        ) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(vacant) => {
                 let number = offsets.len() as u32 - 1;

@@ -20,7 +20,8 @@ pub(super) fn difference(
     kind: Equivalence,
     budget: &Budget,
 ) -> Outcome<Option<Difference>> {
-    explain(joint.minimised(kind, budget)?, kind, budget)
+    let roots = joint.roots;
+    decide(joint, roots, kind, budget)
 }
 
 /// Gives each side a second root, whose steps have labels of their own. Those steps can be matched
@@ -45,41 +46,44 @@ pub(super) fn rooted_difference(
         });
         lts.push_state(&mut first.collect())
     });
-    let mut roots = [joint.roots, strict_roots];
-    joint.lts = minimise(joint.lts, kind, roots.as_flattened_mut(), budget)?;
-    let [plain, strict] = roots;
-    if plain[0] != plain[1] || strict[0] == strict[1] {
-        return explain(
-            Joint {
-                roots: plain,
-                ..joint
-            },
-            kind,
-            budget,
-        );
-    }
-    by_formula(
-        Joint {
-            roots: strict,
-            ..joint
-        },
-        kind,
-        None,
-        budget,
-    )
-    .map(Some)
+    decide(joint, strict_roots, kind, budget)
 }
 
-/// The systems must be minimal together.
-fn explain(joint: Joint, kind: Equivalence, budget: &Budget) -> Outcome<Option<Difference>> {
-    if joint.roots[0] == joint.roots[1] {
+/// The verdict is whether the `decisive` states are bisimilar, which implies that the roots are.
+fn decide(
+    mut joint: Joint,
+    decisive: [StateId; 2],
+    kind: Equivalence,
+    budget: &Budget,
+) -> Outcome<Option<Difference>> {
+    let relation = Relation::Equivalence(kind);
+    let mut pairs = [joint.roots, decisive];
+    joint.lts = minimise(
+        joint.lts,
+        relation.preserving_bisimilarity(),
+        pairs.as_flattened_mut(),
+        budget,
+    )?;
+    if pairs[1][0] == pairs[1][1] {
         return Ok(None);
     }
-    let by_trace = telling_trace(&joint, Relation::Equivalence(kind), budget)?;
-    by_formula(joint, kind, by_trace, budget).map(Some)
+    joint.roots = pairs[0];
+    let by_trace = telling_trace(&joint, relation, budget)?;
+    // Saturating can be costly, so it waits until neither of these has settled the matter.
+    if kind == Equivalence::Weak {
+        if by_trace.is_some() {
+            return Ok(by_trace);
+        }
+        joint.lts = minimise(joint.lts, kind, pairs.as_flattened_mut(), budget)?;
+    }
+    let Some(roots) = pairs.into_iter().find(|[left, right]| left != right) else {
+        return Ok(None);
+    };
+    by_formula(Joint { roots, ..joint }, kind, by_trace, budget).map(Some)
 }
 
-/// Prefers a trace, unless that is much longer than a formula is deep.
+/// The systems must be minimal together. Prefers a trace, unless that is much longer than a formula
+/// is deep.
 fn by_formula(
     mut joint: Joint,
     kind: Equivalence,

@@ -6,7 +6,7 @@ use procalg_spec::Outcome;
 
 use crate::budget::unless_limited;
 use crate::network::Composer;
-use crate::{Budget, LabelId, Labels, Lts, Relation, StateId, Step, System};
+use crate::{Budget, Equivalence, LabelId, Labels, Lts, Relation, StateId, Step, System};
 
 pub(super) struct Prefix<'a> {
     system: &'a mut dyn System,
@@ -97,6 +97,7 @@ impl<'a> Prefix<'a> {
             Shortcut::Underway(composer) => Some(composer),
             Shortcut::Untried if !self.is_complete() => match self.system.network()? {
                 Some((network, labels)) => {
+                    let relation = self.without_root_condition(relation);
                     unless_limited(Composer::new(network, labels, relation, budget))?.map(Box::new)
                 }
                 None => None,
@@ -117,6 +118,19 @@ impl<'a> Prefix<'a> {
             None => {}
         }
         Ok(())
+    }
+
+    /// With no silent step at the start, the reduced components have none either, and then the root
+    /// condition holds of itself.
+    fn without_root_condition(&self, relation: Relation) -> Relation {
+        let lts = &self.known.lts;
+        let is_stable = lts.silent_targets(lts.initial).next().is_none();
+        match relation {
+            Relation::RootedBranching | Relation::RootedWeak if is_stable => {
+                Relation::Equivalence(Equivalence::Branching)
+            }
+            _ => relation,
+        }
     }
 
     fn number(&mut self, state: StateId) -> StateId {

@@ -206,15 +206,39 @@ impl Reason<'_> {
     /// Brackets keep a property with one of its own apart from what follows.
     fn properties(&self, claims: &[Claim], is_followed: bool) -> String {
         let property = |(index, &claim): (usize, &Claim)| {
-            let verb = if claim.is_denied { "cannot" } else { "can" };
-            let deed = self.deed(claim);
-            match deed.contains(" state ") && (is_followed || index + 1 < claims.len()) {
-                true => format!("({verb} {deed})"),
-                false => format!("{verb} {deed}"),
+            let property = self.property(claim);
+            match property.contains(" state ") && (is_followed || index + 1 < claims.len()) {
+                true => format!("({property})"),
+                false => property,
             }
         };
         let properties: Vec<String> = claims.iter().enumerate().map(property).collect();
         properties.join(" and ")
+    }
+
+    /// Completes "a state that".
+    fn property(&self, claim: Claim) -> String {
+        let (run, rest) = self.run(claim);
+        match (claim.is_denied, &*rest) {
+            (false, _) => format!("can {}", self.deed(claim)),
+            (true, &[only]) if !run.is_empty() => {
+                let run = self
+                    .run_text(run)
+                    .unwrap_or_else(|| "silent steps".to_owned());
+                let opposite = Claim {
+                    is_denied: !only.is_denied,
+                    ..only
+                };
+                format!("after any {run} {}", self.property(opposite))
+            }
+            (true, _) => format!("cannot {}", self.deed(claim)),
+        }
+    }
+
+    /// None if no step of the run is seen.
+    fn run_text(&self, mut run: Vec<LabelId>) -> Option<String> {
+        run.retain(|&label| label != LabelId::TAU || self.logic == Logic::Strong);
+        (!run.is_empty()).then(|| run_text(&self.joint.texts(&run)))
     }
 
     fn outcome(&self, claims: &[Claim]) -> String {
@@ -226,16 +250,11 @@ impl Reason<'_> {
 
     /// Completes "can".
     fn deed(&self, claim: Claim) -> String {
-        let (mut run, rest) = self.run(claim);
+        let (run, rest) = self.run(claim);
         if !run.is_empty() {
-            run.retain(|&label| label != LabelId::TAU || self.logic == Logic::Strong);
-            return match run.is_empty() {
-                true => format!("silently reach {}", self.state(&rest)),
-                false => format!(
-                    "do {}{}",
-                    run_text(&self.joint.texts(&run)),
-                    self.outcome(&rest)
-                ),
+            return match self.run_text(run) {
+                None => format!("silently reach {}", self.state(&rest)),
+                Some(run) => format!("do {run}{}", self.outcome(&rest)),
             };
         }
         let Ability {

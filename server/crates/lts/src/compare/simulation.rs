@@ -4,13 +4,17 @@
 //! time, and turns to the next when the pair that this answer leads to is refuted.
 
 use procalg_spec::Outcome;
+use rustc_hash::FxHashMap;
 
 use super::Difference;
 use super::distinction::{Challenge, Deed, Logic, Referee, distinguish};
 use super::inclusion::telling_trace;
 use super::joint::Joint;
 use crate::budget::unless_limited;
-use crate::{Budget, Equivalence, Lts, Numbering, Relation, StateId, Step};
+use crate::{Budget, Equivalence, Lts, Numbering, Relation, StateId, Step, with_stack};
+
+/// The pairs that are looked at for a shorter reason.
+const SHORTENING_EFFORT: usize = 2_000_000;
 
 pub(super) fn difference(joint: Joint, budget: &Budget) -> Outcome<Option<Difference>> {
     let joint = joint.minimised(Equivalence::Strong, budget)?;
@@ -26,7 +30,18 @@ pub(super) fn difference(joint: Joint, budget: &Budget) -> Outcome<Option<Differ
     if game.holds(joint.roots, budget)? {
         return Ok(None);
     }
-    let found = unless_limited(distinguish(&joint, Logic::Strong, &mut game, budget))?;
+    let effort = budget.at_most(SHORTENING_EFFORT);
+    let mut shallowest = Shallowest {
+        lts: &joint.lts,
+        budget: &effort,
+        depths: FxHashMap::default(),
+        work: 0,
+    };
+    let referee: &mut dyn Referee = match unless_limited(shallowest.refute(joint.roots))? {
+        Some(()) => &mut shallowest,
+        None => &mut game,
+    };
+    let found = unless_limited(distinguish(&joint, Logic::Strong, referee, budget))?;
     Ok(Some(
         found.unwrap_or_else(|| Difference::unexplained(false)),
     ))
@@ -117,15 +132,77 @@ impl Game<'_> {
 impl Referee for Game<'_> {
     fn challenge(&mut self, pair: [StateId; 2]) -> Outcome<Option<Challenge>> {
         let number = self.number(pair);
-        let Status::Refuted(step) = self.statuses[number] else {
-            return Ok(None);
-        };
-        let answers = self.lts.steps_labelled(pair[1], step.label).iter();
-        Ok(Some(Challenge {
-            is_by_second: false,
-            deed: Deed::Step(step.label),
-            during: Vec::new(),
-            after: answers.map(|answer| [step.target, answer.target]).collect(),
-        }))
+        Ok(match self.statuses[number] {
+            Status::Refuted(step) => Some(challenge(self.lts, pair, step)),
+            Status::Assumed(_) => None,
+        })
+    }
+}
+
+fn challenge(lts: &Lts, [_, defender]: [StateId; 2], step: Step) -> Challenge {
+    let answers = lts.steps_labelled(defender, step.label).iter();
+    Challenge {
+        is_by_second: false,
+        deed: Deed::Step(step.label),
+        during: Vec::new(),
+        after: answers.map(|answer| [step.target, answer.target]).collect(),
+    }
+}
+
+/// The game may refute a pair by a detour. This finds the refutation of least depth, by deepening.
+struct Shallowest<'a> {
+    lts: &'a Lts,
+    budget: &'a Budget,
+    depths: FxHashMap<[StateId; 2], Depths>,
+    work: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Depths {
+    survived: usize,
+    refuted: Option<(usize, Step)>,
+}
+
+impl Shallowest<'_> {
+    /// The pair must be one that can be refuted.
+    fn refute(&mut self, pair: [StateId; 2]) -> Outcome<()> {
+        let mut depth = 1;
+        while !self.is_refuted(pair, depth)? {
+            depth += 1;
+        }
+        Ok(())
+    }
+
+    fn is_refuted(&mut self, pair: [StateId; 2], depth: usize) -> Outcome<bool> {
+        self.work += 1;
+        self.budget.spend("explaining", self.work, 0)?;
+        let known = self.depths.get(&pair).copied().unwrap_or_default();
+        if pair[0] == pair[1] || depth <= known.survived {
+            return Ok(false);
+        }
+        if known.refuted.is_some_and(|(needed, _)| needed <= depth) {
+            return Ok(true);
+        }
+        'steps: for &step in self.lts.steps(pair[0]) {
+            for next in challenge(self.lts, pair, step).after {
+                if !with_stack(|| self.is_refuted(next, depth - 1))? {
+                    continue 'steps;
+                }
+            }
+            let refuted = &mut self.depths.entry(pair).or_default().refuted;
+            *refuted = refuted
+                .filter(|found| found.0 < depth)
+                .or(Some((depth, step)));
+            return Ok(true);
+        }
+        self.depths.entry(pair).or_default().survived = depth;
+        Ok(false)
+    }
+}
+
+impl Referee for Shallowest<'_> {
+    fn challenge(&mut self, pair: [StateId; 2]) -> Outcome<Option<Challenge>> {
+        let refuted = self.depths.get(&pair).and_then(|depths| depths.refuted);
+        Ok(refuted.map(|(_, step)| challenge(self.lts, pair, step)))
     }
 }

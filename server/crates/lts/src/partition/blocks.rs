@@ -17,7 +17,9 @@ pub(super) struct Blocks {
     /// The blocks that got their first dirty state.
     pub newly_dirty: Vec<u32>,
     part_ends: Vec<u32>,
-    unsorted: Vec<u32>,
+    /// Room for every state, and one more. It starts with the noted states; a split sorts in it.
+    scratch: Vec<u32>,
+    noted: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +38,18 @@ pub(super) struct Split {
     pub first_part: u32,
     pub kept_part: u32,
     places: Range<u32>,
+    kept_places: Range<u32>,
+}
+
+impl Split {
+    /// Where the states of the new blocks are.
+    pub(super) fn moved_places(&self) -> [Range<usize>; 2] {
+        let (all, kept) = (&self.places, &self.kept_places);
+        [
+            all.start as usize..kept.start as usize,
+            kept.end as usize..all.end as usize,
+        ]
+    }
 }
 
 impl Stretch {
@@ -60,7 +74,8 @@ impl Blocks {
             }],
             newly_dirty: vec![0],
             part_ends: Vec::new(),
-            unsorted: Vec::new(),
+            scratch: vec![0; state_count + 1],
+            noted: 0,
         }
     }
 
@@ -79,6 +94,11 @@ impl Blocks {
     }
 
     #[inline]
+    pub(super) fn states_at(&self, places: Range<usize>) -> &[u32] {
+        &self.states[places]
+    }
+
+    #[inline]
     pub(super) fn dirty_places(&self, block: u32) -> Range<usize> {
         let stretch = self.stretches[block as usize];
         stretch.start as usize..stretch.clean_start as usize
@@ -91,7 +111,7 @@ impl Blocks {
     }
 
     #[inline]
-    pub(super) fn is_marked(&self, state: u32) -> bool {
+    fn is_marked(&self, state: u32) -> bool {
         self.marks[state as usize / 64] >> (state % 64) & 1 != 0
     }
 
@@ -103,10 +123,29 @@ impl Blocks {
     /// Makes a state dirty.
     #[inline]
     pub(super) fn mark(&mut self, state: u32) {
-        if self.is_marked(state) {
-            return;
+        if !self.is_marked(state) {
+            self.set_mark(state);
+            self.move_to_dirty(state);
         }
+    }
+
+    /// The first half of marking. It moves no state, and has no branch to mispredict.
+    #[inline]
+    pub(super) fn note(&mut self, state: u32) {
+        self.scratch[self.noted] = state;
+        self.noted += usize::from(!self.is_marked(state));
         self.set_mark(state);
+    }
+
+    /// The second half, for all that were noted.
+    pub(super) fn mark_noted(&mut self) {
+        for index in 0..std::mem::take(&mut self.noted) {
+            self.move_to_dirty(self.scratch[index]);
+        }
+    }
+
+    #[inline]
+    fn move_to_dirty(&mut self, state: u32) {
         let block = self.of(state);
         let stretch = &mut self.stretches[block as usize];
         if stretch.clean_start == stretch.start {
@@ -168,6 +207,7 @@ impl Blocks {
                 self.stretches.push(stretch);
             }
         }
+        let kept_places = places(kept_part);
         self.part_ends = ends;
         Split {
             block,
@@ -175,25 +215,25 @@ impl Blocks {
             first_part,
             kept_part,
             places: whole.start..whole.end,
+            kept_places,
         }
     }
 
     /// Sorts the dirty states by counting, and makes them clean.
     fn sort_by_part(&mut self, block: u32, part_count: u32) {
         let places = self.dirty_places(block);
-        self.unsorted.clear();
-        self.unsorted
-            .extend_from_slice(&self.states[places.clone()]);
+        let unsorted = &mut self.scratch[..places.len()];
+        unsorted.copy_from_slice(&self.states[places.clone()]);
         self.part_ends.clear();
         self.part_ends.resize(part_count as usize, 0);
-        for &state in &self.unsorted {
+        for &state in &*unsorted {
             self.part_ends[self.places[state as usize] as usize] += 1;
         }
         let mut start = places.start as u32;
         for size in &mut self.part_ends {
             start += std::mem::replace(size, start);
         }
-        for &state in &self.unsorted {
+        for &state in &*unsorted {
             let place = &mut self.part_ends[self.places[state as usize] as usize];
             self.states[*place as usize] = state;
             self.places[state as usize] = *place;
@@ -208,13 +248,6 @@ impl Blocks {
             for &state in &self.states[self.stretches[block as usize].places()] {
                 self.block_of[state as usize] = block;
             }
-        }
-    }
-
-    pub(super) fn list_moved(&self, split: &Split, moved: &mut Vec<u32>) {
-        moved.clear();
-        for block in split.new_blocks.clone() {
-            moved.extend_from_slice(&self.states[self.stretches[block as usize].places()]);
         }
     }
 

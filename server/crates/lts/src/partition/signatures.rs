@@ -39,8 +39,10 @@ impl Signatures {
     /// The part of a state with the steps that were pushed.
     #[inline]
     pub(super) fn finish(&mut self) -> u32 {
-        self.current.sort_unstable();
-        self.current.dedup();
+        if !self.current.is_sorted_by(|one, next| one < next) {
+            self.current.sort_unstable();
+            self.current.dedup();
+        }
         let part = match self.absorbing_part() {
             Some(part) => part,
             None => self.known.intern(&self.current) + 1,

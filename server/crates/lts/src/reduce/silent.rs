@@ -3,7 +3,7 @@
 use procalg_spec::Outcome;
 
 use super::follow;
-use crate::graph::{Adjacency, Components};
+use crate::graph::{Adjacency, BATCH, Components};
 use crate::{Budget, LabelId, Lts, StateId, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,9 +49,14 @@ pub(super) fn merge(
     let (mut merged, mut row) = (Lts::empty(lts.labels.clone()), Vec::new());
     merged.initial = StateId::from_raw(class_of[lts.initial.index()]);
     merged.steps.reserve(lts.transition_count());
+    let mut done = 0usize;
     for class in 0..class_count as u32 {
         for &member in members.of(class) {
-            budget.poll(member as usize)?;
+            if done.is_multiple_of(BATCH) {
+                budget.control.check()?;
+                lts.prefetch(&members.items()[done..]);
+            }
+            done += 1;
             for &Step { label, target } in lts.steps(StateId::from_raw(member)) {
                 let target = StateId::from_raw(class_of[target.index()]);
                 if label != LabelId::TAU || target.raw() != class || divergence == Divergence::Keep

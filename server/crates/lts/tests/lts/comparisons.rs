@@ -113,6 +113,15 @@ fn branching_sees_the_states_on_the_way() {
 }
 
 #[test]
+fn a_failed_simulation_takes_no_detour() {
+    let (late, early) = (
+        "0 a 1 a 2 b 3 x 4; 3 y 4; 0 b 3",
+        "0 a 1 a 2 b 3 x 4; 2 b 5 y 4; 0 b 3; 0 b 5",
+    );
+    assert!(answer(system(late), "sim", system(early), None).starts_with("after b, the left"));
+}
+
+#[test]
 fn rooted_forms_see_the_first_step() {
     check("0 tau 1 a 2", "branching", "0 a 1", expect!["holds"]);
     check(
