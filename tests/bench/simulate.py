@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """The time of one simulation step on the alternating bit protocol.
 
-An editor's step is timed as a round trip to the language server. It holds the next menu, the
-status tree and the whole view as JSON. The first visit of each state is timed apart, since the
-simulator remembers the menus of the states that it has seen. A random run is timed as a whole
-process, from reading the specification to printing each step.
+An editor's step is timed as a round trip to the language server. Its answer holds the step, the
+next menu and the status tree. The first visit of each state is timed apart, since the simulator
+remembers the menus of the states that it has seen. The plug-ins also ask for the last 200 steps, to
+draw their chart. A random run is timed as a whole process, from reading the specification to
+printing each step.
 """
 
 from __future__ import annotations
@@ -20,7 +21,6 @@ from editor import Editor
 
 PROTOCOL = measure.ROOT / "examples" / "abp" / "Protocol.psf"
 PROCESS = "ABP"
-SESSIONS = 50
 SESSION_STEPS = 40
 RANDOM_STEPS = 100_000
 
@@ -33,14 +33,17 @@ def timed(editor: Editor, action: str, **argument: Any) -> tuple[Any, float]:
     return result, time.perf_counter() - start
 
 
-def editor_steps(binary: Path) -> tuple[list[float], list[float]]:
-    """The seconds of the steps to a state that is new to its simulation, and of the others."""
-    editor = Editor(binary, PROTOCOL.parent)
+def editor_steps(editor: Editor, sessions: int, reach: int) -> tuple[list[float], list[float]]:
+    """The seconds of the steps to a state that is new to its simulation, and of the others.
+
+    Each answer holds the last `reach` steps.
+    """
     choices = random.Random(1)
     new: list[float] = []
     seen_before: list[float] = []
-    for _ in range(SESSIONS):
-        view, _ = timed(editor, "start", uri=PROTOCOL.as_uri(), process=PROCESS)
+    for _ in range(sessions):
+        view, _ = timed(editor, "start", uri=PROTOCOL.as_uri(), process=PROCESS, reach=reach)
+        view, _ = timed(editor, "random", simulation=view["simulation"], steps=reach - 1, seed=1)
         seen = {view["state"]}
         for _ in range(SESSION_STEPS):
             choice = choices.randrange(len(view["menu"]))
@@ -48,7 +51,6 @@ def editor_steps(binary: Path) -> tuple[list[float], list[float]]:
             (seen_before if view["state"] in seen else new).append(seconds)
             seen.add(view["state"])
         timed(editor, "stop", simulation=view["simulation"])
-    editor.close()
     return new, seen_before
 
 
@@ -60,13 +62,17 @@ def row(name: str, seconds: list[float]) -> list[str]:
 def main() -> None:
     options = measure.parser(__doc__).parse_args()
     binary = measure.procalg(options)
-    new, seen_before = editor_steps(binary)
+    editor = Editor(binary, PROTOCOL.parent)
+    new, seen_before = editor_steps(editor, sessions=50, reach=1)
+    charted = editor_steps(editor, sessions=5, reach=200)
+    editor.close()
     arguments = ["simulate", str(PROTOCOL), PROCESS, "--random", str(RANDOM_STEPS), "--seed", "1"]
     walk = measure.in_turn([measure.Contender("procalg", [binary, *arguments])], options)["procalg"]
     mean = f"{walk.seconds / RANDOM_STEPS * 1000:.4f} (mean)"
     rows = [
         row("From an editor, to a new state", new),
         row("From an editor, to a state seen before", seen_before),
+        row("From an editor, with a chart of 200 steps", [*charted[0], *charted[1]]),
         ["In a random run", f"{RANDOM_STEPS:,}", mean, measure.ABSENT],
     ]
     print(measure.table(["Step", "Steps", "Median (ms)", "95th percentile (ms)"], rows))

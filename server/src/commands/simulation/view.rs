@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use procalg_process::simulator::{Entry, ItemKind, Simulation, Taken, Watch};
 use procalg_process::{ComponentId, Fate, Status, Step};
 use procalg_spec::{Control, Outcome};
@@ -79,8 +78,6 @@ pub struct Participant {
     pub component: String,
     pub name: String,
     pub action: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub location: Option<Place>,
 }
 
 #[derive(Debug, Serialize)]
@@ -133,6 +130,7 @@ impl Session {
         };
         let (past, watch) = (simulation.past(), &simulation.watch);
         let menu = simulation.menu().iter().zip(entries);
+        let lifelines = inspection.lifelines.iter();
         Ok(View {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
@@ -144,7 +142,7 @@ impl Session {
                 .collect(),
             steps: viewer.history(past, control)?,
             future: viewer.history(simulation.future(), control)?,
-            lifelines: viewer.lifelines(&inspection.tree),
+            lifelines: lifelines.map(|&it| viewer.lifeline(it)).collect(),
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
             waiting: inspection.waiting,
             breakpoints: watch.breakpoints(),
@@ -185,9 +183,8 @@ impl Viewer<'_> {
             component: id(atom.component),
             name: self.simulation.component_name(atom.component),
             action: atom.text.clone(),
-            location: self.places.of(atom.span),
         });
-        let participants: Vec<_> = participants.collect();
+        let places = step.atoms.iter().map(|atom| self.places.of(atom.span));
         StepView {
             label: step.label.clone(),
             kind: match step.action {
@@ -196,11 +193,8 @@ impl Viewer<'_> {
                 None => "silent",
             },
             hidden: step.hidden.clone(),
-            locations: participants
-                .iter()
-                .filter_map(|it| it.location.clone())
-                .collect(),
-            participants,
+            locations: places.flatten().collect(),
+            participants: participants.collect(),
             traced: self.simulation.watch.trace_lines(step),
         }
     }
@@ -222,28 +216,11 @@ impl Viewer<'_> {
         }
     }
 
-    /// The components of the tree from left to right, then those that the history alone has.
-    fn lifelines(&self, tree: &Status) -> Vec<Lifeline> {
-        let history = self
-            .simulation
-            .past()
-            .iter()
-            .chain(self.simulation.future());
-        let atoms = history.flat_map(|taken| &taken.step.atoms);
-        let active: IndexSet<_> = atoms.map(|atom| atom.component).collect();
-        let mut columns = IndexSet::new();
-        let mut pending = vec![tree];
-        while let Some(node) = pending.pop() {
-            let has_line = |id: &ComponentId| node.children.is_empty() || active.contains(id);
-            columns.extend(node.component.filter(has_line));
-            pending.extend(node.children.iter().rev());
-        }
-        columns.extend(active);
-        let lifeline = |component| Lifeline {
+    fn lifeline(&self, component: ComponentId) -> Lifeline {
+        Lifeline {
             component: id(component),
             name: self.simulation.component_name(component),
-        };
-        columns.into_iter().map(lifeline).collect()
+        }
     }
 
     /// An operator is known by `path`, its place in the tree.

@@ -9,8 +9,8 @@ use super::{Simulation, if_possible};
 use crate::{Atom, Step};
 
 const SUGGESTIONS: usize = 5;
-/// Of more equal-looking steps than this, the targets are not worked out.
-const MAX_COMPARED_TARGETS: usize = 64;
+/// Of more equal-looking steps than this, only components and calls are compared.
+const MAX_CLOSELY_COMPARED: usize = 64;
 const MAX_TARGET_CHARACTERS: usize = 72;
 
 #[derive(Clone, Debug, Default)]
@@ -73,7 +73,8 @@ impl Simulation {
         let mut details = vec![Vec::new(); steps.len()];
         for aspect in [Components, Calls, Target, Line, Column] {
             let told_apart = distinct(&details);
-            let is_costly = matches!(aspect, Target) && steps.len() > MAX_COMPARED_TARGETS;
+            let is_costly =
+                matches!(aspect, Target | Line | Column) && steps.len() > MAX_CLOSELY_COMPARED;
             if told_apart == steps.len() || is_costly {
                 continue;
             }

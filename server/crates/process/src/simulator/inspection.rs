@@ -9,11 +9,15 @@ use crate::{AtomStatus, ComponentId, State, Status};
 
 /// The longest list in a sentence.
 const MAX_LISTED: usize = 4;
+/// Components that are forked deeper than this stand in order of birth.
+const MAX_LINEAGE: usize = 32;
 
 pub struct Inspection {
     pub tree: Status,
     /// The components that took part in the last step, or that it started.
     pub changed: Vec<ComponentId>,
+    /// The components that run now or take part in some step. Their order never changes.
+    pub lifelines: Vec<ComponentId>,
     /// At a deadlock, a sentence for each component that has not ended.
     pub waiting: Vec<String>,
 }
@@ -27,9 +31,30 @@ impl Simulation {
         };
         Ok(Inspection {
             changed: self.changed(&tree)?,
+            lifelines: self.lifelines(&tree),
             tree,
             waiting,
         })
+    }
+
+    fn lifelines(&self, tree: &Status) -> Vec<ComponentId> {
+        let atoms = self.history.iter().flat_map(|taken| &taken.step.atoms);
+        let running = leaves(tree).filter_map(|node| node.component);
+        let all: FxHashSet<_> = atoms.map(|atom| atom.component).chain(running).collect();
+        let mut lifelines = Vec::from_iter(all);
+        lifelines.sort_by_cached_key(|&it| (self.lineage(it), it));
+        lifelines
+    }
+
+    /// Which operand it is of each merge above it, from the outermost.
+    fn lineage(&self, mut component: ComponentId) -> Vec<u32> {
+        let mut ranks = Vec::new();
+        while component != ComponentId::ROOT {
+            let birth = self.stepper.components.birth(component);
+            ranks.push(birth.rank);
+            component = birth.parent;
+        }
+        ranks.into_iter().rev().take(MAX_LINEAGE).collect()
     }
 
     fn changed(&mut self, tree: &Status) -> Outcome<Vec<ComponentId>> {
