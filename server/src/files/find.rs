@@ -24,6 +24,13 @@ pub fn is_specification(path: &Path) -> bool {
 /// The specification files below a folder, in order, each once however many links lead to it.
 /// Hidden files and folders, and the folders of build tools, are passed over.
 pub fn walk(root: &Path) -> Vec<PathBuf> {
+    let mut found = walk_with_closed_folders(root);
+    found.retain(|path| !path.is_dir());
+    found
+}
+
+/// Also gives the folders that cannot be read.
+fn walk_with_closed_folders(root: &Path) -> Vec<PathBuf> {
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();
     let mut pending = vec![root.to_owned()];
@@ -35,7 +42,7 @@ pub fn walk(root: &Path) -> Vec<PathBuf> {
         if !wanted || !fs::canonicalize(&path).is_ok_and(|real| seen.insert(real)) {
             continue;
         }
-        if !is_folder {
+        if !is_folder || fs::read_dir(&path).is_err() {
             found.push(path);
             continue;
         }
@@ -51,13 +58,14 @@ pub fn walk(root: &Path) -> Vec<PathBuf> {
     found
 }
 
-/// The files that a path on the command line stands for: itself, or those below a folder.
+/// The files that a path on the command line stands for: itself, or those below a folder. A folder
+/// in it that cannot be read is listed too, so that reading it tells the user why.
 pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     fs::read_dir(path).map_err(|error| super::refusal("read", path, &error))?;
-    let found = walk(path);
+    let found = walk_with_closed_folders(path);
     if found.is_empty() {
         let (path, endings) = (path.display(), ENDINGS.join(", ."));
         let message = format!("there is no specification (.{endings}) below {path}");
