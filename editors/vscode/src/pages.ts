@@ -59,7 +59,10 @@ export interface Pages {
   imports: { state: ImportGraph; event: never };
   result: {
     state: Result;
-    event: { event: "simulate" | "graph" } | { event: "rewrite"; options: RewriteOptions };
+    event:
+      | { event: "simulate" | "graph" }
+      | { event: "rewrite"; options: RewriteOptions }
+      | { event: "list"; limit: number };
   };
 }
 

@@ -279,7 +279,7 @@ export interface Commands extends SimulationCommands, ProofCommands {
     Source & RewriteOptions & { term: string; trace?: boolean; position?: Position },
     Rewriting,
   ];
-  initial: [Source & { sort?: string; finite?: boolean }, InitialAlgebra];
+  initial: [Source & { sort?: string; finite?: boolean; limit?: number }, InitialAlgebra];
   explore: [Target & { reduce?: string }, Exploration];
   compare: [Source & { left: string; right: string; equivalence?: string }, Verdict];
   query: [Target & { path?: string; weak?: boolean; formula?: string }, Verdict];

@@ -45,6 +45,7 @@ for _, scenario in ipairs(require('scenarios')) do
     end
     vim.cmd('silent tabnew')
     vim.cmd('silent tabonly!')
+    vim.cmd('silent! %bwipeout!')
   end
 end
 

@@ -305,10 +305,9 @@ scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", as
   const option = (name) => view.getByRole("option").filter({ hasText: name }).first();
   await option("UNFOLD").click();
   await see(view, "= a . (b + c)");
-  await view
-    .locator(".subterm")
-    .getByText(/^\(?b \+ c\)?$/)
-    .click();
+  const sum = view.locator(".subterm", { hasText: /^\(?b \+ c\)?$/ });
+  const { width, height } = await sum.boundingBox();
+  await sum.click({ position: { x: width / 2, y: height / 2 } });
   await view.locator(".subterm.chosen", { hasText: /^\(?b \+ c\)?$/ }).waitFor();
   await portray("proof");
   await option("ALT_COMM").click();

@@ -195,7 +195,8 @@ export class Workbench {
     const line = this.editor(name).locator(".view-line", { hasText: text }).first();
     const lenses = this.editor(name).locator(".codelens-decoration a", { hasText: title });
     const lens = await until(`the lens ${title} above ${text}`, async () => {
-      const { y, height } = await line.boundingBox();
+      // A line has no box while it is being drawn again.
+      const { y, height } = (await line.boundingBox()) ?? {};
       const tops = await lenses.evaluateAll((all) => all.map((a) => a.getBoundingClientRect().y));
       const index = tops.findIndex((top) => top < y && top > y - 1.5 * height);
       return index >= 0 && lenses.nth(index);

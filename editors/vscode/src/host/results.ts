@@ -13,7 +13,12 @@ import type { Simulator } from "./simulator";
 export class Results {
   private readonly panel: Panel<"result">;
   /** What the buttons under the result open. */
-  private links: { simulate?: SimulationStart; graph?: Target; rewrite?: Argument<"rewrite"> } = {};
+  private links: {
+    simulate?: SimulationStart;
+    graph?: Target;
+    rewrite?: Argument<"rewrite">;
+    initial?: Argument<"initial">;
+  } = {};
 
   constructor(
     extensionUri: vscode.Uri,
@@ -85,7 +90,10 @@ export class Results {
       { title: "Listing elements" },
     );
     const subject = argument.sort ?? argument.module ?? fileName(argument.uri);
-    this.show({ kind: "algebra", title: `Initial algebra of ${subject}`, algebra });
+    this.show(
+      { kind: "algebra", title: `Initial algebra of ${subject}`, algebra },
+      { initial: argument },
+    );
   }
 
   dispose(): void {
@@ -93,7 +101,8 @@ export class Results {
   }
 
   private async receive(event: PageEvent<"result">): Promise<void> {
-    const { simulate, graph, rewrite } = this.links;
+    const { simulate, graph, rewrite, initial } = this.links;
+    if (event.event === "list" && initial) await this.initial({ ...initial, limit: event.limit });
     if (event.event === "simulate" && simulate) await this.simulator.start(simulate);
     if (event.event === "graph" && graph) await this.graph.show(graph);
     if (event.event === "rewrite" && rewrite) {

@@ -15,7 +15,7 @@ export function arrange(graph: Core, downward: (edge: EdgeSingular) => boolean):
     return;
   }
   const layers = new Graph({ multigraph: true });
-  layers.setGraph({ nodesep: 30, edgesep: 18, ranksep: 44 });
+  layers.setGraph({ nodesep: 30, edgesep: 24, ranksep: graph.edges("[label]").empty() ? 44 : 84 });
   for (const node of graph.nodes()) {
     layers.setNode(node.id(), { width: node.width(), height: node.height() });
   }

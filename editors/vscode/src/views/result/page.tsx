@@ -14,6 +14,7 @@ import { mount, open, point, send } from "../host";
 import "./page.css";
 
 const pageSize = 500;
+const firstElements = 12;
 
 function Page({ state }: { state: Result }) {
   return (
@@ -187,12 +188,7 @@ function AlgebraView({ algebra }: { algebra: InitialAlgebra }) {
             </span>
           </h3>
           <Warnings warnings={warnings} />
-          <div class="chips">
-            {elements.map((element) => (
-              <span class="chip term">{element}</span>
-            ))}
-            {!complete && <span class="dim">…</span>}
-          </div>
+          <Elements elements={elements} complete={complete} />
         </section>
       ))}
       {algebra.domains && <h2>Which sorts and sets are finite</h2>}
@@ -203,6 +199,28 @@ function AlgebraView({ algebra }: { algebra: InitialAlgebra }) {
         </p>
       ))}
     </>
+  );
+}
+
+function Elements({ elements, complete }: { elements: string[]; complete: boolean }) {
+  const [shown, setShown] = useState(firstElements);
+  return (
+    <div class="chips">
+      {elements.slice(0, shown).map((element) => (
+        <span class="chip term">{element}</span>
+      ))}
+      {elements.length > shown ? (
+        <button class="link" onClick={() => setShown(Infinity)}>
+          {elements.length - shown} more
+        </button>
+      ) : (
+        !complete && (
+          <button class="link" onClick={() => send({ event: "list", limit: 4 * elements.length })}>
+            look for more
+          </button>
+        )
+      )}
+    </div>
   );
 }
 
