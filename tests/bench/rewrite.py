@@ -27,7 +27,8 @@ def measured(
     problem: Path, procalg: Path, maude: Path | None, options: argparse.Namespace
 ) -> tuple[Measurement, Measurement | None]:
     term = f"@{problem.with_suffix('.term')}"
-    contenders = [Contender("procalg", [procalg, "rewrite", problem, term, "--json"])]
+    flags = ["--json", "--interpret"] if options.interpret else ["--json"]
+    contenders = [Contender("procalg", [procalg, "rewrite", problem, term, *flags])]
     script = problem.with_suffix(".maude")
     if maude and script.exists():
         command = [maude, "-no-banner", "-no-advise", "-no-wrap", script]
@@ -42,6 +43,7 @@ def measured(
 def main() -> None:
     parser = measure.parser(__doc__)
     parser.add_argument("folder", type=Path, help="the folder of problems")
+    parser.add_argument("--interpret", action="store_true", help="measure without native code")
     options = parser.parse_args()
     problems = sorted(options.folder.resolve().glob("*.psf"))
     problems = [problem for problem in problems if measure.is_selected(problem.stem, options)]

@@ -3,6 +3,7 @@
 //! A function becomes a routine: a decision tree over its arguments ([`automaton`]), with the
 //! right-hand sides at the leaves ([`compiler`]). Calls use a stack of the machine's own, so depth
 //! costs memory only, and a call in last position reuses its frame. No result is remembered.
+//! The code is interpreted, or on x86-64 translated for the processor ([`native`]).
 //!
 //! Just-in-time rewriting is call by need: an argument that the function may not need is passed as
 //! a suspension, which is normalised at most once. Innermost rewriting is the case in which every
@@ -16,6 +17,7 @@ mod execution;
 mod heap;
 mod instructions;
 mod interpreter;
+mod native;
 mod operations;
 mod procedures;
 mod watch;
@@ -30,12 +32,13 @@ use self::assembler::Assembler;
 use self::compiler::Compiler;
 use self::execution::Execution;
 use self::heap::{Heap, Word};
-use self::instructions::{Address, Instruction, Link, Program, Run, Slot};
+use self::instructions::{Address, Program};
 use self::interpreter::WINDOW;
-use self::operations::{FIRST_PARAMETER, Routine};
+use self::native::{Executable, Translation};
+use self::operations::{Listing, Routine};
 use self::procedures::Procedures;
 use crate::rewriter::Rewriter;
-use crate::terms::TermId;
+use crate::terms::{TermId, Terms};
 
 /// A rewriter's machine, which is built when a term first needs it.
 #[derive(Clone, Default)]
@@ -53,6 +56,8 @@ pub(crate) struct Machine {
     program: Program,
     /// The routines that have been compiled. They call no others.
     entries: FxHashMap<Routine, Address>,
+    translation: Option<Translation>,
+    executable: Option<Arc<Executable>>,
     heap: Heap,
     stack: Vec<Word>,
 }
@@ -85,11 +90,7 @@ impl Machine {
     fn new(rewriter: &mut Rewriter) -> Option<Self> {
         let procedures = Arc::new(Procedures::new(rewriter)?);
         let heap = Heap::new(&rewriter.terms);
-        let to = FIRST_PARAMETER as Slot;
-        let link = Link { frame: to, to };
         let program = Program {
-            code: vec![Instruction::Force(link), Instruction::Halt(to)],
-            roots: vec![Run::default(); 2],
             resumptions: vec![0; heap.arities.len()],
             ..Program::default()
         };
@@ -97,6 +98,9 @@ impl Machine {
             procedures,
             program,
             entries: FxHashMap::default(),
+            translation: Translation::for_this_processor()
+                .filter(|_| rewriter.options.runs_natively),
+            executable: None,
             heap,
             stack: vec![0; 2 * WINDOW],
         })
@@ -111,6 +115,10 @@ impl Machine {
         let mut compiler = Compiler::new(terms, &self.procedures, is_right_to_left);
         let mut listings = Vec::new();
         let mut address = Address::try_from(self.program.code.len()).ok()?;
+        if address == 0 {
+            let start = listings.push_mut(Listing::start());
+            address += start.operations.len() as Address;
+        }
         while let Some(routine) = needed.pop() {
             let Entry::Vacant(entry) = self.entries.entry(routine) else {
                 continue;
@@ -125,13 +133,23 @@ impl Machine {
             needed.extend(listing.operations.iter().filter_map(|it| it.requires()));
             listings.push(listing);
         }
+        self.install(&listings, terms)
+    }
+
+    fn install(&mut self, listings: &[Listing], terms: &Terms) -> Option<()> {
         let mut assembler = Assembler {
             program: &mut self.program,
             heap: &mut self.heap,
             terms,
             entries: &self.entries,
         };
-        listings.iter().try_for_each(|it| assembler.append(it))
+        for listing in listings {
+            assembler.append(listing, self.translation.as_mut())?;
+        }
+        if let Some(translation) = self.translation.as_mut().filter(|_| !listings.is_empty()) {
+            self.executable = translation.load(&self.program).map(Arc::new);
+        }
+        Some(())
     }
 
     fn run(
@@ -142,8 +160,8 @@ impl Machine {
     ) -> Outcome<TermId> {
         let node = self.heap.import(&parts, &rewriter.terms, &self.procedures);
         drop(parts);
+        let outcome = Execution::new(rewriter, self, root).normalise(node);
         let (heap, stack) = (&mut self.heap, &mut self.stack);
-        let outcome = Execution::new(rewriter, &self.program, heap, stack, root).normalise(node);
         heap.words.truncate(heap.base);
         heap.words.shrink_to(heap.base + KEPT_WORDS);
         stack.truncate(2 * WINDOW);

@@ -48,12 +48,24 @@ impl Verdict {
 
 impl Terms {
     /// Matches a pattern in which no slot occurs twice, and writes the values of its slots.
+    #[inline]
     pub(crate) fn match_linear(
         &self,
         pattern: TermId,
         value: TermId,
         slots: &mut [TermId],
     ) -> Verdict {
+        if let Some(slot) = self.as_slot(pattern) {
+            slots[slot] = value;
+            return Verdict::Always;
+        }
+        if self.head(pattern) != self.head(value) && !self.has_unknown(value) {
+            return Verdict::Never;
+        }
+        self.match_application(pattern, value, slots)
+    }
+
+    fn match_application(&self, pattern: TermId, value: TermId, slots: &mut [TermId]) -> Verdict {
         let mut verdict = Verdict::Always;
         let mut pending: Pairs = smallvec![(pattern, value)];
         while let Some((pattern, value)) = pending.pop() {

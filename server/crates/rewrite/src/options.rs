@@ -16,6 +16,8 @@ pub struct Options {
     /// In bytes.
     pub max_memory: usize,
     pub compilation: Compilation,
+    /// Lets the machine generate code for the processor, where it can. Otherwise it interprets.
+    pub runs_natively: bool,
     /// The bytes that the machine allocates between two collections. It is fastest if they fit in
     /// the processor's cache.
     pub nursery: usize,
@@ -38,6 +40,7 @@ impl Default for Options {
             max_steps: 1_000_000_000,
             max_memory: 2048 << 20,
             compilation: Compilation::ForLongWork,
+            runs_natively: true,
             nursery: 512 << 10,
         }
     }

@@ -135,7 +135,8 @@ impl Terms {
         let words = &self.words;
         let found = self.table.find(hash, |term| {
             let start = term.position() + 1;
-            words[start - 1].0 == head.raw() && words[start..start + arguments.len()] == *arguments
+            words[start - 1].0 == head.raw()
+                && arguments.iter().zip(&words[start..]).all(|(a, b)| a == b)
         });
         match found {
             Some(&term) => term,
@@ -156,13 +157,15 @@ impl Terms {
         let term = TermId(self.words.len() as u32 + 1);
         self.words.extend([TermId(marks), TermId(head.raw())]);
         self.words.extend_from_slice(arguments);
-        let (words, arities) = (&self.words, &self.arities.raw);
-        self.table.insert_unique(hash, term, |term| {
-            let head = words[term.position()].0;
-            let start = term.position() + 1;
-            hash_node(head, &words[start..][..arities[head as usize] as usize])
-        });
+        let rehash = stored_hash(&self.words, &self.arities.raw);
+        self.table.insert_unique(hash, term, rehash);
         term
+    }
+
+    /// Makes room for this many more terms at once, which is cheaper than growing by steps.
+    pub(crate) fn reserve(&mut self, count: usize) {
+        let rehash = stored_hash(&self.words, &self.arities.raw);
+        self.table.reserve(count, rehash);
     }
 
     pub(crate) fn apply(&mut self, symbol: &Symbol, arguments: &[TermId]) -> TermId {
@@ -341,6 +344,14 @@ impl Terms {
     #[inline]
     fn marks(&self, term: TermId) -> u32 {
         self.words[term.position() - 1].0
+    }
+}
+
+fn stored_hash(words: &[TermId], arities: &[u32]) -> impl Fn(&TermId) -> u64 {
+    |term| {
+        let head = words[term.position()].0;
+        let start = term.position() + 1;
+        hash_node(head, &words[start..][..arities[head as usize] as usize])
     }
 }
 

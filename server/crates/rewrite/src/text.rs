@@ -59,13 +59,20 @@ impl Rewriter {
 impl TermView for Rewriter {
     type Node = TermId;
 
+    #[inline]
     fn symbol(&self, node: TermId) -> Symbol {
+        if let Some(function) = self.terms.function(node) {
+            return Symbol::Function(function);
+        }
         let variable = Symbol::Variable(VariableId::from_raw(0));
         self.terms.symbol(node).cloned().unwrap_or(variable)
     }
 
     fn arguments(&self, node: TermId, into: &mut Vec<TermId>) {
-        into.extend_from_slice(self.terms.arguments(node));
+        // For so few, a loop is quicker than a call of `memcpy`.
+        for &argument in self.terms.arguments(node) {
+            into.push(argument);
+        }
     }
 
     fn write_variable(&self, node: TermId, out: &mut String) {

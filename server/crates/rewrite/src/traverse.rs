@@ -1,4 +1,4 @@
-//! Walks over stored terms, each with a stack of its own.
+//! Walks over stored terms, none of which recurses past a small, fixed depth.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -13,20 +13,88 @@ pub(crate) enum Visit {
 
 pub(crate) type TermList = SmallVec<[TermId; 8]>;
 
+/// The depth and the arity up to which a template is instantiated by recursion.
+const SHALLOW: u8 = 16;
+const NARROW: usize = 8;
+
+/// A set of terms: a hash table while they are few, and then a bit for each word of the store.
+#[derive(Default)]
+struct Seen {
+    few: FxHashSet<TermId>,
+    bits: Vec<u64>,
+}
+
+impl Seen {
+    fn insert(&mut self, term: TermId, terms: &Terms) -> bool {
+        let blocks = terms.words.len() / 64 + 1;
+        if self.bits.is_empty() {
+            if self.few.len() < blocks / 16 {
+                return self.few.insert(term);
+            }
+            self.bits = vec![0; blocks];
+            for earlier in std::mem::take(&mut self.few) {
+                self.insert(earlier, terms);
+            }
+        }
+        let (block, bit) = (
+            &mut self.bits[term.position() / 64],
+            1 << (term.position() % 64),
+        );
+        std::mem::replace(block, *block | bit) & bit == 0
+    }
+}
+
 impl Terms {
     /// The template with the values of `environment` in its slots, not rewritten. A slot that has
     /// no value stays.
+    #[inline]
     pub(crate) fn instantiate(&mut self, template: TermId, environment: &[TermId]) -> TermId {
-        self.rebuild(template, None, |terms, term| {
-            if !terms.has_slot(term) {
-                return Visit::Replace(term);
-            }
-            match terms.as_slot(term).map(|slot| environment.get(slot)) {
-                None => Visit::Descend,
-                Some(None | Some(&TermId::UNSET)) => Visit::Replace(term),
-                Some(Some(&value)) => Visit::Replace(value),
-            }
-        })
+        self.instantiate_within(SHALLOW, template, environment)
+    }
+
+    /// Recursion is quicker than [`Self::rebuild`], and nearly all templates are shallow.
+    #[inline]
+    fn instantiate_within(
+        &mut self,
+        depth: u8,
+        template: TermId,
+        environment: &[TermId],
+    ) -> TermId {
+        match self.leaf_instance(template, environment) {
+            Visit::Replace(term) => term,
+            Visit::Descend => self.instantiate_application(depth, template, environment),
+        }
+    }
+
+    fn instantiate_application(
+        &mut self,
+        depth: u8,
+        template: TermId,
+        environment: &[TermId],
+    ) -> TermId {
+        let (head, mut arguments) = (self.head(template), [TermId::UNSET; NARROW]);
+        let Some(arguments) = arguments.get_mut(..self.arity(head)).filter(|_| depth > 0) else {
+            return self.rebuild(template, None, |terms, it| {
+                terms.leaf_instance(it, environment)
+            });
+        };
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            let written = self.words[template.position() + 1 + index];
+            *argument = self.instantiate_within(depth - 1, written, environment);
+        }
+        self.make(head, arguments)
+    }
+
+    #[inline]
+    fn leaf_instance(&self, template: TermId, environment: &[TermId]) -> Visit {
+        if !self.has_slot(template) {
+            return Visit::Replace(template);
+        }
+        match self.as_slot(template).map(|slot| environment.get(slot)) {
+            None => Visit::Descend,
+            Some(None | Some(&TermId::UNSET)) => Visit::Replace(template),
+            Some(Some(&value)) => Visit::Replace(value),
+        }
     }
 
     /// The term with each unknown replaced that has a `value`, not rewritten.
@@ -87,12 +155,12 @@ impl Terms {
     /// `enter` refuses is left out, with all that is below it.
     pub(crate) fn subterms(&self, root: TermId, enter: impl Fn(TermId) -> bool) -> Vec<TermId> {
         let mut found = Vec::new();
-        let mut seen = FxHashSet::default();
+        let mut seen = Seen::default();
         let mut pending = vec![(root, false)];
         while let Some((term, is_entered)) = pending.pop() {
             if is_entered {
                 found.push(term);
-            } else if enter(term) && seen.insert(term) {
+            } else if enter(term) && seen.insert(term, self) {
                 pending.push((term, true));
                 pending.extend(self.arguments(term).iter().rev().map(|&term| (term, false)));
             }

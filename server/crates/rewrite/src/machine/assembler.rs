@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::heap::{Heap, SUSPENDED, Word};
 use super::instructions::{Address, Instruction, Link, Program, Run, Slot};
+use super::native::Translation;
 use super::operations::{
-    FIRST_PARAMETER, Label, Listing, Operand, Operation, Register, Registers, Routine, as_set,
+    FIRST_PARAMETER, Label, Listing, Operand, Operation, Register, Routine, as_set,
 };
-use crate::terms::{HeadId, Terms};
+use crate::terms::{HeadId, TermId, Terms};
 
 /// Every method gives `None` if a register does not fit in a frame.
 pub(super) struct Assembler<'a> {
@@ -19,20 +20,26 @@ pub(super) struct Assembler<'a> {
 }
 
 /// The surroundings of the operation at hand.
-struct Site<'a> {
+pub(super) struct Site<'a> {
     listing: &'a Listing,
     entry: Address,
     next: Option<&'a Operation>,
-    survivors: &'a Registers,
+    live_after: &'a [Register],
+    /// The live registers that keep their value across the operation, in ascending order.
+    pub(super) survivors: &'a [Register],
 }
 
 impl Site<'_> {
-    fn address(&self, label: Label) -> Address {
+    pub(super) fn address(&self, label: Label) -> Address {
         self.entry + self.listing.labels[label] as Address
     }
 
+    pub(super) fn is_read_later(&self, register: Register) -> bool {
+        self.live_after.binary_search(&register).is_ok()
+    }
+
     /// The first register above all that are still needed.
-    fn free_register(&self) -> Register {
+    pub(super) fn free_register(&self) -> Register {
         self.survivors.last().map_or(FIRST_PARAMETER, |it| it + 1)
     }
 
@@ -45,30 +52,47 @@ impl Site<'_> {
 }
 
 impl Assembler<'_> {
-    pub(super) fn append(&mut self, listing: &Listing) -> Option<()> {
+    /// Adds the routine to the program, and to its translation if there is one.
+    pub(super) fn append(
+        &mut self,
+        listing: &Listing,
+        mut native: Option<&mut Translation>,
+    ) -> Option<()> {
         let entry = self.program.code.len().try_into().ok()?;
-        let survivors = listing.survivors(|head| self.terms.arity(head));
+        let liveness = listing.liveness(|head| self.terms.arity(head))?;
+        if let Some(native) = &mut native {
+            native.start_routine();
+        }
         for (index, operation) in listing.operations.iter().enumerate() {
+            let written = operation.writes(|head| self.terms.arity(head));
+            slot(written.end)?;
+            let mut survivors = liveness[index].clone();
+            survivors.retain(|register| !written.contains(register));
             let site = Site {
                 listing,
                 entry,
                 next: listing.operations.get(index + 1),
-                survivors: &survivors[index],
+                live_after: &liveness[index],
+                survivors: &survivors,
             };
-            slot(operation.writes(|head| self.terms.arity(head)).end)?;
             let instruction = self.instruction(operation, &site)?;
-            let roots = match operation {
-                Operation::Call { .. } | Operation::Force(_) => site.survivors.clone(),
-                Operation::Build { arguments, .. } => {
-                    as_set(site.survivors.iter().chain(arguments).copied().collect())
-                }
-                _ => Registers::new(),
-            };
-            let roots = self.operands(&roots)?;
-            self.program.roots.push(roots);
             self.program.code.push(instruction);
+            if let Some(native) = &mut native {
+                native.translate(operation, &site, self);
+            }
+            match operation {
+                Operation::Call { .. } | Operation::Force(_) => {}
+                Operation::Build { arguments, .. } => survivors.extend_from_slice(arguments),
+                _ => survivors.clear(),
+            }
+            let roots = self.operands(&as_set(survivors))?;
+            self.program.roots.push(roots);
         }
         Some(())
+    }
+
+    pub(super) fn constant(&mut self, term: TermId) -> Word {
+        self.heap.constant(term, self.terms)
     }
 
     fn instruction(&mut self, operation: &Operation, site: &Site) -> Option<Instruction> {
@@ -106,7 +130,7 @@ impl Assembler<'_> {
             },
             Operation::Load { to, constant } => Instruction::Load {
                 to: slot(to)?,
-                node: self.heap.constant(constant, self.terms),
+                node: self.constant(constant),
             },
             Operation::Build {
                 to,
@@ -144,6 +168,7 @@ impl Assembler<'_> {
             } => self.tail_call(function, arguments, steps)?,
             Operation::Return { value, steps } => self.returning(value, steps)?,
             Operation::Stuck(condition) => Instruction::Stuck(slot(condition)?),
+            Operation::Halt(result) => Instruction::Halt(slot(result)?),
         })
     }
 
@@ -202,7 +227,7 @@ impl Assembler<'_> {
         Some(match from {
             Operand::Register(from) => Instruction::Join { to, from: slot(from)?, target, steps },
             Operand::Constant(term) => {
-                let node = self.heap.constant(term, self.terms);
+                let node = self.constant(term);
                 Instruction::JoinConstant { to, node, target, steps }
             }
         })
@@ -240,7 +265,7 @@ impl Assembler<'_> {
                 steps,
             },
             Operand::Constant(term) => Instruction::ReturnConstant {
-                node: self.heap.constant(term, self.terms),
+                node: self.constant(term),
                 steps,
             },
         })

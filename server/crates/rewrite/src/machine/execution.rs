@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 
 use procalg_spec::{Outcome, Progress};
 
+use super::Machine;
 use super::collector::Collector;
 use super::heap::{Heap, Word};
 use super::instructions::{Link, Program, START};
 use super::interpreter::{self, Cursor, LINK, Stop, WINDOW};
+use super::native::Executable;
 use super::operations::FIRST_PARAMETER;
 use super::watch::Watch;
 use crate::options::store_full;
@@ -26,6 +28,7 @@ const BYTES_PER_STORED_NODE: usize = 32;
 pub(super) struct Execution<'a> {
     rewriter: &'a mut Rewriter,
     program: &'a Program,
+    executable: Option<&'a Executable>,
     heap: &'a mut Heap,
     stack: &'a mut Vec<Word>,
     /// The term that messages name.
@@ -38,17 +41,19 @@ pub(super) struct Execution<'a> {
 }
 
 impl<'a> Execution<'a> {
-    pub(super) fn new(
-        rewriter: &'a mut Rewriter,
-        program: &'a Program,
-        heap: &'a mut Heap,
-        stack: &'a mut Vec<Word>,
-        root: TermId,
-    ) -> Self {
+    pub(super) fn new(rewriter: &'a mut Rewriter, machine: &'a mut Machine, root: TermId) -> Self {
+        let Machine {
+            program,
+            executable,
+            heap,
+            stack,
+            ..
+        } = machine;
         let collector = Collector::new(heap, rewriter.options.nursery);
         Self {
             rewriter,
             program,
+            executable: executable.as_deref(),
             heap,
             stack,
             root,
@@ -69,8 +74,7 @@ impl<'a> Execution<'a> {
         self.refuel()?;
         let mut pairs = Vec::new();
         loop {
-            let (words, nursery) = (&mut self.heap.words, self.collector.nursery as Word);
-            match interpreter::run(self.program, words, nursery, self.stack, &mut self.cursor) {
+            match self.run() {
                 Stop::Entered => self.enter()?,
                 Stop::HeapFull => self.collect()?,
                 Stop::Compare(pair, [less, greater]) => match self.heap.compare(pair, &mut pairs) {
@@ -88,6 +92,14 @@ impl<'a> Execution<'a> {
                     return self.export(normal_form);
                 }
             }
+        }
+    }
+
+    fn run(&mut self) -> Stop {
+        let (heap, nursery) = (&mut self.heap.words, self.collector.nursery as Word);
+        match self.executable {
+            Some(code) => code.run(self.program, heap, nursery, self.stack, &mut self.cursor),
+            None => interpreter::run(self.program, heap, nursery, self.stack, &mut self.cursor),
         }
     }
 

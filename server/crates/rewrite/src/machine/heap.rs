@@ -63,6 +63,11 @@ impl Heap {
         let mut nodes = FxHashMap::with_capacity_and_hasher(parts.len(), <_>::default());
         let (mut node, mut arguments) = (0, Vec::new());
         for &part in parts {
+            if let Some(&constant) = self.constants.get(&part) {
+                node = constant;
+                nodes.insert(part, node);
+                continue;
+            }
             arguments.clear();
             arguments.extend(terms.arguments(part).iter().map(|it| nodes[it]));
             let head = terms.head(part);
@@ -82,35 +87,48 @@ impl Heap {
         &self,
         roots: &[Word],
         terms: &mut Terms,
-        mut limit: usize,
+        limit: usize,
     ) -> Option<Vec<TermId>> {
-        // No stored term has the id 0, and untouched zeros take no memory.
+        // Untouched zeros take no memory.
         let mut stored = vec![0; self.words.len()];
-        let mut pending: Vec<_> = roots.iter().map(|&root| self.resolved(root)).collect();
+        let nodes = self.reachable(roots, &mut stored, limit)?;
+        terms.reserve(nodes.len());
+        let term = |stored: &[Word], node| TermId::from_raw(stored[self.resolved(node) as usize]);
         let mut arguments = Vec::new();
-        while let Some(&node) = pending.last() {
-            let waiting = pending.len();
+        for node in nodes {
             arguments.clear();
-            for argument in self.arguments(node).iter().map(|&it| self.resolved(it)) {
-                match stored[argument as usize] {
-                    0 => pending.push(argument),
-                    term => arguments.push(TermId::from_raw(term)),
-                }
-            }
-            if pending.len() > waiting {
-                limit = limit.checked_sub(pending.len() - waiting)?;
-                continue;
-            }
-            pending.pop();
+            arguments.extend(self.arguments(node).iter().map(|&it| term(&stored, it)));
             let head = self.words[node as usize];
-            let term = terms.make(HeadId::from_raw(head & !SUSPENDED), &arguments);
+            let made = terms.make(HeadId::from_raw(head & !SUSPENDED), &arguments);
             if head < SUSPENDED {
-                terms.set_normal(term);
+                terms.set_normal(made);
             }
-            stored[node as usize] = term.raw();
+            stored[node as usize] = made.raw();
         }
-        let term = |&root: &Word| TermId::from_raw(stored[self.resolved(root) as usize]);
-        Some(roots.iter().map(term).collect())
+        Some(roots.iter().map(|&root| term(&stored, root)).collect())
+    }
+
+    /// Each node after its arguments. `marks` has a zero for each word of the heap.
+    fn reachable(&self, roots: &[Word], marks: &mut [Word], limit: usize) -> Option<Vec<Word>> {
+        const UNSEEN: Word = 0;
+        const ENTERED: Word = 1;
+        const LISTED: Word = 2;
+        let mut nodes = Vec::new();
+        let mut pending: Vec<_> = roots.iter().map(|&root| self.resolved(root)).collect();
+        while let Some(&node) = pending.last() {
+            let mark = &mut marks[node as usize];
+            if *mark == UNSEEN {
+                *mark = ENTERED;
+                pending.extend(self.arguments(node).iter().map(|&it| self.resolved(it)));
+            } else {
+                pending.pop();
+                nodes.extend((std::mem::replace(mark, LISTED) == ENTERED).then_some(node));
+            }
+            if nodes.len() + pending.len() > limit {
+                return None;
+            }
+        }
+        Some(nodes)
     }
 
     /// Orders two normal forms as [`Terms::compare`] does. `pending` is empty before and after.

@@ -9,7 +9,7 @@ use super::operations::FIRST_PARAMETER;
 
 /// The words of the stack that a frame can address. With all of them in view, reading a register
 /// needs no bounds check.
-pub(super) const WINDOW: usize = (1 << Slot::BITS) + 8;
+pub(super) const WINDOW: usize = (1 << Slot::BITS) + 16;
 
 /// A frame starts with the address after its call, and the call's [`Link`].
 pub(super) const RETURN_ADDRESS: usize = 0;

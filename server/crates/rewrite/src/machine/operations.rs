@@ -10,6 +10,8 @@ pub(super) type Registers = SmallVec<[Register; 4]>;
 /// The registers below this one hold the way back to the caller.
 pub(super) const FIRST_PARAMETER: Register = 2;
 
+const MAX_LIVENESS: usize = 1 << 23;
+
 index_vec::define_index_type! {
     pub(super) struct Label = u32;
 }
@@ -109,6 +111,8 @@ pub(super) enum Operation {
     },
     /// Fails: the condition of an `if` is neither true nor false.
     Stuck(Register),
+    /// Ends the run with its result.
+    Halt(Register),
 }
 
 impl Operand {
@@ -127,7 +131,8 @@ impl Operation {
             | Self::Switch { subject, .. }
             | Self::Unpack { subject, .. }
             | Self::Force(subject)
-            | Self::Stuck(subject) => smallvec![subject],
+            | Self::Stuck(subject)
+            | Self::Halt(subject) => smallvec![subject],
             Self::Compare { left, right, .. } => smallvec![left, right],
             Self::Build { ref arguments, .. }
             | Self::Call { ref arguments, .. }
@@ -174,7 +179,13 @@ impl Operation {
         use Operation::*;
         !matches!(
             self,
-            Switch { .. } | Jump { .. } | Join { .. } | TailCall { .. } | Return { .. } | Stuck(_)
+            Switch { .. }
+                | Jump { .. }
+                | Join { .. }
+                | TailCall { .. }
+                | Return { .. }
+                | Stuck(_)
+                | Halt(_)
         )
     }
 
@@ -193,11 +204,24 @@ impl Operation {
 }
 
 impl Listing {
-    /// For each operation, the registers that keep their value across it and are read later.
-    pub(super) fn survivors(&self, arity: impl Fn(HeadId) -> usize) -> Vec<Registers> {
+    /// The code that a run starts with, which normalises the first register.
+    pub(super) fn start() -> Self {
+        Self {
+            operations: vec![
+                Operation::Force(FIRST_PARAMETER),
+                Operation::Halt(FIRST_PARAMETER),
+            ],
+            ..Self::default()
+        }
+    }
+
+    /// For each operation, the registers that are read after it before they are written again.
+    /// `None` if those are too many, as they can be quadratically.
+    pub(super) fn liveness(&self, arity: impl Fn(HeadId) -> usize) -> Option<Vec<Registers>> {
+        let mut room = MAX_LIVENESS;
         let count = self.operations.len();
         let mut live_before = vec![Registers::new(); count + 1];
-        let mut survivors = vec![Registers::new(); count];
+        let mut live_after = vec![Registers::new(); count];
         for (index, operation) in self.operations.iter().enumerate().rev() {
             let mut live = Registers::new();
             if operation.falls_through() {
@@ -206,13 +230,14 @@ impl Listing {
             for target in operation.targets() {
                 live.extend_from_slice(&live_before[self.labels[target]]);
             }
+            live_after[index] = as_set(live.clone());
+            room = room.checked_sub(live_after[index].len())?;
             let written = operation.writes(&arity);
             live.retain(|register| !written.contains(register));
-            survivors[index] = as_set(live.clone());
             live.extend(operation.reads());
             live_before[index] = as_set(live);
         }
-        survivors
+        Some(live_after)
     }
 }
 

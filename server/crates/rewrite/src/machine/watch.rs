@@ -14,7 +14,7 @@ use crate::terms::HeadId;
 const FIRST_LOOK: u64 = 1 << 20;
 const INTERVAL_GROWTH: u64 = 4;
 /// A look takes this share of the work so far, within these bounds.
-const SHARE: u64 = 4096;
+const SHARE: u64 = 1 << 15;
 const MIN_LOOK: u64 = 1000;
 const MAX_LOOK: u64 = 250_000;
 

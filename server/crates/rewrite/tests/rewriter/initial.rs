@@ -38,7 +38,11 @@ fn a_finite_sort_is_complete() {
 fn a_missing_equation_shows_as_junk() {
     check(
         &format!("{BOOLEANS} equations [1] not(true) = false"),
-        expect![[r#""#]],
+        expect![[r#"
+            BOOL: true false not(false) not(not(false)) ...
+              possibly infinite sort: it has more than 4 elements. Raise the limit with `--limit N`
+              junk: no equation reduces `not(false)`, `not(not(false))` to constructors
+        "#]],
     );
 }
 
@@ -48,7 +52,10 @@ fn contradicting_equations_show_as_confusion() {
         &format!(
             "{BOOLEANS} variables b : -> BOOL  equations [1] not(true) = false  [2] not(b) = true"
         ),
-        expect![[r#""#]],
+        expect![[r#"
+            BOOL: true false
+              confusion: the equations give `false = true`
+        "#]],
     );
 }
 
@@ -58,7 +65,12 @@ fn a_sort_that_rests_on_an_infinite_one_gets_a_warning() {
         "sorts NAT, SIGN
          functions 0 : -> NAT  s : NAT -> NAT  nil : -> SIGN  pos : -> SIGN  sign : NAT -> SIGN
          variables x : -> NAT  equations [1] sign(0) = nil  [2] sign(s(x)) = pos",
-        expect![[r#""#]],
+        expect![[r#"
+            NAT: 0 s(0) s(s(0)) s(s(s(0))) ...
+              possibly infinite sort: it has more than 4 elements. Raise the limit with `--limit N`
+            SIGN: nil pos
+              (in)directly based on the possibly infinite sort `NAT`
+        "#]],
     );
 }
 
@@ -66,7 +78,11 @@ fn a_sort_that_rests_on_an_infinite_one_gets_a_warning() {
 fn a_term_without_a_normal_form_is_left_out() {
     check(
         &format!("{BOOLEANS} equations [1] not(true) = false  [2] not(false) = not(not(true))"),
-        expect![[r#""#]],
+        expect![[r#"
+            BOOL: true false ...
+              `not(false)` is left out: rewriting `not(false)` never ends, because it leads back to itself:
+              not(false) -> not(not(true)), by equation [2]
+        "#]],
     );
 }
 

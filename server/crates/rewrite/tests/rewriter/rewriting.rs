@@ -79,7 +79,7 @@ fn equations_are_tried_in_order_or_in_reverse() {
 fn the_built_in_if_guards_a_recursion() {
     let flat = with_numbers(
         "functions up : NAT # NAT -> NAT  odd : NAT -> BOOL
-         equations [1] up(x, y) = if(less(x, y), up(s(x), y), x)",
+         equations [1] up(x, y) = if(less(x, y), up(s(x), y), x)  [2] odd(s(0)) = true",
     );
     assert_eq!(answer(&flat, "up(0, times(10, 10))"), unary(100));
     for term in ["if(odd(0), 0, 0)", "if(odd(0), 0, up(0, 10))"] {

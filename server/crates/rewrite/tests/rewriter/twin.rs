@@ -1,4 +1,4 @@
-//! Compares the machine and the evaluator with a naive rewriter, on seeded random equations.
+//! Compares the evaluator, the interpreter and native code with a naive rewriter, on seeded random equations.
 
 mod naive;
 mod random;
@@ -19,10 +19,17 @@ fn seeds() -> std::ops::Range<u64> {
 
 const TERMS_PER_SEED: usize = 10;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Engine {
+    Evaluator,
+    Interpreter,
+    Native,
+}
+
 fn rewriter(
     spec: &Arc<Specification>,
     strategy: Strategy,
-    compilation: Compilation,
+    engine: Engine,
     reverse: bool,
 ) -> Rewriter {
     let options = Options {
@@ -30,9 +37,13 @@ fn rewriter(
         reverse,
         max_steps: 10_000,
         max_memory: 64 << 20,
-        compilation,
+        compilation: match engine {
+            Engine::Evaluator => Compilation::Never,
+            Engine::Interpreter | Engine::Native => Compilation::Always,
+        },
+        runs_natively: engine == Engine::Native,
         // So that small terms meet many collections of both generations.
-        nursery: 32,
+        nursery: 8,
     };
     Rewriter::with_options(Arc::clone(spec), options, Control::default())
 }
@@ -54,12 +65,13 @@ fn describe(spec: &Specification, term: &Term) -> String {
     text
 }
 
-fn agrees_with_naive(compilation: Compilation, strategy: Strategy) {
+fn agrees_with_naive(strategy: Strategy) {
     let mut long_runs = 0;
     for seed in seeds() {
         let mut generator = Generator::new(seed);
         let (spec, reverse) = (Arc::new(generator.specification()), seed % 5 == 0);
-        let mut rewriter = rewriter(&spec, strategy, compilation, reverse);
+        let engines = [Engine::Evaluator, Engine::Interpreter, Engine::Native];
+        let mut rewriters = engines.map(|engine| rewriter(&spec, strategy, engine, reverse));
         let mut naive = Naive::new(&spec, strategy, reverse);
         for _ in 0..TERMS_PER_SEED {
             let tree = generator.closed_term();
@@ -70,38 +82,35 @@ fn agrees_with_naive(compilation: Compilation, strategy: Strategy) {
                 Err(_) => continue,
             };
             long_runs += u64::from(naive.steps >= 10);
-            let found = rewriter.evaluate_term(&tree.term(), &[]);
-            let found = found.map(|it| rewriter.text(it)).map_err(|it| it.code);
-            let context = || describe(&spec, &tree.term());
-            assert_eq!(found, expected, "seed {seed}: {}", context());
+            let term = tree.term();
+            for (engine, rewriter) in engines.iter().zip(&mut rewriters) {
+                let found = rewriter.evaluate_term(&term, &[]);
+                let found = found.map(|it| rewriter.text(it)).map_err(|it| it.code);
+                assert_eq!(
+                    found,
+                    expected,
+                    "{engine:?}, seed {seed}: {}",
+                    describe(&spec, &term)
+                );
+            }
         }
     }
     assert!(long_runs > seeds().end, "only {long_runs} long runs");
 }
 
 #[test]
-fn the_machine_rewrites_rightmost_innermost() {
-    agrees_with_naive(Compilation::Always, Strategy::RightmostInnermost);
+fn each_engine_rewrites_rightmost_innermost() {
+    agrees_with_naive(Strategy::RightmostInnermost);
 }
 
 #[test]
-fn the_machine_rewrites_leftmost_innermost() {
-    agrees_with_naive(Compilation::Always, Strategy::LeftmostInnermost);
+fn each_engine_rewrites_leftmost_innermost() {
+    agrees_with_naive(Strategy::LeftmostInnermost);
 }
 
 #[test]
-fn the_machine_rewrites_just_in_time() {
-    agrees_with_naive(Compilation::Always, Strategy::JustInTime);
-}
-
-#[test]
-fn the_evaluator_rewrites_rightmost_innermost() {
-    agrees_with_naive(Compilation::Never, Strategy::RightmostInnermost);
-}
-
-#[test]
-fn the_evaluator_rewrites_just_in_time() {
-    agrees_with_naive(Compilation::Never, Strategy::JustInTime);
+fn each_engine_rewrites_just_in_time() {
+    agrees_with_naive(Strategy::JustInTime);
 }
 
 /// Narrowing rests on this: rewriting a term while a part of it is unknown takes no step that an
@@ -116,7 +125,7 @@ fn the_normal_form_of_an_open_term_is_right_for_its_instances() {
     ) {
         let mut generator = Generator::new(seed);
         let spec = Arc::new(generator.specification());
-        let mut rewriter = rewriter(&spec, *strategy, Compilation::ForLongWork, false);
+        let mut rewriter = rewriter(&spec, *strategy, Engine::Native, false);
         let mut naive = Naive::new(&spec, *strategy, false);
         let unknown = rewriter.unknown("x", spec.sorts.last_idx(), 0);
         for _ in 0..TERMS_PER_SEED {

@@ -57,7 +57,10 @@ impl Generator {
         for function in self.constructors..self.arities.len() {
             let most = if self.rng.u8(..8) == 0 { 24 } else { 6 };
             for _ in 0..self.rng.usize(1..most) {
-                spec.equations.push(self.equation(function));
+                spec.equations.push(self.equation(function, 2));
+            }
+            if self.rng.u8(..4) > 0 {
+                spec.equations.push(self.equation(function, 0));
             }
         }
         spec
@@ -65,7 +68,8 @@ impl Generator {
 
     pub(super) fn closed_term(&mut self) -> Tree {
         self.bound = 0;
-        self.term(self.arities.len(), 4)
+        let (functions, last) = (self.arities.len(), self.arities.len() - 1);
+        self.application(last, |it| it.term(functions, 3))
     }
 
     /// A term in which the first variable may occur.
@@ -74,9 +78,9 @@ impl Generator {
         self.term(self.arities.len(), 3)
     }
 
-    fn equation(&mut self, function: usize) -> Equation {
+    fn equation(&mut self, function: usize, depth: usize) -> Equation {
         self.bound = 0;
-        let left = self.application(function, |it| it.pattern(2, true));
+        let left = self.application(function, |it| it.pattern(depth, true));
         let mut conditions = Vec::new();
         while self.rng.u8(..4) == 0 && conditions.len() < 2 {
             let left = self.term(function, 2).term();
@@ -151,7 +155,7 @@ impl Generator {
     fn term(&mut self, functions: usize, depth: usize) -> Tree {
         match self.rng.u8(..24) {
             0 if depth > 0 => {
-                let condition = match self.rng.bool() {
+                let condition = match self.rng.u8(..4) > 0 {
                     true => self.truth(),
                     false => self.term(functions, depth - 1),
                 };
