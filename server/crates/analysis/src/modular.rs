@@ -5,9 +5,12 @@
 //! equations and processes, and no importer depends on it.
 
 mod body;
+mod closure;
 mod communications;
 mod declarations;
+mod filter;
 mod flatten;
+mod focus;
 pub(crate) mod graph;
 mod hidden_equations;
 mod indexing;
@@ -17,16 +20,17 @@ mod modifiers;
 mod normal_form;
 mod process_warnings;
 mod scope;
+mod slice;
 mod unused;
 mod verdict;
 
 use std::sync::Arc;
 
-use procalg_syntax::{Language, TextSize};
+use procalg_syntax::{Language, TextRange, TextSize};
 
 use crate::check::Scope;
 use crate::database::Db;
-use crate::front_end::FrontEnd;
+use crate::front_end::{FrontEnd, NameFilter};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
 use indexing::Symbols;
@@ -49,7 +53,21 @@ impl FrontEnd for Modular {
     }
 
     fn index(&self, db: &Db, file: File) -> FileIndex {
-        indexing::file_index(db, file)
+        indexing::file_index(db, file, TextRange::up_to(TextSize::of(&**file.text(db))))
+    }
+
+    fn partial_index(&self, db: &Db, file: File, range: TextRange) -> Option<FileIndex> {
+        Some(indexing::file_index(db, file, range))
+    }
+
+    fn flatten_for_term(
+        &self,
+        db: &Db,
+        file: File,
+        module: Option<&str>,
+        term: &str,
+    ) -> Option<Flat> {
+        flatten::for_term(db, flatten::target(db, file, module).ok()?, term)
     }
 
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
@@ -66,15 +84,24 @@ impl FrontEnd for Modular {
         found
     }
 
-    fn objects(&self, db: &Db, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
+    fn objects(
+        &self,
+        db: &Db,
+        file: File,
+        offset: TextSize,
+        is_wanted: NameFilter,
+    ) -> Vec<Arc<Symbol>> {
         let scope = module_at(db, file, offset).normal_form(db).scope();
-        Symbols::new(db).of_all(&scope.all())
+        Symbols::new(db).of_all(scope.all().iter().filter(|it| is_wanted(&it.name)))
     }
 
     fn communications(&self, db: &Db, file: File, offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {
         let form = module_at(db, file, offset).normal_form(db);
         let mut symbols = Symbols::new(db);
-        let pairings = form.instances.iter().flat_map(|it| &it.communications);
+        let pairings = form
+            .in_import_order()
+            .into_iter()
+            .flat_map(|it| it.communications());
         let atoms = pairings.map(|pairing| symbols.of_all::<Vec<_>>(pairing.atoms()));
         atoms.filter_map(|atoms| atoms.try_into().ok()).collect()
     }
@@ -93,7 +120,7 @@ impl FrontEnd for Modular {
         let Some(module) = graph::find(db, file, module) else {
             return Vec::new();
         };
-        Symbols::new(db).of_all(&Visible::through(&module.normal_form(db).instances).all())
+        Symbols::new(db).of_all(&Visible::through(&module.normal_form(db).instances()).all())
     }
 
     fn dependencies(&self, db: &Db, file: File) -> Vec<File> {

@@ -57,30 +57,42 @@ impl Mention {
 impl Checker<'_> {
     /// The objects of these kinds that have the name.
     pub fn named(&mut self, name: &SmolStr, kinds: &[SymbolKind]) -> Objects {
-        let of_kind = |all: &Rc<[Arc<Object>]>| {
-            let objects = all.iter().filter(|object| kinds.contains(&object.kind));
-            objects.cloned().collect()
-        };
-        if let Some(all) = self.looked_up.get(name) {
-            return of_kind(all);
-        }
-        let all = self.scope.named(name).into();
-        let objects = of_kind(&all);
-        self.looked_up.insert(name.clone(), all);
-        objects
+        let all = self.look_up(name);
+        all.iter()
+            .filter(|it| kinds.contains(&it.kind))
+            .cloned()
+            .collect()
     }
 
-    pub(super) fn meanings(&mut self, mention: &Mention, kinds: &[SymbolKind]) -> Objects {
-        let mut objects = self.named(&mention.name, kinds);
-        if let Some(module) = &mention.qualifier {
-            objects.retain(|object| object.module == *module);
-        }
-        objects
+    /// The objects of these kinds that the mention can mean, as far as they pass a test.
+    pub(super) fn meanings(
+        &mut self,
+        mention: &Mention,
+        kinds: &[SymbolKind],
+        test: impl Fn(&Self, &Object) -> bool,
+    ) -> Objects {
+        let all = self.look_up(&mention.name);
+        let is_meant = |object: &&Arc<Object>| {
+            kinds.contains(&object.kind)
+                && mention
+                    .qualifier
+                    .as_ref()
+                    .is_none_or(|module| object.module == *module)
+                && test(self, object)
+        };
+        all.iter().filter(is_meant).cloned().collect()
+    }
+
+    fn look_up(&mut self, name: &SmolStr) -> Rc<[Arc<Object>]> {
+        let entry = self.looked_up.entry(name.clone());
+        entry
+            .or_insert_with(|| self.scope.named(name).into())
+            .clone()
     }
 
     /// Every overload of the name. If there is none, that is reported.
     pub(super) fn overloads(&mut self, mention: &Mention, kinds: &[SymbolKind]) -> Objects {
-        let objects = self.meanings(mention, kinds);
+        let objects = self.meanings(mention, kinds, |_, _| true);
         if objects.is_empty() {
             self.report_unresolved(mention, kinds);
         }

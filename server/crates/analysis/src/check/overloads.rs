@@ -5,24 +5,29 @@ use std::sync::Arc;
 use super::names::{Mention, Objects};
 use super::terms::Read;
 use super::{Checker, Finding};
-use crate::Diagnostic;
 use crate::object::Object;
 use crate::wording::{self, listed, quoted};
+use crate::{Diagnostic, SymbolKind};
 
 impl Checker<'_> {
-    /// The overloads that take these arguments. If there is none, that is reported, and the ones
-    /// that come nearest are returned with `false`.
+    /// The overloads that take these arguments.
     pub(super) fn fitting(
         &mut self,
         mention: &Mention,
-        overloads: Objects,
+        kinds: &[SymbolKind],
         arguments: &[Read],
-    ) -> (Objects, bool) {
-        if overloads.iter().any(|object| self.takes(object, arguments)) {
-            let mut fitting = overloads;
-            fitting.retain(|object| self.takes(object, arguments));
-            return (fitting, true);
-        }
+    ) -> Objects {
+        self.meanings(mention, kinds, |this, object| this.takes(object, arguments))
+    }
+
+    /// Reports why no overload takes these arguments, and returns those that come nearest.
+    pub(super) fn nearest(
+        &mut self,
+        mention: &Mention,
+        kinds: &[SymbolKind],
+        arguments: &[Read],
+    ) -> Objects {
+        let overloads = self.overloads(mention, kinds);
         let mut nearest = overloads.clone();
         nearest.retain(|object| object.parameters.len() == arguments.len());
         // A faulty argument may be two that have run together.
@@ -32,17 +37,14 @@ impl Checker<'_> {
             let finding = self.misfit(mention, &overloads, &nearest, arguments);
             self.mistyped(finding);
         }
-        (
-            if nearest.is_empty() {
-                overloads
-            } else {
-                nearest
-            },
-            false,
-        )
+        if nearest.is_empty() {
+            overloads
+        } else {
+            nearest
+        }
     }
 
-    pub(super) fn takes(&self, object: &Object, arguments: &[Read]) -> bool {
+    fn takes(&self, object: &Object, arguments: &[Read]) -> bool {
         let mut pairs = arguments.iter().zip(&object.parameters);
         object.is_broken
             || object.parameters.len() == arguments.len()

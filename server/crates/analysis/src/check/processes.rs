@@ -41,8 +41,11 @@ impl Checker<'_> {
     ) -> Option<(Arc<Object>, Vec<Term>)> {
         let arguments = self.read_arguments(application, unbound);
         let mention = Mention::heading(application)?;
-        let overloads = self.overloads(&mention, kinds);
-        let (objects, is_fitting) = self.fitting(&mention, overloads, &arguments);
+        let mut objects = self.fitting(&mention, kinds, &arguments);
+        let is_fitting = !objects.is_empty();
+        if !is_fitting {
+            objects = self.nearest(&mention, kinds, &arguments);
+        }
         self.note(mention.range, role, &objects);
         // A label is known by its text, so any of several equal atoms serves.
         let is_label = self.is_label

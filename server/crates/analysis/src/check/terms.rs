@@ -243,28 +243,22 @@ impl Checker<'_> {
         if may_be_variable && let Some((variable, id)) = self.variable(mention, unbound) {
             return reading(Meaning::Variable(id), variable.sort.clone());
         }
-        let functions = self.meanings(mention, &[SymbolKind::Function]);
-        let is_declared = || functions.iter().any(|it| self.takes(it, arguments));
-        if let (Language::Psf, "if", &[condition, then, otherwise]) =
-            (self.setting.language, mention.name.as_str(), arguments)
-            && !is_declared()
-        {
-            return self.built_in_if(condition, then, otherwise);
-        }
-        if may_be_variable && unbound == Unbound::Declares && !is_declared() {
-            return reading(Meaning::NewVariable, Object::unknown_sort("?"));
-        }
-        if functions.is_empty() && self.variables.has(&mention.name) {
-            let message = format!("`{}` is a variable, so it takes no arguments", mention.name);
-            self.mismatch(mention.range, message);
-        } else if functions.is_empty() {
-            self.report_unresolved(mention, &[SymbolKind::Function]);
+        let mut functions = self.fitting(mention, &[SymbolKind::Function], arguments);
+        if functions.is_empty() {
+            match (self.setting.language, mention.name.as_str(), arguments) {
+                (Language::Psf, "if", &[condition, then, otherwise]) => {
+                    return self.built_in_if(condition, then, otherwise);
+                }
+                _ if may_be_variable && unbound == Unbound::Declares => {
+                    return reading(Meaning::NewVariable, Object::unknown_sort("?"));
+                }
+                _ => functions = self.nearest_functions(mention, arguments),
+            }
         }
         if functions.is_empty() {
             self.note(mention.range, Role::Use, &[]);
             self.variables.has_faulty_pattern |= unbound == Unbound::Binds;
         }
-        let (functions, _) = self.fitting(mention, functions, arguments);
         let reading = |function: Arc<Object>| Reading {
             sort: function
                 .result
@@ -273,6 +267,18 @@ impl Checker<'_> {
             meaning: Meaning::Function(function),
         };
         functions.into_iter().map(reading).collect()
+    }
+
+    fn nearest_functions(&mut self, mention: &Mention, arguments: &[Read]) -> Objects {
+        let (name, kinds) = (&mention.name, &[SymbolKind::Function]);
+        if self.variables.has(name) && self.named(name, kinds).is_empty() {
+            self.mismatch(
+                mention.range,
+                format!("`{name}` is a variable, so it takes no arguments"),
+            );
+            return Objects::new();
+        }
+        self.nearest(mention, kinds, arguments)
     }
 
     fn built_in_if(

@@ -12,6 +12,7 @@ use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, TextRange};
 use rustc_hash::FxBuildHasher;
 
+use super::focus::Focus;
 use super::interface::sections;
 use crate::check::{Checker, Tables, Variable, is_faulty};
 use crate::object::{Object, ObjectId};
@@ -63,8 +64,8 @@ impl Tables for Used {
     }
 }
 
-/// Checks a PSF module, or a whole μCRL file.
-pub(super) fn check(checker: &mut Checker, module: &SyntaxNode) -> Body {
+/// Checks the entries in focus, of a PSF module or of a whole μCRL file.
+pub(super) fn check(checker: &mut Checker, module: &SyntaxNode, focus: Focus) -> Body {
     let mut body = Body::default();
     let sections = sections(module);
     if module.kind() == SyntaxKind::MODULE {
@@ -75,10 +76,10 @@ pub(super) fn check(checker: &mut Checker, module: &SyntaxNode) -> Body {
             declare_variables(checker, section, module.text_range());
         }
         for section in &sections {
-            body.section(checker, section, Checker::definition);
+            body.section(checker, section, focus, Checker::definition);
         }
     } else {
-        body.mcrl_sections(checker, &sections);
+        body.mcrl_sections(checker, &sections, focus);
     }
     body.variables.extend(checker.take_declared());
     body
@@ -88,14 +89,17 @@ type Define<'a> = fn(&mut Checker<'a>, &ast::Definition) -> Option<(ProcessId, D
 
 impl Body {
     /// The `var` sections before a `rew` section serve that one only.
-    fn mcrl_sections(&mut self, checker: &mut Checker, sections: &[ast::Section]) {
+    fn mcrl_sections(&mut self, checker: &mut Checker, sections: &[ast::Section], focus: Focus) {
         let mut has_initial = false;
         for run in sections.split_inclusive(|it| it.kind() == SectionKind::Equations) {
+            if !run.iter().any(|section| focus.touches(section.range())) {
+                continue;
+            }
             let (equations, others): (Vec<_>, Vec<_>) = run
                 .iter()
                 .partition(|it| it.kind() == SectionKind::Equations);
             for section in &others {
-                self.section(checker, section, Checker::declaring_definition);
+                self.section(checker, section, focus, Checker::declaring_definition);
                 if let (SectionKind::Init, Some(keyword)) = (section.kind(), section.keyword())
                     && std::mem::replace(&mut has_initial, true)
                 {
@@ -123,7 +127,7 @@ impl Body {
                 );
             }
             for section in equations {
-                self.section(checker, section, Checker::declaring_definition);
+                self.section(checker, section, focus, Checker::declaring_definition);
             }
             self.variables.extend(checker.take_declared());
         }
@@ -133,16 +137,24 @@ impl Body {
         &mut self,
         checker: &mut Checker<'a>,
         section: &ast::Section,
+        focus: Focus,
         define: Define<'a>,
     ) {
         match section.kind() {
+            _ if !focus.touches(section.range()) => {}
             SectionKind::Equations => {
-                self.equations
-                    .extend(section.equations().filter_map(|it| checker.equation(&it)));
+                self.equations.extend(
+                    focus
+                        .among(section.equations())
+                        .filter_map(|it| checker.equation(&it)),
+                );
             }
             SectionKind::Definitions => {
-                self.definitions
-                    .extend(section.definitions().filter_map(|it| define(checker, &it)));
+                self.definitions.extend(
+                    focus
+                        .among(section.definitions())
+                        .filter_map(|it| define(checker, &it)),
+                );
             }
             SectionKind::Communications => {
                 self.communications.extend(

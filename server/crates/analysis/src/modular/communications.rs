@@ -7,8 +7,8 @@ use procalg_syntax::{AstNode, GreenNode, Language, SyntaxNode, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Used;
-use super::instance::Substitution;
-use super::normal_form::NormalForm;
+use super::filter::Key;
+use super::instance::{Instance, Substitution};
 use super::verdict::Review;
 use crate::Diagnostic;
 use crate::check::{Checker, Finding, Scope, Setting};
@@ -46,8 +46,9 @@ enum Node {
 /// A communication that holds in the module under review.
 struct Held<'a> {
     pairing: &'a Pairing,
-    /// The position of its instance in the normal form.
-    instance: usize,
+    instance: &'a Instance,
+    /// It was checked against the others of which this holds, in some imported module.
+    is_checked: bool,
     /// Its own text, or else the import that brings it.
     range: TextRange,
 }
@@ -112,8 +113,12 @@ impl Pairing {
         self.0.each_ref().map(|pattern| &pattern.atom)
     }
 
+    pub fn keys(&self) -> [Key; 3] {
+        self.atoms().map(|atom| Key::of(&atom.name))
+    }
+
     /// The partners in a fixed order.
-    fn key(&self) -> [ObjectId; 2] {
+    fn partners(&self) -> [ObjectId; 2] {
         let [left, right, _] = self.atoms();
         [left.id.min(right.id), left.id.max(right.id)]
     }
@@ -230,27 +235,30 @@ impl Review<'_> {
             self.check_exports(pairing, *span);
             self.check_twins(pairing, *span);
         }
-        let imports = &self.interface.imports;
-        if own.is_empty() && imports.len() <= 1 && imports.iter().all(|it| it.modifiers.is_empty())
-        {
-            return;
-        }
+        let imported = &self.form.imported;
+        let unchecked = imported
+            .instances
+            .from(imported.checked)
+            .flat_map(|it| it.communications());
+        let atoms = unchecked
+            .chain(own.iter().map(|(pairing, _)| pairing))
+            .flat_map(Pairing::keys);
         let mut held = Vec::new();
-        let (form, imported) = (self.form, self.form.scope().imported);
-        for (instance, pairings) in imported.iter().map(|it| &it.communications).enumerate() {
-            if pairings.is_empty() {
-                continue;
-            }
-            let range = self.range_of(&imports[NormalForm::import_of(&form.ends, instance)].module);
-            held.extend(pairings.iter().map(|pairing| Held {
+        for (position, instance) in imported
+            .instances
+            .having_any_before(imported.checked, atoms)
+        {
+            held.extend(instance.communications().iter().map(|pairing| Held {
                 pairing,
                 instance,
-                range,
+                is_checked: position < imported.checked,
+                range: self.range_of(&self.interface.imports[imported.import_of(position)].module),
             }));
         }
         held.extend(own.iter().map(|(pairing, span)| Held {
             pairing,
-            instance: imported.len(),
+            instance: self.form.own(),
+            is_checked: false,
             range: super::verdict::range(*span),
         }));
         self.check_conflicts(&held);
@@ -283,15 +291,14 @@ impl Review<'_> {
         if origin != other || left.changes.is_empty() && right.changes.is_empty() {
             return;
         }
-        let mut instances = self
-            .form
-            .instances
-            .iter()
-            .filter(|it| Some(it.module) == origin);
-        let has_both = instances.any(|instance| {
-            [left, right]
-                .iter()
-                .all(|atom| instance.slots.iter().any(|slot| slot.object.id == atom.id))
+        let mut holders = self.form.imported.instances.having(Key::of(&left.name));
+        let has_both = holders.any(|(_, instance)| {
+            let has = |atom: &Object| {
+                instance
+                    .named(&atom.name, Key::of(&atom.name))
+                    .any(|it| it.object.id == atom.id)
+            };
+            has(left) && has(right)
         });
         if !has_both {
             let message = format!(
@@ -306,7 +313,7 @@ impl Review<'_> {
     fn check_conflicts(&mut self, held: &[Held]) {
         let mut earlier: FxHashMap<[ObjectId; 2], Vec<&Held>> = FxHashMap::default();
         for later in held {
-            let group = earlier.entry(later.pairing.key()).or_default();
+            let group = earlier.entry(later.pairing.partners()).or_default();
             let conflicts = |first: &&&Held| {
                 first.pairing.overrules(later.pairing) || later.pairing.overrules(first.pairing)
             };
@@ -395,7 +402,7 @@ impl Review<'_> {
     }
 
     fn citation(&self, held: &Held) -> String {
-        let instance = &self.form.instances[held.instance];
+        let instance = held.instance;
         match instance.module == self.module {
             true => held.pairing.text(),
             false => format!(
@@ -406,18 +413,26 @@ impl Review<'_> {
         }
     }
 
-    /// Reports a fault of two communications at the later, unless an imported module already does.
+    /// Reports a fault of two communications unless an imported module already does.
     fn blame(&mut self, code: &'static str, pair: [&Held; 2], message: String) {
-        let ids = pair.map(|held| self.form.instances[held.instance].id);
-        let links = self.module.links(self.db).targets.values();
-        let is_inherited = links.filter(|link| link.obstacle.is_none()).any(|link| {
-            let instances = &link.module.normal_form(self.db).instances;
-            ids.iter()
-                .all(|id| instances.iter().any(|instance| instance.id == *id))
-        });
+        let mut links = self.module.links(self.db).targets.values();
+        let is_inherited = pair.iter().all(|held| held.is_checked)
+            || links.any(|link| {
+                let has = |held: &&Held| {
+                    link.module
+                        .normal_form(self.db)
+                        .instances()
+                        .contains(held.instance.id)
+                };
+                link.obstacle.is_none() && pair.iter().all(has)
+            });
+        // An error is at the module's own communication, or else at the later import.
+        let is_own = |held: &Held| held.instance.module == self.module;
+        let [first, second] = pair.map(|held| (is_own(held), held.range.start()));
+        let range = pair[usize::from(first <= second)].range;
         if !is_inherited {
             self.findings
-                .push(Diagnostic::error(code, pair[1].range, message).into());
+                .push(Diagnostic::error(code, range, message).into());
         }
     }
 }

@@ -8,11 +8,13 @@ use procalg_syntax::{Language, TextRange};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::closure::Closure;
 use super::communications;
+use super::filter::Key;
 use super::instance::{Instance, InstanceId, Slot};
 use super::interface::{Declared, Named};
 use super::modifiers::notation_fault;
-use super::normal_form::{Brought, NormalForm, Normaliser};
+use super::normal_form::{Imported, Normaliser};
 use super::scope::Visible;
 use crate::SymbolKind;
 use crate::check::{Scope, unresolved};
@@ -20,7 +22,7 @@ use crate::object::{Object, ObjectId};
 use crate::wording::{noun, with_article};
 
 impl Normaliser<'_> {
-    pub fn own_instance(&mut self, brought: &Brought) -> Instance {
+    pub fn own_instance(&mut self, brought: &Imported) -> Instance {
         let declarations = &self.interface.declarations;
         let named = declarations
             .iter()
@@ -59,28 +61,45 @@ impl Normaliser<'_> {
             &self.interface.communications,
             self.module.language(self.db),
         );
-        own.communications = communications::declared(sections, language, &scope);
+        let communications = communications::declared(sections, language, &scope);
+        own.set_communications(communications);
         own
     }
 
     /// Reports the first clash that each import brings among the imported objects.
-    pub fn check_origins(&mut self, instances: &[Arc<Instance>], ends: &[usize]) {
-        if self.faults.has_wrong_sorts || self.is_covered_by_one_import(instances.len()) {
+    pub fn check_origins(&mut self, imported: &Imported) {
+        if self.faults.has_wrong_sorts {
             return;
         }
-        let count = instances.iter().map(|instance| instance.slots.len()).sum();
-        let mut known = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let unchecked = imported
+            .instances
+            .from(imported.checked)
+            .flat_map(|it| &it.slots);
+        let names = unchecked
+            .filter(|slot| slot.key.is_some())
+            .map(|it| Key::of(&it.object.name));
+        let instances = imported
+            .instances
+            .having_any_before(imported.checked, names);
+        // Only the unchecked objects go into the table, so they are taken first.
+        let mut known = FxHashMap::default();
         let mut clashes: Vec<(usize, &Arc<Object>, &Arc<Object>)> = Vec::new();
-        for (position, instance) in instances.iter().enumerate() {
+        for &(position, instance) in instances.iter().rev() {
             for slot in &instance.slots {
-                let Some(first) = slot.key.and_then(|key| known.insert(key, &slot.object)) else {
-                    continue;
+                let other = match slot.key {
+                    Some(key) if position < imported.checked => known.get(&key).copied(),
+                    Some(key) => known.insert(key, (position, &slot.object)),
+                    None => None,
                 };
-                if first.declaration != slot.object.declaration {
-                    clashes.push((NormalForm::import_of(ends, position), first, &slot.object));
+                if let Some((other, object)) =
+                    other.filter(|it| it.1.declaration != slot.object.declaration)
+                {
+                    let import = imported.import_of(position).max(imported.import_of(other));
+                    clashes.push((import, &slot.object, object));
                 }
             }
         }
+        clashes.sort_by_key(|clash| clash.0);
         for group in clashes.chunk_by(|one, other| one.0 == other.0) {
             let (import, first, second) = group[0];
             let name = second.signature();
@@ -108,20 +127,6 @@ impl Normaliser<'_> {
             );
             self.faults.has_wrong_sorts = true;
         }
-    }
-
-    /// Whether one unchanged import brings all instances, so that they were checked together there.
-    fn is_covered_by_one_import(&self, instances: usize) -> bool {
-        let targets = &self.module.links(self.db).targets;
-        let plain = self
-            .interface
-            .imports
-            .iter()
-            .filter(|it| it.modifiers.is_empty());
-        let links = plain.filter_map(|import| targets.get(&import.module.text));
-        let mut followed = links.filter(|link| link.obstacle.is_none());
-        instances == 0
-            || followed.any(|it| it.module.normal_form(self.db).instances.len() == instances)
     }
 
     /// The object without its sorts and its id.
@@ -175,7 +180,7 @@ impl Normaliser<'_> {
         }
     }
 
-    fn check_signatures(&mut self, own: &Instance, imported: &[Arc<Instance>]) {
+    fn check_signatures(&mut self, own: &Instance, imported: &Closure) {
         let language = self.module.language(self.db);
         let scope = Visible {
             imported,
@@ -210,16 +215,18 @@ impl Normaliser<'_> {
         }
     }
 
-    fn check_origin(&mut self, object: &Object, name: &Named, imported: &[Arc<Instance>]) {
-        let is_like = |other: &Arc<Object>| {
-            let sorts = |object: &Object| object.parameters.first().map(|sort| sort.id);
-            sorts(other) == sorts(object) && other.overload_key() == object.overload_key()
+    fn check_origin(&mut self, object: &Object, name: &Named, imported: &Closure) {
+        let first_sort = |object: &Object| object.parameters.first().map(|sort| sort.id);
+        let is_like = |other: &&Slot| {
+            first_sort(&other.object) == first_sort(object)
+                && other.key == Some(object.overload_key())
         };
-        let others = Visible::through(imported).named(&object.name);
-        let Some(other) = others.into_iter().find(is_like) else {
+        let mut others =
+            Visible::through(imported).imported_slots(&object.name, Key::of(&object.name));
+        let Some(other) = others.find(is_like).map(|slot| &slot.object) else {
             return;
         };
-        if object.is_well_formed() && other.is_well_formed() {
+        if object.is_well_formed() {
             let message = format!(
                 "`{}` is also imported from `{}`; remove this declaration, or rename one of the two",
                 other.signature(),
@@ -227,7 +234,7 @@ impl Normaliser<'_> {
             );
             self.report(
                 name,
-                Self::error("origin-rule", message).with_declaration(&other),
+                Self::error("origin-rule", message).with_declaration(other),
             );
             self.faults.has_wrong_sorts = true;
         }

@@ -12,8 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::{self, Body};
 use super::declarations::booleans;
+use super::focus::Focus;
 use super::graph::{Obstacle, file_name};
 use super::instance::{Instance, Substitution};
+use super::slice::Slice;
 use super::verdict::findings;
 use crate::check::{Checker, Setting, Tables};
 use crate::database::{Db, diagnostics, outline, parse};
@@ -28,6 +30,10 @@ const MAX_FLAT_TEXT: usize = 64 << 20;
 struct Flattener<'a> {
     db: &'a Db,
     language: Language,
+    /// All is flattened if there is none.
+    slice: Option<&'a Slice>,
+    /// An equation of the slice has a fault.
+    lacks_equations: bool,
     spec: Specification,
     sources: FxHashMap<File, SourceId>,
     settings: FxHashMap<Module, Setting>,
@@ -44,7 +50,7 @@ pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, R
     if let Some(refusal) = refusal(db, target) {
         return Err(refusal);
     }
-    let instances = &target.normal_form(db).instances;
+    let instances = target.normal_form(db).in_import_order();
     let lengths = instances
         .iter()
         .map(|it| usize::from(it.module.syntax(db).text_range().len()));
@@ -54,10 +60,41 @@ pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, R
             format!("the instances of all modules have more than the limit of {limit} MiB of text");
         return Err(Failure::limit("limit", message).into());
     }
+    let flattener = flattened(db, target, &instances, None);
+    Ok(Flat::new(flattener.spec, flattener.language))
+}
+
+/// `None` if the term can reach something that has a fault.
+pub(super) fn for_term(db: &Db, target: Module, term: &str) -> Option<Flat> {
+    let form = target.normal_form(db);
+    if form.faults.lacks_names || form.faults.has_wrong_sorts || form.faults.is_over_limit {
+        return None;
+    }
+    let instances = form.in_import_order();
+    let slice = Slice::of(db, target, &instances, term);
+    let mut objects = instances
+        .iter()
+        .flat_map(|it| &it.slots)
+        .map(|it| &it.object);
+    if objects.any(|object| slice.holds(object) && !object.is_well_formed()) {
+        return None;
+    }
+    let flattener = flattened(db, target, &instances, Some(&slice));
+    (!flattener.lacks_equations).then(|| Flat::new(flattener.spec, flattener.language))
+}
+
+fn flattened<'a>(
+    db: &'a Db,
+    target: Module,
+    instances: &[&'a Instance],
+    slice: Option<&'a Slice>,
+) -> Flattener<'a> {
     let language = target.language(db);
     let mut flattener = Flattener {
         db,
         language,
+        slice,
+        lacks_equations: false,
         spec: Specification::default(),
         sources: FxHashMap::default(),
         settings: FxHashMap::default(),
@@ -76,7 +113,7 @@ pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, R
         Language::Mcrl => flattener.finish_mcrl(target.normal_form(db).own()),
         _ => flattener.spec.infer_constructors(),
     }
-    Ok(Flat::new(flattener.spec, language))
+    flattener
 }
 
 pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
@@ -198,6 +235,7 @@ impl<'a> Flattener<'a> {
             .iter()
             .filter(|slot| !slot.is_bound)
             .map(|slot| &slot.object);
+        let objects = objects.filter(|object| self.slice.is_none_or(|slice| slice.holds(object)));
         let (sorts, others): (Vec<_>, Vec<_>) = objects.partition(|it| it.kind == SymbolKind::Sort);
         for object in sorts.into_iter().chain(others) {
             let Some(site) = object
@@ -293,9 +331,20 @@ impl<'a> Flattener<'a> {
     /// renaming or a binding never changes which overload an entry means.
     fn define(&mut self, instance: &'a Instance) {
         let (module, db) = (instance.module, self.db);
+        let focus = self
+            .slice
+            .map_or(Focus::ALL, |slice| Focus(slice.equations_of(module)));
+        if focus.0.is_empty() {
+            return;
+        }
         let (setting, scope) = (self.setting(module), module.normal_form(db).scope());
         self.substitutions = instance.substitutions();
-        let body = body::check(&mut Checker::new(setting, &scope, self), &module.syntax(db));
+        let body = body::check(
+            &mut Checker::new(setting, &scope, self),
+            &module.syntax(db),
+            focus,
+        );
+        self.lacks_equations |= self.slice.is_some() && body.equations.len() < focus.0.len();
         let Body {
             equations,
             definitions,
@@ -372,7 +421,9 @@ impl<'a> Flattener<'a> {
             .slots
             .iter()
             .zip(&own.module.interface(self.db).declarations);
-        let maps = declarations.filter(|(_, declared)| declared.is_map);
+        let maps = declarations.filter(|(slot, declared)| {
+            declared.is_map && self.positions.contains_key(&slot.object.id)
+        });
         let mut defined: FxHashSet<_> = maps
             .map(|(slot, _)| Symbol::Function(function(&slot.object)))
             .collect();

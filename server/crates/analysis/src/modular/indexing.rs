@@ -10,6 +10,7 @@ use procalg_syntax::{
 use rustc_hash::FxHashMap;
 
 use super::body::{self, Used};
+use super::focus::Focus;
 use super::interface::{self, Named};
 use super::normal_form::Omissions;
 use super::scope::WithHidden;
@@ -31,6 +32,8 @@ pub(super) struct Symbols<'a> {
 struct Indexer<'a> {
     db: &'a Db,
     module: Module,
+    /// The part of the file that is asked for.
+    range: TextRange,
     symbols: Symbols<'a>,
     index: FileIndex,
 }
@@ -92,14 +95,17 @@ pub(crate) fn module_at(db: &Db, file: File, offset: TextSize) -> Module {
     Module { file, index }
 }
 
-pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
+pub(super) fn file_index(db: &Db, file: File, range: TextRange) -> FileIndex {
     let mut indexer = Indexer {
         db,
         module: Module { file, index: 0 },
+        range,
         symbols: Symbols::new(db),
         index: FileIndex::default(),
     };
-    for module in Module::all_in(db, file) {
+    let [first, last] =
+        [range.start(), range.end()].map(|offset| module_at(db, file, offset).index);
+    for module in Module::all_in(db, file).filter(|it| (first..=last).contains(&it.index)) {
         indexer.module = module;
         indexer.declarations();
         indexer.entries();
@@ -108,7 +114,8 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
             indexer.imports(&syntax);
         }
     }
-    for assertion in procalg_syntax::assertions(parse(db, file)) {
+    let assertions = procalg_syntax::assertions(parse(db, file)).into_iter();
+    for assertion in assertions.filter(|it| it.range.intersect(range).is_some()) {
         indexer.module = module_at(db, file, assertion.range.start());
         for (kind, text, offset) in fragments(file.language(db), &assertion) {
             indexer.fragment(kind, text, offset);
@@ -147,8 +154,14 @@ impl Indexer<'_> {
         let (scope, mut used) = (module.normal_form(db).scope(), Used::default());
         let mut checker = Checker::new(Setting::alone(module.language(db)), &scope, &mut used);
         checker.record = Some(Record::default());
-        body::check(&mut checker, &module.syntax(db));
-        self.add(checker.record, module.offset(db));
+        let offset = module.offset(db);
+        let [start, end] = [self.range.start(), self.range.end()].map(|it| it.max(offset) - offset);
+        body::check(
+            &mut checker,
+            &module.syntax(db),
+            Focus(&[TextRange::new(start, end)]),
+        );
+        self.add(checker.record, offset);
     }
 
     fn headers(&mut self, syntax: &ast::Module) {
@@ -283,11 +296,15 @@ impl Indexer<'_> {
         objects: impl IntoIterator<Item = &'o Arc<Object>>,
     ) {
         let module = self.module;
-        self.index.occurrences.push(Occurrence {
-            range: self.symbols.place(Site { module, name }).range,
-            role,
-            symbols: self.symbols.of_all(objects),
-        });
+        let range = self.symbols.place(Site { module, name }).range;
+        if range.intersect(self.range).is_some() {
+            let symbols = self.symbols.of_all(objects);
+            self.index.occurrences.push(Occurrence {
+                range,
+                role,
+                symbols,
+            });
+        }
     }
 
     fn occurrence(&mut self, range: TextRange, role: Role, symbol: Option<Arc<Symbol>>) {

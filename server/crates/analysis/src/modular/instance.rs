@@ -1,29 +1,31 @@
 //! A module with some renamings and bindings applied to it.
 //!
-//! A normal form is a list of instances. One that no import changes is shared by all importers, so
-//! importing costs a pointer for each module, and not a copy of each name.
+//! A normal form is a list of instances. One that no import changes is shared by all importers.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use procalg_spec::Visibility;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::communications::Pairing;
+use super::filter::{Filter, Key};
 use crate::object::{Change, Module, Object, ObjectId, Site, fingerprint};
 use crate::{StepKind, SymbolKind};
 
 pub(super) struct Instance {
     pub id: InstanceId,
     pub module: Module,
-    imports: Vec<InstanceId>,
+    /// In the order written.
+    pub imports: Vec<InstanceId>,
     /// One for each declaration of the module.
     pub slots: Vec<Slot>,
-    pub communications: Vec<Pairing>,
+    communications: Vec<Pairing>,
     /// Names that a fault keeps out of sight.
     pub lost: Arc<[SmolStr]>,
-    names: NameTable,
+    /// The positions of the slots, sorted by the keys of their names.
+    by_name: Vec<(Key, u32)>,
+    filter: Filter,
     history: Option<Arc<History>>,
 }
 
@@ -52,28 +54,6 @@ pub(super) enum Edit {
 struct History {
     latest: Arc<Substitution>,
     earlier: Option<Arc<History>>,
-}
-
-/// The slots by name. Most look-ups are for names that are not here, and stop at the Bloom filter.
-#[derive(Default)]
-struct NameTable {
-    filter: [u64; 8],
-    sorted: Vec<(NameHash, u32)>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct NameHash(u32);
-
-impl NameHash {
-    pub fn of(name: &str) -> Self {
-        Self(FxBuildHasher.hash_one(name) as u32)
-    }
-
-    /// A word of the filter, and the bits in it.
-    fn bits(self) -> (usize, u64) {
-        let bit = |shift: u32| 1 << (self.0 >> shift & 63);
-        (self.0 as usize % 8, bit(3) | bit(9) | bit(15))
-    }
 }
 
 impl Slot {
@@ -118,37 +98,52 @@ impl InstanceId {
 
 impl Instance {
     pub fn new(id: InstanceId, module: Module, imports: Vec<InstanceId>, slots: Vec<Slot>) -> Self {
-        let mut names = NameTable::default();
-        for (position, slot) in (0..).zip(&slots).filter(|(_, slot)| !slot.is_bound) {
-            let hash = NameHash::of(&slot.object.name);
-            let (word, bits) = hash.bits();
-            names.filter[word] |= bits;
-            names.sorted.push((hash, position));
-        }
-        names.sorted.sort_unstable();
-        Self {
+        let unbound = (0..).zip(&slots).filter(|(_, slot)| !slot.is_bound);
+        let mut by_name: Vec<_> = unbound
+            .map(|(position, slot)| (Key::of(&slot.object.name), position))
+            .collect();
+        by_name.sort_unstable();
+        let mut instance = Self {
             id,
             module,
             imports,
             slots,
             communications: Vec::new(),
             lost: Arc::default(),
-            names,
+            by_name,
+            filter: Filter::default(),
             history: None,
+        };
+        instance.filter = Filter::new(&instance.keys().collect::<Vec<_>>());
+        instance
+    }
+
+    pub fn communications(&self) -> &[Pairing] {
+        &self.communications
+    }
+
+    pub fn set_communications(&mut self, communications: Vec<Pairing>) {
+        if !communications.is_empty() {
+            self.communications = communications;
+            self.filter = Filter::new(&self.keys().collect::<Vec<_>>());
         }
     }
 
-    #[inline]
-    pub fn may_have(&self, hash: NameHash) -> bool {
-        let (word, bits) = hash.bits();
-        self.names.filter[word] & bits == bits
+    /// What it is found by: its id, its names, and the names of the atoms in its communications.
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        let names = self.by_name.iter().map(|(key, _)| *key);
+        let atoms = self.communications.iter().flat_map(Pairing::keys);
+        names.chain(atoms).chain([Key::of(self.id)])
     }
 
-    /// The slots with this name, hidden ones too.
-    pub fn named(&self, name: &str, hash: NameHash) -> impl Iterator<Item = &Slot> {
-        let sorted = &self.names.sorted;
-        let from = &sorted[sorted.partition_point(|entry| entry.0 < hash)..];
-        let entries = from.iter().take_while(move |entry| entry.0 == hash);
+    pub fn may_have(&self, key: Key) -> bool {
+        self.filter.may_have(key)
+    }
+
+    /// The slots with this name, hidden ones too. `key` is that of the name.
+    pub fn named(&self, name: &str, key: Key) -> impl Iterator<Item = &Slot> {
+        let from = &self.by_name[self.by_name.partition_point(|entry| entry.0 < key)..];
+        let entries = from.iter().take_while(move |entry| entry.0 == key);
         let slots = entries.map(|entry| &self.slots[entry.1 as usize]);
         slots.filter(move |slot| slot.object.name == name)
     }
@@ -180,7 +175,7 @@ pub(super) fn transform(
             return old.clone();
         };
         let pairings = old.communications.iter();
-        new.communications = pairings.map(|it| it.substituted(&substitution)).collect();
+        new.set_communications(pairings.map(|it| it.substituted(&substitution)).collect());
         new.lost = old.lost.clone();
         new.history = Some(Arc::new(History {
             latest: substitution.clone(),

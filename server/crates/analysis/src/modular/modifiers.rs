@@ -8,9 +8,10 @@ use procalg_syntax::Language;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::instance::{Edit, Substitution, transform};
+use super::filter::Key;
+use super::instance::{Edit, Slot, Substitution, transform};
 use super::interface::{Binding, Import, Modifier, Named, Pair};
-use super::normal_form::{Brought, Normaliser, Omissions};
+use super::normal_form::{Imported, Normaliser, Omissions};
 use super::scope::Visible;
 use crate::check::{Finding, Scope};
 use crate::diagnostic::nearest;
@@ -32,7 +33,7 @@ struct Attempt<'a> {
 }
 
 impl Normaliser<'_> {
-    pub fn import(&mut self, import: &Import) -> Option<Brought> {
+    pub fn import(&mut self, import: &Import) -> Option<Imported> {
         let mut brought = self.follow(&import.module).unwrap_or_default();
         let mut pending: Vec<&Modifier> = import.modifiers.iter().collect();
         while !pending.is_empty() {
@@ -47,24 +48,52 @@ impl Normaliser<'_> {
         Some(brought)
     }
 
-    fn apply(&mut self, edits: &Edits, brought: &mut Brought) -> Arc<Substitution> {
-        let (mut instances, substitution) = transform(&brought.instances, edits);
-        let pairs = || brought.instances.iter().zip(&instances);
-        let changed = pairs().filter(|(old, new)| !Arc::ptr_eq(old, new));
-        self.copies += changed
-            .map(|(old, _)| 1 + old.slots.len() + old.communications.len())
-            .sum::<usize>();
-        let became: FxHashMap<_, _> = pairs().map(|(old, new)| (old.id, new.id)).collect();
-        for root in &mut brought.roots {
-            *root = became[root];
+    /// `names` holds the names of all edited objects, or of their parameter block. `actual` is the
+    /// module that a binding takes its actuals from; the edits leave it alone.
+    fn apply<'n>(
+        &mut self,
+        edits: &Edits,
+        names: impl Iterator<Item = &'n Named>,
+        brought: &mut Imported,
+        mut actual: Imported,
+    ) -> Arc<Substitution> {
+        let first = |Named { text, .. }: &Named| {
+            let key = Key::of(text);
+            let is_edited = |slot: &Slot| edits.contains_key(&slot.object.id);
+            let mut holders = brought.instances.having(key);
+            Some(
+                holders
+                    .find(|(_, it)| it.named(text, key).any(is_edited))?
+                    .0,
+            )
+        };
+        let start = names
+            .filter_map(first)
+            .min()
+            .unwrap_or(brought.instances.len());
+        let olds = brought.instances.split_off(start);
+        let (news, substitution) = transform(&olds, edits);
+        brought.checked = brought.checked.min(start);
+        if actual.checked > brought.checked {
+            std::mem::swap(&mut actual.instances, &mut brought.instances);
+            brought.checked = actual.checked;
         }
-        let mut seen = FxHashSet::default();
-        instances.retain(|instance| seen.insert(instance.id));
-        brought.instances = instances;
+        brought.instances.unite(&actual.instances);
+        for (old, new) in olds.iter().zip(&news) {
+            if !Arc::ptr_eq(old, new) {
+                self.copies += 1 + old.slots.len() + old.communications().len();
+            }
+            brought.instances.add(new);
+        }
+        for root in &mut brought.roots {
+            let position = olds.iter().rposition(|old| old.id == *root);
+            *root = position.map_or(*root, |position| news[position].id);
+        }
+        brought.roots.splice(..0, actual.roots);
         substitution
     }
 
-    fn rename(&mut self, module: &Named, pairs: &[Pair], brought: &mut Brought) {
+    fn rename(&mut self, module: &Named, pairs: &[Pair], brought: &mut Imported) {
         let (mut edits, mut renamed) = (Edits::default(), Vec::new());
         for pair in pairs {
             let scope = self.through(brought);
@@ -94,14 +123,19 @@ impl Normaliser<'_> {
                 renamed.push((to, objects));
             }
         }
-        let substitution = self.apply(&edits, brought);
+        let substitution = self.apply(
+            &edits,
+            pairs.iter().map(|pair| &pair.from),
+            brought,
+            Imported::default(),
+        );
         for (to, objects) in renamed {
             let new = |old: &Arc<Object>| substitution.get(&old.id).unwrap_or(old).clone();
             self.note(to, Role::RenamedTo, objects.iter().map(new).collect());
         }
     }
 
-    fn bind(&mut self, module: &Named, binding: &Binding, brought: &mut Brought) {
+    fn bind(&mut self, module: &Named, binding: &Binding, brought: &mut Imported) {
         let (blocks, formals) = block(brought, &binding.block.text);
         self.note(&binding.block, Role::Use, blocks.clone());
         if blocks.is_empty() {
@@ -112,7 +146,7 @@ impl Normaliser<'_> {
             .module
             .as_ref()
             .and_then(|name| Some((name, self.follow(name)?)));
-        let Some((module, mut actual)) = actual else {
+        let Some((module, actual)) = actual else {
             return;
         };
         let mut attempt = Attempt {
@@ -144,9 +178,7 @@ impl Normaliser<'_> {
             .bindings
             .insert(binding.block.number, attempt.omissions);
         let edits = attempt.edits;
-        self.apply(&edits, brought);
-        actual.extend(std::mem::take(brought), &mut FxHashSet::default());
-        *brought = actual;
+        self.apply(&edits, [&binding.block].into_iter(), brought, actual);
     }
 
     /// The entries of the binding's list by formal. Those that name no formal are reported.
@@ -253,7 +285,7 @@ impl Normaliser<'_> {
         );
     }
 
-    fn report_unknown_block(&mut self, module: &Named, block: &Named, brought: &Brought) {
+    fn report_unknown_block(&mut self, module: &Named, block: &Named, brought: &Imported) {
         self.faults.has_wrong_sorts = true;
         let scope = self.through(brought);
         if scope.may_lack(&block.text) {
@@ -270,7 +302,7 @@ impl Normaliser<'_> {
         );
     }
 
-    fn through<'b>(&self, brought: &'b Brought) -> Visible<'b> {
+    fn through<'b>(&self, brought: &'b Imported) -> Visible<'b> {
         Visible {
             faults: self.faults,
             ..Visible::through(&brought.instances)
@@ -302,7 +334,7 @@ impl Attempt<'_> {
 
 /// The position of the modifier to do next: the first, unless it binds formals whose sorts one of
 /// the bindings right after it gives.
-fn next_modifier(pending: &[&Modifier], brought: &Brought) -> usize {
+fn next_modifier(pending: &[&Modifier], brought: &Imported) -> usize {
     const LOOK_AHEAD: usize = 16;
     let run = pending
         .iter()
@@ -327,11 +359,9 @@ fn next_modifier(pending: &[&Modifier], brought: &Brought) -> usize {
 }
 
 /// The unbound parameter blocks with this name, and their formals with the sorts first.
-fn block(brought: &Brought, name: &SmolStr) -> (Vec<Arc<Object>>, Vec<Arc<Object>>) {
-    let slots = brought
-        .instances
-        .iter()
-        .flat_map(|instance| &instance.slots);
+fn block(brought: &Imported, name: &SmolStr) -> (Vec<Arc<Object>>, Vec<Arc<Object>>) {
+    let holders = brought.instances.having(Key::of(name));
+    let slots = holders.flat_map(|(_, instance)| &instance.slots);
     let members = slots.filter(|slot| !slot.is_bound && slot.object.block.as_ref() == Some(name));
     let mut seen = FxHashSet::default();
     let members = members

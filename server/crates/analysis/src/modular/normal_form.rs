@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use procalg_syntax::TextRange;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::closure::Closure;
 use super::graph::{Links, MAX_IMPORT_DEPTH, Obstacle, file_name};
 use super::instance::{Instance, InstanceId};
 use super::interface::{Interface, Named};
@@ -22,10 +23,8 @@ const MAX_INSTANCES: usize = 10_000;
 const MAX_COPIES: usize = 2_000_000;
 
 pub(super) struct NormalForm {
-    /// Each follows those that it imports, so the module's own is the last.
-    pub instances: Vec<Arc<Instance>>,
-    /// For each import, the number of instances once it is done.
-    pub ends: Vec<usize>,
+    pub imported: Imported,
+    own: Arc<Instance>,
     pub faults: Faults,
     pub notes: Notes,
     copies: usize,
@@ -49,12 +48,16 @@ pub(super) struct Omissions {
     pub missing: Vec<(Arc<Object>, Vec<Arc<Object>>)>,
 }
 
-/// Some instances, each after those that it imports.
+/// What one import brings, or all imports of a module together.
 #[derive(Default)]
-pub(super) struct Brought {
-    pub instances: Vec<Arc<Instance>>,
-    /// Those that were imported directly.
+pub(super) struct Imported {
+    pub instances: Closure,
+    /// Those that are imported directly, in the order written.
     pub roots: Vec<InstanceId>,
+    /// So many instances at the start were checked together in some imported module.
+    pub checked: usize,
+    /// The runs of instances: where each ends, and the number of the import that brings it.
+    runs: Vec<(usize, usize)>,
 }
 
 /// A normal form in the making.
@@ -81,20 +84,47 @@ impl Module {
 
 impl NormalForm {
     pub fn own(&self) -> &Instance {
-        &self.instances[self.instances.len() - 1]
+        &self.own
     }
 
     pub fn scope(&self) -> Visible<'_> {
         Visible {
-            imported: &self.instances[..self.instances.len() - 1],
-            own: Some(self.own()),
+            imported: &self.imported.instances,
+            own: Some(&self.own),
             faults: self.faults,
         }
     }
 
-    /// The number of the first import that brings the instance at this position.
-    pub fn import_of(ends: &[usize], position: usize) -> usize {
-        ends.partition_point(|&end| end <= position)
+    /// The imported instances and the module's own.
+    pub fn instances(&self) -> Closure {
+        let mut instances = self.imported.instances.clone();
+        instances.push(self.own.clone());
+        instances
+    }
+
+    /// Each instance follows those that it imports, in the order written.
+    pub fn in_import_order(&self) -> Vec<&Instance> {
+        let imported = self.imported.instances.iter();
+        let mut unseen: FxHashMap<_, &Instance> = imported.map(|it| (it.id, &**it)).collect();
+        let mut path = vec![(self.own(), self.own.imports.iter())];
+        let mut order = Vec::new();
+        while let Some((instance, imports)) = path.last_mut() {
+            match imports.find_map(|id| unseen.remove(id)) {
+                Some(next) => path.push((next, next.imports.iter())),
+                None => {
+                    order.push(*instance);
+                    path.pop();
+                }
+            }
+        }
+        order
+    }
+}
+
+impl Imported {
+    /// The number of an import that brings the instance at this position.
+    pub fn import_of(&self, position: usize) -> usize {
+        self.runs[self.runs.partition_point(|&(end, _)| end <= position)].1
     }
 }
 
@@ -132,38 +162,14 @@ fn normalise(db: &Db, module: Module, interface: &Interface, links: &Links) -> N
         inherited_copies: 0,
         copies: 0,
     };
-    let (mut brought, ends) = normaliser.imports();
-    normaliser.check_origins(&brought.instances, &ends);
-    let own = normaliser.own_instance(&brought);
-    brought.instances.push(Arc::new(own));
+    let imported = normaliser.imports();
+    normaliser.check_origins(&imported);
     NormalForm {
-        instances: brought.instances,
-        ends,
+        own: Arc::new(normaliser.own_instance(&imported)),
+        imported,
         faults: normaliser.faults,
         notes: normaliser.notes,
         copies: normaliser.inherited_copies + normaliser.copies,
-    }
-}
-
-impl Brought {
-    /// Adds the instances that are not here yet. `seen` holds the ids of a prefix of those that are.
-    pub fn extend(&mut self, other: Self, seen: &mut FxHashSet<InstanceId>) {
-        const FEW: usize = 4;
-        self.roots.extend(other.roots);
-        if self.instances.is_empty() {
-            self.instances = other.instances;
-        } else if other.instances.len() <= FEW && seen.is_empty() && self.roots.len() <= FEW {
-            for instance in other.instances {
-                if !self.instances.iter().any(|known| known.id == instance.id) {
-                    self.instances.push(instance);
-                }
-            }
-        } else {
-            seen.reserve(other.instances.len());
-            seen.extend(self.instances[seen.len()..].iter().map(|it| it.id));
-            let new = other.instances.into_iter().filter(|it| seen.insert(it.id));
-            self.instances.extend(new);
-        }
     }
 }
 
@@ -181,7 +187,7 @@ impl Normaliser<'_> {
 
     /// The normal form of the module with this name. One that is not found is reported later, with
     /// advice that depends on the whole workspace.
-    pub fn follow(&mut self, name: &Named) -> Option<Brought> {
+    pub fn follow(&mut self, name: &Named) -> Option<Imported> {
         let link = self.links.targets.get(&name.text);
         self.faults.lacks_names |= link.is_none_or(|link| link.obstacle.is_some());
         let link = link?;
@@ -205,9 +211,12 @@ impl Normaliser<'_> {
         let imported = link.module.normal_form(self.db);
         self.faults.add(imported.faults);
         self.inherited_copies = self.inherited_copies.max(imported.copies);
-        Some(Brought {
-            instances: imported.instances.clone(),
-            roots: vec![imported.own().id],
+        let instances = imported.instances();
+        Some(Imported {
+            checked: instances.len(),
+            instances,
+            roots: vec![imported.own.id],
+            runs: Vec::new(),
         })
     }
 
@@ -229,21 +238,36 @@ impl Normaliser<'_> {
         false
     }
 
-    fn imports(&mut self) -> (Brought, Vec<usize>) {
-        let (mut all, mut ends) = (Brought::default(), Vec::new());
-        let mut seen = FxHashSet::default();
-        for import in &self.interface.imports {
+    fn imports(&mut self) -> Imported {
+        let imports = &self.interface.imports;
+        let mut parts = Vec::new();
+        for (number, import) in imports.iter().enumerate() {
             self.is_muted = import.is_broken;
-            if let Some(brought) = self.import(import) {
-                all.extend(brought, &mut seen);
-            }
+            parts.extend(self.import(import).map(|part| (number, part)));
             self.is_muted = false;
-            if !self.is_within_limits(&import.module, all.instances.len()) {
-                return (Brought::default(), vec![0; self.interface.imports.len()]);
-            }
-            ends.push(all.instances.len());
         }
-        (all, ends)
+        let mut all = Imported {
+            roots: parts
+                .iter()
+                .flat_map(|(_, part)| &part.roots)
+                .copied()
+                .collect(),
+            ..Imported::default()
+        };
+        // The part of which most is checked already goes first, and is shared whole.
+        parts.sort_by_key(|(_, part)| std::cmp::Reverse(part.checked));
+        for (number, part) in parts {
+            if all.runs.is_empty() {
+                (all.instances, all.checked) = (part.instances, part.checked);
+            } else {
+                all.instances.unite(&part.instances);
+            }
+            all.runs.push((all.instances.len(), number));
+            if !self.is_within_limits(&imports[number].module, all.instances.len()) {
+                return Imported::default();
+            }
+        }
+        all
     }
 
     fn report_obstacle(&mut self, name: &Named, obstacle: Obstacle) {

@@ -8,6 +8,7 @@ use procalg_syntax::TextRange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Used;
+use super::filter::Key;
 use super::verdict::{Review, range};
 use crate::object::{Object, ObjectId};
 use crate::{Diagnostic, SymbolKind, cycles};
@@ -77,8 +78,12 @@ impl<'a> Review<'a> {
         let Some(blocked) = self.blocked_atoms(listed) else {
             return;
         };
-        let instances = self.form.scope().imported.iter();
-        let imported = instances.flat_map(|instance| &instance.communications);
+        let (all, names) = (
+            &self.form.imported.instances,
+            blocked.iter().map(|it| Key::of(&it.0.name)),
+        );
+        let instances = all.having_any_before(all.len(), names).into_iter();
+        let imported = instances.flat_map(|(_, instance)| instance.communications());
         let own = self.own_communications.iter().map(|(pairing, _)| pairing);
         let mut partners: FxHashMap<ObjectId, Vec<&Object>> = FxHashMap::default();
         for [left, right, _] in imported.chain(own).map(|pairing| pairing.atoms()) {

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::instance::{Instance, NameHash, Slot};
+use super::closure::Closure;
+use super::filter::Key;
+use super::instance::{Instance, Slot};
 use crate::check::Scope;
 use crate::object::Object;
 
 #[derive(Clone, Copy)]
 pub(super) struct Visible<'a> {
-    pub imported: &'a [Arc<Instance>],
+    pub imported: &'a Closure,
     /// The module whose hidden objects are visible too.
     pub own: Option<&'a Instance>,
     pub faults: Faults,
@@ -39,7 +41,7 @@ impl Faults {
 
 impl<'a> Visible<'a> {
     /// What the instances export.
-    pub fn through(imported: &'a [Arc<Instance>]) -> Self {
+    pub fn through(imported: &'a Closure) -> Self {
         Self {
             imported,
             own: None,
@@ -47,17 +49,18 @@ impl<'a> Visible<'a> {
         }
     }
 
-    fn imported_slots(self, name: &str, hash: NameHash) -> impl Iterator<Item = &'a Slot> {
-        let instances = self.imported.iter().filter(move |it| it.may_have(hash));
-        instances.flat_map(move |instance| instance.named(name, hash))
+    /// The imported slots with this name, hidden ones too.
+    pub fn imported_slots(self, name: &str, key: Key) -> impl Iterator<Item = &'a Slot> {
+        let instances = self.imported.having(key);
+        instances.flat_map(move |(_, instance)| instance.named(name, key))
     }
 }
 
 impl Scope for Visible<'_> {
     fn named(&self, name: &str) -> Vec<Arc<Object>> {
-        let hash = NameHash::of(name);
-        let own = self.own.into_iter().flat_map(|own| own.named(name, hash));
-        distinct(own.chain(self.imported_slots(name, hash).filter(|it| it.is_visible())))
+        let key = Key::of(name);
+        let own = self.own.into_iter().flat_map(|own| own.named(name, key));
+        distinct(own.chain(self.imported_slots(name, key).filter(|it| it.is_visible())))
     }
 
     fn all(&self) -> Vec<Arc<Object>> {
@@ -68,7 +71,7 @@ impl Scope for Visible<'_> {
 
     fn hidden(&self, name: &str) -> Option<Arc<Object>> {
         let hidden = self
-            .imported_slots(name, NameHash::of(name))
+            .imported_slots(name, Key::of(name))
             .filter(|it| !it.is_visible());
         Some(hidden.last()?.object.clone())
     }
@@ -90,9 +93,9 @@ impl Scope for Visible<'_> {
 
 impl Scope for WithHidden<'_> {
     fn named(&self, name: &str) -> Vec<Arc<Object>> {
-        let hash = NameHash::of(name);
-        let own = self.0.own.into_iter().flat_map(|own| own.named(name, hash));
-        distinct(own.chain(self.0.imported_slots(name, hash)))
+        let key = Key::of(name);
+        let own = self.0.own.into_iter().flat_map(|own| own.named(name, key));
+        distinct(own.chain(self.0.imported_slots(name, key)))
     }
 
     fn all(&self) -> Vec<Arc<Object>> {

@@ -113,8 +113,17 @@ impl Review<'_> {
                 .modules()
                 .filter_map(|name| links.targets.get(&name.text));
             links.any(|link| {
-                let instances = || link.module.normal_form(self.db).instances.iter().rev();
-                link.obstacle.is_some() || instances().any(|it| origins.contains(&it.module))
+                let instances = || {
+                    link.module
+                        .normal_form(self.db)
+                        .imported
+                        .instances
+                        .iter()
+                        .rev()
+                };
+                link.obstacle.is_some()
+                    || origins.contains(&link.module)
+                    || instances().any(|it| origins.contains(&it.module))
             })
         };
         let unused: Vec<_> = self

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::{self, Body, Used};
 use super::communications::Pairing;
 use super::declarations::booleans;
+use super::focus::Focus;
 use super::interface::{Interface, Named};
 use super::normal_form::NormalForm;
 use super::{graph, hidden_equations, unguarded_recursion};
@@ -71,7 +72,7 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     );
     let (scope, mut used) = (form.scope(), Used::default());
     let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
-    let body = body::check(&mut checker, &syntax);
+    let body = body::check(&mut checker, &syntax, Focus::ALL);
     let is_sound = checker.is_sound();
     let Checker {
         findings, listed, ..

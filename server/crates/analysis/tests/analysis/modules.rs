@@ -139,10 +139,10 @@ fn objects_of_different_origin_clash_where_they_meet() {
     errors(
         psf_file(text),
         expect![[r#"
-        origin-rule <Copy>: both `Things` and `Copy` declare `S`; rename one of them where it is imported
-        origin-rule <f>: `f : S -> S` is also imported from `Things`; remove this declaration, or rename one of the two
-        origin-rule <Things>: this import makes two objects of `Things` into `s0 : -> U`; rename one of them where it is imported
-    "#]],
+            origin-rule <Copy>: both `Things` and `Copy` declare `S`; rename one of them where it is imported
+            origin-rule <f>: `f : S -> S` is also imported from `Things`; remove this declaration, or rename one of the two
+            origin-rule <Things>: this import makes two objects of `Things` into `s0 : -> S`; rename one of them where it is imported
+        "#]],
     );
 }
 
@@ -155,6 +155,32 @@ fn instances_of_one_declaration_are_an_error_only_in_an_ambiguous_use() {
         expect![[r#"
             ambiguous-name <box>: `box` is ambiguous: it can be `box : ITEM -> LEFT` or `box : ITEM -> RIGHT`; nothing around it tells which is meant
         "#]],
+    );
+}
+
+#[test]
+fn what_lies_far_down_a_chain_is_found_renamed_and_checked() {
+    let module = |n: usize| {
+        let (atoms, below) = (format!("atoms a{n}, b{n}, c{n}"), n.checked_sub(1));
+        let imports = below.map_or(String::new(), |below| format!("imports Things, M{below}"));
+        format!(
+            "process module M{n} begin exports begin {atoms} end {imports}
+                 communications a{n} | b{n} = c{n} end M{n}\n"
+        )
+    };
+    let text = (0..100).map(module).collect::<String>()
+        + "process module Copy begin exports begin atoms c40 end end Copy
+           process module Clash begin imports Copy, M99 end Clash
+           process module Merged begin imports M99 { renamed by [ a70 -> a3 ] } end Merged
+           process module Conflict begin imports M99 { renamed by [ a33 -> first ] }, M64
+             communications b33 | first = c1  a33 | b33 = c33  b5 | a5 = c5 end Conflict";
+    errors(
+        psf_file(&text),
+        expect![[r#"
+        origin-rule <M99>: both `M40` and `Copy` declare `c40`; rename one of them where it is imported
+        origin-rule <M99>: both `M3` and `M70` declare `a3`; rename one of them where it is imported
+        communication-conflict <b33 | first = c1>: `b33 | first = c1` conflicts with `first | b33 = c33` of `M33`; a pair has only one result
+    "#]],
     );
 }
 

@@ -1,0 +1,132 @@
+//! The functions and equations that the rewriting of one term can reach.
+//!
+//! It goes by names alone, which errs on the safe side: a name brings in the equations of all its
+//! overloads, and every name that an import turns it into or makes it from.
+
+use indexmap::IndexSet;
+use procalg_syntax::{AstNode, FragmentContext, FragmentKind, SyntaxNode, TextRange, ast};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smol_str::SmolStr;
+
+use super::instance::Instance;
+use super::interface::{Modifier, sections};
+use crate::database::Db;
+use crate::object::{Module, Object};
+use crate::{File, SymbolKind};
+
+pub(super) struct Slice {
+    names: IndexSet<SmolStr, FxBuildHasher>,
+    /// In the order of the text, counted from the start of the module.
+    equations: FxHashMap<Module, Vec<TextRange>>,
+}
+
+impl Slice {
+    pub fn of(db: &Db, target: Module, instances: &[&Instance], term: &str) -> Self {
+        let modules: IndexSet<Module> = instances.iter().map(|it| it.module).collect();
+        let mut by_head = FxHashMap::<&str, Vec<_>>::default();
+        for &module in &modules {
+            for (head, ranges) in equations_by_head(db, module.file, module.index) {
+                by_head.entry(head).or_default().push((module, ranges));
+            }
+        }
+        let (aliases, context) = (aliases(db, &modules), FragmentContext::default());
+        let term =
+            procalg_syntax::parse_fragment(target.language(db), FragmentKind::Term, term, &context);
+        // The specification of μCRL always has its Booleans.
+        let mut names: IndexSet<_, _> = names_in(&term.syntax())
+            .chain(["T".into(), "F".into()])
+            .collect();
+        let (mut equations, mut next) = (FxHashMap::<Module, Vec<TextRange>>::default(), 0);
+        while let Some(name) = names.get_index(next).cloned() {
+            next += 1;
+            names.extend(aliases.get(&name).into_iter().flatten().cloned());
+            for &(module, ranges) in by_head.get(name.as_str()).into_iter().flatten() {
+                let syntax = module.syntax(db);
+                let nodes = ranges.iter().filter_map(|&range| {
+                    syntax
+                        .covering_element(range)
+                        .ancestors()
+                        .find_map(ast::Equation::cast)
+                });
+                names.extend(nodes.flat_map(|equation| names_in(equation.syntax())));
+                equations.entry(module).or_default().extend(ranges);
+            }
+        }
+        equations
+            .values_mut()
+            .for_each(|ranges| ranges.sort_by_key(|range| range.start()));
+        Self { names, equations }
+    }
+
+    pub fn holds(&self, object: &Object) -> bool {
+        match object.kind {
+            SymbolKind::Function => self.names.contains(&object.name),
+            kind => kind == SymbolKind::Sort,
+        }
+    }
+
+    /// A point inside each equation.
+    pub fn equations_of(&self, module: Module) -> &[TextRange] {
+        self.equations.get(&module).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// For each name that heads left-hand sides, the point after it in each.
+#[salsa::tracked(returns(ref))]
+fn equations_by_head(
+    db: &dyn salsa::Database,
+    file: File,
+    index: u32,
+) -> FxHashMap<SmolStr, Vec<TextRange>> {
+    let mut found = FxHashMap::<_, Vec<_>>::default();
+    for section in sections(&Module { file, index }.syntax(db)) {
+        for head in section
+            .equations()
+            .filter_map(|it| head(it.conclusion()?.left()?))
+        {
+            found
+                .entry(head.text())
+                .or_default()
+                .push(TextRange::empty(head.range().end()));
+        }
+    }
+    found
+}
+
+fn head(term: ast::Term) -> Option<ast::NameRef> {
+    match term {
+        ast::Term::Application(application) => application.name(),
+        ast::Term::Prefix(prefix) => prefix.operator(),
+        ast::Term::Infix(infix) => infix.operators().last(),
+        ast::Term::Paren(paren) => head(paren.term()?),
+        _ => None,
+    }
+}
+
+fn names_in(node: &SyntaxNode) -> impl Iterator<Item = SmolStr> + use<> {
+    node.descendants()
+        .filter_map(ast::NameRef::cast)
+        .map(|name| name.text())
+}
+
+/// For each name, those on the other side of an arrow.
+fn aliases(db: &Db, modules: &IndexSet<Module>) -> FxHashMap<SmolStr, Vec<SmolStr>> {
+    let mut aliases = FxHashMap::<_, Vec<_>>::default();
+    let imports = modules
+        .iter()
+        .flat_map(|module| &module.interface(db).imports);
+    for modifier in imports.flat_map(|import| &import.modifiers) {
+        let pairs = match modifier {
+            Modifier::Renaming(pairs) => pairs,
+            Modifier::Binding(binding) => &binding.pairs,
+        };
+        for (from, to) in pairs
+            .iter()
+            .filter_map(|it| Some((&it.from.text, &it.to.as_ref()?.text)))
+        {
+            aliases.entry(from.clone()).or_default().push(to.clone());
+            aliases.entry(to.clone()).or_default().push(from.clone());
+        }
+    }
+    aliases
+}
