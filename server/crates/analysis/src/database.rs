@@ -1,5 +1,6 @@
 //! The files, and the questions that can be asked about them.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use procalg_syntax::{Language, Parse, TextRange, TextSize, ast};
@@ -183,6 +184,19 @@ impl Analysis {
         index(self, file)
     }
 
+    /// The index of at least the entries that touch the range or the white space around it. After
+    /// an edit in a large file, this is much quicker than the whole index.
+    pub fn index_around(&self, file: File, range: TextRange) -> Cow<'_, FileIndex> {
+        let text = file.text(self);
+        let start = TextSize::of(text[..range.start().into()].trim_end());
+        let end = TextSize::of(&**text) - TextSize::of(text[range.end().into()..].trim_start());
+        let partial = front_end(self, file).partial_index(self, file, TextRange::new(start, end));
+        partial.map_or_else(
+            || Cow::Borrowed(self.index(file)),
+            |index| Cow::Owned(in_order(index)),
+        )
+    }
+
     /// The modules of a PSF or XP file.
     pub fn outline(&self, file: File) -> &[ModuleOutline] {
         outline(self, file)
@@ -200,11 +214,18 @@ impl Analysis {
         front_end(self, file).declarations(self, file)
     }
 
-    /// What a name at the offset can mean: the variables, innermost first, and then the objects.
-    pub fn visible(&self, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
-        let locals = self.index(file).locals_at(offset);
+    /// What the wanted names can mean at the offset: the variables, innermost first, and then the objects.
+    pub fn visible(
+        &self,
+        file: File,
+        offset: TextSize,
+        is_wanted: &dyn Fn(&str) -> bool,
+    ) -> Vec<Arc<Symbol>> {
+        let index = self.index_around(file, TextRange::empty(offset));
+        let locals = index.locals_at(offset);
         let mut symbols: Vec<_> = locals.into_iter().cloned().collect();
-        symbols.extend(front_end(self, file).objects(self, file, offset));
+        symbols.extend(front_end(self, file).objects(self, file, offset, is_wanted));
+        symbols.retain(|symbol| is_wanted(&symbol.name));
         symbols
     }
 
@@ -246,6 +267,12 @@ impl Analysis {
         front_end(self, file).flatten(self, file, module)
     }
 
+    /// A specification that is enough to rewrite one term. It takes far less time than the whole,
+    /// and an error in what the term cannot reach may be no obstacle.
+    pub fn flatten_for_term(&self, file: File, module: Option<&str>, term: &str) -> Option<Flat> {
+        front_end(self, file).flatten_for_term(self, file, module, term)
+    }
+
     fn change_files(&mut self, change: impl FnOnce(&mut Vec<File>)) {
         let workspace = Workspace::get(self);
         let mut files = workspace.set_files(self).to(Vec::new());
@@ -270,7 +297,10 @@ pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnosti
 
 #[salsa::tracked(returns(ref), no_eq, lru = 128)]
 pub(crate) fn index(db: &dyn salsa::Database, file: File) -> FileIndex {
-    let mut index = front_end(db, file).index(db, file);
+    in_order(front_end(db, file).index(db, file))
+}
+
+fn in_order(mut index: FileIndex) -> FileIndex {
     let occurrences = &mut index.occurrences;
     occurrences.sort_by_key(|occurrence| occurrence.range.start());
     index

@@ -1,6 +1,6 @@
 //! What is wrong with a file, or looks wrong.
 
-use procalg_syntax::{AssertionKind, ErrorKind, Fix, Parse, TextRange};
+use procalg_syntax::{AssertionKind, Fix, Parse, TextRange};
 
 use crate::Place;
 
@@ -72,10 +72,7 @@ impl Diagnostic {
 pub(crate) fn of_syntax(parse: &Parse) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for error in &parse.errors {
-        let code = match error.kind {
-            ErrorKind::Syntax => "syntax",
-            ErrorKind::Limit => "limit",
-        };
+        let code = error.kind.code();
         found.push(Diagnostic {
             fixes: error.fix.iter().cloned().collect(),
             ..Diagnostic::error(code, error.range, &error.message)

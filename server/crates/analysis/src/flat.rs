@@ -97,6 +97,9 @@ impl Flat {
         sort: Option<SortId>,
         variables: &Variables,
     ) -> Outcome<Term> {
+        if let Some(term) = crate::deep_term::read(&self.spec, text, sort, variables) {
+            return term;
+        }
         let terms = self.reader.terms(&self.spec, text, sort, variables)?;
         let [term] = exactly(terms)?;
         Ok(term)

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use procalg_syntax::{Language, TextSize};
+use procalg_syntax::{Language, TextRange, TextSize};
 
 use crate::acs::Acs;
 use crate::database::{Db, index};
 use crate::modular::Modular;
 use crate::xp::Xp;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Role, Symbol, SymbolKind};
+
+pub(crate) type NameFilter<'a> = &'a dyn Fn(&str) -> bool;
 
 /// Each method serves the one of the same name on [`Analysis`](crate::Analysis).
 pub(crate) trait FrontEnd {
@@ -18,6 +20,21 @@ pub(crate) trait FrontEnd {
     fn index(&self, db: &Db, file: File) -> FileIndex;
 
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal>;
+
+    /// `None` if the language has no quicker way than the whole index.
+    fn partial_index(&self, _db: &Db, _file: File, _range: TextRange) -> Option<FileIndex> {
+        None
+    }
+
+    fn flatten_for_term(
+        &self,
+        db: &Db,
+        file: File,
+        module: Option<&str>,
+        _term: &str,
+    ) -> Option<Flat> {
+        self.flatten(db, file, module).ok()
+    }
 
     fn declarations(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {
         let is_variable = |kind| matches!(kind, SymbolKind::Variable | SymbolKind::AgentVariable);
@@ -32,8 +49,14 @@ pub(crate) trait FrontEnd {
         objects.cloned().collect()
     }
 
-    /// What is visible at the offset, apart from variables.
-    fn objects(&self, db: &Db, file: File, _offset: TextSize) -> Vec<Arc<Symbol>> {
+    /// What is visible at the offset, apart from variables. It may leave out names that are not wanted.
+    fn objects(
+        &self,
+        db: &Db,
+        file: File,
+        _offset: TextSize,
+        _is_wanted: NameFilter,
+    ) -> Vec<Arc<Symbol>> {
         self.declarations(db, file)
     }
 

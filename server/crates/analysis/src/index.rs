@@ -189,7 +189,7 @@ impl ModuleOutline {
 
 impl Symbol {
     /// A hidden symbol with no signature and no module.
-    pub(crate) fn new(kind: SymbolKind, name: SmolStr, declaration: Place) -> Self {
+    pub fn new(kind: SymbolKind, name: SmolStr, declaration: Place) -> Self {
         Self {
             kind,
             name,

@@ -11,6 +11,7 @@ mod acs;
 mod check;
 mod cycles;
 mod database;
+mod deep_term;
 mod diagnostic;
 mod flat;
 mod front_end;

@@ -19,6 +19,7 @@ mod interface;
 mod modifiers;
 mod normal_form;
 mod process_warnings;
+mod rule_groups;
 mod scope;
 mod slice;
 mod unused;

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use procalg_syntax::{TextSize, ast};
 
 use crate::database::{Db, parse};
-use crate::front_end::FrontEnd;
+use crate::front_end::{FrontEnd, NameFilter};
 use crate::modular::{Modular, module_at};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
@@ -39,7 +39,7 @@ impl FrontEnd for Xp {
         indexing::declarations(db, file)
     }
 
-    fn objects(&self, db: &Db, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
+    fn objects(&self, db: &Db, file: File, offset: TextSize, _: NameFilter) -> Vec<Arc<Symbol>> {
         indexing::objects(db, module_at(db, file, offset), offset)
     }
 

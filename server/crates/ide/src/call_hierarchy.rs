@@ -31,16 +31,16 @@ pub struct Call {
 
 pub fn callables(db: &Analysis, file: File, offset: TextSize) -> Vec<Callable> {
     let symbols = symbols_at(db, file, offset)
-        .iter()
+        .into_iter()
         .filter(|it| is_callable(it));
     symbols
-        .map(|symbol| callable(db, symbol, symbol.declaration))
+        .map(|symbol| callable(db, &symbol, symbol.declaration))
         .collect()
 }
 
 pub fn incoming_calls(db: &Analysis, file: File, offset: TextSize) -> Vec<Call> {
     let mut calls = IndexMap::new();
-    for (site, occurrence) in search::occurrences(db, symbols_at(db, file, offset)) {
+    for (site, occurrence) in search::occurrences(db, &symbols_at(db, file, offset)) {
         if occurrence.role != Role::Use {
             continue;
         }
@@ -62,7 +62,7 @@ pub fn incoming_calls(db: &Analysis, file: File, offset: TextSize) -> Vec<Call> 
 pub fn outgoing_calls(db: &Analysis, file: File, offset: TextSize) -> Vec<Call> {
     let mut calls = IndexMap::new();
     for body in bodies(db, file, offset) {
-        let uses = search::occurrences_in(db, body)
+        let uses = search::occurrences_in(db.index(body.file), body.range)
             .iter()
             .filter(|it| it.role == Role::Use);
         for occurrence in uses {
@@ -141,14 +141,7 @@ fn caller(db: &Analysis, site: Place) -> Option<(Place, Callable)> {
             },
         ));
     }
-    let mut inside = search::occurrences_in(
-        db,
-        Place {
-            file,
-            range: extent,
-        },
-    )
-    .iter();
+    let mut inside = search::occurrences_in(db.index(file), extent).iter();
     let head: &Occurrence = inside.find(|it| is_head(db, file, it))?;
     let symbol = head.symbols.first()?;
     Some((
@@ -165,7 +158,7 @@ fn caller(db: &Analysis, site: Place) -> Option<(Place, Callable)> {
 }
 
 fn bodies(db: &Analysis, file: File, offset: TextSize) -> Vec<Place> {
-    let symbols = symbols_at(db, file, offset);
+    let symbols = &symbols_at(db, file, offset);
     let found = search::occurrences(db, symbols).into_iter();
     let heads = found.filter(|(place, occurrence)| is_head(db, place.file, occurrence));
     let mut starts = Vec::from_iter(heads.map(|(place, _)| place));

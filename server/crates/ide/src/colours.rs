@@ -1,7 +1,7 @@
 //! Colours by meaning: the text alone does not tell an atom from a process, or a variable from a
 //! constant.
 
-use procalg_analysis::{Analysis, File, Occurrence, Place, Role};
+use procalg_analysis::{Analysis, File, Occurrence, Role};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxToken, TextRange, TextSize};
 
@@ -32,7 +32,8 @@ pub struct Coloured {
 
 /// What lies in `range`, in the order of the text and without overlaps.
 pub fn colours(db: &Analysis, file: File, range: TextRange) -> Vec<Coloured> {
-    let names = occurrences_in(db, Place { file, range }).iter();
+    let index = db.index_around(file, range);
+    let names = occurrences_in(&index, range).iter();
     let mut found = Vec::from_iter(names.filter_map(|occurrence| name(db, occurrence)));
     visit_tokens(&db.parse(file).syntax(), range, &mut |token| {
         found.extend(token_colour(&token).map(|colour| plain(token.text_range(), colour)));

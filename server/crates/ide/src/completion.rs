@@ -24,8 +24,9 @@ const MAX_NAMES: usize = 200;
 pub struct Completions {
     /// What is typed of the word so far.
     pub range: TextRange,
-    /// The most likely first. The editor hides those that do not match the word.
+    /// The most likely first.
     pub items: Vec<Completion>,
+    /// Another word would give names that are not among the items.
     pub is_cut: bool,
 }
 
@@ -49,7 +50,7 @@ pub enum CompletionKind {
 pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Completions> {
     let context = Context::at(db, file, offset)?;
     let candidates = candidates(db, file, &context);
-    let is_cut = candidates.len() > MAX_NAMES;
+    let is_cut = candidates.len() > MAX_NAMES || !context.range.is_empty();
     let after = db.text(file)[offset.into()..].chars().next();
     let has_rest = after.is_some_and(|next| next.is_alphanumeric() || "(<[".contains(next));
     let takes_arguments =
@@ -66,15 +67,17 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
 }
 
 fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> {
+    let typed = &db.text(file)[context.range];
+    let matches = |name: &str| mismatch(name, typed).is_some();
     let having = |mut symbols: Vec<Arc<Symbol>>, is_kept: &dyn Fn(&Symbol) -> bool| {
-        symbols.retain(|symbol| is_kept(symbol));
+        symbols.retain(|symbol| matches(&symbol.name) && is_kept(symbol));
         symbols
     };
     let is_block = |symbol: &Symbol| symbol.kind == SymbolKind::ParameterBlock;
     let is_object = |symbol: &Symbol| !is_block(symbol) && symbol.kind != SymbolKind::Module;
     match &context.wanted {
         Wanted::Nothing | Wanted::Words(_) => Vec::new(),
-        Wanted::Name(slot) => having(db.visible(file, context.anchor), &|symbol| {
+        Wanted::Name(slot) => having(db.visible(file, context.anchor, &matches), &|symbol| {
             // The first use of a word in ACS declares it, also while it is being typed.
             let is_typed = symbol.declaration.file == file
                 && symbol.declaration.range.start() == context.range.start();
@@ -125,7 +128,7 @@ fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> 
     }
 }
 
-/// Those that match the word come first; among them those of the expected sort, then the nearest.
+/// Those of the expected sort come first, then the best matches, then the nearest.
 fn best<'a>(
     db: &Analysis,
     file: File,
@@ -144,7 +147,6 @@ fn best<'a>(
             _ => expected.is_some() && symbol.result != expected,
         };
         (
-            mismatch.is_none(),
             misfits,
             mismatch,
             !is_variable(symbol),
@@ -178,7 +180,8 @@ fn expected_sort(db: &Analysis, file: File, context: &Context) -> Option<SmolStr
     );
     let next = context.range.end() + (TextSize::of(rest) - TextSize::of(rest.trim_start()));
     let gap = TextRange::new(context.anchor.min(start), next);
-    let terms = db.index(file).terms.iter();
+    let index = db.index_around(file, gap);
+    let terms = index.terms.iter();
     let here = terms.filter(|term| {
         term.range.start() == start || term.range.is_empty() && gap.contains_range(term.range)
     });

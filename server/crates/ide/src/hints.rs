@@ -4,10 +4,9 @@ use indexmap::IndexSet;
 use procalg_analysis::{Analysis, Binding, File, Flat};
 use procalg_spec::FailureKind;
 use procalg_syntax::{AssertionKind, Part, TextRange, TextSize};
-use rustc_hash::FxHashMap;
 
 use crate::evaluation::{MAX_STEPS, normal_form};
-use crate::search::bindings_in;
+
 use crate::text::brief;
 use crate::tree::added_pairs;
 
@@ -22,9 +21,10 @@ pub struct Hint {
 }
 
 pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
-    let mut hints =
-        Vec::from_iter(bindings_in(db, file).filter_map(|it| implicit_pairs(db, file, it)));
-    let mut flats = FxHashMap::default();
+    let index = db.index_around(file, range);
+    let bindings = index.imports.iter().flat_map(|import| &import.bindings);
+    let mut hints = Vec::from_iter(bindings.filter_map(|it| implicit_pairs(db, file, it)));
+
     for assertion in procalg_syntax::assertions(db.parse(file)) {
         if let AssertionKind::Rewrite {
             term,
@@ -32,9 +32,8 @@ pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
         } = &assertion.kind
             && range.contains_inclusive(term.range.end())
         {
-            let flatten = |module: &Option<String>| db.flatten(file, module.as_deref()).ok();
-            let flat = flats.entry(assertion.module).or_insert_with_key(flatten);
-            hints.extend(flat.as_ref().and_then(|flat| result(flat, term)));
+            let flat = db.flatten_for_term(file, assertion.module.as_deref(), &term.text);
+            hints.extend(flat.map(|flat| result(&flat, term)));
         }
     }
     hints.retain(|hint| range.contains_inclusive(hint.offset));
@@ -62,7 +61,7 @@ fn implicit_pairs(db: &Analysis, file: File, binding: &Binding) -> Option<Hint> 
     })
 }
 
-fn result(flat: &Flat, term: &Part) -> Option<Hint> {
+fn result(flat: &Flat, term: &Part) -> Hint {
     let (label, is_insertable) = match normal_form(flat, &term.text, None) {
         Ok(result) => (
             format!(" = {}", brief(&result, MAX_CHARS)),
@@ -76,9 +75,9 @@ fn result(flat: &Flat, term: &Part) -> Option<Hint> {
             false,
         ),
     };
-    Some(Hint {
+    Hint {
         offset: term.range.end(),
         label,
         is_insertable,
-    })
+    }
 }

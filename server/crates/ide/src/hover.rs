@@ -29,7 +29,8 @@ pub struct Hover {
 }
 
 pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
-    let occurrence = db.index(file).occurrence_at(offset);
+    let index = db.index_around(file, TextRange::empty(offset));
+    let occurrence = index.occurrence_at(offset);
     let (range, mut parts) = match occurrence.filter(|it| !it.symbols.is_empty()) {
         Some(occurrence) => (occurrence.range, about_name(db, file, occurrence)),
         None => {
@@ -42,8 +43,7 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
             )
         }
     };
-    let terms = db
-        .index(file)
+    let terms = index
         .terms
         .iter()
         .filter(|term| term.range.contains_range(range));
@@ -200,7 +200,7 @@ fn about_value(db: &Analysis, file: File, term: &TypedTerm) -> Option<String> {
         &db.text(file)[term.range],
         db.module_at(file, term.range.start()),
     );
-    let flat = db.flatten(file, module.as_deref()).ok()?;
+    let flat = db.flatten_for_term(file, module.as_deref(), text)?;
     let letters = |text: &str| text.replace("()", "").replace(char::is_whitespace, "");
     match normal_form(&flat, text, term.sort.as_deref()) {
         Ok(result) if letters(&result) == letters(text) => None,

@@ -28,7 +28,7 @@ pub fn declaration(db: &Analysis, file: File, offset: TextSize) -> Vec<Place> {
 
 /// The equations of a function, the definitions of a process, and the actuals of a formal.
 pub fn implementation(db: &Analysis, file: File, offset: TextSize) -> Vec<Place> {
-    let symbols = symbols_at(db, file, offset);
+    let symbols = &symbols_at(db, file, offset);
     let mut places = Vec::new();
     for (place, occurrence) in search::occurrences(db, symbols) {
         if is_head(db, place.file, occurrence) {

@@ -16,7 +16,7 @@ pub struct Reference {
 /// In all files, under every name that the symbol has. A binding that leaves it implicit counts,
 /// at the name of the parameter block.
 pub fn references(db: &Analysis, file: File, offset: TextSize) -> Vec<Reference> {
-    let symbols = symbols_at(db, file, offset);
+    let symbols = &symbols_at(db, file, offset);
     let written = search::occurrences(db, symbols).into_iter();
     let written = written.map(|(place, occurrence)| reference(place.file, occurrence));
     let bindings = search::bindings(db, symbols).into_iter();
@@ -26,7 +26,7 @@ pub fn references(db: &Analysis, file: File, offset: TextSize) -> Vec<Reference>
 
 /// The references in the same file.
 pub fn highlights(db: &Analysis, file: File, offset: TextSize) -> Vec<Reference> {
-    let symbols = symbols_at(db, file, offset);
+    let symbols = &symbols_at(db, file, offset);
     let written = db
         .index(file)
         .occurrences

@@ -1,10 +1,15 @@
 //! What in a file can be run: its processes, sorts, commands and assertions.
 
-use procalg_analysis::{Analysis, File, Language};
+use indexmap::IndexSet;
+use procalg_analysis::{Analysis, File, Language, Place};
+use procalg_spec::Visibility;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, CommandKind, SectionKind};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 use rustc_hash::FxHashSet;
+
+use crate::import_graph::graph_from;
+use crate::slot::Slot;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Runnable {
@@ -69,18 +74,14 @@ pub fn processes(db: &Analysis, file: File) -> Vec<Process> {
 /// In the order of the text. A process with parameters is left out, as it needs arguments.
 pub fn runnables(db: &Analysis, file: File) -> Vec<Runnable> {
     let parse = db.parse(file);
-    let brackets = if parse.language == Language::Xp {
-        "[]"
-    } else {
-        ""
-    };
+
     let closed = processes(db, file)
         .into_iter()
         .filter(|process| process.arity == 0);
     let mut runnables = Vec::from_iter(closed.map(|process| Runnable {
         range: process.range,
+        kind: RunnableKind::Process(expression(db, file, &process)),
         module: process.module,
-        kind: RunnableKind::Process(process.name + brackets),
     }));
     visit_entries(&parse.syntax(), &None, &mut |node, module| {
         let found = match node.kind() {
@@ -99,6 +100,59 @@ pub fn runnables(db: &Analysis, file: File) -> Vec<Runnable> {
     });
     runnables.sort_by_key(|runnable| runnable.range.start());
     runnables
+}
+
+/// The text that names a process without parameters, for a reader that sees hidden names too.
+fn expression(db: &Analysis, file: File, process: &Process) -> String {
+    match (db.language(file), &process.module) {
+        (Language::Xp, _) => format!("{}[]", process.name),
+        (Language::Psf, Some(module)) if has_namesake(db, file, process) => {
+            format!("{module}.{}", process.name)
+        }
+        _ => process.name.clone(),
+    }
+}
+
+/// Whether an imported module hides an atom or a process of the same name, without parameters.
+fn has_namesake(db: &Analysis, file: File, process: &Process) -> bool {
+    let mut files = IndexSet::from([file]);
+    let mut next = 0;
+    while let Some(&importer) = files.get_index(next) {
+        files.extend(db.dependencies(importer));
+        next += 1;
+    }
+    files.retain(|&other| {
+        db.text(other).contains(&process.name) && (other != file || db.outline(file).len() > 1)
+    });
+    let mut namesakes = Vec::from_iter(files.into_iter().flat_map(|other| db.declarations(other)));
+    namesakes.retain(|it| {
+        it.name == process.name
+            && it.parameters.is_empty()
+            && Slot::Process.admits(it)
+            && it.visibility == Visibility::Hidden
+            && it.module.as_deref() != process.module.as_deref()
+    });
+    let own = db
+        .outline(file)
+        .iter()
+        .find(|it| it.range.contains_range(process.range));
+    let Some(own) = own.filter(|_| !namesakes.is_empty()) else {
+        return false;
+    };
+    let imported = graph_from(
+        db,
+        [Place {
+            file,
+            range: own.name_range,
+        }]
+        .into(),
+    )
+    .modules;
+    namesakes.iter().any(|it| {
+        imported
+            .iter()
+            .any(|module| it.module.as_ref() == Some(&module.name))
+    })
 }
 
 /// Visits the sections and the statements, and what stands in them, with the name of their module.

@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, Binding, File, Occurrence, Place, Symbol};
-use procalg_syntax::TextSize;
+use procalg_analysis::{Analysis, Binding, File, FileIndex, Occurrence, Place, Symbol};
+use procalg_syntax::{TextRange, TextSize};
 
 use crate::kind::{is_variable, spelling};
 
 /// The symbols that the name at `offset` stands for.
-pub fn symbols_at(db: &Analysis, file: File, offset: TextSize) -> &[Arc<Symbol>] {
-    let occurrence = db.index(file).occurrence_at(offset);
-    occurrence.map_or(&[], |occurrence| &occurrence.symbols)
+pub fn symbols_at(db: &Analysis, file: File, offset: TextSize) -> Vec<Arc<Symbol>> {
+    let index = db.index_around(file, TextRange::empty(offset));
+    index
+        .occurrence_at(offset)
+        .map(|it| it.symbols.to_vec())
+        .unwrap_or_default()
 }
 
 /// Whether the two were declared as one, whatever happened to them on the way.
@@ -87,8 +90,8 @@ pub fn bindings_in(db: &Analysis, file: File) -> impl Iterator<Item = &Binding> 
 }
 
 /// The occurrences in a part of a file.
-pub fn occurrences_in(db: &Analysis, Place { file, range }: Place) -> &[Occurrence] {
-    let all = &db.index(file).occurrences;
+pub fn occurrences_in(index: &FileIndex, range: TextRange) -> &[Occurrence] {
+    let all = &index.occurrences;
     let start = all.partition_point(|it| it.range.end() <= range.start());
     let end = all.partition_point(|it| it.range.start() < range.end());
     &all[start..end.max(start)]

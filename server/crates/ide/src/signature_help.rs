@@ -33,9 +33,9 @@ pub fn signature_help(db: &Analysis, file: File, offset: TextSize) -> Option<Sig
     let (name, meant) = (&db.text(file)[callee], symbols_at(db, file, callee.start()));
     let is_overload = |symbol: &Arc<Symbol>| {
         let is_alike = |other: &Arc<Symbol>| is_data(other) == is_data(symbol);
-        symbol.name == name && !symbol.parameters.is_empty() && meant.first().is_none_or(is_alike)
+        !symbol.parameters.is_empty() && meant.first().is_none_or(is_alike)
     };
-    let mut overloads = db.visible(file, callee.start());
+    let mut overloads = db.visible(file, callee.start(), &|other| other == name);
     overloads.retain(is_overload);
     if overloads.is_empty() {
         overloads.extend(meant.iter().cloned().filter(is_overload));

@@ -13,13 +13,19 @@ use crate::wording::noun;
 use crate::{Diagnostic, SymbolKind};
 
 impl Review<'_> {
-    pub fn warn_of_unused(&mut self) {
+    /// `elsewhere` holds what the parts that were not checked again use.
+    pub fn warn_of_unused(&mut self, elsewhere: &[&Arc<Object>]) {
         let own = self.form.own().slots.iter().map(|slot| &*slot.object);
         let sorts = own
             .clone()
             .flat_map(Object::sorts)
             .chain(self.body.variables.iter().map(|it| &it.sort));
-        let mentioned = self.used.objects.values().chain(sorts);
+        let mentioned = self
+            .used
+            .objects
+            .values()
+            .chain(sorts)
+            .chain(elsewhere.iter().copied());
         let mentioned: Vec<&Object> = mentioned.map(|object| &**object).collect();
         let mut used: FxHashSet<ObjectId> = mentioned.iter().map(|object| object.id).collect();
         for (set, ..) in &self.body.sets {

@@ -10,7 +10,7 @@ use super::declarations::booleans;
 use super::focus::Focus;
 use super::interface::{Interface, Named};
 use super::normal_form::NormalForm;
-use super::{graph, hidden_equations, unguarded_recursion};
+use super::{graph, hidden_equations, rule_groups, unguarded_recursion};
 use crate::check::{Checker, Finding, MAX_FINDINGS, Setting};
 use crate::database::{Db, outline, parse};
 use crate::diagnostic::nearest;
@@ -72,7 +72,11 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     );
     let (scope, mut used) = (form.scope(), Used::default());
     let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
-    let body = body::check(&mut checker, &syntax, Focus::ALL);
+    let spared = rule_groups::spared(db, file);
+    let focus = Focus(&spared.rest);
+    let mut body = body::check(&mut checker, &syntax, focus);
+    body.variables
+        .retain(|variable| focus.touches(variable.range));
     let is_sound = checker.is_sound();
     let Checker {
         findings, listed, ..
@@ -111,7 +115,7 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     if is_sound && review.is_whole() {
         review.warn_of_blocked_atoms(&listed);
         review.warn_of_undefined_processes();
-        review.warn_of_unused();
+        review.warn_of_unused(&spared.mentioned);
     }
     let mut seen = FxHashSet::default();
     let mut findings = review.findings;

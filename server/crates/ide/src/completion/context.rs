@@ -62,9 +62,9 @@ impl Context {
                 TextRange::new(assertion_start(&root, offset)?, offset),
             ));
         }
-        let word = word_at(text, language, &root, offset)?;
-        let range = TextRange::new(word.text_range().start(), offset);
-        let previous = token_before(&word.parent_ancestors().last()?, range.start());
+        let (word, base) = word_at(text, language, &root, offset)?;
+        let range = TextRange::new(base + word.text_range().start(), offset);
+        let previous = token_before(&word.parent_ancestors().last()?, range.start() - base);
         let starts_line = text[TextRange::new(line_start(text, range.start()), range.start())]
             .trim()
             .is_empty();
@@ -91,7 +91,7 @@ impl Context {
             anchor: previous
                 .as_ref()
                 .filter(|_| is_gap)
-                .map_or(range.start(), |it| it.text_range().end()),
+                .map_or(range.start(), |it| base + it.text_range().end()),
             wanted,
             takes_arguments: takes_arguments(&word, language),
             container: containers
@@ -141,22 +141,40 @@ impl Context {
     }
 }
 
+/// The word, and the offset of the tree that it stands in.
 fn word_at(
     text: &str,
     language: Language,
     root: &SyntaxNode,
     offset: TextSize,
-) -> Option<SyntaxToken> {
+) -> Option<(SyntaxToken, TextSize)> {
     let is_word = |token: &SyntaxToken| matches!(token.kind(), IDENT | AGENT_VARIABLE);
     let present = root.token_at_offset(offset).left_biased();
     if let Some(word) = present.filter(|it| is_word(it) && it.text_range().start() < offset) {
-        return Some(word);
+        return Some((word, TextSize::new(0)));
     }
-    let (before, after) = text.split_at(offset.into());
+    let part = part_around(root, language, offset);
+    let (before, after) = text[part].split_at((offset - part.start()).into());
     let root = procalg_syntax::parse(language, &format!("{before}x{after}")).syntax();
-    let token = root.token_at_offset(offset).right_biased()?;
+    let token = root.token_at_offset(offset - part.start()).right_biased()?;
     // The parser may take the word for a misspelt keyword.
-    (is_word(&token) || token.kind().is_keyword()).then_some(token)
+    (is_word(&token) || token.kind().is_keyword()).then_some((token, part.start()))
+}
+
+/// The module or section that `offset` stands in or follows. In ACS it is the whole file, as the
+/// operators that are declared before a statement decide how it is read.
+fn part_around(root: &SyntaxNode, language: Language, offset: TextSize) -> TextRange {
+    let parts = root
+        .children()
+        .filter(|it| language != Language::Acs && it.kind() != ERROR);
+    let (before, after): (Vec<_>, Vec<_>) = parts
+        .map(|it| it.text_range().start())
+        .partition(|start| *start < offset);
+    let next = after.into_iter().find(|start| *start > offset);
+    TextRange::new(
+        before.last().copied().unwrap_or_default(),
+        next.unwrap_or(root.text_range().end()),
+    )
 }
 
 fn may_end_entry(kind: SyntaxKind, language: Language) -> bool {

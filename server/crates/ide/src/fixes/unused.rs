@@ -24,7 +24,7 @@ pub fn proposal(db: &Analysis, place: Place, code: &str) -> Option<Proposal> {
         ),
         _ => {
             // What has equations or definitions cannot go without them.
-            let symbols = search::symbols_at(db, place.file, place.range.start());
+            let symbols = &search::symbols_at(db, place.file, place.range.start());
             let name = around(NAME).filter(|_| search::occurrences(db, symbols).len() == 1)?;
             (
                 format!("Remove `{}`", brief(&text[name.text_range()], 40)),

@@ -319,3 +319,22 @@ fn hints_give_results_and_implicit_bindings() {
     "#]],
     );
 }
+#[test]
+fn a_value_is_shown_unless_the_term_can_reach_a_faulty_equation() {
+    hover(
+        &MCRL.replace("log(j) . Sink", "log("),
+        "@rewrite ev$0en",
+        expect![[r#"
+        function even : Nat -> Bool
+        ---
+        Normal form: `F`
+    "#]],
+    );
+    hover(
+        &MCRL.replace("same(F, F) = T", "same(F, F) = "),
+        "@rewrite ev$0en",
+        expect![[r#"
+        function even : Nat -> Bool
+    "#]],
+    );
+}

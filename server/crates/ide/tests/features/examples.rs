@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, File, FileIndex, Flat, Language, Symbol, SymbolKind};
 use procalg_ide::RunnableKind;
 use procalg_lts::{Budget, Lts};
 use procalg_process::Explorer;
@@ -206,6 +206,58 @@ fn formatting_keeps_the_diagnostics_and_the_state_spaces() {
             assert_eq!(procalg_ide::formatting(&it.db, file), []);
         }
     });
+}
+
+/// The quick ways to a symbol and to a normal form have the whole index and specification as twins.
+#[test]
+fn a_part_of_a_file_means_what_it_does_in_the_whole() {
+    for_each_workspace(|it| {
+        for file in it.db.files() {
+            let whole = it.db.index(file);
+            for occurrence in &whole.occurrences {
+                let start = occurrence.range.start();
+                let part = it.db.index_around(file, TextRange::empty(start));
+                let symbols =
+                    |index: &FileIndex| index.occurrence_at(start).map(|it| it.symbols.clone());
+                assert_eq!(symbols(&part), symbols(whole));
+                assert_eq!(part.locals_at(start), whole.locals_at(start));
+            }
+            for term in whole.terms.iter().filter(|term| term.is_closed).take(40) {
+                let (text, module) = (
+                    &it.db.text(file)[term.range],
+                    it.db.module_at(file, term.range.start()),
+                );
+                if let Ok(flat) = it.db.flatten(file, module.as_deref()) {
+                    let slice = it
+                        .db
+                        .flatten_for_term(file, module.as_deref(), text)
+                        .unwrap();
+                    assert_eq!(
+                        normal_form(&slice, text),
+                        normal_form(&flat, text),
+                        "{text}"
+                    );
+                }
+            }
+        }
+    });
+}
+
+fn normal_form(flat: &Flat, term: &str) -> Option<String> {
+    let (term, variables) = (flat.term(term, None).ok()?, Default::default());
+    let options = procalg_rewrite::Options {
+        max_steps: 10_000,
+        ..Default::default()
+    };
+    let result = procalg_rewrite::rewrite(
+        flat.spec(),
+        &term,
+        &variables,
+        &options,
+        None,
+        &Default::default(),
+    );
+    Some(result.ok()?.normal_form)
 }
 
 #[test]

@@ -206,12 +206,9 @@ fn a_missing_function_variable_or_sort_is_declared() {
         "flip(high())",
         "flip($0other)",
         expect![[r#"
-        Declare variable `other : Bit`
-        +      for other : Bit;
-        Declare function `other() : Bit`
-        +    other() : Bit {};
-        leaves: there is no variable `other`; the constant is written `other()`
-    "#]],
+            Declare variable `other : Bit`
+            +      for other : Bit;
+        "#]],
     );
 }
 
@@ -300,10 +297,13 @@ fn what_is_unused_is_removed() {
     "#]],
     );
     fixes(
-        PSF,
-        "    Cell {",
-        "    $0Booleans,\n    Cell {",
-        expect![""],
+        "//- a.psf\nprocess module M begin\n  imports Characters, Booleans\n  atoms a\n  processes P\n  definitions P = a\nend M",
+        "Booleans",
+        "$0Booleans",
+        expect![[r#"
+            Remove the import
+            +  imports Characters
+        "#]],
     );
     fixes(
         MCRL,

@@ -352,3 +352,12 @@ fn a_missing_case_is_reported_in_its_file() {
     "#]]
     .assert_eq(&String::from_iter(lines));
 }
+
+#[test]
+fn a_process_is_qualified_if_an_import_hides_its_namesake() {
+    let text = "//- a.psf
+process module Inner begin processes P definitions P = skip end Inner
+process module Apart begin processes Q definitions Q = skip end Apart
+process module Outer begin imports Inner processes P, Q definitions P = Q  Q = skip end Outer";
+    runnables(text, expect!["P; Q; Outer.P; Q"]);
+}
