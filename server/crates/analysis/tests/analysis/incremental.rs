@@ -77,11 +77,13 @@ fn diagnostics(analysis: &Analysis) -> Vec<String> {
     lines
 }
 
-/// How many modules are checked and how many are normalised after one replacement in `cells.psf`.
-fn work_after(old: &str, new: &str) -> [usize; 2] {
-    let log = Arc::new(Mutex::new(Vec::new()));
+/// The queries that were run.
+type Log = Arc<Mutex<Vec<String>>>;
+
+fn observed() -> (Analysis, Log) {
+    let log = Log::default();
     let writer = log.clone();
-    let mut analysis = Analysis::observed(move |event| {
+    let analysis = Analysis::observed(move |event| {
         if let salsa::EventKind::WillExecute { database_key } = event.kind {
             writer
                 .lock()
@@ -89,6 +91,17 @@ fn work_after(old: &str, new: &str) -> [usize; 2] {
                 .push(format!("{database_key:?}"));
         }
     });
+    (analysis, log)
+}
+
+fn runs(log: &Log, query: &str) -> usize {
+    let log = log.lock().expect("a log");
+    log.iter().filter(|it| it.starts_with(query)).count()
+}
+
+/// How many modules are checked and how many are normalised after one replacement in `cells.psf`.
+fn work_after(old: &str, new: &str) -> [usize; 2] {
+    let (mut analysis, log) = observed();
     workspace()
         .iter()
         .for_each(|(path, text)| set(&mut analysis, path, text));
@@ -96,8 +109,7 @@ fn work_after(old: &str, new: &str) -> [usize; 2] {
     log.lock().expect("a log").clear();
     set(&mut analysis, "cells.psf", &CELLS.replace(old, new));
     diagnostics(&analysis);
-    let log = log.lock().expect("a log");
-    ["findings(", "normal_form("].map(|query| log.iter().filter(|it| it.starts_with(query)).count())
+    ["findings(", "normal_form("].map(|query| runs(&log, query))
 }
 
 #[test]
@@ -109,6 +121,29 @@ fn an_edit_in_an_equation_or_a_process_checks_no_importer_again() {
 #[test]
 fn an_edit_in_a_declaration_checks_the_importers_again() {
     assert_eq!(work_after("get, put", "get, put, reset"), [3, 3]);
+}
+
+#[test]
+fn an_edit_in_a_large_mcrl_file_checks_one_group_of_rules_again() {
+    let group = |n| format!("map f{n}: Bool -> Bool var b: Bool rew f{n}(b) = b\n");
+    let text = BOOL.to_owned() + &(0..40).map(group).collect::<String>();
+    let (mut analysis, log) = observed();
+    set(&mut analysis, "large.mcrl", &text);
+    assert_eq!(diagnostics(&analysis), Vec::<String>::new());
+    for (rule, code) in [
+        ("f7(b) = f8", "type-mismatch"),
+        ("f7(b) = b f3(T) = F", "hidden-equation"),
+    ] {
+        log.lock().expect("a log").clear();
+        set(
+            &mut analysis,
+            "large.mcrl",
+            &text.replace("f7(b) = b", rule),
+        );
+        let found = diagnostics(&analysis);
+        assert!(found.len() == 1 && found[0].contains(code), "{found:?}");
+        assert_eq!(runs(&log, "summary("), 1);
+    }
 }
 
 const PIECES: [&str; 24] = [
