@@ -67,6 +67,8 @@ enum Move {
 /// The number of moves between two looks at the cancel flag and the memory limit, and before
 /// the machine takes over.
 const POLL_INTERVAL: u32 = 1024;
+/// The steps and frames that a closed part of an open term must have taken, to be worth copying.
+const MIN_HANDED_WORK: u64 = 64;
 
 impl Rewriter {
     #[inline]
@@ -188,6 +190,10 @@ impl Evaluator<'_, '_, '_> {
         let Some(term) = frames.get(index).and_then(first_term) else {
             return Ok(None);
         };
+        let work = self.rewriter.steps - frames[index].steps + (frames.len() - index) as u64;
+        if index > 0 && work < MIN_HANDED_WORK {
+            return Ok(None);
+        }
         let steps = std::mem::replace(&mut self.rewriter.steps, frames[index].steps);
         let Some(outcome) = self.rewriter.run_machine(term, self.root) else {
             (self.rewriter.steps, self.may_hand_over) = (steps, false);

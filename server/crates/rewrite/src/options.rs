@@ -2,7 +2,7 @@
 
 use procalg_spec::{Failure, Strategy};
 
-/// The default step limit for a term that the user asks for: about a minute of work.
+/// The default step limit for a term that the user asks for: a minute or two of work.
 pub const COMMAND_MAX_STEPS: u64 = 20_000_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

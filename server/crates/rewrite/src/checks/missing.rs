@@ -121,10 +121,21 @@ impl Checker {
         };
         let mut cases = Vec::new();
         for &constructor in self.rewriter.usable_constructors(sort).iter() {
+            if self.is_mostly_defined(constructor) {
+                continue;
+            }
             let value = self.general_call(constructor);
             cases.push(self.assigned(call, &[(unknown, value)]));
         }
         cases
+    }
+
+    /// Whether the function counts as a constructor only because some left-hand side mentions it,
+    /// as `eq` does in `and(eq(x,y), eq(y,x)) = eq(x,y)`. Nobody means to give equations for those.
+    fn is_mostly_defined(&self, constructor: FunctionId) -> bool {
+        let function = &self.rewriter.spec.functions[constructor];
+        !self.rewriter.rules.only_permute(constructor)
+            && !function.parameters.contains(&function.result)
     }
 
     /// An instance that is its own normal form. That rules out arguments which are not normal

@@ -132,9 +132,14 @@ impl Checker {
         ];
         sides.sort_by_key(|side| side.0);
         let spans = sides.map(|(equation, _)| rewriter.spec.equations[equation].span);
+        let spec = &rewriter.spec;
+        let modules = sides.map(|(equation, _)| spec.equations[equation].module);
         let [first, second] = sides.map(|(equation, result)| {
-            let equation = equation_phrase(&rewriter.spec, equation);
-            format!("`{}` by {equation}", rewriter.brief_text(result))
+            let (result, phrase) = (rewriter.brief_text(result), equation_phrase(spec, equation));
+            match spec.equations[equation].module {
+                module if module == modules[1] => format!("`{result}` by {phrase}"),
+                module => format!("`{result}` by {phrase} of `{}`", spec.modules[module].name),
+            }
         });
         let term = rewriter.brief_text(overlap.whole);
         self.warnings.push(Warning {

@@ -61,6 +61,15 @@ fn an_overlap_may_lie_below_the_root() {
 }
 
 #[test]
+fn a_function_inside_a_left_hand_side_is_no_missing_case() {
+    check(
+        "functions not : BOOL -> BOOL
+         equations [1] not(true) = false  [2] not(false) = true  [3] not(less(x, x)) = true",
+        &[],
+    );
+}
+
+#[test]
 fn an_endless_equation_does_not_stop_the_checks() {
     check(
         "functions f : NAT -> NAT  equations [1] f(x) = f(s(x))  [2] f(0) = 0",

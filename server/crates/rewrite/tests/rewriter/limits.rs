@@ -23,6 +23,21 @@ fn a_term_ten_million_deep_is_rewritten_and_printed() {
 }
 
 #[test]
+fn a_deep_normal_form_can_be_read_back() {
+    let (flat, deep) = (with_numbers(""), unary(100_000));
+    assert!(answer(&flat, &format!("plus( {deep} , s(0) )")) == unary(100_001));
+    assert_eq!(
+        answer(&flat, &format!("less(plus({deep}, n), {deep})")),
+        "false"
+    );
+    expect!["type-mismatch: no function `plus` takes arguments of the sorts (NAT # BOOL)"]
+        .assert_eq(&answer(&flat, &format!("plus({deep}, true)")));
+    expect!["unresolved-name: there is no function or variable named `minus`"]
+        .assert_eq(&answer(&flat, &format!("minus({deep})")));
+    assert!(answer(&flat, &format!("s({deep}")).starts_with("limit"));
+}
+
+#[test]
 fn a_long_chain_of_suspensions_is_rewritten() {
     let flat = with_lazy_numbers(
         "map count : Nat # Nat # Bool -> Nat

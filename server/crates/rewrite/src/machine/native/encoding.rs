@@ -40,7 +40,6 @@ pub(super) enum Immediate {
 /// The operations on an address that a place holds.
 #[derive(Clone, Copy)]
 pub(super) enum Indirect {
-    Call = 2,
     Jump = 4,
     Push = 6,
 }
@@ -55,7 +54,6 @@ pub(super) enum Transfer {
     IfAbove = 0x87,
     IfNegative = 0x88,
     IfNotNegative = 0x89,
-    Call = 0xe8,
     Jump = 0xe9,
 }
 
@@ -122,7 +120,7 @@ impl Code {
     }
 
     pub(super) fn transfer(&mut self, kind: Transfer) -> Hole {
-        if !matches!(kind, Transfer::Call | Transfer::Jump) {
+        if !matches!(kind, Transfer::Jump) {
             self.bytes.push(0x0f);
         }
         self.bytes.extend([kind as u8, 0, 0, 0, 0]);

@@ -1,7 +1,6 @@
 //! Translates the compiler's operations to x86-64, one at a time.
 //!
-//! A call is a real `call` whose return address is dropped at once, and a return pushes it again
-//! for a real `ret`. So the processor predicts returns, and yet its stack never grows.
+//! Calls and returns are jumps, so the processor's own stack never grows.
 
 use super::convention::{
     self, ENTERED, FRAME, FUEL, HEAP_WORDS, LAST_FRAME, NURSERY, RESULT, RESUMPTIONS, RETURNS,
@@ -18,7 +17,7 @@ use crate::terms::HeadId;
 
 /// The sizes of the two pieces of code before each routine: one stops, and one receives a call.
 const STOP_BYTES: usize = 11;
-pub(super) const RECEPTION_BYTES: usize = 21;
+pub(super) const RECEPTION_BYTES: usize = 20;
 
 #[derive(Clone)]
 pub(in crate::machine) struct Translation {
@@ -52,7 +51,6 @@ impl Translation {
         self.code.align(STOP_BYTES + RECEPTION_BYTES);
         let stop = self.code.here();
         self.stop(self.starts.len() as Address | ENTERED);
-        self.code.pop(SCRATCH);
         self.code.binary(Binary::Compare, Bits64, FRAME, LAST_FRAME);
         self.code.transfer_to(Transfer::IfAbove, stop);
         self.code
@@ -251,12 +249,12 @@ impl Translation {
         self.code
             .immediate(Immediate::Add, Bits64, Place::Gpr(FRAME), bytes);
         if let Some(entry) = entry {
-            self.transfer(Transfer::Call, entry, RECEPTION_BYTES);
+            self.transfer(Transfer::Jump, entry, RECEPTION_BYTES);
         } else {
             self.load_head(FIRST_PARAMETER);
             self.code
                 .immediate(Immediate::Subtract, Bits32, Place::Gpr(SCRATCH), SUSPENDED);
-            self.look_up(RESUMPTIONS, Indirect::Call);
+            self.jump_by(RESUMPTIONS);
         }
         self.returns[next as usize] = self.code.here();
         self.code
@@ -276,15 +274,14 @@ impl Translation {
     fn give_back(&mut self, steps: u8) {
         self.count(steps.into());
         self.copy(Place::Gpr(SCRATCH), stack_word(RETURN_ADDRESS));
-        self.look_up(RETURNS, Indirect::Push);
-        self.code.ret();
+        self.jump_by(RETURNS);
     }
 
-    /// Uses the entry of a table whose index is in [`SCRATCH`].
-    fn look_up(&mut self, table: Place, usage: Indirect) {
+    /// Jumps to the entry of a table whose index is in [`SCRATCH`].
+    fn jump_by(&mut self, table: Place) {
         self.code.shift_left(SCRATCH, 3);
         self.code.binary(Binary::Add, Bits64, SCRATCH, table);
-        self.code.indirect(usage, Place::At(SCRATCH, 0));
+        self.code.indirect(Indirect::Jump, Place::At(SCRATCH, 0));
     }
 
     fn exchange_survivors(&mut self, direction: Binary, site: &Site) {
