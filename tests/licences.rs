@@ -4,15 +4,13 @@ use std::process::Command;
 
 use serde_json::Value;
 
-/// MPL-2.0 binds only changes to the dependency's own files.
-const ALLOWED: [&str; 9] = [
+const ALLOWED: [&str; 8] = [
     "MIT",
     "Apache-2.0",
     "BSD-2-Clause",
     "BSD-3-Clause",
     "BSL-1.0",
     "ISC",
-    "MPL-2.0",
     "Unicode-3.0",
     "Zlib",
 ];
