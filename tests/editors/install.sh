@@ -10,7 +10,6 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cp -R "$tests/workspace" "$scratch/my specs"
 cd "$scratch/my specs"
-unset PROCALG_BIN
 passed=0
 
 # Runs a command, and looks for the text in what it prints.
@@ -41,7 +40,7 @@ simulate_in_neovim() {
 
 test_archive() {
     local archive top
-    archive=$("$checkout/editors/release" --out "$scratch/dist")
+    archive=$("$checkout/editors/release" --out "$scratch/dist" ${PROCALG_BIN:+--server "$PROCALG_BIN"})
     tar -xzf "$archive" -C "$scratch"
     top=$scratch/$(basename "$archive" .tar.gz)
     run_main_job "$top/bin/procalg"

@@ -342,7 +342,7 @@ scenario("shows markup in a specification as text", "markup.acs", async () => {
 });
 
 scenario("says so when the server is missing", "Relay.psf", async () => {
-  code.configure({ "procalg.serverPath": path.join(code.folder, "absent") });
+  await code.reloadWith({ "procalg.serverPath": path.join(code.folder, "absent") });
   await code.notification("The procalg server is missing").waitFor();
 });
 

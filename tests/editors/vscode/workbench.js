@@ -56,8 +56,7 @@ export class Workbench {
   async start(folder, { settings = {}, viewport = { width: 1400, height: 860 }, scale = 1 } = {}) {
     this.folder = path.join(this.#scratch, path.basename(folder));
     fs.cpSync(folder, this.folder, { recursive: true });
-    fs.mkdirSync(path.join(this.#scratch, "data/User"), { recursive: true });
-    this.configure(settings);
+    this.#writeSettings("User", { ...quietSettings, ...settings });
     const address = await this.#serve();
 
     this.#browser = await chromium.launch({
@@ -92,9 +91,16 @@ export class Workbench {
     fs.rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 
-  configure(settings) {
-    const file = path.join(this.#scratch, "data/User/settings.json");
-    fs.writeFileSync(file, JSON.stringify({ ...quietSettings, ...settings }));
+  /** Loads the window again, with these settings for the machine that the extension runs on. */
+  async reloadWith(settings) {
+    this.#writeSettings("Machine", settings);
+    await this.page.reload();
+  }
+
+  #writeSettings(scope, settings) {
+    const folder = path.join(this.#scratch, "data", scope);
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
   }
 
   async #serve() {

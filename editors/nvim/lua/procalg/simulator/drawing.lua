@@ -17,7 +17,7 @@ function M.describe(step, group)
     return participant.name
   end, step.participants)
   local about = table.concat(names, ' → ') .. (step.detail and ' · ' .. step.detail or '')
-  local label = step.hidden and step.label .. ' ' .. step.hidden or step.label
+  local label = step.label == 'tau' and step.hidden and 'tau ' .. step.hidden or step.label
   return { { label, group }, { about ~= '' and '  ' .. about or '', 'ProcalgDim' } }
 end
 

@@ -7,6 +7,8 @@ import "./diagram.css";
 
 const padding = 28;
 const largestFit = 1.25;
+/** Below this zoom no label can be read, and the graph is drawn as bold dots and lines. */
+const legibleZoom = 0.45;
 
 export interface DiagramProps {
   /** An edge of the class `back` is drawn against the direction of the others. */
@@ -91,6 +93,7 @@ function draw(container: HTMLElement, elements: cytoscape.ElementDefinition[]): 
     autounselectify: true,
   });
   arrange(graph, (edge) => !edge.hasClass("back"));
+  graph.on("zoom", () => graph.elements().toggleClass("distant", graph.zoom() < legibleZoom));
   fit(graph);
   graph.on("mouseover", "node", () => container.classList.add("pointing"));
   graph.on("mouseout", "node", () => container.classList.remove("pointing"));
@@ -153,8 +156,9 @@ function themedStyle(): cytoscape.StylesheetJson {
       "border-color": ink,
       "border-width": 1.5,
     },
-    "node.module": { shape: "round-rectangle", width: "data(width)", "border-color": dim },
     "node.frontier": { "border-style": "dashed", "border-color": dim },
+    "node.distant": { width: 52, height: 52, "background-color": ink, "text-opacity": 0 },
+    "node.module": { shape: "round-rectangle", width: "data(width)", "border-color": dim },
     "node.initial": filled(accent),
     "node.terminated": { ...filled(theme("--good")), shape: "round-rectangle" },
     "node.deadlock": { ...filled(theme("--bad")), shape: "octagon" },
@@ -171,7 +175,6 @@ function themedStyle(): cytoscape.StylesheetJson {
       "text-background-color": paper,
       "text-background-opacity": 1,
       "text-background-padding": "2px",
-      "min-zoomed-font-size": 5,
     },
     "edge[weights]": {
       "curve-style": "round-segments",
@@ -187,6 +190,7 @@ function themedStyle(): cytoscape.StylesheetJson {
     },
     "edge.silent": { "line-style": "dashed", "text-opacity": 0.7 },
     "edge.selected": { ...stroked(accent), width: 2, "z-index": 1 },
+    "edge.distant": { label: "", width: 4, "arrow-scale": 1.6 },
   };
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
 }

@@ -109,7 +109,7 @@ function Drawing({ graph, options }: { graph: StateGraph; options: GraphOptions 
             <span class={`mark ${mark}`}>{marks[mark]}</span>
           ))}
         <span class="spacer" />
-        {!node && <span class="dim">Click a state to simulate from it</span>}
+        {!node && <span class="dim">Scroll to zoom; click a state to simulate from it</span>}
         {node && graph.partial && (
           <button title="(n)" onClick={() => centre(node.id)}>
             Show its neighbourhood

@@ -77,9 +77,11 @@ function row(entry: MenuEntry, index: number) {
 }
 
 export function StepLabel({ step }: { step: Step }) {
+  // In ACS the label itself says what a silent step was.
+  const was = step.label === "tau" && step.hidden;
   return (
-    <span class={`term label ${step.hidden ? "silent" : ""}`}>
-      {step.label} {step.hidden && <span class="was">{step.hidden}</span>}
+    <span class={`term label ${was ? "silent" : ""}`}>
+      {step.label} {was && <span class="was">{was}</span>}
     </span>
   );
 }
