@@ -2,7 +2,7 @@
 
 use expect_test::expect;
 use procalg_analysis::Flat;
-use procalg_rewrite::{Options, TraceStep};
+use procalg_rewrite::{Compilation, Options, TraceStep};
 use procalg_spec::{Control, Strategy};
 
 use crate::{answer, answer_with, rewrite, unary, with_lazy_numbers, with_numbers};
@@ -243,4 +243,36 @@ fn equations_whose_decision_tree_is_exponential_still_compile() {
         false => "false".to_owned(),
     };
     assert_eq!(answer(&with_numbers(&text), &call(&argument)), unary(17));
+}
+
+#[test]
+fn deep_right_hand_sides_and_many_conditions_compile() {
+    let nested = |depth| format!("{}x{}", "next(".repeat(depth), ")".repeat(depth));
+    let conditions = (0..12).map(|index| format!("less(x, same{index}(x)) = false"));
+    let chains = (0..12).map(|index| {
+        let calls = format!("{}x{}", format!("id{index}(").repeat(30), ")".repeat(30));
+        format!(
+            "functions id{index}, same{index} : NAT -> NAT
+             equations [I{index}] id{index}(x) = x  [S{index}] same{index}(x) = {calls}"
+        )
+    });
+    let flat = with_numbers(&format!(
+        "functions next, far : NAT -> NAT {}
+         equations [1] next(x) = s(x)  [2] far(x) = {} when {}",
+        chains.collect::<Vec<_>>().join(" "),
+        nested(300),
+        conditions.collect::<Vec<_>>().join(", ")
+    ));
+    let counts = [false, true].map(|runs_natively| {
+        let options = Options {
+            compilation: Compilation::Always,
+            runs_natively,
+            ..Options::default()
+        };
+        let done = rewrite(&flat, "far(10)", options, None, &Control::default());
+        let done = done.expect("it has a normal form");
+        assert_eq!(done.normal_form, unary(310));
+        done.steps
+    });
+    assert_eq!(counts[0], counts[1]);
 }
