@@ -180,6 +180,10 @@ impl Analysis {
         diagnostics(self, file)
     }
 
+    #[expect(
+        clippy::should_implement_trait,
+        reason = "the index of a file is a noun"
+    )]
     pub fn index(&self, file: File) -> &FileIndex {
         index(self, file)
     }

@@ -368,7 +368,10 @@ pub(crate) fn recorded(
     let mut checker = Checker::new(Setting::alone(language), scope, &mut used);
     checker.record = Some(Record::default());
     checker.entry(true, |checker| match kind {
-        FragmentKind::Process => Some(drop(checker.behaviour(fragment.process()))),
+        FragmentKind::Process => {
+            checker.behaviour(fragment.process());
+            Some(())
+        }
         FragmentKind::Label => {
             let atom = fragment.label()?.application()?;
             // A path or a formula also holds words of its own, such as `true`.
