@@ -49,6 +49,17 @@ fn a_chain_of_three_thousand_imports() {
 }
 
 #[test]
+fn an_error_far_into_a_line_is_shown_with_its_column() {
+    let folder = process(&("c + ".repeat(50_000) + "zork + c"));
+    let output = folder.run("procalg check m.mcrl").output;
+    assert!(output.contains("m.mcrl:2:200008"), "{output}");
+    assert!(
+        output.contains("c + zork + c") && output.len() < 3000,
+        "{output}"
+    );
+}
+
+#[test]
 fn nesting_past_the_limit() {
     assert_refused(&process(&nested("(", "c", 1_000_000)), "m.mcrl");
 }

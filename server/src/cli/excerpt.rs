@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 use crate::commands::Lines;
+
+/// The most bytes that are marked, and that are shown on either side. A generated file may be one
+/// huge line, and the renderer's time grows with what it is given.
+const REACH: usize = 2000;
 
 /// A range of a file.
 pub struct Excerpt<'a> {
@@ -28,28 +32,36 @@ impl Report<'_> {
         let title = self.level.primary_title(self.message).id(self.code);
         let place = self
             .place
-            .map(|place| place.snippet(AnnotationKind::Primary));
+            .into_iter()
+            .flat_map(|it| it.elements(AnnotationKind::Primary));
         let helps = self.helps.iter().map(|help| Level::HELP.message(help));
         let mut groups = vec![Group::with_title(title).elements(place).elements(helps)];
         for (excerpt, message) in self.related {
             let note = Level::NOTE.secondary_title(message);
-            groups.push(note.element(excerpt.snippet(AnnotationKind::Context)));
+            groups.push(note.elements(excerpt.elements(AnnotationKind::Context)));
         }
         Renderer::styled().render(&groups)
     }
 }
 
 impl<'a> Excerpt<'a> {
-    fn snippet(self, kind: AnnotationKind) -> Snippet<'a, Annotation<'a>> {
+    fn elements(self, kind: AnnotationKind) -> Vec<Element<'a>> {
         let text = self.lines.text();
         let clamp = |offset| text.floor_char_boundary(offset);
-        let range = clamp(self.range.start)..clamp(self.range.end);
-        let around = self.lines.around(&range);
-        let marked = range.start - around.start..range.end - around.start;
-        Snippet::source(with_line_feeds(&text[around]))
-            .path(self.path)
-            .line_start(self.lines.line(range.start))
-            .annotation(kind.span(marked))
+        let range = clamp(self.range.start)..clamp(self.range.end.min(self.range.start + REACH));
+        let whole = self.lines.around(&range);
+        let start = whole.start.max(clamp(range.start.saturating_sub(REACH)));
+        let end = whole.end.min(clamp(range.end + REACH));
+        let (line, column) = self.lines.line_and_column(range.start);
+        let snippet = Snippet::source(with_line_feeds(&text[start..end]))
+            .line_start(line)
+            .annotation(kind.span(range.start - start..range.end - start));
+        if start == whole.start {
+            return vec![snippet.path(self.path).into()];
+        }
+        // The renderer would count the column from the cut.
+        let origin = Origin::path(self.path).line(line).char_column(column);
+        vec![origin.into(), snippet.into()]
     }
 }
 

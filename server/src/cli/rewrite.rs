@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Stop with exit code 3 past this many megabytes
     #[arg(long, value_name = "MB", value_parser = positive())]
     max_memory: Option<usize>,
+    /// Interpret the compiled equations, and generate no code for the processor
+    #[arg(long)]
+    interpret: bool,
     #[command(flatten)]
     modules: Modules,
 }
@@ -75,6 +78,7 @@ impl Arguments {
             strategy: self.strategy,
             max_steps: self.max_steps,
             max_memory: self.max_memory,
+            interpret: self.interpret,
         };
         match (self.term, reader) {
             (None, Reader::Person) => return converse(&flat, request),

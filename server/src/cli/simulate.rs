@@ -119,15 +119,15 @@ impl Arguments {
             view.stopped = None;
             view.notes.retain(|note| !note.ends_with(&*failure.message));
         }
+        // Saved first, so that neither a failure nor a closed pipe loses the run.
+        if let Some(path) = self.save {
+            let saved = session.apply(&Action::Save { path }, &control);
+            saved.within(session.flat())?;
+        }
         if reader == Reader::Person {
             screen::show_whole_run(&view, self.chart, self.status);
         }
         failure.map_or(Ok(()), Err).within(session.flat())?;
-        if let Some(path) = self.save {
-            session
-                .apply(&Action::Save { path }, &control)
-                .within(&flat)?;
-        }
         reader.tell(&view, |_| {});
         Ok(!fell_short)
     }

@@ -30,6 +30,9 @@ pub struct Request {
     /// In megabytes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_memory: Option<usize>,
+    /// Generates no code for the processor.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub interpret: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -111,6 +114,7 @@ pub(super) fn normalise(
             None => bounds::memory_limit(None).min(Options::default().max_memory),
             given => bounds::memory_limit(given),
         },
+        runs_natively: !request.interpret,
         ..Options::default()
     };
     let done = procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)?;

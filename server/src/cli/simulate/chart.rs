@@ -40,7 +40,7 @@ fn row(view: &View, widths: &[usize], step: &StepView) -> String {
     }
     let columns = step.participants.iter().filter_map(|participant| {
         let mut lines = view.lifelines.iter();
-        lines.position(|line| line.component == participant.component)
+        lines.position(|line| line.component == participant.lifeline.component)
     });
     let places: Vec<_> = columns.map(offset).collect();
     let Some((&sender, receivers)) = places.split_first() else {

@@ -187,7 +187,7 @@ fn remarks(step: &StepView) -> Vec<String> {
         let names: Vec<_> = step
             .participants
             .iter()
-            .map(|it| it.name.as_str())
+            .map(|it| it.lifeline.name.as_str())
             .collect();
         remarks.push(names.join(" → "));
     }

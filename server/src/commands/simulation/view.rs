@@ -75,8 +75,8 @@ pub struct Open {
 
 #[derive(Debug, Serialize)]
 pub struct Participant {
-    pub component: String,
-    pub name: String,
+    #[serde(flatten)]
+    pub lifeline: Lifeline,
     pub action: String,
 }
 
@@ -180,8 +180,7 @@ impl Viewer<'_> {
 
     fn step(&self, step: &Step) -> StepView {
         let participants = step.atoms.iter().map(|atom| Participant {
-            component: id(atom.component),
-            name: self.simulation.component_name(atom.component),
+            lifeline: self.lifeline(self.simulation.lifeline(atom.component)),
             action: atom.text.clone(),
         });
         let places = step.atoms.iter().map(|atom| self.places.of(atom.span));

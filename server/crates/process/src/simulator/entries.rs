@@ -109,7 +109,10 @@ impl Simulation {
             Some(source.line_and_column(atom.span.start))
         };
         Ok(match aspect {
-            Aspect::Components => each(&|it| Some(self.component_name(it.component)), " → "),
+            Aspect::Components => each(
+                &|it| Some(self.component_name(self.lifeline(it.component))),
+                " → ",
+            ),
             Aspect::Calls => each(&|it| Some(it.unfolded.last()?.text.clone()), " and ")
                 .map(|calls| format!("in {calls}")),
             Aspect::Line => each(&|it| Some(format!("line {}", place(it)?.0)), " and "),

@@ -5,6 +5,7 @@ use procalg_spec::Outcome;
 use rustc_hash::FxHashSet;
 
 use super::{RunStatus, Simulation};
+use crate::state::Node;
 use crate::{AtomStatus, ComponentId, State, Status};
 
 /// The longest list in a sentence.
@@ -37,24 +38,39 @@ impl Simulation {
         })
     }
 
+    /// On whose line a chart draws a component. An operand that is no call belongs to the nearest
+    /// call around it, so that `(up(0) | up(1))` in a philosopher adds no lines.
+    pub fn lifeline(&self, component: ComponentId) -> ComponentId {
+        let is_call = |it: &ComponentId| {
+            let title = self.stepper.components.birth(*it).title;
+            matches!(self.stepper.states[title], Node::Call(..))
+        };
+        self.ancestry(component).find(is_call).unwrap_or(component)
+    }
+
     fn lifelines(&self, tree: &Status) -> Vec<ComponentId> {
         let atoms = self.history.iter().flat_map(|taken| &taken.step.atoms);
-        let running = leaves(tree).filter_map(|node| node.component);
+        let running = unfinished(tree).filter_map(|node| node.component);
         let all: FxHashSet<_> = atoms.map(|atom| atom.component).chain(running).collect();
+        let all: FxHashSet<_> = all.into_iter().map(|it| self.lifeline(it)).collect();
         let mut lifelines = Vec::from_iter(all);
         lifelines.sort_by_cached_key(|&it| (self.lineage(it), it));
         lifelines
     }
 
     /// Which operand it is of each merge above it, from the outermost.
-    fn lineage(&self, mut component: ComponentId) -> Vec<u32> {
-        let mut ranks = Vec::new();
-        while component != ComponentId::ROOT {
-            let birth = self.stepper.components.birth(component);
-            ranks.push(birth.rank);
-            component = birth.parent;
-        }
-        ranks.into_iter().rev().take(MAX_LINEAGE).collect()
+    fn lineage(&self, component: ComponentId) -> Vec<u32> {
+        let ancestry = Vec::from_iter(self.ancestry(component));
+        let outermost = ancestry.into_iter().rev().take(MAX_LINEAGE);
+        outermost
+            .map(|it| self.stepper.components.birth(it).rank)
+            .collect()
+    }
+
+    /// A component and those around it, without the whole process.
+    fn ancestry(&self, component: ComponentId) -> impl Iterator<Item = ComponentId> {
+        let parent = |it: &ComponentId| Some(self.stepper.components.birth(*it).parent);
+        std::iter::successors(Some(component), parent).take_while(|it| *it != ComponentId::ROOT)
     }
 
     fn changed(&mut self, tree: &Status) -> Outcome<Vec<ComponentId>> {
@@ -87,9 +103,12 @@ fn leaves(tree: &Status) -> impl Iterator<Item = &Status> {
     nodes(tree).filter(|node| node.children.is_empty())
 }
 
+fn unfinished(tree: &Status) -> impl Iterator<Item = &Status> {
+    leaves(tree).filter(|node| node.state != State::DONE)
+}
+
 fn waiting(tree: &Status) -> Vec<String> {
-    let stuck = leaves(tree).filter(|node| node.state != State::DONE);
-    stuck.map(|node| sentence(node, tree)).collect()
+    unfinished(tree).map(|node| sentence(node, tree)).collect()
 }
 
 fn sentence(node: &Status, tree: &Status) -> String {
