@@ -71,7 +71,7 @@ fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
             ("Simulate", "simulation.start", argument.clone()),
             ("Explore", "explore", argument.clone()),
         ];
-        if matches!(language, Language::Psf | Language::Mcrl) {
+        if language != Language::Acs {
             actions.push(("Prove", "proof.start", argument));
         }
         actions
