@@ -13,7 +13,6 @@ mod sets;
 mod terms;
 mod variables;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use procalg_spec::{ActionId, ModuleId, Set, SetId, SourceId, Span};
@@ -26,7 +25,7 @@ pub(crate) use record::Record;
 pub(crate) use variables::{Unbound, Variable};
 
 use crate::Diagnostic;
-use crate::object::{Object, Site};
+use crate::object::{Object, ObjectId, Site};
 
 /// Faults past this number in one module are not reported.
 pub(crate) const MAX_FINDINGS: usize = 1000;
@@ -35,6 +34,12 @@ pub(crate) const MAX_FINDINGS: usize = 1000;
 pub(crate) trait Scope {
     /// The visible objects with this name, in all name spaces, each once.
     fn named(&self, name: &str) -> Vec<Arc<Object>>;
+
+    /// As [`Self::named`], but it may leave out those whose first argument has another sort. A name
+    /// such as `eq` can have an overload in every module.
+    fn candidates(&self, name: &str, _first_sort: Option<ObjectId>) -> Vec<Arc<Object>> {
+        self.named(name)
+    }
 
     /// Every visible object. Only messages need it.
     fn all(&self) -> Vec<Arc<Object>>;
@@ -93,7 +98,7 @@ pub(crate) struct Checker<'a> {
     pub listed: Vec<(SetId, ActionId, TextRange)>,
     /// The atoms of the set that is being read.
     elements: Vec<(ActionId, TextRange)>,
-    looked_up: FxHashMap<SmolStr, Rc<[Arc<Object>]>>,
+    looked_up: FxHashMap<(SmolStr, Option<ObjectId>), names::Candidates>,
     variables: variables::Environment,
     nodes: Vec<terms::Node>,
     /// The faults so far, also those that are not reported.

@@ -94,6 +94,11 @@ impl Object {
         self.parameters.iter().chain(&self.result)
     }
 
+    /// The sort of its first argument.
+    pub fn first_sort(&self) -> Option<ObjectId> {
+        self.parameters.first().map(|sort| sort.id)
+    }
+
     pub fn is_well_formed(&self) -> bool {
         !self.is_broken && !self.sorts().any(|sort| sort.is_unknown())
     }

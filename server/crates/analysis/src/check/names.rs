@@ -9,9 +9,11 @@ use smol_str::SmolStr;
 
 use super::{Checker, Finding, Scope};
 use crate::diagnostic::nearest;
-use crate::object::{Object, split_operator};
+use crate::object::{Object, ObjectId, split_operator};
 use crate::wording::{listed, noun, with_article};
 use crate::{Diagnostic, Role, SymbolKind};
+
+pub(super) type Candidates = Rc<[Arc<Object>]>;
 
 pub(super) type Objects = SmallVec<[Arc<Object>; 2]>;
 
@@ -57,7 +59,7 @@ impl Mention {
 impl Checker<'_> {
     /// The objects of these kinds that have the name.
     pub fn named(&mut self, name: &SmolStr, kinds: &[SymbolKind]) -> Objects {
-        let all = self.look_up(name);
+        let all = self.look_up(name, None);
         all.iter()
             .filter(|it| kinds.contains(&it.kind))
             .cloned()
@@ -69,9 +71,10 @@ impl Checker<'_> {
         &mut self,
         mention: &Mention,
         kinds: &[SymbolKind],
+        first_sort: Option<ObjectId>,
         test: impl Fn(&Self, &Object) -> bool,
     ) -> Objects {
-        let all = self.look_up(&mention.name);
+        let all = self.look_up(&mention.name, first_sort);
         let is_meant = |object: &&Arc<Object>| {
             kinds.contains(&object.kind)
                 && mention
@@ -83,16 +86,16 @@ impl Checker<'_> {
         all.iter().filter(is_meant).cloned().collect()
     }
 
-    fn look_up(&mut self, name: &SmolStr) -> Rc<[Arc<Object>]> {
-        let entry = self.looked_up.entry(name.clone());
+    fn look_up(&mut self, name: &SmolStr, first_sort: Option<ObjectId>) -> Candidates {
+        let entry = self.looked_up.entry((name.clone(), first_sort));
         entry
-            .or_insert_with(|| self.scope.named(name).into())
+            .or_insert_with(|| self.scope.candidates(name, first_sort).into())
             .clone()
     }
 
     /// Every overload of the name. If there is none, that is reported.
     pub(super) fn overloads(&mut self, mention: &Mention, kinds: &[SymbolKind]) -> Objects {
-        let objects = self.meanings(mention, kinds, |_, _| true);
+        let objects = self.meanings(mention, kinds, None, |_, _| true);
         if objects.is_empty() {
             self.report_unresolved(mention, kinds);
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::names::{Mention, Objects};
 use super::terms::Read;
 use super::{Checker, Finding};
-use crate::object::Object;
+use crate::object::{Object, ObjectId};
 use crate::wording::{self, listed, quoted};
 use crate::{Diagnostic, SymbolKind};
 
@@ -17,7 +17,20 @@ impl Checker<'_> {
         kinds: &[SymbolKind],
         arguments: &[Read],
     ) -> Objects {
-        self.meanings(mention, kinds, |this, object| this.takes(object, arguments))
+        let takes = |this: &Self, object: &Object| this.takes(object, arguments);
+        let first_sort = arguments.first().and_then(|&first| self.only_sort(first));
+        let fitting = self.meanings(mention, kinds, first_sort, takes);
+        // A faulty declaration takes any sort, so it is not among the candidates for one.
+        match fitting.is_empty() {
+            true => self.meanings(mention, kinds, None, takes),
+            false => fitting,
+        }
+    }
+
+    fn only_sort(&self, term: Read) -> Option<ObjectId> {
+        let mut sorts = self.sorts(term);
+        let sort = sorts.next().filter(|sort| !sort.is_unknown())?;
+        sorts.next().is_none().then_some(sort.id)
     }
 
     /// Reports why no overload takes these arguments, and returns those that come nearest.

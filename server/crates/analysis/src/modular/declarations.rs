@@ -216,13 +216,11 @@ impl Normaliser<'_> {
     }
 
     fn check_origin(&mut self, object: &Object, name: &Named, imported: &Closure) {
-        let first_sort = |object: &Object| object.parameters.first().map(|sort| sort.id);
-        let is_like = |other: &&Slot| {
-            first_sort(&other.object) == first_sort(object)
-                && other.key == Some(object.overload_key())
-        };
-        let mut others =
-            Visible::through(imported).imported_slots(&object.name, Key::of(&object.name));
+        let is_like = |other: &&Slot| other.key == Some(object.overload_key());
+        let mut others = Visible::through(imported).imported_slots(
+            &object.name,
+            Key::of_name(&object.name, object.first_sort()),
+        );
         let Some(other) = others.find(is_like).map(|slot| &slot.object) else {
             return;
         };

@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
+use crate::object::ObjectId;
+
 /// The digest of a name, or of anything else that is looked for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Key(u32);
@@ -17,6 +19,11 @@ pub(super) struct Filter {
 impl Key {
     pub fn of(value: impl Hash) -> Self {
         Self(FxBuildHasher.hash_one(value) as u32)
+    }
+
+    /// That of a name, or of those overloads of it whose first argument has this sort.
+    pub fn of_name(name: &str, first_sort: Option<ObjectId>) -> Self {
+        first_sort.map_or_else(|| Self::of(name), |sort| Self::of((name, sort)))
     }
 
     /// The position of its word among so many, and its bits in that word.

@@ -23,7 +23,7 @@ pub(super) struct Instance {
     communications: Vec<Pairing>,
     /// Names that a fault keeps out of sight.
     pub lost: Arc<[SmolStr]>,
-    /// The positions of the slots, sorted by the keys of their names.
+    /// The positions of the slots, sorted by each [`Key::of_name`] that finds them.
     by_name: Vec<(Key, u32)>,
     filter: Filter,
     history: Option<Arc<History>>,
@@ -99,9 +99,13 @@ impl InstanceId {
 impl Instance {
     pub fn new(id: InstanceId, module: Module, imports: Vec<InstanceId>, slots: Vec<Slot>) -> Self {
         let unbound = (0..).zip(&slots).filter(|(_, slot)| !slot.is_bound);
-        let mut by_name: Vec<_> = unbound
-            .map(|(position, slot)| (Key::of(&slot.object.name), position))
-            .collect();
+        let mut by_name = Vec::new();
+        for (position, Slot { object, .. }) in unbound {
+            by_name.push((Key::of(&object.name), position));
+            if let sort @ Some(_) = object.first_sort() {
+                by_name.push((Key::of_name(&object.name, sort), position));
+            }
+        }
         by_name.sort_unstable();
         let mut instance = Self {
             id,
@@ -140,7 +144,7 @@ impl Instance {
         self.filter.may_have(key)
     }
 
-    /// The slots with this name, hidden ones too. `key` is that of the name.
+    /// The slots with this name, hidden ones too. `key` is a [`Key::of_name`] for it.
     pub fn named(&self, name: &str, key: Key) -> impl Iterator<Item = &Slot> {
         let from = &self.by_name[self.by_name.partition_point(|entry| entry.0 < key)..];
         let entries = from.iter().take_while(move |entry| entry.0 == key);

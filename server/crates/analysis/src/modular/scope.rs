@@ -7,8 +7,10 @@ use rustc_hash::FxHashSet;
 use super::closure::Closure;
 use super::filter::Key;
 use super::instance::{Instance, Slot};
+use crate::Glimpse;
 use crate::check::Scope;
-use crate::object::Object;
+use crate::front_end::Selector;
+use crate::object::{Object, ObjectId};
 
 #[derive(Clone, Copy)]
 pub(super) struct Visible<'a> {
@@ -49,6 +51,21 @@ impl<'a> Visible<'a> {
         }
     }
 
+    /// The wanted ones of the visible objects. The module's own come first, then the latest imports.
+    pub fn selected(self, is_wanted: Selector) -> Vec<Arc<Object>> {
+        let own = self.own.into_iter().flat_map(|own| &own.slots);
+        let imported = self.imported.iter().rev().flat_map(|it| &it.slots);
+        let visible = own.chain(imported.filter(|slot| slot.is_visible()));
+        distinct(visible.filter(|Slot { object, .. }| {
+            let (kind, name) = (object.kind, object.name.as_str());
+            is_wanted(Glimpse {
+                kind,
+                name,
+                result: object.result.as_ref().map(|sort| &*sort.name),
+            })
+        }))
+    }
+
     /// The imported slots with this name, hidden ones too.
     pub fn imported_slots(self, name: &str, key: Key) -> impl Iterator<Item = &'a Slot> {
         let instances = self.imported.having(key);
@@ -58,15 +75,17 @@ impl<'a> Visible<'a> {
 
 impl Scope for Visible<'_> {
     fn named(&self, name: &str) -> Vec<Arc<Object>> {
-        let key = Key::of(name);
+        self.candidates(name, None)
+    }
+
+    fn candidates(&self, name: &str, first_sort: Option<ObjectId>) -> Vec<Arc<Object>> {
+        let key = Key::of_name(name, first_sort);
         let own = self.own.into_iter().flat_map(|own| own.named(name, key));
         distinct(own.chain(self.imported_slots(name, key).filter(|it| it.is_visible())))
     }
 
     fn all(&self) -> Vec<Arc<Object>> {
-        let own = self.own.into_iter().flat_map(|own| &own.slots);
-        let imported = self.imported.iter().rev().flat_map(|it| &it.slots);
-        distinct(own.chain(imported.filter(|slot| slot.is_visible())))
+        self.selected(&mut |_| true)
     }
 
     fn hidden(&self, name: &str) -> Option<Arc<Object>> {
