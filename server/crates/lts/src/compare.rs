@@ -61,6 +61,7 @@ fn search(
     let are_stored = left.stored().is_some() && right.stored().is_some();
     let mut size = if are_stored { usize::MAX } else { FIRST_LOOK };
     let mut sides = [Prefix::new(left)?, Prefix::new(right)?];
+    let mut agreed_depth = 0;
     loop {
         if size > PATIENCE {
             for side in &mut sides {
@@ -78,13 +79,15 @@ fn search(
             }
             Ok(()) => {}
             Err(failure) if failure.kind == FailureKind::Limit => {
-                return early_difference(&sides, relation, true, budget)?
+                return early_difference(&sides, relation, &mut agreed_depth, true, budget)?
                     .map(Some)
                     .ok_or(failure);
             }
             Err(failure) => return Err(failure),
         }
-        if let Some(difference) = early_difference(&sides, relation, size > PATIENCE, budget)? {
+        if let Some(difference) =
+            early_difference(&sides, relation, &mut agreed_depth, size > PATIENCE, budget)?
+        {
             return Ok(Some(difference));
         }
         size = size.saturating_mul(GROWTH);
@@ -107,10 +110,12 @@ fn decide(joint: Joint, relation: Relation, budget: &Budget) -> Outcome<Option<D
     }
 }
 
-/// A difference between systems of which a part is known, if little work finds one.
+/// A difference between systems of which a part is known, if little work finds one. The search
+/// goes on from the depth up to which they are known to agree.
 fn early_difference(
     sides: &[Prefix<'_>; 2],
     relation: Relation,
+    agreed_depth: &mut usize,
     is_urgent: bool,
     budget: &Budget,
 ) -> Outcome<Option<Difference>> {
@@ -121,12 +126,13 @@ fn early_difference(
     let horizons = sides
         .iter()
         .filter_map(|side| side.known().horizon(counts_silent));
-    let mut depth = horizons.min().unwrap_or(0);
-    while depth > 0 {
+    let horizon = horizons.min().unwrap_or(0);
+    while *agreed_depth < horizon {
+        let depth = (4 * *agreed_depth).clamp(1, horizon);
         match unless_limited(difference_within(sides, relation, depth, &effort))? {
             Some(Some(difference)) => return Ok(Some(difference)),
-            Some(None) => break,
-            None => depth /= 2,
+            Some(None) => *agreed_depth = depth,
+            None => break,
         }
     }
     if !is_urgent {

@@ -10,17 +10,19 @@
 //! part if it can do nothing more. This needs silent steps to lead to lower states. A silent loop is
 //! allowed, and stands for divergence.
 
+mod agenda;
 mod blocks;
 mod history;
+mod peeling;
 mod signatures;
 
-use std::ops::Range;
-
-use procalg_spec::{Outcome, Progress};
+use procalg_spec::{Failure, Outcome, Progress};
 
 use crate::graph::{Adjacency, BATCH};
 use crate::{Budget, LabelId, Lts, StateId};
+use agenda::Agenda;
 use blocks::{Blocks, Split};
+use peeling::Peeler;
 use signatures::{CLEAN, Signatures};
 
 pub(crate) use history::{History, Separation};
@@ -39,6 +41,10 @@ pub(crate) struct Partition {
 /// Marks a predecessor whose step is silent, under branching bisimilarity.
 const SILENT: u32 = 1 << 31;
 
+/// Finding a reason may look at so many steps, and so many times at each step of the system.
+const SEPARATION_WORK: usize = 200_000_000;
+const SEPARATION_PASSES: usize = 100;
+
 struct Refiner<'a> {
     lts: &'a Lts,
     kind: Bisimilarity,
@@ -53,27 +59,40 @@ struct Refiner<'a> {
 /// The coarsest bisimulation.
 pub(crate) fn refine(lts: &Lts, kind: Bisimilarity, budget: &Budget) -> Outcome<Partition> {
     let mut refiner = Refiner::new(lts, kind, budget)?;
-    let mut agenda = Agenda::default();
-    let mut turn = 0usize;
-    while refiner.blocks.count() < lts.state_count() {
+    let mut agenda = Agenda::new(kind == Bisimilarity::Branching);
+    let mut peeler = Peeler::default();
+    for turn in 0usize.. {
         for block in refiner.blocks.newly_dirty.drain(..) {
             agenda.push(block);
         }
-        let Some(block) = agenda.pop() else { break };
-        let before = refiner.work;
-        let split = refiner.split(block)?;
-        refiner.blocks.renumber(&split);
-        refiner.mark_predecessors(&split)?;
-        agenda.record(&split, refiner.work - before);
+        let is_discrete = refiner.blocks.count() == lts.state_count();
+        let Some(block) = agenda.pop().filter(|_| !is_discrete) else {
+            break;
+        };
         if turn.is_multiple_of(256) {
             refiner.report()?;
         }
-        turn += 1;
+        if agenda.is_to_peel(block) && !peeler.is_suspended(block) {
+            peeler.suspend(&mut refiner, block)?;
+        }
+        let before = refiner.work;
+        let split = match peeler.is_suspended(block) {
+            true => peeler.split(&mut refiner, block, &mut agenda)?,
+            false => Some(refiner.split(block)?),
+        };
+        let Some(split) = split else { continue };
+        refiner.blocks.renumber(&split);
+        refiner.mark_predecessors(&split)?;
+        agenda.learn(&split, refiner.work - before);
+        if peeler.is_suspended(block) {
+            agenda.push_last(block);
+        }
     }
     Ok(refiner.blocks.into_partition())
 }
 
-/// Refines all blocks in step until the two states part, so that they part as early as they can.
+/// Refines all blocks in step until the two states part, so that they part as early as they can. This
+/// order has no guard against quadratic work, so it stops at a limit.
 pub(crate) fn separate(
     lts: &Lts,
     kind: Bisimilarity,
@@ -86,6 +105,12 @@ pub(crate) fn separate(
         let dirty = std::mem::take(&mut refiner.blocks.newly_dirty);
         if dirty.is_empty() || refiner.blocks.of(one.raw()) != refiner.blocks.of(other.raw()) {
             break;
+        }
+        if refiner.work > SEPARATION_WORK + SEPARATION_PASSES * lts.transition_count() {
+            return Err(Failure::limit(
+                "formula-limit",
+                "the two states part too late",
+            ));
         }
         let splits = dirty.into_iter().map(|block| refiner.split(block));
         let splits = splits.collect::<Outcome<Vec<_>>>()?;
@@ -168,6 +193,15 @@ impl<'a> Refiner<'a> {
 
     #[inline]
     fn part_of(&mut self, state: StateId, block: u32) -> u32 {
+        self.push_steps(state, block, |blocks, target| {
+            blocks.part(target).unwrap_or(CLEAN)
+        });
+        self.signatures.finish()
+    }
+
+    /// `part` tells where the target of a silent step within the block goes.
+    #[inline]
+    fn push_steps(&mut self, state: StateId, block: u32, part: impl Fn(&Blocks, u32) -> u32) {
         let steps = self.lts.steps(state);
         self.work += 1 + steps.len();
         let is_branching = self.kind == Bisimilarity::Branching;
@@ -176,13 +210,11 @@ impl<'a> Refiner<'a> {
             let target_block = self.blocks.of(target);
             let is_silent = is_branching && step.label == LabelId::TAU;
             if is_silent && target_block == block && step.target != state {
-                self.signatures
-                    .push_inert(self.blocks.part(target).unwrap_or(CLEAN));
+                self.signatures.push_inert(part(&self.blocks, target));
             } else {
                 self.signatures.push(step.label, target_block);
             }
         }
-        self.signatures.finish()
     }
 
     /// Makes the predecessors of the states that moved dirty. The signatures have already told the
@@ -214,35 +246,5 @@ impl<'a> Refiner<'a> {
             total: None,
             unit: "classes",
         })
-    }
-}
-
-/// The dirty blocks, the latest first, since its states are still in the cache. One whose last split
-/// cost much and moved little waits until no better one is left. Otherwise a state with a step to
-/// each link of a long chain, or a long silent path towards one, would be looked at for every link.
-#[derive(Default)]
-struct Agenda {
-    stacks: [Vec<u32>; 8],
-    /// For each block, the stack that it joins.
-    penalties: Vec<u8>,
-}
-
-impl Agenda {
-    fn push(&mut self, block: u32) {
-        let penalty = self.penalties.get(block as usize).copied().unwrap_or(0);
-        self.stacks[usize::from(penalty)].push(block);
-    }
-
-    fn pop(&mut self) -> Option<u32> {
-        self.stacks.iter_mut().find_map(Vec::pop)
-    }
-
-    fn record(&mut self, split: &Split, work: usize) {
-        let moved: usize = split.moved_places().iter().map(Range::len).sum();
-        let penalty = (work / (moved + 1)).max(1).ilog2() / 4;
-        let penalty = penalty.min(self.stacks.len() as u32 - 1) as u8;
-        self.penalties
-            .resize(split.new_blocks.end as usize, penalty);
-        self.penalties[split.block as usize] = penalty;
     }
 }

@@ -42,6 +42,10 @@ pub(super) struct Split {
 }
 
 impl Split {
+    pub(super) fn size(&self) -> usize {
+        self.places.len()
+    }
+
     /// Where the states of the new blocks are.
     pub(super) fn moved_places(&self) -> [Range<usize>; 2] {
         let (all, kept) = (&self.places, &self.kept_places);
@@ -144,8 +148,9 @@ impl Blocks {
         }
     }
 
+    /// For a state that is marked, but still stands among the clean ones.
     #[inline]
-    fn move_to_dirty(&mut self, state: u32) {
+    pub(super) fn move_to_dirty(&mut self, state: u32) {
         let block = self.of(state);
         let stretch = &mut self.stretches[block as usize];
         if stretch.clean_start == stretch.start {
@@ -157,6 +162,27 @@ impl Blocks {
         self.states[from as usize] = other;
         self.places[other as usize] = from;
         self.places[state as usize] = to;
+    }
+
+    pub(super) fn size(&self, block: u32) -> usize {
+        self.stretches[block as usize].places().len()
+    }
+
+    /// Marks every state of the block, but lets none stand as dirty. Gives their places.
+    pub(super) fn suspend(&mut self, block: u32) -> Range<usize> {
+        let stretch = &mut self.stretches[block as usize];
+        stretch.clean_start = stretch.start;
+        let places = stretch.places();
+        for place in places.clone() {
+            self.set_mark(self.states[place]);
+        }
+        places
+    }
+
+    /// Makes every state of a suspended block dirty.
+    pub(super) fn resume(&mut self, block: u32) {
+        let stretch = &mut self.stretches[block as usize];
+        stretch.clean_start = stretch.end;
     }
 
     /// Begins a split: each state at these places must be given its part, in this order.

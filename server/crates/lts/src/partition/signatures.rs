@@ -39,16 +39,29 @@ impl Signatures {
     /// The part of a state with the steps that were pushed.
     #[inline]
     pub(super) fn finish(&mut self) -> u32 {
-        if !self.current.is_sorted_by(|one, next| one < next) {
-            self.current.sort_unstable();
-            self.current.dedup();
-        }
+        self.sort();
         let part = match self.absorbing_part() {
             Some(part) => part,
             None => self.known.intern(&self.current) + 1,
         };
         self.current.clear();
         part
+    }
+
+    /// The same, but only if the state joins a silent successor.
+    pub(super) fn finish_if_absorbed(&mut self) -> Option<u32> {
+        self.sort();
+        let part = self.absorbing_part();
+        self.current.clear();
+        part
+    }
+
+    #[inline]
+    fn sort(&mut self) {
+        if !self.current.is_sorted_by(|one, next| one < next) {
+            self.current.sort_unstable();
+            self.current.dedup();
+        }
     }
 
     /// The part of a silent successor that can do all else that this state can. Only the latest

@@ -1,12 +1,14 @@
 //! Reduction and comparison against their naive twins, on seeded random systems.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use procalg_lts::{
     Budget, Difference, Equivalence, Formula, Lts, Relation, Side, StateId, check_formula, compare,
     reduce, reduce_with_classes,
 };
 
 use crate::naive::{Naive, is_about_traces, unrolled};
-use crate::systems::{for_seeds, on_demand, random, random_pair, text};
+use crate::systems::{build, for_seeds, on_demand, random, random_pair, text, transitions};
 
 /// The formula tells the sides apart, and the trace replays and ends as it is said to.
 fn check_evidence(pair: &[Lts; 2], difference: &Difference, context: &str) {
@@ -166,5 +168,56 @@ fn a_quotient_is_equivalent_to_its_source_and_minimal() {
                 "{context}"
             );
         }
+    });
+}
+
+/// The number of classes, for a system whose silent steps all lead forwards.
+fn branching_class_count(lts: &Lts) -> usize {
+    let (mut classes, mut count) = (vec![0; lts.state_count()], 1);
+    loop {
+        let mut signatures = vec![BTreeSet::new(); lts.state_count()];
+        for (source, label, target) in transitions(lts).into_iter().rev() {
+            let seen = match label == "tau" && classes[source] == classes[target] {
+                true => signatures[target].clone(),
+                false => BTreeSet::from([(label, classes[target])]),
+            };
+            signatures[source].extend(seen);
+        }
+        let mut numbers = BTreeMap::new();
+        for (class, signature) in classes.iter_mut().zip(signatures) {
+            let next = numbers.len();
+            *class = *numbers.entry((*class, signature)).or_insert(next);
+        }
+        if std::mem::replace(&mut count, numbers.len()) == count {
+            return count;
+        }
+    }
+}
+
+#[test]
+fn long_silent_chains_have_the_classes_of_plain_refinement() {
+    for_seeds(60, |rng| {
+        let (length, width) = (rng.usize(60..130), rng.usize(1..4));
+        let mut steps = Vec::new();
+        for state in 0..length {
+            steps.push((state, "tau", state + rng.usize(1..=width)));
+            match rng.usize(..40) {
+                0 => steps.push((state, "a", rng.usize(..length))),
+                1..=8 => steps.push((state, "tau", state + 1)),
+                _ => steps.push((state, "a", state + 1)),
+            }
+        }
+        let lts = build(
+            steps
+                .into_iter()
+                .chain((0..length + width).map(|it| (0, "b", it))),
+        );
+        let quotient = reduce(lts.clone(), Equivalence::Branching, &Budget::default()).unwrap();
+        assert_eq!(
+            quotient.state_count(),
+            branching_class_count(&lts),
+            "{}",
+            text(&lts)
+        );
     });
 }

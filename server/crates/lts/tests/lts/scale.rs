@@ -54,6 +54,26 @@ fn a_silent_chain_beside_a_visible_one_reduces() {
 }
 
 #[test]
+fn a_silent_chain_whose_links_all_differ_reduces() {
+    let skippable = build(chain(LENGTH, &["tau"]).chain(chain(LENGTH, &["a"])));
+    assert_eq!(reduced_size(&skippable, Equivalence::Branching), LENGTH + 1);
+    // Two silent chains, each of which learns from the other that its next link differs.
+    let other = |link: usize| LENGTH + 1 + link;
+    let rungs = (0..LENGTH).flat_map(|it| {
+        [
+            (it, "a", other(it)),
+            (other(it), "b", it + 1),
+            (other(it), "tau", other(it + 1)),
+        ]
+    });
+    let ladder = build(chain(LENGTH, &["tau"]).chain(rungs));
+    assert_eq!(
+        reduced_size(&ladder, Equivalence::Branching),
+        2 * LENGTH + 1
+    );
+}
+
+#[test]
 fn chains_of_different_length_differ_at_the_end() {
     let [mut long, mut short] = [LENGTH + 1, LENGTH].map(|length| build(chain(length, &["a"])));
     for relation in ["strong", "rooted-weak", "sim", "failures"] {
