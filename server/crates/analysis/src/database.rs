@@ -9,7 +9,9 @@ use salsa::{Durability, Setter};
 use smol_str::SmolStr;
 
 use crate::front_end::front_end;
-use crate::{Diagnostic, FileIndex, Flat, ModuleOutline, Refusal, Symbol, diagnostic, library};
+use crate::{
+    Diagnostic, FileIndex, Flat, Glimpse, ModuleOutline, Refusal, Symbol, diagnostic, library,
+};
 
 pub(crate) type Db = dyn salsa::Database;
 
@@ -218,18 +220,19 @@ impl Analysis {
         front_end(self, file).declarations(self, file)
     }
 
-    /// What the wanted names can mean at the offset: the variables, innermost first, and then the objects.
+    /// The wanted ones of the symbols that a name at the offset can mean. The nearest come first.
     pub fn visible(
         &self,
         file: File,
         offset: TextSize,
-        is_wanted: &dyn Fn(&str) -> bool,
+        is_wanted: &mut dyn FnMut(Glimpse) -> bool,
     ) -> Vec<Arc<Symbol>> {
         let index = self.index_around(file, TextRange::empty(offset));
         let locals = index.locals_at(offset);
         let mut symbols: Vec<_> = locals.into_iter().cloned().collect();
+        symbols.retain(|symbol| is_wanted(symbol.glimpse()));
         symbols.extend(front_end(self, file).objects(self, file, offset, is_wanted));
-        symbols.retain(|symbol| is_wanted(&symbol.name));
+
         symbols
     }
 

@@ -8,9 +8,9 @@ use crate::acs::Acs;
 use crate::database::{Db, index};
 use crate::modular::Modular;
 use crate::xp::Xp;
-use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Role, Symbol, SymbolKind};
+use crate::{Diagnostic, File, FileIndex, Flat, Glimpse, Refusal, Role, Symbol, SymbolKind};
 
-pub(crate) type NameFilter<'a> = &'a dyn Fn(&str) -> bool;
+pub(crate) type Selector<'a> = &'a mut dyn FnMut(Glimpse) -> bool;
 
 /// Each method serves the one of the same name on [`Analysis`](crate::Analysis).
 pub(crate) trait FrontEnd {
@@ -49,15 +49,16 @@ pub(crate) trait FrontEnd {
         objects.cloned().collect()
     }
 
-    /// What is visible at the offset, apart from variables. It may leave out names that are not wanted.
+    /// What is visible at the offset, apart from variables.
     fn objects(
         &self,
         db: &Db,
         file: File,
         _offset: TextSize,
-        _is_wanted: NameFilter,
+        is_wanted: Selector,
     ) -> Vec<Arc<Symbol>> {
-        self.declarations(db, file)
+        let declared = self.declarations(db, file).into_iter();
+        declared.filter(|it| is_wanted(it.glimpse())).collect()
     }
 
     fn communications(&self, _db: &Db, _file: File, _offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {

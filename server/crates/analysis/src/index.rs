@@ -151,6 +151,14 @@ pub struct Binding {
     pub missing: Vec<(Arc<Symbol>, Vec<Arc<Symbol>>)>,
 }
 
+/// As much of a symbol as is known before the symbol is made.
+#[derive(Clone, Copy, Debug)]
+pub struct Glimpse<'a> {
+    pub kind: SymbolKind,
+    pub name: &'a str,
+    pub result: Option<&'a str>,
+}
+
 impl FileIndex {
     /// The name that the offset is in, or else at the end of.
     pub fn occurrence_at(&self, offset: TextSize) -> Option<&Occurrence> {
@@ -200,6 +208,14 @@ impl Symbol {
             block: None,
             declaration,
             steps: Vec::new(),
+        }
+    }
+
+    pub(crate) fn glimpse(&self) -> Glimpse<'_> {
+        Glimpse {
+            kind: self.kind,
+            name: &self.name,
+            result: self.result.as_deref(),
         }
     }
 

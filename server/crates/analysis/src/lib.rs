@@ -29,8 +29,8 @@ pub use database::{Analysis, File, Place};
 pub use diagnostic::{Diagnostic, Severity};
 pub use flat::{Flat, Refusal, read_behaviour};
 pub use index::{
-    Binding, FileIndex, Import, Local, ModuleOutline, Occurrence, Role, Step, StepKind, Symbol,
-    SymbolKind, TypedTerm,
+    Binding, FileIndex, Glimpse, Import, Local, ModuleOutline, Occurrence, Role, Step, StepKind,
+    Symbol, SymbolKind, TypedTerm,
 };
 pub use library::LIBRARY_SCHEME;
 pub use procalg_syntax::{Fix, Language};

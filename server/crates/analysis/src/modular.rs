@@ -31,7 +31,7 @@ use procalg_syntax::{Language, TextRange, TextSize};
 
 use crate::check::Scope;
 use crate::database::Db;
-use crate::front_end::{FrontEnd, NameFilter};
+use crate::front_end::{FrontEnd, Selector};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
 use indexing::Symbols;
@@ -90,10 +90,10 @@ impl FrontEnd for Modular {
         db: &Db,
         file: File,
         offset: TextSize,
-        is_wanted: NameFilter,
+        is_wanted: Selector,
     ) -> Vec<Arc<Symbol>> {
         let scope = module_at(db, file, offset).normal_form(db).scope();
-        Symbols::new(db).of_all(scope.all().iter().filter(|it| is_wanted(&it.name)))
+        Symbols::new(db).of_all(&scope.selected(is_wanted))
     }
 
     fn communications(&self, db: &Db, file: File, offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use procalg_syntax::{TextSize, ast};
 
 use crate::database::{Db, parse};
-use crate::front_end::{FrontEnd, NameFilter};
+use crate::front_end::{FrontEnd, Selector};
 use crate::modular::{Modular, module_at};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
@@ -39,8 +39,15 @@ impl FrontEnd for Xp {
         indexing::declarations(db, file)
     }
 
-    fn objects(&self, db: &Db, file: File, offset: TextSize, _: NameFilter) -> Vec<Arc<Symbol>> {
-        indexing::objects(db, module_at(db, file, offset), offset)
+    fn objects(
+        &self,
+        db: &Db,
+        file: File,
+        offset: TextSize,
+        is_wanted: Selector,
+    ) -> Vec<Arc<Symbol>> {
+        let objects = indexing::objects(db, module_at(db, file, offset), offset).into_iter();
+        objects.filter(|it| is_wanted(it.glimpse())).collect()
     }
 
     fn communications(&self, db: &Db, file: File, offset: TextSize) -> Vec<[Arc<Symbol>; 3]> {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
 use procalg_spec::Visibility;
 use procalg_syntax::{TextRange, TextSize};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use self::context::{Context, Wanted};
@@ -49,13 +50,14 @@ pub enum CompletionKind {
 /// `None` where nothing can be proposed, as in a plain comment.
 pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Completions> {
     let context = Context::at(db, file, offset)?;
-    let candidates = candidates(db, file, &context);
+    let expected = expected_sort(db, file, &context);
+    let candidates = candidates(db, file, &context, expected.as_deref());
     let is_cut = candidates.len() > MAX_NAMES || !context.range.is_empty();
     let after = db.text(file)[offset.into()..].chars().next();
     let has_rest = after.is_some_and(|next| next.is_alphanumeric() || "(<[".contains(next));
     let takes_arguments =
         matches!(context.wanted, Wanted::Name(_)) && context.takes_arguments && !has_rest;
-    let names = best(db, file, &context, &candidates).into_iter();
+    let names = best(db, file, &context, expected, &candidates).into_iter();
     let mut items = Vec::from_iter(names.map(|symbol| name(db, symbol, takes_arguments)));
     items.extend(phrases::phrases(&context, db.language(file)));
     items.dedup();
@@ -66,7 +68,12 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
     })
 }
 
-fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> {
+fn candidates(
+    db: &Analysis,
+    file: File,
+    context: &Context,
+    expected: Option<&str>,
+) -> Vec<Arc<Symbol>> {
     let typed = &db.text(file)[context.range];
     let matches = |name: &str| mismatch(name, typed).is_some();
     let having = |mut symbols: Vec<Arc<Symbol>>, is_kept: &dyn Fn(&Symbol) -> bool| {
@@ -77,11 +84,10 @@ fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> 
     let is_object = |symbol: &Symbol| !is_block(symbol) && symbol.kind != SymbolKind::Module;
     match &context.wanted {
         Wanted::Nothing | Wanted::Words(_) => Vec::new(),
-        Wanted::Name(slot) => having(db.visible(file, context.anchor, &matches), &|symbol| {
+        Wanted::Name(slot) => having(nearest(db, file, context, *slot, expected), &|symbol| {
             // The first use of a word in ACS declares it, also while it is being typed.
-            let is_typed = symbol.declaration.file == file
-                && symbol.declaration.range.start() == context.range.start();
-            slot.admits(symbol) && !is_operator(&symbol.name) && !is_typed
+            symbol.declaration.file != file
+                || symbol.declaration.range.start() != context.range.start()
         }),
         Wanted::Module => {
             let own = db.module_at(file, context.anchor);
@@ -128,18 +134,42 @@ fn candidates(db: &Analysis, file: File, context: &Context) -> Vec<Arc<Symbol>> 
     }
 }
 
+/// The visible names that fit. Of each rank, no more are made than can be among the best.
+fn nearest(
+    db: &Analysis,
+    file: File,
+    context: &Context,
+    slot: Slot,
+    expected: Option<&str>,
+) -> Vec<Arc<Symbol>> {
+    let (typed, mut counts) = (&db.text(file)[context.range], FxHashMap::default());
+    db.visible(file, context.anchor, &mut |it| {
+        let Some(mismatch) = mismatch(it.name, typed) else {
+            return false;
+        };
+        if !slot.admits(it.kind) || is_operator(it.name) {
+            return false;
+        }
+        let count = counts
+            .entry((it.kind, it.result == expected, mismatch))
+            .or_insert(0);
+        *count += 1;
+        *count <= MAX_NAMES + 1
+    })
+}
+
 /// Those of the expected sort come first, then the best matches, then the nearest.
 fn best<'a>(
     db: &Analysis,
     file: File,
     context: &Context,
+    expected: Option<SmolStr>,
     candidates: &'a [Arc<Symbol>],
 ) -> Vec<&'a Symbol> {
     let (typed, module) = (
         &db.text(file)[context.range],
         db.module_at(file, context.anchor),
     );
-    let expected = expected_sort(db, file, context);
     let rank = |symbol: &Symbol| {
         let mismatch = mismatch(&symbol.name, typed);
         let misfits = match context.wanted {

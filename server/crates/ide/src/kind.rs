@@ -66,9 +66,12 @@ pub(crate) fn is_variable(symbol: &Symbol) -> bool {
 
 /// Whether this is the name of an operator of PSF, such as `_&_`, `^_` or `_.and._`.
 pub(crate) fn is_operator(name: &str) -> bool {
+    if !name.ends_with('_') {
+        return false;
+    }
     let symbol = name.trim_matches('_');
     let is_word = symbol.contains(char::is_alphanumeric) && !symbol.starts_with('.');
-    name.ends_with('_') && !symbol.is_empty() && !is_word
+    !symbol.is_empty() && !is_word
 }
 
 /// The name as it stands in a term: an operator has no underscores there.

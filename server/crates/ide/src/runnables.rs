@@ -1,14 +1,14 @@
 //! What in a file can be run: its processes, sorts, commands and assertions.
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Language, Place};
+use procalg_analysis::{Analysis, File, Language};
 use procalg_spec::Visibility;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, CommandKind, SectionKind};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
 
-use crate::import_graph::graph_from;
 use crate::slot::Slot;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +49,9 @@ pub struct Process {
     pub module: Option<String>,
 }
 
+/// For a name, the modules that hide an atom or a process of that name without parameters.
+type Hiders = FxHashMap<SmolStr, Vec<SmolStr>>;
+
 pub fn assertions(db: &Analysis, file: File) -> Vec<Assertion> {
     let text = db.text(file);
     let found = procalg_syntax::assertions(db.parse(file)).into_iter();
@@ -75,12 +78,12 @@ pub fn processes(db: &Analysis, file: File) -> Vec<Process> {
 pub fn runnables(db: &Analysis, file: File) -> Vec<Runnable> {
     let parse = db.parse(file);
 
-    let closed = processes(db, file)
-        .into_iter()
-        .filter(|process| process.arity == 0);
-    let mut runnables = Vec::from_iter(closed.map(|process| Runnable {
+    let mut closed = processes(db, file);
+    closed.retain(|process| process.arity == 0);
+    let hiders = hiders(db, file, &closed);
+    let mut runnables = Vec::from_iter(closed.into_iter().map(|process| Runnable {
         range: process.range,
-        kind: RunnableKind::Process(expression(db, file, &process)),
+        kind: RunnableKind::Process(expression(parse.language, &process, &hiders)),
         module: process.module,
     }));
     visit_entries(&parse.syntax(), &None, &mut |node, module| {
@@ -102,57 +105,50 @@ pub fn runnables(db: &Analysis, file: File) -> Vec<Runnable> {
     runnables
 }
 
-/// The text that names a process without parameters, for a reader that sees hidden names too.
-fn expression(db: &Analysis, file: File, process: &Process) -> String {
-    match (db.language(file), &process.module) {
+/// The text that names a process without parameters. Its reader sees hidden names too.
+fn expression(language: Language, process: &Process, hiders: &Hiders) -> String {
+    let mut hiders = hiders.get(process.name.as_str()).into_iter().flatten();
+    match (language, &process.module) {
         (Language::Xp, _) => format!("{}[]", process.name),
-        (Language::Psf, Some(module)) if has_namesake(db, file, process) => {
+        (Language::Psf, Some(module)) if hiders.any(|hider| hider != module) => {
             format!("{module}.{}", process.name)
         }
         _ => process.name.clone(),
     }
 }
 
-/// Whether an imported module hides an atom or a process of the same name, without parameters.
-fn has_namesake(db: &Analysis, file: File, process: &Process) -> bool {
+/// Looks among the modules that those of the file import, directly or not.
+fn hiders(db: &Analysis, file: File, processes: &[Process]) -> Hiders {
     let mut files = IndexSet::from([file]);
     let mut next = 0;
     while let Some(&importer) = files.get_index(next) {
         files.extend(db.dependencies(importer));
         next += 1;
     }
-    files.retain(|&other| {
-        db.text(other).contains(&process.name) && (other != file || db.outline(file).len() > 1)
-    });
-    let mut namesakes = Vec::from_iter(files.into_iter().flat_map(|other| db.declarations(other)));
-    namesakes.retain(|it| {
-        it.name == process.name
-            && it.parameters.is_empty()
-            && Slot::Process.admits(it)
-            && it.visibility == Visibility::Hidden
-            && it.module.as_deref() != process.module.as_deref()
-    });
-    let own = db
-        .outline(file)
-        .iter()
-        .find(|it| it.range.contains_range(process.range));
-    let Some(own) = own.filter(|_| !namesakes.is_empty()) else {
-        return false;
-    };
-    let imported = graph_from(
-        db,
-        [Place {
-            file,
-            range: own.name_range,
-        }]
-        .into(),
-    )
-    .modules;
-    namesakes.iter().any(|it| {
-        imported
-            .iter()
-            .any(|module| it.module.as_ref() == Some(&module.name))
-    })
+    files.retain(|&other| processes.iter().any(|it| db.text(other).contains(&it.name)));
+    let modules = db.parse(file).file().modules();
+    let imported = modules
+        .flat_map(|module| module.syntax().children())
+        .filter(|it| it.kind() == IMPORTS);
+    let names = imported.flat_map(|imports| imports.descendants().filter_map(ast::NameRef::cast));
+    let imported: FxHashSet<_> = names.map(|name| name.text()).collect();
+    let mut hiders = Hiders::default();
+    if imported.is_empty() {
+        return hiders;
+    }
+    for symbol in files.into_iter().flat_map(|other| db.declarations(other)) {
+        let is_namesake = symbol.visibility == Visibility::Hidden
+            && symbol.parameters.is_empty()
+            && Slot::Process.admits(symbol.kind);
+        let module = symbol
+            .module
+            .clone()
+            .filter(|it| symbol.declaration.file != file || imported.contains(it));
+        if let Some(module) = module.filter(|_| is_namesake) {
+            hiders.entry(symbol.name.clone()).or_default().push(module);
+        }
+    }
+    hiders
 }
 
 /// Visits the sections and the statements, and what stands in them, with the name of their module.

@@ -35,7 +35,7 @@ pub fn signature_help(db: &Analysis, file: File, offset: TextSize) -> Option<Sig
         let is_alike = |other: &Arc<Symbol>| is_data(other) == is_data(symbol);
         !symbol.parameters.is_empty() && meant.first().is_none_or(is_alike)
     };
-    let mut overloads = db.visible(file, callee.start(), &|other| other == name);
+    let mut overloads = db.visible(file, callee.start(), &mut |other| other.name == name);
     overloads.retain(is_overload);
     if overloads.is_empty() {
         overloads.extend(meant.iter().cloned().filter(is_overload));

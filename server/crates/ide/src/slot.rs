@@ -1,6 +1,6 @@
 //! What kind of name the grammar wants at a place.
 
-use procalg_analysis::{Language, Symbol, SymbolKind};
+use procalg_analysis::{Language, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxNode, ast};
 
@@ -71,19 +71,16 @@ impl Slot {
         })
     }
 
-    pub fn admits(self, symbol: &Symbol) -> bool {
+    pub fn admits(self, kind: SymbolKind) -> bool {
         use SymbolKind as Kind;
         match self {
-            Self::Sort => symbol.kind == Kind::Sort,
-            Self::Set => matches!(symbol.kind, Kind::Set | Kind::Sort),
-            Self::Term => matches!(symbol.kind, Kind::Function | Kind::Variable),
-            Self::Atom => symbol.kind == Kind::Atom,
-            Self::Head => symbol.kind == Kind::Process,
-            Self::Process => matches!(
-                symbol.kind,
-                Kind::Atom | Kind::Process | Kind::AgentVariable
-            ),
-            Self::Argument => Self::Term.admits(symbol) || Self::Process.admits(symbol),
+            Self::Sort => kind == Kind::Sort,
+            Self::Set => matches!(kind, Kind::Set | Kind::Sort),
+            Self::Term => matches!(kind, Kind::Function | Kind::Variable),
+            Self::Atom => kind == Kind::Atom,
+            Self::Head => kind == Kind::Process,
+            Self::Process => matches!(kind, Kind::Atom | Kind::Process | Kind::AgentVariable),
+            Self::Argument => Self::Term.admits(kind) || Self::Process.admits(kind),
         }
     }
 }

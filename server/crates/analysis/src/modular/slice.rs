@@ -5,7 +5,7 @@
 
 use indexmap::IndexSet;
 use procalg_syntax::{AstNode, FragmentContext, FragmentKind, SyntaxNode, TextRange, ast};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::instance::Instance;
@@ -23,12 +23,10 @@ pub(super) struct Slice {
 impl Slice {
     pub fn of(db: &Db, target: Module, instances: &[&Instance], term: &str) -> Self {
         let modules: IndexSet<Module> = instances.iter().map(|it| it.module).collect();
-        let mut by_head = FxHashMap::<&str, Vec<_>>::default();
-        for &module in &modules {
-            for (head, ranges) in equations_by_head(db, module.file, module.index) {
-                by_head.entry(head).or_default().push((module, ranges));
-            }
-        }
+        let heads = modules
+            .iter()
+            .map(|&it| (it, equations_by_head(db, it.file, it.index)));
+        let heads: Vec<_> = heads.filter(|(_, heads)| !heads.is_empty()).collect();
         let (aliases, context) = (aliases(db, &modules), FragmentContext::default());
         let term =
             procalg_syntax::parse_fragment(target.language(db), FragmentKind::Term, term, &context);
@@ -37,19 +35,22 @@ impl Slice {
             .chain(["T".into(), "F".into()])
             .collect();
         let (mut equations, mut next) = (FxHashMap::<Module, Vec<TextRange>>::default(), 0);
-        while let Some(name) = names.get_index(next).cloned() {
-            next += 1;
-            names.extend(aliases.get(&name).into_iter().flatten().cloned());
-            for &(module, ranges) in by_head.get(name.as_str()).into_iter().flatten() {
-                let syntax = module.syntax(db);
-                let nodes = ranges.iter().filter_map(|&range| {
-                    syntax
-                        .covering_element(range)
-                        .ancestors()
-                        .find_map(ast::Equation::cast)
-                });
-                names.extend(nodes.flat_map(|equation| names_in(equation.syntax())));
-                equations.entry(module).or_default().extend(ranges);
+        while next < names.len() {
+            let new: FxHashSet<SmolStr> = names.iter().skip(next).cloned().collect();
+            next = names.len();
+            names.extend(
+                new.iter()
+                    .filter_map(|name| aliases.get(name))
+                    .flatten()
+                    .cloned(),
+            );
+            for &(module, heads) in &heads {
+                for &point in headed_by(heads, &new) {
+                    let around = module.syntax(db).covering_element(point).ancestors();
+                    let equation = around.filter_map(ast::Equation::cast).take(1);
+                    names.extend(equation.flat_map(|it| names_in(it.syntax())));
+                    equations.entry(module).or_default().push(point);
+                }
             }
         }
         equations
@@ -91,6 +92,22 @@ fn equations_by_head(
         }
     }
     found
+}
+
+/// It goes through the smaller of the two collections.
+fn headed_by<'a>(
+    heads: &'a FxHashMap<SmolStr, Vec<TextRange>>,
+    names: &FxHashSet<SmolStr>,
+) -> Vec<&'a TextRange> {
+    if names.len() < heads.len() {
+        return names
+            .iter()
+            .filter_map(|name| heads.get(name))
+            .flatten()
+            .collect();
+    }
+    let named = heads.iter().filter(|(head, _)| names.contains(*head));
+    named.flat_map(|(_, points)| points).collect()
 }
 
 fn head(term: ast::Term) -> Option<ast::NameRef> {

@@ -83,7 +83,10 @@ impl Context {
             .parent_ancestors()
             .map(|node| node.kind())
             .filter(is_container);
-        let wanted = wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing);
+        let wanted = match language {
+            Language::Acs if may_start => Wanted::Name(Slot::Head),
+            _ => wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing),
+        };
         let may_start = may_start && !matches!(wanted, Wanted::Block { .. });
         let is_gap = range.is_empty() && !may_start;
         Some(Self {

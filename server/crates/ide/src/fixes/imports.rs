@@ -61,7 +61,7 @@ fn exported(db: &Analysis, module: &Symbol, missing: &Missing) -> Option<Arc<Sym
         object.name == name
             && object.module.as_ref() == Some(&module.name)
             && object.visibility == Visibility::Exported
-            && missing.slot.admits(object)
+            && missing.slot.admits(object.kind)
             && object.parameters.len() == missing.arguments.len()
     })
 }

@@ -185,7 +185,7 @@ fn keywords_start_sections_and_statements() {
         ACS,
         "wsim(Main, 'show(box(2))).",
         "$0",
-        expect!["infix, prefix, postfix, strace, ssim, wsim"],
+        expect!["Cell, Count, Main, THEN, infix, prefix, postfix, strace, ssim, wsim"],
     );
     labels(XP, "  atom\n", "  a$0\n", expect!["atom"]);
 }
@@ -247,4 +247,19 @@ fn a_call_comes_with_places_for_its_arguments() {
         expect!["Count(${1:0}, ${2:step})"],
     );
     first_snippet(XP, "show<b>;", "sh$0", expect!["show<${1:Bit}>"]);
+}
+
+#[test]
+fn a_long_list_is_cut_but_keeps_the_expected_sort() {
+    let others = Vec::from_iter((0..500).map(|number| format!("n{number}"))).join(", ");
+    let text = format!(
+        "//- a.mcrl\nsort Bool N\nfunc {others} : -> N\nT, F : -> Bool\nact a : Bool\ninit a($0)"
+    );
+    let it = Fixture::new(&text);
+    let found = procalg_ide::completions(&it.db, it.file, it.offset).unwrap();
+    let first = Vec::from_iter(found.items.iter().take(3).map(|item| item.label.as_str()));
+    assert_eq!(
+        (found.is_cut, found.items.len(), first),
+        (true, 200, vec!["F", "T", "n0"])
+    );
 }

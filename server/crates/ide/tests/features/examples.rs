@@ -269,7 +269,7 @@ fn no_request_panics_on_a_truncated_file() {
             let text = it.db.text(file).clone();
             let mut ends = Vec::from_iter(text.char_indices().map(|(index, _)| index));
             random.shuffle(&mut ends);
-            for end in ends.into_iter().take(samples).chain([text.len()]) {
+            for end in ends.into_iter().take(samples).chain([0, text.len()]) {
                 it.set_text(file, &text[..end]);
                 ask_about_file(&it.db, file);
                 let near = end.saturating_sub(random.usize(..40));
