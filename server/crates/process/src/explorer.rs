@@ -3,7 +3,8 @@
 //! A state is a few words, its *key*. [`Successors`] gives the keys that follow a key, the
 //! [`store`] numbers them, and the [`search`] goes through them level by level. A process whose
 //! top is a tree of merges is a [`network`] of components, whose steps are cached and combined by
-//! a [`product`]. A [`linear`] process has its [`summands`] cached. Any other is stepped as a
+//! a [`product`], perhaps after a [`prelude`].
+//! A [`linear`] process has its [`summands`] cached. Any other is stepped as a
 //! [`whole`].
 
 mod batch;
@@ -12,6 +13,8 @@ mod layout;
 mod linear;
 mod network;
 mod on_demand;
+mod pages;
+mod prelude;
 mod product;
 mod routes;
 mod search;
@@ -28,12 +31,14 @@ use std::sync::Arc;
 use procalg_lts::{Budget, Equivalence, Labels, Lts, System};
 use procalg_spec::{Outcome, ProcessId, Specification};
 
+use crate::labels::LabelTable;
 use crate::state::State;
 use crate::stepper::{Bounds, Purpose, Stepper};
 use batch::Successors;
 use linear::Linear;
 use network::Network;
 use on_demand::OnDemand;
+use prelude::{Opening, Prelude};
 use product::Product;
 use sink::{AutSink, LtsSink, Sink};
 use skeleton::Skeleton;
@@ -108,7 +113,8 @@ impl Explorer {
     /// The states, made when they are asked for. Unlike those of a
     /// [`StateSpace`](crate::StateSpace) they have no text, and come much faster.
     pub fn system(&self) -> Outcome<Box<dyn System>> {
-        Ok(Box::new(OnDemand::new(self.successors()?, self.clone())))
+        let (successors, initial) = self.successors()?;
+        Ok(Box::new(OnDemand::new(successors, &initial, self.clone())?))
     }
 
     /// The state spaces of the components and the operators between them, if each component has a
@@ -128,7 +134,8 @@ impl Explorer {
             threads => threads,
         };
         let threads = threads.min(MAX_THREADS);
-        search::search(self.successors()?, threads, &self.budget, sink)
+        let (successors, initial) = self.successors()?;
+        search::search(successors, &initial, threads, &self.budget, sink)
     }
 
     fn start(&self) -> Outcome<(Stepper, State)> {
@@ -138,17 +145,24 @@ impl Explorer {
         Ok((stepper, initial))
     }
 
-    fn successors(&self) -> Outcome<Box<dyn Successors>> {
-        let (stepper, initial) = self.start()?;
+    /// The fastest source of successors that fits the process, and the key of the first state.
+    fn successors(&self) -> Outcome<(Box<dyn Successors>, Vec<u64>)> {
+        let (mut stepper, initial) = self.start()?;
         if let Some((skeleton, components)) = Skeleton::of(&stepper, initial) {
-            let network = Network::new(stepper, skeleton, &components);
-            return Ok(Box::new(Product::new(network)));
+            let mut network = Network::new(stepper, skeleton, LabelTable::default());
+            let key = network.key(&components);
+            return Ok((Box::new(Product::new(network)), key));
         }
-        Ok(match Plan::of(&stepper, initial) {
-            Some((plan, first)) => {
-                Box::new(Linear::new(Summands::new(stepper, initial), plan, first))
-            }
-            None => Box::new(Whole::new(stepper, initial)),
+        if let Some((plan, first)) = Plan::of(&stepper, initial) {
+            let linear = Linear::new(Summands::new(stepper, initial), plan, first);
+            return Ok((Box::new(linear), vec![0]));
+        }
+        Ok(match Opening::of(&mut stepper, initial)? {
+            Some(opening) => (
+                Box::new(Prelude::new(stepper, opening)),
+                vec![prelude::early_key(0)],
+            ),
+            None => (Box::new(Whole::new(stepper)), vec![whole::key_of(initial)]),
         })
     }
 }

@@ -7,6 +7,7 @@ mod component;
 mod explorer;
 mod filter;
 mod labels;
+mod memo;
 mod menu;
 mod offer;
 mod program;

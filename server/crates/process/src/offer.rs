@@ -154,6 +154,21 @@ impl Instance {
             offer,
         }
     }
+
+    /// The case that has these closed terms as its arguments, followed by its values.
+    pub(crate) fn with_closed(&self, terms: &[TermId]) -> Self {
+        let (arguments, values) = terms.split_at(self.offer.arguments.len());
+        let offer = Offer {
+            action: self.offer.action,
+            is_silent: self.offer.is_silent,
+            arguments: Values::from_slice(arguments),
+            ..Offer::default()
+        };
+        Self {
+            offer,
+            values: Values::from_slice(values),
+        }
+    }
 }
 
 impl Residual {

@@ -97,12 +97,6 @@ impl StateSpace {
         })
     }
 
-    /// The process expression of a state.
-    pub fn state_text(&self, state: StateId) -> String {
-        self.stepper
-            .state_text(self.states[state].unwrap_or(State::DONE))
-    }
-
     /// The closed steps of an instance of a move.
     fn take(&mut self, general: &Move, instance: Instance) -> Outcome<Vec<(Offer, StateId)>> {
         let at = |failure: Failure| failure.at(general.span);

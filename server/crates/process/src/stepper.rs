@@ -19,16 +19,18 @@ mod priority;
 mod resolve;
 mod sets;
 mod settle;
+mod stencil;
 mod target;
 
 use std::sync::Arc;
 
-use procalg_rewrite::{EVALUATION_ERROR, Rewriter, TermId};
+use procalg_rewrite::{Constraint, EVALUATION_ERROR, Rewriter, Solution, TermId};
 use procalg_spec::{Control, Failure, Outcome, ProcessId, SortId, Specification, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::component::Components;
 use crate::filter::Filters;
+use crate::memo::Memo;
 use crate::offer::{Conditions, Expansion};
 use crate::program::Program;
 use crate::state::{Node, State, States, Values};
@@ -72,8 +74,10 @@ pub struct Stepper {
     purpose: Purpose,
     sets: Sets,
     bounds: FxHashMap<Option<SortId>, Arc<[TermId]>>,
-    /// The expansions of calls and of operands of merges, and the number of moves in them.
-    expansions: (FxHashMap<State, Arc<Expansion>>, usize),
+    /// The expansions of calls and of operands of merges.
+    expansions: Memo<State, Arc<Expansion>>,
+    /// The outcomes of narrowing.
+    searches: Memo<Vec<Constraint>, Arc<[Solution]>>,
     descent: Descent,
 }
 
@@ -112,7 +116,8 @@ impl Stepper {
             program: Arc::new(program),
             states: States::default(),
             components: Components::new(),
-            expansions: Default::default(),
+            expansions: Memo::default(),
+            searches: Memo::default(),
             descent: Descent::default(),
             root: None,
             spec,
@@ -144,7 +149,10 @@ impl Stepper {
 
     /// An estimate of the memory in use.
     pub(crate) fn bytes(&self) -> usize {
-        self.states.bytes() + self.rewriter.bytes()
+        /// Roughly what a remembered move or solution takes, with what it owns.
+        const ITEM_BYTES: usize = 300;
+        let items = self.expansions.length() + self.searches.length();
+        self.states.bytes() + self.rewriter.bytes() + items * ITEM_BYTES
     }
 
     /// Does `work`, and gives the evaluation errors that disabled steps meanwhile.

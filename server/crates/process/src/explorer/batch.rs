@@ -3,8 +3,8 @@
 use procalg_lts::{LabelId, Labels, StateId, Step};
 use procalg_spec::Failure;
 
-/// The first word of the key of the state after `Terminate`. Its other words are zero, and no other
-/// key has this bit.
+/// The first word of the key of the state after `Terminate`. Its other words are zero. No
+/// [`Layout`](super::layout::Layout) uses this bit.
 pub(super) const TERMINATED: u64 = 1;
 
 /// Gives the steps of states that are known by their keys.
@@ -13,8 +13,6 @@ pub(super) const TERMINATED: u64 = 1;
 pub(super) trait Successors: Send {
     /// The number of words in the keys that it takes and gives now.
     fn width(&self) -> usize;
-
-    fn initial_key(&self) -> Vec<u64>;
 
     /// Adds the steps of the state with this key, which is not [`TERMINATED`].
     fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt>;

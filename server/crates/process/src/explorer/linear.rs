@@ -199,10 +199,6 @@ impl Successors for Linear {
         self.width
     }
 
-    fn initial_key(&self) -> Vec<u64> {
-        vec![0; self.width]
-    }
-
     fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt> {
         match key.len() {
             1 => self.steps::<1>(key, batch),

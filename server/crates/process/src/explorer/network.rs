@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 use super::layout::{Layout, LocalId};
 use super::routes::{PortId, Routes, SignalId, ValuesId};
 use super::skeleton::Skeleton;
-use crate::offer::{Instance, Move, Offer, Residual};
+use crate::labels::LabelTable;
+use crate::offer::{Instance, Offer, Residual};
 use crate::state::{State, Values};
 use crate::stepper::Stepper;
 
@@ -25,11 +26,12 @@ pub(super) struct Network {
     pub routes: Routes,
     pub moves: IndexVec<MoveId, LocalMove>,
     pub layout: Layout<State>,
-    initial: Vec<LocalId>,
     stepper: Stepper,
     expansions: FxHashMap<(usize, LocalId), LocalExpansion>,
     targets: FxHashMap<(MoveId, ValuesId), LocalId>,
-    narrowed: FxHashMap<Offer, Option<Arc<[Instance]>>>,
+    /// The signals of each offer that has conditions, by component.
+    cases: FxHashMap<(usize, Offer), Signals>,
+    case_count: usize,
 }
 
 #[derive(Clone)]
@@ -39,7 +41,8 @@ pub(super) struct LocalExpansion {
 }
 
 pub(super) struct LocalMove {
-    pub signal: SignalId,
+    /// One for each case of its offer.
+    pub signals: Signals,
     pub component: u32,
     source: LocalId,
     residual: Residual,
@@ -47,32 +50,40 @@ pub(super) struct LocalMove {
     span: Span,
 }
 
+pub(super) type Signals = Arc<[SignalId]>;
+
 impl Network {
-    pub(super) fn new(stepper: Stepper, skeleton: Skeleton, states: &[State]) -> Self {
-        let (mut layout, mut initial) = (Layout::new(states.len()), Vec::new());
-        for (component, &state) in states.iter().enumerate() {
-            if stepper.program.has_empty {
-                // Rule Com2 then discards a component by clearing its bits.
+    pub(super) fn new(stepper: Stepper, skeleton: Skeleton, labels: LabelTable) -> Self {
+        let mut layout = Layout::new(skeleton.leaves.len());
+        if stepper.program.has_empty {
+            // Rule Com2 then discards a component by clearing its bits.
+            for component in 0..skeleton.leaves.len() {
                 layout.intern(component, State::DONE);
             }
-            initial.push(layout.intern(component, state));
         }
+        let mut routes = Routes::default();
+        routes.labels = labels;
         Self {
             skeleton: Arc::new(skeleton),
-            routes: Routes::default(),
+            routes,
             moves: IndexVec::new(),
             layout,
-            initial,
             stepper,
             expansions: FxHashMap::default(),
             targets: FxHashMap::default(),
-            narrowed: FxHashMap::default(),
+            cases: FxHashMap::default(),
+            case_count: 0,
         }
     }
 
-    pub(super) fn initial_key(&self) -> Vec<u64> {
+    /// The key of the state in which the components are in these states.
+    pub(super) fn key(&mut self, states: &[State]) -> Vec<u64> {
+        let states = states.iter().enumerate();
+        let locals: Vec<_> = states
+            .map(|(component, &it)| self.layout.intern(component, it))
+            .collect();
         let mut key = vec![0; self.layout.width()];
-        for (component, local) in self.initial.iter().enumerate() {
+        for (component, local) in locals.iter().enumerate() {
             self.layout.flip(component, local.raw(), &mut key);
         }
         key
@@ -89,8 +100,17 @@ impl Network {
             .expand(self.layout.value(index, local), &mut moves)?;
         for general in moves {
             let span = general.span;
-            self.add_cases(index, local, general)
+            let signals = self
+                .signals(index, &general.offer)
                 .map_err(|it| it.at(span))?;
+            self.moves.push(LocalMove {
+                signals,
+                component: index as u32,
+                source: local,
+                residual: general.residual,
+                carried: general.offer.carried,
+                span,
+            });
         }
         let expansion = LocalExpansion {
             moves: first..self.moves.len(),
@@ -139,59 +159,46 @@ impl Network {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        /// Roughly what the residual of a move, or a narrowed offer, owns on the heap.
+        /// Roughly what the residual of a move, or an offer, owns on the heap.
         const OWNED: usize = 160;
         self.layout.bytes()
             + self.expansions.capacity() * size_of::<((usize, LocalId), LocalExpansion)>()
             + self.moves.len() * (size_of::<LocalMove>() + OWNED)
-            + self.narrowed.capacity() * (size_of::<Offer>() + OWNED)
+            + self.cases.capacity() * (size_of::<Offer>() + OWNED)
+            + self.case_count * size_of::<SignalId>()
             + self.targets.capacity() * size_of::<((MoveId, ValuesId), LocalId)>()
             + self.stepper.bytes()
             + self.routes.bytes()
     }
 
     /// Guards are solved first where they can be, since closed offers recur and are found by index.
-    fn add_cases(&mut self, component: usize, source: LocalId, general: Move) -> Outcome<()> {
-        let Some(cases) = self.cases(&general.offer)? else {
-            return self.add_move(component, source, general);
-        };
-        for case in cases.iter() {
-            let special = self.stepper.specialise(general.clone(), case.clone())?;
-            self.add_move(component, source, special)?;
-        }
-        Ok(())
-    }
-
-    fn cases(&mut self, offer: &Offer) -> Outcome<Option<Arc<[Instance]>>> {
+    fn signals(&mut self, component: usize, offer: &Offer) -> Outcome<Signals> {
+        let whole = || vec![Instance::of(offer.clone())];
         if offer.conditions.constraints.is_empty() {
-            return Ok(None);
+            return self.traced(component, whole());
         }
-        if let Some(known) = self.narrowed.get(offer) {
-            return Ok(known.clone());
+        let key = (component, offer.clone());
+        if let Some(known) = self.cases.get(&key) {
+            return Ok(Arc::clone(known));
         }
         let cases = match self.stepper.narrowed(offer) {
             Err(failure) if failure.kind == FailureKind::Limit => None,
-            cases => cases?.map(Arc::from),
+            cases => cases?,
         };
-        self.narrowed.insert(offer.clone(), cases.clone());
-        Ok(cases)
+        let signals = self.traced(component, cases.unwrap_or_else(whole))?;
+        self.case_count += signals.len();
+        self.cases.insert(key, Arc::clone(&signals));
+        Ok(signals)
     }
 
-    fn add_move(&mut self, component: usize, source: LocalId, taken: Move) -> Outcome<()> {
-        let carried = taken.offer.carried.clone();
-        let signal = self
-            .routes
-            .signal(self.skeleton.leaves[component], taken.offer);
-        self.routes
-            .trace(&mut self.stepper, &self.skeleton, signal)?;
-        self.moves.push(LocalMove {
-            signal,
-            component: component as u32,
-            source,
-            residual: taken.residual,
-            carried,
-            span: taken.span,
-        });
-        Ok(())
+    fn traced(&mut self, component: usize, cases: Vec<Instance>) -> Outcome<Signals> {
+        let mut signals = Vec::with_capacity(cases.len());
+        for case in cases {
+            let signal = self.routes.signal(self.skeleton.leaves[component], case);
+            self.routes
+                .trace(&mut self.stepper, &self.skeleton, signal)?;
+            signals.push(signal);
+        }
+        Ok(signals.into())
     }
 }

@@ -15,18 +15,22 @@ pub(super) struct OnDemand {
 }
 
 impl OnDemand {
-    pub(super) fn new(successors: Box<dyn Successors>, explorer: Explorer) -> Self {
+    pub(super) fn new(
+        successors: Box<dyn Successors>,
+        initial: &[u64],
+        explorer: Explorer,
+    ) -> Outcome<Self> {
         // The tool counts the states that it uses, and says itself what it was doing.
         let budget = Budget {
             max_states: usize::MAX,
             ..explorer.budget.clone()
         };
-        Self {
-            visited: Visited::new(&*successors, &budget, 1),
+        Ok(Self {
+            visited: Visited::new(initial, &budget, 1)?,
             worker: Worker::new(successors),
             labels: Labels::default(),
             explorer,
-        }
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use super::batch::{Batch, Halt, Successors, update_labels};
 use super::network::Network;
 use super::shared::Shared;
 use super::skeleton::Skeleton;
-use cache::{Cache, Entry, Party};
+use cache::{Cache, Ending, Entry, Party};
 
 pub(super) struct Product {
     cache: Cache,
@@ -76,10 +76,11 @@ impl Product {
         let mut terminates = true;
         for component in 0..self.locals.len() {
             let entry = self.cache.entry(component, self.locals[component])?;
-            if entry.is_optional && !self.has_optional {
-                return Err(Halt::Stale);
+            match entry.ending {
+                Ending::Runs => terminates = false,
+                Ending::Optional if !self.has_optional => return Err(Halt::Stale),
+                _ => {}
             }
-            terminates &= entry.terminates;
             self.add_moves::<WIDTH>(component, entry, key, batch)?;
         }
         while let Some((port, party)) = self.pending.pop() {
@@ -212,7 +213,7 @@ impl Product {
     #[cold]
     fn any_is_optional(&mut self) -> Result<bool, Halt> {
         for (component, &local) in self.locals.iter().enumerate() {
-            if self.cache.entry(component, local)?.is_optional {
+            if self.cache.entry(component, local)?.ending == Ending::Optional {
                 return Ok(true);
             }
         }
@@ -234,7 +235,8 @@ impl Product {
                 .clone()
                 .map(|it| self.cache.entry(it, self.locals[it]));
             let entries = entries.collect::<Result<Vec<_>, _>>()?;
-            if !entries.iter().all(|it| it.terminates) || !entries.iter().any(|it| it.is_optional) {
+            let any_is = |ending| entries.iter().any(|it| it.ending == ending);
+            if any_is(Ending::Runs) || !any_is(Ending::Optional) {
                 continue;
             }
             let discarded = self.cache.mask(group);
@@ -255,10 +257,6 @@ impl Product {
 impl Successors for Product {
     fn width(&self) -> usize {
         self.cache.width
-    }
-
-    fn initial_key(&self) -> Vec<u64> {
-        self.cache.shared.lock().initial_key()
     }
 
     fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt> {

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::skeleton::{Operator, PlaceId, Skeleton};
 use crate::labels::LabelTable;
-use crate::offer::{Instance, Offer};
+use crate::offer::Instance;
 use crate::state::Values;
 use crate::stepper::{Partner, Rule, Stepper};
 use crate::table::Table;
@@ -97,13 +97,13 @@ pub(super) struct Routes {
 }
 
 impl Routes {
-    /// The signal of an offer of the component at a leaf.
-    pub(super) fn signal(&mut self, leaf: PlaceId, offer: Offer) -> SignalId {
-        let shares = smallvec![offer.carried.len() as u32];
+    /// The signal of a case of an offer of the component at a leaf.
+    pub(super) fn signal(&mut self, leaf: PlaceId, instance: Instance) -> SignalId {
+        let shares = smallvec![instance.values.len() as u32];
         self.intern(Signal {
             place: leaf,
             is_joint: false,
-            instance: Instance::of(offer),
+            instance,
             shares,
         })
     }

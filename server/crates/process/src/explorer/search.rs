@@ -46,6 +46,14 @@ pub(super) struct Worker {
     deadlocks: u64,
     /// The deadlock with the lowest number, which no other is nearer than.
     first_deadlock: Option<usize>,
+    /// By rising numbers.
+    discoveries: Vec<Discovery>,
+}
+
+/// States that were first reached from one batch. This takes the place of a parent for each state.
+struct Discovery {
+    states: Range<u32>,
+    first_source: u32,
 }
 
 struct Search<'a> {
@@ -57,12 +65,13 @@ struct Search<'a> {
 /// Gives the transitions to the sink, in order of their sources.
 pub(super) fn search(
     successors: Box<dyn Successors>,
+    initial: &[u64],
     threads: usize,
     budget: &Budget,
     sink: Option<&mut dyn Sink>,
 ) -> Outcome<(Summary, Labels)> {
     let search = Search {
-        visited: Visited::new(&*successors, budget, threads),
+        visited: Visited::new(initial, budget, threads)?,
         delivery: sink.map(|sink| Delivery::new(sink)),
         failure: OnceLock::new(),
     };
@@ -89,7 +98,7 @@ pub(super) fn search(
     workers[0].successors.update_labels(&mut labels);
     let deadlock = workers.iter().filter_map(|it| it.first_deadlock).min();
     let trace = deadlock
-        .map(|state| workers[0].trace(&search.visited, state))
+        .map(|state| trace(&mut workers, &search.visited, state))
         .transpose()?;
     let summary = Summary {
         states: level.end as u64,
@@ -132,7 +141,8 @@ impl Search<'_> {
         let mut rows = Rows::from(states.start);
         let reports = states.start % (4 * CHUNK) < states.len();
         while !states.is_empty() {
-            let kept = self.delivery.as_ref().map_or(0, Delivery::bytes);
+            let kept = self.delivery.as_ref().map_or(0, Delivery::bytes)
+                + size_of_val(&worker.discoveries[..]);
             worker.number_steps(&self.visited, states.clone(), kept)?;
             worker.tally(&self.visited, states.start);
             if self.delivery.is_some() {
@@ -158,12 +168,13 @@ impl Search<'_> {
 }
 
 impl Visited {
-    pub(super) fn new(successors: &dyn Successors, budget: &Budget, threads: usize) -> Self {
-        Self {
-            store: RwLock::new(Store::new(&successors.initial_key())),
+    pub(super) fn new(initial: &[u64], budget: &Budget, threads: usize) -> Outcome<Self> {
+        let store = RwLock::new(Store::new(initial)?);
+        Ok(Self {
+            store,
             budget: budget.clone(),
             threads,
-        }
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -199,6 +210,7 @@ impl Worker {
             transitions: 0,
             deadlocks: 0,
             first_deadlock: None,
+            discoveries: Vec::new(),
         }
     }
 
@@ -227,7 +239,7 @@ impl Worker {
                         continue;
                     }
                 }
-                match store.add(states.start, &mut self.batch, &mut self.scratch) {
+                match store.add(&mut self.batch, &mut self.scratch) {
                     Err(needed) => room = needed,
                     Ok(()) => {
                         self.batch.drop_duplicates();
@@ -259,6 +271,12 @@ impl Worker {
 
     /// Counts the batch, whose first state is `first`.
     fn tally(&mut self, visited: &Visited, first: usize) {
+        let discovery = |states| Discovery {
+            states,
+            first_source: first as u32,
+        };
+        self.discoveries
+            .extend(self.scratch.numbered.drain(..).map(discovery));
         self.transitions += self.batch.steps.len() as u64;
         for (row, state) in self.batch.rows().zip(first..) {
             if !row.is_empty() {
@@ -273,21 +291,35 @@ impl Worker {
         }
     }
 
-    /// The labels of a shortest run to a state. Only its states are kept, so it is stepped again.
-    fn trace(&mut self, visited: &Visited, mut state: usize) -> Outcome<Vec<LabelId>> {
-        let mut labels = Vec::new();
-        while state != 0 {
-            let parent = visited.store().parent(state);
-            self.number_steps(visited, parent..parent + 1, 0)?;
-            let step = self
+    /// The first state of the batch that found this one, if that was a batch of this worker.
+    fn discoverer(&self, state: usize) -> Option<usize> {
+        let rank = self
+            .discoveries
+            .partition_point(|it| it.states.end as usize <= state);
+        let discovery = self.discoveries.get(rank)?;
+        (discovery.states.start as usize <= state).then_some(discovery.first_source as usize)
+    }
+}
+
+/// The labels of a shortest run to a state, found by stepping the batches that led to it again.
+fn trace(workers: &mut [Worker], visited: &Visited, mut state: usize) -> Outcome<Vec<LabelId>> {
+    let mut labels = Vec::new();
+    while let Some(mut source) = workers.iter().find_map(|it| it.discoverer(state)) {
+        let label = loop {
+            workers[0].number_steps(visited, source..source + 1, 0)?;
+            match workers[0]
                 .batch
                 .steps
                 .iter()
-                .find(|it| it.target.index() == state);
-            labels.push(step.expect("a state is a successor of its parent").label);
-            state = parent;
-        }
-        labels.reverse();
-        Ok(labels)
+                .find(|it| it.target.index() == state)
+            {
+                Some(step) => break step.label,
+                None => source += 1,
+            }
+        };
+        labels.push(label);
+        state = source;
     }
+    labels.reverse();
+    Ok(labels)
 }

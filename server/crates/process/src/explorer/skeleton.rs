@@ -14,7 +14,7 @@ index_vec::define_index_type! {
     pub(super) struct PlaceId = u32;
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Skeleton {
     /// The root is the first.
     pub places: IndexVec<PlaceId, Place>,
@@ -22,6 +22,7 @@ pub(super) struct Skeleton {
     pub leaves: Vec<PlaceId>,
 }
 
+#[derive(PartialEq, Eq)]
 pub(super) struct Place {
     pub operator: Operator,
     /// The operator above it, and its rank among the operands of that.
@@ -31,7 +32,7 @@ pub(super) struct Place {
     pub components: Range<usize>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
     Leaf,
     Filter(FilterId),

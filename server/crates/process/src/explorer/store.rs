@@ -5,6 +5,7 @@
 //! first *claims* the entries of all new keys of a batch, then takes that many numbers at once, and
 //! then publishes them. So the numbers have no gaps, and the counter is seldom touched.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
@@ -12,13 +13,12 @@ use procalg_lts::StateId;
 use procalg_spec::{Control, Outcome};
 
 use super::batch::Batch;
+use super::pages::{Pages, prefetch};
 
 pub(super) struct Store {
     shape: Shape,
-    index: Vec<AtomicU32>,
-    keys: Vec<AtomicU64>,
-    /// For each state, one from which it is reached by a shortest run.
-    parents: Vec<AtomicU32>,
+    index: Pages<AtomicU32>,
+    keys: Pages<AtomicU64>,
     counters: Counters,
 }
 
@@ -48,6 +48,16 @@ pub(super) struct Scratch {
     /// The steps whose targets may be among those that are claimed.
     waiting: Vec<u32>,
     retried: Vec<u32>,
+    /// The numbers that the last batch has given to new states.
+    pub numbered: Vec<Range<u32>>,
+}
+
+/// The arrays of a store, in a form that stays in registers across atomic operations.
+#[derive(Clone, Copy)]
+struct Table<'a> {
+    shape: Shape,
+    index: &'a [AtomicU32],
+    keys: &'a [AtomicU64],
 }
 
 enum Probe {
@@ -58,20 +68,24 @@ enum Probe {
 
 const EMPTY: u32 = 0;
 /// States are hashed and entered this many at a time when the index is rebuilt.
-const REBUILD_GROUP: usize = 256;
+const REBUILD_GROUP: usize = 4096;
+/// An entry is fetched this many look-ups before its turn.
+const LOOK_AHEAD: usize = 24;
+/// The index fills its pages at once. The keys do not, so they get huge ones only when one is little.
+const HUGE_INDEX: usize = 2 << 20;
+const HUGE_KEYS: usize = 12 << 20;
 /// A smaller index is rebuilt by one thread.
 const SHARED_REBUILD: usize = 1 << 16;
 
 impl Shape {
     /// The most states that fit.
     fn capacity(self) -> usize {
-        (1_usize << self.bits) / 4 * 3
+        (1_usize << self.bits) / 16 * 13
     }
 
     /// The memory that this many states take.
     pub(super) fn bytes(self, states: usize) -> usize {
-        (size_of::<u32>() << self.bits)
-            + states * (self.width * size_of::<u64>() + size_of::<u32>())
+        (size_of::<u32>() << self.bits) + states * self.width * size_of::<u64>()
     }
 
     /// The smallest shape that covers this one, and holds this many states of this width.
@@ -101,24 +115,23 @@ impl Shape {
 
 impl Store {
     /// The given state has number 0.
-    pub(super) fn new(initial: &[u64]) -> Self {
+    pub(super) fn new(initial: &[u64]) -> Outcome<Self> {
         let shape = Shape {
             width: initial.len(),
             bits: 12,
         };
         let store = Self {
             shape,
-            index: bytemuck::zeroed_vec(1 << shape.bits),
-            keys: bytemuck::zeroed_vec(shape.capacity() * shape.width),
-            parents: bytemuck::zeroed_vec(shape.capacity()),
+            index: Pages::new(1 << shape.bits, HUGE_INDEX)?,
+            keys: Pages::new(shape.capacity() * shape.width, HUGE_KEYS)?,
             counters: Counters {
                 states: 1.into(),
                 reserved: 1.into(),
             },
         };
-        store.write_key(0, initial);
+        store.table().write_key(0, initial);
         store.enter(0..1);
-        store
+        Ok(store)
     }
 
     pub(super) fn shape(&self) -> Shape {
@@ -129,10 +142,6 @@ impl Store {
         self.counters.states.load(Relaxed)
     }
 
-    pub(super) fn parent(&self, state: usize) -> usize {
-        self.parents[state].load(Relaxed) as usize
-    }
-
     #[inline]
     pub(super) fn read_key(&self, state: usize, key: &mut [u64]) {
         let stored = &self.keys[state * self.shape.width..];
@@ -141,25 +150,21 @@ impl Store {
         }
     }
 
-    /// Fills in the targets of a batch whose first state is `first`, and numbers those that are new.
-    /// If they might not fit, does nothing and gives the number of states to make room for.
-    pub(super) fn add(
-        &self,
-        first: usize,
-        batch: &mut Batch,
-        scratch: &mut Scratch,
-    ) -> Result<(), usize> {
+    /// Fills in the targets of a batch, and numbers those that are new. If they might not fit, does
+    /// nothing and gives the number of states to make room for.
+    pub(super) fn add(&self, batch: &mut Batch, scratch: &mut Scratch) -> Result<(), usize> {
         let most = batch.steps.len();
         let reserved = self.counters.reserved.fetch_add(most, Relaxed) + most;
         if reserved > self.shape.capacity() {
             self.counters.reserved.fetch_sub(most, Relaxed);
             return Err(reserved);
         }
-        let added = match self.shape.width {
-            1 => self.add_all::<1>(first, batch, scratch),
-            2 => self.add_all::<2>(first, batch, scratch),
-            _ => self.add_all::<0>(first, batch, scratch),
-        };
+        match self.shape.width {
+            1 => self.add_all::<1>(batch, scratch),
+            2 => self.add_all::<2>(batch, scratch),
+            _ => self.add_all::<0>(batch, scratch),
+        }
+        let added: usize = scratch.numbered.iter().map(Range::len).sum();
         self.counters.reserved.fetch_sub(most - added, Relaxed);
         Ok(())
     }
@@ -171,27 +176,21 @@ impl Store {
         threads: usize,
         control: &Control,
     ) -> Outcome<()> {
-        let (count, old) = (self.len(), self.shape);
-        // The index goes first and is made last, so that little is held twice.
-        self.index = Vec::new();
-        self.keys = copied(
-            &mut self.keys,
-            count,
-            [old.width, shape.width],
-            shape,
-            control,
-        )?;
-        self.parents = copied(&mut self.parents, count, [1, 1], shape, control)?;
-        self.index = bytemuck::zeroed_vec(1 << shape.bits);
+        let count = self.len();
+        // The new index takes no memory until the old keys are gone, so little is held twice.
+        let keys = Pages::new(shape.capacity() * shape.width, HUGE_KEYS)?;
+        self.index = Pages::new(1 << shape.bits, HUGE_INDEX)?;
+        self.copy_keys(&keys, shape.width, control)?;
+        self.keys = keys;
         self.shape = shape;
 
         let next = AtomicUsize::new(0);
         let rebuild = || {
-            while let start = next.fetch_add(16 * REBUILD_GROUP, Relaxed)
+            while let start = next.fetch_add(REBUILD_GROUP, Relaxed)
                 && start < count
                 && !control.is_cancelled()
             {
-                self.enter(start..count.min(start + 16 * REBUILD_GROUP));
+                self.enter(start..count.min(start + REBUILD_GROUP));
             }
         };
         std::thread::scope(|scope| {
@@ -204,54 +203,69 @@ impl Store {
         control.check()
     }
 
+    fn copy_keys(&self, copy: &[AtomicU64], width: usize, control: &Control) -> Outcome<()> {
+        let keys = self.keys.chunks_exact(self.shape.width).take(self.len());
+        for (state, (from, to)) in keys.zip(copy.chunks_exact(width)).enumerate() {
+            if state.is_multiple_of(1 << 16) {
+                control.check()?;
+            }
+            for (from, to) in from.iter().zip(to) {
+                to.store(from.load(Relaxed), Relaxed);
+            }
+        }
+        Ok(())
+    }
+
     /// Puts stored states in the index.
-    fn enter(&self, states: std::ops::Range<usize>) {
-        let (width, mask) = (self.shape.width, self.shape.mask());
-        let mut hashes = Vec::with_capacity(REBUILD_GROUP);
-        for start in states.clone().step_by(REBUILD_GROUP) {
-            let keys = &self.keys[start * width..states.end.min(start + REBUILD_GROUP) * width];
-            hashes.clear();
-            let keys = keys.chunks_exact(width);
-            hashes.extend(keys.map(|key| hash(key.iter().map(|it| it.load(Relaxed)))));
-            self.touch(&hashes);
-            for (&hash, number) in hashes.iter().zip(start as u32 + 1..) {
-                let (mut place, tag) = self.shape.locate(hash);
-                while !claim(&self.index[place as usize], tag | number) {
-                    place = place.wrapping_add(1) & mask;
-                }
+    fn enter(&self, states: Range<usize>) {
+        let (table, width) = (self.table(), self.shape.width);
+        let keys = self.keys[states.start * width..states.end * width].chunks_exact(width);
+        let hashes: Vec<_> = keys
+            .map(|key| hash(key.iter().map(|it| it.load(Relaxed))))
+            .collect();
+        for (rank, &hash) in hashes.iter().enumerate() {
+            table.fetch(hashes.get(rank + LOOK_AHEAD));
+            let (mut place, tag) = table.shape.locate(hash);
+            while !claim(
+                &table.index[place as usize],
+                tag | (states.start + rank + 1) as u32,
+            ) {
+                place = place.wrapping_add(1) & table.shape.mask();
             }
         }
     }
 
-    /// Brings the entries of these hashes into the processor's cache, all at once.
-    #[inline]
-    fn touch(&self, hashes: &[u64]) {
-        let entry = |&hash: &u64| self.index[self.shape.locate(hash).0 as usize].load(Relaxed);
-        std::hint::black_box(hashes.iter().map(entry).fold(0, |all, entry| all | entry));
+    #[inline(always)]
+    fn table(&self) -> Table<'_> {
+        Table {
+            shape: self.shape,
+            index: &self.index,
+            keys: &self.keys,
+        }
     }
 
-    /// Counts the new states. `WIDTH` is the number of words in a key, or 0 for any number.
-    fn add_all<const WIDTH: usize>(
-        &self,
-        first: usize,
-        batch: &mut Batch,
-        scratch: &mut Scratch,
-    ) -> usize {
+    /// `WIDTH` is the number of words in a key, or 0 for any number.
+    fn add_all<const WIDTH: usize>(&self, batch: &mut Batch, scratch: &mut Scratch) {
         let width = if WIDTH == 0 { self.shape.width } else { WIDTH };
         scratch.hashes.clear();
         let keys = batch.keys.chunks_exact(width);
         scratch
             .hashes
             .extend(keys.map(|key| hash(key.iter().copied())));
-        self.touch(&scratch.hashes);
+        scratch
+            .hashes
+            .iter()
+            .take(LOOK_AHEAD)
+            .for_each(|it| self.table().fetch(Some(it)));
 
         scratch.waiting.clear();
-        let mut added = self.add_some(0..batch.steps.len() as u32, width, first, batch, scratch);
+        scratch.numbered.clear();
+        self.add_some(0..batch.steps.len() as u32, width, batch, scratch);
         let mut rounds = 0;
         while !scratch.waiting.is_empty() {
             let mut retried = std::mem::take(&mut scratch.retried);
             std::mem::swap(&mut retried, &mut scratch.waiting);
-            added += self.add_some(retried.drain(..), width, first, batch, scratch);
+            self.add_some(retried.drain(..), width, batch, scratch);
             scratch.retried = retried;
             rounds += 1;
             if rounds > 64 {
@@ -259,53 +273,59 @@ impl Store {
                 std::thread::yield_now();
             }
         }
-        added
     }
 
     /// One round of claiming and publishing. No claim is held while waiting for another.
     #[inline(always)]
     fn add_some(
         &self,
-        steps: impl Iterator<Item = u32>,
+        ranks: impl Iterator<Item = u32>,
         width: usize,
-        first: usize,
         batch: &mut Batch,
         scratch: &mut Scratch,
-    ) -> usize {
+    ) {
+        let (table, hashes) = (self.table(), &scratch.hashes[..]);
+        let (keys, steps) = (&batch.keys[..], &mut batch.steps[..]);
         scratch.claimed.clear();
-        for step in steps {
-            let key = &batch.keys[step as usize * width..][..width];
-            match self.probe(key, scratch.hashes[step as usize]) {
-                Probe::Found(state) => {
-                    batch.steps[step as usize].target = StateId::from_raw_unchecked(state);
-                }
-                Probe::Claimed(place) => scratch.claimed.push((step, place)),
-                Probe::Wait => scratch.waiting.push(step),
+        for rank in ranks {
+            let step = rank as usize;
+            table.fetch(hashes.get(step + LOOK_AHEAD));
+            match table.probe(&keys[step * width..][..width], hashes[step]) {
+                Probe::Found(state) => steps[step].target = StateId::from_raw_unchecked(state),
+                Probe::Claimed(place) => scratch.claimed.push((rank, place)),
+                Probe::Wait => scratch.waiting.push(rank),
             }
         }
         if scratch.claimed.is_empty() {
-            return 0;
+            return;
         }
-        let start = self
+        let first = self
             .counters
             .states
-            .fetch_add(scratch.claimed.len(), Relaxed);
-        let mut source = 0;
-        for (&(step, place), state) in scratch.claimed.iter().zip(start..) {
-            while batch.ends[source] <= step {
-                source += 1;
-            }
-            self.write_key(state, &batch.keys[step as usize * width..][..width]);
-            self.parents[state].store((first + source) as u32, Relaxed);
-            let (_, tag) = self.shape.locate(scratch.hashes[step as usize]);
-            self.index[place as usize].store(tag | (state as u32 + 1), Release);
-            batch.steps[step as usize].target = StateId::from_raw_unchecked(state as u32);
+            .fetch_add(scratch.claimed.len(), Relaxed) as u32;
+        scratch
+            .numbered
+            .push(first..first + scratch.claimed.len() as u32);
+        for (&(rank, place), state) in scratch.claimed.iter().zip(first..) {
+            let step = rank as usize;
+            table.write_key(state as usize, &keys[step * width..][..width]);
+            let (_, tag) = table.shape.locate(hashes[step]);
+            table.index[place as usize].store(tag | (state + 1), Release);
+            steps[step].target = StateId::from_raw_unchecked(state);
         }
-        scratch.claimed.len()
+    }
+}
+
+impl Table<'_> {
+    #[inline(always)]
+    fn fetch(self, hash: Option<&u64>) {
+        if let Some(&hash) = hash {
+            prefetch(&self.index[self.shape.locate(hash).0 as usize]);
+        }
     }
 
     #[inline(always)]
-    fn probe(&self, key: &[u64], hash: u64) -> Probe {
+    fn probe(self, key: &[u64], hash: u64) -> Probe {
         let mask = self.shape.mask();
         let (mut place, tag) = self.shape.locate(hash);
         loop {
@@ -335,7 +355,7 @@ impl Store {
     }
 
     #[inline(always)]
-    fn write_key(&self, state: usize, key: &[u64]) {
+    fn write_key(self, state: usize, key: &[u64]) {
         for (stored, &word) in self.keys[state * key.len()..].iter().zip(key) {
             stored.store(word, Relaxed);
         }
@@ -349,30 +369,6 @@ fn claim(entry: &AtomicU32, value: u32) -> bool {
         && entry
             .compare_exchange(EMPTY, value, Relaxed, Relaxed)
             .is_ok()
-}
-
-/// Moves `count` records to an array with room for all of `shape`, from the first width to the second.
-fn copied<T: bytemuck::Zeroable>(
-    old: &mut [T],
-    count: usize,
-    widths: [usize; 2],
-    shape: Shape,
-    control: &Control,
-) -> Outcome<Vec<T>> {
-    const STRIDE: usize = 1 << 18;
-    let mut new: Vec<T> = bytemuck::zeroed_vec(shape.capacity() * widths[1]);
-    let parts = old[..count * widths[0]].chunks_mut(STRIDE * widths[0]);
-    for (from, to) in parts.zip(new.chunks_mut(STRIDE * widths[1])) {
-        control.check()?;
-        if widths[0] == widths[1] {
-            to[..from.len()].swap_with_slice(from);
-            continue;
-        }
-        for (from, to) in from.chunks_mut(widths[0]).zip(to.chunks_mut(widths[1])) {
-            to[..from.len()].swap_with_slice(from);
-        }
-    }
-    Ok(new)
 }
 
 #[inline(always)]

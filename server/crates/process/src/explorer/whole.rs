@@ -9,15 +9,13 @@ use crate::stepper::Stepper;
 
 pub(super) struct Whole {
     stepper: Stepper,
-    initial: State,
     labels: LabelTable,
 }
 
 impl Whole {
-    pub(super) fn new(stepper: Stepper, initial: State) -> Self {
+    pub(super) fn new(stepper: Stepper) -> Self {
         Self {
             stepper,
-            initial,
             labels: LabelTable::default(),
         }
     }
@@ -26,10 +24,6 @@ impl Whole {
 impl Successors for Whole {
     fn width(&self) -> usize {
         1
-    }
-
-    fn initial_key(&self) -> Vec<u64> {
-        vec![key_of(self.initial)]
     }
 
     fn expand(&mut self, key: &[u64], batch: &mut Batch) -> Result<(), Halt> {
@@ -55,6 +49,6 @@ impl Successors for Whole {
     }
 }
 
-fn key_of(state: State) -> u64 {
+pub(super) fn key_of(state: State) -> u64 {
     u64::from(state.raw()) << 1
 }

@@ -177,11 +177,7 @@ impl Stepper {
             }
         }
         if flat.contains(&State::DEADLOCK) {
-            // All that a deadlock adds to a merge is that it never terminates.
-            flat.retain(|it| *it != State::DEADLOCK);
-            if flat.iter().all(|&it| self.states.facts[it].can_terminate) {
-                flat.push(State::DEADLOCK);
-            }
+            self.drop_deadlocks(&mut flat);
         }
         if has_grown && self.is_simulating() {
             self.tell_twins_apart(&mut flat);
@@ -191,6 +187,27 @@ impl Stepper {
             [only] => only,
             _ => self.intern(Node::Merge(flat[..].into())),
         }
+    }
+
+    /// All that a deadlock adds to a merge is that it never terminates.
+    fn drop_deadlocks(&self, operands: &mut SmallVec<[State; 16]>) {
+        let is_endless = |it: &State| !self.states.facts[*it].can_terminate;
+        if !self.program.has_empty {
+            operands.retain(|it| *it != State::DEADLOCK);
+            if !operands.iter().any(is_endless) {
+                operands.push(State::DEADLOCK);
+            }
+            return;
+        }
+        // Under rule Com2 it also keeps the group that it is in from being discarded.
+        if let [.., before, State::DEADLOCK] = &operands[..]
+            && is_endless(before)
+        {
+            operands.pop();
+        }
+        let last_endless = operands.iter().rposition(is_endless);
+        let mut ranks = 0..;
+        operands.retain(|it| ranks.next() == last_endless || *it != State::DEADLOCK);
     }
 
     fn tell_twins_apart(&mut self, operands: &mut [State]) {

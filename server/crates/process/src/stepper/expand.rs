@@ -11,9 +11,6 @@ use crate::offer::{Expansion, Move, Residual};
 use crate::program::CodeId;
 use crate::state::{Node, State};
 
-/// The cache of expansions starts afresh when it holds this many moves.
-const MAX_CACHED_MOVES: usize = 200_000;
-
 impl Stepper {
     /// Appends the moves of a state, and tells whether it can terminate without one.
     pub(crate) fn expand(&mut self, state: State, moves: &mut Vec<Move>) -> Outcome<bool> {
@@ -22,7 +19,7 @@ impl Stepper {
 
     /// The expansion of a state that is likely to be asked for again.
     pub(crate) fn expansion(&mut self, state: State) -> Outcome<Arc<Expansion>> {
-        if let Some(known) = self.expansions.0.get(&state) {
+        if let Some(known) = self.expansions.get(&state) {
             self.descent.notes.extend_from_slice(&known.notes);
             return Ok(Arc::clone(known));
         }
@@ -37,13 +34,8 @@ impl Stepper {
             notes,
         });
         if self.descent.context.is_empty() && !self.descent.recursion.is_approximating() {
-            let (cache, size) = &mut self.expansions;
-            if *size > MAX_CACHED_MOVES {
-                cache.clear();
-                *size = 0;
-            }
-            *size += expansion.moves.len() + 1;
-            cache.insert(state, Arc::clone(&expansion));
+            self.expansions
+                .insert(state, Arc::clone(&expansion), expansion.moves.len());
         }
         Ok(expansion)
     }

@@ -1,6 +1,8 @@
 //! Special cases of offers and moves: giving values to unknowns, and numbering those that are left.
 
-use procalg_rewrite::{Constraint, Solution, TermId};
+use std::sync::Arc;
+
+use procalg_rewrite::{Constraint, NARROWING_BUDGET, Solution, TermId};
 use procalg_spec::Outcome;
 use smallvec::SmallVec;
 
@@ -58,23 +60,37 @@ impl Stepper {
 
     /// Solves what can be solved without splitting cases. `None` if the conditions cannot hold.
     pub(crate) fn simplify(&mut self, instance: &Instance) -> Outcome<Option<Instance>> {
-        let mut solutions = self.solutions(&instance.offer.conditions, 0)?;
-        let solution = match solutions.len() {
-            0 => return Ok(None),
-            1 => solutions.remove(0),
-            _ => unsolved(&instance.offer.conditions),
-        };
-        self.assign(instance, solution)
+        match self.simplified(&instance.offer.conditions)? {
+            Some(solution) => self.assign(instance, solution),
+            None => Ok(None),
+        }
     }
 
-    pub(super) fn solutions(
-        &mut self,
-        conditions: &Conditions,
-        budget: usize,
-    ) -> Outcome<Vec<Solution>> {
+    /// The one solution that takes no case distinction. `None` if the conditions cannot hold.
+    pub(super) fn simplified(&mut self, conditions: &Conditions) -> Outcome<Option<Solution>> {
         if conditions.constraints.is_empty() {
-            return Ok(vec![unsolved(conditions)]);
+            return Ok(Some(Solution::default()));
         }
+        Ok(self.solve(conditions, 0)?.pop())
+    }
+
+    /// The solutions by narrowing. They are remembered, since states that differ often have the
+    /// same guards, such as a bound on the index into a list.
+    pub(super) fn solutions(&mut self, conditions: &Conditions) -> Outcome<Arc<[Solution]>> {
+        if let Some(known) = self.searches.get(&conditions.constraints) {
+            return Ok(Arc::clone(known));
+        }
+        let solutions: Arc<[Solution]> = self.solve(conditions, NARROWING_BUDGET)?.into();
+        // A search that failed is done again, so that its note is.
+        if !solutions.is_empty() || !self.is_simulating() {
+            let constraints = conditions.constraints.clone();
+            self.searches
+                .insert(constraints, Arc::clone(&solutions), solutions.len());
+        }
+        Ok(solutions)
+    }
+
+    fn solve(&mut self, conditions: &Conditions, budget: usize) -> Outcome<Vec<Solution>> {
         let solutions = self.rewriter.solve(&conditions.constraints, budget);
         let solutions = solutions.map_err(|failure| match conditions.span {
             Some(span) => failure.at(span),
@@ -232,12 +248,5 @@ fn affected(offer: Offer, effect: Effect) -> Option<Offer> {
             action: Some(action),
             ..offer
         }),
-    }
-}
-
-pub(super) fn unsolved(conditions: &Conditions) -> Solution {
-    Solution {
-        bindings: Vec::new(),
-        residual: conditions.constraints.clone(),
     }
 }

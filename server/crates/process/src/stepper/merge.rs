@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Stepper;
 use super::communication::Rule;
-use crate::offer::{Expansion, Instance, Move, Residual};
+use crate::offer::{Expansion, Instance, Move, Offer, Residual};
 use crate::state::{Node, State, Values};
 
 /// Which first steps are wanted.
@@ -141,18 +141,31 @@ impl Stepper {
                 joined.atoms.extend(side.atoms);
             }
         }
-        if self.sends_to(right, left) {
+        if self.is_simulating() && self.sends_to(&right.offer, &left.offer) {
             joined.atoms.rotate_left(left.atoms.len());
         }
         joined.residual = Residual::Merged(merge, Arc::from(replaced));
         Ok(Some(joined))
     }
 
-    fn sends_to(&self, sender: &Move, receiver: &Move) -> bool {
-        let is_output = |it: ActionId| self.spec.actions[it].polarity == Polarity::Output;
-        sender.offer.action.is_some_and(is_output)
-            || self.are_closed(&sender.offer.arguments)
-                && !self.are_closed(&receiver.offer.arguments)
+    /// The sender is the output, or else the one that has the values, or else the one that the
+    /// declaration of the communication names first.
+    fn sends_to(&self, sender: &Offer, receiver: &Offer) -> bool {
+        let evidence = |own: &Offer, other: &Offer| {
+            let is_output = |it: ActionId| self.spec.actions[it].polarity == Polarity::Output;
+            let mut declared = self
+                .spec
+                .communications
+                .iter()
+                .map(|it| it.partners().map(Some));
+            let is_first = declared.any(|it| it == [own.action, other.action]);
+            (
+                own.action.is_some_and(is_output),
+                self.are_closed(&own.arguments),
+                is_first,
+            )
+        };
+        evidence(sender, receiver) > evidence(receiver, sender)
     }
 }
 

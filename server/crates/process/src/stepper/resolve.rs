@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_rewrite::{Extent, NARROWING_BUDGET, Solution, TermId};
+use procalg_rewrite::{Extent, TermId};
 use procalg_spec::{Dialect, Domain, Failure, FailureKind, Outcome, SetKind, SortId};
 use rustc_hash::FxBuildHasher;
 
@@ -55,7 +55,28 @@ impl Stepper {
         let conditions = &instance.offer.conditions;
         let given = self.own_unknowns_in(conditions.terms());
         let (mut cases, mut refined) = (Vec::new(), Vec::new());
-        for solution in self.solutions(conditions, NARROWING_BUDGET)? {
+        let mut stencil = self.stencil(
+            instance
+                .offer
+                .arguments
+                .iter()
+                .chain(&instance.values)
+                .copied(),
+        );
+        for solution in self.solutions(conditions)?.iter() {
+            if conditions.memberships.is_empty()
+                && self.descent.context.is_empty()
+                && solution.residual.is_empty()
+            {
+                let terms = self.fill_stencil(&mut stencil, &solution.bindings);
+                let Some(terms) = self.tolerate(terms)? else {
+                    continue;
+                };
+                if self.are_closed(&terms) {
+                    cases.push(instance.with_closed(&terms));
+                    continue;
+                }
+            }
             for &(unknown, value) in &solution.bindings {
                 for new in self.own_unknowns_in([value]) {
                     if !given.contains(&new) && self.size(self.sort_of(new))?.is_none() {
@@ -63,7 +84,7 @@ impl Stepper {
                     }
                 }
             }
-            cases.extend(self.assign(instance, solution)?);
+            cases.extend(self.assign(instance, solution.clone())?);
         }
         if cases.iter().all(|case| self.is_resolved(case)) {
             refined.clear();
@@ -165,13 +186,8 @@ impl Stepper {
                 None => return Ok(None),
             }
         }
-        let mut solution = match &self.solutions(&conditions, 0)?[..] {
-            [] => return Ok(None),
-            [only] => Solution {
-                bindings: only.bindings.clone(),
-                residual: only.residual.clone(),
-            },
-            _ => super::instance::unsolved(&conditions),
+        let Some(mut solution) = self.simplified(&conditions)? else {
+            return Ok(None);
         };
         solution.bindings.extend_from_slice(bindings);
         self.assign(instance, solution)

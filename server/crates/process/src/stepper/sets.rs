@@ -43,18 +43,17 @@ impl Sets {
         }
     }
 
-    fn is_pattern(&self, term: &Term) -> bool {
-        let is_defined = |symbol: &Symbol| match *symbol {
+    pub(super) fn is_defined(&self, symbol: &Symbol) -> bool {
+        match *symbol {
             Symbol::Function(function) => self.is_defined[function],
             Symbol::Builtin(_) => true,
             _ => false,
-        };
-        term.root().is_closed()
-            || !term
-                .root()
-                .postfix()
-                .iter()
-                .any(|it| is_defined(&it.symbol))
+        }
+    }
+
+    fn is_pattern(&self, term: &Term) -> bool {
+        let mut nodes = term.root().postfix().iter();
+        term.root().is_closed() || !nodes.any(|it| self.is_defined(&it.symbol))
     }
 }
 

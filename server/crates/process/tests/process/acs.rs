@@ -36,6 +36,7 @@ fn a_step_may_discard_a_side_that_can_terminate() {
     let spec = fixture("P := (SKIP + a) | b.  Q := (SKIP + a) | (SKIP + b) | c.");
     spec.same("P", "a; b + b; (SKIP + a) + b");
     spec.same("Q; SKIP", "Q");
+    assert_eq!(spec.menu("(b; STOP) | (SKIP + a) | STOP", &["b"]), "a");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use procalg_process::Explorer;
 use procalg_spec::{Control, FailureKind};
 
 use crate::twins::assert_summarises;
-use crate::{Fixture, are_bisimilar, mcrl};
+use crate::{Fixture, are_bisimilar, mcrl, naive};
 
 fn parallel(count: usize, component: impl Fn(usize) -> String) -> String {
     (0..count).map(component).collect::<Vec<_>>().join(" | ")
@@ -48,6 +48,20 @@ fn any_number_of_threads_gives_the_same_state_space() {
             &alone
         ));
     }
+}
+
+#[test]
+fn steps_may_come_before_the_merge() {
+    let spec = mcrl::fixture(
+        "Flip(x:D) = s(x).Flip(next(x))  Sink = sum(x:D, r(x).u(x).Sink)
+         Main = b.Main + ab + sum(x:D, u(x).encap({s,r}, Flip(x) || Sink || Flip(d0)))",
+    );
+    let explorer = spec.explorer("Main");
+    let expected = naive::state_space(&explorer, usize::MAX).expect("there is no limit");
+    assert!(are_bisimilar(
+        &explorer.lts().expect("a state space"),
+        &expected
+    ));
 }
 
 #[test]

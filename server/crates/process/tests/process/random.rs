@@ -41,7 +41,13 @@ impl Generator {
             }
         }
         self.scope.clear();
-        definitions.push(("Main".into(), self.system(components)));
+        let main = match self.rng.u8(..4) {
+            0 => self.with_variable(|this| {
+                [this.finite(1), this.system(components)].join(this.sequence())
+            }),
+            _ => self.system(components),
+        };
+        definitions.push(("Main".into(), main));
         let lines = definitions.iter().map(|(head, body)| match self.language {
             Language::Acs => format!("{head} := {body}.\n"),
             Language::Mcrl => format!("{} = {body}\n", head.replace("(x)", "(x:D)")),

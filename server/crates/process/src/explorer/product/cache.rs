@@ -17,7 +17,7 @@ pub(super) struct Cache {
     pub shared: Arc<Shared<Network>>,
     /// The number of words in a key, and in each of the `changes`.
     pub width: usize,
-    /// Some entry [is optional](Entry::is_optional).
+    /// Some entry is [optional](Ending::Optional).
     pub has_optional: bool,
     /// The steps that a component takes alone: a label, and an index into `changes`.
     pub solos: Vec<(LabelId, u32)>,
@@ -30,8 +30,9 @@ pub(super) struct Cache {
     pub latest: Vec<u64>,
     /// The revision of the routes that `ports` was made for.
     revision: usize,
+    addresses: Vec<Option<Address>>,
     bits: Vec<Bit>,
-    entries: Vec<Vec<Option<Entry>>>,
+    entries: Vec<Vec<Entry>>,
     moves: Vec<CachedMove>,
     joints: FxHashMap<u64, Joint>,
     /// For a move and the values that it carries, an index into `changes`.
@@ -39,13 +40,23 @@ pub(super) struct Cache {
 }
 
 /// The moves of a state of a component.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Entry {
     pub solos: Run,
     pub ports: Run,
-    pub terminates: bool,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// The entry has not been made yet.
+    #[default]
+    Unknown,
+    /// The state cannot terminate without a move.
+    Runs,
     /// It can both terminate and move.
-    pub is_optional: bool,
+    Optional,
+    Done,
 }
 
 /// What comes of the meeting of two ports.
@@ -62,7 +73,7 @@ pub(super) struct Port {
 }
 
 /// A range of indices into one of the arrays.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Run(u32, u32);
 
 /// The moves that take part in an offer: one move, or a range of a list of members.
@@ -98,6 +109,7 @@ impl Cache {
             changes: Vec::new(),
             latest: Vec::new(),
             revision,
+            addresses: Vec::new(),
             bits: Vec::new(),
             entries: vec![Vec::new(); components],
             moves: Vec::new(),
@@ -115,17 +127,19 @@ impl Cache {
 
     #[inline(always)]
     pub(super) fn bit(&mut self, position: usize) -> Result<Bit, Halt> {
-        match self.bits.get(position - 1) {
-            Some(&bit) => Ok(bit),
-            None => self.fetch(|this, _| Ok(this.bits[position - 1])),
+        if position > self.bits.len() {
+            self.fetch(|_, _| Ok(()))?;
         }
+        Ok(self.bits[position - 1])
     }
 
     #[inline(always)]
     pub(super) fn entry(&mut self, component: usize, local: u32) -> Result<Entry, Halt> {
-        match self.entries[component].get(local as usize) {
-            Some(&Some(entry)) => Ok(entry),
-            _ => self.fetch(|this, network| this.add_entry(network, component, local)),
+        loop {
+            match self.entries[component].get(local as usize) {
+                Some(&entry) if entry.ending != Ending::Unknown => return Ok(entry),
+                _ => self.fetch(move |this, network| this.add_entry(network, component, local))?,
+            }
         }
     }
 
@@ -133,24 +147,30 @@ impl Cache {
     #[inline(always)]
     pub(super) fn joint(&mut self, pair: (PortId, PortId), member: u32) -> Result<Joint, Halt> {
         let key = both(pair.0.raw(), pair.1.raw());
-        match self.joints.get(&key) {
-            Some(&joint) => Ok(joint),
-            None => self.fetch(|this, network| {
+        loop {
+            if let Some(&joint) = self.joints.get(&key) {
+                return Ok(joint);
+            }
+            self.fetch(move |this, network| {
                 let signal = network.joint(pair, this.moves[member as usize].id)?;
                 let joint = this.add_joint(network, signal);
                 this.joints.insert(key, joint);
-                Ok(joint)
-            }),
+                Ok(())
+            })?;
         }
     }
 
     /// Where in `changes` the effect of a move with these values is.
     #[inline(always)]
     pub(super) fn change(&mut self, member: u32, values: u32) -> Result<u32, Halt> {
-        let known = self.moves[member as usize].change;
-        match known.or_else(|| self.carrying.get(&both(member, values)).copied()) {
-            Some(change) => Ok(change),
-            None => self.fetch(|this, network| {
+        loop {
+            let known = self.moves[member as usize].change;
+            if let Some(change) =
+                known.or_else(|| self.carrying.get(&both(member, values)).copied())
+            {
+                return Ok(change);
+            }
+            self.fetch(move |this, network| {
                 let id = this.moves[member as usize].id;
                 let change = this.add_change(network, id, ValuesId::from_raw(values))?;
                 if network.carries_values(id) {
@@ -158,8 +178,8 @@ impl Cache {
                 } else {
                     this.moves[member as usize].change = Some(change);
                 }
-                Ok(change)
-            }),
+                Ok(())
+            })?;
         }
     }
 
@@ -195,41 +215,38 @@ impl Cache {
     /// Whatever `work` has added is void if the cache turns out to be stale.
     #[cold]
     #[inline(never)]
-    fn fetch<T>(
+    fn fetch(
         &mut self,
-        work: impl FnOnce(&mut Self, &mut Network) -> Result<T, Halt>,
-    ) -> Result<T, Halt> {
+        work: impl FnOnce(&mut Self, &mut Network) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let shared = Arc::clone(&self.shared);
         let mut network = shared.lock();
         self.bits
             .extend_from_slice(&network.layout.bits[self.bits.len()..]);
-        let result = work(self, &mut network)?;
+        work(self, &mut network)?;
         if !self.is_current(&network) {
             return Err(Halt::Stale);
         }
         self.latest.resize(network.routes.topic_count(), 0);
         shared.note_miss(|| (network.bytes(), self.bytes()));
-        Ok(result)
+        Ok(())
     }
 
-    fn add_entry(
-        &mut self,
-        network: &mut Network,
-        index: usize,
-        local: u32,
-    ) -> Result<Entry, Halt> {
+    fn add_entry(&mut self, network: &mut Network, index: usize, local: u32) -> Result<(), Halt> {
         let expansion = network.expansion(index, LocalId::from_raw(local))?;
         let (solos, ports) = (self.solos.len(), self.ports.len());
         for id in expansion.moves.clone().map(MoveId::new) {
-            let signal = network.moves[id].signal;
-            for exit in 0..network.routes.route(signal).exits.len() {
-                let exit = &network.routes.route(signal).exits[exit];
-                let (label, values) = (exit.label, exit.values[0]);
-                let change = self.add_change(network, id, values)?;
-                self.solos.push((label, change));
+            let (member, earlier_ports) = (self.moves.len() as u32, self.ports.len());
+            for &signal in Arc::clone(&network.moves[id].signals).iter() {
+                for exit in 0..network.routes.route(signal).exits.len() {
+                    let exit = &network.routes.route(signal).exits[exit];
+                    let (label, values) = (exit.label, exit.values[0]);
+                    let change = self.add_change(network, id, values)?;
+                    self.solos.push((label, change));
+                }
+                self.add_ports(network, signal, member);
             }
-            if !network.routes.route(signal).ports.is_empty() {
-                self.add_ports(network, signal, self.moves.len() as u32);
+            if self.ports.len() > earlier_ports {
                 self.moves.push(CachedMove {
                     id,
                     component: index as u32,
@@ -240,14 +257,17 @@ impl Cache {
         let entry = Entry {
             solos: Run::since(solos, &self.solos),
             ports: Run::since(ports, &self.ports),
-            terminates: expansion.terminates,
-            is_optional: expansion.terminates && !expansion.moves.is_empty(),
+            ending: match (expansion.terminates, expansion.moves.is_empty()) {
+                (false, _) => Ending::Runs,
+                (true, false) => Ending::Optional,
+                (true, true) => Ending::Done,
+            },
         };
-        self.has_optional |= entry.is_optional;
+        self.has_optional |= entry.ending == Ending::Optional;
         let entries = &mut self.entries[index];
-        entries.resize(entries.len().max(local as usize + 1), None);
-        entries[local as usize] = Some(entry);
-        Ok(entry)
+        entries.resize(entries.len().max(local as usize + 1), Entry::default());
+        entries[local as usize] = entry;
+        Ok(())
     }
 
     fn add_joint(&mut self, network: &mut Network, signal: Option<SignalId>) -> Joint {
@@ -268,8 +288,12 @@ impl Cache {
     fn add_ports(&mut self, network: &mut Network, signal: SignalId, member: u32) {
         for rank in 0..network.routes.route(signal).ports.len() {
             let port = network.routes.route(signal).ports[rank];
+            self.addresses
+                .resize(self.addresses.len().max(port.index() + 1), None);
+            let address = &mut self.addresses[port.index()];
             self.ports.push(Port {
-                address: network.routes.address(&network.skeleton, port),
+                address: *address
+                    .get_or_insert_with(|| network.routes.address(&network.skeleton, port)),
                 party: Party {
                     first: member,
                     count: 0,
@@ -302,6 +326,7 @@ impl Cache {
         entries.sum::<usize>()
             + size_of_val(&self.solos[..])
             + size_of_val(&self.ports[..])
+            + size_of_val(&self.addresses[..])
             + size_of_val(&self.exits[..])
             + size_of_val(&self.changes[..])
             + size_of_val(&self.latest[..])
