@@ -115,10 +115,12 @@ impl Terms {
             return Verdict::of(left == right);
         }
         let mut verdict = Verdict::Always;
-        let mut seen = FxHashSet::default();
+        // Only a large term can share enough to make it worth remembering the pairs.
+        let (mut seen, mut unchecked) = (FxHashSet::default(), 64u32);
         let mut pending: Pairs = smallvec![(left, right)];
         while let Some((left, right)) = pending.pop() {
-            if left == right || !seen.insert((left, right)) {
+            unchecked = unchecked.saturating_sub(1);
+            if left == right || unchecked == 0 && !seen.insert((left, right)) {
                 continue;
             }
             let is_closed = !self.has_unknown(left) && !self.has_unknown(right);

@@ -20,6 +20,9 @@ pub const NARROWING_BUDGET: usize = 20_000;
 /// Splits over finite sorts end of themselves, so they get this many times the budget.
 const FINITE_ALLOWANCE: usize = 64;
 
+/// A longer conjunction is taken apart only in part.
+const MAX_CONJUNCTS: usize = 64;
+
 /// One case of the search.
 #[derive(Clone, Default)]
 struct Branch {
@@ -38,6 +41,8 @@ struct Search<'a> {
     /// Each with the one made before it, so that branches share their past.
     bindings: Vec<((TermId, TermId), Option<usize>)>,
     open: Vec<Branch>,
+    /// The values of the unknowns at one leaf. It is kept to save allocating it for each.
+    values: FxHashMap<TermId, TermId>,
     budget: usize,
     /// In splits over finite sorts.
     spent: usize,
@@ -59,18 +64,8 @@ impl Rewriter {
     /// The solutions, which together say exactly what the constraints say. If `budget` splits do
     /// not finish the search, the one solution has the simplified constraints as its residual.
     pub fn solve(&mut self, constraints: &[Constraint], budget: usize) -> Outcome<Vec<Solution>> {
-        let mut search = Search {
-            rewriter: self,
-            bindings: Vec::new(),
-            open: Vec::new(),
-            budget,
-            spent: 0,
-        };
-        let root = Branch {
-            constraints: constraints.iter().rev().copied().collect(),
-            ..Branch::default()
-        };
-        let Some(root) = search.simplified(root)? else {
+        let mut search = Search::new(self, budget);
+        let Some(root) = search.simplified(Branch::of(constraints))? else {
             return Ok(Vec::new());
         };
         let leaves = search.leaves(&root)?.unwrap_or_else(|| vec![root]);
@@ -81,9 +76,50 @@ impl Rewriter {
         }
         Ok(solutions)
     }
+
+    /// The same constraints with conjunctions taken apart. `None` if that already decides anything.
+    pub fn conjuncts(&mut self, constraints: &[Constraint]) -> Outcome<Option<Vec<Constraint>>> {
+        let mut search = Search::new(self, 0);
+        search.open.push(Branch::of(constraints));
+        while let Some(branch) = search.open.pop() {
+            search.rewriter.control.check()?;
+            let branch = search.simplified(branch)?;
+            let Some(mut branch) = branch.filter(|it| it.binding.is_none()) else {
+                break;
+            };
+            let mut is_whole = true;
+            for index in (0..branch.constraints.len()).rev() {
+                is_whole = is_whole && !search.force_operand(&branch, index)?;
+            }
+            if is_whole || branch.depth > MAX_CONJUNCTS {
+                branch.constraints.reverse();
+                return Ok(Some(branch.constraints));
+            }
+        }
+        Ok(None)
+    }
 }
 
-impl Search<'_> {
+impl Branch {
+    fn of(constraints: &[Constraint]) -> Self {
+        Self {
+            constraints: constraints.iter().rev().copied().collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    fn new(rewriter: &'a mut Rewriter, budget: usize) -> Self {
+        Self {
+            rewriter,
+            bindings: Vec::new(),
+            open: Vec::new(),
+            budget,
+            spent: 0,
+        }
+    }
+
     /// The branches that cannot be split further, or `None` if the budget does not reach them all.
     fn leaves(&mut self, root: &Branch) -> Outcome<Option<Vec<Branch>>> {
         if self.budget == 0 || root.constraints.is_empty() {
@@ -336,7 +372,8 @@ impl Search<'_> {
     fn solution(&mut self, leaf: &Branch) -> Outcome<Solution> {
         let rewriter = &mut *self.rewriter;
         rewriter.control.check()?;
-        let mut values: FxHashMap<TermId, TermId> = FxHashMap::default();
+        let values = &mut self.values;
+        values.clear();
         let mut solution = Solution::default();
         let mut next = leaf.binding;
         while let Some(((unknown, value), earlier)) = next.map(|index| self.bindings[index]) {

@@ -1,7 +1,7 @@
 //! Walks over stored terms, none of which recurses past a small, fixed depth.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::terms::{TermId, Terms};
 
@@ -13,19 +13,27 @@ pub(crate) enum Visit {
 
 pub(crate) type TermList = SmallVec<[TermId; 8]>;
 
-/// The depth and the arity up to which a template is instantiated by recursion.
-const SHALLOW: u8 = 16;
-const NARROW: usize = 8;
+/// The number of applications, and their arity, up to which a term is mapped by recursion.
+const SMALL: u8 = 128;
+const NARROW: usize = 16;
 
-/// A set of terms: a hash table while they are few, and then a bit for each word of the store.
+/// A set of terms: a list, then a hash table, and at last a bit for each word of the store.
 #[derive(Default)]
 struct Seen {
+    first: SmallVec<[TermId; 16]>,
     few: FxHashSet<TermId>,
     bits: Vec<u64>,
 }
 
 impl Seen {
     fn insert(&mut self, term: TermId, terms: &Terms) -> bool {
+        if self.first.contains(&term) {
+            return false;
+        }
+        if self.first.len() < self.first.inline_size() {
+            self.first.push(term);
+            return true;
+        }
         let blocks = terms.words.len() / 64 + 1;
         if self.bits.is_empty() {
             if self.few.len() < blocks / 16 {
@@ -49,68 +57,73 @@ impl Terms {
     /// no value stays.
     #[inline]
     pub(crate) fn instantiate(&mut self, template: TermId, environment: &[TermId]) -> TermId {
-        self.instantiate_within(SHALLOW, template, environment)
-    }
-
-    /// Recursion is quicker than [`Self::rebuild`], and nearly all templates are shallow.
-    #[inline]
-    fn instantiate_within(
-        &mut self,
-        depth: u8,
-        template: TermId,
-        environment: &[TermId],
-    ) -> TermId {
-        match self.leaf_instance(template, environment) {
-            Visit::Replace(term) => term,
-            Visit::Descend => self.instantiate_application(depth, template, environment),
-        }
-    }
-
-    fn instantiate_application(
-        &mut self,
-        depth: u8,
-        template: TermId,
-        environment: &[TermId],
-    ) -> TermId {
-        let (head, mut arguments) = (self.head(template), [TermId::UNSET; NARROW]);
-        let Some(arguments) = arguments.get_mut(..self.arity(head)).filter(|_| depth > 0) else {
-            return self.rebuild(template, None, |terms, it| {
-                terms.leaf_instance(it, environment)
-            });
-        };
-        for (index, argument) in arguments.iter_mut().enumerate() {
-            let written = self.words[template.position() + 1 + index];
-            *argument = self.instantiate_within(depth - 1, written, environment);
-        }
-        self.make(head, arguments)
-    }
-
-    #[inline]
-    fn leaf_instance(&self, template: TermId, environment: &[TermId]) -> Visit {
-        if !self.has_slot(template) {
-            return Visit::Replace(template);
-        }
-        match self.as_slot(template).map(|slot| environment.get(slot)) {
-            None => Visit::Descend,
-            Some(None | Some(&TermId::UNSET)) => Visit::Replace(template),
-            Some(Some(&value)) => Visit::Replace(value),
-        }
+        self.mapped(template, |terms, term| {
+            if !terms.has_slot(term) {
+                return Visit::Replace(term);
+            }
+            match terms.as_slot(term).map(|slot| environment.get(slot)) {
+                None => Visit::Descend,
+                Some(None | Some(&TermId::UNSET)) => Visit::Replace(term),
+                Some(Some(&value)) => Visit::Replace(value),
+            }
+        })
     }
 
     /// The term with each unknown replaced that has a `value`, not rewritten.
     pub(crate) fn replace_unknowns(
         &mut self,
         term: TermId,
-        mut value: impl FnMut(TermId) -> Option<TermId>,
+        value: impl Fn(TermId) -> Option<TermId>,
     ) -> TermId {
-        self.rebuild(term, Some(&mut FxHashMap::default()), |terms, term| {
+        self.mapped(term, |terms, term| {
             if !terms.has_unknown(term) {
                 Visit::Replace(term)
-            } else if terms.as_unknown(term).is_some() {
+            } else if terms.function(term).is_none() && terms.as_unknown(term).is_some() {
                 Visit::Replace(value(term).unwrap_or(term))
             } else {
                 Visit::Descend
             }
+        })
+    }
+
+    /// As [`Self::rebuild`] with sharing. Nearly all terms are small, and those need neither a stack
+    /// nor a table.
+    #[inline]
+    fn mapped(&mut self, root: TermId, visit: impl Fn(&Self, TermId) -> Visit) -> TermId {
+        if let Visit::Replace(term) = visit(self, root) {
+            return term;
+        }
+        let mut allowance = SMALL;
+        self.mapped_if_small(root, &visit, &mut allowance)
+            .unwrap_or_else(|| {
+                self.rebuild(root, Some(&mut FxHashMap::default()), |terms, term| {
+                    visit(terms, term)
+                })
+            })
+    }
+
+    fn mapped_if_small(
+        &mut self,
+        term: TermId,
+        visit: &impl Fn(&Self, TermId) -> Visit,
+        allowance: &mut u8,
+    ) -> Option<TermId> {
+        *allowance = allowance.checked_sub(1)?;
+        let (head, mut arguments) = (self.head(term), [TermId::UNSET; NARROW]);
+        let arguments = arguments.get_mut(..self.arity(head))?;
+        let mut has_changed = false;
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            let old = self.words[term.position() + 1 + index];
+            *argument = match visit(self, old) {
+                Visit::Replace(new) => new,
+                Visit::Descend => self.mapped_if_small(old, visit, allowance)?,
+            };
+            has_changed |= *argument != old;
+        }
+        Some(if has_changed {
+            self.make(head, arguments)
+        } else {
+            term
         })
     }
 
@@ -156,7 +169,7 @@ impl Terms {
     pub(crate) fn subterms(&self, root: TermId, enter: impl Fn(TermId) -> bool) -> Vec<TermId> {
         let mut found = Vec::new();
         let mut seen = Seen::default();
-        let mut pending = vec![(root, false)];
+        let mut pending: SmallVec<[_; 16]> = smallvec![(root, false)];
         while let Some((term, is_entered)) = pending.pop() {
             if is_entered {
                 found.push(term);
