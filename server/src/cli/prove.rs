@@ -147,7 +147,7 @@ impl Arguments {
             helps: Vec::new(),
         }
         .render();
-        if failure.kind != FailureKind::Input || failure.code == "syntax" {
+        if failure.kind != FailureKind::Input || ["syntax", "unsupported"].contains(&failure.code) {
             return Err(Stop::new(failure, Some(place), rendered));
         }
         let step = label.map(|label| label.to_string());

@@ -4,8 +4,8 @@ mod view;
 
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{Flat, read_behaviour};
-use procalg_proof::{Change, Proof, Step};
+use procalg_analysis::{Flat, Language, read_behaviour};
+use procalg_proof::{Change, Proof, Reader, Step};
 pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Control, Failure, FailureKind, Outcome};
 use serde::Deserialize;
@@ -66,7 +66,14 @@ pub fn check(flat: &Flat, text: &str, control: &Control) -> Result<(), Flaw> {
 
 impl Session {
     pub fn new(flat: Flat) -> Self {
-        let proof = Proof::new(flat.spec(), read_behaviour);
+        let reader: Reader = match flat.language() {
+            // Proofs write XP as PSF, but its users and lenses name a process as `Bell[]`.
+            Language::Xp => {
+                |spec, text, variables| read_behaviour(spec, &text.replace("[]", "  "), variables)
+            }
+            _ => read_behaviour,
+        };
+        let proof = Proof::new(flat.spec(), reader);
         Self {
             flat,
             proof,
@@ -210,10 +217,7 @@ impl Session {
             return Header::default();
         };
         let source = spec.sources[module.span.source].path.as_deref();
-        let has_modules = matches!(
-            self.flat.language(),
-            procalg_analysis::Language::Psf | procalg_analysis::Language::Xp
-        );
+        let has_modules = matches!(self.flat.language(), Language::Psf | Language::Xp);
         Header {
             specification: source.and_then(|source| path_beside(Path::new(source), proof)),
             module: has_modules.then(|| module.name.to_string()),

@@ -187,6 +187,17 @@ impl Expression {
         }
     }
 
+    /// The processes that are named in the expression.
+    pub fn calls(&self) -> Vec<ProcessId> {
+        let mut called = Vec::new();
+        self.walk(&mut |part| {
+            if let Operator::Call(process, _) = part.operator() {
+                called.push(*process);
+            }
+        });
+        called
+    }
+
     /// The free variables, innermost first.
     pub fn free_variables(&self) -> Vec<usize> {
         let mut found = Vec::new();

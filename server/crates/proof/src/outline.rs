@@ -67,9 +67,11 @@ impl Proof {
         }
     }
 
-    /// What the first sequence has shown so far, as a claim.
+    /// What the first sequence has last shown about the specification's own processes, as a claim.
     pub fn first_result(&self) -> Option<String> {
-        let theorem = self.last(0).ok()?;
+        self.last(0).ok()?;
+        let mut theorems = self.sequences.lines(0).iter().map(|line| &line.theorem);
+        let theorem = theorems.rfind(|theorem| self.own_name_in(theorem.right()).is_none())?;
         let claim = Claim {
             scope: theorem.scope().clone(),
             sides: [theorem.left().clone(), theorem.right().clone()],

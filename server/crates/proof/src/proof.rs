@@ -6,7 +6,7 @@ use procalg_spec::{Control, Failure, Outcome, Specification};
 
 use crate::expression::{Expression, Scope};
 use crate::kernel::Theorem;
-use crate::refusal::{NOT_APPLICABLE, UNDECIDED, not_applicable};
+use crate::refusal::{NOT_APPLICABLE, NOT_EQUAL, UNDECIDED, not_applicable};
 use crate::sequence::{Line, Sequences};
 use crate::statement::{Claim, read_start};
 use crate::step::{LineLabel, Step};
@@ -121,6 +121,13 @@ impl Proof {
         self.is_proved
     }
 
+    /// The name of a process in the expression that folding has defined.
+    pub(crate) fn own_name_in(&self, expression: &Expression) -> Option<&str> {
+        let mut called = expression.calls().into_iter();
+        let own = called.find(|process| process.index() >= self.given_processes)?;
+        Some(&self.theory.spec().processes[own].declaration.name)
+    }
+
     pub(crate) fn checkpoint(&self) -> Checkpoint {
         Checkpoint {
             lines: self.sequences.order().len(),
@@ -211,7 +218,15 @@ impl Proof {
     fn perform(&mut self, change: &Change) -> Outcome<()> {
         match change {
             Change::Claim(text) => {
-                self.claim = Some(Claim::read(&mut self.theory, text)?);
+                let claim = Claim::read(&mut self.theory, text)?;
+                if let Some(name) = claim.sides.iter().find_map(|side| self.own_name_in(side)) {
+                    let message = format!(
+                        "`{name}` is no process of the specification: a `fold` of this proof \
+                         defines it, so a claim about it says nothing"
+                    );
+                    return Err(Failure::input("unresolved-name", message));
+                }
+                self.claim = Some(claim);
                 self.is_proved = false;
             }
             Change::Start(text) => {
@@ -266,7 +281,7 @@ impl Proof {
 
 /// Says which step was refused on what, before the reason.
 fn refusal(theory: &Theory, step: &Step, subterm: Option<Theorem>, failure: Failure) -> Failure {
-    let (Some(subterm), NOT_APPLICABLE | UNDECIDED) = (subterm, failure.code) else {
+    let (Some(subterm), NOT_APPLICABLE | UNDECIDED | NOT_EQUAL) = (subterm, failure.code) else {
         return failure;
     };
     let subterm = theory.quoted(subterm.scope(), subterm.left());

@@ -31,7 +31,7 @@ impl Proof {
         first
             .check_version()
             .map_err(|failure| flaw(first, failure))?;
-        // The claim may name a process that a later step defines, so it is read last.
+        // The claim is read last, so that it is judged once and not after each step.
         let mut claims = Vec::new();
         for (index, entry) in entries.iter().enumerate().skip(1) {
             let progress = Progress {

@@ -2,7 +2,7 @@
 
 use procalg_spec::{Failure, Outcome};
 
-use crate::expression::{Operator, Scope};
+use crate::expression::Scope;
 use crate::kernel::{Law, Theorem, laws};
 use crate::refusal::not_applicable;
 use crate::sequence::Sequences;
@@ -132,15 +132,13 @@ fn fold(theory: &mut Theory, subterm: Theorem, target: &str) -> Outcome<Theorem>
     if !named.is_empty() {
         return not_applicable(format!("`{target}` is defined as something else"));
     }
+    if theory.read(subterm.scope(), target).is_ok() {
+        return not_applicable(format!("`{target}` means something else already"));
+    }
     let call = theory.define(target, subterm.scope(), subterm.right());
     let text = theory.text(subterm.scope(), &call);
     let reads_back = theory.read(subterm.scope(), &text);
-    let is_call = |found: &crate::expression::Expression| match (found.operator(), call.operator())
-    {
-        (Operator::Call(one, _), Operator::Call(other, _)) => one == other,
-        _ => false,
-    };
-    if !reads_back.is_ok_and(|found| is_call(&found)) {
+    if !reads_back.is_ok_and(|found| found.calls() == call.calls()) {
         return not_applicable(format!("`{target}` cannot be the name of a new process"));
     }
     tactics::fold_into_call(theory, subterm, &call)

@@ -9,9 +9,12 @@ use rustc_hash::FxHashSet;
 use crate::expression::{Expression, Operator, Scope};
 use crate::kernel::Theorem;
 use crate::proof::Proof;
-use crate::refusal::not_applicable;
+use crate::refusal::{NOT_EQUAL, not_applicable, not_equal};
 use crate::step::{Position, Step};
 use crate::tactics::{self, MAX_EQUATIONS};
+
+/// Expanding a merge takes time in the cube of this number.
+const MAX_COMPONENTS: usize = 40;
 
 pub fn complete(proof: &mut Proof) -> Outcome<()> {
     let Some(claim) = proof.claim.clone() else {
@@ -41,11 +44,25 @@ pub fn complete(proof: &mut Proof) -> Outcome<()> {
     if proof.last(sequence)?.right() == right {
         return Ok(());
     }
-    proof.extend(
-        sequence,
-        step("RSP", Position::default(), Some(argument)),
-        None,
-    )
+    let conclusion = step("RSP", Position::default(), Some(argument));
+    match proof.extend(sequence, conclusion, None) {
+        // The step's own message has names that only the search knows.
+        Err(failure) if failure.code == NOT_EQUAL => Err(not_equal(&proof.theory, [left, right])),
+        outcome => outcome,
+    }
+}
+
+fn check_components(state: &Expression) -> Outcome<()> {
+    let mut components = 1;
+    state.walk(&mut |part| components += usize::from(*part.operator() == Operator::Merge));
+    if components > MAX_COMPONENTS {
+        let message = format!(
+            "the search stopped at a state with more than {MAX_COMPONENTS} parallel components, \
+             so it has no answer"
+        );
+        return Err(Failure::limit("proof-limit", message));
+    }
+    Ok(())
 }
 
 fn report(proof: &Proof, states: usize) -> Outcome<()> {
@@ -91,6 +108,7 @@ fn name_tails(
             })
         }
         (Operator::Sequence, [_, tail]) if !tail.operands().is_empty() => {
+            check_components(tail)?;
             let itself = Theorem::reflexive(&Scope::default(), tail);
             let name = match tactics::fold_into_any(&mut proof.theory, &itself)? {
                 Some(_) => None,

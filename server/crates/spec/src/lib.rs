@@ -4,6 +4,7 @@
 //! specification came from. The crate also holds what all engines share: [`Failure`] and
 //! [`Control`].
 
+mod associativity;
 mod control;
 mod failure;
 mod ids;

@@ -17,7 +17,7 @@ pub struct PrintedBehaviour {
 }
 
 impl Specification {
-    /// A sequence groups to the right, and a choice and a merge to the left; any other nesting of
+    /// A sequence groups to the right, and a choice and an associative merge to the left; any other nesting of
     /// one operator keeps its parentheses.
     pub fn print_behaviour(&self, body: &Behaviour, variables: &Variables) -> PrintedBehaviour {
         let mut printer = Printer {
@@ -178,7 +178,12 @@ impl Printer<'_> {
                 self.chain(operands, " + ", places);
             }
             Merge(operands) => {
-                let places = [Level::Merge, Level::Sequence, Level::Sequence];
+                let is_nest = matches!(operands.first(), Some(Behaviour { kind: Merge(_), .. }));
+                let first = match is_nest && spec.has_associative_merge() {
+                    true => Level::Merge,
+                    false => Level::Sequence,
+                };
+                let places = [first, Level::Sequence, Level::Sequence];
                 self.chain(operands, self.word(" || ", " || ", " | "), places);
             }
             LeftMerge(pair) => self.chain(&pair[..], " ||_ ", [Level::Sequence; 3]),

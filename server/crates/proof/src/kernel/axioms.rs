@@ -164,7 +164,12 @@ impl Law {
                 match holds(condition, theory, scope, &letters)? {
                     Some(true) => {}
                     Some(false) => return not_applicable(format!("it holds only if {condition}")),
-                    None => return undecided(format!("whether {condition} depends on a variable")),
+                    None => {
+                        return undecided(format!(
+                            "whether {condition} depends on a variable, or on a search through \
+                             an infinite sort"
+                        ));
+                    }
                 }
             }
             return Ok(right

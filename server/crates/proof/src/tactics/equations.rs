@@ -14,7 +14,7 @@ use super::linear::{END, Graph, State, StateId, Step};
 use super::weak_steps::WeakSteps;
 use crate::expression::{Expression, Operator, Scope};
 use crate::kernel::Theorem;
-use crate::refusal::not_applicable;
+use crate::refusal::{not_applicable, not_equal};
 use crate::theory::Theory;
 
 /// The most linear equations for two processes together.
@@ -45,10 +45,7 @@ pub fn by_linear_equations(
         pairs: IndexSet::default(),
     };
     let Some(root) = system.summands(roots, true) else {
-        let [left, right] = sides.map(|side| theory.quoted(&closed, side));
-        return not_applicable(format!(
-            "{left} and {right} are not equal; `compare -e rooted-weak` shows how they differ"
-        ));
+        return Err(not_equal(theory, sides));
     };
     let conclusions = system.solve(theory)?;
     let [left, right] = [0, 1].map(|side| system.equation(theory, roots[side], side, &root));

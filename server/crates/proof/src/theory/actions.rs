@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use procalg_spec::{
     ActionId, ActionTerm, Binder, Communication, Domain, Element, Guard, Outcome, SetExpression,
-    SetId, Specification, Symbol, Term, Variables,
+    SetId, Symbol, Term, Variables,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Theory;
 use super::data::{Case, Instance};
@@ -261,24 +261,6 @@ struct Comprehension<'a> {
     binders: &'a [Binder],
     patterns: &'a [Term],
     outputs: &'a [Term],
-}
-
-pub(super) fn is_associative(spec: &Specification) -> bool {
-    let mut results = FxHashMap::default();
-    for rule in &spec.communications {
-        let [first, second] = rule.partners();
-        results.insert((first, second), rule.result());
-        results.insert((second, first), rule.result());
-    }
-    let is_direct = |rule| matches!(rule, &Communication::Direct { .. });
-    let all_direct = spec.communications.iter().all(is_direct);
-    let result = |one, other| results.get(&(one, other)).copied();
-    results.iter().all(|(&(a, b), &ab)| {
-        let again = results.iter().filter(|((left, _), _)| Some(*left) == ab);
-        again.into_iter().all(|(&(_, c), &abc)| {
-            all_direct && result(b, c).flatten().and_then(|bc| result(a, bc)) == Some(abc)
-        })
-    })
 }
 
 fn guarded(guards: Vec<Guard>, atom: Operator) -> Expression {

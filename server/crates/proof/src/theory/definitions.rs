@@ -115,7 +115,7 @@ impl Theory {
         parameters: &[VariableId],
     ) -> Outcome<Expression> {
         let expression = self.convert(behaviour, variables, &mut parameters.to_vec())?;
-        self.load(calls(&expression))?;
+        self.load(expression.calls())?;
         Ok(expression)
     }
 
@@ -137,7 +137,7 @@ impl Theory {
             }
             let clauses = definitions.into_iter().map(|d| self.clause(d));
             let clauses: Arc<[Clause]> = clauses.collect::<Outcome<_>>()?;
-            pending.extend(clauses.iter().flat_map(|clause| calls(&clause.body)));
+            pending.extend(clauses.iter().flat_map(|clause| clause.body.calls()));
             loaded.insert(process, clauses);
         }
         self.clauses.extend(loaded);
@@ -199,7 +199,7 @@ impl Theory {
                 chain.ok_or_else(|| unsupported(behaviour, "the empty process"))?
             }
             (_, Operator::Choice) => Expression::choice(operands),
-            (_, Operator::Merge) => merged(behaviour, operands)?,
+            (_, Operator::Merge) => self.merged(behaviour, operands)?,
             (_, operator) => Expression::new(operator, operands),
         };
         check_size(&expression).map_err(|failure| failure.at(behaviour.span))?;
@@ -252,7 +252,18 @@ impl Theory {
             return Err(unsupported(behaviour, "a merge that is too large to list"));
         };
         let copies = elements.iter().map(|element| body.applied_to(element));
-        merged(behaviour, copies.collect())
+        self.merged(behaviour, copies.collect())
+    }
+
+    /// Grouped to the left as in the thesis, unless the grouping matters.
+    fn merged(&self, behaviour: &Behaviour, operands: Vec<Expression>) -> Outcome<Expression> {
+        let merge = |left, right| Expression::new(Operator::Merge, vec![left, right]);
+        let operands = operands.into_iter();
+        let merged = match self.is_associative {
+            true => operands.reduce(merge),
+            false => operands.rev().reduce(|right, left| merge(left, right)),
+        };
+        merged.ok_or_else(|| unsupported(behaviour, "a merge over an empty set"))
     }
 
     /// The first set that was written in place with the same contents.
@@ -289,22 +300,6 @@ fn binder(behaviour: &Behaviour) -> Option<&Binder> {
         BehaviourKind::Sum(binder, _) | BehaviourKind::MergeOver(binder, _) => Some(binder),
         _ => None,
     }
-}
-
-fn merged(behaviour: &Behaviour, operands: Vec<Expression>) -> Outcome<Expression> {
-    let merge = |left, right| Expression::new(Operator::Merge, vec![left, right]);
-    let merged = operands.into_iter().reduce(merge);
-    merged.ok_or_else(|| unsupported(behaviour, "a merge over an empty set"))
-}
-
-fn calls(expression: &Expression) -> Vec<ProcessId> {
-    let mut called = Vec::new();
-    expression.walk(&mut |part| {
-        if let Operator::Call(process, _) = part.operator() {
-            called.push(*process);
-        }
-    });
-    called
 }
 
 fn unsupported(behaviour: &Behaviour, construct: &str) -> Failure {

@@ -59,7 +59,7 @@ impl Theory {
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
             control: Control::default(),
             inferences: 0,
-            is_associative: actions::is_associative(spec),
+            is_associative: spec.has_associative_merge(),
             clauses: FxHashMap::default(),
             distinct_sets: Vec::new(),
             canonical_forms: FxHashMap::default(),
@@ -93,8 +93,7 @@ impl Theory {
         self.control.check()
     }
 
-    /// Whether three partners communicate alike however they are grouped. `||` is associative
-    /// only then.
+    /// Whether `||` is.
     pub fn is_associative(&self) -> bool {
         self.is_associative
     }

@@ -62,3 +62,21 @@ fn a_later_format_is_refused_by_its_version() {
         &PROOF.replace("procalg-proof 1", "procalg-proof 2"),
     ));
 }
+
+#[test]
+fn a_claim_is_about_the_specification_and_not_about_what_folding_names() {
+    let proof = "procalg-proof 1\nclaim put = NAME\nA: put\nA1 by fold with NAME\n";
+    expect!["`Gone` is no process of the specification: a `fold` of this proof defines it, so a claim about it says nothing"]
+        .assert_eq(&flaw(BUFFERS, &proof.replace("NAME", "Gone")));
+    expect!["A1: fold does not apply to `put`: `delta` means something else already"]
+        .assert_eq(&flaw(BUFFERS, &proof.replace("NAME", "delta")));
+}
+
+#[test]
+fn a_proof_without_a_claim_claims_its_last_line_without_a_new_name() {
+    let mut desk = Desk::new(Language::Psf, BUFFERS);
+    desk.start("TBB");
+    desk.step("UNFOLD");
+    assert_eq!(desk.step("fold with Next"), "Next");
+    assert_eq!(desk.proof.first_result().unwrap(), "TBB = put . Half");
+}

@@ -242,3 +242,35 @@ fn the_search_finds_a_proof_just_when_the_claim_is_true() {
     }
     assert_eq!(verdicts.len(), 2);
 }
+
+const THREE_WAY: &str = "
+sort Bool
+func T, F : -> Bool
+act  a, b, c, d, e
+comm a | b = c  c | d = e";
+
+#[test]
+fn merges_that_are_not_associative_group_as_in_the_state_space() {
+    let mut desk = Desk::new(Language::Mcrl, THREE_WAY);
+    for merge in ["a || b || d", "d || a || b", "(a || b) || d"] {
+        desk.start(merge);
+        let printed = desk.goal();
+        let expanded = desk.step("recursive-head-tail");
+        for text in [printed, expanded] {
+            assert!(are_congruent(&desk, [merge, &text]), "{merge} = {text}");
+        }
+    }
+}
+
+#[test]
+fn the_search_says_why_it_has_no_proof() {
+    let forking = format!("{MCRL}  Fork = a . (Fork || Fork)");
+    let failure = |claim| {
+        Desk::new(Language::Mcrl, &forking)
+            .search(claim)
+            .unwrap_err()
+    };
+    assert_eq!(failure("Fork = a").code, "proof-limit");
+    let unequal = failure("a . (b + c) = a . b + a . c").to_string();
+    assert!(unequal.starts_with("`a . (b + c)` and `a . b + a . c` are not equal"));
+}
