@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::File;
+use procalg_analysis::{File, Flat};
 use procalg_export::FunctionFormat;
 use serde::Serialize;
 
@@ -67,7 +67,8 @@ impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let mut workspace = Workspace::new(&self.modules.library)?;
         let file = workspace.open(&self.file)?;
-        let flat = workspace.flatten(file, self.modules.module.as_deref())?;
+        let mut flat = workspace.flatten(file, self.modules.module.as_deref())?;
+        spare_sources(&flat, self.output.as_deref())?;
         let form = match self.to {
             Target::Mtil | Target::Itil => return self.export_modules(&workspace, file, reader),
             Target::Til if self.tuple_functions => Form::Til(FunctionFormat::Tuples),
@@ -76,8 +77,8 @@ impl Arguments {
             Target::Mcrl2 => Form::Mcrl2,
             Target::Linear => Form::Linear,
         };
-        let flat = export::started(&flat, self.process.as_deref(), form).within(&flat)?;
-        let text = export::text(&flat, form, &progress::control()).within(&flat)?;
+        let process = self.process.as_deref();
+        let text = export::text(&mut flat, process, form, &progress::control()).within(&flat)?;
         deliver(text, self.output.as_deref(), reader)
     }
 
@@ -99,7 +100,7 @@ impl Arguments {
             };
             texts.push((module.name, text.within(&flat)?));
         }
-        let Some(folder) = self.output.as_ref().filter(|path| path.is_dir()) else {
+        let Some(folder) = self.output.as_ref().filter(|path| is_folder(path)) else {
             let texts: Vec<_> = texts.into_iter().map(|(_, text)| text).collect();
             return deliver(texts.join("\n"), self.output.as_deref(), reader);
         };
@@ -108,15 +109,43 @@ impl Arguments {
         } else {
             "itil"
         };
+        std::fs::create_dir_all(folder).map_err(|error| files::refusal("make", folder, &error))?;
         let mut answer = Answer::default();
         for (name, text) in texts {
-            let path = folder.join(format!("{name}.{ending}"));
+            // A module of the user's may have the name of one that the library needs.
+            let mut path = folder.join(format!("{name}.{ending}"));
+            while answer.files.contains(&path) {
+                path.set_extension(format!("2.{ending}"));
+            }
             files::write_text(&path, &text)?;
             answer.files.push(path);
         }
         reader.tell(&answer, |_| {});
         Ok(true)
     }
+}
+
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
+/// Refuses to write over a file that the specification is read from.
+pub(super) fn spare_sources(flat: &Flat, output: Option<&Path>) -> Result<(), Stop> {
+    let Some((output, Ok(target))) = output.map(|path| (path, path.canonicalize())) else {
+        return Ok(());
+    };
+    let mut sources = flat
+        .spec()
+        .sources
+        .iter()
+        .filter_map(|it| it.path.as_deref());
+    if sources.any(|path| Path::new(path).canonicalize().is_ok_and(|it| it == target)) {
+        return Err(Stop::usage(format!(
+            "{} is part of the specification; name another file to write",
+            output.display()
+        )));
+    }
+    Ok(())
 }
 
 /// Writes the text to a file, or else to standard output.

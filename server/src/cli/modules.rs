@@ -1,14 +1,17 @@
 //! `procalg modules`.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
+use procalg_analysis::LIBRARY_SCHEME;
+use procalg_spec::WrittenModule;
 use serde::Serialize;
 
-use super::export::deliver;
+use super::export::{deliver, spare_sources};
 use super::options::Modules;
 use super::output::{DIM, say};
 use super::workspace::Workspace;
-use super::{Ending, Reader};
+use super::{Ending, Reader, Stop};
 
 /// List the modules of a specification in import order, or gather them in one file
 #[derive(clap::Args)]
@@ -45,14 +48,12 @@ impl Arguments {
         let mut workspace = Workspace::new(&self.modules.library)?;
         let (file, target) = (workspace.open(&self.file)?, self.modules.module.as_deref());
         // With a module missing or in a cycle there is no order.
-        workspace.flatten(file, target)?;
+        let flat = workspace.flatten(file, target)?;
         let order = workspace.analysis.import_order(file, target);
         if self.extract {
-            let texts: Vec<_> = order
-                .iter()
-                .map(|(_, module)| module.text.trim().to_owned() + "\n")
-                .collect();
-            return deliver(texts.join("\n"), self.output.as_deref(), reader);
+            spare_sources(&flat, self.output.as_deref())?;
+            let modules = order.iter().map(|(_, module)| module).collect();
+            return deliver(gathered(modules)?, self.output.as_deref(), reader);
         }
         let modules = order.iter().map(|(_, module)| Entry {
             name: &module.name,
@@ -76,4 +77,26 @@ impl Arguments {
         );
         Ok(true)
     }
+}
+
+/// A file has one module of each name. So where the user has a namesake of a library module, the
+/// library stays out, and is found as before.
+fn gathered(mut modules: Vec<&WrittenModule>) -> Result<String, Stop> {
+    if namesakes(&modules).is_some() {
+        modules.retain(|module| !module.path.starts_with(LIBRARY_SCHEME));
+    }
+    if let Some([one, other]) = namesakes(&modules) {
+        return Err(Stop::usage(format!(
+            "{} and {} both have a module `{}`, so one file cannot hold them; rename one",
+            one.path, other.path, one.name
+        )));
+    }
+    let texts = modules.iter().map(|it| it.text.trim().to_owned() + "\n");
+    Ok(texts.collect::<Vec<_>>().join("\n"))
+}
+
+fn namesakes<'a>(modules: &[&'a WrittenModule]) -> Option<[&'a WrittenModule; 2]> {
+    let mut seen = HashMap::new();
+    let mut modules = modules.iter();
+    modules.find_map(|&module| Some([seen.insert(&module.name, module)?, module]))
 }

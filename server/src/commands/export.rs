@@ -1,7 +1,7 @@
-//! A specification in another form, and the modules that it is made of.
+//! A specification in another form.
 
-use procalg_analysis::{Flat, Language};
-use procalg_export::FunctionFormat;
+use procalg_analysis::Flat;
+use procalg_export::{FunctionFormat, INEXPRESSIBLE, reached_part};
 use procalg_spec::{Control, Outcome, Specification};
 
 /// The forms that hold the whole specification in one text.
@@ -13,33 +13,41 @@ pub enum Form {
     Mcrl2,
 }
 
-/// The specification with `process` as its initial process. A linear process must have one.
-pub fn started(flat: &Flat, process: Option<&str>, form: Form) -> Outcome<Flat> {
-    if process.is_none() && matches!(form, Form::Til(_) | Form::Psf) {
-        return Ok(flat.clone());
+/// The specification in the form, with `process` as its initial process. A linear process must have
+/// one. If the form cannot express the whole, it may still express what `process` reaches.
+pub fn text(
+    flat: &mut Flat,
+    process: Option<&str>,
+    form: Form,
+    control: &Control,
+) -> Outcome<String> {
+    let is_linear = matches!(form, Form::Linear | Form::Mcrl2);
+    if process.is_none() && !is_linear {
+        return written(flat.spec(), form, control);
     }
-    let mut flat = flat.clone();
     let initial = Some(flat.process_or_initial(process)?);
-    Ok(Flat::new(
-        Specification {
-            initial,
-            ..Specification::clone(flat.spec())
-        },
-        Language::Psf,
-    ))
+    let spec = Specification {
+        initial,
+        ..Specification::clone(flat.spec())
+    };
+    match written(&spec, form, control) {
+        Err(failure) if failure.code == INEXPRESSIBLE && !is_linear => {
+            written(&reached_part(&spec)?, form, control)
+        }
+        outcome => outcome,
+    }
 }
 
-pub fn text(flat: &Flat, form: Form, control: &Control) -> Outcome<String> {
-    let spec = flat.spec();
+/// The flattened text of a module, as the editor shows it.
+pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<String> {
+    written(flat.spec(), Form::Psf, control)
+}
+
+fn written(spec: &Specification, form: Form, control: &Control) -> Outcome<String> {
     match form {
         Form::Til(format) => procalg_export::til_text(spec, format, control),
         Form::Psf => procalg_export::psf_text(spec, control),
         Form::Linear => procalg_export::linear_text(spec, control),
         Form::Mcrl2 => procalg_export::mcrl2_text(spec, control),
     }
-}
-
-/// The flattened text of a module, as the editor shows it.
-pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<String> {
-    text(flat, Form::Psf, control)
 }

@@ -13,6 +13,7 @@ mod mcrl;
 mod mcrl2;
 mod names;
 mod psf;
+mod reached;
 mod refusal;
 mod symbolic;
 mod til;
@@ -22,6 +23,8 @@ mod used;
 
 use procalg_spec::{Control, Outcome, Specification, Visibility, WrittenModule};
 
+pub use reached::reached_part;
+pub use refusal::INEXPRESSIBLE;
 use refusal::in_form;
 pub use til::FunctionFormat;
 
@@ -64,7 +67,7 @@ pub fn itil_text(
 pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
     in_form(
         "PSF",
-        typed(spec).and_then(|spec| psf::psf_text(spec, control)),
+        typed(spec).and_then(|spec| psf::psf_text(&spec, control)),
     )
 }
 

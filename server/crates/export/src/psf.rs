@@ -1,6 +1,7 @@
 //! Writes a flat specification as one data module and one process module.
 
 mod domains;
+mod renamings;
 mod text;
 
 use procalg_spec::{
@@ -15,9 +16,10 @@ use crate::refusal::{refuse, refuse_operator};
 use crate::traverse::descendants;
 use crate::used::Used;
 
-pub fn psf_text(mut spec: Specification, control: &Control) -> Outcome<String> {
-    refuse_foreign_operators(&spec)?;
-    refuse_chained_communications(&spec)?;
+pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
+    refuse_foreign_operators(spec)?;
+    refuse_chained_communications(spec)?;
+    let mut spec = renamings::remove(spec, control)?;
     declare_values(&mut spec, control)?;
     make_explicit(&mut spec)?;
     domains::keep_domains(&mut spec, control)?;
@@ -50,24 +52,21 @@ fn refuse_foreign_operators(spec: &Specification) -> Outcome<()> {
     let foreign = all.find(|it| {
         matches!(
             it.kind,
-            Empty | LeftMerge(_) | CommunicationMerge(_) | Rename(..) | At(..) | Before(_)
+            Empty | LeftMerge(_) | CommunicationMerge(_) | At(..) | Before(_)
         )
     });
     foreign.map_or(Ok(()), refuse_operator)
 }
 
+/// PSF has handshaking: the result of a communication takes no part in another.
 fn refuse_chained_communications(spec: &Specification) -> Outcome<()> {
-    let direct = || {
-        spec.communications
-            .iter()
-            .filter(|it| matches!(it, Communication::Direct { .. }))
+    let rules = || spec.communications.iter();
+    let results: Vec<_> = rules().filter_map(Communication::result).collect();
+    let is_chained = |rule: &&Communication| {
+        matches!(rule, Communication::Direct { .. })
+            && rule.partners().iter().any(|it| results.contains(it))
     };
-    let results: Vec<_> = direct().filter_map(Communication::result).collect();
-    match direct().find(|it| {
-        it.partners()
-            .iter()
-            .any(|partner| results.contains(partner))
-    }) {
+    match rules().find(is_chained) {
         Some(chained) => refuse("a communication of more than two actions", chained.span()),
         None => Ok(()),
     }

@@ -2,17 +2,18 @@
 
 use procalg_spec::{Behaviour, BehaviourKind, Declaration, Failure, Outcome, Span, Visibility};
 
-const CODE: &str = "inexpressible";
+/// The code of the failure.
+pub const INEXPRESSIBLE: &str = "inexpressible";
 
 /// `construct` completes the sentence "this form cannot express …".
 pub fn refuse<T>(construct: impl Into<String>, span: Span) -> Outcome<T> {
-    Err(Failure::input(CODE, construct).at(span))
+    Err(Failure::input(INEXPRESSIBLE, construct).at(span))
 }
 
 /// Completes the message of a refusal. The passes serve several forms, so they do not name one.
 pub fn in_form<T>(form: &str, outcome: Outcome<T>) -> Outcome<T> {
     outcome.map_err(|mut failure| {
-        if failure.code == CODE {
+        if failure.code == INEXPRESSIBLE {
             failure.message = format!("{form} cannot express {}", failure.message).into();
         }
         failure

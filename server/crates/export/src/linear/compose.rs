@@ -48,8 +48,9 @@ impl<'a> Lineariser<'a> {
     {
         use BehaviourKind::*;
         let span = behaviour.span;
-        let mut operands = self.operand_machines(behaviour, scope)?.into_iter();
-        let Some(mut first) = operands.next() else {
+        // Merges group to the right, which matters where communication is not associative.
+        let mut operands = self.operand_machines(behaviour, scope)?.into_iter().rev();
+        let Some(mut last) = operands.next() else {
             return Ok(Machine {
                 parameters: Vec::new(),
                 summands: Vec::new(),
@@ -59,22 +60,18 @@ impl<'a> Lineariser<'a> {
         match &behaviour.kind {
             Encapsulate(set, _) | Hide(set, _) => {
                 let hides = matches!(behaviour.kind, Hide(..));
-                first.summands = self.filtered(first.summands, *set, hides)?;
+                last.summands = self.filtered(last.summands, *set, hides)?;
             }
             Rename(pairs, _) => {
-                for action in first
-                    .summands
-                    .iter_mut()
-                    .filter_map(|it| it.action.as_mut())
-                {
+                for action in last.summands.iter_mut().filter_map(|it| it.action.as_mut()) {
                     let pair = pairs.iter().find(|pair| pair.0 == action.action);
                     action.action = pair.map_or(action.action, |pair| pair.1);
                 }
             }
-            Priority(sets, _) => first.summands = self.prioritised(&first.summands, sets, span)?,
+            Priority(sets, _) => last.summands = self.prioritised(&last.summands, sets, span)?,
             _ => {}
         }
-        operands.try_fold(first, |left, right| match behaviour.kind {
+        operands.try_fold(last, |right, left| match behaviour.kind {
             Merge(_) | MergeOver(..) | LeftMerge(_) | CommunicationMerge(_) => {
                 self.merged(left, right, behaviour)
             }

@@ -2,12 +2,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 use procalg_spec::{
-    Communication, Declaration, Equation, Function, SetExpression, SetKind, Specification, Term,
-    Variables, Visibility,
+    Behaviour, BehaviourKind, Communication, Declaration, Equation, Function, SetExpression,
+    SetKind, Specification, Term, Variables, Visibility,
 };
 
 use crate::layout::{self, filled, line, section};
 use crate::names::PSF;
+use crate::traverse::{descendants, own_terms};
 
 pub(super) fn text(spec: &Specification) -> String {
     let name = spec
@@ -45,7 +46,12 @@ pub(super) fn text(spec: &Specification) -> String {
     interface(&mut out, "Process-Parameters", |out, is_formal| {
         process_signature(out, spec, is_formal)
     });
-    section(&mut out, 2, "imports", [data_name]);
+    section(
+        &mut out,
+        2,
+        "imports",
+        needs_data(spec).then_some(data_name),
+    );
     section(
         &mut out,
         2,
@@ -67,6 +73,29 @@ pub(super) fn text(spec: &Specification) -> String {
     });
     section(&mut out, 2, "definitions", definitions);
     out + &format!("end {name}\n")
+}
+
+/// Whether the processes use data, or the user may want to rewrite some. Any other import would get
+/// a warning.
+fn needs_data(spec: &Specification) -> bool {
+    let uses_data = |part: &Behaviour| {
+        matches!(
+            part.kind,
+            BehaviourKind::Sum(..) | BehaviourKind::MergeOver(..)
+        ) || !own_terms(&part.kind).is_empty()
+    };
+    let definitions = spec.processes.iter().flat_map(|it| &it.definitions);
+    let mut parts = definitions.flat_map(|it| descendants(&it.body));
+    !spec.equations.is_empty()
+        || spec.processes.is_empty() && !spec.sorts.is_empty()
+        || spec.processes.iter().any(|it| !it.parameters.is_empty())
+        || spec
+            .actions
+            .iter()
+            .flat_map(|it| &it.parameters)
+            .any(|it| !it.is_empty())
+        || spec.sets.iter().any(|it| it.kind != SetKind::Actions)
+        || parts.any(uses_data)
 }
 
 /// `signature` writes either the formal parameters or all else.
