@@ -33,6 +33,9 @@ impl Budget {
             );
             return Err(Failure::limit("state-limit", message));
         }
+        if bytes > self.max_bytes {
+            return Err(self.out_of_memory(&format!("{phase}, at {states} states")));
+        }
         self.reserve(phase, states, bytes)?;
         if states.is_multiple_of(1024) {
             self.control.report(Progress {
@@ -62,21 +65,26 @@ impl Budget {
         }
     }
 
-    /// Fails if `bytes` do not fit, or the states can no longer be numbered.
-    pub(crate) fn reserve(&self, phase: &str, states: usize, bytes: usize) -> Outcome<()> {
-        if states > MAX_COUNT {
-            let message = format!("more than {MAX_COUNT} states while {phase}, which is the most");
+    /// Fails if `bytes` do not fit, or `count` states or transitions can no longer be numbered.
+    pub(crate) fn reserve(&self, phase: &str, count: usize, bytes: usize) -> Outcome<()> {
+        if count > MAX_COUNT {
+            let message = format!(
+                "more than {MAX_COUNT} states or transitions while {phase}, which is the most"
+            );
             return Err(Failure::limit("state-limit", message));
         }
         if bytes > self.max_bytes {
-            let megabytes = self.max_bytes >> 20;
-            let message = format!(
-                "no answer within {megabytes} MB while {phase}, at {states} states; \
-                 raise the limit with --max-memory"
-            );
-            return Err(Failure::limit("memory-limit", message));
+            return Err(self.out_of_memory(phase));
         }
         Ok(())
+    }
+
+    fn out_of_memory(&self, phase: &str) -> Failure {
+        let megabytes = self.max_bytes >> 20;
+        let message = format!(
+            "no answer within {megabytes} MB while {phase}; raise the limit with --max-memory"
+        );
+        Failure::limit("memory-limit", message)
     }
 }
 
