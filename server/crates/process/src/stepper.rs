@@ -12,6 +12,7 @@ mod code;
 mod communication;
 mod construct;
 mod expand;
+mod guards;
 mod instance;
 mod merge;
 mod print;

@@ -117,6 +117,7 @@ impl<'a> Search<'a> {
             open: Vec::new(),
             budget,
             spent: 0,
+            values: FxHashMap::default(),
         }
     }
 

@@ -179,10 +179,13 @@ impl Product {
             return Ok(());
         }
         let pair = (leader.port, follower.port);
-        let party = Party::join(left.party, right.party, &mut self.members);
         let joint = self
             .cache
-            .joint(pair, self.members[party.members().start])?;
+            .joint(pair, left.party.first_member(&self.members))?;
+        if joint.exits.indices().is_empty() && joint.ports.indices().is_empty() {
+            return Ok(());
+        }
+        let party = Party::join(left.party, right.party, &mut self.members);
         let mut exit = joint.exits.indices().start;
         while exit < joint.exits.indices().end {
             let label = LabelId::from_raw_unchecked(self.cache.exits[exit]);

@@ -1,8 +1,6 @@
 //! Special cases of offers and moves: giving values to unknowns, and numbering those that are left.
 
-use std::sync::Arc;
-
-use procalg_rewrite::{Constraint, NARROWING_BUDGET, Solution, TermId};
+use procalg_rewrite::{Constraint, Solution, TermId};
 use procalg_spec::Outcome;
 use smallvec::SmallVec;
 
@@ -74,23 +72,11 @@ impl Stepper {
         Ok(self.solve(conditions, 0)?.pop())
     }
 
-    /// The solutions by narrowing. They are remembered, since states that differ often have the
-    /// same guards, such as a bound on the index into a list.
-    pub(super) fn solutions(&mut self, conditions: &Conditions) -> Outcome<Arc<[Solution]>> {
-        if let Some(known) = self.searches.get(&conditions.constraints) {
-            return Ok(Arc::clone(known));
-        }
-        let solutions: Arc<[Solution]> = self.solve(conditions, NARROWING_BUDGET)?.into();
-        // A search that failed is done again, so that its note is.
-        if !solutions.is_empty() || !self.is_simulating() {
-            let constraints = conditions.constraints.clone();
-            self.searches
-                .insert(constraints, Arc::clone(&solutions), solutions.len());
-        }
-        Ok(solutions)
-    }
-
-    fn solve(&mut self, conditions: &Conditions, budget: usize) -> Outcome<Vec<Solution>> {
+    pub(super) fn solve(
+        &mut self,
+        conditions: &Conditions,
+        budget: usize,
+    ) -> Outcome<Vec<Solution>> {
         let solutions = self.rewriter.solve(&conditions.constraints, budget);
         let solutions = solutions.map_err(|failure| match conditions.span {
             Some(span) => failure.at(span),

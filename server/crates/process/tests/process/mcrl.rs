@@ -7,9 +7,9 @@ use crate::Fixture;
 const DECLARATIONS: &str = "
     sort Bool D Nat
     func T,F: -> Bool  d0,d1,d2: -> D  0: -> Nat  S: Nat -> Nat
-    map  not: Bool -> Bool  next: D -> D  eq: D#D -> Bool  lt: Nat#Nat -> Bool  good: D -> Bool
-    var  x: D  m,n: Nat
-    rew  not(T)=F  not(F)=T  next(d0)=d1  next(d1)=d2  next(d2)=d0  good(d0)=T
+    map  and: Bool#Bool -> Bool  not: Bool -> Bool  next: D -> D  eq: D#D -> Bool  lt: Nat#Nat -> Bool  good: D -> Bool
+    var  x: D  m,n: Nat  p: Bool
+    rew  and(T,p)=p  and(F,p)=F  and(p,F)=F  not(T)=F  not(F)=T  next(d0)=d1  next(d1)=d2  next(d2)=d0  good(d0)=T
          eq(x,x)=T  eq(d0,d1)=F  eq(d0,d2)=F  eq(d1,d0)=F  eq(d1,d2)=F  eq(d2,d0)=F  eq(d2,d1)=F
          lt(m,0)=F  lt(0,S(n))=T  lt(S(m),S(n))=lt(m,n)
     act  a,b,ab  s,r,c,u,su,ru,all,uu: D  s2,r2,c2: D#D  in,out,pass: Nat
@@ -62,6 +62,17 @@ fn an_infinite_sum_is_fixed_by_a_partner_or_a_guard() {
     spec.fails("Echo || a", "open-step", &["`n`", "`Nat`", "--values"]);
     spec.with_values(Some("Nat"), "0")
         .same("Echo", "in(0).out(S(0))");
+}
+
+#[test]
+fn independent_bounds_multiply() {
+    let spec = fixture(
+        "Pairs(k:Nat) = sum(m:Nat, sum(n:Nat, in(m).out(n) <| and(lt(m,k),lt(n,S(S(0)))) |> delta))
+         None = sum(m:Nat, sum(x:D, in(m).u(x) <| and(good(x),lt(S(m),S(0))) |> delta))",
+    );
+    spec.same("Pairs(S(0))", "in(0).out(0) + in(0).out(S(0))");
+    assert_eq!(spec.size("Pairs(S(S(S(0))))").1, 6 + 2 + 1);
+    spec.same("None", "delta");
 }
 
 #[test]

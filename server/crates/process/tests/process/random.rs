@@ -220,6 +220,9 @@ impl Generator {
     fn guard(&mut self) -> String {
         let (left, right) = (self.term(), self.term());
         match (self.language, self.rng.bool()) {
+            (Language::Mcrl, _) if self.rng.u8(..3) == 0 => {
+                format!("and(eq({left},{right}),{})", self.guard())
+            }
             (Language::Mcrl, true) => format!("eq({left},{right})"),
             (Language::Mcrl, false) => format!("not(eq({left},{right}))"),
             (Language::Acs, false) => format!("{left} <> {right}"),

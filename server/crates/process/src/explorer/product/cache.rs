@@ -365,6 +365,14 @@ impl Party {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn first_member(self, members: &[u32]) -> u32 {
+        match self.count {
+            0 => self.first,
+            _ => members[self.first as usize],
+        }
+    }
+
     /// For a party that [`Self::join`] has made.
     #[inline(always)]
     pub(super) fn members(self) -> Range<usize> {
