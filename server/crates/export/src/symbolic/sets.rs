@@ -156,8 +156,7 @@ impl Symbolic {
             Domain::Set(set) => set,
         };
         let source = self.source();
-        let Some(candidates) = self.candidates(&source.sets[set], &source.sets[set].expression)?
-        else {
+        let Some(candidates) = self.candidates(&source.sets[set].expression)? else {
             return Ok(None);
         };
         let mut elements = Vec::new();
@@ -196,16 +195,12 @@ impl Symbolic {
     }
 
     /// Normal forms among which are all elements of the expression.
-    fn candidates(
-        &mut self,
-        set: &Set,
-        expression: &SetExpression,
-    ) -> Outcome<Option<IndexSet<Term>>> {
+    fn candidates(&mut self, expression: &SetExpression) -> Outcome<Option<IndexSet<Term>>> {
         use SetExpression::*;
         let mut each = |operands: &[SetExpression]| -> Outcome<Vec<_>> {
             operands
                 .iter()
-                .map(|operand| self.candidates(set, operand))
+                .map(|operand| self.candidates(operand))
                 .collect()
         };
         Ok(match expression {
