@@ -66,11 +66,13 @@ impl Checks {
         if settings.equation_checks && workspace.findings.equation_warnings(db, path).is_none() {
             self.check_equations(path.to_owned(), procalg_ide::equation_check(db, file));
         }
-        if self.saved.remove(path) && settings.assertions_on_save {
+        if self.saved.contains(path) && settings.assertions_on_save {
             for assertion in procalg_ide::assertions(db, file) {
                 self.check_assertion(workspace, file, assertion);
             }
         }
+        // Not before now: the work above may be interrupted, and is then planned again.
+        self.saved.remove(path);
     }
 
     fn check_proof(&mut self, workspace: &Workspace, path: &str) -> Option<()> {

@@ -77,6 +77,10 @@ impl Publisher {
         self.steps.is_empty()
     }
 
+    pub fn is_check_next(&self) -> bool {
+        matches!(self.steps.front(), Some(Step::Check(_)))
+    }
+
     /// Plans the steps that the workspace's latest events call for.
     pub fn note(&mut self, workspace: &mut Workspace) {
         let mut has_changed = false;

@@ -27,7 +27,10 @@ type Task = Box<dyn FnOnce(&mut Workspace) + Send>;
 pub struct Worker {
     tasks: Sender<Task>,
     outbox: Outbox,
+    /// Fired by each edit.
     publishing: Interrupt,
+    /// Fired by each edit and each request, as a background check can wait for both.
+    checking: Interrupt,
 }
 
 /// Stops the database query that a piece of work is in.
@@ -43,6 +46,7 @@ impl Worker {
             tasks,
             outbox,
             publishing: Interrupt::default(),
+            checking: Interrupt::default(),
         };
         let thread = std::thread::Builder::new().name("workspace".to_owned());
         let own = worker.clone();
@@ -55,6 +59,7 @@ impl Worker {
     pub fn write(&self, change: impl FnOnce(&mut Workspace) + Send + 'static) {
         self.touch(change);
         self.publishing.fire();
+        self.checking.fire();
     }
 
     /// Keeps what a tool has found out about a file.
@@ -82,6 +87,7 @@ impl Worker {
                 drop(sender.send(result.and_then(|result| result)));
             }
         })));
+        self.checking.fire();
         async move {
             let _guard = guard;
             receiver.await.map_err(errors::internal)?
@@ -98,8 +104,11 @@ impl Worker {
                     catch(|| workspace.poll_disk())
                 }
                 Err(RecvTimeoutError::Timeout) => {
-                    let step = |workspace: &Workspace| publisher.step(workspace);
-                    self.publishing.run(&mut workspace, step)
+                    let interrupt = match publisher.is_check_next() {
+                        true => &self.checking,
+                        false => &self.publishing,
+                    };
+                    interrupt.run(&mut workspace, |workspace| publisher.step(workspace))
                 }
                 Err(RecvTimeoutError::Disconnected) => return,
             };
