@@ -4,6 +4,7 @@ mod bindings;
 mod declare;
 mod imports;
 mod placement;
+mod processes;
 mod unused;
 
 use procalg_analysis::{Analysis, Diagnostic, File, Place};
@@ -71,6 +72,8 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
             }
         }
         "bad-binding" => found.extend(bindings::proposals(db, place)),
+        "undefined-process" => found.extend(processes::definition(db, place)),
+        "unblocked-partner" => found.extend(processes::blocked_partners(db, place)),
         _ if diagnostic.is_unused() => found.extend(unused::proposal(db, place, diagnostic.code)),
         _ => {}
     }

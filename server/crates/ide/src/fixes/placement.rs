@@ -100,6 +100,22 @@ pub fn import(db: &Analysis, file: File, importer: &ast::Module, name: &str) -> 
     Some(layout.after(&last, &format!("imports{}  {name}", layout.new_line(&last))))
 }
 
+/// Adds a process definition to a module of PSF, after the others.
+pub fn definition(db: &Analysis, file: File, module: &ast::Module, entry: &str) -> Option<Edit> {
+    let layout = Layout::of(db, file);
+    if let Some(last) = module.sections().flat_map(|it| it.definitions()).last() {
+        return Some(layout.after(last.syntax(), entry));
+    }
+    let parts = module.syntax().children();
+    let last = parts
+        .filter(|it| matches!(it.kind(), EXPORTS | IMPORTS | SECTION))
+        .last()?;
+    Some(layout.after(
+        &last,
+        &format!("definitions{}  {entry}", layout.new_line(&last)),
+    ))
+}
+
 fn section_for(
     kind: SymbolKind,
     language: Language,

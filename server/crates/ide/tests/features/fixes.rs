@@ -324,3 +324,34 @@ fn what_is_unused_is_removed() {
     "#]],
     );
 }
+
+#[test]
+fn a_process_gets_a_definition_and_a_partner_is_blocked() {
+    fixes(
+        PSF,
+        "Source : BIT",
+        "Source, $0Spare : BIT",
+        expect![[r#"
+        Define `Spare(bit)`
+        +    Spare(bit) = delta
+    "#]],
+    );
+    fixes(
+        PSF,
+        "{ send(b), store(b) |",
+        "{ $0send(b) |",
+        expect![[r#"
+        Block `store` too
+        +      H = { send(b), store(b) | b in BIT }
+    "#]],
+    );
+    fixes(
+        MCRL,
+        "{send, take}",
+        "{$0take}",
+        expect![[r#"
+        Block `send` too
+        +init hide({log}, encap({take, send}, Count(zero, T) || Sink))
+    "#]],
+    );
+}
