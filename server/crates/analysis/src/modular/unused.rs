@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use procalg_spec::{BehaviourKind, Visibility};
-use procalg_syntax::{Language, Parse, SyntaxKind, tokenize};
+use procalg_syntax::{Language, Parse, tokenize};
 use rustc_hash::FxHashSet;
 
 use super::interface::{Declared, Import};
 use super::verdict::Review;
-use crate::object::{Module, Object, ObjectId};
+use crate::database::parse;
+use crate::object::{Module, Object, ObjectId, split_operator};
 use crate::wording::noun;
 use crate::{Diagnostic, SymbolKind};
 
@@ -110,11 +111,8 @@ impl Review<'_> {
         if links.is_imported || mentioned.is_empty() || self.language != Language::Psf {
             return;
         }
-        let origins = mentioned
-            .iter()
-            .filter_map(|object| Some(object.declaration?.module));
-        let origins: FxHashSet<Module> = origins.collect();
-        let is_needed = |import: &Import| {
+        let origin = |object: &Object| Some(object.declaration?.module);
+        let is_needed = |import: &Import, origins: &FxHashSet<Module>| {
             let mut links = import
                 .modules()
                 .filter_map(|name| links.targets.get(&name.text));
@@ -132,12 +130,19 @@ impl Review<'_> {
                     || instances().any(|it| origins.contains(&it.module))
             })
         };
-        let unused: Vec<_> = self
-            .interface
-            .imports
-            .iter()
-            .filter(|it| !is_needed(it))
-            .collect();
+        let origins = mentioned.iter().copied().filter_map(origin).collect();
+        let mut unused = Vec::from_iter(&self.interface.imports);
+        unused.retain(|import| !is_needed(import, &origins));
+        if unused.is_empty() {
+            return;
+        }
+        // Only now, since this makes the verdict depend on the text of the whole file.
+        let file = self.module.file;
+        let words = words_of_assertions(parse(self.db, file), file.text(self.db));
+        let slots = self.form.imported.instances.iter().flat_map(|it| &it.slots);
+        let asserted = slots.filter(|slot| words.contains(split_operator(&slot.object.name).1));
+        let origins = asserted.filter_map(|slot| origin(&slot.object)).collect();
+        unused.retain(|import| !is_needed(import, &origins));
         for import in unused {
             let message = format!("nothing of `{}` is used here", import.module.text);
             self.warn("unused-import", self.range_of(&import.module), message);
@@ -145,19 +150,21 @@ impl Review<'_> {
     }
 }
 
-/// Drops the warnings about what an assertion may use.
+/// Drops the warnings about names that an assertion uses.
 pub(crate) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut Vec<Diagnostic>) {
-    let assertions = procalg_syntax::assertions(parse);
-    let mut words = FxHashSet::default();
-    for assertion in &assertions {
-        let text = &text[assertion.range];
-        let tokens = tokenize(parse.language, text).into_iter();
-        let names = tokens.filter(|(kind, _)| *kind == SyntaxKind::IDENT);
-        words.extend(names.map(|(_, range)| &text[range]));
-    }
+    let words = words_of_assertions(parse, text);
     found.retain(|warning| match warning.code {
-        "unused" => !words.contains(&text[warning.range]),
-        "unused-import" => assertions.is_empty(),
+        "unused" | "unused-import" => !words.contains(&text[warning.range]),
         _ => true,
     });
+}
+
+fn words_of_assertions<'a>(parse: &Parse, text: &'a str) -> FxHashSet<&'a str> {
+    let mut words = FxHashSet::default();
+    for assertion in procalg_syntax::assertions(parse) {
+        let text = &text[assertion.range];
+        let tokens = tokenize(parse.language, text).into_iter();
+        words.extend(tokens.map(|(_, range)| &text[range]));
+    }
+    words
 }

@@ -104,6 +104,19 @@ fn an_assertion_is_a_use() {
 }
 
 #[test]
+fn an_assertion_spares_only_the_imports_that_it_names() {
+    check(
+        "imports Things { renamed by [u0 -> other] }, Booleans
+         atoms a processes X definitions X = a
+         -- @deadlock-free X
+         -- @rewrite other",
+        expect![[r#"
+            unused-import <Booleans>: nothing of `Booleans` is used here
+        "#]],
+    );
+}
+
+#[test]
 fn partners_from_two_instances_of_one_module() {
     let text = "
         process module Cell begin exports begin atoms get, put end end Cell
