@@ -20,6 +20,7 @@ use procalg_syntax::{Language, SyntaxElement, SyntaxKind, SyntaxNode, TextRange,
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub(crate) use entries::simplest_communication;
 pub(crate) use names::unresolved;
 pub(crate) use record::Record;
 pub(crate) use variables::{Unbound, Variable};

@@ -167,13 +167,6 @@ impl FileIndex {
         all[..after].last().filter(|it| offset <= it.range.end())
     }
 
-    /// The smallest term that the offset touches.
-    pub fn term_at(&self, offset: TextSize) -> Option<&TypedTerm> {
-        let terms = self.terms.iter();
-        let around = terms.filter(|term| term.range.contains_inclusive(offset));
-        around.min_by_key(|term| term.range.len())
-    }
-
     /// Innermost first, without those that are shadowed.
     pub fn locals_at(&self, offset: TextSize) -> Vec<&Arc<Symbol>> {
         let locals = self.locals.iter().rev();

@@ -101,7 +101,7 @@ impl Checker<'_> {
                         return None;
                     };
                     let (variables, span) = (this.take_variables(), this.span(range));
-                    Some(vec![simplest(
+                    Some(vec![simplest_communication(
                         variables,
                         binders,
                         [left, right],
@@ -132,7 +132,13 @@ impl Checker<'_> {
                 domain: Domain::Sort(it.sort),
             });
             let (binders, span) = (binders.collect(), this.span(communication.range()));
-            Some(simplest(variables, binders, [left?, right?], result?, span))
+            Some(simplest_communication(
+                variables,
+                binders,
+                [left?, right?],
+                result?,
+                span,
+            ))
         })
     }
 
@@ -198,7 +204,7 @@ impl Checker<'_> {
 }
 
 /// `a(x) | b(x) = c(x) for x in S` needs no matching if `S` is a whole sort.
-fn simplest(
+pub(crate) fn simplest_communication(
     variables: Variables,
     binders: Vec<Binder>,
     partners: [ActionTerm; 2],

@@ -9,6 +9,7 @@ use super::Read;
 use super::expressions::Reader;
 use super::signature::{Meaning, Tables, table};
 use super::tokens::{Entries, Entry, error, span};
+use crate::check::simplest_communication;
 
 impl Tables {
     pub(super) fn define(&mut self, entries: &Entries) -> Read<()> {
@@ -79,28 +80,9 @@ impl Tables {
         reader.close();
         let (result, binders, span) = (reader.action()?, reader.binders(), span(entry.range));
         let variables = reader.finish()?;
-        let general: Vec<_> = variables.indices().map(Term::variable).collect();
-        let is_direct = partners
-            .iter()
-            .chain([&result])
-            .all(|action| action.arguments == general)
-            && binders
-                .iter()
-                .all(|binder| matches!(binder.domain, Domain::Sort(_)));
-        Ok(match is_direct {
-            true => Communication::Direct {
-                partners: partners.map(|it| it.action),
-                result: Some(result.action),
-                span,
-            },
-            false => Communication::Pattern {
-                variables,
-                binders,
-                partners,
-                result,
-                span,
-            },
-        })
+        Ok(simplest_communication(
+            variables, binders, partners, result, span,
+        ))
     }
 
     /// `None` for an equation of the built-in `if`, which is there for other tools.

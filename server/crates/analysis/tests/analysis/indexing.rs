@@ -34,7 +34,9 @@ fn check(sections: &str, expected: Expect) {
             lines += &format!("{:?} {} -> {}\n", step.kind, step.from, step.to);
         }
     }
-    if let Some(term) = index.term_at(offset) {
+    let terms = index.terms.iter();
+    let around = terms.filter(|term| term.range.contains_inclusive(offset));
+    if let Some(term) = around.min_by_key(|term| term.range.len()) {
         lines += &format!("sort {:?}, expected {:?}\n", term.sort, term.expected);
     }
     expected.assert_eq(&lines);
