@@ -7,7 +7,6 @@ use procalg_spec::{
     Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
     VariableId,
 };
-use rustc_hash::FxHashMap;
 
 use crate::builtins::EVALUATION_ERROR;
 use crate::evaluate::Stacks;
@@ -17,7 +16,6 @@ use crate::permutations::Variants;
 use crate::rules::Rules;
 use crate::sorts::Sorts;
 use crate::terms::{TermId, Terms, Unknown};
-use crate::traverse::TermList;
 
 /// A written term with its variables, stored once to be evaluated often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -153,26 +151,6 @@ impl Rewriter {
             }
         }
         builder.finish()
-    }
-
-    /// Takes over a normal form from another rewriter with the same specification and options.
-    pub fn copy_from(&mut self, other: &Rewriter, term: TermId) -> TermId {
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for original in other.terms.subterms(term, |_| true) {
-            let head = other.terms.head_data(other.terms.head(original));
-            let head = self.terms.head_id(head.clone());
-            let arguments = other.arguments(original).iter();
-            let arguments: TermList = arguments.map(|argument| copies[argument]).collect();
-            let copy = self.terms.make(head, &arguments);
-            copies.insert(original, copy);
-            if other.terms.is_normal(original) {
-                self.terms.set_normal(copy);
-            }
-            if let Some(&unknown) = other.terms.awaited(original).and_then(|id| copies.get(&id)) {
-                self.terms.set_awaited(copy, unknown);
-            }
-        }
-        copies[&term]
     }
 
     /// The same name, sort and index give the same term. The index is below 2³¹.

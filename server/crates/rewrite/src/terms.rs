@@ -201,10 +201,6 @@ impl Terms {
         HeadId::from_raw(self.words[term.position()].0)
     }
 
-    pub(crate) fn head_data(&self, head: HeadId) -> &Head {
-        &self.heads[head]
-    }
-
     #[inline]
     pub(crate) fn arity(&self, head: HeadId) -> usize {
         self.arities[head] as usize
