@@ -56,15 +56,29 @@ impl Workspace {
         })
     }
 
+    /// A folder may hold many specifications, so its other files are read only if they are needed.
     pub fn open(&mut self, path: &Path) -> Outcome<File> {
         let file = self.load(path)?;
-        if matches!(self.analysis.language(file), Language::Psf | Language::Xp) {
-            self.load_folder(folder_of(path));
-            for folder in std::mem::take(&mut self.library) {
-                self.load_folder(&folder);
-            }
+        if self.analysis.may_import_other_files(file) {
+            self.load_neighbours(path);
         }
         Ok(file)
+    }
+
+    /// Some warnings depend on who imports a module, so a check reads the other files in any case.
+    fn open_to_check(&mut self, path: &Path) -> Outcome<File> {
+        let file = self.load(path)?;
+        if matches!(self.analysis.language(file), Language::Psf | Language::Xp) {
+            self.load_neighbours(path);
+        }
+        Ok(file)
+    }
+
+    fn load_neighbours(&mut self, path: &Path) {
+        self.load_folder(folder_of(path));
+        for folder in std::mem::take(&mut self.library) {
+            self.load_folder(&folder);
+        }
     }
 
     /// Opens files, and the specifications below folders.
@@ -73,7 +87,7 @@ impl Workspace {
         let mut seen = FxHashSet::default();
         for given in paths {
             for path in files::specifications(given)? {
-                match self.open(&path) {
+                match self.open_to_check(&path) {
                     Ok(file) => selection.files.extend(seen.insert(file).then_some(file)),
                     Err(failure) if path == *given && failure.code != "limit" => {
                         return Err(failure);

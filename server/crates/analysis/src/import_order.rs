@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use procalg_spec::{ImportOutline, Modifier, WrittenModule};
 use procalg_syntax::{AstNode, SyntaxKind, TextRange, ast};
+use rustc_hash::FxHashSet;
 
-use crate::{Analysis, File, Place};
+use crate::{Analysis, File, Language, Place};
 
 impl Analysis {
     /// A module, by default the last of the file, and all that it imports, each with its file.
@@ -29,6 +30,20 @@ impl Analysis {
             .into_iter()
             .filter_map(|(place, module)| Some((place.file, module?)))
             .collect()
+    }
+
+    /// Whether the file may import a module that it does not hold itself.
+    pub fn may_import_other_files(&self, file: File) -> bool {
+        if self.language(file) != Language::Psf {
+            return self.language(file) == Language::Xp;
+        }
+        let own: FxHashSet<_> = self.outline(file).iter().map(|it| &it.name).collect();
+        let modules = self.parse(file).file().modules();
+        modules.flat_map(|module| module.imports()).any(|import| {
+            let actuals = import.modifiers().filter_map(|it| modifier(it).binds);
+            let names = import.module().map(|name| name.text());
+            (names.into_iter().chain(actuals.map(|it| it.1))).any(|name| !own.contains(&name))
+        })
     }
 
     fn whole_file(&self, file: File) -> WrittenModule {

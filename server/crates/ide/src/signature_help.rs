@@ -38,7 +38,7 @@ pub fn signature_help(db: &Analysis, file: File, offset: TextSize) -> Option<Sig
     let mut overloads = db.visible(file, callee.start(), &mut |other| other.name == name);
     overloads.retain(is_overload);
     if overloads.is_empty() {
-        overloads.extend(meant.iter().cloned().filter(is_overload));
+        overloads.extend(meant.iter().filter(|it| is_overload(it)).cloned());
     }
     let misfit =
         |symbol: &Arc<Symbol>| (symbol.parameters.len() <= argument, !meant.contains(symbol));

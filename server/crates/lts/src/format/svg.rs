@@ -287,11 +287,11 @@ impl<'a> Picture<'a> {
             }
         };
         let mut curve = format!("M{}", spelt(rim(points[0], handle(0, 1))));
-        for to in 1..=last {
+        for (to, &point) in points.iter().enumerate().take(last + 1).skip(1) {
             let end = if to == last {
-                rim(points[to], handle(to, to - 1))
+                rim(point, handle(to, to - 1))
             } else {
-                points[to]
+                point
             };
             curve.push('C');
             curve.push_str(

@@ -30,8 +30,11 @@ enum Target {
     Components(Vec<State>),
 }
 
+/// The steps of one early state, each with its packed target.
+type EarlySteps = Vec<(LabelId, Vec<u64>)>;
+
 pub(super) struct Prelude {
-    steps: Arc<[Vec<(LabelId, Vec<u64>)>]>,
+    steps: Arc<[EarlySteps]>,
     product: Box<dyn Successors>,
 }
 

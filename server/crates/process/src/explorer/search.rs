@@ -72,7 +72,7 @@ pub(super) fn search(
 ) -> Outcome<(Summary, Labels)> {
     let search = Search {
         visited: Visited::new(initial, budget, threads)?,
-        delivery: sink.map(|sink| Delivery::new(sink)),
+        delivery: sink.map(Delivery::new),
         failure: OnceLock::new(),
     };
     let mut workers = vec![Worker::new(successors)];
