@@ -2,6 +2,7 @@
 //!
 //! Most cases are transcripts: the manual's own examples, and the pages in `cases/`. The other
 //! modules hold what a transcript cannot show.
+#![allow(clippy::unwrap_used)]
 
 mod docs;
 mod exports;

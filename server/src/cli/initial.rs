@@ -21,7 +21,7 @@ pub struct Arguments {
     /// The specification
     file: PathBuf,
     /// The most elements to find of a sort [default: 100]
-    #[arg(long, value_name = "N", value_parser = positive())]
+    #[arg(long, value_name = "N", value_parser = positive)]
     limit: Option<usize>,
     /// Report on this sort only
     #[arg(long, value_name = "NAME")]

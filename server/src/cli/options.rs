@@ -40,13 +40,13 @@ pub struct Bounds {
 #[command(next_help_heading = "Bounds")]
 pub struct Limits {
     /// Stop with exit code 3 past this many states
-    #[arg(long, value_name = "N", value_parser = positive())]
+    #[arg(long, value_name = "N", value_parser = positive)]
     max_states: Option<usize>,
     /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
-    #[arg(long, value_name = "MB", value_parser = positive())]
+    #[arg(long, value_name = "MB", value_parser = positive)]
     max_memory: Option<usize>,
     /// The number of threads that explore [default: one a core]
-    #[arg(long, value_name = "N", value_parser = positive().range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: Option<usize>,
 }
 
@@ -78,8 +78,9 @@ impl Limits {
     }
 }
 
-pub fn positive() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..)
+pub fn positive(text: &str) -> Result<usize, &'static str> {
+    let number = text.parse().ok().filter(|number| *number > 0);
+    number.ok_or("expected a whole number from 1 up")
 }
 
 /// The text of an argument, or of the file that it names as `@path`.

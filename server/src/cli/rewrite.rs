@@ -44,7 +44,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
     /// Stop with exit code 3 past this many megabytes
-    #[arg(long, value_name = "MB", value_parser = positive())]
+    #[arg(long, value_name = "MB", value_parser = positive)]
     max_memory: Option<usize>,
     /// Interpret the compiled equations, and generate no code for the processor
     #[arg(long)]

@@ -67,7 +67,7 @@ pub struct Arguments {
     )]
     values: Vec<String>,
     /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
-    #[arg(long, value_name = "N", value_parser = positive(), help_heading = "Bounds")]
+    #[arg(long, value_name = "N", value_parser = positive, help_heading = "Bounds")]
     max_states: Option<usize>,
     #[command(flatten)]
     modules: Modules,

@@ -210,7 +210,7 @@ impl Simulation {
 
     fn take(&mut self, step: Arc<Step>, values: &[String], reader: &dyn Reader) -> Outcome<Taken> {
         if values.len() != step.open.len() {
-            return Err(self.wrong_values(&step));
+            return Err(wrong_values(&step, values.len()));
         }
         if values.is_empty() {
             return self.take_closed(step);
@@ -238,16 +238,24 @@ impl Simulation {
             ..self.take_closed(Arc::new(filled))?
         })
     }
+}
 
-    fn wrong_values(&self, step: &Step) -> Failure {
-        let names = step.open.iter().map(|it| format!("`{}`", it.name));
-        let message = match names.collect::<Vec<_>>().join(", ") {
-            names if names.is_empty() => format!("`{}` takes no values", step.label),
-            names if step.open.len() == 1 => format!("`{}` needs a value for {names}", step.label),
-            names => format!("`{}` needs a value for each of {names}", step.label),
-        };
-        Failure::input("value-refused", message)
-    }
+fn wrong_values(step: &Step, given: usize) -> Failure {
+    let names: Vec<_> = step
+        .open
+        .iter()
+        .map(|it| format!("`{}`", it.name))
+        .collect();
+    let wanted = match &names[..] {
+        [] => "takes no values".to_owned(),
+        [name] => format!("needs a value for {name}"),
+        names => format!("needs a value for each of {}", names.join(", ")),
+    };
+    let found = match given {
+        0 => String::new(),
+        _ => format!(", but got {given}"),
+    };
+    Failure::input("value-refused", format!("`{}` {wanted}{found}", step.label))
 }
 
 impl Taken {
