@@ -39,7 +39,7 @@ pub enum AssertionKind {
         process: Part,
         formula: Part,
     },
-    /// A known `@word` without the parts that it needs. Other words are plain comments.
+    /// A known `@word` that is misspelt or lacks a part. Other words are plain comments.
     Malformed {
         message: String,
     },
@@ -51,6 +51,27 @@ pub struct Part {
     pub text: String,
     pub range: TextRange,
 }
+
+/// The word of an assertion, its parts as a message shows them, and their reader.
+type Form = (
+    &'static str,
+    &'static str,
+    fn(&Part) -> Option<AssertionKind>,
+);
+
+const COMPARISON: &str = "EQUIVALENCE PROCESS = PROCESS";
+const FORMS: [Form; 7] = [
+    ("@rewrite", "TERM = TERM", rewrite),
+    ("@compare", COMPARISON, |rest| compare(rest, false)),
+    ("@not-compare", COMPARISON, |rest| compare(rest, true)),
+    ("@deadlock-free", "PROCESS", deadlock_free),
+    ("@path", "PROCESS : PATH", |rest| path(rest, false)),
+    ("@not-path", "PROCESS : PATH", |rest| path(rest, true)),
+    ("@formula", "PROCESS : FORMULA", formula),
+];
+
+/// The share of its letters that a word must have right to be a misspelling. It spares `@patch`.
+const NEAR_SPELLING: f64 = 0.81;
 
 pub fn assertions(parse: &Parse) -> Vec<Assertion> {
     let mut found = Vec::new();
@@ -107,23 +128,32 @@ fn assertion(
         token.text_range().start() + TextSize::new(start as u32),
     );
     let (word, rest) = whole.split_word();
-    let (kind, form) = match word.text.as_str() {
-        "@rewrite" => (rewrite(&rest), "TERM = TERM"),
-        "@compare" => (compare(&rest, false), "EQUIVALENCE PROCESS = PROCESS"),
-        "@not-compare" => (compare(&rest, true), "EQUIVALENCE PROCESS = PROCESS"),
-        "@deadlock-free" => (deadlock_free(rest), "PROCESS"),
-        "@path" => (path(&rest, false), "PROCESS : PATH"),
-        "@not-path" => (path(&rest, true), "PROCESS : PATH"),
-        "@formula" => (formula(&rest), "PROCESS : FORMULA"),
-        _ => return None,
+    let kind = match FORMS.iter().find(|form| form.0 == word.text) {
+        Some((word, parts, read)) => read(&rest).unwrap_or_else(|| AssertionKind::Malformed {
+            message: format!("this assertion is incomplete; write `{word} {parts}`"),
+        }),
+        None => misspelt(&word.text)?,
     };
-    let kind = kind.unwrap_or_else(|| AssertionKind::Malformed {
-        message: format!("this assertion is incomplete; write `{} {form}`", word.text),
-    });
     Some(Assertion {
         range: whole.range,
         module: module.clone(),
         kind,
+    })
+}
+
+/// Taken for a plain comment, a misspelt assertion would never run and so never fail.
+fn misspelt(word: &str) -> Option<AssertionKind> {
+    let written = word.strip_prefix('@')?.to_ascii_lowercase();
+    let known = FORMS.map(|form| form.0);
+    let is_near =
+        |it: &&str| strsim::normalized_damerau_levenshtein(&written, &it[1..]) > NEAR_SPELLING;
+    let advice = match known.into_iter().find(is_near) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if written.starts_with("not-") => format!("write one of `{}`", known.join("`, `")),
+        None => return None,
+    };
+    Some(AssertionKind::Malformed {
+        message: format!("there is no assertion `{word}`; {advice}"),
     })
 }
 
@@ -148,9 +178,9 @@ fn compare(rest: &Part, negated: bool) -> Option<AssertionKind> {
     })
 }
 
-fn deadlock_free(rest: Part) -> Option<AssertionKind> {
+fn deadlock_free(rest: &Part) -> Option<AssertionKind> {
     Some(AssertionKind::DeadlockFree {
-        process: rest.filled()?,
+        process: rest.clone().filled()?,
     })
 }
 

@@ -73,3 +73,17 @@ fn an_incomplete_assertion_says_what_it_needs() {
         &["this assertion is incomplete; write `@path PROCESS : PATH`"],
     );
 }
+
+#[test]
+fn a_misspelt_assertion_is_not_taken_for_a_comment() {
+    check(
+        Mcrl,
+        "% @deadlockfree P\n% @Path P : a\n% @not-formula P : true\n% @patch 3\n% rewrite this\n",
+        &[
+            "there is no assertion `@deadlockfree`; did you mean `@deadlock-free`?",
+            "there is no assertion `@Path`; did you mean `@path`?",
+            "there is no assertion `@not-formula`; write one of `@rewrite`, `@compare`, \
+             `@not-compare`, `@deadlock-free`, `@path`, `@not-path`, `@formula`",
+        ],
+    );
+}
