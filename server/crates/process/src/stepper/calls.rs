@@ -256,7 +256,8 @@ impl Stepper {
             .collect();
         let message = format!(
             "unguarded recursion: `{}` has called itself {count} times on new arguments with no \
-             action between ({}); put an action before the recursive call",
+             action between ({}), and is not followed further; put an action before the recursive \
+             call",
             name(first),
             names.join(" -> ")
         );
