@@ -104,7 +104,11 @@ impl Explorer {
                 Err(_) => {}
             }
             if let Some((network, labels)) = self.network()? {
-                return procalg_lts::reduce_network(network, labels, equivalence, &self.budget);
+                match procalg_lts::reduce_network(network, labels, equivalence, &self.budget) {
+                    // Few of the ways in which the components could communicate may be reachable.
+                    Err(failure) if failure.code == "network-limit" => {}
+                    outcome => return outcome,
+                }
             }
         }
         procalg_lts::reduce(self.lts()?, equivalence, &self.budget)

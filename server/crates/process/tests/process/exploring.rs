@@ -109,6 +109,29 @@ fn a_ring_that_is_too_large_to_list_is_reduced_by_its_components() {
 }
 
 #[test]
+fn too_many_ways_to_communicate_do_not_stop_a_reduction() {
+    // Any group of the 22 relays could do `a` together, but they take turns.
+    let ports = |name| (0..=22).map(move |it| format!("{name}{it}"));
+    let blocked: Vec<_> = ports("get").chain(ports("put")).collect();
+    let (actions, blocked) = (blocked.join(" "), blocked.join(","));
+    let links: String = (0..22).map(|it| format!("get{it}|put{it}=pass ")).collect();
+    let relays: String = (0..22)
+        .map(|it| format!(" || get{it}.a.put{}", it + 1))
+        .collect();
+    let text = format!(
+        "sort Bool func T,F: -> Bool act a pass {actions} comm a|a=a {links}
+         proc Noise = tau.tau.tau.tau.tau.tau.tau.tau.Noise
+              Line = encap({{{blocked}}}, Noise || Noise || Noise || put0 {relays})"
+    );
+    let line = Fixture::new(Language::Mcrl, &text).explorer("Line");
+    let reduced = line.reduced(Equivalence::Branching).expect("a quotient");
+    assert_eq!(
+        (reduced.state_count(), reduced.transition_count()),
+        (45, 44)
+    );
+}
+
+#[test]
 fn a_full_disk_is_reported() {
     let failure = philosophers(4)
         .write_aut(Cursor::new(&mut [0; 100][..]))
