@@ -139,11 +139,7 @@ pub fn strategy(name: &str) -> Outcome<Strategy> {
 
 /// The start of a text, short enough for a line of words.
 pub(super) fn brief(text: &str) -> String {
-    let text = text.trim();
-    match text.char_indices().nth(200) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
+    procalg_spec::brief(text, 200)
 }
 
 /// Reads the term as closed if it can be, so that no variable of an equation hides a constant.

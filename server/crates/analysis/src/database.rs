@@ -161,6 +161,11 @@ impl Analysis {
         file.path(self)
     }
 
+    /// The last part of the path.
+    pub fn file_name(&self, file: File) -> &str {
+        file_name(self, file)
+    }
+
     pub fn text(&self, file: File) -> &Arc<str> {
         file.text(self)
     }
@@ -335,4 +340,8 @@ fn importers(db: &dyn salsa::Database) -> FxHashMap<File, Vec<File>> {
         }
     }
     importers
+}
+
+pub(crate) fn file_name(db: &Db, file: File) -> &str {
+    file.path(db).rsplit(['/', '\\']).next().unwrap_or_default()
 }

@@ -34,3 +34,4 @@ pub use index::{
 };
 pub use library::LIBRARY_SCHEME;
 pub use procalg_syntax::{Fix, Language};
+pub use wording::noun;

@@ -2,12 +2,11 @@
 
 use indexmap::IndexSet;
 use procalg_analysis::{Analysis, Binding, File, Flat};
-use procalg_spec::FailureKind;
+use procalg_spec::{FailureKind, brief};
 use procalg_syntax::{AssertionKind, Part, TextRange, TextSize};
 
 use crate::evaluation::{MAX_STEPS, normal_form};
 
-use crate::text::brief;
 use crate::tree::added_pairs;
 
 const MAX_CHARS: usize = 120;

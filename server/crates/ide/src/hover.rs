@@ -5,16 +5,17 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use procalg_analysis::{
     Analysis, File, Language, Occurrence, Place, Step, StepKind, Symbol, SymbolKind, TypedTerm,
+    noun,
 };
-use procalg_spec::{FailureKind, Visibility};
+use procalg_spec::{FailureKind, Visibility, brief};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, TextRange, TextSize, ast};
 
 use crate::comments::comment_on;
 use crate::evaluation::{MAX_STEPS, normal_form};
-use crate::kind::{is_variable, noun};
+use crate::kind::is_variable;
 use crate::signature::Signature;
-use crate::text::{brief, file_name, position};
+use crate::text::position;
 use crate::tree::{ancestor, node_at, token_near};
 use crate::{keywords, search};
 
@@ -115,7 +116,7 @@ fn origin(db: &Analysis, symbol: &Symbol) -> Option<String> {
         ""
     };
     if symbol.kind == SymbolKind::Module {
-        return Some(format!("In `{}`{library}.", file_name(db, file)));
+        return Some(format!("In `{}`{library}.", db.file_name(file)));
     }
     let module = symbol
         .module

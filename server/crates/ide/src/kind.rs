@@ -1,6 +1,6 @@
 //! The kinds of names that an editor tells apart.
 
-use procalg_analysis::{Language, Symbol, SymbolKind};
+use procalg_analysis::{Symbol, SymbolKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Kind {
@@ -36,24 +36,6 @@ impl Kind {
             _ if is_operator(name) => Self::Operator,
             _ => Self::Function,
         }
-    }
-}
-
-/// The language's own word for a kind of symbol.
-pub(crate) fn noun(kind: SymbolKind, language: Language) -> &'static str {
-    match (kind, language) {
-        (SymbolKind::Module, _) => "module",
-        (SymbolKind::ParameterBlock, _) => "parameter block",
-        (SymbolKind::Sort, _) => "sort",
-        (SymbolKind::Set, _) => "set",
-        (SymbolKind::Function, Language::Acs) => "constructor",
-        (SymbolKind::Function, _) => "function",
-        (SymbolKind::Atom, Language::Mcrl | Language::Acs) => "action",
-        (SymbolKind::Atom, _) => "atom",
-        (SymbolKind::Process, Language::Acs) => "agent",
-        (SymbolKind::Process, _) => "process",
-        (SymbolKind::Variable, _) => "variable",
-        (SymbolKind::AgentVariable, _) => "agent variable",
     }
 }
 

@@ -1,12 +1,13 @@
 //! What a file declares and defines, and the search for a name in all files.
 
 use procalg_analysis::{Analysis, File};
+use procalg_spec::brief;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 
 use crate::Kind;
-use crate::text::{brief, mismatch};
+use crate::text::mismatch;
 
 /// A search gives no more than this many entries, the best matches.
 const MAX_MATCHES: usize = 500;

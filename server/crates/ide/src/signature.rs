@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use procalg_analysis::{Analysis, Language, Place, Symbol, SymbolKind};
+use procalg_spec::brief;
 use procalg_syntax::{AstNode, ast};
 
-use crate::text::brief;
 use crate::tree::{ancestor, node_at};
 
 const MAX_PARAMETER_CHARS: usize = 40;

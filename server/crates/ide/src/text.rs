@@ -1,6 +1,6 @@
 //! Lines and layout in plain text.
 
-use procalg_analysis::{Analysis, File, Place};
+use procalg_analysis::{Analysis, Place};
 use procalg_spec::Source;
 use procalg_syntax::{TextRange, TextSize};
 
@@ -39,19 +39,6 @@ pub fn indentation_to(text: &str, offset: TextSize) -> String {
         .collect()
 }
 
-/// The text on one line, cut after `limit` characters.
-pub fn brief(text: &str, limit: usize) -> String {
-    let line = text
-        .split_whitespace()
-        .take(limit)
-        .collect::<Vec<_>>()
-        .join(" ");
-    match line.char_indices().nth(limit) {
-        Some((end, _)) => format!("{}…", &line[..end]),
-        None => line,
-    }
-}
-
 /// How well a name matches what the user typed: the less the better. `None` unless the typed
 /// letters stand in the name in that order.
 pub fn mismatch(name: &str, typed: &str) -> Option<u8> {
@@ -76,10 +63,6 @@ pub fn mismatch(name: &str, typed: &str) -> Option<u8> {
     )
 }
 
-pub fn file_name(db: &Analysis, file: File) -> &str {
-    db.path(file).rsplit(['/', '\\']).next().unwrap_or_default()
-}
-
 /// A place as a message gives it: `Name.psf:12`.
 pub fn position(db: &Analysis, place: Place) -> String {
     let source = Source {
@@ -87,5 +70,5 @@ pub fn position(db: &Analysis, place: Place) -> String {
         text: db.text(place.file).clone(),
     };
     let (line, _) = source.line_and_column(place.range.start().into());
-    format!("{}:{line}", file_name(db, place.file))
+    format!("{}:{line}", db.file_name(place.file))
 }

@@ -17,6 +17,7 @@ mod source;
 mod specification;
 mod term;
 mod termination;
+mod wording;
 
 pub use control::{Control, Progress};
 pub use failure::{Failure, FailureKind, Outcome};
@@ -35,3 +36,4 @@ pub use specification::{
 };
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;
+pub use wording::{brief, listed};

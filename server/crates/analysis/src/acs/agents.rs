@@ -1,7 +1,7 @@
 //! The agents and operators of a file. Each is known by its name and its number of arguments.
 
 use index_vec::IndexVec;
-use procalg_spec::{Process, ProcessId, Specification, Visibility};
+use procalg_spec::{Process, ProcessId, Specification, Visibility, listed};
 use procalg_syntax::ast::{self, Fixity, Statement};
 use procalg_syntax::{AstNode, SyntaxKind, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 use super::notes::{Meaning, Notes};
 use super::{VALUE, declaration, is_capitalised};
 use crate::diagnostic::nearest;
-use crate::wording::{arguments, listed};
+use crate::wording::arguments;
 use crate::{Diagnostic, Role};
 
 #[derive(Default)]

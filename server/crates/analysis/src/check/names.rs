@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use procalg_spec::listed;
 use procalg_syntax::{Language, TextRange, ast};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
@@ -10,7 +11,7 @@ use smol_str::SmolStr;
 use super::{Checker, Finding, Scope};
 use crate::diagnostic::nearest;
 use crate::object::{Object, ObjectId, split_operator};
-use crate::wording::{listed, noun, with_article};
+use crate::wording::{noun, with_article};
 use crate::{Diagnostic, Role, SymbolKind};
 
 pub(super) type Candidates = Rc<[Arc<Object>]>;

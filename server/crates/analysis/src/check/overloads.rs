@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use procalg_spec::listed;
+
 use super::names::{Mention, Objects};
 use super::terms::Read;
 use super::{Checker, Finding};
 use crate::object::{Object, ObjectId};
-use crate::wording::{self, listed, quoted};
+use crate::wording::{self, quoted};
 use crate::{Diagnostic, SymbolKind};
 
 impl Checker<'_> {

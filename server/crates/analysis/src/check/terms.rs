@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Builtin, Symbol, Term, TermBuilder, VariableId};
+use procalg_spec::{Builtin, Symbol, Term, TermBuilder, VariableId, listed};
 use procalg_syntax::{Language, TextRange, ast};
 use smallvec::{SmallVec, smallvec};
 
 use super::names::{Mention, Objects};
 use super::{Checker, Unbound, Variable};
 use crate::object::Object;
-use crate::wording::{listed, quoted};
+use crate::wording::quoted;
 use crate::{Diagnostic, Role, SymbolKind, TypedTerm};
 
 /// A term that has had its first pass.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use procalg_spec::{
     Action, Booleans, Communication, Declaration, Dialect, Domain, Failure, Function, FunctionId,
     ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, Sort,
-    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility,
+    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility, listed,
 };
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,15 +13,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::{self, Body};
 use super::declarations::booleans;
 use super::focus::Focus;
-use super::graph::{Obstacle, file_name};
+use super::graph::Obstacle;
 use super::instance::{Instance, Substitution};
 use super::slice::Slice;
 use super::verdict::findings;
 use crate::check::{Checker, Setting, Tables};
-use crate::database::{Db, diagnostics, outline, parse};
+use crate::database::{Db, diagnostics, file_name, outline, parse};
 use crate::flat::process_for;
 use crate::object::{Module, Object, ObjectId, split_operator};
-use crate::wording::{listed, quoted};
+use crate::wording::quoted;
 use crate::{File, Flat, Refusal, SymbolKind};
 
 /// The most text that all instances together may have, in bytes.

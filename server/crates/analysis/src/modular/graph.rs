@@ -10,7 +10,7 @@ use procalg_syntax::{AstNode, Language, ast};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
-use crate::database::{Db, Workspace, parse};
+use crate::database::{Db, Workspace, file_name, parse};
 use crate::object::Module;
 use crate::{File, cycles, library};
 
@@ -166,10 +166,6 @@ fn shelve(db: &Db, shelf: &mut Shelf, name: &SmolStr, module: Module) {
         Some((_, rival)) if !is_named_after(module) => _ = rival.get_or_insert(module.file),
         _ => _ = shelf.insert(name.clone(), (module, None)),
     }
-}
-
-pub(crate) fn file_name(db: &Db, file: File) -> &str {
-    file.path(db).rsplit(['/', '\\']).next().unwrap_or_default()
 }
 
 #[salsa::tracked(returns(ref), no_eq)]

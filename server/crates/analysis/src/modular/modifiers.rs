@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use procalg_spec::Notation;
+use procalg_spec::{Notation, listed};
 use procalg_syntax::Language;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -16,7 +16,7 @@ use super::scope::Visible;
 use crate::check::{Finding, Scope};
 use crate::diagnostic::nearest;
 use crate::object::{Object, ObjectId, split_operator};
-use crate::wording::{listed, noun, quoted, with_article};
+use crate::wording::{noun, quoted, with_article};
 use crate::{Role, SymbolKind};
 
 type Edits = FxHashMap<ObjectId, Edit>;

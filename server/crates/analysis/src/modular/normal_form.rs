@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::closure::Closure;
-use super::graph::{Links, MAX_IMPORT_DEPTH, Obstacle, file_name};
+use super::graph::{Links, MAX_IMPORT_DEPTH, Obstacle};
 use super::instance::{Instance, InstanceId};
 use super::interface::{Interface, Named};
 use super::scope::{Faults, Visible};
 use crate::check::{Finding, MAX_FINDINGS};
-use crate::database::Db;
+use crate::database::{Db, file_name};
 use crate::object::{Module, Object};
 use crate::{Diagnostic, File, Role};
 

@@ -1,13 +1,12 @@
 //! Declares a name that is used but unknown, with the sorts that its use shows.
 
-use procalg_analysis::{Analysis, File, Language, Place, Symbol, SymbolKind, TypedTerm};
+use procalg_analysis::{Analysis, File, Language, Place, Symbol, SymbolKind, TypedTerm, noun};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast;
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 use smol_str::SmolStr;
 
 use super::{Proposal, placement};
-use crate::kind::noun;
 use crate::signature::Signature;
 use crate::slot::Slot;
 use crate::tree::{ancestor, node_at};

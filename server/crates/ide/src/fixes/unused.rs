@@ -1,12 +1,13 @@
 //! Removes a declaration, an import or an equation that has no effect.
 
 use procalg_analysis::{Analysis, Place};
+use procalg_spec::brief;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxNode, TextRange, TextSize};
 use rowan::Direction;
 
 use super::Proposal;
-use crate::text::{brief, line_end, line_start};
+use crate::text::{line_end, line_start};
 use crate::tree::node_at;
 use crate::{Edit, search};
 

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind, noun};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::SectionKind;
 use procalg_syntax::{FragmentContext, FragmentKind, TextSize};
 
 use super::Refusal;
-use crate::kind::{is_operator, noun, spelling};
+use crate::kind::{is_operator, spelling};
 use crate::search;
 
 /// The new name as it is written in a term.

@@ -1,12 +1,11 @@
 //! Makes a rename on a copy of the database, and sees that every name still means what it did.
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Occurrence, Place, Symbol};
+use procalg_analysis::{Analysis, File, Occurrence, Place, Symbol, noun};
 use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Refusal, is_faulty};
-use crate::kind::noun;
 use crate::text::position;
 use crate::{Edit, edited};
 

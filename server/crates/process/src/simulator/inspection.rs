@@ -1,15 +1,13 @@
 //! A look inside the current state: its components, which of them changed, and who waits for what.
 
 use indexmap::IndexSet;
-use procalg_spec::Outcome;
+use procalg_spec::{Outcome, listed};
 use rustc_hash::FxHashSet;
 
 use super::{RunStatus, Simulation};
 use crate::state::Node;
 use crate::{AtomStatus, ComponentId, State, Status};
 
-/// The longest list in a sentence.
-const MAX_LISTED: usize = 4;
 /// Components that are forked deeper than this stand in order of birth.
 const MAX_LINEAGE: usize = 32;
 
@@ -134,17 +132,4 @@ fn sentence(node: &Status, tree: &Status) -> String {
 
 fn action_name(atom: &AtomStatus) -> &str {
     atom.label.split('(').next().unwrap_or_default()
-}
-
-/// Such as `a, b or c`, with each item once.
-fn listed(items: impl Iterator<Item = String>, conjunction: &str) -> String {
-    let mut items = Vec::from_iter(items.collect::<IndexSet<_>>());
-    if items.len() > MAX_LISTED {
-        let rest = items.split_off(MAX_LISTED - 1);
-        items.push(format!("{} more", rest.len()));
-    }
-    match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
-        only => only.unwrap_or_default(),
-    }
 }

@@ -5,10 +5,12 @@
 
 use std::fmt;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Failure, Outcome, brief};
 
 use super::route::{Gaps, Route, TAU, Waypoint};
 
+/// How much of a wrong line a message shows.
+const QUOTED_CHARS: usize = 60;
 const HEADER: &str = "procalg-trace";
 const VERSION: u32 = 1;
 
@@ -74,7 +76,12 @@ impl TraceFile {
                 let (name, value) = rest.split_once('=').ok_or("expected `value NAME = TERM`")?;
                 step.values.push((name.trim().into(), value.trim().into()));
             }
-            _ => return Err(format!("expected `step LABEL`, found `{}`", brief(line))),
+            _ => {
+                return Err(format!(
+                    "expected `step LABEL`, found `{}`",
+                    brief(line, QUOTED_CHARS)
+                ));
+            }
         }
         Ok(())
     }
@@ -106,7 +113,7 @@ impl TraceFile {
                 .any(|it| line.to_lowercase().contains(it))
                 && is_prose(line) => {}
             _ => {
-                let found = brief(line);
+                let found = brief(line, QUOTED_CHARS);
                 return Err(format!(
                     "expected `atom LABEL` or `comm LABEL`, found `{found}`"
                 ));
@@ -127,10 +134,6 @@ fn keyword(line: &str) -> (String, &str) {
 /// So that a damaged step such as `atmo send(d1)` is not taken for a message.
 fn is_prose(line: &str) -> bool {
     !line.contains(['(', '>'])
-}
-
-fn brief(line: &str) -> String {
-    line.chars().take(60).collect()
 }
 
 impl fmt::Display for TraceFile {
