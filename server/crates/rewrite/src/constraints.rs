@@ -42,6 +42,14 @@ impl Constraint {
         };
         std::iter::once(first).chain(second)
     }
+
+    pub fn try_map(self, mut image: impl FnMut(TermId) -> Outcome<TermId>) -> Outcome<Self> {
+        Ok(match self {
+            Self::Equal(left, right) => Self::Equal(image(left)?, image(right)?),
+            Self::Different(left, right) => Self::Different(image(left)?, image(right)?),
+            Self::Holds(term, value) => Self::Holds(image(term)?, value),
+        })
+    }
 }
 
 impl Rewriter {
@@ -50,14 +58,7 @@ impl Rewriter {
         constraint: Constraint,
         bindings: &[(TermId, TermId)],
     ) -> Outcome<Constraint> {
-        let mut instance = |term| self.substitute(term, bindings);
-        Ok(match constraint {
-            Constraint::Equal(left, right) => Constraint::Equal(instance(left)?, instance(right)?),
-            Constraint::Different(left, right) => {
-                Constraint::Different(instance(left)?, instance(right)?)
-            }
-            Constraint::Holds(term, value) => Constraint::Holds(instance(term)?, value),
-        })
+        constraint.try_map(|term| self.substitute(term, bindings))
     }
 
     pub fn constraint_text(&self, constraint: Constraint) -> String {

@@ -436,14 +436,4 @@ impl Rewriter {
         }
         renaming
     }
-
-    /// The normal form, unless finding it fails or takes more than a few thousand steps.
-    pub(crate) fn normalise_if_quick(&mut self, term: TermId) -> Outcome<Option<TermId>> {
-        let max_steps = self.options.max_steps;
-        self.options.max_steps = max_steps.min(2000);
-        let outcome = self.normalise(term);
-        self.options.max_steps = max_steps;
-        self.control.check()?;
-        Ok(outcome.ok())
-    }
 }

@@ -7,6 +7,7 @@ use procalg_spec::{
     Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
     VariableId,
 };
+use smallvec::SmallVec;
 
 use crate::builtins::EVALUATION_ERROR;
 use crate::evaluate::Stacks;
@@ -16,6 +17,7 @@ use crate::permutations::Variants;
 use crate::rules::Rules;
 use crate::sorts::Sorts;
 use crate::terms::{TermId, Terms, Unknown};
+use crate::traverse::Visit;
 
 /// A written term with its variables, stored once to be evaluated often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,6 +50,9 @@ pub struct Rewriter {
 /// Unknowns with an index from here to [`FIRST_FRESH`] live only while narrowing runs.
 pub(crate) const FIRST_SCRATCH: u32 = 1 << 31;
 pub(crate) const FIRST_FRESH: u32 = 3 << 30;
+
+/// A term with more lazy arguments is not worth sharing.
+const MAX_LAZY_PARTS: usize = 256;
 
 impl Rewriter {
     pub fn new(spec: Arc<Specification>, control: Control) -> Self {
@@ -200,5 +205,44 @@ impl Rewriter {
             binding.map(|binding| binding.1)
         });
         self.normalise(term)
+    }
+
+    /// A call that waits for an unknown keeps its lazy arguments as they were written. This gives an
+    /// equal normal form in which the closed ones are evaluated, where that is quick.
+    pub fn with_closed_parts_evaluated(&mut self, term: TermId) -> Outcome<TermId> {
+        let mut values = SmallVec::<[(TermId, TermId); 8]>::new();
+        for open in self.terms.subterms(term, |it| self.terms.has_unknown(it)) {
+            for rank in 0..self.arguments(open).len() {
+                let part = self.arguments(open)[rank];
+                if self.is_closed(part) && !self.terms.is_normal(part) {
+                    values.extend(self.normalise_if_quick(part)?.map(|value| (part, value)));
+                }
+            }
+        }
+        if values.is_empty() || values.len() > MAX_LAZY_PARTS {
+            return Ok(term);
+        }
+        let evaluated = self.terms.mapped(term, |terms, part| {
+            if terms.has_unknown(part) {
+                return Visit::Descend;
+            }
+            Visit::Replace(
+                values
+                    .iter()
+                    .find(|it| it.0 == part)
+                    .map_or(part, |it| it.1),
+            )
+        });
+        Ok(self.normalise_if_quick(evaluated)?.unwrap_or(term))
+    }
+
+    /// The normal form, unless finding it fails or takes more than a few thousand steps.
+    pub(crate) fn normalise_if_quick(&mut self, term: TermId) -> Outcome<Option<TermId>> {
+        let max_steps = self.options.max_steps;
+        self.options.max_steps = max_steps.min(2000);
+        let outcome = self.normalise(term);
+        self.options.max_steps = max_steps;
+        self.control.check()?;
+        Ok(outcome.ok())
     }
 }

@@ -89,7 +89,11 @@ impl Terms {
     /// As [`Self::rebuild`] with sharing. Nearly all terms are small, and those need neither a stack
     /// nor a table.
     #[inline]
-    fn mapped(&mut self, root: TermId, visit: impl Fn(&Self, TermId) -> Visit) -> TermId {
+    pub(crate) fn mapped(
+        &mut self,
+        root: TermId,
+        visit: impl Fn(&Self, TermId) -> Visit,
+    ) -> TermId {
         if let Visit::Replace(term) = visit(self, root) {
             return term;
         }

@@ -10,7 +10,7 @@ use procalg_spec::{FailureKind, Outcome, Span};
 use rustc_hash::FxHashMap;
 
 use super::layout::{Layout, LocalId};
-use super::routes::{PortId, Routes, SignalId, ValuesId};
+use super::routes::{BundleId, RouteId, Routes, ValuesId};
 use super::skeleton::Skeleton;
 use crate::labels::LabelTable;
 use crate::offer::{Instance, Offer, Residual};
@@ -29,9 +29,8 @@ pub(super) struct Network {
     stepper: Stepper,
     expansions: FxHashMap<(usize, LocalId), LocalExpansion>,
     targets: FxHashMap<(MoveId, ValuesId), LocalId>,
-    /// The signals of each offer that has conditions, by component.
-    cases: FxHashMap<(usize, Offer), Signals>,
-    case_count: usize,
+    /// The route of each offer that has conditions, by component.
+    cases: FxHashMap<(usize, Offer), Option<RouteId>>,
 }
 
 #[derive(Clone)]
@@ -41,16 +40,14 @@ pub(super) struct LocalExpansion {
 }
 
 pub(super) struct LocalMove {
-    /// One for each case of its offer.
-    pub signals: Signals,
+    /// `None` if its offer has no case.
+    pub route: Option<RouteId>,
     pub component: u32,
     source: LocalId,
     residual: Residual,
     carried: Values,
     span: Span,
 }
-
-pub(super) type Signals = Arc<[SignalId]>;
 
 impl Network {
     pub(super) fn new(stepper: Stepper, skeleton: Skeleton, labels: LabelTable) -> Self {
@@ -72,7 +69,6 @@ impl Network {
             expansions: FxHashMap::default(),
             targets: FxHashMap::default(),
             cases: FxHashMap::default(),
-            case_count: 0,
         }
     }
 
@@ -89,7 +85,7 @@ impl Network {
         key
     }
 
-    /// The moves of a state of a component. Their signals are traced.
+    /// The moves of a state of a component.
     pub(super) fn expansion(&mut self, index: usize, local: LocalId) -> Outcome<LocalExpansion> {
         if let Some(known) = self.expansions.get(&(index, local)) {
             return Ok(known.clone());
@@ -100,11 +96,11 @@ impl Network {
             .expand(self.layout.value(index, local), &mut moves)?;
         for general in moves {
             let span = general.span;
-            let signals = self
-                .signals(index, &general.offer)
+            let route = self
+                .route(index, &general.offer)
                 .map_err(|it| it.at(span))?;
             self.moves.push(LocalMove {
-                signals,
+                route,
                 component: index as u32,
                 source: local,
                 residual: general.residual,
@@ -120,22 +116,15 @@ impl Network {
         Ok(expansion)
     }
 
-    /// The traced signal of a communication, in which the move `blamed` takes part.
+    /// The route of the communications of two bundles, in which the move `blamed` takes part.
     pub(super) fn joint(
         &mut self,
-        pair: (PortId, PortId),
+        pair: (BundleId, BundleId),
         blamed: MoveId,
-    ) -> Outcome<Option<SignalId>> {
-        let span = self.moves[blamed].span;
-        let joint = self
-            .routes
-            .joint(&mut self.stepper, pair)
-            .map_err(|it| it.at(span))?;
-        if let Some(signal) = joint {
-            let traced = self.routes.trace(&mut self.stepper, &self.skeleton, signal);
-            traced.map_err(|it| it.at(span))?;
-        }
-        Ok(joint)
+    ) -> Outcome<Option<RouteId>> {
+        self.routes
+            .of_meeting(&mut self.stepper, &self.skeleton, pair)
+            .map_err(|it| it.at(self.moves[blamed].span))
     }
 
     /// The digits of its component that a move flips, when the unknowns that it carries have these
@@ -165,40 +154,33 @@ impl Network {
             + self.expansions.capacity() * size_of::<((usize, LocalId), LocalExpansion)>()
             + self.moves.len() * (size_of::<LocalMove>() + OWNED)
             + self.cases.capacity() * (size_of::<Offer>() + OWNED)
-            + self.case_count * size_of::<SignalId>()
             + self.targets.capacity() * size_of::<((MoveId, ValuesId), LocalId)>()
             + self.stepper.bytes()
             + self.routes.bytes()
     }
 
     /// Guards are solved first where they can be, since closed offers recur and are found by index.
-    fn signals(&mut self, component: usize, offer: &Offer) -> Outcome<Signals> {
-        let whole = || vec![Instance::of(offer.clone())];
+    fn route(&mut self, component: usize, offer: &Offer) -> Outcome<Option<RouteId>> {
         if offer.conditions.constraints.is_empty() {
-            return self.traced(component, whole());
+            return self.route_of_cases(component, vec![Instance::of(offer.clone())]);
         }
-        let key = (component, offer.clone());
-        if let Some(known) = self.cases.get(&key) {
-            return Ok(Arc::clone(known));
+        let key = (component, self.stepper.with_values_evaluated(offer)?);
+        if let Some(&known) = self.cases.get(&key) {
+            return Ok(known);
         }
-        let cases = match self.stepper.narrowed(offer) {
+        let cases = match self.stepper.narrowed(&key.1) {
             Err(failure) if failure.kind == FailureKind::Limit => None,
             cases => cases?,
         };
-        let signals = self.traced(component, cases.unwrap_or_else(whole))?;
-        self.case_count += signals.len();
-        self.cases.insert(key, Arc::clone(&signals));
-        Ok(signals)
+        let cases = cases.unwrap_or_else(|| vec![Instance::of(key.1.clone())]);
+        let route = self.route_of_cases(component, cases)?;
+        self.cases.insert(key, route);
+        Ok(route)
     }
 
-    fn traced(&mut self, component: usize, cases: Vec<Instance>) -> Outcome<Signals> {
-        let mut signals = Vec::with_capacity(cases.len());
-        for case in cases {
-            let signal = self.routes.signal(self.skeleton.leaves[component], case);
-            self.routes
-                .trace(&mut self.stepper, &self.skeleton, signal)?;
-            signals.push(signal);
-        }
-        Ok(signals.into())
+    fn route_of_cases(&mut self, index: usize, cases: Vec<Instance>) -> Outcome<Option<RouteId>> {
+        let leaf = self.skeleton.leaves[index];
+        self.routes
+            .of_cases(&mut self.stepper, &self.skeleton, leaf, cases)
     }
 }

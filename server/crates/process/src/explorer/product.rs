@@ -178,7 +178,7 @@ impl Product {
         if leader.rank == follower.rank || !leader.can_lead {
             return Ok(());
         }
-        let pair = (leader.port, follower.port);
+        let pair = (leader.bundle, follower.bundle);
         let joint = self
             .cache
             .joint(pair, left.party.first_member(&self.members))?;

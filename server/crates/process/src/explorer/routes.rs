@@ -2,10 +2,11 @@
 //! leaves the top. This is worked out once for each offer, whichever states make it.
 
 use index_vec::IndexVec;
+use indexmap::IndexMap;
 use procalg_lts::LabelId;
 use procalg_rewrite::TermId;
 use procalg_spec::{ActionId, Outcome};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::skeleton::{Operator, PlaceId, Skeleton};
@@ -16,11 +17,20 @@ use crate::stepper::{Partner, Rule, Stepper};
 use crate::table::Table;
 
 index_vec::define_index_type! {
-    pub(super) struct SignalId = u32;
+    struct SignalId = u32;
 }
 
 index_vec::define_index_type! {
-    pub(super) struct PortId = u32;
+    pub(super) struct RouteId = u32;
+}
+
+index_vec::define_index_type! {
+    struct PortId = u32;
+}
+
+index_vec::define_index_type! {
+    /// The ports of a route that have one address. A sum with many cases then meets a partner once.
+    pub(super) struct BundleId = u32;
 }
 
 index_vec::define_index_type! {
@@ -51,23 +61,25 @@ struct Port {
     partner: Partner,
 }
 
+/// What becomes of one signal, or of all cases of an offer.
 #[derive(Default)]
-pub(super) struct Route {
-    pub exits: Vec<Exit>,
-    pub ports: Vec<PortId>,
+struct Route {
+    exits: Vec<Exit>,
+    ports: Vec<PortId>,
 }
 
 /// A closed step of the whole process.
+#[derive(Clone)]
 pub(super) struct Exit {
     pub label: LabelId,
     /// For the move of each component.
     pub values: SmallVec<[ValuesId; 4]>,
 }
 
-/// What a search for partners needs to know about a port.
+/// What a search for partners needs to know about a bundle.
 #[derive(Clone, Copy)]
 pub(super) struct Address {
-    pub port: PortId,
+    pub bundle: BundleId,
     pub post: TopicId,
     pub probe: TopicId,
     /// The operand of the merge. For a communication at that merge, the leftmost one.
@@ -75,6 +87,8 @@ pub(super) struct Address {
     /// Merges group to the right, so a communication meets only what is to its left.
     pub can_lead: bool,
 }
+
+type Bundle = SmallVec<[PortId; 4]>;
 
 /// One side of one rule: an action, and how it communicates.
 type Side = (ActionId, Partner);
@@ -86,9 +100,11 @@ pub(super) struct Routes {
     /// Counts the changes that make earlier addresses useless.
     pub revision: usize,
     signals: Table<SignalId, Signal>,
-    routes: IndexVec<SignalId, Option<Route>>,
+    traced: IndexVec<SignalId, Option<RouteId>>,
+    routes: IndexVec<RouteId, Route>,
     ports: Table<PortId, Port>,
-    joints: FxHashMap<(PortId, PortId), Option<SignalId>>,
+    bundles: Table<BundleId, Bundle>,
+    joints: FxHashMap<(PortId, PortId), Option<RouteId>>,
     /// The ranks of the arguments that must equal one of the partner, and that every offer so far
     /// has had closed, on both sides. The two sides of a rule list theirs in matching order.
     indexed: FxHashMap<(Side, usize), Vec<usize>>,
@@ -97,23 +113,91 @@ pub(super) struct Routes {
 }
 
 impl Routes {
-    /// The signal of a case of an offer of the component at a leaf.
-    pub(super) fn signal(&mut self, leaf: PlaceId, instance: Instance) -> SignalId {
-        let shares = smallvec![instance.values.len() as u32];
-        self.intern(Signal {
-            place: leaf,
-            is_joint: false,
-            instance,
-            shares,
-        })
-    }
-
-    /// The communication of two ports of one merge, of which the first is to the left.
-    pub(super) fn joint(
+    /// The route of the cases of an offer of the component at a leaf.
+    pub(super) fn of_cases(
         &mut self,
         stepper: &mut Stepper,
+        skeleton: &Skeleton,
+        leaf: PlaceId,
+        cases: Vec<Instance>,
+    ) -> Outcome<Option<RouteId>> {
+        let mut routes = Vec::with_capacity(cases.len());
+        for instance in cases {
+            let signal = Signal {
+                place: leaf,
+                is_joint: false,
+                shares: smallvec![instance.values.len() as u32],
+                instance,
+            };
+            routes.push(self.trace(stepper, skeleton, signal)?);
+        }
+        Ok(self.union(&routes))
+    }
+
+    /// The route of the communications of two bundles at one merge. The first is to the left.
+    pub(super) fn of_meeting(
+        &mut self,
+        stepper: &mut Stepper,
+        skeleton: &Skeleton,
+        pair: (BundleId, BundleId),
+    ) -> Outcome<Option<RouteId>> {
+        let (lefts, rights) = (self.bundles[pair.0].clone(), self.bundles[pair.1].clone());
+        let mut routes = Vec::new();
+        for left in lefts {
+            stepper.control.check()?;
+            for &right in &rights {
+                routes.extend(self.joint(stepper, skeleton, (left, right))?);
+            }
+        }
+        Ok(self.union(&routes))
+    }
+
+    pub(super) fn exits(&self, route: RouteId) -> &[Exit] {
+        &self.routes[route].exits
+    }
+
+    /// They hold until the next [revision](Self::revision).
+    pub(super) fn addresses(&mut self, skeleton: &Skeleton, route: RouteId) -> Vec<Address> {
+        let mut bundles = IndexMap::<_, Bundle, FxBuildHasher>::default();
+        for &id in &self.routes[route].ports {
+            let port = &self.ports[id];
+            let (side, arguments) = (port.side(), &port.signal.instance.offer.arguments);
+            let indexed = &self.indexed[&(side, arguments.len())];
+            let values: Values = indexed.iter().map(|&rank| arguments[rank]).collect();
+            let key = (port.signal.place, port.signal.is_joint, side, values);
+            bundles.entry(key).or_default().push(id);
+        }
+        let mut addresses = Vec::new();
+        for ((place, is_joint, side, values), ports) in bundles {
+            let (merge, rank) = skeleton.places[place].parent.expect("ports are at merges");
+            addresses.push(Address {
+                bundle: self.bundles.intern(ports),
+                post: self.topics.intern((merge, side, values.clone())),
+                probe: self.topics.intern((merge, opposite(side), values)),
+                rank,
+                can_lead: !is_joint,
+            });
+        }
+        addresses
+    }
+
+    pub(super) fn topic_count(&self) -> usize {
+        self.topics.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let joints = self.joints.capacity() * size_of::<((PortId, PortId), Option<RouteId>)>();
+        let tables = self.signals.bytes() + self.ports.bytes() + self.topics.bytes();
+        let routes = self.route_bytes + self.bundles.bytes();
+        tables + joints + routes + self.values.bytes() + self.labels.bytes()
+    }
+
+    fn joint(
+        &mut self,
+        stepper: &mut Stepper,
+        skeleton: &Skeleton,
         pair: (PortId, PortId),
-    ) -> Outcome<Option<SignalId>> {
+    ) -> Outcome<Option<RouteId>> {
         if let Some(&known) = self.joints.get(&pair) {
             return Ok(known);
         }
@@ -126,20 +210,39 @@ impl Routes {
             instance,
             shares: left.shares.iter().chain(&right.shares).copied().collect(),
         });
-        let signal = signal.map(|it| self.intern(it));
-        self.joints.insert(pair, signal);
-        Ok(signal)
+        let route = signal.map(|it| self.trace(stepper, skeleton, it));
+        let route = route.transpose()?;
+        self.joints.insert(pair, route);
+        Ok(route)
     }
 
-    /// Makes [`Self::route`] know the signal.
-    pub(super) fn trace(
+    fn union(&mut self, parts: &[RouteId]) -> Option<RouteId> {
+        if parts.len() < 2 {
+            return parts.first().copied();
+        }
+        let mut route = Route::default();
+        for &part in parts {
+            route.exits.extend_from_slice(&self.routes[part].exits);
+            route.ports.extend_from_slice(&self.routes[part].ports);
+        }
+        Some(self.add(route))
+    }
+
+    fn add(&mut self, route: Route) -> RouteId {
+        self.route_bytes += size_of_val(&route.exits[..]) + size_of_val(&route.ports[..]) + 128;
+        self.routes.push(route)
+    }
+
+    fn trace(
         &mut self,
         stepper: &mut Stepper,
         skeleton: &Skeleton,
-        id: SignalId,
-    ) -> Outcome<()> {
-        if self.routes[id].is_some() {
-            return Ok(());
+        signal: Signal,
+    ) -> Outcome<RouteId> {
+        let id = self.signals.intern(signal);
+        self.traced.resize(self.signals.len(), None);
+        if let Some(known) = self.traced[id] {
+            return Ok(known);
         }
         let mut route = Route::default();
         let mut pending: SmallVec<[Signal; 1]> = smallvec![self.signals[id].clone()];
@@ -171,50 +274,9 @@ impl Routes {
             }
             pending.push(above);
         }
-        self.route_bytes += size_of_val(&route.exits[..]) + size_of_val(&route.ports[..]) + 128;
-        self.routes[id] = Some(route);
-        Ok(())
-    }
-
-    pub(super) fn route(&self, signal: SignalId) -> &Route {
-        self.routes[signal]
-            .as_ref()
-            .expect("a signal is traced before its route is used")
-    }
-
-    pub(super) fn address(&mut self, skeleton: &Skeleton, id: PortId) -> Address {
-        let port = &self.ports[id];
-        let (side, arguments) = (port.side(), &port.signal.instance.offer.arguments);
-        let indexed = &self.indexed[&(side, arguments.len())];
-        let values: Values = indexed.iter().map(|&rank| arguments[rank]).collect();
-        let (merge, rank) = skeleton.places[port.signal.place]
-            .parent
-            .expect("ports are at merges");
-        Address {
-            port: id,
-            post: self.topics.intern((merge, side, values.clone())),
-            probe: self.topics.intern((merge, opposite(side), values)),
-            rank,
-            can_lead: !port.signal.is_joint,
-        }
-    }
-
-    pub(super) fn topic_count(&self) -> usize {
-        self.topics.len()
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        let joints = self.joints.capacity() * size_of::<((PortId, PortId), Option<SignalId>)>();
-        let tables = self.signals.bytes() + self.ports.bytes() + self.topics.bytes();
-        tables + joints + self.values.bytes() + self.labels.bytes() + self.route_bytes
-    }
-
-    fn intern(&mut self, signal: Signal) -> SignalId {
-        let id = self.signals.intern(signal);
-        if id == self.routes.next_idx() {
-            self.routes.push(None);
-        }
-        id
+        let route = self.add(route);
+        self.traced[id] = Some(route);
+        Ok(route)
     }
 
     fn add_exits(&mut self, stepper: &mut Stepper, top: Signal, route: &mut Route) -> Outcome<()> {

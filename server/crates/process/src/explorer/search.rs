@@ -1,25 +1,23 @@
 //! Breadth-first search, one level at a time.
 //!
 //! States are numbered as they are found, so a level is a range of numbers, and the store is also
-//! the queue. Threads take chunks of the range. Since no level starts before the last has ended,
-//! the counts and the length of a shortest trace are the same for any number of threads.
+//! the queue. Threads take chunks of the range from an [`Agenda`]. Since no level starts before the
+//! last has ended, the counts and the length of a shortest trace are the same for any number of
+//! threads.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 use procalg_lts::{Budget, LabelId, Labels};
 use procalg_spec::{Failure, Outcome, Progress};
 
 use super::Summary;
+use super::agenda::{Agenda, CHUNK};
 use super::batch::{Batch, Halt, Successors, TERMINATED};
 use super::sink::{Delivery, Rows, Sink};
 use super::store::{Scratch, Store};
 
 const PHASE: &str = "exploring";
-/// The number of states that a thread takes at once.
-const CHUNK: usize = 256;
 /// A batch is looked up once it has this many steps.
 const BATCH_STEPS: usize = 768;
 /// A level gets a thread for each so many states.
@@ -36,7 +34,8 @@ pub(super) struct Visited {
     threads: usize,
 }
 
-/// One thread's means to turn states into numbered steps.
+/// One thread's means to turn states into numbered steps. It shares no cache line with another's.
+#[repr(align(128))]
 pub(super) struct Worker {
     pub successors: Box<dyn Successors>,
     pub batch: Batch,
@@ -89,7 +88,12 @@ pub(super) fn search(
             workers.push(Worker::new(fork));
         }
         let available = wanted.min(workers.len());
-        search.level(level.clone(), &mut workers[..available])?;
+        // A sink would have to hold back the rows that come early.
+        let agenda = match search.delivery.is_some() || available == 1 {
+            true => Agenda::in_order(level.clone()),
+            false => Agenda::shared_out(workers.iter().map(|it| it.found_since(level.start))),
+        };
+        search.level(&agenda, &mut workers[..available])?;
         misses_a_state = (workers[0].successors.misses() - misses) as f64 / level.len() as f64;
         level = level.end..search.visited.store().len();
     }
@@ -110,28 +114,26 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
-    fn level(&self, states: Range<usize>, workers: &mut [Worker]) -> Outcome<()> {
-        let next = AtomicUsize::new(states.start);
-        let work = |worker: &mut Worker| {
-            while let start = next.fetch_add(CHUNK, Relaxed)
-                && start < states.end
-                && self.failure.get().is_none()
+    fn level(&self, agenda: &Agenda, workers: &mut [Worker]) -> Outcome<()> {
+        let work = |thread, worker: &mut Worker| {
+            while self.failure.get().is_none()
+                && let Some(states) = agenda.take(thread)
             {
-                if let Err(failure) = self.chunk(start..states.end.min(start + CHUNK), worker) {
+                if let Err(failure) = self.chunk(states, worker) {
                     self.failure.get_or_init(|| failure);
                 }
             }
         };
         match workers {
             [] => {}
-            [only] => work(only),
+            [only] => work(0, only),
             [own, others @ ..] => std::thread::scope(|scope| {
-                for worker in others {
+                for (worker, thread) in others.iter_mut().zip(1..) {
                     // If the system has no thread to spare, the others do the work.
                     let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-                    drop(builder.spawn_scoped(scope, || work(worker)));
+                    drop(builder.spawn_scoped(scope, move || work(thread, worker)));
                 }
-                work(own);
+                work(0, own);
             }),
         }
         self.failure.get().cloned().map_or(Ok(()), Err)
@@ -286,17 +288,27 @@ impl Worker {
             visited.store().read_key(state, &mut word);
             if word != [TERMINATED] {
                 self.deadlocks += 1;
-                self.first_deadlock.get_or_insert(state);
+                self.first_deadlock = Some(self.first_deadlock.map_or(state, |it| it.min(state)));
             }
         }
     }
 
+    /// The states that this worker has found, from the one with this number on.
+    fn found_since(&self, first: usize) -> impl Iterator<Item = Range<usize>> {
+        let later = &self.discoveries[self.discoveries_before(first)..];
+        later
+            .iter()
+            .map(|it| it.states.start as usize..it.states.end as usize)
+    }
+
+    fn discoveries_before(&self, state: usize) -> usize {
+        self.discoveries
+            .partition_point(|it| it.states.end as usize <= state)
+    }
+
     /// The first state of the batch that found this one, if that was a batch of this worker.
     fn discoverer(&self, state: usize) -> Option<usize> {
-        let rank = self
-            .discoveries
-            .partition_point(|it| it.states.end as usize <= state);
-        let discovery = self.discoveries.get(rank)?;
+        let discovery = self.discoveries.get(self.discoveries_before(state))?;
         (discovery.states.start as usize <= state).then_some(discovery.first_source as usize)
     }
 }

@@ -56,6 +56,19 @@ impl Stepper {
         Ok(instance)
     }
 
+    /// An equal offer, which states that differ in what it does not use are more likely to share.
+    pub(crate) fn with_values_evaluated(&mut self, offer: &Offer) -> Outcome<Offer> {
+        let mut offer = offer.clone();
+        let mut evaluated = |term| self.rewriter.with_closed_parts_evaluated(term);
+        for argument in &mut offer.arguments {
+            *argument = evaluated(*argument)?;
+        }
+        for constraint in &mut offer.conditions.constraints {
+            *constraint = constraint.try_map(&mut evaluated)?;
+        }
+        Ok(offer)
+    }
+
     /// Solves what can be solved without splitting cases. `None` if the conditions cannot hold.
     pub(crate) fn simplify(&mut self, instance: &Instance) -> Outcome<Option<Instance>> {
         match self.simplified(&instance.offer.conditions)? {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::explorer::batch::Halt;
 use crate::explorer::layout::{Bit, LocalId};
 use crate::explorer::network::{MoveId, Network};
-use crate::explorer::routes::{Address, PortId, SignalId, ValuesId};
+use crate::explorer::routes::{Address, BundleId, RouteId, ValuesId};
 use crate::explorer::shared::Shared;
 
 pub(super) struct Cache {
@@ -30,7 +30,9 @@ pub(super) struct Cache {
     pub latest: Vec<u64>,
     /// The revision of the routes that `ports` was made for.
     revision: usize,
-    addresses: Vec<Option<Address>>,
+    /// For each route, where its `addresses` are.
+    addressed: Vec<Option<Run>>,
+    addresses: Vec<Address>,
     bits: Vec<Bit>,
     entries: Vec<Vec<Entry>>,
     moves: Vec<CachedMove>,
@@ -109,6 +111,7 @@ impl Cache {
             changes: Vec::new(),
             latest: Vec::new(),
             revision,
+            addressed: Vec::new(),
             addresses: Vec::new(),
             bits: Vec::new(),
             entries: vec![Vec::new(); components],
@@ -145,15 +148,15 @@ impl Cache {
 
     /// `member` is a move that takes part.
     #[inline(always)]
-    pub(super) fn joint(&mut self, pair: (PortId, PortId), member: u32) -> Result<Joint, Halt> {
+    pub(super) fn joint(&mut self, pair: (BundleId, BundleId), member: u32) -> Result<Joint, Halt> {
         let key = both(pair.0.raw(), pair.1.raw());
         loop {
             if let Some(&joint) = self.joints.get(&key) {
                 return Ok(joint);
             }
             self.fetch(move |this, network| {
-                let signal = network.joint(pair, this.moves[member as usize].id)?;
-                let joint = this.add_joint(network, signal);
+                let route = network.joint(pair, this.moves[member as usize].id)?;
+                let joint = this.add_joint(network, route);
                 this.joints.insert(key, joint);
                 Ok(())
             })?;
@@ -237,15 +240,16 @@ impl Cache {
         let (solos, ports) = (self.solos.len(), self.ports.len());
         for id in expansion.moves.clone().map(MoveId::new) {
             let (member, earlier_ports) = (self.moves.len() as u32, self.ports.len());
-            for &signal in Arc::clone(&network.moves[id].signals).iter() {
-                for exit in 0..network.routes.route(signal).exits.len() {
-                    let exit = &network.routes.route(signal).exits[exit];
-                    let (label, values) = (exit.label, exit.values[0]);
-                    let change = self.add_change(network, id, values)?;
-                    self.solos.push((label, change));
-                }
-                self.add_ports(network, signal, member);
+            let Some(route) = network.moves[id].route else {
+                continue;
+            };
+            for exit in 0..network.routes.exits(route).len() {
+                let exit = &network.routes.exits(route)[exit];
+                let (label, values) = (exit.label, exit.values[0]);
+                let change = self.add_change(network, id, values)?;
+                self.solos.push((label, change));
             }
+            self.add_ports(network, route, member);
             if self.ports.len() > earlier_ports {
                 self.moves.push(CachedMove {
                     id,
@@ -270,14 +274,14 @@ impl Cache {
         Ok(())
     }
 
-    fn add_joint(&mut self, network: &mut Network, signal: Option<SignalId>) -> Joint {
+    fn add_joint(&mut self, network: &mut Network, route: Option<RouteId>) -> Joint {
         let (exits, ports) = (self.exits.len(), self.ports.len());
-        if let Some(signal) = signal {
-            for exit in &network.routes.route(signal).exits {
+        if let Some(route) = route {
+            for exit in network.routes.exits(route) {
                 self.exits.push(exit.label.raw());
                 self.exits.extend(exit.values.iter().map(|it| it.raw()));
             }
-            self.add_ports(network, signal, 0);
+            self.add_ports(network, route, 0);
         }
         Joint {
             exits: Run::since(exits, &self.exits),
@@ -285,20 +289,21 @@ impl Cache {
         }
     }
 
-    fn add_ports(&mut self, network: &mut Network, signal: SignalId, member: u32) {
-        for rank in 0..network.routes.route(signal).ports.len() {
-            let port = network.routes.route(signal).ports[rank];
-            self.addresses
-                .resize(self.addresses.len().max(port.index() + 1), None);
-            let address = &mut self.addresses[port.index()];
-            self.ports.push(Port {
-                address: *address
-                    .get_or_insert_with(|| network.routes.address(&network.skeleton, port)),
-                party: Party {
-                    first: member,
-                    count: 0,
-                },
-            });
+    fn add_ports(&mut self, network: &mut Network, route: RouteId, member: u32) {
+        let known = self.addressed.len();
+        self.addressed.resize(known.max(route.index() + 1), None);
+        let run = self.addressed[route.index()].get_or_insert_with(|| {
+            let start = self.addresses.len();
+            let addresses = network.routes.addresses(&network.skeleton, route);
+            self.addresses.extend(addresses);
+            Run::since(start, &self.addresses)
+        });
+        let party = Party {
+            first: member,
+            count: 0,
+        };
+        for &address in &self.addresses[run.indices()] {
+            self.ports.push(Port { address, party });
         }
     }
 
@@ -326,6 +331,7 @@ impl Cache {
         entries.sum::<usize>()
             + size_of_val(&self.solos[..])
             + size_of_val(&self.ports[..])
+            + size_of_val(&self.addressed[..])
             + size_of_val(&self.addresses[..])
             + size_of_val(&self.exits[..])
             + size_of_val(&self.changes[..])
