@@ -17,43 +17,54 @@ use crate::state::Values;
 
 pub(super) struct Sets {
     answers: FxHashMap<Membership, Option<bool>>,
-    /// Whether a function heads an equation and is no constructor, so that it cannot be matched.
-    is_defined: IndexVec<FunctionId, bool>,
+    heads: IndexVec<FunctionId, Head>,
+}
+
+/// What the equations of a function make of its applications. A later case says less.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Head {
+    /// They are as written, but for the order of a bag's elements. Matching finds every instance.
+    Free,
+    /// Their normal forms have the same head, as in an insertion that drops duplicates.
+    Kept,
+    Defined,
 }
 
 impl Sets {
     pub(super) fn new(spec: &Specification) -> Self {
-        let mut is_defined: IndexVec<_, _> = spec.functions.iter().map(|_| false).collect();
+        let mut heads: IndexVec<_, _> = spec.functions.iter().map(|_| Head::Free).collect();
         for equation in &spec.equations {
-            if let &Symbol::Function(function) = equation.left.root().symbol() {
-                is_defined[function] = true;
-            }
-        }
-        // A constructor with equations over a finite sort is cheap to treat as defined, but over
-        // an infinite one only matching gives an answer.
-        for sort in &spec.sorts {
-            for &constructor in &sort.constructors {
-                let function = &spec.functions[constructor];
-                is_defined[constructor] &= !function.parameters.contains(&function.result);
+            let (left, right) = (equation.left.root(), equation.right.root());
+            if let &Symbol::Function(function) = left.symbol()
+                && equation.permutation().is_none()
+            {
+                let keeps = left.symbol() == right.symbol();
+                let head = if keeps { Head::Kept } else { Head::Defined };
+                heads[function] = heads[function].max(head);
             }
         }
         Self {
             answers: FxHashMap::default(),
-            is_defined,
+            heads,
         }
     }
 
     pub(super) fn is_defined(&self, symbol: &Symbol) -> bool {
+        self.head(symbol) == Head::Defined
+    }
+
+    fn head(&self, symbol: &Symbol) -> Head {
         match *symbol {
-            Symbol::Function(function) => self.is_defined[function],
-            Symbol::Builtin(_) => true,
-            _ => false,
+            Symbol::Function(function) => self.heads[function],
+            Symbol::Builtin(_) => Head::Defined,
+            _ => Head::Free,
         }
     }
 
+    /// Whether each instance of the term matches it.
     fn is_pattern(&self, term: &Term) -> bool {
         let mut nodes = term.root().postfix().iter();
-        term.root().is_closed() || !nodes.any(|it| self.is_defined(&it.symbol))
+        term.root().is_closed() || nodes.all(|it| self.head(&it.symbol) == Head::Free)
     }
 }
 
@@ -110,9 +121,38 @@ impl Stepper {
         binders: &[Binder],
         set: &Set,
     ) -> Outcome<Option<bool>> {
-        if !terms.iter().all(|term| self.sets.is_pattern(term)) {
-            return self.is_computed_element(query, terms, binders, set);
+        if terms.iter().all(|term| self.sets.is_pattern(term)) {
+            return self.matches_element(query, terms, binders, set);
         }
+        let mut pairs = terms.iter().zip(&query.arguments);
+        if pairs.any(|(term, &value)| self.has_other_head(term, value)) {
+            return Ok(Some(false));
+        }
+        // A match spares a search that may have no end, though the lack of one proves nothing.
+        let mut nodes = terms.iter().flat_map(|it| it.root().postfix());
+        if !nodes.any(|it| matches!(it.symbol, Symbol::Builtin(_)))
+            && self.matches_element(query, terms, binders, set)? == Some(true)
+        {
+            return Ok(Some(true));
+        }
+        self.is_computed_element(query, terms, binders, set)
+    }
+
+    fn has_other_head(&self, term: &Term, value: TermId) -> bool {
+        let head = term.root().symbol();
+        matches!(head, Symbol::Function(_))
+            && !self.sets.is_defined(head)
+            && self.rewriter.is_closed(value)
+            && self.rewriter.symbol(value) != Some(head)
+    }
+
+    fn matches_element(
+        &mut self,
+        query: &Membership,
+        terms: &[Term],
+        binders: &[Binder],
+        set: &Set,
+    ) -> Outcome<Option<bool>> {
         let patterns: Vec<_> = terms.iter().map(|it| self.rewriter.template(it)).collect();
         let unset = vec![TermId::UNSET; set.variables.len()];
         let mut answer = Some(false);
@@ -158,7 +198,7 @@ impl Stepper {
         }
         let message = format!(
             "cannot tell whether `{}`: that needs a search through an infinite sort; \
-             write the elements of the set with constructors",
+             write the elements of the set with constructors that have no equations",
             self.membership_text(query)
         );
         Err(Failure::input("undecided-membership", message).at(set.declaration.span))

@@ -72,6 +72,28 @@ fn sets_of_atoms_depend_on_arguments() {
 }
 
 #[test]
+fn elements_of_sets_are_taken_modulo_the_equations_of_constructors() {
+    let spec = Fixture::new(
+        Language::Psf,
+        "process module M begin
+           sorts RING, INT, D, SET
+           functions
+             o : -> RING  up : RING -> RING  0 : -> INT  s : INT -> INT  p : INT -> INT
+             d : -> D  empty : -> SET  add : D # SET -> SET
+           atoms a : RING  b : INT  c : SET
+           sets of atoms H = { a(up(r)), b(s(i)), c(add(x, t)) | r in RING, i in INT, x in D, t in SET }
+           variables r : -> RING  i : -> INT  x : -> D  t : -> SET
+           equations
+             [1] up(up(up(o))) = o  [2] s(p(i)) = i  [3] p(s(i)) = i
+             [4] add(x, add(x, t)) = add(x, t)
+         end M",
+    );
+    spec.same("encaps(H, a(o) + a(up(o)))", "delta");
+    spec.same("encaps(H, b(0) + b(s(0)))", "delta");
+    spec.same("encaps(H, c(empty) + c(add(d, empty)))", "c(empty)");
+}
+
+#[test]
 fn communications_are_patterns() {
     assert_eq!(
         plain().menu("u(d0) || r2(d2, d0)", &[]),
