@@ -6,9 +6,7 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{
-    ActionId, ActionTerm, Binder, Domain, Element, SetExpression, SetId, Specification, Symbol,
-};
+use procalg_spec::{ActionId, Domain, Element, SetExpression, SetId, Specification};
 use rustc_hash::FxHashMap;
 
 use crate::table::Table;
@@ -182,7 +180,7 @@ impl Filters {
             SetExpression::Enumeration { elements, binders } => {
                 any(elements.iter().map(|element| match element {
                     Element::Action(it) if it.action == action => {
-                        is_general(it, binders).then_some(true)
+                        it.is_general(binders).then_some(true)
                     }
                     _ => Some(false),
                 }))
@@ -204,18 +202,6 @@ impl Treatment {
             otherwise: effect,
         }
     }
-}
-
-/// Whether the arguments are distinct variables that range over whole sorts.
-pub(crate) fn is_general(action: &ActionTerm, binders: &[Binder]) -> bool {
-    let arguments = &action.arguments;
-    arguments.iter().enumerate().all(|(rank, argument)| {
-        let &Symbol::Variable(variable) = argument.root().symbol() else {
-            return false;
-        };
-        let limits = |it: &Binder| it.variable == variable && matches!(it.domain, Domain::Set(_));
-        !arguments[..rank].contains(argument) && !binders.iter().any(limits)
-    })
 }
 
 /// Membership of a union, intersection or difference, from that of its operands. `None` is unknown.

@@ -10,6 +10,7 @@ use crate::{Failure, Outcome};
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    outer: Option<Arc<Control>>,
 }
 
 /// How far a phase of the work has come, such as "exploring", 20000 "states".
@@ -27,6 +28,15 @@ impl Control {
         Self {
             cancelled: Arc::default(),
             listener: Some(Arc::new(listener)),
+            outer: None,
+        }
+    }
+
+    /// For a part of the work, which can also be cancelled alone. Both listeners hear of it.
+    pub fn nested(&self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self {
+            outer: Some(Arc::new(self.clone())),
+            ..Self::with_listener(listener)
         }
     }
 
@@ -36,7 +46,7 @@ impl Control {
 
     #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
+        self.chain().any(|it| it.cancelled.load(Ordering::Relaxed))
     }
 
     /// Long work calls this, or [`Control::report`], at least every few milliseconds.
@@ -50,10 +60,15 @@ impl Control {
 
     /// Tells the listener, and checks for cancellation.
     pub fn report(&self, progress: Progress) -> Outcome<()> {
-        if let Some(listener) = &self.listener {
+        for listener in self.chain().filter_map(|it| it.listener.as_ref()) {
             listener(progress);
         }
         self.check()
+    }
+
+    #[inline]
+    fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |it| it.outer.as_deref())
     }
 }
 

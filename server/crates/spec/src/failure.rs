@@ -34,6 +34,15 @@ impl Failure {
         Self::new(FailureKind::Limit, code, message.into())
     }
 
+    /// `stage` says what was being done, such as "exploring, at 20000 states".
+    pub fn out_of_memory(limit_bytes: usize, stage: &str) -> Self {
+        let megabytes = limit_bytes >> 20;
+        let message = format!(
+            "no answer within {megabytes} MB while {stage}; raise the limit with --max-memory"
+        );
+        Self::limit("memory-limit", message)
+    }
+
     pub fn cancelled() -> Self {
         Self::new(FailureKind::Cancelled, "cancelled", "cancelled".into())
     }

@@ -4,7 +4,7 @@
 //! specification came from. The crate also holds what all engines share: [`Failure`] and
 //! [`Control`].
 
-mod associativity;
+mod communication;
 mod control;
 mod failure;
 mod ids;
@@ -19,6 +19,7 @@ mod term;
 mod termination;
 mod wording;
 
+pub use communication::Communication;
 pub use control::{Control, Progress};
 pub use failure::{Failure, FailureKind, Outcome};
 pub use ids::{
@@ -31,8 +32,8 @@ pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
 pub use source::{Source, Span};
 pub use specification::{
-    Action, Booleans, Communication, Condition, Declaration, Dialect, Equation, Function, Module,
-    Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
+    Action, Booleans, Condition, Declaration, Dialect, Equation, Function, Module, Notation,
+    Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;

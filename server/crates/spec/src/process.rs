@@ -5,7 +5,7 @@
 
 use smol_str::SmolStr;
 
-use crate::{ActionId, Binder, Polarity, ProcessId, SetId, Span, Term, Variables};
+use crate::{ActionId, Binder, Domain, Polarity, ProcessId, SetId, Span, Symbol, Term, Variables};
 
 /// `P(patterns) = body`. Every definition whose patterns match the arguments is an alternative.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,6 +85,21 @@ pub enum Guard {
 pub struct ActionTerm {
     pub action: ActionId,
     pub arguments: Vec<Term>,
+}
+
+impl ActionTerm {
+    /// Whether the arguments are distinct variables that range over whole sorts.
+    pub fn is_general(&self, binders: &[Binder]) -> bool {
+        let arguments = &self.arguments;
+        arguments.iter().enumerate().all(|(rank, argument)| {
+            let &Symbol::Variable(variable) = argument.root().symbol() else {
+                return false;
+            };
+            let limits =
+                |it: &Binder| it.variable == variable && matches!(it.domain, Domain::Set(_));
+            !arguments[..rank].contains(argument) && !binders.iter().any(limits)
+        })
+    }
 }
 
 /// The label of a step as a user gives it. It names its action by text, as state spaces do.

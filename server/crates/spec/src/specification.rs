@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use smol_str::SmolStr;
 
 use crate::{
-    ActionId, ActionTerm, Binder, Definition, EquationId, FunctionId, ModuleId, ProcessId, Set,
-    SetId, SortId, Source, SourceId, Span, Symbol, Term, Variables,
+    ActionId, Communication, Definition, EquationId, FunctionId, ModuleId, ProcessId, Set, SetId,
+    SortId, Source, SourceId, Span, Symbol, Term, Variables,
 };
 
 /// A well-typed specification with no modular structure. Names need not be unique; ids are.
@@ -158,25 +158,6 @@ pub enum Polarity {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Communication {
-    /// The partners communicate when their argument lists are equal, and the result takes that list.
-    Direct {
-        partners: [ActionId; 2],
-        /// `None` for a silent step, which is known by the name of the partners.
-        result: Option<ActionId>,
-        span: Span,
-    },
-    /// `a(x) | b(f(x)) = c(x) for x in S`.
-    Pattern {
-        variables: Variables,
-        binders: Vec<Binder>,
-        partners: [ActionTerm; 2],
-        result: ActionTerm,
-        span: Span,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Process {
     pub declaration: Declaration,
     pub parameters: Vec<SortId>,
@@ -281,28 +262,6 @@ impl Strategy {
             Self::ParallelOutermost => "parallel-outermost",
             Self::FullSubstitution => "full-substitution",
             Self::JustInTime => "just-in-time",
-        }
-    }
-}
-
-impl Communication {
-    pub fn partners(&self) -> [ActionId; 2] {
-        match self {
-            Self::Direct { partners, .. } => *partners,
-            Self::Pattern { partners, .. } => [partners[0].action, partners[1].action],
-        }
-    }
-
-    pub fn result(&self) -> Option<ActionId> {
-        match self {
-            Self::Direct { result, .. } => *result,
-            Self::Pattern { result, .. } => Some(result.action),
-        }
-    }
-
-    pub fn span(&self) -> Span {
-        match self {
-            Self::Direct { span, .. } | Self::Pattern { span, .. } => *span,
         }
     }
 }

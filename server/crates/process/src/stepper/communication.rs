@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::Stepper;
 use super::instance::FIRST_OF_PARTNER;
 use super::sets::binder_memberships;
-use crate::filter::is_general;
 use crate::offer::{Instance, Offer};
 
 pub(crate) struct Communications {
@@ -49,71 +48,25 @@ impl Communications {
                 }
             }
         }
-        let mut communications = Self {
+        Self {
             partners,
-            is_associative: false,
-        };
-        communications.is_associative = communications.check_associativity(spec);
-        communications
+            is_associative: spec.has_associative_merge(),
+        }
     }
 
     pub(crate) fn partners(&self, action: ActionId) -> &[Partner] {
         &self.partners[action]
     }
-
-    /// Whether `(a|b)|c` is `a|(b|c)` wherever the first is defined.
-    fn check_associativity(&self, spec: &Specification) -> bool {
-        let result = |left: ActionId, right: ActionId| {
-            let partner = self.partners[left].iter().find(|it| it.action == right)?;
-            match partner.rule {
-                Rule::Equal {
-                    result,
-                    is_silent: false,
-                } => Some(result),
-                _ => None,
-            }
-        };
-        spec.communications.iter().all(|communication| {
-            let [left, right] = communication.partners();
-            let Some(both) = communication.result() else {
-                return true;
-            };
-            self.partners[both].iter().all(|third| {
-                let regrouped = |a, b| result(a, result(b, third.action)?);
-                let all = result(left, right).and_then(|it| result(it, third.action));
-                all.is_some() && regrouped(left, right) == all && regrouped(right, left) == all
-            })
-        })
-    }
 }
 
 /// The rule, if the communication asks for no more than equal arguments.
 fn equal_rule(spec: &Specification, communication: &Communication) -> Option<Rule> {
-    match communication {
-        Communication::Direct {
-            partners, result, ..
-        } => {
-            let is_output = spec.actions[partners[0]].polarity == Polarity::Output;
-            let name = partners[usize::from(is_output)];
-            Some(Rule::Equal {
-                result: result.unwrap_or(name),
-                is_silent: result.is_none(),
-            })
-        }
-        Communication::Pattern {
-            binders,
-            partners,
-            result,
-            ..
-        } => {
-            let is_plain = is_general(result, binders)
-                && partners.iter().all(|it| it.arguments == result.arguments);
-            is_plain.then_some(Rule::Equal {
-                result: result.action,
-                is_silent: false,
-            })
-        }
-    }
+    let (partners, result) = (communication.partners(), communication.result());
+    let is_output = spec.actions[partners[0]].polarity == Polarity::Output;
+    communication.is_plain().then(|| Rule::Equal {
+        result: result.unwrap_or(partners[usize::from(is_output)]),
+        is_silent: result.is_none(),
+    })
 }
 
 impl Stepper {
