@@ -24,6 +24,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 ABSENT = "–"
+GNU_TIME = shutil.which("time") if sys.platform == "linux" else None
 
 
 @dataclass(frozen=True)
@@ -87,22 +88,33 @@ def peer(name: str, options: argparse.Namespace) -> Path | None:
 def run(contender: Contender, timeout: float = 600) -> Measurement:
     """Runs one process. Its output goes to a file, so that no reader slows it down.
 
-    The peak memory is never below this script's own, since a child starts as a copy of it.
+    A child starts as a copy of its parent, whose size then counts towards its peak memory. So it
+    is started through GNU time, which is small. Without that, no peak is below this script's size.
     """
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+    with (
+        tempfile.TemporaryFile() as output,
+        tempfile.TemporaryFile() as errors,
+        tempfile.NamedTemporaryFile("r") as peak,
+    ):
+        launcher = [GNU_TIME, "--format=%M", f"--output={peak.name}"] if GNU_TIME else []
         start = time.perf_counter()
         process = subprocess.Popen(
-            contender.command,
+            [*launcher, *contender.command],
+            process_group=0,
             cwd=contender.folder,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=errors,
             preexec_fn=_lift_stack_limit if contender.unlimited_stack else None,
         )
-        watchdog = threading.Timer(timeout, os.kill, (process.pid, signal.SIGKILL))
+        watchdog = threading.Timer(timeout, os.killpg, (process.pid, signal.SIGKILL))
         watchdog.daemon = True
         watchdog.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        except KeyboardInterrupt:
+            os.killpg(process.pid, signal.SIGINT)
+            raise
         seconds = time.perf_counter() - start
         watchdog.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -114,7 +126,8 @@ def run(contender: Contender, timeout: float = 600) -> Measurement:
         if process.returncode != 0:
             reason = (errors.read().decode(errors="replace") or text)[-1000:]
             raise RunFailed(f"{contender.name} exited with {process.returncode}: {reason}")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        peak_size = int(peak.read()) if GNU_TIME else usage.ru_maxrss
+    peak_bytes = peak_size * (1 if sys.platform == "darwin" else 1024)
     return Measurement(seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 2**20, text)
 
 
