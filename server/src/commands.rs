@@ -9,6 +9,7 @@ pub mod explore;
 pub mod export;
 pub mod graph;
 pub mod initial;
+mod memory;
 mod place;
 pub mod proof;
 pub mod query;

@@ -84,3 +84,15 @@ fn module_instances_that_double_at_each_import() {
     }
     assert_refused(&Folder::with("m.psf", &text), "m.psf");
 }
+
+#[test]
+fn memory_runs_out_within_the_steps_of_one_state() {
+    let digits = "sort D func d0, d1, d2, d3, d4, d5, d6, d7, d8, d9 : -> D";
+    let sums = "sum(u:D, sum(v:D, sum(w:D, sum(x:D, sum(y:D, sum(z:D, a(u,v,w,x,y,z)))))))";
+    let text = format!("{BOOL} {digits} act a : D#D#D#D#D#D init {sums}");
+    // Listing the million steps takes more than the system allows here.
+    let ran = Folder::with("m.mcrl", &text)
+        .run("ulimit -d 500000; procalg explore m.mcrl --max-memory 20");
+    assert!(ran.output.contains("no answer within 20 MB"), "{ran:?}");
+    assert_eq!(ran.code, 3);
+}

@@ -5,6 +5,8 @@ use procalg_lts::Budget;
 use procalg_spec::{Control, Failure, Outcome, SortId, Term};
 use serde::{Deserialize, Serialize};
 
+use super::memory;
+
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Bounds {
@@ -24,17 +26,9 @@ impl Bounds {
     pub fn budget(&self, control: &Control) -> Budget {
         Budget {
             max_states: self.max_states.unwrap_or(usize::MAX),
-            max_bytes: memory_limit(self.max_memory),
+            max_bytes: memory::limit(self.max_memory),
             control: control.clone(),
         }
-    }
-}
-
-/// In bytes.
-pub(super) fn memory_limit(megabytes: Option<usize>) -> usize {
-    match megabytes {
-        Some(megabytes) => megabytes.saturating_mul(1 << 20),
-        None => procalg_process::default_memory_limit(),
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bounds::read_values;
 use super::simulation::Start;
-use super::{Bounds, Place, Subject, counted};
+use super::{Bounds, Place, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -59,6 +59,12 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
 
 /// The span of a failure lies in the first side that is a process.
 pub fn run_on(sides: [Subject<'_>; 2], question: &Question, control: &Control) -> Outcome<Answer> {
+    memory::within(question.bounds.max_memory, control, |control| {
+        answer(sides, question, control)
+    })
+}
+
+fn answer(sides: [Subject<'_>; 2], question: &Question, control: &Control) -> Outcome<Answer> {
     let relation = match &question.equivalence {
         Some(name) => name.parse()?,
         None => Relation::Equivalence(Equivalence::Branching),

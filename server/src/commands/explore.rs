@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{explorer, make_and_write, output_format};
-use super::{Bounds, counted};
+use super::{Bounds, counted, memory};
 use crate::files;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -39,6 +39,12 @@ pub struct Answer {
 }
 
 pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+    memory::within(request.bounds.max_memory, control, |control| {
+        answer(flat, request, control)
+    })
+}
+
+fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
     let (process, output) = (request.process.as_deref(), request.output.as_deref());
     let equivalence: Option<Equivalence> = request.reduce.as_deref().map(str::parse).transpose()?;
     let explorer = explorer(flat, process, &request.bounds, control)?;

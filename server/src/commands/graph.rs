@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::explorer;
-use super::{Bounds, counted};
+use super::{Bounds, counted, memory};
 
 const DEFAULT_NODES: usize = 300;
 
@@ -41,6 +41,9 @@ pub struct Answer {
     pub partial: bool,
     /// If not, there are more states and transitions than were counted.
     pub complete: bool,
+    /// The deadlock with the least number, whether or not it is among the nodes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadlock: Option<usize>,
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     pub message: String,
@@ -74,6 +77,12 @@ struct Graph {
 }
 
 pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+    memory::within(request.bounds.max_memory, control, |control| {
+        answer(flat, request, control)
+    })
+}
+
+fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
     let (process, bounds) = (request.process.as_deref(), &request.bounds);
     let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
     let explorer = explorer(flat, process, bounds, control)?;
@@ -201,12 +210,10 @@ impl Graph {
     }
 
     fn draw(&self, shown: &IndexSet<StateId>) -> (Vec<Node>, Vec<Edge>) {
-        let is_end =
-            |state: StateId| state.index() < self.expanded && self.lts.steps(state).is_empty();
         let node = |state: &StateId| Node {
             id: state.index(),
             initial: *state == self.lts.initial(),
-            deadlock: *state == self.lts.initial() && is_end(*state),
+            deadlock: *state == self.lts.initial() && self.is_end(*state),
             terminated: false,
             frontier: state.index() >= self.expanded,
             replay: Start::default(),
@@ -217,7 +224,7 @@ impl Graph {
             let (from, to) = (shown.get_index_of(&source), shown.get_index_of(&target));
             if let Some(to) = to {
                 nodes[to].terminated |= label == LabelId::TERMINATE;
-                nodes[to].deadlock |= label != LabelId::TERMINATE && is_end(target);
+                nodes[to].deadlock |= label != LabelId::TERMINATE && self.is_end(target);
             }
             match (from, to) {
                 (Some(_), Some(_)) => edges.push(Edge {
@@ -230,6 +237,16 @@ impl Graph {
             }
         }
         (nodes, edges)
+    }
+
+    fn is_end(&self, state: StateId) -> bool {
+        state.index() < self.expanded && self.lts.steps(state).is_empty()
+    }
+
+    fn first_deadlock(&self) -> Option<StateId> {
+        let steps = self.transitions().filter(|it| it.1 != LabelId::TERMINATE);
+        let reached = steps.map(|(.., target)| target).chain([self.lts.initial()]);
+        reached.filter(|state| self.is_end(*state)).min()
     }
 
     fn transitions(&self) -> impl Iterator<Item = (StateId, LabelId, StateId)> {
@@ -286,6 +303,7 @@ impl Graph {
             transitions,
             partial,
             complete: self.is_complete(),
+            deadlock: self.first_deadlock().map(StateId::index),
             nodes,
             edges,
             message: format!("{bound}{size}{shown}"),

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{read_aut, state_space};
-use super::{Bounds, Subject, counted};
+use super::{Bounds, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -53,6 +53,12 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
 }
 
 pub fn run_on(subject: Subject<'_>, request: &Request, control: &Control) -> Outcome<Answer> {
+    memory::within(request.bounds.max_memory, control, |control| {
+        answer(subject, request, control)
+    })
+}
+
+fn answer(subject: Subject<'_>, request: &Request, control: &Control) -> Outcome<Answer> {
     let mut answer = match (&request.path, &request.formula) {
         (Some(path), None) => path_answer(match_path(subject, path, request, control)?, request),
         (None, Some(formula)) => formula_answer(check(subject, formula, request, control)?),

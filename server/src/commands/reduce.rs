@@ -7,7 +7,7 @@ use procalg_spec::{Control, Outcome};
 use serde::Serialize;
 
 use super::subject::{make_and_write, read_aut};
-use super::{Bounds, counted};
+use super::{Bounds, counted, memory};
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -30,6 +30,12 @@ pub struct Answer {
 }
 
 pub fn run(request: &Request, control: &Control) -> Outcome<Answer> {
+    memory::within(request.bounds.max_memory, control, |control| {
+        answer(request, control)
+    })
+}
+
+fn answer(request: &Request, control: &Control) -> Outcome<Answer> {
     let equivalence: Equivalence = request.equivalence.parse()?;
     let budget = request.bounds.budget(control);
     let (mut input_states, mut input_transitions) = (0, 0);

@@ -7,7 +7,7 @@ use procalg_spec::{Control, Failure, Outcome, Strategy, Term, Variable, Variable
 use serde::{Deserialize, Serialize};
 
 use super::place::Places;
-use super::{Place, bounds};
+use super::{Place, memory};
 
 /// The size of the largest trace that is kept for an answer.
 const MAX_TRACE_BYTES: usize = 64 << 20;
@@ -111,8 +111,8 @@ pub(super) fn normalise(
         reverse: request.reverse,
         max_steps: request.max_steps.unwrap_or(COMMAND_MAX_STEPS),
         max_memory: match request.max_memory {
-            None => bounds::memory_limit(None).min(Options::default().max_memory),
-            given => bounds::memory_limit(given),
+            None => memory::limit(None).min(Options::default().max_memory),
+            given => memory::limit(given),
         },
         runs_natively: !request.interpret,
         ..Options::default()

@@ -34,7 +34,8 @@ impl Budget {
             return Err(Failure::limit("state-limit", message));
         }
         if bytes > self.max_bytes {
-            return Err(self.out_of_memory(&format!("{phase}, at {states} states")));
+            let stage = format!("{phase}, at {states} states");
+            return Err(Failure::out_of_memory(self.max_bytes, &stage));
         }
         self.reserve(phase, states, bytes)?;
         if states.is_multiple_of(1024) {
@@ -74,17 +75,9 @@ impl Budget {
             return Err(Failure::limit("state-limit", message));
         }
         if bytes > self.max_bytes {
-            return Err(self.out_of_memory(phase));
+            return Err(Failure::out_of_memory(self.max_bytes, phase));
         }
         Ok(())
-    }
-
-    fn out_of_memory(&self, phase: &str) -> Failure {
-        let megabytes = self.max_bytes >> 20;
-        let message = format!(
-            "no answer within {megabytes} MB while {phase}; raise the limit with --max-memory"
-        );
-        Failure::limit("memory-limit", message)
     }
 }
 

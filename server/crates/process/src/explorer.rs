@@ -7,6 +7,7 @@
 //! A [`linear`] process has its [`summands`] cached. Any other is stepped as a
 //! [`whole`].
 
+mod agenda;
 mod batch;
 mod components;
 mod layout;
@@ -181,19 +182,4 @@ impl Summary {
             deadlock_trace: deadlocks.trace,
         }
     }
-}
-
-/// In bytes: most of the memory that the machine, or the container, has free.
-pub fn default_memory_limit() -> usize {
-    /// For a system that does not tell.
-    const ASSUMED: u64 = 4 << 30;
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let mut free = Some(system.available_memory())
-        .filter(|&it| it > 0)
-        .unwrap_or(ASSUMED);
-    if let Some(group) = system.cgroup_limits() {
-        free = free.min(group.total_memory.saturating_sub(group.rss));
-    }
-    usize::try_from(free / 3 * 2).unwrap_or(usize::MAX)
 }

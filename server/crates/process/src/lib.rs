@@ -19,7 +19,7 @@ mod stepper;
 mod table;
 
 pub use component::ComponentId;
-pub use explorer::{Explorer, Summary, default_memory_limit};
+pub use explorer::{Explorer, Summary};
 pub use menu::{Atom, Candidate, Menu, OpenVariable, Step, Unfolding};
 pub use space::StateSpace;
 pub use state::State;
