@@ -33,10 +33,19 @@ def timed(editor: Editor, action: str, **argument: Any) -> tuple[Any, float]:
     return result, time.perf_counter() - start
 
 
+def timed_step(editor: Editor, last: Any, choice: int) -> tuple[Any, float]:
+    """A step as the plug-ins take it: the steps of the last view are not sent again."""
+    start = time.perf_counter()
+    view, _ = timed(editor, "step", simulation=last["simulation"], since=last["revision"], choice=choice)
+    first = last["position"] - len(last["steps"]) + 1
+    view["steps"] = [last["steps"][step - first] if isinstance(step, int) else step for step in view["steps"]]
+    return view, time.perf_counter() - start
+
+
 def editor_steps(editor: Editor, sessions: int, reach: int) -> tuple[list[float], list[float]]:
     """The seconds of the steps to a state that is new to its simulation, and of the others.
 
-    Each answer holds the last `reach` steps.
+    Each answer covers the last `reach` steps, and the client fills in those that it has already.
     """
     choices = random.Random(1)
     new: list[float] = []
@@ -47,7 +56,7 @@ def editor_steps(editor: Editor, sessions: int, reach: int) -> tuple[list[float]
         seen = {view["state"]}
         for _ in range(SESSION_STEPS):
             choice = choices.randrange(len(view["menu"]))
-            view, seconds = timed(editor, "step", simulation=view["simulation"], choice=choice)
+            view, seconds = timed_step(editor, view, choice)
             (seen_before if view["state"] in seen else new).append(seconds)
             seen.add(view["state"])
         timed(editor, "stop", simulation=view["simulation"])

@@ -160,6 +160,73 @@ fn a_view_lists_the_steps_within_its_reach() {
 }
 
 #[test]
+fn a_step_that_the_client_has_is_given_as_its_number() {
+    let mut client = relay();
+    let mut view = start(&mut client, "tick . tick . (tick + send(zero)) . Clock");
+    let mut next = |action, mut argument: Value| {
+        if argument["since"].is_null() {
+            argument["since"] = view["revision"].clone();
+        }
+        view = act(&mut client, &view, action, argument);
+        let steps = ["steps", "future"].map(|key| view[key].as_array().unwrap().iter());
+        let steps = steps.into_iter().flatten();
+        Value::from_iter(steps.map(|step| step.get("label").unwrap_or(step).clone()))
+    };
+    let (first, second) = (json!({"choice": 0}), json!({"choice": 1}));
+    assert_eq!(next("step", first.clone()), json!(["tick"]));
+    assert_eq!(next("step", first.clone()), json!([1, "tick"]));
+    assert_eq!(next("step", first), json!([1, 2, "tick"]));
+    assert_eq!(next("undo", json!({})), json!([1, 2, 3]));
+    assert_eq!(next("step", second), json!([1, 2, "send(zero)"]));
+    assert_eq!(next("view", json!({"reach": 1})), json!([3]));
+    assert_eq!(next("view", json!({"reach": 2})), json!(["tick", 3]));
+
+    let whole = json!(["tick", "send(zero)"]);
+    assert_eq!(next("view", json!({"since": 1})), whole);
+    assert_eq!(next("configure", json!({"traced": ["tick"]})), whole);
+    assert_eq!(next("replay", json!({})), whole);
+}
+
+#[test]
+fn a_lifeline_keeps_only_the_arguments_that_tell_it_from_others() {
+    let text = "Cell(n, v) := a; Cell(n, v + 1).\nClock := b; Clock.\n";
+    let mut client = Client::start(&[("cells.acs", text)]);
+    for (process, names) in [
+        ("Cell(1, 0) | Clock", ["Cell", "Clock"]),
+        ("Cell(1, 0) | Cell(2, 5)", ["Cell(1,_)", "Cell(2,_)"]),
+        ("Cell(0, 1) | Cell(0, 2)", ["Cell(_,1)", "Cell(_,2)"]),
+        ("Clock | Clock", ["Clock#1", "Clock#2"]),
+    ] {
+        let target = json!({"uri": client.uri("cells.acs"), "process": process});
+        let view = client.command("simulation.start", target);
+        let view = act(&mut client, &view, "random", json!({"steps": 9}));
+        let lines = view["lifelines"].as_array().unwrap().iter();
+        assert_eq!(Vec::from_iter(lines.map(|line| &line["name"])), names);
+    }
+}
+
+#[test]
+fn a_component_names_its_lifeline_once_it_has_become_another_process() {
+    let text = "Idle(n) := go; Busy(n).\nBusy(n) := done; Idle(n + 1).\nClock := tick; Clock.\n";
+    let mut client = Client::start(&[("work.acs", text)]);
+    let target = json!({"uri": client.uri("work.acs"), "process": "Idle(0) | Clock"});
+    let mut view = client.command("simulation.start", target);
+    for (label, lifeline) in [("go", json!("Idle")), ("done", Value::Null)] {
+        view = step(&mut client, &view, label);
+        assert_eq!(view["components"]["children"][0]["lifeline"], lifeline);
+    }
+}
+
+#[test]
+fn a_graph_names_a_deadlock_that_it_does_not_show() {
+    let mut client = relay();
+    for (process, deadlock) in [("Jam", json!(3)), ("tick . tick . tick", Value::Null)] {
+        let request = json!({"uri": client.uri("Relay.psf"), "process": process, "limit": 2});
+        assert_eq!(client.command("graph", request)["deadlock"], deadlock);
+    }
+}
+
+#[test]
 fn a_breakpoint_halts_a_run_whose_trace_is_saved_and_loaded() {
     let mut client = relay();
     let view = start(&mut client, "Clock");

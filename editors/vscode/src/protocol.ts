@@ -15,6 +15,15 @@ export interface Location {
   range: Range;
 }
 
+/** What the server says of a failure besides its message. */
+export interface FailureDetails {
+  code?: string;
+  kind?: "input" | "limit";
+  location?: Location;
+  /** The key of the argument that may help. All but `values` are settings too. */
+  remedy?: "values" | "maxStates" | "maxSteps" | "maxMemory";
+}
+
 export interface Source {
   uri: string;
   module?: string;
@@ -72,6 +81,8 @@ export type AtomStatus = "enabled" | "hidden" | "communicates" | "blocked";
 export interface Component {
   id: string;
   name: string;
+  /** The chart's line on which its steps are drawn, if that is named after another process. */
+  lifeline?: string;
   text: string;
   location?: Location | null;
   changed: boolean;
@@ -94,6 +105,7 @@ export interface Watches {
 
 export interface Simulation extends Watches {
   simulation: number;
+  revision: number;
   uri: string;
   process: string;
   state: string;
@@ -112,6 +124,20 @@ export interface Simulation extends Watches {
   seed?: number;
   stopped?: string;
   notes?: string[];
+}
+
+/** A view in which each step that the view `since` holds is given as its number. */
+export interface SimulationUpdate extends Omit<Simulation, "steps" | "future"> {
+  steps: (PastStep | number)[];
+  future: (PastStep | number)[];
+}
+
+export function updated(last: Simulation, update: SimulationUpdate): Simulation {
+  const known = [...last.steps, ...last.future];
+  const first = last.position - last.steps.length + 1;
+  const whole = (step: PastStep | number) =>
+    typeof step === "number" ? (known[step - first] ?? []) : step;
+  return { ...update, steps: update.steps.flatMap(whole), future: update.future.flatMap(whole) };
 }
 
 /** What `procalg.simulation.<action>` takes besides the simulation's id. */
@@ -171,6 +197,8 @@ export interface StateGraph {
   transitions: number;
   partial: boolean;
   complete: boolean;
+  /** The id of a deadlock, which may lie outside `nodes`. */
+  deadlock?: number;
   nodes: StateNode[];
   edges: { from: number; label: string; to: number }[];
 }
@@ -262,7 +290,7 @@ export function valueBounds(text: string): string[] {
 
 type SimulationCommands = Record<
   `simulation.${SimulationAction["action"]}`,
-  [Pick<Simulation, "simulation">, Simulation]
+  [{ simulation: number; since: number }, SimulationUpdate]
 >;
 
 type ProofCommands = Record<`proof.${ProofAction["action"]}`, [Pick<Proof, "proof">, Proof]>;

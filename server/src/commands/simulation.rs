@@ -106,6 +106,7 @@ pub struct Session {
     seed: Option<u64>,
     /// What there is to say about the last action.
     report: Report,
+    shown: view::Shown,
 }
 
 #[derive(Default)]
@@ -238,6 +239,7 @@ impl Session {
             bounds,
             seed: None,
             report: Report::default(),
+            shown: view::Shown::default(),
         })
     }
 
@@ -326,16 +328,11 @@ impl Session {
     }
 
     fn save(&mut self, path: &Path) -> Outcome<()> {
-        if files::is_specification(path) {
-            let path = path.display();
-            let message = format!("{path} is a specification, so a trace is not saved over it");
-            return Err(Failure::input("file", message));
-        }
         let file = TraceFile {
             process: self.process.clone(),
             route: self.simulation.route(&self.text)?,
         };
-        files::write_text(path, &file.to_string())?;
+        super::output::save(self.flat(), "trace", path, &file.to_string())?;
         let steps = counted(file.route.waypoints.len(), "step");
         self.note(format!("saved {steps} to {}", path.display()))
     }

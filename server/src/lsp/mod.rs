@@ -4,6 +4,7 @@
 //! The [`worker`] owns the database, and takes edits and requests in the order in which they
 //! came. Each of the [`jobs`], such as an exploration, has a thread of its own.
 
+mod advice;
 mod assertions;
 mod capabilities;
 mod checks;

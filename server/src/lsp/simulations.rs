@@ -1,14 +1,17 @@
 //! The commands `procalg.simulation.*`.
 
+use std::sync::Arc;
+
 use procalg_analysis::Flat;
 use procalg_spec::Control;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
+use super::advice;
 use super::commands::{Call, Commands};
 use super::places::Places;
-use crate::commands::simulation::{Action, Session, Start};
+use crate::commands::simulation::{Action, Session, Start, StepView};
 
 const TITLE: &str = "Simulating";
 
@@ -17,11 +20,23 @@ pub struct Simulation {
     places: Places,
     /// How many steps either side of the current one a view lists; all of them if `None`.
     reach: Option<usize>,
+    sent: Sent,
+}
+
+/// The steps of the last view.
+#[derive(Default)]
+struct Sent {
+    revision: u64,
+    /// The number of the first step.
+    first: usize,
+    steps: Vec<Arc<StepView>>,
 }
 
 #[derive(Deserialize)]
 struct Window {
     reach: Option<usize>,
+    /// The revision of a view that the client still has.
+    since: Option<u64>,
 }
 
 pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
@@ -34,7 +49,7 @@ pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Valu
 
 async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
-    let Window { reach } = call.parse()?;
+    let Window { reach, .. } = call.parse()?;
     let (target, flat) = commands.flatten_target(call)?.await?;
     let mut places = commands.places(&flat);
     let job = commands.jobs.run(call.display(TITLE), move |control| {
@@ -44,8 +59,9 @@ async fn start(commands: &Commands, call: &Call) -> Result<Value> {
             session,
             places,
             reach,
+            sent: Sent::default(),
         };
-        let view = simulation.view(control)?;
+        let view = simulation.view(None, control)?;
         Ok::<_, Error>((simulation, view))
     });
     let (simulation, view) = job.await??;
@@ -61,7 +77,7 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
         "view" | "replay" => None,
         _ => Some(call.parse_action(verb)?),
     };
-    let Window { reach } = call.parse()?;
+    let Window { reach, since } = call.parse()?;
     let new_text = (verb == "replay").then(|| commands.flatten(handle.target.clone(), None));
     let mut simulation = handle.session.clone().lock_owned().await;
     let restart = match new_text {
@@ -77,7 +93,7 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
             simulation.apply(&action, control)?;
         }
         simulation.reach = reach.or(simulation.reach);
-        simulation.view(control)
+        simulation.view(since, control)
     });
     Ok(handle.labelled(job.await??))
 }
@@ -95,19 +111,47 @@ impl Simulation {
         Ok(())
     }
 
-    fn view(&mut self, control: &Control) -> Result<Value> {
-        let view = self.session.view(control);
+    fn view(&mut self, since: Option<u64>, control: &Control) -> Result<Value> {
+        let reach = self.reach.unwrap_or(usize::MAX);
+        let view = self.session.view_within(reach, control);
         let mut view = view.map_err(|failure| self.places.error(failure))?;
-        let length = view.position + view.future.len();
-        if let Some(reach) = self.reach {
-            let earlier = view.position.saturating_sub(reach);
-            view.trace.drain(..earlier);
-            view.steps.drain(..earlier);
-            view.future.truncate(reach);
+        for note in view.notes.iter_mut().chain(&mut view.stopped) {
+            *note = advice::reworded(note);
         }
+        let taken = view.steps.len();
+        let sent = Sent {
+            revision: self.sent.revision + 1,
+            first: view.position - taken + 1,
+            steps: view.steps.drain(..).chain(view.future.drain(..)).collect(),
+        };
+        let mut steps = self.listed(&sent, since == Some(self.sent.revision));
         let mut view = json!(view);
-        view["length"] = json!(length);
         self.places.translate(&mut view);
+        view["future"] = Value::Array(steps.split_off(taken));
+        view["steps"] = Value::Array(steps);
+        view["revision"] = json!(sent.revision);
+        self.sent = sent;
         Ok(view)
+    }
+
+    /// A step that the client has already is given as its number.
+    fn listed(&mut self, next: &Sent, has_last_view: bool) -> Vec<Value> {
+        let listed = |(number, step): (usize, &Arc<StepView>)| {
+            if has_last_view && self.sent.holds(number, step) {
+                return json!(number);
+            }
+            let mut step = json!(**step);
+            self.places.translate(&mut step);
+            step
+        };
+        (next.first..).zip(&next.steps).map(listed).collect()
+    }
+}
+
+impl Sent {
+    fn holds(&self, number: usize, step: &Arc<StepView>) -> bool {
+        let index = number.checked_sub(self.first);
+        let known = index.and_then(|index| self.steps.get(index));
+        known.is_some_and(|known| Arc::ptr_eq(known, step))
     }
 }

@@ -27,6 +27,7 @@
 
 ---@class procalg.Component
 ---@field name string
+---@field lifeline? string
 ---@field location? lsp.Location
 ---@field changed boolean
 ---@field atoms { label: string, status: string, location?: lsp.Location }[]
@@ -34,6 +35,7 @@
 
 ---@class procalg.Simulation
 ---@field simulation integer
+---@field revision integer
 ---@field uri string
 ---@field process string
 ---@field status 'running'|'terminated'|'deadlock'

@@ -2,6 +2,7 @@
 import * as vscode from "vscode";
 import type { PageEvent } from "../pages";
 import type { Simulation, SimulationAction, SimulationStart, Source, Target } from "../protocol";
+import { updated } from "../protocol";
 import { besideDocument, isSpecification } from "./documents";
 import { messageOf } from "./errors";
 import { Panel } from "./panel";
@@ -95,10 +96,11 @@ export class Simulator {
     if (!current) return;
     let error: string | undefined;
     try {
-      const argument = { simulation: current.run.simulation, ...details };
-      current.run = await this.server.run(`simulation.${action}`, argument, {
-        title: `Simulating ${current.run.process}`,
-      });
+      const { simulation, revision: since, process } = current.run;
+      const argument = { simulation, since, ...details };
+      const title = `Simulating ${process}`;
+      const update = await this.server.run(`simulation.${action}`, argument, { title });
+      current.run = updated(current.run, update);
       if (action === "replay") this.edited.clear();
     } catch (failure) {
       error = messageOf(failure);

@@ -5,6 +5,7 @@
 
 mod entries;
 mod inspection;
+mod lifelines;
 mod outlook;
 mod route;
 mod search;
@@ -12,15 +13,17 @@ mod trace_file;
 mod walk;
 mod watch;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use procalg_spec::{Control, Failure, Label, Outcome, ProcessId, SortId, Specification, Term};
 use rustc_hash::FxHashMap;
 
-use crate::{Bounds, ComponentId, State, Step, Stepper};
+use crate::{Bounds, State, Status, Step, Stepper};
+use lifelines::Cast;
 
 pub use entries::Entry;
 pub use inspection::Inspection;
+pub use lifelines::Lifelines;
 pub use outlook::Outlooks;
 pub use route::{Ending, Followed, Gaps, Route, Waypoint};
 pub use trace_file::TraceFile;
@@ -43,6 +46,7 @@ pub struct Simulation {
     control: Control,
     start: State,
     history: Vec<Taken>,
+    cast: Cast,
     /// How many steps of the history are in force. The rest were undone.
     position: usize,
     prospect: Arc<Prospect>,
@@ -73,6 +77,8 @@ struct Prospect {
     steps: Vec<Arc<Step>>,
     terminates: bool,
     notes: Vec<Failure>,
+    /// The components, once somebody has looked at them.
+    tree: OnceLock<Arc<Status>>,
 }
 
 impl Simulation {
@@ -91,6 +97,7 @@ impl Simulation {
             control: control.clone(),
             start,
             history: Vec::new(),
+            cast: Cast::default(),
             position: 0,
             remembered: Default::default(),
             is_at_breakpoint: false,
@@ -131,10 +138,6 @@ impl Simulation {
 
     pub fn state_text(&self) -> String {
         self.stepper.state_text(self.state())
-    }
-
-    pub fn component_name(&self, component: ComponentId) -> String {
-        self.stepper.component_name(component)
     }
 
     /// Takes an entry of the menu, with one value for each of its open variables.
@@ -187,6 +190,7 @@ impl Simulation {
         let count = steps.len();
         let mut pairs = steps.iter().zip(self.future());
         if count > self.future().len() || !pairs.all(|(new, old)| new.repeats(old)) {
+            self.cast.replace_from(self.position, &steps);
             self.history.truncate(self.position);
             self.history.extend(steps);
         }
@@ -282,6 +286,7 @@ impl Prospect {
             steps: menu.steps.into_iter().map(Arc::new).collect(),
             terminates: menu.terminates,
             notes: menu.notes,
+            tree: OnceLock::new(),
         }))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_process::simulator::{Entry, ItemKind, Simulation, Taken, Watch};
+use procalg_process::simulator::{Entry, ItemKind, Lifelines, Simulation, Taken, Watch};
 use procalg_process::{ComponentId, Fate, Status, Step};
 use procalg_spec::{Control, Outcome};
 use rustc_hash::FxHashMap;
@@ -19,6 +19,8 @@ pub struct View {
     pub status: &'static str,
     pub trace: Vec<String>,
     pub position: usize,
+    /// The position, with the steps that were undone.
+    pub length: usize,
     pub menu: Vec<MenuEntry>,
     /// One for each label of `trace`.
     #[serde(serialize_with = "serialize_shared")]
@@ -80,7 +82,7 @@ pub struct Participant {
     pub action: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, PartialEq, Eq, Serialize)]
 pub struct Lifeline {
     pub component: String,
     pub name: String,
@@ -91,6 +93,9 @@ pub struct Lifeline {
 pub struct Component {
     pub id: String,
     pub name: String,
+    /// The chart's line on which its steps are drawn, if that is named after another process.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifeline: Option<String>,
     pub text: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Place>,
@@ -113,36 +118,61 @@ pub struct Item {
     pub kind: &'static str,
 }
 
+/// The steps of the last view. The next one shares those that look the same, so that they are
+/// made once, and so that a client can be told cheaply what is new.
+#[derive(Default)]
+pub(super) struct Shown {
+    /// By the address of the step, which is kept alive here.
+    steps: FxHashMap<usize, (Arc<Step>, Arc<StepView>)>,
+    lifelines: Vec<Lifeline>,
+    traced: Vec<String>,
+}
+
 struct Viewer<'a> {
     simulation: &'a Simulation,
+    lines: Lifelines,
     places: Places<'a>,
 }
 
 impl Session {
     pub fn view(&mut self, control: &Control) -> Outcome<View> {
+        self.view_within(usize::MAX, control)
+    }
+
+    /// Lists only `reach` steps either side of the position.
+    pub fn view_within(&mut self, reach: usize, control: &Control) -> Outcome<View> {
         self.simulation.set_control(control);
         let entries = self.simulation.entries()?;
         let inspection = self.simulation.inspect()?;
+        let lines = self.simulation.lifelines()?;
         let simulation = &self.simulation;
         let viewer = Viewer {
             simulation,
+            lines,
             places: Places::new(simulation.spec()),
         };
-        let (past, watch) = (simulation.past(), &simulation.watch);
+        let (past, future, watch) = (simulation.past(), simulation.future(), &simulation.watch);
+        let (position, length) = (past.len(), past.len() + future.len());
+        let past = &past[position.saturating_sub(reach)..];
+        let future = &future[..reach.min(future.len())];
+        let earlier = std::mem::replace(&mut self.shown, viewer.nothing_shown());
+        let earlier = earlier.unless_outdated_by(&self.shown);
+        let steps = viewer.history(past, &earlier, &mut self.shown, control)?;
+        let future = viewer.history(future, &earlier, &mut self.shown, control)?;
         let menu = simulation.menu().iter().zip(entries);
-        let lifelines = inspection.lifelines.iter();
         Ok(View {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
             status: simulation.status().name(),
             trace: past.iter().map(|taken| taken.step.label.clone()).collect(),
-            position: past.len(),
+            position,
+            length,
             menu: menu
                 .map(|(step, entry)| viewer.entry(step, entry))
                 .collect(),
-            steps: viewer.history(past, control)?,
-            future: viewer.history(simulation.future(), control)?,
-            lifelines: lifelines.map(|&it| viewer.lifeline(it)).collect(),
+            steps,
+            future,
+            lifelines: viewer.lifelines(),
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
             waiting: inspection.waiting,
             breakpoints: watch.breakpoints(),
@@ -164,18 +194,45 @@ impl Session {
     }
 }
 
+impl Shown {
+    fn unless_outdated_by(self, next: &Self) -> Self {
+        let is_current = self.lifelines == next.lifelines && self.traced == next.traced;
+        if is_current { self } else { Self::default() }
+    }
+}
+
 impl Viewer<'_> {
+    fn nothing_shown(&self) -> Shown {
+        Shown {
+            steps: FxHashMap::default(),
+            lifelines: self.lifelines(),
+            traced: self.simulation.watch.traced(),
+        }
+    }
+
     /// A long run takes the same few steps again and again, and they share their views.
-    fn history(&self, steps: &[Taken], control: &Control) -> Outcome<Vec<Arc<StepView>>> {
-        let mut known = FxHashMap::default();
-        let view = |taken: &Taken| {
+    fn history(
+        &self,
+        steps: &[Taken],
+        earlier: &Shown,
+        shown: &mut Shown,
+        control: &Control,
+    ) -> Outcome<Vec<Arc<StepView>>> {
+        let view = |Taken { step, .. }: &Taken| {
             control.check()?;
-            let view = known.entry(Arc::as_ptr(&taken.step));
-            Ok(Arc::clone(
-                view.or_insert_with(|| Arc::new(self.step(&taken.step))),
-            ))
+            let address = Arc::as_ptr(step).addr();
+            let (_, view) = shown.steps.entry(address).or_insert_with(|| {
+                let known = earlier.steps.get(&address).cloned();
+                known.unwrap_or_else(|| (Arc::clone(step), Arc::new(self.step(step))))
+            });
+            Ok(Arc::clone(view))
         };
         steps.iter().map(view).collect()
+    }
+
+    fn lifelines(&self) -> Vec<Lifeline> {
+        let lines = self.lines.drawn.iter();
+        lines.map(|&line| self.lifeline(line)).collect()
     }
 
     fn step(&self, step: &Step) -> StepView {
@@ -218,7 +275,7 @@ impl Viewer<'_> {
     fn lifeline(&self, component: ComponentId) -> Lifeline {
         Lifeline {
             component: id(component),
-            name: self.simulation.component_name(component),
+            name: self.lines.name(component).to_owned(),
         }
     }
 
@@ -234,10 +291,16 @@ impl Viewer<'_> {
             },
             location: self.places.of(atom.span),
         });
+        let line = node
+            .component
+            .map(|it| self.lines.name(self.simulation.lifeline(it)));
+        let is_news =
+            |line: &&str| !line.is_empty() && line.split('(').next() != node.name.split('(').next();
         let child = |(index, child)| self.component(child, &format!("{path}.{index}"), changed);
         Component {
             id: node.component.map_or_else(|| path.to_owned(), id),
             name: node.name.clone(),
+            lifeline: line.filter(is_news).map(str::to_owned),
             text: node.text.clone(),
             location: node.span.and_then(|span| self.places.of(span)),
             changed: node.component.is_some_and(|id| changed.contains(&id)),

@@ -76,7 +76,8 @@ local function add_component(sheet, component, indent)
   end
   local mark = component.changed and '* ' or '  '
   local name = { mark .. indent .. component.name, component.changed and 'ProcalgChanged' or nil }
-  sheet:add({ name }, { locations = { component.location } })
+  local owner = { component.lifeline and '  in ' .. component.lifeline or '', 'ProcalgDim' }
+  sheet:add({ name, owner }, { locations = { component.location } })
   for _, atom in ipairs(component.atoms) do
     local status =
       { '  ' .. atom.status, atom.status == 'blocked' and 'ProcalgDim' or 'ProcalgGood' }

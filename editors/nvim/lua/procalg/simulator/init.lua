@@ -46,6 +46,20 @@ local function draw(session)
   point(session, false)
 end
 
+---The server gives a step that the last view holds as its number.
+---@param last procalg.Simulation
+---@param run procalg.Simulation
+---@return procalg.Simulation
+local function updated(last, run)
+  local function whole(step)
+    return type(step) ~= 'number' and step
+      or last.future[step - last.position]
+      or last.steps[step - last.position + #last.steps]
+  end
+  run.steps, run.future = vim.tbl_map(whole, run.steps), vim.tbl_map(whole, run.future)
+  return run
+end
+
 ---Runs `procalg.simulation.<action>` on the open simulation.
 ---@param action string
 ---@param details? table
@@ -60,10 +74,11 @@ function M.act(action, details, on_refusal)
     return session.queue[1] and session.queue[1]()
   end
   table.insert(session.queue, function()
-    local argument = vim.tbl_extend('force', { simulation = session.run.simulation }, details or {})
+    local known = { simulation = session.run.simulation, since = session.run.revision }
+    local argument = vim.tbl_extend('force', known, details or {})
     server.run(session.client, 'simulation.' .. action, argument, function(run)
       if session == current then
-        session.run = run
+        session.run = updated(session.run, run)
         session.edited = action == 'replay' and {} or session.edited
         draw(session)
         send_next()

@@ -42,9 +42,14 @@ function Branch({ component }: { component: Component }) {
 }
 
 function Leaf({ component }: { component: Component }) {
-  const { name, text, location, atoms, changed } = component;
+  const { name, lifeline, text, location, atoms, changed } = component;
   return (
     <li class={`component chips ${changed ? "changed" : ""}`}>
+      {lifeline && (
+        <span class="lifeline dim" title="Its line in the chart">
+          {lifeline}:
+        </span>
+      )}
       <button
         class="link term name"
         title={changed ? `${text}\nChanged by the last step` : text}

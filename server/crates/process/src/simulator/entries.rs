@@ -5,7 +5,7 @@ use procalg_spec::Outcome;
 use rustc_hash::FxHashSet;
 
 use super::inspection::nodes;
-use super::{Simulation, if_possible};
+use super::{Lifelines, Simulation, if_possible};
 use crate::{Atom, Step};
 
 const SUGGESTIONS: usize = 5;
@@ -45,9 +45,14 @@ impl Simulation {
                 suggestions: self.suggestions(step)?,
             });
         }
-        for group in lookalikes.values().filter(|group| group.len() > 1) {
+        lookalikes.retain(|_, group| group.len() > 1);
+        if lookalikes.is_empty() {
+            return Ok(entries);
+        }
+        let lines = self.lifelines()?;
+        for group in lookalikes.values() {
             let steps: Vec<&Step> = group.iter().map(|&it| &*prospect.steps[it]).collect();
-            for (&index, detail) in group.iter().zip(self.details(&steps)?) {
+            for (&index, detail) in group.iter().zip(self.details(&steps, &lines)?) {
                 entries[index].detail = Some(detail);
             }
         }
@@ -68,7 +73,7 @@ impl Simulation {
     }
 
     /// Distinct texts, each made of only the aspects that tell more steps apart.
-    fn details(&mut self, steps: &[&Step]) -> Outcome<Vec<String>> {
+    fn details(&mut self, steps: &[&Step], lines: &Lifelines) -> Outcome<Vec<String>> {
         use Aspect::*;
         let mut details = vec![Vec::new(); steps.len()];
         for aspect in [Components, Calls, Target, Line, Column] {
@@ -81,7 +86,7 @@ impl Simulation {
             let mut refined = details.clone();
             for (parts, step) in refined.iter_mut().zip(steps) {
                 self.control.check()?;
-                parts.extend(self.describe(step, aspect)?);
+                parts.extend(self.describe(step, aspect, lines)?);
             }
             if distinct(&refined) > told_apart {
                 details = refined;
@@ -99,7 +104,12 @@ impl Simulation {
         Ok(details.iter().map(text).collect())
     }
 
-    fn describe(&mut self, step: &Step, aspect: Aspect) -> Outcome<Option<String>> {
+    fn describe(
+        &mut self,
+        step: &Step,
+        aspect: Aspect,
+        lines: &Lifelines,
+    ) -> Outcome<Option<String>> {
         let each = |text: &dyn Fn(&Atom) -> Option<String>, joint: &str| {
             let texts: Vec<_> = step.atoms.iter().filter_map(text).collect();
             (!texts.is_empty()).then(|| texts.join(joint))
@@ -110,7 +120,7 @@ impl Simulation {
         };
         Ok(match aspect {
             Aspect::Components => each(
-                &|it| Some(self.component_name(self.lifeline(it.component))),
+                &|it| Some(lines.name(self.lifeline(it.component)).to_owned()),
                 " → ",
             ),
             Aspect::Calls => each(&|it| Some(it.unfolded.last()?.text.clone()), " and ")

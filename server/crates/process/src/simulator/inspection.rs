@@ -1,81 +1,55 @@
 //! A look inside the current state: its components, which of them changed, and who waits for what.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use procalg_spec::{Outcome, listed};
 use rustc_hash::FxHashSet;
 
 use super::{RunStatus, Simulation};
-use crate::state::Node;
 use crate::{AtomStatus, ComponentId, State, Status};
 
-/// Components that are forked deeper than this stand in order of birth.
-const MAX_LINEAGE: usize = 32;
-
 pub struct Inspection {
-    pub tree: Status,
+    pub tree: Arc<Status>,
     /// The components that took part in the last step, or that it started.
     pub changed: Vec<ComponentId>,
-    /// The components that run now or take part in some step. Their order never changes.
-    pub lifelines: Vec<ComponentId>,
     /// At a deadlock, a sentence for each component that has not ended.
     pub waiting: Vec<String>,
 }
 
 impl Simulation {
     pub fn inspect(&mut self) -> Outcome<Inspection> {
-        let tree = self.stepper.status(self.state())?;
+        let tree = self.tree_at(self.position)?;
         let waiting = match self.status() {
             RunStatus::Deadlock => waiting(&tree),
             _ => Vec::new(),
         };
         Ok(Inspection {
             changed: self.changed(&tree)?,
-            lifelines: self.lifelines(&tree),
             tree,
             waiting,
         })
     }
 
-    /// On whose line a chart draws a component. An operand that is no call belongs to the nearest
-    /// call around it, so that `(up(0) | up(1))` in a philosopher adds no lines.
-    pub fn lifeline(&self, component: ComponentId) -> ComponentId {
-        let is_call = |it: &ComponentId| {
-            let title = self.stepper.components.birth(*it).title;
-            matches!(self.stepper.states[title], Node::Call(..))
+    /// The components after this many steps.
+    pub(super) fn tree_at(&mut self, position: usize) -> Outcome<Arc<Status>> {
+        let state = self.state_at(position);
+        let prospect = match position == self.position {
+            true => Arc::clone(&self.prospect),
+            false => self.prospect_of(state)?,
         };
-        self.ancestry(component).find(is_call).unwrap_or(component)
-    }
-
-    fn lifelines(&self, tree: &Status) -> Vec<ComponentId> {
-        let atoms = self.history.iter().flat_map(|taken| &taken.step.atoms);
-        let running = unfinished(tree).filter_map(|node| node.component);
-        let all: FxHashSet<_> = atoms.map(|atom| atom.component).chain(running).collect();
-        let all: FxHashSet<_> = all.into_iter().map(|it| self.lifeline(it)).collect();
-        let mut lifelines = Vec::from_iter(all);
-        lifelines.sort_by_cached_key(|&it| (self.lineage(it), it));
-        lifelines
-    }
-
-    /// Which operand it is of each merge above it, from the outermost.
-    fn lineage(&self, component: ComponentId) -> Vec<u32> {
-        let ancestry = Vec::from_iter(self.ancestry(component));
-        let outermost = ancestry.into_iter().rev().take(MAX_LINEAGE);
-        outermost
-            .map(|it| self.stepper.components.birth(it).rank)
-            .collect()
-    }
-
-    /// A component and those around it, without the whole process.
-    fn ancestry(&self, component: ComponentId) -> impl Iterator<Item = ComponentId> {
-        let parent = |it: &ComponentId| Some(self.stepper.components.birth(*it).parent);
-        std::iter::successors(Some(component), parent).take_while(|it| *it != ComponentId::ROOT)
+        if let Some(known) = prospect.tree.get() {
+            return Ok(Arc::clone(known));
+        }
+        let tree = Arc::new(self.stepper.status(state)?);
+        Ok(Arc::clone(prospect.tree.get_or_init(|| tree)))
     }
 
     fn changed(&mut self, tree: &Status) -> Outcome<Vec<ComponentId>> {
         let Some(last) = self.past().last().map(|taken| taken.step.clone()) else {
             return Ok(Vec::new());
         };
-        let earlier = self.stepper.status(self.state_at(self.position - 1))?;
+        let earlier = self.tree_at(self.position - 1)?;
         let kept = leaves(&earlier).map(|node| (node.component, node.state));
         let kept: FxHashSet<_> = kept.collect();
         let changed = leaves(tree).filter_map(|node| {
@@ -101,7 +75,7 @@ fn leaves(tree: &Status) -> impl Iterator<Item = &Status> {
     nodes(tree).filter(|node| node.children.is_empty())
 }
 
-fn unfinished(tree: &Status) -> impl Iterator<Item = &Status> {
+pub(super) fn unfinished(tree: &Status) -> impl Iterator<Item = &Status> {
     leaves(tree).filter(|node| node.state != State::DONE)
 }
 
