@@ -6,9 +6,8 @@ use serde_json::{Value, json};
 
 use super::commands::Target;
 use super::findings::{Basis, Verdict};
-use super::settings::Limits;
-use super::uris;
 use super::worker::Worker;
+use super::{advice, uris};
 use crate::commands::assertion;
 
 pub fn run(
@@ -35,7 +34,7 @@ pub fn run(
         Err(failure) if failure.kind == FailureKind::Cancelled => return outcome,
         Err(failure) => Verdict {
             holds: None,
-            message: Limits::with_setting(&failure.message),
+            message: advice::reworded(&failure.message),
             simulate: None,
             basis,
         },

@@ -3,7 +3,7 @@
 
 use std::sync::Mutex;
 
-use procalg_analysis::Flat;
+use procalg_analysis::{Flat, Language};
 use procalg_spec::{Control, Outcome};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -12,7 +12,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Position, ProgressToken, Url};
 
 use super::convert::Convert;
-use super::jobs::{Display, Jobs, Token, lock};
+use super::jobs::{Display, Jobs, Token, give_way_to_editing, lock};
 use super::outbox::Outbox;
 use super::places::Places;
 use super::proofs::{self, Proof};
@@ -21,7 +21,7 @@ use super::settings::{Abilities, Settings};
 use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, errors, reports};
+use super::{advice, assertions, errors, reports};
 use crate::commands::{compare, explore, export, graph, initial, query, rewrite};
 
 pub const NAMES: &[&str] = &[
@@ -161,6 +161,9 @@ impl Commands {
         match call.name.trim_start_matches("procalg.") {
             "rewrite" => self.run_tool(&call, "Rewriting", rewrite::run).await,
             "initial" => self.run_tool(&call, "Listing elements", initial::run).await,
+            "explore" if self.shows_outcome(&call.argument) => {
+                self.run_tool(&call, "Exploring", explore_unattended).await
+            }
             "explore" => self.run_tool(&call, "Exploring", explore::run).await,
             "compare" => self.run_tool(&call, "Comparing", compare::run).await,
             "query" => self.run_tool(&call, "Checking", query::run).await,
@@ -177,6 +180,11 @@ impl Commands {
                 }
             },
         }
+    }
+
+    /// Whether the command comes from a lens in a client that has no views of its own.
+    pub fn shows_outcome(&self, argument: &Value) -> bool {
+        argument["lens"] == true && lock(&self.setup).0.show_results
     }
 
     fn call(&self, name: &str, mut argument: Value, token: Option<ProgressToken>) -> Result<Call> {
@@ -260,9 +268,11 @@ impl Commands {
         let (target, flat) = self.flatten_target(call)?.await?;
         let mut places = self.places(&flat);
         let job = self.jobs.run(call.display(title), move |control| {
+            give_way_to_editing();
             let answer = work(&target, &flat, control);
             let mut answer = answer.map_err(|failure| places.error(failure))?;
             places.translate(&mut answer);
+            advice::reword_warnings(&mut answer);
             Ok(answer)
         });
         job.await?
@@ -299,7 +309,29 @@ impl Commands {
 }
 
 fn normal_form(_: &Target, flat: &Flat, control: &Control) -> Outcome<Value> {
-    Ok(json!({"text": export::normal_form(flat, control)?, "language": "psf"}))
+    let (text, language) = export::normal_form(flat, control)?;
+    Ok(json!({"text": text, "language": language.extension()}))
+}
+
+/// The protocol cannot ask the user for text. So the open inputs of ACS, which has no sorts to list,
+/// get two values, and the answer says so.
+fn explore_unattended(
+    flat: &Flat,
+    request: &explore::Request,
+    control: &Control,
+) -> Outcome<explore::Answer> {
+    match explore::run(flat, request, control) {
+        Err(failure) if failure.code == "open-step" && flat.language() == Language::Acs => {
+            let mut request = request.clone();
+            request.bounds.values.push("0,1".to_owned());
+            let mut answer = explore::run(flat, &request, control)?;
+            answer
+                .message
+                .insert_str(0, "with only 0 and 1 for the open inputs: ");
+            Ok(answer)
+        }
+        outcome => outcome,
+    }
 }
 
 /// A target that names no module is given the one around the position.

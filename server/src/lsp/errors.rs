@@ -7,7 +7,7 @@ use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::Location;
 
-use super::settings::Limits;
+use super::advice;
 
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
@@ -22,9 +22,12 @@ pub fn from_failure(failure: Failure, location: Option<Location>) -> Error {
     if let Some(location) = location {
         data["location"] = json!(location);
     }
+    if let Some(key) = advice::remedy(&failure.message) {
+        data["remedy"] = json!(key);
+    }
     Error {
         code: REQUEST_FAILED,
-        message: Limits::with_setting(&failure.message).into(),
+        message: advice::reworded(&failure.message).into(),
         data: Some(data),
     }
 }

@@ -83,7 +83,7 @@ pub fn flaw(flat: Outcome<Flat>, lines: &Lines, control: &Control) -> Outcome<Op
         severity: Some(severity),
         code: Some(NumberOrString::String(failure.code.to_owned())),
         source: Some("procalg".to_owned()),
-        message: failure.message.to_string(),
+        message: super::advice::reworded(&failure.message),
         ..Default::default()
     }))
 }

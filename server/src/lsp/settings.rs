@@ -68,19 +68,6 @@ impl Limits {
             }
         }
     }
-
-    /// A message that names a flag of the command line gets the setting that stands for it.
-    pub fn with_setting(message: &str) -> String {
-        let settings = [
-            ("--max-states", "maxStates"),
-            ("--max-steps", "maxSteps"),
-            ("--max-memory", "maxMemory"),
-        ];
-        match settings.iter().find(|(flag, _)| message.contains(flag)) {
-            Some((_, setting)) => format!("{message} (in the editor: the setting {setting})"),
-            None => message.to_owned(),
-        }
-    }
 }
 
 /// The settings as the client has given them so far. A key that a change leaves out keeps its

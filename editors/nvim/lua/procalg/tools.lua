@@ -19,18 +19,18 @@ local function source_key(client, sheet, description)
   return { '<CR>', description, open }
 end
 
----Runs a command, and again with the user's values for as long as it meets an open step.
+---Runs a command, and again with the user's values for as long as the server asks for some.
 ---@param client vim.lsp.Client
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
 local function run_asking_for_values(client, name, argument, on_answer)
-  server.run(client, name, argument, on_answer, function(message, _, code)
-    if code ~= 'open-step' then
+  server.run(client, name, argument, on_answer, function(message, _, remedy)
+    if remedy ~= 'values' then
       return server.complain(message)
     end
     vim.notify('procalg: ' .. message, vim.log.levels.WARN)
-    vim.ui.input({ prompt = '--values ' }, function(text)
+    vim.ui.input({ prompt = 'Values to try: ' }, function(text)
       if text and vim.trim(text) ~= '' then
         local values = vim.list_extend({ text }, argument.values or {})
         local bounded = vim.tbl_extend('force', argument, { values = values })

@@ -1,7 +1,7 @@
 // How a failed command reaches the user.
 import * as vscode from "vscode";
 import { ResponseError } from "vscode-languageclient/node";
-import type { Location } from "../protocol";
+import type { FailureDetails } from "../protocol";
 import { withoutLinks } from "./progress";
 import { ServerMissing } from "./server";
 import { openLocation } from "./source";
@@ -22,13 +22,13 @@ export async function showingErrors(work: () => unknown): Promise<void> {
 
 async function showError(error: unknown): Promise<void> {
   const message = withoutLinks(messageOf(error));
-  const location = detailsOf(error).location;
+  const { location, remedy } = detailsOf(error);
   if (error instanceof ServerMissing) {
     const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
     if (choice === "Try Again") await vscode.commands.executeCommand("procalg.restartServer");
-    else if (choice) {
-      await vscode.commands.executeCommand("workbench.action.openSettings", "procalg.serverPath");
-    }
+    else if (choice) await openSetting("serverPath");
+  } else if (remedy && remedy !== "values") {
+    if (await vscode.window.showErrorMessage(message, "Open Settings")) await openSetting(remedy);
   } else if (location) {
     if (await vscode.window.showErrorMessage(message, "Go There")) await openLocation(location);
   } else {
@@ -36,7 +36,10 @@ async function showError(error: unknown): Promise<void> {
   }
 }
 
-/** What the server says of a failure besides its message. */
-export function detailsOf(error: unknown): { code?: string; kind?: string; location?: Location } {
+async function openSetting(name: string): Promise<void> {
+  await vscode.commands.executeCommand("workbench.action.openSettings", `procalg.${name}`);
+}
+
+export function detailsOf(error: unknown): FailureDetails {
   return (error instanceof ResponseError && (error.data as object | undefined)) || {};
 }

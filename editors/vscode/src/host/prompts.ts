@@ -89,14 +89,14 @@ export async function askRewriting(): Promise<Argument<"rewrite">> {
   return { uri: document.uri.toString(), term, position: { line, character } };
 }
 
-/** Runs a command, and again with the user's values for as long as it meets an open step. */
+/** Runs a command, and again with the user's values for as long as the server asks for some. */
 export async function askingForValues<T>(run: (values?: string[]) => Promise<T>): Promise<T> {
   let typed: string | undefined;
   for (;;) {
     try {
       return await run(typed === undefined ? undefined : valueBounds(typed));
     } catch (error) {
-      if (detailsOf(error).code !== "open-step") throw error;
+      if (detailsOf(error).remedy !== "values") throw error;
       const [title, prompt] = ["Values for open steps", withoutLinks(messageOf(error))];
       typed = await askText({
         title,
