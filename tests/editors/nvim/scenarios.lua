@@ -56,6 +56,46 @@ scenario('shows an error as it is typed, and drops it when it is mended', functi
   end)
 end)
 
+scenario('serves buffers without a name, and names one when it is written', function()
+  local function new_buffer(atom)
+    vim.cmd('new | set filetype=acs')
+    vim.fn.setline(1, ('Go := %s; Gone.'):format(atom))
+    user.await('an error', function()
+      return errors()[1]
+    end)
+    user.press('$hhxx')
+    user.await('no error', function()
+      return #errors() == 0
+    end)
+    return vim.api.nvim_get_current_buf()
+  end
+  local function simulates(buffer, atom)
+    user.run_lens('Go :=', 'Simulate')
+    user.see('1 ' .. atom)
+    user.equal(user.highlighted(buffer), { atom })
+    user.press('q')
+    vim.api.nvim_set_current_win(vim.fn.bufwinid(buffer))
+  end
+  local first, second = new_buffer('one'), new_buffer('two')
+  simulates(second, 'two')
+  vim.api.nvim_set_current_win(vim.fn.bufwinid(first))
+  simulates(first, 'one')
+
+  vim.cmd('silent write')
+  user.see_message('no file yet')
+  vim.cmd('silent write named.acs')
+  user.equal({ vim.fn.expand('%:t'), vim.bo.modified }, { 'named.acs', false })
+  user.await('the server', function()
+    return vim.lsp.get_clients({ bufnr = first })[1]
+  end)
+  vim.fn.setline(1, 'Go := three; Gone.')
+  user.await('an error', function()
+    return errors()[1]
+  end)
+  vim.cmd('silent write')
+  user.equal(vim.fn.readfile('named.acs'), { 'Go := three; Gone.' })
+end)
+
 scenario('jumps to a definition across an import', function()
   user.open('Relay.psf')
   user.go_to('plus(')

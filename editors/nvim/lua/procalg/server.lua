@@ -1,4 +1,6 @@
 -- Finds the language server, and runs its commands with progress and cancellation.
+local untitled = require('procalg.untitled')
+
 local M = {}
 
 ---The requests that have no answer yet, by their progress token.
@@ -29,16 +31,14 @@ function M.missing()
 end
 
 ---The repository that holds the file, else its folder; but never one that holds the home folder,
----which would take long to search. Buffers without a name are left alone, because Neovim gives
----them all one address.
+---which would take long to search. A buffer that is no file counts as one in the current folder.
 ---@param buffer integer
 ---@param on_root fun(folder?: string)
 function M.find_root(buffer, on_root)
-  local name = vim.api.nvim_buf_get_name(buffer)
-  if name == '' then
-    return
-  end
-  local folder = vim.fs.root(buffer, '.git') or vim.fs.dirname(name)
+  untitled.name(buffer)
+  local folder = untitled.is(buffer) and vim.fn.getcwd()
+    or vim.fs.dirname(vim.api.nvim_buf_get_name(buffer))
+  folder = vim.fs.root(folder, '.git') or folder
   on_root(not vim.fs.relpath(folder, vim.fs.normalize('~')) and folder or nil)
 end
 
@@ -67,7 +67,7 @@ end
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
----@param on_failure? fun(message: string, cancelled: boolean, code?: string) By default the message is shown.
+---@param on_failure? fun(message: string, cancelled: boolean, remedy?: string) By default the message is shown.
 function M.run(client, name, argument, on_answer, on_failure)
   on_failure = on_failure or M.complain
   requests_made = requests_made + 1
@@ -86,7 +86,7 @@ function M.run(client, name, argument, on_answer, on_failure)
       vim.api.nvim_echo({ { '' } }, false, {})
     end
     if failure then
-      on_failure(failure.message, false, vim.tbl_get(failure, 'data', 'code'))
+      on_failure(failure.message, false, vim.tbl_get(failure, 'data', 'remedy'))
     else
       on_answer(without_nulls(answer))
     end
