@@ -74,38 +74,26 @@ const FORMS: [Form; 7] = [
 const NEAR_SPELLING: f64 = 0.81;
 
 pub fn assertions(parse: &Parse) -> Vec<Assertion> {
-    let mut found = Vec::new();
-    let mut module = None;
-    for element in parse.syntax().children_with_tokens() {
-        match element {
-            rowan::NodeOrToken::Token(token) => {
-                found.extend(assertion(parse.language, &token, &module));
-            }
-            rowan::NodeOrToken::Node(node) => {
-                if let Some(named) = Module::cast(node.clone()) {
-                    module = named.name().map(|name| name.text().to_string());
-                }
-                if !holds_assertion(&node.green()) {
-                    continue;
-                }
-                let tokens = node
-                    .descendants_with_tokens()
-                    .filter_map(|e| e.into_token());
-                found.extend(tokens.filter_map(|token| assertion(parse.language, &token, &module)));
-            }
+    let root = parse.syntax();
+    let around = |&offset| root.covering_element(TextRange::at(offset, TextSize::of('@')));
+    let tokens = parse.at_signs.iter().map(around);
+    let mut comments: Vec<SyntaxToken> = tokens.filter_map(|it| it.into_token()).collect();
+    comments.dedup();
+    let mut modules = root.children().filter_map(Module::cast).peekable();
+    let (mut found, mut module) = (Vec::new(), None);
+    for comment in comments {
+        let start = comment.text_range().start();
+        while let Some(next) = modules.next_if(|it| it.range().start() <= start) {
+            module = next.name().map(|name| name.text().to_string());
         }
+        found.extend(assertion(parse.language, &comment, &module));
     }
     found
 }
 
-/// A quick test on the green tree, which spares most nodes the slower walk with positions.
-fn holds_assertion(node: &rowan::GreenNodeData) -> bool {
-    node.children().any(|child| match child {
-        rowan::NodeOrToken::Node(node) => holds_assertion(node),
-        rowan::NodeOrToken::Token(token) => {
-            token.kind() == COMMENT.into() && token.text().contains('@')
-        }
-    })
+pub(crate) fn at_signs(text: &str) -> Vec<TextSize> {
+    let offsets = text.match_indices('@').map(|(index, _)| index as u32);
+    offsets.map(TextSize::new).collect()
 }
 
 fn assertion(

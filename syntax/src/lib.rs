@@ -47,6 +47,10 @@ pub struct Parse {
     pub green: GreenNode,
     /// In the order of the text.
     pub errors: Vec<SyntaxError>,
+    /// The offset of each `@`, so that assertions are found without a walk over the tree.
+    at_signs: Vec<TextSize>,
+    /// Every error is listed, and none changes how later entries are read.
+    has_local_errors: bool,
 }
 
 /// What a user can type on the command line or in a prompt.
@@ -104,6 +108,29 @@ pub fn parse(language: Language, text: &str) -> Parse {
     parser.finish(SyntaxKind::SOURCE_FILE)
 }
 
+/// The same as [`parse`] of `text`, given the parse of an earlier text. After a small edit in a large
+/// μCRL file it is much quicker, and the two trees share most of their nodes.
+pub fn reparse(old: &Parse, old_text: &str, text: &str) -> Parse {
+    let is_possible = old.language == Language::Mcrl && text.len() <= MAX_TEXT_LENGTH;
+    let patched = is_possible.then(|| mcrl::reparse(old, old_text, text));
+    patched
+        .flatten()
+        .unwrap_or_else(|| parse(old.language, text))
+}
+
+/// Equality of trees that does not look into the nodes that they share.
+pub fn same_tree(left: &rowan::GreenNodeData, right: &rowan::GreenNodeData) -> bool {
+    use rowan::NodeOrToken::Node;
+    let shape = |it: &rowan::GreenNodeData| (it.kind(), it.text_len(), it.children().len());
+    let mut pairs = left.children().zip(right.children());
+    std::ptr::eq(left, right)
+        || shape(left) == shape(right)
+            && pairs.all(|pair| match pair {
+                (Node(left), Node(right)) => same_tree(left, right),
+                (left, right) => left == right,
+            })
+}
+
 /// Parses text that a user typed. Ranges count from the start of `text`.
 pub fn parse_fragment(
     language: Language,
@@ -144,5 +171,7 @@ fn unparsed(language: Language, text: &str, errors: Vec<SyntaxError>) -> Parse {
         language,
         green: GreenNode::new(SyntaxKind::SOURCE_FILE.into(), [skipped.into()]),
         errors,
+        at_signs: Vec::new(),
+        has_local_errors: false,
     }
 }

@@ -69,8 +69,10 @@ impl<'a> Parser<'a> {
     }
 
     pub fn finish(self, root: SyntaxKind) -> Parse {
+        let has_misused_keywords = self.has_misused_keywords();
         let mut errors = self.lexical_errors;
         errors.extend(self.errors);
+        let has_local_errors = errors.len() < MAX_ERRORS && !has_misused_keywords;
         errors.sort_by_key(|error| error.range.start());
         errors.dedup_by_key(|error| error.range.start());
         errors.truncate(MAX_ERRORS);
@@ -78,6 +80,8 @@ impl<'a> Parser<'a> {
             language: self.language,
             green: tree::build(root, self.text, &self.tokens, self.events),
             errors,
+            at_signs: crate::assertions::at_signs(self.text),
+            has_local_errors,
         }
     }
 

@@ -326,6 +326,10 @@ impl Parser<'_> {
         self.recovery.misused.contains(&kind)
     }
 
+    pub(super) fn has_misused_keywords(&self) -> bool {
+        !self.recovery.misused.is_empty()
+    }
+
     /// Reports that the current word is reserved, the first time that it is declared.
     pub fn misuse_keyword(&mut self) {
         if !self.is_misused(self.current) {

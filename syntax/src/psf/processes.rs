@@ -3,7 +3,9 @@
 use super::sets::{binder, set};
 use super::terms::{atom, term};
 use crate::SyntaxKind::{self, *};
-use crate::grammar::{chain, equality, is_juxtaposed, operator_form, parenthesised};
+use crate::grammar::{
+    chain, definition_fence, equality, is_juxtaposed, operator_form, parenthesised,
+};
 use crate::parser::{Completed, Parser};
 
 pub(super) fn process(p: &mut Parser) -> Completed {
@@ -66,11 +68,9 @@ fn guarded(p: &mut Parser) {
     let opener = p.position();
     // The equality looks like the start of the next definition.
     let is_closed = p.word(opener).closer.is_some();
-    let fence = p.set_fence(None);
+    let on_new_line = |p: &Parser, at| p.word(at).starts_line && definition_fence(p, at);
+    let fence = p.set_fence(if is_closed { None } else { Some(on_new_line) });
     p.bump();
-    if !is_closed && p.at_line_start() {
-        p.set_fence(fence);
-    }
     equality(p, term);
     p.set_fence(fence);
     p.close(opener, R_BRACKET, None);
