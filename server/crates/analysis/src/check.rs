@@ -26,7 +26,7 @@ pub(crate) use record::Record;
 pub(crate) use variables::{Unbound, Variable};
 
 use crate::Diagnostic;
-use crate::object::{Object, ObjectId, Site};
+use crate::object::{DomainKey, Object, Site};
 
 /// Faults past this number in one module are not reported.
 pub(crate) const MAX_FINDINGS: usize = 1000;
@@ -36,14 +36,19 @@ pub(crate) trait Scope {
     /// The visible objects with this name, in all name spaces, each once.
     fn named(&self, name: &str) -> Vec<Arc<Object>>;
 
-    /// As [`Self::named`], but it may leave out those whose first argument has another sort. A name
+    /// As [`Self::named`], but it may leave out those whose arguments have other sorts. A name
     /// such as `eq` can have an overload in every module.
-    fn candidates(&self, name: &str, _first_sort: Option<ObjectId>) -> Vec<Arc<Object>> {
+    fn candidates(&self, name: &str, _domain: Option<DomainKey>) -> Vec<Arc<Object>> {
         self.named(name)
     }
 
     /// Every visible object. Only messages need it.
     fn all(&self) -> Vec<Arc<Object>>;
+
+    /// The visible objects that pass a test.
+    fn such_that(&self, test: &dyn Fn(&Object) -> bool) -> Vec<Arc<Object>> {
+        self.all().into_iter().filter(|it| test(it)).collect()
+    }
 
     /// An object with this name that is out of sight.
     fn hidden(&self, _name: &str) -> Option<Arc<Object>> {
@@ -99,7 +104,7 @@ pub(crate) struct Checker<'a> {
     pub listed: Vec<(SetId, ActionId, TextRange)>,
     /// The atoms of the set that is being read.
     elements: Vec<(ActionId, TextRange)>,
-    looked_up: FxHashMap<(SmolStr, Option<ObjectId>), names::Candidates>,
+    looked_up: FxHashMap<(SmolStr, Option<DomainKey>), names::Candidates>,
     variables: variables::Environment,
     nodes: Vec<terms::Node>,
     /// The faults so far, also those that are not reported.

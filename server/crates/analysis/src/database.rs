@@ -1,7 +1,7 @@
 //! The files, and the questions that can be asked about them.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use procalg_syntax::{Language, Parse, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
@@ -40,7 +40,14 @@ pub struct File {
     pub(crate) folder: Option<Arc<str>>,
     #[returns(copy)]
     is_present: bool,
+    #[default]
+    #[returns(ref)]
+    last_parse: LastParse,
 }
+
+/// The text that was parsed last, and its tree. It only makes the next parse quicker.
+#[derive(Debug, Default)]
+pub struct LastParse(Mutex<Option<(Arc<str>, Parse)>>);
 
 #[salsa::input(singleton)]
 pub(crate) struct Workspace {
@@ -121,6 +128,7 @@ impl Analysis {
         if let Some(file) = self.file(path) {
             file.set_is_present(self).to(false);
             file.set_text(self).to(Arc::default());
+            file.set_last_parse(self).to(LastParse::default());
             self.change_files(|files| files.retain(|other| *other != file));
         }
     }
@@ -202,6 +210,16 @@ impl Analysis {
         let start = TextSize::of(text[..range.start().into()].trim_end());
         let end = TextSize::of(&**text) - TextSize::of(text[range.end().into()..].trim_start());
         let partial = front_end(self, file).partial_index(self, file, TextRange::new(start, end));
+        self.partial_or_whole(file, partial)
+    }
+
+    /// The index of at least the entries that mention one of the symbols.
+    pub fn index_about(&self, file: File, symbols: &[Arc<Symbol>]) -> Cow<'_, FileIndex> {
+        let partial = front_end(self, file).index_about(self, file, symbols);
+        self.partial_or_whole(file, partial)
+    }
+
+    fn partial_or_whole(&self, file: File, partial: Option<FileIndex>) -> Cow<'_, FileIndex> {
         partial.map_or_else(
             || Cow::Borrowed(self.index(file)),
             |index| Cow::Owned(in_order(index)),
@@ -295,7 +313,14 @@ impl Analysis {
 
 #[salsa::tracked(returns(ref), no_eq)]
 pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
-    procalg_syntax::parse(file.language(db), file.text(db))
+    let (language, text) = (file.language(db), file.text(db));
+    let mut last = (file.last_parse(db).0.lock()).unwrap_or_else(PoisonError::into_inner);
+    let parse = match last.take().filter(|(_, old)| old.language == language) {
+        Some((old_text, old)) => procalg_syntax::reparse(&old, &old_text, text),
+        None => procalg_syntax::parse(language, text),
+    };
+    *last = Some((text.clone(), parse.clone()));
+    parse
 }
 
 #[salsa::tracked(returns(deref))]

@@ -95,14 +95,51 @@ pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    const LONGEST: usize = 100;
-    let allowed = name.chars().count() / 3;
-    let distance = |candidate: &str| match candidate {
-        _ if candidate.eq_ignore_ascii_case(name) => 0,
-        _ if candidate.len().abs_diff(name.len()) > allowed || name.len() > LONGEST => usize::MAX,
-        _ => strsim::osa_distance(name, candidate),
-    };
+    let slip = Slip::new(name);
     let others = candidates.into_iter().filter(|other| *other != name);
-    let (distance, nearest) = others.map(|other| (distance(other), other)).min()?;
-    (distance <= allowed).then_some(nearest)
+    let near = others.filter_map(|other| Some((slip.distance(other)?, other)));
+    Some(near.min()?.1)
+}
+
+/// A name that may be a misspelling.
+pub(crate) struct Slip<'a> {
+    name: &'a str,
+    letters: u128,
+    /// The most edits by which it can differ from the name that was meant.
+    allowed: usize,
+}
+
+impl<'a> Slip<'a> {
+    pub fn new(name: &'a str) -> Self {
+        Self {
+            name,
+            letters: letters(name),
+            allowed: name.chars().count() / 3,
+        }
+    }
+
+    /// `None` if the two are too far apart.
+    pub fn distance(&self, candidate: &str) -> Option<usize> {
+        const LONGEST: usize = 100;
+        let Self { name, allowed, .. } = *self;
+        if candidate.eq_ignore_ascii_case(name) {
+            return Some(0);
+        }
+        if candidate.len().abs_diff(name.len()) > allowed || name.len() > LONGEST {
+            return None;
+        }
+        // One edit brings in one letter at most, and takes one away at most.
+        let theirs = letters(candidate);
+        let [come, gone] = [theirs & !self.letters, self.letters & !theirs].map(u128::count_ones);
+        if come.max(gone) as usize > allowed {
+            return None;
+        }
+        Some(strsim::osa_distance(name, candidate)).filter(|distance| *distance <= allowed)
+    }
+}
+
+/// The ASCII characters in a name, as a set of bits.
+fn letters(name: &str) -> u128 {
+    let ascii = name.bytes().filter(u8::is_ascii);
+    ascii.fold(0, |set, letter| set | 1 << letter)
 }

@@ -181,7 +181,7 @@ pub fn read_behaviour(
         Dialect::Psf => Language::Psf,
         Dialect::Mcrl => Language::Mcrl,
         Dialect::Acs => {
-            let message = "this works on PSF and μCRL, and the specification is in ACS";
+            let message = "this works on PSF, μCRL and XP, and the specification is in ACS";
             return Err(Failure::input("unsupported", message));
         }
     };

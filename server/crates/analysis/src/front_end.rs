@@ -26,6 +26,11 @@ pub(crate) trait FrontEnd {
         None
     }
 
+    /// `None` if there is no quicker way than the whole index.
+    fn index_about(&self, _db: &Db, _file: File, _symbols: &[Arc<Symbol>]) -> Option<FileIndex> {
+        None
+    }
+
     fn flatten_for_term(
         &self,
         db: &Db,

@@ -4,6 +4,7 @@
 //! `normal_form`, a list of `instance`s; and the `verdict` on its `body`. Only the last reads the
 //! equations and processes, and no importer depends on it.
 
+mod assertions;
 mod body;
 mod closure;
 mod communications;
@@ -22,6 +23,7 @@ mod process_warnings;
 mod rule_groups;
 mod scope;
 mod slice;
+mod subtree;
 mod unused;
 mod verdict;
 
@@ -34,14 +36,16 @@ use crate::database::Db;
 use crate::front_end::{FrontEnd, Selector};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
+use focus::Focus;
 use indexing::Symbols;
 use scope::Visible;
 
 // What the other front ends have in common with this one.
+pub(crate) use assertions::{fragments, recorded};
 pub(crate) use body::Used;
 pub(crate) use flatten::{refusal, target};
 pub(crate) use hidden_equations::hidden_equations;
-pub(crate) use indexing::{fragments, module_at, module_symbol, recorded};
+pub(crate) use indexing::{module_at, module_symbol};
 pub(crate) use process_warnings::{matches_all, unguarded_recursion};
 pub(crate) use unused::spare_what_assertions_use;
 pub(crate) use verdict::{duplicate_modules, unresolved_module};
@@ -54,11 +58,19 @@ impl FrontEnd for Modular {
     }
 
     fn index(&self, db: &Db, file: File) -> FileIndex {
-        indexing::file_index(db, file, TextRange::up_to(TextSize::of(&**file.text(db))))
+        indexing::file_index(db, file, Focus::ALL)
     }
 
     fn partial_index(&self, db: &Db, file: File, range: TextRange) -> Option<FileIndex> {
-        Some(indexing::file_index(db, file, range))
+        Some(indexing::file_index(db, file, Focus(&[range])))
+    }
+
+    /// Only in μCRL does a symbol have one spelling.
+    fn index_about(&self, db: &Db, file: File, symbols: &[Arc<Symbol>]) -> Option<FileIndex> {
+        (file.language(db) == Language::Mcrl).then(|| {
+            let places = rule_groups::possible_mentions(db, file, symbols);
+            indexing::file_index(db, file, Focus(&places))
+        })
     }
 
     fn flatten_for_term(

@@ -32,6 +32,10 @@ pub(crate) struct Object {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ObjectId(pub u64);
 
+/// A digest of the sorts of some arguments, by which an overload is looked up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DomainKey(u64);
+
 /// A module by its position in its file. A μCRL file is one module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Module {
@@ -94,9 +98,8 @@ impl Object {
         self.parameters.iter().chain(&self.result)
     }
 
-    /// The sort of its first argument.
-    pub fn first_sort(&self) -> Option<ObjectId> {
-        self.parameters.first().map(|sort| sort.id)
+    pub fn domain(&self) -> DomainKey {
+        self.parameters.iter().map(|sort| sort.id).collect()
     }
 
     pub fn is_well_formed(&self) -> bool {
@@ -158,6 +161,14 @@ impl Object {
             (None, _) if sorts.is_empty() => name.to_string(),
             (None, _) => format!("{name} : {domain}"),
         }
+    }
+}
+
+impl FromIterator<ObjectId> for DomainKey {
+    fn from_iter<Sorts: IntoIterator<Item = ObjectId>>(sorts: Sorts) -> Self {
+        let mut hasher = rustc_hash::FxHasher::default();
+        sorts.into_iter().for_each(|sort| sort.hash(&mut hasher));
+        Self(hasher.finish())
     }
 }
 

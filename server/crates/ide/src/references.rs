@@ -27,12 +27,13 @@ pub fn references(db: &Analysis, file: File, offset: TextSize) -> Vec<Reference>
 /// The references in the same file.
 pub fn highlights(db: &Analysis, file: File, offset: TextSize) -> Vec<Reference> {
     let symbols = &symbols_at(db, file, offset);
-    let written = db
-        .index(file)
+    let index = db.index_about(file, symbols);
+    let written = index
         .occurrences
         .iter()
         .filter(|it| search::mentions(it, symbols));
-    let implied = search::bindings_in(db, file).filter_map(|it| implicit(db, file, it, symbols));
+    let bindings = index.imports.iter().flat_map(|import| &import.bindings);
+    let implied = bindings.filter_map(|it| implicit(db, file, it, symbols));
     in_order(
         db,
         written

@@ -65,11 +65,7 @@ impl Checker<'_> {
             this.with_binders(definition.binders(), definition.range(), |this, binders| {
                 let body = this.behaviour(definition.body());
                 let (name, sorts) = (definition.name()?, this.bound_sorts(binders.len()));
-                let overloads = this.named(&name.text(), &[SymbolKind::Process]);
-                let process = overloads.into_iter().find(|process| {
-                    let declared = process.parameters.iter().map(|sort| sort.id);
-                    declared.eq(sorts.iter().map(|sort| sort.id))
-                })?;
+                let process = this.overload(&name.text(), SymbolKind::Process, &sorts)?;
                 let definition = Definition {
                     variables: this.take_variables(),
                     patterns: binders

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::{Checker, Finding, Scope};
-use crate::diagnostic::nearest;
-use crate::object::{Object, ObjectId, split_operator};
+use crate::diagnostic::{Slip, nearest};
+use crate::object::{DomainKey, Object, split_operator};
 use crate::wording::{noun, with_article};
 use crate::{Diagnostic, Role, SymbolKind};
 
@@ -72,10 +72,10 @@ impl Checker<'_> {
         &mut self,
         mention: &Mention,
         kinds: &[SymbolKind],
-        first_sort: Option<ObjectId>,
+        domain: Option<DomainKey>,
         test: impl Fn(&Self, &Object) -> bool,
     ) -> Objects {
-        let all = self.look_up(&mention.name, first_sort);
+        let all = self.look_up(&mention.name, domain);
         let is_meant = |object: &&Arc<Object>| {
             kinds.contains(&object.kind)
                 && mention
@@ -87,10 +87,25 @@ impl Checker<'_> {
         all.iter().filter(is_meant).cloned().collect()
     }
 
-    fn look_up(&mut self, name: &SmolStr, first_sort: Option<ObjectId>) -> Candidates {
-        let entry = self.looked_up.entry((name.clone(), first_sort));
+    /// The object of this kind whose arguments have just these sorts.
+    pub(super) fn overload(
+        &mut self,
+        name: &SmolStr,
+        kind: SymbolKind,
+        sorts: &[Arc<Object>],
+    ) -> Option<Arc<Object>> {
+        let ids = || sorts.iter().map(|sort| sort.id);
+        let is_it = |it: &&Arc<Object>| {
+            it.kind == kind && it.parameters.iter().map(|sort| sort.id).eq(ids())
+        };
+        let candidates = self.look_up(name, Some(ids().collect()));
+        candidates.iter().find(is_it).cloned()
+    }
+
+    fn look_up(&mut self, name: &SmolStr, domain: Option<DomainKey>) -> Candidates {
+        let entry = self.looked_up.entry((name.clone(), domain));
         entry
-            .or_insert_with(|| self.scope.candidates(name, first_sort).into())
+            .or_insert_with(|| self.scope.candidates(name, domain).into())
             .clone()
     }
 
@@ -220,21 +235,23 @@ pub(crate) fn unresolved(
         return Finding::from(error(message)).with_declaration(other);
     }
     let message = format!("there is no {wanted} `{name}`");
-    let all = if faults < MAX_SUGGESTIONS {
-        scope.all()
+    let was_renamed = |it: &Object| it.changes.iter().any(|change| change.is_renaming_of(name));
+    let slip = Slip::new(name);
+    let is_alike = |it: &Object| {
+        kinds.contains(&it.kind) && (slip.distance(&it.name).is_some() || was_renamed(it))
+    };
+    let alike = if faults < MAX_SUGGESTIONS {
+        scope.such_that(&is_alike)
     } else {
         Vec::new()
     };
-    let of_kind = || all.iter().filter(|object| kinds.contains(&object.kind));
-    if let Some(renamed) =
-        of_kind().find(|it| it.changes.iter().any(|change| change.is_renaming_of(name)))
-    {
+    if let Some(renamed) = alike.iter().find(|it| was_renamed(it)) {
         let message = format!("{message}; an import renamed it to `{}`", renamed.name);
         return error(message)
             .replacing(bare(&renamed.name, language))
             .into();
     }
-    let names = of_kind().map(|object| &object.name).chain(variables);
+    let names = alike.iter().map(|object| &object.name).chain(variables);
     let is_operator = |name: &str| bare(name, language) != name;
     match nearest(
         name,

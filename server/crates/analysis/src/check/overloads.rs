@@ -7,7 +7,7 @@ use procalg_spec::listed;
 use super::names::{Mention, Objects};
 use super::terms::Read;
 use super::{Checker, Finding};
-use crate::object::{Object, ObjectId};
+use crate::object::{DomainKey, Object, ObjectId};
 use crate::wording::{self, quoted};
 use crate::{Diagnostic, SymbolKind};
 
@@ -20,10 +20,10 @@ impl Checker<'_> {
         arguments: &[Read],
     ) -> Objects {
         let takes = |this: &Self, object: &Object| this.takes(object, arguments);
-        let first_sort = arguments.first().and_then(|&first| self.only_sort(first));
-        let fitting = self.meanings(mention, kinds, first_sort, takes);
+        let domain: Option<DomainKey> = arguments.iter().map(|&it| self.only_sort(it)).collect();
+        let fitting = self.meanings(mention, kinds, domain, takes);
         // A faulty declaration takes any sort, so it is not among the candidates for one.
-        match fitting.is_empty() {
+        match fitting.is_empty() && domain.is_some() {
             true => self.meanings(mention, kinds, None, takes),
             false => fitting,
         }
@@ -46,7 +46,7 @@ impl Checker<'_> {
         let mut nearest = overloads.clone();
         nearest.retain(|object| object.parameters.len() == arguments.len());
         // A faulty argument may be two that have run together.
-        if nearest.is_empty() && self.is_doubtful(arguments) {
+        if nearest.is_empty() && self.is_doubtful(arguments) || !self.is_listening() {
             self.faults += 1;
         } else if !overloads.is_empty() {
             let finding = self.misfit(mention, &overloads, &nearest, arguments);

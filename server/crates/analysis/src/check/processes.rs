@@ -96,15 +96,8 @@ impl Checker<'_> {
         mention: &Mention,
         overloads: &[Arc<Object>],
     ) -> Option<ActionId> {
-        let sorts = |object: &Object| {
-            object
-                .parameters
-                .iter()
-                .map(|sort| sort.id)
-                .collect::<Vec<_>>()
-        };
-        if let Some(found) = overloads.iter().find(|it| sorts(it) == sorts(action)) {
-            return Some(self.id(found));
+        if let Some(found) = self.overload(&mention.name, SymbolKind::Atom, &action.parameters) {
+            return Some(self.id(&found));
         }
         let is_sound = action.is_well_formed() && overloads.iter().all(|it| it.is_well_formed());
         if is_sound && !overloads.is_empty() {

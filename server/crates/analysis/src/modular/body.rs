@@ -15,6 +15,7 @@ use rustc_hash::FxBuildHasher;
 use super::focus::Focus;
 use super::interface::sections;
 use crate::check::{Checker, Tables, Variable, is_faulty};
+use crate::database::Db;
 use crate::object::{Object, ObjectId};
 use crate::{Diagnostic, SymbolKind};
 
@@ -65,7 +66,8 @@ impl Tables for Used {
 }
 
 /// Checks the entries in focus, of a PSF module or of a whole μCRL file.
-pub(super) fn check(checker: &mut Checker, module: &SyntaxNode, focus: Focus) -> Body {
+/// It can be cancelled before each equation and definition.
+pub(super) fn check(db: &Db, checker: &mut Checker, module: &SyntaxNode, focus: Focus) -> Body {
     let mut body = Body::default();
     let sections = sections(module);
     if module.kind() == SyntaxKind::MODULE {
@@ -76,10 +78,10 @@ pub(super) fn check(checker: &mut Checker, module: &SyntaxNode, focus: Focus) ->
             declare_variables(checker, section, module.text_range());
         }
         for section in &sections {
-            body.section(checker, section, focus, Checker::definition);
+            body.section(db, checker, section, focus, Checker::definition);
         }
     } else {
-        body.mcrl_sections(checker, &sections, focus);
+        body.mcrl_sections(db, checker, &sections, focus);
     }
     body.variables.extend(checker.take_declared());
     body
@@ -89,7 +91,13 @@ type Define<'a> = fn(&mut Checker<'a>, &ast::Definition) -> Option<(ProcessId, D
 
 impl Body {
     /// The `var` sections before a `rew` section serve that one only.
-    fn mcrl_sections(&mut self, checker: &mut Checker, sections: &[ast::Section], focus: Focus) {
+    fn mcrl_sections(
+        &mut self,
+        db: &Db,
+        checker: &mut Checker,
+        sections: &[ast::Section],
+        focus: Focus,
+    ) {
         let mut has_initial = false;
         for run in sections.split_inclusive(|it| it.kind() == SectionKind::Equations) {
             if !run.iter().any(|section| focus.touches(section.range())) {
@@ -99,7 +107,7 @@ impl Body {
                 .iter()
                 .partition(|it| it.kind() == SectionKind::Equations);
             for section in &others {
-                self.section(checker, section, focus, Checker::declaring_definition);
+                self.section(db, checker, section, focus, Checker::declaring_definition);
                 if let (SectionKind::Init, Some(keyword)) = (section.kind(), section.keyword())
                     && std::mem::replace(&mut has_initial, true)
                 {
@@ -127,7 +135,7 @@ impl Body {
                 );
             }
             for section in equations {
-                self.section(checker, section, focus, Checker::declaring_definition);
+                self.section(db, checker, section, focus, Checker::declaring_definition);
             }
             self.variables.extend(checker.take_declared());
         }
@@ -135,6 +143,7 @@ impl Body {
 
     fn section<'a>(
         &mut self,
+        db: &Db,
         checker: &mut Checker<'a>,
         section: &ast::Section,
         focus: Focus,
@@ -146,6 +155,7 @@ impl Body {
                 self.equations.extend(
                     focus
                         .among(section.equations())
+                        .inspect(|_| db.unwind_if_revision_cancelled())
                         .filter_map(|it| checker.equation(&it)),
                 );
             }
@@ -153,6 +163,7 @@ impl Body {
                 self.definitions.extend(
                     focus
                         .among(section.definitions())
+                        .inspect(|_| db.unwind_if_revision_cancelled())
                         .filter_map(|it| define(checker, &it)),
                 );
             }

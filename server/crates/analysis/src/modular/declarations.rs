@@ -219,7 +219,7 @@ impl Normaliser<'_> {
         let is_like = |other: &&Slot| other.key == Some(object.overload_key());
         let mut others = Visible::through(imported).imported_slots(
             &object.name,
-            Key::of_name(&object.name, object.first_sort()),
+            Key::of_name(&object.name, Some(object.domain())),
         );
         let Some(other) = others.find(is_like).map(|slot| &slot.object) else {
             return;

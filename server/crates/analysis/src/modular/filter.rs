@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::object::ObjectId;
+use crate::object::DomainKey;
 
 /// The digest of a name, or of anything else that is looked for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,9 +21,9 @@ impl Key {
         Self(FxBuildHasher.hash_one(value) as u32)
     }
 
-    /// That of a name, or of those overloads of it whose first argument has this sort.
-    pub fn of_name(name: &str, first_sort: Option<ObjectId>) -> Self {
-        first_sort.map_or_else(|| Self::of(name), |sort| Self::of((name, sort)))
+    /// That of a name, or of those overloads of it whose arguments have these sorts.
+    pub fn of_name(name: &str, domain: Option<DomainKey>) -> Self {
+        domain.map_or_else(|| Self::of(name), |domain| Self::of((name, domain)))
     }
 
     /// The position of its word among so many, and its bits in that word.

@@ -32,8 +32,8 @@ struct Flattener<'a> {
     language: Language,
     /// All is flattened if there is none.
     slice: Option<&'a Slice>,
-    /// An equation of the slice has a fault.
-    lacks_equations: bool,
+    /// A declaration or an equation of the slice has a fault.
+    has_fault: bool,
     spec: Specification,
     sources: FxHashMap<File, SourceId>,
     settings: FxHashMap<Module, Setting>,
@@ -72,15 +72,8 @@ pub(super) fn for_term(db: &Db, target: Module, term: &str) -> Option<Flat> {
     }
     let instances = form.in_import_order();
     let slice = Slice::of(db, target, &instances, term);
-    let mut objects = instances
-        .iter()
-        .flat_map(|it| &it.slots)
-        .map(|it| &it.object);
-    if objects.any(|object| slice.holds(object) && !object.is_well_formed()) {
-        return None;
-    }
     let flattener = flattened(db, target, &instances, Some(&slice));
-    (!flattener.lacks_equations).then(|| Flat::new(flattener.spec, flattener.language))
+    (!flattener.has_fault).then(|| Flat::new(flattener.spec, flattener.language))
 }
 
 fn flattened<'a>(
@@ -94,7 +87,7 @@ fn flattened<'a>(
         db,
         language,
         slice,
-        lacks_equations: false,
+        has_fault: false,
         spec: Specification::default(),
         sources: FxHashMap::default(),
         settings: FxHashMap::default(),
@@ -106,6 +99,9 @@ fn flattened<'a>(
     instances
         .iter()
         .for_each(|instance| flattener.declare(instance));
+    if flattener.has_fault {
+        return flattener;
+    }
     instances
         .iter()
         .for_each(|instance| flattener.define(instance));
@@ -230,12 +226,19 @@ impl<'a> Flattener<'a> {
             self.setting(instance.module),
             instance.module.ranges(self.db),
         );
-        let objects = instance
-            .slots
-            .iter()
-            .filter(|slot| !slot.is_bound)
-            .map(|slot| &slot.object);
-        let objects = objects.filter(|object| self.slice.is_none_or(|slice| slice.holds(object)));
+        let slots = match self.slice {
+            Some(slice) => slice.slots_of(instance),
+            None => instance.slots.iter().collect(),
+        };
+        self.has_fault |=
+            self.slice.is_some() && slots.iter().any(|it| !it.object.is_well_formed());
+        if self.has_fault {
+            return;
+        }
+        let objects = slots
+            .into_iter()
+            .filter(|it| !it.is_bound)
+            .map(|it| &it.object);
         let (sorts, others): (Vec<_>, Vec<_>) = objects.partition(|it| it.kind == SymbolKind::Sort);
         for object in sorts.into_iter().chain(others) {
             let Some(site) = object
@@ -340,11 +343,12 @@ impl<'a> Flattener<'a> {
         let (setting, scope) = (self.setting(module), module.normal_form(db).scope());
         self.substitutions = instance.substitutions();
         let body = body::check(
+            db,
             &mut Checker::new(setting, &scope, self),
             &module.syntax(db),
             focus,
         );
-        self.lacks_equations |= self.slice.is_some() && body.equations.len() < focus.0.len();
+        self.has_fault |= self.slice.is_some() && body.equations.len() < focus.0.len();
         let Body {
             equations,
             definitions,

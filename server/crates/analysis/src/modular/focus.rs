@@ -2,7 +2,7 @@
 
 use procalg_syntax::{AstNode, TextRange, TextSize, Tree};
 
-/// Ranges in order that do not overlap. They count from the start of the module.
+/// Ranges in order that do not overlap. They count from the start of the tree in question.
 #[derive(Clone, Copy)]
 pub(super) struct Focus<'a>(pub &'a [TextRange]);
 
@@ -12,6 +12,20 @@ impl Focus<'_> {
     pub fn touches(self, range: TextRange) -> bool {
         let next = self.0.partition_point(|it| it.end() < range.start());
         self.0.get(next).is_some_and(|it| it.start() <= range.end())
+    }
+
+    /// From the start of the first range to the end of the last.
+    pub fn extent(self) -> Option<TextRange> {
+        Some(self.0.first()?.cover(*self.0.last()?))
+    }
+
+    /// The ranges as they count from an offset.
+    pub fn counted_from(self, offset: TextSize) -> Vec<TextRange> {
+        let moved = |place: TextSize| place.max(offset) - offset;
+        let ranges = self.0.iter();
+        ranges
+            .map(|it| TextRange::new(moved(it.start()), moved(it.end())))
+            .collect()
     }
 
     /// The entries that it touches.

@@ -3,18 +3,16 @@
 use std::sync::Arc;
 
 use procalg_spec::Visibility;
-use procalg_syntax::{
-    Assertion, AssertionKind, AstNode, FragmentKind, Language, Part, SyntaxKind, TextRange,
-    TextSize, ast, tokenize,
-};
+use procalg_syntax::{AstNode, FragmentKind, Language, SyntaxKind, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
 
+use super::assertions::{fragments, recorded};
 use super::body::{self, Used};
 use super::focus::Focus;
 use super::interface::{self, Named};
 use super::normal_form::Omissions;
 use super::scope::WithHidden;
-use crate::check::{Checker, Record, Scope, Setting, Unbound};
+use crate::check::{Checker, Record, Setting};
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Object, Site};
 use crate::{
@@ -32,8 +30,8 @@ pub(super) struct Symbols<'a> {
 struct Indexer<'a> {
     db: &'a Db,
     module: Module,
-    /// The part of the file that is asked for.
-    range: TextRange,
+    /// The parts of the file that are asked for.
+    focus: Focus<'a>,
     symbols: Symbols<'a>,
     index: FileIndex,
 }
@@ -95,11 +93,14 @@ pub(crate) fn module_at(db: &Db, file: File, offset: TextSize) -> Module {
     Module { file, index }
 }
 
-pub(super) fn file_index(db: &Db, file: File, range: TextRange) -> FileIndex {
+pub(super) fn file_index(db: &Db, file: File, focus: Focus) -> FileIndex {
+    let Some(range) = focus.extent() else {
+        return FileIndex::default();
+    };
     let mut indexer = Indexer {
         db,
         module: Module { file, index: 0 },
-        range,
+        focus,
         symbols: Symbols::new(db),
         index: FileIndex::default(),
     };
@@ -115,7 +116,7 @@ pub(super) fn file_index(db: &Db, file: File, range: TextRange) -> FileIndex {
         }
     }
     let assertions = procalg_syntax::assertions(parse(db, file)).into_iter();
-    for assertion in assertions.filter(|it| it.range.intersect(range).is_some()) {
+    for assertion in assertions.filter(|it| focus.touches(it.range)) {
         indexer.module = module_at(db, file, assertion.range.start());
         for (kind, text, offset) in fragments(file.language(db), &assertion) {
             indexer.fragment(kind, text, offset);
@@ -131,21 +132,27 @@ impl Indexer<'_> {
         let slots = &module.normal_form(db).own().slots;
         // The names of one declaration share its sorts.
         let mut next_sort = 0;
+        let (ranges, offset) = (module.ranges(db), module.offset(db));
+        let range = |number: u32| ranges[number as usize] + offset;
         for (slot, declared) in slots.iter().zip(&module.interface(db).declarations) {
-            self.note(declared.name.number, Role::Declaration, [&slot.object]);
+            self.note(
+                range(declared.name.number),
+                Role::Declaration,
+                [&slot.object],
+            );
             if is_mcrl && declared.kind == SymbolKind::Process {
                 continue;
             }
             let names = declared.parameters.iter().chain(&declared.result);
             for (name, sort) in names.zip(slot.object.sorts()) {
                 if name.number >= next_sort {
-                    self.note(name.number, Role::Use, [sort]);
+                    self.note(range(name.number), Role::Use, [sort]);
                     next_sort = name.number + 1;
                 }
             }
         }
         for (name, role, objects) in &module.normal_form(db).notes.meanings {
-            self.note(*name, *role, objects);
+            self.note(range(*name), *role, objects);
         }
     }
 
@@ -155,12 +162,8 @@ impl Indexer<'_> {
         let mut checker = Checker::new(Setting::alone(module.language(db)), &scope, &mut used);
         checker.record = Some(Record::default());
         let offset = module.offset(db);
-        let [start, end] = [self.range.start(), self.range.end()].map(|it| it.max(offset) - offset);
-        body::check(
-            &mut checker,
-            &module.syntax(db),
-            Focus(&[TextRange::new(start, end)]),
-        );
+        let ranges = self.focus.counted_from(offset);
+        body::check(db, &mut checker, &module.syntax(db), Focus(&ranges));
         self.add(checker.record, offset);
     }
 
@@ -291,13 +294,11 @@ impl Indexer<'_> {
 
     fn note<'o>(
         &mut self,
-        name: u32,
+        range: TextRange,
         role: Role,
         objects: impl IntoIterator<Item = &'o Arc<Object>>,
     ) {
-        let module = self.module;
-        let range = self.symbols.place(Site { module, name }).range;
-        if range.intersect(self.range).is_some() {
+        if self.focus.touches(range) {
             let symbols = self.symbols.of_all(objects);
             self.index.occurrences.push(Occurrence {
                 range,
@@ -315,95 +316,4 @@ impl Indexer<'_> {
             symbols,
         });
     }
-}
-
-/// The terms, processes and labels in an assertion, each with its offset.
-pub(crate) fn fragments(
-    language: Language,
-    assertion: &Assertion,
-) -> Vec<(FragmentKind, &str, TextSize)> {
-    let (kind, parts, labels) = match &assertion.kind {
-        AssertionKind::Rewrite { term, expected } => (
-            FragmentKind::Term,
-            std::iter::once(term).chain(expected).collect(),
-            None,
-        ),
-        AssertionKind::Compare { left, right, .. } => {
-            (FragmentKind::Process, vec![left, right], None)
-        }
-        AssertionKind::DeadlockFree { process } => (FragmentKind::Process, vec![process], None),
-        AssertionKind::Path { process, path, .. } => {
-            (FragmentKind::Process, vec![process], Some(path))
-        }
-        AssertionKind::Formula { process, formula } => {
-            (FragmentKind::Process, vec![process], Some(formula))
-        }
-        AssertionKind::Malformed { .. } => return Vec::new(),
-    };
-    let mut found: Vec<_> = parts
-        .into_iter()
-        .map(|part| (kind, part.text.as_str(), part.range.start()))
-        .collect();
-    if let Some(Part { text, range }) = labels {
-        let labels = label_ranges(language, text).into_iter();
-        found.extend(labels.map(|label| {
-            (
-                FragmentKind::Label,
-                &text[label],
-                range.start() + label.start(),
-            )
-        }));
-    }
-    found
-}
-
-/// What the names in one of the [`fragments`] mean.
-pub(crate) fn recorded(
-    language: Language,
-    kind: FragmentKind,
-    fragment: &ast::Fragment,
-    scope: &dyn Scope,
-) -> Record {
-    let mut used = Used::default();
-    let mut checker = Checker::new(Setting::alone(language), scope, &mut used);
-    checker.record = Some(Record::default());
-    checker.entry(true, |checker| match kind {
-        FragmentKind::Process => {
-            checker.behaviour(fragment.process());
-            Some(())
-        }
-        FragmentKind::Label => {
-            let atom = fragment.label()?.application()?;
-            // A path or a formula also holds words of its own, such as `true`.
-            checker
-                .named(&atom.name()?.text(), &[SymbolKind::Atom])
-                .first()?;
-            checker.label(&atom, Unbound::Declares).map(drop)
-        }
-        _ => {
-            let term = checker.read(fragment.term(), Unbound::Binds);
-            checker.settle(term, None).map(drop)
-        }
-    });
-    checker.record.unwrap_or_default()
-}
-
-/// Each name in a path or a formula, with its arguments.
-fn label_ranges(language: Language, text: &str) -> Vec<TextRange> {
-    let mut labels: Vec<TextRange> = Vec::new();
-    let mut depth = 0_usize;
-    for (kind, range) in tokenize(language, text) {
-        let last = labels
-            .last_mut()
-            .filter(|last| depth > 0 || last.end() == range.start());
-        match (kind, last) {
-            (SyntaxKind::L_PAREN, Some(last)) => (*last, depth) = (last.cover(range), depth + 1),
-            (SyntaxKind::R_PAREN, Some(last)) if depth > 0 => {
-                (*last, depth) = (last.cover(range), depth - 1)
-            }
-            (SyntaxKind::IDENT, _) if depth == 0 && &text[range] != "tau" => labels.push(range),
-            _ => {}
-        }
-    }
-    labels
 }

@@ -40,6 +40,10 @@ pub(super) struct Slot {
     pub is_bound: bool,
     /// The object's overload key, if it can clash with that of another module.
     pub key: Option<u64>,
+    /// The object's kind and the key of its name. A search through all slots need not follow a
+    /// pointer for them.
+    pub kind: SymbolKind,
+    pub name: Key,
 }
 
 /// What objects have become.
@@ -61,6 +65,8 @@ impl Slot {
         let can_clash = object.visibility != Visibility::Hidden && object.is_well_formed();
         Self {
             key: can_clash.then(|| object.overload_key()),
+            kind: object.kind,
+            name: Key::of(&object.name),
             object,
             is_bound: false,
         }
@@ -100,11 +106,9 @@ impl Instance {
     pub fn new(id: InstanceId, module: Module, imports: Vec<InstanceId>, slots: Vec<Slot>) -> Self {
         let unbound = (0..).zip(&slots).filter(|(_, slot)| !slot.is_bound);
         let mut by_name = Vec::new();
-        for (position, Slot { object, .. }) in unbound {
-            by_name.push((Key::of(&object.name), position));
-            if let sort @ Some(_) = object.first_sort() {
-                by_name.push((Key::of_name(&object.name, sort), position));
-            }
+        for (position, Slot { object, name, .. }) in unbound {
+            by_name.push((*name, position));
+            by_name.push((Key::of_name(&object.name, Some(object.domain())), position));
         }
         by_name.sort_unstable();
         let mut instance = Self {
@@ -253,7 +257,7 @@ impl Transformation<'_> {
             }
         }
         if slot.is_bound {
-            slot.key = None;
+            (slot.key, slot.name) = (None, Key::of(&slot.object.name));
         }
         if slot.object.id != old.id {
             self.objects.insert(old.id, slot.object.clone());

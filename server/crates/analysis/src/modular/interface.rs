@@ -8,6 +8,7 @@ use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, GreenNode, Language, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use smol_str::SmolStr;
 
+use super::subtree::Subtree;
 use crate::check::is_faulty;
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Site};
@@ -88,7 +89,7 @@ impl Module {
 
     /// Its tree, whose ranges count from [`Self::offset`].
     pub(super) fn syntax(self, db: &Db) -> SyntaxNode {
-        SyntaxNode::new_root(tree(db, self.file, self.index).clone())
+        tree(db, self.file, self.index).syntax()
     }
 
     pub(super) fn offset(self, db: &Db) -> TextSize {
@@ -177,9 +178,9 @@ fn trees(db: &dyn salsa::Database, file: File) -> Vec<GreenNode> {
 
 /// An edit in one module of a file leaves the trees of the others equal.
 #[salsa::tracked(returns(ref))]
-fn tree(db: &dyn salsa::Database, file: File, index: u32) -> GreenNode {
+fn tree(db: &dyn salsa::Database, file: File, index: u32) -> Subtree {
     let tree = trees(db, file).get(index as usize).cloned();
-    tree.unwrap_or_else(|| GreenNode::new(SyntaxKind::MODULE.into(), []))
+    Subtree(tree.unwrap_or_else(|| GreenNode::new(SyntaxKind::MODULE.into(), [])))
 }
 
 #[salsa::tracked(returns(ref), no_eq)]

@@ -5,18 +5,18 @@
 
 use std::sync::Arc;
 
-use procalg_spec::Symbol;
 use procalg_syntax::ast::{self, SectionKind};
-use procalg_syntax::{AstNode, GreenNode, Language, SyntaxKind, SyntaxNode, TextRange, TextSize};
-use rustc_hash::FxHashMap;
+use procalg_syntax::{AstNode, GreenNode, Language, SyntaxKind, TextRange, TextSize};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::{self, Used};
 use super::focus::Focus;
 use super::hidden_equations;
-use crate::File;
+use super::subtree::Subtree;
 use crate::check::{Checker, Setting};
 use crate::database::{Db, parse};
 use crate::object::{Module, Object, ObjectId};
+use crate::{File, Symbol};
 
 /// A group that has something to report is checked twice, so it must be a small part of its file.
 const PARTS_OF_FILE: u32 = 8;
@@ -63,6 +63,38 @@ pub(super) fn spared(db: &Db, file: File) -> Spared<'_> {
     Spared { rest, mentioned }
 }
 
+/// The places that spell the name of one of the symbols, apart from those in groups that are known
+/// to mean another by it.
+pub(super) fn possible_mentions(db: &Db, file: File, symbols: &[Arc<Symbol>]) -> Vec<TextRange> {
+    let (text, groups) = (file.text(db), groups(db, file));
+    let declared: FxHashSet<_> = symbols.iter().map(|it| it.declaration.range).collect();
+    let ranges = Module { file, index: 0 }.ranges(db);
+    let is_meant = |object: &Arc<Object>| {
+        let site = object.declaration;
+        site.is_some_and(|site| declared.contains(&ranges[site.name as usize]))
+    };
+    let mut meant_in = FxHashMap::default();
+    let mut may_mean = |place: &TextRange| {
+        let number = groups.partition_point(|(group, _)| group.end() <= place.start());
+        let Some((group, _)) = groups.get(number).filter(|it| it.0.contains(place.start())) else {
+            return true;
+        };
+        *meant_in.entry(number).or_insert_with(|| {
+            let summary = summary(db, file, number as u32);
+            !summary.is_quiet
+                || summary.mentioned.iter().any(is_meant)
+                || declared.iter().any(|name| group.contains_range(*name))
+                || text[*group].contains('@')
+        })
+    };
+    let names: FxHashSet<&str> = symbols.iter().map(|it| it.name.as_str()).collect();
+    let starts = names.into_iter().flat_map(|name| text.match_indices(name));
+    let places = starts.map(|(start, _)| TextRange::empty(TextSize::new(start as u32)));
+    let mut places: Vec<_> = places.filter(&mut may_mean).collect();
+    places.sort_unstable_by_key(|place| place.start());
+    places
+}
+
 /// The range of each group, and a tree that holds only its sections.
 #[salsa::tracked(returns(ref), no_eq)]
 fn groups(db: &dyn salsa::Database, file: File) -> Vec<(TextRange, GreenNode)> {
@@ -86,8 +118,8 @@ fn groups(db: &dyn salsa::Database, file: File) -> Vec<(TextRange, GreenNode)> {
 }
 
 #[salsa::tracked(returns(ref))]
-fn group(db: &dyn salsa::Database, file: File, number: u32) -> Option<GreenNode> {
-    Some(groups(db, file).get(number as usize)?.1.clone())
+fn group(db: &dyn salsa::Database, file: File, number: u32) -> Option<Subtree> {
+    Some(Subtree(groups(db, file).get(number as usize)?.1.clone()))
 }
 
 #[salsa::tracked(returns(ref), no_eq)]
@@ -95,9 +127,9 @@ fn summary(db: &dyn salsa::Database, file: File, number: u32) -> Summary {
     let scope = Module { file, index: 0 }.normal_form(db).scope();
     let mut used = Used::default();
     let mut checker = Checker::new(Setting::alone(Language::Mcrl), &scope, &mut used);
-    let tree = group(db, file, number).clone().map(SyntaxNode::new_root);
+    let tree = group(db, file, number).as_ref().map(Subtree::syntax);
     let body = tree
-        .map(|tree| body::check(&mut checker, &tree, Focus::ALL))
+        .map(|tree| body::check(db, &mut checker, &tree, Focus::ALL))
         .unwrap_or_default();
     let is_quiet = checker.is_sound()
         && checker.findings.is_empty()
@@ -107,7 +139,7 @@ fn summary(db: &dyn salsa::Database, file: File, number: u32) -> Summary {
         .equations
         .iter()
         .filter_map(|rule| match rule.left.root().symbol() {
-            Symbol::Function(function) => Some(used.object(*function).id),
+            procalg_spec::Symbol::Function(function) => Some(used.object(*function).id),
             _ => None,
         });
     let mut heads: Vec<_> = heads.collect();

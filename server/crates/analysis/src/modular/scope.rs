@@ -10,7 +10,7 @@ use super::instance::{Instance, Slot};
 use crate::Glimpse;
 use crate::check::Scope;
 use crate::front_end::Selector;
-use crate::object::{Object, ObjectId};
+use crate::object::{DomainKey, Object};
 
 #[derive(Clone, Copy)]
 pub(super) struct Visible<'a> {
@@ -51,12 +51,16 @@ impl<'a> Visible<'a> {
         }
     }
 
-    /// The wanted ones of the visible objects. The module's own come first, then the latest imports.
-    pub fn selected(self, is_wanted: Selector) -> Vec<Arc<Object>> {
+    /// The module's own come first, then those of the latest imports.
+    fn slots(self) -> impl Iterator<Item = &'a Slot> {
         let own = self.own.into_iter().flat_map(|own| &own.slots);
         let imported = self.imported.iter().rev().flat_map(|it| &it.slots);
-        let visible = own.chain(imported.filter(|slot| slot.is_visible()));
-        distinct(visible.filter(|Slot { object, .. }| {
+        own.chain(imported.filter(|slot| slot.is_visible()))
+    }
+
+    /// The wanted ones of the visible objects, the nearest first.
+    pub fn selected(self, is_wanted: Selector) -> Vec<Arc<Object>> {
+        distinct(self.slots().filter(|Slot { object, .. }| {
             let (kind, name) = (object.kind, object.name.as_str());
             is_wanted(Glimpse {
                 kind,
@@ -78,14 +82,18 @@ impl Scope for Visible<'_> {
         self.candidates(name, None)
     }
 
-    fn candidates(&self, name: &str, first_sort: Option<ObjectId>) -> Vec<Arc<Object>> {
-        let key = Key::of_name(name, first_sort);
+    fn candidates(&self, name: &str, domain: Option<DomainKey>) -> Vec<Arc<Object>> {
+        let key = Key::of_name(name, domain);
         let own = self.own.into_iter().flat_map(|own| own.named(name, key));
         distinct(own.chain(self.imported_slots(name, key).filter(|it| it.is_visible())))
     }
 
     fn all(&self) -> Vec<Arc<Object>> {
-        self.selected(&mut |_| true)
+        distinct(self.slots())
+    }
+
+    fn such_that(&self, test: &dyn Fn(&Object) -> bool) -> Vec<Arc<Object>> {
+        distinct(self.slots().filter(|slot| test(&slot.object)))
     }
 
     fn hidden(&self, name: &str) -> Option<Arc<Object>> {
@@ -118,7 +126,19 @@ impl Scope for WithHidden<'_> {
     }
 
     fn all(&self) -> Vec<Arc<Object>> {
-        Vec::new()
+        self.0.all()
+    }
+
+    fn such_that(&self, test: &dyn Fn(&Object) -> bool) -> Vec<Arc<Object>> {
+        self.0.such_that(test)
+    }
+
+    fn may_lack(&self, name: &str) -> bool {
+        self.0.may_lack(name)
+    }
+
+    fn may_mistype(&self) -> bool {
+        self.0.may_mistype()
     }
 }
 

@@ -8,14 +8,17 @@ use procalg_syntax::{AstNode, FragmentContext, FragmentKind, SyntaxNode, TextRan
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::instance::Instance;
+use super::filter::{Filter, Key};
+use super::instance::{Instance, Slot};
 use super::interface::{Modifier, sections};
 use crate::database::Db;
-use crate::object::{Module, Object};
+use crate::object::Module;
 use crate::{File, SymbolKind};
 
 pub(super) struct Slice {
     names: IndexSet<SmolStr, FxBuildHasher>,
+    /// Of the names.
+    filter: Filter,
     /// In the order of the text, counted from the start of the module.
     equations: FxHashMap<Module, Vec<TextRange>>,
 }
@@ -56,14 +59,24 @@ impl Slice {
         equations
             .values_mut()
             .for_each(|ranges| ranges.sort_by_key(|range| range.start()));
-        Self { names, equations }
+        let filter = Filter::new(&Vec::from_iter(names.iter().map(Key::of)));
+        Self {
+            names,
+            filter,
+            equations,
+        }
     }
 
-    pub fn holds(&self, object: &Object) -> bool {
-        match object.kind {
-            SymbolKind::Function => self.names.contains(&object.name),
+    /// Those of all sorts, and of the functions in the slice, in the order of their declarations.
+    pub fn slots_of<'a>(&self, instance: &'a Instance) -> Vec<&'a Slot> {
+        let holds = |slot: &&Slot| match slot.kind {
+            SymbolKind::Function => {
+                let may_hold = self.filter.may_have(slot.name);
+                may_hold && self.names.contains(&slot.object.name)
+            }
             kind => kind == SymbolKind::Sort,
-        }
+        };
+        instance.slots.iter().filter(holds).collect()
     }
 
     /// A point inside each equation.

@@ -10,12 +10,16 @@ use super::declarations::booleans;
 use super::focus::Focus;
 use super::interface::{Interface, Named};
 use super::normal_form::NormalForm;
-use super::{graph, hidden_equations, rule_groups, unguarded_recursion};
+use super::scope::WithHidden;
+use super::{assertions, graph, hidden_equations, module_at, rule_groups, unguarded_recursion};
 use crate::check::{Checker, Finding, MAX_FINDINGS, Setting};
 use crate::database::{Db, outline, parse};
 use crate::diagnostic::nearest;
 use crate::object::{Module, Object};
 use crate::{Diagnostic, File, Place, cycles};
+
+/// Each may search all names for a similar one.
+const MAX_ASSERTION_WARNINGS: usize = 100;
 
 /// A module whose entries are checked, and the rules that look at several of them at once. Ranges
 /// count from the start of the module, and ids are those of [`Used`].
@@ -59,6 +63,21 @@ pub(super) fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     if found.iter().any(Diagnostic::is_unused) {
         super::unused::spare_what_assertions_use(parse(db, file), file.text(db), &mut found);
     }
+    found.extend(faults_in_assertions(db, file));
+    found
+}
+
+fn faults_in_assertions(db: &Db, file: File) -> Vec<Diagnostic> {
+    let (language, mut found) = (file.language(db), Vec::new());
+    for assertion in procalg_syntax::assertions(parse(db, file)) {
+        if found.len() < MAX_ASSERTION_WARNINGS
+            && (language == Language::Mcrl || assertion.module.is_some())
+        {
+            let module = module_at(db, file, assertion.range.start());
+            let scope = WithHidden(module.normal_form(db).scope());
+            found.extend(assertions::warnings(language, &assertion, &scope));
+        }
+    }
     found
 }
 
@@ -74,7 +93,7 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     let mut checker = Checker::new(Setting::alone(language), &scope, &mut used);
     let spared = rule_groups::spared(db, file);
     let focus = Focus(&spared.rest);
-    let mut body = body::check(&mut checker, &syntax, focus);
+    let mut body = body::check(db, &mut checker, &syntax, focus);
     body.variables
         .retain(|variable| focus.touches(variable.range));
     let is_sound = checker.is_sound();

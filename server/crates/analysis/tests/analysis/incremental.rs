@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use procalg_analysis::{Analysis, Language};
+use procalg_analysis::{Analysis, Language, Role};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
@@ -204,4 +204,42 @@ proptest! {
             }
         }
     }
+}
+
+#[test]
+fn flattening_one_module_can_be_cancelled_at_each_equation() {
+    let checks = Arc::new(Mutex::new(0));
+    let counter = checks.clone();
+    let mut analysis = Analysis::observed(move |event| {
+        if let salsa::EventKind::WillCheckCancellation = event.kind {
+            *counter.lock().expect("a count") += 1;
+        }
+    });
+    let text = format!("{BOOL}map f: -> Bool rew {}", "f = T ".repeat(500));
+    let file = analysis.set_file("large.mcrl", text, Language::Mcrl, None);
+    analysis.diagnostics(file);
+    *checks.lock().expect("a count") = 0;
+    assert!(analysis.flatten(file, None).is_ok());
+    assert!(*checks.lock().expect("a count") >= 500);
+}
+
+#[test]
+fn the_index_about_an_overload_passes_over_the_rules_of_the_others() {
+    let group = |n| format!("sort S{n} map f: S{n} -> Bool\nvar x: S{n} rew f(x) = T\n");
+    let (mut analysis, text) = (
+        Analysis::default(),
+        BOOL.to_owned() + &(0..40).map(group).collect::<String>(),
+    );
+    let file = analysis.set_file("large.mcrl", text, Language::Mcrl, None);
+    let mut overloads = analysis.declarations(file);
+    overloads.retain(|it| it.parameters == ["S7"]);
+    let index = analysis.index_about(file, &overloads);
+    let heads = index
+        .occurrences
+        .iter()
+        .filter(|it| it.role == Role::DefinitionHead);
+    assert_eq!(
+        Vec::from_iter(heads.map(|it| &it.symbols[0])),
+        [&overloads[0]]
+    );
 }

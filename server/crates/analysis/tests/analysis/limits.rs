@@ -69,3 +69,22 @@ fn instances_that_double_at_each_level_get_one_error() {
     let expected = "limit <M12>: this import goes past the limit of 10000 instances of modules\n";
     assert_eq!(listing(&analysis, file, false), expected);
 }
+
+#[test]
+fn each_of_many_overloads_is_found_by_all_its_sorts() {
+    let part = |n| {
+        format!(
+            "sort S{n} func c{n}: -> S{n} map f: Bool # S{n} -> Bool rew f(T, c{n}) = F
+             act a, b, c: S{n} proc P(x:S{n}) = a(x) . P(x)\n"
+        )
+    };
+    let text: String = (0..2000).map(part).collect();
+    let mcrl = flat(mcrl_file(&(text + "comm a | b = c")));
+    assert_eq!(mcrl.spec().communications.len(), 2000);
+    assert!(
+        mcrl.spec()
+            .processes
+            .iter()
+            .all(|it| it.definitions.len() == 1)
+    );
+}

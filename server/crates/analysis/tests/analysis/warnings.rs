@@ -154,3 +154,28 @@ fn the_built_in_library_has_no_diagnostics() {
         assert_eq!(listing(&analysis, file.expect(name), true), "");
     }
 }
+
+#[test]
+fn an_assertion_that_cannot_run() {
+    check(
+        "imports Things atoms send : S processes Main definitions Main = send(s0) . Main
+         -- @rewrite f(s0) = s0
+         -- @path Main : send(x); other; STOP
+         -- @formula Main : [true*]<sent>true
+         -- @rewrite f(u0)
+         -- @compare strong Mian = Main +
+         -- @not-path Main : sned(s0)",
+        expect![[r#"
+            bad-assertion <u0>: the argument of `f` must have sort `S`, but `u0` has sort `U`
+            bad-assertion <Mian>: there is no atom or process `Mian`; did you mean `Main`?
+            bad-assertion <+>: expected a process after `+`
+            bad-assertion <sned>: there is no atom `sned`; did you mean `send`?
+        "#]],
+    );
+    diagnostics(
+        crate::fixture::mcrl_file("% @rewrite T = F\n% @deadlock-free P"),
+        expect![[r#"
+            bad-assertion <P>: there is no action or process `P`
+        "#]],
+    );
+}

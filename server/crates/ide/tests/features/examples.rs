@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{Analysis, File, FileIndex, Flat, Language, Symbol, SymbolKind};
+use procalg_analysis::{
+    Analysis, File, FileIndex, Flat, Language, Occurrence, Role, Symbol, SymbolKind,
+};
 use procalg_ide::RunnableKind;
 use procalg_lts::{Budget, Lts};
 use procalg_process::Explorer;
@@ -221,6 +223,10 @@ fn a_part_of_a_file_means_what_it_does_in_the_whole() {
                     |index: &FileIndex| index.occurrence_at(start).map(|it| it.symbols.clone());
                 assert_eq!(symbols(&part), symbols(whole));
                 assert_eq!(part.locals_at(start), whole.locals_at(start));
+                if occurrence.role == Role::Declaration {
+                    let about = it.db.index_about(file, &occurrence.symbols);
+                    assert_eq!(mentions(&about, occurrence), mentions(whole, occurrence));
+                }
             }
             for term in whole.terms.iter().filter(|term| term.is_closed).take(40) {
                 let (text, module) = (
@@ -241,6 +247,13 @@ fn a_part_of_a_file_means_what_it_does_in_the_whole() {
             }
         }
     });
+}
+
+fn mentions(index: &FileIndex, declaration: &Occurrence) -> Vec<TextRange> {
+    let is_mention =
+        |it: &&Occurrence| it.symbols.iter().any(|it| declaration.symbols.contains(it));
+    let found = index.occurrences.iter().filter(is_mention);
+    found.map(|it| it.range).collect()
 }
 
 fn normal_form(flat: &Flat, term: &str) -> Option<String> {
