@@ -5,6 +5,7 @@ mod phrases;
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
 use procalg_spec::Visibility;
 use procalg_syntax::{TextRange, TextSize};
@@ -121,17 +122,35 @@ fn candidates(
             actual_module,
         } => {
             let is_formal = |it: &Symbol| it.visibility == Visibility::Formal && it.name == *formal;
-            let formals = having(db.exported(file, module), &is_formal);
+            let mut formals = db.exported(file, module);
+            formals.retain(|it| is_formal(it));
             let fits = |it: &Symbol, formal: &Symbol| {
                 (it.kind, it.parameters.len()) == (formal.kind, formal.parameters.len())
             };
             let fits_any =
                 |it: &Symbol| formals.is_empty() || formals.iter().any(|formal| fits(it, formal));
-            having(db.exported(file, actual_module), &|it| {
-                is_object(it) && fits_any(it)
-            })
+            let actuals = match actual_module {
+                Some(actual_module) => db.exported(file, actual_module),
+                None => exports_nearby(db, file, module),
+            };
+            having(actuals, &|it| is_object(it) && fits_any(it))
         }
     }
+}
+
+/// The own exports of the modules that can be imported, for an actual whose module is not yet typed.
+fn exports_nearby(db: &Analysis, file: File, besides: &str) -> Vec<Arc<Symbol>> {
+    const MAX_FILES: usize = 100;
+    let files =
+        IndexSet::<File>::from_iter(db.importable(file).iter().map(|it| it.declaration.file));
+    let declared = files
+        .into_iter()
+        .take(MAX_FILES)
+        .flat_map(|it| db.declarations(it));
+    let is_wanted = |it: &Arc<Symbol>| {
+        it.visibility == Visibility::Exported && it.module.as_deref() != Some(besides)
+    };
+    declared.filter(is_wanted).collect()
 }
 
 /// The visible names that fit. Of each rank, no more are made than can be among the best.
@@ -147,7 +166,10 @@ fn nearest(
         let Some(mismatch) = mismatch(it.name, typed) else {
             return false;
         };
-        if !slot.admits(it.kind) || is_operator(it.name) {
+        if !slot.takes(it)
+            || is_operator(it.name)
+            || context.is_in_assertion && it.kind == SymbolKind::Variable
+        {
             return false;
         }
         let count = counts
@@ -173,7 +195,7 @@ fn best<'a>(
     let rank = |symbol: &Symbol| {
         let mismatch = mismatch(&symbol.name, typed);
         let misfits = match context.wanted {
-            Wanted::Name(Slot::Set) => symbol.kind != SymbolKind::Set,
+            Wanted::Name(Slot::Set | Slot::Range) => symbol.kind != SymbolKind::Set,
             _ => expected.is_some() && symbol.result != expected,
         };
         (
@@ -181,6 +203,8 @@ fn best<'a>(
             mismatch,
             !is_variable(symbol),
             symbol.module != module,
+            matches!(context.wanted, Wanted::Actual { .. })
+                && db.is_built_in(symbol.declaration.file),
         )
     };
     let mut ranked = Vec::from_iter(
@@ -238,7 +262,10 @@ fn call_snippet(db: &Analysis, symbol: &Symbol) -> Option<String> {
         symbol.kind,
         SymbolKind::Function | SymbolKind::Atom | SymbolKind::Process
     );
-    if !is_applied || parameters.is_empty() && language != Language::Xp {
+    if !is_applied
+        || signature::fixity(db, symbol).is_some()
+        || parameters.is_empty() && language != Language::Xp
+    {
         return None;
     }
     let escaped = |text: &str| {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use procalg_analysis::{Analysis, Language, Place, Symbol, SymbolKind};
 use procalg_spec::brief;
-use procalg_syntax::{AstNode, ast};
+use procalg_syntax::AstNode;
+use procalg_syntax::ast::{self, Fixity};
 
 use crate::tree::{ancestor, node_at};
 
@@ -25,6 +26,9 @@ impl Signature {
             parameters: Vec::new(),
         };
         let parameters = parameters(db, symbol);
+        if let Some(fixity) = fixity(db, symbol) {
+            return Self::of_operator(&symbol.name, fixity, &parameters);
+        }
         let is_defined_by_head = language == Language::Mcrl && symbol.kind == SymbolKind::Process;
         let (opener, closer) = brackets(symbol.kind, language);
         let mut before_result = " : ";
@@ -54,6 +58,16 @@ impl Signature {
         signature
     }
 
+    fn of_operator(name: &str, fixity: Fixity, operands: &[String]) -> Self {
+        let mut signature = Self::default();
+        match fixity {
+            Fixity::Prefix => signature.list(&format!("{name} "), operands, "", ""),
+            Fixity::Infix => signature.list("", operands, &format!(" {name} "), ""),
+            Fixity::Postfix => signature.list("", operands, "", &format!(" {name}")),
+        }
+        signature
+    }
+
     fn list(&mut self, opener: &str, parameters: &[String], separator: &str, closer: &str) {
         self.label += opener;
         for (index, parameter) in parameters.iter().enumerate() {
@@ -64,6 +78,17 @@ impl Signature {
         }
         self.label += closer;
     }
+}
+
+/// That of a declared operator of ACS.
+pub(crate) fn fixity(db: &Analysis, symbol: &Symbol) -> Option<Fixity> {
+    let Place { file, range } = symbol.declaration;
+    if db.language(file) != Language::Acs {
+        return None;
+    }
+    let declaration: ast::OperatorDeclaration =
+        ancestor(&node_at(&db.parse(file).syntax(), range))?;
+    Some(declaration.fixity())
 }
 
 /// What encloses the arguments of a symbol.
@@ -95,7 +120,18 @@ pub(crate) fn parameters(db: &Analysis, symbol: &Symbol) -> Vec<String> {
         it.body()
             .is_none_or(|body| range.end() <= body.range().start())
     };
-    let Some(definition) = ancestor(&name).filter(is_head) else {
+    let of_operator = || {
+        let operator = ancestor::<ast::OperatorDeclaration>(&name)?;
+        let defines_it = |it: &ast::Definition| {
+            it.call().is_some_and(|head| {
+                head.name().is_some_and(|name| name.text() == symbol.name)
+                    && head.arguments().count() == symbol.parameters.len()
+            })
+        };
+        let later = operator.syntax().siblings(rowan::Direction::Next);
+        later.filter_map(ast::Definition::cast).find(defines_it)
+    };
+    let Some(definition) = ancestor(&name).filter(is_head).or_else(of_operator) else {
         return sorts();
     };
     let nodes: Vec<_> = match definition.call() {

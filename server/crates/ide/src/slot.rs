@@ -1,6 +1,6 @@
 //! What kind of name the grammar wants at a place.
 
-use procalg_analysis::{Language, SymbolKind};
+use procalg_analysis::{Glimpse, Language, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxNode, ast};
 
@@ -11,6 +11,10 @@ pub enum Slot {
     Sort,
     /// A set, or a sort as the set of all its elements.
     Set,
+    /// What a variable of PSF ranges over: a sort, or a set of data.
+    Range,
+    /// What `encaps`, `hide` and `prio` take.
+    AtomSet,
     Term,
     Atom,
     /// What a process definition defines.
@@ -26,7 +30,7 @@ impl Slot {
     pub fn of(name: &SyntaxNode, language: Language) -> Option<Self> {
         let parent = name.parent().filter(|_| name.kind() == NAME_REF)?;
         match parent.kind() {
-            BINDER if language == Language::Psf => Some(Self::Set),
+            BINDER if language == Language::Psf => Some(Self::Range),
             BINDER | DOMAIN | DECLARATION | SET_GROUP => Some(Self::Sort),
             RESTRICTION | RELABELLING => Some(Self::Set),
             NAME_PAIR if language == Language::Mcrl => Some(Self::Atom),
@@ -59,11 +63,11 @@ impl Slot {
                 _ => Self::Atom,
             },
             SET_CHAIN | SET_DEFINITION => Self::Set,
-            ENCAPSULATION | HIDING if position() == 0 => Self::Set,
+            ENCAPSULATION | HIDING if position() == 0 => Self::AtomSet,
             PRIORITY
                 if position() == 1 || node.next_sibling().is_some_and(|it| it.kind() != ERROR) =>
             {
-                Self::Set
+                Self::AtomSet
             }
             DEFINITION if position() == 0 => Self::Head,
             _ if ancestor::<ast::Path>(&parent).is_some() => Self::Atom,
@@ -71,11 +75,22 @@ impl Slot {
         })
     }
 
+    /// As [`Self::admits`], and it tells a set of atoms from one of data.
+    pub fn takes(self, name: Glimpse) -> bool {
+        let holds_atoms = name.kind == SymbolKind::Set && name.result.is_none();
+        match self {
+            Self::Range => self.admits(name.kind) && !holds_atoms,
+            Self::AtomSet => holds_atoms,
+            _ => self.admits(name.kind),
+        }
+    }
+
     pub fn admits(self, kind: SymbolKind) -> bool {
         use SymbolKind as Kind;
         match self {
             Self::Sort => kind == Kind::Sort,
-            Self::Set => matches!(kind, Kind::Set | Kind::Sort),
+            Self::Set | Self::Range => matches!(kind, Kind::Set | Kind::Sort),
+            Self::AtomSet => kind == Kind::Set,
             Self::Term => matches!(kind, Kind::Function | Kind::Variable),
             Self::Atom => kind == Kind::Atom,
             Self::Head => kind == Kind::Process,

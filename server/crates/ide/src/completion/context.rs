@@ -20,6 +20,7 @@ pub struct Context {
     pub anchor: TextSize,
     pub wanted: Wanted,
     pub takes_arguments: bool,
+    pub is_in_assertion: bool,
     /// What the word stands in, if it may also start a section or a statement there.
     pub container: Option<SyntaxKind>,
 }
@@ -48,7 +49,8 @@ pub enum Wanted {
     Actual {
         module: SmolStr,
         formal: SmolStr,
-        actual_module: SmolStr,
+        /// It is typed after the list.
+        actual_module: Option<SmolStr>,
     },
 }
 
@@ -83,9 +85,17 @@ impl Context {
             .parent_ancestors()
             .map(|node| node.kind())
             .filter(is_container);
-        let wanted = match language {
-            Language::Acs if may_start => Wanted::Name(Slot::Head),
-            _ => wanted(&word, previous.as_ref(), language).unwrap_or(Wanted::Nothing),
+        let sequel = previous
+            .as_ref()
+            .filter(|_| language == Language::Psf && !starts_line)
+            .and_then(keyword_after);
+        let wanted = match (wanted(&word, previous.as_ref(), language), sequel) {
+            (_, Some(keyword)) => Wanted::Words(vec![keyword.into()]),
+            _ if language == Language::Acs && may_start => Wanted::Name(Slot::Head),
+            (Some(Wanted::Name(Slot::Argument)), _) => {
+                Wanted::Name(argument_slot(db, file, &word).unwrap_or(Slot::Argument))
+            }
+            (wanted, _) => wanted.unwrap_or(Wanted::Nothing),
         };
         let may_start = may_start && !matches!(wanted, Wanted::Block { .. });
         let is_gap = range.is_empty() && !may_start;
@@ -97,6 +107,7 @@ impl Context {
                 .map_or(range.start(), |it| base + it.text_range().end()),
             wanted,
             takes_arguments: takes_arguments(&word, language),
+            is_in_assertion: false,
             container: containers
                 .find(|kind| may_start && (*kind != BODY || language == Language::Xp)),
         })
@@ -118,17 +129,12 @@ impl Context {
             .split_whitespace()
             .next()
             .is_some_and(|it| it.ends_with("compare"));
-        let depth = text[typed]
-            .matches('(')
-            .count()
-            .saturating_sub(text[typed].matches(')').count());
         let listed = |words: &[&str]| Wanted::Words(words.iter().map(SmolStr::new).collect());
         let wanted = match words - usize::from(is_word_open) {
             0 => listed(&ASSERTIONS),
             1 if is_compare => listed(&EQUIVALENCES),
             _ if text[typed].starts_with("@rewrite") => Wanted::Name(Slot::Term),
-            _ if depth > 0 => Wanted::Name(Slot::Argument),
-            _ => Wanted::Name(Slot::Process),
+            _ => Wanted::Name(slot_in_assertion(&text[typed])),
         };
         let before = match wanted {
             Wanted::Words(_) => text[typed].trim_end_matches(|it: char| !it.is_whitespace()),
@@ -139,9 +145,66 @@ impl Context {
             anchor: typed.start(),
             wanted,
             takes_arguments: true,
+            is_in_assertion: true,
             container: None,
         }
     }
+}
+
+/// What can follow the start of an assertion about processes. Its path or formula follows a colon.
+fn slot_in_assertion(typed: &str) -> Slot {
+    // For each open parenthesis, whether it holds arguments.
+    let (mut open, mut is_past_colon) = (Vec::new(), false);
+    for (index, character) in typed.char_indices() {
+        match character {
+            '(' => open.push(typed[..index].ends_with(char::is_alphanumeric)),
+            ')' => _ = open.pop(),
+            ':' => is_past_colon |= open.is_empty() && !typed[..index].contains('$'),
+            _ => {}
+        }
+    }
+    match (is_past_colon, open.contains(&true)) {
+        (true, true) => Slot::Term,
+        (true, false) => Slot::Atom,
+        (false, true) => Slot::Argument,
+        (false, false) => Slot::Process,
+    }
+}
+
+/// The keyword that can go on with an equation or a communication of PSF that ends in this token.
+fn keyword_after(last: &SyntaxToken) -> Option<&'static str> {
+    let is_last = |range: TextRange| range.end() == last.text_range().end();
+    let parent = last
+        .parent()
+        .filter(|_| matches!(last.kind(), IDENT | R_PAREN))?;
+    match ancestor::<ast::Equation>(&parent) {
+        Some(equation) => is_last(equation.conclusion()?.right()?.range()).then_some("when"),
+        None => {
+            is_last(ancestor::<ast::Communication>(&parent)?.result()?.range()).then_some("for")
+        }
+    }
+}
+
+/// The heads of an agent of ACS say whether an argument is a value or a process.
+fn argument_slot(db: &Analysis, file: File, word: &SyntaxToken) -> Option<Slot> {
+    let own = word
+        .parent_ancestors()
+        .find(|node| node.kind() != NAME_REF)?;
+    let call: ast::Call = ancestor(&own.parent()?)?;
+    let holds_word = |argument: SyntaxNode| argument.text_range().contains_range(own.text_range());
+    let (name, position) = (call.name()?.text(), call.arguments().position(holds_word)?);
+    let agents = db
+        .declarations(file)
+        .into_iter()
+        .filter(|it| it.name == name);
+    let mut kinds = agents.filter_map(|agent| agent.parameters.get(position).cloned());
+    let first = kinds.next()?;
+    let slot = if first == "process" {
+        Slot::Process
+    } else {
+        Slot::Term
+    };
+    kinds.all(|kind| kind == first).then_some(slot)
 }
 
 /// The word, and the offset of the tree that it stands in.
@@ -277,7 +340,7 @@ fn in_import(word: &SyntaxToken, previous: &SyntaxToken, import: &ast::Import) -
             Some(Wanted::Actual {
                 module,
                 formal,
-                actual_module: binding.module()?.text(),
+                actual_module: binding.module().map(|it| it.text()),
             })
         }
         (_, ast::Modifier::Binding(binding)) if *binding.parameter()?.syntax() == parent => {

@@ -7,6 +7,8 @@ use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 use smol_str::SmolStr;
 
 use super::{Proposal, placement};
+use crate::Edit;
+use crate::search::occurrences_in;
 use crate::signature::Signature;
 use crate::slot::Slot;
 use crate::tree::{ancestor, node_at};
@@ -60,10 +62,48 @@ impl Missing {
                 placement::declaration(db, self.file, self.name.syntax(), kind, &entry)?,
             ))
         };
-        self.kinds(language)
-            .into_iter()
-            .filter_map(proposal)
-            .collect()
+        let declarations = self.kinds(language).into_iter().filter_map(proposal);
+        self.binder(db).into_iter().chain(declarations).collect()
+    }
+
+    /// The sort of each argument, where it can be told.
+    pub fn argument_sorts(&self, db: &Analysis) -> Vec<Option<SmolStr>> {
+        let sort = |argument: &SyntaxNode| self.typed(db, argument.text_range())?.sort.clone();
+        self.arguments.iter().map(sort).collect()
+    }
+
+    /// In a communication or a set of PSF, a variable is bound at the end.
+    fn binder(&self, db: &Analysis) -> Option<Proposal> {
+        if db.language(self.file) != Language::Psf
+            || self.slot != Slot::Term
+            || !self.arguments.is_empty()
+        {
+            return None;
+        }
+        let mut around = self.name.syntax().ancestors();
+        let scope = around.find(|it| matches!(it.kind(), COMMUNICATION | SET_ENUMERATION))?;
+        let last = scope.last_child()?;
+        let separator = match (last.kind(), scope.kind()) {
+            (BINDER, _) => ", ",
+            (_, COMMUNICATION) => " for ",
+            _ => " | ",
+        };
+        let binder = format!("{} in {}", self.name.text(), self.result_sort(db)?);
+        let edit = Edit::insertion(
+            self.file,
+            last.text_range().end(),
+            format!("{separator}{binder}"),
+        );
+        Some((format!("Bind `{binder}`"), edit))
+    }
+
+    /// In a `comm` or a `rename` of μCRL, an action must take the arguments that the others take.
+    fn sorts_of_partners(&self, db: &Analysis) -> Option<Vec<SmolStr>> {
+        let mut around = self.name.syntax().ancestors();
+        let entry = around.find(|it| matches!(it.kind(), COMMUNICATION | NAME_PAIR))?;
+        let names = occurrences_in(db.index(self.file), entry.text_range()).iter();
+        let partner = names.filter_map(|it| it.symbols.first()).next()?;
+        (db.language(self.file) == Language::Mcrl).then(|| partner.parameters.clone())
     }
 
     /// What the name may be meant as, the most likely first.
@@ -75,8 +115,7 @@ impl Missing {
         match (self.slot, language) {
             (Slot::Process | Slot::Argument, Language::Acs) if is_capitalised => vec![Process],
             (_, Language::Acs) => Vec::new(),
-            (Slot::Sort, _) => vec![Sort],
-            (Slot::Set, _) if ancestor::<ast::Binder>(node).is_some() => vec![Sort],
+            (Slot::Sort | Slot::Range, _) => vec![Sort],
             (Slot::Term, Language::Xp) if bracket.is_none() => {
                 Vec::from_iter(can_have_variables(node, language).then_some(Variable))
             }
@@ -93,7 +132,7 @@ impl Missing {
             }],
             (Slot::Process, _) if is_capitalised => vec![Process, Atom],
             (Slot::Process, _) => vec![Atom, Process],
-            (Slot::Set | Slot::Argument, _) => Vec::new(),
+            (Slot::Set | Slot::AtomSet | Slot::Argument, _) => Vec::new(),
         }
     }
 
@@ -105,14 +144,14 @@ impl Missing {
         };
         let mut symbol = Symbol::new(kind, self.name.text(), place);
         let is_untyped = db.language(self.file) == Language::Acs;
-        for argument in &self.arguments {
-            let sort = self
-                .typed(db, argument.text_range())
-                .and_then(|term| term.sort.clone());
+        for sort in self.argument_sorts(db) {
             symbol
                 .parameters
                 .push(if is_untyped { "?".into() } else { sort? });
         }
+        symbol
+            .parameters
+            .extend(self.sorts_of_partners(db).into_iter().flatten());
         if matches!(kind, SymbolKind::Function | SymbolKind::Variable) {
             symbol.result = Some(self.result_sort(db)?);
         }

@@ -6,6 +6,7 @@ use procalg_analysis::{Analysis, Language, Place, Symbol};
 use procalg_spec::Visibility;
 use procalg_syntax::AstNode;
 use procalg_syntax::ast::{self, ModuleKind};
+use smol_str::SmolStr;
 
 use super::declare::{Missing, entry};
 use super::{Proposal, placement};
@@ -57,12 +58,21 @@ fn exported(db: &Analysis, module: &Symbol, missing: &Missing) -> Option<Arc<Sym
     if !db.text(file).contains(spelling(&name)) {
         return None;
     }
+    // XP gives an imported sort a name of its own.
+    let (sorts, is_xp) = (
+        missing.argument_sorts(db),
+        db.language(file) == Language::Xp,
+    );
+    let fits = |(parameter, sort): (&SmolStr, &Option<SmolStr>)| {
+        is_xp || sort.as_ref().is_none_or(|it| it == parameter)
+    };
     db.declarations(file).into_iter().find(|object| {
         object.name == name
             && object.module.as_ref() == Some(&module.name)
             && object.visibility == Visibility::Exported
             && missing.slot.admits(object.kind)
             && object.parameters.len() == missing.arguments.len()
+            && object.parameters.iter().zip(&sorts).all(fits)
     })
 }
 

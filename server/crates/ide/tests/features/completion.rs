@@ -112,8 +112,8 @@ fn a_process_is_an_atom_a_call_or_an_operator() {
 #[test]
 fn declarations_take_sorts_and_operators_take_sets() {
     labels(PSF, "Source : BIT", "Source : $0", expect!["BIT, PAIR"]);
-    labels(PSF, "encaps(H", "encaps($0", expect!["H, BIT, PAIR"]);
-    labels(PSF, "| b in BIT }", "| b in $0 }", expect!["H, BIT, PAIR"]);
+    labels(PSF, "encaps(H", "encaps($0", expect!["H"]);
+    labels(PSF, "| b in BIT }", "| b in $0 }", expect!["BIT, PAIR"]);
     labels(MCRL, "sum(j:Nat", "sum(j:$0", expect!["Bool, Nat"]);
     labels(
         MCRL,
@@ -262,4 +262,69 @@ fn a_long_list_is_cut_but_keeps_the_expected_sort() {
         (found.is_cut, found.items.len(), first),
         (true, 200, vec!["F", "T", "n0"])
     );
+}
+
+#[test]
+fn an_actual_is_offered_before_its_module_is_typed() {
+    labels(
+        PSF,
+        "BIT] to Bits\n      renamed by [put -> store, flip -> invert]",
+        "PA$0",
+        expect!["PAIR"],
+    );
+    labels(
+        PSF,
+        "[ITEM -> BIT]",
+        "[ITEM -> BIT, blank -> p$0]",
+        expect![""],
+    );
+}
+
+#[test]
+fn a_complete_entry_can_go_on_with_a_keyword() {
+    labels(PSF, "1 & y = y", "1 & y = y $0", expect!["when"]);
+    labels(PSF, "sent(b) for b in BIT", "sent(b) f$0", expect!["for"]);
+}
+
+#[test]
+fn an_unclosed_guard_still_knows_its_sorts() {
+    labels(
+        PSF,
+        "encaps(H, Source(invert(0)) || Cell)",
+        "[pair(0, $0",
+        expect!["bit, 0, 1, blank, invert, invert, pair"],
+    );
+}
+
+#[test]
+fn a_path_holds_atoms_and_closed_terms() {
+    labels(
+        PSF,
+        "@deadlock-free Main",
+        "@path Main : (get(0); $0",
+        expect!["send, sent, get, store"],
+    );
+    labels(
+        PSF,
+        "@deadlock-free Main",
+        "@path Main : get(b$0",
+        expect!["blank"],
+    );
+}
+
+#[test]
+fn an_argument_of_an_agent_is_what_its_heads_say() {
+    labels(
+        ACS,
+        "Count(2, 1)",
+        "Count(2, $0)",
+        expect!["box, true, false, not"],
+    );
+    labels(
+        ACS,
+        "(Count(2, 1) |",
+        "(Cell THEN S$0 |",
+        expect!["SKIP, STOP"],
+    );
+    first_snippet(ACS, "(Count(2, 1) |", "(Cell TH$0 |", expect!["none"]);
 }

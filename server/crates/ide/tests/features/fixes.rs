@@ -355,3 +355,80 @@ fn a_process_gets_a_definition_and_a_partner_is_blocked() {
     "#]],
     );
 }
+
+#[test]
+fn a_variable_of_a_communication_or_a_set_gets_a_binder() {
+    fixes(
+        PSF,
+        "sent(b) for b in BIT",
+        "sent($0b)",
+        expect![[r#"
+        Bind `b in BIT`
+        +    send(b) | store(b) = sent(b) for b in BIT
+        Declare function `b : -> BIT`
+        +  functions
+        +    b : -> BIT
+    "#]],
+    );
+    fixes(
+        PSF,
+        "store(b) | b in BIT",
+        "store($0c) | b in BIT",
+        expect![[r#"
+            Bind `c in BIT`
+            +      H = { send(b), store(c) | b in BIT, c in BIT }
+            Declare function `c : -> BIT`
+            +  functions
+            +    c : -> BIT
+        "#]],
+    );
+}
+
+#[test]
+fn an_action_in_a_comm_takes_the_sorts_of_its_partners() {
+    fixes(
+        MCRL,
+        "take = pass",
+        "take = $0handed",
+        expect![[r#"
+        Declare action `handed : Nat`
+        +     handed : Nat
+    "#]],
+    );
+}
+
+#[test]
+fn no_import_is_offered_whose_function_takes_other_sorts() {
+    fixes(
+        PSF,
+        "1 & y = y",
+        "1 & y = y $0* y",
+        expect![[r#"
+        Declare function `_*_ : BIT # BIT -> BIT`
+        +  functions
+        +    _*_ : BIT # BIT -> BIT
+    "#]],
+    );
+}
+
+#[test]
+fn a_misspelt_name_in_an_assertion_becomes_the_nearest() {
+    fixes(
+        PSF,
+        "@deadlock-free Main",
+        "@deadlock-free $0Mian",
+        expect![[r#"
+            Replace with `Main`
+            +    -- @deadlock-free Main
+        "#]],
+    );
+    fixes(
+        MCRL,
+        "@rewrite even(",
+        "@rewrite $0evne(",
+        expect![[r#"
+        Replace with `even`
+        +% @rewrite even(next(zero))
+    "#]],
+    );
+}
