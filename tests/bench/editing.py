@@ -141,6 +141,7 @@ def figures(problem: Problem, procalg: Path, scratch: Path, options: argparse.Na
         "Hover on a closed term, ms": percentile(documents, Document.hover_on_constant),
         "Completion, ms": percentile(documents, lambda document: document.ask("completion")),
         "Definition, ms": percentile(documents, lambda document: document.ask("definition")),
+        "Highlights, ms": percentile(documents, lambda document: document.ask("documentHighlight")),
         "Server's memory, MB": f"{editor.megabytes():.0f}",
     }
     for count in range(options.edits):

@@ -323,6 +323,20 @@ impl Client {
         }
     }
 
+    /// The nice value of each of the server's threads that has this name.
+    #[cfg(target_os = "linux")]
+    pub fn nice_values(&self, thread: &str) -> Vec<i32> {
+        let tasks = std::fs::read_dir(format!("/proc/{}/task", self.server.id())).unwrap();
+        let statuses =
+            tasks.filter_map(|it| std::fs::read_to_string(it.ok()?.path().join("stat")).ok());
+        let nice = |status: String| {
+            // The name is the 2nd field, and the nice value the 19th.
+            let (_, fields) = status.split_once(&format!("({thread}) "))?;
+            fields.split(' ').nth(16)?.parse().ok()
+        };
+        statuses.filter_map(nice).collect()
+    }
+
     pub fn wait_for_exit(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         loop {

@@ -172,6 +172,60 @@ fn an_edit_out_of_range_is_reported_and_left_out() {
 }
 
 #[test]
+fn after_a_missed_edit_no_edit_is_made_until_the_whole_text_comes() {
+    let mut client = relay();
+    let (document, text) = (
+        client.document("Relay.psf"),
+        client.text("Relay.psf").to_owned(),
+    );
+    let changing = |change: Value| {
+        let mut params = document.clone();
+        params["textDocument"]["version"] = json!(1);
+        params["contentChanges"] = json!([change]);
+        params
+    };
+    let place = json!({"line": 900, "character": 0});
+    let misfit = changing(json!({"range": {"start": place, "end": place}, "text": "x"}));
+    let (mut saving, mut formatting) = (document.clone(), document.clone());
+    saving["text"] = json!(text);
+    formatting["options"] = json!({"tabSize": 2, "insertSpaces": true});
+    let mut renaming = client.at("Relay.psf", "$Jam");
+    renaming["newName"] = json!("Stuck");
+    let requests = [
+        ("textDocument/formatting", formatting),
+        ("textDocument/rename", renaming),
+    ];
+    let is_flagged = |all: &[Value]| all.iter().any(|it| it["code"] == "out-of-step");
+
+    let whole = changing(json!({"text": text}));
+    for (cure, params) in [
+        ("textDocument/didSave", saving),
+        ("textDocument/didChange", whole),
+    ] {
+        client.notify("textDocument/didChange", misfit.clone());
+        client.notify("textDocument/didChange", misfit.clone());
+        client.receive_method("window/showMessage");
+        client.await_diagnostics("Relay.psf", is_flagged);
+        for (method, params) in requests.clone() {
+            assert_eq!(
+                client.refusal(method, params)["data"]["code"],
+                "out-of-step"
+            );
+        }
+        client.notify(cure, params);
+        client.await_diagnostics("Relay.psf", |all| !is_flagged(all));
+        for (method, params) in requests.clone() {
+            client.request(method, params);
+        }
+        assert!(
+            client
+                .unread()
+                .all(|it| it["method"] != "window/showMessage")
+        );
+    }
+}
+
+#[test]
 fn requests_before_the_start_and_after_the_end() {
     let mut client = Client::spawn();
     let request = command("assertions", json!({}));

@@ -147,3 +147,17 @@ fn ten_thousand_edits_requests_and_cancellations_during_an_exploration() {
             .any(|it| it["method"] == "window/logMessage")
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_exploration_has_a_lower_priority_than_editing() {
+    let mut client = Client::start(&[("count.acs", "Count(n) := up; Count(n + 1).")]);
+    let argument = json!({"uri": client.uri("count.acs"), "process": "Count(0)"});
+    let mut request = crate::client::command("explore", argument);
+    request["workDoneToken"] = json!("exploring");
+    client.ask("workspace/executeCommand", request);
+    client.receive(|message| message["params"]["value"]["kind"] == "report");
+    let lowered = (client.nice_values("workspace")[0] + 10).min(19);
+    let exploring = client.nice_values("job");
+    assert!(!exploring.is_empty() && exploring.iter().all(|nice| *nice == lowered));
+}

@@ -81,7 +81,12 @@ fn synchronisation() -> TextDocumentSyncOptions {
     TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(true.into()),
+        save: Some(
+            SaveOptions {
+                include_text: Some(true),
+            }
+            .into(),
+        ),
         ..Default::default()
     }
 }

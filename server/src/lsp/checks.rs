@@ -14,7 +14,7 @@ use super::commands::Target;
 use super::findings::Basis;
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, proof_files, uris};
+use super::{assertions, jobs, proof_files, uris};
 use crate::cli::STACK_BYTES;
 
 /// For equations and assertions. A proof is replayed to its end.
@@ -36,6 +36,7 @@ impl Checks {
         let (queue, checks) = mpsc::channel::<(Control, Check)>();
         let thread = std::thread::Builder::new().name("checks".to_owned());
         drop(thread.stack_size(STACK_BYTES).spawn(move || {
+            jobs::give_way_to_editing();
             for (control, check) in checks.iter().filter(|check| !check.0.is_cancelled()) {
                 // The panic is on standard error, and the next check must still run.
                 drop(panic::catch_unwind(AssertUnwindSafe(|| check(&control))));

@@ -14,7 +14,7 @@ use super::jobs::lock;
 use super::outbox::Outbox;
 use super::requests::{assistance, colours, editing, navigation, structure};
 use super::settings::{Abilities, GivenSettings};
-use super::workspace::Workspace;
+use super::workspace::{WAY_BACK, Workspace};
 use super::{capabilities, lenses, uris};
 
 #[derive(Clone)]
@@ -128,10 +128,8 @@ impl LanguageServer for Handlers {
         self.write(move |workspace| {
             if let Err(reason) = workspace.edit(&params) {
                 let name = uris::short_name(&params.text_document.uri);
-                let message = format!(
-                    "An edit of {name} is left out, because {reason}. \
-                     Close the document and open it again."
-                );
+                let message =
+                    format!("An edit of {name} is left out, because {reason}. {WAY_BACK}");
                 outbox.show(MessageType::ERROR, message);
             }
         });
@@ -139,7 +137,7 @@ impl LanguageServer for Handlers {
 
     async fn did_save(&self, params: DidSaveTextDocumentParams) {
         let worker = &self.commands.worker;
-        worker.touch(move |workspace| workspace.save(&params.text_document.uri));
+        worker.touch(move |workspace| workspace.save(&params.text_document.uri, params.text));
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -183,7 +181,7 @@ impl LanguageServer for Handlers {
             Err(arguments) if arguments.is_empty() => json!({}),
             Err(arguments) => Value::Array(arguments),
         };
-        let is_shown = argument["lens"] == true && lock(&self.commands.setup).0.show_results;
+        let is_shown = self.commands.shows_outcome(&argument);
         let token = params.work_done_progress_params.work_done_token;
         let answer = self
             .commands
@@ -233,7 +231,7 @@ impl LanguageServer for Handlers {
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.read(editing::formatting, params).await
+        self.read(editing::formatting, params).await?.transpose()
     }
 
     async fn goto_definition(

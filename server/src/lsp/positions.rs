@@ -19,6 +19,42 @@ pub struct Lines {
     encoding: Encoding,
 }
 
+/// Gives the positions of offsets that rise, in one pass over the text.
+pub struct Sweep<'a> {
+    text: &'a str,
+    encoding: Encoding,
+    offset: usize,
+    position: Position,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(text: &'a str, encoding: Encoding) -> Self {
+        Self {
+            text,
+            encoding,
+            offset: 0,
+            position: Position::default(),
+        }
+    }
+
+    pub fn position(&mut self, offset: TextSize) -> Position {
+        let Position { line, character } = &mut self.position;
+        for (index, passed) in self.text[self.offset..offset.into()].char_indices() {
+            let ends_line = match passed {
+                '\r' => !self.text[self.offset + index..].starts_with("\r\n"),
+                _ => passed == '\n',
+            };
+            match self.encoding {
+                _ if ends_line => (*line, *character) = (*line + 1, 0),
+                Encoding::Utf8 => *character += passed.len_utf8() as u32,
+                Encoding::Utf16 => *character += passed.len_utf16() as u32,
+            }
+        }
+        self.offset = offset.into();
+        self.position
+    }
+}
+
 impl Lines {
     pub fn new(text: &str, encoding: Encoding) -> Self {
         let rope = Rope::from_str(text);
@@ -116,10 +152,11 @@ mod tests {
     fn every_offset_survives_the_round_trip() {
         let text = "a𝛿b\r\nμ\rc\u{c}\u{2028}d\n";
         for encoding in [Encoding::Utf8, Encoding::Utf16] {
-            let lines = Lines::new(text, encoding);
+            let (lines, mut sweep) = (Lines::new(text, encoding), Sweep::new(text, encoding));
             for (offset, _) in text.char_indices().filter(|&(offset, _)| offset != 7) {
                 let offset = TextSize::new(offset as u32);
                 assert_eq!(lines.offset(lines.position(offset)), Some(offset));
+                assert_eq!(sweep.position(offset), lines.position(offset));
             }
         }
     }

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use procalg_analysis::{Diagnostic, File};
+use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{self as lsp, request};
@@ -212,7 +213,13 @@ fn diagnostics(workspace: &Workspace, file: File) -> Vec<lsp::Diagnostic> {
     let failed = findings.failed_assertions(db, file);
     let warnings = findings.equation_warnings(db, db.path(file));
     let warnings = warnings.filter(|_| workspace.settings.equation_checks);
-    let all = db.diagnostics(file).iter().chain(&failed);
+    let out_of_step = workspace.require_in_step([file]).err();
+    let out_of_step =
+        out_of_step.map(|it| Diagnostic::warning("out-of-step", TextRange::default(), it.message));
+    let all = out_of_step
+        .iter()
+        .chain(db.diagnostics(file))
+        .chain(&failed);
     let all: Vec<&Diagnostic> = all.chain(warnings.unwrap_or_default()).collect();
     let convert = Convert::new(workspace);
     all.iter().map(|it| convert.diagnostic(file, it)).collect()

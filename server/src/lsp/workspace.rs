@@ -15,6 +15,9 @@ use super::settings::{Abilities, Settings};
 use super::{errors, uris};
 use crate::files;
 
+/// What brings a document that is out of step back.
+pub const WAY_BACK: &str = "Save the document, or close it and open it again.";
+
 #[derive(Default)]
 pub struct Workspace {
     pub db: Analysis,
@@ -35,6 +38,8 @@ pub struct Document {
     pub version: i32,
     pub lines: Lines,
     pub proof: Option<ProofFile>,
+    /// An edit did not fit, so the editor's text is not this one until it is sent whole.
+    pub is_out_of_step: bool,
     language_id: String,
 }
 
@@ -57,6 +62,7 @@ impl Workspace {
             version: item.version,
             lines: Lines::new(&item.text, self.abilities.encoding),
             proof: None,
+            is_out_of_step: false,
             language_id: item.language_id,
         };
         self.documents.insert(path.clone(), document);
@@ -64,7 +70,7 @@ impl Workspace {
         self.rescan_beside(&path);
     }
 
-    /// An edit that does not fit is left out, with those after it, and the reason is returned.
+    /// An edit that does not fit is left out. The reason is returned if the document was in step.
     pub fn edit(
         &mut self,
         params: &DidChangeTextDocumentParams,
@@ -73,14 +79,26 @@ impl Workspace {
         let document = self.documents.get_mut(&path);
         let document = document.ok_or("the document is not open")?;
         document.version = params.text_document.version;
-        let mut changes = params.content_changes.iter();
-        let outcome = changes.try_for_each(|change| document.lines.edit(change));
+        let mut outcome = Ok(());
+        for change in &params.content_changes {
+            match document.lines.edit(change) {
+                Ok(()) => document.is_out_of_step &= change.range.is_some(),
+                Err(_) if document.is_out_of_step => {}
+                refusal => (outcome, document.is_out_of_step) = (refusal, true),
+            }
+        }
         self.load_document(&path);
         outcome
     }
 
-    pub fn save(&mut self, uri: &Url) {
+    pub fn save(&mut self, uri: &Url, text: Option<String>) {
         let path = uris::to_path(uri);
+        let document = self.documents.get_mut(&path);
+        if let (Some(document), Some(text)) = (document.filter(|it| it.is_out_of_step), text) {
+            document.lines = Lines::new(&text, self.abilities.encoding);
+            document.is_out_of_step = false;
+            self.load_document(&path);
+        }
         self.rescan_beside(&path);
         self.events.push(Event::Saved(path));
     }
@@ -179,6 +197,18 @@ impl Workspace {
             let message = format!("`{name}` is not a specification that is open or can be read.");
             errors::refused("unknown-document", message)
         })
+    }
+
+    /// An edit that is made for a text which the editor does not have would damage the one it has.
+    pub fn require_in_step(&self, files: impl IntoIterator<Item = File>) -> Result<()> {
+        let paths = files.into_iter().map(|file| self.db.path(file));
+        let mut documents = paths.filter_map(|path| self.documents.get(&**path));
+        let Some(document) = documents.find(|it| it.is_out_of_step) else {
+            return Ok(());
+        };
+        let name = uris::short_name(&document.uri);
+        let message = format!("The server has missed an edit of {name}. {WAY_BACK}");
+        Err(errors::refused("out-of-step", message))
     }
 
     pub fn uri(&self, file: File) -> Option<Url> {

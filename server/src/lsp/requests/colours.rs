@@ -6,6 +6,7 @@ use procalg_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::*;
 
 use super::selection;
+use crate::lsp::positions::Sweep;
 use crate::lsp::workspace::Workspace;
 
 const TYPES: [(Colour, SemanticTokenType); 15] = [
@@ -59,10 +60,11 @@ pub fn range(
 
 /// Each token is placed relative to the one before it.
 fn tokens(workspace: &Workspace, file: File, range: TextRange) -> SemanticTokens {
-    let (lines, types) = (workspace.lines(file), TYPES.map(|(colour, _)| colour));
+    let mut sweep = Sweep::new(workspace.db.text(file), workspace.abilities.encoding);
+    let types = TYPES.map(|(colour, _)| colour);
     let (mut data, mut previous) = (Vec::new(), Position::default());
     for token in procalg_ide::colours(&workspace.db, file, range) {
-        let Range { start, end } = lines.range(token.range);
+        let [start, end] = [token.range.start(), token.range.end()].map(|it| sweep.position(it));
         let index = types.iter().position(|colour| *colour == token.colour);
         let Some(index) = index.filter(|_| start.line == end.line) else {
             continue;

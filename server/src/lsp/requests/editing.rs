@@ -20,8 +20,14 @@ pub fn prepare_rename(
 
 pub fn rename(workspace: &Workspace, params: RenameParams) -> Option<Result<WorkspaceEdit>> {
     let (file, offset) = cursor(workspace, &params.text_document_position)?;
-    let edits = procalg_ide::rename(&workspace.db, file, offset, &params.new_name).map_err(refused);
-    Some(edits.map(|edits| Convert::new(workspace).workspace_edit(edits)))
+    let rename = || {
+        workspace.require_in_step([file])?;
+        let edits =
+            procalg_ide::rename(&workspace.db, file, offset, &params.new_name).map_err(refused)?;
+        workspace.require_in_step(edits.iter().map(|edit| edit.place.file))?;
+        Ok(Convert::new(workspace).workspace_edit(edits))
+    };
+    Some(rename())
 }
 
 fn refused(Refusal(reason): Refusal) -> Error {
@@ -39,6 +45,7 @@ pub fn quick_fixes(workspace: &Workspace, params: CodeActionParams) -> Option<Co
         return None;
     }
     let (file, range) = selection(workspace, &params.text_document, params.range)?;
+    workspace.require_in_step([file]).ok()?;
     let convert = Convert::new(workspace);
     let fixes = procalg_ide::quick_fixes(&workspace.db, file, range).into_iter();
     let actions = fixes.map(|fix| CodeAction {
@@ -55,9 +62,12 @@ pub fn quick_fixes(workspace: &Workspace, params: CodeActionParams) -> Option<Co
 pub fn formatting(
     workspace: &Workspace,
     params: DocumentFormattingParams,
-) -> Option<Vec<TextEdit>> {
+) -> Option<Result<Vec<TextEdit>>> {
     let file = workspace.file(&params.text_document.uri)?;
+    if let Err(refusal) = workspace.require_in_step([file]) {
+        return Some(Err(refusal));
+    }
     let convert = Convert::new(workspace);
     let edits = procalg_ide::formatting(&workspace.db, file).into_iter();
-    Some(edits.map(|edit| convert.text_edit(edit)).collect())
+    Some(Ok(edits.map(|edit| convert.text_edit(edit)).collect()))
 }
