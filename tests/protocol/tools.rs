@@ -167,3 +167,70 @@ fn a_command_on_a_faulty_text_names_the_place_of_the_fault() {
     let range = &error["data"]["location"]["range"];
     assert_eq!(excerpt(client.text("Relay.psf"), range), "nought");
 }
+
+fn normal_form(name: &str, text: &str) -> (Value, Client) {
+    let mut client = Client::start(&[(name, text)]);
+    let answer = client.command("normalForm", json!({"uri": client.uri(name)}));
+    let (language, text) = (answer["language"].as_str(), answer["text"].as_str());
+    client.open_text("untitled:flat", language.unwrap(), text.unwrap());
+    (answer, client)
+}
+
+#[test]
+fn the_normal_form_of_acs_is_plain_acs() {
+    let text = "infix non 400 TIMES.
+        $X TIMES 0 := SKIP.
+        $X TIMES n := $X; $X TIMES (n - 1) if n > 0.
+        Next(n, n + 1, _) := $Y : 'tick(n * 2); $Y.
+        Main := ((a(x); 'b(x)) TIMES 2)#f where f = [c/a].";
+    let (answer, mut client) = normal_form("main.acs", text);
+    let expected = "TIMES($X,0) := SKIP.
+TIMES($X,n) := ($X; TIMES($X,n - 1) if n > 0).
+Next(n,x1,_) := (Part1(n) if x1 = (n + 1)).
+Main := TIMES(Part2,2)#[c/a].
+Part1(n) := 'tick(n * 2); Part1(n).
+Part2 := a(x); 'b(x).
+";
+    assert_eq!(answer["text"], expected);
+    client.await_errors("untitled:flat", &[]);
+}
+
+#[test]
+fn mcrl_that_psf_cannot_express_is_its_own_normal_form() {
+    let text = "sort Bool func T, F: -> Bool act a init a ||_ a";
+    let (answer, mut client) = normal_form("main.mcrl", text);
+    assert!(answer["text"].as_str().unwrap().ends_with(text));
+    client.await_errors("untitled:flat", &[]);
+}
+
+#[test]
+fn a_normal_form_whose_processes_use_no_data_has_no_warning() {
+    let text = "sort Bool func T, F: -> Bool map yes: -> Bool rew yes = T act a proc P = a . P";
+    let (_, mut client) = normal_form("main.mcrl", text);
+    assert_eq!(
+        client.await_diagnostics("untitled:flat", |_| true),
+        [Value::Null; 0]
+    );
+    let request = json!({"uri": "untitled:flat", "term": "yes"});
+    assert_eq!(client.command("rewrite", request)["normalForm"], "T");
+}
+
+#[test]
+fn a_lens_explores_open_inputs_with_two_values_unless_the_client_can_ask() {
+    let mut client = Client::start(&[("cell.acs", "Cell := in(x); 'out(x); Cell.")]);
+    client.open("cell.acs");
+    assert_eq!(client.click("cell.acs", "Cell", "Explore")["states"], 3);
+    let shown = client.receive_method("window/showMessage");
+    assert!(
+        shown["params"]["message"]
+            .as_str()
+            .unwrap()
+            .contains("only 0 and 1")
+    );
+
+    let settings = json!({"settings": {"showResults": false}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    let lens = client.lens("cell.acs", "Cell", "Explore");
+    let error = client.refusal("workspace/executeCommand", lens);
+    assert_eq!(error["data"]["code"], "open-step");
+}

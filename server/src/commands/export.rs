@@ -1,6 +1,6 @@
 //! A specification in another form.
 
-use procalg_analysis::Flat;
+use procalg_analysis::{Flat, Language};
 use procalg_export::{FunctionFormat, INEXPRESSIBLE, reached_part};
 use procalg_spec::{Control, Outcome, Specification};
 
@@ -38,9 +38,21 @@ pub fn text(
     }
 }
 
-/// The flattened text of a module, as the editor shows it.
-pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<String> {
-    written(flat.spec(), Form::Psf, control)
+/// The flattened text of a module as the editor shows it, and its language.
+pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<(String, Language)> {
+    let (spec, language) = (flat.spec(), flat.language());
+    if language == Language::Acs {
+        return Ok((procalg_export::acs_text(spec), language));
+    }
+    match written(spec, Form::Psf, control) {
+        Err(failure) if failure.code == INEXPRESSIBLE && language == Language::Mcrl => {
+            let (reason, text) = (failure.message, &spec.sources[0].text);
+            let remark =
+                format!("% {reason}.\n% A μCRL file has no imports, so it is its own normal form.");
+            Ok((format!("{remark}\n\n{text}"), language))
+        }
+        outcome => Ok((outcome?, Language::Psf)),
+    }
 }
 
 fn written(spec: &Specification, form: Form, control: &Control) -> Outcome<String> {

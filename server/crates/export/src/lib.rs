@@ -1,8 +1,9 @@
-//! Other forms of a specification: TIL, flat PSF, a linear process in μCRL, and mCRL2.
+//! Other forms of a specification: TIL, flat PSF, plain ACS, a linear process in μCRL, and mCRL2.
 //!
 //! Each function gives the whole text, or a failure that names what the form cannot express and
 //! where that stands. Process expressions are walked by recursion, so use a thread with a large stack.
 
+mod acs;
 mod builtins;
 mod declare;
 mod explicit;
@@ -23,6 +24,7 @@ mod used;
 
 use procalg_spec::{Control, Outcome, Specification, Visibility, WrittenModule};
 
+pub use acs::acs_text;
 pub use reached::reached_part;
 pub use refusal::INEXPRESSIBLE;
 use refusal::in_form;

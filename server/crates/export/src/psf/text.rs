@@ -42,7 +42,12 @@ pub(super) fn text(spec: &Specification) -> String {
         equations.map(|(it, number)| equation(spec, it, number)),
     );
 
-    out += &format!("end {data_name}\n\nprocess module {name}\nbegin\n");
+    // Processes that use no data would get a warning for importing it. If the user may still want
+    // to rewrite some, a last module gathers the two.
+    let is_gathered = !uses_data(spec) && !spec.equations.is_empty();
+    let suffix = if is_gathered { "-Processes" } else { "" };
+    let process_name = format!("{name}{suffix}");
+    out += &format!("end {data_name}\n\nprocess module {process_name}\nbegin\n");
     interface(&mut out, "Process-Parameters", |out, is_formal| {
         process_signature(out, spec, is_formal)
     });
@@ -50,7 +55,7 @@ pub(super) fn text(spec: &Specification) -> String {
         &mut out,
         2,
         "imports",
-        needs_data(spec).then_some(data_name),
+        uses_data(spec).then(|| data_name.clone()),
     );
     section(
         &mut out,
@@ -72,13 +77,23 @@ pub(super) fn text(spec: &Specification) -> String {
         layout::definition(spec, &head, &it.body, &it.variables)
     });
     section(&mut out, 2, "definitions", definitions);
-    out + &format!("end {name}\n")
+    out += &format!("end {process_name}\n");
+    if is_gathered {
+        out += &format!("\nprocess module {name}\nbegin\n");
+        section(
+            &mut out,
+            2,
+            "imports",
+            [format!("{data_name}, {process_name}")],
+        );
+        out += &format!("end {name}\n");
+    }
+    out
 }
 
-/// Whether the processes use data, or the user may want to rewrite some. Any other import would get
-/// a warning.
-fn needs_data(spec: &Specification) -> bool {
-    let uses_data = |part: &Behaviour| {
+/// Whether the processes use data, or there is nothing but data.
+fn uses_data(spec: &Specification) -> bool {
+    let has_data = |part: &Behaviour| {
         matches!(
             part.kind,
             BehaviourKind::Sum(..) | BehaviourKind::MergeOver(..)
@@ -86,8 +101,7 @@ fn needs_data(spec: &Specification) -> bool {
     };
     let definitions = spec.processes.iter().flat_map(|it| &it.definitions);
     let mut parts = definitions.flat_map(|it| descendants(&it.body));
-    !spec.equations.is_empty()
-        || spec.processes.is_empty() && !spec.sorts.is_empty()
+    spec.processes.is_empty() && !spec.sorts.is_empty()
         || spec.processes.iter().any(|it| !it.parameters.is_empty())
         || spec
             .actions
@@ -95,7 +109,7 @@ fn needs_data(spec: &Specification) -> bool {
             .flat_map(|it| &it.parameters)
             .any(|it| !it.is_empty())
         || spec.sets.iter().any(|it| it.kind != SetKind::Actions)
-        || parts.any(uses_data)
+        || parts.any(has_data)
 }
 
 /// `signature` writes either the formal parameters or all else.

@@ -44,7 +44,7 @@ fn check(source: Language, export: Export, target: Language, refusals: &[&str]) 
             Err(failure) if refusals.iter().any(|it| failure.message.contains(it)) => continue,
             outcome => outcome.unwrap_or_else(|failure| panic!("seed {seed}: {failure}\n{text}")),
         };
-        let process = (target == Language::Psf).then_some("Main");
+        let process = matches!(target, Language::Psf | Language::Acs).then_some("Main");
         let read_back = small_lts(
             &fixture,
             &Fixture::new(target, &exported).flat,
@@ -81,6 +81,12 @@ fn til_keeps_the_behaviour() {
 #[test]
 fn flat_psf_keeps_the_behaviour() {
     check(Language::Psf, procalg_export::psf_text, Language::Psf, &[]);
+}
+
+#[test]
+fn plain_acs_keeps_the_behaviour() {
+    let export: Export = |spec, _| Ok(procalg_export::acs_text(spec));
+    check(Language::Acs, export, Language::Acs, &[]);
 }
 
 #[test]
