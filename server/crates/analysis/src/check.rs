@@ -85,8 +85,8 @@ pub(crate) struct Setting {
     pub offset: TextSize,
 }
 
-/// A diagnostic whose range counts from the start of the checked tree, and whose related places are
-/// not yet positions.
+/// A diagnostic whose range counts from the start of the checked tree, as do the related places in it.
+/// Those beside it are not yet positions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Finding {
     pub diagnostic: Diagnostic,

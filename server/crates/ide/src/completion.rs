@@ -195,7 +195,7 @@ fn best<'a>(
     let rank = |symbol: &Symbol| {
         let mismatch = mismatch(&symbol.name, typed);
         let misfits = match context.wanted {
-            Wanted::Name(Slot::Set | Slot::Range) => symbol.kind != SymbolKind::Set,
+            Wanted::Name(Slot::Range) => symbol.kind != SymbolKind::Set,
             _ => expected.is_some() && symbol.result != expected,
         };
         (

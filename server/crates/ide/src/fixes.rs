@@ -2,6 +2,7 @@
 
 mod bindings;
 mod declare;
+mod equations;
 mod imports;
 mod placement;
 mod processes;
@@ -74,6 +75,10 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
         "bad-binding" => found.extend(bindings::proposals(db, place)),
         "undefined-process" => found.extend(processes::definition(db, place)),
         "unblocked-partner" => found.extend(processes::blocked_partners(db, place)),
+        "hidden-equation" => {
+            found.extend(equations::proposal(db, file, diagnostic));
+            found.extend(unused::proposal(db, place, diagnostic.code));
+        }
         _ if diagnostic.is_unused() => found.extend(unused::proposal(db, place, diagnostic.code)),
         _ => {}
     }

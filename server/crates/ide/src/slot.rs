@@ -9,11 +9,9 @@ use crate::tree::ancestor;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
     Sort,
-    /// A set, or a sort as the set of all its elements.
-    Set,
-    /// What a variable of PSF ranges over: a sort, or a set of data.
+    /// A set of data, or a sort as the set of all its elements.
     Range,
-    /// What `encaps`, `hide` and `prio` take.
+    /// Also a relabelling of ACS.
     AtomSet,
     Term,
     Atom,
@@ -32,7 +30,7 @@ impl Slot {
         match parent.kind() {
             BINDER if language == Language::Psf => Some(Self::Range),
             BINDER | DOMAIN | DECLARATION | SET_GROUP => Some(Self::Sort),
-            RESTRICTION | RELABELLING => Some(Self::Set),
+            RESTRICTION | RELABELLING => Some(Self::AtomSet),
             NAME_PAIR if language == Language::Mcrl => Some(Self::Atom),
             APPLICATION | OPERATOR_CALL | PREFIX | INFIX => Self::of_expression(parent, language),
             _ => None,
@@ -62,7 +60,11 @@ impl Slot {
                 Some(group) if !group.is_of_atoms() => Self::Term,
                 _ => Self::Atom,
             },
-            SET_CHAIN | SET_DEFINITION => Self::Set,
+            SET_CHAIN => return Self::of_expression(parent, language),
+            SET_DEFINITION => match ancestor::<ast::SetGroup>(&parent)?.is_of_atoms() {
+                true => Self::AtomSet,
+                false => Self::Range,
+            },
             ENCAPSULATION | HIDING if position() == 0 => Self::AtomSet,
             PRIORITY
                 if position() == 1 || node.next_sibling().is_some_and(|it| it.kind() != ERROR) =>
@@ -89,7 +91,7 @@ impl Slot {
         use SymbolKind as Kind;
         match self {
             Self::Sort => kind == Kind::Sort,
-            Self::Set | Self::Range => matches!(kind, Kind::Set | Kind::Sort),
+            Self::Range => matches!(kind, Kind::Set | Kind::Sort),
             Self::AtomSet => kind == Kind::Set,
             Self::Term => matches!(kind, Kind::Function | Kind::Variable),
             Self::Atom => kind == Kind::Atom,

@@ -4,12 +4,13 @@ use procalg_spec::{Equation, Symbol, Term, TermRef, VariableId};
 use rustc_hash::FxHashMap;
 
 use super::verdict::range;
-use crate::Diagnostic;
+use crate::{Diagnostic, File, Place};
 
 /// How many earlier equations with variables each equation is compared with.
 const MAX_COMPARISONS: usize = 100;
 
-pub(crate) fn hidden_equations(equations: &[Equation]) -> Vec<Diagnostic> {
+/// The related place counts from where the spans do.
+pub(crate) fn hidden_equations(file: File, equations: &[Equation]) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     let mut closed: FxHashMap<&Term, &Equation> = FxHashMap::default();
     let mut open: FxHashMap<&Symbol, Vec<&Equation>> = FxHashMap::default();
@@ -27,11 +28,9 @@ pub(crate) fn hidden_equations(equations: &[Equation]) -> Vec<Diagnostic> {
             let message = format!(
                 "this equation is never applied, because {name} matches first; swap the two"
             );
-            found.push(Diagnostic::warning(
-                "hidden-equation",
-                range(equation.span),
-                message,
-            ));
+            let warning = Diagnostic::warning("hidden-equation", range(equation.span), message);
+            let range = range(first.span);
+            found.push(warning.with_related(Place { file, range }, "this one matches first"));
         } else if !equation.conditions.is_empty() || may_be_permutative(equation) {
             continue;
         } else if equation.left.root().is_closed() {

@@ -134,7 +134,7 @@ fn summary(db: &dyn salsa::Database, file: File, number: u32) -> Summary {
     let is_quiet = checker.is_sound()
         && checker.findings.is_empty()
         && body.variables.iter().all(|variable| variable.is_used.get())
-        && hidden_equations(&body.equations).is_empty();
+        && hidden_equations(file, &body.equations).is_empty();
     let heads = body
         .equations
         .iter()

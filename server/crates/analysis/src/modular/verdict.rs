@@ -52,6 +52,7 @@ pub(super) fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
                 .fixes
                 .iter_mut()
                 .for_each(|fix| fix.range += offset);
+            (diagnostic.related.iter_mut()).for_each(|(place, _)| place.range += offset);
             let related = related
                 .iter()
                 .map(|(site, text)| (site.place(db), text.clone()));
@@ -125,7 +126,7 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     review.check_mcrl_file();
     let warnings = [
         unguarded_recursion(&body.definitions, &used),
-        hidden_equations(&body.equations),
+        hidden_equations(file, &body.equations),
     ];
     review
         .findings

@@ -70,7 +70,7 @@ fn module_diagnostics(db: &Db, module: Module, tree: &ast::Module) -> Vec<Diagno
         ..
     } = review;
     found.extend(modular::unguarded_recursion(&body.definitions, &used));
-    found.extend(modular::hidden_equations(&body.equations));
+    found.extend(modular::hidden_equations(module.file, &body.equations));
     found.sort_by_key(|it| !it.is_error());
     found.truncate(MAX_FINDINGS);
     found

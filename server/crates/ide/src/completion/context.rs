@@ -21,6 +21,8 @@ pub struct Context {
     pub wanted: Wanted,
     pub takes_arguments: bool,
     pub is_in_assertion: bool,
+    /// The kind of the token before the word.
+    pub follows: Option<SyntaxKind>,
     /// What the word stands in, if it may also start a section or a statement there.
     pub container: Option<SyntaxKind>,
 }
@@ -108,6 +110,7 @@ impl Context {
             wanted,
             takes_arguments: takes_arguments(&word, language),
             is_in_assertion: false,
+            follows: previous_kind,
             container: containers
                 .find(|kind| may_start && (*kind != BODY || language == Language::Xp)),
         })
@@ -146,6 +149,7 @@ impl Context {
             wanted,
             takes_arguments: true,
             is_in_assertion: true,
+            follows: None,
             container: None,
         }
     }
@@ -171,12 +175,16 @@ fn slot_in_assertion(typed: &str) -> Slot {
     }
 }
 
-/// The keyword that can go on with an equation or a communication of PSF that ends in this token.
+/// The keyword of PSF that follows the variable of a binder, or can go on with an equation or a
+/// communication that ends in this token.
 fn keyword_after(last: &SyntaxToken) -> Option<&'static str> {
     let is_last = |range: TextRange| range.end() == last.text_range().end();
     let parent = last
         .parent()
         .filter(|_| matches!(last.kind(), IDENT | R_PAREN))?;
+    if parent.kind() == NAME && parent.parent()?.kind() == BINDER {
+        return Some("in");
+    }
     match ancestor::<ast::Equation>(&parent) {
         Some(equation) => is_last(equation.conclusion()?.right()?.range()).then_some("when"),
         None => {

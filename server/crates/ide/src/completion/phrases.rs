@@ -141,17 +141,16 @@ pub fn phrases(context: &Context, language: Language) -> Vec<Completion> {
     let in_container = context
         .container
         .map_or(&[][..], |it| starting(it, language));
-    let all = filling(&context.wanted, language)
-        .iter()
-        .chain(in_container);
+    let all = filling(context, language).iter().chain(in_container);
     all.copied()
         .flatten()
         .map(|(label, snippet)| completion(label, snippet))
         .collect()
 }
 
-fn filling(wanted: &Wanted, language: Language) -> &'static [&'static [Phrase]] {
-    match (wanted, language) {
+fn filling(context: &Context, language: Language) -> &'static [&'static [Phrase]] {
+    match (&context.wanted, language) {
+        (_, Language::Psf) if context.follows == Some(OF_KW) => &[&[("atoms", "")]],
         (Wanted::Block { .. }, _) => &[&[("renamed by", "renamed by [$1 -> $2]")]],
         (Wanted::Name(Slot::Process), Language::Psf) => &[PSF_PROCESSES],
         (Wanted::Name(Slot::Process), Language::Mcrl) => &[MCRL_PROCESSES],

@@ -132,7 +132,7 @@ impl Missing {
             }],
             (Slot::Process, _) if is_capitalised => vec![Process, Atom],
             (Slot::Process, _) => vec![Atom, Process],
-            (Slot::Set | Slot::AtomSet | Slot::Argument, _) => Vec::new(),
+            (Slot::AtomSet | Slot::Argument, _) => Vec::new(),
         }
     }
 

@@ -114,6 +114,9 @@ fn declarations_take_sorts_and_operators_take_sets() {
     labels(PSF, "Source : BIT", "Source : $0", expect!["BIT, PAIR"]);
     labels(PSF, "encaps(H", "encaps($0", expect!["H"]);
     labels(PSF, "| b in BIT }", "| b in $0 }", expect!["BIT, PAIR"]);
+    labels(PSF, "encaps(H", "encaps(H + $0", expect!["H"]);
+    labels(PSF, "of atoms", "of $0", expect!["BIT, PAIR, atoms"]);
+    labels(PSF, "sum(item in ITEM", "sum(item $0", expect!["in"]);
     labels(MCRL, "sum(j:Nat", "sum(j:$0", expect!["Bool, Nat"]);
     labels(
         MCRL,

@@ -319,9 +319,12 @@ fn what_is_unused_is_removed() {
         "     same(F, T) = F\n",
         "     same(F, T) = F\n     $0same(T, T) = F\n",
         expect![[r#"
-        Remove the equation
-        -     same(T, T) = F
-    "#]],
+            Move it before the equation that hides it
+            +rew  same(T, T) = F
+            +     same(T, b) = b
+            Remove the equation
+            -     same(T, T) = F
+        "#]],
     );
 }
 
@@ -431,4 +434,74 @@ fn a_misspelt_name_in_an_assertion_becomes_the_nearest() {
         +% @rewrite even(next(zero))
     "#]],
     );
+}
+
+#[test]
+fn a_hidden_equation_moves_up_with_its_comments() {
+    let moved = |text: &str| {
+        let mut it = Fixture::new(text);
+        let fixes = procalg_ide::quick_fixes(&it.db, it.file, TextRange::empty(it.offset));
+        it.apply(&fixes[0].edits);
+        let mut codes = it.db.diagnostics(it.file).iter().map(|it| it.code);
+        assert!(
+            codes.all(|code| code == "unused"),
+            "{}",
+            it.db.text(it.file)
+        );
+        it.db.text(it.file).to_string()
+    };
+    let mcrl = "//- a.mcrl
+sort Bool func T, F: -> Bool map f: Bool -> Bool var b: Bool
+rew f(b) = F % Else.
+    % First.
+    $0f(T) = T % Only this.
+";
+    expect![[r#"
+        sort Bool func T, F: -> Bool map f: Bool -> Bool var b: Bool
+        rew % First.
+            f(T) = T % Only this.
+            f(b) = F % Else.
+    "#]]
+    .assert_eq(&moved(mcrl));
+    let psf = "//- a.psf
+data module A begin end A
+data module B begin imports Booleans functions f : BOOLEAN -> BOOLEAN variables b : -> BOOLEAN
+  equations
+    -- Else.
+    [1] f(b) = false
+    [2] $0f(true) = true
+end B
+";
+    expect![[r#"
+        data module A begin end A
+        data module B begin imports Booleans functions f : BOOLEAN -> BOOLEAN variables b : -> BOOLEAN
+          equations
+            [2] f(true) = true
+            -- Else.
+            [1] f(b) = false
+        end B
+    "#]].assert_eq(&moved(psf));
+    let xp = "//- a.xp
+module A
+  sort B {};
+  func t() : B {}; u() : B {};
+    f(B) : B {
+      for b : B;
+      f(b) = u();
+      $0f(t()) = t();
+    };
+end
+";
+    expect![[r#"
+        module A
+          sort B {};
+          func t() : B {}; u() : B {};
+            f(B) : B {
+              for b : B;
+              f(t()) = t();
+              f(b) = u();
+            };
+        end
+    "#]]
+    .assert_eq(&moved(xp));
 }
