@@ -24,11 +24,13 @@ export type CommonEvent =
 export interface GraphOptions {
   reduce?: string;
   around?: number;
+  /** How many states to draw, if fewer than the setting allows. */
+  limit?: number;
   values?: string[];
 }
 
 export type Result = { title: string } & (
-  | { kind: "verdict"; verdict: Verdict }
+  | { kind: "verdict"; verdict: Verdict; relation?: string }
   | { kind: "exploration"; exploration: Exploration }
   | {
       kind: "rewriting";

@@ -1,4 +1,4 @@
-// Takes docs/images/simulator.png: the alternating bit protocol, a few steps into a run.
+// Takes the pictures in docs/images: a run of the alternating bit protocol, and its state graph.
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Workbench } from "./workbench.js";
@@ -10,8 +10,11 @@ const choices = [1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1];
 const code = new Workbench();
 try {
   const settings = {
-    "editor.wordWrap": "on",
-    "editor.fontSize": 13,
+    "editor.fontSize": 12,
+    "editor.lineHeight": 18,
+    "editor.folding": false,
+    "editor.lineNumbersMinChars": 2,
+    "workbench.activityBar.location": "hidden",
     "procalg.followSource": false,
   };
   const viewport = { width: 1440, height: 880 };
@@ -29,6 +32,16 @@ try {
   await entries.first().hover();
   await sleep(1500);
   await code.page.screenshot({ path: path.join(checkout, "docs/images/simulator.png") });
+
+  await view.locator("#menu").press("g");
+  const graph = await code.view("states");
+  await code.command("View: Toggle Maximize Editor Group");
+  await graph.getByLabel("Reduce").selectOption("strong");
+  await sleep(3000);
+  for (let count = 0; count < 48; count++) await graph.locator("#canvas").press("ArrowDown");
+  await code.page.mouse.move(0, 0);
+  await sleep(1500);
+  await graph.locator("#page").screenshot({ path: path.join(checkout, "docs/images/graph.png") });
 } finally {
   await code.stop();
 }

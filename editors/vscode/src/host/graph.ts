@@ -50,7 +50,8 @@ export class Graph {
     this.pending?.cancel();
     const pending = (this.pending = new vscode.CancellationTokenSource());
     const process = titleOf(target);
-    const limit = vscode.workspace.getConfiguration("procalg").get<number>("graphLimit");
+    const most = vscode.workspace.getConfiguration("procalg").get("graphLimit", 300);
+    const limit = Math.min(options.limit ?? most, most);
     let outcome: { graph?: StateGraph; error?: string };
     try {
       const progress = { title: `Exploring ${process}`, cancellation: pending.token };

@@ -9,6 +9,7 @@ const characterWidth = 7.5;
 
 function Page({ state: graph }: { state: ImportGraph }) {
   const [selected, setSelected] = useState<string>();
+  const [pointed, setPointed] = useState<string>();
   const elements = useMemo(
     () => [
       ...graph.nodes.map(({ name }, index) => ({
@@ -32,7 +33,10 @@ function Page({ state: graph }: { state: ImportGraph }) {
       </header>
       <Diagram
         elements={elements}
+        layout="layers"
         selected={selected}
+        emphasised={pointed ?? selected}
+        onPoint={setPointed}
         onSelect={setSelected}
         onPick={(id) => open(graph.nodes[Number(id)]?.location)}
       />

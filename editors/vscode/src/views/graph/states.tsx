@@ -19,6 +19,12 @@ const markNames = Object.keys(marks) as Mark[];
 /** How many of the labels between two states are written out on their shared arrow. */
 const labelsOnArrow = 4;
 
+/** With more states and arrows than this, layers that have room for the labels fit no screen. */
+const mostLayeredElements = 36;
+
+/** So many states can be read even where each has many steps. */
+const neighbourhoodSize = 24;
+
 const redraw = (options: GraphOptions) => send({ event: "redraw", options });
 
 function Page({ state: { process, options, graph, error } }: { state: PageState<"states"> }) {
@@ -39,7 +45,7 @@ function Page({ state: { process, options, graph, error } }: { state: PageState<
           <select
             value={options.reduce ?? ""}
             onChange={({ currentTarget }) =>
-              redraw({ values: options.values, reduce: currentTarget.value || undefined })
+              redraw({ ...options, around: undefined, reduce: currentTarget.value || undefined })
             }
           >
             <option value="">none</option>
@@ -51,7 +57,7 @@ function Page({ state: { process, options, graph, error } }: { state: PageState<
       </header>
       {error && <Notice kind="error">{error}</Notice>}
       {(error ?? options.values) && <Values options={options} />}
-      {graph && <Drawing graph={graph} options={options} />}
+      {graph && <States graph={graph} options={options} />}
       {!graph && !error && <p class="empty">Exploring…</p>}
     </>
   );
@@ -77,46 +83,117 @@ function Values({ options }: { options: GraphOptions }) {
   );
 }
 
-function Drawing({ graph, options }: { graph: StateGraph; options: GraphOptions }) {
+function States({ graph, options }: { graph: StateGraph; options: GraphOptions }) {
   const [chosen, setChosen] = useState<string>();
+  const [pointed, setPointed] = useState<string>();
   const elements = useMemo(() => elementsOf(graph), [graph]);
-  const node = graph.nodes.find(({ id }) => String(id) === chosen);
+  const find = (wanted?: string) => graph.nodes.find(({ id }) => String(id) === wanted);
+  const node = find(pointed) ?? find(chosen);
   const simulate = (id: string | number) => send({ event: "simulate", state: Number(id) });
   const centre = (id: string | number) => {
-    if (graph.partial) redraw({ ...options, around: Number(id) });
+    setChosen(String(id));
+    redraw({ ...options, around: Number(id), limit: neighbourhoodSize });
   };
-  useKeys({ n: () => node && centre(node.id) });
+  const hasNeighbourhoods = graph.partial || graph.states > neighbourhoodSize;
+  const deadlocks = graph.nodes.filter(({ deadlock }) => deadlock).map(({ id }) => String(id));
+  const nextDeadlock = () => {
+    const next = deadlocks[(deadlocks.indexOf(chosen ?? "") + 1) % deadlocks.length];
+    if (next) setChosen(next);
+    else if (graph.deadlock !== undefined) centre(graph.deadlock);
+  };
+  useKeys({ n: () => hasNeighbourhoods && node && centre(node.id), d: nextDeadlock });
   return (
     <>
       {graph.partial && (
         <Notice kind="info">
-          Too large to draw whole. These are the {graph.nodes.length} states nearest to{" "}
-          {options.around === undefined ? "the start" : `state ${options.around}`}; right-click a
-          state for its neighbourhood.
+          {options.limit === undefined && "Too large to draw whole. "}
+          These are the {graph.nodes.length} states nearest to{" "}
+          {options.around === undefined ? "the start" : `state ${options.around}`}.{" "}
+          {options.limit !== undefined && (
+            <button class="link" onClick={() => redraw({ ...options, limit: undefined })}>
+              Show more
+            </button>
+          )}{" "}
+          {deadlocks.length === 0 && graph.deadlock !== undefined && (
+            <button class="link" title="(d)" onClick={nextDeadlock}>
+              Go to a deadlock
+            </button>
+          )}
         </Notice>
       )}
       <Diagram
         elements={elements}
-        selected={node && chosen}
+        layout={elements.length <= mostLayeredElements ? "layers" : "spread"}
+        selected={chosen}
+        emphasised={node && String(node.id)}
+        onPoint={setPointed}
         onSelect={setChosen}
         onPick={simulate}
-        onContext={centre}
+        onContext={hasNeighbourhoods ? centre : undefined}
       />
-      <footer class="bar">
-        {markNames
-          .filter((mark) => graph.nodes.some((state) => state[mark]))
-          .map((mark) => (
-            <span class={`mark ${mark}`}>{marks[mark]}</span>
-          ))}
-        <span class="spacer" />
-        {!node && <span class="dim">Scroll to zoom; click a state to simulate from it</span>}
-        {node && graph.partial && (
-          <button title="(n)" onClick={() => centre(node.id)}>
-            Show its neighbourhood
-          </button>
+      <footer>
+        {node ? (
+          <div class="chips">
+            <strong>State {node.id}</strong>
+            <button class="link" title="(Enter)" onClick={() => simulate(node.id)}>
+              Simulate
+            </button>
+            {hasNeighbourhoods && (
+              <button class="link" title="(n)" onClick={() => centre(node.id)}>
+                Neighbourhood
+              </button>
+            )}
+            <Steps graph={graph} node={node} onFollow={setChosen} />
+          </div>
+        ) : (
+          <div class="dim">
+            Point at a state for its steps, and click to simulate from it. Scroll to zoom.
+            {hasNeighbourhoods && " Right-click a state for its neighbourhood."}
+          </div>
         )}
-        {node && <button onClick={() => simulate(node.id)}>Simulate from state {node.id}</button>}
+        <div class="legend">
+          {markNames
+            .filter((mark) => graph.nodes.some((state) => state[mark]))
+            .map((mark) =>
+              mark === "deadlock" ? (
+                <button
+                  class="link mark deadlock"
+                  title="Go to the next (d)"
+                  onClick={nextDeadlock}
+                >
+                  {counted(deadlocks.length, "deadlock")}
+                </button>
+              ) : (
+                <span class={`mark ${mark}`}>{marks[mark]}</span>
+              ),
+            )}
+          {graph.edges.some(({ label }) => label === "tau") && <span class="mark tau">tau</span>}
+          {node && <span class="mark next">its steps</span>}
+          {node && graph.nodes.some(({ initial }) => initial) && (
+            <span class="mark route">a shortest way to it</span>
+          )}
+        </div>
       </footer>
+    </>
+  );
+}
+
+/** The steps out of a state, which can be read at any zoom. */
+function Steps(props: { graph: StateGraph; node: StateNode; onFollow: (id: string) => void }) {
+  const { graph, node } = props;
+  return (
+    <>
+      {graph.edges
+        .filter(({ from }) => from === node.id)
+        .map(({ label, to }) => (
+          <button class="chip term" onClick={() => props.onFollow(String(to))}>
+            {label}
+            <span class="dim">→ {to}</span>
+          </button>
+        ))}
+      {node.deadlock && <span class="status bad">deadlock</span>}
+      {node.terminated && <span class="status good">terminated</span>}
+      {node.frontier && <span class="dim">It has neighbours that are not drawn.</span>}
     </>
   );
 }

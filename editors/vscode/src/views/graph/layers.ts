@@ -2,18 +2,11 @@
 import { type EdgeLabel, Graph, layout, type NodeLabel, type Point } from "@dagrejs/dagre";
 import type { Core, EdgeSingular } from "cytoscape";
 
-/** Past this many edges the layered layout takes seconds, and a breadth-first one stands in. */
-const layeredEdges = 500;
 const characterWidth = 7;
 const lineHeight = 14;
 
 /** `downward` says which edges should point down; the others point up. */
-export function arrange(graph: Core, downward: (edge: EdgeSingular) => boolean): void {
-  if (graph.edges().length > layeredEdges) {
-    const roots = [graph.nodes().first().id()];
-    graph.layout({ name: "breadthfirst", roots, spacingFactor: 1.4 }).run();
-    return;
-  }
+export function arrangeInLayers(graph: Core, downward: (edge: EdgeSingular) => boolean): void {
   const layers = new Graph({ multigraph: true });
   layers.setGraph({ nodesep: 30, edgesep: 24, ranksep: graph.edges("[label]").empty() ? 44 : 84 });
   for (const node of graph.nodes()) {
