@@ -19,6 +19,7 @@ mod mcrl;
 mod parser;
 mod pasted;
 mod psf;
+mod reparse;
 mod xp;
 
 pub use assertions::{Assertion, AssertionKind, Part, assertions};
@@ -27,6 +28,7 @@ pub use format::{format, format_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
 pub use language::Language;
 pub use lexer::tokenize;
+pub use reparse::reparse;
 pub use rowan::ast::AstNode;
 pub use rowan::{GreenNode, TextRange, TextSize};
 
@@ -106,16 +108,6 @@ pub fn parse(language: Language, text: &str) -> Parse {
     let mut parser = Parser::new(language, text);
     source_file(&mut parser);
     parser.finish(SyntaxKind::SOURCE_FILE)
-}
-
-/// The same as [`parse`] of `text`, given the parse of an earlier text. After a small edit in a large
-/// μCRL file it is much quicker, and the two trees share most of their nodes.
-pub fn reparse(old: &Parse, old_text: &str, text: &str) -> Parse {
-    let is_possible = old.language == Language::Mcrl && text.len() <= MAX_TEXT_LENGTH;
-    let patched = is_possible.then(|| mcrl::reparse(old, old_text, text));
-    patched
-        .flatten()
-        .unwrap_or_else(|| parse(old.language, text))
 }
 
 /// Equality of trees that does not look into the nodes that they share.

@@ -2,11 +2,9 @@
 
 mod expressions;
 mod lexicon;
-mod reparse;
 mod sections;
 
 pub(crate) use lexicon::LEXICON;
-pub(crate) use reparse::reparse;
 pub(crate) use sections::source_file;
 
 use crate::FragmentKind;

@@ -5,6 +5,7 @@ mod format;
 mod limits;
 mod properties;
 mod recovery;
+mod reparsing;
 mod trees;
 
 use procalg_syntax::Language;

@@ -2,7 +2,7 @@
 
 use procalg_syntax::{
     FragmentContext, FragmentKind, Language, SyntaxKind, TextSize, assertions, format, parse,
-    parse_fragment, reparse, tokenize,
+    parse_fragment, tokenize,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -147,69 +147,4 @@ fn every_start_of_a_file_is_given_back() {
             assert_eq!(parse(language, start).syntax().to_string(), start);
         }
     }
-}
-
-/// Sound and faulty sections, and what an edit may leave of them.
-const MCRL_PIECES: [&str; 26] = [
-    "",
-    "",
-    " ",
-    "\n",
-    "(",
-    ")",
-    "{",
-    ",",
-    ":",
-    "=",
-    ";",
-    "%",
-    "x",
-    "→",
-    "é",
-    "sum",
-    "\nact sum\n",
-    "\nrew ",
-    "rew",
-    "\nreww f(x) = x\n",
-    "\nsort\n",
-    "\nf(x) = x\nf(x) = x\n",
-    " init ",
-    "\n% @rewrite T\n",
-    "\nproc X = a +",
-    "\nvar x: S\n",
-];
-
-#[test]
-fn parsing_again_after_an_edit_gives_what_a_fresh_parse_does() {
-    let whole = sample(Language::Mcrl).repeat(3);
-    let edit = (any::<Index>(), 0..12_usize, select(MCRL_PIECES.to_vec()));
-    let config = ProptestConfig {
-        cases: 400,
-        ..config()
-    };
-    proptest!(config, |(edits in prop::collection::vec(edit, 1..4), spread in select(vec![1, 40, 4000]))| {
-        let (mut texts, centre) = (vec![whole.clone()], edits[0].0.index(whole.len()));
-        for (place, length, piece) in edits {
-            let mut text = texts[texts.len() - 1].clone();
-            let start = text.floor_char_boundary(centre + place.index(spread));
-            text.replace_range(start..text.floor_char_boundary(start + length), piece);
-            texts.push(text);
-        }
-        texts.push(whole.clone());
-        let mut file = parse(Language::Mcrl, &whole);
-        for pair in texts.windows(2) {
-            file = reparse(&file, &pair[0], &pair[1]);
-            prop_assert!(file == parse(Language::Mcrl, &pair[1]), "{}\nafter\n{}", pair[1], pair[0]);
-        }
-    });
-}
-
-#[test]
-fn an_edit_in_a_mcrl_file_keeps_the_trees_of_distant_sections() {
-    let text: String = (0..20).map(|n| format!("rew f{n}(x) = g(x)\n")).collect();
-    let old = parse(Language::Mcrl, &text);
-    let new = reparse(&old, &text, &text.replace("f9(x)", "f9(x"));
-    let sections = old.syntax().children().zip(new.syntax().children());
-    let shared = sections.filter(|(old, new)| std::ptr::eq(&*old.green(), &*new.green()));
-    assert_eq!((shared.count(), new.errors.len()), (16, 1));
 }

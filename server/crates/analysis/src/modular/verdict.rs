@@ -97,6 +97,8 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     let mut body = body::check(db, &mut checker, &syntax, focus);
     body.variables
         .retain(|variable| focus.touches(variable.range));
+    let used_elsewhere = body.variables.iter().filter(|it| spared.uses(it));
+    used_elsewhere.for_each(|variable| variable.is_used.set(true));
     let is_sound = checker.is_sound();
     let Checker {
         findings, listed, ..

@@ -146,6 +146,36 @@ fn an_edit_in_a_large_mcrl_file_checks_one_group_of_rules_again() {
     }
 }
 
+#[test]
+fn an_edit_in_a_long_section_checks_one_piece_of_it_again() {
+    let names = Vec::from_iter((0..100).map(|n| format!("f{n}")));
+    let rules: String = names
+        .iter()
+        .map(|f| format!("  {f}(T) = F\n  {f}(b) = b\n"))
+        .collect();
+    let text = format!(
+        "{BOOL}map {}: Bool -> Bool\nvar b, c: Bool\nrew\n{rules}",
+        names.join(", ")
+    );
+    let text = text.replace("f3(b) = b", "f3(c) = c");
+    let (mut analysis, log) = observed();
+    set(&mut analysis, "long.mcrl", &text);
+    for (old, new, expected) in [
+        ("f70(b) = b", "f70(b) = f8", "type-mismatch"),
+        ("f70(b) = b", "f70(b) = ", "syntax"),
+        ("f3(c) = c", "f3(b) = b", "the variable `c` is never used"),
+        ("f70(T) = F", "f3(F) = T", "hidden-equation"),
+    ] {
+        assert_eq!(diagnostics(&analysis), Vec::<String>::new());
+        log.lock().expect("a log").clear();
+        set(&mut analysis, "long.mcrl", &text.replace(old, new));
+        let found = diagnostics(&analysis);
+        assert!(found.len() == 1 && found[0].contains(expected), "{found:?}");
+        assert_eq!(runs(&log, "summary("), 1, "{new}");
+        set(&mut analysis, "long.mcrl", &text);
+    }
+}
+
 const PIECES: [&str; 24] = [
     "",
     "",
