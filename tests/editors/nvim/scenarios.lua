@@ -278,7 +278,7 @@ end)
 for command, expected in
   vim.spairs({
     ['explore Clock'] = '2 states',
-    ['compare strong Clock = Jam'] = 'True of the first',
+    ['compare strong Clock = Jam'] = 'True of the left',
     ['formula Jam : [true*]<true>true'] = 'deliver(zero)',
     ['path Clock : tick; tick'] = '2 tick',
     ['initial NUMBER'] = 'next(next(zero))',

@@ -5,6 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { until, Workbench } from "./workbench.js";
 
 const code = new Workbench();
@@ -230,6 +231,22 @@ scenario("shows a neighbourhood of a large graph", "Relay.psf", async () => {
   await graph.getByText(`nearest to state ${label}`).waitFor();
 });
 
+scenario("finds a deadlock beyond the graph, and walks along a step", "Relay.psf", async () => {
+  await commandOn("Show the State Graph…", "Show the state graph", "Another process expression…");
+  await code.answer("A process expression", "Jam || Jam || Jam");
+  const graph = await code.view("states");
+  await graph.getByRole("button", { name: "Go to a deadlock" }).click();
+  await see(graph, "State 63");
+  await see(graph, "deadlock");
+  const before = await nodesOf(graph);
+  await graph.locator("#canvas").press("l");
+  await until("the other layout", async () => !isDeepStrictEqual(await nodesOf(graph), before));
+  await graph.locator("#canvas").press("ArrowUp");
+  await portray("other-layout");
+  await graph.getByRole("button", { name: "deliver(zero) → 63" }).click();
+  await see(graph, "State 63");
+});
+
 scenario("rewrites the selection, with its steps", "Relay.psf", async () => {
   const term = "plus(next(zero), next(zero))";
   await code.goTo("Relay.psf", term);
@@ -270,7 +287,7 @@ scenario("compares two processes, and runs a query", "Relay.psf", async () => {
   await code.prompt("with Jam by");
   await code.pick("strong");
   const view = await code.view("result");
-  await see(view, "True of the first, false of the second");
+  await see(view, "True of the left, false of the right");
   await portray("comparison");
 
   await commandOn("Run a Query…", "Query", "Jam");
@@ -278,6 +295,7 @@ scenario("compares two processes, and runs a query", "Relay.psf", async () => {
   await code.pick("Formula");
   await code.answer("Formula, such as", "[true*]<true>true");
   await see(view, "Jam : [true*]<true>true");
+  await portray("query");
   await view.getByRole("button", { name: "Open in the simulator" }).click();
   await see(await code.view("simulator"), "deadlock");
 });
@@ -327,6 +345,8 @@ scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", as
 scenario("cancels an endless exploration", "Relay.psf", async () => {
   await code.clickLens("Relay.psf", "Endless =", "Explore");
   const progress = code.notification("Exploring Endless");
+  await progress.waitFor();
+  await portray("progress");
   await progress.getByRole("button", { name: "Cancel" }).click();
   await progress.waitFor({ state: "detached" });
   await simulate("Clock");
@@ -341,9 +361,22 @@ scenario("shows markup in a specification as text", "markup.acs", async () => {
   assert.match(await policy.getAttribute("content"), /^default-src 'none'(?!.*unsafe)/);
 });
 
+scenario("leads from a limit to its setting", "Relay.psf", async () => {
+  await code.reloadWith({ "procalg.maxStates": 50 });
+  await code.open("Relay.psf");
+  await code.clickLens("Relay.psf", "Endless =", "Explore");
+  const message = code.notification("procalg.maxStates");
+  await message.waitFor();
+  await portray("limit");
+  await message.getByRole("button", { name: "Open Settings" }).click();
+  await code.page.locator(".settings-editor [data-key='procalg.maxStates']").waitFor();
+});
+
 scenario("says so when the server is missing", "Relay.psf", async () => {
   await code.reloadWith({ "procalg.serverPath": path.join(code.folder, "absent") });
+  await code.open("Relay.psf");
   await code.notification("The procalg server is missing").waitFor();
+  await portray("missing-server");
 });
 
 test("no view broke its content security policy, or threw", () => {

@@ -46,10 +46,11 @@ end
 ---@param good boolean
 function M.show_verdict(client, title, verdict, good)
   local sheet = Sheet.new()
-  sheet:say({ verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
+  local answer = ({ [true] = 'yes: ', [false] = 'no: ' })[verdict.holds] or ''
+  sheet:say({ answer .. verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
   sheet:say(verdict.warnings, 'ProcalgWarning')
   if verdict.formula then
-    sheet:heading('True of the first, false of the second')
+    sheet:heading('True of the left, false of the right')
     sheet:say({ verdict.formula })
   end
   local start = verdict.simulate

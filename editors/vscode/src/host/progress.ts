@@ -11,7 +11,8 @@ export async function withDelayedProgress<T>(
   const source = new vscode.CancellationTokenSource();
   const forwarding = cancellation?.onCancellationRequested(() => source.cancel());
   let shown: vscode.Progress<{ message: string }> | undefined;
-  const result = work((message) => shown?.report({ message: withoutLinks(message) }), source.token);
+  const report = (message: string) => shown?.report({ message: progressText(message, title) });
+  const result = work(report, source.token);
 
   const timer = setTimeout(() => {
     if (!title) return;
@@ -31,6 +32,13 @@ export async function withDelayedProgress<T>(
     forwarding?.dispose();
     source.dispose();
   }
+}
+
+/** The server's report is `phase: count unit`, and the title may name that phase already. */
+function progressText(report: string, title = ""): string {
+  const phase = `${title.split(" ")[0]?.toLowerCase() ?? ""}: `;
+  const text = report.startsWith(phase) ? report.slice(phase.length) : report;
+  return withoutLinks(text.replace(/\d{4,}/, (count) => Number(count).toLocaleString("en")));
 }
 
 /** Notifications read `[text](command:...)` as a link. Text from a specification must stay text. */

@@ -50,7 +50,7 @@ export class Results {
     const verdict = await askingForValues((values) =>
       this.server.run("compare", { ...argument, values }, { title: `Comparing ${pair}` }),
     );
-    this.showVerdict(`Comparison of ${pair}`, verdict);
+    this.showVerdict(`Comparison of ${pair}`, verdict, argument.equivalence);
   }
 
   async query(argument: Argument<"query">): Promise<void> {
@@ -111,8 +111,8 @@ export class Results {
     }
   }
 
-  private showVerdict(title: string, verdict: Verdict): void {
-    this.show({ kind: "verdict", title, verdict }, { simulate: verdict.simulate });
+  private showVerdict(title: string, verdict: Verdict, relation?: string): void {
+    this.show({ kind: "verdict", title, verdict, relation }, { simulate: verdict.simulate });
   }
 
   private show(result: Result, links: typeof this.links = {}): void {

@@ -1,5 +1,5 @@
 // The controls that several pages use.
-import type { ComponentChildren } from "preact";
+import { type ComponentChildren, toChildArray } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 
 export function Icon({ name, title }: { name: string; title?: string }) {
@@ -34,9 +34,16 @@ export function Notice(props: {
   return (
     <div class={`notice ${props.kind}`} role={props.kind === "error" ? "alert" : "status"}>
       <Icon name={props.kind} />
-      <div>{props.children}</div>
+      <div>{toChildArray(props.children).map(withTerms)}</div>
     </div>
   );
+}
+
+/** The server's messages quote terms between backticks. */
+function withTerms(child: ComponentChildren): ComponentChildren {
+  if (typeof child !== "string") return child;
+  const parts = child.split(/`([^`]+)`/);
+  return parts.map((part, index) => (index % 2 ? <span class="term quoted">{part}</span> : part));
 }
 
 export function counted(count: number, noun: string): string {

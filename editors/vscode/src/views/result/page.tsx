@@ -21,6 +21,7 @@ function Page({ state }: { state: Result }) {
     <>
       <header class="bar">
         <h1>{state.title}</h1>
+        {state.kind === "verdict" && state.relation && <span class="chip">{state.relation}</span>}
         {state.kind === "rewriting" && <RewriteControls options={state.options} />}
       </header>
       <main>
@@ -45,11 +46,13 @@ function Page({ state }: { state: Result }) {
 function VerdictView({ verdict }: { verdict: Verdict }) {
   return (
     <>
-      <Notice kind={verdict.holds ? "pass" : "error"}>{verdict.message}</Notice>
+      <Notice kind={verdict.holds ? "pass" : "error"}>
+        <strong>{verdict.holds ? "Yes:" : "No:"}</strong> {verdict.message}
+      </Notice>
       <Warnings warnings={verdict.warnings} />
       {verdict.formula && (
         <>
-          <h2>True of the first, false of the second</h2>
+          <h2>True of the left, false of the right</h2>
           <p class="term block">{verdict.formula}</p>
         </>
       )}
@@ -110,14 +113,6 @@ function RewriteControls({ options }: { options: RewriteOptions }) {
   return (
     <>
       <span class="spacer" />
-      <label title="Try the equations from the last to the first">
-        <input
-          type="checkbox"
-          checked={!!options.reverse}
-          onChange={() => change({ reverse: !options.reverse })}
-        />
-        reverse
-      </label>
       <label>
         Strategy
         <select
@@ -129,6 +124,14 @@ function RewriteControls({ options }: { options: RewriteOptions }) {
             <option>{name}</option>
           ))}
         </select>
+      </label>
+      <label title="Try the equations from the last to the first">
+        <input
+          type="checkbox"
+          checked={!!options.reverse}
+          onChange={() => change({ reverse: !options.reverse })}
+        />
+        last equation first
       </label>
     </>
   );

@@ -55,7 +55,13 @@ export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
             {more(earlier, "earlier step")}
           </>
         }
-        footer={more(run.length - position - run.future.length, "later step")}
+        footer={
+          run.length === 0 ? (
+            <p class="empty">Each step that you take appears here.</p>
+          ) : (
+            more(run.length - position - run.future.length, "later step")
+          )
+        }
       />
     </div>
   );
@@ -82,7 +88,7 @@ function Heads({ lifelines }: { lifelines: Lifeline[] }) {
       <span class="number" />
       {lifelines.map(({ name }) => (
         <div class="head" title={name}>
-          <span>{name}</span>
+          <span>{name.split(/(?=\()/).flatMap((part) => [part, <wbr />])}</span>
         </div>
       ))}
     </div>
@@ -97,11 +103,12 @@ function Drawing({ step, lifelines }: { step?: PastStep; lifelines: Lifeline[] }
   const from = columns[0] ?? 0;
   const to = columns.at(-1) ?? 0;
   const shape = from === to ? "alone" : from < to ? "rightward" : "leftward";
+  const side = from === 0 ? "first" : from === lifelines.length - 1 ? "last" : "";
   const title = step.participants.map(({ name, action }) => `${name}: ${action}`).join("\n");
   return (
     <div class="lane" title={title}>
       <div
-        class={`event ${shape} ${step.hidden || step.kind === "silent" ? "silent" : ""}`}
+        class={`event ${shape} ${side} ${step.hidden || step.kind === "silent" ? "silent" : ""}`}
         style={{ "--left": Math.min(from, to), "--span": Math.abs(to - from) }}
       >
         <span class="term">{step.hidden ?? step.label}</span>

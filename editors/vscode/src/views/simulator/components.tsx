@@ -31,7 +31,9 @@ function Branch({ component }: { component: Component }) {
   if (inner.children.length === 0) return <Leaf component={component} />;
   return (
     <li>
-      <div class="operator dim">{names.join(" › ")}</div>
+      <div class="operator dim" title={names.join(" › ")}>
+        {names.join(" › ")}
+      </div>
       <ul>
         {inner.children.map((child) => (
           <Branch key={child.id} component={child} />

@@ -7,9 +7,15 @@ import { act } from "./act";
 
 const pageSize = 500;
 
-export function Menu({ run }: { run: Simulation }) {
+export function Menu(props: {
+  run: Simulation;
+  /** The entry whose values are being typed. An error is then shown beside its fields. */
+  asking?: number;
+  setAsking: (choice: number | undefined) => void;
+  error?: string;
+}) {
+  const { run, asking, setAsking, error } = props;
   const [active, setActive] = useState(0);
-  const [asking, setAsking] = useState<number>();
   const [shown, setShown] = useState(pageSize);
 
   // A refused value leaves the run where it was, and then the fields keep what was typed.
@@ -56,7 +62,13 @@ export function Menu({ run }: { run: Simulation }) {
         }
       />
       {open && asking !== undefined && (
-        <Values key={asking} entry={open} choice={asking} onCancel={() => setAsking(undefined)} />
+        <Values
+          key={asking}
+          entry={open}
+          choice={asking}
+          error={error}
+          onCancel={() => setAsking(undefined)}
+        />
       )}
     </>
   );
@@ -103,7 +115,7 @@ function Ending({ run }: { run: Simulation }) {
   );
 }
 
-function Values(props: { entry: MenuEntry; choice: number; onCancel: () => void }) {
+function Values(props: { entry: MenuEntry; choice: number; error?: string; onCancel: () => void }) {
   const { entry, choice } = props;
   const [values, setValues] = useState(entry.open.map(() => ""));
   useLayoutEffect(() => focusOn("value-0"), []);
@@ -141,6 +153,7 @@ function Values(props: { entry: MenuEntry; choice: number; onCancel: () => void 
           such that <span class="term">{entry.condition}</span>
         </p>
       )}
+      {props.error && <Notice kind="error">{props.error}</Notice>}
       <button class="primary" disabled={values.some((value) => !value.trim())} onClick={submit}>
         Take the step
       </button>

@@ -38,6 +38,7 @@ const keys = [
 function Page({ state }: { state: State }) {
   const { run } = state;
   const [tab, setTab] = useState<Tab>("Chart");
+  const [asking, setAsking] = useState<number>();
   const enter = (chosen: Tab, id: string) => () => {
     setTab(chosen);
     setTimeout(() => focusOn(id));
@@ -55,7 +56,7 @@ function Page({ state }: { state: State }) {
       <div class="now">
         <section class="next">
           <h2>Next steps</h2>
-          <Menu run={run} />
+          <Menu run={run} asking={asking} setAsking={setAsking} error={state.error} />
         </section>
         <section class="parts">
           <h2>Components</h2>
@@ -63,7 +64,7 @@ function Page({ state }: { state: State }) {
         </section>
       </div>
       <RandomRun run={run} />
-      <Notices state={state} />
+      <Notices state={asking === undefined ? state : { ...state, error: undefined }} />
       <div class="tabs" role="tablist">
         {tabs.map((name) => (
           <button role="tab" aria-selected={name === tab} onClick={() => setTab(name)}>

@@ -50,7 +50,8 @@ export function Watches({ run }: { run: Simulation }) {
           <tr>
             <th>{box("breakpoints", listed, "Break on all that are listed")} Break</th>
             <th>{box("traced", listed, "Trace all that are listed")} Trace</th>
-            <th />
+            <th>Name</th>
+            <th>Kind</th>
           </tr>
         </thead>
         <tbody>
@@ -58,9 +59,8 @@ export function Watches({ run }: { run: Simulation }) {
             <tr key={`${kind} ${name}`}>
               <td>{box("breakpoints", [name], `Break on ${name}`)}</td>
               <td>{box("traced", [name], `Trace ${name}`)}</td>
-              <td>
-                <span class="term">{name}</span> <span class="dim">{kind}</span>
-              </td>
+              <td class="term">{name}</td>
+              <td class="dim">{kind}</td>
             </tr>
           ))}
         </tbody>
