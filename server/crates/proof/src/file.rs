@@ -85,7 +85,7 @@ impl Entry<'_> {
 
     /// The label that the entry starts with.
     pub fn label(&self) -> Option<LineLabel> {
-        let end = self.lines[0].find([' ', '\t', ':', '=']);
+        let end = self.lines[0].find(|it: char| it.is_whitespace() || ":=".contains(it));
         LineLabel::parse(&self.lines[0][..end.unwrap_or(self.lines[0].len())])
     }
 

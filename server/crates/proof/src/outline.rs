@@ -72,11 +72,7 @@ impl Proof {
         self.last(0).ok()?;
         let mut theorems = self.sequences.lines(0).iter().map(|line| &line.theorem);
         let theorem = theorems.rfind(|theorem| self.own_name_in(theorem.right()).is_none())?;
-        let claim = Claim {
-            scope: theorem.scope().clone(),
-            sides: [theorem.left().clone(), theorem.right().clone()],
-        };
-        Some(claim.text(&self.theory))
+        Some(Claim::of(theorem).text(&self.theory))
     }
 
     pub fn goal(&self) -> Outcome<Goal> {

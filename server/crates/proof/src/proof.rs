@@ -218,7 +218,12 @@ impl Proof {
     fn perform(&mut self, change: &Change) -> Outcome<()> {
         match change {
             Change::Claim(text) => {
-                let claim = Claim::read(&mut self.theory, text)?;
+                let claim = match Claim::read(&mut self.theory, text) {
+                    Err(failure) if failure.code == "ambiguous-name" => {
+                        self.line_written_as(text).ok_or(failure)?
+                    }
+                    claim => claim?,
+                };
                 if let Some(name) = claim.sides.iter().find_map(|side| self.own_name_in(side)) {
                     let message = format!(
                         "`{name}` is no process of the specification: a `fold` of this proof \
@@ -241,6 +246,15 @@ impl Proof {
             Change::Search => search::complete(self)?,
         }
         Ok(())
+    }
+
+    /// What a line of the proof has shown, if that is all that this text can stand for here. No
+    /// spelling tells two instances of a module apart, or two constants that differ in sort only.
+    fn line_written_as(&self, text: &str) -> Option<Claim> {
+        let shown = self.sequences.theorems().map(|it| Claim::of(it.1));
+        let mut fitting = shown.filter(|claim| are_same_words(&claim.text(&self.theory), text));
+        let first = fitting.next()?;
+        fitting.all(|it| it.sides == first.sides).then_some(first)
     }
 
     /// The claim is proved when sequences take its two sides to the same expression. Only a new
@@ -297,7 +311,7 @@ fn refusal(theory: &Theory, step: &Step, subterm: Option<Theorem>, failure: Fail
 fn as_stated(theory: &mut Theory, theorem: Theorem, stated: &str) -> Outcome<Theorem> {
     let scope = theorem.scope().clone();
     let computed = theory.text(&scope, theorem.right());
-    if computed.split_whitespace().eq(stated.split_whitespace()) {
+    if are_same_words(&computed, stated) {
         return Ok(theorem);
     }
     let stated = theory.read(&scope, stated)?;
@@ -305,4 +319,8 @@ fn as_stated(theory: &mut Theory, theorem: Theorem, stated: &str) -> Outcome<The
         return not_applicable(format!("the step gives `{computed}`, not what is written"));
     }
     theorem.then_rearranged(theory, &stated)
+}
+
+fn are_same_words(one: &str, other: &str) -> bool {
+    one.split_whitespace().eq(other.split_whitespace())
 }

@@ -3,6 +3,7 @@
 use procalg_spec::{Failure, Outcome};
 
 use crate::expression::{Expression, Scope};
+use crate::kernel::Theorem;
 use crate::theory::Theory;
 
 #[derive(Clone, Debug)]
@@ -12,6 +13,13 @@ pub struct Claim {
 }
 
 impl Claim {
+    pub fn of(theorem: &Theorem) -> Self {
+        Self {
+            scope: theorem.scope().clone(),
+            sides: [theorem.left().clone(), theorem.right().clone()],
+        }
+    }
+
     pub fn read(theory: &mut Theory, text: &str) -> Outcome<Claim> {
         let (equation, variables) = split_variables(text);
         let scope = theory.read_scope(&variables)?;
@@ -47,7 +55,7 @@ fn split_variables(text: &str) -> (&str, Vec<(String, String)>) {
 }
 
 fn variables(list: &str) -> Option<Vec<(String, String)>> {
-    let is_name = |text: &str| !text.is_empty() && !text.contains([' ', '(', ')', '.', ':']);
+    let is_name = |text: &str| !text.is_empty() && !text.contains([' ', '(', ')', ':']);
     let (mut variables, mut waiting) = (Vec::new(), Vec::new());
     for entry in list.split(',') {
         let typed = entry.split_once(':').or_else(|| entry.split_once(" in "));

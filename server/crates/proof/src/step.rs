@@ -53,6 +53,15 @@ impl FromStr for Step {
                 "with" if !rest.is_empty() => {
                     step.argument = Some(std::mem::take(&mut rest).to_owned());
                 }
+                "at" | "with" => {
+                    let missing = if word == "at" {
+                        "a position, such as `2.1`,"
+                    } else {
+                        "an argument"
+                    };
+                    let message = format!("expected {missing} after `{word}`");
+                    return Err(Failure::input("syntax", message));
+                }
                 _ => {
                     let message = format!(
                         "expected `reversed`, `at POSITION` or `with ARGUMENT` after `{rule}`, \

@@ -105,8 +105,36 @@ impl Rewriter {
         calls
     }
 
+    /// The parts of a term that a case distinction over the constructors of their sort may not
+    /// cover, such as `head(nil)`. The innermost come first.
+    pub fn non_constructor_parts(&self, term: TermId) -> Vec<TermId> {
+        let mut parts = self.terms.subterms(term, |_| true);
+        parts.retain(|&part| {
+            self.terms.function(part).is_some_and(|id| {
+                let constructors = &self.spec.sorts[self.spec.functions[id].result].constructors;
+                !constructors.is_empty() && !constructors.contains(&id)
+            })
+        });
+        parts
+    }
+
+    /// Whether unifying the term with a closed one may give that one's parts to its unknowns.
+    pub fn can_receive(&self, term: TermId) -> bool {
+        let is_unknown = |part| self.as_unknown(part).is_some();
+        let is_open =
+            |part| is_unknown(part) || !self.is_closed(part) && self.terms.awaited(part).is_none();
+        self.terms
+            .subterms(term, is_open)
+            .into_iter()
+            .any(is_unknown)
+    }
+
+    pub fn has_equations(&self, function: FunctionId) -> bool {
+        !self.rules.of(function).is_empty()
+    }
+
     /// Whether the function is no constructor of its sort.
-    pub(crate) fn is_defined(&self, function: FunctionId) -> bool {
+    pub fn is_defined(&self, function: FunctionId) -> bool {
         let constructors = &self.spec.sorts[self.spec.functions[function].result].constructors;
         let has_rules = !self.rules.of(function).is_empty();
         let has_parameters = !self.spec.functions[function].parameters.is_empty();

@@ -2,7 +2,8 @@
 
 use procalg_rewrite::{Constraint, Extent, TermId};
 use procalg_spec::{
-    Binder, Domain, Element, Guard, Outcome, SetExpression, SortId, Term, VariableId, Variables,
+    Binder, Domain, Element, Guard, Outcome, SetExpression, SortId, Symbol, Term, VariableId,
+    Variables,
 };
 
 use super::Theory;
@@ -57,7 +58,31 @@ impl Theory {
         let right = self.all_stored(scope, right)?;
         let equations = left.into_iter().zip(right);
         let constraints: Vec<_> = equations.map(|(a, b)| Constraint::Equal(a, b)).collect();
-        self.guards_of(scope, &constraints)
+        let guards = self.guards_of(scope, &constraints)?;
+        let mut terms = constraints.iter().flat_map(|it| it.terms());
+        if guards.is_none() {
+            terms.try_for_each(|term| self.require_elements(term))?;
+        }
+        Ok(guards)
+    }
+
+    /// A closed term of a finite sort that is none of its elements differs from all of them. Yet a
+    /// partner can give it to a sum, so nothing may follow from that once the sum is listed.
+    fn require_elements(&mut self, term: TermId) -> Outcome<()> {
+        for call in self.rewriter.non_constructor_parts(term) {
+            if let Some(&Symbol::Function(function)) = self.rewriter.symbol(call)
+                && let sort = self.spec.functions[function].result
+                && self.rewriter.is_closed(call)
+                && matches!(self.rewriter.extent(sort)?, Extent::Finite(_))
+            {
+                let (call, sort) = (self.rewriter.brief_text(call), &self.spec.sorts[sort]);
+                let sort = &sort.declaration.name;
+                return undecided(format!(
+                    "no equation says which element of `{sort}` the term `{call}` is"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Every way in which `patterns`, over `variables`, match `values`.

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    ActionId, Behaviour, BehaviourKind, Binder, Declaration, Definition, Failure, ModuleId,
-    Outcome, Process, ProcessId, Set, SetExpression, SetId, SetKind, Term, VariableId, Variables,
-    Visibility,
+    Behaviour, BehaviourKind, Binder, Declaration, Definition, Failure, ModuleId, Outcome, Process,
+    ProcessId, Term, VariableId, Variables, Visibility,
 };
 
 use super::{MAX_DEPTH, Theory, check_size, too_large};
@@ -94,17 +93,6 @@ impl Theory {
     pub fn keep_processes(&mut self, count: usize) {
         self.spec.processes.truncate(count);
         self.clauses.retain(|process, _| process.index() < count);
-    }
-
-    /// The set of these actions with any arguments.
-    pub fn set_of(&mut self, actions: Vec<ActionId>) -> SetId {
-        let set = self.spec.sets.push(Set {
-            declaration: self.declaration("", Visibility::Generated),
-            kind: SetKind::Actions,
-            variables: Variables::new(),
-            expression: SetExpression::Actions(actions),
-        });
-        self.distinct_set(set)
     }
 
     /// The expression for a behaviour in which `parameters` are free, outermost first.
@@ -266,26 +254,7 @@ impl Theory {
         merged.ok_or_else(|| unsupported(behaviour, "a merge over an empty set"))
     }
 
-    /// The first set that was written in place with the same contents.
-    fn distinct_set(&mut self, id: SetId) -> SetId {
-        let sets = &self.spec.sets;
-        if sets[id].declaration.visibility != Visibility::Generated {
-            return id;
-        }
-        let is_same = |known: &&SetId| match (&sets[**known].expression, &sets[id].expression) {
-            (SetExpression::Actions(one), SetExpression::Actions(other)) => {
-                one.iter().all(|a| other.contains(a)) && other.iter().all(|a| one.contains(a))
-            }
-            (one, other) => one == other,
-        };
-        if let Some(&known) = self.distinct_sets.iter().find(is_same) {
-            return known;
-        }
-        self.distinct_sets.push(id);
-        id
-    }
-
-    fn declaration(&self, name: &str, visibility: Visibility) -> Declaration {
+    pub(super) fn declaration(&self, name: &str, visibility: Visibility) -> Declaration {
         Declaration {
             name: name.into(),
             module: ModuleId::new(self.spec.modules.len().saturating_sub(1)),

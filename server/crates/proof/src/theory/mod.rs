@@ -5,13 +5,15 @@ mod actions;
 mod canonical;
 mod data;
 mod definitions;
+mod namesakes;
+mod sets;
 mod text;
 
 use std::sync::Arc;
 
 use procalg_rewrite::{Options, Rewriter};
 use procalg_spec::{
-    Behaviour, Control, Failure, Outcome, ProcessId, SetId, Specification, Variables,
+    Behaviour, Control, Failure, Outcome, ProcessId, SetExpression, SetId, Specification, Variables,
 };
 use rustc_hash::FxHashMap;
 
@@ -19,6 +21,7 @@ use crate::expression::{Expression, Scope};
 
 pub use actions::Alphabet;
 pub use definitions::Clause;
+use namesakes::{Namesakes, prime_generated_processes};
 
 /// Reads a process expression in the specification's language. The given variables are in scope and
 /// keep their ids; those of the expression's sums are added after them.
@@ -36,14 +39,16 @@ const MAX_REWRITES: u64 = 10_000_000;
 pub struct Theory {
     /// Grows by the processes that folding defines, and by the sets that steps make.
     spec: Specification,
+    /// Their names in `spec` are qualified, but for the time in which text is read.
+    namesakes: Namesakes,
     reader: Reader,
     rewriter: Rewriter,
     control: Control,
     inferences: u64,
     is_associative: bool,
     clauses: FxHashMap<ProcessId, Arc<[Clause]>>,
-    /// One of each group of equal sets that are written in place.
-    distinct_sets: Vec<SetId>,
+    /// One of each group of equal sets that are written in place, with its contents.
+    distinct_sets: Vec<(SetId, SetExpression)>,
     canonical_forms: FxHashMap<(Scope, Expression), Expression>,
 }
 
@@ -53,8 +58,13 @@ impl Theory {
             max_steps: MAX_REWRITES,
             ..Options::default()
         };
+        let mut own = Specification::clone(spec);
+        prime_generated_processes(&mut own);
+        let mut namesakes = Namesakes::of(&own);
+        namesakes.swap(&mut own);
         Self {
-            spec: Specification::clone(spec),
+            spec: own,
+            namesakes,
             reader,
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
             control: Control::default(),

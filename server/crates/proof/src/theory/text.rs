@@ -20,7 +20,10 @@ pub(super) const NOWHERE: Span = Span {
 impl Theory {
     pub fn read(&mut self, scope: &Scope, text: &str) -> Outcome<Expression> {
         let (parameters, _) = self.behaviour(scope, &Expression::deadlock());
-        let (variables, behaviour) = (self.reader)(&mut self.spec, text, &parameters)?;
+        self.namesakes.swap(&mut self.spec);
+        let read = (self.reader)(&mut self.spec, text, &parameters);
+        self.namesakes.swap(&mut self.spec);
+        let (variables, behaviour) = read?;
         let parameters: Vec<VariableId> = parameters.indices().collect();
         self.expression(&behaviour, &variables, &parameters)
     }
@@ -31,6 +34,10 @@ impl Theory {
         for (name, sort) in variables {
             if bounds.iter().any(|bound| bound.name == name) {
                 let message = format!("the variable `{name}` is given twice");
+                return Err(Failure::input("duplicate-declaration", message));
+            }
+            if self.is_constant(name) {
+                let message = format!("`{name}` is a constant; give the variable another name");
                 return Err(Failure::input("duplicate-declaration", message));
             }
             let sorts = self.spec.sorts.iter_enumerated();
@@ -53,10 +60,10 @@ impl Theory {
     /// ` for n: Nat, m: Nat`, or nothing for an empty scope.
     pub fn scope_text(&self, scope: &Scope) -> String {
         let mut text = String::new();
-        for bound in scope.variables() {
-            let sort = &self.spec.sorts[bound.sort].declaration.name;
+        for variable in self.behaviour(scope, &Expression::deadlock()).0 {
+            let sort = &self.spec.sorts[variable.sort].declaration.name;
             let before = if text.is_empty() { " for" } else { "," };
-            text = format!("{text}{before} {}: {sort}", bound.name);
+            text = format!("{text}{before} {}: {sort}", variable.name);
         }
         text
     }
@@ -88,14 +95,19 @@ impl Theory {
             in_scope: Vec::new(),
         };
         for bound in scope.variables() {
-            naming.enter(bound, false);
+            naming.enter(bound);
         }
         let behaviour = naming.behaviour(body);
         (naming.variables, behaviour)
     }
+
+    fn is_constant(&self, name: &str) -> bool {
+        let mut functions = self.spec.functions.iter();
+        functions.any(|it| it.parameters.is_empty() && it.declaration.name == name)
+    }
 }
 
-/// Gives each variable a name that hides no other.
+/// Gives each variable a name that hides no other, and no constant.
 struct Naming<'a> {
     theory: &'a Theory,
     variables: Variables,
@@ -103,15 +115,11 @@ struct Naming<'a> {
 }
 
 impl Naming<'_> {
-    fn enter(&mut self, bound: &Bound, may_hide_constant: bool) -> VariableId {
+    fn enter(&mut self, bound: &Bound) -> VariableId {
         let mut name = bound.name.to_string();
-        let functions = &self.theory.spec.functions;
         let is_taken = |name: &str| {
-            let mut constants = functions.iter().filter(|f| f.parameters.is_empty());
-            self.in_scope
-                .iter()
-                .any(|&id| self.variables[id].name == name)
-                || (may_hide_constant && constants.any(|f| f.declaration.name == name))
+            let mut in_scope = self.in_scope.iter();
+            in_scope.any(|&id| self.variables[id].name == name) || self.theory.is_constant(name)
         };
         while is_taken(&name) {
             name.push('\'');
@@ -149,7 +157,7 @@ impl Naming<'_> {
                 otherwise: operands.get(1).map(|operand| self.boxed(operand)),
             },
             Operator::Sum(bound) => {
-                let (variable, domain) = (self.enter(&bound, true), bound.domain);
+                let (variable, domain) = (self.enter(&bound), bound.domain);
                 let body = self.boxed(&operands[0]);
                 self.in_scope.pop();
                 BehaviourKind::Sum(Binder { variable, domain }, body)

@@ -80,3 +80,68 @@ fn a_proof_without_a_claim_claims_its_last_line_without_a_new_name() {
     assert_eq!(desk.step("fold with Next"), "Next");
     assert_eq!(desk.proof.first_result().unwrap(), "TBB = put . Half");
 }
+
+/// Takes the steps, saves what they show, and checks that text.
+#[track_caller]
+fn saved_claim(specification: &str, start: &str, steps: &[&str]) -> String {
+    saved_claim_at(Desk::new(Language::Psf, specification), start, steps)
+}
+
+#[track_caller]
+fn saved_claim_at(mut desk: Desk, start: &str, steps: &[&str]) -> String {
+    desk.start(start);
+    for step in steps {
+        let result = desk.step(step);
+        assert!(!result.starts_with("refused"), "{result}");
+    }
+    let mut outline = desk.proof.outline();
+    outline.claim = desk.proof.first_result();
+    let text = proof_text(&Header::default(), &outline);
+    assert_eq!(desk.cleared().replay(&text), Ok(()), "{text}");
+    outline.claim.unwrap()
+}
+
+#[test]
+fn namesakes_are_saved_with_their_modules() {
+    let text = "process module A begin exports begin atoms a processes P end
+                  processes L definitions P = a . L  L = a . L end A
+                process module B begin imports A processes L definitions L = a end B";
+    assert_eq!(saved_claim(text, "P", &["UNFOLD"]), "P = a . A.L");
+    assert_eq!(saved_claim(text, "B.L", &["UNFOLD"]), "B.L = a");
+}
+
+#[test]
+fn a_claim_about_one_instance_of_a_module_is_read_back() {
+    let text = "process module A begin exports begin atoms a processes P end
+                  processes L definitions P = a . L  L = a . P end A
+                process module B begin
+                  imports A { renamed by [P -> Q, a -> b] }, A { renamed by [P -> R, a -> c] }
+                end B";
+    assert_eq!(saved_claim(text, "R", &["UNFOLD"]), "R = c . L");
+}
+
+#[test]
+fn a_set_that_a_step_makes_is_read_back() {
+    let text = "process module M begin sorts D functions d : -> D atoms a, b : D processes P
+                  sets of atoms H = { a(x) | x in D }
+                  definitions P = encaps(H, b(d) || a(d)) end M";
+    let claim = saved_claim(text, "P", &["UNFOLD", "ENC_MRG"]);
+    assert!(claim.contains("encaps({a(x1) | x1 in D}, a(d))"), "{claim}");
+}
+
+#[test]
+fn a_variable_does_not_hide_a_constant() {
+    let text = "process module M begin sorts D functions d : -> D atoms a : D end M";
+    let proof = "procalg-proof 1\nA: a(d) for d: D";
+    assert!(flaw(text, proof).contains("`d` is a constant"));
+}
+
+#[test]
+fn the_processes_within_an_xp_module_are_read_back() {
+    let desk = Desk::new(
+        Language::Xp,
+        include_str!("../../../../../examples/crossing.xp"),
+    );
+    let claim = saved_claim_at(desk, "Crossing", &["head-tail"]);
+    assert!(claim.contains(". Train' ||"), "{claim}");
+}

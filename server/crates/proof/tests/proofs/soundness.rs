@@ -274,3 +274,14 @@ fn the_search_says_why_it_has_no_proof() {
     let unequal = failure("a . (b + c) = a . b + a . c").to_string();
     assert!(unequal.starts_with("`a . (b + c)` and `a . b + a . c` are not equal"));
 }
+
+#[test]
+fn a_stuck_term_is_not_said_to_miss_a_listed_sum() {
+    let text = "sort Bool D func T, F : -> Bool d : -> D map f : D -> D
+                act s, r, c : D comm s | r = c
+                proc P = encap({s, r}, s(f(d)) || sum(x:D, r(x)))";
+    let failure = Desk::new(Language::Mcrl, text)
+        .search("P = delta")
+        .unwrap_err();
+    assert!(failure.message.contains("the term `f(d)`"), "{failure}");
+}
