@@ -79,6 +79,7 @@ impl Rounds<'_, '_, '_> {
                 let Some((parent, index)) = context.pop() else {
                     return Ok(term);
                 };
+                // The parent goes too: it comes back as it was if its argument was normal already.
                 for link in trail.drain(trail_starts.pop().unwrap_or(0)..) {
                     seen.remove(&link.term);
                 }
@@ -89,11 +90,11 @@ impl Rounds<'_, '_, '_> {
                 return Err(self.rewriter.cycle(&trail, term));
             }
             if let Some(index) = self.sole_argument_in_play(term) {
+                trail_starts.push(trail.len());
                 trail.push(Link {
                     term,
                     via: Via::Nothing,
                 });
-                trail_starts.push(trail.len());
                 context.push((term, index));
                 term = self.rewriter.terms.arguments(term)[index];
                 continue;

@@ -217,6 +217,29 @@ fn the_strategies_pick_different_redexes() {
 }
 
 #[test]
+fn all_strategies_agree_on_random_terms() {
+    fn term(random: &mut fastrand::Rng, depth: usize) -> String {
+        let choice = if depth == 0 { 0 } else { random.u8(..5) };
+        let mut operand = || term(random, depth - 1);
+        match choice {
+            0 => "0".to_owned(),
+            1 | 2 => format!("s({})", operand()),
+            3 => format!("plus({},{})", operand(), operand()),
+            _ => format!("times({},{})", operand(), operand()),
+        }
+    }
+    let (flat, mut random) = (with_numbers(""), fastrand::Rng::with_seed(1));
+    for _ in 0..200 {
+        let term = term(&mut random, 4);
+        let expected = answer(&flat, &term);
+        for strategy in Strategy::ALL {
+            let found = answer_with(&flat, &term, using(strategy));
+            assert_eq!(found, expected, "{term} by {strategy:?}");
+        }
+    }
+}
+
+#[test]
 fn equations_whose_decision_tree_is_exponential_still_compile() {
     const WIDTH: usize = 40;
     let call = |argument: &dyn Fn(usize) -> String| {
