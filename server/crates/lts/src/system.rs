@@ -1,6 +1,6 @@
 //! Systems that are generated on demand, and so may be infinite.
 
-use procalg_spec::{Label, Outcome, Polarity, Term};
+use procalg_spec::{FunctionId, Label, Outcome, Polarity, Term};
 
 use crate::{LabelId, Labels, Lts, Network, StateId, Step};
 
@@ -51,6 +51,11 @@ pub trait PathSystem {
 
     /// The normal form of a closed term, or `None` if it has no value.
     fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>>;
+
+    /// The name of a function whose applications are rewritten, so that no value matches them.
+    fn computed_function(&self, _function: FunctionId) -> Option<&str> {
+        None
+    }
 
     /// As [`System::bytes`].
     fn state_bytes(&self) -> usize {

@@ -5,6 +5,7 @@
 //! terminate.
 
 mod compile;
+mod reentry;
 mod shape;
 
 use index_vec::IndexVec;
@@ -30,6 +31,8 @@ pub(crate) struct Program {
     pub alternatives: IndexVec<ProcessId, Vec<Alternative>>,
     /// False only if no call of the process can ever terminate.
     pub termination: procalg_spec::Termination,
+    /// Whether the calls of a process are kept in states, for the sake of a [`reentry`].
+    pub reenters: IndexVec<ProcessId, bool>,
     /// Some process can terminate without a step. Rule Com2 then makes merging non-associative.
     pub has_empty: bool,
     /// The place of each written subexpression: its parent, and its rank among the operands.

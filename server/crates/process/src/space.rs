@@ -5,7 +5,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_lts::{ActionKey, LabelId, PathSystem, StateId, System, Wanted};
 use procalg_rewrite::TermId;
-use procalg_spec::{Control, Failure, Label, Outcome, ProcessId, Specification, Term, VariableId};
+use procalg_spec::{
+    Control, Failure, FunctionId, Label, Outcome, ProcessId, Specification, Term, VariableId,
+};
 
 use crate::labels::LabelTable;
 use crate::offer::{Instance, Move, Offer};
@@ -254,6 +256,12 @@ impl PathSystem for StateSpace {
 
     fn state_bytes(&self) -> usize {
         self.bytes()
+    }
+
+    fn computed_function(&self, function: FunctionId) -> Option<&str> {
+        let (rewriter, functions) = (&self.stepper.rewriter, &self.stepper.spec.functions);
+        let is_computed = rewriter.is_defined(function) && rewriter.has_equations(function);
+        is_computed.then(|| functions[function].declaration.name.as_str())
     }
 
     fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>> {

@@ -26,7 +26,8 @@ pub struct Solution {
 /// A conjunction on its way to be solved.
 #[derive(Default)]
 pub(crate) struct Conjunction {
-    /// The next one is last.
+    /// The next one is last. Each is rewritten only in its turn, since one before it may rule out
+    /// the values on which that would not end.
     pub(crate) pending: Vec<Constraint>,
     /// Those that cannot be simplified.
     pub(crate) residual: Vec<Constraint>,
@@ -83,6 +84,7 @@ impl Rewriter {
     /// Works off the pending constraints. Returns `false` if they cannot be satisfied.
     pub(crate) fn simplify(&mut self, conjunction: &mut Conjunction) -> Outcome<bool> {
         while let Some(constraint) = conjunction.pending.pop() {
+            let constraint = constraint.try_map(|term| self.normalise(term))?;
             let verdict = match constraint {
                 Constraint::Equal(left, right) => self.simplify_equal(left, right, conjunction)?,
                 Constraint::Different(left, right) => self.terms.same(left, right).negated(),
@@ -152,7 +154,8 @@ impl Rewriter {
             .pending
             .extend(conjunction.residual.drain(..).rev());
         for constraint in &mut conjunction.pending {
-            *constraint = self.substitute_constraint(*constraint, &[(unknown, value)])?;
+            let value = |part| (part == unknown).then_some(value);
+            *constraint = constraint.try_map(|it| Ok(self.terms.replace_unknowns(it, value)))?;
         }
         Ok(Verdict::Always)
     }

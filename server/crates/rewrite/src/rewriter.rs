@@ -91,6 +91,11 @@ impl Rewriter {
         self.control = control;
     }
 
+    /// Gives the limit that it replaces.
+    pub fn set_max_steps(&mut self, max_steps: u64) -> u64 {
+        std::mem::replace(&mut self.options.max_steps, max_steps)
+    }
+
     /// An estimate of the memory that the terms take.
     pub fn bytes(&self) -> usize {
         self.terms.bytes()
@@ -239,9 +244,9 @@ impl Rewriter {
     /// The normal form, unless finding it fails or takes more than a few thousand steps.
     pub(crate) fn normalise_if_quick(&mut self, term: TermId) -> Outcome<Option<TermId>> {
         let max_steps = self.options.max_steps;
-        self.options.max_steps = max_steps.min(2000);
+        self.set_max_steps(max_steps.min(2000));
         let outcome = self.normalise(term);
-        self.options.max_steps = max_steps;
+        self.set_max_steps(max_steps);
         self.control.check()?;
         Ok(outcome.ok())
     }

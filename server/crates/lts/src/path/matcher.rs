@@ -213,10 +213,10 @@ impl<'a> Matcher<'a> {
                 (_, Some(closed)) => self
                     .normal_form(closed)?
                     .is_some_and(|it| it.root() == value),
-                (Symbol::Builtin(operator), None) if *operator != Builtin::Cons => {
-                    return Err(self.unbound(pattern, *operator, bindings));
-                }
                 (symbol, None) => {
+                    if let Some(operator) = self.operator_name(symbol) {
+                        return Err(self.unbound(pattern, operator, bindings));
+                    }
                     pending.extend(pattern.arguments().into_iter().zip(value.arguments()).rev());
                     symbol == value.symbol() && pattern.arity() == value.arity()
                 }
@@ -228,14 +228,22 @@ impl<'a> Matcher<'a> {
         Ok(true)
     }
 
-    fn unbound(&self, pattern: TermRef<'_>, operator: Builtin, bindings: &Bindings) -> Failure {
+    /// `None` for a constructor.
+    fn operator_name(&self, symbol: &Symbol) -> Option<&str> {
+        match *symbol {
+            Symbol::Builtin(operator) if operator != Builtin::Cons => Some(operator.name()),
+            Symbol::Function(function) => self.system.computed_function(function),
+            _ => None,
+        }
+    }
+
+    fn unbound(&self, pattern: TermRef<'_>, operator: &str, bindings: &Bindings) -> Failure {
         let variable = pattern
             .variables()
             .find(|it| bindings.values[it.index()].is_none());
         let name = variable.map_or("_", |variable| &self.path.variables[variable].name);
         let message = format!(
-            "in the path, `{name}` stands under `{}` before it has a value; let an earlier action bind it",
-            operator.name()
+            "in the path, `{name}` stands under `{operator}` before it has a value; let an earlier action bind it"
         );
         Failure::input("unbound-variable", message)
     }

@@ -163,6 +163,10 @@ impl Builder<'_> {
                 .or_default()
                 .push(label);
             for partner in self.stepper.partners_of(&own.offer) {
+                // The inputs of the other components were listed without it.
+                if self.stepper.may_offer_stuck_value(&own.offer) {
+                    return Ok(None);
+                }
                 let others = match partner.rule {
                     Rule::Pattern { .. } => {
                         by_action.get(&partner.action).cloned().unwrap_or_default()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{FailureKind, Outcome, Span};
+use procalg_spec::{Outcome, Span};
 use rustc_hash::FxHashMap;
 
 use super::layout::{Layout, LocalId};
@@ -31,6 +31,8 @@ pub(super) struct Network {
     targets: FxHashMap<(MoveId, ValuesId), LocalId>,
     /// The route of each offer that has conditions, by component.
     cases: FxHashMap<(usize, Offer), Option<RouteId>>,
+    /// What [`Routes::has_stuck_values`] was when the first of the `expansions` was made.
+    expects_stuck_values: bool,
 }
 
 #[derive(Clone)]
@@ -69,6 +71,7 @@ impl Network {
             expansions: FxHashMap::default(),
             targets: FxHashMap::default(),
             cases: FxHashMap::default(),
+            expects_stuck_values: false,
         }
     }
 
@@ -87,6 +90,7 @@ impl Network {
 
     /// The moves of a state of a component.
     pub(super) fn expansion(&mut self, index: usize, local: LocalId) -> Outcome<LocalExpansion> {
+        self.forget_narrowed_inputs();
         if let Some(known) = self.expansions.get(&(index, local)) {
             return Ok(known.clone());
         }
@@ -159,6 +163,15 @@ impl Network {
             + self.routes.bytes()
     }
 
+    /// Narrowing lists the values of an input by constructors, so it would miss a stuck one.
+    fn forget_narrowed_inputs(&mut self) {
+        if self.routes.has_stuck_values && !self.expects_stuck_values {
+            self.expects_stuck_values = true;
+            self.expansions.clear();
+            self.cases.clear();
+        }
+    }
+
     /// Guards are solved first where they can be, since closed offers recur and are found by index.
     fn route(&mut self, component: usize, offer: &Offer) -> Outcome<Option<RouteId>> {
         if offer.conditions.constraints.is_empty() {
@@ -168,9 +181,10 @@ impl Network {
         if let Some(&known) = self.cases.get(&key) {
             return Ok(known);
         }
-        let cases = match self.stepper.narrowed(&key.1) {
-            Err(failure) if failure.kind == FailureKind::Limit => None,
-            cases => cases?,
+        let receives = |&argument: &_| self.stepper.rewriter.can_receive(argument);
+        let cases = match self.routes.has_stuck_values && key.1.arguments.iter().any(receives) {
+            true => None,
+            false => self.stepper.narrowed(&key.1)?,
         };
         let cases = cases.unwrap_or_else(|| vec![Instance::of(key.1.clone())]);
         let route = self.route_of_cases(component, cases)?;

@@ -99,6 +99,8 @@ pub(super) struct Routes {
     pub values: Table<ValuesId, Values>,
     /// Counts the changes that make earlier addresses useless.
     pub revision: usize,
+    /// Some port offers a value such as `head(nil)`. The first one counts as a revision.
+    pub has_stuck_values: bool,
     signals: Table<SignalId, Signal>,
     traced: IndexVec<SignalId, Option<RouteId>>,
     routes: IndexVec<RouteId, Route>,
@@ -270,6 +272,7 @@ impl Routes {
                     partner,
                 };
                 self.narrow_index(stepper, &port);
+                self.note_stuck_values(stepper, &port);
                 route.ports.push(self.ports.intern(port));
             }
             pending.push(above);
@@ -292,6 +295,13 @@ impl Routes {
             route.exits.push(Exit { label, values });
         }
         Ok(())
+    }
+
+    fn note_stuck_values(&mut self, stepper: &Stepper, port: &Port) {
+        if !self.has_stuck_values && stepper.may_offer_stuck_value(&port.signal.instance.offer) {
+            self.has_stuck_values = true;
+            self.revision += 1;
+        }
     }
 
     /// Takes the arguments that are open in `port` out of the index of its rule.

@@ -43,6 +43,7 @@ impl Program {
             }
             program.alternatives.push(alternatives);
         }
+        program.reenters = program.reentries();
         program
     }
 }

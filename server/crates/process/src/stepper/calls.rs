@@ -206,7 +206,7 @@ impl Stepper {
         Ok(true)
     }
 
-    fn called(&self, call: State) -> ProcessId {
+    pub(super) fn called(&self, call: State) -> ProcessId {
         match self.states[call] {
             Node::Call(process, _) => process,
             _ => unreachable!("the stack holds calls only"),

@@ -173,6 +173,14 @@ impl Stepper {
         Ok(())
     }
 
+    /// Whether a partner may get a value from it that is not among the elements of its sort.
+    pub(crate) fn may_offer_stuck_value(&self, offer: &Offer) -> bool {
+        offer
+            .arguments
+            .iter()
+            .any(|&it| !self.rewriter.non_constructor_parts(it).is_empty())
+    }
+
     /// The rules by which an offer may communicate.
     pub(crate) fn partners_of(&self, offer: &Offer) -> SmallVec<[Partner; 2]> {
         let partners = offer

@@ -16,6 +16,8 @@ const MAX_MENU_CASES: u64 = 10_000;
 const MAX_CASES: usize = 4_000_000;
 /// How many elements of an infinite sort are tried for a variable that only a guard mentions.
 const WITNESS_TRIES: usize = 64;
+/// The most rewrite steps for a term with values that it may never be given.
+const MAX_SPECULATIVE_STEPS: u64 = 100_000;
 
 type Cases = IndexSet<Instance, FxBuildHasher>;
 
@@ -39,13 +41,16 @@ impl Stepper {
     /// The cases of an offer by its guards alone, if that gets rid of them.
     pub(crate) fn narrowed(&mut self, offer: &Offer) -> Outcome<Option<Vec<Instance>>> {
         let instance = Instance::of(offer.clone());
-        match self.narrow(&instance) {
+        let max_steps = self.rewriter.set_max_steps(MAX_SPECULATIVE_STEPS);
+        let narrowed = self.narrow(&instance);
+        self.rewriter.set_max_steps(max_steps);
+        match narrowed {
             Ok((cases, refined)) => {
                 let is_solved = |it: &Instance| it.offer.conditions.constraints.is_empty();
                 Ok((refined.is_empty() && cases.iter().all(is_solved)).then_some(cases))
             }
-            // A partner may never send the value on which the guard fails.
-            Err(failure) if failure.kind == FailureKind::Input => Ok(None),
+            // A partner may never send the value on which the guard fails, or never ends.
+            Err(failure) if failure.kind != FailureKind::Cancelled => Ok(None),
             Err(failure) => Err(failure),
         }
     }

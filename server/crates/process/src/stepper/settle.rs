@@ -245,8 +245,12 @@ impl Stepper {
         if self.states.facts[call].settled == Some(call) {
             return Ok(call);
         }
-        Ok(if !self.is_simulating() || body == State::DONE {
+        Ok(if body == State::DONE {
             body
+        } else if !self.is_simulating() {
+            let is_kept =
+                self.program.reenters[self.called(call)] && !self.states.facts[body].is_parallel;
+            if is_kept { call } else { body }
         } else if self.states.facts[body].is_parallel {
             self.intern(Node::Entered(call, body))
         } else {

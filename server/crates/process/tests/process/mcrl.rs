@@ -114,3 +114,49 @@ fn a_stuck_guard_is_an_error_only_when_it_is_met() {
     spec.same("encap({s,r}, s(d0) || R)", "c(d0).a");
     spec.fails("encap({s,r}, s(d2) || R)", "stuck-guard", &["good(d2)"]);
 }
+
+#[test]
+fn unguarded_recursion_may_pass_an_operator() {
+    let spec = fixture("U = encap({b},U) + a  V = hide({b},W) + a  W = V + b  X = (X || a) + b");
+    spec.same("U", "a");
+    spec.same("V", "a + tau");
+    spec.fails("X", "unguarded-recursion", &["X"]);
+}
+
+const PARTIAL: &str = "
+    sort Bool D Nat
+    func T,F: -> Bool  d1,d2: -> D  0: -> Nat  S: Nat -> Nat
+    map  err: -> D  eq: D#D -> Bool  lt: Nat#Nat -> Bool  and: Bool#Bool -> Bool
+         if: Bool#Nat#Nat -> Nat  minus,div: Nat#Nat -> Nat
+    var  d,e: D  m,n: Nat  p: Bool
+    rew  eq(d,d)=T  eq(d,e)=F  and(T,p)=p  and(F,p)=F  if(T,n,m)=n  if(F,n,m)=m
+         lt(n,0)=F  lt(0,S(n))=T  lt(S(n),S(m))=lt(n,m)
+         minus(n,0)=n  minus(S(n),S(m))=minus(n,m)  div(n,m)=if(lt(n,m),0,S(div(minus(n,m),m)))
+    act  s,r,c: D  s,r,c: Nat  yes no
+    comm s|r=c
+    proc R = sum(x:D, r(x).yes <| eq(x,d1) |> r(x).no).R
+";
+
+#[test]
+fn a_partner_may_send_a_term_that_is_no_element() {
+    let spec = Fixture::new(Language::Mcrl, PARTIAL);
+    spec.same(
+        "encap({s,r}, s(d1).s(err) || R)",
+        "c(d1).yes.c(err).no.delta",
+    );
+    let network = |process| spec.explorer(process).network().unwrap();
+    assert!(network("encap({s,r}, s(d2) || R)").is_some());
+    assert!(network("encap({s,r}, s(err) || R)").is_none());
+}
+
+#[test]
+fn a_guard_is_not_rewritten_on_values_that_are_ruled_out() {
+    let spec = Fixture::new(Language::Mcrl, PARTIAL);
+    let divides = "lt(0,div(S(0),k))";
+    spec.same(
+        &format!("sum(k:Nat, r(k) <| and(lt(0,k), and(lt(k,S(S(S(0)))), {divides})) |> delta)"),
+        "r(S(0))",
+    );
+    let input = format!("sum(k:Nat, r(k) <| and(lt(k,S(S(0))), {divides}) |> delta)");
+    spec.same(&format!("encap({{s,r}}, s(S(0)) || {input})"), "c(S(0))");
+}
