@@ -32,6 +32,15 @@ const GROWTH: usize = 8;
 /// Below this size, waiting for a difference that is surely the shortest costs no time to speak of.
 const PATIENCE: usize = 20_000;
 
+/// How much is known of two systems, which decides how hard a difference is looked for in that.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Urgency {
+    Small,
+    Large,
+    /// A limit keeps them from growing.
+    LastChance,
+}
+
 /// `None` means that the relation holds. With a `depth`, both systems stop after so many steps.
 /// Silent steps count only for the relations that see them.
 pub fn compare(
@@ -79,14 +88,25 @@ fn search(
             }
             Ok(()) => {}
             Err(failure) if failure.kind == FailureKind::Limit => {
-                return early_difference(&sides, relation, &mut agreed_depth, true, budget)?
-                    .map(Some)
-                    .ok_or(failure);
+                return early_difference(
+                    &sides,
+                    relation,
+                    &mut agreed_depth,
+                    Urgency::LastChance,
+                    budget,
+                )?
+                .map(Some)
+                .ok_or(failure);
             }
             Err(failure) => return Err(failure),
         }
+        let urgency = if size > PATIENCE {
+            Urgency::Large
+        } else {
+            Urgency::Small
+        };
         if let Some(difference) =
-            early_difference(&sides, relation, &mut agreed_depth, size > PATIENCE, budget)?
+            early_difference(&sides, relation, &mut agreed_depth, urgency, budget)?
         {
             return Ok(Some(difference));
         }
@@ -116,7 +136,7 @@ fn early_difference(
     sides: &[Prefix<'_>; 2],
     relation: Relation,
     agreed_depth: &mut usize,
-    is_urgent: bool,
+    urgency: Urgency,
     budget: &Budget,
 ) -> Outcome<Option<Difference>> {
     let size: usize = sides.iter().map(|side| side.known().size()).sum();
@@ -135,11 +155,15 @@ fn early_difference(
             None => break,
         }
     }
-    if !is_urgent {
+    if urgency == Urgency::Small {
         return Ok(None);
     }
     // Endless silent steps hide the horizon, but the other side may still lack a trace for sure.
     let joint = Joint::new(sides.each_ref().map(|side| side.known().clone()), budget)?;
+    if urgency == Urgency::Large {
+        // Subsets of a nondeterministic system may cost far more than generating the rest would.
+        effort.max_bytes = effort.max_bytes.min((1 << 20) + 32 * size);
+    }
     let found = inclusion::difference(&joint, Observation::under(relation), &effort);
     Ok(unless_limited(found)?.flatten())
 }
