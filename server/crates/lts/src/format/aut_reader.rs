@@ -21,8 +21,8 @@ pub fn read_aut(mut input: impl Read, name: &str, budget: &Budget) -> Outcome<Lt
     loop {
         if filled == buffer.len() {
             if filled >= MAX_LINE {
-                let message = format!("the line is longer than {} MB", MAX_LINE >> 20);
-                return Err(reader.error(reader.line + 1, &message));
+                let message = format!("the line is longer than {} MiB", MAX_LINE >> 20);
+                return Err(reader.limit(reader.line + 1, &message));
             }
             buffer.resize(2 * filled, 0);
         }
@@ -94,6 +94,15 @@ impl<'a> Reader<'a> {
     #[inline]
     fn line(&mut self, line: &[u8]) -> Outcome<()> {
         self.line += 1;
+        self.entry(line)
+            .or_else(|failure| match with_plain_spaces(line) {
+                Some(plain) => self.entry(plain.as_bytes()),
+                None => Err(failure),
+            })
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, line: &[u8]) -> Outcome<()> {
         let line = line.trim_ascii();
         if line.is_empty() {
             return Ok(());
@@ -135,7 +144,7 @@ impl<'a> Reader<'a> {
         }
         if states.max(transitions) > MAX_COUNT {
             let message = format!("the header announces more than {MAX_COUNT}, which is the most");
-            return Err(self.error(self.line, &message));
+            return Err(self.limit(self.line, &message));
         }
         self.header = Some(Header {
             line: self.line,
@@ -148,15 +157,15 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn new_label(&mut self, spelling: &[u8]) -> Outcome<LabelId> {
-        let text = match std::str::from_utf8(spelling) {
-            Ok(text) => text.to_owned(),
-            Err(_) => spelling.iter().copied().map(char::from).collect(),
-        };
+        let text = decoded(spelling);
         let text = match text.trim().strip_prefix('"') {
             Some(rest) => rest
                 .strip_suffix('"')
                 .ok_or("the label lacks its closing quote"),
             None if text.trim().is_empty() => Err("the transition has no label"),
+            None if text.trim().starts_with(['“', '”', '„']) => {
+                Err("the label stands in curly quotes; write `\"`")
+            }
             None => Ok(&*text),
         };
         let label = match text
@@ -226,8 +235,26 @@ impl<'a> Reader<'a> {
         )
     }
 
+    fn limit(&self, line: usize, message: &str) -> Failure {
+        Failure::limit("limit", self.error(line, message).message)
+    }
+
     fn error(&self, line: usize, message: &str) -> Failure {
         Failure::input("bad-aut", format!("{}, line {line}: {message}", self.name))
+    }
+}
+
+/// The line with a space for each no-break space, in UTF-8 or Latin-1, if it has any.
+#[cold]
+fn with_plain_spaces(line: &[u8]) -> Option<String> {
+    let text = decoded(line);
+    text.contains('\u{a0}').then(|| text.replace('\u{a0}', " "))
+}
+
+fn decoded(bytes: &[u8]) -> String {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => text.to_owned(),
+        Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
 }
 

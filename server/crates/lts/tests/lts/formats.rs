@@ -38,6 +38,10 @@ fn reads_what_other_tools_write() {
         expect!["from 0: 0 café 1; 1 G !1 !2 0"],
     );
     check("des (0,0,1)", expect!["from 0: "]);
+    check(
+        "des\u{a0}(0,1,2)\n(0,\u{a0}a,\u{a0}1)",
+        expect!["from 0: 0 a 1"],
+    );
 }
 
 #[test]
@@ -75,6 +79,10 @@ fn names_the_line_of_an_error() {
     check(
         "des (0,1,2)\n(0,\"a,1)\n",
         expect!["in.aut, line 2: the label lacks its closing quote"],
+    );
+    check(
+        "des (0,1,2)\n(0,“a”,1)\n",
+        expect![[r#"in.aut, line 2: the label stands in curly quotes; write `"`"#]],
     );
     check(
         "des (0,1,2)\n(0,,1)\n",
