@@ -13,7 +13,7 @@ pub enum Communication {
         result: Option<ActionId>,
         span: Span,
     },
-    /// `a(x) | b(f(x)) = c(x) for x in S`.
+    /// `a(x) | b(f(x)) = c(x) for x in S`. A binder whose variable does not occur asks nothing.
     Pattern {
         variables: Variables,
         binders: Vec<Binder>,

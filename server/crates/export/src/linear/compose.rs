@@ -221,8 +221,13 @@ impl<'a> Lineariser<'a> {
                         offered,
                     ));
                 }
+                let atoms = [&partners[0], &partners[1], result];
+                let terms = atoms.into_iter().flat_map(|atom| &atom.arguments);
+                let used: Vec<_> = terms.flat_map(|term| term.root().variables()).collect();
+                let mut binders = binders.clone();
+                binders.retain(|binder| used.contains(&binder.variable));
                 case.tests
-                    .extend(self.symbolic.within_domains(binders, &environment)?);
+                    .extend(self.symbolic.within_domains(&binders, &environment)?);
                 Some(ActionTerm {
                     action: result.action,
                     arguments: instantiate_all(&result.arguments, &environment),
