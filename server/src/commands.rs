@@ -10,6 +10,7 @@ pub mod export;
 pub mod graph;
 pub mod initial;
 mod memory;
+mod output;
 mod place;
 pub mod proof;
 pub mod query;
@@ -23,6 +24,7 @@ use procalg_analysis::{Analysis, File, Flat};
 use procalg_spec::Outcome;
 
 pub use bounds::Bounds;
+pub use output::spare_sources;
 pub use place::{Lines, Place};
 pub use subject::Subject;
 pub use words::counted;

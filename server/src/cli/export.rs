@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{File, Flat};
+use procalg_analysis::File;
 use procalg_export::FunctionFormat;
 use serde::Serialize;
 
@@ -12,6 +12,7 @@ use super::stop::Within;
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::export::{self, Form};
+use crate::commands::spare_sources;
 use crate::files;
 
 /// Write a specification in another form
@@ -68,7 +69,9 @@ impl Arguments {
         let mut workspace = Workspace::new(&self.modules.library)?;
         let file = workspace.open(&self.file)?;
         let mut flat = workspace.flatten(file, self.modules.module.as_deref())?;
-        spare_sources(&flat, self.output.as_deref())?;
+        if let Some(output) = &self.output {
+            spare_sources(&flat, output)?;
+        }
         let form = match self.to {
             Target::Mtil | Target::Itil => return self.export_modules(&workspace, file, reader),
             Target::Til if self.tuple_functions => Form::Til(FunctionFormat::Tuples),
@@ -127,25 +130,6 @@ impl Arguments {
 
 fn is_folder(path: &Path) -> bool {
     path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
-}
-
-/// Refuses to write over a file that the specification is read from.
-pub(super) fn spare_sources(flat: &Flat, output: Option<&Path>) -> Result<(), Stop> {
-    let Some((output, Ok(target))) = output.map(|path| (path, path.canonicalize())) else {
-        return Ok(());
-    };
-    let mut sources = flat
-        .spec()
-        .sources
-        .iter()
-        .filter_map(|it| it.path.as_deref());
-    if sources.any(|path| Path::new(path).canonicalize().is_ok_and(|it| it == target)) {
-        return Err(Stop::usage(format!(
-            "{} is part of the specification; name another file to write",
-            output.display()
-        )));
-    }
-    Ok(())
 }
 
 /// Writes the text to a file, or else to standard output.

@@ -7,11 +7,12 @@ use procalg_analysis::LIBRARY_SCHEME;
 use procalg_spec::WrittenModule;
 use serde::Serialize;
 
-use super::export::{deliver, spare_sources};
+use super::export::deliver;
 use super::options::Modules;
 use super::output::{DIM, say};
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop};
+use crate::commands::spare_sources;
 
 /// List the modules of a specification in import order, or gather them in one file
 #[derive(clap::Args)]
@@ -51,7 +52,9 @@ impl Arguments {
         let flat = workspace.flatten(file, target)?;
         let order = workspace.analysis.import_order(file, target);
         if self.extract {
-            spare_sources(&flat, self.output.as_deref())?;
+            if let Some(output) = &self.output {
+                spare_sources(&flat, output)?;
+            }
             let modules = order.iter().map(|(_, module)| module).collect();
             return deliver(gathered(modules)?, self.output.as_deref(), reader);
         }

@@ -10,6 +10,7 @@ pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Control, Failure, FailureKind, Outcome};
 use serde::Deserialize;
 
+use super::output;
 use crate::files;
 pub use view::{Options, View};
 
@@ -206,7 +207,7 @@ impl Session {
         if !self.remarks.is_empty() {
             text += &format!("\n{}\n", self.remarks.join("\n"));
         }
-        files::write_text(path, &text)?;
+        output::save(&self.flat, "proof", path, &text)?;
         self.message = Some(format!("Saved to {}", path.display()));
         Ok(())
     }

@@ -27,16 +27,14 @@ pub fn write<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Outcome
         // A pipe or a device cannot be replaced.
         return fill(&File::options().write(true).open(path).map_err(refused)?);
     }
-    let permissions = existing.map(|file| file.permissions());
-    if permissions.as_ref().is_some_and(|file| file.readonly()) {
+    if existing.as_ref().is_some_and(|file| file.permissions().readonly()) {
         return Err(refused(io::ErrorKind::PermissionDenied.into()));
     }
     // A symbolic link stays one: its target is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let target = link_target(path).map_err(refused)?;
     let (draft, _listed) = draft_beside(&target).map_err(refused)?;
-    if let Some(permissions) = permissions {
-        let kept = draft.as_file().set_permissions(permissions);
-        kept.map_err(refused)?;
+    if let Some(existing) = existing {
+        inherit(draft.as_file(), &existing).map_err(refused)?;
     }
     let result = fill(draft.as_file())?;
     let renamed = draft.persist(&target);
@@ -66,6 +64,30 @@ impl Drop for Listed {
     fn drop(&mut self) {
         drafts().retain(|draft| *draft != self.0);
     }
+}
+
+/// Where a chain of symbolic links ends. There need not be a file.
+fn link_target(path: &Path) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.parent().unwrap_or(&path).join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn inherit(draft: &File, existing: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, so for others the draft may stay their own.
+        _ = fchown(draft, None, Some(existing.gid()));
+        _ = fchown(draft, Some(existing.uid()), None);
+    }
+    draft.set_permissions(existing.permissions())
 }
 
 fn draft_beside(target: &Path) -> io::Result<(NamedTempFile, Listed)> {
@@ -111,8 +133,8 @@ mod tests {
     fn a_symbolic_link_stays_one() {
         let folder = tempfile::tempdir().unwrap();
         let (real, link) = (folder.path().join("real"), folder.path().join("link"));
-        fs::write(&real, "old").unwrap();
-        std::os::unix::fs::symlink(&real, &link).unwrap();
+        std::os::unix::fs::symlink("real", &link).unwrap();
+        write_text(&link, "old").unwrap();
         write_text(&link, "new").unwrap();
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&real).unwrap(), "new");
