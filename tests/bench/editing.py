@@ -2,8 +2,9 @@
 """Measures the language server on large generated specifications, through the protocol.
 
 `psf` is 1,000 modules of 100 lines, each importing three others. In `psf-chain` each imports the one
-before it, so the last one sees them all. `mcrl` is one file of 10,000 lines. An edit changes a name in
-an equation, in turn to an unknown one and back, and counts until that version's diagnostics come.
+before it, so the last one sees them all. `mcrl` is one file of 10,000 lines in short sections, and
+`mcrl-long` has one section of each kind. An edit changes a name in an equation, in turn to an unknown
+one and back, and counts until that version's diagnostics come.
 Each request follows an edit. The times are 95th percentiles.
 """
 
@@ -39,6 +40,7 @@ PROBLEMS = [
     Problem("psf", partial(workspaces.write_psf, imports=workspaces.shallow_imports), PSF_FILES),
     Problem("psf-chain", partial(workspaces.write_psf, imports=workspaces.chained_imports), PSF_FILES),
     Problem("mcrl", workspaces.write_mcrl, ["large.mcrl"]),
+    Problem("mcrl-long", workspaces.write_sectioned_mcrl, ["large.mcrl"]),
 ]
 
 
@@ -48,7 +50,7 @@ class Document:
     def __init__(self, editor: Editor, path: Path) -> None:
         self.editor, self.path = editor, path
         lines = path.read_text().splitlines()
-        uses = [number for number, line in enumerate(lines) if f"= {NAME}(y)" in line]
+        uses = [number for number, line in enumerate(lines) if f"= {NAME}(y" in line]
         self.line = uses[len(uses) // 2]
         self.column = lines[self.line].index(NAME)
         self.name = NAME

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 MODULES = 1000
 MODULE_LINES = 100
 MCRL_LINES = 10_000
+KEYWORD_WIDTH = 5
 
 ENDLESS = """sort Bool Nat
 func T, F : -> Bool
@@ -84,3 +86,16 @@ def write_mcrl(folder: Path) -> None:
         parts += 1
     lines += [f"init P{parts - 1}(zero{parts - 1})", ""]
     (folder / "large.mcrl").write_text("\n".join(lines))
+
+
+def write_sectioned_mcrl(folder: Path) -> None:
+    """The same parts, with one section of each kind. So each part needs variables of its own."""
+    sections = {"sort": ["Bool"], "func": ["T, F : -> Bool"], "map": [], "var": [], "rew": [], "act": [], "proc": []}
+    parts, keyword = 0, ""
+    while sum(map(len, sections.values())) < MCRL_LINES:
+        for line in filter(None, mcrl_part(parts)):
+            keyword = line[:KEYWORD_WIDTH].strip() or keyword
+            sections[keyword].append(re.sub(r"\b[xy]\b", rf"\g<0>{parts}", line[KEYWORD_WIDTH:]))
+        parts += 1
+    texts = ["\n  ".join([keyword, *entries]) for keyword, entries in sections.items()]
+    (folder / "large.mcrl").write_text("\n".join([*texts, f"init P{parts - 1}(zero{parts - 1})", ""]))
