@@ -118,8 +118,9 @@ impl<'a> Lexer<'a> {
         if pasted::is_invisible(first) {
             return Some(self.report_pasted(WHITESPACE, rest, first.len_utf8(), ""));
         }
-        if let Some(symbol) = self.pasted_symbol(rest, first) {
-            return Some(symbol);
+        let pasted = self.pasted_comment(rest, first);
+        if let Some(token) = pasted.or_else(|| self.pasted_symbol(rest, first)) {
+            return Some(token);
         }
         let (window, ends) = self.transliterate(rest);
         let (kind, length) = self.plain_token(&window)?;
@@ -134,7 +135,7 @@ impl<'a> Lexer<'a> {
                 let letter = pasted::describe(letter);
                 let message = format!("{letter} cannot stand in a name; use ASCII letters");
                 let error = SyntaxError::new(self.range(written_length), message);
-                self.errors.push(error);
+                self.report(error);
                 Some((kind, written_length))
             }
             _ => {
@@ -144,10 +145,31 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Reads a comment whose `--` has become one long dash. That is taken to be so if the dash starts
+    /// a line, or if two names follow it, which no operator allows.
+    fn pasted_comment(&mut self, rest: &str, first: char) -> Option<(SyntaxKind, usize)> {
+        if !pasted::is_long_dash(first) || self.language.comment_marker() != "--" {
+            return None;
+        }
+        let after = rest[first.len_utf8()..].strip_prefix(' ')?;
+        let before = self.text[..self.offset].trim_end_matches([' ', '\t']);
+        let is_first = before.is_empty() || before.ends_with(['\n', '\r']);
+        let after_word = after.trim_start_matches(char::is_alphabetic);
+        let second = after_word.strip_prefix(' ').filter(|_| after_word != after);
+        let second = second.filter(|it| it.starts_with(char::is_alphabetic));
+        let is_prose = second
+            .and_then(|it| self.plain_token(it))
+            .is_some_and(|it| it.0 == IDENT);
+        if !is_first && !is_prose {
+            return None;
+        }
+        self.report_pasted(COMMENT, rest, first.len_utf8(), "--");
+        Some((COMMENT, line_length(rest)))
+    }
+
     /// Reads a pasted character that is a token by itself, such as `→` or `δ`.
     fn pasted_symbol(&mut self, rest: &str, first: char) -> Option<(SyntaxKind, usize)> {
-        let spelling = pasted::spelling(self.language, first)?;
-        let length = first.len_utf8();
+        let (spelling, length) = pasted::symbol(self.language, rest)?;
         let is_word = spelling.starts_with(char::is_alphabetic);
         let touches_after = rest[length..].starts_with(char::is_alphanumeric);
         if self.lookalike(first).is_some() || (first.is_alphabetic() && touches_after) {
@@ -173,9 +195,15 @@ impl<'a> Lexer<'a> {
     ) -> (SyntaxKind, usize) {
         if self.errors.len() < crate::MAX_ERRORS {
             let error = pasted::error(self.language, self.range(length), &rest[..length], plain);
-            self.errors.push(error);
+            self.report(error);
         }
         (kind, length)
+    }
+
+    fn report(&mut self, error: SyntaxError) {
+        if self.errors.len() < crate::MAX_ERRORS {
+            self.errors.push(error);
+        }
     }
 
     /// The plain form of a character that may stand inside a longer token: a quote, a dash, a

@@ -40,6 +40,9 @@ pub const MAX_NESTING: usize = 2500;
 /// The length in bytes of the longest text that is parsed.
 pub const MAX_TEXT_LENGTH: usize = 32 << 20;
 
+/// The most names, signs and brackets in a text that is parsed. Each takes memory when it is checked.
+pub const MAX_TOKENS: usize = 5_000_000;
+
 /// Errors past this number are dropped.
 const MAX_ERRORS: usize = 1000;
 
@@ -95,8 +98,8 @@ impl Parse {
 }
 
 pub fn parse(language: Language, text: &str) -> Parse {
-    if text.len() > MAX_TEXT_LENGTH {
-        return too_long(language, text);
+    if let Some(refusal) = too_long(language, text) {
+        return refusal;
     }
     let source_file = match language {
         Language::Psf => psf::source_file,
@@ -130,8 +133,8 @@ pub fn parse_fragment(
     text: &str,
     context: &FragmentContext,
 ) -> Parse {
-    if text.len() > MAX_TEXT_LENGTH {
-        return too_long(language, text);
+    if let Some(refusal) = too_long(language, text) {
+        return refusal;
     }
     let mut parser = Parser::new(language, text);
     parser.qualifies = Some(context.is_qualified.unwrap_or(&|_, _| false));
@@ -144,13 +147,20 @@ pub fn parse_fragment(
     parser.finish(SyntaxKind::SOURCE_FILE)
 }
 
-fn too_long(language: Language, text: &str) -> Parse {
-    let message = format!(
-        "this text is longer than the limit of {} MiB; split it into several files",
-        MAX_TEXT_LENGTH >> 20
-    );
+/// The parse of a text that is past a limit.
+fn too_long(language: Language, text: &str) -> Option<Parse> {
+    let mut tokens = lexer::Lexer::new(language, text).filter(|it| !it.kind.is_trivia());
+    let limit = if text.len() > MAX_TEXT_LENGTH {
+        format!("{} MiB", MAX_TEXT_LENGTH >> 20)
+    } else if text.len() > MAX_TOKENS && tokens.nth(MAX_TOKENS).is_some() {
+        format!("{} million tokens", MAX_TOKENS / 1_000_000)
+    } else {
+        return None;
+    };
+    let message =
+        format!("this text is longer than the limit of {limit}; split it into several files");
     let error = SyntaxError::limit(TextRange::default(), message);
-    unparsed(language, text, vec![error])
+    Some(unparsed(language, text, vec![error]))
 }
 
 /// A tree whose one token is the whole text.

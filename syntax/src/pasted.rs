@@ -26,6 +26,15 @@ const PASTED: &[(char, &str, [&str; 4])] = &[
     ('⊳', "right-pointing triangle", ["", "|>", "", ""]),
     ('≪', "much less-than", ["", "<<", "", ""]),
     ('δ', "Greek letter delta", ["delta", "delta", "STOP", ""]),
+    ('𝛿', "mathematical delta", ["delta", "delta", "STOP", ""]),
+    ('𝜏', "mathematical tau", ["skip", "tau", "tau", "skip"]),
+    (
+        '𝜕',
+        "mathematical partial differential",
+        ["encaps", "encap", "", ""],
+    ),
+    ('ρ', "Greek letter rho", ["", "rename", "", ""]),
+    ('∅', "empty set", [""; 4]),
     ('τ', "Greek letter tau", ["skip", "tau", "tau", "skip"]),
     ('∂', "partial differential", ["encaps", "encap", "", ""]),
     ('Σ', "Greek letter sigma", ["sum", "sum", "", "alt"]),
@@ -48,6 +57,7 @@ const PASTED: &[(char, &str, [&str; 4])] = &[
     ('⟩', "right angle bracket", ["", "", "", ">"]),
     ('−', "minus sign", ["-"; 4]),
     ('–', "en dash", ["-"; 4]),
+    ('—', "em dash", ["-"; 4]),
     ('‐', "typographic hyphen", ["-"; 4]),
     ('‑', "non-breaking hyphen", ["-"; 4]),
     ('‘', "left curly quote", ["'", "'", "'", ""]),
@@ -60,7 +70,26 @@ const PASTED: &[(char, &str, [&str; 4])] = &[
     ('ﬂ', "ligature", ["fl"; 4]),
 ];
 
+/// A file in Windows-1252 is read as Latin-1, which has control characters in place of these.
+fn as_on_windows(character: char) -> char {
+    match character {
+        '\u{91}' => '‘',
+        '\u{92}' => '’',
+        '\u{93}' => '“',
+        '\u{94}' => '”',
+        '\u{96}' => '–',
+        '\u{97}' => '—',
+        other => other,
+    }
+}
+
+/// Typesetting makes one of these from `--`.
+pub(crate) fn is_long_dash(character: char) -> bool {
+    matches!(as_on_windows(character), '–' | '—')
+}
+
 fn entry(character: char) -> Option<&'static (char, &'static str, [&'static str; 4])> {
+    let character = as_on_windows(character);
     PASTED.iter().find(|entry| entry.0 == character)
 }
 
@@ -68,6 +97,21 @@ fn entry(character: char) -> Option<&'static (char, &'static str, [&'static str;
 pub(crate) fn spelling(language: Language, character: char) -> Option<&'static str> {
     let spelling = entry(character)?.2[language as usize];
     (!spelling.is_empty()).then_some(spelling)
+}
+
+/// How `language` writes the pasted symbol that starts `text`, and the length of that symbol.
+pub(crate) fn symbol(language: Language, text: &str) -> Option<(&'static str, usize)> {
+    let first = text.chars().next()?;
+    let (spelling, length) = (spelling(language, first)?, first.len_utf8());
+    let after = &text[length..];
+    Some(match (language, spelling) {
+        // With arguments, it is the operator that makes steps silent.
+        (Language::Psf, "skip") | (Language::Mcrl, "tau") if after.starts_with('(') => {
+            ("hide", length)
+        }
+        (_, "||_") if after.starts_with(first) => (spelling, 2 * length),
+        _ => (spelling, length),
+    })
 }
 
 pub(crate) fn is_invisible(character: char) -> bool {
@@ -79,6 +123,7 @@ pub(crate) fn is_invisible(character: char) -> bool {
 
 /// Names a character for a message: "`→` (U+2192, rightwards arrow)".
 pub(crate) fn describe(character: char) -> String {
+    let character = as_on_windows(character);
     let code = character as u32;
     match entry(character) {
         Some((_, name, _)) => format!("`{character}` (U+{code:04X}, {name})"),

@@ -9,8 +9,7 @@ use rowan::{GreenNode, GreenToken, NodeOrToken, TextRange, TextSize};
 
 use crate::SyntaxKind::{self, *};
 use crate::{
-    Language, MAX_TEXT_LENGTH, Parse, SyntaxError, SyntaxNode, assertions, parse, same_tree,
-    tokenize,
+    Language, MAX_TOKENS, Parse, SyntaxError, SyntaxNode, assertions, parse, same_tree, tokenize,
 };
 
 type Element = NodeOrToken<GreenNode, GreenToken>;
@@ -21,7 +20,8 @@ const MARGIN: usize = 2;
 /// The same as [`parse`] of `text`, given the parse of an earlier text. After a small edit in a large
 /// file of PSF or μCRL it is much quicker, and the two trees share most of their nodes.
 pub fn reparse(old: &Parse, old_text: &str, text: &str) -> Parse {
-    let is_possible = old.has_local_errors && text.len() <= MAX_TEXT_LENGTH;
+    // A longer text must have its tokens counted.
+    let is_possible = old.has_local_errors && text.len() <= MAX_TOKENS;
     let patched = is_possible.then(|| patched(old, old_text, text)).flatten();
     patched.unwrap_or_else(|| parse(old.language, text))
 }

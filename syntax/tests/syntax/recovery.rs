@@ -188,6 +188,45 @@ fn xp() {
 }
 
 #[test]
+fn the_fixes_of_pasted_text_give_what_the_writer_meant() {
+    let in_module = |text: &str| format!("process module M begin\n{text}\nend M");
+    let cases = [
+        (Mcrl, "init τ({a}, a ⌊⌊ 𝛿)", "init hide({a}, a ||_ delta)"),
+        (
+            Mcrl,
+            "init ρ({a → b}, τ · a)",
+            "init rename({a -> b}, tau . a)",
+        ),
+        (Mcrl, "act a\u{92}", "act a'"),
+        (
+            Psf,
+            "– atoms\natoms a — the only one",
+            "-- atoms\natoms a -- the only one",
+        ),
+        (
+            Psf,
+            "definitions P = τ(I, a(x – y)) . τ",
+            "definitions P = hide(I, a(x - y)) . skip",
+        ),
+    ];
+    for (language, pasted, meant) in cases {
+        let whole = |text: &str| {
+            if language == Psf {
+                in_module(text)
+            } else {
+                text.to_owned()
+            }
+        };
+        let mut text = whole(pasted);
+        for error in parse(language, &text).errors.iter().rev() {
+            let fix = error.fix.as_ref().unwrap_or_else(|| panic!("{error:?}"));
+            text.replace_range(std::ops::Range::<usize>::from(fix.range), &fix.replacement);
+        }
+        assert_eq!(text, whole(meant));
+    }
+}
+
+#[test]
 fn mcrl2_gets_one_message() {
     let parse = parse(
         Mcrl,
