@@ -10,7 +10,9 @@ use std::path::Path;
 
 use procalg_spec::Failure;
 
-pub use find::{has_ending, is_specification, library_path, modules_in, specifications, walk};
+pub use find::{
+    has_ending, is_specification, library_path, modules_in, specifications, specifications_in, walk,
+};
 pub use read::{open, read, read_at_most};
 pub use write::{discard_unfinished, write, write_text};
 

@@ -73,6 +73,23 @@ fn a_file_past_the_limit() {
 }
 
 #[test]
+fn tokens_past_the_limit() {
+    assert_refused(&process(&("c+".repeat(15_000_000) + "c")), "m.mcrl");
+}
+
+#[test]
+fn a_sort_that_is_renamed_at_each_of_a_thousand_imports() {
+    let declared = "sorts S0 functions c : -> S0";
+    let mut text = format!("data module M0 begin exports begin {declared} end end M0\n");
+    for (old, new) in (0..).zip(1..=1000) {
+        let own = format!("exports begin functions c{new} : -> S{new} end");
+        let import = format!("M{old} {{ renamed by [S{old} -> S{new}] }}");
+        text += &format!("data module M{new} begin {own} imports {import} end M{new}\n");
+    }
+    assert_refused(&Folder::with("m.psf", &text), "m.psf");
+}
+
+#[test]
 fn module_instances_that_double_at_each_import() {
     let sorts: Vec<_> = (1..=40).map(|n| format!("S{n}")).collect();
     let sorts = sorts.join(", ");
@@ -94,5 +111,14 @@ fn memory_runs_out_within_the_steps_of_one_state() {
     let ran = Folder::with("m.mcrl", &text)
         .run("ulimit -d 500000; procalg explore m.mcrl --max-memory 20");
     assert!(ran.output.contains("no answer within 20 MB"), "{ran:?}");
+    assert_eq!(ran.code, 3);
+}
+
+#[test]
+fn a_cap_on_the_process_bounds_the_default_memory_limit() {
+    let counter = "sort N func z : -> N s : N -> N proc X(n : N) = a . X(s(n))";
+    let text = format!("{BOOL} act a {counter} init X(z) || X(z) || X(z) || X(z)");
+    let ran = Folder::with("m.mcrl", &text).run("ulimit -d 400000; procalg explore m.mcrl");
+    assert!(ran.output.contains("error[memory-limit]"), "{ran:?}");
     assert_eq!(ran.code, 3);
 }

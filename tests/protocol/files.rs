@@ -188,3 +188,47 @@ fn link_loops_and_what_cannot_be_read_are_passed_over() {
     let all: Value = client.command("assertions", json!({}));
     assert_eq!(all["assertions"].as_array().unwrap().len(), 2);
 }
+
+#[test]
+fn an_import_that_cannot_be_read_says_why_and_is_not_replaced_by_a_namesake() {
+    let user = "data module User begin imports Booleans end User";
+    let mut client = watched(&[("User.psf", user), ("Booleans.psf", "d\0a\0t\0a\0")]);
+    client.open("User.psf");
+    let errors = client.await_errors("User.psf", &["unresolved-module"]);
+    let message = errors[0]["message"].as_str().unwrap();
+    assert!(message.contains("byte-order mark"), "{message}");
+    client.await_errors("Booleans.psf", &["encoding"]);
+    client.write("Booleans.psf", "data module Booleans begin end Booleans");
+    report_change(&mut client, "Booleans.psf");
+    client.await_errors("User.psf", &[]);
+    client.await_errors("Booleans.psf", &[]);
+}
+
+#[test]
+fn a_hidden_file_is_not_imported() {
+    let mut client = watched(&[("Relay.psf", RELAY), (".backup.psf", NUMBERS)]);
+    client.open("Relay.psf");
+    await_missing_import(&mut client, "Relay.psf");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_linked_module_counts_beside_its_link_and_follows_the_open_document() {
+    let files = [("lib/Numbers.psf", NUMBERS), ("use/Relay.psf", RELAY)];
+    let mut client = Client::start_with(&files, |it| {
+        std::os::unix::fs::symlink("../lib/Numbers.psf", it.path("use/Numbers.psf")).unwrap();
+        json!({})
+    });
+    client.open_text("lib/Numbers.psf", "psf", &NUMBERS.replace("plus", "added"));
+    client.await_errors("use/Relay.psf", &["unresolved-name"]);
+    client.close("lib/Numbers.psf");
+    client.await_errors("use/Relay.psf", &[]);
+}
+
+#[test]
+fn a_new_folder_is_seen_though_the_client_reports_none() {
+    let mut client = relay();
+    client.await_errors("Relay.psf", &[]);
+    client.write("new/deep/Relay.psf", RELAY);
+    await_missing_import(&mut client, "new/deep/Relay.psf");
+}

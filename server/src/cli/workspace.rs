@@ -23,8 +23,6 @@ pub struct Workspace {
     /// By real folder and file name, so that two spellings of a path are one file.
     loaded: FxHashMap<PathBuf, File>,
     folders: FxHashSet<PathBuf>,
-    /// Why neighbours were passed over: the likely cause of a module that is not found.
-    passed_over: Vec<Failure>,
     lines: RefCell<FxHashMap<File, Rc<Lines>>>,
 }
 
@@ -51,7 +49,6 @@ impl Workspace {
             library,
             loaded: FxHashMap::default(),
             folders: FxHashSet::default(),
-            passed_over: Vec::new(),
             lines: RefCell::default(),
         })
     }
@@ -144,7 +141,7 @@ impl Workspace {
             message: &diagnostic.message,
             place: Some(excerpt(file, &lines, diagnostic.range)),
             related: related.collect(),
-            helps: self.helps(diagnostic),
+            helps: helps(diagnostic),
         };
         report.render()
     }
@@ -153,17 +150,6 @@ impl Workspace {
         let mut known = self.lines.borrow_mut();
         let lines = || Rc::new(Lines::new(self.analysis.text(file)));
         known.entry(file).or_insert_with(lines).clone()
-    }
-
-    fn helps(&self, diagnostic: &Diagnostic) -> Vec<String> {
-        // A message that already names the replacement needs no help.
-        let is_news = |fix: &&Fix| !diagnostic.message.contains(fix.replacement.trim());
-        let fixes = diagnostic.fixes.iter().filter(is_news);
-        let mut helps: Vec<_> = fixes.map(|fix| fix.title.clone()).collect();
-        if diagnostic.code == "unresolved-module" {
-            helps.extend(self.passed_over.iter().map(Failure::to_string));
-        }
-        helps
     }
 
     fn load(&mut self, path: &Path) -> Outcome<File> {
@@ -185,11 +171,20 @@ impl Workspace {
             return;
         }
         for path in files::modules_in(folder) {
-            if let Err(failure) = self.load(&path) {
-                self.passed_over.push(failure);
+            let name = text_of(&path);
+            if let (Err(reason), Some(language)) = (self.load(&path), Language::from_path(&name)) {
+                let folder = text_of(&real_folder(folder));
+                (self.analysis).set_unreadable(&name, reason, language, Some(&folder));
             }
         }
     }
+}
+
+fn helps(diagnostic: &Diagnostic) -> Vec<String> {
+    // A message that already names the replacement needs no help.
+    let is_news = |fix: &&Fix| !diagnostic.message.contains(fix.replacement.trim());
+    let fixes = diagnostic.fixes.iter().filter(is_news);
+    fixes.map(|fix| fix.title.clone()).collect()
 }
 
 pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {

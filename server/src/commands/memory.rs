@@ -15,7 +15,8 @@ const INTERVAL: Duration = Duration::from_millis(5);
 /// The free memory of a system that does not tell.
 const ASSUMED_FREE: u64 = 4 << 30;
 
-/// In bytes. The default is most of what the machine, or the container, has free.
+/// In bytes. The default is most of what the machine, or the container, has free, within any cap
+/// that is set for the process.
 pub(super) fn limit(megabytes: Option<usize>) -> usize {
     if let Some(megabytes) = megabytes {
         return megabytes.saturating_mul(1 << 20);
@@ -28,7 +29,23 @@ pub(super) fn limit(megabytes: Option<usize>) -> usize {
     if let Some(group) = system.cgroup_limits() {
         free = free.min(group.total_memory.saturating_sub(group.rss));
     }
-    usize::try_from(free / 3 * 2).unwrap_or(usize::MAX)
+    // A table that doubles takes addresses for twice what it holds.
+    let allowed = allowance(&mut system).map_or(u64::MAX, |bytes| bytes / 3);
+    usize::try_from(allowed.min(free / 3 * 2)).unwrap_or(usize::MAX)
+}
+
+/// What is left of the addresses that `ulimit -v` and `ulimit -d` give the process.
+#[cfg(unix)]
+fn allowance(system: &mut System) -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    let caps = [Resource::Data, Resource::As].map(|it| getrlimit(it).current);
+    let cap = caps.into_iter().flatten().min()?;
+    Some(cap.saturating_sub(resident(system, sysinfo::get_current_pid().ok()?)?))
+}
+
+#[cfg(not(unix))]
+fn allowance(_: &mut System) -> Option<u64> {
+    None
 }
 
 /// Does `work`, and stops it if the process grows by more than the [`limit`] meanwhile.

@@ -27,9 +27,15 @@ pub fn spare_sources(flat: &Flat, output: &Path) -> Outcome<()> {
 /// Saves a trace or a proof, as `kind` says, unless the file is a specification or of another kind.
 pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<()> {
     let is_other = |other: &&str| *other != kind && files::has_ending(path, other);
-    let other = SAVED_KINDS.into_iter().find(is_other).filter(|_| path.is_file());
+    let other = SAVED_KINDS
+        .into_iter()
+        .find(is_other)
+        .filter(|_| path.is_file());
     if let Some(other) = other.or(files::is_specification(path).then_some("specification")) {
-        let message = format!("{} is a {other}, so a {kind} is not saved over it", path.display());
+        let message = format!(
+            "{} is a {other}, so a {kind} is not saved over it",
+            path.display()
+        );
         return Err(Failure::input("file", message));
     }
     spare_sources(flat, path)?;

@@ -75,6 +75,13 @@ pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
     Ok(found.into_iter().map(plain).collect())
 }
 
+/// The specification files directly in a folder, in order.
+pub fn specifications_in(folder: &Path) -> Vec<PathBuf> {
+    let mut found = entries(folder);
+    found.retain(|path| is_specification(path));
+    found
+}
+
 /// The files directly in a folder that may hold importable modules, in order.
 pub fn modules_in(folder: &Path) -> Vec<PathBuf> {
     let mut found = entries(folder);

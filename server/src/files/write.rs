@@ -27,7 +27,10 @@ pub fn write<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Outcome
         // A pipe or a device cannot be replaced.
         return fill(&File::options().write(true).open(path).map_err(refused)?);
     }
-    if existing.as_ref().is_some_and(|file| file.permissions().readonly()) {
+    if existing
+        .as_ref()
+        .is_some_and(|file| file.permissions().readonly())
+    {
         return Err(refused(io::ErrorKind::PermissionDenied.into()));
     }
     // A symbolic link stays one: its target is replaced.

@@ -4,11 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use procalg_spec::Outcome;
+
 use crate::files;
 
 #[derive(Default)]
 pub struct Disk {
     stamps: BTreeMap<PathBuf, Stamp>,
+    /// The known files that are symbolic links, each with the real path of its target.
+    links: BTreeMap<PathBuf, PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +41,13 @@ impl Disk {
                 changed.push(path);
             }
         }
+        for path in &changed {
+            let target = path.is_symlink().then(|| path.canonicalize().ok());
+            match target.flatten() {
+                Some(target) => self.links.insert(path.clone(), target),
+                None => self.links.remove(path),
+            };
+        }
         changed
     }
 
@@ -48,10 +59,22 @@ impl Disk {
         self.stamps.keys().any(|path| path.starts_with(folder))
     }
 
-    /// The text of a known file, unless it cannot be read.
-    pub fn text(&self, path: &Path) -> Option<String> {
-        self.stamps.get(path)?;
-        Some(files::read(path).ok()?.text)
+    /// `None` if the file is not known.
+    pub fn text(&self, path: &Path) -> Option<Outcome<String>> {
+        self.has(path).then(|| Ok(files::read(path)?.text))
+    }
+
+    /// The other known files that are symbolic links to a file.
+    pub fn links_to(&self, path: &Path) -> Vec<PathBuf> {
+        let real = (!self.links.is_empty()).then(|| path.canonicalize().ok());
+        let real = real.flatten();
+        let links = self.links.iter().filter(|(link, _)| *link != path);
+        let links = links.filter(|(_, target)| Some(*target) == real.as_ref());
+        links.map(|(link, _)| link.clone()).collect()
+    }
+
+    pub fn is_link(&self, path: &Path) -> bool {
+        self.links.contains_key(path)
     }
 
     /// The folders that hold the known files.

@@ -63,6 +63,7 @@ pub fn serve() -> ExitCode {
     let was_shut_down = runtime.block_on(converse());
     // Threads that are still busy end with the process.
     runtime.shutdown_background();
+    crate::files::discard_unfinished();
     ExitCode::from(u8::from(!was_shut_down))
 }
 

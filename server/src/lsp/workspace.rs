@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use procalg_analysis::{Analysis, File, Language};
 use tower_lsp::jsonrpc::Result;
@@ -18,6 +19,9 @@ use crate::files;
 /// What brings a document that is out of step back.
 pub const WAY_BACK: &str = "Save the document, or close it and open it again.";
 
+/// Workspace folders that take longer to walk are not searched for new folders at each poll.
+const QUICK_WALK: Duration = Duration::from_millis(50);
+
 #[derive(Default)]
 pub struct Workspace {
     pub db: Analysis,
@@ -30,6 +34,7 @@ pub struct Workspace {
     roots: Vec<PathBuf>,
     library: Vec<PathBuf>,
     disk: Disk,
+    last_walk: Duration,
     events: Vec<Event>,
 }
 
@@ -108,6 +113,7 @@ impl Workspace {
         self.rescan_beside(&path);
         self.documents.remove(&path);
         self.load_from_disk(Path::new(&path));
+        self.load_links_to(&path);
         if !self.is_in_root(Path::new(&path)) {
             self.rescan();
         }
@@ -147,6 +153,8 @@ impl Workspace {
         let mut folders = self.flat_folders();
         if self.abilities.watches_files {
             folders.retain(|folder| !self.is_in_root(folder));
+        } else if self.last_walk < QUICK_WALK {
+            return self.rescan();
         } else {
             folders.extend(self.disk.folders().into_iter().map(Path::to_owned));
             folders.extend(self.roots.iter().cloned());
@@ -192,11 +200,15 @@ impl Workspace {
     }
 
     pub fn required_file(&self, uri: &Url) -> Result<File> {
-        self.file(uri).ok_or_else(|| {
+        let file = self.file(uri).ok_or_else(|| {
             let name = uris::short_name(uri);
             let message = format!("`{name}` is not a specification that is open or can be read.");
             errors::refused("unknown-document", message)
-        })
+        })?;
+        match self.db.unreadable(file) {
+            Some(reason) => Err(errors::from_failure(reason.clone(), None)),
+            None => Ok(file),
+        }
     }
 
     /// An edit that is made for a text which the editor does not have would damage the one it has.
@@ -251,8 +263,13 @@ impl Workspace {
             self.db.set_library_path(names.collect());
             self.library = library;
         }
-        let mut present = sources_in(&self.flat_folders());
-        present.extend(self.roots.iter().flat_map(|root| files::walk(root)));
+        let start = Instant::now();
+        // A walk gives each file once, but a link to a file counts in the folder of the link too.
+        let walked = self.roots.iter().flat_map(|root| files::walk(root));
+        let mut folders = self.flat_folders();
+        folders.extend(walked.filter_map(|path| Some(path.parent()?.to_owned())));
+        let present = sources_in(&folders);
+        self.last_walk = start.elapsed();
         for path in self.disk.update(present, |_| true) {
             self.load_from_disk(&path);
         }
@@ -311,6 +328,26 @@ impl Workspace {
             language.or_else(|| Language::detect(path, &text)),
             text,
         );
+        self.load_links_to(path);
+    }
+
+    fn load_links_to(&mut self, path: &str) {
+        for link in self.disk.links_to(Path::new(path)) {
+            self.load_from_disk(&link);
+        }
+    }
+
+    /// The text of the open document that a symbolic link leads to.
+    fn text_behind(&self, link: &Path) -> Option<String> {
+        let leads_to = |path: &str| {
+            self.disk
+                .links_to(Path::new(path))
+                .iter()
+                .any(|it| it == link)
+        };
+        let mut documents = self.documents.iter().filter(|_| self.disk.is_link(link));
+        let (_, document) = documents.find(|(path, _)| leads_to(path))?;
+        Some(document.lines.text())
     }
 
     fn load_from_disk(&mut self, path: &Path) {
@@ -318,9 +355,18 @@ impl Workspace {
         if self.documents.contains_key(&*name) {
             return;
         }
-        let text = self.disk.text(path);
-        let language = text.as_ref().and_then(|text| Language::detect(&name, text));
-        self.load(&name, language, text.unwrap_or_default());
+        let text = self.text_behind(path).map(Ok);
+        match (
+            text.or_else(|| self.disk.text(path)),
+            Language::from_path(&name),
+        ) {
+            (Some(Ok(text)), _) => self.load(&name, Language::detect(&name, &text), text),
+            (Some(Err(reason)), Some(language)) => {
+                let folder = folder_of(&name).map(Path::to_string_lossy);
+                (self.db).set_unreadable(&name, reason, language, folder.as_deref());
+            }
+            _ => self.load(&name, None, String::new()),
+        }
         self.events.push(Event::Reloaded);
     }
 
@@ -342,8 +388,6 @@ fn folder_of(path: &str) -> Option<&Path> {
 }
 
 fn sources_in(folders: &BTreeSet<PathBuf>) -> BTreeSet<PathBuf> {
-    let entries = folders.iter().filter_map(|folder| folder.read_dir().ok());
-    let paths = entries.flatten().flatten().map(|entry| entry.path());
-    let is_source = |path: &PathBuf| Language::from_path(&path.to_string_lossy()).is_some();
-    paths.filter(is_source).collect()
+    let sources = folders.iter().map(|it| files::specifications_in(it));
+    sources.flatten().collect()
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use procalg_spec::Failure;
 use procalg_syntax::{Language, Parse, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
@@ -40,6 +41,10 @@ pub struct File {
     pub(crate) folder: Option<Arc<str>>,
     #[returns(copy)]
     is_present: bool,
+    /// Why there is no text.
+    #[default]
+    #[returns(ref)]
+    pub(crate) unreadable: Option<Failure>,
     #[default]
     #[returns(ref)]
     last_parse: LastParse,
@@ -121,7 +126,22 @@ impl Analysis {
             file.set_is_present(self).to(true);
             self.change_files(|files| files.push(file));
         }
+        if file.unreadable(self).is_some() {
+            file.set_unreadable(self).to(None);
+        }
         file
+    }
+
+    /// Adds a file that cannot be read, so that no other module is taken for one that it may hold.
+    pub fn set_unreadable(
+        &mut self,
+        path: &str,
+        reason: Failure,
+        language: Language,
+        folder: Option<&str>,
+    ) {
+        let file = self.set_file(path, "", language, folder);
+        file.set_unreadable(self).to(Some(reason));
     }
 
     pub fn remove_file(&mut self, path: &str) {
@@ -144,7 +164,9 @@ impl Analysis {
         copy.set_library_path(Workspace::get(self).library_path(self).clone());
         for file in self.files() {
             let (text, folder) = (file.text(self).clone(), file.folder(self).as_deref());
-            copy.set_file(file.path(self), text, file.language(self), folder);
+            let twin = copy.set_file(file.path(self), text, file.language(self), folder);
+            let reason = file.unreadable(self).clone();
+            twin.set_unreadable(&mut copy).to(reason);
         }
         copy
     }
@@ -176,6 +198,11 @@ impl Analysis {
 
     pub fn text(&self, file: File) -> &Arc<str> {
         file.text(self)
+    }
+
+    /// Why the file cannot be read, if that is so.
+    pub fn unreadable(&self, file: File) -> Option<&Failure> {
+        file.unreadable(self).as_ref()
     }
 
     pub fn language(&self, file: File) -> Language {
@@ -325,6 +352,10 @@ pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
 
 #[salsa::tracked(returns(deref))]
 pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnostic> {
+    if let Some(reason) = file.unreadable(db) {
+        let start = TextRange::default();
+        return vec![Diagnostic::error(reason.code, start, &*reason.message)];
+    }
     let mut found = diagnostic::of_syntax(parse(db, file));
     found.extend(front_end(db, file).diagnostics(db, file));
     found.sort_by_key(|diagnostic| diagnostic.range.start());

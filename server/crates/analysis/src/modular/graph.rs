@@ -47,8 +47,13 @@ struct Header {
     imports: Vec<SmolStr>,
 }
 
-/// The modules of a folder or a file by name, with the rival of each.
-type Shelf = IndexMap<SmolStr, (Module, Option<File>), FxBuildHasher>;
+/// What a folder or a file offers to an import.
+#[derive(Default)]
+struct Shelf {
+    /// By name, with the rival of each.
+    modules: IndexMap<SmolStr, (Module, Option<File>), FxBuildHasher>,
+    unreadable: Vec<File>,
+}
 
 #[derive(Default)]
 struct Directory {
@@ -65,16 +70,33 @@ impl Module {
 
 /// The modules that an import in the file can name, each name once.
 pub(crate) fn importable(db: &Db, file: File) -> Vec<(SmolStr, Module)> {
-    let mut modules = IndexMap::<_, _, FxBuildHasher>::default();
-    for (name, (module, _)) in shelves(db, file).into_iter().flatten() {
-        modules.entry(name.clone()).or_insert(*module);
-    }
-    modules.into_iter().collect()
+    let shelves = shelves(db, file);
+    let names = shelves.iter().flat_map(|shelf| shelf.modules.keys());
+    let names: IndexSet<_, FxBuildHasher> = names.collect();
+    let module = |name: &SmolStr| Some((name.clone(), look_up(db, &shelves, name)?.0));
+    names.into_iter().filter_map(module).collect()
 }
 
 pub(crate) fn find(db: &Db, file: File, name: &str) -> Option<Module> {
-    let mut shelves = shelves(db, file).into_iter();
-    shelves.find_map(|shelf| Some(shelf.get(name)?.0))
+    Some(look_up(db, &shelves(db, file), name)?.0)
+}
+
+/// The files that an import in `file` would look in, if they could be read.
+pub(crate) fn unreadable(db: &Db, file: File) -> Vec<File> {
+    let shelves = shelves(db, file).into_iter();
+    shelves.flat_map(|it| &it.unreadable).copied().collect()
+}
+
+/// The search ends at an unreadable file that is named after the module.
+fn look_up(db: &Db, shelves: &[&Shelf], name: &str) -> Option<(Module, Option<File>)> {
+    let is_meant = |file: &File| is_named_after(db, *file, name);
+    let mut open = (shelves.iter()).take_while(|shelf| !shelf.unreadable.iter().any(is_meant));
+    open.find_map(|shelf| shelf.modules.get(name).copied())
+}
+
+pub(crate) fn is_named_after(db: &Db, file: File, module: &str) -> bool {
+    let stem = file_name(db, file).rsplit_once('.');
+    stem.is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(module))
 }
 
 /// Where an import in the file looks, in order.
@@ -137,17 +159,20 @@ fn directory(db: &dyn salsa::Database) -> Directory {
     for file in files {
         let mut own = Shelf::default();
         for (index, header) in (0..).zip(headers(db, file)) {
-            own.entry(header.name.clone())
-                .or_insert((Module { file, index }, None));
+            let entry = own.modules.entry(header.name.clone());
+            entry.or_insert((Module { file, index }, None));
         }
-        own.shift_remove("");
+        own.modules.shift_remove("");
         if let Some(folder) = file.folder(db) {
             let shelf = directory
                 .folders
                 .entry((file.language(db), folder.clone()))
                 .or_default();
-            for (name, &(module, _)) in &own {
+            for (name, &(module, _)) in &own.modules {
                 shelve(db, shelf, name, module);
+            }
+            if file.unreadable(db).is_some() {
+                shelf.unreadable.push(file);
             }
         }
         directory.files.insert(file, own);
@@ -157,14 +182,11 @@ fn directory(db: &dyn salsa::Database) -> Directory {
 
 /// Of several modules with one name, that in the file of the same name wins, and else the first.
 fn shelve(db: &Db, shelf: &mut Shelf, name: &SmolStr, module: Module) {
-    let is_named_after = |module: Module| {
-        let stem = file_name(db, module.file).rsplit_once('.');
-        stem.is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(name))
-    };
-    match shelf.get_mut(name) {
-        Some((first, _)) if is_named_after(*first) => {}
-        Some((_, rival)) if !is_named_after(module) => _ = rival.get_or_insert(module.file),
-        _ => _ = shelf.insert(name.clone(), (module, None)),
+    let is_at_home = |module: Module| is_named_after(db, module.file, name);
+    match shelf.modules.get_mut(name) {
+        Some((first, _)) if is_at_home(*first) => {}
+        Some((_, rival)) if !is_at_home(module) => _ = rival.get_or_insert(module.file),
+        _ => _ = shelf.modules.insert(name.clone(), (module, None)),
     }
 }
 
@@ -175,7 +197,7 @@ fn graph(db: &dyn salsa::Database) -> IndexMap<Module, Links, FxBuildHasher> {
         let shelves = shelves(db, file);
         for (index, header) in (0..).zip(headers(db, file)) {
             let link = |name: &SmolStr| {
-                let &(module, rival) = shelves.iter().find_map(|shelf| shelf.get(name))?;
+                let (module, rival) = look_up(db, &shelves, name)?;
                 let link = Link {
                     module,
                     obstacle: None,

@@ -81,7 +81,9 @@ impl Normaliser<'_> {
         brought.instances.unite(&actual.instances);
         for (old, new) in olds.iter().zip(&news) {
             if !Arc::ptr_eq(old, new) {
-                self.copies += 1 + old.slots.len() + old.communications().len();
+                // An object is copied with the list of all its earlier changes.
+                let objects = new.slots.iter().map(|it| 1 + it.object.changes.len());
+                self.copies += 1 + objects.sum::<usize>() + old.communications().len();
             }
             brought.instances.add(new);
         }

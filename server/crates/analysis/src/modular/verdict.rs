@@ -170,15 +170,25 @@ pub(crate) fn unresolved_module(
     earlier: usize,
 ) -> Diagnostic {
     const MAX_SUGGESTIONS: usize = 10;
+    let unreadable = graph::unreadable(db, importer.file);
+    let reason = |file: &File| Some(&file.unreadable(db).as_ref()?.message);
+    let mut homes = (unreadable.iter()).filter(|file| graph::is_named_after(db, **file, name));
+    if let Some(reason) = homes.find_map(reason) {
+        let message = format!("module `{name}` is not available: {reason}");
+        return Diagnostic::error("unresolved-module", range, message);
+    }
     let known = match earlier {
         ..MAX_SUGGESTIONS => graph::importable(db, importer.file),
         _ => Vec::new(),
     };
     let others = known.iter().filter(|(_, module)| *module != importer);
     let meant = nearest(name, others.map(|(name, _)| name.as_str()));
-    let message = match meant {
-        Some(meant) => format!("there is no module `{name}`; did you mean `{meant}`?"),
-        None => format!(
+    let message = match (meant, unreadable.iter().find_map(reason)) {
+        (Some(meant), _) => format!("there is no module `{name}`; did you mean `{meant}`?"),
+        (None, Some(reason)) => {
+            format!("there is no module `{name}` in the files that can be read; {reason}")
+        }
+        (None, None) => format!(
             "there is no module `{name}` in this file, in its folder or on the library path"
         ),
     };

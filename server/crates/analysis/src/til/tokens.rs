@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use procalg_spec::{SourceId, Span};
-use procalg_syntax::{MAX_TEXT_LENGTH, TextRange, TextSize};
+use procalg_syntax::{MAX_TEXT_LENGTH, MAX_TOKENS, TextRange, TextSize};
 
 use super::Read;
 use crate::Diagnostic;
@@ -79,6 +79,12 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
             ))
         })?;
         tokens.push((token, TextRange::at(start, TextSize::new(length as u32))));
+        if tokens.len() > MAX_TOKENS {
+            let millions = MAX_TOKENS / 1_000_000;
+            let message =
+                format!("this tuple is longer than the limit of {millions} million tokens");
+            return error("limit", tokens[0].1, message);
+        }
         rest = without_layout(&rest[length..]);
         let (Token::Key(key @ Key { table: 0..=9, .. }), range) = tokens[0] else {
             return error(
