@@ -1,5 +1,7 @@
 //! The parsers and the formatter, through the crate's interface.
 
+#![allow(clippy::unwrap_used)]
+
 mod assertions;
 mod format;
 mod limits;

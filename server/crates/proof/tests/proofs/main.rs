@@ -1,5 +1,7 @@
 //! Tests of the proof assistant, on specifications given as text.
 
+#![allow(clippy::unwrap_used)]
+
 mod derivations;
 mod files;
 mod soundness;
