@@ -24,6 +24,7 @@ mod rule_groups;
 mod scope;
 mod slice;
 mod subtree;
+mod target;
 mod unused;
 mod verdict;
 
@@ -43,10 +44,10 @@ use scope::Visible;
 // What the other front ends have in common with this one.
 pub(crate) use assertions::{fragments, recorded};
 pub(crate) use body::Used;
-pub(crate) use flatten::{refusal, target};
 pub(crate) use hidden_equations::hidden_equations;
 pub(crate) use indexing::{module_at, module_symbol};
 pub(crate) use process_warnings::{matches_all, unguarded_recursion};
+pub(crate) use target::{refusal, target};
 pub(crate) use unused::spare_what_assertions_use;
 pub(crate) use verdict::{duplicate_modules, unresolved_module};
 
@@ -80,7 +81,7 @@ impl FrontEnd for Modular {
         module: Option<&str>,
         term: &str,
     ) -> Option<Flat> {
-        flatten::for_term(db, flatten::target(db, file, module).ok()?, term)
+        flatten::for_term(db, target(db, file, module).ok()?, term)
     }
 
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {

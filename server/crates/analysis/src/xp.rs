@@ -4,6 +4,7 @@
 //! its `table` of objects, with the imports resolved; and the review of its `body`.
 
 mod body;
+mod boundary;
 mod flatten;
 mod indexing;
 mod review;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use procalg_spec::{
     Action, Booleans, Communication, Declaration, Dialect, Domain, Failure, Function, FunctionId,
     ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, Sort,
-    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility, listed,
+    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility,
 };
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,15 +13,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::{self, Body};
 use super::declarations::booleans;
 use super::focus::Focus;
-use super::graph::Obstacle;
 use super::instance::{Instance, Substitution};
 use super::slice::Slice;
-use super::verdict::findings;
+use super::target::{refusal, target};
 use crate::check::{Checker, Setting, Tables};
-use crate::database::{Db, diagnostics, file_name, outline, parse};
+use crate::database::{Db, file_name, outline};
 use crate::flat::process_for;
 use crate::object::{Module, Object, ObjectId, split_operator};
-use crate::wording::quoted;
 use crate::{File, Flat, Refusal, SymbolKind};
 
 /// The most text that all instances together may have, in bytes.
@@ -110,78 +108,6 @@ fn flattened<'a>(
         _ => flattener.spec.infer_constructors(),
     }
     flattener
-}
-
-pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, Refusal> {
-    let (modules, holder) = (outline(db, file), file_name(db, file));
-    let index = match name {
-        _ if file.language(db) == Language::Mcrl && name.is_none() => Some(0),
-        Some(name) => modules.iter().position(|module| module.name == name),
-        None => modules.len().checked_sub(1),
-    };
-    if let Some(index) = index {
-        return Ok(Module {
-            file,
-            index: index as u32,
-        });
-    }
-    if let Some(module) = name.and_then(|name| super::graph::find(db, file, name)) {
-        return Ok(module);
-    }
-    if let Some(error) = diagnostics(db, file)
-        .iter()
-        .find(|it| it.code == "syntax" || it.code == "limit")
-    {
-        return Err(Refusal::because_of(db, file, error));
-    }
-    let message = match (
-        name,
-        listed(modules.iter().map(|it| quoted(&it.name)), "and"),
-    ) {
-        (Some(name), known) if !known.is_empty() => {
-            format!("{holder} has no module `{name}`; it has {known}")
-        }
-        _ => format!("{holder} has no modules"),
-    };
-    Err(Failure::input("unresolved-module", message).into())
-}
-
-/// The first error in the module or in one that it imports, starting from the imported ones.
-pub(crate) fn refusal(db: &Db, target: Module) -> Option<Refusal> {
-    let mut needed = indexmap::IndexSet::from([target]);
-    let mut next = 0;
-    while let Some(module) = needed.get_index(next) {
-        let mut links: Vec<_> = module.links(db).targets.iter().collect();
-        links.sort_by_key(|(name, _)| *name);
-        let followed = links
-            .iter()
-            .filter(|(_, link)| link.obstacle != Some(Obstacle::Cycle));
-        needed.extend(followed.map(|(_, link)| link.module));
-        next += 1;
-    }
-    needed.into_iter().rev().find_map(|module| {
-        let Module { file, index } = module;
-        let may_have_error = file.language(db) == Language::Xp
-            || findings(db, file, index)
-                .iter()
-                .any(|it| it.diagnostic.is_error());
-        if !may_have_error && parse(db, file).errors.is_empty() && module != target {
-            return None;
-        }
-        // Text after a module counts with it, and so does text before the first.
-        let (modules, index) = (outline(db, file), index as usize);
-        let start = modules
-            .get(index)
-            .filter(|_| index > 0)
-            .map(|it| it.range.start());
-        let end = modules.get(index + 1).map(|it| it.range.start());
-        let errors = diagnostics(db, file).iter().filter(|it| it.is_error());
-        let mut inside = errors.filter(|it| Some(it.range.start()) >= start);
-        let error = inside
-            .next()
-            .filter(|it| end.is_none_or(|end| it.range.start() < end))?;
-        Some(Refusal::because_of(db, file, error))
-    })
 }
 
 impl<'a> Flattener<'a> {

@@ -1,28 +1,26 @@
 //! Makes the flat specification of a module and of those that it imports from.
 //!
 //! Within a module, processes call each other directly. A call from outside crosses the module's
-//! *boundary*: the atoms that communicate there are blocked, those that the caller cannot see are
-//! hidden, and the rest get the caller's names. Each module has actions of its own, so that a
-//! communication holds only where it is defined. It shares one with its importer where that cannot
-//! make a difference, which spares most renamings.
+//! [`Boundary`]. Each module has actions of its own, so that a communication holds only where it is
+//! defined. It shares one with its importer where that cannot make a difference, which spares most
+//! renamings.
 
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use procalg_spec::{
-    Action, ActionId, Behaviour, BehaviourKind, Declaration, Definition, Function, Label, Notation,
-    Outcome, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, Sort, SortId,
-    SourceId, Span, Specification, Term, Variable, Variables, Visibility,
+    Action, ActionId, Declaration, Function, Notation, Polarity, Process, ProcessId, Set,
+    SetExpression, SetId, SetKind, Sort, SortId, SourceId, Specification, Variables, Visibility,
 };
 use procalg_syntax::{Language, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Body;
+use super::boundary::{Boundary, XpReader};
 use super::signatures::place;
 use super::table::{Entry, Source, Table};
 use crate::check::{Setting, Tables};
 use crate::database::{Db, outline};
-use crate::flat::Reader;
 use crate::modular;
 use crate::object::{Module, Object, ObjectId, Site};
 use crate::reader::TableReader;
@@ -47,13 +45,6 @@ struct Unit<'a> {
     /// The modules that import a process from it.
     callers: IndexSet<Module>,
     communicating: IndexSet<ActionId>,
-}
-
-#[derive(Clone, Default)]
-struct Boundary {
-    blocked: Option<SetId>,
-    hidden: Option<SetId>,
-    renamed: Vec<(ActionId, ActionId)>,
 }
 
 pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, Refusal> {
@@ -385,89 +376,5 @@ impl Tables for Positions<'_> {
 
     fn add_set(&mut self, _: Set) -> SetId {
         unreachable!("XP has no sets")
-    }
-}
-
-impl Boundary {
-    fn around(&self, mut body: Behaviour) -> Behaviour {
-        let span = body.span;
-        if let Some(set) = self.blocked {
-            body = Behaviour {
-                kind: BehaviourKind::Encapsulate(set, Box::new(body)),
-                span,
-            };
-        }
-        if let Some(set) = self.hidden {
-            body = Behaviour {
-                kind: BehaviourKind::Hide(set, Box::new(body)),
-                span,
-            };
-        }
-        if !self.renamed.is_empty() {
-            body = Behaviour {
-                kind: BehaviourKind::Rename(self.renamed.clone(), Box::new(body)),
-                span,
-            };
-        }
-        body
-    }
-
-    /// The definition of a process that passes its arguments on to `inner`, across this boundary.
-    fn call(&self, spec: &Specification, inner: ProcessId, span: Span) -> Definition {
-        let sorts = spec.processes[inner].parameters.iter().zip(1..);
-        let variables = sorts.map(|(&sort, number)| Variable {
-            name: format!("x{number}").into(),
-            sort,
-            span,
-        });
-        let variables: Variables = variables.collect();
-        let patterns: Vec<Term> = variables.indices().map(Term::variable).collect();
-        let body = self.around(Behaviour {
-            kind: BehaviourKind::Call(inner, patterns.clone()),
-            span,
-        });
-        Definition {
-            variables,
-            patterns,
-            body,
-            span,
-        }
-    }
-}
-
-/// A process that the user types stands inside the target module.
-struct XpReader {
-    tables: TableReader,
-    boundary: Boundary,
-}
-
-impl Reader for XpReader {
-    fn terms(
-        &self,
-        spec: &Specification,
-        text: &str,
-        sort: Option<SortId>,
-        variables: &Variables,
-    ) -> Outcome<Vec<Term>> {
-        self.tables.terms(spec, text, sort, variables)
-    }
-
-    fn label(
-        &self,
-        spec: &Specification,
-        text: &str,
-        variables: Option<&mut Variables>,
-    ) -> Outcome<Label> {
-        self.tables.label(spec, text, variables)
-    }
-
-    fn behaviour(
-        &self,
-        spec: &mut Specification,
-        text: &str,
-        variables: &Variables,
-    ) -> Outcome<(Variables, Behaviour)> {
-        let (variables, body) = self.tables.behaviour(spec, text, variables)?;
-        Ok((variables, self.boundary.around(body)))
     }
 }
