@@ -4,13 +4,15 @@
 //! next renaming. Overloads keep their name, unless one word has to stand for them all. The edits
 //! are tried on a copy of the database before they are offered.
 
+mod labels;
 mod names;
+mod skipped;
 mod trial;
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, Binding, File, Occurrence, Place, Symbol};
+use procalg_analysis::{Analysis, Binding, File, Occurrence, Place, Symbol, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, TextRange, TextSize, ast};
 
@@ -46,10 +48,19 @@ pub fn rename(
     for symbol in &group.0 {
         names::check_is_free(db, symbol)?;
     }
-    let edits = group.edits(db, &new);
     let mut files = search::reach(db, &group.0);
+    if symbols[0].kind == SymbolKind::Module {
+        // An import of the new name may find this module in place of another.
+        let all = db.files().into_iter();
+        files.extend(all.filter(|&file| db.text(file).contains(&new)));
+    }
     files.retain(|&file| !db.is_built_in(file));
-    trial::check(db, &files, &edits, &new)?;
+    let mut edits = group.edits(db, &new);
+    for &file in &files {
+        edits.extend(skipped::edits(db, &group, file, &new)?);
+    }
+    trial::check(db, &group, &files, &edits, &new)?;
+    labels::check(db, &group, &files, &new)?;
     Ok(edits)
 }
 
@@ -69,6 +80,10 @@ fn renamed(db: &Analysis, file: File, offset: TextSize) -> Result<&Occurrence, R
 }
 
 impl Group {
+    fn name(&self) -> &str {
+        &self.0[0].name
+    }
+
     fn has(&self, symbol: &Symbol) -> bool {
         self.0
             .iter()

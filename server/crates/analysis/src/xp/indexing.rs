@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use procalg_syntax::{Language, TextRange, TextSize, assertions, ast};
 use smol_str::SmolStr;
 
 use super::body::Body;
 use super::signatures::{Part, declarations as written, place, signatures, sort_names};
 use super::table::{Source, Table};
-use crate::check::{Record, Setting};
+use crate::check::{Record, Scope, Setting};
 use crate::database::{Db, parse};
 use crate::modular::{self, Used, graph, module_at, module_symbol};
 use crate::object::{Module, Object, Site};
-use crate::{File, FileIndex, Import, Occurrence, Role, Symbol};
+use crate::{File, FileIndex, Import, Occurrence, Role, Symbol, SymbolKind};
 
 pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     let mut index = FileIndex::default();
@@ -47,7 +47,7 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     }
     for assertion in assertions(parse(db, file)) {
         let module = module_at(db, file, assertion.range.start());
-        let scope = Table::of(db, module).whole();
+        let scope = Asserted::of(db, module);
         for (kind, text, offset) in modular::fragments(Language::Xp, &assertion) {
             let fragment = crate::reader::parse(Language::Xp, kind, text, &scope).fragment();
             add(
@@ -62,6 +62,49 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     index
 }
 
+/// What an assertion sees: the module's objects, and those functions of the modules below it whose
+/// names these leave free.
+struct Asserted<'a> {
+    own: &'a Table,
+    below: Vec<&'a Table>,
+}
+
+impl<'a> Asserted<'a> {
+    fn of(db: &'a Db, module: Module) -> Self {
+        let (mut modules, mut next) = (IndexSet::from([module]), 0);
+        while let Some(&importer) = modules.get_index(next) {
+            let entries = Table::of(db, importer).entries.iter();
+            modules.extend(entries.filter_map(|entry| match entry.source {
+                Source::Imported(exporter, _) => Some(exporter),
+                _ => None,
+            }));
+            next += 1;
+        }
+        let below = modules.into_iter().skip(1).map(|it| Table::of(db, it));
+        Self {
+            own: Table::of(db, module),
+            below: below.collect(),
+        }
+    }
+}
+
+impl Scope for Asserted<'_> {
+    fn named(&self, name: &str) -> Vec<Arc<Object>> {
+        let mut objects = self.own.whole().named(name);
+        if objects.iter().all(|it| it.kind != SymbolKind::Function) {
+            let below = self.below.iter().flat_map(|table| table.named(name));
+            let functions =
+                below.filter(|it| it.is_own() && it.object.kind == SymbolKind::Function);
+            objects.extend(functions.map(|entry| entry.object.clone()));
+        }
+        objects
+    }
+
+    fn all(&self) -> Vec<Arc<Object>> {
+        self.own.whole().all()
+    }
+}
+
 fn add_declarations(db: &Db, module: Module, tree: &ast::Module, index: &mut FileIndex) {
     let table = Table::of(db, module);
     let mut imports: IndexMap<SmolStr, Import> = IndexMap::new();
@@ -70,7 +113,7 @@ fn add_declarations(db: &Db, module: Module, tree: &ast::Module, index: &mut Fil
         for name in sort_names(&declaration) {
             let mut sorts = table
                 .named(&name.text())
-                .filter(|it| it.object.kind == crate::SymbolKind::Sort);
+                .filter(|it| it.object.kind == SymbolKind::Sort);
             note(
                 index,
                 name.range(),

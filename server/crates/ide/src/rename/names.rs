@@ -5,7 +5,7 @@ use std::sync::Arc;
 use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind, noun};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::SectionKind;
-use procalg_syntax::{FragmentContext, FragmentKind, TextSize};
+use procalg_syntax::{FragmentContext, FragmentKind, TextRange, TextSize};
 
 use super::Refusal;
 use crate::kind::{is_operator, spelling};
@@ -38,9 +38,6 @@ pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<Strin
     }
     if !language.is_name(typed) {
         return refuse(&format!("is not a name in {}", language.name()));
-    }
-    if symbol.kind == SymbolKind::Atom && matches!(typed, "tau" | "Terminate") {
-        return refuse("is a label that every state space uses already");
     }
     let is_agent = symbol.kind == SymbolKind::Process;
     if language == Language::Acs
@@ -105,17 +102,20 @@ fn has_init(db: &Analysis, file: File) -> bool {
 }
 
 fn uses_built_in_if(db: &Analysis, file: File) -> bool {
-    let is_built_in = |start: usize| {
-        let start = TextSize::new(start as u32);
-        let token = db
-            .parse(file)
-            .syntax()
-            .token_at_offset(start)
-            .right_biased();
-        token.is_some_and(|token| token.text() == "if")
-            && search::symbols_at(db, file, start).is_empty()
-    };
-    db.text(file)
-        .match_indices("if")
-        .any(|(start, _)| is_built_in(start))
+    let text = db.text(file);
+    let assertions = procalg_syntax::assertions(db.parse(file));
+    let asserted = assertions.iter().map(|it| {
+        // Without its marker, the comment reads as tokens.
+        let marker = text[it.range].find('@').unwrap_or_default();
+        TextRange::new(
+            it.range.start() + TextSize::new(marker as u32),
+            it.range.end(),
+        )
+    });
+    let mut parts = asserted.chain([TextRange::up_to(TextSize::of(&**text))]);
+    parts.any(|part| {
+        let tokens = procalg_syntax::tokenize(Language::Psf, &text[part]).into_iter();
+        let mut ranges = tokens.map(|(_, range)| range + part.start());
+        ranges.any(|it| &text[it] == "if" && search::symbols_at(db, file, it.start()).is_empty())
+    })
 }

@@ -1,13 +1,18 @@
 //! Makes a rename on a copy of the database, and sees that every name still means what it did.
 
+use std::cmp::Ordering;
+
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Occurrence, Place, Symbol, noun};
+use procalg_analysis::{
+    Analysis, File, Glimpse, Language, ModuleOutline, Occurrence, Place, Role, Symbol, noun,
+};
 use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Refusal, is_faulty};
+use super::{Group, Refusal, is_faulty};
+use crate::kind::spelling;
 use crate::text::position;
-use crate::{Edit, edited};
+use crate::{Edit, edited, search};
 
 struct Trial<'a> {
     before: &'a Analysis,
@@ -20,13 +25,19 @@ struct Trial<'a> {
 /// `files` are all those in which the renamed symbols are visible.
 pub fn check(
     db: &Analysis,
+    group: &Group,
     files: &IndexSet<File>,
     edits: &[Edit],
     new: &str,
 ) -> Result<(), Refusal> {
     let trial = Trial::new(db, edits, new);
+    let occurrences = search::occurrences(db, &group.0);
+    let has_copies = occurrences.iter().any(|(_, it)| it.role == Role::RenamedTo);
     for &file in files {
         trial.check_errors(file)?;
+        if has_copies {
+            trial.check_copies(file, group)?;
+        }
         if trial.shifts.contains_key(&file) || db.text(file).contains(new) {
             trial.check_meanings(file)?;
         }
@@ -135,6 +146,37 @@ impl<'a> Trial<'a> {
             if let Some(captor) = occurrence.symbols.iter().find(|symbol| !is_meant(symbol)) {
                 return Err(self.captured(place, captor));
             }
+        }
+        Ok(())
+    }
+
+    /// In PSF, the copies that renamings make of a declaration are one thing if they have one name.
+    fn check_copies(&self, file: File, group: &Group) -> Result<(), Refusal> {
+        let copy = self.after.file(self.before.path(file));
+        let Some(copy) = copy.filter(|_| self.before.language(file) == Language::Psf) else {
+            return Ok(());
+        };
+        let (old, kind) = (group.name(), group.0[0].kind);
+        let new = old.replacen(spelling(old), self.new, 1);
+        let count = |db: &Analysis, file: File, module: &ModuleOutline| {
+            let mut is_wanted = |it: Glimpse| it.kind == kind && (it.name == old || it.name == new);
+            db.visible(file, module.name_range.start(), &mut is_wanted)
+                .len()
+        };
+        let modules = self.before.outline(file).iter();
+        for (before, after) in modules.zip(self.after.outline(copy)) {
+            let effect =
+                match count(self.before, file, before).cmp(&count(&self.after, copy, after)) {
+                    Ordering::Equal => continue,
+                    Ordering::Less => {
+                        format!("split `{old}` in two, as more than one import gives it")
+                    }
+                    Ordering::Greater => format!("make one thing of `{old}` and `{new}`"),
+                };
+            let module = &before.name;
+            return Err(Refusal(format!(
+                "In module `{module}`, that would {effect}."
+            )));
         }
         Ok(())
     }

@@ -394,8 +394,8 @@ fn a_word_that_is_no_name_is_refused() {
         expect!["`main` cannot name this agent, which must start with a capital."],
     );
     rename(
-        ACS,
-        "'do$0ne",
+        PSF,
+        "send, se$0nt :",
         "Terminate",
         expect!["`Terminate` is a label that every state space uses already."],
     );
@@ -433,4 +433,126 @@ fn a_name_that_the_language_relies_on_is_refused() {
         +  equations [a] answer = and(true, never)
     "#]],
     );
+}
+
+const CELLS: &str = "//- a.psf
+process module Cell begin
+  exports begin atoms put processes Cell end
+  definitions Cell = put
+end Cell
+process module M begin
+  imports Cell { renamed by [put -> left, Cell -> L] },
+          Cell { renamed by [put -> right, Cell -> R] }
+  processes Sys
+  definitions Sys = hide({left}, L . R)
+end M";
+
+#[test]
+fn copies_of_one_declaration_are_neither_merged_nor_split() {
+    rename(
+        CELLS,
+        "{le$0ft}",
+        "right",
+        expect!["In module `M`, that would make one thing of `left` and `right`."],
+    );
+    rename(
+        CELLS,
+        "$0L . R",
+        "R",
+        expect!["In module `M`, that would make one thing of `L` and `R`."],
+    );
+    rename(
+        CELLS,
+        "{le$0ft}",
+        "put",
+        expect![[r#"
+        +  imports Cell { renamed by [put -> put, Cell -> L] },
+        +  definitions Sys = hide({put}, L . R)
+    "#]],
+    );
+    let alike = CELLS.replace("right", "left");
+    rename(
+        &alike,
+        "{le$0ft}",
+        "other",
+        expect!["In module `M`, that would split `left` in two, as more than one import gives it."],
+    );
+}
+
+#[test]
+fn a_module_does_not_take_the_imports_of_another() {
+    let text = "//- a.psf
+data module Mine begin exports begin sorts BOOLEAN end end Mine
+//- b.psf
+data module User begin imports Booleans end User";
+    rename(
+        text,
+        "module Mi$0ne",
+        "Booleans",
+        expect!["The name is taken: `Booleans` at b.psf:1 would then mean the module at a.psf:1."],
+    );
+}
+
+#[test]
+fn an_assertion_in_xp_follows_a_function_that_is_not_imported() {
+    let text = "//- a.xp
+module A sort S; func c(): S; end
+module M sort S { <- A }; end
+-- @rewrite c() = c()";
+    rename(
+        text,
+        "func $0c",
+        "z",
+        expect![[r#"
+        +module A sort S; func z(): S; end
+        +-- @rewrite z() = z()
+    "#]],
+    );
+}
+
+#[test]
+fn assertions_keep_their_meaning() {
+    let text = "//- a.mcrl
+sort Bool func T, F: -> Bool act a b proc P = a . b . P
+% @formula P : <a>[a]false";
+    rename(
+        text,
+        "act $0a",
+        "true",
+        expect![
+            "`true` means something else in a path or a formula, and a.mcrl:2 asserts about this name."
+        ],
+    );
+    rename(
+        text,
+        "a $0b",
+        "true",
+        expect![[r#"
+        +sort Bool func T, F: -> Bool act a true proc P = a . true . P
+    "#]],
+    );
+    let asserted = OWN_BOOLEANS.replace("equations [c] c =", "-- @rewrite");
+    rename(
+        &asserted,
+        "functions $0true",
+        "yes",
+        expect!["`true` is known by its name to the built-in `if`."],
+    );
+    let hidden = "//- a.psf
+process module A begin exports begin processes P end atoms h definitions P = h end A
+process module M begin imports A atoms k processes Q definitions Q = k + P end M";
+    rename(
+        hidden,
+        "atoms $0k",
+        "h",
+        expect!["`h` would give one label to this atom and to the hidden one at a.psf:1."],
+    );
+}
+
+#[test]
+fn a_use_after_a_syntax_error_changes_too() {
+    let text = "//- a.mcrl\nsort Bool func T, F: -> Bool act $0a b proc P = (a + b)) . a . P";
+    let mut it = Fixture::new(text);
+    let edits = procalg_ide::rename(&it.db, it.file, it.offset, "z").unwrap();
+    assert!(it.apply(&edits).ends_with("(z + b)) . z . P\n"));
 }
