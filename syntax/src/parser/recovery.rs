@@ -249,6 +249,10 @@ impl Parser<'_> {
             self.report(error);
             return false;
         }
+        if let Some(slip) = self.mistyped(spelling) {
+            self.report(error.with_edit(slip, spelling));
+            return false;
+        }
         let is_glued = matches!(
             kind,
             R_PAREN | R_BRACKET | R_ANGLE | COMMA | SEMICOLON | DOT
@@ -256,6 +260,23 @@ impl Parser<'_> {
         let insertion = format!("{}{spelling}", if is_glued { "" } else { " " });
         self.report(error.with_edit(self.gap(), &insertion));
         false
+    }
+
+    /// The signs at the cursor, if they look like a slip for `meant`, as `=>` does for `->`.
+    fn mistyped(&self, meant: &str) -> Option<TextRange> {
+        if self.at(EOF) || meant.len() < 2 {
+            return None;
+        }
+        let (mut range, mut typed) = (TextRange::empty(self.range().start()), String::new());
+        for position in self.position..self.position + meant.len() {
+            let (word, text) = (self.word(position), self.text_at(position));
+            if word.range.start() != range.end() || text.contains(|it| !"=-<>:".contains(it)) {
+                break;
+            }
+            range = range.cover(word.range);
+            typed += text;
+        }
+        typed.contains(|it| meant.contains(it)).then_some(range)
     }
 
     /// Takes the bracket that closes the one at `opener`, skipping to it if it lies ahead in this

@@ -12,6 +12,7 @@ use procalg_analysis::{Analysis, Diagnostic, File, Place};
 use procalg_syntax::TextRange;
 
 use crate::Edit;
+use crate::text::line_ending;
 
 /// A selection may cover a thousand diagnostics, and a menu cannot.
 const MAX_DIAGNOSTICS: usize = 20;
@@ -62,7 +63,11 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
     let mut found = Vec::from_iter(given.map(|fix| {
         (
             fix.title.clone(),
-            Edit::new(file, fix.range, &fix.replacement),
+            Edit::new(
+                file,
+                fix.range,
+                fix.replacement.replace('\n', line_ending(db.text(file))),
+            ),
         )
     }));
     match diagnostic.code {

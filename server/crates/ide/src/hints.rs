@@ -31,8 +31,8 @@ pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
         } = &assertion.kind
             && range.contains_inclusive(term.range.end())
         {
-            let flat = db.flatten_for_term(file, assertion.module.as_deref(), &term.text);
-            hints.extend(flat.map(|flat| result(&flat, term)));
+            let flatten = |text: &str| db.flatten_for_term(file, assertion.module.as_deref(), text);
+            hints.extend(result(flatten, term));
         }
     }
     hints.retain(|hint| range.contains_inclusive(hint.offset));
@@ -60,11 +60,13 @@ fn implicit_pairs(db: &Analysis, file: File, binding: &Binding) -> Option<Hint> 
     })
 }
 
-fn result(flat: &Flat, term: &Part) -> Hint {
-    let (label, is_insertable) = match normal_form(flat, &term.text, None) {
+fn result(flatten: impl Fn(&str) -> Option<Flat>, term: &Part) -> Option<Hint> {
+    // Hidden functions of two modules may be spelt alike.
+    let reads_back = |text: &str| flatten(text).is_some_and(|it| it.term(text, None).is_ok());
+    let (label, is_insertable) = match normal_form(&flatten(&term.text)?, &term.text, None) {
         Ok(result) => (
             format!(" = {}", brief(&result, MAX_CHARS)),
-            result.len() <= MAX_CHARS,
+            result.len() <= MAX_CHARS && reads_back(&result),
         ),
         Err(failure) if failure.kind == FailureKind::Limit => {
             (format!(" takes more than {MAX_STEPS} steps"), false)
@@ -74,9 +76,9 @@ fn result(flat: &Flat, term: &Part) -> Hint {
             false,
         ),
     };
-    Hint {
+    Some(Hint {
         offset: term.range.end(),
         label,
         is_insertable,
-    }
+    })
 }

@@ -64,10 +64,12 @@ impl<'a> Review<'a> {
                 && !defined.contains(&process.id)
                 && let Some(range) = self.declaration_of(process)
             {
-                let message = format!(
-                    "`{}` has no definition, so it is a deadlock",
-                    process.signature()
-                );
+                let proviso = match process.visibility {
+                    Visibility::Exported => " unless an importer defines it",
+                    _ => "",
+                };
+                let name = process.signature();
+                let message = format!("`{name}` has no definition, so it is a deadlock{proviso}");
                 self.warn("undefined-process", range, message);
             }
         }

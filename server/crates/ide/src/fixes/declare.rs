@@ -52,11 +52,11 @@ impl Missing {
                 noun(kind, language),
                 Signature::of(db, &symbol).label
             );
-            let entry = entry(
-                db,
-                &symbol,
-                if language == Language::Xp { "{}" } else { "" },
-            );
+            let entry = match language {
+                Language::Acs => self.agent(),
+                Language::Xp if self.is_declared_later(db, kind) => entry(db, &symbol, ""),
+                _ => entry(db, &symbol, " {}"),
+            };
             Some((
                 title,
                 placement::declaration(db, self.file, self.name.syntax(), kind, &entry)?,
@@ -64,6 +64,30 @@ impl Missing {
         };
         let declarations = self.kinds(language).into_iter().filter_map(proposal);
         self.binder(db).into_iter().chain(declarations).collect()
+    }
+
+    fn is_declared_later(&self, db: &Analysis, kind: SymbolKind) -> bool {
+        let (name, module) = (
+            self.name.text(),
+            db.module_at(self.file, self.name.range().start()),
+        );
+        let mut declared = db.declarations(self.file).into_iter();
+        declared.any(|it| it.kind == kind && it.name == name && it.module == module)
+    }
+
+    /// The definition of an agent of ACS, which takes processes where it is given them.
+    fn agent(&self) -> String {
+        let parameter = |(argument, number): (&SyntaxNode, u32)| {
+            let text = argument.text().to_string();
+            let is_process = text
+                .starts_with(|it: char| it.is_uppercase() || it == '$' || it == '\'')
+                || argument
+                    .children_with_tokens()
+                    .any(|it| it.kind() == SEMICOLON);
+            format!("{}{number}", if is_process { "$X" } else { "x" })
+        };
+        let parameters = self.arguments.iter().zip(1..).map(parameter);
+        format!("{} := STOP.", head(&self.name.text(), parameters))
     }
 
     /// The sort of each argument, where it can be told.
@@ -99,11 +123,16 @@ impl Missing {
 
     /// In a `comm` or a `rename` of μCRL, an action must take the arguments that the others take.
     fn sorts_of_partners(&self, db: &Analysis) -> Option<Vec<SmolStr>> {
-        let mut around = self.name.syntax().ancestors();
-        let entry = around.find(|it| matches!(it.kind(), COMMUNICATION | NAME_PAIR))?;
-        let names = occurrences_in(db.index(self.file), entry.text_range()).iter();
+        if db.language(self.file) != Language::Mcrl || !self.arguments.is_empty() {
+            return None;
+        }
+        let (index, name) = (db.index(self.file), self.name.text());
+        let entries = db.parse(self.file).syntax().descendants();
+        let mut entries = entries.filter(|it| matches!(it.kind(), COMMUNICATION | NAME_PAIR));
+        let entry = entries.find(|entry| entry.descendants().any(|it| it.text() == &*name))?;
+        let names = occurrences_in(index, entry.text_range()).iter();
         let partner = names.filter_map(|it| it.symbols.first()).next()?;
-        (db.language(self.file) == Language::Mcrl).then(|| partner.parameters.clone())
+        Some(partner.parameters.clone())
     }
 
     /// What the name may be meant as, the most likely first.
@@ -119,6 +148,7 @@ impl Missing {
             (Slot::Term, Language::Xp) if bracket.is_none() => {
                 Vec::from_iter(can_have_variables(node, language).then_some(Variable))
             }
+            (Slot::Term, Language::Xp) => vec![Function],
             (Slot::Term, _) if self.arguments.is_empty() && can_have_variables(node, language) => {
                 vec![Variable, Function]
             }
@@ -149,9 +179,10 @@ impl Missing {
                 .parameters
                 .push(if is_untyped { "?".into() } else { sort? });
         }
-        symbol
-            .parameters
-            .extend(self.sorts_of_partners(db).into_iter().flatten());
+        if kind == SymbolKind::Atom {
+            let sorts = self.sorts_of_partners(db);
+            symbol.parameters.extend(sorts.into_iter().flatten());
+        }
         if matches!(kind, SymbolKind::Function | SymbolKind::Variable) {
             symbol.result = Some(self.result_sort(db)?);
         }
@@ -186,9 +217,26 @@ fn can_have_variables(name: &SyntaxNode, language: Language) -> bool {
         node.prev_sibling().is_none() && node.parent().is_some_and(|it| it.kind() == DEFINITION)
     };
     name.ancestors().any(|node| {
-        node.kind() == EQUATION
+        ast::Equation::cast(node.clone())
+            .is_some_and(|it| could_bind(&it, &name.text().to_string()))
             || is_head(&node)
             || language == Language::Xp && node.kind() == COMMUNICATION
+    })
+}
+
+/// Whether the name stands in an argument of the left side, or in a condition.
+fn could_bind(equation: &ast::Equation, name: &str) -> bool {
+    let left = equation
+        .conclusion()
+        .and_then(|it| it.syntax().first_child());
+    let conditions = equation.conditions().map(|it| it.syntax().clone());
+    let mut parts = left
+        .filter(|it| it.text() != name)
+        .into_iter()
+        .chain(conditions);
+    parts.any(|part| {
+        part.descendants()
+            .any(|it| it.kind() == NAME_REF && it.text() == name)
     })
 }
 
@@ -198,26 +246,24 @@ pub fn entry(db: &Analysis, symbol: &Symbol, body: &str) -> String {
     let language = db.language(symbol.declaration.file);
     match (language, symbol.kind) {
         (Language::Xp, SymbolKind::Variable) => format!("for {signature};"),
-        (Language::Xp, _) => format!("{signature} {body};"),
+        (Language::Xp, _) => format!("{signature}{body};"),
         (Language::Psf, SymbolKind::Variable) => format!(
             "{name} : -> {}",
             symbol.result.as_deref().unwrap_or_default()
         ),
-        (Language::Mcrl, SymbolKind::Process) => format!(
-            "{} = delta",
-            head(symbol, |variable, sort| format!("{variable}:{sort}"))
-        ),
-        (Language::Acs, _) => format!("{} := STOP.", head(symbol, |variable, _| variable)),
+        (Language::Mcrl, SymbolKind::Process) => {
+            let sorts = symbol.parameters.iter().zip(1..);
+            let parameters = sorts.map(|(sort, number)| format!("x{number}:{sort}"));
+            format!("{} = delta", head(name, parameters))
+        }
         _ => signature,
     }
 }
 
-fn head(process: &Symbol, parameter: fn(String, &str) -> String) -> String {
-    let numbered = process.parameters.iter().zip(1..);
-    let parameters =
-        Vec::from_iter(numbered.map(|(sort, number)| parameter(format!("x{number}"), sort)));
+pub fn head(name: &str, parameters: impl IntoIterator<Item = String>) -> String {
+    let parameters = Vec::from_iter(parameters);
     match parameters.is_empty() {
-        true => process.name.to_string(),
-        false => format!("{}({})", process.name, parameters.join(", ")),
+        true => name.to_owned(),
+        false => format!("{name}({})", parameters.join(", ")),
     }
 }

@@ -27,7 +27,7 @@ pub fn proposals(db: &Analysis, missing: &Missing) -> Vec<Proposal> {
         }
         let edit = match db.language(missing.file) {
             Language::Xp => {
-                let entry = entry(db, &object, &format!("{{ <- {} }}", module.name));
+                let entry = entry(db, &object, &format!(" {{ <- {} }}", module.name));
                 placement::declaration(
                     db,
                     missing.file,

@@ -6,7 +6,7 @@ use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, SyntaxNode};
 
 use crate::Edit;
-use crate::text::{indentation_to, line_end, line_ending, line_start};
+use crate::text::{indentation_to, line_breaks, line_ending, line_start};
 use crate::tree::ancestor;
 
 struct Layout<'a> {
@@ -171,13 +171,11 @@ impl<'a> Layout<'a> {
     /// A comment at the end of the node's last line stays with it.
     fn after(&self, node: &SyntaxNode, entry: &str) -> Edit {
         let end = node.text_range().end();
-        let rest = self.text[end.into()..line_end(self.text, end).into()].trim();
-        let is_comment = rest.starts_with(self.language.comment_marker());
-        let offset = if is_comment {
-            line_end(self.text, end)
-        } else {
-            end
-        };
+        let following = std::iter::successors(node.last_token(), |it| it.next_token()).skip(1);
+        let comments = following
+            .take_while(|it| it.kind().is_trivia() && line_breaks(it.text()) == 0)
+            .filter(|it| it.kind() == COMMENT);
+        let offset = comments.last().map_or(end, |it| it.text_range().end());
         Edit::insertion(self.file, offset, self.new_line(node) + entry)
     }
 

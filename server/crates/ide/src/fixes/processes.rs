@@ -7,9 +7,11 @@ use procalg_analysis::{Analysis, Language, Place, Symbol, SymbolKind};
 use procalg_syntax::SyntaxKind::SET_ENUMERATION;
 use procalg_syntax::{AstNode, TextRange, ast};
 
+use super::declare::head;
 use super::{Proposal, placement};
 use crate::Edit;
-use crate::search::symbols_at;
+use crate::kind::is_variable;
+use crate::search::{occurrences_in, symbols_at};
 use crate::tree::{ancestor, node_at};
 
 /// The head takes a variable of the module for each parameter, so there must be enough of them.
@@ -25,18 +27,16 @@ pub fn definition(db: &Analysis, Place { file, range }: Place) -> Option<Proposa
         let fitting = variables
             .iter()
             .position(|it| it.result.as_ref() == Some(sort))?;
-        arguments.push(variables.remove(fitting).name.clone());
+        arguments.push(variables.remove(fitting).name.to_string());
     }
-    let head = match arguments.is_empty() {
-        true => process.name.to_string(),
-        false => format!("{}({})", process.name, arguments.join(", ")),
-    };
+    let head = head(&process.name, arguments);
     let module = ancestor(&node_at(&db.parse(file).syntax(), range))?;
     let edit = placement::definition(db, file, &module, &format!("{head} = delta"))?;
     Some((format!("Define `{head}`"), edit))
 }
 
-/// Each partner with the same argument sorts can follow the listed atom, with the same arguments.
+/// Each partner with the same argument sorts can follow the listed atom, with the same variables.
+/// Which values of a partner go with a particular value is not known here.
 pub fn blocked_partners(db: &Analysis, Place { file, range }: Place) -> Vec<Proposal> {
     let entry = ancestor::<ast::Application>(&node_at(&db.parse(file).syntax(), range));
     let is_listed = |it: &ast::Application| {
@@ -50,6 +50,11 @@ pub fn blocked_partners(db: &Analysis, Place { file, range }: Place) -> Vec<Prop
     else {
         return Vec::new();
     };
+    let arguments = TextRange::new(name.range().end(), entry.end());
+    let names = occurrences_in(db.index(file), arguments).iter();
+    if !names.flat_map(|it| &it.symbols).all(|it| is_variable(it)) {
+        return Vec::new();
+    }
     let atoms = symbols_at(db, file, name.range().start());
     let is_blocked = |it: &Arc<Symbol>| {
         atoms
@@ -64,7 +69,7 @@ pub fn blocked_partners(db: &Analysis, Place { file, range }: Place) -> Vec<Prop
             }
         }
     }
-    let arguments = &db.text(file)[TextRange::new(name.range().end(), entry.end())];
+    let arguments = &db.text(file)[arguments];
     let proposal = |partner| {
         let edit = Edit::insertion(file, entry.end(), format!(", {partner}{arguments}"));
         (format!("Block `{partner}` too"), edit)

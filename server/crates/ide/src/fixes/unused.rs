@@ -3,11 +3,11 @@
 use procalg_analysis::{Analysis, Place};
 use procalg_spec::brief;
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{SyntaxNode, TextRange, TextSize};
+use procalg_syntax::{SyntaxNode, SyntaxToken, TextRange, TextSize};
 use rowan::Direction;
 
 use super::Proposal;
-use crate::text::{line_end, line_start};
+use crate::text::{line_breaks, line_end, line_start};
 use crate::tree::node_at;
 use crate::{Edit, search};
 
@@ -33,35 +33,66 @@ pub fn proposal(db: &Analysis, place: Place, code: &str) -> Option<Proposal> {
             )
         }
     };
-    Some((title, Edit::new(place.file, removal(text, removed)?, "")))
+    let (range, root) = (removal(&removed)?, db.parse(place.file).syntax());
+    let edit = match other_comments(&root, range, removed.text_range()) {
+        Some(comments) => Edit::new(place.file, range, comments),
+        None => Edit::new(place.file, with_lines(text, range), ""),
+    };
+    Some((title, edit))
 }
 
 /// The node with its comma, or with all that would be empty without it.
-fn removal(text: &str, node: SyntaxNode) -> Option<TextRange> {
+fn removal(node: &SyntaxNode) -> Option<TextRange> {
     let (parent, range) = (node.parent()?, node.text_range());
     let neighbour = |direction| {
-        node.siblings(direction)
-            .skip(1)
-            .find(|it| it.kind() == node.kind())
+        let mut siblings = node.siblings(direction).skip(1);
+        Some(siblings.find(|it| it.kind() == node.kind())?.text_range())
     };
     let is_listed = matches!(node.kind(), NAME | IMPORT);
+    let before = node.siblings_with_tokens(Direction::Prev).skip(1);
+    let follows_comment = (before.map_while(|it| it.into_token())).any(|it| it.kind() == COMMENT);
     match (
         neighbour(Direction::Prev),
         neighbour(Direction::Next),
         parent.kind(),
     ) {
-        (Some(previous), _, _) if is_listed => {
-            Some(TextRange::new(previous.text_range().end(), range.end()))
+        (previous, Some(next), _) if is_listed && (previous.is_none() || follows_comment) => {
+            Some(TextRange::new(range.start(), next.start()))
         }
-        (_, Some(next), _) if is_listed => {
-            Some(TextRange::new(range.start(), next.text_range().start()))
-        }
+        (Some(previous), _, _) if is_listed => Some(TextRange::new(previous.end(), range.end())),
         (None, None, DECLARATION | SET_DEFINITION | DEFINITION | SET_GROUP | SECTION | IMPORTS) => {
-            removal(text, parent)
+            removal(&parent)
         }
         _ if node.kind() == NAME => None,
-        _ => Some(with_lines(text, range)),
+        _ => Some(range),
     }
+}
+
+/// The comments in `range` that are about something else than `subject`, with the white space around
+/// them. An assertion is always one of these.
+fn other_comments(root: &SyntaxNode, range: TextRange, subject: TextRange) -> Option<String> {
+    let first = root.token_at_offset(range.start()).right_biased();
+    let tokens = std::iter::successors(first, |it| it.next_token());
+    let space = |token: Option<SyntaxToken>| {
+        let token = token.filter(|it| it.kind() == WHITESPACE);
+        token.map_or(String::new(), |it| it.text().to_owned())
+    };
+    let (mut kept, mut end) = (String::new(), None);
+    for token in tokens.take_while(|it| it.text_range().start() < range.end()) {
+        if token.kind() != COMMENT {
+            continue;
+        }
+        let (start, lead) = (token.text_range().start(), space(token.prev_token()));
+        let is_trailing = start >= subject.end() && line_breaks(&lead) == 0;
+        if token.text().contains('@') || !(is_trailing || subject.contains(start)) {
+            if !kept.is_empty() || range.start() < subject.start() {
+                kept += &lead;
+            }
+            kept += token.text();
+            end = Some(space(token.next_token()));
+        }
+    }
+    Some(kept + &end?)
 }
 
 /// With its line break, if nothing else stands on its lines.

@@ -338,3 +338,18 @@ fn a_value_is_shown_unless_the_term_can_reach_a_faulty_equation() {
     "#]],
     );
 }
+
+#[test]
+fn a_result_that_would_not_read_back_is_not_offered_as_text() {
+    let text = "//- a.psf
+data module A begin exports begin sorts S functions c, d : -> S end
+  functions h : -> S equations [c] c = h end A
+data module M begin imports A functions h : -> S
+  -- @rewrite c
+  -- @rewrite d
+end M";
+    let it = Fixture::new(text);
+    let hints = procalg_ide::hints(&it.db, it.file, it.whole());
+    let hints = Vec::from_iter(hints.iter().map(|it| (&*it.label, it.is_insertable)));
+    assert_eq!(hints, [(" = h", false), (" = d", true)]);
+}

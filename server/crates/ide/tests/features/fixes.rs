@@ -505,3 +505,139 @@ end
     "#]]
     .assert_eq(&moved(xp));
 }
+
+/// The fixes at the `$0` of a file that is faulty as it is.
+fn fixes_in(name: &str, text: &str, expected: Expect) {
+    fixes(&format!("//- {name}\n{text}"), "$0", "$0", expected);
+}
+
+#[test]
+fn a_removal_keeps_the_comments_of_others() {
+    let module = |atoms: &str| {
+        format!("process module M begin atoms\n{atoms}\nprocesses P definitions P = a . c end M")
+    };
+    let text = module("  a, -- about a\n  $0b, -- about b\n  c");
+    fixes_in(
+        "a.psf",
+        &text,
+        expect![[r#"
+        Remove `b`
+        -  b, -- about b
+    "#]],
+    );
+    let text = module("  c, a, -- about a\n  -- @path P : a\n  $0b");
+    fixes_in(
+        "a.psf",
+        &text,
+        expect![[r#"
+        Remove `b`
+        +  c, a -- about a
+        +  
+    "#]],
+    );
+}
+
+#[test]
+fn a_variable_is_offered_only_where_it_would_get_a_value() {
+    let data = "sort Bool func T, F: -> Bool map f: Bool -> Bool";
+    fixes_in(
+        "a.mcrl",
+        &format!("{data} rew f(T) = $0other"),
+        expect![[r#"
+        Declare function `other : -> Bool`
+        +sort Bool func T, F: -> Bool map f: Bool -> Bool
+        +                                 other : -> Bool rew f(T) = other
+    "#]],
+    );
+    fixes_in(
+        "a.mcrl",
+        &format!("{data} rew f($0other) = T"),
+        expect![[r#"
+        Declare variable `other : Bool`
+        +sort Bool func T, F: -> Bool map f: Bool -> Bool var other : Bool
+        +                                                 rew f(other) = T
+        Declare function `other : -> Bool`
+        +sort Bool func T, F: -> Bool map f: Bool -> Bool
+        +                                 other : -> Bool rew f(other) = T
+    "#]],
+    );
+}
+
+#[test]
+fn a_declaration_fits_all_uses() {
+    fixes_in(
+        "a.acs",
+        "P := a; $0Queue(b; c, 1).",
+        expect![[r#"
+        Declare agent `Queue(_, _)`
+        +Queue($X1, x2) := STOP.
+    "#]],
+    );
+    let actions = "act s, r: Bool comm s | r = meet\ninit hide({$0meet}, s(T) || r(T))";
+    let text = format!("sort Bool func T, F: -> Bool\n{actions}");
+    fixes_in(
+        "a.mcrl",
+        &text,
+        expect![[r#"
+        Declare action `meet : Bool`
+        +act s, r: Bool
+        +    meet : Bool comm s | r = meet
+    "#]],
+    );
+    let text = "module M proc\n  P[] { P[] = $0Later[]; };\n  Later[] { Later[] = skip; };\nend";
+    fixes_in(
+        "a.xp",
+        text,
+        expect![[r#"
+        Declare process `Later[]`
+        +  Later[];
+    "#]],
+    );
+    let text = "data module M begin sorts Some -- the sort -- functions c : -> $0R end M";
+    fixes_in(
+        "a.psf",
+        text,
+        expect![[r#"
+        Declare sort `R`
+        +data module M begin sorts Some -- the sort --
+        +                          R functions c : -> R end M
+    "#]],
+    );
+}
+
+#[test]
+fn a_mistyped_sign_is_replaced() {
+    fixes_in(
+        "a.acs",
+        "Q $0: b.",
+        expect![[r#"
+        Replace with `:=`
+        +Q := b.
+    "#]],
+    );
+    let text = "sort Bool func T, F: -> Bool map f: Bool $0=> Bool";
+    fixes_in(
+        "a.mcrl",
+        text,
+        expect![[r#"
+            Replace with `->`
+            +sort Bool func T, F: -> Bool map f: Bool -> Bool
+        "#]],
+    );
+}
+
+#[test]
+fn a_fix_keeps_the_line_ends() {
+    let it = Fixture::new("//- a.mcrl\nact a\r\ninit a\r\n");
+    let fixes = procalg_ide::quick_fixes(&it.db, it.file, it.whole());
+    let text = &fixes[0].edits[0].text;
+    assert_eq!(text, "sort Bool\r\nfunc T, F: -> Bool\r\n");
+}
+
+#[test]
+fn the_partner_of_one_value_is_not_guessed() {
+    let text = "process module M begin sorts D functions d, e : -> D atoms s, r, c : D
+communications s(d) | r(e) = c(d)
+processes P definitions P = encaps({$0s(d)}, s(d) || r(e)) end M";
+    fixes_in("a.psf", text, expect![]);
+}
