@@ -14,7 +14,7 @@ mod words;
 
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 
-use crate::{Parse, SyntaxKind, Tree, parse};
+use crate::{Language, Parse, SyntaxKind, Tree, parse};
 use gap::Gap;
 use parts::Parts;
 use words::Words;
@@ -22,7 +22,7 @@ use words::Words;
 /// The number of columns that a line should stay within.
 const WIDTH: usize = 100;
 
-/// The formatted text, or `None` if the text has an error.
+/// The formatted text, or `None` if the text has an error or is in TIL, which has no layout.
 pub fn format(parse: &Parse) -> Option<String> {
     formatted(parse).map(|(text, _)| text)
 }
@@ -33,7 +33,7 @@ pub fn format_edits(parse: &Parse) -> Vec<(TextRange, String)> {
 }
 
 fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
-    if !original.errors.is_empty() {
+    if !original.errors.is_empty() || original.language == Language::Til {
         return None;
     }
     let root = original.syntax();

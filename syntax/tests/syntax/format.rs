@@ -229,3 +229,9 @@ fn edits_touch_only_the_white_space_that_changes() {
         .collect();
     assert_eq!(edits, [("6..7".to_owned(), ""), ("8..8".to_owned(), " ")]);
 }
+
+#[test]
+fn til_is_left_alone() {
+    let parse = procalg_syntax::parse(procalg_syntax::Language::Til, "\u{feff}[0.1]");
+    assert_eq!(procalg_syntax::format(&parse), None);
+}
