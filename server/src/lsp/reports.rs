@@ -65,7 +65,9 @@ pub fn processes(workspace: &Workspace, target: Target) -> Result<Value> {
         }
         processes.push(entry);
     }
-    Ok(json!({"processes": processes}))
+    let mut sections = workspace.db.parse(file).file().sections();
+    let has_init = sections.any(|section| section.kind() == procalg_syntax::ast::SectionKind::Init);
+    Ok(json!({"processes": processes, "init": has_init}))
 }
 
 pub fn imports(workspace: &Workspace, scope: Scope) -> Result<Value> {

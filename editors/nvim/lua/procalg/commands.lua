@@ -57,10 +57,13 @@ local function on_process(action)
       if #closed == 0 then
         return action(call.client, { uri = call.uri })
       end
-      vim.ui.select(closed, {
+      local has_modules = closed[1].module ~= closed[#closed].module
+      vim.ui.select(vim.list_extend(answer.init and { {} } or {}, closed), {
         prompt = 'Process',
         format_item = function(process)
-          return process.name
+          return has_modules and ('%s (%s)'):format(process.name, process.module)
+            or process.name
+            or 'init'
         end,
       }, function(process)
         return process

@@ -119,7 +119,7 @@ end
 
 ---Takes a step of the menu, or offers the menu as a pick list.
 ---@param choice? integer From 1.
-function M.step(choice)
+local function step_now(choice)
   local menu = current and current.run.menu or {}
   if choice and menu[choice] then
     return step_with_values(menu[choice], choice, {}, {})
@@ -134,6 +134,25 @@ function M.step(choice)
     end,
   }, function(_, index)
     return index and M.step(index)
+  end)
+end
+
+---As `step_now`, on the menu that the answers to all earlier keys leave.
+---@param choice? integer From 1.
+function M.step(choice)
+  local session = current
+  if choice and choice < 1 then
+    return server.complain('the steps of the menu count from 1')
+  elseif not session or #session.queue == 0 then
+    return step_now(choice)
+  end
+  table.insert(session.queue, function()
+    local later = vim.list_slice(session.queue, 2)
+    session.queue = {}
+    step_now(choice)
+    local is_idle = #session.queue == 0
+    vim.list_extend(session.queue, later)
+    return is_idle and later[1] and later[1]()
   end)
 end
 
@@ -203,6 +222,8 @@ function M.random(words)
   local steps, seed = numbers:match('^%s*(%d*)%s*(%d*)%s*$')
   if not steps then
     return server.complain(('expected [STEPS [SEED]] [weighted], not "%s"'):format(words))
+  elseif #seed > 15 then
+    return server.complain('a seed has at most 15 digits')
   end
   M.act(
     'random',
