@@ -89,6 +89,7 @@ fn simulate(flat: &Flat, process: ProcessId, control: &Control) -> Outcome<()> {
     simulation.inspect()?;
     simulation.state_text();
     let file = TraceFile {
+        module: None,
         process: None,
         route: simulation.route(&Text(flat))?,
     };

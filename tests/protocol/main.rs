@@ -10,6 +10,7 @@ mod faults;
 mod files;
 mod load;
 mod proofs;
+mod replaying;
 mod simulation;
 mod specifications;
 mod tools;

@@ -11,7 +11,7 @@ fn start(client: &mut Client, process: &str) -> Value {
 }
 
 #[track_caller]
-fn act(client: &mut Client, view: &Value, action: &str, mut argument: Value) -> Value {
+pub fn act(client: &mut Client, view: &Value, action: &str, mut argument: Value) -> Value {
     argument["simulation"] = view["simulation"].clone();
     client.command(&format!("simulation.{action}"), argument)
 }

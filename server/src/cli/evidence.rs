@@ -64,7 +64,7 @@ impl Evidence {
         tell();
         if self.simulate {
             say!();
-            simulate::converse(session, witness.file, witness.modules)?;
+            simulate::converse(&mut session, witness.file, witness.modules)?;
         }
         Ok(())
     }

@@ -93,22 +93,13 @@ pub fn text_or_file(argument: &str) -> Result<String, Stop> {
 
 /// The items of comma-separated lists. A comma between brackets belongs to its item.
 pub fn items(lists: &[impl AsRef<str>]) -> Vec<String> {
-    let mut items = Vec::new();
-    for list in lists {
-        let (mut depth, mut is_quoted) = (0, false);
-        let separates = |character| {
-            match character {
-                '"' => is_quoted = !is_quoted,
-                '(' | '[' if !is_quoted => depth += 1,
-                ')' | ']' if !is_quoted => depth -= 1,
-                _ => {}
-            }
-            character == ',' && depth == 0 && !is_quoted
-        };
-        let parts = list.as_ref().split(separates).map(str::trim);
-        items.extend(parts.filter(|part| !part.is_empty()).map(str::to_owned));
-    }
-    items
+    let parts = lists
+        .iter()
+        .flat_map(|it| procalg_spec::comma_separated(it.as_ref()));
+    parts
+        .filter(|part| !part.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 /// A process of a specification, or an `.aut` file, as the command line names it.

@@ -8,11 +8,13 @@ mod screen;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
+use procalg_analysis::Flat;
 use procalg_process::simulator::BreakMode;
 
 pub use dialogue::converse;
 
 use super::options::{Modules, items, positive};
+use super::output::warn;
 use super::stop::Within;
 use super::{Ending, Reader, Stop, progress, prompt};
 use crate::commands::Bounds;
@@ -96,7 +98,7 @@ struct Walk {
 
 impl Arguments {
     pub(super) fn run(mut self, reader: Reader) -> Ending {
-        let flat = self.modules.flatten(&self.file)?;
+        let flat = self.flatten()?;
         let has_script =
             !self.steps.is_empty() || self.load.is_some() || self.walk.random.is_some();
         let has_output = self.save.is_some() || self.status || self.chart;
@@ -110,7 +112,9 @@ impl Arguments {
         let fell_short = session.fell_short();
         self.script(&mut session)?;
         if by_hand {
-            return converse(session, &self.file, &self.modules);
+            let ending = converse(&mut session, &self.file, &self.modules);
+            self.save(&mut session, fell_short)?;
+            return ending;
         }
         let mut view = session.view(&control).within(&flat)?;
         let failure = session.failure().cloned();
@@ -120,16 +124,43 @@ impl Arguments {
             view.notes.retain(|note| !note.ends_with(&*failure.message));
         }
         // Saved first, so that neither a failure nor a closed pipe loses the run.
-        if let Some(path) = self.save {
-            let saved = session.apply(&Action::Save { path }, &control);
-            saved.within(session.flat())?;
-        }
+        self.save(&mut session, fell_short)?;
         if reader == Reader::Person {
             screen::show_whole_run(&view, self.chart, self.status);
         }
         failure.map_or(Ok(()), Err).within(session.flat())?;
         reader.tell(&view, |_| {});
         Ok(!fell_short)
+    }
+
+    /// A loaded trace gives the default module, if the file still has it.
+    fn flatten(&mut self) -> Result<Flat, Stop> {
+        if self.modules.module.is_none() {
+            self.modules.module = self.start().saved_module();
+            match self.modules.flatten(&self.file) {
+                Err(stop) if stop.failure().code == "unresolved-module" => {
+                    self.modules.module = None
+                }
+                flattened => return flattened,
+            }
+        }
+        self.modules.flatten(&self.file)
+    }
+
+    fn save(&self, session: &mut Session, fell_short: bool) -> Result<(), Stop> {
+        let Some(path) = self.save.clone() else {
+            return Ok(());
+        };
+        let real = |path: &PathBuf| std::fs::canonicalize(path).ok();
+        if fell_short && real(&path).is_some() && self.load.as_ref().and_then(real) == real(&path) {
+            warn(&format!(
+                "{} is left as it is, as only a part of it was replayed",
+                path.display()
+            ));
+            return Ok(());
+        }
+        let saved = session.apply(&Action::Save { path }, &progress::control());
+        saved.within(session.flat())
     }
 
     fn start(&self) -> Start {

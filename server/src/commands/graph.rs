@@ -104,10 +104,15 @@ fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> 
             .representatives
             .get(node.id)
             .filter(|_| !node.terminated);
+        let mut trace = graph.trace_to(state, &parents);
+        trace.extend(
+            node.terminated
+                .then(|| graph.lts.labels().text(LabelId::TERMINATE).to_owned()),
+        );
         node.replay = Start {
             outlook: representative.map_or(Vec::new(), |state| outlooks.of(*state)),
             to_deadlock: node.deadlock,
-            ..Start::along(process, &graph.trace_to(state, &parents), bounds).modulo(equivalence)
+            ..Start::along(process, &trace, bounds).modulo(equivalence)
         };
     }
     Ok(graph.answer(nodes, edges))

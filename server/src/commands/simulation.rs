@@ -1,30 +1,29 @@
 //! A simulation, as a series of actions on a session. It keeps the version of the text that it
 //! started with.
 
+mod replay;
 mod view;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use procalg_analysis::Flat;
 use procalg_lts::Equivalence;
 use procalg_process::simulator::{
-    Ending, Followed, Gaps, Halt, Reader, Route, RunStatus, Simulation, TraceFile, Waypoint,
-    Weighting,
+    Ending, Followed, Gaps, Halt, Mark, Reader, Route, RunStatus, Simulation, Waypoint, Weighting,
 };
 use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
 use serde::{Deserialize, Serialize};
 
 pub use view::{Component, MenuEntry, StepView, View};
 
+use replay::read_trace;
+
 use super::bounds::read_values;
 use super::{Bounds, counted};
-use crate::files;
 
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
-
-const MAX_TRACE_BYTES: u64 = 512 << 20;
 
 /// What to simulate, and the run to begin with.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -104,6 +103,9 @@ pub struct Session {
     bounds: Bounds,
     simulation: Simulation,
     seed: Option<u64>,
+    /// The steps taken and undone before an edit that they did not all survive. They are replayed
+    /// after the next edit, unless the run has taken another turn.
+    interrupted: Option<[Route; 2]>,
     /// What there is to say about the last action.
     report: Report,
     shown: view::Shown,
@@ -145,6 +147,11 @@ impl Start {
         self
     }
 
+    /// The module that the trace file was saved in. A file that cannot be read is reported later.
+    pub fn saved_module(&self) -> Option<String> {
+        read_trace(self.trace_file.as_deref()?).ok()?.module
+    }
+
     fn ending(&self) -> Ending {
         match &self.outlook[..] {
             _ if self.to_deadlock => Ending::Deadlock,
@@ -162,20 +169,13 @@ impl Session {
         let process = start.process.clone().or(named_in_file);
         let mut session = Self::new(flat, process, start.bounds.clone(), control)?;
         if let Some(file) = file {
+            session.note_other_module(&file);
             session.follow(&file.route)?;
         }
         if !session.fell_short() {
             session.follow_labels(&start.trace, start.weak, start.ending())?;
         }
         Ok(session)
-    }
-
-    /// Starts again on a new version of the text, and replays the run as far as it goes.
-    pub fn restart(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
-        self.simulation.set_control(control);
-        let route = self.simulation.route(&self.text)?;
-        *self = self.replayed(flat, self.process.clone(), &route, control)?;
-        Ok(())
     }
 
     /// If it fails, the run is as it was.
@@ -198,7 +198,14 @@ impl Session {
             Action::Configure(configuration) => self.configure(configuration),
             Action::Save { path } => self.save(path),
             Action::Load { path } => self.load(path, control),
+        }?;
+        if matches!(
+            action,
+            Action::Step { .. } | Action::Follow { .. } | Action::Random(_)
+        ) {
+            self.interrupted = None;
         }
+        Ok(())
     }
 
     pub fn flat(&self) -> &Flat {
@@ -238,6 +245,7 @@ impl Session {
             process,
             bounds,
             seed: None,
+            interrupted: None,
             report: Report::default(),
             shown: view::Shown::default(),
         })
@@ -255,6 +263,7 @@ impl Session {
             waypoints: labels.iter().map(Waypoint::labelled).collect(),
             gaps: if weak { Gaps::Silent } else { Gaps::None },
             ending,
+            landmarks: Vec::new(),
         };
         self.follow(&route)?;
         let passed = self.report.shortfall.as_ref().map(|it| it.waypoints);
@@ -273,7 +282,14 @@ impl Session {
 
     fn follow(&mut self, route: &Route) -> Outcome<()> {
         let limit = self.bounds.max_states.unwrap_or(SEARCHED_STATES);
+        let start = self.simulation.past().len();
         let followed = self.simulation.follow(route, &self.text, limit)?;
+        if let Some(index) = followed.guess {
+            let (number, label) = (start + index + 1, &route.waypoints[index].label);
+            self.note(format!(
+                "step {number}, `{label}`, is a guess: it cannot be taken just as before"
+            ))?;
+        }
         let Some(missed) = route.waypoints.get(followed.waypoints) else {
             return Ok(());
         };
@@ -315,10 +331,10 @@ impl Session {
     pub fn configure(&mut self, configuration: &Configuration) -> Outcome<()> {
         let mut watch = self.simulation.watch.clone();
         if let Some(names) = &configuration.breakpoints {
-            watch.set_breakpoints(names, self.spec())?;
+            watch.breakpoints = self.marks(names)?;
         }
         if let Some(names) = &configuration.traced {
-            watch.set_traced(names, self.spec())?;
+            watch.traced = self.marks(names)?;
         }
         if let Some(mode) = &configuration.mode {
             watch.mode = mode.parse()?;
@@ -327,39 +343,11 @@ impl Session {
         Ok(())
     }
 
-    fn save(&mut self, path: &Path) -> Outcome<()> {
-        let file = TraceFile {
-            process: self.process.clone(),
-            route: self.simulation.route(&self.text)?,
-        };
-        super::output::save(self.flat(), "trace", path, &file.to_string())?;
-        let steps = counted(file.route.waypoints.len(), "step");
-        self.note(format!("saved {steps} to {}", path.display()))
-    }
-
-    fn load(&mut self, path: &Path, control: &Control) -> Outcome<()> {
-        let file = read_trace(path)?;
-        let process = file.process.or_else(|| self.process.clone());
-        *self = self.replayed(self.flat().clone(), process, &file.route, control)?;
-        Ok(())
-    }
-
-    /// A new session with the same bounds, breakpoints and tracing, at the end of a route.
-    fn replayed(
-        &self,
-        flat: Flat,
-        process: Option<String>,
-        route: &Route,
-        control: &Control,
-    ) -> Outcome<Self> {
-        let mut session = Self::new(flat, process, self.bounds.clone(), control)?;
-        session.simulation.watch = self.simulation.watch.carried_to(session.spec());
-        session.follow(route)?;
-        if !session.fell_short() && !route.waypoints.is_empty() {
-            let steps = counted(route.waypoints.len(), "step");
-            session.note(format!("replayed the whole run of {steps}"))?;
-        }
-        Ok(session)
+    fn marks(&mut self, names: &[String]) -> Outcome<Vec<Mark>> {
+        let distinct = indexmap::IndexSet::<_>::from_iter(names).into_iter();
+        distinct
+            .map(|name| self.simulation.mark(name, &self.text))
+            .collect()
     }
 
     /// Why the last random run halted early.
@@ -387,9 +375,4 @@ impl Reader for Text {
     fn value(&self, text: &str, sort: SortId) -> Outcome<Term> {
         self.0.term(text, Some(sort))
     }
-}
-
-fn read_trace(path: &Path) -> Outcome<TraceFile> {
-    let text = files::read_at_most(path, MAX_TRACE_BYTES)?.text;
-    TraceFile::parse(&text, &path.to_string_lossy())
 }

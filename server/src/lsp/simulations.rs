@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::advice;
-use super::commands::{Call, Commands};
+use super::commands::{Call, Commands, Target};
 use super::places::Places;
 use crate::commands::simulation::{Action, Session, Start, StepView};
 
@@ -50,7 +50,17 @@ pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Valu
 async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
     let Window { reach, .. } = call.parse()?;
-    let (target, flat) = commands.flatten_target(call)?.await?;
+    let (mut target, mut flat) = commands.flatten_target(call)?.await?;
+    if let Some(module) = start.saved_module() {
+        let saved = Target {
+            module: Some(module),
+            ..target.clone()
+        };
+        (target, flat) = commands
+            .flatten(saved, None)
+            .await
+            .unwrap_or((target, flat));
+    }
     let mut places = commands.places(&flat);
     let job = commands.jobs.run(call.display(TITLE), move |control| {
         let session = Session::start(flat, &start, control);

@@ -274,6 +274,11 @@ impl Stepper {
         }
     }
 
+    pub(crate) fn normal_forms(&mut self, terms: &[Term]) -> Outcome<Vec<String>> {
+        let values = self.evaluate_terms(terms, &[])?;
+        Ok(self.texts(&values))
+    }
+
     fn texts(&self, values: &[TermId]) -> Vec<String> {
         values.iter().map(|&it| self.rewriter.text(it)).collect()
     }

@@ -28,7 +28,7 @@ pub use outlook::Outlooks;
 pub use route::{Ending, Followed, Gaps, Route, Waypoint};
 pub use trace_file::TraceFile;
 pub use walk::{Halt, Walk, Weighting};
-pub use watch::{BreakMode, Item, ItemKind, Watch};
+pub use watch::{BreakMode, Item, ItemKind, Mark, Watch};
 
 /// How many steps the remembered menus may hold together.
 const MAX_REMEMBERED_STEPS: usize = 50_000;

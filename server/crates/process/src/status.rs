@@ -197,13 +197,18 @@ impl Describer<'_> {
     fn sequential(&mut self, state: State, component: ComponentId) -> Outcome<Status> {
         // The atoms are taken from below the component's own filters, to show those that they block.
         let outer_filters = self.filters.len();
-        let (mut unfiltered, mut innermost) = (state, state);
-        while let Some(inner) = self.stepper.states[innermost].running() {
-            if let Node::Filter(filter, _) = self.stepper.states[innermost] {
-                self.filters.push(filter);
-                unfiltered = inner;
-            }
-            innermost = inner;
+        let mut unfiltered = state;
+        let innermost = self.descend(state, &mut unfiltered);
+        let mut call = innermost;
+        for _ in 0..MAX_TREE_DEPTH {
+            let Node::Call(..) = self.stepper.states[call] else {
+                break;
+            };
+            // A failure is met again, and reported, when the steps are listed.
+            let Ok(Some(body)) = self.stepper.only_body(call) else {
+                break;
+            };
+            call = self.descend(body, &mut unfiltered);
         }
         let mut atoms = Vec::new();
         for each in &self.stepper.expansion(unfiltered)?.moves {
@@ -220,6 +225,18 @@ impl Describer<'_> {
             atoms,
             ..self.bare(state, Some(component), name)
         })
+    }
+
+    /// The expression that runs inside a state. Each filter on the way is entered.
+    fn descend(&mut self, mut state: State, unfiltered: &mut State) -> State {
+        while let Some(inner) = self.stepper.states[state].running() {
+            if let Node::Filter(filter, _) = self.stepper.states[state] {
+                self.filters.push(filter);
+                *unfiltered = inner;
+            }
+            state = inner;
+        }
+        state
     }
 
     /// The process that a running expression belongs to, and its place.

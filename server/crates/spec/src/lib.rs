@@ -4,6 +4,7 @@
 //! specification came from. The crate also holds what all engines share: [`Failure`] and
 //! [`Control`].
 
+mod commas;
 mod communication;
 mod control;
 mod failure;
@@ -19,6 +20,7 @@ mod term;
 mod termination;
 mod wording;
 
+pub use commas::comma_separated;
 pub use communication::Communication;
 pub use control::{Control, Progress};
 pub use failure::{Failure, FailureKind, Outcome};

@@ -17,14 +17,14 @@ use crate::cli::{Ending, Stop, progress};
 use crate::commands::simulation::{Action, Session, View};
 
 struct Dialogue<'a> {
-    session: Session,
+    session: &'a mut Session,
     view: View,
     prompt: Prompt,
     file: &'a Path,
     modules: &'a Modules,
 }
 
-pub fn converse(mut session: Session, file: &Path, modules: &Modules) -> Ending {
+pub fn converse(session: &mut Session, file: &Path, modules: &Modules) -> Ending {
     let view = session.view(&progress::control()).within(session.flat())?;
     let by_person = prompt::is_interactive();
     if by_person {
@@ -198,7 +198,7 @@ impl Dialogue<'_> {
         &mut self,
         change: impl FnOnce(&mut Session, &Control) -> Outcome<()>,
     ) -> Result<(), Stop> {
-        cancelling(|control| change(&mut self.session, control)).within(self.session.flat())?;
+        cancelling(|control| change(self.session, control)).within(self.session.flat())?;
         self.view = self
             .session
             .view(&progress::control())

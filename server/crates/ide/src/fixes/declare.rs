@@ -129,7 +129,8 @@ impl Missing {
         let (index, name) = (db.index(self.file), self.name.text());
         let entries = db.parse(self.file).syntax().descendants();
         let mut entries = entries.filter(|it| matches!(it.kind(), COMMUNICATION | NAME_PAIR));
-        let entry = entries.find(|entry| entry.descendants().any(|it| it.text() == &*name))?;
+        let entry =
+            entries.find(|entry| entry.descendants().any(|it| it.text() == name.as_str()))?;
         let names = occurrences_in(index, entry.text_range()).iter();
         let partner = names.filter_map(|it| it.symbols.first()).next()?;
         Some(partner.parameters.clone())

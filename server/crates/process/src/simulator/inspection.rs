@@ -62,7 +62,7 @@ impl Simulation {
 }
 
 /// Parents first, and from left to right.
-pub(super) fn nodes(tree: &Status) -> impl Iterator<Item = &Status> {
+pub(super) fn nodes(tree: &Status) -> impl Iterator<Item = &Status> + Clone {
     let mut pending = vec![tree];
     std::iter::from_fn(move || {
         let node = pending.pop()?;
@@ -71,7 +71,7 @@ pub(super) fn nodes(tree: &Status) -> impl Iterator<Item = &Status> {
     })
 }
 
-fn leaves(tree: &Status) -> impl Iterator<Item = &Status> {
+fn leaves(tree: &Status) -> impl Iterator<Item = &Status> + Clone {
     nodes(tree).filter(|node| node.children.is_empty())
 }
 
@@ -98,10 +98,22 @@ fn sentence(node: &Status, tree: &Status) -> String {
     let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
     let offered = others.flat_map(|other| &other.atoms);
     let near = offered.filter(|atom| partners.contains(action_name(atom)));
+    let fits = |other: &&AtomStatus| node.atoms.iter().any(|own| are_partners(own, other));
+    if let Some(AtomStatus { label, .. }) = near.clone().find(fits) {
+        return format!(
+            "{name} waits to do {wanted}, but its communication with {label} is blocked"
+        );
+    }
     match listed(near.map(|atom| atom.label.clone()), "and") {
         near if near.is_empty() => format!("{name} waits to do {wanted}, but none offers {needed}"),
         near => format!("{name} waits to do {wanted}, but the others offer only {near}"),
     }
+}
+
+fn are_partners(own: &AtomStatus, other: &AtomStatus) -> bool {
+    let (own_name, other_name) = (action_name(own), action_name(other));
+    own.partners.iter().any(|it| it == other_name)
+        && own.label[own_name.len()..] == other.label[other_name.len()..]
 }
 
 fn action_name(atom: &AtomStatus) -> &str {

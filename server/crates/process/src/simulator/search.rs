@@ -91,7 +91,14 @@ impl<'a> Search<'a> {
         };
         let waypoints = self.pair(end).passed;
         let doubt = self.doubt.take().filter(|_| !self.is_whole(end));
-        Ok((self.run_to(end)?, Followed { waypoints, doubt }))
+        Ok((
+            self.run_to(end)?,
+            Followed {
+                waypoints,
+                doubt,
+                guess: None,
+            },
+        ))
     }
 
     fn goal(&mut self) -> Outcome<Option<usize>> {

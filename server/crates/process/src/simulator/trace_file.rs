@@ -14,11 +14,13 @@ const QUOTED_CHARS: usize = 60;
 const HEADER: &str = "procalg-trace";
 const VERSION: u32 = 1;
 
-/// The old simulator's messages, which stand between its steps, hold one of these.
+/// The old simulator's messages, which stand between its steps, hold a word that starts so.
 const OLD_MESSAGES: [&str; 6] = ["terminat", "deadlock", "reset", "break", "stop", "end"];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TraceFile {
+    /// The module in which the process is read, in the languages that have modules.
+    pub module: Option<String>,
     /// `None` is the initial process.
     pub process: Option<String>,
     pub route: Route,
@@ -62,9 +64,10 @@ impl TraceFile {
     fn read_line(&mut self, line: &str) -> Result<(), String> {
         let (keyword, rest) = keyword(line);
         match (keyword.as_str(), self.route.waypoints.last_mut()) {
-            ("process" | "step" | "hides", _) if rest.is_empty() => {
+            ("module" | "process" | "step" | "hides", _) if rest.is_empty() => {
                 return Err(format!("`{keyword}` needs something after it"));
             }
+            ("module", None) => self.module = Some(rest.to_owned()),
             ("process", None) => self.process = Some(rest.to_owned()),
             ("step", _) => self.route.waypoints.push(Waypoint::labelled(rest)),
             ("hides", Some(step)) if step.label == TAU => step.hidden = Some(rest.to_owned()),
@@ -108,10 +111,7 @@ impl TraceFile {
                 });
             }
             "process" | "proc" | "skip" => {}
-            _ if OLD_MESSAGES
-                .iter()
-                .any(|it| line.to_lowercase().contains(it))
-                && is_prose(line) => {}
+            word if word.starts_with("skip<") || is_message(line) => {}
             _ => {
                 let found = brief(line, QUOTED_CHARS);
                 return Err(format!(
@@ -132,14 +132,22 @@ fn keyword(line: &str) -> (String, &str) {
 }
 
 /// So that a damaged step such as `atmo send(d1)` is not taken for a message.
-fn is_prose(line: &str) -> bool {
+fn is_message(line: &str) -> bool {
+    let is_telling = |word: &str| OLD_MESSAGES.iter().any(|it| word.starts_with(it));
     !line.contains(['(', '>'])
+        && line
+            .to_lowercase()
+            .split(|it: char| !it.is_alphabetic())
+            .any(is_telling)
 }
 
 impl fmt::Display for TraceFile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let one_line = |text: &str| text.trim().replace(['\n', '\r'], " ");
         writeln!(out, "{HEADER} {VERSION}")?;
+        if let Some(module) = &self.module {
+            writeln!(out, "module {module}")?;
+        }
         if let Some(process) = &self.process {
             writeln!(out, "process {}", one_line(process))?;
         }
@@ -175,7 +183,7 @@ mod tests {
 
     #[test]
     fn what_is_written_reads_back() {
-        let text = "procalg-trace 1\nprocess P(0) || Q\nstep a(\"x = y\")\nstep tau\n  \
+        let text = "procalg-trace 1\nmodule M\nprocess P(0) || Q\nstep a(\"x = y\")\nstep tau\n  \
                     hides c(d1)\n  choice 2\n  value n = s(0)\n";
         assert_eq!(TraceFile::parse(text, "t").unwrap().to_string(), text);
     }
@@ -199,6 +207,7 @@ mod tests {
         assert!(refusal("procalg-trace 2").contains("version 2"));
         assert!(refusal("procalg-trace 1\r\n\r\nchoice 1").starts_with("t:3: expected `step"));
         assert!(refusal("procalg-trace 1\nstep a\nchoice 0").starts_with("t:3: `choice`"));
+        assert!(refusal("START P\nsend").starts_with("t:2: expected `atom"));
         assert!(refusal("START P\natmo send(d1)").starts_with("t:2: expected `atom"));
     }
 }

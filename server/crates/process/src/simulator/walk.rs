@@ -94,10 +94,17 @@ impl Simulation {
         };
         let prospect = self.prospect_of(taken.target);
         walk.prospect = prospect.map_err(|failure| after(&taken.step, failure))?;
-        let halt = match self.watch.mode {
-            BreakMode::OnExecution => self.watch.breakpoint_on(&taken.step).map(breakpoint),
-            _ => self.halt_at_menu(&walk.prospect),
+        let hit = match self.watch.mode {
+            BreakMode::OnExecution => self.watch.breakpoint_on(&taken.step),
+            // No menu has shown the values of an open step.
+            BreakMode::StopWhenOne if !taken.values.is_empty() => {
+                self.watch.breakpoint_on_values(&taken.step)
+            }
+            _ => None,
         };
+        let halt = hit
+            .map(breakpoint)
+            .or_else(|| self.halt_at_menu(&walk.prospect));
         walk.steps.push(taken);
         Ok(halt)
     }

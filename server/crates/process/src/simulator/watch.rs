@@ -1,16 +1,20 @@
 //! Breakpoints and tracing, both set on atoms and processes by name.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
-use procalg_spec::{ActionId, Failure, Outcome, ProcessId, Specification, Visibility};
+use procalg_spec::{
+    ActionId, Failure, Outcome, ProcessId, SortId, Specification, Visibility, comma_separated,
+};
 
+use super::{Reader, Simulation};
 use crate::Step;
 
 #[derive(Clone, Debug, Default)]
 pub struct Watch {
     pub mode: BreakMode,
-    breakpoints: Vec<Mark>,
-    traced: Vec<Mark>,
+    pub breakpoints: Vec<Mark>,
+    pub traced: Vec<Mark>,
 }
 
 /// When a breakpoint halts a random run.
@@ -40,10 +44,10 @@ pub enum ItemKind {
 
 /// Every atom and process of one name, or only their uses with given values, as in `send(d1)`.
 #[derive(Clone, Debug)]
-struct Mark {
+pub struct Mark {
     text: String,
-    /// From the opening bracket on, without spaces.
-    arguments: Option<String>,
+    /// The texts that the arguments may have, without spaces. None is needed if there are none.
+    arguments: Vec<String>,
     actions: Vec<ActionId>,
     processes: Vec<ProcessId>,
 }
@@ -80,35 +84,24 @@ impl Watch {
         texts(&self.traced)
     }
 
-    pub fn set_breakpoints(&mut self, names: &[String], spec: &Specification) -> Outcome<()> {
-        self.breakpoints = marks(names, spec)?;
-        Ok(())
-    }
-
-    pub fn set_traced(&mut self, names: &[String], spec: &Specification) -> Outcome<()> {
-        self.traced = marks(names, spec)?;
-        Ok(())
-    }
-
-    /// The same for another version of the specification, without the names that it has lost.
-    pub fn carried_to(&self, spec: &Specification) -> Self {
-        let carry = |old: &[Mark]| {
-            old.iter()
-                .filter_map(|it| Mark::new(&it.text, spec))
-                .collect()
-        };
-        Self {
-            mode: self.mode,
-            breakpoints: carry(&self.breakpoints),
-            traced: carry(&self.traced),
-        }
-    }
-
     /// The first breakpoint on an atom of the step, on their communication, or on a process that
     /// the step enters.
     pub fn breakpoint_on(&self, step: &Step) -> Option<&str> {
         let is_hit = |mark: &&Mark| events(step).any(|event| mark.covers(&event));
         Some(&self.breakpoints.iter().find(is_hit)?.text)
+    }
+
+    /// The same among the breakpoints that have arguments.
+    pub(super) fn breakpoint_on_values(&self, step: &Step) -> Option<&str> {
+        let mut marks = self
+            .breakpoints
+            .iter()
+            .filter(|it| !it.arguments.is_empty());
+        Some(
+            &marks
+                .find(|mark| events(step).any(|it| mark.covers(&it)))?
+                .text,
+        )
     }
 
     /// A line for each traced process that the step enters, and each traced atom in it.
@@ -148,24 +141,70 @@ fn events(step: &Step) -> impl Iterator<Item = Event<'_>> {
     own.chain(result)
 }
 
-impl Mark {
-    /// `None` if nothing has the name. Without its quote, a name covers both polarities.
-    fn new(text: &str, spec: &Specification) -> Option<Self> {
+impl Simulation {
+    /// Reads a name such as `send`, or a use such as `send(d1)`. Without its quote, a name covers
+    /// both polarities.
+    pub fn mark(&mut self, text: &str, reader: &dyn Reader) -> Outcome<Mark> {
+        let (spec, text) = (Arc::clone(self.spec()), text.trim());
         let (name, arguments) = split(text);
         let is_named = |id: &ActionId| {
             spec.actions[*id].declaration.name == name || spec.action_name(*id) == name
         };
         let processes = spec.processes.indices();
         let processes = processes.filter(|id| spec.processes[*id].declaration.name == name);
-        let mark = Self {
-            text: text.trim().to_owned(),
-            arguments,
+        let mut mark = Mark {
+            text: text.to_owned(),
+            arguments: Vec::new(),
             actions: spec.actions.indices().filter(is_named).collect(),
             processes: processes.collect(),
         };
-        (!mark.actions.is_empty() || !mark.processes.is_empty()).then_some(mark)
+        if mark.actions.is_empty() && mark.processes.is_empty() {
+            return Err(unknown(name, &spec));
+        }
+        let in_text =
+            |failure: Failure| Failure::input(failure.code, format!("in `{text}`: {failure}"));
+        let arguments = arguments
+            .ok_or_else(|| in_text(Failure::input("syntax", "a bracket is not closed")))?;
+        if !arguments.is_empty() {
+            mark.arguments = self.readings(&mark, arguments, reader).map_err(in_text)?;
+        }
+        Ok(mark)
     }
 
+    /// The normal forms of the arguments, for each overload that takes them.
+    fn readings(&mut self, mark: &Mark, text: &str, reader: &dyn Reader) -> Outcome<Vec<String>> {
+        let (spec, arguments) = (Arc::clone(self.spec()), comma_separated(text));
+        let untyped = vec![SortId::new(0); arguments.len()];
+        let actions = mark.actions.iter();
+        let actions = actions.map(|&it| spec.actions[it].parameters.as_ref().unwrap_or(&untyped));
+        let processes = mark
+            .processes
+            .iter()
+            .map(|&it| &spec.processes[it].parameters);
+        let wanted = format!("it does not take {} arguments", arguments.len());
+        let (mut readings, mut failure) = (Vec::new(), Failure::input("type-mismatch", wanted));
+        for sorts in actions
+            .chain(processes)
+            .filter(|it| it.len() == arguments.len())
+        {
+            let terms = arguments.iter().zip(sorts);
+            let terms = terms.map(|(text, &sort)| reader.value(text, sort));
+            match terms.collect::<Outcome<Vec<_>>>() {
+                Ok(terms) => readings.push(unspaced(&self.stepper.normal_forms(&terms)?.join(","))),
+                // With overloading, what is printed may be ambiguous to read. The text still fits.
+                Err(refusal) if refusal.code == "ambiguous-name" => readings.push(unspaced(text)),
+                Err(refusal) => failure = refusal,
+            }
+        }
+        if readings.is_empty() {
+            Err(failure)
+        } else {
+            Ok(readings)
+        }
+    }
+}
+
+impl Mark {
     fn covers(&self, event: &Event<'_>) -> bool {
         let (is_named, text) = match event {
             Event::Call(process, text) => (self.processes.contains(process), text),
@@ -173,21 +212,22 @@ impl Mark {
                 (self.actions.contains(action), text)
             }
         };
-        is_named && (self.arguments.is_none() || self.arguments == split(text).1)
+        let has_values = |text: &str| self.arguments.contains(&unspaced(text));
+        is_named && (self.arguments.is_empty() || split(text).1.is_some_and(has_values))
     }
 }
 
-/// The name, and the arguments without spaces.
-fn split(text: &str) -> (&str, Option<String>) {
-    let (name, arguments) = text.split_at(text.find('(').unwrap_or(text.len()));
-    let arguments: String = arguments.split_whitespace().collect();
-    (name.trim(), Some(arguments).filter(|it| !it.is_empty()))
+/// The name, and the text between the brackets after it. That is `None` if they are not closed.
+fn split(text: &str) -> (&str, Option<&str>) {
+    let (name, rest) = text.split_at(text.find(['(', '[', '<']).unwrap_or(text.len()));
+    let mut brackets = [("", ""), ("(", ")"), ("[", "]"), ("<", ">")].into_iter();
+    let pair = brackets.rfind(|(opener, _)| rest.starts_with(opener));
+    let inside = pair.and_then(|(opener, closer)| rest[opener.len()..].strip_suffix(closer));
+    (name.trim(), inside.map(str::trim))
 }
 
-fn marks(names: &[String], spec: &Specification) -> Outcome<Vec<Mark>> {
-    let distinct: indexmap::IndexSet<_> = names.iter().collect();
-    let mark = |name: &String| Mark::new(name, spec).ok_or_else(|| unknown(split(name).0, spec));
-    distinct.into_iter().map(mark).collect()
+fn unspaced(text: &str) -> String {
+    text.split_whitespace().collect()
 }
 
 fn unknown(name: &str, spec: &Specification) -> Failure {

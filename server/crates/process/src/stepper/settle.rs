@@ -259,7 +259,7 @@ impl Stepper {
     }
 
     /// What a closed call stands for, unless several of its definitions can act.
-    fn only_body(&mut self, call: State) -> Outcome<Option<State>> {
+    pub(crate) fn only_body(&mut self, call: State) -> Outcome<Option<State>> {
         let mut only = State::DEADLOCK;
         for body in self.bodies(call)? {
             let state = self.enter(body.code, &body.environment)?;

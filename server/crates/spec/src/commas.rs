@@ -1,0 +1,16 @@
+//! Splits a list that a user has typed.
+
+/// The parts between the commas that stand in no brackets or quotes, trimmed.
+pub fn comma_separated(text: &str) -> Vec<&str> {
+    let (mut depth, mut is_quoted) = (0, false);
+    let separates = |character| {
+        match character {
+            '"' => is_quoted = !is_quoted,
+            '(' | '[' if !is_quoted => depth += 1,
+            ')' | ']' if !is_quoted => depth -= 1,
+            _ => {}
+        }
+        character == ',' && depth == 0 && !is_quoted
+    };
+    text.split(separates).map(str::trim).collect()
+}

@@ -1,0 +1,121 @@
+//! Takes a run along: to a file and back, and to a new version of the text.
+
+use std::path::Path;
+
+use procalg_analysis::{Flat, Language};
+use procalg_process::simulator::{Mark, Route, TraceFile};
+use procalg_spec::{Control, FailureKind, Outcome};
+
+use super::{Report, Session};
+use crate::commands::{counted, output};
+use crate::files;
+
+const MAX_TRACE_BYTES: u64 = 512 << 20;
+
+impl Session {
+    /// Starts again on a new version of the text, and replays the run as far as it goes.
+    pub fn restart(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
+        self.simulation.set_control(control);
+        let routes = match &self.interrupted {
+            Some(routes) => routes.clone(),
+            None => self.simulation.landmarked_routes(&self.text)?,
+        };
+        let mut session = self.replayed(flat, self.process.clone(), &routes[0], control)?;
+        if session.fell_short() || !session.restore_undone(&routes[1])? {
+            session.interrupted = Some(routes);
+        }
+        *self = session;
+        Ok(())
+    }
+
+    /// Whether all of them can be redone.
+    fn restore_undone(&mut self, route: &Route) -> Outcome<bool> {
+        let position = self.simulation.past().len();
+        let report: Report = std::mem::take(&mut self.report);
+        let is_whole = match self.follow(route) {
+            Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
+            outcome => outcome.is_ok() && !self.fell_short(),
+        };
+        self.report = report;
+        self.simulation.jump(position)?;
+        Ok(is_whole)
+    }
+
+    pub(super) fn save(&mut self, path: &Path) -> Outcome<()> {
+        let file = TraceFile {
+            module: self.module().map(str::to_owned),
+            process: self.process.clone(),
+            route: self.simulation.route(&self.text)?,
+        };
+        output::save(self.flat(), "trace", path, &file.to_string())?;
+        let steps = counted(file.route.waypoints.len(), "step");
+        self.note(format!("saved {steps} to {}", path.display()))
+    }
+
+    pub(super) fn load(&mut self, path: &Path, control: &Control) -> Outcome<()> {
+        let file = read_trace(path)?;
+        let own = self
+            .process
+            .clone()
+            .filter(|_| self.spec().initial.is_none());
+        let process = file.process.clone().or(own);
+        *self = self.replayed(self.flat().clone(), process, &file.route, control)?;
+        self.note_other_module(&file);
+        Ok(())
+    }
+
+    pub(super) fn note_other_module(&mut self, file: &TraceFile) {
+        if let (Some(saved), Some(own)) = (&file.module, self.module())
+            && saved != own
+        {
+            let note = format!("the trace was saved in module `{saved}`, and runs here in `{own}`");
+            self.report.notes.insert(0, note);
+        }
+    }
+
+    /// The target module, which comes after those that it imports.
+    fn module(&self) -> Option<&str> {
+        let has_modules = matches!(self.flat().language(), Language::Psf | Language::Xp);
+        let last = self.spec().modules.last().filter(|_| has_modules);
+        last.map(|module| module.name.as_str())
+    }
+
+    /// A new session with the same bounds, breakpoints and tracing, at the end of a route.
+    fn replayed(
+        &self,
+        flat: Flat,
+        process: Option<String>,
+        route: &Route,
+        control: &Control,
+    ) -> Outcome<Self> {
+        let mut session = Self::new(flat, process, self.bounds.clone(), control)?;
+        session.follow(route)?;
+        if !session.fell_short() && !route.waypoints.is_empty() {
+            let steps = counted(route.waypoints.len(), "step");
+            session.note(format!("replayed the whole run of {steps}"))?;
+        }
+        let watch = &self.simulation.watch;
+        session.simulation.watch.mode = watch.mode;
+        session.simulation.watch.breakpoints = session.surviving(watch.breakpoints());
+        session.simulation.watch.traced = session.surviving(watch.traced());
+        Ok(session)
+    }
+
+    fn surviving(&mut self, names: Vec<String>) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for name in names {
+            match self.simulation.mark(&name, &self.text) {
+                Ok(mark) => marks.push(mark),
+                Err(failure) => {
+                    (self.report.notes).push(format!("`{name}` is no longer watched: {failure}"))
+                }
+            }
+        }
+        marks
+    }
+}
+
+pub(super) fn read_trace(path: &Path) -> Outcome<TraceFile> {
+    let text = files::read_at_most(path, MAX_TRACE_BYTES)?.text;
+    TraceFile::parse(&text, &path.to_string_lossy())
+}
