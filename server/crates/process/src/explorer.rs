@@ -15,6 +15,7 @@ mod linear;
 mod network;
 mod on_demand;
 mod pages;
+mod plan;
 mod prelude;
 mod product;
 mod routes;
@@ -39,11 +40,12 @@ use batch::Successors;
 use linear::Linear;
 use network::Network;
 use on_demand::OnDemand;
+use plan::Plan;
 use prelude::{Opening, Prelude};
 use product::Product;
 use sink::{AutSink, LtsSink, Sink};
 use skeleton::Skeleton;
-use summands::{Plan, Summands};
+use summands::Summands;
 use whole::Whole;
 
 /// A process, and how far to explore it.

@@ -37,7 +37,6 @@ use crate::program::Program;
 use crate::state::{Node, State, States, Values};
 use crate::with_stack;
 use calls::Recursion;
-pub(crate) use code::Verdict;
 use communication::Communications;
 pub(crate) use communication::{Partner, Rule};
 use sets::Sets;

@@ -9,6 +9,7 @@ mod checks;
 mod confusion;
 mod constraints;
 mod cycle;
+mod direct;
 mod evaluate;
 mod finiteness;
 mod initial;

@@ -59,10 +59,20 @@ impl Terms {
             slots[slot] = value;
             return Verdict::Always;
         }
-        if self.head(pattern) != self.head(value) && !self.has_unknown(value) {
+        if self.has_unknown(value) {
+            return self.match_application(pattern, value, slots);
+        }
+        if self.head(pattern) != self.head(value) {
             return Verdict::Never;
         }
-        self.match_application(pattern, value, slots)
+        // Most patterns are one constructor over variables, and need no stack.
+        for (part, argument) in self.argument_pairs(pattern, value) {
+            match self.as_slot(part) {
+                Some(slot) => slots[slot] = argument,
+                None => return self.match_application(pattern, value, slots),
+            }
+        }
+        Verdict::Always
     }
 
     fn match_application(&self, pattern: TermId, value: TermId, slots: &mut [TermId]) -> Verdict {

@@ -10,6 +10,7 @@ use procalg_spec::{
 use smallvec::SmallVec;
 
 use crate::builtins::EVALUATION_ERROR;
+use crate::direct::Scratch;
 use crate::evaluate::Stacks;
 use crate::machine::Compiled;
 use crate::options::Options;
@@ -35,6 +36,7 @@ pub struct Rewriter {
     pub(crate) terms: Terms,
     pub(crate) rules: Arc<Rules>,
     pub(crate) stacks: Stacks,
+    pub(crate) scratch: Option<Box<Scratch>>,
     pub(crate) compiled: Compiled,
     pub(crate) sorts: Sorts,
     pub(crate) variants: Variants,
@@ -73,6 +75,7 @@ impl Rewriter {
             terms,
             rules,
             stacks: Stacks::default(),
+            scratch: None,
             compiled: Compiled::default(),
             sorts: Sorts::default(),
             variants: Variants::default(),

@@ -234,6 +234,9 @@ impl Terms {
 
     #[inline]
     pub(crate) fn as_slot(&self, term: TermId) -> Option<usize> {
+        if self.function(term).is_some() {
+            return None;
+        }
         match self.symbol(term) {
             Some(Symbol::Variable(variable)) => Some(variable.index()),
             _ => None,
@@ -323,6 +326,7 @@ impl Terms {
             .find(|(left, right)| left != right)
     }
 
+    #[inline]
     pub(crate) fn argument_pairs(
         &self,
         left: TermId,

@@ -13,8 +13,9 @@ use procalg_rewrite::TermId;
 use rustc_hash::FxBuildHasher;
 
 use super::batch::{Batch, Halt, Successors, update_labels};
+use super::plan::{END, Part, Plan, Task};
 use super::shared::Shared;
-use super::summands::{END, Part, Plan, Summands, Task};
+use super::summands::Summands;
 
 pub(super) struct Linear {
     shared: Arc<Shared<Summands>>,
@@ -26,13 +27,22 @@ pub(super) struct Linear {
     masks: Vec<u64>,
     /// The bits that the masks know of, and how many they are.
     known: (Vec<u64>, usize),
-    /// For each part, the outcomes so far.
-    outcomes: Vec<HashTable<Remembered>>,
-    /// The masked key of each outcome, followed by the label and the written bits of each step.
-    words: Vec<u64>,
+    /// For each part.
+    outcomes: Vec<Outcomes>,
+    /// How many words they take together.
+    words: usize,
     masked: Vec<u64>,
     /// The parameters of the present state, once the stepper has needed them.
     environment: Option<Vec<TermId>>,
+}
+
+/// The recent outcomes of one part.
+#[derive(Clone, Default)]
+struct Outcomes {
+    table: HashTable<Remembered>,
+    /// The masked key of each outcome, followed by the label and the written bits of each step.
+    words: Vec<u64>,
+    hits: usize,
 }
 
 /// Where an outcome is in `words`. A true guard has one word after its key.
@@ -42,8 +52,11 @@ struct Remembered {
     end: u32,
 }
 
-/// All outcomes are forgotten when they take this many words.
+/// The outcomes of all parts are forgotten when they take this many words.
 const MAX_WORDS: usize = 1 << 23;
+/// A part keeps this many outcomes, and one more for each hit. So one that reads the whole state,
+/// and never has a hit, does not crowd the processor's cache.
+const UNPROVEN_OUTCOMES: usize = 1 << 10;
 
 impl Linear {
     pub(super) fn new(summands: Summands, plan: Plan, first: usize) -> Self {
@@ -55,8 +68,8 @@ impl Linear {
         Self {
             masks: vec![0; 2 * width * plan.parts.len()],
             known: (vec![0; width], 0),
-            outcomes: vec![HashTable::new(); plan.parts.len()],
-            words: Vec::new(),
+            outcomes: vec![Outcomes::default(); plan.parts.len()],
+            words: 0,
             masked: vec![0; width],
             environment: None,
             shared,
@@ -87,7 +100,7 @@ impl Linear {
                 continue;
             }
             let written = &self.masks[(2 * rank + 1) * width..][..width];
-            for step in self.words[outcome].chunks_exact(width + 1) {
+            for step in self.outcomes[rank].words[outcome].chunks_exact(width + 1) {
                 let words = key.iter().zip(written).zip(&step[1..]);
                 batch
                     .keys
@@ -107,15 +120,19 @@ impl Linear {
         for ((masked, word), read) in masked.iter_mut().zip(key).zip(read) {
             *masked = word & read;
         }
+        let outcomes = &mut self.outcomes[rank];
         let fits = |it: &Remembered| {
-            let stored = &self.words[it.start as usize..][..width];
+            let stored = &outcomes.words[it.start as usize..][..width];
             stored
                 .iter()
                 .zip(&*masked)
                 .all(|(stored, word)| stored == word)
         };
-        let found = match self.outcomes[rank].find(hash(masked), fits) {
-            Some(&found) => found,
+        let found = match outcomes.table.find(hash(masked), fits) {
+            Some(&found) => {
+                outcomes.hits += 1;
+                found
+            }
             None => self.ask(rank, key)?,
         };
         Ok(found.start as usize + width..found.end as usize)
@@ -126,39 +143,49 @@ impl Linear {
     fn ask(&mut self, rank: usize, key: &[u64]) -> Result<Remembered, Halt> {
         let shared = Arc::clone(&self.shared);
         let summands = &mut *shared.lock();
-        if self.words.len() > MAX_WORDS {
-            self.words.clear();
-            self.outcomes.iter_mut().for_each(HashTable::clear);
-        }
-        let (start, part) = (self.words.len(), &self.plan.parts[rank]);
-        self.words.extend_from_slice(&self.masked);
+        self.make_room(rank);
+        let (part, words) = (&self.plan.parts[rank], &mut self.outcomes[rank].words);
+        let start = words.len();
+        words.extend_from_slice(&self.masked);
         let environment = self
             .environment
             .get_or_insert_with(|| summands.environment(key));
-        match part.task {
-            Task::Guard(guard, _) => self
-                .words
-                .extend(summands.holds(guard, environment)?.then_some(0)),
-            Task::Summand(code) => {
-                for (label, target) in summands.steps(code, environment)? {
-                    self.words.push(label.raw().into());
-                    let bits = self.words.len();
-                    self.words.resize(bits + self.width, 0);
-                    if !summands.write(target, &part.writes, &mut self.words[bits..])? {
-                        return Err(Halt::Stale);
-                    }
-                }
+        let asked = match part.task {
+            Task::Guard(guard, _) => {
+                (summands.holds(guard, environment)).map(|holds| words.extend(holds.then_some(0)))
             }
-        }
-        self.learn_bits(summands)?;
+            Task::Summand(code) => {
+                summands.write_steps((code, part), environment, (words, self.width))
+            }
+        };
         let remembered = Remembered {
             start: start as u32,
-            end: self.words.len() as u32,
+            end: words.len() as u32,
         };
-        let hash_of = |it: &Remembered| hash(&self.words[it.start as usize..][..self.width]);
-        self.outcomes[rank].insert_unique(hash_of(&remembered), remembered, hash_of);
+        self.words += words.len() - start;
+        asked?;
+        self.learn_bits(summands)?;
+        let Outcomes { table, words, .. } = &mut self.outcomes[rank];
+        let hash_of = |it: &Remembered| hash(&words[it.start as usize..][..self.width]);
+        table.insert_unique(hash_of(&remembered), remembered, hash_of);
         shared.note_miss(|| (summands.bytes(), self.cache_bytes()));
         Ok(remembered)
+    }
+
+    fn make_room(&mut self, rank: usize) {
+        let Outcomes { table, hits, .. } = &self.outcomes[rank];
+        let forgotten = if self.words > MAX_WORDS {
+            0..self.outcomes.len()
+        } else if table.len() > UNPROVEN_OUTCOMES + hits {
+            rank..rank + 1
+        } else {
+            return;
+        };
+        for outcomes in &mut self.outcomes[forgotten] {
+            self.words -= outcomes.words.len();
+            outcomes.words.clear();
+            outcomes.table.clear();
+        }
     }
 
     /// Adds the bits that parameters have gained to the masks.
@@ -185,8 +212,8 @@ impl Linear {
     }
 
     fn cache_bytes(&self) -> usize {
-        let tables = self.outcomes.iter().map(HashTable::allocation_size);
-        tables.sum::<usize>() + size_of_val(&self.words[..])
+        let tables = self.outcomes.iter().map(|it| it.table.allocation_size());
+        tables.sum::<usize>() + self.words * size_of::<u64>()
     }
 
     fn afresh(&self) -> Self {

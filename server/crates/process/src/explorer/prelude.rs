@@ -66,11 +66,11 @@ impl Opening {
                     row.push((label, Target::Early(early.insert_full(target).0)));
                     continue;
                 };
-                // With components that end, the network might come back to an early state.
-                let may_end = components
-                    .iter()
-                    .any(|&it| stepper.states.facts[it].can_terminate);
-                if may_end || common.as_ref().is_some_and(|it| *it != skeleton) {
+                // A network that shrinks to one component might come back to an early state.
+                let lasts = |&&component: &&State| !stepper.states.facts[component].can_terminate;
+                if components.iter().filter(lasts).count() < 2
+                    || common.as_ref().is_some_and(|it| *it != skeleton)
+                {
                     return Ok(None);
                 }
                 common = Some(skeleton);

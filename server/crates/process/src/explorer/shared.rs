@@ -27,13 +27,12 @@ impl<Core> Shared<Core> {
         self.core.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Counts a miss of a cache. `bytes` tells the memory of the core, and of that cache.
+    /// Counts a miss of a cache, under the lock. `bytes` tells the memory of the core, and of that
+    /// cache.
     pub(super) fn note_miss(self: &Arc<Self>, bytes: impl FnOnce() -> (usize, usize)) {
-        if self
-            .misses
-            .fetch_add(1, Ordering::Relaxed)
-            .is_multiple_of(MISSES_PER_ESTIMATE)
-        {
+        let misses = self.misses();
+        self.misses.store(misses + 1, Ordering::Relaxed);
+        if misses.is_multiple_of(MISSES_PER_ESTIMATE) {
             let (core, cache) = bytes();
             // The caller holds one more handle than its cache does.
             let caches = Arc::strong_count(self) - 1;

@@ -1,17 +1,18 @@
-//! A linear process, `X(d) = sum(e, a(d,e) . X(f(d,e)) <| c(d,e) |> delta) + ...`, taken apart into
-//! guards and summands, each with the parameters that it reads and writes.
+//! Works out the guards and summands of a linear process, for given values of its parameters.
 
 use procalg_lts::LabelId;
-use procalg_rewrite::TermId;
-use procalg_spec::{BehaviourKind, Failure, Guard, Outcome, ProcessId, Symbol, Term, VariableId};
+use procalg_rewrite::{Rewriter, Template, TermId};
+use procalg_spec::{Failure, Outcome};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::layout::Layout;
+use super::plan::{Part, parts_of};
 use crate::filter::FilterId;
 use crate::labels::LabelTable;
-use crate::program::{CodeId, Head, Kind, Test};
-use crate::state::{Node, State, Values};
-use crate::stepper::{Stepper, Verdict};
-use crate::with_stack;
+use crate::program::{CodeId, Kind, Test};
+use crate::state::{State, Values};
+use crate::stepper::Stepper;
 
 /// The parameters are the fields of a key. Their first values are number 0.
 pub(super) struct Summands {
@@ -21,199 +22,17 @@ pub(super) struct Summands {
     body: CodeId,
     /// What stands around the process.
     filter: FilterId,
+    /// The label that an atom has with these values. `None` if it is blocked.
+    atoms: FxHashMap<(CodeId, Values), Option<LabelId>>,
 }
 
-/// The parts of a body, in the order in which they are tried.
-#[derive(Default)]
-pub(super) struct Plan {
-    pub parts: Vec<Part>,
-}
+/// Each with the values that it gives to the parameters that its summand writes.
+type Steps = SmallVec<[(LabelId, Values); 1]>;
 
-pub(super) struct Part {
-    pub task: Task,
-    /// All else has no bearing on the outcome.
-    pub reads: Vec<usize>,
-    /// All else is passed on unchanged.
-    pub writes: Vec<usize>,
-    /// The part that comes next. After a guard, that is if it is false.
-    pub next: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Task {
-    /// If it is true, the part with this rank comes next.
-    Guard(Test, usize),
-    Summand(CodeId),
-}
-
-/// The rank that follows the last part.
-pub(super) const END: usize = usize::MAX;
-
-struct Planner<'a> {
-    stepper: &'a Stepper,
-    body: CodeId,
-    plan: Plan,
-}
-
-/// What a summand does before its calls, and the argument of each call for each parameter.
-#[derive(Default)]
-struct Uses<'a> {
-    read: Vec<VariableId>,
-    calls: Vec<Vec<&'a Term>>,
-}
-
-impl Plan {
-    /// With the rank of the first part. `None` unless the state is that of a linear process.
-    pub(super) fn of(stepper: &Stepper, state: State) -> Option<(Self, usize)> {
-        let (_, body, values) = parts_of(stepper, state)?;
-        let is_choice = matches!(stepper.program.codes[body].kind, Kind::Choice(_));
-        if !is_choice || values.len() < 2 || stepper.spec.semantics.failed_evaluation_disables {
-            return None;
-        }
-        let mut planner = Planner {
-            stepper,
-            body,
-            plan: Self::default(),
-        };
-        let first = planner.add(body, END)?;
-        Some((planner.plan, first))
-    }
-}
-
-impl<'a> Planner<'a> {
-    /// Gives the rank of the part at which `code` starts, when `next` follows it.
-    fn add(&mut self, code: CodeId, next: usize) -> Option<usize> {
-        let part = match self.stepper.program.codes[code].kind {
-            Kind::Deadlock => return Some(next),
-            Kind::Choice(ref summands) => {
-                let mut summands = summands.iter().rev();
-                return summands.try_fold(next, |next, &it| with_stack(|| self.add(it, next)));
-            }
-            Kind::Conditional(test, then, otherwise) => {
-                let then = with_stack(|| self.add(then, next))?;
-                let next = otherwise.map_or(Some(next), |it| with_stack(|| self.add(it, next)))?;
-                let reads = self.parameters(&self.guard_variables(code));
-                Part {
-                    task: Task::Guard(test, then),
-                    reads,
-                    writes: Vec::new(),
-                    next,
-                }
-            }
-            _ => self.summand(code, next)?,
-        };
-        self.plan.parts.push(part);
-        Some(self.plan.parts.len() - 1)
-    }
-
-    fn summand(&self, code: CodeId, next: usize) -> Option<Part> {
-        let mut uses = Uses::default();
-        self.collect(code, &mut uses)?;
-        let mut writes = Vec::new();
-        for (rank, &parameter) in self.stepper.program.codes[self.body]
-            .free
-            .iter()
-            .enumerate()
-        {
-            let arguments = uses.calls.iter().map(|call| call[rank].root());
-            if arguments
-                .clone()
-                .any(|it| *it.symbol() != Symbol::Variable(parameter))
-            {
-                writes.push(rank);
-                uses.read.extend(arguments.flat_map(|it| it.variables()));
-            }
-        }
-        Some(Part {
-            task: Task::Summand(code),
-            reads: self.parameters(&uses.read),
-            writes,
-            next,
-        })
-    }
-
-    fn collect(&self, code: CodeId, uses: &mut Uses<'a>) -> Option<()> {
-        let codes = &self.stepper.program.codes;
-        let operands = match codes[code].kind {
-            Kind::Deadlock => Vec::new(),
-            Kind::Choice(ref summands) => summands.clone(),
-            Kind::Sum(_, body) => vec![body],
-            Kind::Conditional(_, then, otherwise) => {
-                uses.read.extend(self.guard_variables(code));
-                std::iter::once(then).chain(otherwise).collect()
-            }
-            Kind::Then(atom, call)
-                if matches!(codes[atom].kind, Kind::Action(..) | Kind::Silent) =>
-            {
-                uses.read.extend(&codes[atom].free);
-                uses.calls.push(self.recursive_call(call)?);
-                Vec::new()
-            }
-            _ => return None,
-        };
-        operands
-            .into_iter()
-            .try_for_each(|it| with_stack(|| self.collect(it, uses)))
-    }
-
-    /// The argument for each parameter, if the code calls the process itself.
-    fn recursive_call(&self, code: CodeId) -> Option<Vec<&'a Term>> {
-        let Stepper { program, spec, .. } = self.stepper;
-        let Kind::Call(process, _) = program.codes[code].kind else {
-            return None;
-        };
-        let BehaviourKind::Call(_, arguments) = &program.written(spec, code).kind else {
-            return None;
-        };
-        let ranks = self.argument_ranks(process)?;
-        Some(ranks.into_iter().map(|rank| &arguments[rank]).collect())
-    }
-
-    fn argument_ranks(&self, process: ProcessId) -> Option<Vec<usize>> {
-        let program = &self.stepper.program;
-        let [only] = &program.alternatives[process][..] else {
-            return None;
-        };
-        let (Head::Variables(head), body) = (&only.head, &program.codes[only.body]) else {
-            return None;
-        };
-        let rank = |parameter| head.iter().position(|it| it == parameter);
-        (body.representative == self.body).then(|| body.free.iter().map(rank).collect())?
-    }
-
-    fn guard_variables(&self, conditional: CodeId) -> Vec<VariableId> {
-        let written = self
-            .stepper
-            .program
-            .written(&self.stepper.spec, conditional);
-        let terms = match &written.kind {
-            BehaviourKind::Conditional {
-                guard: Guard::Holds(term),
-                ..
-            } => vec![term],
-            BehaviourKind::Conditional {
-                guard: Guard::Equal(left, right),
-                ..
-            } => vec![left, right],
-            _ => return self.stepper.program.codes[conditional].free.clone(),
-        };
-        terms
-            .into_iter()
-            .flat_map(|it| it.root().variables())
-            .collect()
-    }
-
-    /// The ranks of those of the variables that are parameters.
-    fn parameters(&self, variables: &[VariableId]) -> Vec<usize> {
-        let free = &self.stepper.program.codes[self.body].free;
-        (0..free.len())
-            .filter(|&rank| variables.contains(&free[rank]))
-            .collect()
-    }
-}
+const MAX_ATOMS: usize = 1 << 16;
 
 impl Summands {
-    /// For a state that has a [`Plan`].
+    /// For a state that has a [`Plan`](super::plan::Plan).
     pub(super) fn new(stepper: Stepper, initial: State) -> Self {
         let (filter, body, values) = parts_of(&stepper, initial).expect("the state has a plan");
         let mut layout = Layout::new(values.len());
@@ -226,6 +45,7 @@ impl Summands {
             labels: LabelTable::default(),
             body,
             filter,
+            atoms: FxHashMap::default(),
         }
     }
 
@@ -239,52 +59,97 @@ impl Summands {
     }
 
     pub(super) fn holds(&mut self, guard: Test, environment: &[TermId]) -> Outcome<bool> {
-        Ok(matches!(
-            self.stepper.verdict(guard, environment)?,
-            Verdict::Is(true)
-        ))
+        let rewriter = &mut self.stepper.rewriter;
+        let mut value = |side| {
+            rewriter
+                .evaluate_once(side, environment)
+                .map_err(|it| it.at(guard.span))
+        };
+        let (left, right) = (value(guard.left)?, guard.right.map(value).transpose()?);
+        match right {
+            Some(right) => Ok(left == right),
+            None => (rewriter.truth(left)).ok_or_else(|| rewriter.stuck_guard(left).at(guard.span)),
+        }
     }
 
-    /// The label of each step of a summand, with its target.
-    pub(super) fn steps(
+    /// Appends the label of each step of a summand, and the bits that it writes in a key of `width`
+    /// words. They are wrong if the layout has outgrown that.
+    pub(super) fn write_steps(
         &mut self,
-        summand: CodeId,
+        (summand, part): (CodeId, &Part),
         environment: &[TermId],
-    ) -> Outcome<Vec<(LabelId, State)>> {
-        let state = self.stepper.thunk(summand, environment);
-        let state = self.stepper.filtered(self.filter, state);
-        let mut steps = Vec::new();
-        self.stepper
-            .closed_steps(state, &mut self.labels, |label, target| {
-                steps.push((label, target))
-            })?;
+        (words, width): (&mut Vec<u64>, usize),
+    ) -> Outcome<()> {
+        for (label, values) in self.steps(summand, part, environment)? {
+            words.push(label.raw().into());
+            let key = words.len();
+            words.resize(key + width, 0);
+            for (&field, value) in part.writes.iter().zip(values) {
+                let local = self.layout.intern(field, value);
+                if self.layout.width() == width {
+                    self.layout.flip(field, local.raw(), &mut words[key..]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The stepper makes a state of each target, so it is spared where the label is known.
+    fn steps(&mut self, summand: CodeId, part: &Part, environment: &[TermId]) -> Outcome<Steps> {
+        let atom = self.atom(summand, environment);
+        let known = atom.as_ref().and_then(|atom| self.atoms.get(atom));
+        if let (Some(&label), Some(updates)) = (known, &part.updates) {
+            let Some(label) = label else {
+                return Ok(Steps::new());
+            };
+            if let Some(values) = values(&mut self.stepper.rewriter, updates, environment) {
+                return Ok(smallvec![(label, values)]);
+            }
+        }
+        let steps = self.stepped(summand, &part.writes, environment)?;
+        if let Some(atom) = atom.filter(|_| self.atoms.len() < MAX_ATOMS) {
+            self.atoms.insert(atom, steps.first().map(|step| step.0));
+        }
         Ok(steps)
     }
 
-    /// Sets in `key` the bits of the values that these parameters have in a target. `false` if the
-    /// key is too narrow for that.
-    pub(super) fn write(
-        &mut self,
-        target: State,
-        fields: &[usize],
-        key: &mut [u64],
-    ) -> Outcome<bool> {
-        let parts = parts_of(&self.stepper, target).filter(|it| it.1 == self.body);
-        let Some((_, _, values)) = parts else {
-            return Err(self.failed_call(target));
+    /// The atom that starts a summand without sums or choices, with its values.
+    fn atom(&mut self, summand: CodeId, environment: &[TermId]) -> Option<(CodeId, Values)> {
+        let Stepper {
+            program, rewriter, ..
+        } = &mut self.stepper;
+        let Kind::Then(atom, _) = program.codes[summand].kind else {
+            return None;
         };
-        for &field in fields {
-            let local = self.layout.intern(field, values[field]);
-            if self.layout.width() > key.len() {
-                return Ok(false);
-            }
-            self.layout.flip(field, local.raw(), key);
+        match &program.codes[atom].kind {
+            Kind::Action(_, arguments) => Some((atom, values(rewriter, arguments, environment)?)),
+            _ => Some((atom, Values::new())),
         }
-        Ok(true)
+    }
+
+    fn stepped(
+        &mut self,
+        summand: CodeId,
+        writes: &[usize],
+        environment: &[TermId],
+    ) -> Outcome<Steps> {
+        let state = self.stepper.thunk(summand, environment);
+        let state = self.stepper.filtered(self.filter, state);
+        let mut targets = Vec::new();
+        let take = |label, target| targets.push((label, target));
+        self.stepper.closed_steps(state, &mut self.labels, take)?;
+        let step = |(label, target)| match parts_of(&self.stepper, target) {
+            Some((_, body, values)) if body == self.body => {
+                Ok((label, writes.iter().map(|&field| values[field]).collect()))
+            }
+            _ => Err(self.failed_call(target)),
+        };
+        targets.into_iter().map(step).collect()
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.stepper.bytes() + self.layout.bytes() + self.labels.bytes()
+        let atoms = self.atoms.capacity() * size_of::<(CodeId, Values, Option<LabelId>)>();
+        self.stepper.bytes() + self.layout.bytes() + self.labels.bytes() + atoms
     }
 
     /// A call is left as it is only if its arguments cannot be evaluated, as stepping it will show.
@@ -294,13 +159,12 @@ impl Summands {
     }
 }
 
-fn parts_of(stepper: &Stepper, state: State) -> Option<(FilterId, CodeId, &[TermId])> {
-    let (filter, inner) = match stepper.states[state] {
-        Node::Filter(filter, inner) => (filter, inner),
-        _ => (FilterId::IDENTITY, state),
-    };
-    match &stepper.states[inner] {
-        Node::Thunk(code, values) => Some((filter, *code, values)),
-        _ => None,
-    }
+/// `None` on a failure, which the stepper then meets and places.
+fn values(
+    rewriter: &mut Rewriter,
+    templates: &[Template],
+    environment: &[TermId],
+) -> Option<Values> {
+    let value = |&template: &Template| rewriter.evaluate_once(template, environment).ok();
+    templates.iter().map(value).collect()
 }

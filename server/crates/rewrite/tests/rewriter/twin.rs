@@ -113,6 +113,35 @@ fn each_engine_rewrites_just_in_time() {
     agrees_with_naive(Strategy::JustInTime);
 }
 
+#[test]
+fn evaluating_once_agrees_with_the_evaluator() {
+    let strategies = [Strategy::RightmostInnermost, Strategy::JustInTime];
+    let mut compared = 0;
+    for (seed, &strategy) in seeds().zip(strategies.iter().cycle()) {
+        let mut generator = Generator::new(seed);
+        let spec = Arc::new(generator.specification());
+        let [mut plain, mut direct] =
+            [(); 2].map(|()| rewriter(&spec, strategy, Engine::Evaluator, false));
+        for _ in 0..TERMS_PER_SEED {
+            let (open, value) = (generator.open_term().term(), generator.closed_term().term());
+            let (Ok(one), Ok(other)) = (
+                plain.evaluate_term(&value, &[]),
+                direct.evaluate_term(&value, &[]),
+            ) else {
+                continue;
+            };
+            let expected = plain.evaluate_term(&open, &[one]).map(|it| plain.text(it));
+            let template = direct.template(&open);
+            let found = direct
+                .evaluate_once(template, &[other])
+                .map(|it| direct.text(it));
+            assert_eq!(found.ok(), expected.ok(), "seed {seed}");
+            compared += 1;
+        }
+    }
+    assert!(compared > seeds().end, "only {compared} comparisons");
+}
+
 /// Narrowing rests on this: rewriting a term while a part of it is unknown takes no step that an
 /// instance would not take.
 #[test]
