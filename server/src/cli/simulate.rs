@@ -153,7 +153,7 @@ impl Arguments {
         };
         let real = |path: &PathBuf| std::fs::canonicalize(path).ok();
         if fell_short && real(&path).is_some() && self.load.as_ref().and_then(real) == real(&path) {
-            warn(&format!(
+            warn(format!(
                 "{} is left as it is, as only a part of it was replayed",
                 path.display()
             ));
