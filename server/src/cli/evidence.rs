@@ -52,7 +52,8 @@ impl Evidence {
             return Ok(());
         };
         let (flat, control) = (witness.flat, progress::control());
-        let mut session = Session::start(flat.clone(), witness.replay, &control).within(flat)?;
+        let mut session =
+            Session::start(flat.clone(), witness.replay, None, &control).within(flat)?;
         if session.fell_short() {
             warn("the simulator could follow only the start of the trace");
         }

@@ -98,7 +98,8 @@ struct Walk {
 
 impl Arguments {
     pub(super) fn run(mut self, reader: Reader) -> Ending {
-        let flat = self.flatten()?;
+        let trace = self.start().read_trace_file()?;
+        let flat = self.flatten(trace.as_ref().and_then(|it| it.module.clone()))?;
         let has_script =
             !self.steps.is_empty() || self.load.is_some() || self.walk.random.is_some();
         let has_output = self.save.is_some() || self.status || self.chart;
@@ -108,7 +109,8 @@ impl Arguments {
             self.process = dialogue::choose_process(&flat)?;
         }
         let control = progress::control();
-        let mut session = Session::start(flat.clone(), &self.start(), &control).within(&flat)?;
+        let mut session =
+            Session::start(flat.clone(), &self.start(), trace, &control).within(&flat)?;
         let fell_short = session.fell_short();
         self.script(&mut session)?;
         if by_hand {
@@ -134,9 +136,9 @@ impl Arguments {
     }
 
     /// A loaded trace gives the default module, if the file still has it.
-    fn flatten(&mut self) -> Result<Flat, Stop> {
-        if self.modules.module.is_none() {
-            self.modules.module = self.start().saved_module();
+    fn flatten(&mut self, saved: Option<String>) -> Result<Flat, Stop> {
+        if self.modules.module.is_none() && saved.is_some() {
+            self.modules.module = saved;
             match self.modules.flatten(&self.file) {
                 Err(stop) if stop.failure().code == "unresolved-module" => {
                     self.modules.module = None

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use procalg_analysis::Flat;
 use procalg_lts::Equivalence;
 use procalg_process::simulator::{
-    Ending, Followed, Gaps, Halt, Mark, Reader, Route, RunStatus, Simulation, Waypoint, Weighting,
+    Ending, Followed, Gaps, Halt, Mark, Reader, Route, RunStatus, Simulation, TraceFile, Waypoint,
+    Weighting,
 };
 use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
 use serde::{Deserialize, Serialize};
@@ -147,9 +148,9 @@ impl Start {
         self
     }
 
-    /// The module that the trace file was saved in. A file that cannot be read is reported later.
-    pub fn saved_module(&self) -> Option<String> {
-        read_trace(self.trace_file.as_deref()?).ok()?.module
+    /// To be called once, as the file may be a pipe.
+    pub fn read_trace_file(&self) -> Outcome<Option<TraceFile>> {
+        self.trace_file.as_deref().map(read_trace).transpose()
     }
 
     fn ending(&self) -> Ending {
@@ -163,8 +164,13 @@ impl Start {
 
 impl Session {
     /// A trace that does not fit is followed as far as it goes; see [`Session::fell_short`].
-    pub fn start(flat: Flat, start: &Start, control: &Control) -> Outcome<Self> {
-        let file = start.trace_file.as_deref().map(read_trace).transpose()?;
+    /// `file` is what [`Start::read_trace_file`] gave.
+    pub fn start(
+        flat: Flat,
+        start: &Start,
+        file: Option<TraceFile>,
+        control: &Control,
+    ) -> Outcome<Self> {
         let named_in_file = file.as_ref().and_then(|file| file.process.clone());
         let process = start.process.clone().or(named_in_file);
         let mut session = Self::new(flat, process, start.bounds.clone(), control)?;

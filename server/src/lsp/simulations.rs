@@ -51,7 +51,11 @@ async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
     let Window { reach, .. } = call.parse()?;
     let (mut target, mut flat) = commands.flatten_target(call)?.await?;
-    if let Some(module) = start.saved_module() {
+    let request = start.clone();
+    let read = tokio::task::spawn_blocking(move || request.read_trace_file()).await;
+    let file = read.map_err(|_| Error::internal_error())?;
+    let file = file.map_err(|failure| commands.places(&flat).error(failure))?;
+    if let Some(module) = file.as_ref().and_then(|it| it.module.clone()) {
         let saved = Target {
             module: Some(module),
             ..target.clone()
@@ -63,7 +67,7 @@ async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     }
     let mut places = commands.places(&flat);
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let session = Session::start(flat, &start, control);
+        let session = Session::start(flat, &start, file, control);
         let session = session.map_err(|failure| places.error(failure))?;
         let mut simulation = Simulation {
             session,
