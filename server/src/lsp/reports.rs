@@ -65,8 +65,7 @@ pub fn processes(workspace: &Workspace, target: Target) -> Result<Value> {
         }
         processes.push(entry);
     }
-    let mut sections = workspace.db.parse(file).file().sections();
-    let has_init = sections.any(|section| section.kind() == procalg_syntax::ast::SectionKind::Init);
+    let has_init = procalg_ide::has_init(&workspace.db, file);
     Ok(json!({"processes": processes, "init": has_init}))
 }
 

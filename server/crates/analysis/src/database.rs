@@ -309,12 +309,8 @@ impl Analysis {
     /// The other files that import from a file, directly or not.
     pub fn dependents(&self, file: File) -> Vec<File> {
         let importers = importers(self);
-        let mut found = indexmap::IndexSet::from([file]);
-        let mut next = 0;
-        while let Some(imported) = found.get_index(next) {
-            found.extend(importers.get(imported).into_iter().flatten());
-            next += 1;
-        }
+        let direct = |imported| importers.get(&imported).into_iter().flatten().copied();
+        let found = crate::reachable([file], direct);
         found.into_iter().skip(1).collect()
     }
 

@@ -20,6 +20,7 @@ mod index;
 mod library;
 mod modular;
 mod object;
+mod reachable;
 mod reader;
 mod til;
 mod wording;
@@ -34,4 +35,5 @@ pub use index::{
 };
 pub use library::LIBRARY_SCHEME;
 pub use procalg_syntax::{Fix, Language};
+pub use reachable::reachable;
 pub use wording::noun;

@@ -49,7 +49,9 @@ pub use navigation::{declaration, definition, implementation};
 pub use outline::{Entry, Located, located, outline, workspace_symbols};
 pub use references::{Reference, highlights, references};
 pub use rename::{Refusal, rename, renamed_range};
-pub use runnables::{Assertion, Process, Runnable, RunnableKind, assertions, processes, runnables};
+pub use runnables::{
+    Assertion, Process, Runnable, RunnableKind, assertions, has_init, processes, runnables,
+};
 pub use selection::selections;
 pub use signature::Signature;
 pub use signature_help::{SignatureHelp, signature_help};

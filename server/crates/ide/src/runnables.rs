@@ -1,7 +1,6 @@
 //! What in a file can be run: its processes, sorts, commands and assertions.
 
-use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Language};
+use procalg_analysis::{Analysis, File, Language, reachable};
 use procalg_spec::Visibility;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, CommandKind, SectionKind};
@@ -119,12 +118,7 @@ fn expression(language: Language, process: &Process, hiders: &Hiders) -> String 
 
 /// Looks among the modules that those of the file import, directly or not.
 fn hiders(db: &Analysis, file: File, processes: &[Process]) -> Hiders {
-    let mut files = IndexSet::from([file]);
-    let mut next = 0;
-    while let Some(&importer) = files.get_index(next) {
-        files.extend(db.dependencies(importer));
-        next += 1;
-    }
+    let mut files = reachable([file], |importer| db.dependencies(importer));
     files.retain(|&other| processes.iter().any(|it| db.text(other).contains(&it.name)));
     let modules = db.parse(file).file().modules();
     let imported = modules
@@ -237,4 +231,10 @@ fn without_comments(node: &SyntaxNode) -> String {
         }
     }
     text
+}
+
+/// Whether the file has an `init` section.
+pub fn has_init(db: &Analysis, file: File) -> bool {
+    let mut sections = db.parse(file).file().sections();
+    sections.any(|section| section.kind() == SectionKind::Init)
 }

@@ -46,17 +46,12 @@ pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, 
 
 /// The first error in the module or in one that it imports, starting from the imported ones.
 pub(crate) fn refusal(db: &Db, target: Module) -> Option<Refusal> {
-    let mut needed = indexmap::IndexSet::from([target]);
-    let mut next = 0;
-    while let Some(module) = needed.get_index(next) {
+    let needed = crate::reachable([target], |module| {
         let mut links: Vec<_> = module.links(db).targets.iter().collect();
+        links.retain(|(_, link)| link.obstacle != Some(Obstacle::Cycle));
         links.sort_by_key(|(name, _)| *name);
-        let followed = links
-            .iter()
-            .filter(|(_, link)| link.obstacle != Some(Obstacle::Cycle));
-        needed.extend(followed.map(|(_, link)| link.module));
-        next += 1;
-    }
+        links.into_iter().map(|(_, link)| link.module)
+    });
     needed.into_iter().rev().find_map(|module| {
         let Module { file, index } = module;
         let may_have_error = file.language(db) == Language::Xp

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use procalg_syntax::{Language, TextRange, TextSize, assertions, ast};
 use smol_str::SmolStr;
 
@@ -71,15 +71,13 @@ struct Asserted<'a> {
 
 impl<'a> Asserted<'a> {
     fn of(db: &'a Db, module: Module) -> Self {
-        let (mut modules, mut next) = (IndexSet::from([module]), 0);
-        while let Some(&importer) = modules.get_index(next) {
+        let modules = crate::reachable([module], |importer| {
             let entries = Table::of(db, importer).entries.iter();
-            modules.extend(entries.filter_map(|entry| match entry.source {
+            entries.filter_map(|entry| match entry.source {
                 Source::Imported(exporter, _) => Some(exporter),
                 _ => None,
-            }));
-            next += 1;
-        }
+            })
+        });
         let below = modules.into_iter().skip(1).map(|it| Table::of(db, it));
         Self {
             own: Table::of(db, module),

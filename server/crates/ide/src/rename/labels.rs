@@ -1,7 +1,7 @@
 //! An atom's name is also a label, which state spaces, paths and formulas know by its text alone.
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Language, Place, SymbolKind};
+use procalg_analysis::{Analysis, File, Language, Place, SymbolKind, reachable};
 use procalg_spec::Visibility;
 use procalg_syntax::SyntaxKind::COMMENT;
 
@@ -51,11 +51,7 @@ fn hidden_namesake(
     files: &IndexSet<File>,
     new: &str,
 ) -> Option<Place> {
-    let (mut needed, mut next) = (files.clone(), 0);
-    while let Some(&file) = needed.get_index(next) {
-        needed.extend(db.dependencies(file));
-        next += 1;
-    }
+    let mut needed = reachable(files.iter().copied(), |file| db.dependencies(file));
     needed.retain(|&file| db.language(file) == Language::Psf && db.text(file).contains(new));
     let mut declared = needed.into_iter().flat_map(|file| db.declarations(file));
     let namesake = declared.find(|it| {

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind, noun};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::ast::SectionKind;
 use procalg_syntax::{FragmentContext, FragmentKind, TextRange, TextSize};
 
 use super::Refusal;
 use crate::kind::{is_operator, spelling};
-use crate::search;
+use crate::{has_init, search};
 
 /// The new name as it is written in a term.
 pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<String, Refusal> {
@@ -96,22 +95,10 @@ pub fn check_is_free(db: &Analysis, symbol: &Arc<Symbol>) -> Result<(), Refusal>
     Err(Refusal(format!("`{name}` {reason}.")))
 }
 
-fn has_init(db: &Analysis, file: File) -> bool {
-    let mut sections = db.parse(file).file().sections();
-    sections.any(|section| section.kind() == SectionKind::Init)
-}
-
 fn uses_built_in_if(db: &Analysis, file: File) -> bool {
     let text = db.text(file);
     let assertions = procalg_syntax::assertions(db.parse(file));
-    let asserted = assertions.iter().map(|it| {
-        // Without its marker, the comment reads as tokens.
-        let marker = text[it.range].find('@').unwrap_or_default();
-        TextRange::new(
-            it.range.start() + TextSize::new(marker as u32),
-            it.range.end(),
-        )
-    });
+    let asserted = assertions.iter().map(|it| it.range);
     let mut parts = asserted.chain([TextRange::up_to(TextSize::of(&**text))]);
     parts.any(|part| {
         let tokens = procalg_syntax::tokenize(Language::Psf, &text[part]).into_iter();

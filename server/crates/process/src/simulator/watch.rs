@@ -87,21 +87,13 @@ impl Watch {
     /// The first breakpoint on an atom of the step, on their communication, or on a process that
     /// the step enters.
     pub fn breakpoint_on(&self, step: &Step) -> Option<&str> {
-        let is_hit = |mark: &&Mark| events(step).any(|event| mark.covers(&event));
-        Some(&self.breakpoints.iter().find(is_hit)?.text)
+        first_hit(self.breakpoints.iter(), step)
     }
 
     /// The same among the breakpoints that have arguments.
     pub(super) fn breakpoint_on_values(&self, step: &Step) -> Option<&str> {
-        let mut marks = self
-            .breakpoints
-            .iter()
-            .filter(|it| !it.arguments.is_empty());
-        Some(
-            &marks
-                .find(|mark| events(step).any(|it| mark.covers(&it)))?
-                .text,
-        )
+        let marks = self.breakpoints.iter();
+        first_hit(marks.filter(|it| !it.arguments.is_empty()), step)
     }
 
     /// A line for each traced process that the step enters, and each traced atom in it.
@@ -224,6 +216,11 @@ fn split(text: &str) -> (&str, Option<&str>) {
     let pair = brackets.rfind(|(opener, _)| rest.starts_with(opener));
     let inside = pair.and_then(|(opener, closer)| rest[opener.len()..].strip_suffix(closer));
     (name.trim(), inside.map(str::trim))
+}
+
+fn first_hit<'a>(mut marks: impl Iterator<Item = &'a Mark>, step: &Step) -> Option<&'a str> {
+    let is_hit = |mark: &&Mark| events(step).any(|event| mark.covers(&event));
+    Some(&marks.find(is_hit)?.text)
 }
 
 fn unspaced(text: &str) -> String {
