@@ -1,15 +1,27 @@
 //! Finds the assertions in comments, such as `@rewrite not(true) = false`, and splits them into parts.
 
+mod lines;
+mod names;
+mod unknown;
+
 use rowan::{TextRange, TextSize};
 
 use crate::SyntaxKind::*;
 use crate::ast::Module;
-use crate::{AstNode, Language, Parse, SyntaxToken};
+use crate::lexer::{Lexer, line_length};
+use crate::{AstNode, Language, Parse, SyntaxNode, SyntaxToken};
+use lines::Lines;
+pub use names::ImportedProcesses;
+use names::Names;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Assertion {
     /// From the `@` to the end of the last part.
     pub range: TextRange,
+    /// On one line, without comment markers and remarks. [`read_assertion`] reads it again.
+    pub text: String,
+    /// The file's text over the range, with spaces for line ends, comment markers and remarks.
+    pub blanked: String,
     /// The module that the comment stands in or follows.
     pub module: Option<String>,
     pub kind: AssertionKind,
@@ -39,13 +51,14 @@ pub enum AssertionKind {
         process: Part,
         formula: Part,
     },
-    /// A known `@word` that is misspelt or lacks a part. Other words are plain comments.
+    /// It lacks a part or is cut off, or its word is unknown and what follows has the shape of one.
     Malformed {
         message: String,
     },
 }
 
-/// A piece of an assertion, without the white space around it.
+/// A piece of an assertion, without the white space around it. What parts two of its lines is
+/// blanked, so an offset in the text plus the start of the range is an offset in the file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Part {
     pub text: String,
@@ -70,25 +83,60 @@ const FORMS: [Form; 7] = [
     ("@formula", "PROCESS : FORMULA", formula),
 ];
 
-/// The share of its letters that a word must have right to be a misspelling. It spares `@patch`.
-const NEAR_SPELLING: f64 = 0.81;
-
+/// The assertions of a file, as far as the file alone tells them from plain comments.
 pub fn assertions(parse: &Parse) -> Vec<Assertion> {
-    let root = parse.syntax();
-    let around = |&offset| root.covering_element(TextRange::at(offset, TextSize::of('@')));
-    let tokens = parse.at_signs.iter().map(around);
-    let mut comments: Vec<SyntaxToken> = tokens.filter_map(|it| it.into_token()).collect();
+    assertions_with_imports(parse, &|_, _| false)
+}
+
+/// Also finds the malformed ones whose unknown word stands before an imported process.
+pub fn assertions_with_imports(parse: &Parse, is_imported: ImportedProcesses) -> Vec<Assertion> {
+    let (root, names) = (parse.syntax(), Names::new(parse, is_imported));
+    let tokens = parse.at_signs.iter().map(|&it| token_from(&root, it));
+    let mut comments: Vec<SyntaxToken> = tokens.flatten().collect();
     comments.dedup();
     let mut modules = root.children().filter_map(Module::cast).peekable();
-    let (mut found, mut module) = (Vec::new(), None);
-    for comment in comments {
+    let (mut found, mut module) = (Vec::<Assertion>::new(), None);
+    for comment in comments.into_iter().filter(|it| it.kind() == COMMENT) {
         let start = comment.text_range().start();
         while let Some(next) = modules.next_if(|it| it.range().start() <= start) {
             module = next.name().map(|name| name.text().to_string());
         }
-        found.extend(assertion(parse.language, &comment, &module));
+        if found.last().is_none_or(|last| last.range.end() <= start) {
+            let lines = lines_from(&root, comment, &names);
+            found.extend(lines.and_then(|lines| assertion(lines, &names, &module)));
+        }
     }
     found
+}
+
+/// Reads one assertion from its `@` on. Later lines may have comment markers, and all are a part of
+/// it. The ranges of the parts are not those in `text`.
+pub fn read_assertion(language: Language, text: &str) -> Option<AssertionKind> {
+    let (nothing, marker) = (crate::parse(language, ""), language.comment_marker());
+    let names = Names::new(&nothing, &|_, _| true);
+    let mut offset = TextSize::new(0);
+    let mut parts = text.split(['\n', '\r']).map(|line| {
+        let (start, line) = (offset, line.trim());
+        offset += TextSize::of(line) + TextSize::of('\n');
+        match line.starts_with(marker) {
+            true => content(language, line, start),
+            false => Part::trimmed(line, start),
+        }
+    });
+    let first = parts.find(|line| !line.text.is_empty())?;
+    let mut lines = first
+        .text
+        .starts_with('@')
+        .then(|| Lines::new(&names, &first))?;
+    parts.for_each(|line| lines.push(&line));
+    if language == Language::Psf {
+        let after_marker =
+            |line: &str| Some(line.trim().get(1..)?.split_once(marker)?.1.to_owned());
+        let mut rests = text.lines().filter_map(after_marker);
+        let code = rests.find(|rest| !rest.trim_matches(['-', ' ']).is_empty());
+        lines.cut_off = code.map(|code| format!("{marker}{code}"));
+    }
+    Some(assertion(lines, &names, &None)?.kind)
 }
 
 pub(crate) fn at_signs(text: &str) -> Vec<TextSize> {
@@ -96,52 +144,105 @@ pub(crate) fn at_signs(text: &str) -> Vec<TextSize> {
     offsets.map(TextSize::new).collect()
 }
 
-fn assertion(
-    language: Language,
-    token: &SyntaxToken,
-    module: &Option<String>,
-) -> Option<Assertion> {
-    if token.kind() != COMMENT {
-        return None;
+/// The token that holds the byte at `offset`.
+fn token_from(root: &SyntaxNode, offset: TextSize) -> Option<SyntaxToken> {
+    let byte = TextRange::at(offset, TextSize::new(1));
+    let is_inside = root.text_range().contains_range(byte);
+    is_inside.then(|| root.covering_element(byte).into_token())?
+}
+
+/// A comment without its markers.
+fn content(language: Language, comment: &str, start: TextSize) -> Part {
+    let body = comment.trim_start_matches(['-', '%']);
+    let start = start + TextSize::of(comment) - TextSize::of(body);
+    match language {
+        Language::Psf if body.ends_with("--") => Part::trimmed(body.trim_end_matches('-'), start),
+        _ => Part::trimmed(body, start),
     }
-    let text = token.text();
-    let body = text.trim_start_matches(['-', '%']);
-    let start = text.len() - body.len();
-    let body = match language {
-        Language::Psf => body.strip_suffix("--").unwrap_or(body),
-        _ => body,
-    };
-    let whole = Part::trimmed(
-        body,
-        token.text_range().start() + TextSize::new(start as u32),
-    );
+}
+
+/// The lines of the assertion that starts in a comment. An empty line or code ends it.
+fn lines_from<'a>(
+    root: &SyntaxNode,
+    mut comment: SyntaxToken,
+    names: &'a Names<'a>,
+) -> Option<Lines<'a>> {
+    let content = |it: &SyntaxToken| content(names.language(), it.text(), it.text_range().start());
+    let first = Some(content(&comment)).filter(|it| it.text.starts_with('@'))?;
+    let mut lines = Lines::new(names, &first);
+    let mut is_own_line = true;
+    while let Some((next, line_ends)) = next_token(root, &comment) {
+        if next.kind() != COMMENT {
+            if line_ends == 0 && is_own_line {
+                lines.cut_off = code_that_may_continue(root, &next, names.language());
+            }
+            break;
+        }
+        let line = content(&next);
+        if line_ends > 1 || !(line.text.is_empty() || lines.goes_on_in(&line.text)) {
+            break;
+        }
+        is_own_line = !line.text.is_empty() || is_own_line && line_ends == 0;
+        lines.push(&line);
+        comment = next;
+    }
+    Some(lines)
+}
+
+/// The next token that is no white space, and the number of line ends before it.
+fn next_token(root: &SyntaxNode, token: &SyntaxToken) -> Option<(SyntaxToken, usize)> {
+    let (mut next, mut line_ends) = (token_from(root, token.text_range().end())?, 0);
+    while next.kind() == WHITESPACE {
+        let blank = next.text();
+        line_ends += blank.matches(['\n', '\r']).count() - blank.matches("\r\n").count();
+        next = token_from(root, next.text_range().end())?;
+    }
+    Some((next, line_ends))
+}
+
+/// The code behind the `--` that closes an assertion of PSF, unless it starts with a reserved word.
+fn code_that_may_continue(
+    root: &SyntaxNode,
+    first: &SyntaxToken,
+    language: Language,
+) -> Option<String> {
+    const MOST_TOKENS: usize = 40;
+    let tokens = std::iter::successors(Some(first.clone()), |token| {
+        token_from(root, token.text_range().end())
+    });
+    let text: String = (tokens.take(MOST_TOKENS).map(|it| it.text().to_owned())).collect();
+    let is_reserved = Lexer::new(language, &text).next()?.kind.is_keyword();
+    (!is_reserved).then(|| format!("-- {}", text[..line_length(&text)].trim_end()))
+}
+
+fn assertion(lines: Lines, names: &Names, module: &Option<String>) -> Option<Assertion> {
+    let (whole, mut text) = (lines.whole, lines.joined);
+    let malformed = |message| AssertionKind::Malformed { message };
     let (word, rest) = whole.split_word();
-    let kind = match FORMS.iter().find(|form| form.0 == word.text) {
-        Some((word, parts, read)) => read(&rest).unwrap_or_else(|| AssertionKind::Malformed {
-            message: format!("this assertion is incomplete; write `{word} {parts}`"),
+    let form = FORMS.iter().find(|form| form.0 == word.text);
+    let kind = match (form, lines.cut_off) {
+        (None, _) => malformed(unknown::fault(&whole, names)?),
+        (Some(_), Some(lost)) => {
+            text = format!("{text} {lost}");
+            let marker = names.language().comment_marker();
+            let lost = lost.trim_start_matches(['-', '%']).trim_start();
+            malformed(format!(
+                "the second `{marker}` ends this assertion before `{lost}`; \
+                 remove it, or move what follows to a line of its own"
+            ))
+        }
+        (Some((word, parts, read)), None) => read(&rest).unwrap_or_else(|| {
+            malformed(format!(
+                "this assertion is incomplete; write `{word} {parts}`"
+            ))
         }),
-        None => misspelt(&word.text)?,
     };
     Some(Assertion {
         range: whole.range,
+        text,
+        blanked: whole.text,
         module: module.clone(),
         kind,
-    })
-}
-
-/// Taken for a plain comment, a misspelt assertion would never run and so never fail.
-fn misspelt(word: &str) -> Option<AssertionKind> {
-    let written = word.strip_prefix('@')?.to_ascii_lowercase();
-    let known = FORMS.map(|form| form.0);
-    let is_near =
-        |it: &&str| strsim::normalized_damerau_levenshtein(&written, &it[1..]) > NEAR_SPELLING;
-    let advice = match known.into_iter().find(is_near) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None if written.starts_with("not-") => format!("write one of `{}`", known.join("`, `")),
-        None => return None,
-    };
-    Some(AssertionKind::Malformed {
-        message: format!("there is no assertion `{word}`; {advice}"),
     })
 }
 

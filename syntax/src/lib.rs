@@ -22,7 +22,10 @@ mod psf;
 mod reparse;
 mod xp;
 
-pub use assertions::{Assertion, AssertionKind, Part, assertions};
+pub use assertions::{
+    Assertion, AssertionKind, ImportedProcesses, Part, assertions, assertions_with_imports,
+    read_assertion,
+};
 pub use error::{ErrorKind, Fix, SyntaxError};
 pub use format::{format, format_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
