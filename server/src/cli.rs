@@ -21,6 +21,7 @@ mod reduce;
 mod rewrite;
 mod simulate;
 mod stop;
+mod terminal;
 mod test;
 mod workspace;
 
@@ -29,7 +30,7 @@ use std::thread;
 
 use clap::builder::styling::{AnsiColor, Styles};
 use clap::{Parser, Subcommand};
-use procalg_spec::Failure;
+use procalg_spec::{Code, Failure};
 use serde::Serialize;
 
 use stop::Stop;
@@ -133,8 +134,8 @@ pub fn main() -> ExitCode {
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     let failure = match worker.map(thread::JoinHandle::join) {
         Ok(Ok(code)) => return code,
-        Ok(Err(_)) => Failure::input("internal", "procalg has a fault here; please report it"),
-        Err(error) => Failure::limit("memory-limit", format!("cannot start a thread: {error}")),
+        Ok(Err(_)) => Failure::new(Code::Internal, "procalg has a fault here; please report it"),
+        Err(error) => Failure::new(Code::MemoryLimit, format!("cannot start a thread: {error}")),
     };
     Stop::from(failure).report(reader)
 }
@@ -170,7 +171,7 @@ fn refuse_usage(error: &clap::Error) -> ExitCode {
             .trim_start_matches("error:")
             .split_whitespace()
             .collect();
-        return Stop::from(Failure::input("usage", words.join(" "))).report(Reader::Program);
+        return Stop::from(Failure::new(Code::Usage, words.join(" "))).report(Reader::Program);
     }
     // A closed pipe is no reason to fail.
     let _ = error.print();

@@ -16,6 +16,7 @@ pub mod proof;
 pub mod query;
 pub mod reduce;
 pub mod rewrite;
+mod shell;
 pub mod simulation;
 mod subject;
 mod words;
@@ -26,6 +27,7 @@ use procalg_spec::Outcome;
 pub use bounds::Bounds;
 pub use output::spare_sources;
 pub use place::{Lines, Place};
+pub use shell::{Replay, Shell, SourceCache};
 pub use subject::Subject;
 pub use words::counted;
 

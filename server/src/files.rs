@@ -8,7 +8,7 @@ mod write;
 use std::io;
 use std::path::Path;
 
-use procalg_spec::Failure;
+use procalg_spec::{Code, Failure};
 
 pub use find::{
     has_ending, is_specification, library_path, modules_in, specifications, specifications_in, walk,
@@ -28,8 +28,8 @@ pub fn refusal(verb: &str, path: &Path, error: &io::Error) -> Failure {
             text.split(" (os error").next().unwrap_or("").to_owned()
         }
     };
-    Failure::input(
-        "file",
+    Failure::new(
+        Code::File,
         format!("cannot {verb} {}: {reason}", path.display()),
     )
 }

@@ -17,16 +17,6 @@ pub enum ErrorKind {
     Limit,
 }
 
-impl ErrorKind {
-    /// The code of its diagnostic.
-    pub fn code(self) -> &'static str {
-        match self {
-            Self::Syntax => "syntax",
-            Self::Limit => "limit",
-        }
-    }
-}
-
 /// One edit that mends an error.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fix {

@@ -10,6 +10,7 @@ use super::evidence::Evidence;
 use super::options::{Bounds, Modules, Operand, items};
 use super::output::{BOLD, print_trace, print_verdict, say};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::compare::{self, Answer, Question};
 use crate::files;
@@ -62,7 +63,7 @@ impl Arguments {
             bounds: self.bounds.request(),
         };
         let sides = [left.subject(&silent), right.subject(&silent)];
-        let answer = compare::run_on(sides, &question, &progress::control());
+        let answer = compare::run_on(sides, &question, &Terminal::default(), &progress::control());
         let answer = answer.within(left.flat.as_ref().or(right.flat.as_ref()))?;
         let side = if answer.side == Some("right") {
             &right

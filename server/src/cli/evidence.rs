@@ -7,8 +7,9 @@ use procalg_analysis::Flat;
 use super::options::Modules;
 use super::output::{DIM, say, warn};
 use super::stop::Within;
+use super::terminal::{Session, Terminal};
 use super::{Reader, Stop, progress, prompt, simulate};
-use crate::commands::simulation::{Action, Session, Start};
+use crate::commands::simulation::{Action, Start};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Trace")]
@@ -52,8 +53,14 @@ impl Evidence {
             return Ok(());
         };
         let (flat, control) = (witness.flat, progress::control());
-        let mut session =
-            Session::start(flat.clone(), witness.replay, None, &control).within(flat)?;
+        let mut session = Session::start(
+            flat.clone(),
+            witness.replay,
+            None,
+            Terminal::default(),
+            &control,
+        )
+        .within(flat)?;
         if session.fell_short() {
             warn("the simulator could follow only the start of the trace");
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use procalg_spec::Code;
 
 use crate::commands::Lines;
 
@@ -19,7 +20,7 @@ pub struct Excerpt<'a> {
 
 pub struct Report<'a> {
     pub level: Level<'a>,
-    pub code: &'a str,
+    pub code: Code,
     pub message: &'a str,
     pub place: Option<Excerpt<'a>>,
     pub related: Vec<(Excerpt<'a>, &'a str)>,
@@ -29,7 +30,7 @@ pub struct Report<'a> {
 impl Report<'_> {
     /// The text, with styles.
     pub fn render(self) -> String {
-        let title = self.level.primary_title(self.message).id(self.code);
+        let title = self.level.primary_title(self.message).id(self.code.name());
         let place = self
             .place
             .into_iter()

@@ -10,6 +10,7 @@ use super::evidence::{Evidence, Witness};
 use super::options::{Bounds, Modules};
 use super::output::{BAD, GOOD, print_trace, say};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::explore::{self, Answer, Request};
 
@@ -49,9 +50,10 @@ impl Arguments {
             output: self.output,
             bounds: self.bounds.request(),
         };
-        let answer = explore::run(&flat, &request, &progress::control()).within(&flat)?;
+        let answer = explore::run(&flat, &request, &Terminal::default(), &progress::control())
+            .within(&flat)?;
         let witness = answer.replay.as_ref().map(|replay| Witness {
-            replay,
+            replay: &replay.replay,
             flat: &flat,
             file: &self.file,
             modules: &self.modules,

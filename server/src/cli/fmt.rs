@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::Level;
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use procalg_syntax::SyntaxError;
 use serde::Serialize;
 
@@ -64,11 +64,7 @@ impl Arguments {
                 self.show(&answer);
             }
             let messages: Vec<&str> = failures.iter().map(|it| &*it.message).collect();
-            return Err(Failure {
-                message: messages.join("\n").into(),
-                ..first.clone()
-            }
-            .into());
+            return Err(Failure::new(first.code, messages.join("\n")).into());
         }
         reader.tell(&answer, |answer| self.show(answer));
         Ok(answer.faulty.is_empty() && (answer.changed.is_empty() || !self.check))
@@ -77,8 +73,8 @@ impl Arguments {
     fn format(&self, path: &Path, answer: &mut Answer) -> Outcome<()> {
         let name = path.display().to_string();
         if files::has_ending(path, "til") {
-            return Err(Failure::input(
-                "unsupported",
+            return Err(Failure::new(
+                Code::Unsupported,
                 format!("{name} is in TIL, which has no formatter"),
             ));
         }
@@ -91,7 +87,7 @@ impl Arguments {
         let formatted = procalg_syntax::format(&parse).ok_or_else(|| {
             let message =
                 format!("{name} was left alone, because it would read differently if formatted");
-            Failure::input("unsupported", message)
+            Failure::new(Code::Unsupported, message)
         })?;
         if formatted == file.text {
             answer.unchanged += 1;
@@ -145,7 +141,7 @@ impl Faulty {
         let lines = Lines::new(&text.into());
         let report = Report {
             level: Level::ERROR,
-            code: error.kind.code(),
+            code: procalg_analysis::syntax_code(error.kind),
             message: &error.message,
             place: Some(Excerpt {
                 path: &file,

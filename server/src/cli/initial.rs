@@ -7,6 +7,7 @@ use procalg_rewrite::InitialEvent;
 use super::options::{Modules, positive};
 use super::output::{BOLD, DIM, NOTICE, complain, say};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::counted;
 use crate::commands::initial::{self, Algebra, Domain, Request};
@@ -66,8 +67,14 @@ impl Arguments {
         let control = progress::control();
         let mut follow = |event| show_event(event, &self.show);
         let answer = match self.show.is_empty() {
-            true => initial::run(&flat, &request, &control),
-            false => initial::run_showing_events(&flat, &request, Some(&mut follow), &control),
+            true => initial::run(&flat, &request, &Terminal::default(), &control),
+            false => initial::run_showing_events(
+                &flat,
+                &request,
+                Some(&mut follow),
+                &Terminal::default(),
+                &control,
+            ),
         };
         reader.tell(&answer.within(&flat)?, |answer| {
             if answer.sorts.is_empty() {

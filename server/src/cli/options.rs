@@ -9,8 +9,8 @@ use procalg_analysis::Flat;
 use super::Stop;
 use super::evidence::Witness;
 use super::workspace::Workspace;
-use crate::commands::simulation::Start;
-use crate::commands::{self, Subject};
+
+use crate::commands::{self, Replay, Subject};
 use crate::files;
 
 /// How a specification is read.
@@ -151,9 +151,9 @@ impl<'a> Operand<'a> {
         }
     }
 
-    pub fn witness(&'a self, replay: Option<&'a Start>) -> Option<Witness<'a>> {
+    pub fn witness(&'a self, replay: Option<&'a Replay>) -> Option<Witness<'a>> {
         Some(Witness {
-            replay: replay?,
+            replay: &replay?.replay,
             flat: self.flat.as_ref()?,
             file: self.file,
             modules: self.modules,

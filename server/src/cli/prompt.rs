@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
@@ -72,7 +72,7 @@ fn script_line() -> Result<String, ReadlineError> {
 }
 
 fn unreadable(error: ReadlineError) -> Failure {
-    Failure::input("file", format!("cannot read standard input: {error}"))
+    Failure::new(Code::File, format!("cannot read standard input: {error}"))
 }
 
 impl Completer for Words {

@@ -2,17 +2,16 @@
 
 use std::path::PathBuf;
 
-use annotate_snippets::Level;
-use procalg_spec::{Control, FailureKind};
+use procalg_spec::{Code, Control, FailureKind, Source};
 use serde::Serialize;
 
-use super::excerpt::{Excerpt, Report};
 use super::options::Modules;
 use super::output::{print_exactly, print_verdict, say};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::proof::{Action, Flaw, Header, Session};
-use crate::commands::{Lines, Place, counted};
+use crate::commands::{Place, Shell, counted};
 use crate::files;
 
 /// Check a saved proof against a specification, or search for one
@@ -122,43 +121,30 @@ impl Arguments {
         text: &str,
         reader: Reader,
     ) -> Ending {
-        let (path, lines) = (self.proof.to_string_lossy(), Lines::new(&text.into()));
-        let (line, column) = lines.line_and_column(range.start);
-        let place = Place {
-            path: path.to_string(),
-            start: range.start as u32,
-            end: range.end as u32,
-            line,
-            column,
+        let source = Source {
+            path: Some(self.proof.to_string_lossy().into()),
+            text: text.into(),
         };
+        let excerpt = source.excerpt(range.start as u32..range.end as u32);
+        let location = Terminal::default().place(&excerpt);
+        failure.site = Some(excerpt.into());
         if let Some(label) = label {
-            failure.message = format!("{label}: {failure}").into();
+            failure = failure.in_context(label.to_string());
         }
-        let rendered = Report {
-            level: Level::ERROR,
-            code: failure.code,
-            message: &failure.message,
-            place: Some(Excerpt {
-                path: &path,
-                lines: &lines,
-                range,
-            }),
-            related: Vec::new(),
-            helps: Vec::new(),
-        }
-        .render();
-        if failure.kind != FailureKind::Input || ["syntax", "unsupported"].contains(&failure.code) {
-            return Err(Stop::new(failure, Some(place), rendered));
+        if failure.kind() != FailureKind::Input
+            || [Code::Syntax, Code::Unsupported].contains(&failure.code)
+        {
+            return Err(failure.into());
         }
         let step = label.map(|label| label.to_string());
         let answer = Answer {
-            message: failure.to_string(),
+            message: Terminal::advised(&failure),
             step,
-            location: Some(place),
+            location,
             ..Answer::default()
         };
         reader.tell(&answer, |_| {
-            say!("{rendered}\n");
+            say!("{}\n", super::stop::render(&failure));
             print_verdict(false, "the proof does not hold");
         });
         Ok(false)

@@ -8,6 +8,7 @@ use super::evidence::Evidence;
 use super::options::{Bounds, Modules, Operand, items, text_or_file};
 use super::output::{print_trace, print_verdict, say, warn};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::query::{self, Answer, Request};
 
@@ -63,7 +64,12 @@ impl Arguments {
             all: self.all,
             bounds: self.bounds.request(),
         };
-        let answer = query::run_on(operand.subject(&silent), &request, &progress::control());
+        let answer = query::run_on(
+            operand.subject(&silent),
+            &request,
+            &Terminal::default(),
+            &progress::control(),
+        );
         let answer = answer.within(&operand.flat)?;
         let witness = operand.witness(answer.replay.as_ref());
         self.evidence

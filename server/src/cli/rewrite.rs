@@ -11,6 +11,7 @@ use super::options::{Modules, positive, text_or_file};
 use super::output::{ACCENT, DIM, say, warn};
 use super::prompt::{self, Input, Prompt};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, interrupt, progress};
 use crate::commands::counted;
 use crate::commands::rewrite::{self, Request};
@@ -85,7 +86,9 @@ impl Arguments {
             (None, Reader::Program) => return Err(Stop::usage("`--json` needs a TERM")),
             (Some(_), Reader::Person) => show(&flat, &request, &progress::control())?,
             (Some(_), Reader::Program) => {
-                let answer = rewrite::run(&flat, &request, &progress::control()).within(&flat)?;
+                let answer =
+                    rewrite::run(&flat, &request, &Terminal::default(), &progress::control())
+                        .within(&flat)?;
                 super::output::print_json(&answer);
             }
         }
@@ -95,8 +98,10 @@ impl Arguments {
 
 fn show(flat: &Flat, request: &Request, control: &Control) -> Result<(), Stop> {
     let answer = match request.trace {
-        true => rewrite::run_showing_steps(flat, request, &mut show_step, control),
-        false => rewrite::run(flat, request, control),
+        true => {
+            rewrite::run_showing_steps(flat, request, &mut show_step, &Terminal::default(), control)
+        }
+        false => rewrite::run(flat, request, &Terminal::default(), control),
     };
     let answer = answer.within(flat)?;
     say!("{}", answer.normal_form);

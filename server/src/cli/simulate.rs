@@ -10,15 +10,17 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use procalg_analysis::Flat;
 use procalg_process::simulator::BreakMode;
+use procalg_spec::Code;
 
 pub use dialogue::converse;
 
 use super::options::{Modules, items, positive};
 use super::output::warn;
 use super::stop::Within;
+use super::terminal::{Session, Terminal};
 use super::{Ending, Reader, Stop, progress, prompt};
 use crate::commands::Bounds;
-use crate::commands::simulation::{Action, Configuration, Random, Session, Start};
+use crate::commands::simulation::{Action, Configuration, Random, Start};
 
 /// Step through a process: by hand, along a trace, or at random
 #[derive(clap::Args)]
@@ -109,8 +111,14 @@ impl Arguments {
             self.process = dialogue::choose_process(&flat)?;
         }
         let control = progress::control();
-        let mut session =
-            Session::start(flat.clone(), &self.start(), trace, &control).within(&flat)?;
+        let mut session = Session::start(
+            flat.clone(),
+            &self.start(),
+            trace,
+            Terminal::default(),
+            &control,
+        )
+        .within(&flat)?;
         let fell_short = session.fell_short();
         self.script(&mut session)?;
         if by_hand {
@@ -120,10 +128,9 @@ impl Arguments {
         }
         let mut view = session.view(&control).within(&flat)?;
         let failure = session.failure().cloned();
-        if let Some(failure) = &failure {
+        if failure.is_some() {
             // It is reported in full below.
             view.stopped = None;
-            view.notes.retain(|note| !note.ends_with(&*failure.message));
         }
         // Saved first, so that neither a failure nor a closed pipe loses the run.
         self.save(&mut session, fell_short)?;
@@ -140,7 +147,7 @@ impl Arguments {
         if self.modules.module.is_none() && saved.is_some() {
             self.modules.module = saved;
             match self.modules.flatten(&self.file) {
-                Err(stop) if stop.failure().code == "unresolved-module" => {
+                Err(stop) if stop.failure().code == Code::UnresolvedModule => {
                     self.modules.module = None
                 }
                 flattened => return flattened,

@@ -4,18 +4,18 @@ use std::process::ExitCode;
 
 use annotate_snippets::Level;
 use procalg_analysis::Flat;
-use procalg_spec::{Failure, FailureKind, Outcome};
+use procalg_spec::{Code, Failure, FailureKind, Outcome};
 use serde::Serialize;
 
 use super::excerpt::{Excerpt, Report};
+use super::terminal::Terminal;
 use super::{Reader, output};
-use crate::commands::{Lines, Place};
+use crate::commands::{Lines, Place, Shell};
 
 pub struct Stop(Box<Details>);
 
 struct Details {
     failure: Failure,
-    place: Option<Place>,
     /// What a person is shown, with styles.
     rendered: String,
 }
@@ -30,7 +30,7 @@ struct Error<'a> {
     code: &'a str,
     message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
-    location: Option<&'a Place>,
+    location: Option<Place>,
 }
 
 /// Gives a failure the source lines that its span stands for.
@@ -40,43 +40,27 @@ pub trait Within<T> {
 
 impl<T> Within<T> for Outcome<T> {
     fn within<'a>(self, flat: impl Into<Option<&'a Flat>>) -> Result<T, Stop> {
-        self.map_err(|failure| {
-            let Some(spec) = flat.into().map(Flat::spec) else {
-                return Stop::from(failure);
-            };
-            let place = |span| Some((Place::of(spec, span)?, &spec.sources[span.source].text));
-            let Some((place, text)) = failure.span.and_then(place) else {
-                return Stop::from(failure);
-            };
-            let excerpt = Excerpt {
-                path: &place.path,
-                lines: &Lines::new(text),
-                range: place.start as usize..place.end as usize,
-            };
-            let rendered = render(&failure, Some(excerpt));
-            Stop::new(failure, Some(place), rendered)
+        self.map_err(|failure| match flat.into() {
+            Some(flat) => failure.located(flat.spec()).into(),
+            None => failure.into(),
         })
     }
 }
 
 impl From<Failure> for Stop {
     fn from(failure: Failure) -> Self {
-        let rendered = render(&failure, None);
-        Self::new(failure, None, rendered)
+        let rendered = render(&failure);
+        Self::new(failure, rendered)
     }
 }
 
 impl Stop {
-    pub fn new(failure: Failure, place: Option<Place>, rendered: String) -> Self {
-        Self(Box::new(Details {
-            failure,
-            place,
-            rendered,
-        }))
+    pub fn new(failure: Failure, rendered: String) -> Self {
+        Self(Box::new(Details { failure, rendered }))
     }
 
     pub fn usage(message: impl Into<String>) -> Self {
-        Failure::input("usage", message).into()
+        Failure::new(Code::Usage, message).into()
     }
 
     /// Shows the failure to a person, on standard error.
@@ -86,10 +70,7 @@ impl Stop {
 
     /// The message, with its place in front.
     pub fn message(&self) -> String {
-        match &self.0.place {
-            Some(place) => format!("{place}: {}", self.0.failure),
-            None => self.0.failure.to_string(),
-        }
+        Terminal::default().failure_text(&self.0.failure)
     }
 
     pub fn failure(&self) -> &Failure {
@@ -98,24 +79,36 @@ impl Stop {
 
     pub fn report(&self, reader: Reader) -> ExitCode {
         let error = Error {
-            code: self.0.failure.code,
+            code: self.0.failure.code.name(),
             message: self.message(),
-            location: self.0.place.as_ref(),
+            location: self
+                .0
+                .failure
+                .excerpt()
+                .and_then(|it| Terminal::default().place(it)),
         };
         reader.tell(&Answer { error }, |_| self.show());
-        ExitCode::from(match self.0.failure.kind {
+        ExitCode::from(match self.0.failure.kind() {
             FailureKind::Input => 2,
             FailureKind::Limit | FailureKind::Cancelled => 3,
         })
     }
 }
 
-fn render(failure: &Failure, place: Option<Excerpt<'_>>) -> String {
+/// The message with the lines that it is about, if they stand in a file.
+pub fn render(failure: &Failure) -> String {
+    let excerpt = failure.excerpt();
+    let file =
+        excerpt.and_then(|it| Some((it, it.source.path.as_deref()?, Lines::new(&it.source.text))));
     let report = Report {
         level: Level::ERROR,
         code: failure.code,
-        message: &failure.message,
-        place,
+        message: &Terminal::advised(failure),
+        place: file.as_ref().map(|(excerpt, path, lines)| Excerpt {
+            path,
+            lines,
+            range: excerpt.start as usize..excerpt.end as usize,
+        }),
         related: Vec::new(),
         helps: Vec::new(),
     };

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use procalg_analysis::{File, Flat};
-use procalg_spec::FailureKind;
+use procalg_spec::{Code, FailureKind};
 use procalg_syntax::Assertion;
 use serde::Serialize;
 
@@ -11,6 +11,7 @@ use super::evidence::{Evidence, Witness};
 use super::options::{Bounds, Modules};
 use super::output::{BAD, BOLD, DIM, GOOD, NOTICE, say};
 use super::stop::Within;
+use super::terminal::Terminal;
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::simulation::Start;
@@ -79,7 +80,7 @@ impl Arguments {
         }
         let mut results: Vec<Case> = Vec::new();
         for file in selection.files {
-            for found in procalg_syntax::assertions(workspace.analysis.parse(file)) {
+            for found in workspace.analysis.assertions(file) {
                 let Some(case) = self.run_case(&workspace, file, found) else {
                     continue;
                 };
@@ -94,7 +95,7 @@ impl Arguments {
 
     /// `None` if the assertion is not asked for.
     fn run_case(&self, workspace: &Workspace, file: File, found: Assertion) -> Option<Case> {
-        let text = workspace.analysis.text(file)[found.range].to_owned();
+        let text = found.text;
         let module = &self.modules.module;
         let is_wanted = self.wanted.as_ref().is_none_or(|part| text.contains(part));
         if !is_wanted || module.is_some() && *module != found.module {
@@ -107,13 +108,20 @@ impl Arguments {
         let ran = workspace
             .flatten(file, found.module.as_deref())
             .and_then(|flat| {
-                let answer = assertion::run(&flat, &request, &progress::control()).within(&flat)?;
+                let answer =
+                    assertion::run(&flat, &request, &Terminal::default(), &progress::control())
+                        .within(&flat)?;
                 Ok((answer, flat))
             });
         let (outcome, message, replay, flat) = match ran {
             Ok((answer, _)) if answer.holds => (Verdict::Passed, answer.message, None, None),
-            Ok((answer, flat)) => (Verdict::Failed, answer.message, answer.replay, Some(flat)),
-            Err(stop) if stop.failure().kind == FailureKind::Input => {
+            Ok((answer, flat)) => (
+                Verdict::Failed,
+                answer.message,
+                answer.replay.map(|it| it.replay),
+                Some(flat),
+            ),
+            Err(stop) if stop.failure().kind() == FailureKind::Input => {
                 (Verdict::Error, stop.message(), None, None)
             }
             Err(stop) => (Verdict::Limit, stop.message(), None, None),
@@ -174,7 +182,7 @@ fn undecided(first: &Case, count: usize, passed: usize) -> Stop {
     let (file, line, reason) = (&first.file, first.line, &first.message);
     let count = counted(count, "assertion");
     let message = format!("{passed} passed, and {count} reached a limit; {file}:{line}: {reason}");
-    procalg_spec::Failure::limit("limit", message).into()
+    procalg_spec::Failure::new(Code::Limit, message).into()
 }
 
 fn show_case(case: &Case, previous: Option<&Case>) {

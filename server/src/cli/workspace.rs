@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use annotate_snippets::Level;
 use procalg_analysis::{Analysis, Diagnostic, File, Fix, Flat, Language};
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stop;
@@ -38,7 +38,7 @@ impl Workspace {
     pub fn new(library: &[PathBuf]) -> Outcome<Self> {
         if let Some(missing) = library.iter().find(|folder| !folder.is_dir()) {
             let message = format!("the library folder {} does not exist", missing.display());
-            return Err(Failure::input("file", message));
+            return Err(Failure::new(Code::File, message));
         }
         let library = files::library_path(library);
         let mut analysis = Analysis::default();
@@ -86,7 +86,7 @@ impl Workspace {
             for path in files::specifications(given)? {
                 match self.open_to_check(&path) {
                     Ok(file) => selection.files.extend(seen.insert(file).then_some(file)),
-                    Err(failure) if path == *given && failure.code != "limit" => {
+                    Err(failure) if path == *given && failure.code != Code::Limit => {
                         return Err(failure);
                     }
                     Err(failure) => selection.unread.push((text_of(&path), failure)),
@@ -106,14 +106,7 @@ impl Workspace {
             let Some((file, cause)) = cause else {
                 return refusal.failure.into();
             };
-            let failure = Failure {
-                message: cause.message.as_str().into(),
-                ..refusal.failure
-            };
-            let place = self
-                .lines(file)
-                .place(self.analysis.path(file), cause.range.into());
-            Stop::new(failure, Some(place), self.render(file, cause))
+            Stop::new(refusal.failure, self.render(file, cause))
         })
     }
 
@@ -196,7 +189,7 @@ pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
                 format!("cannot tell the language of {path}; name it .psf, .mcrl, .acs or .xp")
             }
         };
-        Failure::input("unknown-language", message)
+        Failure::new(Code::UnknownLanguage, message)
     })
 }
 

@@ -1,12 +1,11 @@
 //! The assertions in comments. Each is another command, and the answer that is expected of it.
 
 use procalg_analysis::{Flat, Language};
-use procalg_spec::{Control, Failure, Outcome, Term, Variables};
+use procalg_spec::{Code, Control, Failure, Outcome, Term, Variables};
 use procalg_syntax::AssertionKind;
 use serde::{Deserialize, Serialize};
 
-use super::simulation::Start;
-use super::{Bounds, compare, explore, query, rewrite};
+use super::{Bounds, Replay, Shell, compare, explore, query, rewrite};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct Request {
@@ -18,14 +17,14 @@ pub struct Request {
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Answer {
+pub struct Answer<Place> {
     pub holds: bool,
     pub message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub replay: Option<Start>,
+    #[serde(flatten)]
+    pub replay: Option<Replay>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub normal_form: Option<String>,
-    pub answer: CommandAnswer,
+    pub answer: CommandAnswer<Place>,
 }
 
 /// The command that an assertion runs.
@@ -39,27 +38,45 @@ pub enum Command {
 
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
-pub enum CommandAnswer {
-    Rewrite(rewrite::Answer),
+pub enum CommandAnswer<Place> {
+    Rewrite(rewrite::Answer<Place>),
     Compare(compare::Answer),
     Explore(explore::Answer),
     Query(query::Answer),
+}
+
+impl<Place> CommandAnswer<Place> {
+    #[must_use]
+    pub fn with_message(mut self, message: String) -> Self {
+        match &mut self {
+            Self::Rewrite(answer) => answer.message = message,
+            Self::Compare(answer) => answer.message = message,
+            Self::Explore(answer) => answer.message = message,
+            Self::Query(answer) => answer.message = message,
+        }
+        self
+    }
 }
 
 pub fn command(language: Language, text: &str) -> Outcome<Command> {
     command_for(&parse(language, text)?, &Bounds::default())
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run<S: Shell>(
+    flat: &Flat,
+    request: &Request,
+    shell: &S,
+    control: &Control,
+) -> Outcome<Answer<S::Place>> {
     let kind = parse(flat.language(), &request.text)?;
     let negated = matches!(
         kind,
         AssertionKind::Compare { negated: true, .. } | AssertionKind::Path { negated: true, .. }
     );
     let (holds, message, replay, answer) = match command_for(&kind, &request.bounds)? {
-        Command::Rewrite(request) => return run_rewrite(flat, &request, &kind, control),
+        Command::Rewrite(request) => return run_rewrite(flat, &request, &kind, shell, control),
         Command::Compare(request) => {
-            let answer = compare::run(flat, &request, control)?;
+            let answer = compare::run(flat, &request, shell, control)?;
             let (message, replay) = (answer.message.clone(), answer.replay.clone());
             (
                 answer.holds,
@@ -69,7 +86,7 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
             )
         }
         Command::Explore(request) => {
-            let answer = explore::run(flat, &request, control)?;
+            let answer = explore::run(flat, &request, shell, control)?;
             let (message, replay) = (answer.message.clone(), answer.replay.clone());
             (
                 answer.deadlocks == 0,
@@ -79,7 +96,7 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
             )
         }
         Command::Query(request) => {
-            let answer = query::run(flat, &request, control)?;
+            let answer = query::run(flat, &request, shell, control)?;
             let sentences = [std::slice::from_ref(&answer.message), &answer.warnings].concat();
             let (message, replay) = (sentences.join("; "), answer.replay.clone());
             (answer.holds, message, replay, CommandAnswer::Query(answer))
@@ -95,10 +112,8 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
 }
 
 fn parse(language: Language, text: &str) -> Outcome<AssertionKind> {
-    let comment = format!("{} {}", language.comment_marker(), text.trim());
-    let found = procalg_syntax::assertions(&procalg_syntax::parse(language, &comment));
-    let first = found.into_iter().next().map(|assertion| assertion.kind);
-    first.ok_or_else(|| Failure::input("bad-assertion", format!("`{text}` is no assertion")))
+    let first = procalg_syntax::read_assertion(language, text);
+    first.ok_or_else(|| Failure::new(Code::BadAssertion, format!("`{text}` is no assertion")))
 }
 
 fn command_for(kind: &AssertionKind, bounds: &Bounds) -> Outcome<Command> {
@@ -141,20 +156,22 @@ fn command_for(kind: &AssertionKind, bounds: &Bounds) -> Outcome<Command> {
             ..Default::default()
         }),
         AssertionKind::Malformed { message } => {
-            return Err(Failure::input("bad-assertion", message.clone()));
+            return Err(Failure::new(Code::BadAssertion, message.clone()));
         }
     })
 }
 
 /// With two sides, they must have the same normal form. With one, it must have a normal form.
-fn run_rewrite(
+fn run_rewrite<S: Shell>(
     flat: &Flat,
     request: &rewrite::Request,
     kind: &AssertionKind,
+    shell: &S,
     control: &Control,
-) -> Outcome<Answer> {
-    let normalise =
-        |term: &Term| rewrite::normalise(flat, term, &Variables::new(), request, None, control);
+) -> Outcome<Answer<S::Place>> {
+    let normalise = |term: &Term| {
+        rewrite::normalise(flat, term, &Variables::new(), request, None, shell, control)
+    };
     let (answer, wanted) = match kind {
         AssertionKind::Rewrite {
             expected: Some(expected),
@@ -163,7 +180,7 @@ fn run_rewrite(
             let (left, right) = flat.term_pair(&request.term, &expected.text)?;
             (normalise(&left)?, Some(normalise(&right)?.normal_form))
         }
-        _ => (rewrite::run(flat, request, control)?, None),
+        _ => (rewrite::run(flat, request, shell, control)?, None),
     };
     let missed = wanted.filter(|wanted| *wanted != answer.normal_form);
     Ok(Answer {

@@ -2,7 +2,7 @@
 
 use procalg_analysis::{Flat, Language};
 use procalg_lts::Budget;
-use procalg_spec::{Control, Failure, Outcome, SortId, Term};
+use procalg_spec::{Code, Control, Failure, Outcome, SortId, Term};
 use serde::{Deserialize, Serialize};
 
 use super::memory;
@@ -35,9 +35,8 @@ impl Bounds {
 pub(super) fn read_values(flat: &Flat, entries: &[String]) -> Outcome<procalg_process::Bounds> {
     let mut values: Vec<(Option<SortId>, Vec<Term>)> = Vec::new();
     for entry in entries {
-        let (sort, terms) = read_entry(flat, entry).map_err(|failure| {
-            Failure::input(failure.code, format!("in the values `{entry}`: {failure}"))
-        })?;
+        let (sort, terms) = read_entry(flat, entry)
+            .map_err(|failure| failure.in_context(format!("in the values `{entry}`")))?;
         match values.iter_mut().find(|(earlier, _)| *earlier == sort) {
             Some((_, earlier)) => earlier.extend(terms),
             None => values.push((sort, terms)),
@@ -51,8 +50,8 @@ fn read_entry(flat: &Flat, entry: &str) -> Outcome<(Option<SortId>, Vec<Term>)> 
         return Ok((None, flat.terms(entry, None)?));
     }
     let Some((sort, terms)) = entry.split_once('=') else {
-        return Err(Failure::input(
-            "usage",
+        return Err(Failure::new(
+            Code::Usage,
             "name the sort first, as in `SORT=t1,t2`",
         ));
     };

@@ -1,7 +1,7 @@
 //! The diagnostics of files.
 
 use procalg_analysis::{Analysis, Diagnostic, File};
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
@@ -61,7 +61,7 @@ pub fn module_findings<'a>(
     };
     let Some(&file) = files.iter().find(holds_it) else {
         let message = format!("none of the files holds a module `{module}`");
-        return Err(Failure::input("unresolved-module", message));
+        return Err(Failure::new(Code::UnresolvedModule, message));
     };
     let all = analysis.diagnostics(file).iter();
     let module_of = |found: &Diagnostic| analysis.module_at(file, found.range.start());
@@ -135,7 +135,7 @@ fn entry(path: &str, lines: &Lines, diagnostic: &Diagnostic) -> Entry {
         } else {
             "warning"
         },
-        code: diagnostic.code,
+        code: diagnostic.code.name(),
         message: diagnostic.message.clone(),
     }
 }
@@ -148,8 +148,8 @@ fn unread_entry((path, failure): &(String, Failure)) -> Entry {
         end_line: 1,
         end_column: 1,
         severity: "error",
-        code: failure.code,
-        message: failure.message.to_string(),
+        code: failure.code.name(),
+        message: failure.to_string(),
     }
 }
 

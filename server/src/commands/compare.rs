@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bounds::read_values;
 use super::simulation::Start;
-use super::{Bounds, Place, Subject, counted, memory};
+use super::{Bounds, Replay, Shell, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -48,23 +48,38 @@ pub struct Answer {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub diverges: bool,
     pub message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub replay: Option<Start>,
+    #[serde(flatten)]
+    pub replay: Option<Replay>,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     let sides = [&request.left, &request.right].map(|side| Subject::Process(flat, Some(side)));
-    run_on(sides, &request.question, control)
+    run_on(sides, &request.question, shell, control)
 }
 
 /// The span of a failure lies in the first side that is a process.
-pub fn run_on(sides: [Subject<'_>; 2], question: &Question, control: &Control) -> Outcome<Answer> {
+pub fn run_on(
+    sides: [Subject<'_>; 2],
+    question: &Question,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     memory::within(question.bounds.max_memory, control, |control| {
-        answer(sides, question, control)
+        answer(sides, question, shell, control)
     })
 }
 
-fn answer(sides: [Subject<'_>; 2], question: &Question, control: &Control) -> Outcome<Answer> {
+fn answer(
+    sides: [Subject<'_>; 2],
+    question: &Question,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     let relation = match &question.equivalence {
         Some(name) => name.parse()?,
         None => Relation::Equivalence(Equivalence::Branching),
@@ -80,7 +95,7 @@ fn answer(sides: [Subject<'_>; 2], question: &Question, control: &Control) -> Ou
     let budget = question.bounds.budget(control);
     let found = procalg_lts::compare(&mut *left, &mut *right, relation, question.depth, &budget)?;
     Ok(match found {
-        Some(difference) => refutation(difference, sides, &bounds),
+        Some(difference) => refutation(difference, sides, &bounds, shell),
         None => Answer {
             holds: true,
             message: confirmation(sides, relation, question.depth),
@@ -109,7 +124,12 @@ fn bounds_of_sides(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Bounds;
     Ok(own)
 }
 
-fn refutation(difference: Difference, sides: [Subject<'_>; 2], bounds: &[Bounds; 2]) -> Answer {
+fn refutation(
+    difference: Difference,
+    sides: [Subject<'_>; 2],
+    bounds: &[Bounds; 2],
+    shell: &impl Shell,
+) -> Answer {
     let index = match difference.side {
         Side::Left => 0,
         Side::Right => 1,
@@ -117,9 +137,11 @@ fn refutation(difference: Difference, sides: [Subject<'_>; 2], bounds: &[Bounds;
     let replay = sides[index].replay(&difference.trace, &bounds[index]);
     Answer {
         holds: false,
-        replay: replay.map(|start| Start {
-            weak: difference.is_weak,
-            ..start
+        replay: replay.map(|start| {
+            shell.replay(Start {
+                weak: difference.is_weak,
+                ..start
+            })
         }),
         formula: difference.formula,
         trace: Some(difference.trace),
@@ -166,12 +188,8 @@ fn confirmation(sides: [Subject<'_>; 2], relation: Relation, depth: Option<usize
 struct Foreign(Box<dyn System>, Flat);
 
 impl Foreign {
-    fn placed(&self, mut failure: Failure) -> Failure {
-        let span = failure.span.take();
-        if let Some(place) = span.and_then(|span| Place::of(self.1.spec(), span)) {
-            failure.message = format!("{place}: {failure}").into();
-        }
-        failure
+    fn placed(&self, failure: Failure) -> Failure {
+        failure.located(self.1.spec())
     }
 }
 

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{explorer, make_and_write, output_format};
-use super::{Bounds, counted, memory};
+use super::{Bounds, Replay, Shell, counted, memory};
 use crate::files;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -34,17 +34,27 @@ pub struct Answer {
     pub deadlocks: u64,
     pub deadlock_trace: Option<Vec<String>>,
     pub message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub replay: Option<Start>,
+    #[serde(flatten)]
+    pub replay: Option<Replay>,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     memory::within(request.bounds.max_memory, control, |control| {
-        answer(flat, request, control)
+        answer(flat, request, shell, control)
     })
 }
 
-fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+fn answer(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     let (process, output) = (request.process.as_deref(), request.output.as_deref());
     let equivalence: Option<Equivalence> = request.reduce.as_deref().map(str::parse).transpose()?;
     let explorer = explorer(flat, process, &request.bounds, control)?;
@@ -68,7 +78,7 @@ fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> 
         transitions: summary.transitions,
         deadlocks: summary.deadlocks,
         deadlock_trace: summary.deadlock_trace,
-        replay,
+        replay: replay.map(|start| shell.replay(start)),
     })
 }
 

@@ -1,8 +1,8 @@
 //! A specification in another form.
 
 use procalg_analysis::{Flat, Language};
-use procalg_export::{FunctionFormat, INEXPRESSIBLE, reached_part};
-use procalg_spec::{Control, Outcome, Specification};
+use procalg_export::{FunctionFormat, reached_part};
+use procalg_spec::{Code, Control, Outcome, Specification};
 
 /// The forms that hold the whole specification in one text.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub fn text(
         ..Specification::clone(flat.spec())
     };
     match written(&spec, form, control) {
-        Err(failure) if failure.code == INEXPRESSIBLE && !is_linear => {
+        Err(failure) if failure.code == Code::Inexpressible && !is_linear => {
             written(&reached_part(&spec)?, form, control)
         }
         outcome => outcome,
@@ -45,8 +45,8 @@ pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<(String, Language)
         return Ok((procalg_export::acs_text(spec), language));
     }
     match written(spec, Form::Psf, control) {
-        Err(failure) if failure.code == INEXPRESSIBLE && language == Language::Mcrl => {
-            let (reason, text) = (failure.message, &spec.sources[0].text);
+        Err(failure) if failure.code == Code::Inexpressible && language == Language::Mcrl => {
+            let (reason, text) = (failure, &spec.sources[0].text);
             let remark =
                 format!("% {reason}.\n% A μCRL file has no imports, so it is its own normal form.");
             Ok((format!("{remark}\n\n{text}"), language))

@@ -8,12 +8,12 @@ use indexmap::IndexSet;
 use procalg_analysis::Flat;
 use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System};
 use procalg_process::simulator::Outlooks;
-use procalg_spec::{Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::explorer;
-use super::{Bounds, counted, memory};
+use super::{Bounds, Shell, counted, memory};
 
 const DEFAULT_NODES: usize = 300;
 
@@ -76,13 +76,23 @@ struct Graph {
     representatives: Vec<StateId>,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     memory::within(request.bounds.max_memory, control, |control| {
-        answer(flat, request, control)
+        answer(flat, request, shell, control)
     })
 }
 
-fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+fn answer(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     let (process, bounds) = (request.process.as_deref(), &request.bounds);
     let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
     let explorer = explorer(flat, process, bounds, control)?;
@@ -109,11 +119,12 @@ fn answer(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> 
             node.terminated
                 .then(|| graph.lts.labels().text(LabelId::TERMINATE).to_owned()),
         );
-        node.replay = Start {
+        let start = Start {
             outlook: representative.map_or(Vec::new(), |state| outlooks.of(*state)),
             to_deadlock: node.deadlock,
             ..Start::along(process, &trace, bounds).modulo(equivalence)
         };
+        node.replay = shell.replay(start).replay;
     }
     Ok(graph.answer(nodes, edges))
 }
@@ -197,7 +208,7 @@ impl Graph {
         let count = self.lts.state_count();
         if let Some(missing) = around.filter(|around| *around >= count) {
             let message = format!("there is no state {missing}; there are {count}");
-            return Err(Failure::input("no-such-state", message));
+            return Err(Failure::new(Code::NoSuchState, message));
         }
         let mut sources = vec![Vec::new(); count];
         for (source, _, target) in self.transitions() {

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use procalg_analysis::{Flat, Language};
 use procalg_rewrite::{Extent, InitialEvent, InitialOptions, SortAlgebra};
-use procalg_spec::{Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
-use super::counted;
+use super::{Shell, counted};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -54,19 +54,25 @@ pub struct Domain {
     pub summed: bool,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
-    run_showing_events(flat, request, None, control)
+pub fn run(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
+    run_showing_events(flat, request, None, shell, control)
 }
 
 pub fn run_showing_events(
     flat: &Flat,
     request: &Request,
     show: Option<&mut dyn FnMut(InitialEvent)>,
+    shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
     if flat.language() == Language::Acs {
         let message = "ACS declares no sorts, so it has no initial algebra to list";
-        return Err(Failure::input("usage", message));
+        return Err(Failure::new(Code::Usage, message));
     }
     let wanted = request
         .sort
@@ -81,19 +87,22 @@ pub fn run_showing_events(
     algebras.retain(|algebra| wanted.is_none_or(|sort| sort == algebra.sort));
     Ok(Answer {
         message: summary(&algebras),
-        sorts: algebras.into_iter().map(named_algebra).collect(),
+        sorts: algebras
+            .into_iter()
+            .map(|it| named_algebra(it, shell))
+            .collect(),
         domains: request.finite.then(|| domains(flat, control)).transpose()?,
     })
 }
 
-fn named_algebra(found: SortAlgebra) -> (String, Algebra) {
+fn named_algebra(found: SortAlgebra, shell: &impl Shell) -> (String, Algebra) {
     let algebra = Algebra {
         elements: found.elements,
         complete: found.complete,
         depends_on: found.depends_on,
         junk: found.junk,
         confusion: found.confusion,
-        warnings: found.warnings,
+        warnings: shell.warning_texts(&found.warnings),
     };
     (found.name, algebra)
 }

@@ -68,7 +68,7 @@ pub(super) fn within<T>(
         work(control)
     });
     match outcome {
-        Err(failure) if failure.kind == FailureKind::Cancelled && !outer.is_cancelled() => {
+        Err(failure) if failure.kind() == FailureKind::Cancelled && !outer.is_cancelled() => {
             let latest = *latest.lock().unwrap_or_else(PoisonError::into_inner);
             Err(Failure::out_of_memory(limit, &stage(latest)))
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use procalg_analysis::Flat;
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use crate::files;
 
@@ -19,7 +19,7 @@ pub fn spare_sources(flat: &Flat, output: &Path) -> Outcome<()> {
     if sources.any(|path| Path::new(path).canonicalize().is_ok_and(|it| it == target)) {
         let output = output.display();
         let message = format!("{output} is part of the specification; name another file to write");
-        return Err(Failure::input("usage", message));
+        return Err(Failure::new(Code::Usage, message));
     }
     Ok(())
 }
@@ -36,7 +36,7 @@ pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<
             "{} is a {other}, so a {kind} is not saved over it",
             path.display()
         );
-        return Err(Failure::input("file", message));
+        return Err(Failure::new(Code::File, message));
     }
     spare_sources(flat, path)?;
     files::write_text(path, text)

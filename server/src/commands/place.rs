@@ -1,10 +1,8 @@
 //! Places in source texts, as answers give them.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use procalg_spec::{Span, Specification};
 use serde::Serialize;
 
 /// A range of a file. `start` and `end` count bytes; `line` and `column` count from 1.
@@ -17,42 +15,15 @@ pub struct Place {
     pub column: usize,
 }
 
-/// Turns many spans of one specification into places, with one pass over each text.
-pub struct Places<'a> {
-    spec: &'a Specification,
-    lines: Vec<OnceCell<Lines>>,
-}
-
 /// A text with the start of each line. LF, CRLF and CR end a line.
 pub struct Lines {
     text: Arc<str>,
     starts: Vec<usize>,
 }
 
-impl Place {
-    /// `None` for a span in text that the user typed, which stands in no file.
-    pub fn of(spec: &Specification, span: Span) -> Option<Self> {
-        Places::new(spec).of(span)
-    }
-}
-
 impl std::fmt::Display for Place {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "{}:{}:{}", self.path, self.line, self.column)
-    }
-}
-
-impl<'a> Places<'a> {
-    pub fn new(spec: &'a Specification) -> Self {
-        let lines = spec.sources.iter().map(|_| OnceCell::new()).collect();
-        Self { spec, lines }
-    }
-
-    pub fn of(&self, span: Span) -> Option<Place> {
-        let source = self.spec.sources.get(span.source)?;
-        let path = source.path.as_deref()?;
-        let lines = self.lines[span.source.index()].get_or_init(|| Lines::new(&source.text));
-        Some(lines.place(path, span.start..span.end))
     }
 }
 

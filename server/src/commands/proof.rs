@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use procalg_analysis::{Flat, Language, read_behaviour};
 use procalg_proof::{Change, Proof, Reader, Step};
 pub use procalg_proof::{Flaw, Header};
-use procalg_spec::{Control, Failure, FailureKind, Outcome};
+use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Specification};
 use serde::Deserialize;
 
 use super::output;
@@ -104,6 +104,10 @@ impl Session {
         Ok(session)
     }
 
+    pub fn spec(&self) -> &Specification {
+        self.flat.spec()
+    }
+
     pub fn replay(&mut self, text: &str, control: &Control) -> Result<(), Flaw> {
         self.proof.replay(text, control)
     }
@@ -123,7 +127,7 @@ impl Session {
         else {
             return Ok(());
         };
-        if failure.kind == FailureKind::Cancelled || self.proof.goal().is_err() {
+        if failure.kind() == FailureKind::Cancelled || self.proof.goal().is_err() {
             return Err(failure);
         }
         self.message = Some(match label {
@@ -192,8 +196,8 @@ impl Session {
         match format {
             "markdown" => Ok(procalg_proof::markdown(&self.proof.outline())),
             "latex" => Ok(procalg_proof::latex(&self.proof.outline())),
-            _ => Err(Failure::input(
-                "usage",
+            _ => Err(Failure::new(
+                Code::Usage,
                 format!("a proof is exported as `markdown` or `latex`, not as `{format}`"),
             )),
         }

@@ -3,12 +3,12 @@
 use procalg_analysis::Flat;
 use procalg_lts::{Formula, Path, PathMatch, PathOptions, Verdict, run_text};
 use procalg_rewrite::Rewriter;
-use procalg_spec::{Control, Failure, Label, Outcome, Polarity};
+use procalg_spec::{Code, Control, Failure, Label, Outcome, Polarity};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::{read_aut, state_space};
-use super::{Bounds, Subject, counted, memory};
+use super::{Bounds, Replay, Shell, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -40,31 +40,47 @@ pub struct Answer {
     pub traces: Option<Vec<Vec<String>>>,
     pub warnings: Vec<String>,
     pub message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub replay: Option<Start>,
+    #[serde(flatten)]
+    pub replay: Option<Replay>,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run(
+    flat: &Flat,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     run_on(
         Subject::Process(flat, request.process.as_deref()),
         request,
+        shell,
         control,
     )
 }
 
-pub fn run_on(subject: Subject<'_>, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run_on(
+    subject: Subject<'_>,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     memory::within(request.bounds.max_memory, control, |control| {
-        answer(subject, request, control)
+        answer(subject, request, shell, control)
     })
 }
 
-fn answer(subject: Subject<'_>, request: &Request, control: &Control) -> Outcome<Answer> {
+fn answer(
+    subject: Subject<'_>,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     let mut answer = match (&request.path, &request.formula) {
         (Some(path), None) => path_answer(match_path(subject, path, request, control)?, request),
         (None, Some(formula)) => formula_answer(check(subject, formula, request, control)?),
         _ => {
-            return Err(Failure::input(
-                "usage",
+            return Err(Failure::new(
+                Code::Usage,
                 "a query needs either a path or a formula",
             ));
         }
@@ -72,9 +88,11 @@ fn answer(subject: Subject<'_>, request: &Request, control: &Control) -> Outcome
     let trace = answer.trace.as_ref();
     let replay = trace.and_then(|trace| subject.replay(trace, &request.bounds));
     // A run that ends in a deadlock is the one that `STOP` and `<true>true` are about.
-    answer.replay = replay.map(|start| Start {
-        to_deadlock: answer.loop_start.is_none(),
-        ..start
+    answer.replay = replay.map(|start| {
+        shell.replay(Start {
+            to_deadlock: answer.loop_start.is_none(),
+            ..start
+        })
     });
     Ok(answer)
 }

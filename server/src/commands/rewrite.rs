@@ -3,11 +3,10 @@
 use indexmap::IndexMap;
 use procalg_analysis::Flat;
 use procalg_rewrite::{COMMAND_MAX_STEPS, Options, TraceStep};
-use procalg_spec::{Control, Failure, Outcome, Strategy, Term, Variable, Variables};
+use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Strategy, Term, Variable, Variables};
 use serde::{Deserialize, Serialize};
 
-use super::place::Places;
-use super::{Place, memory};
+use super::{Shell, memory};
 
 /// The size of the largest trace that is kept for an answer.
 const MAX_TRACE_BYTES: usize = 64 << 20;
@@ -37,17 +36,17 @@ pub struct Request {
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Answer {
+pub struct Answer<Place> {
     pub normal_form: String,
     pub steps: u64,
     pub warnings: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub trace: Option<Vec<Step>>,
+    pub trace: Option<Vec<Step<Place>>>,
     pub message: String,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Step {
+pub struct Step<Place> {
     pub redex: String,
     pub result: String,
     pub equation: String,
@@ -57,15 +56,20 @@ pub struct Step {
     pub location: Option<Place>,
 }
 
-pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run<S: Shell>(
+    flat: &Flat,
+    request: &Request,
+    shell: &S,
+    control: &Control,
+) -> Outcome<Answer<S::Place>> {
     let (term, variables) = read_term(flat, request)?;
     if !request.trace {
-        return normalise(flat, &term, &variables, request, None, control);
+        return normalise(flat, &term, &variables, request, None, shell, control);
     }
-    let places = Places::new(flat.spec());
+    let place = |span| shell.place(&flat.spec().excerpt(span)?);
     let (mut trace, mut bytes) = (Vec::new(), 0);
     let mut record = |step: TraceStep| {
-        bytes += size_of::<Step>() + step.redex.len() + step.result.len();
+        bytes += size_of::<Step<S::Place>>() + step.redex.len() + step.result.len();
         if bytes > MAX_TRACE_BYTES {
             return control.cancel();
         }
@@ -74,38 +78,47 @@ pub fn run(flat: &Flat, request: &Request, control: &Control) -> Outcome<Answer>
             result: step.result,
             equation: step.equation,
             depth: step.depth,
-            location: step.span.and_then(|span| places.of(span)),
+            location: step.span.and_then(place),
         });
     };
-    let answer = normalise(flat, &term, &variables, request, Some(&mut record), control);
+    let answer = normalise(
+        flat,
+        &term,
+        &variables,
+        request,
+        Some(&mut record),
+        shell,
+        control,
+    );
     if bytes > MAX_TRACE_BYTES {
-        let message = "the trace is too long to keep; `procalg rewrite --trace` without `--json` \
-                       prints one of any length";
-        return Err(Failure::limit("trace-limit", message));
+        let failure = Failure::new(Code::TraceLimit, "the trace is too long to keep");
+        return Err(failure.with_remedy(Remedy::StreamTrace));
     }
     let trace = Some(trace);
     Ok(Answer { trace, ..answer? })
 }
 
 /// As [`run`], but each step goes to `show` as it is made, and none is kept.
-pub fn run_showing_steps(
+pub fn run_showing_steps<S: Shell>(
     flat: &Flat,
     request: &Request,
     show: &mut dyn FnMut(TraceStep),
+    shell: &S,
     control: &Control,
-) -> Outcome<Answer> {
+) -> Outcome<Answer<S::Place>> {
     let (term, variables) = read_term(flat, request)?;
-    normalise(flat, &term, &variables, request, Some(show), control)
+    normalise(flat, &term, &variables, request, Some(show), shell, control)
 }
 
-pub(super) fn normalise(
+pub(super) fn normalise<S: Shell>(
     flat: &Flat,
     term: &Term,
     variables: &Variables,
     request: &Request,
     trace: Option<&mut dyn FnMut(TraceStep)>,
+    shell: &S,
     control: &Control,
-) -> Outcome<Answer> {
+) -> Outcome<Answer<S::Place>> {
     let options = Options {
         strategy: request.strategy.as_deref().map(strategy).transpose()?,
         reverse: request.reverse,
@@ -118,12 +131,12 @@ pub(super) fn normalise(
         ..Options::default()
     };
     let done = procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)?;
-    let warnings = done.warnings.into_iter().map(|warning| warning.message);
+
     Ok(Answer {
         message: format!("{} = {}", brief(&request.term), brief(&done.normal_form)),
         normal_form: done.normal_form,
         steps: done.steps,
-        warnings: warnings.collect(),
+        warnings: shell.warning_texts(&done.warnings),
         trace: None,
     })
 }
@@ -133,7 +146,7 @@ pub fn strategy(name: &str) -> Outcome<Strategy> {
     found.ok_or_else(|| {
         let known = Strategy::ALL.map(Strategy::name).join(", ");
         let message = format!("`{name}` is no strategy; the strategies are {known}");
-        Failure::input("usage", message)
+        Failure::new(Code::Usage, message)
     })
 }
 
@@ -146,7 +159,7 @@ pub(super) fn brief(text: &str) -> String {
 fn read_term(flat: &Flat, request: &Request) -> Outcome<(Term, Variables)> {
     if request.variables.is_empty() {
         match flat.term(&request.term, None) {
-            Err(failure) if failure.code == "unresolved-name" => {}
+            Err(failure) if failure.code == Code::UnresolvedName => {}
             closed => return Ok((closed?, Variables::new())),
         }
     }
@@ -170,7 +183,7 @@ fn variables(flat: &Flat, given: &[String]) -> Outcome<Variables> {
     for declaration in given {
         let Some((name, sort)) = declaration.split_once(':') else {
             let message = format!("`{declaration}` gives no sort; write it as `x:SORT`");
-            return Err(Failure::input("usage", message));
+            return Err(Failure::new(Code::Usage, message));
         };
         let sort = flat.sort(sort.trim())?;
         let variable = Variable {

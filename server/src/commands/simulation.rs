@@ -21,7 +21,7 @@ pub use view::{Component, MenuEntry, StepView, View};
 use replay::read_trace;
 
 use super::bounds::read_values;
-use super::{Bounds, counted};
+use super::{Bounds, Shell, counted};
 
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
@@ -44,8 +44,19 @@ pub struct Start {
     /// Its steps come before those of `trace`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace_file: Option<PathBuf>,
+    /// Given to a shell whose commands name their specification.
+    #[serde(flatten, skip_deserializing)]
+    pub origin: Option<Origin>,
     #[serde(flatten)]
     pub bounds: Bounds,
+}
+
+/// The specification that a run is a run of.
+#[derive(Clone, Debug, Serialize)]
+pub struct Origin {
+    pub uri: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub module: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -98,7 +109,9 @@ pub struct Configuration {
     pub traced: Option<Vec<String>>,
 }
 
-pub struct Session {
+/// The places of its failures are located.
+pub struct Session<S: Shell> {
+    shell: S,
     text: Text,
     process: Option<String>,
     bounds: Bounds,
@@ -109,7 +122,7 @@ pub struct Session {
     interrupted: Option<[Route; 2]>,
     /// What there is to say about the last action.
     report: Report,
-    shown: view::Shown,
+    shown: view::Shown<S::Place>,
 }
 
 #[derive(Default)]
@@ -162,26 +175,33 @@ impl Start {
     }
 }
 
-impl Session {
+impl<S: Shell> Session<S> {
     /// A trace that does not fit is followed as far as it goes; see [`Session::fell_short`].
     /// `file` is what [`Start::read_trace_file`] gave.
     pub fn start(
         flat: Flat,
         start: &Start,
         file: Option<TraceFile>,
+        shell: S,
         control: &Control,
     ) -> Outcome<Self> {
         let named_in_file = file.as_ref().and_then(|file| file.process.clone());
         let process = start.process.clone().or(named_in_file);
-        let mut session = Self::new(flat, process, start.bounds.clone(), control)?;
-        if let Some(file) = file {
-            session.note_other_module(&file);
-            session.follow(&file.route)?;
-        }
-        if !session.fell_short() {
-            session.follow_labels(&start.trace, start.weak, start.ending())?;
-        }
+        let mut session = Self::new(flat, process, start.bounds.clone(), shell, control)?;
+        let begun = session.begin(start, file);
+        begun.map_err(|failure| failure.located(session.spec()))?;
         Ok(session)
+    }
+
+    fn begin(&mut self, start: &Start, file: Option<TraceFile>) -> Outcome<()> {
+        if let Some(file) = file {
+            self.note_other_module(&file);
+            self.follow(&file.route)?;
+        }
+        if self.fell_short() {
+            return Ok(());
+        }
+        self.follow_labels(&start.trace, start.weak, start.ending())
     }
 
     /// If it fails, the run is as it was.
@@ -204,7 +224,8 @@ impl Session {
             Action::Configure(configuration) => self.configure(configuration),
             Action::Save { path } => self.save(path),
             Action::Load { path } => self.load(path, control),
-        }?;
+        }
+        .map_err(|failure| failure.located(self.spec()))?;
         if matches!(
             action,
             Action::Step { .. } | Action::Follow { .. } | Action::Random(_)
@@ -212,6 +233,10 @@ impl Session {
             self.interrupted = None;
         }
         Ok(())
+    }
+
+    pub fn shell(&self) -> &S {
+        &self.shell
     }
 
     pub fn flat(&self) -> &Flat {
@@ -241,12 +266,15 @@ impl Session {
         mut flat: Flat,
         process: Option<String>,
         bounds: Bounds,
+        shell: S,
         control: &Control,
     ) -> Outcome<Self> {
         let id = flat.process_or_initial(process.as_deref())?;
         let values = read_values(&flat, &bounds.values)?;
+        let simulation = Simulation::new(flat.spec().clone(), id, &values, control);
         Ok(Self {
-            simulation: Simulation::new(flat.spec().clone(), id, &values, control)?,
+            simulation: simulation.map_err(|failure| failure.located(flat.spec()))?,
+            shell,
             text: Text(flat),
             process,
             bounds,
@@ -282,8 +310,7 @@ impl Session {
         };
         self.report = Report::default();
         self.simulation.jump(position)?;
-        let message = format!("in the label `{missed}`: {failure}");
-        Err(Failure::input(failure.code, message))
+        Err(failure.in_context(format!("in the label `{missed}`")))
     }
 
     fn follow(&mut self, route: &Route) -> Outcome<()> {
@@ -303,13 +330,13 @@ impl Session {
             Some(hidden) => format!("`tau` that hides `{hidden}`"),
             None => format!("`{}`", missed.label),
         };
-        let reason = match &followed.doubt {
-            Some(doubt) => doubt.to_string(),
-            None => format!("no run goes on with {label}"),
-        };
         let (done, all) = (followed.waypoints, counted(route.waypoints.len(), "step"));
+        let note = match followed.doubt {
+            Some(_) => format!("replayed {done} of {all}"),
+            None => format!("replayed {done} of {all}: no run goes on with {label}"),
+        };
         self.report.shortfall = Some(followed);
-        self.note(format!("replayed {done} of {all}: {reason}"))
+        self.note(note)
     }
 
     fn random(&mut self, random: &Random) -> Outcome<()> {
@@ -323,7 +350,7 @@ impl Session {
         let walk = self.simulation.walk(random.steps, seed, weighting);
         let halt = walk.halt.clone();
         if let Some(Halt::Failed(failure)) = &halt
-            && failure.kind == FailureKind::Cancelled
+            && failure.kind() == FailureKind::Cancelled
             && !random.until_cancelled
         {
             return Err(failure.clone());
@@ -356,19 +383,22 @@ impl Session {
             .collect()
     }
 
-    /// Why the last random run halted early.
+    /// Why the last random run or search halted early.
     fn stopped(&self) -> Option<String> {
-        Some(match self.report.halt.as_ref()? {
+        let Some(halt) = &self.report.halt else {
+            return self.failure().map(S::advised);
+        };
+        Some(match halt {
             Halt::Ended(RunStatus::Terminated) => "the process has terminated".to_owned(),
             Halt::Ended(_) => "the process is in a deadlock".to_owned(),
             Halt::Breakpoint(name) => {
                 format!("breakpoint {name} ({})", self.simulation.watch.mode.name())
             }
             Halt::NeedsValue => "every step needs a value, and none was found".to_owned(),
-            Halt::Failed(failure) if failure.kind == FailureKind::Cancelled => {
+            Halt::Failed(failure) if failure.kind() == FailureKind::Cancelled => {
                 "interrupted".to_owned()
             }
-            Halt::Failed(failure) => failure.to_string(),
+            Halt::Failed(failure) => S::advised(failure),
         })
     }
 }

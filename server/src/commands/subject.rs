@@ -5,7 +5,7 @@ use std::path::Path;
 use procalg_analysis::Flat;
 use procalg_lts::{Budget, Format, Lts, System};
 use procalg_process::{Explorer, StateSpace};
-use procalg_spec::{Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 
 use super::bounds::{Bounds, read_values};
 use super::simulation::Start;
@@ -89,7 +89,7 @@ pub(super) fn output_format(path: &Path) -> Outcome<Format> {
     Format::from_extension(&ending.to_lowercase()).ok_or_else(|| {
         let path = path.display();
         let message = format!("cannot tell the format of {path}; name it .aut, .dot or .svg");
-        Failure::input("usage", message)
+        Failure::new(Code::Usage, message)
     })
 }
 

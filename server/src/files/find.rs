@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashSet;
 
 const ENDINGS: [&str; 5] = ["psf", "mcrl", "acs", "xp", "til"];
@@ -69,7 +69,7 @@ pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
     if found.is_empty() {
         let (path, endings) = (path.display(), ENDINGS.join(", ."));
         let message = format!("there is no specification (.{endings}) below {path}");
-        return Err(Failure::input("file", message));
+        return Err(Failure::new(Code::File, message));
     }
     let plain = |file: PathBuf| file.strip_prefix(".").map_or(file.clone(), Path::to_owned);
     Ok(found.into_iter().map(plain).collect())

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use super::encoding::{Encoding, decode};
 use super::{refusal, write};
@@ -25,7 +25,7 @@ pub fn read_at_most(path: &Path, max_bytes: u64) -> Outcome<Text> {
     let too_large = || {
         let (path, limit) = (path.display(), max_bytes >> 20);
         let message = format!("{path} is larger than the limit of {limit} MiB");
-        Failure::limit("limit", message)
+        Failure::new(Code::Limit, message)
     };
     let file = File::open(path).map_err(refused)?;
     let size = file.metadata().map_err(refused)?.len();
@@ -66,7 +66,7 @@ pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
 fn decoded(bytes: Vec<u8>, path: &Path) -> Outcome<Text> {
     let (text, encoding) = decode(bytes).map_err(|reason| {
         let message = format!("cannot read {}: {reason}", path.display());
-        Failure::input("encoding", message)
+        Failure::new(Code::Encoding, message)
     })?;
     Ok(Text { text, encoding })
 }

@@ -2,58 +2,70 @@
 
 use procalg_analysis::Flat;
 use procalg_spec::{Control, FailureKind, Outcome};
-use serde_json::{Value, json};
+use serde::Serialize;
+use tower_lsp::lsp_types::Location;
 
-use super::commands::Target;
+use super::editor::Editor;
 use super::findings::{Basis, Verdict};
+use super::uris;
 use super::worker::Worker;
-use super::{advice, uris};
-use crate::commands::assertion;
+use crate::commands::Shell;
+use crate::commands::assertion::{self, Answer, CommandAnswer};
+
+/// The answer of the command that an assertion stands for, with the assertion's verdict.
+#[derive(Serialize)]
+pub struct LensAnswer {
+    #[serde(flatten)]
+    answer: CommandAnswer<Location>,
+    assertion: LensVerdict,
+}
+
+#[derive(Serialize)]
+struct LensVerdict {
+    holds: bool,
+    message: String,
+}
 
 pub fn run(
     worker: &Worker,
-    target: &Target,
     flat: &Flat,
     request: &assertion::Request,
+    editor: &Editor,
     control: &Control,
-) -> Outcome<Value> {
-    let outcome = assertion::run(flat, request, control).map(|answer| {
-        let mut answer = json!(answer);
-        target.complete_replays(&mut answer);
-        answer
-    });
+) -> Outcome<Answer<Location>> {
+    let outcome = assertion::run(flat, request, editor, control);
     let mut basis = Basis::default();
     basis.add(flat.spec());
     let verdict = match &outcome {
         Ok(answer) => Verdict {
-            holds: answer["holds"].as_bool(),
-            message: answer["message"].as_str().unwrap_or_default().to_owned(),
-            simulate: answer.get("simulate").cloned(),
+            holds: Some(answer.holds),
+            message: answer.message.clone(),
+            simulate: answer.replay.as_ref().map(|it| it.replay.clone()),
             basis,
         },
-        Err(failure) if failure.kind == FailureKind::Cancelled => return outcome,
+        Err(failure) if failure.kind() == FailureKind::Cancelled => return outcome,
         Err(failure) => Verdict {
             holds: None,
-            message: advice::reworded(&failure.message),
+            message: Editor::advised(failure),
             simulate: None,
             basis,
         },
     };
-    let (module, text) = (target.module.clone(), request.text.clone());
-    worker.record(uris::to_path(&target.uri), |findings, path| {
+    let (module, text) = (editor.target.module.clone(), request.text.clone());
+    worker.record(uris::to_path(&editor.target.uri), |findings, path| {
         findings.set_verdict(path, module, text, verdict);
     });
     outcome
 }
 
-/// Turns an assertion's answer inside out: its command's answer, with the verdict under `assertion`.
-pub fn as_command_answer(mut verdict: Value) -> Value {
-    let mut answer = verdict["answer"].take();
-    answer["assertion"] = json!({"holds": verdict["holds"], "message": verdict["message"]});
-    for key in ["message", "replay", "simulate"] {
-        if let Some(value) = verdict.get_mut(key) {
-            answer[key] = value.take();
+impl From<Answer<Location>> for LensAnswer {
+    fn from(verdict: Answer<Location>) -> Self {
+        Self {
+            answer: verdict.answer.with_message(verdict.message.clone()),
+            assertion: LensVerdict {
+                holds: verdict.holds,
+                message: verdict.message,
+            },
         }
     }
-    answer
 }

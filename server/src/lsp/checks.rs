@@ -11,6 +11,7 @@ use procalg_ide::{Assertion, EquationCheck};
 use procalg_spec::Control;
 
 use super::commands::Target;
+use super::editor::Editor;
 use super::findings::Basis;
 use super::worker::Worker;
 use super::workspace::Workspace;
@@ -121,6 +122,7 @@ impl Checks {
             uri: workspace.uri(file)?,
             module: assertion.module,
         };
+        let editor = Editor::new(target, workspace.abilities.encoding);
         let mut request = serde_json::json!({"text": assertion.text, "threads": 1});
         workspace.settings.limits.add_to(&mut request);
         let request = serde_json::from_value(request).ok()?;
@@ -128,7 +130,7 @@ impl Checks {
         self.enqueue(move |control| {
             // The outcome is recorded, and nobody waits for it.
             drop(within_budget(control, || {
-                assertions::run(&worker, &target, &flat, &request, control)
+                assertions::run(&worker, &flat, &request, &editor, control)
             }));
         });
         Some(())

@@ -4,25 +4,24 @@
 use std::sync::Mutex;
 
 use procalg_analysis::{Flat, Language};
-use procalg_spec::{Control, Outcome};
+use procalg_spec::{Code, Control, Outcome};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{Position, ProgressToken, Url};
+use tower_lsp::lsp_types::{Location, Position, ProgressToken, Url};
 
-use super::convert::Convert;
+use super::editor::Editor;
 use super::jobs::{Display, Jobs, Token, give_way_to_editing, lock};
 use super::outbox::Outbox;
-use super::places::Places;
 use super::proofs::{self, Proof};
 use super::sessions::Sessions;
 use super::settings::{Abilities, Settings};
 use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{advice, assertions, errors, reports};
-use crate::commands::{compare, explore, export, graph, initial, query, rewrite};
+use super::{assertions, reports};
+use crate::commands::{assertion, compare, explore, export, graph, initial, query, rewrite};
 
 pub const NAMES: &[&str] = &[
     "procalg.simulation.start",
@@ -92,20 +91,6 @@ impl Target {
             object["module"] = json!(module);
         }
     }
-
-    /// Makes each `replay` in an answer a complete argument for `procalg.simulation.start`.
-    pub fn complete_replays(&self, answer: &mut Value) {
-        if let Some(replay) = answer.get_mut("replay") {
-            self.add_to(replay);
-            answer["simulate"] = replay.clone();
-        }
-        let nodes = answer.get_mut("nodes").and_then(Value::as_array_mut);
-        let replays = nodes
-            .into_iter()
-            .flatten()
-            .filter_map(|it| it.get_mut("replay"));
-        replays.for_each(|replay| self.add_to(replay));
-    }
 }
 
 impl Call {
@@ -168,7 +153,7 @@ impl Commands {
             "compare" => self.run_tool(&call, "Comparing", compare::run).await,
             "query" => self.run_tool(&call, "Checking", query::run).await,
             "graph" => self.run_tool(&call, "Exploring", graph::run).await,
-            "assertion.run" => self.run_assertion(&call).await,
+            "assertion.run" => self.run_assertion(&call, |answer| answer).await,
             "assertions" => self.report(&call, reports::assertions).await,
             "processes" => self.report(&call, reports::processes).await,
             "normalForm" => self.run_on_flat(&call, "Flattening", normal_form).await,
@@ -228,25 +213,27 @@ impl Commands {
         &self,
         call: &Call,
         title: &str,
-        tool: fn(&Flat, &Request, &Control) -> Outcome<Answer>,
+        tool: fn(&Flat, &Request, &Editor, &Control) -> Outcome<Answer>,
     ) -> Result<Value>
     where
         Request: DeserializeOwned + Send + 'static,
         Answer: Serialize + 'static,
     {
         let request: Request = call.parse()?;
-        self.run_on_flat(call, title, move |target, flat, control| {
-            let mut answer = json!(tool(flat, &request, control)?);
-            target.complete_replays(&mut answer);
-            Ok(answer)
+        self.run_on_flat(call, title, move |flat, editor, control| {
+            tool(flat, &request, editor, control)
         })
         .await
     }
 
-    async fn run_assertion(&self, call: &Call) -> Result<Value> {
+    async fn run_assertion<Reply: Serialize + 'static>(
+        &self,
+        call: &Call,
+        reply: fn(assertion::Answer<Location>) -> Reply,
+    ) -> Result<Value> {
         let (request, worker) = (call.parse()?, self.worker.clone());
-        self.run_on_flat(call, "Checking", move |target, flat, control| {
-            assertions::run(&worker, target, flat, &request, control)
+        self.run_on_flat(call, "Checking", move |flat, editor, control| {
+            assertions::run(&worker, flat, &request, editor, control).map(reply)
         })
         .await
     }
@@ -255,25 +242,23 @@ impl Commands {
     /// that command's, with the verdict added.
     async fn run_assertion_lens(&self, text: Value, mut call: Call) -> Result<Value> {
         call.argument["text"] = text;
-        let verdict = self.run_assertion(&call).await?;
-        Ok(assertions::as_command_answer(verdict))
+        self.run_assertion(&call, assertions::LensAnswer::from)
+            .await
     }
 
-    async fn run_on_flat(
+    async fn run_on_flat<Answer: Serialize>(
         &self,
         call: &Call,
         title: &str,
-        work: impl FnOnce(&Target, &Flat, &Control) -> Outcome<Value> + Send + 'static,
+        work: impl FnOnce(&Flat, &Editor, &Control) -> Outcome<Answer> + Send + 'static,
     ) -> Result<Value> {
-        let (target, flat) = self.flatten_target(call)?.await?;
-        let mut places = self.places(&flat);
+        let (editor, flat) = self.flatten_target(call)?.await?;
         let job = self.jobs.run(call.display(title), move |control| {
             give_way_to_editing();
-            let answer = work(&target, &flat, control);
-            let mut answer = answer.map_err(|failure| places.error(failure))?;
-            places.translate(&mut answer);
-            advice::reword_warnings(&mut answer);
-            Ok(answer)
+            match work(&flat, &editor, control) {
+                Ok(answer) => Ok(json!(answer)),
+                Err(failure) => Err(editor.error(&failure.located(flat.spec()))),
+            }
         });
         job.await?
     }
@@ -281,7 +266,7 @@ impl Commands {
     pub fn flatten_target(
         &self,
         call: &Call,
-    ) -> Result<impl Future<Output = Result<(Target, Flat)>> + use<>> {
+    ) -> Result<impl Future<Output = Result<(Editor, Flat)>> + use<>> {
         #[derive(serde::Deserialize)]
         struct Cursor {
             position: Option<Position>,
@@ -292,23 +277,17 @@ impl Commands {
 
     pub fn flatten(
         &self,
-        mut target: Target,
+        target: Target,
         position: Option<Position>,
-    ) -> impl Future<Output = Result<(Target, Flat)>> + use<> {
+    ) -> impl Future<Output = Result<(Editor, Flat)>> + use<> {
         let uri = target.uri.clone();
         self.worker.touch(move |workspace| workspace.look_at(&uri));
-        self.worker.read(move |workspace| {
-            let flat = flatten(workspace, &mut target, position)?;
-            Ok((target, flat))
-        })
-    }
-
-    pub fn places(&self, flat: &Flat) -> Places {
-        Places::new(flat.spec(), lock(&self.setup).1.encoding)
+        self.worker
+            .read(move |workspace| flatten(workspace, target.clone(), position))
     }
 }
 
-fn normal_form(_: &Target, flat: &Flat, control: &Control) -> Outcome<Value> {
+fn normal_form(flat: &Flat, _: &Editor, control: &Control) -> Outcome<Value> {
     let (text, language) = export::normal_form(flat, control)?;
     Ok(json!({"text": text, "language": language.extension()}))
 }
@@ -318,13 +297,14 @@ fn normal_form(_: &Target, flat: &Flat, control: &Control) -> Outcome<Value> {
 fn explore_unattended(
     flat: &Flat,
     request: &explore::Request,
+    editor: &Editor,
     control: &Control,
 ) -> Outcome<explore::Answer> {
-    match explore::run(flat, request, control) {
-        Err(failure) if failure.code == "open-step" && flat.language() == Language::Acs => {
+    match explore::run(flat, request, editor, control) {
+        Err(failure) if failure.code == Code::OpenStep && flat.language() == Language::Acs => {
             let mut request = request.clone();
             request.bounds.values.push("0,1".to_owned());
-            let mut answer = explore::run(flat, &request, control)?;
+            let mut answer = explore::run(flat, &request, editor, control)?;
             answer
                 .message
                 .insert_str(0, "with only 0 and 1 for the open inputs: ");
@@ -335,16 +315,18 @@ fn explore_unattended(
 }
 
 /// A target that names no module is given the one around the position.
-fn flatten(workspace: &Workspace, target: &mut Target, position: Option<Position>) -> Result<Flat> {
+fn flatten(
+    workspace: &Workspace,
+    mut target: Target,
+    position: Option<Position>,
+) -> Result<(Editor, Flat)> {
     let (db, file) = (&workspace.db, workspace.required_file(&target.uri)?);
     let offset = position.and_then(|position| workspace.lines(file).offset(position));
     if let (None, Some(offset)) = (&target.module, offset) {
         target.module = db.module_at(file, offset).map(String::from);
     }
-    db.flatten(file, target.module.as_deref())
-        .map_err(|refusal| {
-            let convert = Convert::new(workspace);
-            let location = refusal.place.and_then(|place| convert.location(place));
-            errors::from_failure(refusal.failure, location)
-        })
+    let flat = db.flatten(file, target.module.as_deref());
+    let editor = Editor::new(target, workspace.abilities.encoding);
+    let flat = flat.map_err(|refusal| editor.error(&refusal.failure))?;
+    Ok((editor, flat))
 }

@@ -79,7 +79,7 @@ impl<'a> Convert<'a> {
                 Severity::Error => lsp::DiagnosticSeverity::ERROR,
                 Severity::Warning => lsp::DiagnosticSeverity::WARNING,
             }),
-            code: Some(lsp::NumberOrString::String(diagnostic.code.to_owned())),
+            code: Some(lsp::NumberOrString::String(diagnostic.code.to_string())),
             source: Some("procalg".to_owned()),
             message: diagnostic.message.clone(),
             related_information: Some(related.collect::<Vec<_>>()).filter(|it| !it.is_empty()),

@@ -2,38 +2,55 @@
 
 use std::any::Any;
 
-use procalg_spec::{Failure, FailureKind};
+use procalg_spec::{Code, Failure, FailureKind, Remedy};
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::Location;
 
-use super::advice;
+use super::editor::Editor;
+use crate::commands::Shell;
 
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
-pub fn from_failure(failure: Failure, location: Option<Location>) -> Error {
-    let kind = match failure.kind {
+pub fn reply(failure: &Failure, message: String, location: Option<Location>) -> Error {
+    let kind = match failure.kind() {
         FailureKind::Input => "input",
         FailureKind::Limit => "limit",
         FailureKind::Cancelled => return Error::request_cancelled(),
     };
-    let mut data = json!({"code": failure.code, "kind": kind});
+    let mut data = json!({"code": failure.code.name(), "kind": kind});
     if let Some(location) = location {
         data["location"] = json!(location);
     }
-    if let Some(key) = advice::remedy(&failure.message) {
+    if let Some(key) = failure.remedy().and_then(argument_key) {
         data["remedy"] = json!(key);
     }
     Error {
         code: REQUEST_FAILED,
-        message: advice::reworded(&failure.message).into(),
+        message: message.into(),
         data: Some(data),
     }
 }
 
-pub fn refused(code: &'static str, message: impl Into<String>) -> Error {
-    from_failure(Failure::input(code, message), None)
+/// The key of a command's argument that the remedy gives or raises.
+pub fn argument_key(remedy: &Remedy) -> Option<&'static str> {
+    match remedy {
+        Remedy::RaiseStateLimit => Some("maxStates"),
+        Remedy::RaiseMemoryLimit => Some("maxMemory"),
+        Remedy::RaiseStepLimit => Some("maxSteps"),
+        Remedy::ListValues(_) => Some("values"),
+        _ => None,
+    }
+}
+
+pub fn refused(code: Code, message: impl Into<String>) -> Error {
+    from_failure(&Failure::new(code, message))
+}
+
+/// For a failure that has no place.
+pub fn from_failure(failure: &Failure) -> Error {
+    reply(failure, Editor::advised(failure), None)
 }
 
 pub fn from_panic(payload: &(dyn Any + Send)) -> Error {

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use procalg_analysis::{Analysis, Diagnostic, File, Severity};
 use procalg_ide::Assertion;
-use procalg_spec::{Source, Specification};
+use procalg_spec::{Code, Source, Specification};
 use rustc_hash::FxHashMap;
-use serde_json::Value;
+
+use crate::commands::simulation::Start;
 
 #[derive(Default)]
 pub struct Findings {
@@ -26,7 +27,7 @@ pub struct Verdict {
     pub holds: Option<bool>,
     pub message: String,
     /// The argument of `procalg.simulation.start` that replays its trace.
-    pub simulate: Option<Value>,
+    pub simulate: Option<Start>,
     pub basis: Basis,
 }
 
@@ -94,8 +95,8 @@ impl Findings {
             let verdict = self.verdict(path, &assertion)?;
             let (code, severity) = match verdict.holds {
                 Some(true) => return None,
-                Some(false) => ("assertion-failed", Severity::Error),
-                None => ("assertion-undecided", Severity::Warning),
+                Some(false) => (Code::AssertionFailed, Severity::Error),
+                None => (Code::AssertionUndecided, Severity::Warning),
             };
             verdict.basis.is_current(db).then(|| Diagnostic {
                 code,
@@ -116,8 +117,11 @@ impl Findings {
             let Some(file) = db.file(path) else {
                 return false;
             };
-            let text = db.text(file);
-            findings.verdicts.retain(|key, _| text.contains(&key.1));
+            if !findings.verdicts.is_empty() {
+                let present = db.assertions(file).into_iter().map(|it| it.text);
+                let present: std::collections::HashSet<String> = present.collect();
+                findings.verdicts.retain(|key, _| present.contains(&key.1));
+            }
             true
         });
     }

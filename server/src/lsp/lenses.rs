@@ -118,6 +118,6 @@ fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -
         .simulate
         .clone()
         .filter(|_| verdict.basis.is_current(db));
-    let trace = trace.map(|start| ("Show trace", "simulation.start", start));
+    let trace = trace.map(|start| ("Show trace", "simulation.start", json!(start)));
     [(title, name, argument)].into_iter().chain(trace).collect()
 }

@@ -4,7 +4,6 @@
 //! The [`worker`] owns the database, and takes edits and requests in the order in which they
 //! came. Each of the [`jobs`], such as an exploration, has a thread of its own.
 
-mod advice;
 mod assertions;
 mod capabilities;
 mod checks;
@@ -12,6 +11,7 @@ mod commands;
 mod convert;
 mod dialogue;
 mod disk;
+mod editor;
 mod errors;
 mod findings;
 mod framing;
@@ -20,7 +20,7 @@ mod in_order;
 mod jobs;
 mod lenses;
 mod outbox;
-mod places;
+
 mod positions;
 mod proof_files;
 mod proofs;

@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use procalg_analysis::{Flat, Language};
-use procalg_spec::{Control, Failure, FailureKind, Outcome};
+use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 use procalg_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, NumberOrString, Range};
 
 use super::commands::Target;
+use super::editor::Editor;
 use super::positions::Lines;
 use super::uris;
 use super::workspace::Workspace;
-use crate::commands::{self, proof};
+use crate::commands::{self, Shell, proof};
 use crate::files;
 
 pub struct ProofFile {
@@ -54,9 +55,10 @@ impl ProofFile {
         let Some(path) = &self.specification else {
             let message = "which specification is this proof about? \
                            Add a line such as `specification buffers.psf`";
-            return Err(Failure::input("file", message));
+            return Err(Failure::new(Code::File, message));
         };
-        let unreadable = || Failure::input("file", format!("cannot read the specification {path}"));
+        let unreadable =
+            || Failure::new(Code::File, format!("cannot read the specification {path}"));
         let file = workspace.db.file(path).ok_or_else(unreadable)?;
         commands::flatten(&workspace.db, file, self.module.as_deref())
     }
@@ -73,7 +75,11 @@ pub fn flaw(flat: Outcome<Flat>, lines: &Lines, control: &Control) -> Outcome<Op
         }
         Err(failure) => (failure, first_line(lines)),
     };
-    let severity = match failure.kind {
+    let message = match failure.excerpt().and_then(|it| it.source.path.as_deref()) {
+        Some(path) => format!("in {path}: {}", Editor::advised(&failure)),
+        None => Editor::advised(&failure),
+    };
+    let severity = match failure.kind() {
         FailureKind::Input => DiagnosticSeverity::ERROR,
         FailureKind::Limit => DiagnosticSeverity::WARNING,
         FailureKind::Cancelled => return Err(failure),
@@ -81,9 +87,9 @@ pub fn flaw(flat: Outcome<Flat>, lines: &Lines, control: &Control) -> Outcome<Op
     Ok(Some(Diagnostic {
         range,
         severity: Some(severity),
-        code: Some(NumberOrString::String(failure.code.to_owned())),
+        code: Some(NumberOrString::String(failure.code.to_string())),
         source: Some("procalg".to_owned()),
-        message: super::advice::reworded(&failure.message),
+        message: message,
         ..Default::default()
     }))
 }

@@ -6,14 +6,14 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::commands::{Call, Commands};
-use super::places::Places;
+use super::editor::Editor;
 use crate::commands::proof::{Action, Session, Start};
 
 const TITLE: &str = "Proving";
 
 pub struct Proof {
     session: Session,
-    places: Places,
+    editor: Editor,
 }
 
 /// The commands that leave a proof as it is.
@@ -54,13 +54,14 @@ pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Valu
 
 async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
-    let (target, flat) = commands.flatten_target(call)?.await?;
-    let mut places = commands.places(&flat);
+    let (editor, flat) = commands.flatten_target(call)?.await?;
+    let target = editor.target.clone();
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let started = Session::start(flat, &start, control);
+        let started = Session::start(flat.clone(), &start, control);
         let viewed = started.and_then(|session| Ok((json!(session.view(control)?), session)));
-        let (view, session) = viewed.map_err(|failure| places.error(failure))?;
-        Ok::<_, Error>((Proof { session, places }, view))
+        let (view, session) =
+            viewed.map_err(|failure| editor.error(&failure.located(flat.spec())))?;
+        Ok::<_, Error>((Proof { session, editor }, view))
     });
     let (proof, view) = job.await??;
     Ok(commands.proofs.insert(target, proof).labelled(view))
@@ -75,7 +76,7 @@ async fn run(
     let mut proof = handle.session.clone().lock_owned().await;
     let job = commands.jobs.run(call.display(TITLE), move |control| {
         let answer = work(&mut proof.session, control);
-        answer.map_err(|failure| proof.places.error(failure))
+        answer.map_err(|failure| proof.editor.error(&failure.located(proof.session.spec())))
     });
     Ok(handle.labelled(job.await??))
 }

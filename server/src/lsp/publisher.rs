@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use procalg_analysis::{Diagnostic, File};
+use procalg_spec::Code;
 use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
@@ -214,8 +215,8 @@ fn diagnostics(workspace: &Workspace, file: File) -> Vec<lsp::Diagnostic> {
     let warnings = findings.equation_warnings(db, db.path(file));
     let warnings = warnings.filter(|_| workspace.settings.equation_checks);
     let out_of_step = workspace.require_in_step([file]).err();
-    let out_of_step =
-        out_of_step.map(|it| Diagnostic::warning("out-of-step", TextRange::default(), it.message));
+    let out_of_step = out_of_step
+        .map(|it| Diagnostic::warning(Code::OutOfStep, TextRange::default(), it.message));
     let all = out_of_step
         .iter()
         .chain(db.diagnostics(file))

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
+use procalg_spec::Code;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 
@@ -83,7 +84,7 @@ impl<T> Sessions<T> {
                 "There is no {noun} {id}. It may have been stopped, or have made room: only the \
                  {MAX_SESSIONS} that were used last are kept. Start it again."
             );
-            errors::refused("unknown-session", message)
+            errors::refused(Code::UnknownSession, message)
         })
     }
 }

@@ -7,17 +7,16 @@ use procalg_spec::Control;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Location;
 
-use super::advice;
 use super::commands::{Call, Commands, Target};
-use super::places::Places;
+use super::editor::Editor;
 use crate::commands::simulation::{Action, Session, Start, StepView};
 
 const TITLE: &str = "Simulating";
 
 pub struct Simulation {
-    session: Session,
-    places: Places,
+    session: Session<Editor>,
     /// How many steps either side of the current one a view lists; all of them if `None`.
     reach: Option<usize>,
     sent: Sent,
@@ -29,7 +28,7 @@ struct Sent {
     revision: u64,
     /// The number of the first step.
     first: usize,
-    steps: Vec<Arc<StepView>>,
+    steps: Vec<Arc<StepView<Location>>>,
 }
 
 #[derive(Deserialize)]
@@ -50,28 +49,27 @@ pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Valu
 async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
     let Window { reach, .. } = call.parse()?;
-    let (mut target, mut flat) = commands.flatten_target(call)?.await?;
+    let (mut editor, mut flat) = commands.flatten_target(call)?.await?;
     let request = start.clone();
     let read = tokio::task::spawn_blocking(move || request.read_trace_file()).await;
     let file = read.map_err(|_| Error::internal_error())?;
-    let file = file.map_err(|failure| commands.places(&flat).error(failure))?;
+    let file = file.map_err(|failure| editor.error(&failure))?;
     if let Some(module) = file.as_ref().and_then(|it| it.module.clone()) {
         let saved = Target {
             module: Some(module),
-            ..target.clone()
+            ..editor.target.clone()
         };
-        (target, flat) = commands
+        (editor, flat) = commands
             .flatten(saved, None)
             .await
-            .unwrap_or((target, flat));
+            .unwrap_or((editor, flat));
     }
-    let mut places = commands.places(&flat);
+    let target = editor.target.clone();
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let session = Session::start(flat, &start, file, control);
-        let session = session.map_err(|failure| places.error(failure))?;
+        let session = Session::start(flat, &start, file, editor.clone(), control);
+        let session = session.map_err(|failure| editor.error(&failure))?;
         let mut simulation = Simulation {
             session,
-            places,
             reach,
             sent: Sent::default(),
         };
@@ -98,10 +96,10 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
         Some(flattening) => Some(flattening.await?.1),
         None => None,
     };
-    let restart = restart.map(|flat| (commands.places(&flat), flat));
+
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        if let Some((places, flat)) = restart {
-            simulation.restart(flat, places, control)?;
+        if let Some(flat) = restart {
+            simulation.restart(flat, control)?;
         }
         if let Some(action) = action {
             simulation.apply(&action, control)?;
@@ -115,23 +113,19 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
 impl Simulation {
     fn apply(&mut self, action: &Action, control: &Control) -> Result<()> {
         let outcome = self.session.apply(action, control);
-        outcome.map_err(|failure| self.places.error(failure))
+        outcome.map_err(|failure| self.session.shell().error(&failure))
     }
 
-    fn restart(&mut self, flat: Flat, mut places: Places, control: &Control) -> Result<()> {
+    fn restart(&mut self, flat: Flat, control: &Control) -> Result<()> {
         let outcome = self.session.restart(flat, control);
-        outcome.map_err(|failure| places.error(failure))?;
-        self.places = places;
-        Ok(())
+        outcome.map_err(|failure| self.session.shell().error(&failure))
     }
 
     fn view(&mut self, since: Option<u64>, control: &Control) -> Result<Value> {
         let reach = self.reach.unwrap_or(usize::MAX);
         let view = self.session.view_within(reach, control);
-        let mut view = view.map_err(|failure| self.places.error(failure))?;
-        for note in view.notes.iter_mut().chain(&mut view.stopped) {
-            *note = advice::reworded(note);
-        }
+        let mut view = view.map_err(|failure| self.session.shell().error(&failure))?;
+
         let taken = view.steps.len();
         let sent = Sent {
             revision: self.sent.revision + 1,
@@ -140,7 +134,7 @@ impl Simulation {
         };
         let mut steps = self.listed(&sent, since == Some(self.sent.revision));
         let mut view = json!(view);
-        self.places.translate(&mut view);
+
         view["future"] = Value::Array(steps.split_off(taken));
         view["steps"] = Value::Array(steps);
         view["revision"] = json!(sent.revision);
@@ -149,21 +143,19 @@ impl Simulation {
     }
 
     /// A step that the client has already is given as its number.
-    fn listed(&mut self, next: &Sent, has_last_view: bool) -> Vec<Value> {
-        let listed = |(number, step): (usize, &Arc<StepView>)| {
+    fn listed(&self, next: &Sent, has_last_view: bool) -> Vec<Value> {
+        let listed = |(number, step): (usize, &Arc<StepView<Location>>)| {
             if has_last_view && self.sent.holds(number, step) {
                 return json!(number);
             }
-            let mut step = json!(**step);
-            self.places.translate(&mut step);
-            step
+            json!(**step)
         };
         (next.first..).zip(&next.steps).map(listed).collect()
     }
 }
 
 impl Sent {
-    fn holds(&self, number: usize, step: &Arc<StepView>) -> bool {
+    fn holds(&self, number: usize, step: &Arc<StepView<Location>>) -> bool {
         let index = number.checked_sub(self.first);
         let known = index.and_then(|index| self.steps.get(index));
         known.is_some_and(|known| Arc::ptr_eq(known, step))

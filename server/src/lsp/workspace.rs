@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use procalg_analysis::{Analysis, File, Language};
+use procalg_spec::Code;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Diagnostic, DidChangeTextDocumentParams, TextDocumentItem, Url};
 
@@ -203,10 +204,10 @@ impl Workspace {
         let file = self.file(uri).ok_or_else(|| {
             let name = uris::short_name(uri);
             let message = format!("`{name}` is not a specification that is open or can be read.");
-            errors::refused("unknown-document", message)
+            errors::refused(Code::UnknownDocument, message)
         })?;
         match self.db.unreadable(file) {
-            Some(reason) => Err(errors::from_failure(reason.clone(), None)),
+            Some(reason) => Err(errors::from_failure(reason)),
             None => Ok(file),
         }
     }
@@ -220,7 +221,7 @@ impl Workspace {
         };
         let name = uris::short_name(&document.uri);
         let message = format!("The server has missed an edit of {name}. {WAY_BACK}");
-        Err(errors::refused("out-of-step", message))
+        Err(errors::refused(Code::OutOfStep, message))
     }
 
     pub fn uri(&self, file: File) -> Option<Url> {

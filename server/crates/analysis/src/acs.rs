@@ -20,8 +20,8 @@ mod values;
 use std::sync::Arc;
 
 use procalg_spec::{
-    Booleans, Declaration, Dialect, Failure, Module, ModuleId, Semantics, Sort, SortId, Source,
-    SourceId, Span, Specification, Symbol, Visibility,
+    Booleans, Code, Declaration, Dialect, Failure, Module, ModuleId, Semantics, Sort, SortId,
+    Source, SourceId, Span, Specification, Symbol, Visibility,
 };
 use procalg_syntax::{Language, TextRange, assertions};
 
@@ -57,7 +57,7 @@ impl FrontEnd for Acs {
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
         if let Some(module) = module {
             let message = format!("there is no module `{module}`, because ACS has no modules");
-            return Err(Failure::input("unresolved-module", message).into());
+            return Err(Failure::new(Code::UnresolvedModule, message).into());
         }
         if let Some(error) = diagnostics(db, file).iter().find(|it| it.is_error()) {
             return Err(Refusal::because_of(db, file, error));

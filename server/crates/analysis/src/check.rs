@@ -15,7 +15,7 @@ mod variables;
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionId, ModuleId, Set, SetId, SourceId, Span};
+use procalg_spec::{ActionId, Code, ModuleId, Set, SetId, SourceId, Span};
 use procalg_syntax::{Language, SyntaxElement, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -237,7 +237,7 @@ impl<'a> Checker<'a> {
     }
 
     fn mismatch(&mut self, range: TextRange, message: String) {
-        self.mistyped(Diagnostic::error("type-mismatch", range, message));
+        self.mistyped(Diagnostic::error(Code::TypeMismatch, range, message));
     }
 
     /// The id of an object in the specification's table for its kind.

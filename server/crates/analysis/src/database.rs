@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use procalg_spec::Failure;
-use procalg_syntax::{Language, Parse, TextRange, TextSize, ast};
+use procalg_syntax::{Assertion, Language, Parse, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 use smol_str::SmolStr;
@@ -217,6 +217,11 @@ impl Analysis {
         parse(self, file)
     }
 
+    /// In the order of the text, with the malformed ones.
+    pub fn assertions(&self, file: File) -> Vec<Assertion> {
+        assertions(self, file)
+    }
+
     /// In the order of the text.
     pub fn diagnostics(&self, file: File) -> &[Diagnostic] {
         diagnostics(self, file)
@@ -346,13 +351,22 @@ pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
     parse
 }
 
+fn assertions(db: &Db, file: File) -> Vec<Assertion> {
+    let is_imported = |offset, name: &str| {
+        let mut is_it = |it: Glimpse| it.kind == crate::SymbolKind::Process && it.name == name;
+        !outline(db, file).is_empty()
+            && !(front_end(db, file).objects(db, file, offset, &mut is_it)).is_empty()
+    };
+    procalg_syntax::assertions_with_imports(parse(db, file), &is_imported)
+}
+
 #[salsa::tracked(returns(deref))]
 pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnostic> {
     if let Some(reason) = file.unreadable(db) {
         let start = TextRange::default();
         return vec![Diagnostic::error(reason.code, start, &*reason.message)];
     }
-    let mut found = diagnostic::of_syntax(parse(db, file));
+    let mut found = diagnostic::of_syntax(parse(db, file), file.text(db), assertions(db, file));
     found.extend(front_end(db, file).diagnostics(db, file));
     found.sort_by_key(|diagnostic| diagnostic.range.start());
     found.dedup();

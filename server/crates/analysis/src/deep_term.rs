@@ -1,7 +1,9 @@
 //! Reads a typed term that is too deep for a syntax tree, such as a large normal form that was
 //! printed before. It takes only names, parentheses and commas, and types them from the inside out.
 
-use procalg_spec::{Failure, Outcome, SortId, Specification, Symbol, Term, TermBuilder, Variables};
+use procalg_spec::{
+    Code, Failure, Outcome, SortId, Specification, Symbol, Term, TermBuilder, Variables,
+};
 use procalg_syntax::MAX_NESTING;
 use rustc_hash::FxHashMap;
 
@@ -97,7 +99,7 @@ impl<'a> DeepReader<'a> {
         let Some(meanings) = self.meanings.get(name) else {
             let is_plain = name != "if" && name.starts_with(char::is_alphanumeric);
             let message = format!("there is no function or variable named `{name}`");
-            return is_plain.then(|| Err(Failure::input("unresolved-name", message)));
+            return is_plain.then(|| Err(Failure::new(Code::UnresolvedName, message)));
         };
         let arguments = &self.sorts[start..];
         let mut fitting = meanings.iter().filter(|meaning| meaning.1 == arguments);
@@ -109,7 +111,7 @@ impl<'a> DeepReader<'a> {
                 .collect::<Vec<_>>()
                 .join(" # ");
             let message = format!("no function `{name}` takes arguments of the sorts ({sorts})");
-            return Some(Err(Failure::input("type-mismatch", message)));
+            return Some(Err(Failure::new(Code::TypeMismatch, message)));
         };
         if fitting.next().is_some() {
             return None;

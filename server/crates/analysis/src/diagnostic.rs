@@ -1,12 +1,14 @@
 //! What is wrong with a file, or looks wrong.
 
-use procalg_syntax::{AssertionKind, Fix, Parse, TextRange};
+use procalg_spec::Code;
+use procalg_syntax::{Assertion, AssertionKind, ErrorKind, Fix, Language, Parse, TextRange};
 
 use crate::Place;
+use crate::closed_comments::code_after_comments;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    pub code: &'static str,
+    pub code: Code,
     pub severity: Severity,
     pub range: TextRange,
     pub message: String,
@@ -23,7 +25,7 @@ pub enum Severity {
 }
 
 impl Diagnostic {
-    pub fn error(code: &'static str, range: TextRange, message: impl Into<String>) -> Self {
+    pub fn error(code: Code, range: TextRange, message: impl Into<String>) -> Self {
         Self {
             code,
             severity: Severity::Error,
@@ -34,7 +36,7 @@ impl Diagnostic {
         }
     }
 
-    pub fn warning(code: &'static str, range: TextRange, message: impl Into<String>) -> Self {
+    pub fn warning(code: Code, range: TextRange, message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Warning,
             ..Self::error(code, range, message)
@@ -64,30 +66,52 @@ impl Diagnostic {
 
     /// Whether the text could be removed, so that an editor may fade it.
     pub fn is_unused(&self) -> bool {
-        matches!(self.code, "unused" | "unused-import" | "hidden-equation")
+        matches!(
+            self.code,
+            Code::Unused | Code::UnusedImport | Code::HiddenEquation
+        )
     }
 }
 
-/// The syntax errors, and the assertions that lack a part.
-pub(crate) fn of_syntax(parse: &Parse) -> Vec<Diagnostic> {
+/// The syntax errors, the comments that end too soon, and the assertions that are malformed.
+pub(crate) fn of_syntax(parse: &Parse, text: &str, assertions: Vec<Assertion>) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for error in &parse.errors {
-        let code = error.kind.code();
+        let code = syntax_code(error.kind);
         found.push(Diagnostic {
             fixes: error.fix.iter().cloned().collect(),
             ..Diagnostic::error(code, error.range, &error.message)
         });
     }
-    for assertion in procalg_syntax::assertions(parse) {
-        if let AssertionKind::Malformed { message } = assertion.kind {
+    let cuts = match parse.language {
+        Language::Psf => code_after_comments(text),
+        _ => Vec::new(),
+    };
+    let is_cut = |assertion: TextRange| {
+        let next = cuts.partition_point(|it| it.range.start() < assertion.end());
+        let gap = |cut: &Diagnostic| &text[TextRange::new(assertion.end(), cut.range.start())];
+        (cuts.get(next)).is_some_and(|cut| gap(cut).chars().all(|it| "- \t".contains(it)))
+    };
+    for assertion in assertions {
+        if let AssertionKind::Malformed { message } = assertion.kind
+            && !is_cut(assertion.range)
+        {
             found.push(Diagnostic::warning(
-                "bad-assertion",
+                Code::BadAssertion,
                 assertion.range,
                 message,
             ));
         }
     }
+    found.extend(cuts);
     found
+}
+
+pub fn syntax_code(kind: ErrorKind) -> Code {
+    match kind {
+        ErrorKind::Syntax => Code::Syntax,
+        ErrorKind::Limit => Code::Limit,
+    }
 }
 
 /// The candidate that `name` is most likely a misspelling of.

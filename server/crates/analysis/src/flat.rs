@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Declaration, Definition, Dialect, Failure, Label, ModuleId, Outcome,
-    Process, ProcessId, SortId, Source, Specification, Term, Variables, Visibility,
+    Behaviour, BehaviourKind, Code, Declaration, Definition, Dialect, Failure, Label, ModuleId,
+    Outcome, Process, ProcessId, SortId, Source, Specification, Term, Variables, Visibility,
 };
 use procalg_syntax::Language;
 
@@ -114,7 +114,7 @@ impl Flat {
     pub fn term_pair(&self, left: &str, right: &str) -> Outcome<(Term, Term)> {
         for side in [left, right] {
             match self.term(side, None) {
-                Err(failure) if failure.code != "ambiguous-name" => return Err(failure),
+                Err(failure) if failure.code != Code::AmbiguousName => return Err(failure),
                 _ => {}
             }
         }
@@ -166,7 +166,7 @@ impl Flat {
             None => String::new(),
         };
         let message = format!("this specification has no initial process; name one{example}");
-        Failure::input("no-initial-process", message)
+        Failure::new(Code::NoInitialProcess, message)
     }
 }
 
@@ -182,7 +182,7 @@ pub fn read_behaviour(
         Dialect::Mcrl => Language::Mcrl,
         Dialect::Acs => {
             let message = "this works on PSF, μCRL and XP, and the specification is in ACS";
-            return Err(Failure::input("unsupported", message));
+            return Err(Failure::new(Code::Unsupported, message));
         }
     };
     TableReader::new(language).behaviour(spec, text, variables)
@@ -220,15 +220,13 @@ pub(crate) fn process_for(
 
 impl Refusal {
     pub(crate) fn because_of(db: &Db, file: File, error: &Diagnostic) -> Self {
-        let path = file.path(db);
         let source = Source {
-            path: None,
+            path: Some(file.path(db).clone()),
             text: file.text(db).clone(),
         };
-        let (line, column) = source.line_and_column(error.range.start().into());
-        let message = format!("{path}:{line}:{column}: {}", error.message);
+        let excerpt = source.excerpt(error.range);
         Self {
-            failure: failure(error.code, message),
+            failure: Failure::new(error.code, &error.message).at(excerpt),
             place: Some(Place {
                 file,
                 range: error.range,
@@ -246,17 +244,9 @@ impl From<Failure> for Refusal {
     }
 }
 
-/// The failure for an error with this diagnostic code.
-pub(crate) fn failure(code: &'static str, message: String) -> Failure {
-    match code {
-        "limit" => Failure::limit(code, message),
-        _ => Failure::input(code, message),
-    }
-}
-
 fn exactly<const COUNT: usize>(terms: Vec<Term>) -> Outcome<[Term; COUNT]> {
     let message = "expected one term, found several with commas between them";
     terms
         .try_into()
-        .map_err(|_| Failure::input("syntax", message))
+        .map_err(|_| Failure::new(Code::Syntax, message))
 }

@@ -9,15 +9,18 @@
 
 mod acs;
 mod check;
+mod closed_comments;
 mod cycles;
 mod database;
 mod deep_term;
 mod diagnostic;
 mod flat;
 mod front_end;
+mod idle_loops;
 mod import_order;
 mod index;
 mod library;
+mod mixed_priority;
 mod modular;
 mod object;
 mod reachable;
@@ -27,7 +30,7 @@ mod wording;
 mod xp;
 
 pub use database::{Analysis, File, Place};
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Severity, syntax_code};
 pub use flat::{Flat, Refusal, read_behaviour};
 pub use index::{
     Binding, FileIndex, Glimpse, Import, Local, ModuleOutline, Occurrence, Role, Step, StepKind,

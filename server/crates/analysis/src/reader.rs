@@ -3,11 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use procalg_spec::{
-    Behaviour, Declaration, Failure, Label, ModuleId, Outcome, Set, SetId, SetKind, SortId, Source,
-    Specification, Term, Variables, Visibility,
+    Behaviour, Code, Declaration, Failure, Label, ModuleId, Outcome, Set, SetId, SetKind, SortId,
+    Source, Specification, Term, Variables, Visibility,
 };
 use procalg_syntax::{
-    ErrorKind, FragmentContext, FragmentKind, Language, Parse, TextRange, ast, parse_fragment,
+    FragmentContext, FragmentKind, Language, Parse, TextRange, ast, parse_fragment,
 };
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -15,7 +15,7 @@ use smol_str::SmolStr;
 use crate::SymbolKind;
 use crate::check::{Checker, Scope, Setting, Tables, Unbound, Variable};
 use crate::diagnostic::nearest;
-use crate::flat::{Reader, failure};
+use crate::flat::Reader;
 use crate::object::{Object, ObjectId, operator_name};
 
 pub(crate) struct TableReader {
@@ -206,9 +206,9 @@ impl TableReader {
             .map(|finding| finding.diagnostic);
         match (errors.find(|it| it.is_error()), result) {
             (None, Some(result)) => Ok((result, variables, tables.sets)),
-            (Some(error), _) => Err(failure(error.code, error.message)),
-            (None, None) => Err(Failure::input(
-                "type-mismatch",
+            (Some(error), _) => Err(Failure::new(error.code, error.message)),
+            (None, None) => Err(Failure::new(
+                Code::TypeMismatch,
                 "the sort of a variable is not known",
             )),
         }
@@ -252,12 +252,11 @@ pub(crate) fn fragment(parse: &Parse, text: &str) -> Outcome<ast::Fragment> {
         (1, column) => format!("column {column}"),
         (line, column) => format!("line {line}, column {column}"),
     };
-    let code = if error.kind == ErrorKind::Limit {
-        "limit"
-    } else {
-        "syntax"
-    };
-    Err(failure(code, format!("{} (at {place})", error.message)))
+    let code = crate::diagnostic::syntax_code(error.kind);
+    Err(Failure::new(
+        code,
+        format!("{} (at {place})", error.message),
+    ))
 }
 
 /// Puts a new variable in place of each `_`, given the number of variables so far.
@@ -307,13 +306,13 @@ pub(crate) fn sort_named(spec: &Specification, name: &str) -> Outcome<SortId> {
         (Some(first), Some(second)) => {
             let (first, second) = (qualified(first), qualified(second));
             let message = format!("`{name}` is ambiguous; write `{first}` or `{second}`");
-            Err(Failure::input("ambiguous-name", message))
+            Err(Failure::new(Code::AmbiguousName, message))
         }
         (None, _) => {
             let names = spec.sorts.iter().map(|sort| sort.declaration.name.as_str());
             let advice = nearest(name, names).map(|meant| format!("; did you mean `{meant}`?"));
             let message = format!("there is no sort `{name}`{}", advice.unwrap_or_default());
-            Err(Failure::input("unresolved-name", message))
+            Err(Failure::new(Code::UnresolvedName, message))
         }
     }
 }

@@ -13,11 +13,13 @@ mod table;
 
 use std::sync::Arc;
 
-use procalg_syntax::{TextSize, ast};
+use procalg_spec::Equation;
+use procalg_syntax::{Language, TextSize, ast};
 
+use crate::check::Setting;
 use crate::database::{Db, parse};
 use crate::front_end::{FrontEnd, Selector};
-use crate::modular::{Modular, module_at};
+use crate::modular::{Modular, Used, module_at};
 use crate::object::Module;
 use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
 
@@ -74,4 +76,14 @@ fn modules(db: &Db, file: File) -> impl Iterator<Item = (Module, ast::Module)> +
     (0..)
         .zip(trees)
         .map(move |(index, tree)| (Module { file, index }, tree))
+}
+
+/// The equations of a module that have no fault.
+pub(crate) fn equations(db: &Db, module: Module, used: &mut Used) -> Vec<Equation> {
+    let mut body = body::Body::default();
+    if let Some((_, tree)) = modules(db, module.file).nth(module.index as usize) {
+        let setting = Setting::alone(Language::Xp);
+        body.check(&tree, table::Table::of(db, module), setting, used);
+    }
+    body.equations
 }

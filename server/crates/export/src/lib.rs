@@ -22,11 +22,10 @@ mod traverse;
 mod untyped;
 mod used;
 
-use procalg_spec::{Control, Outcome, Specification, Visibility, WrittenModule};
+use procalg_spec::{Code, Control, Outcome, Specification, Visibility, WrittenModule};
 
 pub use acs::acs_text;
 pub use reached::reached_part;
-pub use refusal::INEXPRESSIBLE;
 use refusal::in_form;
 pub use til::FunctionFormat;
 
@@ -97,8 +96,8 @@ pub fn mcrl2_text(spec: &Specification, control: &Control) -> Outcome<String> {
 fn typed(spec: &Specification) -> Outcome<Specification> {
     let mut spec = untyped::typed(spec)?;
     if spec.modules.is_empty() {
-        return Err(procalg_spec::Failure::input(
-            "no-module",
+        return Err(procalg_spec::Failure::new(
+            Code::NoModule,
             "the file holds no module to export",
         ));
     }

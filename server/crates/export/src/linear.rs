@@ -13,8 +13,8 @@ mod sequential;
 
 use indexmap::IndexSet;
 use procalg_spec::{
-    Behaviour, BehaviourKind, Control, Definition, Failure, FunctionId, Guard, Outcome, ProcessId,
-    SortId, Span, Specification, Term, Termination, VariableId, Variables,
+    Behaviour, BehaviourKind, Code, Control, Definition, Failure, FunctionId, Guard, Outcome,
+    ProcessId, Remedy, SortId, Span, Specification, Term, Termination, VariableId, Variables,
 };
 use rustc_hash::FxHashMap;
 
@@ -40,8 +40,8 @@ pub struct Linear {
 
 pub fn linearise(spec: &Specification, control: &Control) -> Outcome<Linear> {
     let Some(initial) = spec.initial else {
-        let message = "the specification has no initial process; name one with `--process`";
-        return Err(Failure::input("no-process", message));
+        let message = "the specification has no initial process";
+        return Err(Failure::new(Code::NoProcess, message).with_remedy(Remedy::NameProcess));
     };
     let mut symbolic = Symbolic::new(spec, control);
     let point_sort = declare::sort(&mut symbolic.spec, "State");
@@ -312,7 +312,7 @@ impl<'a> Lineariser<'a> {
         if summands > MAX_SUMMANDS {
             let message =
                 format!("the linear process would have more than {MAX_SUMMANDS} summands");
-            return Err(Failure::limit("summand-limit", message).at(span));
+            return Err(Failure::new(Code::SummandLimit, message).at(span));
         }
         self.control.check()
     }

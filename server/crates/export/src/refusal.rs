@@ -1,22 +1,19 @@
 //! The failure for a construct that a form cannot express.
 
-use procalg_spec::{Behaviour, BehaviourKind, Declaration, Failure, Outcome, Span, Visibility};
+use procalg_spec::{
+    Behaviour, BehaviourKind, Code, Declaration, Failure, Outcome, Span, Visibility,
+};
 
-/// The code of the failure.
-pub const INEXPRESSIBLE: &str = "inexpressible";
-
-/// `construct` completes the sentence "this form cannot express …".
+/// `construct` names what the form cannot express.
 pub fn refuse<T>(construct: impl Into<String>, span: Span) -> Outcome<T> {
-    Err(Failure::input(INEXPRESSIBLE, construct).at(span))
+    Err(Failure::new(Code::Inexpressible, construct).at(span))
 }
 
-/// Completes the message of a refusal. The passes serve several forms, so they do not name one.
+/// Gives a refusal its context. The passes serve several forms, so they do not name one.
 pub fn in_form<T>(form: &str, outcome: Outcome<T>) -> Outcome<T> {
-    outcome.map_err(|mut failure| {
-        if failure.code == INEXPRESSIBLE {
-            failure.message = format!("{form} cannot express {}", failure.message).into();
-        }
-        failure
+    outcome.map_err(|failure| match failure.code {
+        Code::Inexpressible => failure.in_context(format!("{form} cannot express this")),
+        _ => failure,
     })
 }
 

@@ -10,10 +10,10 @@ mod test;
 
 use std::sync::Arc;
 
-use procalg_rewrite::{EVALUATION_ERROR, Options, Rewriter, TermId};
+use procalg_rewrite::{Options, Rewriter, TermId};
 use procalg_spec::{
-    Builtin, Control, FunctionId, SortId, Span, Specification, Symbol, Term, Variable, VariableId,
-    Variables,
+    Builtin, Code, Control, FunctionId, SortId, Span, Specification, Symbol, Term, Variable,
+    VariableId, Variables,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -275,7 +275,7 @@ impl Symbolic {
         let disables = self.spec.semantics.failed_evaluation_disables;
         let value = match self.rewriter.evaluate_term(term, &[]) {
             Ok(value) => Value::Known(value),
-            Err(failure) if disables && failure.code == EVALUATION_ERROR => Value::Failed,
+            Err(failure) if disables && failure.code == Code::EvaluationError => Value::Failed,
             Err(_) => Value::Unknown,
         };
         self.values.insert(term.clone(), value);

@@ -12,12 +12,17 @@ use crate::tree::token_near;
 pub fn comment_on(db: &Analysis, name: Place) -> Option<String> {
     let (text, root) = (db.text(name.file), db.parse(name.file).syntax());
     let marker = db.language(name.file).comment_marker();
+    let assertions = std::cell::LazyCell::new(|| procalg_syntax::assertions(db.parse(name.file)));
+    let is_asserted = |line: TextRange| {
+        let next = assertions.partition_point(|it| it.range.end() < line.start());
+        (assertions.get(next)).is_some_and(|it| it.range.start() <= line.end())
+    };
     let mut lines = Vec::new();
     let mut start = line_start(text, name.range.start());
     while let Some(above) = line_above(text, start)
         .filter(|&it| text[it].trim_start_matches(is_blank).starts_with(marker))
     {
-        lines.extend(content(&text[above]));
+        lines.extend(content(&text[above]).filter(|_| !is_asserted(above)));
         start = above.start();
     }
     lines.reverse();

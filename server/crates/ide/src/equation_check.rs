@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use procalg_analysis::{Analysis, Diagnostic, File, Language, Place};
-use procalg_rewrite::Warning;
+use procalg_rewrite::EquationWarning;
 use procalg_spec::{Control, Outcome, Span, Specification};
 use procalg_syntax::TextRange;
 
@@ -74,7 +74,7 @@ impl Module {
         })
     }
 
-    fn diagnostic(&self, file: File, warning: Warning) -> Option<Diagnostic> {
+    fn diagnostic(&self, file: File, warning: EquationWarning) -> Option<Diagnostic> {
         let place = self
             .place(warning.span)
             .filter(|place| place.file == file)?;

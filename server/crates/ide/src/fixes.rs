@@ -9,6 +9,7 @@ mod processes;
 mod unused;
 
 use procalg_analysis::{Analysis, Diagnostic, File, Place};
+use procalg_spec::Code;
 use procalg_syntax::TextRange;
 
 use crate::Edit;
@@ -71,16 +72,16 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
         )
     }));
     match diagnostic.code {
-        "unresolved-name" => {
+        Code::UnresolvedName => {
             if let Some(missing) = declare::Missing::at(db, place) {
                 found.extend(imports::proposals(db, &missing));
                 found.extend(missing.proposals(db));
             }
         }
-        "bad-binding" => found.extend(bindings::proposals(db, place)),
-        "undefined-process" => found.extend(processes::definition(db, place)),
-        "unblocked-partner" => found.extend(processes::blocked_partners(db, place)),
-        "hidden-equation" => {
+        Code::BadBinding => found.extend(bindings::proposals(db, place)),
+        Code::UndefinedProcess => found.extend(processes::definition(db, place)),
+        Code::UnblockedPartner => found.extend(processes::blocked_partners(db, place)),
+        Code::HiddenEquation => {
             found.extend(equations::proposal(db, file, diagnostic));
             found.extend(unused::proposal(db, place, diagnostic.code));
         }

@@ -68,7 +68,7 @@ fn result(flatten: impl Fn(&str) -> Option<Flat>, term: &Part) -> Option<Hint> {
             format!(" = {}", brief(&result, MAX_CHARS)),
             result.len() <= MAX_CHARS && reads_back(&result),
         ),
-        Err(failure) if failure.kind == FailureKind::Limit => {
+        Err(failure) if failure.kind() == FailureKind::Limit => {
             (format!(" takes more than {MAX_STEPS} steps"), false)
         }
         Err(failure) => (

@@ -206,7 +206,7 @@ fn about_value(db: &Analysis, file: File, term: &TypedTerm) -> Option<String> {
     match normal_form(&flat, text, term.sort.as_deref()) {
         Ok(result) if letters(&result) == letters(text) => None,
         Ok(result) => Some(format!("Normal form: `{}`", brief(&result, MAX_TERM_CHARS))),
-        Err(failure) if failure.kind == FailureKind::Limit => {
+        Err(failure) if failure.kind() == FailureKind::Limit => {
             Some(format!("No normal form within {MAX_STEPS} steps."))
         }
         Err(_) => None,

@@ -35,7 +35,7 @@ pub enum RunnableKind {
 pub struct Assertion {
     pub range: TextRange,
     pub module: Option<String>,
-    /// From the `@` on.
+    /// From the `@` on, on one line.
     pub text: String,
 }
 
@@ -52,12 +52,11 @@ pub struct Process {
 type Hiders = FxHashMap<SmolStr, Vec<SmolStr>>;
 
 pub fn assertions(db: &Analysis, file: File) -> Vec<Assertion> {
-    let text = db.text(file);
-    let found = procalg_syntax::assertions(db.parse(file)).into_iter();
+    let found = db.assertions(file).into_iter();
     let assertion = |found: procalg_syntax::Assertion| Assertion {
         range: found.range,
         module: found.module,
-        text: text[found.range].to_owned(),
+        text: found.text,
     };
     found.map(assertion).collect()
 }

@@ -9,7 +9,7 @@ use procalg_syntax::{TextRange, TextSize};
 use crate::comments::comment_on;
 use crate::search::symbols_at;
 use crate::signature::Signature;
-use crate::tree::{assertion_start, token_before};
+use crate::tree::{assertion_before, token_before};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignatureHelp {
@@ -58,12 +58,18 @@ fn is_data(symbol: &Symbol) -> bool {
 /// Outermost first. They are read from the tokens, which unlike the tree do not depend on how the
 /// parser recovers from an unfinished call, and which an assertion has too.
 fn open_brackets(db: &Analysis, file: File, offset: TextSize) -> Option<Vec<OpenBracket>> {
-    let (language, start) = (db.language(file), entry_start(db, file, offset)?);
+    let language = db.language(file);
+    let assertion = assertion_before(db.parse(file), offset);
+    let (start, text) = match &assertion {
+        Some(typed) => (typed.range.start(), typed.text.as_str()),
+        None => {
+            let start = entry_start(db, file, offset)?;
+            (start, &db.text(file)[TextRange::new(start, offset)])
+        }
+    };
     let is_xp = language == Language::Xp;
     let (mut open, mut name) = (Vec::new(), None);
-    for (kind, range) in
-        procalg_syntax::tokenize(language, &db.text(file)[TextRange::new(start, offset)])
-    {
+    for (kind, range) in procalg_syntax::tokenize(language, text) {
         match kind {
             WHITESPACE | COMMENT => continue,
             L_PAREN => open.push(OpenBracket {
@@ -93,9 +99,6 @@ fn open_brackets(db: &Analysis, file: File, offset: TextSize) -> Option<Vec<Open
 
 fn entry_start(db: &Analysis, file: File, offset: TextSize) -> Option<TextSize> {
     let root = db.parse(file).syntax();
-    if let Some(start) = assertion_start(&root, offset) {
-        return Some(start);
-    }
     let mut around = token_before(&root, offset)?.parent_ancestors();
     let entry = around.find(|node| {
         matches!(

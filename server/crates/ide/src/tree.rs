@@ -2,7 +2,7 @@
 
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast;
-use procalg_syntax::{AstNode, SyntaxNode, SyntaxToken, TextRange, TextSize};
+use procalg_syntax::{AstNode, Parse, Part, SyntaxNode, SyntaxToken, TextRange, TextSize};
 
 /// The token at `offset`. Between two tokens, a name goes before a mark and a mark before layout.
 pub fn token_near(root: &SyntaxNode, offset: TextSize) -> Option<SyntaxToken> {
@@ -68,12 +68,26 @@ pub fn comment_at(root: &SyntaxNode, offset: TextSize) -> Option<SyntaxToken> {
     (token.kind() == COMMENT && is_inside).then_some(token)
 }
 
-/// The place of the `@`, if `offset` is behind it in a comment that starts with one.
-pub fn assertion_start(root: &SyntaxNode, offset: TextSize) -> Option<TextSize> {
-    let comment = comment_at(root, offset)?;
+/// The assertion that `offset` is in or would add to, from its `@` up to the offset, with spaces for
+/// what parts its lines.
+pub fn assertion_before(parse: &Parse, offset: TextSize) -> Option<Part> {
+    let root = parse.syntax();
+    let comment = comment_at(&root, offset)?;
     let content = comment.text().trim_start_matches(['-', '%']).trim_start();
     let start = comment.text_range().end() - TextSize::of(content);
-    (content.starts_with('@') && start < offset).then_some(start)
+    let (start, mut text) = match content.starts_with('@') {
+        true => (start, content.to_owned()),
+        false => {
+            let all = procalg_syntax::assertions(parse).into_iter();
+            let mut touched = all.filter(|it| it.range.intersect(comment.text_range()).is_some());
+            touched.next().map(|it| (it.range.start(), it.blanked))?
+        }
+    };
+    let range = (start < offset).then(|| TextRange::new(start, offset))?;
+    let length = usize::from(range.len());
+    text.truncate(text.floor_char_boundary(length));
+    text.extend(std::iter::repeat_n(' ', length - text.len()));
+    Some(Part { text, range })
 }
 
 /// The edit that adds entries at the end of a binding's list: where, and what.

@@ -1,6 +1,6 @@
 //! What a tool may spend before it gives up.
 
-use procalg_spec::{Control, Failure, FailureKind, Outcome, Progress};
+use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Progress, Remedy};
 
 /// The default has no limits.
 #[derive(Clone, Debug)]
@@ -28,10 +28,10 @@ impl Budget {
         self.control.check()?;
         if states > self.max_states {
             let limit = self.max_states;
-            let message = format!(
-                "no answer within {limit} states while {phase}; raise the limit with --max-states"
+            let message = format!("no answer within {limit} states while {phase}");
+            return Err(
+                Failure::new(Code::StateLimit, message).with_remedy(Remedy::RaiseStateLimit)
             );
-            return Err(Failure::limit("state-limit", message));
         }
         if bytes > self.max_bytes {
             let stage = format!("{phase}, at {states} states");
@@ -72,7 +72,7 @@ impl Budget {
             let message = format!(
                 "more than {MAX_COUNT} states or transitions while {phase}, which is the most"
             );
-            return Err(Failure::limit("state-limit", message));
+            return Err(Failure::new(Code::StateLimit, message));
         }
         if bytes > self.max_bytes {
             return Err(Failure::out_of_memory(self.max_bytes, phase));
@@ -87,7 +87,7 @@ pub(crate) const MAX_COUNT: usize = 2_000_000_000;
 /// For work that is worth a try but not needed: a limit gives `None`.
 pub(crate) fn unless_limited<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
     match outcome {
-        Err(failure) if failure.kind == FailureKind::Limit => Ok(None),
+        Err(failure) if failure.kind() == FailureKind::Limit => Ok(None),
         other => other.map(Some),
     }
 }

@@ -87,7 +87,7 @@ fn search(
                 );
             }
             Ok(()) => {}
-            Err(failure) if failure.kind == FailureKind::Limit => {
+            Err(failure) if failure.kind() == FailureKind::Limit => {
                 return early_difference(
                     &sides,
                     relation,

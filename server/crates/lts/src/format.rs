@@ -9,7 +9,7 @@ mod svg;
 
 use std::io::{self, Write};
 
-use procalg_spec::{Control, Failure, Outcome, Progress};
+use procalg_spec::{Code, Control, Failure, Outcome, Progress};
 
 use crate::{Lts, StateId};
 
@@ -57,5 +57,5 @@ fn report_written(lts: &Lts, state: StateId, control: &Control) -> Outcome<()> {
 }
 
 fn unwritable(error: io::Error) -> Failure {
-    Failure::input("io", format!("cannot write the state space: {error}"))
+    Failure::new(Code::Io, format!("cannot write the state space: {error}"))
 }

@@ -78,7 +78,7 @@ pub fn check_formula(
     let mut game = Game::new(system, formula, budget)?;
     loop {
         let limit = match game.grow(size) {
-            Err(failure) if failure.kind == FailureKind::Limit => Some(failure),
+            Err(failure) if failure.kind() == FailureKind::Limit => Some(failure),
             grown => grown.map(|()| None)?,
         };
         // Who wins even if all unexplored positions are lost, wins.

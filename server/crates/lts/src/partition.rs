@@ -16,7 +16,7 @@ mod history;
 mod peeling;
 mod signatures;
 
-use procalg_spec::{Failure, Outcome, Progress};
+use procalg_spec::{Code, Failure, Outcome, Progress};
 
 use crate::graph::{Adjacency, BATCH};
 use crate::{Budget, LabelId, Lts, StateId};
@@ -107,8 +107,8 @@ pub(crate) fn separate(
             break;
         }
         if refiner.work > SEPARATION_WORK + SEPARATION_PASSES * lts.transition_count() {
-            return Err(Failure::limit(
-                "formula-limit",
+            return Err(Failure::new(
+                Code::FormulaLimit,
                 "the two states part too late",
             ));
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use procalg_spec::Failure;
+use procalg_spec::{Code, Failure};
 
 /// An equivalence that a system can be reduced by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -133,7 +133,7 @@ fn by_name<T: Copy + fmt::Display>(text: &str, all: &[T], kind: &str) -> Result<
         Some(index) => Ok(all[index]),
         None => {
             let message = format!("`{text}` is not {kind}; use one of {}", names.join(", "));
-            Err(Failure::input("unknown-equivalence", message))
+            Err(Failure::new(Code::UnknownEquivalence, message))
         }
     }
 }

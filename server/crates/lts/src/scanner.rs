@@ -1,6 +1,6 @@
 //! Reads the text of a formula or a path, which both hold labels of any language.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner<'a> {
@@ -108,7 +108,7 @@ impl<'a> Scanner<'a> {
 
     /// A failure at the next token.
     pub(crate) fn error(&mut self, message: &str) -> Failure {
-        self.placed(Failure::input("syntax", message))
+        self.placed(Failure::new(Code::Syntax, message))
     }
 
     pub(crate) fn placed(&mut self, failure: Failure) -> Failure {
@@ -119,14 +119,7 @@ impl<'a> Scanner<'a> {
             true => format!("line {}, ", before.matches('\n').count() + 1),
             false => String::new(),
         };
-        let message = format!(
-            "in the {}, at {line}column {column}: {failure}",
-            self.subject
-        );
-        Failure {
-            message: message.into(),
-            ..failure
-        }
+        failure.in_context(format!("in the {}, at {line}column {column}", self.subject))
     }
 }
 

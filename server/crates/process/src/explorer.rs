@@ -31,7 +31,7 @@ use std::io::{Seek, Write};
 use std::sync::Arc;
 
 use procalg_lts::{Budget, Equivalence, Labels, Lts, System};
-use procalg_spec::{Outcome, ProcessId, Specification};
+use procalg_spec::{Code, Outcome, ProcessId, Specification};
 
 use crate::labels::LabelTable;
 use crate::state::State;
@@ -103,13 +103,13 @@ impl Explorer {
             trial.budget.max_states = SMALL_STATE_SPACE;
             match trial.lts() {
                 Ok(lts) => return procalg_lts::reduce(lts, equivalence, &self.budget),
-                Err(failure) if failure.code != "state-limit" => return Err(failure),
+                Err(failure) if failure.code != Code::StateLimit => return Err(failure),
                 Err(_) => {}
             }
             if let Some((network, labels)) = self.network()? {
                 match procalg_lts::reduce_network(network, labels, equivalence, &self.budget) {
                     // Few of the ways in which the components could communicate may be reachable.
-                    Err(failure) if failure.code == "network-limit" => {}
+                    Err(failure) if failure.code == Code::NetworkLimit => {}
                     outcome => return outcome,
                 }
             }

@@ -1,7 +1,9 @@
 //! The steps of a state as a person sees them, and taking one.
 
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, Failure, Label, Outcome, ProcessId, SortId, Span, Symbol, Term};
+use procalg_spec::{
+    ActionId, Code, Failure, Label, Outcome, ProcessId, SortId, Span, Symbol, Term,
+};
 use smol_str::SmolStr;
 
 use crate::component::ComponentId;
@@ -81,7 +83,7 @@ impl Stepper {
             }
             Ok((steps, expansion.terminates))
         })?;
-        notes.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+        notes.sort_by(|a, b| (a.span(), &a.message).cmp(&(b.span(), &b.message)));
         notes.dedup();
         Ok(Menu {
             steps,
@@ -152,7 +154,7 @@ impl Stepper {
 
     /// The step with one value for each of its open variables.
     pub fn fill(&mut self, step: &Step, values: &[Term]) -> Outcome<Step> {
-        let refuse = |message: String| Failure::input("value-refused", message);
+        let refuse = |message: String| Failure::new(Code::ValueRefused, message);
         if values.len() != step.open.len() {
             let (label, wanted, given) = (&step.label, step.open.len(), values.len());
             let unit = if wanted == 1 { "value" } else { "values" };
@@ -214,7 +216,8 @@ impl Stepper {
         let symbolic = &step.symbolic;
         let instance = Instance::of(symbolic.offer.clone());
         if !self.is_resolved(&instance) {
-            return Err(self.open_step(&instance).at(symbolic.span));
+            let text = self.offer_text(&instance.offer);
+            return Err(self.open_step(&instance, &text).at(symbolic.span));
         }
         self.arrive(&symbolic.residual, &[], &[])
             .map_err(|it| it.at(symbolic.span))

@@ -15,7 +15,9 @@ mod watch;
 
 use std::sync::{Arc, OnceLock};
 
-use procalg_spec::{Control, Failure, Label, Outcome, ProcessId, SortId, Specification, Term};
+use procalg_spec::{
+    Code, Control, Failure, Label, Outcome, ProcessId, SortId, Specification, Term,
+};
 use rustc_hash::FxHashMap;
 
 use crate::{Bounds, State, Status, Step, Stepper};
@@ -148,7 +150,7 @@ impl Simulation {
                 1 => "there is no such step; the menu has one entry".to_owned(),
                 count => format!("there is no such step; the menu has {count} entries"),
             };
-            return Err(Failure::input("no-such-step", message));
+            return Err(Failure::new(Code::NoSuchStep, message));
         };
         let taken = self.take(step, values, reader)?;
         self.extend(vec![taken])
@@ -159,7 +161,7 @@ impl Simulation {
         if position > self.history.len() {
             let last = self.history.len();
             let message = format!("there is no step {position}; the run ends at {last}");
-            return Err(Failure::input("no-such-step", message));
+            return Err(Failure::new(Code::NoSuchStep, message));
         }
         self.prospect = self.prospect_of(self.state_at(position))?;
         self.position = position;
@@ -259,7 +261,10 @@ fn wrong_values(step: &Step, given: usize) -> Failure {
         0 => String::new(),
         _ => format!(", but got {given}"),
     };
-    Failure::input("value-refused", format!("`{}` {wanted}{found}", step.label))
+    Failure::new(
+        Code::ValueRefused,
+        format!("`{}` {wanted}{found}", step.label),
+    )
 }
 
 impl Taken {
@@ -303,7 +308,7 @@ impl Prospect {
 /// without.
 fn if_possible<T>(result: Outcome<T>) -> Outcome<Option<T>> {
     match result {
-        Err(failure) if failure.kind == procalg_spec::FailureKind::Cancelled => Err(failure),
+        Err(failure) if failure.kind() == procalg_spec::FailureKind::Cancelled => Err(failure),
         result => Ok(result.ok()),
     }
 }

@@ -64,19 +64,10 @@ impl Stepper {
         let Some(open) = cases.iter().find(|it| !self.is_resolved(it)) else {
             return Ok(cases);
         };
-        let mut open = open.clone();
-        let mut failure = self.open_step(&open);
-        if let Some(arguments) = hidden {
-            // The message shows the hidden action in full, but blames a variable that matters.
-            let bare = self.offer_text(&open.offer);
-            open.offer.arguments = arguments;
-            let full = self.offer_text(&open.offer);
-            failure.message = failure
-                .message
-                .replacen(&format!("`{bare}`"), &format!("`{full}`"), 1)
-                .into();
-        }
-        Err(failure)
+        // The message shows the hidden action in full, but blames a variable that matters.
+        let arguments = hidden.as_ref().unwrap_or(&open.offer.arguments);
+        let text = self.atom_text(open.offer.action, arguments);
+        Err(self.open_step(open, &text))
     }
 }
 

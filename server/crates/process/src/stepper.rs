@@ -25,8 +25,8 @@ mod target;
 
 use std::sync::Arc;
 
-use procalg_rewrite::{Constraint, EVALUATION_ERROR, Rewriter, Solution, TermId};
-use procalg_spec::{Control, Failure, Outcome, ProcessId, SortId, Specification, Term};
+use procalg_rewrite::{Constraint, Rewriter, Solution, TermId};
+use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, SortId, Specification, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::component::Components;
@@ -197,7 +197,7 @@ impl Stepper {
 
     fn disables(&self, failure: &Failure) -> bool {
         self.spec.semantics.failed_evaluation_disables
-            && [EVALUATION_ERROR, "stuck-guard"].contains(&failure.code)
+            && [Code::EvaluationError, Code::StuckGuard].contains(&failure.code)
     }
 
     pub(crate) fn are_closed(&self, values: &[TermId]) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use crate::outline::Outline;
 use crate::step::{LineLabel, Step, first_word};
@@ -80,7 +80,7 @@ impl Entry<'_> {
             ),
             _ => format!("a proof starts with the line `{FORMAT_NAME} {FORMAT_VERSION}`"),
         };
-        Err(Failure::input("syntax", message))
+        Err(Failure::new(Code::Syntax, message))
     }
 
     /// The label that the entry starts with.
@@ -185,5 +185,5 @@ fn wrapped(expression: &str) -> String {
 }
 
 fn syntax(message: String) -> Failure {
-    Failure::input("syntax", message)
+    Failure::new(Code::Syntax, message)
 }

@@ -188,7 +188,7 @@ impl Survey<'_> {
                 .clone())
         });
         match applied {
-            Err(failure) if failure.kind == FailureKind::Cancelled => Err(failure),
+            Err(failure) if failure.kind() == FailureKind::Cancelled => Err(failure),
             Err(_) => Ok(None),
             Ok(_) => Ok(result
                 .filter(|theorem| theorem.left() != theorem.right())

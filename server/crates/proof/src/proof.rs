@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Control, Failure, Outcome, Specification};
+use procalg_spec::{Code, Control, Failure, Outcome, Specification};
 
 use crate::expression::{Expression, Scope};
 use crate::kernel::Theorem;
-use crate::refusal::{NOT_APPLICABLE, NOT_EQUAL, UNDECIDED, not_applicable};
+use crate::refusal::not_applicable;
 use crate::sequence::{Line, Sequences};
 use crate::statement::{Claim, read_start};
 use crate::step::{LineLabel, Step};
@@ -219,7 +219,7 @@ impl Proof {
         match change {
             Change::Claim(text) => {
                 let claim = match Claim::read(&mut self.theory, text) {
-                    Err(failure) if failure.code == "ambiguous-name" => {
+                    Err(failure) if failure.code == Code::AmbiguousName => {
                         self.line_written_as(text).ok_or(failure)?
                     }
                     claim => claim?,
@@ -229,7 +229,7 @@ impl Proof {
                         "`{name}` is no process of the specification: a `fold` of this proof \
                          defines it, so a claim about it says nothing"
                     );
-                    return Err(Failure::input("unresolved-name", message));
+                    return Err(Failure::new(Code::UnresolvedName, message));
                 }
                 self.claim = Some(claim);
                 self.is_proved = false;
@@ -295,16 +295,17 @@ impl Proof {
 
 /// Says which step was refused on what, before the reason.
 fn refusal(theory: &Theory, step: &Step, subterm: Option<Theorem>, failure: Failure) -> Failure {
-    let (Some(subterm), NOT_APPLICABLE | UNDECIDED | NOT_EQUAL) = (subterm, failure.code) else {
+    let (Some(subterm), Code::NotApplicable | Code::Undecided | Code::NotEqual) =
+        (subterm, failure.code)
+    else {
         return failure;
     };
     let subterm = theory.quoted(subterm.scope(), subterm.left());
     let direction = if step.reversed { " reversed" } else { "" };
-    let message = format!(
-        "{}{direction} does not apply to {subterm}: {failure}",
+    failure.in_context(format!(
+        "{}{direction} does not apply to {subterm}",
         step.rule
-    );
-    Failure::input(failure.code, message)
+    ))
 }
 
 /// Takes the theorem to the form in which its result is written down.

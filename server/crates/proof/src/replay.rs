@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use procalg_spec::{Control, Failure, Outcome, Progress};
+use procalg_spec::{Code, Control, Failure, Outcome, Progress};
 
 use crate::file::{Entry, Statement, entries};
 use crate::proof::{Change, Proof};
@@ -69,12 +69,12 @@ impl Proof {
         let mut claims = claims.into_iter();
         let Some((entry, claim)) = claims.next() else {
             let message = "the proof has no claim; add a line such as `claim System = Buffer`";
-            return Err(flaw(first, Failure::input("syntax", message)));
+            return Err(flaw(first, Failure::new(Code::Syntax, message)));
         };
         if let Some((second, _)) = claims.next() {
             return Err(flaw(
                 second,
-                Failure::input("syntax", "a proof has one claim"),
+                Failure::new(Code::Syntax, "a proof has one claim"),
             ));
         }
         let outcome = self.change(Change::Claim(claim), control);
@@ -82,7 +82,7 @@ impl Proof {
         if !self.is_proved() {
             let message =
                 "every step holds, but no sequence takes one side of the claim to the other";
-            return Err(flaw(entry, Failure::input("unproved", message)));
+            return Err(flaw(entry, Failure::new(Code::Unproved, message)));
         }
         Ok(())
     }
@@ -108,7 +108,7 @@ impl Proof {
         };
         if label != expected {
             let message = format!("expected the label {expected} here, found {label}");
-            return Err(Failure::input("syntax", message));
+            return Err(Failure::new(Code::Syntax, message));
         }
         self.change(change, control)
     }

@@ -1,6 +1,6 @@
 //! Carries out a step: finds the law, tactic or lemma that it names, and applies it to a subterm.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use crate::expression::Scope;
 use crate::kernel::{Law, Theorem, laws};
@@ -221,5 +221,5 @@ fn unknown_rule(name: &str) -> Failure {
         None => String::new(),
     };
     let message = format!("`{name}` is no law, no tactic and no earlier line{hint}");
-    Failure::input("unknown-rule", message)
+    Failure::new(Code::UnknownRule, message)
 }

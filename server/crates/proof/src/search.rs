@@ -3,13 +3,13 @@
 //! It takes the steps that a person would: each state gets a sequence that expands it and names its
 //! tails, and the Recursive Specification Principle ends the proof.
 
-use procalg_spec::{Failure, Outcome, Progress};
+use procalg_spec::{Code, Failure, Outcome, Progress};
 use rustc_hash::FxHashSet;
 
 use crate::expression::{Expression, Operator, Scope};
 use crate::kernel::Theorem;
 use crate::proof::Proof;
-use crate::refusal::{NOT_EQUAL, not_applicable, not_equal};
+use crate::refusal::{not_applicable, not_equal};
 use crate::step::{Position, Step};
 use crate::tactics::{self, MAX_EQUATIONS};
 
@@ -47,7 +47,9 @@ pub fn complete(proof: &mut Proof) -> Outcome<()> {
     let conclusion = step("RSP", Position::default(), Some(argument));
     match proof.extend(sequence, conclusion, None) {
         // The step's own message has names that only the search knows.
-        Err(failure) if failure.code == NOT_EQUAL => Err(not_equal(&proof.theory, [left, right])),
+        Err(failure) if failure.code == Code::NotEqual => {
+            Err(not_equal(&proof.theory, [left, right]))
+        }
         outcome => outcome,
     }
 }
@@ -60,7 +62,7 @@ fn check_components(state: &Expression) -> Outcome<()> {
             "the search stopped at a state with more than {MAX_COMPONENTS} parallel components, \
              so it has no answer"
         );
-        return Err(Failure::limit("proof-limit", message));
+        return Err(Failure::new(Code::ProofLimit, message));
     }
     Ok(())
 }
@@ -71,7 +73,7 @@ fn report(proof: &Proof, states: usize) -> Outcome<()> {
             "the search stopped at {MAX_EQUATIONS} states, so it has no answer; `compare` decides \
              larger claims, and a proof by hand may use variables"
         );
-        return Err(Failure::limit("proof-limit", message));
+        return Err(Failure::new(Code::ProofLimit, message));
     }
     proof.theory.control().report(Progress {
         phase: "searching for a proof",
@@ -116,8 +118,8 @@ fn name_tails(
             };
             proof.extend(sequence, step("fold", position.operand(1), name), None)
         }
-        (Operator::Sum(_), _) => Err(Failure::input(
-            "infinite-sum",
+        (Operator::Sum(_), _) => Err(Failure::new(
+            Code::InfiniteSum,
             format!(
                 "the search cannot list {}; a proof by hand may keep the sum",
                 proof.theory.quoted(&Scope::default(), expanded)

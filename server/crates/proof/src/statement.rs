@@ -1,6 +1,6 @@
 //! The texts that open a sequence or state a claim: `X(n) = Y(n) for n: Nat`.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use crate::expression::{Expression, Scope};
 use crate::kernel::Theorem;
@@ -25,7 +25,7 @@ impl Claim {
         let scope = theory.read_scope(&variables)?;
         let Some((left, right)) = split_equation(equation) else {
             let message = "a claim is two process expressions with `=` between them";
-            return Err(Failure::input("syntax", message));
+            return Err(Failure::new(Code::Syntax, message));
         };
         let sides = [theory.read(&scope, left)?, theory.read(&scope, right)?];
         Ok(Claim { scope, sides })

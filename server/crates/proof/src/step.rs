@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Step {
@@ -60,14 +60,14 @@ impl FromStr for Step {
                         "an argument"
                     };
                     let message = format!("expected {missing} after `{word}`");
-                    return Err(Failure::input("syntax", message));
+                    return Err(Failure::new(Code::Syntax, message));
                 }
                 _ => {
                     let message = format!(
                         "expected `reversed`, `at POSITION` or `with ARGUMENT` after `{rule}`, \
                          found `{word}`"
                     );
-                    return Err(Failure::input("syntax", message));
+                    return Err(Failure::new(Code::Syntax, message));
                 }
             }
         }
@@ -102,7 +102,7 @@ impl FromStr for Position {
         let indices: Option<Vec<usize>> = text.split('.').map(index).collect();
         indices.map(Position).ok_or_else(|| {
             let message = format!("`{text}` is not a position; write operand numbers, as in `2.1`");
-            Failure::input("syntax", message)
+            Failure::new(Code::Syntax, message)
         })
     }
 }

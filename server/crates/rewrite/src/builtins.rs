@@ -1,13 +1,10 @@
 //! The operations that need no equations: the lazy `if`, and integers, Booleans and lists.
 
-use procalg_spec::{Builtin, Failure, FunctionId, Outcome, Symbol};
+use procalg_spec::{Builtin, Code, Failure, FunctionId, Outcome, Symbol};
 
 use crate::matching::Verdict;
 use crate::rewriter::Rewriter;
 use crate::terms::TermId;
-
-/// The code of a failure to evaluate a built-in operation, or a variable that has no value.
-pub const EVALUATION_ERROR: &str = "evaluation-error";
 
 /// What becomes of a built-in operation.
 pub(crate) enum Computed {
@@ -49,7 +46,7 @@ impl Rewriter {
             }
         };
         let message = format!("`{}` cannot be evaluated: {reason}", self.brief_text(term));
-        Err(Failure::input(EVALUATION_ERROR, message))
+        Err(Failure::new(Code::EvaluationError, message))
     }
 
     /// Whether the term is a constant named `true`, or one named `false`.
@@ -73,7 +70,7 @@ impl Rewriter {
             self.brief_text(condition),
             self.stuck_cause(condition)
         );
-        Failure::input("stuck-condition", message)
+        Failure::new(Code::StuckCondition, message)
     }
 
     fn choose(&self, condition: TermId, then: TermId, otherwise: TermId) -> Outcome<Computed> {

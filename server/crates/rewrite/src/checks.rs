@@ -8,15 +8,23 @@ mod overlap;
 
 use std::sync::Arc;
 
-use procalg_spec::{Control, ModuleId, Outcome, SortId, Specification};
+use procalg_spec::{Code, Control, ModuleId, Outcome, SortId, Span, Specification};
 
 use crate::confusion::Trial;
 use crate::options::Options;
-use crate::rewrite::Warning;
+
 use crate::rewriter::Rewriter;
 use crate::rules::Rule;
 use crate::terms::TermId;
 use crate::traverse::TermList;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct EquationWarning {
+    pub code: Code,
+    pub message: String,
+    pub span: Span,
+    pub related: Vec<(Span, String)>,
+}
 
 /// The steps that one example may take.
 const EXAMPLE_STEPS: u64 = 300;
@@ -32,7 +40,7 @@ struct Checker {
     module: Option<ModuleId>,
     samples: index_vec::IndexVec<SortId, Option<Vec<TermId>>>,
     budget: u64,
-    warnings: Vec<Warning>,
+    warnings: Vec<EquationWarning>,
 }
 
 /// Warns of the functions and equations of `module`, or of all. Fails only when cancelled.
@@ -40,7 +48,7 @@ pub fn check_equations(
     spec: &Arc<Specification>,
     module: Option<ModuleId>,
     control: &Control,
-) -> Outcome<Vec<Warning>> {
+) -> Outcome<Vec<EquationWarning>> {
     let options = Options {
         max_steps: EXAMPLE_STEPS,
         ..Options::default()

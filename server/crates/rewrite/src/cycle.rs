@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use procalg_spec::{EquationId, Failure};
+use procalg_spec::{Code, EquationId, Failure};
 
 use crate::rewriter::Rewriter;
 use crate::terms::TermId;
@@ -23,7 +23,6 @@ pub(crate) enum Via {
     Condition(EquationId),
 }
 
-pub(crate) const REWRITE_CYCLE: &str = "rewrite-cycle";
 const SHOWN_STEPS: usize = 12;
 
 impl Via {
@@ -63,7 +62,7 @@ impl Rewriter {
         if steps.len() > SHOWN_STEPS {
             _ = write!(message, "\n  and {} more steps", steps.len() - SHOWN_STEPS);
         }
-        let failure = Failure::input(REWRITE_CYCLE, message);
+        let failure = Failure::new(Code::RewriteCycle, message);
         match steps.first() {
             Some(&(_, equation, _)) => failure.at(self.spec.equations[equation].span),
             None => failure,

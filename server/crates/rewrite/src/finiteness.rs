@@ -49,7 +49,7 @@ pub fn finiteness(spec: &Arc<Specification>, control: &Control) -> Outcome<Vec<F
     let mut report = Vec::new();
     for ((domain, declaration), name) in domains.into_iter().zip(names) {
         let (extent, elements) = match survey(&mut reader, domain) {
-            Err(failure) if failure.kind == FailureKind::Limit => (Extent::Undecided, Vec::new()),
+            Err(failure) if failure.kind() == FailureKind::Limit => (Extent::Undecided, Vec::new()),
             outcome => outcome.map_err(|failure| failure.at(declaration.span))?,
         };
         report.push(Finiteness {

@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{Control, FailureKind, FunctionId, Outcome, Progress, SortId, Specification};
+use procalg_spec::{
+    Code, Control, FailureKind, FunctionId, Outcome, Progress, Remedy, SortId, Specification,
+    Warning,
+};
 use rustc_hash::FxHashSet;
 
 use crate::options::Options;
@@ -46,7 +49,7 @@ pub struct SortAlgebra {
     pub junk: Vec<String>,
     /// Pairs of different constructor terms that the equations make equal, as `true = false`.
     pub confusion: Vec<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The most applications of one function that are tried in one segment.
@@ -125,7 +128,7 @@ struct Notes {
     depends_on: std::collections::BTreeSet<SortId>,
     confusion: Vec<(TermId, TermId)>,
     /// Why the first application without a normal form has none.
-    failure: Option<String>,
+    failure: Option<Warning>,
 }
 
 impl Listener for Survey<'_> {
@@ -142,13 +145,15 @@ impl Listener for Survey<'_> {
         rewriter.steps = 0;
         let normal_form = match rewriter.normalise_by_strategy(term, None) {
             Ok(normal_form) => normal_form,
-            Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
+            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             Err(failure) => {
-                if failure.kind == FailureKind::Limit {
+                if failure.kind() == FailureKind::Limit {
                     self.abandoned.insert(function);
                 }
-                let text = || format!("`{}` is left out: {failure}", rewriter.brief_text(term));
-                notes.failure.get_or_insert_with(text);
+                let context = || format!("`{}` is left out", rewriter.brief_text(term));
+                notes
+                    .failure
+                    .get_or_insert_with(|| failure.in_context(context()).into());
                 return Ok(None);
             }
         };
@@ -244,30 +249,30 @@ impl Survey<'_> {
         algebra.warnings.extend(notes.failure.clone());
         if !algebra.junk.is_empty() {
             let examples = listed(&algebra.junk);
-            algebra.warnings.push(format!(
-                "junk: no equation reduces {examples} to constructors"
-            ));
+            let message = format!("junk: no equation reduces {examples} to constructors");
+            algebra.warnings.push(Warning::new(Code::Junk, message));
         }
         if !algebra.confusion.is_empty() {
             let examples = listed(&algebra.confusion);
+            let message = format!("confusion: the equations give {examples}");
             algebra
                 .warnings
-                .push(format!("confusion: the equations give {examples}"));
+                .push(Warning::new(Code::Confusion, message));
         }
         algebra
     }
 
-    fn incompleteness(&self, sort: SortId, found: &IndexVec<SortId, Found>) -> Option<String> {
+    fn incompleteness(&self, sort: SortId, found: &IndexVec<SortId, Found>) -> Option<Warning> {
+        let warning = |message: &str| Warning::new(Code::IncompleteSort, message);
         if found[sort].overflows {
             let limit = found[sort].elements.len();
-            return Some(format!(
-                "possibly infinite sort: it has more than {limit} elements. Raise the limit with `--limit N`"
-            ));
+            let message = format!("possibly infinite sort: it has more than {limit} elements");
+            return Some(warning(&message).with_remedy(Remedy::RaiseElementLimit));
         }
         if found[sort].has_gaps && self.notes[sort].failure.is_none() {
-            return Some(
-                "a function has too many combinations of arguments to try them all".into(),
-            );
+            return Some(warning(
+                "a function has too many combinations of arguments to try them all",
+            ));
         }
         let mut reached = vec![sort];
         let mut next = 0;
@@ -275,9 +280,9 @@ impl Survey<'_> {
             next += 1;
             if base != sort && found[base].is_partial() {
                 let name = &self.names[base];
-                return Some(format!(
+                return Some(warning(&format!(
                     "(in)directly based on the possibly infinite sort `{name}`"
-                ));
+                )));
             }
             for &further in &self.notes[base].depends_on {
                 if !reached.contains(&further) {

@@ -29,15 +29,14 @@ mod terms;
 mod text;
 mod traverse;
 
-pub use builtins::EVALUATION_ERROR;
-pub use checks::check_equations;
+pub use checks::{EquationWarning, check_equations};
 pub use constraints::{Constraint, Solution};
 pub use finiteness::{Finiteness, finiteness};
 pub use initial::{InitialEvent, InitialOptions, SortAlgebra, initial_algebra};
 pub use narrowing::NARROWING_BUDGET;
 pub use options::{COMMAND_MAX_STEPS, Compilation, Options};
 pub use patterns::Match;
-pub use rewrite::{Rewritten, TraceStep, Warning, rewrite};
+pub use rewrite::{Rewritten, TraceStep, rewrite};
 pub use rewriter::{Rewriter, Template};
 pub use sorts::Extent;
 pub use terms::{TermId, Unknown};

@@ -3,10 +3,9 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{FunctionId, Outcome, Symbol};
+use procalg_spec::{Code, FunctionId, Outcome, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::builtins::EVALUATION_ERROR;
 use crate::constraints::{Conjunction, Constraint, Solution};
 use crate::matching::Verdict;
 use crate::rewriter::{FIRST_SCRATCH, Rewriter};
@@ -165,7 +164,7 @@ impl<'a> Search<'a> {
     fn unless_disabled<T>(&self, outcome: Outcome<T>) -> Outcome<Option<T>> {
         let disables = self.rewriter.spec.semantics.failed_evaluation_disables;
         match outcome {
-            Err(failure) if disables && failure.code == EVALUATION_ERROR => Ok(None),
+            Err(failure) if disables && failure.code == Code::EvaluationError => Ok(None),
             outcome => outcome.map(Some),
         }
     }

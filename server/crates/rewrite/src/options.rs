@@ -1,6 +1,6 @@
 //! How to rewrite, and when to give up.
 
-use procalg_spec::{Failure, Strategy};
+use procalg_spec::{Code, Failure, Remedy, Strategy};
 
 /// The default step limit for a term that the user asks for: a minute or two of work.
 pub const COMMAND_MAX_STEPS: u64 = 20_000_000_000;
@@ -49,24 +49,22 @@ impl Default for Options {
 impl Options {
     pub(crate) fn step_limit(&self, term: &str) -> Failure {
         let message = format!(
-            "`{term}` has no normal form after {} rewrite steps; its equations may never end. \
-             Raise the limit with `--max-steps N`",
+            "`{term}` has no normal form after {} rewrite steps; its equations may never end",
             self.max_steps
         );
-        Failure::limit("step-limit", message)
+        Failure::new(Code::StepLimit, message).with_remedy(Remedy::RaiseStepLimit)
     }
 
     pub(crate) fn memory_limit(&self, term: &str) -> Failure {
         let message = format!(
-            "rewriting `{term}` needs more than {} MB; its equations may never end. \
-             Raise the limit with `--max-memory MB`",
+            "rewriting `{term}` needs more than {} MB; its equations may never end",
             self.max_memory >> 20
         );
-        Failure::limit("memory-limit", message)
+        Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit)
     }
 }
 
 pub(crate) fn store_full() -> Failure {
     let message = "the terms are more than one rewriter can store, which is about 2 GB";
-    Failure::limit("memory-limit", message)
+    Failure::new(Code::MemoryLimit, message)
 }

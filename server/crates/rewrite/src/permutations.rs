@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashMap;
 
 use crate::rewriter::{Rewriter, Template};
@@ -107,7 +107,7 @@ impl Rewriter {
                      permutative one of its function, has no such limit",
                     self.brief_text(term)
                 );
-                return Err(Failure::limit("permutation-limit", message));
+                return Err(Failure::new(Code::PermutationLimit, message));
             }
             for rule in rules {
                 for result in self.permuted(variant, rule)? {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Control, Failure, Outcome, Span, Specification, Symbol, Term, Variables};
+use procalg_spec::{
+    Code, Control, Failure, Outcome, Remedy, Span, Specification, Symbol, Term, Variables, Warning,
+};
 use rustc_hash::FxHashSet;
 
 use crate::evaluate::Step;
@@ -30,14 +32,6 @@ pub struct TraceStep {
     pub span: Option<Span>,
     /// The number of conditions that are being evaluated around the step.
     pub depth: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Warning {
-    pub code: &'static str,
-    pub message: String,
-    pub span: Span,
-    pub related: Vec<(Span, String)>,
 }
 
 /// Finds the normal form of `term`, in which each of `variables` stands for any element of its sort.
@@ -94,12 +88,11 @@ impl Rewriter {
             return Ok(text);
         }
         let message = format!(
-            "the normal form `{}` is longer than {} MB as text, a quarter of the memory limit. \
-             Raise the limit with `--max-memory MB`",
+            "the normal form `{}` is longer than {} MB as text, a quarter of the memory limit",
             self.brief_text(term),
             self.options.max_memory >> 22
         );
-        Err(Failure::limit("memory-limit", message))
+        Err(Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit))
     }
 
     fn leftover_warnings(&self, normal_form: TermId) -> Vec<Warning> {
@@ -110,16 +103,12 @@ impl Rewriter {
                 continue;
             };
             let declaration = &self.spec.functions[function].declaration;
-            warnings.push(Warning {
-                code: "defined-function-left",
-                message: format!(
-                    "the normal form still holds the defined function `{}`: no equation applies to `{}`",
-                    declaration.name,
-                    self.brief_text(call)
-                ),
-                span: declaration.span,
-                related: Vec::new(),
-            });
+            let message = format!(
+                "the normal form still holds the defined function `{}`: no equation applies to `{}`",
+                declaration.name,
+                self.brief_text(call)
+            );
+            warnings.push(Warning::new(Code::DefinedFunctionLeft, message));
         }
         warnings
     }

@@ -4,12 +4,11 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use procalg_spec::{
-    Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
+    Code, Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
     VariableId,
 };
 use smallvec::SmallVec;
 
-use crate::builtins::EVALUATION_ERROR;
 use crate::direct::Scratch;
 use crate::evaluate::Stacks;
 use crate::machine::Compiled;
@@ -187,7 +186,7 @@ impl Rewriter {
         let term = self.terms.instantiate(template.0, environment);
         if self.terms.has_slot(term) {
             let message = "a variable is used before it has a value";
-            return Err(Failure::input(EVALUATION_ERROR, message));
+            return Err(Failure::new(Code::EvaluationError, message));
         }
         self.normalise(term)
     }

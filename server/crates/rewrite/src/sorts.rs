@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{Failure, FunctionId, Outcome, SortId, Specification};
+use procalg_spec::{Code, Failure, FunctionId, Outcome, Remedy, SortId, Specification, ValuesOf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewriter::Rewriter;
@@ -66,11 +66,13 @@ impl Rewriter {
         };
         if count > MAX_ELEMENTS as u64 {
             let message = format!(
-                "the sort `{}` has more than {MAX_ELEMENTS} elements, too many to list. \
-                 Choose some with `--values`",
+                "the sort `{}` has more than {MAX_ELEMENTS} elements, too many to list",
                 self.spec.sorts[sort].declaration.name
             );
-            return Err(Failure::limit("element-limit", message));
+            let values = ValuesOf::Sort(self.spec.sorts[sort].declaration.name.clone());
+            return Err(
+                Failure::new(Code::ElementLimit, message).with_remedy(Remedy::ListValues(values))
+            );
         }
         if !self.sorts.elements.contains_key(&sort) {
             let found = self.generate(sort, MAX_ELEMENTS, u64::MAX)?;

@@ -1,7 +1,7 @@
 //! Terms and equations as the user reads them.
 
 use procalg_spec::{
-    Declaration, EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term,
+    Code, Declaration, EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term,
 };
 use rustc_hash::FxHashMap;
 
@@ -44,7 +44,7 @@ impl Rewriter {
             self.brief_text(term),
             self.stuck_cause(term)
         );
-        Failure::input("stuck-guard", message)
+        Failure::new(Code::StuckGuard, message)
     }
 
     /// The end of a message about a stuck term, which names the innermost call that is stuck.

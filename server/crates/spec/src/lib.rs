@@ -4,6 +4,7 @@
 //! specification came from. The crate also holds what all engines share: [`Failure`] and
 //! [`Control`].
 
+mod code;
 mod commas;
 mod communication;
 mod control;
@@ -20,10 +21,11 @@ mod term;
 mod termination;
 mod wording;
 
+pub use code::{Code, FailureKind};
 pub use commas::comma_separated;
 pub use communication::Communication;
 pub use control::{Control, Progress};
-pub use failure::{Failure, FailureKind, Outcome};
+pub use failure::{Failure, Outcome, Remedy, ValuesOf, Warning};
 pub use ids::{
     ActionId, EquationId, FunctionId, ModuleId, ProcessId, SetId, SortId, SourceId, VariableId,
 };
@@ -32,7 +34,7 @@ pub use print::{TermView, print_term};
 pub use print_process::PrintedBehaviour;
 pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
-pub use source::{Source, Span};
+pub use source::{Excerpt, Site, Source, Span};
 pub use specification::{
     Action, Booleans, Condition, Declaration, Dialect, Equation, Function, Module, Notation,
     Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,

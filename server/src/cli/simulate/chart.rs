@@ -1,7 +1,7 @@
 //! A run as a sequence chart in text: a line for each component, and an arrow for a communication.
 
 use crate::cli::output::{BOLD, DIM, print};
-use crate::commands::simulation::{StepView, View};
+use crate::cli::terminal::{StepView, View};
 
 const MIN_COLUMN: usize = 6;
 const MAX_COLUMN: usize = 18;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use procalg_analysis::Flat;
 use procalg_process::simulator::BreakMode;
-use procalg_spec::{Control, Outcome, Visibility};
+use procalg_spec::{Code, Control, Outcome, Visibility};
 
 use super::instruction::{self, HELP, Instruction, Page, WORDS};
 use super::{chart, screen};
@@ -13,8 +13,9 @@ use crate::cli::options::Modules;
 use crate::cli::output::{ACCENT, BOLD, DIM, say};
 use crate::cli::prompt::{self, Input, Prompt};
 use crate::cli::stop::Within;
+use crate::cli::terminal::{Session, View};
 use crate::cli::{Ending, Stop, progress};
-use crate::commands::simulation::{Action, Session, View};
+use crate::commands::simulation::Action;
 
 struct Dialogue<'a> {
     session: &'a mut Session,
@@ -51,7 +52,7 @@ pub fn converse(session: &mut Session, file: &Path, modules: &Modules) -> Ending
         match done {
             Err(stop) if by_person => {
                 stop.show();
-                if ["syntax", "unresolved-name"].contains(&stop.failure().code) {
+                if [Code::Syntax, Code::UnresolvedName].contains(&stop.failure().code) {
                     say!("{DIM}`menu` lists the steps, and `help` the commands.{DIM:#}");
                 }
             }

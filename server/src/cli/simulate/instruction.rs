@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use crate::cli::Stop;
 use crate::cli::options::items;
-use crate::commands::simulation::{Action, Configuration, Random, View};
+use crate::cli::terminal::View;
+use crate::commands::simulation::{Action, Configuration, Random};
 
 pub const HELP: &str = "\
 Steps

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::chart;
 use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, print, say};
+use crate::cli::terminal::{Component, MenuEntry, StepView, View};
 use crate::commands::counted;
-use crate::commands::simulation::{Component, MenuEntry, StepView, View};
 
 /// How many of the steps of one command are listed.
 const RECENT_STEPS: usize = 20;

@@ -7,12 +7,12 @@ use procalg_process::simulator::{Mark, Route, TraceFile};
 use procalg_spec::{Control, FailureKind, Outcome};
 
 use super::{Report, Session};
-use crate::commands::{counted, output};
+use crate::commands::{Shell, counted, output};
 use crate::files;
 
 const MAX_TRACE_BYTES: u64 = 512 << 20;
 
-impl Session {
+impl<S: Shell> Session<S> {
     /// Starts again on a new version of the text, and replays the run as far as it goes.
     pub fn restart(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
         self.simulation.set_control(control);
@@ -33,7 +33,7 @@ impl Session {
         let position = self.simulation.past().len();
         let report: Report = std::mem::take(&mut self.report);
         let is_whole = match self.follow(route) {
-            Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
+            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             outcome => outcome.is_ok() && !self.fell_short(),
         };
         self.report = report;
@@ -88,8 +88,15 @@ impl Session {
         route: &Route,
         control: &Control,
     ) -> Outcome<Self> {
-        let mut session = Self::new(flat, process, self.bounds.clone(), control)?;
-        session.follow(route)?;
+        let mut session = Self::new(
+            flat,
+            process,
+            self.bounds.clone(),
+            self.shell.clone(),
+            control,
+        )?;
+        let followed = session.follow(route);
+        followed.map_err(|failure| failure.located(session.spec()))?;
         if !session.fell_short() && !route.waypoints.is_empty() {
             let steps = counted(route.waypoints.len(), "step");
             session.note(format!("replayed the whole run of {steps}"))?;

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use procalg_process::simulator::{Entry, ItemKind, Lifelines, Simulation, Taken, Watch};
 use procalg_process::{ComponentId, Fate, Status, Step};
-use procalg_spec::{Control, Outcome};
+use procalg_spec::{Control, Outcome, Span};
 use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 
 use super::Session;
-use crate::commands::Place;
-use crate::commands::place::Places;
+use crate::commands::Shell;
 
 #[derive(Debug, Serialize)]
-pub struct View {
+#[serde(bound = "Place: Serialize")]
+pub struct View<Place> {
     pub process: String,
     pub state: String,
     pub status: &'static str,
@@ -21,16 +21,16 @@ pub struct View {
     pub position: usize,
     /// The position, with the steps that were undone.
     pub length: usize,
-    pub menu: Vec<MenuEntry>,
+    pub menu: Vec<MenuEntry<Place>>,
     /// One for each label of `trace`.
     #[serde(serialize_with = "serialize_shared")]
-    pub steps: Vec<Arc<StepView>>,
+    pub steps: Vec<Arc<StepView<Place>>>,
     /// The steps that were undone.
     #[serde(serialize_with = "serialize_shared")]
-    pub future: Vec<Arc<StepView>>,
+    pub future: Vec<Arc<StepView<Place>>>,
     /// The columns of a sequence chart.
     pub lifelines: Vec<Lifeline>,
-    pub components: Component,
+    pub components: Component<Place>,
     pub waiting: Vec<String>,
     pub breakpoints: Vec<String>,
     pub mode: &'static str,
@@ -44,7 +44,7 @@ pub struct View {
 }
 
 #[derive(Debug, Serialize)]
-pub struct StepView {
+pub struct StepView<Place> {
     pub label: String,
     pub kind: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,9 +56,9 @@ pub struct StepView {
 }
 
 #[derive(Debug, Serialize)]
-pub struct MenuEntry {
+pub struct MenuEntry<Place> {
     #[serde(flatten)]
-    pub step: StepView,
+    pub step: StepView<Place>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub detail: Option<String>,
     pub open: Vec<Open>,
@@ -90,7 +90,7 @@ pub struct Lifeline {
 
 /// A sequential component, or an operator above some.
 #[derive(Debug, Serialize)]
-pub struct Component {
+pub struct Component<Place> {
     pub id: String,
     pub name: String,
     /// The chart's line on which its steps are drawn, if that is named after another process.
@@ -100,12 +100,12 @@ pub struct Component {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Place>,
     pub changed: bool,
-    pub atoms: Vec<Atom>,
-    pub children: Vec<Component>,
+    pub atoms: Vec<Atom<Place>>,
+    pub children: Vec<Component<Place>>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Atom {
+pub struct Atom<Place> {
     pub label: String,
     pub status: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,27 +120,33 @@ pub struct Item {
 
 /// The steps of the last view. The next one shares those that look the same, so that they are
 /// made once, and so that a client can be told cheaply what is new.
-#[derive(Default)]
-pub(super) struct Shown {
+pub(super) struct Shown<Place> {
     /// By the address of the step, which is kept alive here.
-    steps: FxHashMap<usize, (Arc<Step>, Arc<StepView>)>,
+    steps: FxHashMap<usize, ShownStep<Place>>,
     lifelines: Vec<Lifeline>,
     traced: Vec<String>,
 }
 
-struct Viewer<'a> {
+type ShownStep<Place> = (Arc<Step>, Arc<StepView<Place>>);
+
+struct Viewer<'a, S> {
     simulation: &'a Simulation,
     lines: Lifelines,
-    places: Places<'a>,
+    shell: &'a S,
 }
 
-impl Session {
-    pub fn view(&mut self, control: &Control) -> Outcome<View> {
+impl<S: Shell> Session<S> {
+    pub fn view(&mut self, control: &Control) -> Outcome<View<S::Place>> {
         self.view_within(usize::MAX, control)
     }
 
     /// Lists only `reach` steps either side of the position.
-    pub fn view_within(&mut self, reach: usize, control: &Control) -> Outcome<View> {
+    pub fn view_within(&mut self, reach: usize, control: &Control) -> Outcome<View<S::Place>> {
+        let view = self.unlocated_view(reach, control);
+        view.map_err(|failure| failure.located(self.spec()))
+    }
+
+    fn unlocated_view(&mut self, reach: usize, control: &Control) -> Outcome<View<S::Place>> {
         self.simulation.set_control(control);
         let entries = self.simulation.entries()?;
         let inspection = self.simulation.inspect()?;
@@ -149,7 +155,7 @@ impl Session {
         let viewer = Viewer {
             simulation,
             lines,
-            places: Places::new(simulation.spec()),
+            shell: &self.shell,
         };
         let (past, future, watch) = (simulation.past(), simulation.future(), &simulation.watch);
         let (position, length) = (past.len(), past.len() + future.len());
@@ -194,15 +200,29 @@ impl Session {
     }
 }
 
-impl Shown {
+impl<Place> Default for Shown<Place> {
+    fn default() -> Self {
+        Self {
+            steps: FxHashMap::default(),
+            lifelines: Vec::new(),
+            traced: Vec::new(),
+        }
+    }
+}
+
+impl<Place> Shown<Place> {
     fn unless_outdated_by(self, next: &Self) -> Self {
         let is_current = self.lifelines == next.lifelines && self.traced == next.traced;
         if is_current { self } else { Self::default() }
     }
 }
 
-impl Viewer<'_> {
-    fn nothing_shown(&self) -> Shown {
+impl<S: Shell> Viewer<'_, S> {
+    fn place(&self, span: Span) -> Option<S::Place> {
+        self.shell.place(&self.simulation.spec().excerpt(span)?)
+    }
+
+    fn nothing_shown(&self) -> Shown<S::Place> {
         Shown {
             steps: FxHashMap::default(),
             lifelines: self.lifelines(),
@@ -214,10 +234,10 @@ impl Viewer<'_> {
     fn history(
         &self,
         steps: &[Taken],
-        earlier: &Shown,
-        shown: &mut Shown,
+        earlier: &Shown<S::Place>,
+        shown: &mut Shown<S::Place>,
         control: &Control,
-    ) -> Outcome<Vec<Arc<StepView>>> {
+    ) -> Outcome<Vec<Arc<StepView<S::Place>>>> {
         let view = |Taken { step, .. }: &Taken| {
             control.check()?;
             let address = Arc::as_ptr(step).addr();
@@ -235,12 +255,12 @@ impl Viewer<'_> {
         lines.map(|&line| self.lifeline(line)).collect()
     }
 
-    fn step(&self, step: &Step) -> StepView {
+    fn step(&self, step: &Step) -> StepView<S::Place> {
         let participants = step.atoms.iter().map(|atom| Participant {
             lifeline: self.lifeline(self.simulation.lifeline(atom.component)),
             action: atom.text.clone(),
         });
-        let places = step.atoms.iter().map(|atom| self.places.of(atom.span));
+        let places = step.atoms.iter().map(|atom| self.place(atom.span));
         StepView {
             label: step.label.clone(),
             kind: match step.action {
@@ -255,7 +275,7 @@ impl Viewer<'_> {
         }
     }
 
-    fn entry(&self, step: &Step, entry: Entry) -> MenuEntry {
+    fn entry(&self, step: &Step, entry: Entry) -> MenuEntry<S::Place> {
         let sorts = &self.simulation.spec().sorts;
         let open = step.open.iter().zip(entry.suggestions);
         let open = open.map(|(variable, suggestions)| Open {
@@ -280,7 +300,7 @@ impl Viewer<'_> {
     }
 
     /// An operator is known by `path`, its place in the tree.
-    fn component(&self, node: &Status, path: &str, changed: &[ComponentId]) -> Component {
+    fn component(&self, node: &Status, path: &str, changed: &[ComponentId]) -> Component<S::Place> {
         let atoms = node.atoms.iter().map(|atom| Atom {
             label: atom.label.clone(),
             status: match atom.fate {
@@ -289,7 +309,7 @@ impl Viewer<'_> {
                 Fate::Communicates => "communicates",
                 Fate::Blocked => "blocked",
             },
-            location: self.places.of(atom.span),
+            location: self.place(atom.span),
         });
         let line = node
             .component
@@ -302,7 +322,7 @@ impl Viewer<'_> {
             name: node.name.clone(),
             lifeline: line.filter(is_news).map(str::to_owned),
             text: node.text.clone(),
-            location: node.span.and_then(|span| self.places.of(span)),
+            location: node.span.and_then(|span| self.place(span)),
             changed: node.component.is_some_and(|id| changed.contains(&id)),
             atoms: atoms.collect(),
             children: node.children.iter().enumerate().map(child).collect(),
@@ -324,17 +344,16 @@ impl Viewer<'_> {
     /// The guards and arguments that enable no step because they cannot be evaluated.
     fn evaluation_notes(&self) -> Vec<String> {
         let notes = self.simulation.notes().iter();
-        let notes = notes.map(
-            |note| match note.span.and_then(|span| self.places.of(span)) {
-                Some(place) => format!("no step at line {}: {note}", place.line),
-                None => format!("no step: {note}"),
-            },
-        );
+        let notes = notes.map(|note| note.clone().located(self.simulation.spec()));
+        let notes = notes.map(|note| self.shell.failure_text(&note.in_context("no step")));
         notes.collect()
     }
 }
 
-fn serialize_shared<S: Serializer>(steps: &[Arc<StepView>], out: S) -> Result<S::Ok, S::Error> {
+fn serialize_shared<S: Serializer, Place: Serialize>(
+    steps: &[Arc<StepView<Place>>],
+    out: S,
+) -> Result<S::Ok, S::Error> {
     out.collect_seq(steps.iter().map(Arc::as_ref))
 }
 

@@ -1,6 +1,7 @@
 //! The requests whose answers change the text.
 
 use procalg_ide::Refusal;
+use procalg_spec::Code;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
@@ -31,7 +32,7 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Option<Result<Work
 }
 
 fn refused(Refusal(reason): Refusal) -> Error {
-    errors::refused("rename-refused", reason)
+    errors::refused(Code::RenameRefused, reason)
 }
 
 pub fn quick_fixes(workspace: &Workspace, params: CodeActionParams) -> Option<CodeActionResponse> {

@@ -1,7 +1,7 @@
 //! The agents and operators of a file. Each is known by its name and its number of arguments.
 
 use index_vec::IndexVec;
-use procalg_spec::{Process, ProcessId, Specification, Visibility, listed};
+use procalg_spec::{Code, Process, ProcessId, Specification, Visibility, listed};
 use procalg_syntax::ast::{self, Fixity, Statement};
 use procalg_syntax::{AstNode, SyntaxKind, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,7 +59,7 @@ impl Agents {
             if !defined.contains(&id) && !agents.is_doubtful(name) {
                 let message =
                     format!("the operator `{name}` has no definition, so it behaves as `STOP`");
-                notes.report(Diagnostic::warning("undefined-process", range, message));
+                notes.report(Diagnostic::warning(Code::UndefinedProcess, range, message));
             }
         }
         spec.processes
@@ -126,7 +126,7 @@ impl Agents {
         notes.mention(range, Role::Declaration, Meaning::Agent(id));
         if first != range {
             let message = format!("the operator `{text}` is declared twice");
-            let error = Diagnostic::error("duplicate-declaration", range, message);
+            let error = Diagnostic::error(Code::DuplicateDeclaration, range, message);
             notes.report_with(error, first, "the first declaration");
         }
     }
@@ -179,7 +179,7 @@ impl Agents {
                     "`{text}` takes {}, but has {arity} here",
                     self.arities(others)
                 );
-                let error = Diagnostic::error("type-mismatch", range, message);
+                let error = Diagnostic::error(Code::TypeMismatch, range, message);
                 notes.report_with(error, self.all[others[0]].declaration, "it is defined here");
             }
         }
@@ -197,9 +197,9 @@ impl Agents {
         match notes.may_search().then(|| nearest(name, known)).flatten() {
             Some(meant) => {
                 let message = format!("{message}; did you mean `{meant}`?");
-                Diagnostic::error("unresolved-name", range, message).replacing(meant)
+                Diagnostic::error(Code::UnresolvedName, range, message).replacing(meant)
             }
-            None => Diagnostic::error("unresolved-name", range, message),
+            None => Diagnostic::error(Code::UnresolvedName, range, message),
         }
     }
 

@@ -1,15 +1,16 @@
-//! Warns of a process that reaches itself with no action between, through no guard and no pattern.
+//! Warns of a process that reaches itself with no action between. The search here passes no guard
+//! and no pattern, so the arguments do not matter to it.
 
 use index_vec::IndexVec;
 use procalg_spec::{
-    Behaviour, BehaviourKind, Definition, ProcessId, Span, Specification, Symbol, TermRef,
+    Behaviour, BehaviourKind, Code, Definition, FunctionId, ProcessId, Span, Specification, Symbol, TermRef,
     Visibility,
 };
 use rustc_hash::FxHashSet;
 
 use super::notes::Notes;
 use super::range;
-use crate::Diagnostic;
+use crate::{Diagnostic, idle_loops};
 use crate::check::MAX_FINDINGS;
 use crate::modular::matches_all;
 
@@ -54,6 +55,28 @@ pub(super) fn warn(spec: &Specification, notes: &mut Notes) {
     };
     for process in spec.processes.indices() {
         search.start(process);
+    }
+    let ranges: FxHashSet<_> = search.reported.into_iter().map(range).collect();
+    let processes = spec.processes.iter_enumerated();
+    let definitions =
+        processes.flat_map(|(id, process)| process.definitions.iter().map(move |it| (id, it)));
+    let loops = idle_loops::warnings(&Vec::from_iter(definitions), spec, true);
+    for warning in loops.into_iter().filter(|it| !ranges.contains(&it.range)) {
+        notes.report(warning);
+    }
+}
+
+impl idle_loops::Names for Specification {
+    fn function(&self, function: FunctionId) -> &str {
+        &self.functions[function].declaration.name
+    }
+
+    fn process(&self, process: ProcessId) -> &str {
+        &self.processes[process].declaration.name
+    }
+
+    fn is_generated(&self, process: ProcessId) -> bool {
+        self.processes[process].declaration.visibility == Visibility::Generated
     }
 }
 
@@ -179,7 +202,7 @@ impl Search<'_> {
             let name = &declaration(process).name;
             let message = format!("`{name}` reaches itself{through} before it does any action");
             self.notes.report(Diagnostic::warning(
-                "unguarded-recursion",
+                Code::UnguardedRecursion,
                 range(span),
                 message,
             ));

@@ -1,8 +1,8 @@
 //! The names of actions, and the operators on them: restriction, relabelling and `where`.
 
 use procalg_spec::{
-    Action, ActionId, Behaviour, BehaviourKind, Communication, Polarity, Set, SetExpression, SetId,
-    SetKind, Specification, Variables, Visibility,
+    Action, ActionId, Behaviour, BehaviourKind, Code, Communication, Polarity, Set, SetExpression,
+    SetId, SetKind, Specification, Variables, Visibility,
 };
 use procalg_syntax::{AstNode, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -125,7 +125,7 @@ impl Lowering<'_> {
         let text = name.syntax().text();
         let message =
             format!("expected {expected}, but `{text}` is {found}, which follows `{operator}`");
-        self.notes.error("type-mismatch", name.range(), message);
+        self.notes.error(Code::TypeMismatch, name.range(), message);
     }
 
     pub fn where_clause(&mut self, clause: &ast::Where) -> Behaviour {
@@ -141,7 +141,7 @@ impl Lowering<'_> {
                     .declare(SymbolKind::Set, name.text(), name.range(), clause.range());
             if let Some(&earlier) = defined.get(&name.text()) {
                 let message = format!("`{}` is defined twice in this `where`", name.text());
-                let error = Diagnostic::error("duplicate-declaration", name.range(), message);
+                let error = Diagnostic::error(Code::DuplicateDeclaration, name.range(), message);
                 self.notes
                     .report_with(error, earlier, "the first definition");
                 continue;
@@ -162,7 +162,7 @@ impl Lowering<'_> {
                 let range = self.notes.in_tree(local.declaration);
                 let message = format!("`{}` is never used", local.name);
                 self.notes
-                    .report(Diagnostic::warning("unused", range, message));
+                    .report(Diagnostic::warning(Code::Unused, range, message));
             }
         }
         body
@@ -191,7 +191,7 @@ impl Lowering<'_> {
         }
         let error = |advice: &str| {
             Diagnostic::error(
-                "unresolved-name",
+                Code::UnresolvedName,
                 range,
                 format!("no `where` defines `{text}`; {advice}"),
             )
@@ -258,7 +258,7 @@ impl Lowering<'_> {
             let input = old[0].min(old[1]);
             if let Some(&earlier) = renamed.get(&input) {
                 let message = format!("`{}` gets two new names here", self.spec.action_name(input));
-                let error = Diagnostic::error("duplicate-declaration", written.range(), message);
+                let error = Diagnostic::error(Code::DuplicateDeclaration, written.range(), message);
                 self.notes.report_with(error, earlier, "the first one");
                 continue;
             }
@@ -289,9 +289,9 @@ pub(super) fn warn_of_unknown_actions(notes: &mut Notes) {
         match nearest(name, known.iter().copied()) {
             Some(meant) => {
                 let message = format!("{message}; did you mean `{meant}`?");
-                Diagnostic::warning("unknown-action", range, message).replacing(meant)
+                Diagnostic::warning(Code::UnknownAction, range, message).replacing(meant)
             }
-            None => Diagnostic::warning("unknown-action", range, message),
+            None => Diagnostic::warning(Code::UnknownAction, range, message),
         }
     });
     let warnings: Vec<Diagnostic> = warnings.collect();

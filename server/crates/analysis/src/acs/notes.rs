@@ -1,7 +1,7 @@
 //! What the pass over a text notes on its way: the faults, and what each name means.
 
 use index_vec::IndexVec;
-use procalg_spec::{ProcessId, SourceId, Span};
+use procalg_spec::{Code, ProcessId, SourceId, Span};
 use procalg_syntax::{TextRange, TextSize};
 use smol_str::SmolStr;
 
@@ -115,7 +115,7 @@ impl Notes {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    pub fn error(&mut self, code: &'static str, range: TextRange, message: impl Into<String>) {
+    pub fn error(&mut self, code: Code, range: TextRange, message: impl Into<String>) {
         self.report(Diagnostic::error(code, range, message));
     }
 
@@ -131,7 +131,7 @@ impl Notes {
                 diagnostic = Diagnostic {
                     fixes: diagnostic.fixes,
                     ..Diagnostic::warning(
-                        "bad-assertion",
+                        Code::BadAssertion,
                         diagnostic.range + offset,
                         diagnostic.message,
                     )

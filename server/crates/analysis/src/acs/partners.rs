@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use procalg_spec::{
-    ActionId, Behaviour, BehaviourKind, ProcessId, SetExpression, SetId, Span, Specification,
+    ActionId, Behaviour, BehaviourKind, Code, ProcessId, SetExpression, SetId, Span, Specification,
     Symbol, Term, TermRef,
 };
 use procalg_syntax::TextRange;
@@ -98,7 +98,7 @@ pub(super) fn warn(
         let named = places.get(name).map_or(&[][..], Vec::as_slice);
         let place = named.get(named.partition_point(|it| it.start() < set.start()));
         let warning = Diagnostic::warning(
-            "no-partner",
+            Code::NoPartner,
             *place.unwrap_or(&set),
             flow.message(offer, blocked),
         );

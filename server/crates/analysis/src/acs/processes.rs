@@ -1,8 +1,8 @@
 //! Lowers process expressions, and checks that they are well formed.
 
 use procalg_spec::{
-    ActionTerm, Behaviour, BehaviourKind, Builtin, Definition, Guard, Polarity, Process, ProcessId,
-    Specification, Symbol, Term, VariableId, Visibility,
+    ActionTerm, Behaviour, BehaviourKind, Builtin, Code, Definition, Guard, Polarity, Process,
+    ProcessId, Specification, Symbol, Term, VariableId, Visibility,
 };
 use procalg_syntax::ast::{self, AcsProcess, ChainOperator, ConstantKind};
 use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, TextRange};
@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
             node.filter(|node| process.is_none() && ast::Term::can_cast(node.kind()))
         {
             self.notes.error(
-                "type-mismatch",
+                Code::TypeMismatch,
                 value.text_range(),
                 "expected a process, found a value",
             );
@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
         let message = format!("both sides of `|` bind `{name}`; give one of them another name");
         if let Some(here) = here {
             let here = self.notes.in_tree(here);
-            let error = Diagnostic::error("shared-variable", here, message);
+            let error = Diagnostic::error(Code::SharedVariable, here, message);
             self.notes
                 .report_with(error, there, "it is first bound here");
         }

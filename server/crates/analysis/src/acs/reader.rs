@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Behaviour, Label, Outcome, Polarity, SortId, Source, SourceId, Specification, Term, Variables,
+    Behaviour, Code, Failure, Label, Outcome, Polarity, SortId, Source, SourceId, Specification,
+    Term, Variables,
 };
 use procalg_syntax::{
     AstNode, FragmentContext, FragmentKind, Language, Parse, ast, parse_fragment,
@@ -15,7 +16,7 @@ use super::processes::Lowering;
 use super::scope::Scope;
 use super::values::{Use, Values};
 use crate::Diagnostic;
-use crate::flat::{Reader, failure};
+use crate::flat::Reader;
 
 pub(super) struct AcsReader {
     /// Its operator declarations decide how a process is read.
@@ -69,7 +70,7 @@ impl Reader for AcsReader {
         if let Some(variables) = variables {
             *variables = scope.variables;
         }
-        label.ok_or_else(|| failure("syntax", format!("`{text}` is not a label")))
+        label.ok_or_else(|| Failure::new(Code::Syntax, format!("`{text}` is not a label")))
     }
 
     fn behaviour(
@@ -124,7 +125,7 @@ fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label>
 /// Fails with the first error.
 fn refuse(diagnostics: &[Diagnostic]) -> Outcome<()> {
     match diagnostics.iter().find(|it| it.is_error()) {
-        Some(error) => Err(failure(error.code, error.message.clone())),
+        Some(error) => Err(Failure::new(error.code, error.message.clone())),
         None => Ok(()),
     }
 }

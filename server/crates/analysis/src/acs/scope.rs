@@ -1,7 +1,7 @@
 //! The variables of one definition, and which of them are bound at the place being read.
 
 use indexmap::IndexSet;
-use procalg_spec::{ProcessId, Variable, VariableId, Variables};
+use procalg_spec::{Code, ProcessId, Variable, VariableId, Variables};
 use procalg_syntax::SyntaxKind::{AGENT_VARIABLE, IDENT};
 use procalg_syntax::{SyntaxNode, TextRange};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -220,7 +220,7 @@ impl Scope {
     fn report_unbound(&self, name: &str, range: TextRange, advice: &str, notes: &mut Notes) {
         let error = |advice: &str| {
             let message = format!("`{name}` has no value here; {advice}");
-            Diagnostic::error("unbound-variable", range, message)
+            Diagnostic::error(Code::UnboundVariable, range, message)
         };
         if !notes.may_search() {
             return notes.report(error(advice));

@@ -1,6 +1,6 @@
 //! Lowers definitions, and checks commands and assertions.
 
-use procalg_spec::{Behaviour, Definition, Term};
+use procalg_spec::{Behaviour, Code, Definition, Term};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, Statement};
 use procalg_syntax::{
@@ -85,7 +85,7 @@ impl Lowering<'_> {
     fn report_head(&mut self, definition: &ast::Definition) {
         if let Some(head) = definition.syntax().first_child() {
             let message = "a head is one agent or one declared operator, with its patterns";
-            self.notes.error("syntax", head.text_range(), message);
+            self.notes.error(Code::Syntax, head.text_range(), message);
         }
     }
 
@@ -94,7 +94,7 @@ impl Lowering<'_> {
         let range = pattern.text_range();
         let Some(variable) = ast::AgentRef::cast(pattern.clone()) else {
             let message = "this argument is a process, so a head has an agent variable such as `$X` or `_` here";
-            let error = Diagnostic::error("type-mismatch", range, message);
+            let error = Diagnostic::error(Code::TypeMismatch, range, message);
             self.notes
                 .report_with(error, model, "this head makes it a process");
             let reported = self.notes.diagnostics.len();
@@ -106,7 +106,7 @@ impl Lowering<'_> {
         if self.scope.is_bound(&name) {
             let message =
                 format!("`{name}` stands twice in this head, and processes cannot be compared");
-            self.notes.error("duplicate-declaration", range, message);
+            self.notes.error(Code::DuplicateDeclaration, range, message);
         }
         Term::variable(self.scope.bind(name, range, &mut self.notes))
     }
@@ -203,7 +203,7 @@ impl Lowering<'_> {
         }
         if let Some(error) = parse.errors.first() {
             self.notes.diagnostics.truncate(reported);
-            self.notes.error("syntax", error.range, &error.message);
+            self.notes.error(Code::Syntax, error.range, &error.message);
         }
     }
 }

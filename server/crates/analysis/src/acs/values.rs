@@ -1,6 +1,6 @@
 //! Lowers value expressions and patterns.
 
-use procalg_spec::{Builtin, Symbol, Term, TermBuilder};
+use procalg_spec::{Builtin, Code, Symbol, Term, TermBuilder};
 use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::ast::{self, LiteralValue};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
@@ -110,7 +110,7 @@ impl<'a> Values<'a> {
 
     fn process_for_value(&mut self, range: TextRange) -> bool {
         let message = "expected a value, found a process; an argument is a process only where a head has `$X`";
-        self.notes.error("type-mismatch", range, message);
+        self.notes.error(Code::TypeMismatch, range, message);
         self.placeholder()
     }
 
@@ -163,7 +163,7 @@ impl<'a> Values<'a> {
                         "this number is past the limit of 64 bits; the largest is {}",
                         i64::MAX
                     );
-                    self.notes.error("limit", literal.range(), message);
+                    self.notes.error(Code::Limit, literal.range(), message);
                     return self.placeholder();
                 }
             },
@@ -188,7 +188,7 @@ impl<'a> Values<'a> {
     fn wildcard(&mut self, range: TextRange, usage: Use) -> bool {
         if usage.advice().is_some() {
             let message = "`_` has no value; it stands only in a pattern, and under no operator";
-            self.notes.error("unbound-variable", range, message);
+            self.notes.error(Code::UnboundVariable, range, message);
         }
         let variable = self.scope.anonymous(range, self.notes);
         self.builder.apply(Symbol::Variable(variable), 0);

@@ -1,8 +1,8 @@
 //! Equations, process definitions and communications.
 
 use procalg_spec::{
-    ActionTerm, Binder, Communication, Condition, Definition, Domain, Equation, ProcessId, Span,
-    Term, Variables,
+    ActionTerm, Binder, Code, Communication, Condition, Definition, Domain, Equation, ProcessId,
+    Span, Term, Variables,
 };
 use procalg_syntax::{AstNode, TextRange, ast};
 
@@ -159,7 +159,7 @@ impl Checker<'_> {
                  `{second}`); one side must be known, so that the other can be matched against it"
             );
             self.report(Diagnostic::error(
-                "unbound-variable",
+                Code::UnboundVariable,
                 condition.range(),
                 message,
             ));

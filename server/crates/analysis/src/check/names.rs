@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use procalg_spec::listed;
+use procalg_spec::{Code, listed};
 use procalg_syntax::{Language, TextRange, ast};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
@@ -145,7 +145,7 @@ impl Checker<'_> {
             self.faults += 1;
         } else if let Some(module) = &mention.qualifier {
             let message = format!("no module `{module}` in this specification declares `{name}`");
-            self.report(Diagnostic::error("unresolved-name", range, message));
+            self.report(Diagnostic::error(Code::UnresolvedName, range, message));
         } else if self.is_mcrl()
             && kinds == [SymbolKind::Function]
             && self.variables.has_expired(name)
@@ -153,7 +153,7 @@ impl Checker<'_> {
             let message = format!(
                 "there is no `{name}` here; a `var` section serves only the next `rew` section"
             );
-            self.report(Diagnostic::error("unresolved-name", range, message));
+            self.report(Diagnostic::error(Code::UnresolvedName, range, message));
         } else {
             let variables = match kinds {
                 [SymbolKind::Function] if self.findings.len() < MAX_SUGGESTIONS => {
@@ -197,7 +197,11 @@ impl Checker<'_> {
             "nothing around it tells which is meant".to_owned()
         };
         let message = format!("`{name}` is ambiguous: it can be {choices}; {advice}");
-        self.mistyped(Diagnostic::error("ambiguous-name", mention.range, message));
+        self.mistyped(Diagnostic::error(
+            Code::AmbiguousName,
+            mention.range,
+            message,
+        ));
     }
 }
 
@@ -210,7 +214,7 @@ pub(crate) fn unresolved(
     kinds: &[SymbolKind],
     variables: &[SmolStr],
 ) -> Finding {
-    let error = |message| Diagnostic::error("unresolved-name", range, message);
+    let error = |message| Diagnostic::error(Code::UnresolvedName, range, message);
     let wanted = match kinds {
         [SymbolKind::Function] if language == Language::Psf && name.ends_with('_') => {
             "operator".to_owned()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::listed;
+use procalg_spec::{Code, listed};
 
 use super::names::{Mention, Objects};
 use super::terms::Read;
@@ -74,7 +74,7 @@ impl Checker<'_> {
         arguments: &[Read],
     ) -> Finding {
         let error =
-            |range, message| Finding::from(Diagnostic::error("type-mismatch", range, message));
+            |range, message| Finding::from(Diagnostic::error(Code::TypeMismatch, range, message));
         let given = arguments.len();
         let fits_none = |&(position, &argument): &(usize, &Read)| {
             !of_arity

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionId, ActionTerm, Behaviour, BehaviourKind, Binder, Guard, Term};
+use procalg_spec::{ActionId, ActionTerm, Behaviour, BehaviourKind, Binder, Code, Guard, Term};
 use procalg_syntax::ast::{self, BinaryOperator, ChainOperator, ConstantKind, Process};
 use procalg_syntax::{AstNode, Language, SyntaxKind, TextRange};
 use rustc_hash::FxHashSet;
@@ -271,7 +271,7 @@ impl Checker<'_> {
         for operand in operands.filter(|it| matches!(it, Process::Conditional(_))) {
             let message = "this conditional binds tighter than the merge beside it, though the \
                            μCRL manual says otherwise; put it in parentheses";
-            let mut warning = Diagnostic::warning("mixed-priority", operand.range(), message);
+            let mut warning = Diagnostic::warning(Code::MixedPriority, operand.range(), message);
             warning.fixes.push(procalg_syntax::Fix {
                 title: "Add parentheses".to_owned(),
                 range: operand.range(),
@@ -327,7 +327,7 @@ impl Checker<'_> {
             };
             if !renamed.insert(old.name.clone()) {
                 let message = format!("`{}` is renamed twice", old.name);
-                self.report(Diagnostic::error("bad-renaming", old.range, message));
+                self.report(Diagnostic::error(Code::BadRenaming, old.range, message));
             }
             for action in actions {
                 if let Some(counterpart) = self.counterpart(&action, &new, &overloads) {

@@ -9,8 +9,8 @@ use procalg_syntax::ast::{self, AstNode, SetOperator};
 
 use super::names::Mention;
 use super::{Checker, Unbound, is_faulty};
-use crate::SymbolKind;
 use crate::object::Object;
+use crate::{SymbolKind, mixed_priority};
 
 const IN_SET: Unbound = Unbound::Refused("here: add it after the bar, as in `{ a(x) | x in S }`");
 
@@ -81,6 +81,10 @@ impl Checker<'_> {
                 Some(SetExpression::AllActions)
             }
             ast::SetExpression::Chain(chain) => {
+                let written = mixed_priority::text_of(chain.syntax());
+                if let Some(warning) = mixed_priority::in_set(chain, &written) {
+                    self.report(warning);
+                }
                 let operands: Vec<_> = chain.operands().map(|it| self.set(&it, members)).collect();
                 let operands = operands.into_iter().collect::<Option<_>>()?;
                 Some(match chain.operator() {

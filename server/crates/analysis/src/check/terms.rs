@@ -5,15 +5,15 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Builtin, Symbol, Term, TermBuilder, VariableId, listed};
-use procalg_syntax::{Language, TextRange, ast};
+use procalg_spec::{Builtin, Code, Symbol, Term, TermBuilder, VariableId, listed};
+use procalg_syntax::{AstNode, Language, TextRange, ast};
 use smallvec::{SmallVec, smallvec};
 
 use super::names::{Mention, Objects};
 use super::{Checker, Unbound, Variable};
 use crate::object::Object;
 use crate::wording::quoted;
-use crate::{Diagnostic, Role, SymbolKind, TypedTerm};
+use crate::{Diagnostic, Role, SymbolKind, TypedTerm, mixed_priority};
 
 /// A term that has had its first pass.
 #[derive(Clone, Copy)]
@@ -73,6 +73,11 @@ impl Checker<'_> {
                 self.apply(term.range(), operator, operand, unbound)
             }
             ast::Term::Infix(infix) => {
+                if self.is_listening() {
+                    let written = mixed_priority::text_of(infix.syntax());
+                    let warning = mixed_priority::in_term(infix, &written);
+                    self.findings.extend(warning.map(Into::into));
+                }
                 let mut operands = infix.operands();
                 let mut left = self.read(operands.next(), unbound);
                 for (operator, operand) in infix.operators().zip(operands) {
@@ -108,7 +113,7 @@ impl Checker<'_> {
         };
         let (range, name) = (node.range, self.describe(term));
         let message = format!("the left-hand side {name} {message}");
-        self.report(Diagnostic::error("variable-lhs", range, message));
+        self.report(Diagnostic::error(Code::VariableLhs, range, message));
     }
 
     /// The second pass, for a term that must have a sort. `place` is as in "a condition".

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use procalg_spec::{Binder, Domain, VariableId, Variables};
+use procalg_spec::{Binder, Code, Domain, VariableId, Variables};
 use procalg_syntax::{TextRange, ast};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -207,7 +207,7 @@ impl Checker<'_> {
         if let Err(why) = id {
             let message = format!("the variable `{name}` has no value {why}");
             self.report(Diagnostic::error(
-                "unbound-variable",
+                Code::UnboundVariable,
                 mention.range,
                 message,
             ));
@@ -264,7 +264,7 @@ impl Checker<'_> {
     fn report_duplicate(&mut self, name: &ast::Name) {
         let message = format!("the variable `{}` is declared twice", name.text());
         self.report(Diagnostic::error(
-            "duplicate-declaration",
+            Code::DuplicateDeclaration,
             name.range(),
             message,
         ));

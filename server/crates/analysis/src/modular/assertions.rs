@@ -1,5 +1,6 @@
 //! The terms, processes and labels in assertions: what their names mean, and what is wrong with them.
 
+use procalg_spec::Code;
 use procalg_syntax::{
     Assertion, AssertionKind, FragmentKind, Language, Part, SyntaxKind, TextRange, TextSize, ast,
     tokenize,
@@ -79,7 +80,7 @@ pub(crate) fn warnings(
         fault.fixes.iter_mut().for_each(|fix| fix.range += offset);
         Some(Diagnostic {
             fixes: fault.fixes,
-            ..Diagnostic::warning("bad-assertion", fault.range + offset, fault.message)
+            ..Diagnostic::warning(Code::BadAssertion, fault.range + offset, fault.message)
         })
     };
     fragments(language, assertion)
@@ -97,13 +98,13 @@ fn first_fault(
 ) -> Option<Diagnostic> {
     let parse = crate::reader::parse(language, kind, text, scope);
     if let Some(error) = parse.errors.first() {
-        return Some(Diagnostic::error("syntax", error.range, &error.message));
+        return Some(Diagnostic::error(Code::Syntax, error.range, &error.message));
     }
     let mut used = Used::default();
     let mut checker = Checker::new(Setting::alone(language), scope, &mut used);
     checker.entry(false, |checker| check(checker, kind, &parse.fragment()));
     let mut found = checker.findings.into_iter().map(|it| it.diagnostic);
-    found.find(|it| it.is_error() && it.code != "ambiguous-name")
+    found.find(|it| it.is_error() && it.code != Code::AmbiguousName)
 }
 
 /// A path may name an action that does not exist, so only a likely slip counts.

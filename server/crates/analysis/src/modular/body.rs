@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use procalg_spec::{
-    Behaviour, Communication, Definition, Equation, ProcessId, Set, SetExpression, SetId,
+    Behaviour, Code, Communication, Definition, Equation, ProcessId, Set, SetExpression, SetId,
     Variables, Visibility,
 };
 use procalg_syntax::ast::{self, SectionKind};
@@ -113,7 +113,7 @@ impl Body {
                 {
                     let message = "there is already an `init` section; keep one of the two";
                     checker.report(Diagnostic::error(
-                        "duplicate-declaration",
+                        Code::DuplicateDeclaration,
                         keyword.text_range(),
                         message,
                     ));
@@ -227,6 +227,6 @@ fn set_definition(
             set.name
         ),
     };
-    checker.report(Diagnostic::error("syntax", name.range(), message));
+    checker.report(Diagnostic::error(Code::Syntax, name.range(), message));
     None
 }

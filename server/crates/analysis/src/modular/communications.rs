@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionTerm, Binder, Communication, Domain, Span, Symbol, Term, Visibility};
+use procalg_spec::{
+    ActionTerm, Binder, Code, Communication, Domain, Span, Symbol, Term, Visibility,
+};
 use procalg_syntax::{AstNode, GreenNode, Language, SyntaxNode, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -277,8 +279,11 @@ impl Review<'_> {
                 "`{}` and `{}` are exported, so their result `{}` must be too",
                 left.name, right.name, result.name
             );
-            let error =
-                Diagnostic::error("export-consistency", super::verdict::range(span), message);
+            let error = Diagnostic::error(
+                Code::ExportConsistency,
+                super::verdict::range(span),
+                message,
+            );
             self.findings
                 .push(Finding::from(error).with_declaration(result));
         }
@@ -306,7 +311,7 @@ impl Review<'_> {
                  origin rule of the original tools the instances are one",
                 left.name, right.name, left.module
             );
-            self.warn("shared-origin", super::verdict::range(span), message);
+            self.warn(Code::SharedOrigin, super::verdict::range(span), message);
         }
     }
 
@@ -320,7 +325,7 @@ impl Review<'_> {
             if let Some(first) = group.iter().take(MAX_COMPARISONS).find(conflicts) {
                 let (one, other) = (self.citation(later), self.citation(first));
                 let message = format!("{one} conflicts with {other}; a pair has only one result");
-                self.blame("communication-conflict", [first, later], message);
+                self.blame(Code::CommunicationConflict, [first, later], message);
             }
             group.push(later);
         }
@@ -357,7 +362,7 @@ impl Review<'_> {
                 self.citation(&held[user]),
             );
             self.blame(
-                "handshaking",
+                Code::Handshaking,
                 [&held[position.min(user)], &held[position.max(user)]],
                 message,
             );
@@ -396,7 +401,7 @@ impl Review<'_> {
                 let message = format!(
                     "communication is not associative: `({a}|{b})|{c}` is `{end}`, but `{a}|({b}|{c})` is not"
                 );
-                self.warn("non-associative", communication.range, message);
+                self.warn(Code::NonAssociative, communication.range, message);
             }
         }
     }
@@ -414,7 +419,7 @@ impl Review<'_> {
     }
 
     /// Reports a fault of two communications unless an imported module already does.
-    fn blame(&mut self, code: &'static str, pair: [&Held; 2], message: String) {
+    fn blame(&mut self, code: Code, pair: [&Held; 2], message: String) {
         let mut links = self.module.links(self.db).targets.values();
         let is_inherited = pair.iter().all(|held| held.is_checked)
             || links.any(|link| {

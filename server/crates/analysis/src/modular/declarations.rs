@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use procalg_spec::Visibility;
+use procalg_spec::{Code, Visibility};
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -119,7 +119,7 @@ impl Normaliser<'_> {
                     format!(", and {more} more names clash; rename them where they are imported")
                 }
             };
-            let finding = Self::error("origin-rule", message);
+            let finding = Self::error(Code::OriginRule, message);
             let import = &self.interface.imports[import].module;
             self.report(
                 import,
@@ -174,7 +174,7 @@ impl Normaliser<'_> {
             };
             self.report(
                 &declared.name,
-                Self::error("duplicate-declaration", message).with_declaration(first),
+                Self::error(Code::DuplicateDeclaration, message).with_declaration(first),
             );
             slot.key = None;
         }
@@ -208,7 +208,7 @@ impl Normaliser<'_> {
             }
             if language == Language::Psf {
                 if let Some(message) = notation_fault(object, &object.name) {
-                    self.report(&declared.name, Self::error("type-mismatch", message));
+                    self.report(&declared.name, Self::error(Code::TypeMismatch, message));
                 }
                 self.check_origin(object, &declared.name, imported);
             }
@@ -232,7 +232,7 @@ impl Normaliser<'_> {
             );
             self.report(
                 name,
-                Self::error("origin-rule", message).with_declaration(other),
+                Self::error(Code::OriginRule, message).with_declaration(other),
             );
             self.faults.has_wrong_sorts = true;
         }

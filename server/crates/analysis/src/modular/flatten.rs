@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Action, Booleans, Communication, Declaration, Dialect, Domain, Failure, Function, FunctionId,
-    ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, Sort,
-    SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables, Visibility,
+    Action, Booleans, Code, Communication, Declaration, Dialect, Domain, Failure, Function,
+    FunctionId, ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId,
+    SetKind, Sort, SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables,
+    Visibility,
 };
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -56,7 +57,7 @@ pub(super) fn flatten(db: &Db, file: File, name: Option<&str>) -> Result<Flat, R
         let limit = MAX_FLAT_TEXT >> 20;
         let message =
             format!("the instances of all modules have more than the limit of {limit} MiB of text");
-        return Err(Failure::limit("limit", message).into());
+        return Err(Failure::new(Code::Limit, message).into());
     }
     let flattener = flattened(db, target, &instances, None);
     Ok(Flat::new(flattener.spec, flattener.language))
@@ -367,6 +368,12 @@ impl<'a> Flattener<'a> {
         }
         let spec = &mut self.spec;
         spec.set_constructors(|function| !defined.contains(&Symbol::Function(function)));
+        if let Some(constants) = booleans(own) {
+            let mut constants = constants.map(function);
+            constants.sort_unstable();
+            let sort = spec.functions[constants[0]].result;
+            spec.sorts[sort].constructors = constants.to_vec();
+        }
         spec.semantics.dialect = Dialect::Mcrl;
         spec.semantics.strategy = Strategy::JustInTime;
         spec.semantics.booleans = booleans(own).map(|[truth, falsehood]| Booleans {

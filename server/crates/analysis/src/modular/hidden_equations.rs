@@ -1,6 +1,6 @@
 //! Finds the equations that can never be applied, because an earlier one always is.
 
-use procalg_spec::{Equation, Symbol, Term, TermRef, VariableId};
+use procalg_spec::{Code, Equation, Symbol, Term, TermRef, VariableId};
 use rustc_hash::FxHashMap;
 
 use super::verdict::range;
@@ -28,7 +28,7 @@ pub(crate) fn hidden_equations(file: File, equations: &[Equation]) -> Vec<Diagno
             let message = format!(
                 "this equation is never applied, because {name} matches first; swap the two"
             );
-            let warning = Diagnostic::warning("hidden-equation", range(equation.span), message);
+            let warning = Diagnostic::warning(Code::HiddenEquation, range(equation.span), message);
             let range = range(first.span);
             found.push(warning.with_related(Place { file, range }, "this one matches first"));
         } else if !equation.conditions.is_empty() || may_be_permutative(equation) {
@@ -43,7 +43,7 @@ pub(crate) fn hidden_equations(file: File, equations: &[Equation]) -> Vec<Diagno
 }
 
 /// Such an equation is not applied to every term that it matches.
-fn may_be_permutative(equation: &Equation) -> bool {
+pub(super) fn may_be_permutative(equation: &Equation) -> bool {
     let [left, right] = [&equation.left, &equation.right].map(|side| side.root().postfix());
     let is_variable = |symbol: &Symbol| matches!(symbol, Symbol::Variable(_));
     let mut pairs = left
@@ -66,7 +66,7 @@ fn contradicts(first: &Equation, later: &Equation) -> bool {
         != later.right
 }
 
-fn matching<'a>(pattern: TermRef, term: TermRef<'a>) -> Option<FxHashMap<VariableId, TermRef<'a>>> {
+pub(crate) fn matching<'a>(pattern: TermRef, term: TermRef<'a>) -> Option<FxHashMap<VariableId, TermRef<'a>>> {
     let mut values = FxHashMap::default();
     // Both are walked from the root backwards, which visits the same places in the same order.
     let mut rest = term.postfix();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use procalg_spec::{Notation, listed};
+use procalg_spec::{Code, Notation, listed};
 use procalg_syntax::Language;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -108,17 +108,17 @@ impl Normaliser<'_> {
             if objects.is_empty() {
                 self.lost.push(to.text.clone());
                 if !scope.may_lack(&pair.from.text) {
-                    let finding = not_exported("bad-renaming", &scope, module, &pair.from.text);
+                    let finding = not_exported(Code::BadRenaming, &scope, module, &pair.from.text);
                     self.report(&pair.from, finding);
                 }
             } else if edits.contains_key(&objects[0].id) {
                 self.lost.push(to.text.clone());
                 let message = format!("`{}` is renamed twice", pair.from.text);
-                self.report(&pair.from, Self::error("bad-renaming", message));
+                self.report(&pair.from, Self::error(Code::BadRenaming, message));
             } else if let Some(message) = objects.iter().find_map(|it| notation_fault(it, &to.text))
             {
                 self.lost.push(to.text.clone());
-                self.report(to, Self::error("bad-renaming", message));
+                self.report(to, Self::error(Code::BadRenaming, message));
             } else {
                 let edit = || Edit::Rename(to.text.clone(), self.module.site(to));
                 edits.extend(objects.iter().map(|object| (object.id, edit())));
@@ -207,12 +207,12 @@ impl Normaliser<'_> {
                 );
                 self.fail(
                     &pair.from,
-                    suggesting(Self::error("bad-binding", message), name, names),
+                    suggesting(Self::error(Code::BadBinding, message), name, names),
                 );
             } else if !meant.is_empty() && pairs.insert(name.clone(), pair).is_some() {
                 self.fail(
                     &pair.from,
-                    Self::error("bad-binding", format!("`{name}` is bound twice")),
+                    Self::error(Code::BadBinding, format!("`{name}` is bound twice")),
                 );
             }
             self.note(&pair.from, Role::Formal, meant);
@@ -256,7 +256,7 @@ impl Normaliser<'_> {
             Some(listed) if named.is_empty() => {
                 self.report(
                     listed,
-                    not_exported("bad-binding", &attempt.actuals, attempt.module, name),
+                    not_exported(Code::BadBinding, &attempt.actuals, attempt.module, name),
                 );
             }
             Some(listed) => self.report(listed, misfit(formal, &wanted, &named)),
@@ -283,7 +283,7 @@ impl Normaliser<'_> {
         );
         self.report(
             &attempt.binding.block,
-            Self::error("bad-binding", message).with_declaration(first),
+            Self::error(Code::BadBinding, message).with_declaration(first),
         );
     }
 
@@ -300,7 +300,7 @@ impl Normaliser<'_> {
         let message = format!("`{module}` has no unbound parameter block `{name}`{known}");
         self.report(
             block,
-            suggesting(Self::error("bad-binding", message), name, names),
+            suggesting(Self::error(Code::BadBinding, message), name, names),
         );
     }
 
@@ -403,12 +403,12 @@ fn misfit(formal: &Object, wanted: &Object, named: &[Arc<Object>]) -> Finding {
             wanted.signature()
         )
     };
-    Normaliser::error("bad-binding", message)
+    Normaliser::error(Code::BadBinding, message)
         .with_declaration(formal)
         .with_declaration(actual)
 }
 
-fn not_exported(code: &'static str, scope: &Visible, module: &Named, name: &SmolStr) -> Finding {
+fn not_exported(code: Code, scope: &Visible, module: &Named, name: &SmolStr) -> Finding {
     if let Some(hidden) = scope.hidden(name) {
         let message = format!(
             "`{name}` is hidden in module `{}`; move it to its `exports`",

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use procalg_spec::Code;
 use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -175,7 +176,7 @@ fn normalise(db: &Db, module: Module, interface: &Interface, links: &Links) -> N
 
 impl Normaliser<'_> {
     /// The range is filled in from the name, once positions are known.
-    pub fn error(code: &'static str, message: String) -> Finding {
+    pub fn error(code: Code, message: String) -> Finding {
         Diagnostic::error(code, TextRange::default(), message).into()
     }
 
@@ -205,7 +206,7 @@ impl Normaliser<'_> {
                  to choose, put the module in a file called {0}.psf",
                 name.text
             );
-            let warning = Diagnostic::warning("ambiguous-module", TextRange::default(), message);
+            let warning = Diagnostic::warning(Code::AmbiguousModule, TextRange::default(), message);
             self.report(name, warning.into());
         }
         let imported = link.module.normal_form(self.db);
@@ -233,7 +234,7 @@ impl Normaliser<'_> {
         } else {
             return true;
         };
-        self.report(name, Self::error("limit", message));
+        self.report(name, Self::error(Code::Limit, message));
         (self.faults.is_over_limit, self.faults.lacks_names) = (true, true);
         false
     }
@@ -273,16 +274,18 @@ impl Normaliser<'_> {
     fn report_obstacle(&mut self, name: &Named, obstacle: Obstacle) {
         let (own, other) = (&self.interface.name, &name.text);
         let (code, message) = match obstacle {
-            Obstacle::Cycle if own == other => ("import-cycle", format!("`{own}` imports itself")),
+            Obstacle::Cycle if own == other => {
+                (Code::ImportCycle, format!("`{own}` imports itself"))
+            }
             Obstacle::Cycle => (
-                "import-cycle",
+                Code::ImportCycle,
                 format!(
                     "`{own}` imports `{other}`, whose imports lead back to `{own}`; \
                          move what both need to a module of its own"
                 ),
             ),
             Obstacle::TooDeep => (
-                "limit",
+                Code::Limit,
                 format!(
                     "this chain of imports is longer than the limit of {MAX_IMPORT_DEPTH} modules"
                 ),

@@ -1,8 +1,8 @@
 //! Warnings about processes: unguarded recursion, missing definitions and doubtful encapsulations.
 
 use procalg_spec::{
-    ActionId, Behaviour, BehaviourKind, Definition, Domain, Element, ProcessId, SetExpression,
-    SetId, Span, Symbol, Visibility,
+    ActionId, Behaviour, BehaviourKind, Code, Definition, Domain, Element, FunctionId, ProcessId,
+    SetExpression, SetId, Span, Symbol, Visibility,
 };
 use procalg_syntax::TextRange;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +11,7 @@ use super::body::Used;
 use super::filter::Key;
 use super::verdict::{Review, range};
 use crate::object::{Object, ObjectId};
-use crate::{Diagnostic, SymbolKind, cycles};
+use crate::{Diagnostic, SymbolKind, cycles, idle_loops};
 
 /// Where each atom of a set is listed.
 type Listing = FxHashMap<ActionId, TextRange>;
@@ -26,13 +26,11 @@ pub(crate) fn unguarded_recursion(
             calls.push((*caller, callee, span))
         });
     }
-    if calls.is_empty() {
-        return Vec::new();
-    }
+    let count = if calls.is_empty() { 0 } else { used.objects.len() };
     let edges = calls
         .iter()
         .map(|(caller, callee, _)| (caller.index(), callee.index()));
-    let component = cycles::components(used.objects.len(), edges);
+    let component = cycles::components(count, edges);
     let (mut found, mut reported) = (Vec::new(), FxHashSet::default());
     for (caller, callee, span) in calls {
         if component[caller.index()] != component[callee.index()] || !reported.insert(caller) {
@@ -46,12 +44,26 @@ pub(crate) fn unguarded_recursion(
         };
         let message = format!("`{name}` reaches itself{route} before it does any action");
         found.push(Diagnostic::warning(
-            "unguarded-recursion",
+            Code::UnguardedRecursion,
             range(span),
             message,
         ));
     }
+    let ranges: FxHashSet<_> = found.iter().map(|it| it.range).collect();
+    let definitions = Vec::from_iter(definitions.iter().map(|(process, it)| (*process, it)));
+    let loops = idle_loops::warnings(&definitions, used, false).into_iter();
+    found.extend(loops.filter(|it| !ranges.contains(&it.range)));
     found
+}
+
+impl idle_loops::Names for Used {
+    fn function(&self, function: FunctionId) -> &str {
+        &self.object(function).name
+    }
+
+    fn process(&self, process: ProcessId) -> &str {
+        &self.object(process).name
+    }
 }
 
 impl<'a> Review<'a> {
@@ -70,7 +82,7 @@ impl<'a> Review<'a> {
                 };
                 let name = process.signature();
                 let message = format!("`{name}` has no definition, so it is a deadlock{proviso}");
-                self.warn("undefined-process", range, message);
+                self.warn(Code::UndefinedProcess, range, message);
             }
         }
     }
@@ -105,14 +117,14 @@ impl<'a> Review<'a> {
                     let message = format!(
                         "`{name}` is blocked, but it communicates with nothing, so it can never happen"
                     );
-                    self.warn("no-partner", range, message);
+                    self.warn(Code::NoPartner, range, message);
                 }
                 Some(others) if !others.iter().any(|other| ids.contains(&other.id)) => {
                     let other = &others[0].name;
                     let message = format!(
                         "`{name}` is blocked but its partner `{other}` is not, so `{other}` can happen alone"
                     );
-                    self.warn("unblocked-partner", range, message);
+                    self.warn(Code::UnblockedPartner, range, message);
                 }
                 _ => {}
             }

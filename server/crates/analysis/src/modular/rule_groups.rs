@@ -14,6 +14,7 @@ use smol_str::SmolStr;
 use super::body::{self, Used};
 use super::focus::Focus;
 use super::hidden_equations;
+use super::left_sides::{self, LeftSide};
 use super::subtree::Subtree;
 use crate::check::{Checker, Setting, Variable};
 use crate::database::{Db, parse};
@@ -31,6 +32,9 @@ pub(super) struct Spared<'a> {
     pub rest: Vec<TextRange>,
     /// What the groups that are passed over use.
     pub mentioned: Vec<&'a Arc<Object>>,
+    /// The functions that they define.
+    pub heads: Vec<ObjectId>,
+    pub left_sides: Vec<(&'a LeftSide, TextRange)>,
     /// For each piece that is passed over: where its variables are declared, and those that it uses.
     variables: Vec<(TextRange, &'a FxHashSet<SmolStr>)>,
 }
@@ -50,6 +54,8 @@ struct Summary {
     used_variables: FxHashSet<SmolStr>,
     /// The functions that it defines, each once.
     heads: Vec<ObjectId>,
+    /// The ranges count from the start of the group's tree.
+    left_sides: Vec<(LeftSide, TextRange)>,
     mentioned: Vec<Arc<Object>>,
 }
 
@@ -76,6 +82,7 @@ pub(super) fn spared(db: &Db, file: File) -> Spared<'_> {
         *definers.entry(*head).or_default() += 1;
     }
     let (mut rest, mut mentioned, mut variables) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut heads, mut left_sides) = (Vec::new(), Vec::new());
     let (mut start, step) = (TextSize::new(0), TextSize::new(1));
     for (group, summary) in groups.iter().zip(summaries) {
         let range = group.range;
@@ -85,6 +92,11 @@ pub(super) fn spared(db: &Db, file: File) -> Spared<'_> {
             }
             start = range.end() + step;
             mentioned.extend(&summary.mentioned);
+            heads.extend(&summary.heads);
+            // The tree ends as the group does, with its rules.
+            let placed = |it: TextRange| it + range.end() - group.tree.text_len();
+            let sides = summary.left_sides.iter();
+            left_sides.extend(sides.map(|(side, range)| (side, placed(*range))));
             variables.extend(group.variables.map(|it| (it, &summary.used_variables)));
         }
     }
@@ -92,6 +104,8 @@ pub(super) fn spared(db: &Db, file: File) -> Spared<'_> {
     Spared {
         rest,
         mentioned,
+        heads,
+        left_sides,
         variables,
     }
 }
@@ -249,6 +263,7 @@ fn summary(db: &dyn salsa::Database, file: File, number: u32) -> Summary {
         has_unused_variables: used_variables.len() < body.variables.len(),
         used_variables,
         heads,
+        left_sides: left_sides::of_equations(&body.equations, &used),
         mentioned: used.objects.into_values().collect(),
     }
 }

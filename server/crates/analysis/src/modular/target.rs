@@ -1,6 +1,6 @@
 //! The module that a tool is asked to work on, and whether an error stands in its way.
 
-use procalg_spec::{Failure, listed};
+use procalg_spec::{Code, Failure, listed};
 use procalg_syntax::Language;
 
 use super::graph::Obstacle;
@@ -28,7 +28,7 @@ pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, 
     }
     if let Some(error) = diagnostics(db, file)
         .iter()
-        .find(|it| it.code == "syntax" || it.code == "limit")
+        .find(|it| it.code == Code::Syntax || it.code == Code::Limit)
     {
         return Err(Refusal::because_of(db, file, error));
     }
@@ -41,7 +41,7 @@ pub(crate) fn target(db: &Db, file: File, name: Option<&str>) -> Result<Module, 
         }
         _ => format!("{holder} has no modules"),
     };
-    Err(Failure::input("unresolved-module", message).into())
+    Err(Failure::new(Code::UnresolvedModule, message).into())
 }
 
 /// The first error in the module or in one that it imports, starting from the imported ones.

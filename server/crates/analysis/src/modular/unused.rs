@@ -1,8 +1,9 @@
 //! Declarations and imports that nothing uses.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use procalg_spec::{BehaviourKind, Visibility};
+use procalg_spec::{BehaviourKind, Code, Visibility};
 use procalg_syntax::{Language, Parse, tokenize};
 use rustc_hash::FxHashSet;
 
@@ -41,16 +42,28 @@ impl Review<'_> {
         let declarations = self.interface.declarations.iter();
         let exports = declarations.filter(|it| it.visibility == Visibility::Exported);
         let exported: FxHashSet<_> = exports.map(|declared| declared.kind).collect();
-        for (object, declared) in own.zip(&self.interface.declarations) {
-            if !used.contains(&object.id) && self.must_be_used(object, declared, &exported) {
-                let kind = noun(object.kind, self.language);
-                let message = format!("the {kind} `{}` is never used", object.signature());
-                self.warn("unused", self.range_of(&declared.name), message);
-            }
+        // A function that nothing mentions heads no equation, so in PSF it is a constructor.
+        let listed = LazyCell::new(|| self.listed_sorts());
+        let is_listed = |object: &Object| {
+            let is_constructor =
+                object.kind == SymbolKind::Function && self.language == Language::Psf;
+            let sort = object.result.as_ref().filter(|_| is_constructor);
+            sort.is_some_and(|it| self.may_be_listed_elsewhere(it) || listed.contains(&it.id))
+        };
+        let mut idle = Vec::from_iter(own.zip(&self.interface.declarations));
+        idle.retain(|(object, declared)| {
+            !used.contains(&object.id)
+                && self.must_be_used(object, declared, &exported)
+                && !is_listed(object)
+        });
+        for (object, declared) in idle {
+            let kind = noun(object.kind, self.language);
+            let message = format!("the {kind} `{}` is never used", object.signature());
+            self.warn(Code::Unused, self.range_of(&declared.name), message);
         }
         for variable in self.body.variables.iter().filter(|it| !it.is_used.get()) {
             let message = format!("the variable `{}` is never used", variable.name);
-            self.warn("unused", variable.range, message);
+            self.warn(Code::Unused, variable.range, message);
         }
         self.warn_of_unused_imports(&mentioned);
     }
@@ -145,7 +158,7 @@ impl Review<'_> {
         unused.retain(|import| !is_needed(import, &origins));
         for import in unused {
             let message = format!("nothing of `{}` is used here", import.module.text);
-            self.warn("unused-import", self.range_of(&import.module), message);
+            self.warn(Code::UnusedImport, self.range_of(&import.module), message);
         }
     }
 }
@@ -154,7 +167,7 @@ impl Review<'_> {
 pub(crate) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut Vec<Diagnostic>) {
     let words = words_of_assertions(parse, text);
     found.retain(|warning| match warning.code {
-        "unused" | "unused-import" => !words.contains(&text[warning.range]),
+        Code::Unused | Code::UnusedImport => !words.contains(&text[warning.range]),
         _ => true,
     });
 }
@@ -162,9 +175,9 @@ pub(crate) fn spare_what_assertions_use(parse: &Parse, text: &str, found: &mut V
 fn words_of_assertions<'a>(parse: &Parse, text: &'a str) -> FxHashSet<&'a str> {
     let mut words = FxHashSet::default();
     for assertion in procalg_syntax::assertions(parse) {
-        let text = &text[assertion.range];
-        let tokens = tokenize(parse.language, text).into_iter();
-        words.extend(tokens.map(|(_, range)| &text[range]));
+        let tokens = tokenize(parse.language, &assertion.blanked).into_iter();
+        let tokens = tokens.filter(|(kind, _)| !kind.is_trivia());
+        words.extend(tokens.map(|(_, range)| &text[range + assertion.range.start()]));
     }
     words
 }

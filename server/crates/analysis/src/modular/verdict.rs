@@ -1,6 +1,6 @@
 //! All that is wrong with one module, and with the file that holds it.
 
-use procalg_spec::{Domain, SetExpression, SetId, Span};
+use procalg_spec::{Code, Domain, SetExpression, SetId, Span};
 use procalg_syntax::{AstNode, Fix, Language, SyntaxKind, SyntaxNode, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,6 +9,7 @@ use super::communications::Pairing;
 use super::declarations::booleans;
 use super::focus::Focus;
 use super::interface::{Interface, Named};
+use super::left_sides::{self, LeftSide};
 use super::normal_form::NormalForm;
 use super::scope::WithHidden;
 use super::{assertions, graph, hidden_equations, module_at, rule_groups, unguarded_recursion};
@@ -16,7 +17,7 @@ use crate::check::{Checker, Finding, MAX_FINDINGS, Setting};
 use crate::database::{Db, outline, parse};
 use crate::diagnostic::nearest;
 use crate::object::{Module, Object};
-use crate::{Diagnostic, File, Place, cycles};
+use crate::{Diagnostic, File, Place, cycles, mixed_priority};
 
 /// Each may search all names for a similar one.
 const MAX_ASSERTION_WARNINGS: usize = 100;
@@ -77,6 +78,9 @@ fn faults_in_assertions(db: &Db, file: File) -> Vec<Diagnostic> {
             let module = module_at(db, file, assertion.range.start());
             let scope = WithHidden(module.normal_form(db).scope());
             found.extend(assertions::warnings(language, &assertion, &scope));
+            if language == Language::Psf {
+                found.extend(mixed_priority::in_assertion(&assertion, file.text(db), &scope));
+            }
         }
     }
     found
@@ -137,6 +141,8 @@ pub(super) fn findings(db: &dyn salsa::Database, file: File, index: u32) -> Vec<
     if is_sound && review.is_whole() {
         review.warn_of_blocked_atoms(&listed);
         review.warn_of_undefined_processes();
+        review.warn_of_extra_booleans(&spared.heads);
+        review.warn_of_defined_patterns(&spared.left_sides);
         review.warn_of_unused(&spared.mentioned);
     }
     let mut seen = FxHashSet::default();
@@ -154,7 +160,7 @@ pub(crate) fn duplicate_modules(db: &Db, file: File) -> Vec<Diagnostic> {
         let range = *known.entry(&module.name).or_insert(module.name_range);
         if range != module.name_range {
             let message = format!("this file already has a module `{}`", module.name);
-            let error = Diagnostic::error("duplicate-declaration", module.name_range, message);
+            let error = Diagnostic::error(Code::DuplicateDeclaration, module.name_range, message);
             found.push(error.with_related(Place { file, range }, "the first is here"));
         }
     }
@@ -175,7 +181,7 @@ pub(crate) fn unresolved_module(
     let mut homes = (unreadable.iter()).filter(|file| graph::is_named_after(db, **file, name));
     if let Some(reason) = homes.find_map(reason) {
         let message = format!("module `{name}` is not available: {reason}");
-        return Diagnostic::error("unresolved-module", range, message);
+        return Diagnostic::error(Code::UnresolvedModule, range, message);
     }
     let known = match earlier {
         ..MAX_SUGGESTIONS => graph::importable(db, importer.file),
@@ -192,7 +198,7 @@ pub(crate) fn unresolved_module(
             "there is no module `{name}` in this file, in its folder or on the library path"
         ),
     };
-    let error = Diagnostic::error("unresolved-module", range, message);
+    let error = Diagnostic::error(Code::UnresolvedModule, range, message);
     meant.into_iter().fold(error, Diagnostic::replacing)
 }
 
@@ -217,9 +223,23 @@ impl Review<'_> {
         self.declaration_of(object).is_some()
     }
 
-    pub fn warn(&mut self, code: &'static str, range: TextRange, message: String) {
+    pub fn warn(&mut self, code: Code, range: TextRange, message: String) {
         self.findings
             .push(Diagnostic::warning(code, range, message).into());
+    }
+
+    /// `elsewhere` holds those of the parts that were not checked again.
+    fn warn_of_defined_patterns(&mut self, elsewhere: &[(&LeftSide, TextRange)]) {
+        let own = left_sides::of_equations(&self.body.equations, self.used);
+        let own = own.iter().map(|(side, range)| (side, *range));
+        let sides: Vec<_> = own.chain(elsewhere.iter().copied()).collect();
+        let objects = || {
+            let imported = self.form.imported.instances.iter().flat_map(|it| &it.slots);
+            let slots = imported.chain(&self.form.own().slots);
+            slots.map(|slot| &slot.object).collect()
+        };
+        let warnings = super::defined_patterns(self.db, self.module, &sides, &objects);
+        self.findings.extend(warnings.into_iter().map(Finding::from));
     }
 
     fn is_whole(&self) -> bool {
@@ -277,7 +297,7 @@ impl Review<'_> {
             };
             if name != end.text() {
                 let message = format!("this `end` closes `{name}`, not `{}`", end.text());
-                let error = Diagnostic::error("syntax", end.range(), message);
+                let error = Diagnostic::error(Code::Syntax, end.range(), message);
                 self.findings.push(error.replacing(&name).into());
             }
         }
@@ -302,7 +322,7 @@ impl Review<'_> {
             let message = format!("the set `{}` is defined in terms of itself", set.name);
             let range = self.declaration_of(set).unwrap_or_default();
             self.findings
-                .push(Diagnostic::error("recursive-set", range, message).into());
+                .push(Diagnostic::error(Code::RecursiveSet, range, message).into());
         }
     }
 
@@ -325,7 +345,8 @@ impl Review<'_> {
             if names.len() > 1 && declaration.domain().next().is_none() && !declaration.is_broken()
             {
                 let message = "the μCRL toolset refuses commas between actions without sorts";
-                let warning = Diagnostic::warning("toolset-syntax", declaration.range(), message);
+                let warning =
+                    Diagnostic::warning(Code::ToolsetSyntax, declaration.range(), message);
                 self.findings
                     .push(warning.replacing(&names.join(" ")).into());
             }
@@ -344,7 +365,7 @@ impl Review<'_> {
             .and_then(|section| section.first_token());
         let start = first.map(|token| token.text_range()).unwrap_or_default();
         let range = declared("Bool").map_or(start, |sort| self.range_of(&sort.name));
-        let mut error = Diagnostic::error("missing-bool", range, message);
+        let mut error = Diagnostic::error(Code::MissingBool, range, message);
         let sort = if declared("Bool").is_some() {
             ""
         } else {

@@ -1,7 +1,8 @@
 //! The tuples that define: sets, communications, equations and processes.
 
 use procalg_spec::{
-    Communication, Condition, Definition, Domain, Equation, SetExpression, SetId, Symbol, Term,
+    Code, Communication, Condition, Definition, Domain, Equation, SetExpression, SetId, Symbol,
+    Term,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -66,7 +67,7 @@ impl Tables {
             .find(|(_, parts)| **parts > 0)
         {
             Some(((_, entry), _)) => error(
-                "recursive-set",
+                Code::RecursiveSet,
                 entry.range,
                 "this set rests on a set that is defined in terms of itself",
             ),
@@ -108,7 +109,7 @@ impl Tables {
             Symbol::Function(_) => {}
             Symbol::Variable(_) => {
                 return error(
-                    "variable-lhs",
+                    Code::VariableLhs,
                     range,
                     "the left-hand side of this equation is a variable",
                 );
@@ -127,7 +128,7 @@ impl Tables {
         };
         match unbound_variable(&equation) {
             Some(name) => error(
-                "unbound-variable",
+                Code::UnboundVariable,
                 range,
                 format!("nothing in this equation gives `{name}` a value"),
             ),

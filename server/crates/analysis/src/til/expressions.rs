@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 use procalg_spec::{
-    ActionId, ActionTerm, Behaviour, BehaviourKind, Binder, Domain, Element, Guard, ProcessId,
-    SetExpression, SetId, SetKind, SortId, Symbol, Term, TermBuilder, Variables,
+    ActionId, ActionTerm, Behaviour, BehaviourKind, Binder, Code, Domain, Element, Guard,
+    ProcessId, SetExpression, SetId, SetKind, SortId, Symbol, Term, TermBuilder, Variables,
 };
 use procalg_syntax::{MAX_NESTING, TextRange};
 
@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == MAX_NESTING {
             return error(
-                "limit",
+                Code::Limit,
                 self.cursor.range(),
                 format!("this is nested deeper than the limit of {MAX_NESTING}"),
             );
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
                     "the operator announces {count} operands, and has {}",
                     operands.len()
                 );
-                error("syntax", self.cursor.since(start), message)
+                error(Code::Syntax, self.cursor.since(start), message)
             }
             _ => Ok(operands),
         }
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
                 }
                 None if self.is_closed => {
                     return error(
-                        "unbound-variable",
+                        Code::UnboundVariable,
                         start,
                         format!("nothing gives {key} a value here"),
                     );
@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
                 let [found, expected] =
                     [sort, expected].map(|it| &self.tables.spec.sorts[it].declaration.name);
                 error(
-                    "type-mismatch",
+                    Code::TypeMismatch,
                     self.cursor.since(start),
                     format!("this term is of sort `{found}`, not `{expected}`"),
                 )
@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
             Token::Key(key) if key.table == ATOMS.table => {
                 return match self.tables.set_kind(&mut self.cursor)? {
                     found if found != kind => error(
-                        "type-mismatch",
+                        Code::TypeMismatch,
                         start,
                         "this is not the sort of the set's elements",
                     ),
@@ -258,7 +258,9 @@ impl<'a> Reader<'a> {
         }
         let operands = self.operands(count, |this| this.set_expression(kind))?;
         match name {
-            _ if operands.is_empty() => error("syntax", start, "this operator needs an operand"),
+            _ if operands.is_empty() => {
+                error(Code::Syntax, start, "this operator needs an operand")
+            }
             "+" => Ok(SetExpression::Union(operands)),
             "." => Ok(SetExpression::Intersection(operands)),
             _ => Ok(SetExpression::Difference(operands)),
@@ -310,7 +312,7 @@ impl<'a> Reader<'a> {
             "sharp" => Nest,
             _ => {
                 return error(
-                    "syntax",
+                    Code::Syntax,
                     range,
                     format!("TIL has no process operator `<{name}>`"),
                 );
@@ -318,7 +320,11 @@ impl<'a> Reader<'a> {
         };
         match self.operands(count, Self::behaviour)?.try_into() {
             Ok(pair) => Ok(binary(pair)),
-            Err(_) => error("syntax", range, format!("`<{name}>` takes two operands")),
+            Err(_) => error(
+                Code::Syntax,
+                range,
+                format!("`<{name}>` takes two operands"),
+            ),
         }
     }
 
@@ -330,7 +336,7 @@ impl<'a> Reader<'a> {
     ) -> Read<BehaviourKind> {
         let mut operands = self.operands(count, Self::behaviour)?;
         match operands.len() {
-            0 => error("syntax", range, "this operator needs an operand"),
+            0 => error(Code::Syntax, range, "this operator needs an operand"),
             1 => Ok(operands.swap_remove(0).kind),
             _ => Ok(operator(operands)),
         }
@@ -395,7 +401,7 @@ impl<'a> Reader<'a> {
                 Some(pairs) => Ok(BehaviourKind::Rename(pairs, body)),
                 None => {
                     let message = "the set of a `<rename>` lists each atom and then its new name, with the same sorts";
-                    error("type-mismatch", range, message)
+                    error(Code::TypeMismatch, range, message)
                 }
             },
         }

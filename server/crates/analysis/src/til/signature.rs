@@ -1,9 +1,9 @@
 //! The tuples that declare: modules, sorts, functions, atoms, processes, sets and variables.
 
 use procalg_spec::{
-    Action, ActionId, Booleans, Builtin, Declaration, Dialect, Domain, Function, Module, ModuleId,
-    Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, SortId, Source,
-    Specification, Strategy, Symbol, Variable, Variables, Visibility,
+    Action, ActionId, Booleans, Builtin, Code, Declaration, Dialect, Domain, Function, Module,
+    ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId, SetKind, SortId,
+    Source, Specification, Strategy, Symbol, Variable, Variables, Visibility,
 };
 use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
@@ -126,7 +126,7 @@ impl Tables {
         let meaning = match key.table {
             _ if key == ATOMS => {
                 return error(
-                    "duplicate-declaration",
+                    Code::DuplicateDeclaration,
                     entry.range,
                     "[1.0] is reserved for the atoms",
                 );
@@ -238,7 +238,7 @@ impl Tables {
         };
         let wrong = |what: &str| {
             error(
-                "type-mismatch",
+                Code::TypeMismatch,
                 entry.range,
                 format!("the free format of this tuple must give {what}"),
             )
@@ -286,14 +286,14 @@ impl Tables {
         };
         let Some(meaning) = self.meanings.get(&key) else {
             return error(
-                "unresolved-name",
+                Code::UnresolvedName,
                 cursor.range(),
                 format!("no tuple declares {key} as {what}"),
             );
         };
         let Some(picked) = pick(meaning) else {
             return error(
-                "type-mismatch",
+                Code::TypeMismatch,
                 cursor.range(),
                 format!("{key} is not {what}"),
             );

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use procalg_spec::{SourceId, Span};
+use procalg_spec::{Code, SourceId, Span};
 use procalg_syntax::{MAX_TEXT_LENGTH, MAX_TOKENS, TextRange, TextSize};
 
 use super::Read;
@@ -44,11 +44,7 @@ pub(super) struct Cursor<'a> {
     previous: TextRange,
 }
 
-pub(super) fn error<T>(
-    code: &'static str,
-    range: TextRange,
-    message: impl Into<String>,
-) -> Read<T> {
+pub(super) fn error<T>(code: Code, range: TextRange, message: impl Into<String>) -> Read<T> {
     Err(Box::new(Diagnostic::error(code, range, message)))
 }
 
@@ -66,14 +62,14 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
             "this text is longer than the limit of {} MiB",
             MAX_TEXT_LENGTH >> 20
         );
-        return error("limit", TextRange::default(), message);
+        return error(Code::Limit, TextRange::default(), message);
     }
     let (mut entries, mut tokens, mut rest) = (Entries::new(), Vec::new(), without_layout(text));
     while !rest.is_empty() {
         let start = TextSize::new((text.len() - rest.len()) as u32);
         let (token, length) = token(rest).map_err(|(length, message)| {
             Box::new(Diagnostic::error(
-                "syntax",
+                Code::Syntax,
                 TextRange::at(start, TextSize::new(length as u32)),
                 message,
             ))
@@ -83,12 +79,12 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
             let millions = MAX_TOKENS / 1_000_000;
             let message =
                 format!("this tuple is longer than the limit of {millions} million tokens");
-            return error("limit", tokens[0].1, message);
+            return error(Code::Limit, tokens[0].1, message);
         }
         rest = without_layout(&rest[length..]);
         let (Token::Key(key @ Key { table: 0..=9, .. }), range) = tokens[0] else {
             return error(
-                "syntax",
+                Code::Syntax,
                 tokens[0].1,
                 "expected the key of a tuple, from `[0.1]` to `[9.n]`",
             );
@@ -101,7 +97,7 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
             };
             if entries.insert(key, entry).is_some() {
                 return error(
-                    "duplicate-declaration",
+                    Code::DuplicateDeclaration,
                     range,
                     format!("there are two tuples with the key {key}"),
                 );
@@ -110,7 +106,7 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
     }
     match tokens.first() {
         Some(&(_, range)) => error(
-            "syntax",
+            Code::Syntax,
             range,
             "this tuple does not end in a free format, such as `{ }`",
         ),
@@ -256,7 +252,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn expected<T>(&self, what: &str) -> Read<T> {
-        error("syntax", self.range(), format!("expected {what}"))
+        error(Code::Syntax, self.range(), format!("expected {what}"))
     }
 
     pub(super) fn eat(&mut self, mark: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionId, Communication, Definition, Equation, ProcessId, Symbol};
+use procalg_spec::{ActionId, Code, Communication, Definition, Equation, ProcessId, Symbol};
 use procalg_syntax::{AstNode, Fix, TextRange, ast};
 
 use super::signatures::declarations;
@@ -102,7 +102,7 @@ fn report_stranger(checker: &mut Checker, range: TextRange, object: &Object, par
         "these braces define `{}`, so {part} must apply that",
         written(object)
     );
-    checker.report(Diagnostic::error("type-mismatch", range, message));
+    checker.report(Diagnostic::error(Code::TypeMismatch, range, message));
 }
 
 /// A name without brackets is a variable. The type checker also takes a constant there, as a user
@@ -129,7 +129,7 @@ fn check_variables(checker: &mut Checker, declaration: &ast::Declaration, is_sou
         {
             let message =
                 format!("there is no variable `{name}`; the constant is written `{name}()`");
-            let mut error = Diagnostic::error("unresolved-name", bare.range(), message);
+            let mut error = Diagnostic::error(Code::UnresolvedName, bare.range(), message);
             let range = TextRange::empty(bare.range().end());
             error.fixes.push(Fix {
                 title: "Insert `()`".to_owned(),
@@ -145,6 +145,6 @@ fn check_variables(checker: &mut Checker, declaration: &ast::Declaration, is_sou
         .filter(|it| is_sound && !it.is_used.get())
     {
         let message = format!("the variable `{}` is never used", variable.name);
-        checker.report(Diagnostic::warning("unused", variable.range, message));
+        checker.report(Diagnostic::warning(Code::Unused, variable.range, message));
     }
 }

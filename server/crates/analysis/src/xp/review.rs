@@ -1,6 +1,6 @@
 //! All that is wrong with the modules of a file.
 
-use procalg_spec::{ActionId, Communication};
+use procalg_spec::{ActionId, Code, Communication};
 use procalg_syntax::{Language, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -62,6 +62,7 @@ fn module_diagnostics(db: &Db, module: Module, tree: &ast::Module) -> Vec<Diagno
             .any(|it| tree.range().contains_range(it.range))
     {
         review.warn_of_idle_objects();
+        review.warn_of_defined_patterns();
     }
     let Review {
         mut found,
@@ -123,7 +124,7 @@ impl Review<'_> {
             .named(name)
             .next()
             .filter(is_later)
-            .filter(|_| error.code == "unresolved-name")?;
+            .filter(|_| error.code == Code::UnresolvedName)?;
         let advice = match (later.object.kind, later.is_own()) {
             (SymbolKind::Sort, _) | (_, false) => "move its declaration up".to_owned(),
             _ => format!("put `{};` before this", written(&later.object)),
@@ -176,7 +177,7 @@ impl Review<'_> {
                     let message = format!(
                         "`{name}` is the result of a communication in this module, so it can communicate again only in one that imports it"
                     );
-                    let error = Diagnostic::error("handshaking", range, message);
+                    let error = Diagnostic::error(Code::Handshaking, range, message);
                     self.found
                         .push(error.with_related(place(other), "it is the result here"));
                 } else if exported.remove(&object.id) {
@@ -184,7 +185,7 @@ impl Review<'_> {
                         "`{name}` communicates in this module, which blocks it, so it cannot be exported; remove its `->`"
                     );
                     self.found
-                        .push(Diagnostic::error("export-consistency", range, message));
+                        .push(Diagnostic::error(Code::ExportConsistency, range, message));
                 }
             }
             let earlier = pairs.entry([left.min(right), left.max(right)]).or_default();
@@ -195,12 +196,21 @@ impl Review<'_> {
                 let (left, right) = (&self.used.object(left).name, &self.used.object(right).name);
                 let message =
                     format!("`{left}` and `{right}` already communicate, with another result");
-                let error = Diagnostic::error("communication-conflict", written.range(), message);
+                let error =
+                    Diagnostic::error(Code::CommunicationConflict, written.range(), message);
                 self.found
                     .push(error.with_related(place(other), "the first communication"));
             }
             earlier.push(entry);
         }
+    }
+
+    fn warn_of_defined_patterns(&mut self) {
+        let sides = modular::left_sides::of_equations(&self.body.equations, &self.used);
+        let sides = Vec::from_iter(sides.iter().map(|(side, range)| (side, *range)));
+        let objects = || self.table.entries.iter().map(|it| &it.object).collect();
+        let warnings = modular::defined_patterns(self.db, self.module, &sides, &objects);
+        self.found.extend(warnings);
     }
 
     /// Warns of a process that is only declared, and of an object that nothing can use.
@@ -224,7 +234,7 @@ impl Review<'_> {
             let title = format!("the {} `{}`", noun(object.kind, Language::Xp), object.name);
             let (code, message) = match (&entry.source, object.kind) {
                 (Source::Declared, SymbolKind::Process) => (
-                    "undefined-process",
+                    Code::UndefinedProcess,
                     format!(
                         "{title} has no definition, so it is a deadlock; if that is meant, write `{{}}` after it"
                     ),
@@ -232,10 +242,12 @@ impl Review<'_> {
                 // Such an import may be there to show which steps become silent.
                 (Source::Imported(..), SymbolKind::Atom) => continue,
                 (Source::Imported(..), _) if is_idle => (
-                    "unused-import",
+                    Code::UnusedImport,
                     format!("{title} is imported but never used"),
                 ),
-                (_, SymbolKind::Atom) if is_idle => ("unused", format!("{title} is never used")),
+                (_, SymbolKind::Atom) if is_idle => {
+                    (Code::Unused, format!("{title} is never used"))
+                }
                 _ => continue,
             };
             self.found.push(Diagnostic::warning(code, range, message));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::Visibility;
+use procalg_spec::{Code, Visibility};
 use procalg_syntax::{Language, TextRange, ast};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -268,7 +268,7 @@ impl Builder<'_> {
         self.report(
             Part::Name,
             Finding {
-                diagnostic: error("duplicate-declaration", message),
+                diagnostic: error(Code::DuplicateDeclaration, message),
                 related,
             },
         );
@@ -342,17 +342,17 @@ impl Builder<'_> {
         let (code, message) = match link.obstacle {
             None => return Some(link.module),
             Some(Obstacle::Cycle) if link.module == self.module => {
-                ("import-cycle", format!("`{name}` imports from itself"))
+                (Code::ImportCycle, format!("`{name}` imports from itself"))
             }
             Some(Obstacle::Cycle) => (
-                "import-cycle",
+                Code::ImportCycle,
                 format!(
                     "`{name}` imports from `{}` in turn, directly or not",
                     self.name
                 ),
             ),
             Some(Obstacle::TooDeep) => (
-                "limit",
+                Code::Limit,
                 format!(
                     "this chain of imports is longer than the limit of {MAX_IMPORT_DEPTH} modules"
                 ),
@@ -389,7 +389,7 @@ impl Builder<'_> {
                 let message = format!(
                     "the {noun} `{name}` is hidden in `{module}`; export it there with `->`"
                 );
-                (error("unresolved-name", message), entry)
+                (error(Code::UnresolvedName, message), entry)
             }
             (None, Some(_)) if overloads.iter().any(|it| it.object.is_broken) => return None,
             (None, Some(entry)) => (mismatch(wanted, &entry.object, module), entry),
@@ -415,7 +415,7 @@ impl Builder<'_> {
     }
 }
 
-fn error(code: &'static str, message: String) -> Diagnostic {
+fn error(code: Code, message: String) -> Diagnostic {
     Diagnostic::error(code, TextRange::default(), message)
 }
 
@@ -438,7 +438,7 @@ fn mismatch(wanted: &Object, found: &Object, module: &str) -> Diagnostic {
             written(found)
         ),
     };
-    error("type-mismatch", message)
+    error(Code::TypeMismatch, message)
 }
 
 fn unknown(table: &Table, name: &str, kind: SymbolKind, module: &str) -> Diagnostic {
@@ -449,11 +449,11 @@ fn unknown(table: &Table, name: &str, kind: SymbolKind, module: &str) -> Diagnos
         .map(|it| it.name.as_str());
     match nearest(name, names) {
         Some(meant) => error(
-            "unresolved-name",
+            Code::UnresolvedName,
             format!("{message}; did you mean `{meant}`?"),
         )
         .replacing(meant),
-        None => error("unresolved-name", message),
+        None => error(Code::UnresolvedName, message),
     }
 }
 

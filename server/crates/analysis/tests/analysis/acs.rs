@@ -117,7 +117,7 @@ fn a_syntax_error_has_no_followers() {
 #[test]
 fn unguarded_recursion() {
     let text = "
-        Fine(0) := Fine(0). Guarded(n) := Guarded(n - 1) if n > 0. Later := (a | SKIP); Later.
+        Fine(0) := Fine(1). Guarded(n) := Guarded(n - 1) if n > 0. Later := (a | SKIP); Later.
         Ping := a + (SKIP + b); Pong.
         Pong := Ping#[a/b].
         FIRST($X, $Y) := $X; a; $Y.
@@ -221,14 +221,17 @@ fn process_arguments_are_lifted_with_what_they_capture() {
 fn typed_text_is_read_with_the_operators_of_the_file() {
     let mut flat = flat(file("postfix assoc 250 TWICE. $X TWICE := $X; $X."));
     assert!(flat.process("(new | 'new)\\{new} TWICE").is_ok());
-    assert_eq!(flat.process("Thrice").unwrap_err().code, "unresolved-name");
+    assert_eq!(
+        flat.process("Thrice").unwrap_err().code.name(),
+        "unresolved-name"
+    );
     assert_eq!(
         flat.terms("1 + 2, ['a' | []]", None)
             .map(|terms| terms.len()),
         Ok(2)
     );
     assert_eq!(
-        flat.label("tau(a(x))").unwrap_err().code,
+        flat.label("tau(a(x))").unwrap_err().code.name(),
         "unbound-variable"
     );
 

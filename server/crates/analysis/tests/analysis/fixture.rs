@@ -47,7 +47,7 @@ pub fn listing(analysis: &Analysis, file: File, wants_warnings: bool) -> String 
     for found in analysis.diagnostics(file) {
         if found.is_error() || wants_warnings {
             let text = &analysis.text(file)[found.range];
-            _ = writeln!(listing, "{} <{text}>: {}", found.code, found.message);
+            _ = writeln!(listing, "{} <{text}>: {}", found.code.name(), found.message);
         }
     }
     listing

@@ -148,12 +148,12 @@ fn mcrl_has_the_constructors_of_func_or_else_those_without_rules() {
             "func spare: -> Bool {rules} proc Top = a . (b . c)"
         )),
         expect![[r#"
-        Bool: T F spare
-        not(T) = F
-        a | b
-        a | b
-        Top = a . b . c
-    "#]],
+            Bool: T F
+            not(T) = F
+            a | b
+            a | b
+            Top = a . b . c
+        "#]],
     );
 }
 
@@ -177,8 +177,8 @@ fn only_an_error_in_a_needed_module_is_a_refusal() {
     );
     assert!(analysis.flatten(file, Some("Good")).is_ok());
     let refusal = analysis.flatten(file, None).err().expect("a refusal");
-    assert_eq!(
-        &*refusal.failure.message,
-        "main.psf:1:40: there is no sort `NOPE`"
-    );
+    assert_eq!(refusal.failure.to_string(), "there is no sort `NOPE`");
+    let excerpt = refusal.failure.excerpt().expect("a place");
+    assert_eq!(excerpt.source.path.as_deref(), Some("main.psf"));
+    assert_eq!(excerpt.source.line_and_column(excerpt.start), (1, 40));
 }

@@ -65,7 +65,7 @@ fn diagnostics(analysis: &Analysis) -> Vec<String> {
                 .map(|(place, text)| (analysis.path(place.file), place.range, text));
             let details = (
                 found.range,
-                found.code,
+                found.code.name(),
                 &found.message,
                 &found.fixes,
                 related.collect::<Vec<_>>(),
@@ -229,7 +229,7 @@ proptest! {
                 let length = analysis.text(file).len();
                 prop_assert!(analysis.index(file).occurrences.iter().all(|it| usize::from(it.range.end()) <= length));
                 if let Err(refusal) = analysis.flatten(file, None) {
-                    prop_assert!(refusal.place.is_some() || refusal.failure.code == "unresolved-module");
+                    prop_assert!(refusal.place.is_some() || refusal.failure.code.name() == "unresolved-module");
                 }
             }
         }

@@ -21,7 +21,7 @@ fn outcomes<T>(
 ) -> String {
     let line = |text: &&str| match read(text) {
         Ok(value) => format!("{}\n", show(value)),
-        Err(failure) => format!("{}: {failure}\n", failure.code),
+        Err(failure) => format!("{}: {failure}\n", failure.code.name()),
     };
     texts.iter().map(line).collect()
 }

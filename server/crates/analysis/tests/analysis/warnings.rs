@@ -16,7 +16,7 @@ fn check(sections: &str, expected: Expect) {
 fn recursion_without_an_action_a_guard_or_a_pattern() {
     check(
         "imports Things atoms a processes X, Y, Z, G  H : S
-         definitions X = Y + a  Y = a || X  Z = a . Z  G = [s0 = s0] -> G  H(s0) = H(s0)",
+         definitions X = Y + a  Y = a || X  Z = a . Z  G = [s0 = s0] -> a . G  H(s0) = H(f(s0))",
         expect![[r#"
             unguarded-recursion <Y>: `X` reaches itself through `Y` before it does any action
             unguarded-recursion <X>: `Y` reaches itself through `X` before it does any action
@@ -176,6 +176,31 @@ fn an_assertion_that_cannot_run() {
         crate::fixture::mcrl_file("% @rewrite T = F\n% @deadlock-free P"),
         expect![[r#"
             bad-assertion <P>: there is no action or process `P`
+        "#]],
+    );
+}
+
+#[test]
+fn an_unknown_word_before_an_imported_process() {
+    let text = "
+        process module Clock begin exports begin processes Run end definitions Run = delta end Clock
+        process module M begin imports Clock
+          -- @terminates Run
+          -- @see Clock
+        end M";
+    let (analysis, file) = psf_file(text);
+    let found = analysis.assertions(file).into_iter().map(|it| it.text);
+    assert_eq!(Vec::from_iter(found), ["@terminates Run"]);
+}
+
+#[test]
+fn a_fault_in_a_later_line_of_an_assertion() {
+    check(
+        "imports Things
+         -- @rewrite f(
+         --   f(u0)) = s0",
+        expect![[r#"
+            bad-assertion <u0>: the argument of `f` must have sort `S`, but `u0` has sort `U`
         "#]],
     );
 }

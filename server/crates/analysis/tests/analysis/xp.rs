@@ -230,5 +230,8 @@ fn typed_text_sees_the_names_of_the_target_module() {
         flat.term("next(zero)", None)
     );
     assert!(flat.term("null", None).is_ok());
-    assert_eq!(flat.process("Echo[]").unwrap_err().code, "unresolved-name");
+    assert_eq!(
+        flat.process("Echo[]").unwrap_err().code.name(),
+        "unresolved-name"
+    );
 }

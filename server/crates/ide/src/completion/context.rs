@@ -11,7 +11,7 @@ use smol_str::SmolStr;
 use super::phrases::{ASSERTIONS, EQUIVALENCES};
 use crate::slot::Slot;
 use crate::text::line_start;
-use crate::tree::{ancestor, assertion_start, comment_at, token_before};
+use crate::tree::{ancestor, assertion_before, comment_at, token_before};
 
 pub struct Context {
     /// What is typed of the word.
@@ -60,11 +60,8 @@ impl Context {
     pub fn at(db: &Analysis, file: File, offset: TextSize) -> Option<Self> {
         let (text, language, root) = (db.text(file), db.language(file), db.parse(file).syntax());
         if comment_at(&root, offset).is_some() {
-            return Some(Self::in_assertion(
-                text,
-                language,
-                TextRange::new(assertion_start(&root, offset)?, offset),
-            ));
+            let typed = assertion_before(db.parse(file), offset)?;
+            return Some(Self::in_assertion(&typed.text, language, typed.range));
         }
         let (word, base) = word_at(text, language, &root, offset)?;
         let range = TextRange::new(base + word.text_range().start(), offset);
@@ -116,19 +113,19 @@ impl Context {
         })
     }
 
-    /// `typed` runs from the `@` to the cursor.
+    /// `text` runs from the `@` to the cursor, and `typed` is its range.
     fn in_assertion(text: &str, language: Language, typed: TextRange) -> Self {
         let is_letter = |it: char| {
             it.is_alphanumeric()
                 || "_@$".contains(it)
                 || language != Language::Acs && "'-".contains(it)
         };
-        let words = text[typed]
+        let words = text
             .split(char::is_whitespace)
             .filter(|word| !word.is_empty())
             .count();
-        let is_word_open = !text[typed].ends_with(char::is_whitespace);
-        let is_compare = text[typed]
+        let is_word_open = !text.ends_with(char::is_whitespace);
+        let is_compare = text
             .split_whitespace()
             .next()
             .is_some_and(|it| it.ends_with("compare"));
@@ -136,12 +133,12 @@ impl Context {
         let wanted = match words - usize::from(is_word_open) {
             0 => listed(&ASSERTIONS),
             1 if is_compare => listed(&EQUIVALENCES),
-            _ if text[typed].starts_with("@rewrite") => Wanted::Name(Slot::Term),
-            _ => Wanted::Name(slot_in_assertion(&text[typed])),
+            _ if text.starts_with("@rewrite") => Wanted::Name(Slot::Term),
+            _ => Wanted::Name(slot_in_assertion(text)),
         };
         let before = match wanted {
-            Wanted::Words(_) => text[typed].trim_end_matches(|it: char| !it.is_whitespace()),
-            _ => text[typed].trim_end_matches(is_letter),
+            Wanted::Words(_) => text.trim_end_matches(|it: char| !it.is_whitespace()),
+            _ => text.trim_end_matches(is_letter),
         };
         Self {
             range: TextRange::new(typed.start() + TextSize::of(before), typed.end()),

@@ -1,9 +1,9 @@
 //! Removes a declaration, an import or an equation that has no effect.
 
 use procalg_analysis::{Analysis, Place};
-use procalg_spec::brief;
+use procalg_spec::{Code, brief};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{SyntaxNode, SyntaxToken, TextRange, TextSize};
+use procalg_syntax::{Parse, SyntaxNode, SyntaxToken, TextRange, TextSize};
 use rowan::Direction;
 
 use super::Proposal;
@@ -11,15 +11,15 @@ use crate::text::{line_breaks, line_end, line_start};
 use crate::tree::node_at;
 use crate::{Edit, search};
 
-pub fn proposal(db: &Analysis, place: Place, code: &str) -> Option<Proposal> {
+pub fn proposal(db: &Analysis, place: Place, code: Code) -> Option<Proposal> {
     let (text, node) = (
         db.text(place.file),
         node_at(&db.parse(place.file).syntax(), place.range),
     );
     let around = |kind| node.ancestors().find(|node| node.kind() == kind);
     let (title, removed) = match code {
-        "hidden-equation" => ("Remove the equation".to_owned(), around(EQUATION)?),
-        "unused-import" => (
+        Code::HiddenEquation => ("Remove the equation".to_owned(), around(EQUATION)?),
+        Code::UnusedImport => (
             "Remove the import".to_owned(),
             around(IMPORT).or_else(|| around(DECLARATION))?,
         ),
@@ -33,8 +33,8 @@ pub fn proposal(db: &Analysis, place: Place, code: &str) -> Option<Proposal> {
             )
         }
     };
-    let (range, root) = (removal(&removed)?, db.parse(place.file).syntax());
-    let edit = match other_comments(&root, range, removed.text_range()) {
+    let range = removal(&removed)?;
+    let edit = match other_comments(db.parse(place.file), range, removed.text_range()) {
         Some(comments) => Edit::new(place.file, range, comments),
         None => Edit::new(place.file, with_lines(text, range), ""),
     };
@@ -70,8 +70,9 @@ fn removal(node: &SyntaxNode) -> Option<TextRange> {
 
 /// The comments in `range` that are about something else than `subject`, with the white space around
 /// them. An assertion is always one of these.
-fn other_comments(root: &SyntaxNode, range: TextRange, subject: TextRange) -> Option<String> {
-    let first = root.token_at_offset(range.start()).right_biased();
+fn other_comments(parse: &Parse, range: TextRange, subject: TextRange) -> Option<String> {
+    let assertions = procalg_syntax::assertions(parse);
+    let first = parse.syntax().token_at_offset(range.start()).right_biased();
     let tokens = std::iter::successors(first, |it| it.next_token());
     let space = |token: Option<SyntaxToken>| {
         let token = token.filter(|it| it.kind() == WHITESPACE);
@@ -84,7 +85,8 @@ fn other_comments(root: &SyntaxNode, range: TextRange, subject: TextRange) -> Op
         }
         let (start, lead) = (token.text_range().start(), space(token.prev_token()));
         let is_trailing = start >= subject.end() && line_breaks(&lead) == 0;
-        if token.text().contains('@') || !(is_trailing || subject.contains(start)) {
+        let is_asserted = assertions.iter().any(|it| it.range.contains(start));
+        if is_asserted || token.text().contains('@') || !(is_trailing || subject.contains(start)) {
             if !kept.is_empty() || range.start() < subject.start() {
                 kept += &lead;
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind, noun};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{FragmentContext, FragmentKind, TextRange, TextSize};
+use procalg_syntax::{FragmentContext, FragmentKind, TextSize};
 
 use super::Refusal;
 use crate::kind::{is_operator, spelling};
@@ -98,11 +98,11 @@ pub fn check_is_free(db: &Analysis, symbol: &Arc<Symbol>) -> Result<(), Refusal>
 fn uses_built_in_if(db: &Analysis, file: File) -> bool {
     let text = db.text(file);
     let assertions = procalg_syntax::assertions(db.parse(file));
-    let asserted = assertions.iter().map(|it| it.range);
-    let mut parts = asserted.chain([TextRange::up_to(TextSize::of(&**text))]);
-    parts.any(|part| {
-        let tokens = procalg_syntax::tokenize(Language::Psf, &text[part]).into_iter();
-        let mut ranges = tokens.map(|(_, range)| range + part.start());
+    let asserted = (assertions.iter()).map(|it| (it.blanked.as_str(), it.range.start()));
+    let mut parts = asserted.chain([(&**text, TextSize::new(0))]);
+    parts.any(|(part, start)| {
+        let tokens = procalg_syntax::tokenize(Language::Psf, part).into_iter();
+        let mut ranges = tokens.map(|(_, range)| range + start);
         ranges.any(|it| &text[it] == "if" && search::symbols_at(db, file, it.start()).is_empty())
     })
 }

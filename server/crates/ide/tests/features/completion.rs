@@ -331,3 +331,13 @@ fn an_argument_of_an_agent_is_what_its_heads_say() {
     );
     first_snippet(ACS, "(Count(2, 1) |", "(Cell TH$0 |", expect!["none"]);
 }
+
+#[test]
+fn a_later_line_of_an_assertion_is_completed() {
+    let text = "//- a.mcrl
+sort Bool func T, F: -> Bool
+act going proc P = going . P
+% @path P : going;
+%   going";
+    labels(text, "%   going", "%   go$0", expect!["going"]);
+}

@@ -77,7 +77,7 @@ fn meaning(db: &Analysis, file: File, renaming: Option<(&str, &str)>) -> Meaning
         }
     }
     Meaning {
-        diagnostics: diagnostics.map(|it| it.code).collect(),
+        diagnostics: diagnostics.map(|it| it.code.name()).collect(),
         state_spaces,
     }
 }

@@ -205,7 +205,7 @@ fn a_hidden_equation_moves_up_with_its_comments() {
         let mut it = Fixture::new(text);
         let fixes = procalg_ide::quick_fixes(&it.db, it.file, TextRange::empty(it.offset));
         it.apply(&fixes[0].edits);
-        let mut codes = it.db.diagnostics(it.file).iter().map(|it| it.code);
+        let mut codes = it.db.diagnostics(it.file).iter().map(|it| it.code.name());
         assert!(
             codes.all(|code| code == "unused"),
             "{}",
@@ -330,4 +330,34 @@ fn the_partner_of_one_value_is_not_guessed() {
 communications s(d) | r(e) = c(d)
 processes P definitions P = encaps({$0s(d)}, s(d) || r(e)) end M";
     fixes_in("a.psf", text, expect![]);
+}
+
+#[test]
+fn mixed_operators_get_parentheses() {
+    let text = "data module M begin imports Naturals
+-- @rewrite $01^2 + 3 *
+--   1^0
+end M";
+    fixes_in("a.psf", text, expect![[r#"
+        Group as mathematics does: `(1^2) + (3 * (1^0))`
+        +-- @rewrite (1^2) + (3 *
+        +--   (1^0))
+        Group as PSF does: `((1^2 + 3) * 1)^0`
+        +-- @rewrite ((1^2 + 3) *
+        +--   1)^0
+    "#]]);
+}
+
+#[test]
+fn code_behind_a_comment_joins_it_or_moves() {
+    let text = "process module M begin atoms a processes P definitions P = a
+  -- old -- $0+ a -- why
+end M";
+    fixes_in("a.psf", text, expect![[r#"
+        Make the whole line a comment
+        +  -- old - + a - why
+        Move the code to a line of its own
+        +  -- old --
+        +  + a -- why
+    "#]]);
 }

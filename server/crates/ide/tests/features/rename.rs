@@ -556,3 +556,22 @@ fn a_use_after_a_syntax_error_changes_too() {
     let edits = procalg_ide::rename(&it.db, it.file, it.offset, "z").unwrap();
     assert!(it.apply(&edits).ends_with("(z + b)) . z . P\n"));
 }
+
+#[test]
+fn a_name_changes_in_every_line_of_an_assertion() {
+    let text = "//- a.mcrl
+sort Bool func T, F: -> Bool
+act go proc P = go . P
+% @formula P : <go>true % go on
+%   && [go]<go>true";
+    rename(
+        text,
+        "[g$0o]",
+        "run",
+        expect![[r#"
+            +act run proc P = run . P
+            +% @formula P : <run>true % go on
+            +%   && [run]<run>true
+        "#]],
+    );
+}

@@ -346,7 +346,7 @@ fn a_missing_case_is_reported_in_its_file() {
         .unwrap();
     let lines = warnings
         .iter()
-        .map(|warning| format!("{}: {}\n", it.text(warning.range), warning.code));
+        .map(|warning| format!("{}: {}\n", it.text(warning.range), warning.code.name()));
     expect![[r#"
         flip: missing-case
     "#]]

@@ -1,6 +1,6 @@
 //! Builds a formula that tells two states apart, from the challenges that one wins over the other.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashMap;
 
 use super::joint::Joint;
@@ -200,5 +200,5 @@ impl Builder<'_> {
 }
 
 fn too_long() -> Failure {
-    Failure::limit("formula-limit", "the distinguishing formula is too long")
+    Failure::new(Code::FormulaLimit, "the distinguishing formula is too long")
 }

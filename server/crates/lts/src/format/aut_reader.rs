@@ -3,7 +3,7 @@
 
 use std::io::{ErrorKind, Read};
 
-use procalg_spec::{Failure, Outcome, Progress};
+use procalg_spec::{Code, Failure, Outcome, Progress};
 use rustc_hash::FxHashMap;
 
 use crate::budget::MAX_COUNT;
@@ -29,7 +29,12 @@ pub fn read_aut(mut input: impl Read, name: &str, budget: &Budget) -> Outcome<Lt
         let count = match input.read(&mut buffer[filled..]) {
             Ok(count) => count,
             Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-            Err(error) => return Err(Failure::input("io", format!("cannot read {name}: {error}"))),
+            Err(error) => {
+                return Err(Failure::new(
+                    Code::Io,
+                    format!("cannot read {name}: {error}"),
+                ));
+            }
         };
         filled += count;
         let used = reader.lines(&buffer[..filled])?;
@@ -236,11 +241,14 @@ impl<'a> Reader<'a> {
     }
 
     fn limit(&self, line: usize, message: &str) -> Failure {
-        Failure::limit("limit", self.error(line, message).message)
+        Failure::new(Code::Limit, self.error(line, message).message)
     }
 
     fn error(&self, line: usize, message: &str) -> Failure {
-        Failure::input("bad-aut", format!("{}, line {line}: {message}", self.name))
+        Failure::new(
+            Code::BadAut,
+            format!("{}, line {line}: {message}", self.name),
+        )
     }
 }
 

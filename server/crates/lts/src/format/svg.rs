@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-use procalg_spec::{Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 
 use super::layout::Layout;
 use super::roles::roles;
@@ -77,7 +77,7 @@ fn too_large(lts: &Lts, reason: &str) -> Failure {
         "{states} states and {transitions} transitions are too many to draw; {reason}. \
          Reduce the system first, or write .dot"
     );
-    Failure::limit("picture-limit", message)
+    Failure::new(Code::PictureLimit, message)
 }
 
 /// States that cannot be reached stand in the first row.

@@ -2,7 +2,7 @@
 //! is spelled out by single steps and fixpoints.
 
 use index_vec::IndexVec;
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use super::parser::{Node, NodeId, Syntax};
 use crate::with_stack;
@@ -186,5 +186,5 @@ fn not_monotone(name: &str) -> Failure {
         "in the formula, `{name}` stands under an odd number of negations (`!`, or the left of \
          `=>`) within its fixpoint, which then has no meaning"
     );
-    Failure::input("not-monotone", message)
+    Failure::new(Code::NotMonotone, message)
 }

@@ -284,7 +284,7 @@ impl<'a> Game<'a> {
                 due = (2 * self.generated + 1).min(most + 1);
             }
             match self.generate(current) {
-                Err(failure) if failure.kind != FailureKind::Cancelled => return Ok(Vec::new()),
+                Err(failure) if failure.kind() != FailureKind::Cancelled => return Ok(Vec::new()),
                 outcome => outcome?,
             }
             state = self.steps.get(next).map(|step| step.target);

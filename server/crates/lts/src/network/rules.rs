@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -204,7 +204,7 @@ fn merge(
             if merged.len() > MAX_RULES {
                 let message =
                     format!("the components can communicate in more than {MAX_RULES} ways");
-                return Err(Failure::limit("network-limit", message));
+                return Err(Failure::new(Code::NetworkLimit, message));
             }
         }
         for (index, rule) in merged.iter().enumerate().skip(start) {

@@ -1,6 +1,6 @@
 //! Matches the steps of a system against the patterns of a path, and binds their variables.
 
-use procalg_spec::{Builtin, Failure, Label, Outcome, Symbol, Term, TermRef};
+use procalg_spec::{Builtin, Code, Failure, Label, Outcome, Symbol, Term, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::{Path, Pattern};
@@ -245,7 +245,7 @@ impl<'a> Matcher<'a> {
         let message = format!(
             "in the path, `{name}` stands under `{operator}` before it has a value; let an earlier action bind it"
         );
-        Failure::input("unbound-variable", message)
+        Failure::new(Code::UnboundVariable, message)
     }
 }
 

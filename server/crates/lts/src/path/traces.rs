@@ -1,6 +1,6 @@
 //! Lists each trace that matches a path once, from the graph of the whole search.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashMap;
 
 use crate::graph::Adjacency;
@@ -62,7 +62,7 @@ impl MatchGraph {
                     "the matching traces have more than {MAX_STEPS} steps together, which is too \
                      many to list; lower the counts in the path, or ask for one trace"
                 );
-                return Err(Failure::limit("trace-limit", message));
+                return Err(Failure::new(Code::TraceLimit, message));
             }
         }
         traces.sort_by_key(Vec::len);

@@ -29,7 +29,7 @@ fn answer(
             difference.explanation,
             difference.formula.unwrap()
         ),
-        Err(failure) => format!("{:?}: {failure}", failure.kind),
+        Err(failure) => format!("{:?}: {failure}", failure.kind()),
     }
 }
 
@@ -221,10 +221,12 @@ fn a_depth_or_a_limit_ends_an_endless_comparison() {
         ),
         "holds"
     );
-    expect![
-        "Limit: no answer within 50000 states while comparing; raise the limit with --max-states"
-    ]
-    .assert_eq(&answer(counter(1), "strong", counter(1), None));
+    expect!["Limit: no answer within 50000 states while comparing"].assert_eq(&answer(
+        counter(1),
+        "strong",
+        counter(1),
+        None,
+    ));
 }
 
 #[test]
@@ -248,7 +250,7 @@ fn cancelling_and_the_memory_limit_give_no_verdict() {
             None,
             &budget,
         );
-        assert_eq!(outcome.unwrap_err().kind, kind);
+        assert_eq!(outcome.unwrap_err().kind(), kind);
     }
 }
 

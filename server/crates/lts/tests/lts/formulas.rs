@@ -103,7 +103,7 @@ fn infinite_systems_get_an_answer_where_a_part_decides() {
     check(
         counter(0),
         "[true*]<up>true",
-        expect!["no answer within 5000 states while checking; raise the limit with --max-states"],
+        expect!["no answer within 5000 states while checking"],
     );
 }
 

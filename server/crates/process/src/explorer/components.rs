@@ -47,7 +47,7 @@ pub(super) fn network(stepper: &mut Stepper, initial: State) -> Outcome<Option<(
             cover_labels(&mut network, builder.labels.labels.count());
             Ok(Some((network, builder.labels.labels)))
         }
-        Err(failure) if failure.kind == FailureKind::Cancelled => Err(failure),
+        Err(failure) if failure.kind() == FailureKind::Cancelled => Err(failure),
         _ => Ok(None),
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use memmap2::{MmapOptions, MmapRaw};
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 /// An array that starts out as zeros.
 pub(super) struct Pages<T> {
@@ -37,7 +37,7 @@ impl<T: Atomic> Pages<T> {
                 let megabytes = bytes >> 20;
                 let message =
                     format!("the system refuses {megabytes} MB more for the states: {error}");
-                Failure::limit("memory-limit", message)
+                Failure::new(Code::MemoryLimit, message)
             })?;
         #[cfg(target_os = "linux")]
         if bytes >= huge_from {

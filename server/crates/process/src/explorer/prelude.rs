@@ -45,7 +45,7 @@ impl Opening {
     pub(super) fn of(stepper: &mut Stepper, initial: State) -> Outcome<Option<Self>> {
         match Self::listed(stepper, initial) {
             // The search meets the same failure, unless it ends before that.
-            Err(failure) if failure.kind != FailureKind::Cancelled => Ok(None),
+            Err(failure) if failure.kind() != FailureKind::Cancelled => Ok(None),
             opening => opening,
         }
     }

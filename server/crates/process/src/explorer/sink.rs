@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use procalg_lts::{AutWriter, Labels, Lts, LtsBuilder, StateId, Step};
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use super::batch::{Batch, Successors};
 
@@ -161,7 +161,7 @@ impl Sink for LtsSink {
                 "more than {MAX_KEPT_TRANSITIONS} transitions, which is the most that can be kept; \
                  they can still be counted, or written to an `.aut` file"
             );
-            return Err(Failure::limit("state-limit", message));
+            return Err(Failure::new(Code::StateLimit, message));
         }
         for (state, row) in rows.iter() {
             for step in row {
@@ -177,5 +177,5 @@ impl Sink for LtsSink {
 }
 
 fn unwritten(error: io::Error) -> Failure {
-    Failure::input("io", format!("cannot write the state space: {error}"))
+    Failure::new(Code::Io, format!("cannot write the state space: {error}"))
 }

@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use procalg_spec::{ActionId, Failure, FailureKind, Label, Outcome, Progress};
+use procalg_spec::{
+    ActionId, Code, Failure, FailureKind, Label, Outcome, Progress, Remedy, ValuesOf,
+};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::route::{Ending, Followed, Gaps, Guide, Route, Waypoint};
@@ -189,7 +191,7 @@ impl<'a> Search<'a> {
     fn successors(&mut self, index: usize) -> Outcome<Vec<Successor>> {
         let mut found = Vec::new();
         match self.list_successors(self.pair(index), &mut found) {
-            Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
+            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             Err(failure) => drop(self.doubt.get_or_insert(failure)),
             Ok(()) => {}
         }
@@ -296,10 +298,8 @@ fn named_actions(simulation: &Simulation, route: &Route) -> FxHashSet<ActionId> 
 }
 
 fn state_limit(max_states: usize) -> Failure {
-    let message = format!(
-        "the search for the run passed the limit of {max_states} states; raise it with `--max-states`"
-    );
-    Failure::limit("state-limit", message)
+    let message = format!("the search for the run passed the limit of {max_states} states");
+    Failure::new(Code::StateLimit, message).with_remedy(Remedy::RaiseStateLimit)
 }
 
 fn left_open(step: &Step) -> Failure {
@@ -308,10 +308,10 @@ fn left_open(step: &Step) -> Failure {
         &step.open[0].name,
     );
     let message = format!(
-        "the labels give `{name}` no value in the step `{text}`, so only small ones were tried; \
-         list the values to try with `--values`"
+        "the labels give `{name}` no value in the step `{text}`, so only small ones were tried"
     );
-    let failure = Failure::input("open-step", message);
+    let failure = Failure::new(Code::OpenStep, message)
+        .with_remedy(Remedy::ListValues(ValuesOf::SomeVariable));
     match step.atoms.first() {
         Some(atom) => failure.at(atom.span),
         None => failure,

@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use procalg_spec::{Failure, Outcome, brief};
+use procalg_spec::{Code, Failure, Outcome, brief};
 
 use super::route::{Gaps, Route, TAU, Waypoint};
 
@@ -33,7 +33,7 @@ impl TraceFile {
         let numbered = (1..).zip(text.split(['\n', '\r']).map(str::trim));
         let mut lines = numbered.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
         let refuse = |number: usize, reason: String| {
-            Failure::input("bad-trace", format!("{name}:{number}: {reason}"))
+            Failure::new(Code::BadTrace, format!("{name}:{number}: {reason}"))
         };
         let (number, first) = lines.next().unwrap_or((1, ""));
         let mut file = Self::default();

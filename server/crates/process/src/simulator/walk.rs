@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use indexmap::IndexMap;
-use procalg_spec::{Failure, FailureKind, Outcome, Progress};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress};
 
 use super::{BreakMode, Prospect, RunStatus, Simulation, Taken};
 use crate::Step;
@@ -87,7 +87,7 @@ impl Simulation {
                 "the run has reached the limit of {MAX_RUN_STEPS} steps; make several shorter \
                  ones with different seeds"
             );
-            return Err(Failure::limit("step-limit", message));
+            return Err(Failure::new(Code::StepLimit, message));
         }
         let Some(taken) = self.draw(&walk.prospect.steps, rng, weighting)? else {
             return Ok(Some(Halt::NeedsValue));
@@ -170,11 +170,10 @@ fn below(bound: usize, rng: &mut Rng) -> usize {
 
 /// The step into a state whose menu fails is left out of the run, so the message names it.
 fn after(step: &Step, failure: Failure) -> Failure {
-    if failure.kind == FailureKind::Cancelled {
+    if failure.kind() == FailureKind::Cancelled {
         return failure;
     }
-    let message = format!("after the step `{}`, {failure}", step.label).into();
-    Failure { message, ..failure }
+    failure.in_context(format!("after the step `{}`", step.label))
 }
 
 fn breakpoint(name: &str) -> Halt {

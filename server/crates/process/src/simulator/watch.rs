@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use procalg_spec::{
-    ActionId, Failure, Outcome, ProcessId, SortId, Specification, Visibility, comma_separated,
+    ActionId, Code, Failure, Outcome, ProcessId, SortId, Specification, Visibility, comma_separated,
 };
 
 use super::{Reader, Simulation};
@@ -153,10 +153,9 @@ impl Simulation {
         if mark.actions.is_empty() && mark.processes.is_empty() {
             return Err(unknown(name, &spec));
         }
-        let in_text =
-            |failure: Failure| Failure::input(failure.code, format!("in `{text}`: {failure}"));
+        let in_text = |failure: Failure| failure.in_context(format!("in `{text}`"));
         let arguments = arguments
-            .ok_or_else(|| in_text(Failure::input("syntax", "a bracket is not closed")))?;
+            .ok_or_else(|| in_text(Failure::new(Code::Syntax, "a bracket is not closed")))?;
         if !arguments.is_empty() {
             mark.arguments = self.readings(&mark, arguments, reader).map_err(in_text)?;
         }
@@ -174,7 +173,7 @@ impl Simulation {
             .iter()
             .map(|&it| &spec.processes[it].parameters);
         let wanted = format!("it does not take {} arguments", arguments.len());
-        let (mut readings, mut failure) = (Vec::new(), Failure::input("type-mismatch", wanted));
+        let (mut readings, mut failure) = (Vec::new(), Failure::new(Code::TypeMismatch, wanted));
         for sorts in actions
             .chain(processes)
             .filter(|it| it.len() == arguments.len())
@@ -184,7 +183,9 @@ impl Simulation {
             match terms.collect::<Outcome<Vec<_>>>() {
                 Ok(terms) => readings.push(unspaced(&self.stepper.normal_forms(&terms)?.join(","))),
                 // With overloading, what is printed may be ambiguous to read. The text still fits.
-                Err(refusal) if refusal.code == "ambiguous-name" => readings.push(unspaced(text)),
+                Err(refusal) if refusal.code == Code::AmbiguousName => {
+                    readings.push(unspaced(text))
+                }
                 Err(refusal) => failure = refusal,
             }
         }
@@ -236,7 +237,7 @@ fn unknown(name: &str, spec: &Specification) -> Failure {
         None => String::new(),
     };
     let message = format!("there is no atom or process `{name}`{hint}");
-    Failure::input("unresolved-name", message)
+    Failure::new(Code::UnresolvedName, message)
 }
 
 fn texts(marks: &[Mark]) -> Vec<String> {
@@ -263,7 +264,7 @@ impl FromStr for BreakMode {
         found.ok_or_else(|| {
             let known = Self::ALL.map(Self::name).join(", ");
             let message = format!("`{name}` is no breakpoint mode; the modes are {known}");
-            Failure::input("usage", message)
+            Failure::new(Code::Usage, message)
         })
     }
 }

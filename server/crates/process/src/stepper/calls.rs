@@ -5,14 +5,12 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Failure, Outcome, ProcessId};
+use procalg_spec::{Code, Failure, Outcome, ProcessId, Remedy, ValuesOf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{MAX_DEPTH, Stepper};
 use crate::offer::{Conditions, Expansion, Move};
 use crate::state::{Node, State};
-
-pub(super) const UNGUARDED_RECURSION: &str = "unguarded-recursion";
 
 /// A least solution counts as infinite if it still grows after this many rounds more than there are
 /// calls, or has gained this many moves more than a multiple of those of the first round.
@@ -179,10 +177,11 @@ impl Stepper {
             .find(|&&it| self.called(it) == process);
         let message = format!(
             "`{}` calls itself with no action between, on arguments that nothing has fixed yet, so \
-             it has infinitely many first steps; bound the sum with a guard or with `--values`",
+             it has infinitely many first steps unless a guard bounds the sum",
             self.state_text(first.copied().unwrap_or(call))
         );
-        Err(Failure::input(UNGUARDED_RECURSION, message))
+        let remedy = Remedy::ListValues(ValuesOf::SomeVariable);
+        Err(Failure::new(Code::UnguardedRecursion, message).with_remedy(remedy))
     }
 
     /// Expands an open state once for each value of its unknowns, if those can be listed.
@@ -227,7 +226,7 @@ impl Stepper {
             calls.join(" -> ")
         );
         let span = self.spec.processes[self.called(cycle[0])].definitions[0].span;
-        Failure::input(UNGUARDED_RECURSION, message).at(span)
+        Failure::new(Code::UnguardedRecursion, message).at(span)
     }
 
     /// Explains why the descent has reached [`MAX_DEPTH`].
@@ -246,7 +245,7 @@ impl Stepper {
         cycle.sort_unstable();
         let Some(&(first, count)) = cycle.first() else {
             let message = format!("a state nests more than {MAX_DEPTH} operators and calls");
-            return Failure::limit("depth-limit", message);
+            return Failure::new(Code::DepthLimit, message);
         };
         let name = |process: ProcessId| self.spec.processes[process].declaration.name.as_str();
         let names: Vec<_> = cycle
@@ -261,7 +260,7 @@ impl Stepper {
             name(first),
             names.join(" -> ")
         );
-        Failure::input(UNGUARDED_RECURSION, message)
+        Failure::new(Code::UnguardedRecursion, message)
             .at(self.spec.processes[first].definitions[0].span)
     }
 }

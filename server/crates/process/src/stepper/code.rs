@@ -320,5 +320,5 @@ impl Stepper {
 
 fn timed(span: Span) -> Failure {
     let message = "cannot step through time: `@` and `<<` are checked, but no tool runs them";
-    Failure::input("timed-process", message).at(span)
+    Failure::new(procalg_spec::Code::TimedProcess, message).at(span)
 }

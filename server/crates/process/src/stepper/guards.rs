@@ -21,7 +21,7 @@ impl Stepper {
         }
         let solutions: Arc<[Solution]> = match self.solve_apart(conditions) {
             Ok(Some(solutions)) => solutions.into(),
-            Err(failure) if failure.kind == FailureKind::Cancelled => return Err(failure),
+            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             // What goes wrong in one conjunct is an error only where the others hold.
             _ => self.solve(conditions, NARROWING_BUDGET)?.into(),
         };

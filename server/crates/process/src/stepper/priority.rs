@@ -1,6 +1,6 @@
 //! The first steps of `prio(S > T, x)`: those of `x` in the first set that has any.
 
-use procalg_spec::{Failure, Outcome, SetExpression, SetId};
+use procalg_spec::{Code, Failure, Outcome, Remedy, SetExpression, SetId, ValuesOf};
 
 use super::Stepper;
 use crate::offer::{Instance, Membership, Move};
@@ -26,8 +26,11 @@ impl Stepper {
                 return Ok(false);
             }
             let message = "cannot tell which steps have priority: that depends on the variable of \
-                           a sum whose values cannot be listed; bound it with a guard or `--values`";
-            return Err(Failure::input("open-step", message).at(span));
+                           a sum whose values cannot be listed and that no guard bounds";
+            let remedy = Remedy::ListValues(ValuesOf::SomeVariable);
+            return Err(Failure::new(Code::OpenStep, message)
+                .with_remedy(remedy)
+                .at(span));
         }
         let mut chosen = Vec::new();
         let terminates = self.expand(inner, &mut chosen)?;
@@ -79,6 +82,7 @@ impl Stepper {
         if cases.is_empty() || cases.iter().any(|it| self.is_resolved(it)) {
             return Ok(!cases.is_empty());
         }
-        Err(self.open_step(&Instance::of(candidate.offer.clone())))
+        let text = self.offer_text(&candidate.offer);
+        Err(self.open_step(&Instance::of(candidate.offer.clone()), &text))
     }
 }

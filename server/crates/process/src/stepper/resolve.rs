@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use procalg_rewrite::{Extent, TermId};
-use procalg_spec::{Dialect, Domain, Failure, FailureKind, Outcome, SetKind, SortId};
+use procalg_spec::{
+    Code, Dialect, Domain, Failure, FailureKind, Outcome, Remedy, SetKind, SortId, ValuesOf,
+};
 use rustc_hash::FxBuildHasher;
 
 use super::Stepper;
@@ -50,7 +52,7 @@ impl Stepper {
                 Ok((refined.is_empty() && cases.iter().all(is_solved)).then_some(cases))
             }
             // A partner may never send the value on which the guard fails, or never ends.
-            Err(failure) if failure.kind != FailureKind::Cancelled => Ok(None),
+            Err(failure) if failure.kind() != FailureKind::Cancelled => Ok(None),
             Err(failure) => Err(failure),
         }
     }
@@ -126,10 +128,11 @@ impl Stepper {
         self.control.check()?;
         if all.len() >= MAX_CASES {
             let message = format!(
-                "`{}` comes from a sum of more than {MAX_CASES} steps; bound its variables with `--values`",
+                "`{}` comes from a sum of more than {MAX_CASES} steps",
                 self.offer_text(&instance.offer)
             );
-            return Err(Failure::limit("element-limit", message));
+            let remedy = Remedy::ListValues(ValuesOf::SomeVariable);
+            return Err(Failure::new(Code::ElementLimit, message).with_remedy(remedy));
         }
         let cases = if self.is_resolved(&instance) {
             None
@@ -348,9 +351,8 @@ impl Stepper {
         Ok(is_listed.then(|| all.into_iter().collect()))
     }
 
-    /// Explains that an instance cannot be listed.
-    pub(crate) fn open_step(&mut self, instance: &Instance) -> Failure {
-        let step = self.offer_text(&instance.offer);
+    /// Explains that an instance cannot be listed. `step` is what it is called.
+    pub(crate) fn open_step(&mut self, instance: &Instance, step: &str) -> Failure {
         let unknown = self
             .own_unknowns(instance)
             .first()
@@ -359,7 +361,7 @@ impl Stepper {
             let conditions = self.conditions_text(&instance.offer.conditions);
             let message =
                 format!("cannot tell whether `{step}` is possible: `{conditions}` is undecided");
-            return Failure::input("open-step", message);
+            return Failure::new(Code::OpenStep, message);
         };
         let why = match self.rewriter.extent(sort) {
             Ok(Extent::NoConstructors) => "has no constructors",
@@ -368,17 +370,23 @@ impl Stepper {
             Ok(Extent::Undecided) | Err(_) => "is not known to be finite",
         };
         let sort = &self.spec.sorts[sort].declaration.name;
-        let message = match self.spec.semantics.dialect {
-            Dialect::Acs => format!(
-                "the step `{step}` is open: no partner gives `{name}` a value; \
-                 list the values to try, as in `--values 0,1`"
+        let (reason, values) = match self.spec.semantics.dialect {
+            Dialect::Acs => (
+                format!("no partner gives `{name}` a value"),
+                ValuesOf::Inputs,
             ),
-            _ => format!(
-                "the step `{step}` is open: no partner or guard fixes the variable `{name}`, and its \
-                 sort `{sort}` {why}; list the values to try with `--values {sort}=t1,t2`"
+            _ => (
+                format!(
+                    "no partner or guard fixes the variable `{name}`, and its sort `{sort}` {why}"
+                ),
+                ValuesOf::Sort(sort.clone()),
             ),
         };
-        Failure::input("open-step", message)
+        Failure::new(
+            Code::OpenStep,
+            format!("the step `{step}` is open: {reason}"),
+        )
+        .with_remedy(Remedy::ListValues(values))
     }
 }
 

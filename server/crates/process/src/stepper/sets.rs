@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_rewrite::TermId;
 use procalg_spec::{
-    Binder, Domain, Element, Failure, FunctionId, Outcome, Set, SetExpression, Specification,
+    Binder, Code, Domain, Element, Failure, FunctionId, Outcome, Set, SetExpression, Specification,
     Symbol, Term, Variables,
 };
 use rustc_hash::FxHashMap;
@@ -201,7 +201,7 @@ impl Stepper {
              write the elements of the set with constructors that have no equations",
             self.membership_text(query)
         );
-        Err(Failure::input("undecided-membership", message).at(set.declaration.span))
+        Err(Failure::new(Code::UndecidedMembership, message).at(set.declaration.span))
     }
 
     /// Says that the subject of `query` equals `terms`, for some values of their variables.
@@ -367,5 +367,5 @@ fn unbound(set: &Set) -> Failure {
          import its module with `bound by`",
         set.declaration.name
     );
-    Failure::input("unbound-parameter", message).at(set.declaration.span)
+    Failure::new(Code::UnboundParameter, message).at(set.declaration.span)
 }

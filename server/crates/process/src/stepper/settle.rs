@@ -7,11 +7,12 @@
 use std::sync::Arc;
 
 use procalg_rewrite::{Template, TermId};
-use procalg_spec::{Binder, Failure, FailureKind, Outcome, ProcessId, Span, Symbol, Visibility};
+use procalg_spec::{
+    Binder, Code, Failure, FailureKind, Outcome, ProcessId, Span, Symbol, Visibility,
+};
 use smallvec::SmallVec;
 
 use super::Stepper;
-use super::calls::UNGUARDED_RECURSION;
 use super::code::Verdict;
 use super::construct::Environment;
 use crate::offer::Conditions;
@@ -173,7 +174,7 @@ impl Stepper {
         let Some(elements) = elements else {
             let domain = self.spec.domain_text(binder.domain);
             let message = format!("cannot merge over `{domain}`: it is not known to be finite");
-            return Err(Failure::input("infinite-merge", message).at(span));
+            return Err(Failure::new(Code::InfiniteMerge, message).at(span));
         };
         let mut environment = Environment::from_slice(environment);
         let mut operands = Vec::new();
@@ -202,7 +203,7 @@ impl Stepper {
                 let Some(&Symbol::Closure(process)) = self.rewriter.symbol(closure) else {
                     let text = self.rewriter.brief_text(closure);
                     let message = format!("`{text}` is a value, and cannot run as a process");
-                    let failure = Failure::input(procalg_rewrite::EVALUATION_ERROR, message);
+                    let failure = Failure::new(Code::EvaluationError, message);
                     return Err(failure.at(code.span));
                 };
                 Node::Call(
@@ -328,7 +329,7 @@ impl Stepper {
              import its module with `bound by`",
             declaration.name
         );
-        Err(Failure::input("unbound-parameter", message).at(declaration.span))
+        Err(Failure::new(Code::UnboundParameter, message).at(declaration.span))
     }
 }
 
@@ -338,5 +339,5 @@ fn is_atom(kind: &Kind) -> bool {
 
 /// Whether stepping would meet the same failure again, at little cost.
 fn can_wait(failure: &Failure) -> bool {
-    failure.kind == FailureKind::Input && failure.code != UNGUARDED_RECURSION
+    failure.kind() == FailureKind::Input && failure.code != Code::UnguardedRecursion
 }

@@ -27,7 +27,7 @@ fn an_input_matches_its_pattern() {
 #[test]
 fn an_open_input_needs_values() {
     let spec = fixture("Cell := in(x); 'out(x); Cell.");
-    spec.fails("Cell", "open-step", &["`x`", "--values"]);
+    spec.fails("Cell", "open-step", &["`x`"]);
     assert_eq!(spec.with_values(None, "0,1").size("Cell"), (3, 4, 0));
 }
 

@@ -160,7 +160,10 @@ fn the_state_limit_is_exact() {
     explorer.budget.max_states = states;
     assert!(explorer.count().is_ok());
     explorer.budget.max_states = states - 1;
-    assert_eq!(explorer.count().expect_err("too many").code, "state-limit");
+    assert_eq!(
+        explorer.count().expect_err("too many").code.name(),
+        "state-limit"
+    );
 }
 
 #[test]
@@ -169,7 +172,7 @@ fn the_memory_limit_tells_the_count_so_far() {
     explorer.budget.max_bytes = 2 << 20;
     let failure = explorer.count().expect_err("an infinite system");
     assert_eq!(
-        (failure.kind, failure.code),
+        (failure.kind(), failure.code.name()),
         (FailureKind::Limit, "memory-limit")
     );
     assert!(failure.message.contains(" states"), "{failure}");
@@ -188,5 +191,5 @@ fn cancelling_ends_an_infinite_search() {
         .join()
         .expect("no panic")
         .expect_err("an infinite system");
-    assert_eq!(failure.kind, FailureKind::Cancelled);
+    assert_eq!(failure.kind(), FailureKind::Cancelled);
 }

@@ -93,7 +93,7 @@ impl Fixture {
     #[track_caller]
     fn fails(&self, process: &str, code: &str, words: &[&str]) {
         let failure: Failure = self.explorer(process).count().expect_err("a failure");
-        assert_eq!(failure.code, code, "{failure}");
+        assert_eq!(failure.code.name(), code, "{failure}");
         assert!(
             words.iter().all(|it| failure.message.contains(it)),
             "{failure}"

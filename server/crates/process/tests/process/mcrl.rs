@@ -58,8 +58,8 @@ fn an_infinite_sum_is_fixed_by_a_partner_or_a_guard() {
         "in(0) + in(S(0))",
     );
     spec.same("sum(n:Nat, a)", "a");
-    spec.fails("Echo", "open-step", &["`n`", "`Nat`", "--values"]);
-    spec.fails("Echo || a", "open-step", &["`n`", "`Nat`", "--values"]);
+    spec.fails("Echo", "open-step", &["`n`", "`Nat`"]);
+    spec.fails("Echo || a", "open-step", &["`n`", "`Nat`"]);
     spec.with_values(Some("Nat"), "0")
         .same("Echo", "in(0).out(S(0))");
 }

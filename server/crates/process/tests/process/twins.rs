@@ -118,7 +118,7 @@ fn threads_change_nothing() {
         let mut explorer = fixture.explorer("Main");
         explorer.budget.max_states = 30_000;
         let expected = match explorer.lts() {
-            Err(failure) if failure.kind == FailureKind::Limit => continue,
+            Err(failure) if failure.kind() == FailureKind::Limit => continue,
             lts => lts.unwrap_or_else(|failure| panic!("{failure}; {text}")),
         };
         wide += usize::from(expected.state_count() > 8000);

@@ -6,7 +6,7 @@
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::law;
@@ -31,8 +31,8 @@ pub fn by_linear_equations(
     let closed = Scope::default();
     if let Some(state) = weak.divergent_state() {
         let state = theory.quoted(&closed, graph.expression(state));
-        return Err(Failure::input(
-            "unguarded",
+        return Err(Failure::new(
+            Code::Unguarded,
             format!(
                 "the equations are not guarded: silent steps lead from {state} back to itself, \
                  and silent steps are no guards; `compare` can decide such a claim"
@@ -172,7 +172,7 @@ impl Found {
                 "the two sides need more than {MAX_EQUATIONS} equations; state them with \
                  variables, and pair them in `RSP with A3 = B2, …`"
             );
-            return Err(Failure::limit("proof-limit", message));
+            return Err(Failure::new(Code::ProofLimit, message));
         }
         Ok(state)
     }

@@ -1,6 +1,6 @@
 //! Head normal forms: a choice of summands `a` or `a . x`, perhaps under sums and guards.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome};
 
 use super::deadlocks::without_deadlock;
 use crate::expression::{Expression, Operator};
@@ -29,7 +29,7 @@ pub fn head_tail(theory: &mut Theory, theorem: Theorem, sums: Sums) -> Outcome<T
         expansion.normal_form(theorem.clone())
     };
     let expanded = match expand(theory, sums) {
-        Err(failure) if failure.code == crate::refusal::UNDECIDED && sums == Sums::Kept => {
+        Err(failure) if failure.code == Code::Undecided && sums == Sums::Kept => {
             expand(theory, Sums::Listed)?
         }
         outcome => outcome?,
@@ -131,7 +131,7 @@ impl Expansion<'_> {
                 "{MAX_UNFOLDINGS} definitions were unfolded, up to {call}, and no action was \
                  found; apply UNFOLD by hand"
             );
-            return Err(Failure::limit("proof-limit", message));
+            return Err(Failure::new(Code::ProofLimit, message));
         }
         self.unfolding.push(call);
         let unfolded = theorem.by(self.theory, "UNFOLD")?;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Binder, Declaration, Definition, Failure, ModuleId, Outcome, Process,
-    ProcessId, Term, VariableId, Variables, Visibility,
+    Behaviour, BehaviourKind, Binder, Code, Declaration, Definition, Failure, ModuleId, Outcome,
+    Process, ProcessId, Term, VariableId, Variables, Visibility,
 };
 
 use super::{MAX_DEPTH, Theory, check_size, too_large};
@@ -47,7 +47,7 @@ impl Theory {
     pub fn clauses_of(&mut self, process: ProcessId) -> Outcome<Option<Arc<[Clause]>>> {
         match self.load(vec![process]) {
             Ok(()) => Ok(Some(self.clauses[&process].clone())),
-            Err(failure) if failure.code == "cancelled" => Err(failure),
+            Err(failure) if failure.code == Code::Cancelled => Err(failure),
             Err(_) => Ok(None),
         }
     }
@@ -121,7 +121,7 @@ impl Theory {
             } = self.spec.processes[process].clone();
             if declaration.visibility == Visibility::Formal {
                 let message = format!("the parameter `{}` is not bound", declaration.name);
-                return Err(Failure::input("unbound-parameter", message).at(declaration.span));
+                return Err(Failure::new(Code::UnboundParameter, message).at(declaration.span));
             }
             let clauses = definitions.into_iter().map(|d| self.clause(d));
             let clauses: Arc<[Clause]> = clauses.collect::<Outcome<_>>()?;
@@ -273,5 +273,5 @@ fn binder(behaviour: &Behaviour) -> Option<&Binder> {
 
 fn unsupported(behaviour: &Behaviour, construct: &str) -> Failure {
     let message = format!("the proof assistant has no axioms for {construct}");
-    Failure::input("unsupported", message).at(behaviour.span)
+    Failure::new(Code::Unsupported, message).at(behaviour.span)
 }

@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 use procalg_rewrite::{Options, Rewriter};
 use procalg_spec::{
-    Behaviour, Control, Failure, Outcome, ProcessId, SetExpression, SetId, Specification, Variables,
+    Behaviour, Code, Control, Failure, Outcome, ProcessId, SetExpression, SetId, Specification,
+    Variables,
 };
 use rustc_hash::FxHashMap;
 
@@ -98,7 +99,7 @@ impl Theory {
             let message = format!(
                 "the step needs more than {MAX_INFERENCES} inferences; apply it to a smaller subterm"
             );
-            return Err(Failure::limit("proof-limit", message));
+            return Err(Failure::new(Code::ProofLimit, message));
         }
         self.control.check()
     }
@@ -121,5 +122,5 @@ fn too_large() -> Failure {
         "an expression in a proof may have {MAX_SIZE} operators, nested {MAX_DEPTH} deep; \
          give a part of this one a name, and work on that"
     );
-    Failure::limit("proof-limit", message)
+    Failure::new(Code::ProofLimit, message)
 }

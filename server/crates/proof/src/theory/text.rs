@@ -3,8 +3,8 @@
 use std::convert::Infallible;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Binder, Failure, Outcome, PrintedBehaviour, SourceId, Span, Term,
-    Variable, VariableId, Variables,
+    Behaviour, BehaviourKind, Binder, Code, Failure, Outcome, PrintedBehaviour, SourceId, Span,
+    Term, Variable, VariableId, Variables,
 };
 
 use super::Theory;
@@ -34,11 +34,11 @@ impl Theory {
         for (name, sort) in variables {
             if bounds.iter().any(|bound| bound.name == name) {
                 let message = format!("the variable `{name}` is given twice");
-                return Err(Failure::input("duplicate-declaration", message));
+                return Err(Failure::new(Code::DuplicateDeclaration, message));
             }
             if self.is_constant(name) {
                 let message = format!("`{name}` is a constant; give the variable another name");
-                return Err(Failure::input("duplicate-declaration", message));
+                return Err(Failure::new(Code::DuplicateDeclaration, message));
             }
             let sorts = self.spec.sorts.iter_enumerated();
             let mut named = sorts.filter(|(_, known)| known.declaration.name == sort);
@@ -46,11 +46,11 @@ impl Theory {
                 (Some((id, _)), None) => bounds.push(Bound::of_sort(name.as_str(), id)),
                 (None, _) => {
                     let message = format!("there is no sort `{sort}`");
-                    return Err(Failure::input("unresolved-name", message));
+                    return Err(Failure::new(Code::UnresolvedName, message));
                 }
                 _ => {
                     let message = format!("more than one sort is called `{sort}`");
-                    return Err(Failure::input("ambiguous-name", message));
+                    return Err(Failure::new(Code::AmbiguousName, message));
                 }
             }
         }

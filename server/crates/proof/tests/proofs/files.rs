@@ -35,7 +35,7 @@ fn the_first_step_that_a_changed_specification_breaks_is_named() {
     ]
     .assert_eq(&flaw(&forgetful, PROOF));
     let roomy = BUFFERS.replace("Full = get . Half", "Full = get . Half + put . Full");
-    expect!["A5: RSP does not apply to `put . One`: `put . One` and `TBB` are not equal; `compare -e rooted-weak` shows how they differ"].assert_eq(&flaw(&roomy, PROOF));
+    expect!["A5: RSP does not apply to `put . One`: `put . One` and `TBB` are not equal"].assert_eq(&flaw(&roomy, PROOF));
 }
 
 #[test]

@@ -270,7 +270,7 @@ fn the_search_says_why_it_has_no_proof() {
             .search(claim)
             .unwrap_err()
     };
-    assert_eq!(failure("Fork = a").code, "proof-limit");
+    assert_eq!(failure("Fork = a").code.name(), "proof-limit");
     let unequal = failure("a . (b + c) = a . b + a . c").to_string();
     assert!(unequal.starts_with("`a . (b + c)` and `a . b + a . c` are not equal"));
 }

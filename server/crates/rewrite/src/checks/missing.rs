@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use procalg_spec::{FunctionId, Outcome, SortId};
+use procalg_spec::{Code, FunctionId, Outcome, SortId};
 
 use super::Checker;
+use super::EquationWarning;
 use crate::matching::Verdict;
-use crate::rewrite::Warning;
 use crate::rules::Rule;
 use crate::terms::TermId;
 use crate::traverse::TermList;
@@ -39,8 +39,8 @@ impl Checker {
             return Ok(());
         };
         let last_rule = &rules[rules.len() - 1];
-        self.warnings.push(Warning {
-            code: "missing-case",
+        self.warnings.push(EquationWarning {
+            code: Code::MissingCase,
             message: format!(
                 "no equation of `{}` applies to `{}`",
                 declaration.name,

@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{EquationId, FunctionId, Outcome, VariableId};
+use procalg_spec::{Code, EquationId, FunctionId, Outcome, VariableId};
 
 use super::Checker;
+use super::EquationWarning;
 use crate::matching::Verdict;
-use crate::rewrite::Warning;
 use crate::rules::Rule;
 use crate::terms::TermId;
 use crate::text::equation_phrase;
@@ -142,8 +142,8 @@ impl Checker {
             }
         });
         let term = rewriter.brief_text(overlap.whole);
-        self.warnings.push(Warning {
-            code: "overlapping-equations",
+        self.warnings.push(EquationWarning {
+            code: Code::OverlappingEquations,
             message: format!("`{term}` rewrites to {first}, but to {second}"),
             span: spans[1],
             related: vec![(spans[0], "the other equation".into())],

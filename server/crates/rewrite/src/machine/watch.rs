@@ -3,10 +3,9 @@
 
 use std::sync::Arc;
 
-use procalg_spec::Outcome;
+use procalg_spec::{Code, Outcome};
 
 use super::heap::{Heap, Word};
-use crate::cycle::REWRITE_CYCLE;
 use crate::options::{Compilation, Options};
 use crate::rewriter::Rewriter;
 use crate::terms::HeadId;
@@ -74,7 +73,7 @@ impl Watch {
         };
         let call = probe.terms.make(function, &arguments);
         match probe.normalise(call) {
-            Err(failure) if failure.code == REWRITE_CYCLE => Err(failure),
+            Err(failure) if failure.code == Code::RewriteCycle => Err(failure),
             _ => Ok(()),
         }
     }

@@ -19,7 +19,12 @@ fn check(sections: &str, expected: Expect) {
     for algebra in algebras.expect("it is not cancelled") {
         let end = if algebra.complete { "" } else { " ..." };
         report += &format!("{}: {}{end}\n", algebra.name, algebra.elements.join(" "));
-        report.extend(algebra.warnings.iter().map(|it| format!("  {it}\n")));
+        report.extend(
+            algebra
+                .warnings
+                .iter()
+                .map(|it| format!("  {}\n", it.message)),
+        );
     }
     expected.assert_eq(&report);
 }
@@ -40,7 +45,7 @@ fn a_missing_equation_shows_as_junk() {
         &format!("{BOOLEANS} equations [1] not(true) = false"),
         expect![[r#"
             BOOL: true false not(false) not(not(false)) ...
-              possibly infinite sort: it has more than 4 elements. Raise the limit with `--limit N`
+              possibly infinite sort: it has more than 4 elements
               junk: no equation reduces `not(false)`, `not(not(false))` to constructors
         "#]],
     );
@@ -67,7 +72,7 @@ fn a_sort_that_rests_on_an_infinite_one_gets_a_warning() {
          variables x : -> NAT  equations [1] sign(0) = nil  [2] sign(s(x)) = pos",
         expect![[r#"
             NAT: 0 s(0) s(s(0)) s(s(s(0))) ...
-              possibly infinite sort: it has more than 4 elements. Raise the limit with `--limit N`
+              possibly infinite sort: it has more than 4 elements
             SIGN: nil pos
               (in)directly based on the possibly infinite sort `NAT`
         "#]],

@@ -76,7 +76,10 @@ fn the_step_limit_is_exact() {
         };
         let steps = run(u64::MAX).expect("it ends").steps;
         assert!(run(steps).is_ok());
-        assert_eq!(run(steps - 1).map_err(|it| it.code), Err("step-limit"));
+        assert_eq!(
+            run(steps - 1).map_err(|it| it.code.name()),
+            Err("step-limit")
+        );
     }
 }
 
@@ -87,7 +90,7 @@ fn endless_growth_ends_at_a_limit() {
          equations [1] wide(x) = wide(s(x))  [2] deep(x) = s(deep(s(x)))
            [3] nested(x) = 0 when nested(s(x)) = 0",
     );
-    expect!["step-limit: `wide(0)` has no normal form after 100000 rewrite steps; its equations may never end. Raise the limit with `--max-steps N`"]
+    expect!["step-limit: `wide(0)` has no normal form after 100000 rewrite steps; its equations may never end"]
         .assert_eq(&answer_with(&flat, "wide(0)", within(100_000, 64)));
     for term in ["wide(0)", "deep(0)", "nested(0)", "wide(n)"] {
         for strategy in [Strategy::RightmostInnermost, Strategy::FullSubstitution] {
@@ -145,5 +148,5 @@ fn long_work_reports_its_progress_and_can_be_cancelled() {
         control.cancel();
         work.join().expect("it does not panic")
     });
-    assert_eq!(outcome.map_err(|it| it.kind), Err(FailureKind::Cancelled));
+    assert_eq!(outcome.map_err(|it| it.kind()), Err(FailureKind::Cancelled));
 }

@@ -89,7 +89,7 @@ fn rewrite(
 fn answer_with(flat: &Flat, term: &str, options: Options) -> String {
     match rewrite(flat, term, options, None, &Control::default()) {
         Ok(done) => done.normal_form,
-        Err(failure) => format!("{}: {failure}", failure.code),
+        Err(failure) => format!("{}: {failure}", failure.code.name()),
     }
 }
 

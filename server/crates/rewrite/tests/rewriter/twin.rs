@@ -85,7 +85,9 @@ fn agrees_with_naive(strategy: Strategy) {
             let term = tree.term();
             for (engine, rewriter) in engines.iter().zip(&mut rewriters) {
                 let found = rewriter.evaluate_term(&term, &[]);
-                let found = found.map(|it| rewriter.text(it)).map_err(|it| it.code);
+                let found = found
+                    .map(|it| rewriter.text(it))
+                    .map_err(|it| it.code.name());
                 assert_eq!(
                     found,
                     expected,

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use procalg_lts::LabelId;
-use procalg_spec::Failure;
+use procalg_spec::{Code, Failure};
 use rustc_hash::FxHashMap;
 
 use crate::explorer::batch::Halt;
@@ -208,7 +208,7 @@ impl Cache {
             "a state has more than {MAX_DISCARDING_STEPS} steps, since each may discard any of the \
              components that can terminate"
         );
-        Err(Failure::limit("element-limit", message).into())
+        Err(Failure::new(Code::ElementLimit, message).into())
     }
 
     fn is_current(&self, network: &Network) -> bool {

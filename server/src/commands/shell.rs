@@ -1,0 +1,106 @@
+//! What differs between the command line and an editor in how an answer is given.
+
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use procalg_spec::{Excerpt, Failure, Remedy, Site, Source, Warning};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::simulation::Start;
+
+/// Words the places and remedies in answers and failures.
+pub trait Shell: Clone + Send + 'static {
+    type Place: Debug + Serialize + Send + Sync;
+
+    /// `None` for text that the user typed, which stands in no file.
+    fn place(&self, excerpt: &Excerpt) -> Option<Self::Place>;
+
+    /// A place as it stands before a message.
+    fn place_text(place: &Self::Place) -> String;
+
+    /// What the user should do. `None` if this shell has no words for it.
+    fn advice(remedy: &Remedy) -> Option<String>;
+
+    /// The keys with which an answer hands its run to the simulator.
+    fn replay(&self, start: Start) -> Replay;
+
+    /// The failure and its remedy, without its place.
+    fn advised(failure: &Failure) -> String {
+        with_advice::<Self>(failure.to_string(), failure.remedy())
+    }
+
+    /// The place of the failure, its message and its remedy.
+    fn failure_text(&self, failure: &Failure) -> String {
+        self.warning_text(&failure.clone().into())
+    }
+
+    fn warning_text(&self, warning: &Warning) -> String {
+        let text = with_advice::<Self>(warning.message.clone(), warning.remedy.as_ref());
+        let excerpt = warning.site.as_ref().and_then(Site::excerpt);
+        match excerpt.and_then(|excerpt| self.place(excerpt)) {
+            Some(place) => format!("{}: {text}", Self::place_text(&place)),
+            None => text,
+        }
+    }
+
+    fn warning_texts(&self, warnings: &[Warning]) -> Vec<String> {
+        warnings.iter().map(|it| self.warning_text(it)).collect()
+    }
+}
+
+/// How to open the run of an answer in the simulator.
+#[derive(Clone, Debug, Serialize)]
+pub struct Replay {
+    pub replay: Start,
+    /// The same, under the key that editors read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulate: Option<Start>,
+}
+
+/// What a shell has worked out about each file, for the version of it that was met last. Clones
+/// share their entries.
+pub struct SourceCache<T>(Arc<Mutex<FxHashMap<Arc<str>, Version<T>>>>);
+
+struct Version<T> {
+    text: Arc<str>,
+    value: Arc<T>,
+}
+
+impl<T> SourceCache<T> {
+    /// `None` for text that stands in no file. `make` is given the path.
+    pub fn get(&self, source: &Source, make: impl FnOnce(&str) -> Option<T>) -> Option<Arc<T>> {
+        let path = source.path.as_ref()?;
+        let mut versions = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = versions.get(path);
+        if let Some(known) = known.filter(|it| Arc::ptr_eq(&it.text, &source.text)) {
+            return Some(Arc::clone(&known.value));
+        }
+        let value = Arc::new(make(path)?);
+        let version = Version {
+            text: Arc::clone(&source.text),
+            value: Arc::clone(&value),
+        };
+        versions.insert(Arc::clone(path), version);
+        Some(value)
+    }
+}
+
+impl<T> Default for SourceCache<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> Clone for SourceCache<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+fn with_advice<S: Shell>(message: String, remedy: Option<&Remedy>) -> String {
+    match remedy.and_then(S::advice) {
+        Some(advice) => format!("{message}; {advice}"),
+        None => message,
+    }
+}

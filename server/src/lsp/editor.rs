@@ -1,0 +1,90 @@
+//! Places and remedies in the terms of an editor.
+
+use procalg_spec::{Excerpt, Failure, Remedy, ValuesOf};
+use procalg_syntax::TextRange;
+use tower_lsp::jsonrpc::Error;
+use tower_lsp::lsp_types::{Location, Url};
+
+use super::commands::Target;
+use super::positions::{Encoding, Lines};
+use super::{errors, uris};
+use crate::commands::simulation::{Origin, Start};
+use crate::commands::{Replay, Shell, SourceCache};
+
+/// Places refer to the texts that a specification was made from, whatever was edited since.
+#[derive(Clone)]
+pub struct Editor {
+    pub target: Target,
+    encoding: Encoding,
+    files: SourceCache<(Url, Lines)>,
+}
+
+impl Editor {
+    pub fn new(target: Target, encoding: Encoding) -> Self {
+        Self {
+            target,
+            encoding,
+            files: SourceCache::default(),
+        }
+    }
+
+    /// The message gets the place too, as that is all that most clients show.
+    pub fn error(&self, failure: &Failure) -> Error {
+        let location = failure.excerpt().and_then(|excerpt| self.place(excerpt));
+        errors::reply(failure, self.failure_text(failure), location)
+    }
+}
+
+impl Shell for Editor {
+    type Place = Location;
+
+    fn place(&self, Excerpt { source, start, end }: &Excerpt) -> Option<Location> {
+        let file = self.files.get(source, |path| {
+            let uri = uris::from_path(path, &source.text)?;
+            Some((uri, Lines::new(&source.text, self.encoding)))
+        })?;
+        let (uri, lines) = &*file;
+        let range = TextRange::new((*start).into(), (*end.max(start)).into());
+        Some(Location::new(uri.clone(), lines.range(range)))
+    }
+
+    fn place_text(place: &Location) -> String {
+        let name = uris::short_name(&place.uri);
+        format!("{name}:{}", place.range.start.line + 1)
+    }
+
+    fn advice(remedy: &Remedy) -> Option<String> {
+        Some(match remedy {
+            Remedy::RaiseStateLimit | Remedy::RaiseMemoryLimit | Remedy::RaiseStepLimit => {
+                let setting = errors::argument_key(remedy)?;
+                format!("raise the limit with the setting `procalg.{setting}`")
+            }
+            Remedy::ListValues(ValuesOf::Sort(sort)) => {
+                format!("list the values to try, as in `{sort}=t1,t2`")
+            }
+            Remedy::ListValues(ValuesOf::Inputs) => "list the values to try, as in `0,1`".into(),
+            Remedy::ListValues(ValuesOf::SomeVariable) => "list the values to try".into(),
+            Remedy::NameProcess => "name one".into(),
+            Remedy::StreamTrace => "the command line prints one of any length".into(),
+            Remedy::CompareSides => "comparing them by `rooted-weak` shows how they differ".into(),
+            // The views ask for more elements themselves.
+            Remedy::RaiseElementLimit | Remedy::NameSilentLabel => return None,
+        })
+    }
+
+    /// The run is a complete argument for `procalg.simulation.start`.
+    fn replay(&self, start: Start) -> Replay {
+        let origin = Origin {
+            uri: self.target.uri.to_string(),
+            module: self.target.module.clone(),
+        };
+        let start = Start {
+            origin: Some(origin),
+            ..start
+        };
+        Replay {
+            simulate: Some(start.clone()),
+            replay: start,
+        }
+    }
+}
