@@ -331,7 +331,11 @@ impl<'a> Search<'a> {
         let message =
             format!("`{name}` reaches itself{route}{arguments} before it does any action");
         let range = TextRange::new(first.next.start.into(), first.next.end.into());
-        Some(Diagnostic::warning(Code::UnguardedRecursion, range, message))
+        Some(Diagnostic::warning(
+            Code::UnguardedRecursion,
+            range,
+            message,
+        ))
     }
 }
 

@@ -3,16 +3,16 @@
 
 use index_vec::IndexVec;
 use procalg_spec::{
-    Behaviour, BehaviourKind, Code, Definition, FunctionId, ProcessId, Span, Specification, Symbol, TermRef,
-    Visibility,
+    Behaviour, BehaviourKind, Code, Definition, FunctionId, ProcessId, Span, Specification, Symbol,
+    TermRef, Visibility,
 };
 use rustc_hash::FxHashSet;
 
 use super::notes::Notes;
 use super::range;
-use crate::{Diagnostic, idle_loops};
 use crate::check::MAX_FINDINGS;
 use crate::modular::matches_all;
+use crate::{Diagnostic, idle_loops};
 
 /// A call under more calls and operators than this is not followed.
 const DEEPEST: usize = 10_000;

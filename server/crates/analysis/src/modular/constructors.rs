@@ -60,8 +60,12 @@ impl Review<'_> {
     /// them has no effect here.
     pub fn may_be_listed_elsewhere(&self, sort: &Object) -> bool {
         let mut imported = (self.form.imported.instances.iter()).flat_map(|it| &it.slots);
-        let is_behavioural =
-            |kind| matches!(kind, SymbolKind::Process | SymbolKind::Set | SymbolKind::Atom);
+        let is_behavioural = |kind| {
+            matches!(
+                kind,
+                SymbolKind::Process | SymbolKind::Set | SymbolKind::Atom
+            )
+        };
         match self.declares(sort) {
             true => sort.visibility != Visibility::Hidden,
             false => {
@@ -83,7 +87,9 @@ impl Review<'_> {
             }
         }
         let parts_of = |sort| parts.get(&sort).into_iter().flatten().copied();
-        reachable(self.ranged_sorts(), parts_of).into_iter().collect()
+        reachable(self.ranged_sorts(), parts_of)
+            .into_iter()
+            .collect()
     }
 
     fn ranged_sorts(&self) -> Vec<ObjectId> {

@@ -54,7 +54,11 @@ pub(crate) fn defined_patterns<'a>(
         );
         Some(Diagnostic::warning(Code::DefinedPattern, range, message))
     };
-    sides.iter().filter_map(warning).take(MAX_FINDINGS).collect()
+    sides
+        .iter()
+        .filter_map(warning)
+        .take(MAX_FINDINGS)
+        .collect()
 }
 
 #[derive(Default)]
@@ -77,10 +81,17 @@ type Row<'a> = Vec<&'a Pattern>;
 impl<'a> Functions<'a> {
     fn among(objects: Vec<&'a Arc<Object>>) -> Self {
         let mut functions = Self::default();
-        for object in objects.into_iter().filter(|it| it.kind == SymbolKind::Function) {
+        for object in objects
+            .into_iter()
+            .filter(|it| it.kind == SymbolKind::Function)
+        {
             if let (Some(site), Some(result)) = (object.declaration, &object.result) {
                 functions.by_site.insert(site, object);
-                functions.by_result.entry(result.id).or_default().push(object);
+                functions
+                    .by_result
+                    .entry(result.id)
+                    .or_default()
+                    .push(object);
             }
         }
         functions
@@ -163,7 +174,10 @@ impl<'a> Rules<'a, '_> {
             return case(Some(*function), row(arguments));
         }
         let each = |(function, arity)| case(Some(function), vec![&ANY; arity]);
-        case(None, Vec::new()) || self.constructors(rows).is_some_and(|it| it.into_iter().all(each))
+        case(None, Vec::new())
+            || self
+                .constructors(rows)
+                .is_some_and(|it| it.into_iter().all(each))
     }
 
     /// Those of the sort of the rows' next patterns, with their arities: the functions that head no

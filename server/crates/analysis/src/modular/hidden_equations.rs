@@ -66,7 +66,10 @@ fn contradicts(first: &Equation, later: &Equation) -> bool {
         != later.right
 }
 
-pub(crate) fn matching<'a>(pattern: TermRef, term: TermRef<'a>) -> Option<FxHashMap<VariableId, TermRef<'a>>> {
+pub(crate) fn matching<'a>(
+    pattern: TermRef,
+    term: TermRef<'a>,
+) -> Option<FxHashMap<VariableId, TermRef<'a>>> {
     let mut values = FxHashMap::default();
     // Both are walked from the root backwards, which visits the same places in the same order.
     let mut rest = term.postfix();

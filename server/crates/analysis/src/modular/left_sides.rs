@@ -65,7 +65,10 @@ fn pattern(term: TermRef, used: &Used) -> Option<Pattern> {
         Symbol::Function(function) => {
             let arguments = term.arguments().into_iter().map(|it| pattern(it, used));
             let site = used.object(function).declaration?;
-            Some(Pattern::Application(site, arguments.collect::<Option<_>>()?))
+            Some(Pattern::Application(
+                site,
+                arguments.collect::<Option<_>>()?,
+            ))
         }
         _ => None,
     }

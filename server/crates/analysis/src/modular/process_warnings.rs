@@ -26,7 +26,11 @@ pub(crate) fn unguarded_recursion(
             calls.push((*caller, callee, span))
         });
     }
-    let count = if calls.is_empty() { 0 } else { used.objects.len() };
+    let count = if calls.is_empty() {
+        0
+    } else {
+        used.objects.len()
+    };
     let edges = calls
         .iter()
         .map(|(caller, callee, _)| (caller.index(), callee.index()));

@@ -150,7 +150,10 @@ fn a_function_that_may_stay_is_a_sound_pattern() {
 fn a_defined_pattern_in_a_large_file_has_its_place() {
     let group = |n| format!("map f{n}: Bool -> Bool var b: Bool rew f{n}(b) = b\n");
     let groups: String = (0..40).map(group).collect();
-    let text = format!("map g: Bool -> Bool {groups} var b: Bool rew g(f7(b)) = b {}", group(99));
+    let text = format!(
+        "map g: Bool -> Bool {groups} var b: Bool rew g(f7(b)) = b {}",
+        group(99)
+    );
     let (analysis, file) = mcrl_file(&text);
     assert!(listing(&analysis, file, true).starts_with("defined-pattern <g(f7(b)) = b>"));
 }
@@ -167,8 +170,11 @@ fn in_xp() {
           func first(): Bit { <- Bits.start }; g(Bit): Bit { g(first()) = first(); };
           proc P[Bit] { for x: Bit; P[x] = [x = first()] -> P[x]; };
         end";
-    diagnostics(load(text), expect![[r#"
+    diagnostics(
+        load(text),
+        expect![[r#"
         defined-pattern <g(first()) = first();>: this equation is never applied, because arguments are rewritten first, and then hold no `first`; write its value instead
         unguarded-recursion <P[x]>: `P` reaches itself with the same arguments before it does any action
-    "#]]);
+    "#]],
+    );
 }

@@ -10,7 +10,9 @@ fn mcrl(processes: &str, expected: Expect) {
         % @path a : a(not, eq, lt, big, odd)\n";
     let (analysis, file) = mcrl_file(&format!("{data}proc {processes}"));
     let listing = crate::fixture::listing(&analysis, file, true);
-    let lines = listing.lines().filter(|it| !it.starts_with("bad-assertion"));
+    let lines = listing
+        .lines()
+        .filter(|it| !it.starts_with("bad-assertion"));
     expected.assert_eq(&String::from_iter(lines.map(|it| format!("{it}\n"))));
 }
 

@@ -338,14 +338,18 @@ fn mixed_operators_get_parentheses() {
 -- @rewrite $01^2 + 3 *
 --   1^0
 end M";
-    fixes_in("a.psf", text, expect![[r#"
+    fixes_in(
+        "a.psf",
+        text,
+        expect![[r#"
         Group as mathematics does: `(1^2) + (3 * (1^0))`
         +-- @rewrite (1^2) + (3 *
         +--   (1^0))
         Group as PSF does: `((1^2 + 3) * 1)^0`
         +-- @rewrite ((1^2 + 3) *
         +--   1)^0
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -353,11 +357,15 @@ fn code_behind_a_comment_joins_it_or_moves() {
     let text = "process module M begin atoms a processes P definitions P = a
   -- old -- $0+ a -- why
 end M";
-    fixes_in("a.psf", text, expect![[r#"
+    fixes_in(
+        "a.psf",
+        text,
+        expect![[r#"
         Make the whole line a comment
         +  -- old - + a - why
         Move the code to a line of its own
         +  -- old --
         +  + a -- why
-    "#]]);
+    "#]],
+    );
 }
