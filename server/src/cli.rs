@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod evidence;
 mod excerpt;
+mod exhaustion;
 mod explore;
 mod export;
 mod fmt;
@@ -33,11 +34,8 @@ use clap::{Parser, Subcommand};
 use procalg_spec::{Code, Failure};
 use serde::Serialize;
 
+use crate::commands::memory;
 use stop::Stop;
-
-/// The stack of any thread that runs a command. Parsers and process expressions recurse on nesting,
-/// which is capped; pages that are never touched cost nothing.
-pub const STACK_BYTES: usize = 256 << 20;
 
 const STYLES: Styles = Styles::styled()
     .header(AnsiColor::Green.on_default().bold())
@@ -122,20 +120,24 @@ pub fn main() -> ExitCode {
         true => Reader::Program,
         false => Reader::Person,
     };
+    memory::prepare();
     if let Command::Lsp { .. } = arguments.command {
         return crate::lsp::serve();
     }
+    exhaustion::prepare(reader);
     interrupt::listen();
     let work = move || match run(arguments.command, reader) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(stop) => stop.report(reader),
     };
-    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+    let worker = thread::Builder::new()
+        .stack_size(memory::stack_bytes())
+        .spawn(work);
     let failure = match worker.map(thread::JoinHandle::join) {
         Ok(Ok(code)) => return code,
         Ok(Err(_)) => Failure::new(Code::Internal, "procalg has a fault here; please report it"),
-        Err(error) => Failure::new(Code::MemoryLimit, format!("cannot start a thread: {error}")),
+        Err(error) => memory::refused().in_context(format!("cannot start a thread ({error})")),
     };
     Stop::from(failure).report(reader)
 }

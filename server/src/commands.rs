@@ -3,13 +3,14 @@
 
 pub mod assertion;
 mod bounds;
+mod caveats;
 pub mod check;
 pub mod compare;
 pub mod explore;
 pub mod export;
 pub mod graph;
 pub mod initial;
-mod memory;
+pub mod memory;
 mod output;
 mod place;
 pub mod proof;
@@ -18,6 +19,7 @@ pub mod reduce;
 pub mod rewrite;
 mod shell;
 pub mod simulation;
+mod state_files;
 mod subject;
 mod words;
 
@@ -25,10 +27,12 @@ use procalg_analysis::{Analysis, File, Flat};
 use procalg_spec::Outcome;
 
 pub use bounds::Bounds;
-pub use output::spare_sources;
+pub use caveats::Caveats;
+pub use output::{keep_apart, spare_sources};
 pub use place::{Lines, Place};
 pub use shell::{Replay, Shell, SourceCache};
-pub use subject::Subject;
+pub use state_files::Destination;
+pub use subject::{Silence, Subject};
 pub use words::counted;
 
 /// The specification that commands run on. It holds no handle to the database, so long work on it

@@ -11,6 +11,7 @@ mod help;
 #[cfg(unix)]
 mod interrupts;
 mod limits;
+mod memory;
 mod random_runs;
 mod saved_files;
 mod transcript;

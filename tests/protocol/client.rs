@@ -337,6 +337,21 @@ impl Client {
         statuses.filter_map(nice).collect()
     }
 
+    /// Leaves the server this many megabytes of addresses beyond those that it has.
+    #[cfg(target_os = "linux")]
+    pub fn cap_addresses(&self, megabytes: u64) {
+        use rustix::process::{Pid, Resource, Rlimit, prlimit};
+        let sizes = std::fs::read_to_string(format!("/proc/{}/status", self.server.id())).unwrap();
+        let size = sizes.lines().find_map(|it| it.strip_prefix("VmSize:"));
+        let kilobytes: u64 = size.unwrap().trim_end_matches("kB").trim().parse().unwrap();
+        let current = Some((kilobytes << 10) + (megabytes << 20));
+        let limit = Rlimit {
+            current,
+            maximum: current,
+        };
+        prlimit(Some(Pid::from_child(&self.server)), Resource::As, limit).unwrap();
+    }
+
     pub fn wait_for_exit(&mut self) -> ExitStatus {
         let deadline = Instant::now() + PATIENCE;
         loop {

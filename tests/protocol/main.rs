@@ -9,6 +9,7 @@ mod editing;
 mod faults;
 mod files;
 mod load;
+mod memory;
 mod proofs;
 mod replaying;
 mod simulation;

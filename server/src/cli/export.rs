@@ -6,13 +6,13 @@ use procalg_analysis::File;
 use procalg_export::FunctionFormat;
 use serde::Serialize;
 
-use super::options::Modules;
+use super::options::{Modules, positive};
 use super::output::print_exactly;
 use super::stop::Within;
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::export::{self, Form};
-use crate::commands::spare_sources;
+use crate::commands::{memory, spare_sources};
 use crate::files;
 
 /// Write a specification in another form
@@ -36,6 +36,9 @@ pub struct Arguments {
     /// In TIL, write the number of a function's results before their sorts, as the PSF compiler did
     #[arg(long)]
     tuple_functions: bool,
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB", value_parser = positive)]
+    max_memory: Option<usize>,
     #[command(flatten)]
     modules: Modules,
 }
@@ -81,8 +84,10 @@ impl Arguments {
             Target::Linear => Form::Linear,
         };
         let process = self.process.as_deref();
-        let text = export::text(&mut flat, process, form, &progress::control()).within(&flat)?;
-        deliver(text, self.output.as_deref(), reader)
+        let text = memory::within(self.max_memory, &progress::control(), |control| {
+            export::text(&mut flat, process, form, control)
+        });
+        deliver(text.within(&flat)?, self.output.as_deref(), reader)
     }
 
     fn export_modules(&self, workspace: &Workspace, file: File, reader: Reader) -> Ending {
@@ -91,16 +96,17 @@ impl Arguments {
         for (file, module) in analysis.import_order(file, self.modules.module.as_deref()) {
             let name = (!analysis.outline(file).is_empty()).then_some(module.name.as_str());
             let flat = workspace.flatten(file, name)?;
-            let text = if self.to == Target::Mtil {
-                procalg_export::mtil_text(flat.spec(), &module, &control)
-            } else {
+            let text = memory::within(self.max_memory, &control, |control| {
+                if self.to == Target::Mtil {
+                    return procalg_export::mtil_text(flat.spec(), &module, control);
+                }
                 let modules: Vec<_> = analysis
                     .import_order(file, name)
                     .into_iter()
                     .map(|it| it.1)
                     .collect();
-                procalg_export::itil_text(flat.spec(), &modules, &control)
-            };
+                procalg_export::itil_text(flat.spec(), &modules, control)
+            });
             texts.push((module.name, text.within(&flat)?));
         }
         let Some(folder) = self.output.as_ref().filter(|path| is_folder(path)) else {

@@ -39,9 +39,12 @@ pub struct Arguments {
     /// Follow the work on standard error
     #[arg(long, value_name = "EVENTS", value_delimiter = ',')]
     show: Vec<Events>,
-    /// Stop with exit code 3 if one term takes more steps than this
+    /// Leave out, with a warning, a term that takes more steps than this
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB", value_parser = positive)]
+    max_memory: Option<usize>,
     #[command(flatten)]
     modules: Modules,
 }
@@ -63,6 +66,7 @@ impl Arguments {
             constructors_only: self.constructors_only,
             finite: self.finite,
             max_steps: self.max_steps,
+            max_memory: self.max_memory,
         };
         let control = progress::control();
         let mut follow = |event| show_event(event, &self.show);

@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use procalg_spec::{Code, Control, FailureKind, Source};
+use procalg_spec::{Control, Source};
 use serde::Serialize;
 
-use super::options::Modules;
+use super::options::{Modules, positive};
 use super::output::{print_exactly, print_verdict, say};
 use super::stop::Within;
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
-use crate::commands::proof::{Action, Flaw, Header, Session};
-use crate::commands::{Place, Shell, counted};
+use crate::commands::proof::{Action, Flaw, Header, Session, is_refutation};
+use crate::commands::{Place, Shell, counted, memory};
 use crate::files;
 
 /// Check a saved proof against a specification, or search for one
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Print the proof in this form, if it holds
     #[arg(long, value_name = "FORM", value_parser = ["markdown", "latex"])]
     to: Option<String>,
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB", value_parser = positive)]
+    max_memory: Option<usize>,
     #[command(flatten)]
     modules: Modules,
 }
@@ -59,7 +62,7 @@ impl Arguments {
         let text = files::read(&self.proof)?.text;
         self.modules.module = self.modules.module.take().or(Header::of(&text).module);
         let mut session = Session::new(self.modules.flatten(&self.file)?);
-        if let Err(flaw) = session.replay(&text, &control) {
+        if let Err(flaw) = session.replay(&text, self.max_memory, &control) {
             return self.report(flaw, &text, reader);
         }
         let view = session.view(&control)?;
@@ -89,28 +92,17 @@ impl Arguments {
         }
         let flat = self.modules.flatten(&self.file)?;
         let mut session = Session::new(flat.clone());
-        session
-            .apply(
-                &Action::Claim {
-                    claim: claim.to_owned(),
-                },
-                control,
-            )
-            .within(&flat)?;
-        if !session.view(control)?.proved {
-            session.apply(&Action::Search, control).within(&flat)?;
-        }
-        session
-            .apply(
-                &Action::Save {
-                    path: self.proof.clone(),
-                },
-                control,
-            )
-            .within(&flat)
+        let (claim, path) = (claim.to_owned(), self.proof.clone());
+        let found = memory::within(self.max_memory, control, |control| {
+            session.apply(&Action::Claim { claim }, control)?;
+            if !session.view(control)?.proved {
+                session.apply(&Action::Search, control)?;
+            }
+            session.apply(&Action::Save { path }, control)
+        });
+        found.within(&flat)
     }
 
-    /// A step that does not hold is an answer. A proof that cannot be read, or a limit, is none.
     fn report(
         &self,
         Flaw {
@@ -131,9 +123,7 @@ impl Arguments {
         if let Some(label) = label {
             failure = failure.in_context(label.to_string());
         }
-        if failure.kind() != FailureKind::Input
-            || [Code::Syntax, Code::Unsupported].contains(&failure.code)
-        {
+        if !is_refutation(&failure) {
             return Err(failure.into());
         }
         let step = label.map(|label| label.to_string());

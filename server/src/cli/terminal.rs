@@ -12,6 +12,7 @@ pub struct Terminal {
 
 pub type Session = simulation::Session<Terminal>;
 pub type View = simulation::View<Place>;
+pub type History<'a> = simulation::History<'a, Terminal>;
 pub type StepView = simulation::StepView<Place>;
 pub type MenuEntry = simulation::MenuEntry<Place>;
 pub type Component = simulation::Component<Place>;
@@ -32,6 +33,7 @@ impl Shell for Terminal {
         let advice = match remedy {
             Remedy::RaiseStateLimit => "raise the limit with --max-states",
             Remedy::RaiseMemoryLimit => "raise the limit with --max-memory",
+            Remedy::RaiseSystemLimit => "`ulimit` or the control group leaves room for no more",
             Remedy::RaiseStepLimit => "raise the limit with --max-steps",
             Remedy::RaiseElementLimit => "raise the limit with --limit",
             Remedy::ListValues(ValuesOf::Sort(sort)) => {

@@ -4,6 +4,8 @@ use procalg_analysis::{Flat, Language};
 use procalg_export::{FunctionFormat, reached_part};
 use procalg_spec::{Code, Control, Outcome, Specification};
 
+use super::memory;
+
 /// The forms that hold the whole specification in one text.
 #[derive(Clone, Copy)]
 pub enum Form {
@@ -39,12 +41,18 @@ pub fn text(
 }
 
 /// The flattened text of a module as the editor shows it, and its language.
-pub fn normal_form(flat: &Flat, control: &Control) -> Outcome<(String, Language)> {
+pub fn normal_form(
+    flat: &Flat,
+    max_memory: Option<usize>,
+    control: &Control,
+) -> Outcome<(String, Language)> {
     let (spec, language) = (flat.spec(), flat.language());
     if language == Language::Acs {
         return Ok((procalg_export::acs_text(spec), language));
     }
-    match written(spec, Form::Psf, control) {
+    match memory::within(max_memory, control, |control| {
+        written(spec, Form::Psf, control)
+    }) {
         Err(failure) if failure.code == Code::Inexpressible && language == Language::Mcrl => {
             let (reason, text) = (failure, &spec.sources[0].text);
             let remark =

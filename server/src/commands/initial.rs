@@ -6,7 +6,8 @@ use procalg_rewrite::{Extent, InitialEvent, InitialOptions, SortAlgebra};
 use procalg_spec::{Code, Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
-use super::{Shell, counted};
+use super::rewrite::brief;
+use super::{Shell, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -18,6 +19,8 @@ pub struct Request {
     /// Adds the report on finiteness.
     pub finite: bool,
     pub max_steps: Option<u64>,
+    /// In megabytes.
+    pub max_memory: Option<usize>,
 }
 
 #[derive(Debug, Serialize)]
@@ -70,6 +73,18 @@ pub fn run_showing_events(
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
+    memory::within(request.max_memory, control, |control| {
+        answer(flat, request, show, shell, control)
+    })
+}
+
+fn answer(
+    flat: &Flat,
+    request: &Request,
+    show: Option<&mut dyn FnMut(InitialEvent)>,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
     if flat.language() == Language::Acs {
         let message = "ACS declares no sorts, so it has no initial algebra to list";
         return Err(Failure::new(Code::Usage, message));
@@ -111,7 +126,8 @@ fn summary(algebras: &[SortAlgebra]) -> String {
     if let [only] = algebras {
         let bound = if only.complete { "" } else { "at least " };
         let size = counted(only.elements.len(), "element");
-        let listed = super::rewrite::brief(&only.elements.join(", "));
+        let first = only.elements.iter().take(200);
+        let listed = brief(&Vec::from_iter(first.map(|it| brief(it))).join(", "));
         return format!("{} has {bound}{size}: {listed}", only.name);
     }
     let complete = algebras.iter().filter(|algebra| algebra.complete).count();

@@ -10,7 +10,7 @@ pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Specification};
 use serde::Deserialize;
 
-use super::output;
+use super::{memory, output};
 use crate::files;
 pub use view::{Options, View};
 
@@ -60,9 +60,36 @@ pub struct Session {
     message: Option<String>,
 }
 
+/// The specification that a proof file is about: the one that it names, or else its namesake.
+pub fn specification_of(proof: &Path, header: &Header) -> Option<PathBuf> {
+    match &header.specification {
+        Some(named) => Some(proof.parent()?.join(named)),
+        None => {
+            let namesakes = Language::ALL.map(|it| proof.with_extension(it.extension()));
+            namesakes.into_iter().find(|it| it.is_file())
+        }
+    }
+}
+
+/// A step that does not hold is an answer. A proof that cannot be read, or a limit, is none.
+pub fn is_refutation(flaw: &Failure) -> bool {
+    flaw.kind() == FailureKind::Input && ![Code::Syntax, Code::Unsupported].contains(&flaw.code)
+}
+
+pub fn no_specification() -> Failure {
+    let message =
+        "which specification is this proof about? Add a line such as `specification buffers.psf`";
+    Failure::new(Code::File, message)
+}
+
 /// Replays the text of a proof.
-pub fn check(flat: &Flat, text: &str, control: &Control) -> Result<(), Flaw> {
-    Session::new(flat.clone()).replay(text, control)
+pub fn check(
+    flat: &Flat,
+    text: &str,
+    max_memory: Option<usize>,
+    control: &Control,
+) -> Result<(), Flaw> {
+    Session::new(flat.clone()).replay(text, max_memory, control)
 }
 
 impl Session {
@@ -108,8 +135,24 @@ impl Session {
         self.flat.spec()
     }
 
-    pub fn replay(&mut self, text: &str, control: &Control) -> Result<(), Flaw> {
-        self.proof.replay(text, control)
+    pub fn replay(
+        &mut self,
+        text: &str,
+        max_memory: Option<usize>,
+        control: &Control,
+    ) -> Result<(), Flaw> {
+        let (mut label, mut range) = (None, 0..0);
+        let replayed = memory::within(max_memory, control, |control| {
+            self.proof.replay(text, control).map_err(|flaw| {
+                (label, range) = (flaw.label, flaw.range);
+                flaw.failure
+            })
+        });
+        replayed.map_err(|failure| Flaw {
+            label,
+            failure,
+            range,
+        })
     }
 
     /// Takes up a saved proof as far as it holds.
@@ -123,7 +166,7 @@ impl Session {
             label,
             failure,
             range,
-        }) = self.replay(&text, control)
+        }) = self.proof.replay(&text, control)
         else {
             return Ok(());
         };
@@ -226,6 +269,7 @@ impl Session {
         Header {
             specification: source.and_then(|source| path_beside(Path::new(source), proof)),
             module: has_modules.then(|| module.name.to_string()),
+            claim: None,
         }
     }
 }

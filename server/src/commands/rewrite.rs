@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use procalg_analysis::Flat;
-use procalg_rewrite::{COMMAND_MAX_STEPS, Options, TraceStep};
+use procalg_rewrite::{COMMAND_MAX_STEPS, Difference, Options, Rewritten, TraceStep};
 use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Strategy, Term, Variable, Variables};
 use serde::{Deserialize, Serialize};
 
@@ -110,7 +110,7 @@ pub fn run_showing_steps<S: Shell>(
     normalise(flat, &term, &variables, request, Some(show), shell, control)
 }
 
-pub(super) fn normalise<S: Shell>(
+fn normalise<S: Shell>(
     flat: &Flat,
     term: &Term,
     variables: &Variables,
@@ -119,26 +119,58 @@ pub(super) fn normalise<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let options = Options {
+    let options = options(request)?;
+    let done = memory::within(request.max_memory, control, |control| {
+        procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)
+    });
+    match done {
+        Err(failure) if failure.code == Code::StepLimit => {
+            Err(failure.with_remedy(Remedy::RaiseStepLimit))
+        }
+        done => Ok(answer(done?, request, shell)),
+    }
+}
+
+/// For an assertion: the answer for the term, and how `expected` differs from it, if it does. The
+/// step limit of an assertion cannot be raised.
+pub(super) fn run_expecting<S: Shell>(
+    flat: &Flat,
+    request: &Request,
+    expected: Option<&str>,
+    shell: &S,
+    control: &Control,
+) -> Outcome<(Answer<S::Place>, Option<Difference>)> {
+    let (spec, options) = (flat.spec(), options(request)?);
+    let (done, difference) = memory::within(request.max_memory, control, |control| {
+        let Some(expected) = expected else {
+            let (term, variables) = read_term(flat, request)?;
+            let done = procalg_rewrite::rewrite(spec, &term, &variables, &options, None, control);
+            return Ok((done?, None));
+        };
+        let (left, right) = flat.term_pair(&request.term, expected)?;
+        procalg_rewrite::rewrite_sides(spec, [&left, &right], &options, control)
+    })?;
+    Ok((answer(done, request, shell), difference))
+}
+
+fn options(request: &Request) -> Outcome<Options> {
+    Ok(Options {
         strategy: request.strategy.as_deref().map(strategy).transpose()?,
         reverse: request.reverse,
         max_steps: request.max_steps.unwrap_or(COMMAND_MAX_STEPS),
-        max_memory: match request.max_memory {
-            None => memory::limit(None).min(Options::default().max_memory),
-            given => memory::limit(given),
-        },
         runs_natively: !request.interpret,
         ..Options::default()
-    };
-    let done = procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)?;
+    })
+}
 
-    Ok(Answer {
+fn answer<S: Shell>(done: Rewritten, request: &Request, shell: &S) -> Answer<S::Place> {
+    Answer {
         message: format!("{} = {}", brief(&request.term), brief(&done.normal_form)),
         normal_form: done.normal_form,
         steps: done.steps,
         warnings: shell.warning_texts(&done.warnings),
         trace: None,
-    })
+    }
 }
 
 pub fn strategy(name: &str) -> Outcome<Strategy> {

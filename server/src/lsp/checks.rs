@@ -16,7 +16,7 @@ use super::findings::Basis;
 use super::worker::Worker;
 use super::workspace::Workspace;
 use super::{assertions, jobs, proof_files, uris};
-use crate::cli::STACK_BYTES;
+use crate::commands::memory;
 
 /// For equations and assertions. A proof is replayed to its end.
 const BUDGET: Duration = Duration::from_secs(2);
@@ -36,7 +36,7 @@ impl Checks {
     pub fn new(worker: Worker) -> Self {
         let (queue, checks) = mpsc::channel::<(Control, Check)>();
         let thread = std::thread::Builder::new().name("checks".to_owned());
-        drop(thread.stack_size(STACK_BYTES).spawn(move || {
+        drop(thread.stack_size(memory::stack_bytes()).spawn(move || {
             jobs::give_way_to_editing();
             for (control, check) in checks.iter().filter(|check| !check.0.is_cancelled()) {
                 // The panic is on standard error, and the next check must still run.
@@ -66,7 +66,8 @@ impl Checks {
             return;
         };
         if settings.equation_checks && workspace.findings.equation_warnings(db, path).is_none() {
-            self.check_equations(path.to_owned(), procalg_ide::equation_check(db, file));
+            let check = procalg_ide::equation_check(db, file);
+            self.check_equations(path.to_owned(), check, settings.limits.max_memory());
         }
         if self.saved.contains(path) && settings.assertions_on_save {
             for assertion in procalg_ide::assertions(db, file) {
@@ -82,23 +83,27 @@ impl Checks {
         let flat = document.proof.as_ref()?.flatten(workspace);
         let (lines, version) = (document.lines.clone(), document.version);
         let (worker, path) = (self.worker.clone(), path.to_owned());
+        let max_memory = workspace.settings.limits.max_memory();
         self.enqueue(move |control| {
-            if let Ok(flaw) = proof_files::flaw(flat, &lines, control) {
+            if let Ok(flaw) = proof_files::flaw(flat, &lines, max_memory, control) {
                 worker.touch(move |workspace| workspace.record_flaw(path, version, flaw));
             }
         });
         Some(())
     }
 
-    fn check_equations(&mut self, path: String, check: EquationCheck) {
+    fn check_equations(&mut self, path: String, check: EquationCheck, max_memory: Option<usize>) {
         if check.specifications().next().is_none() {
             return;
         }
         let worker = self.worker.clone();
         self.enqueue(move |control| {
             let mut basis = Basis::default();
-            check.specifications().for_each(|spec| basis.add(spec));
-            if let Ok(warnings) = within_budget(control, || check.run(control)) {
+            check
+                .specifications()
+                .for_each(|spec| basis.add(&spec.sources));
+            let run = || memory::within(max_memory, control, |control| check.run(control));
+            if let Ok(warnings) = within_budget(control, run) {
                 worker.record(path, |findings, path| {
                     findings.set_equation_warnings(path, basis, warnings);
                 });
@@ -117,7 +122,9 @@ impl Checks {
         if last.is_some_and(|verdict| verdict.basis.is_current(db)) {
             return None;
         }
-        let flat: Flat = db.flatten(file, assertion.module.as_deref()).ok()?;
+        let flat: Flat = db
+            .flatten_for(file, assertion.module.as_deref(), &[&assertion.text])
+            .ok()?;
         let target = Target {
             uri: workspace.uri(file)?,
             module: assertion.module,
@@ -146,11 +153,14 @@ impl Checks {
 fn within_budget<T>(control: &Control, check: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
         let (_running, waiting) = mpsc::channel::<()>();
-        scope.spawn(move || {
+        let timer = std::thread::Builder::new().spawn_scoped(scope, move || {
             if waiting.recv_timeout(BUDGET) == Err(RecvTimeoutError::Timeout) {
                 control.cancel();
             }
         });
+        if timer.is_err() {
+            control.cancel();
+        }
         check()
     })
 }

@@ -21,6 +21,7 @@ use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
 use super::{assertions, reports};
+use crate::commands::explore::Unfinished;
 use crate::commands::{assertion, compare, explore, export, graph, initial, query, rewrite};
 
 pub const NAMES: &[&str] = &[
@@ -75,6 +76,14 @@ pub struct Commands {
 pub struct Target {
     pub uri: Url,
     pub module: Option<String>,
+}
+
+/// The part of an argument that every command has.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct MaxMemory {
+    /// In megabytes.
+    pub max_memory: Option<usize>,
 }
 
 /// One call of a command.
@@ -146,17 +155,14 @@ impl Commands {
         match call.name.trim_start_matches("procalg.") {
             "rewrite" => self.run_tool(&call, "Rewriting", rewrite::run).await,
             "initial" => self.run_tool(&call, "Listing elements", initial::run).await,
-            "explore" if self.shows_outcome(&call.argument) => {
-                self.run_tool(&call, "Exploring", explore_unattended).await
-            }
-            "explore" => self.run_tool(&call, "Exploring", explore::run).await,
+            "explore" => self.explore(&call).await,
             "compare" => self.run_tool(&call, "Comparing", compare::run).await,
             "query" => self.run_tool(&call, "Checking", query::run).await,
             "graph" => self.run_tool(&call, "Exploring", graph::run).await,
             "assertion.run" => self.run_assertion(&call, |answer| answer).await,
             "assertions" => self.report(&call, reports::assertions).await,
             "processes" => self.report(&call, reports::processes).await,
-            "normalForm" => self.run_on_flat(&call, "Flattening", normal_form).await,
+            "normalForm" => self.run_tool(&call, "Flattening", normal_form).await,
             "imports" => self.report(&call, reports::imports).await,
             name => match name.strip_prefix("proof.") {
                 Some(verb) => proofs::execute(self, verb, call).await,
@@ -226,6 +232,19 @@ impl Commands {
         .await
     }
 
+    async fn explore(&self, call: &Call) -> Result<Value> {
+        let (request, is_unattended) = (call.parse()?, self.shows_outcome(&call.argument));
+        self.run_on_flat(
+            call,
+            "Exploring",
+            move |flat, editor, control| match is_unattended {
+                true => explore_unattended(flat, &request, editor, control),
+                false => explore::run(flat, &request, editor, control),
+            },
+        )
+        .await
+    }
+
     async fn run_assertion<Reply: Serialize + 'static>(
         &self,
         call: &Call,
@@ -246,18 +265,23 @@ impl Commands {
             .await
     }
 
-    async fn run_on_flat<Answer: Serialize>(
+    async fn run_on_flat<Answer: Serialize, Stop: Into<Unfinished>>(
         &self,
         call: &Call,
         title: &str,
-        work: impl FnOnce(&Flat, &Editor, &Control) -> Outcome<Answer> + Send + 'static,
+        work: impl FnOnce(&Flat, &Editor, &Control) -> std::result::Result<Answer, Stop>
+        + Send
+        + 'static,
     ) -> Result<Value> {
         let (editor, flat) = self.flatten_target(call)?.await?;
         let job = self.jobs.run(call.display(title), move |control| {
             give_way_to_editing();
             match work(&flat, &editor, control) {
                 Ok(answer) => Ok(json!(answer)),
-                Err(failure) => Err(editor.error(&failure.located(flat.spec()))),
+                Err(stop) => {
+                    let Unfinished { failure, deadlock } = stop.into();
+                    Err(editor.error_beside(&failure.located(flat.spec()), deadlock))
+                }
             }
         });
         job.await?
@@ -268,27 +292,40 @@ impl Commands {
         call: &Call,
     ) -> Result<impl Future<Output = Result<(Editor, Flat)>> + use<>> {
         #[derive(serde::Deserialize)]
-        struct Cursor {
+        struct Focus {
             position: Option<Position>,
+            process: Option<String>,
+            left: Option<String>,
+            right: Option<String>,
+            text: Option<String>,
         }
-        let Cursor { position } = call.parse()?;
-        Ok(self.flatten(call.parse()?, position))
+        let Focus {
+            position,
+            process,
+            left,
+            right,
+            text,
+        } = call.parse()?;
+        let texts = [process, left, right, text].into_iter().flatten().collect();
+        Ok(self.flatten(call.parse()?, position, texts))
     }
 
+    /// The `texts` may name processes of other modules of the file.
     pub fn flatten(
         &self,
         target: Target,
         position: Option<Position>,
+        texts: Vec<String>,
     ) -> impl Future<Output = Result<(Editor, Flat)>> + use<> {
         let uri = target.uri.clone();
         self.worker.touch(move |workspace| workspace.look_at(&uri));
         self.worker
-            .read(move |workspace| flatten(workspace, target.clone(), position))
+            .read(move |workspace| flatten(workspace, target.clone(), position, &texts))
     }
 }
 
-fn normal_form(flat: &Flat, _: &Editor, control: &Control) -> Outcome<Value> {
-    let (text, language) = export::normal_form(flat, control)?;
+fn normal_form(flat: &Flat, limit: &MaxMemory, _: &Editor, control: &Control) -> Outcome<Value> {
+    let (text, language) = export::normal_form(flat, limit.max_memory, control)?;
     Ok(json!({"text": text, "language": language.extension()}))
 }
 
@@ -299,16 +336,12 @@ fn explore_unattended(
     request: &explore::Request,
     editor: &Editor,
     control: &Control,
-) -> Outcome<explore::Answer> {
+) -> std::result::Result<explore::Answer, Unfinished> {
     match explore::run(flat, request, editor, control) {
-        Err(failure) if failure.code == Code::OpenStep && flat.language() == Language::Acs => {
+        Err(stop) if stop.failure.code == Code::OpenStep && flat.language() == Language::Acs => {
             let mut request = request.clone();
             request.bounds.values.push("0,1".to_owned());
-            let mut answer = explore::run(flat, &request, editor, control)?;
-            answer
-                .message
-                .insert_str(0, "with only 0 and 1 for the open inputs: ");
-            Ok(answer)
+            explore::run(flat, &request, editor, control)
         }
         outcome => outcome,
     }
@@ -319,13 +352,15 @@ fn flatten(
     workspace: &Workspace,
     mut target: Target,
     position: Option<Position>,
+    texts: &[String],
 ) -> Result<(Editor, Flat)> {
     let (db, file) = (&workspace.db, workspace.required_file(&target.uri)?);
     let offset = position.and_then(|position| workspace.lines(file).offset(position));
     if let (None, Some(offset)) = (&target.module, offset) {
         target.module = db.module_at(file, offset).map(String::from);
     }
-    let flat = db.flatten(file, target.module.as_deref());
+    let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+    let flat = db.flatten_for(file, target.module.as_deref(), &texts);
     let editor = Editor::new(target, workspace.abilities.encoding);
     let flat = flat.map_err(|refusal| editor.error(&refusal.failure))?;
     Ok((editor, flat))

@@ -30,8 +30,13 @@ impl Editor {
 
     /// The message gets the place too, as that is all that most clients show.
     pub fn error(&self, failure: &Failure) -> Error {
+        self.error_beside(failure, ())
+    }
+
+    /// With the keys of what was found before the failure.
+    pub fn error_beside(&self, failure: &Failure, found: impl serde::Serialize) -> Error {
         let location = failure.excerpt().and_then(|excerpt| self.place(excerpt));
-        errors::reply(failure, self.failure_text(failure), location)
+        errors::reply(failure, self.failure_text(failure), location, found)
     }
 }
 
@@ -64,6 +69,7 @@ impl Shell for Editor {
             }
             Remedy::ListValues(ValuesOf::Inputs) => "list the values to try, as in `0,1`".into(),
             Remedy::ListValues(ValuesOf::SomeVariable) => "list the values to try".into(),
+            Remedy::RaiseSystemLimit => "the system leaves the server room for no more".into(),
             Remedy::NameProcess => "name one".into(),
             Remedy::StreamTrace => "the command line prints one of any length".into(),
             Remedy::CompareSides => "comparing them by `rooted-weak` shows how they differ".into(),

@@ -14,9 +14,9 @@ use tokio::time::timeout;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{self as lsp, ProgressToken, WorkDoneProgress};
 
-use super::errors;
 use super::outbox::Outbox;
-use crate::cli::STACK_BYTES;
+use super::{errors, exhaustion};
+use crate::commands::memory;
 
 /// Work that ends sooner shows no progress, unless the client asked for it.
 const QUIET_TIME: Duration = Duration::from_millis(300);
@@ -73,9 +73,11 @@ impl Jobs {
             move |progress| *lock(&latest) = Some(progress)
         });
         let mut running = self.register(&display.token, &control);
+        let exhausted = exhaustion::lasting();
         let finished = spawn(move || work(&control));
         let result = tokio::select! {
             result = finished => result,
+            () = exhausted => Err(errors::from_failure(&memory::refused())),
             never = running.show(&display, &latest) => match never {},
         };
         let has_begun = running.has_begun;
@@ -187,13 +189,16 @@ fn spawn<T: Send + 'static>(
 ) -> impl Future<Output = Result<T>> {
     let (sender, receiver) = oneshot::channel();
     let thread = std::thread::Builder::new().name("job".to_owned());
-    let started = thread.stack_size(STACK_BYTES).spawn(move || {
+    let started = thread.stack_size(memory::stack_bytes()).spawn(move || {
         let result = panic::catch_unwind(AssertUnwindSafe(work));
         // Nobody waits for a job that was cancelled.
         drop(sender.send(result.map_err(|panic| errors::from_panic(&*panic))));
     });
     async move {
-        started.map_err(|error| errors::internal(format!("no thread can be started: {error}")))?;
+        started.map_err(|error| {
+            let context = format!("cannot start a thread ({error})");
+            errors::from_failure(&memory::refused().in_context(context))
+        })?;
         receiver.await.map_err(errors::internal)?
     }
 }

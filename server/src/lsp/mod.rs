@@ -13,6 +13,7 @@ mod dialogue;
 mod disk;
 mod editor;
 mod errors;
+mod exhaustion;
 mod findings;
 mod framing;
 mod handlers;
@@ -52,6 +53,7 @@ const PIPE_BYTES: usize = 1 << 20;
 
 /// Serves one editor on standard input and output, until it sends `exit` or goes away.
 pub fn serve() -> ExitCode {
+    exhaustion::prepare();
     let mut builder = tokio::runtime::Builder::new_current_thread();
     let runtime = match builder.enable_time().build() {
         Ok(runtime) => runtime,
@@ -84,6 +86,7 @@ async fn forward_input(mut pipe: DuplexStream) -> bool {
     let (sender, mut messages) = mpsc::unbounded_channel();
     let reader = sender.clone();
     std::thread::spawn(move || {
+        exhaustion::mark_vital();
         let mut input = std::io::stdin().lock();
         while let Ok(Some(message)) = framing::read(&mut input)
             && reader.send(message).is_ok()

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use procalg_analysis::{Flat, Language};
+use procalg_analysis::Flat;
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 use procalg_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, NumberOrString, Range};
@@ -31,11 +31,8 @@ impl ProofFile {
             return None;
         }
         let header = proof::Header::of(text);
-        let namesakes = Language::ALL.map(|it| path.with_extension(it.extension()));
-        let specification = match header.specification {
-            Some(named) => path.parent().map(|it| uris::without_dots(&it.join(named))),
-            None => namesakes.into_iter().find(|it| it.is_file()),
-        };
+        let specification =
+            proof::specification_of(path, &header).map(|it| uris::without_dots(&it));
         Some(Self {
             specification: specification.map(|it| it.to_string_lossy().into_owned()),
             module: header.module,
@@ -53,9 +50,7 @@ impl ProofFile {
 
     pub fn flatten(&self, workspace: &Workspace) -> Outcome<Flat> {
         let Some(path) = &self.specification else {
-            let message = "which specification is this proof about? \
-                           Add a line such as `specification buffers.psf`";
-            return Err(Failure::new(Code::File, message));
+            return Err(proof::no_specification());
         };
         let unreadable =
             || Failure::new(Code::File, format!("cannot read the specification {path}"));
@@ -65,16 +60,22 @@ impl ProofFile {
 }
 
 /// The first thing that is wrong with a proof. It fails only if it is cancelled.
-pub fn flaw(flat: Outcome<Flat>, lines: &Lines, control: &Control) -> Outcome<Option<Diagnostic>> {
-    let (failure, range) = match flat.map(|flat| proof::check(&flat, &lines.text(), control)) {
-        Ok(Ok(())) => return Ok(None),
-        Ok(Err(flaw)) => {
-            let [start, end] =
-                [flaw.range.start, flaw.range.end].map(|it| TextSize::new(it as u32));
-            (flaw.failure, lines.range(TextRange::new(start, end)))
-        }
-        Err(failure) => (failure, first_line(lines)),
-    };
+pub fn flaw(
+    flat: Outcome<Flat>,
+    lines: &Lines,
+    max_memory: Option<usize>,
+    control: &Control,
+) -> Outcome<Option<Diagnostic>> {
+    let (failure, range) =
+        match flat.map(|flat| proof::check(&flat, &lines.text(), max_memory, control)) {
+            Ok(Ok(())) => return Ok(None),
+            Ok(Err(flaw)) => {
+                let [start, end] =
+                    [flaw.range.start, flaw.range.end].map(|it| TextSize::new(it as u32));
+                (flaw.failure, lines.range(TextRange::new(start, end)))
+            }
+            Err(failure) => (failure, first_line(lines)),
+        };
     let message = match failure.excerpt().and_then(|it| it.source.path.as_deref()) {
         Some(path) => format!("in {path}: {}", Editor::advised(&failure)),
         None => Editor::advised(&failure),

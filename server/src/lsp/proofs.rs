@@ -5,8 +5,10 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
-use super::commands::{Call, Commands};
+use super::commands::{Call, Commands, MaxMemory};
 use super::editor::Editor;
+use super::exhaustion;
+use crate::commands::memory;
 use crate::commands::proof::{Action, Session, Start};
 
 const TITLE: &str = "Proving";
@@ -54,11 +56,14 @@ pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Valu
 
 async fn start(commands: &Commands, call: &Call) -> Result<Value> {
     let start: Start = call.parse()?;
+    let MaxMemory { max_memory } = call.parse()?;
     let (editor, flat) = commands.flatten_target(call)?.await?;
     let target = editor.target.clone();
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let started = Session::start(flat.clone(), &start, control);
-        let viewed = started.and_then(|session| Ok((json!(session.view(control)?), session)));
+        let viewed = memory::within(max_memory, control, |control| {
+            let session = Session::start(flat.clone(), &start, control)?;
+            Ok((json!(session.view(control)?), session))
+        });
         let (view, session) =
             viewed.map_err(|failure| editor.error(&failure.located(flat.spec())))?;
         Ok::<_, Error>((Proof { session, editor }, view))
@@ -72,11 +77,16 @@ async fn run(
     call: &Call,
     work: impl FnOnce(&mut Session, &Control) -> Outcome<Value> + Send + 'static,
 ) -> Result<Value> {
+    let MaxMemory { max_memory } = call.parse()?;
     let handle = commands.proofs.get(&call.argument)?;
     let mut proof = handle.session.clone().lock_owned().await;
     let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let answer = work(&mut proof.session, control);
+        let answer = memory::within(max_memory, control, |it| work(&mut proof.session, it));
         answer.map_err(|failure| proof.editor.error(&failure.located(proof.session.spec())))
     });
-    Ok(handle.labelled(job.await??))
+    let answer = job.await;
+    if answer.is_err() && exhaustion::has_stranded_work() {
+        commands.proofs.stop(&call.argument)?;
+    }
+    Ok(handle.labelled(answer??))
 }

@@ -29,7 +29,7 @@ pub struct Limits {
     max_states: Option<u64>,
     max_steps: Option<u64>,
     /// In megabytes.
-    max_memory: Option<u64>,
+    max_memory: Option<usize>,
 }
 
 /// The parts of the client's capabilities that change what the server sends.
@@ -60,6 +60,10 @@ impl Default for Settings {
 }
 
 impl Limits {
+    pub fn max_memory(&self) -> Option<usize> {
+        self.max_memory
+    }
+
     pub fn add_to(&self, argument: &mut Value) {
         let limits = serde_json::json!(self);
         for (key, limit) in limits.as_object().into_iter().flatten() {

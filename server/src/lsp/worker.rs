@@ -13,13 +13,13 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{ErrorCode, Result};
 use tower_lsp::lsp_types::MessageType;
 
-use super::errors;
 use super::findings::Findings;
 use super::jobs::lock;
 use super::outbox::Outbox;
 use super::publisher::Publisher;
 use super::workspace::Workspace;
-use crate::cli::STACK_BYTES;
+use super::{errors, exhaustion};
+use crate::commands::memory;
 
 type Task = Box<dyn FnOnce(&mut Workspace) + Send>;
 
@@ -50,7 +50,7 @@ impl Worker {
         };
         let thread = std::thread::Builder::new().name("workspace".to_owned());
         let own = worker.clone();
-        let started = thread.stack_size(STACK_BYTES);
+        let started = thread.stack_size(memory::stack_bytes());
         // Without the thread the queue is closed, and each request is answered with an error.
         drop(started.spawn(move || own.work(&queue)));
         worker
@@ -95,6 +95,7 @@ impl Worker {
     }
 
     fn work(&self, queue: &Receiver<Task>) {
+        exhaustion::mark_vital();
         let mut workspace = Workspace::default();
         let mut publisher = Publisher::new(self.clone(), self.outbox.clone());
         loop {

@@ -109,7 +109,9 @@ pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()
             let term = Term::apply(symbol.clone(), arguments);
             let is_known = is_operation(symbol) && term.root().is_closed();
             match is_known.then(|| rewriter.evaluate_term(&term, &[])) {
-                Some(Ok(value)) => rewriter.export(value, |_| unreachable!("the term is closed")),
+                Some(Ok(value)) => rewriter
+                    .export(value, |_| unreachable!("the term is closed"))
+                    .unwrap_or(term),
                 _ => term,
             }
         });

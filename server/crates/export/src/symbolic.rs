@@ -191,7 +191,7 @@ impl Symbolic {
 
     fn first_element(&mut self, sort: SortId) -> Option<Term> {
         let first = *self.rewriter.first_elements(sort, 1).ok()?.first()?;
-        Some(self.written(first))
+        self.written(first)
     }
 
     /// Whether the two terms are known to have the same value.
@@ -220,10 +220,10 @@ impl Symbolic {
         self.shorter(resolved)
     }
 
-    /// The normal form of a closed term, or else the term itself.
+    /// The normal form of a closed term, if it can be written out, or else the term itself.
     pub fn normalised(&mut self, term: &Term) -> Term {
         match self.value(term) {
-            Value::Known(value) => self.written(value),
+            Value::Known(value) => self.written(value).unwrap_or_else(|| term.clone()),
             _ => term.clone(),
         }
     }
@@ -252,12 +252,13 @@ impl Symbolic {
             room = left;
             pending.extend(self.rewriter.arguments(part));
         }
-        self.written(value)
+        self.written(value).unwrap_or(term)
     }
 
-    fn written(&self, value: TermId) -> Term {
+    fn written(&self, value: TermId) -> Option<Term> {
         self.rewriter
             .export(value, |_| unreachable!("only closed terms are evaluated"))
+            .ok()
     }
 
     fn is_computable(&self, term: &Term) -> bool {

@@ -20,7 +20,11 @@ enum Halt {
     Awaits(TermId),
     WrongOperand(TermId, &'static str),
     Error(&'static str),
+    Stopped(Failure),
 }
+
+/// The number of list cells between two looks at the cancel flag and the memory limit.
+const POLL_CELLS: usize = 1024;
 
 impl Rewriter {
     /// Applies a built-in operation whose strict arguments are normal forms.
@@ -34,12 +38,13 @@ impl Rewriter {
             }
             (Builtin::Nil | Builtin::Cons, _) => Ok(None),
             (_, &[operand]) => self.unary(builtin, operand).map(Some),
-            (_, &[left, right]) => self.binary(builtin, left, right).map(Some),
+            (_, &[left, right]) => self.binary(builtin, term, [left, right]).map(Some),
             _ => Err(Halt::Error("it has the wrong number of operands")),
         };
         let reason = match result {
             Ok(result) => return Ok(result.map_or(Computed::Itself, Computed::Result)),
             Err(Halt::Awaits(unknown)) => return Ok(Computed::Awaits(unknown)),
+            Err(Halt::Stopped(failure)) => return Err(failure),
             Err(Halt::Error(reason)) => reason.to_owned(),
             Err(Halt::WrongOperand(operand, expected)) => {
                 format!("`{}` is not {expected}", self.brief_text(operand))
@@ -94,7 +99,12 @@ impl Rewriter {
         Ok(self.terms.apply(&result, &[]))
     }
 
-    fn binary(&mut self, builtin: Builtin, left: TermId, right: TermId) -> Result<TermId, Halt> {
+    fn binary(
+        &mut self,
+        builtin: Builtin,
+        term: TermId,
+        [left, right]: [TermId; 2],
+    ) -> Result<TermId, Halt> {
         let result = match builtin {
             Builtin::Or => Symbol::Boolean(self.boolean(left)? | self.boolean(right)?),
             Builtin::And => Symbol::Boolean(self.boolean(left)? & self.boolean(right)?),
@@ -104,33 +114,43 @@ impl Rewriter {
             Builtin::Append => {
                 let front = self.list(left)?;
                 self.list_cell(right)?;
-                return Ok(self.prepended(&front, right));
+                return self.prepended(&front, right, term);
             }
-            Builtin::Remove => return self.without(left, right),
+            Builtin::Remove => return self.without(left, right, term),
             _ => arithmetic(builtin, self.integer(left)?, self.integer(right)?)?,
         };
         Ok(self.terms.apply(&result, &[]))
     }
 
-    fn without(&mut self, list: TermId, unwanted: TermId) -> Result<TermId, Halt> {
+    fn without(&mut self, list: TermId, unwanted: TermId, root: TermId) -> Result<TermId, Halt> {
         let (elements, unwanted) = (self.list(list)?, self.list(unwanted)?);
         let mut kept = Vec::new();
         for element in elements {
+            self.control.check().map_err(Halt::Stopped)?;
             if !self.is_among(element, &unwanted)? {
                 kept.push(element);
             }
         }
         let empty = self.terms.apply(&Symbol::Builtin(Builtin::Nil), &[]);
-        Ok(self.prepended(&kept, empty))
+        self.prepended(&kept, empty, root)
     }
 
-    fn prepended(&mut self, front: &[TermId], mut list: TermId) -> TermId {
-        for &element in front.iter().rev() {
+    /// A limit names `root`.
+    fn prepended(
+        &mut self,
+        front: &[TermId],
+        mut list: TermId,
+        root: TermId,
+    ) -> Result<TermId, Halt> {
+        for (count, &element) in (1..).zip(front.iter().rev()) {
+            if count % POLL_CELLS == 0 {
+                self.poll(root, size_of_val(front)).map_err(Halt::Stopped)?;
+            }
             list = self
                 .terms
                 .apply(&Symbol::Builtin(Builtin::Cons), &[element, list]);
         }
-        list
+        Ok(list)
     }
 
     fn equal(&self, left: TermId, right: TermId) -> Result<bool, Halt> {

@@ -89,14 +89,14 @@ impl Checker {
         if self.budget == 0 {
             return Ok(None);
         }
-        self.rewriter.steps = 0;
+        self.rewriter.begin_term();
         let normal_form = self.rewriter.normalise_if_quick(term)?;
         self.spend(self.rewriter.steps + 4);
         Ok(normal_form)
     }
 
     fn trial(&mut self, rule: &Rule, term: TermId) -> Outcome<Option<Trial>> {
-        self.rewriter.steps = 0;
+        self.rewriter.begin_term();
         let trial = self.rewriter.trial(rule, term)?;
         self.spend(self.rewriter.steps + 1);
         Ok(trial)

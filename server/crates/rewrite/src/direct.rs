@@ -64,7 +64,7 @@ impl Rewriter {
         }
         let mut scratch = self.scratch.take().unwrap_or_default();
         let mut result = None;
-        if scratch.surrenders.get(&template) < Some(&MAX_SURRENDERS) {
+        if scratch.surrenders.get(&template) < Some(&MAX_SURRENDERS) && !self.is_store_full() {
             scratch.reset(environment);
             let rules = Arc::clone(&self.rules);
             let mut direct = Direct {

@@ -11,10 +11,10 @@ use procalg_spec::{Builtin, EquationId, Failure, Outcome, Strategy, Symbol};
 use crate::attempt::{Attempt, Need};
 use crate::builtins::Computed;
 use crate::cycle::{Link, Via};
-use crate::options::{Compilation, store_full};
+use crate::options::Compilation;
 use crate::rewriter::Rewriter;
 use crate::rules::Rules;
-use crate::terms::{Cached, MAX_STORE_WORDS, TermId};
+use crate::terms::{Cached, TermId};
 
 /// One rewrite step, for whoever traces.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Rewriter {
         if let Cached::NormalForm(normal_form) = self.terms.cached(term) {
             return Ok(normal_form);
         }
-        self.steps = 0;
+        self.begin_term();
         self.normalise_observed(term, None)
     }
 
@@ -107,25 +107,6 @@ impl Rewriter {
             self.stacks = stacks;
         }
         outcome
-    }
-
-    pub(crate) fn count_steps(&mut self, steps: u64, root: TermId) -> Outcome<()> {
-        self.steps += steps;
-        if self.steps > self.options.max_steps {
-            return Err(self.options.step_limit(&self.brief_text(root)));
-        }
-        Ok(())
-    }
-
-    /// Stops if the work was cancelled, or if the store and `other_bytes` are past the limit.
-    pub(crate) fn poll(&self, root: TermId, other_bytes: usize) -> Outcome<()> {
-        if self.terms.words.len() > MAX_STORE_WORDS {
-            return Err(store_full());
-        }
-        if self.terms.bytes() + other_bytes > self.options.max_memory {
-            return Err(self.options.memory_limit(&self.brief_text(root)));
-        }
-        self.control.check()
     }
 
     /// Whether an argument is normalised only when a rule needs it.

@@ -72,10 +72,7 @@ fn survey(reader: &mut SetReader, domain: Domain) -> Outcome<(Extent, Vec<String
             Extent::Finite(_) => rewriter.first_elements(sort, SHOWN_ELEMENTS)?,
             _ => Vec::new(),
         };
-        return Ok((
-            extent,
-            elements.into_iter().map(|it| rewriter.text(it)).collect(),
-        ));
+        return Ok((extent, rewriter.texts(elements)?));
     }
     Ok(match reader.domain(domain)? {
         Contents::Unlisted(extent) => (extent, Vec::new()),

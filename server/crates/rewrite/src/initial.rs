@@ -106,11 +106,10 @@ pub fn initial_algebra(
             .depends_on
             .extend(&function.parameters);
     }
-    Ok(spec
-        .sorts
-        .indices()
+    let sorts = spec.sorts.indices();
+    sorts
         .map(|sort| survey.algebra(&rewriter, sort, &found))
-        .collect())
+        .collect()
 }
 
 struct Survey<'a> {
@@ -142,13 +141,16 @@ impl Listener for Survey<'_> {
             return Ok(None);
         };
         let notes = &mut self.notes[self.spec.functions[function].result];
-        rewriter.steps = 0;
+        rewriter.begin_term();
         let normal_form = match rewriter.normalise_by_strategy(term, None) {
             Ok(normal_form) => normal_form,
-            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
-            Err(failure) => {
+            Err(failure) if rewriter.control.is_cancelled() => return Err(failure),
+            Err(mut failure) => {
                 if failure.kind() == FailureKind::Limit {
                     self.abandoned.insert(function);
+                }
+                if failure.code == Code::StepLimit {
+                    failure = failure.with_remedy(Remedy::RaiseStepLimit);
                 }
                 let context = || format!("`{}` is left out", rewriter.brief_text(term));
                 notes
@@ -218,7 +220,7 @@ impl Survey<'_> {
         rewriter: &Rewriter,
         sort: SortId,
         found: &IndexVec<SortId, Found>,
-    ) -> SortAlgebra {
+    ) -> Outcome<SortAlgebra> {
         let notes = &self.notes[sort];
         let elements = found[sort].elements.iter().copied();
         let junk = elements
@@ -234,14 +236,14 @@ impl Survey<'_> {
         let mut algebra = SortAlgebra {
             sort,
             name: self.names[sort].clone(),
-            elements: elements.map(|element| rewriter.text(element)).collect(),
+            elements: rewriter.texts(elements)?,
             complete: !found[sort].is_partial(),
             depends_on: notes
                 .depends_on
                 .iter()
                 .map(|&sort| self.names[sort].clone())
                 .collect(),
-            junk: junk.map(|element| rewriter.text(element)).collect(),
+            junk: rewriter.texts(junk)?,
             confusion: notes.confusion.iter().map(equation).collect(),
             warnings: Vec::new(),
         };
@@ -259,7 +261,7 @@ impl Survey<'_> {
                 .warnings
                 .push(Warning::new(Code::Confusion, message));
         }
-        algebra
+        Ok(algebra)
     }
 
     fn incompleteness(&self, sort: SortId, found: &IndexVec<SortId, Found>) -> Option<Warning> {

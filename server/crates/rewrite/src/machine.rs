@@ -20,6 +20,7 @@ mod interpreter;
 mod native;
 mod operations;
 mod procedures;
+mod stuck;
 mod watch;
 
 use std::collections::hash_map::Entry;
@@ -70,7 +71,9 @@ impl Rewriter {
     /// the rewriter's count, and messages name `root`.
     pub(crate) fn run_machine(&mut self, term: TermId, root: TermId) -> Option<Outcome<TermId>> {
         let parts = self.terms.subterms(term, |_| true);
-        let is_foreign = |&part: &TermId| self.terms.head(part) > self.terms.conditional();
+        let is_foreign = |&part: &TermId| {
+            self.terms.head(part) > self.terms.conditional() || self.terms.leads_to_formal(part)
+        };
         if parts.iter().any(is_foreign) {
             return None;
         }
@@ -82,7 +85,7 @@ impl Rewriter {
         machine.prepare(&parts, self)?;
         let outcome = machine.run(parts, root, self);
         self.compiled = Compiled::Ready(machine);
-        Some(outcome)
+        Some(outcome.map_err(|failure| self.with_stuck_place(failure, term)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! How to rewrite, and when to give up.
 
-use procalg_spec::{Code, Failure, Remedy, Strategy};
+use procalg_spec::Strategy;
 
 /// The default step limit for a term that the user asks for: a minute or two of work.
 pub const COMMAND_MAX_STEPS: u64 = 20_000_000_000;
@@ -13,7 +13,7 @@ pub struct Options {
     pub reverse: bool,
     /// For each term that is normalised.
     pub max_steps: u64,
-    /// In bytes.
+    /// In bytes, for all terms together. The limit of the control holds as well.
     pub max_memory: usize,
     pub compilation: Compilation,
     /// Lets the machine generate code for the processor, where it can. Otherwise it interprets.
@@ -38,33 +38,10 @@ impl Default for Options {
             strategy: None,
             reverse: false,
             max_steps: 1_000_000_000,
-            max_memory: 2048 << 20,
+            max_memory: usize::MAX,
             compilation: Compilation::ForLongWork,
             runs_natively: true,
             nursery: 512 << 10,
         }
     }
-}
-
-impl Options {
-    pub(crate) fn step_limit(&self, term: &str) -> Failure {
-        let message = format!(
-            "`{term}` has no normal form after {} rewrite steps; its equations may never end",
-            self.max_steps
-        );
-        Failure::new(Code::StepLimit, message).with_remedy(Remedy::RaiseStepLimit)
-    }
-
-    pub(crate) fn memory_limit(&self, term: &str) -> Failure {
-        let message = format!(
-            "rewriting `{term}` needs more than {} MB; its equations may never end",
-            self.max_memory >> 20
-        );
-        Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit)
-    }
-}
-
-pub(crate) fn store_full() -> Failure {
-    let message = "the terms are more than one rewriter can store, which is about 2 GB";
-    Failure::new(Code::MemoryLimit, message)
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Code, Control, Failure, Outcome, Remedy, Span, Specification, Symbol, Term, Variables, Warning,
+    Code, Control, Failure, Outcome, Remedy, SortId, Span, Specification, Symbol, Term, Variables,
+    Warning,
 };
 use rustc_hash::FxHashSet;
 
@@ -20,6 +21,15 @@ pub struct Rewritten {
     pub steps: u64,
     /// One for each defined function that is left in the normal form.
     pub warnings: Vec<Warning>,
+}
+
+/// Two normal forms that are not the same term.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    /// Cut short enough for a message.
+    pub sides: [String; 2],
+    /// If those look alike, the first parts in which the terms differ.
+    pub parts: Option<[String; 2]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,14 +67,74 @@ pub fn rewrite(
             rewriter.normalise_by_strategy(term, Some(&mut observer))?
         }
     };
-    Ok(Rewritten {
-        normal_form: rewriter.whole_text(normal_form)?,
-        steps: rewriter.steps,
-        warnings: rewriter.leftover_warnings(normal_form),
-    })
+    rewriter.rewritten(rewriter.computed(normal_form)?)
+}
+
+/// Finds the normal forms of two closed terms. Gives that of `right` only if it is another term
+/// than that of `left`, which it may be even if both have the same text.
+pub fn rewrite_sides(
+    spec: &Arc<Specification>,
+    [left, right]: [&Term; 2],
+    options: &Options,
+    control: &Control,
+) -> Outcome<(Rewritten, Option<Difference>)> {
+    let mut rewriter = Rewriter::with_options(Arc::clone(spec), *options, control.clone());
+    let [left, right] = [left, right].map(|it| rewriter.terms.import(it));
+    let left = rewriter.normalise_by_strategy(left, None)?;
+    let rewritten = rewriter.rewritten(left)?;
+    rewriter.begin_term();
+    let right = rewriter.normalise_by_strategy(right, None)?;
+    rewriter.require_comparable(left, right)?;
+    Ok((
+        rewritten,
+        (left != right).then(|| rewriter.difference(left, right)),
+    ))
 }
 
 impl Rewriter {
+    fn rewritten(&self, normal_form: TermId) -> Outcome<Rewritten> {
+        Ok(Rewritten {
+            normal_form: self.whole_text(normal_form)?,
+            steps: self.steps,
+            warnings: self.leftover_warnings(normal_form),
+        })
+    }
+
+    fn difference(&self, left: TermId, right: TermId) -> Difference {
+        let sides = [left, right].map(|it| self.brief_text(it));
+        let mut pair = (left, right);
+        while let Some(inner) = self.terms.first_different_arguments(pair.0, pair.1) {
+            pair = inner;
+        }
+        let pair = [pair.0, pair.1];
+        let [one, other] = pair.map(|it| self.brief_text(it));
+        let parts = match one == other {
+            true => pair.map(|it| self.declared_text(it)),
+            false => [one, other].map(|it| format!("`{it}`")),
+        };
+        Difference {
+            parts: (sides[0] == sides[1]).then_some(parts),
+            sides,
+        }
+    }
+
+    /// The head of a term, with what tells it from others of its name.
+    fn declared_text(&self, term: TermId) -> String {
+        let Some(function) = self.terms.function(term) else {
+            return format!("`{}`", self.brief_text(term));
+        };
+        let (spec, function) = (&self.spec, &self.spec.functions[function]);
+        let sort = |&sort: &SortId| spec.sorts[sort].declaration.name.as_str();
+        let parameters = Vec::from_iter(function.parameters.iter().map(sort)).join(" # ");
+        let signature = format!("{parameters} -> {}", sort(&function.result));
+        let (name, module) = (&function.declaration.name, function.declaration.module);
+        let text = format!("`{name} : {}`", signature.trim_start());
+        match spec.modules.len() {
+            1 => text,
+            _ => format!("{text} of module {}", spec.modules[module].name),
+        }
+    }
+
     fn trace_step(&self, step: Step) -> TraceStep {
         let equation = match (step.equation, self.symbol(step.redex)) {
             (Some(equation), _) => equation_name(&self.spec, equation),
@@ -84,13 +154,13 @@ impl Rewriter {
 
     fn whole_text(&self, term: TermId) -> Outcome<String> {
         let mut text = String::new();
-        if self.write(term, self.options.max_memory / 4, &mut text) {
+        if self.write(term, self.term_limit() / 4, &mut text) {
             return Ok(text);
         }
         let message = format!(
             "the normal form `{}` is longer than {} MB as text, a quarter of the memory limit",
             self.brief_text(term),
-            self.options.max_memory >> 22
+            self.term_limit() >> 22
         );
         Err(Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit))
     }

@@ -4,17 +4,20 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use procalg_spec::{
-    Code, Control, Failure, Outcome, SortId, Specification, Strategy, Symbol, Term, TermBuilder,
-    VariableId,
+    Code, Control, Failure, FunctionId, Outcome, Remedy, SortId, Span, Specification, Strategy,
+    Symbol, Term, TermBuilder, TermNode, VariableId,
 };
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::direct::Scratch;
 use crate::evaluate::Stacks;
+use crate::limits::DEFAULT_TERM_BYTES;
 use crate::machine::Compiled;
 use crate::options::Options;
 use crate::permutations::Variants;
 use crate::rules::Rules;
+use crate::setbacks::Setback;
 use crate::sorts::Sorts;
 use crate::terms::{TermId, Terms, Unknown};
 use crate::traverse::Visit;
@@ -39,8 +42,15 @@ pub struct Rewriter {
     pub(crate) compiled: Compiled,
     pub(crate) sorts: Sorts,
     pub(crate) variants: Variants,
+    pub(crate) setbacks: Vec<Setback>,
     /// The steps of the normalisation that is under way, or that ended last.
     pub(crate) steps: u64,
+    /// The size of the store when that normalisation began.
+    pub(crate) bytes_before_term: usize,
+    pub(crate) max_term_bytes: usize,
+    /// Only in a rewriter that looks for the place of a stuck `if`: the function that marks the
+    /// conditions of each equation.
+    pub(crate) markers: Vec<(FunctionId, Span)>,
     /// False and true, as guards know them.
     pub(crate) booleans: Option<[TermId; 2]>,
     /// What the name of an unknown is printed after.
@@ -54,6 +64,10 @@ pub(crate) const FIRST_FRESH: u32 = 3 << 30;
 
 /// A term with more lazy arguments is not worth sharing.
 const MAX_LAZY_PARTS: usize = 256;
+/// A term that takes more moves than this to write out is measured first.
+const UNMEASURED_MOVES: usize = 4096;
+/// A written term may take this fraction of the memory, since its users copy it.
+const WRITTEN_DIVISOR: usize = 16;
 
 impl Rewriter {
     pub fn new(spec: Arc<Specification>, control: Control) -> Self {
@@ -70,6 +84,9 @@ impl Rewriter {
             strategy: options.strategy.unwrap_or(spec.semantics.strategy),
             spec,
             options,
+            max_term_bytes: max_term_bytes(&control),
+            bytes_before_term: terms.bytes(),
+            markers: Vec::new(),
             control,
             terms,
             rules,
@@ -78,6 +95,7 @@ impl Rewriter {
             compiled: Compiled::default(),
             sorts: Sorts::default(),
             variants: Variants::default(),
+            setbacks: Vec::new(),
             steps: 0,
             booleans,
             unknown_prefix: "?",
@@ -90,6 +108,7 @@ impl Rewriter {
     }
 
     pub fn set_control(&mut self, control: Control) {
+        self.max_term_bytes = max_term_bytes(&control);
         self.control = control;
     }
 
@@ -147,11 +166,21 @@ impl Rewriter {
         (term == truth || term == falsehood).then_some(term == truth)
     }
 
-    /// The term written out, with the variable that `unknown` gives for each unknown.
-    pub fn export(&self, term: TermId, mut unknown: impl FnMut(TermId) -> VariableId) -> Term {
+    /// The term written out, with the variable that `unknown` gives for each unknown. Fails if
+    /// that does not fit: a shared term can be exponentially larger when it is written out.
+    pub fn export(
+        &self,
+        root: TermId,
+        mut unknown: impl FnMut(TermId) -> VariableId,
+    ) -> Outcome<Term> {
         let mut builder = TermBuilder::default();
-        let mut pending = vec![(term, false)];
+        let mut pending = vec![(root, false)];
+        let mut moves = 0_usize;
         while let Some((term, is_entered)) = pending.pop() {
+            moves += 1;
+            if moves == UNMEASURED_MOVES {
+                self.require_writable(root)?;
+            }
             let arguments = self.arguments(term);
             match self.symbol(term) {
                 None => builder.apply(Symbol::Variable(unknown(term)), 0),
@@ -162,7 +191,26 @@ impl Rewriter {
                 }
             }
         }
-        builder.finish()
+        Ok(builder.finish())
+    }
+
+    fn require_writable(&self, root: TermId) -> Outcome<()> {
+        let mut sizes: FxHashMap<TermId, u32> = FxHashMap::default();
+        for term in self.terms.subterms(root, |_| true) {
+            let arguments = self.arguments(term).iter();
+            let size = arguments.fold(1_u32, |size, it| size.saturating_add(sizes[it]));
+            sizes.insert(term, size);
+        }
+        let bytes = (sizes[&root] as usize).saturating_mul(size_of::<TermNode>());
+        if sizes[&root] < u32::MAX && bytes <= self.term_limit() / WRITTEN_DIVISOR {
+            return self.control.check();
+        }
+        let message = format!(
+            "the term `{}` is too large to write out within {} MB",
+            self.brief_text(root),
+            self.term_limit() >> 20
+        );
+        Err(Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit))
     }
 
     /// The same name, sort and index give the same term. The index is below 2³¹.
@@ -178,6 +226,7 @@ impl Rewriter {
     }
 
     pub fn template(&mut self, term: &Term) -> Template {
+        self.terms.formals.add_template(term);
         Template(self.terms.import(term))
     }
 
@@ -188,7 +237,7 @@ impl Rewriter {
             let message = "a variable is used before it has a value";
             return Err(Failure::new(Code::EvaluationError, message));
         }
-        self.normalise(term)
+        self.normalise(term).and_then(|it| self.computed(it))
     }
 
     pub fn evaluate_term(&mut self, term: &Term, environment: &[TermId]) -> Outcome<TermId> {
@@ -199,7 +248,7 @@ impl Rewriter {
     /// The normal form of the application.
     pub fn apply(&mut self, symbol: &Symbol, arguments: &[TermId]) -> Outcome<TermId> {
         let term = self.terms.apply(symbol, arguments);
-        self.normalise(term)
+        self.normalise(term).and_then(|it| self.computed(it))
     }
 
     /// The normal form of the term with, all at once, each unknown replaced by its value.
@@ -211,7 +260,7 @@ impl Rewriter {
             let binding = bindings.iter().find(|binding| binding.0 == unknown);
             binding.map(|binding| binding.1)
         });
-        self.normalise(term)
+        self.normalise(term).and_then(|it| self.computed(it))
     }
 
     /// A call that waits for an unknown keeps its lazy arguments as they were written. This gives an
@@ -252,4 +301,9 @@ impl Rewriter {
         self.control.check()?;
         Ok(outcome.ok())
     }
+}
+
+fn max_term_bytes(control: &Control) -> usize {
+    let limit = control.memory_limit();
+    limit.map_or(DEFAULT_TERM_BYTES, |it| it.per_term)
 }

@@ -1,7 +1,8 @@
 //! Terms and equations as the user reads them.
 
 use procalg_spec::{
-    Code, Declaration, EquationId, Failure, Specification, Symbol, TermView, VariableId, print_term,
+    Code, Declaration, EquationId, Failure, Outcome, Specification, Symbol, TermView, VariableId,
+    print_term,
 };
 use rustc_hash::FxHashMap;
 
@@ -23,6 +24,12 @@ impl Rewriter {
         let mut text = String::new();
         self.write(term, TEXT_BYTES, &mut text);
         text
+    }
+
+    /// As [`Self::text`], for terms that may be too many to fit in memory as text.
+    pub fn texts(&self, terms: impl IntoIterator<Item = TermId>) -> Outcome<Vec<String>> {
+        let text = |term| self.control.check().map(|()| self.text(term));
+        terms.into_iter().map(text).collect()
     }
 
     /// The term, cut short enough for a message.

@@ -1,7 +1,7 @@
 //! The link between long work and whoever waits for it: cancelling one way, progress the other.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::{Failure, Outcome};
 
@@ -11,6 +11,21 @@ pub struct Control {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     outer: Option<Arc<Control>>,
+    /// With one, the flag is set when the work has outgrown it.
+    memory: Option<Arc<Memory>>,
+}
+
+struct Memory {
+    limit: MemoryLimit,
+    culprit: Mutex<Option<Failure>>,
+}
+
+/// How many bytes some work may add to the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MemoryLimit {
+    pub total: usize,
+    /// For the rewriting of one term, which is more likely endless than large.
+    pub per_term: usize,
 }
 
 /// How far a phase of the work has come, such as "exploring", 20000 "states".
@@ -29,6 +44,7 @@ impl Control {
             cancelled: Arc::default(),
             listener: Some(Arc::new(listener)),
             outer: None,
+            memory: None,
         }
     }
 
@@ -38,6 +54,50 @@ impl Control {
             outer: Some(Arc::new(self.clone())),
             ..Self::with_listener(listener)
         }
+    }
+
+    /// Whoever measures the memory cancels the result when the work outgrows the limit.
+    #[must_use]
+    pub fn with_memory_limit(self, limit: MemoryLimit) -> Self {
+        let culprit = Mutex::default();
+        Self {
+            memory: Some(Arc::new(Memory { limit, culprit })),
+            ..self
+        }
+    }
+
+    /// The innermost one.
+    pub fn memory_limit(&self) -> Option<MemoryLimit> {
+        Some(self.memory()?.limit)
+    }
+
+    /// The limit for which the work is cancelled, unless it is also cancelled from further out.
+    pub fn outgrown_limit(&self) -> Option<MemoryLimit> {
+        let cancelled = self
+            .chain()
+            .filter(|it| it.cancelled.load(Ordering::Relaxed));
+        Some(cancelled.last()?.memory.as_ref()?.limit)
+    }
+
+    /// Notes the failure of a part of the work that has taken too much memory. Work that tries
+    /// another way after it is soon cancelled, and could no longer tell why.
+    pub fn blame(&self, failure: &Failure) {
+        if let Some(memory) = self.memory() {
+            *memory
+                .culprit
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner) = Some(failure.clone());
+        }
+    }
+
+    /// The failure that was [blamed](Self::blame) last.
+    pub fn culprit(&self) -> Option<Failure> {
+        let culprit = self.memory()?.culprit.lock();
+        culprit.unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn memory(&self) -> Option<&Memory> {
+        self.chain().find_map(|it| it.memory.as_deref())
     }
 
     pub fn cancel(&self) {

@@ -41,6 +41,8 @@ pub struct Warning {
 pub enum Remedy {
     RaiseStateLimit,
     RaiseMemoryLimit,
+    /// Have the system give the process more memory, as no higher limit fits in what it gives.
+    RaiseSystemLimit,
     RaiseStepLimit,
     RaiseElementLimit,
     /// List the values of open steps.

@@ -1,6 +1,7 @@
 //! Keeps the elements of sorts whose source does not follow PSF's rule for constructors.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use procalg_rewrite::Rewriter;
@@ -30,22 +31,26 @@ pub(super) fn keep_domains(spec: &mut Specification, control: &Control) -> Outco
             &mut behaviour.kind
             && let Domain::Sort(sort) = binder.domain
         {
-            binder.domain = *domains.entry(sort).or_insert_with(|| {
-                match rewriters.each_mut().map(|it| elements(it, sort)) {
-                    [Some(actual), inferred] if Some(&actual) != inferred.as_ref() => {
-                        Domain::Set(sets.push(Set {
-                            declaration: declaration.clone(),
-                            kind: SetKind::Data(sort),
-                            variables: Variables::default(),
-                            expression: SetExpression::Enumeration {
-                                elements: actual.into_iter().map(Element::Data).collect(),
-                                binders: Vec::new(),
-                            },
-                        }))
-                    }
-                    _ => Domain::Sort(sort),
+            binder.domain = match domains.entry(sort) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(unknown) => {
+                    let [actual, inferred] = rewriters.each_mut().map(|it| elements(it, sort));
+                    *unknown.insert(match (actual?, inferred?) {
+                        (Some(actual), inferred) if Some(&actual) != inferred.as_ref() => {
+                            Domain::Set(sets.push(Set {
+                                declaration: declaration.clone(),
+                                kind: SetKind::Data(sort),
+                                variables: Variables::default(),
+                                expression: SetExpression::Enumeration {
+                                    elements: actual.into_iter().map(Element::Data).collect(),
+                                    binders: Vec::new(),
+                                },
+                            }))
+                        }
+                        _ => Domain::Sort(sort),
+                    })
                 }
-            });
+            };
         }
         control.check()
     })?;
@@ -53,12 +58,14 @@ pub(super) fn keep_domains(spec: &mut Specification, control: &Control) -> Outco
     Ok(())
 }
 
-fn elements(rewriter: &mut Rewriter, sort: SortId) -> Option<BTreeSet<Term>> {
-    let elements = rewriter.elements(sort).ok()??;
-    Some(
-        elements
-            .iter()
-            .map(|&it| rewriter.export(it, |_| unreachable!("elements are closed")))
-            .collect(),
-    )
+fn elements(rewriter: &mut Rewriter, sort: SortId) -> Outcome<Option<BTreeSet<Term>>> {
+    let Ok(Some(elements)) = rewriter.elements(sort) else {
+        return Ok(None);
+    };
+    let written = |&it| rewriter.export(it, |_| unreachable!("elements are closed"));
+    elements
+        .iter()
+        .map(written)
+        .collect::<Outcome<_>>()
+        .map(Some)
 }

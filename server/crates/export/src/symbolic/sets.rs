@@ -186,12 +186,10 @@ impl Symbolic {
             .elements(sort)
             .ok()?
             .filter(|all| all.len() <= MAX_LISTED)?;
-        Some(
-            elements
-                .iter()
-                .map(|&element| self.written(element))
-                .collect(),
-        )
+        elements
+            .iter()
+            .map(|&element| self.written(element))
+            .collect()
     }
 
     /// Normal forms among which are all elements of the expression.

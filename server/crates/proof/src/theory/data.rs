@@ -23,7 +23,7 @@ pub struct Instance {
 impl Theory {
     pub fn normal_form(&mut self, scope: &Scope, term: &Term) -> Outcome<Term> {
         let stored = self.stored(scope, term)?;
-        Ok(self.written(stored))
+        self.written(stored)
     }
 
     /// `None` if the guard depends on a variable.
@@ -122,6 +122,18 @@ impl Theory {
         }
     }
 
+    /// Fails if it depends on a binding whether an element of one list is one of the other.
+    fn require_comparable(&mut self, lists: [&[Term]; 2]) -> Outcome<()> {
+        if !self.rewriter.has_formals() {
+            return Ok(());
+        }
+        let left = self.all_stored(&Scope::default(), lists[0])?;
+        for right in self.all_stored(&Scope::default(), lists[1])? {
+            (left.iter()).try_for_each(|&it| self.rewriter.require_comparable(it, right))?;
+        }
+        Ok(())
+    }
+
     pub fn is_inhabited(&mut self, domain: Domain) -> Outcome<bool> {
         Ok(match domain {
             Domain::Sort(sort) => {
@@ -189,7 +201,9 @@ impl Theory {
             return Ok(None);
         }
         let elements = self.rewriter.elements(sort)?;
-        Ok(elements.map(|all| all.iter().map(|&term| self.written(term)).collect()))
+        elements
+            .map(|all| all.iter().map(|&term| self.written(term)).collect())
+            .transpose()
     }
 
     fn elements_of_set(&mut self, set: &SetExpression) -> Outcome<Option<Vec<Term>>> {
@@ -208,6 +222,7 @@ impl Theory {
             let Some(mut next) = self.elements_of_set(operand)? else {
                 return Ok(None);
             };
+            self.require_comparable([result.as_deref().unwrap_or_default(), &next])?;
             match (&mut result, set) {
                 (None, _) => result = Some(next),
                 (Some(all), SetExpression::Union(_)) => {
@@ -243,6 +258,7 @@ impl Theory {
                 }
             }
         }
+        self.require_comparable([&all, &all])?;
         Ok(Some(all))
     }
 
@@ -295,7 +311,7 @@ impl Theory {
         terms.iter().map(|term| self.stored(scope, term)).collect()
     }
 
-    fn written(&self, term: TermId) -> Term {
+    fn written(&self, term: TermId) -> Outcome<Term> {
         self.rewriter.export(term, |unknown| {
             let unknown = self.rewriter.as_unknown(unknown);
             VariableId::from_raw(unknown.map_or(0, |unknown| unknown.index))
@@ -310,7 +326,7 @@ impl Theory {
         if unknowns.iter().any(|unknown| !known.contains(unknown)) {
             return undecided("which pattern fits depends on the value of a variable");
         }
-        Ok(self.written(term))
+        self.written(term)
     }
 }
 

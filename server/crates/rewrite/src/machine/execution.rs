@@ -12,7 +12,6 @@ use super::interpreter::{self, Cursor, LINK, Stop, WINDOW};
 use super::native::Executable;
 use super::operations::FIRST_PARAMETER;
 use super::watch::Watch;
-use crate::options::store_full;
 use crate::rewriter::Rewriter;
 use crate::terms::{MAX_STORE_WORDS, TermId};
 
@@ -85,7 +84,7 @@ impl<'a> Execution<'a> {
                 Stop::Recorded(node) => self.collector.recorded.push(node),
                 Stop::Stuck(condition) => {
                     let condition = self.export(condition)?;
-                    return Err(self.rewriter.stuck_condition(condition));
+                    return Err(self.rewriter.stuck_marked_condition(condition));
                 }
                 Stop::Done(normal_form) => {
                     self.refuel()?;
@@ -128,14 +127,15 @@ impl<'a> Execution<'a> {
         let words = collector.collect(self.program, self.heap, self.stack, cursor, held);
         self.check_memory(words, self.stack.len())?;
         self.heap.words.resize(words, 0);
-        self.rewriter.control.check()
+        Ok(())
     }
 
     /// Counts the steps taken, and lets the interpreter take more.
     fn refuel(&mut self) -> Outcome<()> {
+        let bytes = bytes(self.heap.words.len(), self.stack.len());
         let rewriter = &mut *self.rewriter;
         rewriter.count_steps((self.granted - self.cursor.fuel) as u64, self.root)?;
-        rewriter.control.check()?;
+        rewriter.check_control(self.root, bytes)?;
         if rewriter.steps >= REPORTED_STEPS {
             rewriter.control.report(Progress {
                 phase: "rewriting",
@@ -156,23 +156,26 @@ impl<'a> Execution<'a> {
         self.rewriter.steps + self.cursor.frame as u64
     }
 
-    /// The heap counts twice, since a collection may copy all of it.
     fn check_memory(&self, heap_words: usize, stack_words: usize) -> Outcome<()> {
+        let bytes = bytes(heap_words, stack_words);
         if heap_words + self.rewriter.terms.words.len() > MAX_HEAP_WORDS {
-            return Err(store_full());
+            return Err(self.rewriter.store_full(self.root, bytes));
         }
-        let bytes = (2 * heap_words + stack_words) * size_of::<Word>();
         self.rewriter.poll(self.root, bytes)
     }
 
     fn export(&mut self, node: Word) -> Outcome<TermId> {
         self.stack.truncate(2 * WINDOW);
         self.stack.shrink_to_fit();
-        let (options, terms) = (self.rewriter.options, &mut self.rewriter.terms);
-        let limit = options.max_memory.saturating_sub(terms.bytes()) / BYTES_PER_STORED_NODE;
-        match self.heap.export(&[node], terms, limit) {
+        let limit = self.rewriter.room() / BYTES_PER_STORED_NODE;
+        match self.heap.export(&[node], &mut self.rewriter.terms, limit) {
             Some(terms) => Ok(terms[0]),
-            None => Err(options.memory_limit(&self.rewriter.brief_text(self.root))),
+            None => Err(self.rewriter.memory_limit(self.root)),
         }
     }
+}
+
+/// The heap counts twice, since a collection may copy all of it.
+fn bytes(heap_words: usize, stack_words: usize) -> usize {
+    (2 * heap_words + stack_words) * size_of::<Word>()
 }

@@ -150,3 +150,22 @@ fn long_work_reports_its_progress_and_can_be_cancelled() {
     });
     assert_eq!(outcome.map_err(|it| it.kind()), Err(FailureKind::Cancelled));
 }
+
+#[test]
+fn a_stuck_if_is_placed_at_its_equation_after_long_work() {
+    let flat = with_numbers(
+        "functions odd : NAT -> BOOL  walk, fine, stuck : NAT -> NAT
+         equations [FINE] fine(x) = if(less(x, 0), x, 0)
+           [STUCK] stuck(x) = s(if(odd(x), x, fine(x)))
+           [1] walk(s(x)) = plus(fine(x), walk(x))  [2] walk(0) = stuck(0)",
+    );
+    let mut equations = flat.spec().equations.iter();
+    let stuck = equations.find(|it| it.tag.as_deref() == Some("STUCK"));
+    for term in ["walk(0)".to_owned(), format!("walk({THOUSAND})")] {
+        let outcome = rewrite(&flat, &term, Options::default(), None, &Control::default());
+        assert_eq!(
+            outcome.map_err(|it| it.span()),
+            Err(stuck.map(|it| it.span))
+        );
+    }
+}
