@@ -7,11 +7,13 @@
 //! The unknowns of the sums that are being passed form the *context*. All other unknowns of a move
 //! are its own, and are numbered from 0 in order of occurrence, so that equal offers are equal.
 
+mod absorption;
 mod calls;
 mod code;
 mod communication;
 mod construct;
 mod expand;
+mod formals;
 mod guards;
 mod instance;
 mod merge;
@@ -22,6 +24,7 @@ mod sets;
 mod settle;
 mod stencil;
 mod target;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -31,6 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::component::Components;
 use crate::filter::Filters;
+use crate::findings::Findings;
 use crate::memo::Memo;
 use crate::offer::{Conditions, Expansion};
 use crate::program::Program;
@@ -40,6 +44,7 @@ use calls::Recursion;
 use communication::Communications;
 pub(crate) use communication::{Partner, Rule};
 use sets::Sets;
+use warnings::Warnings;
 
 /// The most operators and calls that may stand between a state and one of its first atoms.
 const MAX_DEPTH: usize = 100_000;
@@ -79,6 +84,8 @@ pub struct Stepper {
     /// The outcomes of narrowing.
     searches: Memo<Vec<Constraint>, Arc<[Solution]>>,
     descent: Descent,
+    warnings: Warnings,
+    pub(crate) findings: Findings,
 }
 
 /// What is known on the way from a state down to its first atoms.
@@ -119,6 +126,8 @@ impl Stepper {
             expansions: Memo::default(),
             searches: Memo::default(),
             descent: Descent::default(),
+            warnings: Warnings::default(),
+            findings: Findings::default(),
             root: None,
             spec,
             rewriter,
@@ -178,6 +187,12 @@ impl Stepper {
         self.descent.depth += 1;
         let result = with_stack(|| work(self));
         self.descent.depth -= 1;
+        if let Err(failure) = &result
+            && failure.code == Code::MemoryLimit
+        {
+            // It has its place by now.
+            self.control.blame(&failure.clone().located(&self.spec));
+        }
         result
     }
 
@@ -186,6 +201,7 @@ impl Stepper {
         match result {
             Ok(value) => Ok(Some(value)),
             Err(failure) if self.disables(&failure) => {
+                self.warn_of_failure(&failure);
                 if self.is_simulating() && !self.descent.notes.contains(&failure) {
                     self.descent.notes.push(failure);
                 }

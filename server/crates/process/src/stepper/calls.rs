@@ -2,14 +2,20 @@
 //!
 //! A call that is met again on the way down gives the steps found for it so far. The outermost call
 //! then repeats the whole descent until no call gains a step.
+//!
+//! The steps of a call on unknowns may rest on the guards that were passed on the way to it, so they
+//! are kept for that way only.
 
 use std::sync::Arc;
 
-use procalg_spec::{Code, Failure, Outcome, ProcessId, Remedy, ValuesOf};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use procalg_rewrite::TermId;
+use procalg_spec::{Code, Domain, Failure, Outcome, ProcessId, Remedy, ValuesOf};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{MAX_DEPTH, Stepper};
 use crate::offer::{Conditions, Expansion, Move};
+use crate::program::{Head, Kind};
 use crate::state::{Node, State};
 
 /// A least solution counts as infinite if it still grows after this many rounds more than there are
@@ -20,11 +26,17 @@ const SPARE_MOVES: usize = 1000;
 const MAX_OPEN_CALLS: usize = 200;
 /// Fewer moves than this are not searched for duplicates, unless there is a cycle.
 const FEW_MOVES: usize = 256;
+/// The numbers of the unknowns of a [general call](Stepper::general_call) start here.
+const FIRST_OF_GENERAL: u32 = 3 << 28;
 
 #[derive(Default)]
 pub(super) struct Recursion {
     stack: Vec<State>,
-    visits: FxHashMap<State, Visit>,
+    /// By the call, and for an open one the number of the path to it.
+    visits: FxHashMap<(State, Option<usize>), Visit>,
+    paths: IndexSet<Conditions, FxBuildHasher>,
+    /// The open calls of the stack, with the numbers of their paths.
+    open: Vec<(State, usize)>,
     round: usize,
     /// The first cycle that was met: each call makes the next, and the last makes the first.
     cycle: Vec<State>,
@@ -37,12 +49,22 @@ struct Visit {
     round: usize,
     is_running: bool,
     found: Option<Arc<Expansion>>,
+    /// Of the moves that were found, where their number does not tell whether they have changed.
+    hash: u64,
 }
 
 impl Recursion {
     /// Whether the moves that are found now may be incomplete.
     pub(super) fn is_approximating(&self) -> bool {
         !self.cycle.is_empty()
+    }
+
+    /// A call that is met again within itself has passed no fewer guards than at first.
+    fn path_number(&mut self, open_call: State, path: &Conditions) -> usize {
+        match self.open.iter().find(|it| it.0 == open_call) {
+            Some(running) => running.1,
+            None => self.paths.insert_full(path.clone()).0,
+        }
     }
 
     fn move_count(&self) -> usize {
@@ -90,8 +112,10 @@ impl Stepper {
     }
 
     fn visit(&mut self, call: State) -> Outcome<Arc<Expansion>> {
-        let recursion = &mut self.descent.recursion;
-        let visit = recursion.visits.entry(call).or_default();
+        let (recursion, path) = (&mut self.descent.recursion, &self.descent.path);
+        let is_open = self.states.facts[call].is_open;
+        let key = (call, is_open.then(|| recursion.path_number(call, path)));
+        let visit = recursion.visits.entry(key).or_default();
         if visit.round == recursion.round {
             recursion.has_repeated = true;
             if visit.is_running && recursion.cycle.is_empty() {
@@ -102,19 +126,37 @@ impl Stepper {
         }
         (visit.round, visit.is_running) = (recursion.round, true);
         recursion.stack.push(call);
-        let found = self.expand_bodies(call);
+        let found = match key.1 {
+            Some(path) => {
+                recursion.open.push((call, path));
+                let found = self.expand_bodies(call);
+                self.descent.recursion.open.pop();
+                found
+            }
+            None => self.without_path(|this| this.expand_bodies(call)),
+        };
         self.descent.recursion.stack.pop();
-        let found = Arc::new(found?);
+        let (found, hash) = found?;
+        let found = Arc::new(found);
 
         let recursion = &mut self.descent.recursion;
-        let visit = recursion.visits.entry(call).or_default();
+        let visit = recursion.visits.entry(key).or_default();
+        recursion.has_grown |= std::mem::replace(&mut visit.hash, hash) != hash;
         let size = |it: &Expansion| (it.moves.len(), it.terminates);
         recursion.has_grown |= visit.found.as_deref().map_or((0, false), size) != size(&found);
         (visit.is_running, visit.found) = (false, Some(Arc::clone(&found)));
         Ok(found)
     }
 
-    fn expand_bodies(&mut self, call: State) -> Outcome<Expansion> {
+    fn without_path<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let path = std::mem::take(&mut self.descent.path);
+        let result = work(self);
+        self.descent.path = path;
+        result
+    }
+
+    /// Within a cycle, also gives a hash of the moves.
+    fn expand_bodies(&mut self, call: State) -> Outcome<(Expansion, u64)> {
         let mut found = Expansion::default();
         for mut body in self.bodies(call)? {
             let unknowns = match self.states.facts[call].is_open {
@@ -129,13 +171,14 @@ impl Stepper {
                 false => self.binding(&unknowns, &body.conditions, &mut found.moves, work)?,
             };
         }
-        let recursion = &self.descent.recursion;
-        if recursion.is_approximating() || (recursion.has_repeated && found.moves.len() > FEW_MOVES)
-        {
+        let (recursion, mut hash) = (&self.descent.recursion, 0);
+        if recursion.is_approximating() {
+            (found.moves, hash) = self.absorbed(found.moves)?;
+        } else if recursion.has_repeated && found.moves.len() > FEW_MOVES {
             found.moves = self.distinct(found.moves)?;
         }
         record_call(call, &mut found.moves);
-        Ok(found)
+        Ok((found, hash))
     }
 
     fn distinct(&mut self, moves: Vec<Move>) -> Outcome<Vec<Move>> {
@@ -156,17 +199,21 @@ impl Stepper {
             return Ok(None);
         }
         let process = self.called(call);
-        let stack = &self.descent.recursion.stack;
-        let is_earlier =
-            |&&it: &&State| self.states.facts[it].is_open && self.called(it) == process;
-        let earlier = stack.iter().filter(is_earlier).count();
-        if earlier == 0 || stack.contains(&call) {
+        let open = self.descent.recursion.open.iter().map(|it| it.0);
+        let earlier: Vec<_> = open.filter(|&it| self.called(it) == process).collect();
+        if earlier.is_empty() || earlier.contains(&call) {
             return Ok(None);
         }
         if self.expand_each_case(call, moves)? {
             return Ok(Some(false));
         }
-        if earlier < MAX_OPEN_CALLS {
+        let (general, bindings) = self.general_call(call)?;
+        for &other in &earlier {
+            if self.general_call(other)?.0 == general {
+                return self.expand_general(general, &bindings, moves).map(Some);
+            }
+        }
+        if earlier.len() < MAX_OPEN_CALLS {
             return Ok(None);
         }
         let first = self
@@ -182,6 +229,55 @@ impl Stepper {
         );
         let remedy = Remedy::ListValues(ValuesOf::SomeVariable);
         Err(Failure::new(Code::UnguardedRecursion, message).with_remedy(remedy))
+    }
+
+    /// The one call for all that differ only in which unknowns they hold, and what each of its
+    /// unknowns stands for in this one.
+    fn general_call(&mut self, call: State) -> Outcome<(State, Vec<(TermId, TermId)>)> {
+        let mut unknowns = Vec::new();
+        self.state_unknowns(call, &mut unknowns);
+        let mut bindings = Vec::new();
+        for (unknown, index) in unknowns.into_iter().zip(FIRST_OF_GENERAL..) {
+            let sort = self.sort_of(unknown);
+            bindings.push((unknown, self.rewriter.unknown("", sort, index)));
+        }
+        let general = self.substitute_state(call, &bindings)?;
+        Ok((
+            general,
+            bindings
+                .into_iter()
+                .map(|(own, general)| (general, own))
+                .collect(),
+        ))
+    }
+
+    /// Adds the moves of a general call, with the unknowns of the present one in them.
+    fn expand_general(
+        &mut self,
+        general: State,
+        bindings: &[(TermId, TermId)],
+        moves: &mut Vec<Move>,
+    ) -> Outcome<bool> {
+        let (unknowns, values): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
+        let outer = self.descent.context.len();
+        self.descent.context.extend_from_slice(&unknowns);
+        let found = self.without_path(|this| this.visit(general));
+        self.descent.context.truncate(outer);
+        let found = Arc::unwrap_or_clone(found?);
+        for mut each in found.moves {
+            let offer = &mut each.offer;
+            offer.arguments = self.substitute_all(&offer.arguments, bindings)?;
+            offer.conditions = self.substitute_conditions(&offer.conditions, bindings)?;
+            each.residual = each.residual.filled(&unknowns, &values);
+            for atom in &mut each.atoms {
+                atom.arguments = self.substitute_all(&atom.arguments, bindings)?;
+                for call in &mut atom.calls {
+                    *call = self.substitute_state(*call, bindings)?;
+                }
+            }
+            moves.push(each);
+        }
+        Ok(found.terminates)
     }
 
     /// Expands an open state once for each value of its unknowns, if those can be listed.
@@ -253,6 +349,16 @@ impl Stepper {
             .map(|it| name(it.0))
             .chain([name(first)])
             .collect();
+        let span = self.spec.processes[first].definitions[0].span;
+        if !cycle.iter().any(|it| self.always_calls_itself(it.0)) {
+            let message = format!(
+                "`{}` has called itself {count} times on new arguments with no action between \
+                 ({}), and may never stop; a state nests at most {MAX_DEPTH} operators and calls",
+                name(first),
+                names.join(" -> ")
+            );
+            return Failure::new(Code::DepthLimit, message).at(span);
+        }
         let message = format!(
             "unguarded recursion: `{}` has called itself {count} times on new arguments with no \
              action between ({}), and is not followed further; put an action before the recursive \
@@ -260,8 +366,39 @@ impl Stepper {
             name(first),
             names.join(" -> ")
         );
-        Failure::new(Code::UnguardedRecursion, message)
-            .at(self.spec.processes[first].definitions[0].span)
+        Failure::new(Code::UnguardedRecursion, message).at(span)
+    }
+
+    /// Whether neither an action, nor a guard, nor a pattern can keep it from doing so.
+    fn always_calls_itself(&self, process: ProcessId) -> bool {
+        let bodies = |process: ProcessId| {
+            let alternatives = self.program.alternatives[process].iter();
+            alternatives.filter_map(|it| matches!(it.head, Head::Variables(_)).then_some(it.body))
+        };
+        let (mut pending, mut seen) = (Vec::from_iter(bodies(process)), FxHashSet::default());
+        while let Some(code) = pending.pop() {
+            match self.program.codes[code].kind {
+                Kind::Call(called, _) if called == process => return true,
+                Kind::Call(called, _) if seen.insert(called) => pending.extend(bodies(called)),
+                Kind::Choice(ref operands) | Kind::Merge(ref operands) => pending.extend(operands),
+                Kind::Sum(binder, body) | Kind::MergeOver(binder, body)
+                    if matches!(binder.domain, Domain::Sort(_)) =>
+                {
+                    pending.push(body)
+                }
+                Kind::Then(first, _)
+                | Kind::LeftMerge(first, _)
+                | Kind::Filter(_, first)
+                | Kind::Priority(_, first) => pending.push(first),
+                Kind::CommunicationMerge(first, second)
+                | Kind::Interrupt(first, second)
+                | Kind::Disrupt(first, second)
+                | Kind::Iterate(first, second)
+                | Kind::Nest(first, second) => pending.extend([first, second]),
+                _ => {}
+            }
+        }
+        false
     }
 }
 
