@@ -79,3 +79,21 @@ process module B begin atoms b processes P definitions P = b end B";
     let start = json!({"uri": client.uri("two.psf"), "traceFile": client.path("t")});
     assert_eq!(menu(&client.command("simulation.start", start)), ["a"]);
 }
+
+#[test]
+fn a_loaded_trace_takes_over_what_was_watched() {
+    let (mut client, view) = run("a.b.c", &[0]);
+    let path = client.path("t.trace");
+    act(&mut client, &view, "save", json!({"path": path}));
+    let watch = json!({"breakpoints": ["b", "gone"], "traced": ["a"], "mode": "stop-when-one"});
+    let start = json!({"uri": client.uri("m.mcrl"), "traceFile": path, "watch": watch});
+    let view = client.command("simulation.start", start);
+    assert_eq!(view["breakpoints"], json!(["b"]));
+    assert_eq!(view["mode"], "stop-when-one");
+    assert_eq!(view["steps"][0]["traced"], json!(["atom a"]));
+    assert!(
+        view["notes"]
+            .to_string()
+            .contains("`gone` is no longer watched")
+    );
+}

@@ -41,7 +41,9 @@ export interface Replay {
   trace?: string[];
 }
 
-export type SimulationStart = Target & Replay & { traceFile?: string; reach?: number };
+export type SimulationStart = Target & Replay & { traceFile?: string; reach?: number; watch?: Watch };
+
+export type Watch = Pick<Simulation, "breakpoints" | "traced" | "mode">;
 
 export interface Participant {
   component: string;

@@ -73,6 +73,9 @@ pub struct Arguments {
     /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
     #[arg(long, value_name = "N", value_parser = positive, help_heading = "Bounds")]
     max_states: Option<usize>,
+    /// Stop with exit code 3 if one command takes more megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB", value_parser = positive, help_heading = "Bounds")]
+    max_memory: Option<usize>,
     #[command(flatten)]
     modules: Modules,
 }
@@ -126,19 +129,22 @@ impl Arguments {
             self.save(&mut session, fell_short)?;
             return ending;
         }
-        let mut view = session.view(&control).within(&flat)?;
         let failure = session.failure().cloned();
+        let view = session.view(&control);
+        // Saved first, so that neither a failure nor a closed pipe loses the run.
+        self.save(&mut session, fell_short)?;
+        let view = view.map_err(|later| failure.clone().unwrap_or(later));
+        let mut view = view.within(session.flat())?;
         if failure.is_some() {
             // It is reported in full below.
             view.stopped = None;
         }
-        // Saved first, so that neither a failure nor a closed pipe loses the run.
-        self.save(&mut session, fell_short)?;
+        let history = session.history(&view);
         if reader == Reader::Person {
-            screen::show_whole_run(&view, self.chart, self.status);
+            screen::show_whole_run(&history, self.chart, self.status);
         }
         failure.map_or(Ok(()), Err).within(session.flat())?;
-        reader.tell(&view, |_| {});
+        reader.tell(&history, |_| {});
         Ok(!fell_short)
     }
 
@@ -146,14 +152,18 @@ impl Arguments {
     fn flatten(&mut self, saved: Option<String>) -> Result<Flat, Stop> {
         if self.modules.module.is_none() && saved.is_some() {
             self.modules.module = saved;
-            match self.modules.flatten(&self.file) {
+            match self
+                .modules
+                .flatten_for(&self.file, self.process.as_deref().as_slice())
+            {
                 Err(stop) if stop.failure().code == Code::UnresolvedModule => {
                     self.modules.module = None
                 }
                 flattened => return flattened,
             }
         }
-        self.modules.flatten(&self.file)
+        self.modules
+            .flatten_for(&self.file, self.process.as_deref().as_slice())
     }
 
     fn save(&self, session: &mut Session, fell_short: bool) -> Result<(), Stop> {
@@ -181,6 +191,7 @@ impl Arguments {
             bounds: Bounds {
                 values: self.values.clone(),
                 max_states: self.max_states,
+                max_memory: self.max_memory,
                 ..Bounds::default()
             },
             ..Start::default()
@@ -193,7 +204,7 @@ impl Arguments {
             mode: self.walk.break_mode.clone(),
             traced: Some(items(&self.trace)),
         };
-        session.configure(&configuration)?;
+        session.configure(&configuration, &progress::control())?;
         let Some(steps) = self.walk.random.filter(|_| !session.fell_short()) else {
             return Ok(());
         };

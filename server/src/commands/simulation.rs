@@ -1,6 +1,7 @@
 //! A simulation, as a series of actions on a session. It keeps the version of the text that it
 //! started with.
 
+mod history;
 mod replay;
 mod view;
 
@@ -16,12 +17,13 @@ use procalg_process::simulator::{
 use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
 use serde::{Deserialize, Serialize};
 
+pub use history::History;
 pub use view::{Component, MenuEntry, StepView, View};
 
 use replay::read_trace;
 
 use super::bounds::read_values;
-use super::{Bounds, Shell, counted};
+use super::{Bounds, Shell, counted, memory};
 
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
@@ -44,6 +46,9 @@ pub struct Start {
     /// Its steps come before those of `trace`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace_file: Option<PathBuf>,
+    /// What an earlier simulation watched. Names that this one lacks are dropped, with a note.
+    #[serde(skip_serializing)]
+    pub watch: Option<Configuration>,
     /// Given to a shell whose commands name their specification.
     #[serde(flatten, skip_deserializing)]
     pub origin: Option<Origin>,
@@ -122,7 +127,7 @@ pub struct Session<S: Shell> {
     interrupted: Option<[Route; 2]>,
     /// What there is to say about the last action.
     report: Report,
-    shown: view::Shown<S::Place>,
+    shown: history::Shown<S::Place>,
 }
 
 #[derive(Default)]
@@ -187,10 +192,15 @@ impl<S: Shell> Session<S> {
     ) -> Outcome<Self> {
         let named_in_file = file.as_ref().and_then(|file| file.process.clone());
         let process = start.process.clone().or(named_in_file);
-        let mut session = Self::new(flat, process, start.bounds.clone(), shell, control)?;
-        let begun = session.begin(start, file);
-        begun.map_err(|failure| failure.located(session.spec()))?;
-        Ok(session)
+        memory::within(start.bounds.max_memory, control, |control| {
+            let mut session = Self::new(flat, process, start.bounds.clone(), shell, control)?;
+            let begun = session.begin(start, file);
+            begun.map_err(|failure| failure.located(session.spec()))?;
+            if let Some(watch) = &start.watch {
+                session.inherit(watch)?;
+            }
+            Ok(session)
+        })
     }
 
     fn begin(&mut self, start: &Start, file: Option<TraceFile>) -> Outcome<()> {
@@ -206,6 +216,21 @@ impl<S: Shell> Session<S> {
 
     /// If it fails, the run is as it was.
     pub fn apply(&mut self, action: &Action, control: &Control) -> Outcome<()> {
+        memory::within(self.max_memory(), control, |control| {
+            self.act(action, control)
+        })
+    }
+
+    /// In megabytes, for each action.
+    pub fn max_memory(&self) -> Option<usize> {
+        self.bounds.max_memory
+    }
+
+    pub fn set_max_memory(&mut self, megabytes: usize) {
+        self.bounds.max_memory = Some(megabytes);
+    }
+
+    fn act(&mut self, action: &Action, control: &Control) -> Outcome<()> {
         self.simulation.set_control(control);
         self.report = Report::default();
         let position = self.simulation.past().len();
@@ -220,8 +245,8 @@ impl<S: Shell> Session<S> {
             Action::Redo => self.simulation.jump(position + 1),
             Action::Reset => self.simulation.jump(0),
             Action::Jump { step } => self.simulation.jump(*step),
-            Action::Random(random) => self.random(random),
-            Action::Configure(configuration) => self.configure(configuration),
+            Action::Random(random) => self.random(random, control),
+            Action::Configure(configuration) => self.watch(configuration),
             Action::Save { path } => self.save(path),
             Action::Load { path } => self.load(path, control),
         }
@@ -281,7 +306,7 @@ impl<S: Shell> Session<S> {
             seed: None,
             interrupted: None,
             report: Report::default(),
-            shown: view::Shown::default(),
+            shown: history::Shown::default(),
         })
     }
 
@@ -339,7 +364,7 @@ impl<S: Shell> Session<S> {
         self.note(note)
     }
 
-    fn random(&mut self, random: &Random) -> Outcome<()> {
+    fn random(&mut self, random: &Random, control: &Control) -> Outcome<()> {
         // Small enough for JavaScript's numbers, and to type again.
         let seed = random.seed.unwrap_or_else(|| fastrand::u64(..1_000_000));
         let weighting = if random.weighted {
@@ -348,12 +373,19 @@ impl<S: Shell> Session<S> {
             Weighting::Normal
         };
         let walk = self.simulation.walk(random.steps, seed, weighting);
-        let halt = walk.halt.clone();
-        if let Some(Halt::Failed(failure)) = &halt
-            && failure.kind() == FailureKind::Cancelled
-            && !random.until_cancelled
-        {
-            return Err(failure.clone());
+        let mut halt = walk.halt.clone();
+        if let Some(Halt::Failed(failure)) = &mut halt {
+            match control.outgrown_limit() {
+                _ if failure.kind() != FailureKind::Cancelled => {}
+                Some(limit) => {
+                    let stage = format!("simulating, after {}", counted(walk.step_count(), "step"));
+                    let unnamed = || Failure::out_of_memory(limit.total, &stage);
+                    *failure = control.culprit().unwrap_or_else(unnamed);
+                }
+                None if random.until_cancelled => {}
+                None => return Err(failure.clone()),
+            }
+            *failure = memory::advised(failure.clone(), self.max_memory(), control);
         }
         self.simulation.take_walk(walk);
         self.seed = Some(seed);
@@ -361,7 +393,16 @@ impl<S: Shell> Session<S> {
         Ok(())
     }
 
-    pub fn configure(&mut self, configuration: &Configuration) -> Outcome<()> {
+    /// As [`Action::Configure`], but it keeps what there is to say about the last action.
+    pub fn configure(&mut self, configuration: &Configuration, control: &Control) -> Outcome<()> {
+        let done = memory::within(self.max_memory(), control, |control| {
+            self.simulation.set_control(control);
+            self.watch(configuration)
+        });
+        done.map_err(|failure| failure.located(self.spec()))
+    }
+
+    fn watch(&mut self, configuration: &Configuration) -> Outcome<()> {
         let mut watch = self.simulation.watch.clone();
         if let Some(names) = &configuration.breakpoints {
             watch.breakpoints = self.marks(names)?;

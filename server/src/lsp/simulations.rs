@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use procalg_analysis::Flat;
-use procalg_spec::Control;
+use procalg_spec::{Control, Outcome};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Location;
 
-use super::commands::{Call, Commands, Target};
+use super::commands::{Call, Commands, MaxMemory, Target};
 use super::editor::Editor;
-use crate::commands::simulation::{Action, Session, Start, StepView};
+use super::exhaustion;
+use crate::commands::memory;
+use crate::commands::simulation::{Action, Session, Start, StepView, View};
 
 const TITLE: &str = "Simulating";
 
@@ -60,7 +62,7 @@ async fn start(commands: &Commands, call: &Call) -> Result<Value> {
             ..editor.target.clone()
         };
         (editor, flat) = commands
-            .flatten(saved, None)
+            .flatten(saved, None, Vec::from_iter(start.process.clone()))
             .await
             .unwrap_or((editor, flat));
     }
@@ -90,7 +92,9 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
         _ => Some(call.parse_action(verb)?),
     };
     let Window { reach, since } = call.parse()?;
-    let new_text = (verb == "replay").then(|| commands.flatten(handle.target.clone(), None));
+    let MaxMemory { max_memory } = call.parse()?;
+    let new_text =
+        (verb == "replay").then(|| commands.flatten(handle.target.clone(), None, Vec::new()));
     let mut simulation = handle.session.clone().lock_owned().await;
     let restart = match new_text {
         Some(flattening) => Some(flattening.await?.1),
@@ -98,6 +102,9 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
     };
 
     let job = commands.jobs.run(call.display(TITLE), move |control| {
+        if let Some(megabytes) = max_memory {
+            simulation.session.set_max_memory(megabytes);
+        }
         if let Some(flat) = restart {
             simulation.restart(flat, control)?;
         }
@@ -107,7 +114,11 @@ async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
         simulation.reach = reach.or(simulation.reach);
         simulation.view(since, control)
     });
-    Ok(handle.labelled(job.await??))
+    let view = job.await;
+    if view.is_err() && exhaustion::has_stranded_work() {
+        commands.simulations.stop(&call.argument)?;
+    }
+    Ok(handle.labelled(view??))
 }
 
 impl Simulation {
@@ -122,19 +133,32 @@ impl Simulation {
     }
 
     fn view(&mut self, since: Option<u64>, control: &Control) -> Result<Value> {
-        let reach = self.reach.unwrap_or(usize::MAX);
-        let view = self.session.view_within(reach, control);
-        let mut view = view.map_err(|failure| self.session.shell().error(&failure))?;
+        let view = self.session.view(control).and_then(|view| {
+            let limit = self.session.max_memory();
+            memory::within(limit, control, |it| self.with_steps(&view, since, it))
+        });
+        view.map_err(|failure| self.session.shell().error(&failure))
+    }
 
-        let taken = view.steps.len();
+    fn with_steps(
+        &mut self,
+        view: &View<Location>,
+        since: Option<u64>,
+        control: &Control,
+    ) -> Outcome<Value> {
+        let reach = self.reach.unwrap_or(usize::MAX);
+        let window = self.session.window(view, reach, control)?;
+        let trace = window.taken.iter().map(|it| it.label.as_str()).collect();
+        let taken = window.taken.len();
         let sent = Sent {
             revision: self.sent.revision + 1,
             first: view.position - taken + 1,
-            steps: view.steps.drain(..).chain(view.future.drain(..)).collect(),
+            steps: [window.taken, window.undone].concat(),
         };
-        let mut steps = self.listed(&sent, since == Some(self.sent.revision));
+        let mut steps = self.listed(&sent, since == Some(self.sent.revision), control)?;
         let mut view = json!(view);
 
+        view["trace"] = trace;
         view["future"] = Value::Array(steps.split_off(taken));
         view["steps"] = Value::Array(steps);
         view["revision"] = json!(sent.revision);
@@ -143,12 +167,13 @@ impl Simulation {
     }
 
     /// A step that the client has already is given as its number.
-    fn listed(&self, next: &Sent, has_last_view: bool) -> Vec<Value> {
+    fn listed(&self, next: &Sent, has_last_view: bool, control: &Control) -> Outcome<Vec<Value>> {
         let listed = |(number, step): (usize, &Arc<StepView<Location>>)| {
+            control.check()?;
             if has_last_view && self.sent.holds(number, step) {
-                return json!(number);
+                return Ok(json!(number));
             }
-            json!(**step)
+            Ok(json!(**step))
         };
         (next.first..).zip(&next.steps).map(listed).collect()
     }

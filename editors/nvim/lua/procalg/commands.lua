@@ -168,7 +168,7 @@ local on_specification = {
   end,
   load = function(call)
     with_file(call.text, function(path)
-      simulator.start(call.client, { uri = simulator.uri() or call.uri, traceFile = path })
+      simulator.start(call.client, { uri = simulator.uri() or call.uri, traceFile = path, watch = simulator.watched() })
     end)
   end,
 }

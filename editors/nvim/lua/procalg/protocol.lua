@@ -9,6 +9,12 @@
 ---@class procalg.Start: procalg.Target
 ---@field trace? string[]
 ---@field traceFile? string
+---@field watch? procalg.Watch
+
+---@class procalg.Watch
+---@field breakpoints string[]
+---@field traced string[]
+---@field mode string
 
 ---@class procalg.Step
 ---@field label string

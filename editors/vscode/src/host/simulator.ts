@@ -55,7 +55,10 @@ export class Simulator {
       defaultUri: besideDocument(uri, "."),
       filters: traceFilters,
     });
-    if (files?.[0]) await this.start({ uri, module, traceFile: files[0].fsPath });
+    if (!files?.[0]) return;
+    const run = this.current?.run;
+    const watch = run && { breakpoints: run.breakpoints, traced: run.traced, mode: run.mode };
+    await this.start({ uri, module, traceFile: files[0].fsPath, watch });
   }
 
   dispose(): void {

@@ -6,6 +6,7 @@
 mod component;
 mod explorer;
 mod filter;
+mod findings;
 mod labels;
 mod memo;
 mod menu;
@@ -17,14 +18,18 @@ mod state;
 mod status;
 mod stepper;
 mod table;
+mod wording;
 
 pub use component::ComponentId;
 pub use explorer::{Explorer, Summary};
-pub use menu::{Atom, Candidate, Menu, OpenVariable, Step, Unfolding};
+pub use findings::Findings;
+pub use menu::{Candidate, Menu, OpenVariable, Step};
+pub use offer::Origin;
 pub use space::StateSpace;
 pub use state::State;
 pub use status::{AtomStatus, Fate, Status};
 pub use stepper::{Bounds, Stepper};
+pub use wording::WHOLE;
 
 /// Does `work` on a larger stack if little of this one is left.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -1,15 +1,13 @@
 //! The steps of a state as a person sees them, and taking one.
 
 use procalg_rewrite::TermId;
-use procalg_spec::{
-    ActionId, Code, Failure, Label, Outcome, ProcessId, SortId, Span, Symbol, Term,
-};
+use procalg_spec::{ActionId, Code, Failure, Label, Outcome, SortId, Symbol, Term};
 use smol_str::SmolStr;
 
-use crate::component::ComponentId;
 use crate::offer::{Instance, Move, Offer, Origin};
-use crate::state::{Node, State};
+use crate::state::State;
 use crate::stepper::Stepper;
+use crate::wording::BRIEF;
 
 pub struct Menu {
     pub steps: Vec<Step>,
@@ -19,41 +17,15 @@ pub struct Menu {
     pub notes: Vec<Failure>,
 }
 
+/// It holds its values as terms. The stepper that made it gives its texts.
 #[derive(Clone)]
 pub struct Step {
-    /// Such as `r(?d)` or `tau`. Where the language shows origins, such as `tau(up(0))`.
-    pub label: String,
     pub silent: bool,
     /// The action of the label, or the one that was hidden. `None` for a written silent step.
     pub action: Option<ActionId>,
-    /// What a silent step was.
-    pub hidden: Option<String>,
-    /// One atom, or those that communicate. Senders come first.
-    pub atoms: Vec<Atom>,
     /// The variables that need a value before the step can be taken.
     pub open: Vec<OpenVariable>,
-    /// What those values must satisfy.
-    pub condition: Option<String>,
     pub(crate) symbolic: Move,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Atom {
-    pub span: Span,
-    pub action: Option<ActionId>,
-    /// With its values, and before any renaming.
-    pub text: String,
-    pub component: ComponentId,
-    /// The calls that were passed to reach it, outermost first.
-    pub unfolded: Vec<Unfolding>,
-    /// The outermost sum that it came from.
-    pub sum: Option<Span>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Unfolding {
-    pub process: ProcessId,
-    pub text: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,6 +43,28 @@ pub struct Candidate {
 
 /// How many of the smallest elements of a sort are tried, at least, in search of candidates.
 const CANDIDATE_BREADTH: usize = 32;
+
+impl Step {
+    /// One atom, or those that communicate. Senders come first.
+    pub fn atoms(&self) -> &[Origin] {
+        &self.symbolic.atoms
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.silent && self.action.is_some()
+    }
+
+    /// Those of [`Step::action`].
+    pub(crate) fn arguments(&self) -> &[TermId] {
+        &self.symbolic.offer.arguments
+    }
+
+    /// Whether the same atoms give the same label.
+    pub(crate) fn does_as(&self, other: &Self) -> bool {
+        (self.silent, self.action, self.arguments(), self.atoms())
+            == (other.silent, other.action, other.arguments(), other.atoms())
+    }
+}
 
 impl Stepper {
     /// Finite sums are listed and guards are narrowed. What is left of a sum is an open step.
@@ -122,23 +116,38 @@ impl Stepper {
             return Ok(None);
         };
         let action = &self.spec.actions[action];
-        let has_sorts = |sorts: &Vec<SortId>| {
-            arguments
-                .iter()
-                .zip(sorts)
-                .all(|(it, &sort)| self.has_sort(it, sort))
-        };
         if offer.is_silent != is_silent
             || (&action.declaration.name, action.polarity) != (name, *polarity)
             || arguments.len() != offer.arguments.len()
-            || !action.parameters.as_ref().is_none_or(has_sorts)
         {
             return Ok(None);
         }
         let values = self.evaluate_terms(arguments, &[]);
-        let Some(values) = self.tolerate(values)? else {
-            return Ok(None);
+        match self.tolerate(values)? {
+            Some(values) => self.with_arguments(offer, values),
+            None => Ok(None),
+        }
+    }
+
+    /// The part of an offer that has these closed arguments.
+    pub(crate) fn with_arguments(
+        &mut self,
+        offer: &Offer,
+        values: crate::state::Values,
+    ) -> Outcome<Option<Instance>> {
+        let sorts = offer
+            .action
+            .and_then(|it| self.spec.actions[it].parameters.as_ref());
+        let has_sort = |(&value, &sort)| {
+            self.rewriter
+                .symbol(value)
+                .is_none_or(|it| self.gives_sort(it, sort))
         };
+        if values.len() != offer.arguments.len()
+            || !values.iter().zip(sorts.into_iter().flatten()).all(has_sort)
+        {
+            return Ok(None);
+        }
         let mut instance = Instance::of(offer.clone());
         instance.offer.conditions.equate(&offer.arguments, &values);
         instance.offer.arguments = values;
@@ -146,7 +155,11 @@ impl Stepper {
     }
 
     fn has_sort(&self, term: &Term, sort: SortId) -> bool {
-        match *term.root().symbol() {
+        self.gives_sort(term.root().symbol(), sort)
+    }
+
+    fn gives_sort(&self, symbol: &Symbol, sort: SortId) -> bool {
+        match *symbol {
             Symbol::Function(function) => self.spec.functions[function].result == sort,
             _ => true,
         }
@@ -156,7 +169,7 @@ impl Stepper {
     pub fn fill(&mut self, step: &Step, values: &[Term]) -> Outcome<Step> {
         let refuse = |message: String| Failure::new(Code::ValueRefused, message);
         if values.len() != step.open.len() {
-            let (label, wanted, given) = (&step.label, step.open.len(), values.len());
+            let (label, wanted, given) = (self.label(step, BRIEF), step.open.len(), values.len());
             let unit = if wanted == 1 { "value" } else { "values" };
             return Err(refuse(format!(
                 "`{label}` takes {wanted} {unit}, not {given}"
@@ -179,14 +192,14 @@ impl Stepper {
             .zip(values.clone())
             .collect();
         let Some(case) = self.fix(&instance, &bindings)? else {
-            let values = self.texts(&values).join(", ");
-            let why = match &step.condition {
+            let values = self.rewriter.texts(values)?.join(", ");
+            let why = match self.condition(step) {
                 Some(condition) => format!("it needs `{condition}`"),
                 None => "its arguments cannot be evaluated".into(),
             };
             return Err(refuse(format!(
                 "`{}` does not accept `{values}`: {why}",
-                step.label
+                self.label(step, BRIEF)
             )));
         };
         self.step(step.symbolic.clone(), case)
@@ -195,7 +208,7 @@ impl Stepper {
     /// Up to `count` small values that fit an open step.
     pub fn candidates(&mut self, step: &Step, count: usize) -> Outcome<Vec<Candidate>> {
         let instance = Instance::of(step.symbolic.offer.clone());
-        let breadth = if step.condition.is_some() {
+        let breadth = if !step.symbolic.offer.conditions.is_empty() {
             count.max(CANDIDATE_BREADTH)
         } else {
             count
@@ -204,7 +217,7 @@ impl Stepper {
         for (values, case) in self.samples(&instance, breadth, count)? {
             let step = self.step(step.symbolic.clone(), case)?;
             candidates.push(Candidate {
-                values: self.texts(&values),
+                values: self.rewriter.texts(values)?,
                 step,
             });
         }
@@ -225,6 +238,7 @@ impl Stepper {
 
     fn list(&mut self, general: &Move, instance: Instance, steps: &mut Vec<Step>) -> Outcome<()> {
         for case in self.resolve(instance).map_err(|it| it.at(general.span))? {
+            self.control.check()?;
             steps.push(self.step(general.clone(), case)?);
         }
         Ok(())
@@ -238,51 +252,15 @@ impl Stepper {
             .iter()
             .filter_map(|&it| self.rewriter.as_unknown(it));
         Ok(Step {
-            label: self.label_text(offer),
             silent: offer.is_silent,
             action: offer.action,
-            hidden: (offer.is_silent && offer.action.is_some()).then(|| self.offer_text(offer)),
-            atoms: symbolic
-                .atoms
-                .iter()
-                .map(|it| self.shown_atom(it))
-                .collect(),
             open: unknowns
                 .map(|it| OpenVariable {
                     name: it.name.clone(),
                     sort: it.sort,
                 })
                 .collect(),
-            condition: (!offer.conditions.is_empty())
-                .then(|| self.conditions_text(&offer.conditions)),
             symbolic,
         })
-    }
-
-    fn shown_atom(&self, origin: &Origin) -> Atom {
-        let unfolding = |&call: &State| match self.states[call] {
-            Node::Call(process, _) => Some(Unfolding {
-                process,
-                text: self.state_text(call),
-            }),
-            _ => None,
-        };
-        Atom {
-            span: origin.span,
-            action: origin.action,
-            text: self.atom_text(origin.action, &origin.arguments),
-            component: origin.component,
-            unfolded: origin.calls.iter().rev().filter_map(unfolding).collect(),
-            sum: origin.sum,
-        }
-    }
-
-    pub(crate) fn normal_forms(&mut self, terms: &[Term]) -> Outcome<Vec<String>> {
-        let values = self.evaluate_terms(terms, &[])?;
-        Ok(self.texts(&values))
-    }
-
-    fn texts(&self, values: &[TermId]) -> Vec<String> {
-        values.iter().map(|&it| self.rewriter.text(it)).collect()
     }
 }

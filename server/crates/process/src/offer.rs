@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use procalg_rewrite::{Constraint, Rewriter, TermId};
-use procalg_spec::{ActionId, Failure, SetId, Span, VariableId};
+use procalg_spec::{ActionId, Failure, ProcessId, SetId, Span, VariableId};
 
 use crate::component::ComponentId;
 use crate::state::{State, Values};
@@ -61,14 +61,18 @@ pub(crate) struct Move {
 }
 
 /// An atom that takes part in a move.
-#[derive(Clone)]
-pub(crate) struct Origin {
+#[derive(Clone, PartialEq, Eq)]
+pub struct Origin {
     pub span: Span,
+    /// The process in whose definition it is written.
+    pub process: ProcessId,
+    /// Before any renaming.
     pub action: Option<ActionId>,
-    pub arguments: Values,
+    pub(crate) arguments: Values,
     pub component: ComponentId,
     /// The calls that were passed on the way, innermost first.
-    pub calls: Vec<State>,
+    pub(crate) calls: Vec<State>,
+    /// The outermost sum that it came from.
     pub sum: Option<Span>,
 }
 

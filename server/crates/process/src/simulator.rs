@@ -20,6 +20,7 @@ use procalg_spec::{
 };
 use rustc_hash::FxHashMap;
 
+use crate::wording::BRIEF;
 use crate::{Bounds, State, Status, Step, Stepper};
 use lifelines::Cast;
 
@@ -108,6 +109,11 @@ impl Simulation {
 
     pub fn spec(&self) -> &Arc<Specification> {
         self.stepper.spec()
+    }
+
+    /// It gives the texts of the steps.
+    pub fn stepper(&self) -> &Stepper {
+        &self.stepper
     }
 
     /// For the work from now on.
@@ -216,7 +222,11 @@ impl Simulation {
 
     fn take(&mut self, step: Arc<Step>, values: &[String], reader: &dyn Reader) -> Outcome<Taken> {
         if values.len() != step.open.len() {
-            return Err(wrong_values(&step, values.len()));
+            return Err(wrong_values(
+                &step,
+                &self.stepper.label(&step, BRIEF),
+                values.len(),
+            ));
         }
         if values.is_empty() {
             return self.take_closed(step);
@@ -246,7 +256,7 @@ impl Simulation {
     }
 }
 
-fn wrong_values(step: &Step, given: usize) -> Failure {
+fn wrong_values(step: &Step, label: &str, given: usize) -> Failure {
     let names: Vec<_> = step
         .open
         .iter()
@@ -261,16 +271,12 @@ fn wrong_values(step: &Step, given: usize) -> Failure {
         0 => String::new(),
         _ => format!(", but got {given}"),
     };
-    Failure::new(
-        Code::ValueRefused,
-        format!("`{}` {wanted}{found}", step.label),
-    )
+    Failure::new(Code::ValueRefused, format!("`{label}` {wanted}{found}"))
 }
 
 impl Taken {
     fn repeats(&self, other: &Self) -> bool {
-        let (one, two) = (&self.step, &other.step);
-        self.target == other.target && one.label == two.label && one.atoms == two.atoms
+        self.target == other.target && self.step.does_as(&other.step)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::component::ComponentId;
 use crate::filter::{Effect, FilterId, Operator};
 use crate::menu::Step;
 use crate::offer::{Instance, Move, Origin};
-use crate::state::{Node, State};
+use crate::state::{Node, State, Values};
 use crate::stepper::Stepper;
 
 #[derive(Clone, Debug)]
@@ -28,11 +28,14 @@ pub struct Status {
 
 #[derive(Clone, Debug)]
 pub struct AtomStatus {
+    /// Cut if it is very long.
     pub label: String,
+    pub(crate) action: Option<ActionId>,
+    pub(crate) arguments: Values,
     pub span: Span,
     pub fate: Fate,
-    /// For a blocked atom, the names of the atoms with which it could communicate.
-    pub partners: Vec<String>,
+    /// For a blocked atom, the actions with which it could communicate.
+    pub partners: Vec<ActionId>,
 }
 
 /// Of several fates that an atom has, the last one here is shown.
@@ -45,6 +48,7 @@ pub enum Fate {
 }
 
 const MAX_TEXT_BYTES: usize = 200;
+const MAX_LABEL_BYTES: usize = 2_000;
 /// Operators below this depth are shown as one component.
 const MAX_TREE_DEPTH: usize = 100;
 
@@ -79,8 +83,8 @@ impl Stepper {
 }
 
 fn fate(step: &Step) -> Fate {
-    match step.atoms.len() {
-        1 if step.hidden.is_some() => Fate::Hidden,
+    match step.atoms().len() {
+        1 if step.is_hidden() => Fate::Hidden,
         1 => Fate::Enabled,
         _ => Fate::Communicates,
     }
@@ -304,8 +308,14 @@ impl Describer<'_> {
             Some(action) if fate == Fate::Blocked => self.partners(action),
             _ => Vec::new(),
         };
+        self.stepper.control.check()?;
+        let (action, arguments) = (own.offer.action, own.offer.arguments.clone());
         Ok(AtomStatus {
-            label: self.stepper.offer_text(&own.offer),
+            label: self
+                .stepper
+                .action_text(action, &arguments, MAX_LABEL_BYTES),
+            action,
+            arguments,
             span: own.span,
             fate,
             partners,
@@ -313,13 +323,13 @@ impl Describer<'_> {
     }
 
     /// The partners of an action under each of the names that it has on its way out.
-    fn partners(&self, mut action: ActionId) -> Vec<String> {
+    fn partners(&self, mut action: ActionId) -> Vec<ActionId> {
         let stepper = &*self.stepper;
-        let mut names = Vec::new();
+        let mut found = Vec::new();
         let mut filters = self.filters.iter().rev();
         loop {
             let partners = stepper.communications.partners(action).iter();
-            names.extend(partners.map(|it| stepper.spec.action_name(it.action)));
+            found.extend(partners.map(|it| it.action));
             match filters
                 .next()
                 .map(|&it| stepper.filters.treatment(it, action).otherwise)
@@ -328,8 +338,8 @@ impl Describer<'_> {
                 _ => break,
             }
         }
-        names.sort_unstable();
-        names.dedup();
-        names
+        found.sort_by_cached_key(|&it| (stepper.spec.action_name(it), it));
+        found.dedup();
+        found
     }
 }

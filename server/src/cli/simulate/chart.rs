@@ -1,12 +1,14 @@
 //! A run as a sequence chart in text: a line for each component, and an arrow for a communication.
 
+use super::screen::print_if_long;
 use crate::cli::output::{BOLD, DIM, print};
-use crate::cli::terminal::{StepView, View};
+use crate::cli::terminal::{History, StepView, View};
 
 const MIN_COLUMN: usize = 6;
 const MAX_COLUMN: usize = 18;
 
-pub fn show(view: &View) {
+pub fn show(history: &History<'_>) {
+    let view = history.view;
     let names = view
         .lifelines
         .iter()
@@ -21,13 +23,15 @@ pub fn show(view: &View) {
     });
     let heads: String = heads.collect();
     let mut text = format!("{:digits$}  {BOLD}{}{BOLD:#}\n", "", heads.trim_end());
-    for (number, step) in (1..).zip(&view.steps) {
-        let row = row(view, &widths, step);
+    for index in history.taken() {
+        let (number, step) = (index + 1, history.step(index));
+        let row = row(view, &widths, &step);
         let label = match step.hidden.as_ref().filter(|_| step.label == "tau") {
             Some(hidden) => format!("{DIM}tau({hidden}){DIM:#}"),
             None => step.label.clone(),
         };
         text += &format!("{DIM}{number:>digits$}{DIM:#}  {row}{label}\n");
+        print_if_long(&mut text);
     }
     print(&text);
 }

@@ -13,7 +13,7 @@ use crate::cli::options::Modules;
 use crate::cli::output::{ACCENT, BOLD, DIM, say};
 use crate::cli::prompt::{self, Input, Prompt};
 use crate::cli::stop::Within;
-use crate::cli::terminal::{Session, View};
+use crate::cli::terminal::{History, Session, View};
 use crate::cli::{Ending, Stop, progress};
 use crate::commands::simulation::Action;
 
@@ -35,7 +35,7 @@ pub fn converse(session: &mut Session, file: &Path, modules: &Modules) -> Ending
             view.process
         );
     }
-    screen::show_progress(&view, 0);
+    screen::show_progress(&session.history(&view), 0);
     let prompt = Prompt::new()?;
     let mut dialogue = Dialogue {
         session,
@@ -131,12 +131,12 @@ impl Dialogue<'_> {
             }
             Instruction::Load(path) => self.load(path)?,
             Instruction::Replay => {
-                let flat = self.modules.flatten(self.file)?;
+                let flat = self.modules.flatten_for(self.file, &[&self.view.process])?;
                 // A failure lies in the new text, if anywhere.
                 let restarted = cancelling(|control| self.session.restart(flat.clone(), control));
                 restarted.within(&flat)?;
                 self.change(|_, _| Ok(()))?;
-                screen::show_progress(&self.view, 0);
+                screen::show_progress(&self.history(), 0);
             }
             Instruction::Show(page) => self.show(page),
             Instruction::Quit => {}
@@ -161,14 +161,14 @@ impl Dialogue<'_> {
         }
         match action {
             Action::Save { .. } => screen::show_notes(&self.view),
-            _ => screen::show_progress(&self.view, before),
+            _ => screen::show_progress(&self.history(), before),
         }
         Ok(())
     }
 
     fn load(&mut self, path: PathBuf) -> Result<(), Stop> {
         self.change(|session, control| session.apply(&Action::Load { path }, control))?;
-        screen::show_progress(&self.view, 0);
+        screen::show_progress(&self.history(), 0);
         Ok(())
     }
 
@@ -207,13 +207,17 @@ impl Dialogue<'_> {
         Ok(())
     }
 
+    fn history(&self) -> History<'_> {
+        self.session.history(&self.view)
+    }
+
     fn show(&self, page: Page) {
         match page {
             Page::Menu => screen::show_menu(&self.view),
             Page::State => say!("{}", self.view.state),
             Page::Status => screen::show_status(&self.view),
-            Page::History => screen::show_history(&self.view),
-            Page::Chart => chart::show(&self.view),
+            Page::History => screen::show_history(&self.history()),
+            Page::Chart => chart::show(&self.history()),
             Page::Help => say!("{HELP}"),
         }
     }

@@ -79,7 +79,7 @@ pub fn parse(line: &str, view: &View) -> Result<Instruction, Stop> {
         ("redo" | "r", "") => Act(Action::Redo),
         ("undo" | "u", count) => jump(view.position.saturating_sub(number(count)?)),
         ("redo" | "r", count) => {
-            jump(view.position + number::<usize>(count)?.min(view.future.len()))
+            jump(view.position + number::<usize>(count)?.min(view.length - view.position))
         }
         ("jump" | "save" | "load" | "step" | "weak" | "mode", "") if !is_offered => {
             return Err(Stop::usage(format!(

@@ -1,10 +1,10 @@
 //! A simulation as text.
 
-use std::sync::Arc;
+use std::ops::Range;
 
 use super::chart;
 use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, print, say};
-use crate::cli::terminal::{Component, MenuEntry, StepView, View};
+use crate::cli::terminal::{Component, History, MenuEntry, StepView, View};
 use crate::commands::counted;
 
 /// How many of the steps of one command are listed.
@@ -13,29 +13,32 @@ const RECENT_STEPS: usize = 20;
 /// Labels up to this width are padded, so that the remarks beside them line up.
 const MAX_PADDING: usize = 36;
 
+/// A long run is printed in pieces of about this size.
+const PIECE_BYTES: usize = 1 << 16;
+
 /// The steps taken since a position, what there is to say, and the menu.
-pub fn show_progress(view: &View, since: usize) {
-    let first = since.max(view.position.saturating_sub(RECENT_STEPS));
+pub fn show_progress(history: &History<'_>, since: usize) {
+    let (view, position) = (history.view, history.taken().end);
+    let first = since.max(position.saturating_sub(RECENT_STEPS));
     if first > since {
         say!(
             "{DIM}… {}; `history` lists them{DIM:#}",
             counted(first - since, "earlier step")
         );
     }
-    if let Some(steps) = view.steps.get(first..) {
-        print(&step_lines(steps, first, view.position));
-    }
+    show_steps(history, first..position, position);
     show_notes(view);
     show_menu(view);
 }
 
-pub fn show_whole_run(view: &View, as_chart: bool, with_status: bool) {
+pub fn show_whole_run(history: &History<'_>, as_chart: bool, with_status: bool) {
+    let view = history.view;
     if let Some(seed) = view.seed {
         say!("{DIM}seed {seed}{DIM:#}");
     }
     match as_chart {
-        true => chart::show(view),
-        false => print(&step_lines(&view.steps, 0, view.position)),
+        true => chart::show(history),
+        false => show_steps(history, history.taken(), view.position),
     }
     show_notes(view);
     if with_status {
@@ -44,15 +47,15 @@ pub fn show_whole_run(view: &View, as_chart: bool, with_status: bool) {
     show_menu(view);
 }
 
-pub fn show_history(view: &View) {
-    let last = view.position + view.future.len();
+pub fn show_history(history: &History<'_>) {
+    let last = history.undone().end;
     if last == 0 {
         say!("no step has been taken");
     }
-    print(&step_lines(&view.steps, 0, last));
-    if !view.future.is_empty() {
+    show_steps(history, history.taken(), last);
+    if !history.undone().is_empty() {
         say!("{BOLD}Undone:{BOLD:#}");
-        print(&step_lines(&view.future, view.position, last));
+        show_steps(history, history.undone(), last);
     }
 }
 
@@ -87,7 +90,7 @@ pub fn show_menu(view: &View) {
     for sentence in &view.waiting {
         say!("  {sentence}");
     }
-    let width = label_width(view.menu.iter().map(|entry| &entry.step));
+    let width = label_width(view.menu.iter().map(|entry| &entry.step.label));
     let digits = view.menu.len().to_string().len();
     let mut text = String::new();
     for (number, entry) in (1..).zip(&view.menu) {
@@ -98,6 +101,7 @@ pub fn show_menu(view: &View) {
         };
         let line = with_remarks(&entry.step.label, width, &menu_remarks(entry));
         text += &format!("{mark} {ACCENT}{number:>digits$}){ACCENT:#} {line}\n");
+        print_if_long(&mut text);
     }
     print(&text);
 }
@@ -149,23 +153,34 @@ fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mu
     }
 }
 
-/// `before` steps come before these, and `last` is the highest number that is shown with them.
-fn step_lines(steps: &[Arc<StepView>], before: usize, last: usize) -> String {
-    let width = label_width(steps.iter().map(Arc::as_ref));
+/// `last` is the highest number that is shown with these steps.
+fn show_steps(history: &History<'_>, indices: Range<usize>, last: usize) {
+    let bytes = MAX_PADDING * char::MAX_LEN_UTF8;
+    let width = label_width(indices.clone().map(|it| history.label(it, bytes)));
     let digits = last.to_string().len() + 2;
     let mut text = String::new();
-    for (number, step) in (before + 1..).zip(steps) {
-        let line = with_remarks(&step.label, width, &remarks(step));
+    for index in indices {
+        let (number, step) = (index + 1, history.step(index));
+        let line = with_remarks(&step.label, width, &remarks(&step));
         text += &format!("{DIM}{number:>digits$}{DIM:#}  {line}\n");
         for traced in &step.traced {
             text += &format!("{:digits$}    {ACCENT}trace>{ACCENT:#} {traced}\n", "");
         }
+        print_if_long(&mut text);
     }
-    text
+    print(&text);
 }
 
-fn label_width<'a>(steps: impl Iterator<Item = &'a StepView>) -> usize {
-    let widths = steps.map(|step| step.label.chars().count());
+/// Takes away what it prints.
+pub fn print_if_long(text: &mut String) {
+    if text.len() >= PIECE_BYTES {
+        print(text);
+        text.clear();
+    }
+}
+
+fn label_width(labels: impl Iterator<Item = impl AsRef<str>>) -> usize {
+    let widths = labels.map(|label| label.as_ref().chars().count());
     widths
         .filter(|width| *width <= MAX_PADDING)
         .max()

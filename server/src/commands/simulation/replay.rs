@@ -4,10 +4,10 @@ use std::path::Path;
 
 use procalg_analysis::{Flat, Language};
 use procalg_process::simulator::{Mark, Route, TraceFile};
-use procalg_spec::{Control, FailureKind, Outcome};
+use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 
-use super::{Report, Session};
-use crate::commands::{Shell, counted, output};
+use super::{Configuration, Report, Session};
+use crate::commands::{Shell, counted, memory, output};
 use crate::files;
 
 const MAX_TRACE_BYTES: u64 = 512 << 20;
@@ -15,6 +15,12 @@ const MAX_TRACE_BYTES: u64 = 512 << 20;
 impl<S: Shell> Session<S> {
     /// Starts again on a new version of the text, and replays the run as far as it goes.
     pub fn restart(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
+        memory::within(self.max_memory(), control, |control| {
+            self.move_to(flat, control)
+        })
+    }
+
+    fn move_to(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
         self.simulation.set_control(control);
         let routes = match &self.interrupted {
             Some(routes) => routes.clone(),
@@ -47,7 +53,14 @@ impl<S: Shell> Session<S> {
             process: self.process.clone(),
             route: self.simulation.route(&self.text)?,
         };
-        output::save(self.flat(), "trace", path, &file.to_string())?;
+        let text = file.to_string();
+        if text.len() as u64 > MAX_TRACE_BYTES {
+            let most = MAX_TRACE_BYTES >> 20;
+            let message =
+                format!("the trace is longer than the {most} MiB that can be loaded again");
+            return Err(Failure::new(Code::TraceLimit, message));
+        }
+        output::save(self.flat(), "trace", path, &text)?;
         let steps = counted(file.route.waypoints.len(), "step");
         self.note(format!("saved {steps} to {}", path.display()))
     }
@@ -103,22 +116,36 @@ impl<S: Shell> Session<S> {
         }
         let watch = &self.simulation.watch;
         session.simulation.watch.mode = watch.mode;
-        session.simulation.watch.breakpoints = session.surviving(watch.breakpoints());
-        session.simulation.watch.traced = session.surviving(watch.traced());
+        session.inherit(&Configuration {
+            breakpoints: Some(watch.breakpoints()),
+            traced: Some(watch.traced()),
+            mode: None,
+        })?;
         Ok(session)
     }
 
-    fn surviving(&mut self, names: Vec<String>) -> Vec<Mark> {
+    /// Watches what another session did, as far as this text has it.
+    pub(super) fn inherit(&mut self, watch: &Configuration) -> Outcome<()> {
+        if let Some(mode) = &watch.mode {
+            self.simulation.watch.mode = mode.parse()?;
+        }
+        self.simulation.watch.breakpoints = self.surviving(watch.breakpoints.as_deref())?;
+        self.simulation.watch.traced = self.surviving(watch.traced.as_deref())?;
+        Ok(())
+    }
+
+    fn surviving(&mut self, names: Option<&[String]>) -> Outcome<Vec<Mark>> {
         let mut marks = Vec::new();
-        for name in names {
-            match self.simulation.mark(&name, &self.text) {
+        for name in names.unwrap_or_default() {
+            match self.simulation.mark(name, &self.text) {
                 Ok(mark) => marks.push(mark),
+                Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
                 Err(failure) => {
                     (self.report.notes).push(format!("`{name}` is no longer watched: {failure}"))
                 }
             }
         }
-        marks
+        Ok(marks)
     }
 }
 

@@ -1,15 +1,12 @@
-//! All that a terminal or an editor shows of a simulation.
+//! What a terminal or an editor shows of the present state of a simulation.
 
-use std::sync::Arc;
-
-use procalg_process::simulator::{Entry, ItemKind, Lifelines, Simulation, Taken, Watch};
-use procalg_process::{ComponentId, Fate, Status, Step};
+use procalg_process::simulator::{Entry, ItemKind, Lifelines, Simulation, Watch};
+use procalg_process::{ComponentId, Fate, Status, Step, WHOLE};
 use procalg_spec::{Control, Outcome, Span};
-use rustc_hash::FxHashMap;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::Session;
-use crate::commands::Shell;
+use crate::commands::{Shell, memory};
 
 #[derive(Debug, Serialize)]
 #[serde(bound = "Place: Serialize")]
@@ -17,17 +14,10 @@ pub struct View<Place> {
     pub process: String,
     pub state: String,
     pub status: &'static str,
-    pub trace: Vec<String>,
     pub position: usize,
     /// The position, with the steps that were undone.
     pub length: usize,
     pub menu: Vec<MenuEntry<Place>>,
-    /// One for each label of `trace`.
-    #[serde(serialize_with = "serialize_shared")]
-    pub steps: Vec<Arc<StepView<Place>>>,
-    /// The steps that were undone.
-    #[serde(serialize_with = "serialize_shared")]
-    pub future: Vec<Arc<StepView<Place>>>,
     /// The columns of a sequence chart.
     pub lifelines: Vec<Lifeline>,
     pub components: Component<Place>,
@@ -41,6 +31,8 @@ pub struct View<Place> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stopped: Option<String>,
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(super) lines: Lifelines,
 }
 
 #[derive(Debug, Serialize)]
@@ -82,7 +74,7 @@ pub struct Participant {
     pub action: String,
 }
 
-#[derive(Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Lifeline {
     pub component: String,
     pub name: String,
@@ -118,35 +110,20 @@ pub struct Item {
     pub kind: &'static str,
 }
 
-/// The steps of the last view. The next one shares those that look the same, so that they are
-/// made once, and so that a client can be told cheaply what is new.
-pub(super) struct Shown<Place> {
-    /// By the address of the step, which is kept alive here.
-    steps: FxHashMap<usize, ShownStep<Place>>,
-    lifelines: Vec<Lifeline>,
-    traced: Vec<String>,
-}
-
-type ShownStep<Place> = (Arc<Step>, Arc<StepView<Place>>);
-
-struct Viewer<'a, S> {
-    simulation: &'a Simulation,
-    lines: Lifelines,
-    shell: &'a S,
+pub(super) struct Viewer<'a, S> {
+    pub simulation: &'a Simulation,
+    pub lines: &'a Lifelines,
+    pub shell: &'a S,
 }
 
 impl<S: Shell> Session<S> {
+    /// [`Session::history`] adds the steps of the run.
     pub fn view(&mut self, control: &Control) -> Outcome<View<S::Place>> {
-        self.view_within(usize::MAX, control)
-    }
-
-    /// Lists only `reach` steps either side of the position.
-    pub fn view_within(&mut self, reach: usize, control: &Control) -> Outcome<View<S::Place>> {
-        let view = self.unlocated_view(reach, control);
+        let view = memory::within(self.max_memory(), control, |it| self.unlocated_view(it));
         view.map_err(|failure| failure.located(self.spec()))
     }
 
-    fn unlocated_view(&mut self, reach: usize, control: &Control) -> Outcome<View<S::Place>> {
+    fn unlocated_view(&mut self, control: &Control) -> Outcome<View<S::Place>> {
         self.simulation.set_control(control);
         let entries = self.simulation.entries()?;
         let inspection = self.simulation.inspect()?;
@@ -154,30 +131,19 @@ impl<S: Shell> Session<S> {
         let simulation = &self.simulation;
         let viewer = Viewer {
             simulation,
-            lines,
+            lines: &lines,
             shell: &self.shell,
         };
-        let (past, future, watch) = (simulation.past(), simulation.future(), &simulation.watch);
-        let (position, length) = (past.len(), past.len() + future.len());
-        let past = &past[position.saturating_sub(reach)..];
-        let future = &future[..reach.min(future.len())];
-        let earlier = std::mem::replace(&mut self.shown, viewer.nothing_shown());
-        let earlier = earlier.unless_outdated_by(&self.shown);
-        let steps = viewer.history(past, &earlier, &mut self.shown, control)?;
-        let future = viewer.history(future, &earlier, &mut self.shown, control)?;
+        let (position, watch) = (simulation.past().len(), &simulation.watch);
         let menu = simulation.menu().iter().zip(entries);
+        let menu = menu.map(|(step, entry)| control.check().map(|()| viewer.entry(step, entry)));
         Ok(View {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
             status: simulation.status().name(),
-            trace: past.iter().map(|taken| taken.step.label.clone()).collect(),
             position,
-            length,
-            menu: menu
-                .map(|(step, entry)| viewer.entry(step, entry))
-                .collect(),
-            steps,
-            future,
+            length: position + simulation.future().len(),
+            menu: menu.collect::<Outcome<_>>()?,
             lifelines: viewer.lifelines(),
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
             waiting: inspection.waiting,
@@ -188,6 +154,7 @@ impl<S: Shell> Session<S> {
             seed: self.seed,
             stopped: self.stopped(),
             notes: [self.report.notes.clone(), viewer.evaluation_notes()].concat(),
+            lines,
         })
     }
 
@@ -200,54 +167,9 @@ impl<S: Shell> Session<S> {
     }
 }
 
-impl<Place> Default for Shown<Place> {
-    fn default() -> Self {
-        Self {
-            steps: FxHashMap::default(),
-            lifelines: Vec::new(),
-            traced: Vec::new(),
-        }
-    }
-}
-
-impl<Place> Shown<Place> {
-    fn unless_outdated_by(self, next: &Self) -> Self {
-        let is_current = self.lifelines == next.lifelines && self.traced == next.traced;
-        if is_current { self } else { Self::default() }
-    }
-}
-
 impl<S: Shell> Viewer<'_, S> {
     fn place(&self, span: Span) -> Option<S::Place> {
         self.shell.place(&self.simulation.spec().excerpt(span)?)
-    }
-
-    fn nothing_shown(&self) -> Shown<S::Place> {
-        Shown {
-            steps: FxHashMap::default(),
-            lifelines: self.lifelines(),
-            traced: self.simulation.watch.traced(),
-        }
-    }
-
-    /// A long run takes the same few steps again and again, and they share their views.
-    fn history(
-        &self,
-        steps: &[Taken],
-        earlier: &Shown<S::Place>,
-        shown: &mut Shown<S::Place>,
-        control: &Control,
-    ) -> Outcome<Vec<Arc<StepView<S::Place>>>> {
-        let view = |Taken { step, .. }: &Taken| {
-            control.check()?;
-            let address = Arc::as_ptr(step).addr();
-            let (_, view) = shown.steps.entry(address).or_insert_with(|| {
-                let known = earlier.steps.get(&address).cloned();
-                known.unwrap_or_else(|| (Arc::clone(step), Arc::new(self.step(step))))
-            });
-            Ok(Arc::clone(view))
-        };
-        steps.iter().map(view).collect()
     }
 
     fn lifelines(&self) -> Vec<Lifeline> {
@@ -255,23 +177,25 @@ impl<S: Shell> Viewer<'_, S> {
         lines.map(|&line| self.lifeline(line)).collect()
     }
 
-    fn step(&self, step: &Step) -> StepView<S::Place> {
-        let participants = step.atoms.iter().map(|atom| Participant {
+    /// Each text is cut after `limit` bytes.
+    pub(super) fn step(&self, step: &Step, limit: usize) -> StepView<S::Place> {
+        let stepper = self.simulation.stepper();
+        let participants = step.atoms().iter().map(|atom| Participant {
             lifeline: self.lifeline(self.simulation.lifeline(atom.component)),
-            action: atom.text.clone(),
+            action: stepper.origin_text(atom, limit),
         });
-        let places = step.atoms.iter().map(|atom| self.place(atom.span));
+        let places = step.atoms().iter().map(|atom| self.place(atom.span));
         StepView {
-            label: step.label.clone(),
+            label: stepper.label(step, limit),
             kind: match step.action {
-                _ if step.atoms.len() > 1 => "communication",
+                _ if step.atoms().len() > 1 => "communication",
                 Some(_) => "action",
                 None => "silent",
             },
-            hidden: step.hidden.clone(),
+            hidden: stepper.hidden(step, limit),
             locations: places.flatten().collect(),
             participants: participants.collect(),
-            traced: self.simulation.watch.trace_lines(step),
+            traced: self.simulation.trace_lines(step, limit),
         }
     }
 
@@ -284,11 +208,11 @@ impl<S: Shell> Viewer<'_, S> {
             suggestions,
         });
         MenuEntry {
-            step: self.step(step),
+            step: self.step(step, WHOLE),
             detail: entry.detail,
             open: open.collect(),
-            condition: step.condition.clone(),
-            breakpoint: self.simulation.watch.breakpoint_on(step).is_some(),
+            condition: self.simulation.stepper().condition(step),
+            breakpoint: self.simulation.breakpoint_on(step).is_some(),
         }
     }
 
@@ -348,13 +272,6 @@ impl<S: Shell> Viewer<'_, S> {
         let notes = notes.map(|note| self.shell.failure_text(&note.in_context("no step")));
         notes.collect()
     }
-}
-
-fn serialize_shared<S: Serializer, Place: Serialize>(
-    steps: &[Arc<StepView<Place>>],
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    out.collect_seq(steps.iter().map(Arc::as_ref))
 }
 
 fn id(component: ComponentId) -> String {

@@ -331,6 +331,12 @@ function M.start(client, start)
   end)
 end
 
+---@return procalg.Watch? watch The breakpoints and the tracing of the open simulation.
+function M.watched()
+  local run = current and current.run
+  return run and { breakpoints = run.breakpoints, traced = run.traced, mode = run.mode }
+end
+
 ---@return string? uri The document of the open simulation.
 function M.uri()
   return current and current.run.uri

@@ -1,12 +1,14 @@
 //! What a menu says besides the labels: how equal-looking steps differ, and values for open ones.
 
+use std::hash::BuildHasher;
+
 use indexmap::{IndexMap, IndexSet};
 use procalg_spec::Outcome;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::inspection::nodes;
 use super::{Lifelines, Simulation, if_possible};
-use crate::{Atom, Step};
+use crate::{Origin, Step, WHOLE};
 
 const SUGGESTIONS: usize = 5;
 /// Of more equal-looking steps than this, only components and calls are compared.
@@ -15,7 +17,7 @@ const MAX_TARGET_CHARACTERS: usize = 72;
 
 #[derive(Clone, Debug, Default)]
 pub struct Entry {
-    /// Tells the step from each other one that has its label and hides the same.
+    /// Tells the step from each other one that looks the same.
     pub detail: Option<String>,
     /// For each open variable, small values that the step accepts.
     pub suggestions: Vec<Vec<String>>,
@@ -38,7 +40,10 @@ impl Simulation {
         let mut entries = Vec::new();
         let mut lookalikes: IndexMap<_, Vec<usize>> = IndexMap::new();
         for (index, step) in prospect.steps.iter().enumerate() {
-            let look = (&step.label, &step.hidden, &step.condition);
+            self.control.check()?;
+            let stepper = &self.stepper;
+            let (label, hidden) = (stepper.label(step, WHOLE), stepper.hidden(step, WHOLE));
+            let look = FxBuildHasher.hash_one((label, hidden, stepper.condition(step)));
             lookalikes.entry(look).or_default().push(index);
             entries.push(Entry {
                 detail: None,
@@ -110,11 +115,11 @@ impl Simulation {
         aspect: Aspect,
         lines: &Lifelines,
     ) -> Outcome<Option<String>> {
-        let each = |text: &dyn Fn(&Atom) -> Option<String>, joint: &str| {
-            let texts: Vec<_> = step.atoms.iter().filter_map(text).collect();
+        let each = |text: &dyn Fn(&Origin) -> Option<String>, joint: &str| {
+            let texts: Vec<_> = step.atoms().iter().filter_map(text).collect();
             (!texts.is_empty()).then(|| texts.join(joint))
         };
-        let place = |atom: &Atom| {
+        let place = |atom: &Origin| {
             let source = self.spec().sources.get(atom.span.source)?;
             Some(source.line_and_column(atom.span.start))
         };
@@ -123,8 +128,11 @@ impl Simulation {
                 &|it| Some(lines.name(self.lifeline(it.component)).to_owned()),
                 " → ",
             ),
-            Aspect::Calls => each(&|it| Some(it.unfolded.last()?.text.clone()), " and ")
-                .map(|calls| format!("in {calls}")),
+            Aspect::Calls => each(
+                &|it| Some(self.stepper.state_text(*it.calls.first()?)),
+                " and ",
+            )
+            .map(|calls| format!("in {calls}")),
             Aspect::Line => each(&|it| Some(format!("line {}", place(it)?.0)), " and "),
             Aspect::Column => each(&|it| Some(format!("column {}", place(it)?.1)), " and "),
             Aspect::Target => if_possible(self.sequel(step))?,
@@ -135,7 +143,7 @@ impl Simulation {
     fn sequel(&mut self, step: &Step) -> Outcome<String> {
         let target = self.stepper.target(step)?;
         let tree = self.stepper.status(target)?;
-        let takes_part = |id| step.atoms.iter().any(|atom| atom.component == id);
+        let takes_part = |id| step.atoms().iter().any(|atom| atom.component == id);
         let left = nodes(&tree).filter(|node| node.component.is_some_and(takes_part));
         let texts: Vec<_> = left.map(|node| shortened(&node.text)).collect();
         Ok(match texts.is_empty() {

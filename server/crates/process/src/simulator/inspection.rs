@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_spec::{Outcome, listed};
+use procalg_spec::{Outcome, Specification, listed};
 use rustc_hash::FxHashSet;
 
 use super::{RunStatus, Simulation};
@@ -21,7 +21,7 @@ impl Simulation {
     pub fn inspect(&mut self) -> Outcome<Inspection> {
         let tree = self.tree_at(self.position)?;
         let waiting = match self.status() {
-            RunStatus::Deadlock => waiting(&tree),
+            RunStatus::Deadlock => waiting(&tree, self.spec()),
             _ => Vec::new(),
         };
         Ok(Inspection {
@@ -54,7 +54,7 @@ impl Simulation {
         let kept: FxHashSet<_> = kept.collect();
         let changed = leaves(tree).filter_map(|node| {
             let id = node.component?;
-            let took_part = last.atoms.iter().any(|atom| atom.component == id);
+            let took_part = last.atoms().iter().any(|atom| atom.component == id);
             (took_part || !kept.contains(&(Some(id), node.state))).then_some(id)
         });
         Ok(changed.collect())
@@ -79,25 +79,28 @@ pub(super) fn unfinished(tree: &Status) -> impl Iterator<Item = &Status> {
     leaves(tree).filter(|node| node.state != State::DONE)
 }
 
-fn waiting(tree: &Status) -> Vec<String> {
-    unfinished(tree).map(|node| sentence(node, tree)).collect()
+fn waiting(tree: &Status, spec: &Specification) -> Vec<String> {
+    unfinished(tree)
+        .map(|node| sentence(node, tree, spec))
+        .collect()
 }
 
-fn sentence(node: &Status, tree: &Status) -> String {
+fn sentence(node: &Status, tree: &Status, spec: &Specification) -> String {
     let name = &node.name;
     if node.atoms.is_empty() {
         return format!("{name} can do nothing");
     }
     let wanted = listed(node.atoms.iter().map(|atom| atom.label.clone()), "or");
     let partners = node.atoms.iter().flat_map(|atom| &atom.partners);
-    let partners: IndexSet<_> = partners.map(String::as_str).collect();
+    let partners: IndexSet<_> = partners.copied().collect();
     if partners.is_empty() {
         return format!("{name} waits to do {wanted}, which is blocked and has no partner");
     }
-    let needed = listed(partners.iter().map(|it| it.to_string()), "or");
+    let names: IndexSet<_> = partners.iter().map(|&it| spec.action_name(it)).collect();
+    let needed = listed(names.into_iter(), "or");
     let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
     let offered = others.flat_map(|other| &other.atoms);
-    let near = offered.filter(|atom| partners.contains(action_name(atom)));
+    let near = offered.filter(|atom| atom.action.is_some_and(|it| partners.contains(&it)));
     let fits = |other: &&AtomStatus| node.atoms.iter().any(|own| are_partners(own, other));
     if let Some(AtomStatus { label, .. }) = near.clone().find(fits) {
         return format!(
@@ -111,11 +114,5 @@ fn sentence(node: &Status, tree: &Status) -> String {
 }
 
 fn are_partners(own: &AtomStatus, other: &AtomStatus) -> bool {
-    let (own_name, other_name) = (action_name(own), action_name(other));
-    own.partners.iter().any(|it| it == other_name)
-        && own.label[own_name.len()..] == other.label[other_name.len()..]
-}
-
-fn action_name(atom: &AtomStatus) -> &str {
-    atom.label.split('(').next().unwrap_or_default()
+    other.action.is_some_and(|it| own.partners.contains(&it)) && own.arguments == other.arguments
 }

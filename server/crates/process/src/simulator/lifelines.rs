@@ -13,6 +13,7 @@ use crate::state::Node;
 const MAX_LINEAGE: usize = 32;
 
 /// The components that run now or take part in some step of the run. Their order never changes.
+#[derive(Debug)]
 pub struct Lifelines {
     pub drawn: Vec<ComponentId>,
     /// Also of the lines that a step of the menu would start. No two are the same.
@@ -35,7 +36,7 @@ impl Cast {
         let kept = self.0.partition_point(|_, &step| step < first);
         self.0.truncate(kept);
         for (index, taken) in (first..).zip(steps) {
-            for atom in &taken.step.atoms {
+            for atom in taken.step.atoms() {
                 self.0.entry(atom.component).or_insert(index);
             }
         }
@@ -47,7 +48,7 @@ impl Simulation {
         let tree = self.tree_at(self.position)?;
         let running = unfinished(&tree).filter_map(|node| node.component);
         let drawn = self.lines_of(self.cast.0.keys().copied().chain(running));
-        let atoms = self.menu().iter().flat_map(|step| &step.atoms);
+        let atoms = self.menu().iter().flat_map(|step| step.atoms());
         let named = self.lines_of(atoms.map(|atom| atom.component).chain(drawn.clone()));
         let names = named.iter().copied().zip(self.names(&named)).collect();
         Ok(Lifelines { drawn, names })

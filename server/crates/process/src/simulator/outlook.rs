@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::route::{TAU, TERMINATE};
 use super::{Simulation, if_possible};
-use crate::State;
+use crate::{State, WHOLE};
 
 const MAX_DEPTH: usize = 16;
 
@@ -50,7 +50,7 @@ impl<'a> Outlooks<'a> {
     pub fn of(&mut self, state: StateId) -> Vec<u32> {
         let mut steps = |state: StateId| {
             let steps = self.lts.steps(state).iter();
-            let label = |id| hash(self.lts.labels().text(id));
+            let label = |id| hash(&self.lts.labels().text(id));
             let steps = steps.map(|step| (label(step.label), Some(step.target)));
             (state.index() < self.expanded).then(|| steps.collect())
         };
@@ -93,8 +93,11 @@ impl Simulation {
             let target = self
                 .stepper
                 .target(filled.as_ref().map_or(step, |it| &it.step))?;
-            let label = if step.silent { TAU } else { &step.label };
-            steps.push((hash(label), Some(target)));
+            let label = match step.silent {
+                true => hash(TAU),
+                false => hash(&self.stepper.label(step, WHOLE)),
+            };
+            steps.push((label, Some(target)));
         }
         Ok(steps)
     }

@@ -9,7 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::search::Search;
 use super::{Reader, Simulation, Taken, if_possible};
-use crate::{State, Step};
+use crate::wording::ELLIPSIS;
+use crate::{State, Step, WHOLE};
 
 pub(super) const TAU: &str = "tau";
 pub(super) const TERMINATE: &str = "Terminate";
@@ -17,6 +18,12 @@ pub(super) const TERMINATE: &str = "Terminate";
 /// How much of a state's text makes its landmark.
 const LANDMARK_BYTES: usize = 2_000;
 const MAX_ASSIGNMENTS: usize = 4_096;
+/// The labels of a route share this many bytes, but each may have this many, and no more than this.
+const ROUTE_BYTES: usize = 32 << 20;
+const MIN_LABEL_BYTES: usize = 200;
+const MAX_LABEL_BYTES: usize = 64 << 10;
+/// How much text the labels may have that are remembered as read.
+const MAX_READ_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Route {
@@ -29,6 +36,7 @@ pub struct Route {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Waypoint {
+    /// One that ends in an ellipsis fits each step of the menu whose label starts so.
     pub label: String,
     /// What the silent step must hide.
     pub hidden: Option<String>,
@@ -74,6 +82,7 @@ pub struct Followed {
 pub(super) struct Guide<'a> {
     pub reader: &'a dyn Reader,
     labels: FxHashMap<String, Option<Label>>,
+    read_bytes: usize,
     landmarks: FxHashMap<State, u64>,
 }
 
@@ -88,6 +97,13 @@ impl Waypoint {
     /// The traces of a state space end in this label where the process can terminate.
     pub fn is_termination(&self) -> bool {
         self.label == TERMINATE
+    }
+
+    fn is_cut(&self) -> bool {
+        self.hidden
+            .as_ref()
+            .unwrap_or(&self.label)
+            .ends_with(ELLIPSIS)
     }
 }
 
@@ -111,7 +127,9 @@ impl Simulation {
     }
 
     fn route_of(&mut self, stretch: Range<usize>, guide: &mut Guide<'_>) -> Outcome<Route> {
-        let waypoints = stretch.map(|position| self.waypoint(position, guide));
+        let share = ROUTE_BYTES / stretch.len().max(1);
+        let limit = share.clamp(MIN_LABEL_BYTES, MAX_LABEL_BYTES);
+        let waypoints = stretch.map(|position| self.waypoint(position, limit, guide));
         Ok(Route {
             waypoints: waypoints.collect::<Outcome<_>>()?,
             ..Route::default()
@@ -194,28 +212,72 @@ impl Simulation {
         Ok((steps, guess))
     }
 
-    fn waypoint(&mut self, position: usize, guide: &mut Guide<'_>) -> Outcome<Waypoint> {
+    /// Names a step by its label, which is cut after `limit` bytes if that will do.
+    fn waypoint(
+        &mut self,
+        position: usize,
+        limit: usize,
+        guide: &mut Guide<'_>,
+    ) -> Outcome<Waypoint> {
         self.control.check()?;
-        let taken = self.history[position].clone();
-        let mut waypoint = Waypoint {
-            hidden: taken
-                .step
-                .hidden
-                .clone()
-                .filter(|_| taken.step.label == TAU),
-            ..Waypoint::labelled(&taken.step.label)
-        };
-        let fitting = guide.fitting(self, self.state_at(position), &waypoint)?;
-        for (rank, step) in fitting.iter().enumerate() {
-            for values in assignments(step, &taken.values) {
-                let again = if_possible(self.take(Arc::clone(step), &values, guide.reader))?;
-                if let Some(again) = again.filter(|again| again.repeats(&taken)) {
-                    (waypoint.rank, waypoint.values) = (rank, again.values);
-                    return Ok(waypoint);
-                }
+        let (state, taken) = (self.state_at(position), self.history[position].clone());
+        let own = self.named(&taken.step, limit);
+        if let Some(waypoint) = self.ranked(own.clone(), state, &taken, guide)? {
+            return Ok(waypoint);
+        }
+        // An open step is on the menu under another label than it has with its values.
+        let prospect = if_possible(self.prospect_of(state))?;
+        let menu = prospect.iter().flat_map(|it| &it.steps);
+        for open in menu.filter(|it| it.action == taken.step.action && !it.open.is_empty()) {
+            if let Some(waypoint) = self.ranked(self.named(open, limit), state, &taken, guide)? {
+                return Ok(waypoint);
             }
         }
-        Ok(waypoint)
+        if !own.is_cut() {
+            return Ok(own);
+        }
+        let whole = self.named(&taken.step, WHOLE);
+        Ok(self
+            .ranked(whole.clone(), state, &taken, guide)?
+            .unwrap_or(whole))
+    }
+
+    fn named(&self, step: &Step, limit: usize) -> Waypoint {
+        let is_plain = self.stepper.is_plain_tau(step);
+        Waypoint {
+            hidden: is_plain.then(|| self.stepper.hidden(step, limit)).flatten(),
+            ..Waypoint::labelled(self.stepper.label(step, limit))
+        }
+    }
+
+    /// The waypoint with the choice and the values that take the step again, if there are any.
+    fn ranked(
+        &mut self,
+        mut waypoint: Waypoint,
+        state: State,
+        taken: &Taken,
+        guide: &mut Guide<'_>,
+    ) -> Outcome<Option<Waypoint>> {
+        loop {
+            let fitting = guide.fitting(self, state, &waypoint)?;
+            for (rank, step) in fitting.iter().enumerate().skip(waypoint.rank) {
+                if step.open.is_empty() && !step.does_as(&taken.step) {
+                    continue;
+                }
+                for values in assignments(step, &taken.values) {
+                    let again = if_possible(self.take(Arc::clone(step), &values, guide.reader))?;
+                    if let Some(again) = again.filter(|again| again.repeats(taken)) {
+                        (waypoint.rank, waypoint.values) = (rank, again.values);
+                        return Ok(Some(waypoint));
+                    }
+                }
+            }
+            if fitting.len() <= waypoint.rank {
+                return Ok(None);
+            }
+            // A later choice may be among the steps that only look like the label.
+            waypoint.rank = fitting.len();
+        }
     }
 
     /// Takes a step with those of the values that it has a variable for, or else with all of them,
@@ -257,6 +319,7 @@ impl<'a> Guide<'a> {
         Self {
             reader,
             labels: FxHashMap::default(),
+            read_bytes: 0,
             landmarks: FxHashMap::default(),
         }
     }
@@ -274,7 +337,8 @@ impl<'a> Guide<'a> {
         state: State,
         waypoint: &Waypoint,
     ) -> Outcome<Vec<Arc<Step>>> {
-        let mut showing = |text, is_hidden| self.showing(simulation, state, text, is_hidden);
+        let mut showing =
+            |text, is_hidden| self.showing(simulation, state, text, is_hidden, waypoint.rank);
         let mut steps = match &waypoint.hidden {
             Some(hidden) => showing(hidden, true)?,
             None => showing(&waypoint.label, false)?,
@@ -285,31 +349,63 @@ impl<'a> Guide<'a> {
         Ok(steps)
     }
 
-    /// The steps that have this label, or that hide it.
+    /// The steps that have this label, or that hide it. If there is none of this rank, they are
+    /// followed by those that only look so: what is printed may be cut, or read as another overload.
     fn showing(
         &mut self,
         simulation: &mut Simulation,
         state: State,
         text: &str,
         is_hidden: bool,
+        rank: usize,
     ) -> Outcome<Vec<Arc<Step>>> {
-        let read = || self.reader.label(text).ok();
-        let Some(label) = self.labels.entry(text.to_owned()).or_insert_with(read) else {
-            // With overloading, what is printed may be ambiguous to read. The text still fits.
-            let fits = |step: &&Arc<Step>| match is_hidden {
-                true => step.hidden.as_deref() == Some(text),
-                false => step.label == text,
-            };
-            let prospect = simulation.prospect_of(state)?;
-            return Ok(prospect.steps.iter().filter(fits).cloned().collect());
-        };
-        let steps = match is_hidden {
-            true => {
+        let matching = match self.label(text) {
+            Some(label) if is_hidden => {
                 let label = Label::Silent(Some(Box::new(label.clone())));
-                simulation.stepper.matching(state, &label)?
+                Some(simulation.stepper.matching(state, &label)?)
             }
-            false => simulation.stepper.matching(state, label)?,
+            Some(label) => Some(simulation.stepper.matching(state, label)?),
+            None => None,
         };
-        Ok(steps.into_iter().map(Arc::new).collect())
+        let is_read = matching.is_some();
+        let mut steps = Vec::from_iter(matching.into_iter().flatten().map(Arc::new));
+        if rank < steps.len() {
+            return Ok(steps);
+        }
+        let prospect = match is_read {
+            true => if_possible(simulation.prospect_of(state))?,
+            false => Some(simulation.prospect_of(state)?),
+        };
+        let read = steps.len();
+        for step in prospect.iter().flat_map(|it| &it.steps) {
+            simulation.control.check()?;
+            let shown = match is_hidden {
+                true => simulation.stepper.hidden(step, text.len()),
+                false => Some(simulation.stepper.label(step, text.len())),
+            };
+            let fits = shown.is_some_and(|shown| match text.strip_suffix(ELLIPSIS) {
+                Some(start) => shown.starts_with(start),
+                None => shown == text,
+            });
+            if fits && !steps[..read].iter().any(|it| it.does_as(step)) {
+                steps.push(Arc::clone(step));
+            }
+        }
+        Ok(steps)
+    }
+
+    fn label(&mut self, text: &str) -> Option<&Label> {
+        if text.ends_with(ELLIPSIS) {
+            return None;
+        }
+        if !self.labels.contains_key(text) {
+            if self.read_bytes > MAX_READ_BYTES {
+                (self.labels, self.read_bytes) = Default::default();
+            }
+            self.read_bytes += text.len();
+            self.labels
+                .insert(text.to_owned(), self.reader.label(text).ok());
+        }
+        self.labels[text].as_ref()
     }
 }

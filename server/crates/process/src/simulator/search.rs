@@ -17,7 +17,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::route::{Ending, Followed, Gaps, Guide, Route, Waypoint};
 use super::{RunStatus, Simulation, Taken, if_possible};
-use crate::{State, Step};
+use crate::wording::BRIEF;
+use crate::{State, Step, Stepper};
 
 /// How many pairs are visited in breadth-first order alone.
 const BREADTH_FIRST: usize = 2_000;
@@ -258,7 +259,8 @@ impl<'a> Search<'a> {
         {
             return Ok(vec![taken]);
         }
-        self.doubt.get_or_insert_with(|| left_open(&step));
+        let stepper = &self.simulation.stepper;
+        self.doubt.get_or_insert_with(|| left_open(&step, stepper));
         let candidates = self.simulation.stepper.candidates(&step, CANDIDATES)?;
         let cases = candidates.into_iter();
         cases
@@ -302,9 +304,9 @@ fn state_limit(max_states: usize) -> Failure {
     Failure::new(Code::StateLimit, message).with_remedy(Remedy::RaiseStateLimit)
 }
 
-fn left_open(step: &Step) -> Failure {
+fn left_open(step: &Step, stepper: &Stepper) -> Failure {
     let (text, name) = (
-        step.hidden.as_ref().unwrap_or(&step.label),
+        stepper.action_text(step.action, step.arguments(), BRIEF),
         &step.open[0].name,
     );
     let message = format!(
@@ -312,7 +314,7 @@ fn left_open(step: &Step) -> Failure {
     );
     let failure = Failure::new(Code::OpenStep, message)
         .with_remedy(Remedy::ListValues(ValuesOf::SomeVariable));
-    match step.atoms.first() {
+    match step.atoms().first() {
         Some(atom) => failure.at(atom.span),
         None => failure,
     }

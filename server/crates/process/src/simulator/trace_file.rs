@@ -29,8 +29,8 @@ pub struct TraceFile {
 impl TraceFile {
     /// `name` is the file's name in messages.
     pub fn parse(text: &str, name: &str) -> Outcome<Self> {
-        let text = text.replace("\r\n", "\n");
-        let numbered = (1..).zip(text.split(['\n', '\r']).map(str::trim));
+        let lines = text.lines().flat_map(|line| line.split('\r'));
+        let numbered = (1..).zip(lines.map(str::trim));
         let mut lines = numbered.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
         let refuse = |number: usize, reason: String| {
             Failure::new(Code::BadTrace, format!("{name}:{number}: {reason}"))

@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress};
 
 use super::{BreakMode, Prospect, RunStatus, Simulation, Taken};
-use crate::Step;
+use crate::wording::BRIEF;
+use crate::{Step, Stepper};
 
 /// An open step takes one of this many small values.
 const CANDIDATES: usize = 8;
@@ -39,6 +40,12 @@ pub enum Halt {
     NeedsValue,
     /// The steps before the failure are kept.
     Failed(Failure),
+}
+
+impl Walk {
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
 }
 
 impl Simulation {
@@ -93,12 +100,12 @@ impl Simulation {
             return Ok(Some(Halt::NeedsValue));
         };
         let prospect = self.prospect_of(taken.target);
-        walk.prospect = prospect.map_err(|failure| after(&taken.step, failure))?;
+        walk.prospect = prospect.map_err(|failure| after(&taken.step, &self.stepper, failure))?;
         let hit = match self.watch.mode {
-            BreakMode::OnExecution => self.watch.breakpoint_on(&taken.step),
+            BreakMode::OnExecution => self.breakpoint_on(&taken.step),
             // No menu has shown the values of an open step.
             BreakMode::StopWhenOne if !taken.values.is_empty() => {
-                self.watch.breakpoint_on_values(&taken.step)
+                self.breakpoint_on_values(&taken.step)
             }
             _ => None,
         };
@@ -110,7 +117,7 @@ impl Simulation {
     }
 
     fn halt_at_menu(&self, prospect: &Prospect) -> Option<Halt> {
-        let mut marks = prospect.steps.iter().map(|it| self.watch.breakpoint_on(it));
+        let mut marks = prospect.steps.iter().map(|it| self.breakpoint_on(it));
         let name = match self.watch.mode {
             BreakMode::OnExecution => None,
             BreakMode::StopWhenOne => marks.flatten().next(),
@@ -152,11 +159,11 @@ impl Simulation {
 fn by_sum(menu: &[Arc<Step>]) -> Vec<Vec<&Arc<Step>>> {
     let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
     for (index, step) in menu.iter().enumerate() {
-        let atoms = step.atoms.iter();
+        let atoms = step.atoms().iter();
         let sources: Vec<_> = atoms
             .map(|it| (it.component, it.sum.unwrap_or(it.span)))
             .collect();
-        let is_summed = step.atoms.iter().any(|atom| atom.sum.is_some());
+        let is_summed = step.atoms().iter().any(|atom| atom.sum.is_some());
         let alone = (!is_summed).then_some(index);
         groups.entry((sources, alone)).or_default().push(step);
     }
@@ -169,11 +176,11 @@ fn below(bound: usize, rng: &mut Rng) -> usize {
 }
 
 /// The step into a state whose menu fails is left out of the run, so the message names it.
-fn after(step: &Step, failure: Failure) -> Failure {
+fn after(step: &Step, stepper: &Stepper, failure: Failure) -> Failure {
     if failure.kind() == FailureKind::Cancelled {
         return failure;
     }
-    failure.in_context(format!("after the step `{}`", step.label))
+    failure.in_context(format!("after the step `{}`", stepper.label(step, BRIEF)))
 }
 
 fn breakpoint(name: &str) -> Halt {

@@ -3,12 +3,18 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use procalg_rewrite::TermId;
 use procalg_spec::{
-    ActionId, Code, Failure, Outcome, ProcessId, SortId, Specification, Visibility, comma_separated,
+    ActionId, Code, Failure, Outcome, ProcessId, SortId, Span, Specification, Visibility,
+    comma_separated,
 };
 
 use super::{Reader, Simulation};
-use crate::Step;
+use crate::state::{Node, State, Values};
+use crate::{Origin, Step};
+
+/// How much of a call a traced line shows.
+const MAX_CALL_BYTES: usize = 10_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Watch {
@@ -46,10 +52,29 @@ pub enum ItemKind {
 #[derive(Clone, Debug)]
 pub struct Mark {
     text: String,
-    /// The texts that the arguments may have, without spaces. None is needed if there are none.
-    arguments: Vec<String>,
-    actions: Vec<ActionId>,
-    processes: Vec<ProcessId>,
+    /// For each overload, the normal forms that its arguments must be, if any are given.
+    uses: Vec<(Subject, Option<Values>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Subject {
+    Action(ActionId),
+    Process(ProcessId),
+}
+
+/// Something that happens in a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Event<'a> {
+    Call(State, ProcessId, &'a [TermId]),
+    Atom(ActionId, &'a [TermId]),
+    Communication(ActionId, &'a [TermId]),
+}
+
+/// A mark as a person types it: a name, and the texts of its arguments.
+struct Typed<'a> {
+    name: &'a str,
+    /// `None` if a bracket is not closed.
+    arguments: Option<Vec<&'a str>>,
 }
 
 impl Watch {
@@ -83,149 +108,182 @@ impl Watch {
     pub fn traced(&self) -> Vec<String> {
         texts(&self.traced)
     }
+}
 
-    /// The first breakpoint on an atom of the step, on their communication, or on a process that
-    /// the step enters.
+impl Simulation {
+    /// The first breakpoint on an atom of the step, on their communication, on a call that the step
+    /// enters, or on a process that does the step.
     pub fn breakpoint_on(&self, step: &Step) -> Option<&str> {
-        first_hit(self.breakpoints.iter(), step)
+        self.first_hit(self.watch.breakpoints.iter(), step)
     }
 
     /// The same among the breakpoints that have arguments.
     pub(super) fn breakpoint_on_values(&self, step: &Step) -> Option<&str> {
-        let marks = self.breakpoints.iter();
-        first_hit(marks.filter(|it| !it.arguments.is_empty()), step)
+        let marks = self.watch.breakpoints.iter();
+        self.first_hit(marks.filter(|it| it.has_values()), step)
     }
 
-    /// A line for each traced process that the step enters, and each traced atom in it.
-    pub fn trace_lines(&self, step: &Step) -> Vec<String> {
-        let traced = events(step).filter(|event| self.traced.iter().any(|it| it.covers(event)));
+    /// A line for each traced process that the step enters, and each traced atom in it. A text is cut
+    /// after `limit` bytes.
+    pub fn trace_lines(&self, step: &Step, limit: usize) -> Vec<String> {
+        let is_traced = |event: &Event<'_>| self.watch.traced.iter().any(|it| it.covers(*event));
+        let mut events: Vec<_> = self.events(step).filter(is_traced).collect();
+        events.dedup();
+        let text = |action, arguments| self.stepper.action_text(Some(action), arguments, limit);
         let line = |event| match event {
-            Event::Call(_, text) => format!("process {text}"),
-            Event::Atom(_, text) => format!("atom {text}"),
-            Event::Communication(_, text) => format!("comm {text}"),
+            Event::Call(call, ..) => {
+                let limit = limit.min(MAX_CALL_BYTES);
+                format!("process {}", self.stepper.short_state_text(call, limit))
+            }
+            Event::Atom(action, arguments) => format!("atom {}", text(action, arguments)),
+            Event::Communication(action, arguments) => format!("comm {}", text(action, arguments)),
         };
-        let mut lines: Vec<_> = traced.map(line).collect();
-        lines.dedup();
-        lines
+        events.into_iter().map(line).collect()
     }
-}
 
-/// Something that happens in a step, with its text.
-enum Event<'a> {
-    Call(ProcessId, &'a str),
-    Atom(ActionId, &'a str),
-    Communication(ActionId, &'a str),
-}
-
-fn events(step: &Step) -> impl Iterator<Item = Event<'_>> {
-    let own = step.atoms.iter().flat_map(|atom| {
-        let calls = atom
-            .unfolded
-            .iter()
-            .map(|it| Event::Call(it.process, &it.text));
-        calls.chain(atom.action.map(|action| Event::Atom(action, &atom.text)))
-    });
-    let text = step.hidden.as_ref().unwrap_or(&step.label);
-    let result = step.action.map(|action| match step.atoms.len() {
-        1 => Event::Atom(action, text),
-        _ => Event::Communication(action, text),
-    });
-    own.chain(result)
-}
-
-impl Simulation {
     /// Reads a name such as `send`, or a use such as `send(d1)`. Without its quote, a name covers
     /// both polarities.
     pub fn mark(&mut self, text: &str, reader: &dyn Reader) -> Outcome<Mark> {
         let (spec, text) = (Arc::clone(self.spec()), text.trim());
-        let (name, arguments) = split(text);
-        let is_named = |id: &ActionId| {
-            spec.actions[*id].declaration.name == name || spec.action_name(*id) == name
-        };
-        let processes = spec.processes.indices();
-        let processes = processes.filter(|id| spec.processes[*id].declaration.name == name);
-        let mut mark = Mark {
-            text: text.to_owned(),
-            arguments: Vec::new(),
-            actions: spec.actions.indices().filter(is_named).collect(),
-            processes: processes.collect(),
-        };
-        if mark.actions.is_empty() && mark.processes.is_empty() {
+        let Typed { name, arguments } = Typed::read(text);
+        let subjects = subjects(name, &spec);
+        if subjects.is_empty() {
             return Err(unknown(name, &spec));
         }
-        let in_text = |failure: Failure| failure.in_context(format!("in `{text}`"));
-        let arguments = arguments
-            .ok_or_else(|| in_text(Failure::new(Code::Syntax, "a bracket is not closed")))?;
-        if !arguments.is_empty() {
-            mark.arguments = self.readings(&mark, arguments, reader).map_err(in_text)?;
-        }
-        Ok(mark)
+        let uses = match arguments.as_deref() {
+            None => Err(Failure::new(Code::Syntax, "a bracket is not closed")),
+            Some([]) => Ok(subjects.into_iter().map(|it| (it, None)).collect()),
+            Some(arguments) => self.uses(&subjects, arguments, reader),
+        };
+        Ok(Mark {
+            uses: uses.map_err(|failure| failure.in_context(format!("in `{text}`")))?,
+            text: text.to_owned(),
+        })
     }
 
-    /// The normal forms of the arguments, for each overload that takes them.
-    fn readings(&mut self, mark: &Mark, text: &str, reader: &dyn Reader) -> Outcome<Vec<String>> {
-        let (spec, arguments) = (Arc::clone(self.spec()), comma_separated(text));
+    /// Each overload that takes the arguments, with their normal forms.
+    fn uses(
+        &mut self,
+        subjects: &[Subject],
+        arguments: &[&str],
+        reader: &dyn Reader,
+    ) -> Outcome<Vec<(Subject, Option<Values>)>> {
+        let spec = Arc::clone(self.spec());
         let untyped = vec![SortId::new(0); arguments.len()];
-        let actions = mark.actions.iter();
-        let actions = actions.map(|&it| spec.actions[it].parameters.as_ref().unwrap_or(&untyped));
-        let processes = mark
-            .processes
-            .iter()
-            .map(|&it| &spec.processes[it].parameters);
         let wanted = format!("it does not take {} arguments", arguments.len());
-        let (mut readings, mut failure) = (Vec::new(), Failure::new(Code::TypeMismatch, wanted));
-        for sorts in actions
-            .chain(processes)
-            .filter(|it| it.len() == arguments.len())
-        {
+        let (mut uses, mut failure) = (Vec::new(), Failure::new(Code::TypeMismatch, wanted));
+        for &subject in subjects {
+            let sorts = match subject {
+                Subject::Action(id) => spec.actions[id].parameters.as_ref().unwrap_or(&untyped),
+                Subject::Process(id) => &spec.processes[id].parameters,
+            };
+            if sorts.len() != arguments.len() {
+                continue;
+            }
             let terms = arguments.iter().zip(sorts);
             let terms = terms.map(|(text, &sort)| reader.value(text, sort));
             match terms.collect::<Outcome<Vec<_>>>() {
-                Ok(terms) => readings.push(unspaced(&self.stepper.normal_forms(&terms)?.join(","))),
-                // With overloading, what is printed may be ambiguous to read. The text still fits.
-                Err(refusal) if refusal.code == Code::AmbiguousName => {
-                    readings.push(unspaced(text))
-                }
+                Ok(terms) => uses.push((subject, Some(self.stepper.evaluate_terms(&terms, &[])?))),
+                // To go on would leave this overload unwatched, and not say so.
+                Err(refusal) if refusal.code == Code::AmbiguousName => return Err(refusal),
                 Err(refusal) => failure = refusal,
             }
         }
-        if readings.is_empty() {
+        if uses.is_empty() {
             Err(failure)
         } else {
-            Ok(readings)
+            Ok(uses)
         }
+    }
+
+    fn first_hit<'a>(
+        &self,
+        mut marks: impl Iterator<Item = &'a Mark>,
+        step: &Step,
+    ) -> Option<&'a str> {
+        let is_hit = |mark: &&Mark| {
+            self.events(step).any(|event| mark.covers(event))
+                || step.atoms().iter().any(|it| mark.holds(it, self.spec()))
+        };
+        Some(&marks.find(is_hit)?.text)
+    }
+
+    fn events<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = Event<'a>> {
+        let entry = |&call: &State| match &self.stepper.states[call] {
+            Node::Call(process, arguments) => Some(Event::Call(call, *process, arguments)),
+            _ => None,
+        };
+        let own = step.atoms().iter().flat_map(move |atom| {
+            let calls = atom.calls.iter().rev().filter_map(entry);
+            calls.chain(atom.action.map(|it| Event::Atom(it, &atom.arguments)))
+        });
+        own.chain(step.action.map(|action| match step.atoms().len() {
+            1 => Event::Atom(action, step.arguments()),
+            _ => Event::Communication(action, step.arguments()),
+        }))
     }
 }
 
 impl Mark {
-    fn covers(&self, event: &Event<'_>) -> bool {
-        let (is_named, text) = match event {
-            Event::Call(process, text) => (self.processes.contains(process), text),
-            Event::Atom(action, text) | Event::Communication(action, text) => {
-                (self.actions.contains(action), text)
+    fn has_values(&self) -> bool {
+        self.uses.iter().any(|it| it.1.is_some())
+    }
+
+    fn covers(&self, event: Event<'_>) -> bool {
+        let (subject, arguments) = match event {
+            Event::Call(_, process, arguments) => (Subject::Process(process), arguments),
+            Event::Atom(action, arguments) | Event::Communication(action, arguments) => {
+                (Subject::Action(action), arguments)
             }
         };
-        let has_values = |text: &str| self.arguments.contains(&unspaced(text));
-        is_named && (self.arguments.is_empty() || split(text).1.is_some_and(has_values))
+        let mut uses = self.uses.iter().filter(|it| it.0 == subject);
+        uses.any(|(_, values)| values.as_deref().is_none_or(|it| it == arguments))
+    }
+
+    /// Whether the atom is written in a process of which every call is marked.
+    fn holds(&self, atom: &Origin, spec: &Specification) -> bool {
+        // A part of a definition, such as a process argument, may have become a process of its own.
+        let is_part = spec.processes[atom.process].declaration.visibility == Visibility::Generated;
+        self.uses.iter().any(|it| match *it {
+            (Subject::Process(process), None) if is_part => {
+                let mut definitions = spec.processes[process].definitions.iter();
+                definitions.any(|it| encloses(it.body.span, atom.span))
+            }
+            (Subject::Process(process), None) => process == atom.process,
+            _ => false,
+        })
     }
 }
 
-/// The name, and the text between the brackets after it. That is `None` if they are not closed.
-fn split(text: &str) -> (&str, Option<&str>) {
-    let (name, rest) = text.split_at(text.find(['(', '[', '<']).unwrap_or(text.len()));
-    let mut brackets = [("", ""), ("(", ")"), ("[", "]"), ("<", ">")].into_iter();
-    let pair = brackets.rfind(|(opener, _)| rest.starts_with(opener));
-    let inside = pair.and_then(|(opener, closer)| rest[opener.len()..].strip_suffix(closer));
-    (name.trim(), inside.map(str::trim))
+impl<'a> Typed<'a> {
+    /// XP has brackets of its own for the arguments of atoms and of processes.
+    fn read(text: &'a str) -> Self {
+        let (name, rest) = text.split_at(text.find(['(', '[', '<']).unwrap_or(text.len()));
+        let mut brackets = [("", ""), ("(", ")"), ("[", "]"), ("<", ">")].into_iter();
+        let pair = brackets.rfind(|(opener, _)| rest.starts_with(opener));
+        let inside = pair.and_then(|(opener, closer)| rest[opener.len()..].strip_suffix(closer));
+        Self {
+            name: name.trim(),
+            arguments: inside.map(|inside| match inside.trim() {
+                "" => Vec::new(),
+                inside => comma_separated(inside),
+            }),
+        }
+    }
 }
 
-fn first_hit<'a>(mut marks: impl Iterator<Item = &'a Mark>, step: &Step) -> Option<&'a str> {
-    let is_hit = |mark: &&Mark| events(step).any(|event| mark.covers(&event));
-    Some(&marks.find(is_hit)?.text)
+fn subjects(name: &str, spec: &Specification) -> Vec<Subject> {
+    let is_named =
+        |id: &ActionId| spec.actions[*id].declaration.name == name || spec.action_name(*id) == name;
+    let actions = spec.actions.indices().filter(is_named);
+    let processes = spec.processes.indices();
+    let processes = processes.filter(|id| spec.processes[*id].declaration.name == name);
+    let actions = actions.map(Subject::Action);
+    actions.chain(processes.map(Subject::Process)).collect()
 }
 
-fn unspaced(text: &str) -> String {
-    text.split_whitespace().collect()
+fn encloses(outer: Span, inner: Span) -> bool {
+    outer.source == inner.source && outer.start <= inner.start && inner.end <= outer.end
 }
 
 fn unknown(name: &str, spec: &Specification) -> Failure {

@@ -43,10 +43,10 @@ impl Stepper {
         match code.kind {
             Kind::Deadlock => {}
             Kind::Empty => return Ok(true),
-            Kind::Silent => moves.push(self.atom(None, Values::new(), code.span)),
+            Kind::Silent => moves.push(self.atom(None, Values::new(), code)),
             Kind::Action(action, ref arguments) => {
                 let arguments = self.evaluate_all(arguments, environment, code.span)?;
-                moves.push(self.atom(Some(action), arguments, code.span));
+                moves.push(self.atom(Some(action), arguments, code));
             }
             Kind::Receive(action, ref patterns) => {
                 self.receive(code, action, patterns, environment, moves)?
@@ -99,9 +99,11 @@ impl Stepper {
     }
 
     /// Without an action, a written silent step.
-    fn atom(&self, action: Option<ActionId>, arguments: Values, span: Span) -> Move {
+    fn atom(&self, action: Option<ActionId>, arguments: Values, code: &Code) -> Move {
+        let span = code.span;
         let origin = self.is_simulating().then(|| Origin {
             span,
+            process: code.process,
             action,
             arguments: arguments.clone(),
             component: ComponentId::ROOT,
@@ -149,7 +151,7 @@ impl Stepper {
         let arguments = self.evaluate_all(patterns, &extended, code.span)?;
         moves.push(Move {
             received,
-            ..self.atom(Some(action), arguments, code.span)
+            ..self.atom(Some(action), arguments, code)
         });
         self.finish(moves, moves.len() - 1)
     }
@@ -163,13 +165,14 @@ impl Stepper {
         let left = evaluate(test.left)?;
         if let Some(right) = test.right {
             let right = evaluate(right)?;
-            return Ok(match left == right || self.are_closed(&[left, right]) {
-                true => Verdict::Is(left == right),
-                false => Verdict::Depends(
-                    Constraint::Equal(left, right),
-                    Constraint::Different(left, right),
-                ),
-            });
+            if left == right || self.are_closed(&[left, right]) {
+                return self.guard_value([left, right], test.span).map(Verdict::Is);
+            }
+            self.note_open_guard(test);
+            return Ok(Verdict::Depends(
+                Constraint::Equal(left, right),
+                Constraint::Different(left, right),
+            ));
         }
         match self.rewriter.truth(left) {
             Some(truth) => Ok(Verdict::Is(truth)),

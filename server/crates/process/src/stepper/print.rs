@@ -23,13 +23,14 @@ impl Stepper {
     }
 
     pub(crate) fn short_state_text(&self, state: State, limit: usize) -> String {
-        let mut text = match self.leaf_text(state) {
+        let mut text = match self.leaf_text(state, limit) {
             Some((text, _)) => text,
             None => {
                 let mut quoter = Quoter {
                     stepper: self,
                     leaves: Variables::new(),
                     nodes_left: MAX_NODES,
+                    limit,
                 };
                 let behaviour = quoter.quote(state);
                 self.spec.behaviour_text(&behaviour, &quoter.leaves)
@@ -43,14 +44,15 @@ impl Stepper {
     }
 
     /// The text of a call or a thunk, and whether it needs parentheses as an operand.
-    fn leaf_text(&self, state: State) -> Option<(String, bool)> {
+    fn leaf_text(&self, state: State, limit: usize) -> Option<(String, bool)> {
         match &self.states[state] {
             Node::Call(process, arguments) => {
-                let name = self.spec.processes[*process].declaration.name.to_string();
-                Some((self.application_text(name, arguments), false))
+                let mut text = self.spec.processes[*process].declaration.name.to_string();
+                self.write_arguments(arguments, limit, &mut text);
+                Some((text, false))
             }
             Node::Thunk(code, values) => Some(self.code_text(*code, values)),
-            Node::Component(_, inner) | Node::Entered(inner, _) => self.leaf_text(*inner),
+            Node::Component(_, inner) | Node::Entered(inner, _) => self.leaf_text(*inner, limit),
             _ => None,
         }
     }
@@ -93,7 +95,13 @@ impl Stepper {
     /// Without an action, `tau`.
     pub(crate) fn atom_text(&self, action: Option<ActionId>, arguments: &[TermId]) -> String {
         match action {
-            Some(action) => self.application_text(self.spec.action_name(action), arguments),
+            Some(action) => match self.spec.action_name(action) {
+                // As a state space tells them from the built-in labels.
+                name if arguments.is_empty() && matches!(&*name, "tau" | "Terminate") => {
+                    name + "()"
+                }
+                name => self.application_text(name, arguments),
+            },
             None => "tau".into(),
         }
     }
@@ -151,6 +159,8 @@ struct Quoter<'a> {
     stepper: &'a Stepper,
     leaves: Variables,
     nodes_left: usize,
+    /// The bytes past which no leaf is needed.
+    limit: usize,
 }
 
 const NOWHERE: Span = Span {
@@ -170,7 +180,7 @@ impl Quoter<'_> {
             Node::Done => BehaviourKind::Empty,
             Node::Deadlock => BehaviourKind::Deadlock,
             Node::Thunk(..) | Node::Call(..) => {
-                return self.leaf(stepper.leaf_text(state).unwrap_or_default());
+                return self.leaf(stepper.leaf_text(state, self.limit).unwrap_or_default());
             }
             Node::Component(_, inner) | Node::Entered(_, inner) => return self.quote(inner),
             Node::Then(first, rest) => {

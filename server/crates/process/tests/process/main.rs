@@ -3,11 +3,13 @@
 mod acs;
 mod exploring;
 mod exports;
+mod formals;
 mod mcrl;
 mod naive;
 mod psf;
 mod random;
 mod twins;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -60,6 +62,7 @@ impl Fixture {
                 ..Budget::default()
             },
             threads: 1,
+            findings: Default::default(),
         }
     }
 
@@ -119,7 +122,10 @@ impl Fixture {
                 .expect("a target");
         }
         let steps = stepper.menu(state).expect("a menu").steps;
-        let mut labels: Vec<_> = steps.into_iter().map(|it| it.label).collect();
+        let mut labels: Vec<_> = steps
+            .iter()
+            .map(|it| stepper.label(it, procalg_process::WHOLE))
+            .collect();
         labels.sort();
         labels.join(" ")
     }
@@ -133,7 +139,7 @@ fn are_bisimilar(left: &Lts, right: &Lts) -> bool {
         builder.add(StateId::new(0), LabelId::TAU, lts.initial() + count);
         for state in lts.states() {
             for step in lts.steps(state) {
-                let label = labels.intern(lts.labels().text(step.label));
+                let label = labels.read(&lts.labels().text(step.label));
                 builder.add(state + count, label, step.target + count);
             }
         }

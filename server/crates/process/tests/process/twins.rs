@@ -156,7 +156,7 @@ pub fn assert_summarises(summary: &Summary, lts: &Lts, context: &str) {
     let mut reached = BTreeSet::from([lts.initial()]);
     for label in trace {
         let steps = reached.iter().flat_map(|&it| lts.steps(it));
-        let fitting = steps.filter(|it| lts.labels().text(it.label) == label);
+        let fitting = steps.filter(|it| lts.labels().text(it.label) == *label);
         reached = fitting.map(|it| it.target).collect();
     }
     assert!(
@@ -183,7 +183,7 @@ fn by_menus(subject: &Explorer) -> Lts {
             let label = if step.silent {
                 LabelId::TAU
             } else {
-                labels.intern(&step.label)
+                labels.read(&stepper.label(step, procalg_process::WHOLE))
             };
             let target = Some(stepper.target(step).expect("a closed step"));
             builder.add(source, label, StateId::new(states.insert_full(target).0));
