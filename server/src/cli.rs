@@ -136,6 +136,7 @@ pub fn main() -> ExitCode {
         .spawn(work);
     let failure = match worker.map(thread::JoinHandle::join) {
         Ok(Ok(code)) => return code,
+        Ok(Err(panic)) if memory::is_refused_stack(&*panic) => memory::refused(),
         Ok(Err(_)) => Failure::new(Code::Internal, "procalg has a fault here; please report it"),
         Err(error) => memory::refused().in_context(format!("cannot start a thread ({error})")),
     };

@@ -177,3 +177,14 @@ fn labels_that_agree_in_their_first_megabyte_stay_apart() {
     };
     assert!(stopped("none") && !stopped("more(none)"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_that_grows_on_the_way_back_from_a_recursion_is_seen() {
+    let folder = Folder::with(
+        "m.acs",
+        "Pile(0) := top. Pile(n) := Pile(n-1); pop if n > 0.",
+    );
+    let message = limit(&folder, "ulimit -v 700000", "simulate m.acs 'Pile(20000)'");
+    assert!(message.ends_with("--max-memory"), "{message}");
+}

@@ -41,9 +41,13 @@ export interface Replay {
   trace?: string[];
 }
 
-export type SimulationStart = Target & Replay & { traceFile?: string; reach?: number; watch?: Watch };
+export type SimulationStart = Target & Replay & StartOptions;
 
-export type Watch = Pick<Simulation, "breakpoints" | "traced" | "mode">;
+interface StartOptions {
+  traceFile?: string;
+  reach?: number;
+  watch?: Pick<Simulation, "breakpoints" | "traced" | "mode">;
+}
 
 export interface Participant {
   component: string;

@@ -7,6 +7,7 @@
 pub mod allocator;
 mod room;
 
+use std::any::Any;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
@@ -57,6 +58,12 @@ pub fn refused() -> Failure {
         Code::MemoryLimit,
         "the system refuses to give procalg more memory",
     )
+}
+
+/// Whether a panic is that of `stacker`, when the system refuses it a further piece of stack.
+pub fn is_refused_stack(panic: &(dyn Any + Send)) -> bool {
+    let reason = panic.downcast_ref::<String>();
+    reason.is_some_and(|it| it.contains("mmap failed"))
 }
 
 /// In bytes. The default is most of what the machine, or the control group, has free. No limit

@@ -192,11 +192,19 @@ fn spawn<T: Send + 'static>(
     let started = thread.stack_size(memory::stack_bytes()).spawn(move || {
         let result = panic::catch_unwind(AssertUnwindSafe(work));
         // Nobody waits for a job that was cancelled.
-        drop(sender.send(result.map_err(|panic| errors::from_panic(&*panic))));
+        drop(sender.send(
+            result.map_err(|panic| match memory::is_refused_stack(&*panic) {
+                true => errors::from_failure(&memory::refused()),
+                false => errors::from_panic(&*panic),
+            }),
+        ));
     });
     async move {
         started.map_err(|error| {
-            let context = format!("cannot start a thread ({error})");
+            let context = match exhaustion::has_stranded_work() {
+                true => "an earlier command holds the memory until the server is restarted".into(),
+                false => format!("cannot start a thread ({error})"),
+            };
             errors::from_failure(&memory::refused().in_context(context))
         })?;
         receiver.await.map_err(errors::internal)?

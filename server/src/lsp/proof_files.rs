@@ -90,7 +90,7 @@ pub fn flaw(
         severity: Some(severity),
         code: Some(NumberOrString::String(failure.code.to_string())),
         source: Some("procalg".to_owned()),
-        message: message,
+        message,
         ..Default::default()
     }))
 }

@@ -162,6 +162,7 @@ impl Simulation {
         view["future"] = Value::Array(steps.split_off(taken));
         view["steps"] = Value::Array(steps);
         view["revision"] = json!(sent.revision);
+        exhaustion::require_sendable(&view, self.session.max_memory())?;
         self.sent = sent;
         Ok(view)
     }

@@ -168,7 +168,8 @@ local on_specification = {
   end,
   load = function(call)
     with_file(call.text, function(path)
-      simulator.start(call.client, { uri = simulator.uri() or call.uri, traceFile = path, watch = simulator.watched() })
+      local uri = simulator.uri() or call.uri
+      simulator.start(call.client, { uri = uri, traceFile = path, watch = simulator.watched() })
     end)
   end,
 }

@@ -97,7 +97,7 @@ fn sentence(node: &Status, tree: &Status, spec: &Specification) -> String {
         return format!("{name} waits to do {wanted}, which is blocked and has no partner");
     }
     let names: IndexSet<_> = partners.iter().map(|&it| spec.action_name(it)).collect();
-    let needed = listed(names.into_iter(), "or");
+    let needed = listed(names, "or");
     let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
     let offered = others.flat_map(|other| &other.atoms);
     let near = offered.filter(|atom| atom.action.is_some_and(|it| partners.contains(&it)));

@@ -137,6 +137,8 @@ impl Stepper {
         };
         self.descent.recursion.stack.pop();
         let (found, hash) = found?;
+        // Each call keeps its own moves, so memory also grows on the way back.
+        self.control.check()?;
         let found = Arc::new(found);
 
         let recursion = &mut self.descent.recursion;
