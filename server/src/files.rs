@@ -11,10 +11,11 @@ use std::path::Path;
 use procalg_spec::{Code, Failure};
 
 pub use find::{
-    has_ending, is_specification, library_path, modules_in, specifications, specifications_in, walk,
+    has_ending, is_specification, library_path, modules_in, specifications, specifications_in,
+    tests, walk,
 };
-pub use read::{open, read, read_at_most};
-pub use write::{discard_unfinished, write, write_text};
+pub use read::{is_state_space, open, read, read_at_most};
+pub use write::{discard_unfinished, is_same, write, write_text};
 
 /// The failure for an operation such as "read" or "write" that the system refused.
 pub fn refusal(verb: &str, path: &Path, error: &io::Error) -> Failure {

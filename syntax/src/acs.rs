@@ -6,7 +6,7 @@
 
 mod lexicon;
 mod operators;
-mod paths;
+
 mod processes;
 mod statements;
 mod values;

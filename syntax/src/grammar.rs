@@ -309,7 +309,7 @@ pub(crate) fn fragment(p: &mut Parser, content: impl FnOnce(&mut Parser)) {
 /// `tau`, `tau(label)` or an action.
 pub(crate) fn label(p: &mut Parser, action: Production) -> Completed {
     p.nested(LABEL, |p| {
-        if !(p.at(TAU_KW) || p.at(SKIP_KW) || p.at_word("tau")) {
+        if !(p.at(TAU_KW) || p.at(SKIP_KW) || p.at_word("tau") && !p.declares_tau) {
             action(p);
             return;
         }

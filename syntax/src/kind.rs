@@ -36,7 +36,7 @@ macro_rules! syntax_kinds {
 
 syntax_kinds! {
     tokens {
-        EOF, WHITESPACE, COMMENT, UNKNOWN, IDENT, OPERATOR, INTEGER, STRING, AGENT_VARIABLE,
+        EOF, WHITESPACE, COMMENT, UNKNOWN, IDENT, OPERATOR, INTEGER, STRING, AGENT_VARIABLE, ARGUMENTS,
     }
     punctuation {
         L_PAREN = "(", R_PAREN = ")", L_BRACKET = "[", R_BRACKET = "]", L_BRACE = "{", R_BRACE = "}",
@@ -46,7 +46,7 @@ syntax_kinds! {
         BACKSLASH = "\\", PIPE = "|", PIPE2 = "||", LEFT_MERGE = "||_", L_TRIANGLE = "<|",
         R_TRIANGLE = "|>", AT_SIGN = "@", L_ANGLE2 = "<<", L_ANGLE = "<", R_ANGLE = ">",
         NOT_EQ = "<>", LESS_EQ = "=<", GREATER_EQ = ">=", PLUS2 = "++", MINUS2 = "--", CARET = "^",
-        BANG = "!",
+        AMPERSAND2 = "&&", DOUBLE_ARROW = "=>", BANG = "!",
     }
     keywords {
         ACT_KW = "act", ALT_KW = "alt", AND_KW = "and", ASSOC_KW = "assoc", ATOM_KW = "atom",
@@ -81,8 +81,9 @@ syntax_kinds! {
         HIDING, RENAME, PRIORITY, AT,
         // ACS.
         OPERATOR_DECLARATION, COMMAND, OUTPUT, AGENT_REF, OPERATOR_CALL, RECURSION, RESTRICTION,
-        RELABELLING, LABEL_SET, LABEL_MAP, LABEL_PAIR, WHERE, WHERE_BINDING, PATH, PATH_REPEAT,
-        PATH_EXCEPT,
+        RELABELLING, LABEL_SET, LABEL_MAP, LABEL_PAIR, WHERE, WHERE_BINDING,
+        // Paths and formulas.
+        PATH, PATH_REPEAT, PATH_EXCEPT, MODALITY, FIXPOINT, REPETITION,
     }
 }
 

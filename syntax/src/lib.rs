@@ -19,6 +19,7 @@ mod mcrl;
 mod parser;
 mod pasted;
 mod psf;
+mod questions;
 mod reparse;
 mod xp;
 
@@ -31,6 +32,7 @@ pub use format::{format, format_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
 pub use language::Language;
 pub use lexer::tokenize;
+pub use questions::{QuestionKind, parse_question, quoted_label, unquoted_label};
 pub use reparse::reparse;
 pub use rowan::ast::AstNode;
 pub use rowan::{GreenNode, TextRange, TextSize};
@@ -78,6 +80,8 @@ pub struct FragmentContext<'a> {
     pub file: Option<&'a Parse>,
     /// Whether a module has a name, so that `Module.name` in a PSF process is not a sequence.
     pub is_qualified: Option<QualifiedNames<'a>>,
+    /// The user has an atom called `tau`, so a label with that name is no silent step.
+    pub declares_tau: bool,
 }
 
 /// Says whether the module with the first name has an object with the second.
@@ -141,6 +145,7 @@ pub fn parse_fragment(
     }
     let mut parser = Parser::new(language, text);
     parser.qualifies = Some(context.is_qualified.unwrap_or(&|_, _| false));
+    parser.declares_tau = context.declares_tau;
     grammar::fragment(&mut parser, |p| match language {
         Language::Psf | Language::Til => psf::fragment(p, kind),
         Language::Mcrl => mcrl::fragment(p, kind),

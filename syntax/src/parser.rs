@@ -19,6 +19,8 @@ pub(crate) struct Parser<'a> {
     pub language: Language,
     /// Says whether `Module.name` is one name. Only text that a user types has such names.
     pub qualifies: Option<QualifiedNames<'a>>,
+    /// See [`FragmentContext`](crate::FragmentContext).
+    pub declares_tau: bool,
     /// What the end of the text is called in messages.
     pub end_of_text: &'static str,
     text: &'a str,
@@ -49,10 +51,21 @@ impl<'a> Parser<'a> {
     pub fn new(language: Language, text: &'a str) -> Self {
         let mut lexer = Lexer::new(language, text);
         let tokens: Vec<Token> = lexer.by_ref().collect();
+        Self::on_tokens(language, text, tokens, lexer.errors)
+    }
+
+    /// The tokens must cover the text.
+    pub fn on_tokens(
+        language: Language,
+        text: &'a str,
+        tokens: Vec<Token>,
+        lexical_errors: Vec<SyntaxError>,
+    ) -> Self {
         let words = input::words(text, &tokens);
         Self {
             language,
             qualifies: None,
+            declares_tau: false,
             end_of_text: "the end of the file",
             text,
             current: words[0].kind,
@@ -61,7 +74,7 @@ impl<'a> Parser<'a> {
             words,
             position: 0,
             errors: Vec::new(),
-            lexical_errors: lexer.errors,
+            lexical_errors,
             recovery: recovery::State::default(),
             depth: 0,
             deepest: 0,

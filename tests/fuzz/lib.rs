@@ -75,6 +75,7 @@ pub fn run(flat: &Flat, control: &Control) {
             bounds: Bounds::default(),
             budget: budget(control),
             threads: 1,
+            findings: Default::default(),
         };
         let _ = explorer.count();
     }

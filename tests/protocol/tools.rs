@@ -225,7 +225,7 @@ fn a_lens_explores_open_inputs_with_two_values_unless_the_client_can_ask() {
         shown["params"]["message"]
             .as_str()
             .unwrap()
-            .contains("only 0 and 1")
+            .contains("with only the values `0,1`")
     );
 
     let settings = json!({"settings": {"showResults": false}});

@@ -7,8 +7,8 @@ use clap::builder::PossibleValuesParser;
 use procalg_lts::Relation;
 
 use super::evidence::Evidence;
-use super::options::{Bounds, Modules, Operand, items};
-use super::output::{BOLD, print_trace, print_verdict, say};
+use super::options::{Bounds, Modules, Operand, Silence};
+use super::output::{BOLD, print_trace, print_verdict, print_warnings, say};
 use super::stop::Within;
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
@@ -37,9 +37,8 @@ pub struct Arguments {
     /// Compare the first N steps only
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    /// Make these actions of .aut files silent first
-    #[arg(long, value_name = "ACTIONS")]
-    tau: Vec<String>,
+    #[command(flatten)]
+    silence: Silence,
     #[command(flatten)]
     evidence: Evidence,
     #[command(flatten)]
@@ -51,18 +50,15 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let [left, right] = self.open()?;
-        let silent = items(&self.tau);
-        if !silent.is_empty() && left.flat.is_some() && right.flat.is_some() {
-            return Err(Stop::usage(
-                "`--tau` is for .aut files; hide in the process instead",
-            ));
-        }
+        let silence = self
+            .silence
+            .request(left.flat.is_none() || right.flat.is_none())?;
         let question = Question {
             equivalence: Some(self.equivalence.clone()),
             depth: self.depth,
             bounds: self.bounds.request(),
         };
-        let sides = [left.subject(&silent), right.subject(&silent)];
+        let sides = [left.subject(&silence), right.subject(&silence)];
         let answer = compare::run_on(sides, &question, &Terminal::default(), &progress::control());
         let answer = answer.within(left.flat.as_ref().or(right.flat.as_ref()))?;
         let side = if answer.side == Some("right") {
@@ -77,9 +73,9 @@ impl Arguments {
     }
 
     fn open(&self) -> Result<[Operand<'_>; 2], Stop> {
-        let open = |file, process| Operand::open(Path::new(file), process, &self.modules);
+        let open = |file, process| Operand::open(Path::new(file), process, None, &self.modules);
         let is_file = |operand: &str| {
-            files::has_ending(operand.as_ref(), "aut") || files::is_specification(operand.as_ref())
+            files::is_state_space(operand.as_ref()) || files::is_specification(operand.as_ref())
         };
         let operands: Vec<_> = self.operands.iter().map(String::as_str).collect();
         Ok(match operands[..] {
@@ -95,7 +91,7 @@ impl Arguments {
                 [open(first, Some(one))?, open(second, None)?]
             }
             [file, one, other] => {
-                let left = open(file, Some(one))?;
+                let left = Operand::open(Path::new(file), Some(one), Some(other), &self.modules)?;
                 let right = left.beside(other);
                 [left, right]
             }
@@ -106,6 +102,7 @@ impl Arguments {
 }
 
 fn show(answer: &Answer) {
+    print_warnings(&answer.caveats);
     print_verdict(answer.holds, &answer.message);
     if let Some(formula) = &answer.formula {
         say!("{BOLD}True of the left and false of the right:{BOLD:#}\n  {formula}");

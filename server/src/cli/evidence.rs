@@ -31,6 +31,14 @@ pub struct Witness<'a> {
 }
 
 impl Evidence {
+    /// Refuses to save the trace where the command writes something else.
+    pub fn keep_apart_from(&self, output: Option<&Path>) -> Result<(), Stop> {
+        match (output, &self.save_trace) {
+            (Some(output), Some(trace)) => Ok(crate::commands::keep_apart(output, trace)?),
+            _ => Ok(()),
+        }
+    }
+
     /// Prints an answer with `tell`, and does with its trace what was asked. The trace is saved
     /// first, so that a failure to save is the one thing printed.
     pub fn present(

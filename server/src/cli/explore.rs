@@ -7,12 +7,13 @@ use indicatif::HumanCount;
 use procalg_lts::Equivalence;
 
 use super::evidence::{Evidence, Witness};
-use super::options::{Bounds, Modules};
-use super::output::{BAD, GOOD, print_trace, say};
-use super::stop::Within;
+use super::options::{Bounds, Destination, Modules};
+use super::output::{BAD, GOOD, print_trace, print_warnings, say};
+use crate::commands::Replay;
+
 use super::terminal::Terminal;
-use super::{Ending, Reader, progress};
-use crate::commands::explore::{self, Answer, Request};
+use super::{Ending, Reader, Stop, progress};
+use crate::commands::explore::{self, Answer, Request, Unfinished};
 
 /// Generate the state space of a process, and find its deadlocks
 #[derive(clap::Args)]
@@ -30,9 +31,8 @@ pub struct Arguments {
     #[arg(long, value_name = "EQ")]
     #[arg(value_parser = PossibleValuesParser::new(Equivalence::ALL.map(Equivalence::name)))]
     reduce: Option<String>,
-    /// Write the state space as .aut, .dot or .svg
-    #[arg(short, long, value_name = "PATH")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
     #[command(flatten)]
     evidence: Evidence,
     #[command(flatten)]
@@ -43,28 +43,46 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        let flat = self.modules.flatten(&self.file)?;
+        let flat = self
+            .modules
+            .flatten_for(&self.file, self.process.as_deref().as_slice())?;
         let request = Request {
             process: self.process,
             reduce: self.reduce,
-            output: self.output,
+            destination: self.destination.into(),
             bounds: self.bounds.request(),
         };
-        let answer = explore::run(&flat, &request, &Terminal::default(), &progress::control())
-            .within(&flat)?;
-        let witness = answer.replay.as_ref().map(|replay| Witness {
-            replay: &replay.replay,
-            flat: &flat,
-            file: &self.file,
-            modules: &self.modules,
-        });
         self.evidence
-            .present(witness, reader, || reader.tell(&answer, show))?;
+            .keep_apart_from(request.destination.output.as_deref())?;
+        let present = |replay: Option<&Replay>, tell: &dyn Fn()| {
+            let witness = replay.map(|replay| Witness {
+                replay: &replay.replay,
+                flat: &flat,
+                file: &self.file,
+                modules: &self.modules,
+            });
+            self.evidence.present(witness, reader, tell)
+        };
+        match explore::run(&flat, &request, &Terminal::default(), &progress::control()) {
+            Ok(answer) => present(answer.replay.as_ref(), &|| reader.tell(&answer, show))?,
+            Err(Unfinished { failure, deadlock }) => {
+                if let Some(deadlock) = &deadlock {
+                    present(Some(&deadlock.replay), &|| {
+                        if reader == Reader::Person {
+                            print_warnings(&deadlock.caveats);
+                            show_deadlock(&deadlock.deadlock_trace);
+                        }
+                    })?;
+                }
+                return Err(Stop::from(failure).beside(&deadlock));
+            }
+        }
         Ok(true)
     }
 }
 
 fn show(answer: &Answer) {
+    print_warnings(&answer.caveats);
     let counts = [answer.states, answer.transitions, answer.deadlocks];
     let [states, transitions, deadlocks] = counts.map(|count| HumanCount(count).to_string());
     let width = states.len().max(transitions.len());
@@ -72,9 +90,17 @@ fn show(answer: &Answer) {
     say!("states       {states:>width$}");
     say!("transitions  {transitions:>width$}");
     say!("deadlocks    {style}{deadlocks:>width$}{style:#}");
-    match answer.deadlock_trace.as_deref() {
-        None => {}
-        Some([]) => say!("The initial state is a deadlock."),
-        Some(trace) => print_trace("A shortest run to a deadlock:", trace),
+    if let Some(proviso) = answer.caveats.proviso() {
+        say!("{proviso}");
+    }
+    if let Some(trace) = &answer.deadlock_trace {
+        show_deadlock(trace);
+    }
+}
+
+fn show_deadlock(trace: &[String]) {
+    match trace {
+        [] => say!("The initial state is a deadlock."),
+        _ => print_trace("A shortest run to a deadlock:", trace),
     }
 }

@@ -50,11 +50,71 @@ pub struct Limits {
     threads: Option<usize>,
 }
 
+/// How an `.aut` file is read.
+#[derive(Args)]
+#[command(next_help_heading = "Stored state spaces")]
+pub struct Silence {
+    /// Make these actions silent first
+    #[arg(long, value_name = "ACTIONS")]
+    tau: Vec<String>,
+    /// The label that is silent besides tau [default: i, unless the file has tau]
+    #[arg(long, value_name = "LABEL")]
+    internal: Option<String>,
+}
+
+/// Where a state space is written.
+#[derive(Args)]
+pub struct Destination {
+    /// Write the state space as .aut, .dot or .svg
+    #[arg(short, long, value_name = "PATH")]
+    output: Option<PathBuf>,
+    /// Write silent steps with this label in an .aut file; CADP wants i [default: tau]
+    #[arg(long, value_name = "LABEL", requires = "output")]
+    silent_label: Option<String>,
+}
+
+impl Silence {
+    /// Refuses the options if no operand is a stored state space.
+    pub fn request(&self, has_stored: bool) -> Result<commands::Silence, Stop> {
+        if !has_stored && !self.tau.is_empty() {
+            return Err(Stop::usage(
+                "`--tau` is for .aut files; hide in the process instead",
+            ));
+        }
+        if !has_stored && self.internal.is_some() {
+            return Err(Stop::usage("`--internal` is for .aut files"));
+        }
+        Ok(commands::Silence {
+            internal: self.internal.clone(),
+            hidden: items(&self.tau),
+        })
+    }
+}
+
+impl From<Destination> for commands::Destination {
+    fn from(
+        Destination {
+            output,
+            silent_label,
+        }: Destination,
+    ) -> Self {
+        Self {
+            output,
+            silent_label,
+        }
+    }
+}
+
 impl Modules {
     pub fn flatten(&self, path: &Path) -> Result<Flat, Stop> {
+        self.flatten_for(path, &[])
+    }
+
+    /// The `processes` may be of any module of the file, as in `Module.P`.
+    pub fn flatten_for(&self, path: &Path, processes: &[&str]) -> Result<Flat, Stop> {
         let mut workspace = Workspace::new(&self.library)?;
         let file = workspace.open(path)?;
-        workspace.flatten(file, self.module.as_deref())
+        workspace.flatten_for(file, self.module.as_deref(), processes)
     }
 }
 
@@ -112,13 +172,17 @@ pub struct Operand<'a> {
 }
 
 impl<'a> Operand<'a> {
+    /// `other` is a second process of the same file, for [`Self::beside`].
     pub fn open(
         file: &'a Path,
         process: Option<&'a str>,
+        other: Option<&str>,
         modules: &'a Modules,
     ) -> Result<Self, Stop> {
         let flat = match process {
-            _ if !files::has_ending(file, "aut") => Some(modules.flatten(file)?),
+            _ if !files::is_state_space(file) => {
+                Some(modules.flatten_for(file, &Vec::from_iter(process.into_iter().chain(other)))?)
+            }
             None => None,
             Some(process) => {
                 let file = file.display();
@@ -143,11 +207,10 @@ impl<'a> Operand<'a> {
         }
     }
 
-    /// `silent` names the actions to hide in an `.aut` file.
-    pub fn subject(&'a self, silent: &'a [String]) -> Subject<'a> {
+    pub fn subject(&'a self, silence: &'a commands::Silence) -> Subject<'a> {
         match &self.flat {
             Some(flat) => Subject::Process(flat, self.process),
-            None => Subject::Stored(self.file, silent),
+            None => Subject::Stored(self.file, silence),
         }
     }
 

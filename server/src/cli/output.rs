@@ -61,6 +61,10 @@ pub fn warn(text: impl Display) {
     complain(format_args!("{NOTICE}warning{NOTICE:#}: {text}"));
 }
 
+pub fn print_warnings(caveats: &crate::commands::Caveats) {
+    caveats.warnings.iter().for_each(warn);
+}
+
 /// Prints `yes` or `no`, and why.
 pub fn print_verdict(holds: bool, message: &str) {
     let (style, word) = if holds { (GOOD, "yes") } else { (BAD, "no") };

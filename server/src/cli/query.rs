@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 
 use super::evidence::Evidence;
-use super::options::{Bounds, Modules, Operand, items, text_or_file};
-use super::output::{print_trace, print_verdict, say, warn};
+use super::options::{Bounds, Modules, Operand, Silence, text_or_file};
+use super::output::{print_trace, print_verdict, print_warnings, say};
 use super::stop::Within;
 use super::terminal::Terminal;
-use super::{Ending, Reader, Stop, progress};
+use super::{Ending, Reader, progress};
 use crate::commands::query::{self, Answer, Request};
 
 /// Check a modal formula, or search for a run that matches a path expression
@@ -36,9 +36,8 @@ pub struct Arguments {
     /// List every trace that matches the path
     #[arg(long, conflicts_with = "formula")]
     all: bool,
-    /// Make these actions of an .aut file silent first
-    #[arg(long, value_name = "ACTIONS")]
-    tau: Vec<String>,
+    #[command(flatten)]
+    silence: Silence,
     #[command(flatten)]
     evidence: Evidence,
     #[command(flatten)]
@@ -49,23 +48,22 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        let operand = Operand::open(&self.file, self.process.as_deref(), &self.modules)?;
-        let silent = items(&self.tau);
-        if !silent.is_empty() && operand.flat.is_some() {
-            return Err(Stop::usage(
-                "`--tau` is for .aut files; hide in the process instead",
-            ));
-        }
+        let operand = Operand::open(&self.file, self.process.as_deref(), None, &self.modules)?;
+        let silence = self.silence.request(operand.flat.is_none())?;
+        let question = self.path.as_ref().or(self.formula.as_ref());
         let request = Request {
             process: self.process.clone(),
             path: self.path.as_deref().map(text_or_file).transpose()?,
             formula: self.formula.as_deref().map(text_or_file).transpose()?,
+            source: question
+                .and_then(|it| it.strip_prefix('@'))
+                .map(str::to_owned),
             weak: self.weak,
             all: self.all,
             bounds: self.bounds.request(),
         };
         let answer = query::run_on(
-            operand.subject(&silent),
+            operand.subject(&silence),
             &request,
             &Terminal::default(),
             &progress::control(),
@@ -79,7 +77,7 @@ impl Arguments {
 }
 
 fn show(answer: &Answer) {
-    answer.warnings.iter().for_each(warn);
+    print_warnings(&answer.caveats);
     print_verdict(answer.holds, &answer.message);
     match (&answer.traces, &answer.trace) {
         (Some(traces), _) => {
@@ -94,8 +92,7 @@ fn show(answer: &Answer) {
                 );
             }
         }
-        // The message holds a short trace whole.
-        (None, Some(trace)) if answer.message.contains('…') => print_trace("The run:", trace),
+        (None, Some(trace)) if answer.abridges_trace => print_trace("The run:", trace),
         _ => {}
     }
 }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use procalg_lts::Equivalence;
 
-use super::options::Limits;
-use super::output::say;
+use super::options::{Destination, Limits, Silence};
+use super::output::{print_warnings, say};
+use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
 use crate::commands::reduce::{self, Request};
 use crate::files;
@@ -25,19 +26,17 @@ pub struct Arguments {
     #[arg(short, long, value_name = "EQ", default_value = "branching")]
     #[arg(value_parser = PossibleValuesParser::new(Equivalence::ALL.map(Equivalence::name)))]
     equivalence: String,
-    /// Make these actions silent first
-    #[arg(long, value_name = "ACTIONS")]
-    tau: Vec<String>,
-    /// Write the result as .aut, .dot or .svg
-    #[arg(short, long, value_name = "PATH")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    silence: Silence,
     #[command(flatten)]
     limits: Limits,
 }
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        if files::is_specification(&self.input) {
+        if files::is_specification(&self.input) && !files::is_state_space(&self.input) {
             let input = self.input.display();
             return Err(Stop::usage(format!(
                 "{input} is a specification; use `procalg explore {input} --reduce {}`",
@@ -47,12 +46,15 @@ impl Arguments {
         let request = Request {
             input: self.input,
             equivalence: self.equivalence,
-            tau: super::options::items(&self.tau),
-            output: self.output,
+            silence: self.silence.request(true)?,
+            destination: self.destination.into(),
             bounds: self.limits.request(),
         };
-        let answer = reduce::run(&request, &progress::control())?;
-        reader.tell(&answer, |answer| say!("{}", answer.message));
+        let answer = reduce::run(&request, &Terminal::default(), &progress::control())?;
+        reader.tell(&answer, |answer| {
+            print_warnings(&answer.caveats);
+            say!("{}", answer.message);
+        });
         Ok(true)
     }
 }

@@ -18,11 +18,15 @@ struct Details {
     failure: Failure,
     /// What a person is shown, with styles.
     rendered: String,
+    /// The keys of what was found before the failure.
+    found: serde_json::Value,
 }
 
 #[derive(Serialize)]
 struct Answer<'a> {
     error: Error<'a>,
+    #[serde(flatten)]
+    found: &'a serde_json::Value,
 }
 
 #[derive(Serialize)]
@@ -56,7 +60,18 @@ impl From<Failure> for Stop {
 
 impl Stop {
     pub fn new(failure: Failure, rendered: String) -> Self {
-        Self(Box::new(Details { failure, rendered }))
+        Self(Box::new(Details {
+            failure,
+            rendered,
+            found: serde_json::Value::Null,
+        }))
+    }
+
+    /// Keeps what was found before the failure, for a program that reads the answer.
+    #[must_use]
+    pub fn beside(mut self, found: &impl Serialize) -> Self {
+        self.0.found = serde_json::json!(found);
+        self
     }
 
     pub fn usage(message: impl Into<String>) -> Self {
@@ -87,7 +102,13 @@ impl Stop {
                 .excerpt()
                 .and_then(|it| Terminal::default().place(it)),
         };
-        reader.tell(&Answer { error }, |_| self.show());
+        reader.tell(
+            &Answer {
+                error,
+                found: &self.0.found,
+            },
+            |_| self.show(),
+        );
         ExitCode::from(match self.0.failure.kind() {
             FailureKind::Input => 2,
             FailureKind::Limit | FailureKind::Cancelled => 3,

@@ -97,17 +97,29 @@ impl Workspace {
     }
 
     pub fn flatten(&self, file: File, module: Option<&str>) -> Result<Flat, Stop> {
-        self.analysis.flatten(file, module).map_err(|refusal| {
-            let cause = refusal.place.and_then(|place| {
-                let mut all = self.analysis.diagnostics(place.file).iter();
-                let cause = all.find(|it| it.range == place.range && it.is_error())?;
-                Some((place.file, cause))
-            });
-            let Some((file, cause)) = cause else {
-                return refusal.failure.into();
-            };
-            Stop::new(refusal.failure, self.render(file, cause))
-        })
+        self.flatten_for(file, module, &[])
+    }
+
+    /// The `texts` may name a process of any module of the file.
+    pub fn flatten_for(
+        &self,
+        file: File,
+        module: Option<&str>,
+        texts: &[&str],
+    ) -> Result<Flat, Stop> {
+        self.analysis
+            .flatten_for(file, module, texts)
+            .map_err(|refusal| {
+                let cause = refusal.place.and_then(|place| {
+                    let mut all = self.analysis.diagnostics(place.file).iter();
+                    let cause = all.find(|it| it.range == place.range && it.is_error())?;
+                    Some((place.file, cause))
+                });
+                let Some((file, cause)) = cause else {
+                    return refusal.failure.into();
+                };
+                Stop::new(refusal.failure, self.render(file, cause))
+            })
     }
 
     /// A diagnostic with its source lines and styles.
@@ -182,8 +194,8 @@ fn helps(diagnostic: &Diagnostic) -> Vec<String> {
 
 pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
     Language::detect(&text_of(path), text).ok_or_else(|| {
-        let path = path.display();
-        let message = match files::has_ending(path.to_string().as_ref(), "aut") {
+        let (is_state_space, path) = (files::is_state_space(path), path.display());
+        let message = match is_state_space {
             true => format!("{path} is a state space, but this command needs a specification"),
             false => {
                 format!("cannot tell the language of {path}; name it .psf, .mcrl, .acs or .xp")

@@ -1,11 +1,11 @@
 //! The assertions in comments. Each is another command, and the answer that is expected of it.
 
 use procalg_analysis::{Flat, Language};
-use procalg_spec::{Code, Control, Failure, Outcome, Term, Variables};
+use procalg_spec::{Code, Control, Failure, Outcome};
 use procalg_syntax::AssertionKind;
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Replay, Shell, compare, explore, query, rewrite};
+use super::{Bounds, Caveats, Replay, Shell, compare, explore, query, rewrite};
 
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct Request {
@@ -19,7 +19,10 @@ pub struct Request {
 #[serde(rename_all = "camelCase")]
 pub struct Answer<Place> {
     pub holds: bool,
+    /// It ends with the warnings.
     pub message: String,
+    #[serde(flatten)]
+    pub caveats: Caveats,
     #[serde(flatten)]
     pub replay: Option<Replay>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -73,38 +76,45 @@ pub fn run<S: Shell>(
         kind,
         AssertionKind::Compare { negated: true, .. } | AssertionKind::Path { negated: true, .. }
     );
-    let (holds, message, replay, answer) = match command_for(&kind, &request.bounds)? {
+    let (holds, message, caveats, replay, answer) = match command_for(&kind, &request.bounds)? {
         Command::Rewrite(request) => return run_rewrite(flat, &request, &kind, shell, control),
         Command::Compare(request) => {
-            let answer = compare::run(flat, &request, shell, control)?;
-            let (message, replay) = (answer.message.clone(), answer.replay.clone());
+            let it = compare::run(flat, &request, shell, control)?;
             (
-                answer.holds,
-                message,
-                replay,
-                CommandAnswer::Compare(answer),
+                it.holds,
+                it.message.clone(),
+                it.caveats.clone(),
+                it.replay.clone(),
+                CommandAnswer::Compare(it),
             )
         }
         Command::Explore(request) => {
-            let answer = explore::run(flat, &request, shell, control)?;
-            let (message, replay) = (answer.message.clone(), answer.replay.clone());
+            let it = explore::find_deadlock(flat, &request, shell, control)?;
             (
-                answer.deadlocks == 0,
-                message,
-                replay,
-                CommandAnswer::Explore(answer),
+                it.deadlocks == 0,
+                it.message.clone(),
+                it.caveats.clone(),
+                it.replay.clone(),
+                CommandAnswer::Explore(it),
             )
         }
         Command::Query(request) => {
-            let answer = query::run(flat, &request, shell, control)?;
-            let sentences = [std::slice::from_ref(&answer.message), &answer.warnings].concat();
-            let (message, replay) = (sentences.join("; "), answer.replay.clone());
-            (answer.holds, message, replay, CommandAnswer::Query(answer))
+            let it = query::run(flat, &request, shell, control)?;
+            (
+                it.holds,
+                it.message.clone(),
+                it.caveats.clone(),
+                it.replay.clone(),
+                CommandAnswer::Query(it),
+            )
         }
     };
     Ok(Answer {
         holds: holds != negated,
-        message,
+        message: [std::slice::from_ref(&message), &caveats.warnings]
+            .concat()
+            .join("; "),
+        caveats,
         replay,
         normal_form: None,
         answer,
@@ -169,28 +179,27 @@ fn run_rewrite<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let normalise = |term: &Term| {
-        rewrite::normalise(flat, term, &Variables::new(), request, None, shell, control)
+    let expected = match kind {
+        AssertionKind::Rewrite { expected, .. } => expected.as_ref().map(|it| it.text.as_str()),
+        _ => None,
     };
-    let (answer, wanted) = match kind {
-        AssertionKind::Rewrite {
-            expected: Some(expected),
-            ..
-        } => {
-            let (left, right) = flat.term_pair(&request.term, &expected.text)?;
-            (normalise(&left)?, Some(normalise(&right)?.normal_form))
-        }
-        _ => (rewrite::run(flat, request, shell, control)?, None),
-    };
-    let missed = wanted.filter(|wanted| *wanted != answer.normal_form);
+    let (answer, difference) = rewrite::run_expecting(flat, request, expected, shell, control)?;
     Ok(Answer {
-        holds: missed.is_none(),
-        message: match missed {
-            Some(wanted) => {
-                let [left, right] = [&answer.normal_form, &wanted].map(|it| rewrite::brief(it));
-                format!("the left side rewrites to {left}, and the right side to {right}")
+        holds: difference.is_none(),
+        message: match difference {
+            Some(procalg_rewrite::Difference {
+                sides: [left, right],
+                parts,
+            }) => {
+                let parts = parts.map(|[one, other]| format!(", which has {other} for {one}"));
+                let parts = parts.unwrap_or_default();
+                format!("the left side rewrites to {left}, and the right side to {right}{parts}")
             }
             None => answer.message.clone(),
+        },
+        caveats: Caveats {
+            values: Vec::new(),
+            warnings: answer.warnings.clone(),
         },
         replay: None,
         normal_form: Some(answer.normal_form.clone()),

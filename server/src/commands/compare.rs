@@ -1,15 +1,15 @@
 //! Whether two processes are equivalent, or one refines the other, and if not, why.
 
-use std::sync::Arc;
-
-use procalg_analysis::Flat;
-use procalg_lts::{Difference, Equivalence, LabelId, Lts, Relation, Side, StateId, Step, System};
-use procalg_spec::{Control, Failure, Outcome};
+use procalg_analysis::{Flat, label_in_formula};
+use procalg_lts::{Difference, Equivalence, Label, Relation, Side, System};
+use procalg_spec::{Code, Control, Outcome, Remedy, Warning};
 use serde::{Deserialize, Serialize};
 
 use super::bounds::read_values;
+use super::caveats::Gathered;
 use super::simulation::Start;
-use super::{Bounds, Replay, Shell, Subject, counted, memory};
+use super::subject::{Process, Stored, nothing_to_hide};
+use super::{Bounds, Caveats, Replay, Shell, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -49,6 +49,8 @@ pub struct Answer {
     pub diverges: bool,
     pub message: String,
     #[serde(flatten)]
+    pub caveats: Caveats,
+    #[serde(flatten)]
     pub replay: Option<Replay>,
 }
 
@@ -62,19 +64,7 @@ pub fn run(
     run_on(sides, &request.question, shell, control)
 }
 
-/// The span of a failure lies in the first side that is a process.
 pub fn run_on(
-    sides: [Subject<'_>; 2],
-    question: &Question,
-    shell: &impl Shell,
-    control: &Control,
-) -> Outcome<Answer> {
-    memory::within(question.bounds.max_memory, control, |control| {
-        answer(sides, question, shell, control)
-    })
-}
-
-fn answer(
     sides: [Subject<'_>; 2],
     question: &Question,
     shell: &impl Shell,
@@ -84,71 +74,151 @@ fn answer(
         Some(name) => name.parse()?,
         None => Relation::Equivalence(Equivalence::Branching),
     };
-    let bounds = bounds_of_sides(sides, &question.bounds)?;
-    let mut left = sides[0].system(&bounds[0], control)?;
-    let mut right = sides[1].system(&bounds[1], control)?;
-    if let [Subject::Process(one, _), Subject::Process(other, _)] = sides
-        && !Arc::ptr_eq(one.spec(), other.spec())
-    {
-        right = Box::new(Foreign(right, other.clone()));
-    }
-    let budget = question.bounds.budget(control);
-    let found = procalg_lts::compare(&mut *left, &mut *right, relation, question.depth, &budget)?;
+    let processes = processes(sides, &question.bounds)?;
+    let mut gathered = Gathered::default();
+    let found = memory::within(question.bounds.max_memory, control, |control| {
+        let [mut left, mut right] =
+            systems(sides, &processes, &question.bounds, &mut gathered, control)?;
+        let budget = question.bounds.budget(control);
+        procalg_lts::compare(&mut *left, &mut *right, relation, question.depth, &budget)
+    })?;
+    processes
+        .iter()
+        .flatten()
+        .for_each(|it| gathered.add(it.caveats()));
+    let caveats = gathered.worded(shell);
     Ok(match found {
-        Some(difference) => refutation(difference, sides, &bounds, shell),
+        Some(difference) => refutation(difference, &processes, caveats, shell),
         None => Answer {
             holds: true,
-            message: confirmation(sides, relation, question.depth),
+            message: caveats.sentence(confirmation(sides, relation, question.depth)),
+            caveats,
             ..Answer::default()
         },
     })
 }
 
-/// Two files need not have the same sorts, so each side takes the values that it can read.
-fn bounds_of_sides(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Bounds; 2]> {
-    let mut own = [bounds.clone(), bounds.clone()];
-    for entry in &bounds.values {
-        let refusals = sides.map(|side| match side {
-            Subject::Process(flat, _) => Some(read_values(flat, std::slice::from_ref(entry)).err()),
-            Subject::Stored(..) => None,
-        });
-        let is_taken = refusals.contains(&Some(None));
-        for (own, refusal) in own.iter_mut().zip(refusals) {
-            match refusal.flatten() {
-                Some(refusal) if !is_taken => return Err(refusal),
-                Some(_) => own.values.retain(|kept| kept != entry),
-                None => {}
-            }
-        }
+/// `None` for a stored side. Two modules need not have the same sorts, so each side takes the values
+/// that it can read.
+fn processes(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Option<Process>; 2]> {
+    let [left, right] = sides.map(|side| match side {
+        Subject::Process(flat, process) => Process::unbounded(flat, process).map(Some),
+        Subject::Stored(..) => Ok(None),
+    });
+    let mut processes = [left?, right?];
+    if let [Some(left), Some(right)] = &mut processes {
+        left.share_specification(right)?;
     }
-    Ok(own)
+    let read = |process: &Process, entry| read_values(&process.flat, std::slice::from_ref(entry));
+    for entry in &bounds.values {
+        let readings = processes
+            .iter()
+            .flatten()
+            .map(|process| read(process, entry));
+        readings
+            .reduce(|first, second| first.or_else(|refusal| second.or(Err(refusal))))
+            .transpose()?;
+    }
+    let [left, right] = processes.map(|process| {
+        let own = process.map(|process| {
+            let values = bounds
+                .values
+                .iter()
+                .filter(|entry| read(&process, entry).is_ok());
+            let values = values.cloned().collect();
+            process.within(&Bounds {
+                values,
+                ..bounds.clone()
+            })
+        });
+        own.transpose()
+    });
+    Ok([left?, right?])
+}
+
+fn systems(
+    sides: [Subject<'_>; 2],
+    processes: &[Option<Process>; 2],
+    bounds: &Bounds,
+    gathered: &mut Gathered,
+    control: &Control,
+) -> Outcome<[Box<dyn System>; 2]> {
+    // The actions to hide that no stored side has.
+    let mut absent: Option<Vec<String>> = None;
+    let mut system = |index: usize| -> Outcome<Box<dyn System>> {
+        let (path, silence) = match (sides[index], &processes[index]) {
+            (Subject::Stored(path, silence), _) => (path, silence),
+            (_, Some(process)) => return process.explorer(control).system(),
+            (_, None) => unreachable!("a side that is not stored is a process"),
+        };
+        let stored = Stored::read(path, silence, &bounds.budget(control))?;
+        absent
+            .get_or_insert_with(|| stored.absent.clone())
+            .retain(|it| stored.absent.contains(it));
+        let labels = stored.lts.labels();
+        let is_visible_i = |it| matches!(labels.get(it), Label::Visible(bag) if bag[0].name == "i");
+        // A file that has `i()` tells the two apart.
+        let is_i_silent = silence.internal.is_none()
+            && labels.internal().is_some()
+            && !stored.lts.used_labels().into_iter().any(is_visible_i);
+        if is_i_silent && processes.iter().flatten().any(|it| has_action_i(&it.flat)) {
+            let message = format!(
+                "`i` is the silent step in {}, but an action of the specification",
+                path.display()
+            );
+            let warning = Warning::new(Code::AmbiguousLabel, message);
+            gathered
+                .warnings
+                .push(warning.with_remedy(Remedy::NameSilentLabel));
+        }
+        Ok(Box::new(stored.lts))
+    };
+    let systems = [system(0)?, system(1)?];
+    gathered
+        .warnings
+        .extend(absent.iter().flatten().map(nothing_to_hide));
+    Ok(systems)
+}
+
+fn has_action_i(flat: &Flat) -> bool {
+    let mut actions = flat.spec().actions.iter();
+    actions.any(|it| it.declaration.name == "i" && it.parameters.as_ref().is_none_or(Vec::is_empty))
 }
 
 fn refutation(
     difference: Difference,
-    sides: [Subject<'_>; 2],
-    bounds: &[Bounds; 2],
+    processes: &[Option<Process>; 2],
+    caveats: Caveats,
     shell: &impl Shell,
 ) -> Answer {
-    let index = match difference.side {
-        Side::Left => 0,
-        Side::Right => 1,
+    let own = match difference.side {
+        Side::Left => &processes[0],
+        Side::Right => &processes[1],
     };
-    let replay = sides[index].replay(&difference.trace, &bounds[index]);
+    let replay = own.as_ref().map(|process| Start {
+        weak: difference.is_weak,
+        ..process.replay(&difference.trace)
+    });
+    let flats: Vec<&Flat> = processes.iter().flatten().map(|it| &it.own_flat).collect();
+    let mut spelling = label_in_formula(&flats);
+    // In a formula about a file, a bare `i` may be the silent step.
+    let spell = |label: &str| {
+        spelling(if label == "i" && flats.len() < 2 {
+            "i()"
+        } else {
+            label
+        })
+    };
     Answer {
         holds: false,
-        replay: replay.map(|start| {
-            shell.replay(Start {
-                weak: difference.is_weak,
-                ..start
-            })
-        }),
-        formula: difference.formula,
+        replay: replay.map(|start| shell.replay(start)),
+        formula: difference.formula.map(|formula| formula.with_labels(spell)),
         trace: Some(difference.trace),
         side: Some(difference.side.name()),
         refusal: difference.refusal,
         diverges: difference.diverges,
-        message: difference.explanation,
+        message: caveats.sentence(difference.explanation),
+        caveats,
     }
 }
 
@@ -180,41 +250,5 @@ fn confirmation(sides: [Subject<'_>; 2], relation: Relation, depth: Option<usize
     match depth {
         Some(depth) => format!("{claim}, up to {}", counted(depth, "step")),
         None => claim,
-    }
-}
-
-/// A system of another specification than the one that the caller resolves spans in. Its failures
-/// carry their place in words.
-struct Foreign(Box<dyn System>, Flat);
-
-impl Foreign {
-    fn placed(&self, failure: Failure) -> Failure {
-        failure.located(self.1.spec())
-    }
-}
-
-impl System for Foreign {
-    fn initial_state(&mut self) -> Outcome<StateId> {
-        self.0
-            .initial_state()
-            .map_err(|failure| self.placed(failure))
-    }
-
-    fn successors(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()> {
-        self.0
-            .successors(state, steps)
-            .map_err(|failure| self.placed(failure))
-    }
-
-    fn label_text(&self, label: LabelId) -> &str {
-        self.0.label_text(label)
-    }
-
-    fn stored(&self) -> Option<&Lts> {
-        self.0.stored()
-    }
-
-    fn bytes(&self) -> usize {
-        self.0.bytes()
     }
 }

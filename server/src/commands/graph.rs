@@ -6,14 +6,14 @@ use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use procalg_analysis::Flat;
-use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System};
+use procalg_lts::{Equivalence, LabelId, Lts, LtsBuilder, StateId, System};
 use procalg_process::simulator::Outlooks;
 use procalg_spec::{Code, Control, Failure, Outcome};
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
-use super::subject::explorer;
-use super::{Bounds, Shell, counted, memory};
+use super::subject::Process;
+use super::{Bounds, Caveats, Shell, counted, memory};
 
 const DEFAULT_NODES: usize = 300;
 
@@ -47,6 +47,8 @@ pub struct Answer {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     pub message: String,
+    #[serde(flatten)]
+    pub caveats: Caveats,
 }
 
 #[derive(Debug, Serialize)]
@@ -82,20 +84,22 @@ pub fn run(
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
-    memory::within(request.bounds.max_memory, control, |control| {
-        answer(flat, request, shell, control)
-    })
+    let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
+    let answer = memory::within(request.bounds.max_memory, control, |control| {
+        answer(&process, request, shell, control)
+    });
+    answer.map_err(|failure| failure.located(process.flat.spec()))
 }
 
 fn answer(
-    flat: &Flat,
+    process: &Process,
     request: &Request,
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
-    let (process, bounds) = (request.process.as_deref(), &request.bounds);
+    let bounds = &request.bounds;
     let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
-    let explorer = explorer(flat, process, bounds, control)?;
+    let explorer = process.explorer(control);
     let listed = Graph::list(&mut *explorer.system()?, bounds, control)?;
     let quotient = match equivalence {
         Some(by) if listed.is_complete() => Some(listed.reduced(by, bounds, control)?),
@@ -105,7 +109,7 @@ fn answer(
     let graph = quotient.as_ref().unwrap_or(&listed);
     let mut outlooks = Outlooks::new(&listed.lts, listed.expanded);
     let shown = graph.neighbourhood(request.around, request.limit.unwrap_or(DEFAULT_NODES))?;
-    let (mut nodes, edges) = graph.draw(&shown);
+    let (mut nodes, edges) = graph.draw(&shown, &graph.lts.label_texts()?);
     let parents = graph.parents();
     for node in &mut nodes {
         control.check()?;
@@ -117,36 +121,35 @@ fn answer(
         let mut trace = graph.trace_to(state, &parents);
         trace.extend(
             node.terminated
-                .then(|| graph.lts.labels().text(LabelId::TERMINATE).to_owned()),
+                .then(|| graph.lts.labels().text(LabelId::TERMINATE)),
         );
         let start = Start {
             outlook: representative.map_or(Vec::new(), |state| outlooks.of(*state)),
             to_deadlock: node.deadlock,
-            ..Start::along(process, &trace, bounds).modulo(equivalence)
+            ..process.replay(&trace).modulo(equivalence)
         };
         node.replay = shell.replay(start).replay;
     }
-    Ok(graph.answer(nodes, edges))
+    Ok(graph.answer(nodes, edges, process.caveats().worded(shell)))
 }
 
 impl Graph {
     fn list(space: &mut dyn System, bounds: &Bounds, control: &Control) -> Outcome<Self> {
         let limit = bounds.max_states.unwrap_or(usize::MAX).min(LISTED_STATES);
         let mut states = IndexSet::from([space.initial_state()?]);
-        let (mut builder, mut labels) = (LtsBuilder::default(), Labels::default());
+        let mut builder = LtsBuilder::default();
         let (mut expanded, mut steps) = (0, Vec::new());
         while expanded < states.len() && states.len() <= limit {
             control.check()?;
             space.successors(states[expanded], &mut steps)?;
             for step in steps.drain(..) {
-                let label = labels.intern(space.label_text(step.label));
                 let target = StateId::from_usize(states.insert_full(step.target).0);
-                builder.add(StateId::from_usize(expanded), label, target);
+                builder.add(StateId::from_usize(expanded), step.label, target);
             }
             expanded += 1;
         }
         Ok(Self {
-            lts: builder.finish(StateId::from_usize(0), states.len(), labels),
+            lts: builder.finish(StateId::from_usize(0), states.len(), space.labels().clone()),
             expanded,
             representatives: (0..states.len()).map(StateId::from_usize).collect(),
         })
@@ -185,10 +188,7 @@ impl Graph {
             members[class.index()].get_or_insert(state);
             for step in original.steps(state) {
                 let next = classes[step.target.index()];
-                let label = original.labels().text(step.label);
-                let is_on_trace = parents[next.index()].is_some_and(|(parent, wanted)| {
-                    parent == class && self.lts.labels().text(wanted) == label
-                });
+                let is_on_trace = parents[next.index()] == Some((class, step.label));
                 let is_inert = next == class && step.label == LabelId::TAU;
                 if (is_on_trace || is_inert) && !seen[step.target.index()] {
                     seen[step.target.index()] = true;
@@ -225,7 +225,7 @@ impl Graph {
         Ok(shown)
     }
 
-    fn draw(&self, shown: &IndexSet<StateId>) -> (Vec<Node>, Vec<Edge>) {
+    fn draw(&self, shown: &IndexSet<StateId>, texts: &[String]) -> (Vec<Node>, Vec<Edge>) {
         let node = |state: &StateId| Node {
             id: state.index(),
             initial: *state == self.lts.initial(),
@@ -245,7 +245,7 @@ impl Graph {
             match (from, to) {
                 (Some(_), Some(_)) => edges.push(Edge {
                     from: source.index(),
-                    label: self.lts.labels().text(label).to_owned(),
+                    label: texts[label.index()].clone(),
                     to: target.index(),
                 }),
                 (Some(inside), None) | (None, Some(inside)) => nodes[inside].frontier = true,
@@ -293,14 +293,12 @@ impl Graph {
         let labels = back
             .map(|(_, label)| label)
             .filter(|it| *it != LabelId::TERMINATE);
-        let mut trace: Vec<_> = labels
-            .map(|it| self.lts.labels().text(it).to_owned())
-            .collect();
+        let mut trace: Vec<_> = labels.map(|it| self.lts.labels().text(it)).collect();
         trace.reverse();
         trace
     }
 
-    fn answer(&self, nodes: Vec<Node>, edges: Vec<Edge>) -> Answer {
+    fn answer(&self, nodes: Vec<Node>, edges: Vec<Edge>, caveats: Caveats) -> Answer {
         let (states, transitions) = (self.lts.state_count(), self.lts.transition_count());
         let partial = nodes.len() < states || !self.is_complete();
         let bound = if self.is_complete() { "" } else { "at least " };
@@ -322,7 +320,8 @@ impl Graph {
             deadlock: self.first_deadlock().map(StateId::index),
             nodes,
             edges,
-            message: format!("{bound}{size}{shown}"),
+            message: caveats.sentence(format!("{bound}{size}{shown}")),
+            caveats,
         }
     }
 }

@@ -41,3 +41,15 @@ pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<
     spare_sources(flat, path)?;
     files::write_text(path, text)
 }
+
+/// Refuses two outputs of one command that are the same file.
+pub fn keep_apart(one: &Path, other: &Path) -> Outcome<()> {
+    if !files::is_same(one, other) {
+        return Ok(());
+    }
+    let message = format!(
+        "{} is named for two outputs; give each its own file",
+        one.display()
+    );
+    Err(Failure::new(Code::Usage, message))
+}

@@ -1,14 +1,20 @@
 //! Whether a modal formula holds of a process, or some run of it matches a path expression.
 
-use procalg_analysis::Flat;
-use procalg_lts::{Formula, Path, PathMatch, PathOptions, Verdict, run_text};
-use procalg_rewrite::Rewriter;
-use procalg_spec::{Code, Control, Failure, Label, Outcome, Polarity};
+use std::path::Path;
+
+use procalg_analysis::{Flat, read_formula, read_path};
+use procalg_lts::{PathMatch, PathOptions, Verdict, check_formula, is_told_whole, run_text};
+use procalg_process::{Explorer, Findings};
+use procalg_spec::{
+    Code, Control, Failure, Formula, FormulaNode, Label, Mention, MentionedLabel, Outcome, Source,
+    Warning,
+};
 use serde::{Deserialize, Serialize};
 
+use super::caveats::Gathered;
 use super::simulation::Start;
-use super::subject::{read_aut, state_space};
-use super::{Bounds, Replay, Shell, Subject, counted, memory};
+use super::subject::{Process, Stored, nothing_to_hide};
+use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, counted, memory};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -23,6 +29,9 @@ pub struct Request {
     pub all: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub formula: Option<String>,
+    /// The file that the path or the formula was read from.
+    #[serde(skip)]
+    pub source: Option<String>,
     #[serde(flatten)]
     pub bounds: Bounds,
 }
@@ -38,10 +47,25 @@ pub struct Answer {
     pub loop_start: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traces: Option<Vec<Vec<String>>>,
-    pub warnings: Vec<String>,
     pub message: String,
+    /// The message has only a part of the trace.
+    #[serde(skip)]
+    pub abridges_trace: bool,
+    #[serde(flatten)]
+    pub caveats: Caveats,
     #[serde(flatten)]
     pub replay: Option<Replay>,
+}
+
+enum Question {
+    Path(Source, PathOptions),
+    Formula(Source),
+}
+
+/// An answer that is not worded yet.
+enum Found {
+    Path(PathMatch),
+    Formula(Verdict),
 }
 
 pub fn run(
@@ -64,123 +88,181 @@ pub fn run_on(
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
-    memory::within(request.bounds.max_memory, control, |control| {
-        answer(subject, request, shell, control)
-    })
-}
-
-fn answer(
-    subject: Subject<'_>,
-    request: &Request,
-    shell: &impl Shell,
-    control: &Control,
-) -> Outcome<Answer> {
-    let mut answer = match (&request.path, &request.formula) {
-        (Some(path), None) => path_answer(match_path(subject, path, request, control)?, request),
-        (None, Some(formula)) => formula_answer(check(subject, formula, request, control)?),
-        _ => {
-            return Err(Failure::new(
-                Code::Usage,
-                "a query needs either a path or a formula",
-            ));
+    let (question, bounds) = (Question::of(request)?, &request.bounds);
+    let (flat, process) = match subject {
+        Subject::Process(flat, process) => (flat, process),
+        Subject::Stored(path, silence) => {
+            let (found, warnings) = memory::within(bounds.max_memory, control, |control| {
+                question.ask_file(path, silence, bounds, control)
+            })?;
+            let gathered = Gathered {
+                warnings,
+                ..Gathered::default()
+            };
+            return Ok(answer(found, gathered, request, shell));
         }
     };
-    let trace = answer.trace.as_ref();
-    let replay = trace.and_then(|trace| subject.replay(trace, &request.bounds));
-    // A run that ends in a deadlock is the one that `STOP` and `<true>true` are about.
-    answer.replay = replay.map(|start| {
-        shell.replay(Start {
-            to_deadlock: answer.loop_start.is_none(),
-            ..start
-        })
+    let process = Process::new(flat, process, bounds)?;
+    let found = memory::within(bounds.max_memory, control, |control| {
+        question.ask_process(&process, control)
     });
+    let found = found.map_err(|failure| failure.located(process.flat.spec()))?;
+    let mut answer = answer(found, process.caveats(), request, shell);
+    // A run that ends in a deadlock is the one that `STOP` and `<true>true` are about.
+    let replay = answer.trace.as_ref().map(|trace| Start {
+        to_deadlock: answer.loop_start.is_none(),
+        ..process.replay(trace)
+    });
+    answer.replay = replay.map(|start| shell.replay(start));
     Ok(answer)
 }
 
-fn match_path(
-    subject: Subject<'_>,
-    path: &str,
-    request: &Request,
-    control: &Control,
-) -> Outcome<PathMatch> {
-    let budget = request.bounds.budget(control);
-    let options = PathOptions {
-        weak: request.weak,
-        all: request.all,
-    };
-    match subject {
-        Subject::Process(flat, process) => {
-            let path = Path::parse(path, &mut |text, variables| {
-                flat.open_label(text, variables)
-            })?;
-            let mut system = state_space(flat, process, &request.bounds, control)?;
-            procalg_lts::match_path(&mut system, &path, options, &budget)
+impl Question {
+    fn of(request: &Request) -> Outcome<Self> {
+        let source = |text: &str| Source {
+            path: request.source.as_deref().map(Into::into),
+            text: text.into(),
+        };
+        let options = PathOptions {
+            weak: request.weak,
+            all: request.all,
+        };
+        match (&request.path, &request.formula) {
+            (Some(path), None) => Ok(Self::Path(source(path), options)),
+            (None, Some(formula)) => Ok(Self::Formula(source(formula))),
+            _ => Err(Failure::new(
+                Code::Usage,
+                "a query needs either a path or a formula",
+            )),
         }
-        Subject::Stored(file, silent) => procalg_lts::match_path_in_lts(
-            &read_aut(file, silent, &budget)?,
-            path,
-            options,
-            &budget,
-        ),
+    }
+
+    fn ask_process(&self, process: &Process, control: &Control) -> Outcome<Found> {
+        let (explorer, flat) = (process.explorer(control), Some(&process.flat));
+        Ok(match self {
+            Self::Path(source, options) => {
+                let (path, warnings) = read_path(source, flat)?;
+                let mut found = procalg_lts::match_path(
+                    &mut explorer.state_space()?,
+                    &path,
+                    *options,
+                    &explorer.budget,
+                )?;
+                if found.trace.is_none() {
+                    found.warnings.extend(absent_labels(explorer, &path)?);
+                }
+                found.warnings.extend(warnings);
+                Found::Path(found)
+            }
+            Self::Formula(source) => {
+                let formula = read_formula(source, flat)?;
+                Found::Formula(check_formula(
+                    &mut *explorer.system()?,
+                    &formula,
+                    &explorer.budget,
+                )?)
+            }
+        })
+    }
+
+    /// The question is read first, as the file may be large. Also gives the warnings about the file.
+    fn ask_file(
+        &self,
+        file: &Path,
+        silence: &Silence,
+        bounds: &Bounds,
+        control: &Control,
+    ) -> Outcome<(Found, Vec<Warning>)> {
+        let (budget, mut warnings) = (bounds.budget(control), Vec::new());
+        let mut read = || {
+            let stored = Stored::read(file, silence, &budget)?;
+            warnings.extend(stored.absent.iter().map(nothing_to_hide));
+            Outcome::Ok(stored.lts)
+        };
+        let found = match self {
+            Self::Path(source, options) => {
+                let (path, _) = read_path(source, None)?;
+                Found::Path(procalg_lts::match_path_in_lts(
+                    &read()?,
+                    &path,
+                    *options,
+                    &budget,
+                )?)
+            }
+            Self::Formula(source) => {
+                let formula = read_formula(source, None)?;
+                Found::Formula(check_formula(&mut read()?, &formula, &budget)?)
+            }
+        };
+        Ok((found, warnings))
     }
 }
 
-fn path_answer(found: PathMatch, request: &Request) -> Answer {
-    let message = match &found.trace {
+/// A warning for each label without variables that no step has, as a formula would get.
+fn absent_labels(mut explorer: Explorer, path: &procalg_spec::Path) -> Outcome<Vec<Warning>> {
+    let is_closed = |mention: &&Mention| match &mention.label {
+        MentionedLabel::Checked(Label::Visible { arguments, .. }) => {
+            arguments.iter().all(|it| it.root().is_closed())
+        }
+        _ => true,
+    };
+    let formula = Formula {
+        nodes: [FormulaNode::Constant(true)].into_iter().collect(),
+        mentions: path.mentions.iter().filter(is_closed).cloned().collect(),
+    };
+    // The answer does not rest on what this search meets.
+    explorer.findings = Findings::default();
+    explorer.bounds = Default::default();
+    let verdict = explorer
+        .system()
+        .and_then(|mut it| check_formula(&mut *it, &formula, &explorer.budget));
+    explorer.budget.control.check()?;
+    Ok(verdict.map(|it| it.warnings).unwrap_or_default())
+}
+
+fn answer(found: Found, mut gathered: Gathered, request: &Request, shell: &impl Shell) -> Answer {
+    let (finding, mut answer) = match found {
+        Found::Path(found) => {
+            let finding = path_finding(&found, request);
+            gathered.warnings.extend(found.warnings);
+            let answer = Answer {
+                holds: found.trace.is_some(),
+                trace: found.trace,
+                traces: request.all.then_some(found.traces),
+                ..Answer::default()
+            };
+            (finding, answer)
+        }
+        Found::Formula(verdict) => {
+            let finding = formula_finding(&verdict);
+            gathered.warnings.extend(verdict.warnings);
+            let answer = Answer {
+                holds: verdict.holds,
+                trace: verdict.trace,
+                loop_start: verdict.loop_start,
+                ..Answer::default()
+            };
+            (finding, answer)
+        }
+    };
+    let trace = answer.trace.as_deref().unwrap_or_default();
+    let (stem, cycle) = trace.split_at(answer.loop_start.unwrap_or(0));
+    answer.abridges_trace = !is_told_whole(stem) || !is_told_whole(cycle);
+    answer.caveats = gathered.worded(shell);
+    answer.message = answer.caveats.sentence(finding);
+    answer
+}
+
+fn path_finding(found: &PathMatch, request: &Request) -> String {
+    match &found.trace {
         None => "no run matches the path".to_owned(),
         Some(_) if request.all => format!("the path has {}", counted(found.traces.len(), "trace")),
         Some(trace) if trace.is_empty() => "the path is matched without a step".to_owned(),
         Some(trace) => format!("the path is matched by {}", run_text(trace)),
-    };
-    Answer {
-        holds: found.trace.is_some(),
-        trace: found.trace,
-        traces: request.all.then_some(found.traces),
-        message,
-        ..Answer::default()
     }
 }
 
-fn check(
-    subject: Subject<'_>,
-    formula: &str,
-    request: &Request,
-    control: &Control,
-) -> Outcome<Verdict> {
-    let mut formula = Formula::parse(formula)?;
-    if let Subject::Process(flat, _) = subject {
-        let mut rewriter = Rewriter::new(flat.spec().clone(), control.clone());
-        formula.resolve_labels(|text| normal_label(flat, &mut rewriter, text))?;
-    }
-    let mut system = subject.system(&request.bounds, control)?;
-    procalg_lts::check_formula(&mut *system, &formula, &request.bounds.budget(control))
-}
-
-/// A label as the state space has it. One that the specification does not know is no error, as a
-/// distinguishing formula may hold labels of the other side; it gets a warning.
-fn normal_label(flat: &Flat, rewriter: &mut Rewriter, text: &str) -> Outcome<Option<String>> {
-    let Ok(Label::Visible {
-        name,
-        polarity,
-        arguments,
-    }) = flat.label(text)
-    else {
-        return Ok(None);
-    };
-    let mut values = Vec::new();
-    for argument in &arguments {
-        let value = rewriter.evaluate_term(argument, &[])?;
-        values.push(rewriter.text(value));
-    }
-    let quote = if polarity == Polarity::Output {
-        "'"
-    } else {
-        ""
-    };
-    Ok((!values.is_empty()).then(|| format!("{quote}{name}({})", values.join(","))))
-}
-
-fn formula_answer(verdict: Verdict) -> Answer {
+fn formula_finding(verdict: &Verdict) -> String {
     let outcome = if verdict.holds {
         "holds"
     } else {
@@ -195,14 +277,5 @@ fn formula_answer(verdict: Verdict) -> Answer {
             format!(": after {stem}, the steps {cycle} can repeat for ever")
         }
     };
-    let unknown = verdict.unknown_labels.iter();
-    let warnings = unknown.map(|label| format!("no step has the label `{label}`"));
-    Answer {
-        holds: verdict.holds,
-        warnings: warnings.collect(),
-        trace: verdict.trace,
-        loop_start: verdict.loop_start,
-        message: format!("the formula {outcome}{reason}"),
-        ..Answer::default()
-    }
+    format!("the formula {outcome}{reason}")
 }

@@ -6,16 +6,16 @@ use procalg_lts::Equivalence;
 use procalg_spec::{Control, Outcome};
 use serde::Serialize;
 
-use super::subject::{make_and_write, read_aut};
-use super::{Bounds, counted, memory};
+use super::caveats::Gathered;
+use super::subject::{Stored, nothing_to_hide};
+use super::{Bounds, Caveats, Destination, Shell, Silence, counted, memory};
 
 #[derive(Clone, Debug)]
 pub struct Request {
     pub input: PathBuf,
     pub equivalence: String,
-    /// The actions to hide first.
-    pub tau: Vec<String>,
-    pub output: Option<PathBuf>,
+    pub silence: Silence,
+    pub destination: Destination,
     pub bounds: Bounds,
 }
 
@@ -27,20 +27,25 @@ pub struct Answer {
     pub input_states: usize,
     pub input_transitions: usize,
     pub message: String,
+    #[serde(flatten)]
+    pub caveats: Caveats,
 }
 
-pub fn run(request: &Request, control: &Control) -> Outcome<Answer> {
+pub fn run(request: &Request, shell: &impl Shell, control: &Control) -> Outcome<Answer> {
     memory::within(request.bounds.max_memory, control, |control| {
-        answer(request, control)
+        answer(request, shell, control)
     })
 }
 
-fn answer(request: &Request, control: &Control) -> Outcome<Answer> {
+fn answer(request: &Request, shell: &impl Shell, control: &Control) -> Outcome<Answer> {
     let equivalence: Equivalence = request.equivalence.parse()?;
     let budget = request.bounds.budget(control);
     let (mut input_states, mut input_transitions) = (0, 0);
-    let quotient = make_and_write(request.output.as_deref(), control, || {
-        let input = read_aut(&request.input, &request.tau, &budget)?;
+    let mut gathered = Gathered::default();
+    let quotient = request.destination.make_and_write(control, || {
+        let Stored { lts: input, absent } =
+            Stored::read(&request.input, &request.silence, &budget)?;
+        gathered.warnings.extend(absent.iter().map(nothing_to_hide));
         (input_states, input_transitions) = (input.state_count(), input.transition_count());
         procalg_lts::reduce(input, equivalence, &budget)
     })?;
@@ -59,5 +64,6 @@ fn answer(request: &Request, control: &Control) -> Outcome<Answer> {
         input_states,
         input_transitions,
         message: format!("{after} after {equivalence} reduction, from {before}"),
+        caveats: gathered.worded(shell),
     })
 }

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use procalg_analysis::Flat;
-use procalg_lts::{Budget, Format, Lts, System};
-use procalg_process::{Explorer, StateSpace};
-use procalg_spec::{Code, Control, Failure, Outcome};
+use procalg_lts::{Budget, Lts, SILENT_LABEL};
+use procalg_process::{Explorer, Findings};
+use procalg_spec::{Code, Control, Outcome, ProcessId, Warning};
 
 use super::bounds::{Bounds, read_values};
+use super::caveats::Gathered;
 use super::simulation::Start;
 use crate::files;
 
@@ -15,29 +16,40 @@ use crate::files;
 pub enum Subject<'a> {
     /// `None` is the initial process.
     Process(&'a Flat, Option<&'a str>),
-    /// An `.aut` file, and the actions that are silent in it.
-    Stored(&'a Path, &'a [String]),
+    /// An `.aut` file.
+    Stored(&'a Path, &'a Silence),
+}
+
+/// Which steps of an `.aut` file are silent, besides `tau`.
+#[derive(Clone, Debug, Default)]
+pub struct Silence {
+    /// What the file calls the silent step.
+    pub internal: Option<String>,
+    /// The actions to hide.
+    pub hidden: Vec<String>,
+}
+
+/// A process that has been read, with the values for its open steps.
+pub(super) struct Process {
+    /// The specification of the module that it belongs to.
+    pub flat: Flat,
+    /// The same, without the other side of a comparison.
+    pub own_flat: Flat,
+    pub findings: Findings,
+    text: Option<String>,
+    id: ProcessId,
+    bounds: Bounds,
+    values: procalg_process::Bounds,
+}
+
+/// An `.aut` file that has been read.
+pub(super) struct Stored {
+    pub lts: Lts,
+    /// The actions to hide, or to take for the silent step, that it does not have.
+    pub absent: Vec<String>,
 }
 
 impl Subject<'_> {
-    /// The states, made when they are asked for.
-    pub(super) fn system(self, bounds: &Bounds, control: &Control) -> Outcome<Box<dyn System>> {
-        Ok(match self {
-            Self::Process(flat, process) => explorer(flat, process, bounds, control)?.system()?,
-            Self::Stored(path, silent) => {
-                Box::new(read_aut(path, silent, &bounds.budget(control))?)
-            }
-        })
-    }
-
-    /// How to open one of its runs in the simulator.
-    pub(super) fn replay(self, trace: &[String], bounds: &Bounds) -> Option<Start> {
-        match self {
-            Self::Process(_, process) => Some(Start::along(process, trace, bounds)),
-            Self::Stored(..) => None,
-        }
-    }
-
     pub(super) fn name(self) -> String {
         match self {
             Self::Process(_, Some(process)) => process.to_owned(),
@@ -47,66 +59,96 @@ impl Subject<'_> {
     }
 }
 
-pub(super) fn explorer(
-    flat: &Flat,
-    process: Option<&str>,
-    bounds: &Bounds,
-    control: &Control,
-) -> Outcome<Explorer> {
-    let mut flat = flat.clone();
-    Ok(Explorer {
-        process: flat.process_or_initial(process)?,
-        bounds: read_values(&flat, &bounds.values)?,
-        spec: flat.spec().clone(),
-        budget: bounds.budget(control),
-        threads: bounds.threads.unwrap_or(0),
-    })
+impl Process {
+    pub fn new(flat: &Flat, text: Option<&str>, bounds: &Bounds) -> Outcome<Self> {
+        Self::unbounded(flat, text)?.within(bounds)
+    }
+
+    pub fn unbounded(flat: &Flat, text: Option<&str>) -> Outcome<Self> {
+        let mut flat = flat.clone();
+        Ok(Self {
+            id: flat.process_or_initial(text)?,
+            own_flat: flat.clone(),
+            flat,
+            findings: Findings::default(),
+            text: text.map(str::to_owned),
+            bounds: Bounds::default(),
+            values: Default::default(),
+        })
+    }
+
+    pub fn within(self, bounds: &Bounds) -> Outcome<Self> {
+        Ok(Self {
+            values: read_values(&self.flat, &bounds.values)?,
+            bounds: bounds.clone(),
+            ..self
+        })
+    }
+
+    /// Two processes of one module come to share a specification, so that their labels are compared
+    /// by what they are and not by how they are spelt.
+    pub fn share_specification(&mut self, other: &mut Self) -> Outcome<()> {
+        if self.flat.has_tables_of(&other.flat) {
+            other.id = self.flat.process_or_initial(other.text.as_deref())?;
+            other.flat = self.flat.clone();
+        }
+        Ok(())
+    }
+
+    pub fn explorer(&self, control: &Control) -> Explorer {
+        Explorer {
+            spec: self.flat.spec().clone(),
+            process: self.id,
+            bounds: self.values.clone(),
+            budget: self.bounds.budget(control),
+            threads: self.bounds.threads.unwrap_or(0),
+            findings: self.findings.clone(),
+        }
+    }
+
+    /// How to open one of its runs in the simulator.
+    pub fn replay(&self, trace: &[String]) -> Start {
+        Start::along(self.text.as_deref(), trace, &self.bounds)
+    }
+
+    /// What the work on it so far rests on.
+    pub fn caveats(&self) -> Gathered {
+        let is_used = |entry: &&String| {
+            let values = read_values(&self.flat, std::slice::from_ref(entry)).unwrap_or_default();
+            values
+                .values
+                .iter()
+                .any(|it| self.findings.has_used_bounds(it.0))
+        };
+        let warnings = self.findings.warnings().into_iter();
+        Gathered {
+            values: self.bounds.values.iter().filter(is_used).cloned().collect(),
+            warnings: warnings.map(|it| it.located(self.flat.spec())).collect(),
+        }
+    }
 }
 
-pub(super) fn state_space(
-    flat: &Flat,
-    process: Option<&str>,
-    bounds: &Bounds,
-    control: &Control,
-) -> Outcome<StateSpace> {
-    let mut flat = flat.clone();
-    let process = flat.process_or_initial(process)?;
-    let values = read_values(&flat, &bounds.values)?;
-    StateSpace::new(flat.spec().clone(), process, &values, control.clone())
+impl Stored {
+    pub fn read(path: &Path, silence: &Silence, budget: &Budget) -> Outcome<Self> {
+        let (name, internal) = (path.to_string_lossy(), silence.internal.as_deref());
+        let lts = procalg_lts::read_aut(files::open(path)?, &name, internal, budget)?;
+        let unseen = silence
+            .internal
+            .iter()
+            .filter(|it| *it != SILENT_LABEL && lts.labels().internal().is_none());
+        let unseen: Vec<&String> = unseen.collect();
+        let (lts, absent) = match silence.hidden.is_empty() {
+            true => (lts, Vec::new()),
+            false => lts.hide(&silence.hidden),
+        };
+        let absent = unseen.into_iter().chain(absent).cloned().collect();
+        Ok(Self { lts, absent })
+    }
 }
 
-pub(super) fn read_aut(path: &Path, silent: &[String], budget: &Budget) -> Outcome<Lts> {
-    let lts = procalg_lts::read_aut(files::open(path)?, &path.to_string_lossy(), budget)?;
-    Ok(if silent.is_empty() {
-        lts
-    } else {
-        lts.hide(silent)
-    })
-}
-
-pub(super) fn output_format(path: &Path) -> Outcome<Format> {
-    let ending = path.extension().unwrap_or_default().to_string_lossy();
-    Format::from_extension(&ending.to_lowercase()).ok_or_else(|| {
-        let path = path.display();
-        let message = format!("cannot tell the format of {path}; name it .aut, .dot or .svg");
-        Failure::new(Code::Usage, message)
-    })
-}
-
-/// Makes a state space, and writes it if there is a path. A path that cannot be written is found
-/// out before the work is done.
-pub(super) fn make_and_write(
-    output: Option<&Path>,
-    control: &Control,
-    make: impl FnOnce() -> Outcome<Lts>,
-) -> Outcome<Lts> {
-    let Some(path) = output else {
-        return make();
-    };
-    let format = output_format(path)?;
-    files::write(path, |out| {
-        let lts = make()?;
-        procalg_lts::write(&lts, format, out, control)?;
-        Ok(lts)
-    })
+pub(super) fn nothing_to_hide(name: &String) -> Warning {
+    Warning::new(
+        Code::AbsentLabel,
+        format!("no step has the action `{name}`, so it hides nothing"),
+    )
 }

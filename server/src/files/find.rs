@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::FxHashSet;
 
-const ENDINGS: [&str; 5] = ["psf", "mcrl", "acs", "xp", "til"];
+const ENDINGS: [&str; 6] = ["psf", "asf", "mcrl", "acs", "xp", "til"];
 
 /// The endings of the files that hold modules which other files can import.
 const MODULE_ENDINGS: [&str; 2] = ["psf", "xp"];
@@ -24,13 +24,13 @@ pub fn is_specification(path: &Path) -> bool {
 /// The specification files below a folder, in order, each once however many links lead to it.
 /// Hidden files and folders, and the folders of build tools, are passed over.
 pub fn walk(root: &Path) -> Vec<PathBuf> {
-    let mut found = walk_with_closed_folders(root);
+    let mut found = walk_with_closed_folders(root, &ENDINGS);
     found.retain(|path| !path.is_dir());
     found
 }
 
 /// Also gives the folders that cannot be read.
-fn walk_with_closed_folders(root: &Path) -> Vec<PathBuf> {
+fn walk_with_closed_folders(root: &Path, endings: &[&str]) -> Vec<PathBuf> {
     let mut seen = FxHashSet::default();
     let mut found = Vec::new();
     let mut pending = vec![root.to_owned()];
@@ -38,7 +38,7 @@ fn walk_with_closed_folders(root: &Path) -> Vec<PathBuf> {
     let mut links = Vec::new();
     while let Some(path) = pending.pop().or_else(|| links.pop()) {
         let is_folder = path.is_dir();
-        let wanted = is_folder || is_specification(&path);
+        let wanted = is_folder || is_file_with(&path, endings);
         if !wanted || !fs::canonicalize(&path).is_ok_and(|real| seen.insert(real)) {
             continue;
         }
@@ -61,11 +61,20 @@ fn walk_with_closed_folders(root: &Path) -> Vec<PathBuf> {
 /// The files that a path on the command line stands for: itself, or those below a folder. A folder
 /// in it that cannot be read is listed too, so that reading it tells the user why.
 pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
+    below(path, &ENDINGS)
+}
+
+/// As [`specifications`], with the proofs too.
+pub fn tests(path: &Path) -> Outcome<Vec<PathBuf>> {
+    below(path, &[&ENDINGS[..], &["proof"]].concat())
+}
+
+fn below(path: &Path, endings: &[&str]) -> Outcome<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     fs::read_dir(path).map_err(|error| super::refusal("read", path, &error))?;
-    let found = walk_with_closed_folders(path);
+    let found = walk_with_closed_folders(path, endings);
     if found.is_empty() {
         let (path, endings) = (path.display(), ENDINGS.join(", ."));
         let message = format!("there is no specification (.{endings}) below {path}");

@@ -43,6 +43,26 @@ pub fn read_at_most(path: &Path, max_bytes: u64) -> Outcome<Text> {
     decoded(bytes, path)
 }
 
+/// Whether a file is named as a state space, or starts as one does.
+pub fn is_state_space(path: &Path) -> bool {
+    const ENOUGH: u64 = 256;
+    let starts_as_one = || {
+        let mut start = Vec::new();
+        File::open(path)
+            .ok()?
+            .take(ENOUGH)
+            .read_to_end(&mut start)
+            .ok()?;
+        // In any encoding, these are what is left without marks, spaces and zero bytes.
+        start.retain(u8::is_ascii_graphic);
+        Some(matches!(
+            start.to_ascii_lowercase()[..],
+            [b'd', b'e', b's', b'(', b'0'..=b'9', ..]
+        ))
+    };
+    super::has_ending(path, "aut") || path.is_file() && starts_as_one() == Some(true)
+}
+
 /// A stream of a file of any size, in UTF-8 or Latin-1 and without a byte-order mark.
 pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     let refused = |error| refusal("read", path, &error);

@@ -52,6 +52,21 @@ pub fn write_text(path: &Path, text: &str) -> Outcome<()> {
     })
 }
 
+/// Whether writing to the two paths would replace one file, which need not exist yet.
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    let real = |path| {
+        let target = std::path::absolute(link_target(path).ok()?).ok()?;
+        Some(
+            target
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(target.file_name()?),
+        )
+    };
+    real(one).is_some_and(|it| Some(it) == real(other))
+}
+
 /// Removes every draft. For a process that is about to exit without unwinding.
 pub fn discard_unfinished() {
     for draft in drafts().drain(..) {

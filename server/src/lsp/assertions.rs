@@ -35,7 +35,7 @@ pub fn run(
 ) -> Outcome<Answer<Location>> {
     let outcome = assertion::run(flat, request, editor, control);
     let mut basis = Basis::default();
-    basis.add(flat.spec());
+    basis.add(flat.sources());
     let verdict = match &outcome {
         Ok(answer) => Verdict {
             holds: Some(answer.holds),

@@ -20,7 +20,7 @@ use super::settings::{Abilities, Settings};
 use super::simulations::{self, Simulation};
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, reports};
+use super::{assertions, exhaustion, reports};
 use crate::commands::explore::Unfinished;
 use crate::commands::{assertion, compare, explore, export, graph, initial, query, rewrite};
 
@@ -273,11 +273,15 @@ impl Commands {
         + Send
         + 'static,
     ) -> Result<Value> {
+        let MaxMemory { max_memory } = call.parse()?;
         let (editor, flat) = self.flatten_target(call)?.await?;
         let job = self.jobs.run(call.display(title), move |control| {
             give_way_to_editing();
             match work(&flat, &editor, control) {
-                Ok(answer) => Ok(json!(answer)),
+                Ok(answer) => match exhaustion::require_sendable(&answer, max_memory) {
+                    Ok(()) => Ok(json!(answer)),
+                    Err(failure) => Err(editor.error(&failure)),
+                },
                 Err(stop) => {
                     let Unfinished { failure, deadlock } = stop.into();
                     Err(editor.error_beside(&failure.located(flat.spec()), deadlock))

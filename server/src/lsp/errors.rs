@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use procalg_spec::{Code, Failure, FailureKind, Remedy};
+use serde::Serialize;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::Location;
@@ -13,23 +14,40 @@ use crate::commands::Shell;
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
-pub fn reply(failure: &Failure, message: String, location: Option<Location>) -> Error {
+#[derive(Serialize)]
+struct Data<Found> {
+    code: &'static str,
+    kind: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<Location>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remedy: Option<&'static str>,
+    #[serde(flatten)]
+    found: Found,
+}
+
+pub fn reply(
+    failure: &Failure,
+    message: String,
+    location: Option<Location>,
+    found: impl Serialize,
+) -> Error {
     let kind = match failure.kind() {
         FailureKind::Input => "input",
         FailureKind::Limit => "limit",
         FailureKind::Cancelled => return Error::request_cancelled(),
     };
-    let mut data = json!({"code": failure.code.name(), "kind": kind});
-    if let Some(location) = location {
-        data["location"] = json!(location);
-    }
-    if let Some(key) = failure.remedy().and_then(argument_key) {
-        data["remedy"] = json!(key);
-    }
+    let data = Data {
+        code: failure.code.name(),
+        kind,
+        location,
+        remedy: failure.remedy().and_then(argument_key),
+        found,
+    };
     Error {
         code: REQUEST_FAILED,
         message: message.into(),
-        data: Some(data),
+        data: Some(json!(data)),
     }
 }
 
@@ -50,7 +68,7 @@ pub fn refused(code: Code, message: impl Into<String>) -> Error {
 
 /// For a failure that has no place.
 pub fn from_failure(failure: &Failure) -> Error {
-    reply(failure, Editor::advised(failure), None)
+    reply(failure, Editor::advised(failure), None, ())
 }
 
 pub fn from_panic(payload: &(dyn Any + Send)) -> Error {

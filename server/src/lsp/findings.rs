@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use procalg_analysis::{Analysis, Diagnostic, File, Severity};
 use procalg_ide::Assertion;
-use procalg_spec::{Code, Source, Specification};
+use procalg_spec::{Code, Source};
 use rustc_hash::FxHashMap;
 
 use crate::commands::simulation::Start;
@@ -36,8 +36,8 @@ pub struct Verdict {
 pub struct Basis(Vec<Source>);
 
 impl Basis {
-    pub fn add(&mut self, spec: &Specification) {
-        self.0.extend(spec.sources.iter().cloned());
+    pub fn add<'a>(&mut self, sources: impl IntoIterator<Item = &'a Source>) {
+        self.0.extend(sources.into_iter().cloned());
     }
 
     pub fn is_current(&self, db: &Analysis) -> bool {

@@ -1,7 +1,8 @@
 //! Definitions, operator declarations and commands.
 
 use super::operators::{LOOSEST, Operator, Operators};
-use super::paths::path;
+use crate::questions::paths::path;
+
 use super::processes::{head, process, undeclared_operator};
 use super::{at_capitalised, is_capitalised};
 use crate::SyntaxKind::{self, *};
@@ -127,7 +128,9 @@ fn command(p: &mut Parser, keyword: SyntaxKind, operators: &Operators) {
     process(p, operators);
     if keyword != STRACE_KW {
         p.expect(COMMA);
-        p.node(PATH, |p| _ = path(p));
+        p.node(PATH, |p| {
+            _ = path(p, |p| crate::grammar::label(p, super::processes::action))
+        });
     }
     p.close(opener, R_PAREN, None);
     full_stop(p);

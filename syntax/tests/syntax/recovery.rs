@@ -132,7 +132,7 @@ fn acs() {
         "infix left 850 => infix left 1850",
         "'beep TWICE => 'beep TWICE TWICE",
         "-1 < 2 => -1 < 0 < 2",
-        "_*3 => _*",
+        "_*3 => _^",
     ];
     check(
         Acs,

@@ -3,11 +3,11 @@
 
 use std::sync::LazyLock;
 
-use procalg_analysis::Flat;
+use procalg_analysis::{Flat, read_formula, read_path};
 use procalg_fuzz::{bounded, budget, flatten, run};
-use procalg_lts::{Formula, Path, PathOptions, check_formula, match_path};
-use procalg_process::{Bounds, StateSpace};
-use procalg_spec::{Control, Outcome};
+use procalg_lts::{PathOptions, check_formula, match_path};
+use procalg_process::{Bounds, Explorer};
+use procalg_spec::{Control, Outcome, Source};
 use procalg_syntax::Language;
 
 const PSF: &str = "process module M begin imports Booleans atoms a b : BOOLEAN processes P
@@ -44,21 +44,28 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
     let mut flat = flat.clone();
     let process = flat.process("P")?;
-    let mut space = StateSpace::new(
-        flat.spec().clone(),
+    let explorer = Explorer {
+        spec: flat.spec().clone(),
         process,
-        &Bounds::default(),
-        control.clone(),
-    )?;
-    if let Ok(formula) = Formula::parse(text) {
-        check_formula(&mut space, &formula, &budget(control))?;
+        bounds: Bounds::default(),
+        budget: budget(control),
+        threads: 1,
+        findings: Default::default(),
+    };
+    let source = Source::typed(text);
+    if let Ok(formula) = read_formula(&source, Some(&flat)) {
+        check_formula(&mut *explorer.system()?, &formula, &explorer.budget)?;
     }
-    let path = Path::parse(text, &mut |label, variables| {
-        flat.open_label(label, variables)
-    })?;
+    let (path, _) = read_path(&source, Some(&flat))?;
     let options = PathOptions {
         weak: text.len().is_multiple_of(2),
         all: text.len().is_multiple_of(3),
     };
-    match_path(&mut space, &path, options, &budget(control)).map(drop)
+    match_path(
+        &mut explorer.state_space()?,
+        &path,
+        options,
+        &explorer.budget,
+    )
+    .map(drop)
 }

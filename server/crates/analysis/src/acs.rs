@@ -15,6 +15,7 @@ mod reader;
 mod scope;
 mod statements;
 
+mod uses;
 mod values;
 
 use std::sync::Arc;
@@ -31,6 +32,7 @@ use crate::{Diagnostic, File, FileIndex, Flat, Refusal};
 use agents::Agents;
 use notes::Notes;
 use processes::Lowering;
+pub(crate) use uses::Uses;
 
 /// The sort of all values.
 const VALUE: SortId = SortId::from_raw_unchecked(0);

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 use smol_str::SmolStr;
 
+use crate::flat::names_module;
 use crate::front_end::front_end;
 use crate::{
     Diagnostic, FileIndex, Flat, Glimpse, ModuleOutline, Refusal, Symbol, diagnostic, library,
@@ -323,6 +324,25 @@ impl Analysis {
     /// or one that it imports, has an error.
     pub fn flatten(&self, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
         front_end(self, file).flatten(self, file, module)
+    }
+
+    /// As [`Self::flatten`], for a command whose texts may name a process of any module of the
+    /// file, as in `Module.P`.
+    pub fn flatten_for(
+        &self,
+        file: File,
+        module: Option<&str>,
+        texts: &[&str],
+    ) -> Result<Flat, Refusal> {
+        let names = self.outline(file).iter().map(|module| &module.name);
+        let named = names.filter(|name| texts.iter().any(|text| names_module(text, name)));
+        let neighbours = named.map(|name| {
+            let flat = self.flatten(file, Some(name));
+            (name.clone(), flat.map_err(|refusal| refusal.failure))
+        });
+        Ok(self
+            .flatten(file, module)?
+            .with_neighbours(neighbours.collect()))
     }
 
     /// A specification that is enough to rewrite one term. It takes far less time than the whole,

@@ -125,6 +125,26 @@ pub(crate) fn nearest<'a>(
     Some(near.min()?.1)
 }
 
+/// The message for a name that would be a variable, but was most likely meant as one of the
+/// constants of its sort: it is misspelt, or is a numeral, or is `d3` beside `d1`.
+pub(crate) fn mistaken_for_variable(name: &str, constants: &[&str]) -> Option<String> {
+    let is_numbered = |it: &str| it.ends_with(|last: char| last.is_ascii_digit());
+
+    let sibling = |it: &&str| is_numbered(name) && is_numbered(it) && stem(it) == stem(name);
+    let constants = constants.iter().copied();
+    let advice = match nearest(name, constants.clone()).or(constants.clone().find(sibling)) {
+        Some(meant) => format!("did you mean `{meant}`? For a variable, choose another name"),
+        None if stem(name).is_empty() => "a variable starts with a letter".to_owned(),
+        None => return None,
+    };
+    Some(format!("there is no constant `{name}`; {advice}"))
+}
+
+/// A name without the digits at its end.
+fn stem(name: &str) -> &str {
+    name.trim_end_matches(|last: char| last.is_ascii_digit())
+}
+
 /// A name that may be a misspelling.
 pub(crate) struct Slip<'a> {
     name: &'a str,

@@ -7,6 +7,7 @@ use procalg_spec::{
     Outcome, Process, ProcessId, SortId, Source, Specification, Term, Variables, Visibility,
 };
 use procalg_syntax::Language;
+use smol_str::SmolStr;
 
 use crate::database::Db;
 use crate::reader::TableReader;
@@ -18,6 +19,8 @@ pub struct Flat {
     spec: Arc<Specification>,
     language: Language,
     reader: Arc<dyn Reader>,
+    /// The other modules of the file that a process may name, as in `Module.P`.
+    neighbours: Arc<[(SmolStr, Outcome<Flat>)]>,
 }
 
 /// Why there is no flat specification.
@@ -71,6 +74,7 @@ impl Flat {
             spec: Arc::new(spec),
             language,
             reader: Arc::new(reader),
+            neighbours: Arc::new([]),
         }
     }
 
@@ -122,18 +126,114 @@ impl Flat {
         Ok((left, right))
     }
 
+    /// A label as a trace has it: `tau` is the silent step, and `tau()` an action of that name.
     pub fn label(&self, text: &str) -> Outcome<Label> {
-        self.reader.label(&self.spec, text, None)
+        self.label_with(text, None)
     }
 
     /// A label in which a name that is no function is a variable. New ones are added to `variables`.
     pub fn open_label(&self, text: &str, variables: &mut Variables) -> Outcome<Label> {
-        self.reader.label(&self.spec, text, Some(variables))
+        self.label_with(text, Some(variables))
+    }
+
+    fn label_with(&self, text: &str, variables: Option<&mut Variables>) -> Outcome<Label> {
+        let text = match text.trim() {
+            "tau" => return Ok(Label::Silent(None)),
+            "tau()"
+                if self
+                    .spec
+                    .actions
+                    .iter()
+                    .any(|it| it.declaration.name == "tau") =>
+            {
+                "tau"
+            }
+            "Terminate()" => "Terminate",
+            "i()" => "i",
+            _ => text,
+        };
+        self.reader.label(&self.spec, text, variables)
     }
 
     /// A process without parameters that behaves as the expression. It may be added to the
-    /// specification, so ask for [`Self::spec`] afterwards.
+    /// specification, so ask for [`Self::spec`] afterwards. If the expression is about another
+    /// module of the file, this becomes the specification of that module.
     pub fn process(&mut self, text: &str) -> Outcome<ProcessId> {
+        if let Some(process) = self.qualified_process(text) {
+            return Ok(process);
+        }
+        let own = self.own_process(text);
+        let mut neighbours = self.neighbours.iter();
+        let named = neighbours.find(|(name, _)| names_module(text, name));
+        let Some((name, neighbour)) = named.filter(|_| own.is_err()) else {
+            return own;
+        };
+        let mut neighbour = neighbour.clone()?;
+        let process = match (
+            neighbour.own_process(text),
+            text.trim().strip_prefix(&format!("{name}.")),
+        ) {
+            // Only PSF has qualified names of its own, and only for what exists.
+            (Err(_), Some(plain)) => {
+                let process = neighbour.own_process(plain);
+                process.map_err(|failure| failure.in_context(format!("in the module `{name}`")))?
+            }
+            (outcome, _) => outcome?,
+        };
+        neighbour.neighbours = Arc::clone(&self.neighbours);
+        *self = neighbour;
+        Ok(process)
+    }
+
+    /// For a text that starts with `Module.P`, where that module declares the one process `P`. Without
+    /// spaces that is no sequence, even if a process has the name of the module.
+    fn qualified_process(&mut self, text: &str) -> Option<ProcessId> {
+        let (module, plain) = text.trim().split_once('.')?;
+        let (_, neighbour) = self.neighbours.iter().find(|(name, _)| name == module)?;
+        let is_here =
+            self.spec.modules.iter().any(|it| it.name == module) && self.language == Language::Psf;
+        let mut home = if is_here {
+            self.clone()
+        } else {
+            neighbour.clone().ok()?
+        };
+        let &(_, name) = procalg_syntax::tokenize(self.language, plain).first()?;
+        let mut namesakes = home
+            .spec
+            .processes
+            .iter()
+            .filter(|it| it.declaration.name == plain[name]);
+        let only = namesakes.next().filter(|_| namesakes.next().is_none())?;
+        if home.spec.modules.get(only.declaration.module)?.name != module {
+            return None;
+        }
+        let process = home.own_process(plain).ok()?;
+        home.neighbours = Arc::clone(&self.neighbours);
+        *self = home;
+        Some(process)
+    }
+
+    /// Whether the two were made by one flattening, so that their ids mean the same.
+    pub fn has_tables_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.reader, &other.reader)
+    }
+
+    /// The texts that it was made from, with those of the other modules that a process may name.
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        let neighbours = self.neighbours.iter().flat_map(|(_, flat)| flat);
+        std::iter::once(self)
+            .chain(neighbours)
+            .flat_map(|flat| &flat.spec.sources)
+    }
+
+    pub(crate) fn with_neighbours(self, neighbours: Vec<(SmolStr, Outcome<Flat>)>) -> Self {
+        Self {
+            neighbours: neighbours.into(),
+            ..self
+        }
+    }
+
+    fn own_process(&mut self, text: &str) -> Outcome<ProcessId> {
         let mut spec = Specification::clone(&self.spec);
         let (variables, body) = self.reader.behaviour(&mut spec, text, &Variables::new())?;
         let process = process_for(&mut spec, text.trim(), variables, body);
@@ -186,6 +286,13 @@ pub fn read_behaviour(
         }
     };
     TableReader::new(language).behaviour(spec, text, variables)
+}
+
+/// Whether the text holds `module.` before a name.
+pub(crate) fn names_module(text: &str, module: &str) -> bool {
+    let tokens = procalg_syntax::tokenize(Language::Psf, text);
+    let mut pairs = tokens.windows(2);
+    pairs.any(|pair| &text[pair[0].1] == module && text[pair[1].1].starts_with('.'))
 }
 
 /// The process that `body` calls if that is all it does, or else a new one.

@@ -23,6 +23,7 @@ mod library;
 mod mixed_priority;
 mod modular;
 mod object;
+mod questions;
 mod reachable;
 mod reader;
 mod til;
@@ -38,5 +39,6 @@ pub use index::{
 };
 pub use library::LIBRARY_SCHEME;
 pub use procalg_syntax::{Fix, Language};
+pub use questions::{label_in_formula, read_formula, read_path};
 pub use reachable::reachable;
 pub use wording::noun;

@@ -56,12 +56,20 @@ pub(crate) fn in_set(chain: &ast::SetChain, written: Written) -> Option<Diagnost
 }
 
 /// Those of the terms and sets in an assertion of a file with this text.
-pub(crate) fn in_assertion(assertion: &Assertion, text: &str, scope: &dyn Scope) -> Vec<Diagnostic> {
+pub(crate) fn in_assertion(
+    assertion: &Assertion,
+    text: &str,
+    scope: &dyn Scope,
+) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    for (kind, fragment, offset) in modular::fragments(Language::Psf, assertion) {
+    for (kind, fragment, offset) in modular::fragments(assertion) {
         let parse = reader::parse(Language::Psf, kind, fragment, scope);
         let written = |range: TextRange| text[range + offset].to_owned();
-        for node in parse.syntax().descendants().filter(|_| parse.errors.is_empty()) {
+        for node in parse
+            .syntax()
+            .descendants()
+            .filter(|_| parse.errors.is_empty())
+        {
             let of_term = ast::Infix::cast(node.clone()).and_then(|it| in_term(&it, &written));
             let of_set = || in_set(&ast::SetChain::cast(node)?, &written);
             if let Some(mut warning) = of_term.or_else(of_set) {

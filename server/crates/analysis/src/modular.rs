@@ -45,7 +45,7 @@ use indexing::Symbols;
 use scope::Visible;
 
 // What the other front ends have in common with this one.
-pub(crate) use assertions::{fragments, recorded};
+pub(crate) use assertions::{fragments, question, recorded, warnings as assertion_warnings};
 pub(crate) use body::Used;
 pub(crate) use defined_patterns::defined_patterns;
 pub(crate) use hidden_equations::{hidden_equations, matching};

@@ -12,11 +12,11 @@ use procalg_syntax::{
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::SymbolKind;
 use crate::check::{Checker, Scope, Setting, Tables, Unbound, Variable};
 use crate::diagnostic::nearest;
 use crate::flat::Reader;
 use crate::object::{Object, ObjectId, operator_name};
+use crate::{Diagnostic, SymbolKind};
 
 pub(crate) struct TableReader {
     language: Language,
@@ -206,7 +206,7 @@ impl TableReader {
             .map(|finding| finding.diagnostic);
         match (errors.find(|it| it.is_error()), result) {
             (None, Some(result)) => Ok((result, variables, tables.sets)),
-            (Some(error), _) => Err(Failure::new(error.code, error.message)),
+            (Some(error), _) => Err(failure_in(text, &error)),
             (None, None) => Err(Failure::new(
                 Code::TypeMismatch,
                 "the sort of a variable is not known",
@@ -234,6 +234,10 @@ pub(crate) fn parse(
     };
     let context = FragmentContext {
         is_qualified: Some(&is_qualified),
+        declares_tau: scope
+            .named("tau")
+            .iter()
+            .any(|it| it.kind == SymbolKind::Atom),
         ..FragmentContext::default()
     };
     parse_fragment(language, kind, text, &context)
@@ -244,19 +248,25 @@ pub(crate) fn fragment(parse: &Parse, text: &str) -> Outcome<ast::Fragment> {
     let Some(error) = parse.errors.first() else {
         return Ok(parse.fragment());
     };
-    let source = Source {
-        path: None,
-        text: text.into(),
-    };
-    let place = match source.line_and_column(error.range.start().into()) {
+    let source = Source::typed(text);
+    let failure = Failure::new(crate::diagnostic::syntax_code(error.kind), &error.message);
+    let place = place_in_text(&source, error.range);
+    Err(failure
+        .at(source.excerpt(error.range))
+        .in_context(format!("at {place}")))
+}
+
+/// The failure for an error in typed text.
+pub(crate) fn failure_in(text: &str, error: &Diagnostic) -> Failure {
+    Failure::new(error.code, &error.message).at(Source::typed(text).excerpt(error.range))
+}
+
+/// Such as "column 3".
+pub(crate) fn place_in_text(source: &Source, range: TextRange) -> String {
+    match source.line_and_column(range.start().into()) {
         (1, column) => format!("column {column}"),
         (line, column) => format!("line {line}, column {column}"),
-    };
-    let code = crate::diagnostic::syntax_code(error.kind);
-    Err(Failure::new(
-        code,
-        format!("{} (at {place})", error.message),
-    ))
+    }
 }
 
 /// Puts a new variable in place of each `_`, given the number of variables so far.

@@ -7,6 +7,7 @@
 mod bisimulation;
 mod difference;
 mod distinction;
+mod formula_text;
 mod inclusion;
 mod joint;
 mod prefix;
@@ -14,7 +15,7 @@ mod reason;
 mod simulation;
 mod truncated;
 
-use procalg_spec::{FailureKind, Outcome};
+use procalg_spec::{Failure, FailureKind, Outcome};
 
 use crate::budget::unless_limited;
 use crate::{Budget, Equivalence, Relation, System};
@@ -24,6 +25,7 @@ use prefix::Prefix;
 use truncated::Truncated;
 
 pub use difference::{Difference, Side};
+pub use formula_text::FormulaText;
 
 /// In states and transitions of each side.
 const FIRST_LOOK: usize = 64;
@@ -80,11 +82,10 @@ fn search(
         let grown = sides.each_mut().map(|side| side.grow(size, budget));
         match grown.into_iter().collect() {
             Ok(()) if sides.iter().all(Prefix::is_complete) => {
-                return decide(
-                    Joint::new(sides.map(Prefix::into_known), budget)?,
-                    relation,
-                    budget,
-                );
+                let known = sides.each_mut().map(Prefix::take_known);
+                let joint = Joint::new(known, sides.each_ref().map(Prefix::labels), budget)?;
+                drop(sides);
+                return decide(joint, relation, budget);
             }
             Ok(()) => {}
             Err(failure) if failure.kind() == FailureKind::Limit => {
@@ -114,7 +115,23 @@ fn search(
     }
 }
 
-fn decide(joint: Joint, relation: Relation, budget: &Budget) -> Outcome<Option<Difference>> {
+fn decide(mut joint: Joint, relation: Relation, budget: &Budget) -> Outcome<Option<Difference>> {
+    let doubt = joint.doubt.take();
+    unless_in_doubt(difference(joint, relation, budget)?, doubt)
+}
+
+/// Systems that agree go on to do so when more of their labels are the same.
+fn unless_in_doubt(
+    difference: Option<Difference>,
+    doubt: Option<Failure>,
+) -> Outcome<Option<Difference>> {
+    match (difference, doubt) {
+        (Some(_), Some(doubt)) => Err(doubt),
+        (difference, _) => Ok(difference),
+    }
+}
+
+fn difference(joint: Joint, relation: Relation, budget: &Budget) -> Outcome<Option<Difference>> {
     use Equivalence::{Branching, Trace, Weak, WeakTrace};
     match relation {
         Relation::RootedBranching => bisimulation::rooted_difference(joint, Branching, budget),
@@ -159,13 +176,17 @@ fn early_difference(
         return Ok(None);
     }
     // Endless silent steps hide the horizon, but the other side may still lack a trace for sure.
-    let joint = Joint::new(sides.each_ref().map(|side| side.known().clone()), budget)?;
+    let joint = Joint::new(
+        sides.each_ref().map(|side| side.known().clone()),
+        sides.each_ref().map(Prefix::labels),
+        budget,
+    )?;
     if urgency == Urgency::Large {
         // Subsets of a nondeterministic system may cost far more than generating the rest would.
         effort.max_bytes = effort.max_bytes.min((1 << 20) + 32 * size);
     }
     let found = inclusion::difference(&joint, Observation::under(relation), &effort);
-    Ok(unless_limited(found)?.flatten())
+    unless_in_doubt(unless_limited(found)?.flatten(), joint.doubt)
 }
 
 /// Every state that is reached in fewer than `depth` steps must be known.
@@ -180,8 +201,12 @@ fn difference_within(
         let mut truncated = Truncated::new(&mut known, depth, relation.sees_silent_steps());
         let mut prefix = Prefix::new(&mut truncated)?;
         prefix.grow(usize::MAX, budget)?;
-        Ok(prefix.into_known())
+        Ok(prefix.take_known())
     };
-    let joint = Joint::new([unrolled(&sides[0])?, unrolled(&sides[1])?], budget)?;
+    let joint = Joint::new(
+        [unrolled(&sides[0])?, unrolled(&sides[1])?],
+        sides.each_ref().map(Prefix::labels),
+        budget,
+    )?;
     decide(joint, relation, budget)
 }

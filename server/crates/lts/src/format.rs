@@ -16,6 +16,9 @@ use crate::{Lts, StateId};
 pub use aut_reader::read_aut;
 pub use aut_writer::AutWriter;
 
+/// What most tools call the silent step. CADP calls it `i`.
+pub const SILENT_LABEL: &str = "tau";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Aut,
@@ -35,9 +38,16 @@ impl Format {
     }
 }
 
-pub fn write(lts: &Lts, format: Format, out: &mut dyn Write, control: &Control) -> Outcome<()> {
+/// `silent` is what an `.aut` file calls the silent step.
+pub fn write(
+    lts: &Lts,
+    format: Format,
+    silent: &str,
+    out: &mut dyn Write,
+    control: &Control,
+) -> Outcome<()> {
     match format {
-        Format::Aut => aut_writer::write(lts, out, control),
+        Format::Aut => aut_writer::write(lts, silent, out, control),
         Format::Dot => dot::write(lts, out, control),
         Format::Svg => svg::write(lts, out, control),
     }

@@ -1,34 +1,25 @@
 //! The modal mu-calculus without data.
 //!
-//! A formula is parsed, and turned into equations without negation or regular expressions. With the
+//! A formula is turned into equations without negation or regular expressions. With the
 //! states of a system these make a parity game, which is generated from its first position on. The
 //! winner's strategy gives the trace.
 
 mod actions;
 mod equations;
 mod game;
-mod parser;
+
 mod solver;
 mod witness;
 
-use procalg_spec::{FailureKind, Outcome};
+use procalg_spec::{FailureKind, Formula, Outcome, Warning};
 
 use crate::{Budget, System};
 use equations::{Equations, Player};
 use game::Game;
-use parser::Syntax;
-
-pub(crate) use parser::spelling;
 
 /// In positions of the game.
 const FIRST_LOOK: usize = 256;
 const GROWTH: usize = 8;
-
-#[derive(Clone, Debug)]
-pub struct Formula {
-    syntax: Syntax,
-    equations: Equations,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -37,31 +28,8 @@ pub struct Verdict {
     pub trace: Option<Vec<String>>,
     /// The steps of the trace from this index on repeat for ever.
     pub loop_start: Option<usize>,
-    /// The labels of the formula that no step has. Empty unless all states were seen.
-    pub unknown_labels: Vec<String>,
-}
-
-impl Formula {
-    pub fn parse(text: &str) -> Outcome<Self> {
-        let syntax = parser::parse(text)?;
-        Ok(Self {
-            equations: Equations::new(&syntax)?,
-            syntax,
-        })
-    }
-
-    /// Replaces each label for which `spelling` gives the text that the system has for it.
-    pub fn resolve_labels(
-        &mut self,
-        mut spelling: impl FnMut(&str) -> Outcome<Option<String>>,
-    ) -> Outcome<()> {
-        for label in &mut self.syntax.labels {
-            if let Some(text) = spelling(label)? {
-                *label = text;
-            }
-        }
-        Ok(())
-    }
+    /// One for each label of the formula that no step has, where that could be told.
+    pub warnings: Vec<Warning>,
 }
 
 /// Generates only the states that the formula looks at, and stops when the rest cannot matter.
@@ -75,7 +43,8 @@ pub fn check_formula(
     } else {
         FIRST_LOOK
     };
-    let mut game = Game::new(system, formula, budget)?;
+    let equations = Equations::new(formula);
+    let mut game = Game::new(system, formula, &equations, budget)?;
     loop {
         let limit = match game.grow(size) {
             Err(failure) if failure.kind() == FailureKind::Limit => Some(failure),
@@ -91,7 +60,7 @@ pub fn check_formula(
                     holds: winner == Player::Verifier,
                     loop_start: run.as_ref().and_then(|run| run.loop_start),
                     trace: run.map(|run| run.labels),
-                    unknown_labels: game.unknown_labels()?,
+                    warnings: game.absent_labels()?,
                 });
             }
         }

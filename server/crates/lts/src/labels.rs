@@ -1,9 +1,24 @@
-//! The labels of a transition system, as text.
+//! The labels of a transition system. A label is data: a sorted bag of actions with the ids of their
+//! values. It is [`print`]ed on demand, and text is [`read`] once, when it comes from an `.aut` file.
+
+mod border;
+mod formals;
+mod print;
+mod read;
+mod values;
 
 use std::sync::Arc;
 
-use index_vec::IndexVec;
+use procalg_spec::{ActionId, Specification};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use smol_str::SmolStr;
+
+use crate::Numbering;
+pub(crate) use border::{Border, Joined};
+use print::Declarations;
+pub(crate) use print::Style;
+pub use values::{Copies, ValueId, Values};
 
 index_vec::define_index_type! {
     /// An index into a table of [`Labels`].
@@ -17,108 +32,159 @@ impl LabelId {
     pub const TERMINATE: Self = Self::from_raw_unchecked(1);
 }
 
-/// Each text has one id. Every table holds `tau` and `Terminate`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    /// With the action that it hides, where that is kept.
+    Silent(Option<Action>),
+    Termination,
+    /// Sorted, and never empty.
+    Visible(SmallVec<[Action; 1]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Action {
+    /// With the quote of an output.
+    pub name: SmolStr,
+    /// Which of the actions with this name it is. `None` if it was read from text.
+    pub declaration: Option<ActionId>,
+    pub arguments: SmallVec<[ValueId; 2]>,
+}
+
+/// Each label has one id. Every table holds the silent step and termination. The default is a table
+/// for labels that are read from text.
 #[derive(Clone, Debug)]
 pub struct Labels {
-    texts: IndexVec<LabelId, Arc<str>>,
-    ids: FxHashMap<Arc<str>, LabelId>,
+    labels: Numbering<Label>,
+    pub values: Values,
+    /// The specification whose ids the labels hold.
+    origin: Option<Arc<Declarations>>,
+    /// How each action that was read was first written.
+    spellings: FxHashMap<Action, Arc<str>>,
+    /// What the file calls the silent step, besides `tau`.
+    pub(crate) internal: Option<Arc<str>>,
 }
 
 impl Default for Labels {
     fn default() -> Self {
-        let mut labels = Self {
-            texts: IndexVec::new(),
-            ids: FxHashMap::default(),
-        };
-        labels.intern("tau");
-        labels.intern("Terminate");
-        labels
+        Self {
+            labels: Numbering::from_iter([Label::Silent(None), Label::Termination]),
+            values: Values::default(),
+            origin: None,
+            spellings: FxHashMap::default(),
+            internal: None,
+        }
+    }
+}
+
+impl Label {
+    /// The silent step, if there is no action.
+    pub fn of(actions: impl IntoIterator<Item = Action>) -> Self {
+        let mut bag: SmallVec<_> = actions.into_iter().collect();
+        bag.sort_unstable();
+        match bag.is_empty() {
+            true => Self::Silent(None),
+            false => Self::Visible(bag),
+        }
+    }
+
+    /// Also the hidden one.
+    pub fn actions(&self) -> &[Action] {
+        match self {
+            Self::Silent(hidden) => hidden.as_slice(),
+            Self::Termination => &[],
+            Self::Visible(bag) => bag,
+        }
+    }
+
+    pub fn is_silent(&self) -> bool {
+        matches!(self, Self::Silent(_))
     }
 }
 
 impl Labels {
-    pub fn intern(&mut self, text: &str) -> LabelId {
-        if let Some(&id) = self.ids.get(text) {
-            return id;
+    /// A table for the labels of a specification.
+    pub fn of(spec: Arc<Specification>) -> Self {
+        Self {
+            origin: Some(Arc::new(Declarations::new(spec))),
+            ..Self::default()
         }
-        let text: Arc<str> = text.into();
-        let id = self.texts.push(text.clone());
-        self.ids.insert(text, id);
-        id
     }
 
-    /// A second id with the text of `label`, which [`Labels::intern`] never gives.
-    pub(crate) fn twin(&mut self, label: LabelId) -> LabelId {
-        self.texts.push(self.texts[label].clone())
+    pub fn intern(&mut self, label: Label) -> LabelId {
+        LabelId::from_usize(self.labels.insert_full(label).0)
     }
 
-    pub fn text(&self, label: LabelId) -> &str {
-        &self.texts[label]
+    pub fn get(&self, label: LabelId) -> &Label {
+        &self.labels[label.index()]
     }
 
     pub fn count(&self) -> usize {
-        self.texts.len()
+        self.labels.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (LabelId, &str)> {
-        self.texts.iter_enumerated().map(|(id, text)| (id, &**text))
+    pub fn ids(&self) -> impl Iterator<Item = LabelId> + Clone + use<> {
+        (0..self.count()).map(LabelId::from_usize)
     }
-}
 
-/// A table in which the spellings of one label share an id. It keeps the first spelling.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Alphabet {
-    pub labels: Labels,
-    ids: FxHashMap<String, LabelId>,
-}
-
-impl Alphabet {
-    pub(crate) fn intern(&mut self, text: &str) -> LabelId {
-        let id = self.ids.entry(canonical(text));
-        *id.or_insert_with(|| self.labels.intern(text))
+    /// What the file that they were read from calls the silent step, besides `tau`.
+    pub fn internal(&self) -> Option<&str> {
+        self.internal.as_deref()
     }
-}
 
-/// The spelling by which labels from different sources are compared. Tools differ in the spaces
-/// around punctuation, and in the quotes around a constant.
-pub(crate) fn canonical(label: &str) -> String {
-    let mut result = String::with_capacity(label.len());
-    let mut rest = label.trim();
-    while let Some(next) = rest.chars().next() {
-        if next.is_whitespace() {
-            rest = rest.trim_start();
-            if !result.ends_with(is_punctuation) && !rest.starts_with(is_punctuation) {
-                result.push(' ');
-            }
-        } else if let Some(constant) = quoted_constant(&result, rest) {
-            result.extend(["'", constant, "'"]);
-            rest = &rest[constant.len() + 2..];
-        } else {
-            result.push(next);
-            rest = &rest[next.len_utf8()..];
+    /// Adds what `all` has gained since this was a copy of it.
+    pub fn catch_up(&mut self, all: &Self) {
+        self.origin.clone_from(&all.origin);
+        self.values.catch_up(&all.values);
+        self.labels
+            .extend(all.labels[self.count()..].iter().cloned());
+    }
+
+    /// An estimate of the memory in use.
+    pub fn bytes(&self) -> usize {
+        let entry = size_of::<Label>() + 2 * size_of::<usize>();
+        entry * (self.count() + self.spellings.len()) + self.values.bytes()
+    }
+
+    /// A table with no labels of its own, whose ids would mean what they mean here.
+    pub(crate) fn emptied(&self) -> Self {
+        Self {
+            origin: self.origin.clone(),
+            internal: self.internal.clone(),
+            ..Self::default()
         }
     }
-    result
-}
 
-fn is_punctuation(character: char) -> bool {
-    matches!(character, '(' | ')' | '[' | ']' | ',' | '|')
-}
-
-/// The inside of the quoted constant that `rest` starts with. A single quote is also a letter of
-/// names, so it opens a constant only as a whole argument.
-fn quoted_constant<'a>(before: &str, rest: &'a str) -> Option<&'a str> {
-    if let Some(inside) = rest.strip_prefix('"') {
-        return inside.split_once('"').map(|(constant, _)| constant);
+    pub(crate) fn spec(&self) -> Option<&Arc<Specification>> {
+        self.origin.as_ref().map(|origin| &origin.spec)
     }
-    let (constant, after) = rest.strip_prefix('\'')?.split_once('\'')?;
-    let is_argument =
-        before.ends_with(is_punctuation) && after.trim_start().starts_with(is_punctuation);
-    is_argument.then_some(constant)
-}
 
-/// A label without its arguments.
-pub(crate) fn action_name(label: &str) -> &str {
-    let end = label.find(|next: char| next == '(' || next.is_whitespace());
-    &label[..end.unwrap_or(label.len())]
+    /// Adds a label whose values are those of `other`, which has the same origin.
+    pub(crate) fn import(
+        &mut self,
+        label: &Label,
+        other: &Self,
+        copies: &mut Copies<ValueId>,
+    ) -> LabelId {
+        let mut copy = |action: &Action| {
+            let arguments = action.arguments.iter();
+            let own = Action {
+                arguments: arguments
+                    .map(|&it| self.values.import(&other.values, it, copies))
+                    .collect(),
+                ..action.clone()
+            };
+            if let Some(spelling) = other.spellings.get(action) {
+                self.spellings
+                    .entry(own.clone())
+                    .or_insert_with(|| Arc::clone(spelling));
+            }
+            own
+        };
+        let label = match label {
+            Label::Silent(hidden) => Label::Silent(hidden.as_ref().map(copy)),
+            Label::Termination => Label::Termination,
+            Label::Visible(bag) => Label::of(bag.iter().map(&mut copy)),
+        };
+        self.intern(label)
+    }
 }

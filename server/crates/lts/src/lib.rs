@@ -7,30 +7,32 @@ mod compare;
 mod format;
 mod formula;
 mod graph;
+mod hiding;
 mod labels;
 mod lts;
+mod mentions;
 mod network;
 mod partition;
 mod path;
 mod reduce;
 mod relation;
-mod scanner;
+
 mod slices;
 mod system;
 mod words;
 
 pub use budget::Budget;
-pub use compare::{Difference, Side, compare};
-pub use format::{AutWriter, Format, read_aut, write};
-pub use formula::{Formula, Verdict, check_formula};
-pub use labels::{LabelId, Labels};
+pub use compare::{Difference, FormulaText, Side, compare};
+pub use format::{AutWriter, Format, SILENT_LABEL, read_aut, write};
+pub use formula::{Verdict, check_formula};
+pub use labels::{Action, Copies, Label, LabelId, Labels, ValueId, Values};
 pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
 pub use network::{Network, reduce_network};
-pub use path::{ActionReader, Path, PathMatch, PathOptions, match_path, match_path_in_lts};
+pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
 pub use reduce::{reduce, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
-pub use system::{ActionKey, Move, PathSystem, System, Wanted};
-pub use words::{after, run_text};
+pub use system::{PathSystem, System, Wanted};
+pub use words::{after, is_told_whole, run_text};
 
 /// Numbers its items as they first come.
 type Numbering<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

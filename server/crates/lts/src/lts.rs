@@ -1,9 +1,12 @@
 //! A whole transition system in memory, at eight bytes a transition and four a state.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
+
+use procalg_spec::Outcome;
 
 use crate::graph::prefetch;
-use crate::labels::{action_name, canonical};
+use crate::labels::Style;
 use crate::{LabelId, Labels};
 
 index_vec::define_index_type! {
@@ -28,7 +31,7 @@ pub struct Lts {
     /// The steps of state `s` are `steps[offsets[s]..offsets[s + 1]]`.
     pub(crate) offsets: Vec<u32>,
     pub(crate) steps: Vec<Step>,
-    pub(crate) labels: Labels,
+    pub(crate) labels: Arc<Labels>,
 }
 
 /// The reachable states with no step that are initial or entered by another label than `Terminate`.
@@ -106,12 +109,12 @@ impl Lts {
     }
 
     /// A system with no states yet, to be filled by [`Lts::push_state`]. The first is initial.
-    pub(crate) fn empty(labels: Labels) -> Self {
+    pub(crate) fn empty(labels: impl Into<Arc<Labels>>) -> Self {
         Self {
             initial: StateId::new(0),
             offsets: vec![0],
             steps: Vec::new(),
-            labels,
+            labels: labels.into(),
         }
     }
 
@@ -156,7 +159,7 @@ impl Lts {
         }
         let trace = first.map(|last| {
             let path = std::iter::successors(Some(last), |(state, _)| parents[state.index()]);
-            let texts = path.map(|(_, label)| self.labels.text(label).to_owned());
+            let texts = path.map(|(_, label)| self.labels.text(label));
             let mut trace: Vec<String> = texts.collect();
             trace.reverse();
             trace
@@ -165,26 +168,44 @@ impl Lts {
         Deadlocks { count, trace }
     }
 
-    /// Makes each step silent whose action name or whole label is listed.
-    #[must_use]
-    pub fn hide(mut self, names: &[String]) -> Lts {
-        let names: Vec<String> = names.iter().map(|name| canonical(name)).collect();
-        let is_listed = |text: &str| {
-            let text = canonical(text);
-            let fits = |name: &String| *name == text || name == action_name(&text);
-            names.iter().any(fits)
-        };
-        let hidden: Vec<bool> = self.labels.iter().map(|(_, it)| is_listed(it)).collect();
-        if !hidden.contains(&true) {
-            return self;
-        }
-        for step in &mut self.steps {
-            if hidden[step.label.index()] {
-                step.label = LabelId::TAU;
+    /// The labels of its steps, in the order in which they first occur.
+    pub fn used_labels(&self) -> Vec<LabelId> {
+        let (mut is_seen, mut used) = (Vec::new(), Vec::new());
+        for step in &self.steps {
+            if is_seen.len() <= step.label.index() {
+                is_seen.resize(step.label.index() + 1, false);
+            }
+            if !std::mem::replace(&mut is_seen[step.label.index()], true) {
+                used.push(step.label);
             }
         }
-        self.sort_rows();
-        self
+        used
+    }
+
+    /// For each label that a step has, by its id, a text that no other of them has.
+    pub fn label_texts(&self) -> Outcome<Vec<String>> {
+        self.spelt_labels(None, |label, style| Ok(self.labels.shown(label, style)))
+    }
+
+    pub(crate) fn spelt_labels(
+        &self,
+        in_file: Option<&str>,
+        spell: impl Fn(LabelId, Style<'_>) -> Outcome<String>,
+    ) -> Outcome<Vec<String>> {
+        let used = self.used_labels();
+        let namesakes = self.labels.namesakes(&used)?;
+        let mut texts = vec![String::new(); self.labels.count()];
+        for label in used {
+            let qualifies_twins = namesakes.contains(&label);
+            texts[label.index()] = spell(
+                label,
+                Style {
+                    qualifies_twins,
+                    in_file,
+                },
+            )?;
+        }
+        Ok(texts)
     }
 
     /// Restores the order of each state's steps, and drops duplicates.
@@ -238,6 +259,19 @@ impl LtsBuilder {
         self.steps.push(step);
     }
 
+    /// Gives the steps that have one label another.
+    pub(crate) fn relabel(&mut self, old: LabelId, new: LabelId) {
+        let stragglers = self.stragglers.iter_mut().map(|(_, step)| step);
+        for step in self
+            .steps
+            .iter_mut()
+            .chain(stragglers)
+            .filter(|it| it.label == old)
+        {
+            step.label = new;
+        }
+    }
+
     /// Every state that was mentioned must be below `state_count`.
     pub fn finish(mut self, initial: StateId, state_count: usize, labels: Labels) -> Lts {
         assert!(self.offsets.len() <= state_count && initial.index() < state_count);
@@ -250,7 +284,7 @@ impl LtsBuilder {
             initial,
             offsets: self.offsets,
             steps: self.steps,
-            labels,
+            labels: Arc::new(labels),
         };
         lts.sort_rows();
         lts.steps.shrink_to_fit();

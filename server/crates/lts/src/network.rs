@@ -12,6 +12,8 @@
 mod product;
 mod rules;
 
+use std::sync::Arc;
+
 use procalg_spec::Outcome;
 
 use crate::budget::unless_limited;
@@ -58,7 +60,7 @@ pub fn reduce_network(
 
 pub(crate) struct Composer {
     flat: Flat,
-    labels: Labels,
+    labels: Arc<Labels>,
     /// What the groups are reduced by.
     congruence: Equivalence,
     whole: Product,
@@ -82,7 +84,7 @@ impl Composer {
         Ok(Self {
             whole: Product::new(flat.clone()),
             flat,
-            labels,
+            labels: Arc::new(labels),
             congruence,
             allowance: FIRST_ALLOWANCE,
             gain: 1.0,
@@ -93,7 +95,7 @@ impl Composer {
     pub(crate) fn advance(&mut self, most: usize, budget: &Budget) -> Outcome<Option<Lts>> {
         while self.allowance <= most {
             if let Some(mut whole) = self.whole.grow(self.allowance, budget)? {
-                whole.labels = self.labels.clone();
+                whole.labels = Arc::clone(&self.labels);
                 return Ok(Some(whole));
             }
             self.join_groups(budget)?;

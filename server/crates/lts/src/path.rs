@@ -5,24 +5,17 @@
 
 mod expression;
 mod matcher;
-mod parser;
 mod search;
 mod stored;
 mod traces;
 
-use procalg_spec::{Label, Outcome, Variables};
+use index_vec::IndexVec;
+use procalg_spec::{Label, MentionId, MentionedLabel, Outcome, Path, Term, VariableId, Warning};
+use smol_str::SmolStr;
 
-use crate::{Budget, Lts, PathSystem};
-use expression::{ExpressionId, Expressions};
-
-#[derive(Clone, Debug)]
-pub struct Path {
-    expressions: Expressions,
-    root: ExpressionId,
-    patterns: Vec<Pattern>,
-    variables: Variables,
-    action_variable_count: usize,
-}
+use crate::labels::Border;
+use crate::mentions::written_name;
+use crate::{Budget, LabelId, Lts, PathSystem};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PathOptions {
@@ -38,46 +31,78 @@ pub struct PathMatch {
     pub trace: Option<Vec<String>>,
     /// If all were asked for: each matching trace without the skipped silent steps, shortest first.
     pub traces: Vec<Vec<String>>,
+    /// About labels that no step has, and names that were taken for variables.
+    pub warnings: Vec<Warning>,
 }
 
-/// What one step must look like.
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Pattern {
-    Any,
-    /// `$X`, which stands for the same step each time.
-    Variable(usize),
-    Action(Label),
-    Except(Vec<Pattern>),
+/// The labels of a path, as they are matched against one system.
+#[derive(Default)]
+struct Expectations {
+    labels: IndexVec<MentionId, Expected>,
+    variables: IndexVec<VariableId, SmolStr>,
+    warnings: Vec<Warning>,
 }
 
-/// Reads an action in the language of the system, and adds the variables that are new in it.
-pub type ActionReader<'a> = dyn FnMut(&str, &mut Variables) -> Outcome<Label> + 'a;
-
-impl Path {
-    pub fn parse(text: &str, read_action: &mut ActionReader<'_>) -> Outcome<Self> {
-        parser::parse(text, read_action)
-    }
+enum Expected {
+    AnySilent,
+    /// A step that has this one action, or that hides it.
+    Action {
+        is_silent: bool,
+        name: SmolStr,
+        arguments: Vec<Term>,
+    },
+    /// A label of the [`Border`].
+    Spelling(LabelId),
 }
 
+/// For a path that was read against the specification of the system.
 pub fn match_path(
     system: &mut dyn PathSystem,
     path: &Path,
     options: PathOptions,
     budget: &Budget,
 ) -> Outcome<PathMatch> {
-    search::run(system, path, options, budget)
+    let (mut expected, mut border) = (Expectations::default(), Border::default());
+    expected.variables = path.variables.iter().map(|it| it.name.clone()).collect();
+    for mention in &path.mentions {
+        let label = match &mention.label {
+            MentionedLabel::Checked(label) => Expected::checked(label, false),
+            MentionedLabel::Termination => Expected::Spelling(LabelId::TERMINATE),
+            MentionedLabel::Quoted(text) | MentionedLabel::Bare(text) => {
+                Expected::Spelling(border.labels.read(text))
+            }
+        };
+        expected.labels.push(label);
+    }
+    search::run(system, path, &expected, border, options, budget)
 }
 
 /// In the arguments of an action, a name that no label of the system holds is a variable.
 pub fn match_path_in_lts(
     lts: &Lts,
-    path: &str,
+    path: &Path,
     options: PathOptions,
     budget: &Budget,
 ) -> Outcome<PathMatch> {
-    let mut system = stored::Stored::new(lts);
-    let path = Path::parse(path, &mut |text, variables| {
-        Ok(system.read_action(text, variables))
-    })?;
-    match_path(&mut system, &path, options, budget)
+    let (mut system, mut border) = (stored::Stored::new(lts), Border::beside(lts.labels()));
+    let expected = system.expectations(path, &mut border)?;
+    search::run(&mut system, path, &expected, border, options, budget)
+}
+
+impl Expected {
+    fn checked(label: &Label, is_silent: bool) -> Self {
+        match label {
+            Label::Silent(None) => Self::AnySilent,
+            Label::Silent(Some(hidden)) => Self::checked(hidden, true),
+            Label::Visible {
+                name,
+                polarity,
+                arguments,
+            } => Self::Action {
+                is_silent,
+                name: written_name(name, *polarity),
+                arguments: arguments.clone(),
+            },
+        }
+    }
 }

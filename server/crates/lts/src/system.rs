@@ -1,8 +1,8 @@
 //! Systems that are generated on demand, and so may be infinite.
 
-use procalg_spec::{FunctionId, Label, Outcome, Polarity, Term};
+use procalg_spec::{FunctionId, Outcome, Term, TermRef};
 
-use crate::{LabelId, Labels, Lts, Network, StateId, Step};
+use crate::{Labels, Lts, Network, StateId, Step, ValueId, Values};
 
 /// A state space that is generated on demand. It numbers its states densely, in any order.
 pub trait System {
@@ -11,8 +11,14 @@ pub trait System {
     /// Appends the steps of a state, `Terminate` included, in any order.
     fn successors(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()>;
 
-    /// Labels are numbered as in a table of [`Labels`].
-    fn label_text(&self, label: LabelId) -> &str;
+    /// It holds at least the labels of the steps that were given.
+    fn labels(&self) -> &Labels;
+
+    /// Adds the normal form of a closed term to `values`, which must be the same in every call.
+    /// `None` if the system has no terms.
+    fn evaluate(&mut self, _term: &Term, _values: &mut Values) -> Outcome<Option<ValueId>> {
+        Ok(None)
+    }
 
     /// The whole system, if it is already in memory.
     fn stored(&self) -> Option<&Lts> {
@@ -31,26 +37,26 @@ pub trait System {
     }
 }
 
-/// A system as a path expression sees it: steps carry terms, inputs may be open, and termination
+/// A system as a path expression sees it: silent steps say what they hide, inputs may be open, and termination
 /// is no step.
 pub trait PathSystem {
     fn start(&mut self) -> Outcome<StateId>;
 
     /// Appends at least the wanted steps. An open step that is not wanted is skipped; one that is
     /// wanted is filled from [`Wanted::Exactly`], or else enumerated.
-    fn moves(&mut self, state: StateId, wanted: Wanted<'_>, moves: &mut Vec<Move>) -> Outcome<()>;
+    fn moves(&mut self, state: StateId, wanted: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()>;
 
     /// Whether the state has no step at all, open or closed.
     fn is_stuck(&mut self, state: StateId) -> Outcome<bool>;
 
-    /// The label, with its arguments in normal form.
-    fn action(&self, action: ActionKey) -> &Label;
+    fn labels(&self) -> &Labels;
 
-    /// The label as the simulator shows it.
-    fn action_text(&self, action: ActionKey) -> String;
-
-    /// The normal form of a closed term, or `None` if it has no value.
-    fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>>;
+    /// The normal form of a term whose variables have these values, or `None` if it has no value.
+    fn evaluate(
+        &mut self,
+        term: TermRef<'_>,
+        values: &[Option<ValueId>],
+    ) -> Outcome<Option<ValueId>>;
 
     /// The name of a function whose applications are rewritten, so that no value matches them.
     fn computed_function(&self, _function: FunctionId) -> Option<&str> {
@@ -63,28 +69,19 @@ pub trait PathSystem {
     }
 }
 
-index_vec::define_index_type! {
-    /// Stands for one closed [`Label`] of a [`PathSystem`].
-    pub struct ActionKey = u32;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Move {
-    pub action: ActionKey,
-    pub target: StateId,
-}
-
 /// The steps that can match the next action of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wanted<'a> {
     Any,
     Silent,
-    Named {
+    /// The name has the quote of an output.
+    Named(&'a str),
+    /// The steps that have this action, or that hide it.
+    Exactly {
+        is_silent: bool,
         name: &'a str,
-        polarity: Polarity,
+        arguments: &'a [ValueId],
     },
-    /// A label whose arguments are closed and in normal form.
-    Exactly(&'a Label),
 }
 
 macro_rules! stored_systems {
@@ -99,8 +96,8 @@ macro_rules! stored_systems {
                 Ok(())
             }
 
-            fn label_text(&self, label: LabelId) -> &str {
-                self.labels.text(label)
+            fn labels(&self) -> &Labels {
+                &self.labels
             }
 
             fn stored(&self) -> Option<&Lts> {

@@ -1,18 +1,36 @@
 //! Runs, in words.
 
+use procalg_spec::brief;
+
+/// Of a long run, so many steps are told at each end.
+const ENDS: usize = 4;
+/// In characters.
+const MAX_LABEL: usize = 200;
+
 /// The labels with commas between; of a long run only its ends.
 pub fn run_text(labels: &[String]) -> String {
-    const ENDS: usize = 4;
+    let listed =
+        |labels: &[String]| Vec::from_iter(labels.iter().map(|it| label_text(it))).join(", ");
     if labels.len() <= 3 * ENDS {
-        return labels.join(", ");
+        return listed(labels);
     }
     let (first, last) = (&labels[..ENDS], &labels[labels.len() - ENDS..]);
     format!(
         "{}, …, {} ({} steps)",
-        first.join(", "),
-        last.join(", "),
+        listed(first),
+        listed(last),
         labels.len()
     )
+}
+
+/// Whether [`run_text`] leaves nothing out.
+pub fn is_told_whole(labels: &[String]) -> bool {
+    labels.len() <= 3 * ENDS && labels.iter().all(|it| it.chars().count() <= MAX_LABEL)
+}
+
+/// The start of a label, short enough for a sentence.
+pub(crate) fn label_text(label: &str) -> String {
+    brief(label, MAX_LABEL)
 }
 
 /// Such as `after a, b`.

@@ -36,6 +36,7 @@ use procalg_spec::{Code, Outcome, ProcessId, Specification};
 use crate::labels::LabelTable;
 use crate::state::State;
 use crate::stepper::{Bounds, Purpose, Stepper};
+use crate::{Findings, StateSpace};
 use batch::Successors;
 use linear::Linear;
 use network::Network;
@@ -58,6 +59,7 @@ pub struct Explorer {
     pub budget: Budget,
     /// 0 for one on each core.
     pub threads: usize,
+    pub findings: Findings,
 }
 
 /// The size of a state space, and its deadlocks.
@@ -68,6 +70,8 @@ pub struct Summary {
     pub deadlocks: u64,
     /// A shortest trace to a deadlock.
     pub deadlock_trace: Option<Vec<String>>,
+    /// If not, the search stopped after a deadlock, and there is more than was counted.
+    pub is_complete: bool,
 }
 
 /// Up to this many states, reducing components first does not pay.
@@ -78,20 +82,25 @@ const MAX_THREADS: usize = 256;
 impl Explorer {
     /// Keeps no transitions.
     pub fn count(&self) -> Outcome<Summary> {
-        Ok(self.search(None)?.0)
+        Ok(self.search(None, None)?.0)
     }
 
-    /// Writes the transitions as they are found.
-    pub fn write_aut(&self, out: impl Write + Seek + Send) -> Outcome<Summary> {
-        let mut sink = AutSink::new(out)?;
-        let (summary, _) = self.search(Some(&mut sink))?;
+    /// As [`Self::count`], but a large or infinite state space is left once it has shown a deadlock.
+    pub fn count_until_deadlock(&self) -> Outcome<Summary> {
+        Ok(self.search(None, Some(SMALL_STATE_SPACE))?.0)
+    }
+
+    /// Writes the transitions as they are found, as an [`AutWriter`](procalg_lts::AutWriter) does.
+    pub fn write_aut(&self, out: impl Write + Seek + Send, silent: &str) -> Outcome<Summary> {
+        let mut sink = AutSink::new(out, silent)?;
+        let (summary, _) = self.search(Some(&mut sink), None)?;
         sink.finish(summary.states as usize)?;
         Ok(summary)
     }
 
     pub fn lts(&self) -> Outcome<Lts> {
         let mut sink = LtsSink::default();
-        let (summary, labels) = self.search(Some(&mut sink))?;
+        let (summary, labels) = self.search(Some(&mut sink), None)?;
         Ok(sink.finish(summary.states as usize, labels))
     }
 
@@ -117,10 +126,15 @@ impl Explorer {
         procalg_lts::reduce(self.lts()?, equivalence, &self.budget)
     }
 
-    /// The states, made when they are asked for. Unlike those of a
-    /// [`StateSpace`](crate::StateSpace) they have no text, and come much faster.
+    /// The states as a path sees them, made when they are asked for.
+    pub fn state_space(&self) -> Outcome<StateSpace> {
+        let (stepper, initial) = self.start(&self.findings)?;
+        Ok(StateSpace::new(stepper, initial))
+    }
+
+    /// The states, made when they are asked for. They come much faster than those of a [`StateSpace`].
     pub fn system(&self) -> Outcome<Box<dyn System>> {
-        let (successors, initial) = self.successors()?;
+        let (successors, initial) = self.successors().map_err(|it| it.located(&self.spec))?;
         Ok(Box::new(OnDemand::new(successors, &initial, self.clone())?))
     }
 
@@ -131,32 +145,47 @@ impl Explorer {
         if !self.bounds.values.is_empty() {
             return Ok(None);
         }
-        let (mut stepper, initial) = self.start()?;
-        components::network(&mut stepper, initial)
+        let findings = Findings::default();
+        let (mut stepper, initial) = self.start(&findings)?;
+        if stepper.may_meet_formals() {
+            return Ok(None);
+        }
+        let network = components::network(&mut stepper, initial)?;
+        Ok(network.inspect(|_| self.findings.adopt_warnings(&findings)))
     }
 
-    fn search(&self, sink: Option<&mut dyn Sink>) -> Outcome<(Summary, Labels)> {
+    fn search(
+        &self,
+        sink: Option<&mut dyn Sink>,
+        enough: Option<usize>,
+    ) -> Outcome<(Summary, Labels)> {
+        search::search(self, self.successors()?, sink, enough)
+    }
+
+    fn thread_count(&self) -> usize {
         let threads = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         };
-        let threads = threads.min(MAX_THREADS);
-        let (successors, initial) = self.successors()?;
-        search::search(successors, &initial, threads, &self.budget, sink)
+        threads.min(MAX_THREADS)
     }
 
-    fn start(&self) -> Outcome<(Stepper, State)> {
+    fn start(&self, findings: &Findings) -> Outcome<(Stepper, State)> {
         let (spec, control) = (Arc::clone(&self.spec), self.budget.control.clone());
         let mut stepper = Stepper::with_purpose(spec, &self.bounds, control, Purpose::Exploration)?;
+        stepper.findings = findings.clone();
         let initial = stepper.start(self.process)?;
         Ok((stepper, initial))
     }
 
     /// The fastest source of successors that fits the process, and the key of the first state.
     fn successors(&self) -> Outcome<(Box<dyn Successors>, Vec<u64>)> {
-        let (mut stepper, initial) = self.start()?;
+        let (mut stepper, initial) = self.start(&self.findings)?;
+        if stepper.may_meet_formals() {
+            return Ok((Box::new(Whole::new(stepper)), vec![whole::key_of(initial)]));
+        }
         if let Some((skeleton, components)) = Skeleton::of(&stepper, initial) {
-            let mut network = Network::new(stepper, skeleton, LabelTable::default());
+            let mut network = Network::new(stepper, skeleton, LabelTable::new(&self.spec));
             let key = network.key(&components);
             return Ok((Box::new(Product::new(network)), key));
         }
@@ -182,6 +211,7 @@ impl Summary {
             transitions: lts.transition_count() as u64,
             deadlocks: deadlocks.count as u64,
             deadlock_trace: deadlocks.trace,
+            is_complete: true,
         }
     }
 }

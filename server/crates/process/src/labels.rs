@@ -1,9 +1,11 @@
-//! The labels of a state space, found without printing them again.
+//! The labels of a state space, found by the ids of their terms.
 
-use indexmap::IndexMap;
-use procalg_lts::{LabelId, Labels};
-use procalg_spec::ActionId;
-use rustc_hash::FxBuildHasher;
+use std::sync::Arc;
+
+use procalg_lts::{Action, Copies, Label, LabelId, Labels, ValueId};
+use procalg_rewrite::TermId;
+use procalg_spec::{ActionId, Specification};
+use rustc_hash::FxHashMap;
 
 use crate::offer::Offer;
 use crate::state::Values;
@@ -12,52 +14,79 @@ use crate::stepper::Stepper;
 #[derive(Default)]
 pub(crate) struct LabelTable {
     pub labels: Labels,
-    ids: IndexMap<(ActionId, Values), LabelId, FxBuildHasher>,
-    /// For each label after `tau` and `Terminate`, the first entry of `ids` that has it.
-    firsts: Vec<usize>,
+    /// By whether the action is hidden, the action, and its arguments.
+    ids: FxHashMap<(bool, ActionId, Values), LabelId>,
+    /// Every value of `labels` comes from here, so its id is its place.
+    copies: Copies<TermId>,
 }
 
-/// The number of `tau` and `Terminate`.
-const BUILT_IN: usize = 2;
-
 impl LabelTable {
-    /// The label of a closed offer.
+    pub(crate) fn new(spec: &Arc<Specification>) -> Self {
+        Self {
+            labels: Labels::of(Arc::clone(spec)),
+            ..Self::default()
+        }
+    }
+
+    /// The label of a closed offer. All silent ones have the same.
     pub(crate) fn id(&mut self, stepper: &Stepper, offer: &Offer) -> LabelId {
-        let Some(action) = offer.visible_action() else {
+        match offer.is_silent {
+            true => LabelId::TAU,
+            false => self.id_with_hidden(stepper, offer),
+        }
+    }
+
+    /// The label of a closed offer. That of a silent one says what it hides.
+    pub(crate) fn id_with_hidden(&mut self, stepper: &Stepper, offer: &Offer) -> LabelId {
+        let Some(action) = offer.action else {
             return LabelId::TAU;
         };
-        let entry = self.ids.entry((action, offer.arguments.clone()));
-        let rank = entry.index();
-        *entry.or_insert_with(|| {
-            let label = self.labels.intern(&stepper.offer_text(offer));
-            self.firsts.resize(self.labels.count() - BUILT_IN, rank);
-            label
-        })
+        let key = (offer.is_silent, action, offer.arguments.clone());
+        if let Some(&known) = self.ids.get(&key) {
+            return known;
+        }
+        let action = Action {
+            name: stepper.spec.action_name(action).into(),
+            declaration: Some(action),
+            arguments: offer
+                .arguments
+                .iter()
+                .map(|&it| self.value(stepper, it))
+                .collect(),
+        };
+        let label = self.labels.intern(match offer.is_silent {
+            true => Label::Silent(Some(action)),
+            false => Label::of([action]),
+        });
+        self.ids.insert(key, label);
+        label
+    }
+
+    pub(crate) fn value(&mut self, stepper: &Stepper, closed: TermId) -> ValueId {
+        (self.labels.values).import(&stepper.rewriter, closed, &mut self.copies)
+    }
+
+    pub(crate) fn term(&self, value: ValueId) -> TermId {
+        self.copies.keys()[value.index()]
     }
 
     pub(crate) fn find(&self, action: ActionId, arguments: &Values) -> Option<LabelId> {
-        self.ids.get(&(action, arguments.clone())).copied()
+        self.ids.get(&(false, action, arguments.clone())).copied()
     }
 
-    /// An offer that has this label, which is neither `tau` nor `Terminate`.
+    /// The offer that has this label, which is neither silent nor termination.
     pub(crate) fn offer(&self, label: LabelId) -> Offer {
-        let entry = self.ids.get_index(self.firsts[label.index() - BUILT_IN]);
-        let (action, arguments) = entry.expect("every label has an entry").0.clone();
+        let action = &self.labels.get(label).actions()[0];
         Offer {
-            action: Some(action),
-            arguments,
+            action: action.declaration,
+            arguments: action.arguments.iter().map(|&it| self.term(it)).collect(),
             ..Offer::default()
         }
     }
 
-    /// Whether no two offers have the same text, as overloads and hidden names can.
-    pub(crate) fn is_unambiguous(&self) -> bool {
-        self.ids.len() == self.firsts.len()
-    }
-
     pub(crate) fn bytes(&self) -> usize {
-        /// Roughly what a label takes, with its text and its entries in both tables.
-        const LABEL_BYTES: usize = 160;
-        self.ids.len() * LABEL_BYTES
+        /// Roughly what an entry of either map takes.
+        const ENTRY_BYTES: usize = 40;
+        self.labels.bytes() + (self.ids.len() + self.copies.len()) * ENTRY_BYTES
     }
 }

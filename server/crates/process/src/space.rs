@@ -1,28 +1,20 @@
-//! The state space of a process, generated on demand for comparisons, formulas and paths.
+//! The closed steps of a state, and the state space of a process as a path sees it.
 
-use std::sync::Arc;
-
-use index_vec::IndexVec;
-use procalg_lts::{ActionKey, LabelId, PathSystem, StateId, System, Wanted};
+use procalg_lts::{LabelId, Labels, PathSystem, StateId, Step, ValueId, Wanted};
 use procalg_rewrite::TermId;
-use procalg_spec::{
-    Control, Failure, FunctionId, Label, Outcome, ProcessId, Specification, Term, VariableId,
-};
+use procalg_spec::{Code, Failure, FunctionId, Outcome, TermRef, Warning};
 
 use crate::labels::LabelTable;
 use crate::offer::{Instance, Move, Offer};
 use crate::state::State;
-use crate::stepper::{Bounds, Purpose, Stepper};
+use crate::stepper::Stepper;
 use crate::table::Table;
 
 /// Numbers the states of a process as they are reached. Its traces replay in a [`Stepper`].
 pub struct StateSpace {
     stepper: Stepper,
-    /// `None` is the sink that `Terminate` leads to.
-    states: Table<StateId, Option<State>>,
+    states: Table<StateId, State>,
     labels: LabelTable,
-    actions: Table<ActionKey, Offer>,
-    action_labels: IndexVec<ActionKey, Label>,
 }
 
 impl Stepper {
@@ -72,160 +64,78 @@ impl Stepper {
 }
 
 impl StateSpace {
-    pub fn new(
-        spec: Arc<Specification>,
-        process: ProcessId,
-        bounds: &Bounds,
-        control: Control,
-    ) -> Outcome<Self> {
-        let mut stepper = Stepper::with_purpose(spec, bounds, control, Purpose::Exploration)?;
+    pub(crate) fn new(stepper: Stepper, initial: State) -> Self {
         let mut states = Table::default();
-        states.intern(Some(stepper.start(process)?));
-        Ok(Self {
+        states.intern(initial);
+        Self {
+            labels: LabelTable::new(&stepper.spec),
             stepper,
             states,
-            labels: LabelTable::default(),
-            actions: Table::default(),
-            action_labels: IndexVec::new(),
-        })
-    }
-
-    /// The closed steps of an instance of a move.
-    fn take(&mut self, general: &Move, instance: Instance) -> Outcome<Vec<(Offer, StateId)>> {
-        let at = |failure: Failure| failure.at(general.span);
-        let mut steps = Vec::new();
-        for case in self.stepper.closed_cases(instance).map_err(at)? {
-            let target =
-                self.stepper
-                    .arrive(&general.residual, &general.offer.carried, &case.values);
-            steps.push((case.offer, self.states.intern(Some(target.map_err(at)?))));
         }
-        Ok(steps)
     }
 
-    fn wanted_part(&mut self, offer: &Offer, wanted: &Wanted<'_>) -> Outcome<Option<Instance>> {
-        let is_wanted = match *wanted {
-            Wanted::Exactly(label) => return self.stepper.labelled(offer, label),
-            Wanted::Any => true,
-            Wanted::Silent => offer.is_silent,
-            Wanted::Named { name, polarity } => offer.visible_action().is_some_and(|action| {
-                let action = &self.stepper.spec.actions[action];
-                action.declaration.name == name && action.polarity == polarity
-            }),
-        };
-        Ok(is_wanted.then(|| Instance::of(offer.clone())))
-    }
-
-    fn action_key(&mut self, offer: Offer) -> ActionKey {
-        let key = self.actions.intern(offer);
-        if key == self.action_labels.next_idx() {
-            let offer = &self.actions[key];
-            let visible = offer.action.map(|action| {
-                let action = &self.stepper.spec.actions[action];
-                Label::Visible {
-                    name: action.declaration.name.clone(),
-                    polarity: action.polarity,
-                    arguments: offer.arguments.iter().map(|&it| self.export(it)).collect(),
-                }
-            });
-            self.action_labels.push(match visible {
-                Some(visible) if !offer.is_silent => visible,
-                hidden => Label::Silent(hidden.map(Box::new)),
-            });
-        }
-        key
-    }
-
-    fn export(&self, closed: TermId) -> Term {
-        self.stepper.rewriter.export(closed, |_| VariableId::new(0))
-    }
-}
-
-impl System for StateSpace {
-    fn initial_state(&mut self) -> Outcome<StateId> {
-        Ok(StateId::new(0))
-    }
-
-    fn successors(&mut self, state: StateId, steps: &mut Vec<procalg_lts::Step>) -> Outcome<()> {
-        let Some(state) = self.states[state] else {
-            return Ok(());
-        };
-        let terminates = self
-            .stepper
-            .closed_steps(state, &mut self.labels, |label, target| {
-                let target = self.states.intern(Some(target));
-                steps.push(procalg_lts::Step { label, target });
-            })?;
-        if terminates {
-            steps.push(procalg_lts::Step {
-                label: LabelId::TERMINATE,
-                target: self.states.intern(None),
-            });
+    /// Appends the closed steps of an instance of a move.
+    fn take(&mut self, general: &Move, instance: Instance, steps: &mut Vec<Step>) -> Outcome<()> {
+        for case in self.stepper.resolve(instance)? {
+            // What a silent step was stays known, unless its values cannot be listed.
+            let label = match self.stepper.are_closed(&case.offer.arguments) {
+                true => self.labels.id_with_hidden(&self.stepper, &case.offer),
+                false => LabelId::TAU,
+            };
+            for closed in self.stepper.closed_cases(case)? {
+                let target = self.stepper.arrive(
+                    &general.residual,
+                    &general.offer.carried,
+                    &closed.values,
+                )?;
+                let target = self.states.intern(target);
+                steps.push(Step { label, target });
+            }
         }
         Ok(())
     }
 
-    fn label_text(&self, label: LabelId) -> &str {
-        self.labels.labels.text(label)
-    }
-
-    fn bytes(&self) -> usize {
-        self.stepper.bytes() + self.states.bytes() + self.labels.bytes() + self.actions.bytes()
+    fn wanted_part(&mut self, offer: &Offer, wanted: Wanted<'_>) -> Outcome<Option<Instance>> {
+        let is_named = |name| {
+            offer
+                .action
+                .is_some_and(|it| self.stepper.spec.action_name(it) == name)
+        };
+        let is_wanted = match wanted {
+            Wanted::Any => true,
+            Wanted::Silent => offer.is_silent,
+            Wanted::Named(name) => !offer.is_silent && is_named(name),
+            Wanted::Exactly {
+                is_silent,
+                name,
+                arguments,
+            } if offer.is_silent == is_silent && is_named(name) => {
+                let values = arguments.iter().map(|&it| self.labels.term(it));
+                return self.stepper.with_arguments(offer, values.collect());
+            }
+            Wanted::Exactly { .. } => false,
+        };
+        Ok(is_wanted.then(|| Instance::of(offer.clone())))
     }
 }
 
 impl PathSystem for StateSpace {
     fn start(&mut self) -> Outcome<StateId> {
-        self.initial_state()
+        Ok(StateId::new(0))
     }
 
-    fn moves(
-        &mut self,
-        state: StateId,
-        wanted: Wanted<'_>,
-        moves: &mut Vec<procalg_lts::Move>,
-    ) -> Outcome<()> {
-        let Some(state) = self.states[state] else {
-            return Ok(());
-        };
-        for each in &self.stepper.expansion(state)?.moves {
-            let Some(instance) = self.wanted_part(&each.offer, &wanted)? else {
-                continue;
-            };
-            for case in self
-                .stepper
-                .resolve(instance)
-                .map_err(|it| it.at(each.span))?
-            {
-                // What a silent step was stays known, unless its values cannot be listed.
-                let shown = match self.stepper.are_closed(&case.offer.arguments) {
-                    true => Offer {
-                        action: case.offer.action,
-                        is_silent: case.offer.is_silent,
-                        arguments: case.offer.arguments.clone(),
-                        ..Offer::default()
-                    },
-                    false => Offer {
-                        is_silent: true,
-                        ..Offer::default()
-                    },
-                };
-                for (_, target) in self.take(each, case)? {
-                    moves.push(procalg_lts::Move {
-                        action: self.action_key(shown.clone()),
-                        target,
-                    });
-                }
+    fn moves(&mut self, state: StateId, wanted: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()> {
+        for each in &self.stepper.expansion(self.states[state])?.moves {
+            if let Some(instance) = self.wanted_part(&each.offer, wanted)? {
+                self.take(each, instance, moves)
+                    .map_err(|it| it.at(each.span))?;
             }
         }
         Ok(())
     }
 
     fn is_stuck(&mut self, state: StateId) -> Outcome<bool> {
-        let Some(state) = self.states[state] else {
-            return Ok(true);
-        };
-        for each in &self.stepper.expansion(state)?.moves {
+        for each in &self.stepper.expansion(self.states[state])?.moves {
             if self
                 .stepper
                 .is_possible(each)
@@ -237,16 +147,37 @@ impl PathSystem for StateSpace {
         Ok(true)
     }
 
-    fn action(&self, action: ActionKey) -> &Label {
-        &self.action_labels[action]
+    fn labels(&self) -> &Labels {
+        &self.labels.labels
     }
 
-    fn action_text(&self, action: ActionKey) -> String {
-        self.stepper.label_text(&self.actions[action])
-    }
-
-    fn state_bytes(&self) -> usize {
-        self.bytes()
+    fn evaluate(
+        &mut self,
+        term: TermRef<'_>,
+        values: &[Option<ValueId>],
+    ) -> Outcome<Option<ValueId>> {
+        let environment = values
+            .iter()
+            .map(|value| value.map_or(TermId::UNSET, |it| self.labels.term(it)));
+        let environment: Vec<TermId> = environment.collect();
+        let value = self
+            .stepper
+            .rewriter
+            .evaluate_term(&term.to_term(), &environment);
+        let value = self.stepper.tolerate(value)?;
+        if let Some(&call) = value
+            .map(|it| self.stepper.rewriter.stuck_calls(it))
+            .unwrap_or_default()
+            .first()
+        {
+            let call = self.stepper.rewriter.brief_text(call);
+            let message =
+                format!("the path holds `{call}`, which is no element: no equation applies to it");
+            self.stepper
+                .findings
+                .warn(None, || Warning::new(Code::DefinedFunctionLeft, message));
+        }
+        Ok(value.map(|it| self.labels.value(&self.stepper, it)))
     }
 
     fn computed_function(&self, function: FunctionId) -> Option<&str> {
@@ -255,8 +186,7 @@ impl PathSystem for StateSpace {
         is_computed.then(|| functions[function].declaration.name.as_str())
     }
 
-    fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>> {
-        let value = self.stepper.rewriter.evaluate_term(term, &[]);
-        Ok(self.stepper.tolerate(value)?.map(|it| self.export(it)))
+    fn state_bytes(&self) -> usize {
+        self.stepper.bytes() + self.states.bytes() + self.labels.bytes()
     }
 }

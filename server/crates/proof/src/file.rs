@@ -17,6 +17,8 @@ pub struct Header {
     /// A path from the folder of the proof.
     pub specification: Option<String>,
     pub module: Option<String>,
+    /// With the offset of its line.
+    pub claim: Option<(String, usize)>,
 }
 
 /// A line that starts in the first column, with the indented lines after it.
@@ -38,6 +40,10 @@ impl Header {
         for entry in entries(text) {
             match first_word(entry.lines[0]) {
                 ("specification", path) => header.specification = Some(path.to_owned()),
+                ("claim", claim) => {
+                    let lines = [&[claim], &entry.lines[1..]].concat();
+                    header.claim = Some((lines.join(" "), entry.range.start));
+                }
                 ("module", name) => header.module = Some(name.to_owned()),
                 _ => {}
             }

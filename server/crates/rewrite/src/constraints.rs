@@ -4,6 +4,7 @@ use procalg_spec::{Builtin, Outcome, Symbol};
 
 use crate::matching::Verdict;
 use crate::rewriter::{FIRST_FRESH, FIRST_SCRATCH, Rewriter};
+use crate::setbacks::Setback;
 use crate::terms::TermId;
 
 /// A statement about normal forms.
@@ -87,7 +88,12 @@ impl Rewriter {
             let constraint = constraint.try_map(|term| self.normalise(term))?;
             let verdict = match constraint {
                 Constraint::Equal(left, right) => self.simplify_equal(left, right, conjunction)?,
-                Constraint::Different(left, right) => self.terms.same(left, right).negated(),
+                Constraint::Different(left, right) => {
+                    if self.is_closed(left) && self.is_closed(right) {
+                        self.require_comparable(left, right)?;
+                    }
+                    self.terms.same(left, right).negated()
+                }
                 Constraint::Holds(term, value) => self.simplify_holds(term, value, conjunction),
             };
             match verdict {
@@ -109,7 +115,7 @@ impl Rewriter {
         conjunction: &mut Conjunction,
     ) -> Outcome<Verdict> {
         if left == right || self.is_closed(left) && self.is_closed(right) {
-            return Ok(Verdict::of(left == right));
+            return self.are_same(left, right).map(Verdict::of);
         }
         let binds_left = self.is_scratch(left) || self.as_unknown(right).is_none();
         let (unknown, value) = if binds_left {
@@ -124,6 +130,7 @@ impl Rewriter {
             return Ok(Verdict::Awaits(unknown));
         }
         if self.terms.head(left) != self.terms.head(right) {
+            self.note_difference(left, right);
             return Ok(Verdict::Never);
         }
         let pairs = self.terms.argument_pairs(left, right).rev();
@@ -161,7 +168,12 @@ impl Rewriter {
     }
 
     /// A guard that is stuck awaits itself: it is an error only if the other constraints hold.
-    fn simplify_holds(&self, term: TermId, value: bool, conjunction: &mut Conjunction) -> Verdict {
+    fn simplify_holds(
+        &mut self,
+        term: TermId,
+        value: bool,
+        conjunction: &mut Conjunction,
+    ) -> Verdict {
         if let Some(truth) = self.truth(term) {
             return Verdict::of(truth == value);
         }
@@ -187,9 +199,12 @@ impl Rewriter {
         Verdict::Always
     }
 
-    fn undecided(&self, guard: TermId) -> Verdict {
+    fn undecided(&mut self, guard: TermId) -> Verdict {
         match self.terms.awaited(guard) {
-            None if self.spec.semantics.failed_evaluation_disables => Verdict::Never,
+            None if self.spec.semantics.failed_evaluation_disables => {
+                self.note(Setback::Failed(self.stuck_guard(guard)));
+                Verdict::Never
+            }
             awaited => Verdict::Awaits(awaited.unwrap_or(guard)),
         }
     }

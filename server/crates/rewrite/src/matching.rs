@@ -59,6 +59,9 @@ impl Terms {
             slots[slot] = value;
             return Verdict::Always;
         }
+        if self.has_formal(value) || self.has_formal(pattern) {
+            return self.match_with_formals(pattern, value, slots);
+        }
         if self.has_unknown(value) {
             return self.match_application(pattern, value, slots);
         }
@@ -121,6 +124,9 @@ impl Terms {
 
     /// Whether two normal forms are the same.
     pub(crate) fn same(&self, left: TermId, right: TermId) -> Verdict {
+        if self.has_formal(left) || self.has_formal(right) {
+            return self.same_with_formals(left, right);
+        }
         if left == right || !(self.has_unknown(left) || self.has_unknown(right)) {
             return Verdict::of(left == right);
         }
@@ -151,7 +157,11 @@ impl Terms {
             if left != right
                 && let Some(unknown) = self.awaited(left).or(self.awaited(right))
             {
-                return Verdict::Awaits(unknown);
+                // Formals are put in order too, so that a bag of them has one normal form.
+                return match self.is_formal(unknown) && self.compare(left, right).is_lt() {
+                    true => Verdict::Always,
+                    false => Verdict::Awaits(unknown),
+                };
             }
             match self.first_different_arguments(left, right) {
                 Some(pair) => (left, right) = pair,

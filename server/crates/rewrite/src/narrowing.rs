@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::constraints::{Conjunction, Constraint, Solution};
 use crate::matching::Verdict;
 use crate::rewriter::{FIRST_SCRATCH, Rewriter};
+use crate::setbacks::Setback;
 use crate::sorts::Extent;
 use crate::terms::{TermId, Unknown};
 use crate::traverse::TermList;
@@ -161,10 +162,13 @@ impl<'a> Search<'a> {
         Ok(Some(branch))
     }
 
-    fn unless_disabled<T>(&self, outcome: Outcome<T>) -> Outcome<Option<T>> {
+    fn unless_disabled<T>(&mut self, outcome: Outcome<T>) -> Outcome<Option<T>> {
         let disables = self.rewriter.spec.semantics.failed_evaluation_disables;
         match outcome {
-            Err(failure) if disables && failure.code == Code::EvaluationError => Ok(None),
+            Err(failure) if disables && failure.code == Code::EvaluationError => {
+                self.rewriter.note(Setback::Failed(failure));
+                Ok(None)
+            }
             outcome => outcome.map(Some),
         }
     }

@@ -76,17 +76,21 @@ impl Rewriter {
                 let bound = partial.found.environment[slot];
                 if bound == TermId::UNSET {
                     partial.found.environment[slot] = value;
-                } else if !self.require_same(bound, value, &mut partial.found) {
+                } else if !self.require_same(bound, value, &mut partial.found)? {
                     return Ok(false);
                 }
             } else if !self.terms.has_slot(pattern) {
                 let expected = self.normalise(pattern)?;
-                if !self.require_same(expected, value, &mut partial.found) {
+                if !self.require_same(expected, value, &mut partial.found)? {
                     return Ok(false);
                 }
-            } else if self.is_operation(pattern) || self.terms.awaited(value).is_some() {
+            } else if self.terms.is_formal(pattern) {
+                let consequence = "it is unknown which terms a pattern with it matches";
+                return Err(self.unbound_function(pattern, consequence));
+            } else if self.is_operation(pattern) || self.terms.awaited_by_head(value).is_some() {
                 partial.deferred.push((pattern, value));
             } else if self.terms.head(pattern) != self.terms.head(value) {
+                self.note_if_stuck(value);
                 return Ok(false);
             } else if !self.is_permuted(value) {
                 partial
@@ -120,19 +124,29 @@ impl Rewriter {
         }
         for &(pattern, value) in &partial.deferred {
             let expected = self.evaluate(Template(pattern), &found.environment)?;
-            if !self.require_same(expected, value, found) {
+            if !self.require_same(expected, value, found)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn require_same(&self, expected: TermId, value: TermId, found: &mut Match) -> bool {
-        let verdict = self.terms.same(expected, value);
-        if let Verdict::Awaits(_) = verdict {
-            found.constraints.push(Constraint::Equal(expected, value));
+    fn require_same(
+        &mut self,
+        expected: TermId,
+        value: TermId,
+        found: &mut Match,
+    ) -> Outcome<bool> {
+        if self.is_closed(value) {
+            self.require_comparable(expected, value)?;
         }
-        verdict != Verdict::Never
+        let verdict = self.terms.same(expected, value);
+        match verdict {
+            Verdict::Always => {}
+            Verdict::Never => self.note_difference(expected, value),
+            Verdict::Awaits(_) => found.constraints.push(Constraint::Equal(expected, value)),
+        }
+        Ok(verdict != Verdict::Never)
     }
 
     fn is_operation(&self, pattern: TermId) -> bool {

@@ -95,7 +95,7 @@ impl Rewriter {
 
     /// The applications in a normal form of functions that should have been rewritten away, the
     /// innermost first. One that waits for an unknown does not count.
-    pub(crate) fn stuck_calls(&self, term: TermId) -> Vec<TermId> {
+    pub fn stuck_calls(&self, term: TermId) -> Vec<TermId> {
         let mut calls = self
             .terms
             .subterms(term, |term| self.terms.awaited(term).is_none());

@@ -12,6 +12,8 @@ use procalg_spec::{Builtin, FunctionId, SortId, Specification, Symbol, Term, Var
 use rustc_hash::{FxHashMap, FxHasher};
 use smol_str::SmolStr;
 
+use crate::formals::Formals;
+
 /// A stored term. It stays valid as long as its rewriter, and in the clones made after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
@@ -57,6 +59,7 @@ pub(crate) struct Terms {
     function_count: usize,
     /// For each normal form whose root may change in an instance, the unknown that it waits for.
     waiting: FxHashMap<TermId, TermId>,
+    pub(crate) formals: Formals,
 }
 
 const HAS_UNKNOWN: u32 = 1 << 31;
@@ -101,6 +104,7 @@ impl Terms {
             head_ids: FxHashMap::default(),
             function_count: spec.functions.len(),
             waiting: FxHashMap::default(),
+            formals: Formals::of(spec),
         };
         for (id, function) in spec.functions.iter_enumerated() {
             let arity = function.parameters.len() as u32;
@@ -159,6 +163,9 @@ impl Terms {
         self.words.extend_from_slice(arguments);
         let rehash = stored_hash(&self.words, &self.arities.raw);
         self.table.insert_unique(hash, term, rehash);
+        if self.formals.exist() {
+            self.formals.add(term, head.index(), arguments);
+        }
         term
     }
 
@@ -288,15 +295,16 @@ impl Terms {
         self.set_cached(term, Cached::NormalForm(term));
     }
 
-    /// The unknown on which the root of a normal form depends. With none, the term is rigid: the
-    /// normal form of each instance has the same head.
+    /// The unknown, or the application of a formal function, on which the root of a normal form
+    /// depends. With none, the term is rigid: the normal form of each instance has the same head.
     #[inline]
     pub(crate) fn awaited(&self, term: TermId) -> Option<TermId> {
-        if !self.has_unknown(term) {
+        if !self.has_unknown(term) && !self.formals.exist() {
             return None;
         }
         match self.as_unknown(term) {
             Some(_) => Some(term),
+            None if self.is_formal(term) => Some(term),
             None => self.waiting.get(&term).copied(),
         }
     }

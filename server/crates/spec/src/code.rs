@@ -83,6 +83,7 @@ codes! {
         AssertionUndecided = "assertion-undecided",
         // What an answer should be read with.
         DefinedFunctionLeft = "defined-function-left",
+        StuckCall = "stuck-call",
         AbsentLabel = "absent-label",
         TakenForVariable = "taken-for-variable",
         AmbiguousLabel = "ambiguous-label",

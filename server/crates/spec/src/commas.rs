@@ -6,8 +6,8 @@ pub fn comma_separated(text: &str) -> Vec<&str> {
     let separates = |character| {
         match character {
             '"' => is_quoted = !is_quoted,
-            '(' | '[' if !is_quoted => depth += 1,
-            ')' | ']' if !is_quoted => depth -= 1,
+            '(' | '[' | '{' if !is_quoted => depth += 1,
+            ')' | ']' | '}' if !is_quoted => depth -= 1,
             _ => {}
         }
         character == ',' && depth == 0 && !is_quoted

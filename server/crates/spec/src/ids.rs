@@ -1,4 +1,4 @@
-//! Typed indices into the tables of a [`Specification`](crate::Specification).
+//! Typed indices into the tables of a [`Specification`](crate::Specification), a formula or a path.
 
 macro_rules! index_types {
     ($($(#[$comment:meta])* $name:ident;)*) => {
@@ -18,6 +18,9 @@ index_types! {
     ActionId;
     ProcessId;
     SetId;
+    FormulaId;
+    PathId;
+    MentionId;
     /// An index into the variables of the enclosing equation, definition, communication or set.
     VariableId;
 }

@@ -14,6 +14,7 @@ mod outline;
 mod print;
 mod print_process;
 mod process;
+mod question;
 mod set;
 mod source;
 mod specification;
@@ -24,15 +25,17 @@ mod wording;
 pub use code::{Code, FailureKind};
 pub use commas::comma_separated;
 pub use communication::Communication;
-pub use control::{Control, Progress};
+pub use control::{Control, MemoryLimit, Progress};
 pub use failure::{Failure, Outcome, Remedy, ValuesOf, Warning};
 pub use ids::{
-    ActionId, EquationId, FunctionId, ModuleId, ProcessId, SetId, SortId, SourceId, VariableId,
+    ActionId, EquationId, FormulaId, FunctionId, MentionId, ModuleId, PathId, ProcessId, SetId,
+    SortId, SourceId, VariableId,
 };
 pub use outline::{ImportOutline, Modifier, WrittenModule};
 pub use print::{TermView, print_term};
 pub use print_process::PrintedBehaviour;
 pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
+pub use question::{Formula, FormulaNode, Mention, MentionedLabel, Path, PathNode, StepPattern};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
 pub use source::{Excerpt, Site, Source, Span};
 pub use specification::{

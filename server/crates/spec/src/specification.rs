@@ -167,7 +167,8 @@ pub struct Process {
 
 impl Specification {
     /// Fills in the constructors by the rule of PSF: a constructor heads no equation, or it stands
-    /// below the head of some left-hand side.
+    /// below the head of some left-hand side. A binding decides the elements of a formal sort and
+    /// the values of a formal function, so the first has no constructors and the second is none.
     pub fn infer_constructors(&mut self) {
         let mut is_constructor: IndexVec<FunctionId, _> = vec![true; self.functions.len()].into();
         let sides = || self.equations.iter().map(|equation| equation.left.root());
@@ -177,6 +178,14 @@ impl Specification {
             if let Symbol::Function(function) = symbol {
                 is_constructor[*function] = value;
             }
+        }
+        for (id, function) in self.functions.iter_enumerated() {
+            let declarations = [
+                &function.declaration,
+                &self.sorts[function.result].declaration,
+            ];
+            is_constructor[id] &=
+                (declarations.iter()).all(|it| it.visibility != Visibility::Formal);
         }
         self.set_constructors(|function| is_constructor[function]);
     }

@@ -47,10 +47,6 @@ impl Actions {
         });
         Self(channels.collect())
     }
-
-    pub fn contains(&self, name: &str) -> bool {
-        self.0.contains_key(name)
-    }
 }
 
 impl Channel {

@@ -40,7 +40,7 @@ impl Reader for AcsReader {
             .terms()
             .map(|it| values.term(it.syntax(), Use::Expression))
             .collect();
-        refuse(&notes.diagnostics)?;
+        refuse(text, &notes.diagnostics)?;
         Ok(terms)
     }
 
@@ -50,27 +50,7 @@ impl Reader for AcsReader {
         text: &str,
         variables: Option<&mut Variables>,
     ) -> Outcome<Label> {
-        let fragment = self.parse(FragmentKind::Label, text)?;
-        let usage = if variables.is_some() {
-            Use::Pattern
-        } else {
-            Use::Expression
-        };
-        let mut notes = Notes::new(None, SourceId::new(0));
-        let none = Variables::new();
-        let mut scope = Scope::with(
-            variables.as_deref().unwrap_or(&none),
-            fragment.range(),
-            &mut notes,
-        );
-        let label = fragment
-            .label()
-            .and_then(|it| label(&it, &mut Values::new(&mut scope, &mut notes), usage));
-        refuse(&notes.diagnostics)?;
-        if let Some(variables) = variables {
-            *variables = scope.variables;
-        }
-        label.ok_or_else(|| Failure::new(Code::Syntax, format!("`{text}` is not a label")))
+        read_label(text, variables)
     }
 
     fn behaviour(
@@ -87,7 +67,7 @@ impl Reader for AcsReader {
         let mut lowering = Lowering::new(spec, &self.agents, Notes::new(None, source));
         lowering.scope = Scope::with(variables, fragment.range(), &mut lowering.notes);
         let body = lowering.anything(fragment.syntax().first_child(), fragment.range());
-        refuse(&lowering.notes.diagnostics)?;
+        refuse(text, &lowering.notes.diagnostics)?;
         Ok((lowering.scope.variables, body))
     }
 }
@@ -101,6 +81,37 @@ impl AcsReader {
         let parse = parse_fragment(Language::Acs, kind, text, &context);
         crate::reader::fragment(&parse, text)
     }
+}
+
+/// With `variables`, a name in an argument is a variable, and is added.
+pub(super) fn read_label(text: &str, variables: Option<&mut Variables>) -> Outcome<Label> {
+    let parse = parse_fragment(
+        Language::Acs,
+        FragmentKind::Label,
+        text,
+        &FragmentContext::default(),
+    );
+    let fragment = crate::reader::fragment(&parse, text)?;
+    let usage = if variables.is_some() {
+        Use::Pattern
+    } else {
+        Use::Expression
+    };
+    let mut notes = Notes::new(None, SourceId::new(0));
+    let none = Variables::new();
+    let mut scope = Scope::with(
+        variables.as_deref().unwrap_or(&none),
+        fragment.range(),
+        &mut notes,
+    );
+    let label = fragment
+        .label()
+        .and_then(|it| label(&it, &mut Values::new(&mut scope, &mut notes), usage));
+    refuse(text, &notes.diagnostics)?;
+    if let Some(variables) = variables {
+        *variables = scope.variables;
+    }
+    label.ok_or_else(|| Failure::new(Code::Syntax, format!("`{text}` is not a label")))
 }
 
 fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label> {
@@ -123,9 +134,9 @@ fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label>
 }
 
 /// Fails with the first error.
-fn refuse(diagnostics: &[Diagnostic]) -> Outcome<()> {
+fn refuse(text: &str, diagnostics: &[Diagnostic]) -> Outcome<()> {
     match diagnostics.iter().find(|it| it.is_error()) {
-        Some(error) => Err(Failure::new(error.code, error.message.clone())),
+        Some(error) => Err(crate::reader::failure_in(text, error)),
         None => Ok(()),
     }
 }

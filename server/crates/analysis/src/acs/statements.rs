@@ -1,20 +1,22 @@
 //! Lowers definitions, and checks commands and assertions.
 
-use procalg_spec::{Behaviour, Code, Definition, Term};
+use procalg_spec::{Behaviour, Code, Definition, Term, Variables};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, Statement};
 use procalg_syntax::{
     Assertion, AssertionKind, AstNode, FragmentContext, FragmentKind, Language, Parse, Part,
-    SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
+    QuestionKind, SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
 };
 
+use super::Uses;
 use super::agents::Parameter;
 use super::is_capitalised;
 use super::notes::{ActionUse, Meaning, Reading};
 use super::processes::Lowering;
+use super::reader::read_label;
 use super::scope::Scope;
 use super::values::Use;
-use crate::{Diagnostic, Role};
+use crate::{Diagnostic, Role, questions};
 
 impl Lowering<'_> {
     /// Returns the processes of the commands.
@@ -114,78 +116,84 @@ impl Lowering<'_> {
     fn command(&mut self, command: &ast::Command) -> Behaviour {
         let process = self.anything(command.syntax().first_child(), command.range());
         if let Some(path) = command.path() {
-            self.path(
+            self.question(
+                QuestionKind::Path,
                 &path.syntax().to_string(),
                 path.range().start(),
-                ActionUse::Expected,
             );
         }
         process
     }
 
-    /// Notes the actions and constructors in a path or a formula, which the tools read themselves.
-    fn path(&mut self, text: &str, start: TextSize, usage: ActionUse) {
-        let mut tokens = tokenize(Language::Acs, text);
-        tokens.retain(|(kind, _)| !kind.is_trivia());
-        // The number of parentheses that are open in the arguments of an action.
-        let mut depth = 0_usize;
-        for (index, &(kind, range)) in tokens.iter().enumerate() {
-            let name = &text[range];
-            let is_applied = tokens.get(index + 1).is_some_and(|next| next.0 == L_PAREN);
-            let meaning = match kind {
-                IDENT if depth > 0 && is_applied => Some(Meaning::Constructor(name.into(), None)),
-                IDENT if depth == 0 && !is_capitalised(name) => {
-                    let is_known = usage == ActionUse::Expected || self.actions.contains(name);
-                    is_known.then(|| Meaning::Action(name.into(), usage))
-                }
-                _ => None,
-            };
-            if let Some(meaning) = meaning {
-                self.notes.mention(range + start, Role::Use, meaning);
+    /// Notes the actions and constructors in the labels of a path or a formula.
+    fn question(&mut self, kind: QuestionKind, text: &str, start: TextSize) {
+        for label in questions::label_ranges(kind, text) {
+            let (text, start) = (&text[label], start + label.start());
+            let mut tokens = tokenize(Language::Acs, text);
+            tokens.retain(|(kind, _)| !kind.is_trivia());
+            let mut names = tokens
+                .iter()
+                .enumerate()
+                .filter(|(_, token)| token.0 == IDENT);
+            if let Some((_, &(_, range))) = names.next()
+                && !is_capitalised(&text[range])
+            {
+                let action = Meaning::Action(text[range].into(), ActionUse::Expected);
+                self.notes.mention(range + start, Role::Use, action);
             }
-            match kind {
-                L_PAREN if depth > 0 || index > 0 && tokens[index - 1].0 == IDENT => depth += 1,
-                R_PAREN => depth = depth.saturating_sub(1),
-                _ => {}
+            for (index, &(_, range)) in names {
+                if tokens.get(index + 1).is_some_and(|next| next.0 == L_PAREN) {
+                    let constructor = Meaning::Constructor(text[range].into(), None);
+                    self.notes.mention(range + start, Role::Use, constructor);
+                }
             }
         }
     }
 
     pub fn assertions(&mut self, assertions: &[Assertion], file: &Parse) {
+        let uses = Uses::of(self.spec, None);
         for assertion in assertions {
-            let mut read = |kind, part| self.assertion_part(kind, part, file);
-            let path = match &assertion.kind {
+            let mut process = None;
+            let mut read = |kind, part| process = self.assertion_part(kind, part, file);
+            match &assertion.kind {
                 AssertionKind::Rewrite { term, expected } => {
                     std::iter::once(term)
                         .chain(expected)
                         .for_each(|it| read(FragmentKind::Term, it));
-                    continue;
                 }
                 AssertionKind::Compare { left, right, .. } => {
                     read(FragmentKind::Process, left);
                     read(FragmentKind::Process, right);
-                    continue;
                 }
-                AssertionKind::DeadlockFree { process } => {
-                    read(FragmentKind::Process, process);
-                    continue;
+                AssertionKind::DeadlockFree { process }
+                | AssertionKind::Path { process, .. }
+                | AssertionKind::Formula { process, .. } => read(FragmentKind::Process, process),
+                AssertionKind::Malformed { .. } => {}
+            }
+            if let Some((kind, part)) = crate::modular::question(assertion) {
+                self.notes.reading = Reading::Assertion(part.range.start());
+                // Only if a label is not known does it pay to look at the assertion's own process too.
+                let fault = |uses: &Uses| {
+                    questions::first_fault(kind, &part.text, |label| label_fault(uses, kind, label))
+                };
+                if let Some(fault) =
+                    fault(&uses).and_then(|_| fault(&Uses::of(self.spec, process.as_ref())))
+                {
+                    self.notes.report(fault);
                 }
-                AssertionKind::Path { process, path, .. }
-                | AssertionKind::Formula {
-                    process,
-                    formula: path,
-                } => {
-                    read(FragmentKind::Process, process);
-                    path
-                }
-                AssertionKind::Malformed { .. } => continue,
-            };
-            self.notes.reading = Reading::Statement;
-            self.path(&path.text, path.range.start(), ActionUse::Mentioned);
+                self.notes.reading = Reading::Statement;
+                self.question(kind, &part.text, part.range.start());
+            }
         }
     }
 
-    fn assertion_part(&mut self, kind: FragmentKind, part: &Part, file: &Parse) {
+    /// Gives the part if it is a process.
+    fn assertion_part(
+        &mut self,
+        kind: FragmentKind,
+        part: &Part,
+        file: &Parse,
+    ) -> Option<Behaviour> {
         let context = FragmentContext {
             file: Some(file),
             ..FragmentContext::default()
@@ -195,15 +203,34 @@ impl Lowering<'_> {
         let reported = self.notes.diagnostics.len();
         let fragment = parse.fragment();
         self.scope = Scope::new(fragment.range());
-        match (kind, fragment.syntax().first_child()) {
+        let process = match (kind, fragment.syntax().first_child()) {
             (FragmentKind::Term, Some(term)) if term.kind() != ERROR => {
-                _ = self.values().term(&term, Use::Expression)
+                self.values().term(&term, Use::Expression);
+                None
             }
-            (_, process) => _ = self.anything(process, fragment.range()),
-        }
+            (_, process) => Some(self.anything(process, fragment.range())),
+        };
         if let Some(error) = parse.errors.first() {
             self.notes.diagnostics.truncate(reported);
             self.notes.error(Code::Syntax, error.range, &error.message);
         }
+        process
     }
+}
+
+fn label_fault(uses: &Uses, kind: QuestionKind, text: &str) -> Option<Diagnostic> {
+    let mut variables = Variables::new();
+    let variables = (kind == QuestionKind::Path).then_some(&mut variables);
+    let (code, message) = match read_label(text, variables) {
+        _ if kind == QuestionKind::Formula && text == "Terminate" => return None,
+        Ok(label) => uses.fault(&label)?,
+        // A path may have bound the variable under an operator in an earlier label.
+        Err(failure) if kind == QuestionKind::Path && failure.code != Code::Syntax => return None,
+        Err(failure) => (failure.code, failure.message.into()),
+    };
+    Some(Diagnostic::error(
+        code,
+        TextRange::up_to(TextSize::of(text)),
+        message,
+    ))
 }

@@ -118,7 +118,7 @@ pub(super) fn file_index(db: &Db, file: File, focus: Focus) -> FileIndex {
     let assertions = procalg_syntax::assertions(parse(db, file)).into_iter();
     for assertion in assertions.filter(|it| focus.touches(it.range)) {
         indexer.module = module_at(db, file, assertion.range.start());
-        for (kind, text, offset) in fragments(file.language(db), &assertion) {
+        for (kind, text, offset) in fragments(&assertion) {
             indexer.fragment(kind, text, offset);
         }
     }

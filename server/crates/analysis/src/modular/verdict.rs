@@ -77,9 +77,18 @@ fn faults_in_assertions(db: &Db, file: File) -> Vec<Diagnostic> {
         {
             let module = module_at(db, file, assertion.range.start());
             let scope = WithHidden(module.normal_form(db).scope());
-            found.extend(assertions::warnings(language, &assertion, &scope));
+            found.extend(assertions::warnings(
+                language,
+                &assertion,
+                &scope,
+                crate::database::outline(db, file),
+            ));
             if language == Language::Psf {
-                found.extend(mixed_priority::in_assertion(&assertion, file.text(db), &scope));
+                found.extend(mixed_priority::in_assertion(
+                    &assertion,
+                    file.text(db),
+                    &scope,
+                ));
             }
         }
     }
@@ -239,7 +248,8 @@ impl Review<'_> {
             slots.map(|slot| &slot.object).collect()
         };
         let warnings = super::defined_patterns(self.db, self.module, &sides, &objects);
-        self.findings.extend(warnings.into_iter().map(Finding::from));
+        self.findings
+            .extend(warnings.into_iter().map(Finding::from));
     }
 
     fn is_whole(&self) -> bool {

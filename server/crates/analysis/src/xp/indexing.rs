@@ -13,7 +13,7 @@ use crate::check::{Record, Scope, Setting};
 use crate::database::{Db, parse};
 use crate::modular::{self, Used, graph, module_at, module_symbol};
 use crate::object::{Module, Object, Site};
-use crate::{File, FileIndex, Import, Occurrence, Role, Symbol, SymbolKind};
+use crate::{Diagnostic, File, FileIndex, Import, Occurrence, Role, Symbol, SymbolKind};
 
 pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     let mut index = FileIndex::default();
@@ -48,7 +48,7 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
     for assertion in assertions(parse(db, file)) {
         let module = module_at(db, file, assertion.range.start());
         let scope = Asserted::of(db, module);
-        for (kind, text, offset) in modular::fragments(Language::Xp, &assertion) {
+        for (kind, text, offset) in modular::fragments(&assertion) {
             let fragment = crate::reader::parse(Language::Xp, kind, text, &scope).fragment();
             add(
                 db,
@@ -60,6 +60,24 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
         }
     }
     index
+}
+
+/// What would keep the assertions of a file from running.
+pub(super) fn faults_in_assertions(db: &Db, file: File) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for assertion in assertions(parse(db, file)) {
+        if assertion.module.is_some() {
+            let scope = Asserted::of(db, module_at(db, file, assertion.range.start()));
+            let modules = crate::database::outline(db, file);
+            found.extend(modular::assertion_warnings(
+                Language::Xp,
+                &assertion,
+                &scope,
+                modules,
+            ));
+        }
+    }
+    found
 }
 
 /// What an assertion sees: the module's objects, and those functions of the modules below it whose

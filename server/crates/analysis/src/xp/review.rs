@@ -29,6 +29,7 @@ pub(super) fn file_diagnostics(db: &Db, file: File) -> Vec<Diagnostic> {
     for (module, tree) in super::modules(db, file) {
         found.extend(module_diagnostics(db, module, &tree));
     }
+    found.extend(super::indexing::faults_in_assertions(db, file));
     if found.iter().any(Diagnostic::is_unused) {
         modular::spare_what_assertions_use(parse(db, file), file.text(db), &mut found);
     }

@@ -44,7 +44,7 @@ fn terms_see_hidden_names_and_a_module_picks_among_equals() {
         secret & (s0 & s0)
         ambiguous-name: `secret` is ambiguous: it can be `secret : -> S` of `First` or `secret : -> U` of `Second`; write `First.secret` to pick one
         type-mismatch: the argument of `f` must have sort `S`, but `u0` has sort `U`
-        syntax: expected a term after `(` (at column 2)
+        syntax: at column 2: expected a term after `(`
         syntax: expected one term, found several with commas between them
         unresolved-name: no module `Things` in this specification declares `secret`
     "#]].assert_eq(&outcomes(&texts, |text| flat.term(text, None), show));

@@ -166,6 +166,8 @@ fn an_assertion_that_cannot_run() {
          -- @compare strong Mian = Main +
          -- @not-path Main : sned(s0)",
         expect![[r#"
+            bad-assertion <other>: there is no atom `other`
+            bad-assertion <sent>: there is no atom `sent`; did you mean `send`?
             bad-assertion <u0>: the argument of `f` must have sort `S`, but `u0` has sort `U`
             bad-assertion <Mian>: there is no atom or process `Mian`; did you mean `Main`?
             bad-assertion <+>: expected a process after `+`

@@ -100,6 +100,7 @@ fn state_space(
         bounds: Default::default(),
         budget,
         threads: 1,
+        findings: Default::default(),
     };
     explorer.lts().ok()
 }
@@ -107,10 +108,12 @@ fn state_space(
 /// For each state a hash of what it can do in a few steps, whatever its number.
 fn fingerprint(lts: &Lts, renaming: Option<(&str, &str)>) -> Vec<u64> {
     let hasher = BuildHasherDefault::<DefaultHasher>::default();
-    let labels = Vec::from_iter(lts.labels().iter().map(|(_, label)| match renaming {
-        Some((old, new)) => hasher.hash_one(label.replace(new, old)),
-        None => hasher.hash_one(label),
-    }));
+    let labels = Vec::from_iter(lts.label_texts().unwrap().into_iter().map(
+        |label| match renaming {
+            Some((old, new)) => hasher.hash_one(label.replace(new, old)),
+            None => hasher.hash_one(label),
+        },
+    ));
     let mut hashes = vec![0; lts.state_count()];
     for _ in 0..3 {
         let refined = lts.states().map(|state| {

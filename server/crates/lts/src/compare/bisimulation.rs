@@ -31,20 +31,19 @@ pub(super) fn rooted_difference(
     kind: Equivalence,
     budget: &Budget,
 ) -> Outcome<Option<Difference>> {
-    let lts = &mut joint.lts;
-    let labels = (0..joint.open.index()).map(LabelId::from_usize);
-    let first_labels: Vec<LabelId> = labels.map(|label| lts.labels.twin(label)).collect();
     let strict_roots = joint.roots.map(|root| {
+        let lts = &joint.lts;
         let starts = match kind {
             Equivalence::Weak => Closure::new(lts).of(lts, root),
             _ => vec![root],
         };
         let steps = starts.iter().flat_map(|&start| lts.steps(start));
         let first = steps.map(|step| Step {
-            label: first_labels[step.label.index()],
+            label: joint.as_first(step.label),
             ..*step
         });
-        lts.push_state(&mut first.collect())
+        let mut first = first.collect();
+        joint.lts.push_state(&mut first)
     });
     decide(joint, strict_roots, kind, budget)
 }

@@ -1,6 +1,8 @@
 //! Why a relation does not hold.
 
-use crate::formula::spelling;
+use super::formula_text::{Draft, FormulaText};
+use super::joint::Joint;
+use crate::LabelId;
 use crate::words::after;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +20,7 @@ pub struct Difference {
     /// The trace leaves out silent steps.
     pub is_weak: bool,
     /// True of the left and false of the right. Absent only if it is too long to print.
-    pub formula: Option<String>,
+    pub formula: Option<FormulaText>,
     /// After the trace, this side can refuse all these labels at once and the other cannot.
     pub refusal: Option<Vec<String>>,
     /// After the trace, this side can do silent steps for ever and the other cannot.
@@ -58,44 +60,50 @@ impl Side {
 
 impl Difference {
     /// Only `side` has this trace, though the other has all of it but the last step.
-    pub(super) fn by_trace(side: Side, trace: Vec<String>, is_weak: bool) -> Self {
+    pub(super) fn by_trace(joint: &Joint, side: Side, trace: &[LabelId], is_weak: bool) -> Self {
         let (before, last) = trace.split_at(trace.len().saturating_sub(1));
-        let run = regular_formula(&trace, is_weak).join(".");
+        let (mut formula, is_negated) = (Draft::default(), side == Side::Right);
+        formula.modality(is_negated, |it| it.run(steps(trace, is_weak)));
+        formula.syntax(if is_negated { "false" } else { "true" });
         Self {
             side,
             is_weak,
-            formula: Some(match side {
-                Side::Left => format!("<{run}>true"),
-                Side::Right => format!("[{run}]false"),
-            }),
+            formula: formula.finish(joint),
             refusal: None,
             diverges: false,
-            explanation: side.alone_can(before, &format!("do {}", last.concat())),
-            trace,
+            explanation: side.alone_can(
+                &joint.texts(before),
+                &format!("do {}", joint.texts(last).concat()),
+            ),
+            trace: joint.trace(trace),
         }
     }
 
     /// After this weak trace, only the left has a stable state that refuses all these labels.
-    pub(super) fn by_refusal(trace: Vec<String>, refusal: Vec<String>) -> Self {
-        let deed = match &*refusal {
+    pub(super) fn by_refusal(joint: &Joint, trace: &[LabelId], refusal: &[LabelId]) -> Self {
+        let deed = match &*joint.texts(refusal) {
             [] => "come to rest".to_owned(),
             [label] => format!("refuse {label}"),
             [first @ .., last] => format!("refuse {} and {last} at once", first.join(", ")),
         };
-        let refused = refusal
-            .iter()
-            .map(|label| format!(" || {}", spelling(label)));
-        let state = format!("[tau{}]false", refused.collect::<String>());
+        let mut state = Draft::default();
+        state.syntax("[").label(LabelId::TAU);
+        for &label in refusal {
+            state.syntax(" || ").label(label);
+        }
+        state.syntax("]false");
         Self {
-            refusal: Some(refusal),
-            ..Self::by_state(trace, &state, &deed)
+            refusal: Some(joint.trace(refusal)),
+            ..Self::by_state(joint, trace, state, &deed)
         }
     }
 
-    pub(super) fn by_divergence(trace: Vec<String>) -> Self {
+    pub(super) fn by_divergence(joint: &Joint, trace: &[LabelId]) -> Self {
+        let mut state = Draft::default();
+        state.syntax("nu X.<").label(LabelId::TAU).syntax(">X");
         Self {
             diverges: true,
-            ..Self::by_state(trace, "nu X.<tau>X", DIVERGE)
+            ..Self::by_state(joint, trace, state, DIVERGE)
         }
     }
 
@@ -113,27 +121,28 @@ impl Difference {
         }
     }
 
-    fn by_state(trace: Vec<String>, formula: &str, deed: &str) -> Self {
-        let mut run = regular_formula(&trace, true);
-        run.push("tau*".to_owned());
+    fn by_state(joint: &Joint, trace: &[LabelId], state: Draft, deed: &str) -> Self {
+        let mut formula = Draft::default();
+        formula
+            .modality(false, |it| it.run(steps(trace, true).chain([None])))
+            .append(state);
         Self {
             side: Side::Left,
             is_weak: true,
-            formula: Some(format!("<{}>{formula}", run.join("."))),
+            formula: formula.finish(joint),
             refusal: None,
             diverges: false,
-            explanation: Side::Left.alone_can(&trace, deed),
-            trace,
+            explanation: Side::Left.alone_can(&joint.texts(trace), deed),
+            trace: joint.trace(trace),
         }
     }
 }
 
 pub(super) const DIVERGE: &str = "do silent steps for ever";
 
-fn regular_formula(trace: &[String], is_weak: bool) -> Vec<String> {
-    let silence = if is_weak { "tau*." } else { "" };
+/// In a weak trace, silent steps may come before each label.
+fn steps(trace: &[LabelId], is_weak: bool) -> impl Iterator<Item = Option<LabelId>> {
     trace
         .iter()
-        .map(|label| format!("{silence}{}", spelling(label)))
-        .collect()
+        .flat_map(move |&label| is_weak.then_some(None).into_iter().chain([Some(label)]))
 }

@@ -115,8 +115,9 @@ impl Search<'_> {
             let Some(set) = visit.set else {
                 let trace = self.trace_to(visit);
                 return Ok(Some(Difference::by_trace(
+                    self.joint,
                     visit.side,
-                    trace,
+                    &trace,
                     self.observation.is_weak,
                 )));
             };
@@ -182,15 +183,16 @@ impl Search<'_> {
 
     fn difference_at(&self, visit: Visit, set: SetId) -> Option<Difference> {
         if self.observation.sees_divergence && self.joint.lts.has_silent_loop(visit.state) {
-            return Some(Difference::by_divergence(self.trace_to(visit)));
+            return Some(Difference::by_divergence(self.joint, &self.trace_to(visit)));
         }
         if !self.observation.sees_refusals {
             return None;
         }
         let refusal = self.unmatched_refusal(visit.state, set)?;
         Some(Difference::by_refusal(
-            self.trace_to(visit),
-            self.joint.texts(&refusal),
+            self.joint,
+            &self.trace_to(visit),
+            &refusal,
         ))
     }
 
@@ -212,11 +214,11 @@ impl Search<'_> {
         Some(refusal)
     }
 
-    fn trace_to(&self, visit: Visit) -> Vec<String> {
+    fn trace_to(&self, visit: Visit) -> Vec<LabelId> {
         let back = std::iter::successors(visit.parent, |&(it, _)| self.visits[it as usize].parent);
         let mut labels: Vec<LabelId> = back.map(|(_, label)| label).collect();
         labels.retain(|&label| !self.observation.is_weak || label != LabelId::TAU);
         labels.reverse();
-        self.joint.texts(&labels)
+        labels
     }
 }

@@ -1,9 +1,10 @@
 //! Two systems as one, with one table of labels.
 
-use procalg_spec::Outcome;
+use procalg_spec::{Failure, Outcome};
+use rustc_hash::FxHashSet;
 
 use super::prefix::Known;
-use crate::labels::Alphabet;
+use crate::labels::{Joined, Style};
 use crate::reduce::minimise;
 use crate::{Budget, Equivalence, LabelId, Labels, Lts, StateId, Step};
 
@@ -11,26 +12,28 @@ pub(super) struct Joint {
     pub lts: Lts,
     /// The left and the right initial state.
     pub roots: [StateId; 2],
-    /// A state whose steps are not known has only a loop with this label, the last of the table.
+    /// A state whose steps are not known has only a loop with this label, the first after the table.
     pub open: LabelId,
+    pub namesakes: FxHashSet<LabelId>,
+    /// Why a difference that is found may be none.
+    pub doubt: Option<Failure>,
 }
 
 impl Joint {
-    pub(super) fn new(sides: [Known; 2], budget: &Budget) -> Outcome<Self> {
+    pub(super) fn new(sides: [Known; 2], tables: [&Labels; 2], budget: &Budget) -> Outcome<Self> {
         let size = sides.iter().map(Known::size).sum();
         budget.reserve("comparing", size, 12 * size)?;
-        let mut alphabet = Alphabet::default();
-        let tables = sides.each_ref().map(|side| {
-            let texts = side.lts.labels.iter();
-            texts
-                .map(|(_, text)| alphabet.intern(text))
-                .collect::<Vec<_>>()
-        });
-        let mut labels: Labels = alphabet.labels;
-        let open = labels.twin(LabelId::TAU);
+        let used = sides.each_ref().map(|side| side.lts.used_labels());
+        let Joined {
+            labels,
+            numbers,
+            namesakes,
+            doubt,
+        } = Labels::join([(tables[0], &used[0]), (tables[1], &used[1])])?;
+        let open = LabelId::from_usize(labels.count());
         let roots = [0, sides[0].state_count].map(StateId::from_usize);
         let (mut lts, mut row) = (Lts::empty(labels), Vec::new());
-        for ((side, table), root) in sides.into_iter().zip(tables).zip(roots) {
+        for ((side, table), root) in sides.into_iter().zip(numbers).zip(roots) {
             for state in side.lts.states() {
                 budget.poll(state.index())?;
                 row.extend(side.lts.steps(state).iter().map(|step| Step {
@@ -47,7 +50,13 @@ impl Joint {
                 lts.push_state(&mut row);
             }
         }
-        Ok(Self { lts, roots, open })
+        Ok(Self {
+            lts,
+            roots,
+            open,
+            namesakes,
+            doubt,
+        })
     }
 
     pub(super) fn minimised(mut self, equivalence: Equivalence, budget: &Budget) -> Outcome<Self> {
@@ -62,10 +71,50 @@ impl Joint {
             .is_some_and(|step| step.label == self.open)
     }
 
-    pub(super) fn texts(&self, labels: &[LabelId]) -> Vec<String> {
+    /// A label of its own for the first steps under a rooted equivalence.
+    pub(super) fn as_first(&self, label: LabelId) -> LabelId {
+        self.open + 1 + label.index()
+    }
+
+    pub(super) fn is_first(&self, label: LabelId) -> bool {
+        label > self.open
+    }
+
+    /// The label of the table that a label of a step stands for.
+    pub(super) fn listed(&self, label: LabelId) -> LabelId {
+        match self.is_first(label) {
+            true => label - self.open.index() - 1,
+            false if label == self.open => LabelId::TAU,
+            false => label,
+        }
+    }
+
+    /// The labels as a trace has them.
+    pub(super) fn trace(&self, labels: &[LabelId]) -> Vec<String> {
         labels
             .iter()
-            .map(|&label| self.lts.labels.text(label).to_owned())
+            .map(|&it| self.lts.labels.text(self.listed(it)))
             .collect()
+    }
+
+    /// The label as a sentence has it, which tells it from its namesakes.
+    pub(super) fn text(&self, label: LabelId) -> String {
+        crate::words::label_text(&self.lts.labels.shown(self.listed(label), self.style(label)))
+    }
+
+    pub(super) fn texts(&self, labels: &[LabelId]) -> Vec<String> {
+        labels.iter().map(|&label| self.text(label)).collect()
+    }
+
+    /// The label as a formula has it, unless it is too long for one.
+    pub(super) fn uncut(&self, label: LabelId) -> Option<String> {
+        self.lts.labels.uncut(self.listed(label), self.style(label))
+    }
+
+    fn style(&self, label: LabelId) -> Style<'static> {
+        Style {
+            qualifies_twins: self.namesakes.contains(&self.listed(label)),
+            in_file: None,
+        }
     }
 }

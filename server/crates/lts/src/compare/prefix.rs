@@ -1,12 +1,13 @@
 //! The part of a system that has been generated so far, breadth first.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use procalg_spec::Outcome;
 
 use crate::budget::unless_limited;
 use crate::network::Composer;
-use crate::{Budget, Equivalence, LabelId, Labels, Lts, Relation, StateId, Step, System};
+use crate::{Budget, Equivalence, LabelId, Labels, Lts, Relation, StateId, System};
 
 pub(super) struct Prefix<'a> {
     system: &'a mut dyn System,
@@ -14,7 +15,8 @@ pub(super) struct Prefix<'a> {
     /// The system's states by their numbers here, and the other way round.
     found: Vec<StateId>,
     numbers: Vec<StateId>,
-    labels: Vec<Option<LabelId>>,
+    /// Those of the composed system, once that has taken the place of the prefix.
+    composed_labels: Option<Arc<Labels>>,
     shortcut: Shortcut,
 }
 
@@ -44,7 +46,7 @@ impl<'a> Prefix<'a> {
             },
             found: Vec::new(),
             numbers: Vec::new(),
-            labels: Vec::new(),
+            composed_labels: None,
             shortcut: Shortcut::Untried,
         };
         prefix.number(initial);
@@ -55,8 +57,19 @@ impl<'a> Prefix<'a> {
         &self.known
     }
 
-    pub(super) fn into_known(self) -> Known {
-        self.known
+    /// The prefix cannot grow after this.
+    pub(super) fn take_known(&mut self) -> Known {
+        Known {
+            lts: std::mem::replace(&mut self.known.lts, Lts::empty(Labels::default())),
+            state_count: self.known.state_count,
+        }
+    }
+
+    /// The table of the labels in what is known.
+    pub(super) fn labels(&self) -> &Labels {
+        self.composed_labels
+            .as_deref()
+            .unwrap_or_else(|| self.system.labels())
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -75,10 +88,7 @@ impl<'a> Prefix<'a> {
             )?;
             self.system.successors(self.found[next], &mut row)?;
             for step in &mut row {
-                *step = Step {
-                    label: self.label(step.label),
-                    target: self.number(step.target),
-                };
+                step.target = self.number(step.target);
             }
             self.known.lts.push_state(&mut row);
         }
@@ -109,6 +119,7 @@ impl<'a> Prefix<'a> {
         };
         match unless_limited(composer.advance(size.saturating_mul(4), budget))? {
             Some(Some(lts)) => {
+                self.composed_labels = Some(Arc::clone(&lts.labels));
                 self.known = Known {
                     state_count: lts.state_count(),
                     lts,
@@ -143,14 +154,6 @@ impl<'a> Prefix<'a> {
             self.known.state_count += 1;
         }
         self.numbers[state.index()]
-    }
-
-    fn label(&mut self, label: LabelId) -> LabelId {
-        if self.labels.len() <= label.index() {
-            self.labels.resize(label.index() + 1, None);
-        }
-        let own = &mut self.labels[label.index()];
-        *own.get_or_insert_with(|| self.known.lts.labels.intern(self.system.label_text(label)))
     }
 }
 

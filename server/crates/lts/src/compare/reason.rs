@@ -2,16 +2,15 @@
 
 use super::difference::DIVERGE;
 use super::distinction::{Ability, Claim, Deed, Logic};
+use super::formula_text::Draft;
 use super::joint::Joint;
 use super::{Difference, Side};
-use crate::formula::spelling;
+
 use crate::words::run_text;
 use crate::{LabelId, with_stack};
 
 /// More modalities than this make no sentence that can be followed.
 const MAX_WORDED: usize = 6;
-
-const SILENCE: &str = "tau*";
 
 pub(super) fn difference(
     joint: &Joint,
@@ -29,24 +28,22 @@ pub(super) fn difference(
     } else {
         Side::Left
     };
-    let mut formula = String::new();
+    let mut formula = Draft::default();
     reason.print(claim, false, &mut formula);
     let (run, rest) = reason.run(claim);
     let is_weak = logic != Logic::Strong;
-    let mut trace = joint.texts(&run);
-    trace.retain(|label| !is_weak || label != "tau");
+    let mut labels = run.clone();
+    labels.retain(|&label| !is_weak || joint.listed(label) != LabelId::TAU);
+    let trace = joint.texts(&labels);
     let explanation = match (run.first(), &*rest) {
-        (Some(&first), _) if reason.is_first(first) => {
-            let (label, goal) = (
-                joint.lts.labels.text(first),
-                &abilities[claim.ability].after,
-            );
+        (Some(&first), _) if joint.is_first(first) => {
+            let (label, goal) = (joint.text(first), &abilities[claim.ability].after);
             side.alone_can(
                 &[],
                 &format!("do {label} as its first step{}", reason.outcome(goal)),
             )
         }
-        (_, []) => Difference::by_trace(side, trace.clone(), is_weak).explanation,
+        (_, []) => Difference::by_trace(joint, side, &labels, is_weak).explanation,
         (_, &[only]) if !only.is_denied && reason.is_worded(&rest) => {
             side.alone_can(&trace, &reason.deed(only))
         }
@@ -62,9 +59,9 @@ pub(super) fn difference(
     let diverges = matches!(*rest, [only] if !only.is_denied && abilities[only.ability].deed == Deed::Diverge && abilities[only.ability].size == 1);
     Difference {
         side,
-        trace,
+        trace: joint.trace(&labels),
         is_weak,
-        formula: Some(formula),
+        formula: formula.finish(joint),
         refusal: None,
         diverges,
         explanation,
@@ -78,11 +75,6 @@ struct Reason<'a> {
 }
 
 impl Reason<'_> {
-    /// Whether the label is that of a step from a root, under a rooted equivalence.
-    fn is_first(&self, label: LabelId) -> bool {
-        label > self.joint.open
-    }
-
     /// The plain steps that an ability starts with, and what holds after them.
     fn run(&self, claim: Claim) -> (Vec<LabelId>, Vec<Claim>) {
         let (mut labels, mut rest) = (
@@ -113,18 +105,11 @@ impl Reason<'_> {
     }
 
     /// Prints the claim, or its negation, with no `!`.
-    fn print(&self, claim: Claim, negate: bool, out: &mut String) {
+    fn print(&self, claim: Claim, negate: bool, out: &mut Draft) {
         let negate = negate != claim.is_denied;
-        let modality = |run: &str| {
-            if negate {
-                format!("[{run}]")
-            } else {
-                format!("<{run}>")
-            }
-        };
         let (run, rest) = self.run(claim);
         if !run.is_empty() {
-            out.push_str(&modality(&self.regular_formula(&run, rest.is_empty())));
+            out.modality(negate, |it| it.run(self.steps(&run, rest.is_empty())));
             return self.print_all(&rest, None, negate, out);
         }
         let Ability {
@@ -133,58 +118,65 @@ impl Reason<'_> {
             after,
             ..
         } = &self.abilities[claim.ability];
-        out.push_str(&modality(SILENCE));
-        let mut last = String::new();
+        out.modality(negate, |it| it.run([None]));
+        let mut last = Draft::default();
         match *deed {
             Deed::Diverge => {
-                out.push_str(if negate { "(mu X." } else { "(nu X." });
-                self.print_all(during, Some(&format!("{}X", modality("tau"))), negate, out);
-                return out.push(')');
+                out.syntax(if negate { "(mu X." } else { "(nu X." });
+                last.modality(negate, |it| it.label(LabelId::TAU))
+                    .syntax("X");
+                self.print_all(during, Some(last), negate, out);
+                out.syntax(")");
+                return;
             }
             // `false*` matches only the empty run, so this is at most one silent step.
-            Deed::Step(LabelId::TAU) => last.push_str(&modality("tau + false*")),
-            Deed::Step(label) => {
-                last.push_str(&modality(&spelling(self.joint.lts.labels.text(label))))
+            Deed::Step(LabelId::TAU) => {
+                last.modality(negate, |it| it.label(LabelId::TAU).syntax(" + false*"))
             }
-        }
+            Deed::Step(label) => last.modality(negate, |it| it.label(label)),
+        };
         self.print_all(after, None, negate, &mut last);
-        self.print_all(during, Some(&last), negate, out);
+        self.print_all(during, Some(last), negate, out);
     }
 
     /// Prints the conjunction of the claims and `last`, which is already negated if need be.
-    fn print_all(&self, claims: &[Claim], last: Option<&str>, negate: bool, out: &mut String) {
+    fn print_all(&self, claims: &[Claim], last: Option<Draft>, negate: bool, out: &mut Draft) {
         let count = claims.len() + usize::from(last.is_some());
         if count == 0 {
-            return out.push_str(if negate { "false" } else { "true" });
+            out.syntax(if negate { "false" } else { "true" });
+            return;
         }
-        out.extend((count > 1).then_some('('));
+        let [open, close] = if count > 1 { ["(", ")"] } else { ["", ""] };
+        out.syntax(open);
         for (index, &claim) in claims.iter().enumerate() {
             with_stack(|| self.print(claim, negate, out));
-            out.extend((index + 1 < count).then_some(if negate { " || " } else { " && " }));
+            if index + 1 < count {
+                out.syntax(if negate { " || " } else { " && " });
+            }
         }
-        out.extend(last);
-        out.extend((count > 1).then_some(')'));
+        out.append(last.unwrap_or_default()).syntax(close);
     }
 
-    fn regular_formula(&self, run: &[LabelId], is_last: bool) -> String {
-        let mut parts: Vec<String> = Vec::new();
+    /// The steps of a run, with `None` where any number of silent steps may stand.
+    fn steps(&self, run: &[LabelId], is_last: bool) -> Vec<Option<LabelId>> {
+        let mut steps = Vec::new();
         for &label in run {
             let (before, after) = match self.logic {
                 Logic::Strong => (false, false),
                 Logic::Weak => (true, true),
-                Logic::Branching => (!self.is_first(label), false),
+                Logic::Branching => (!self.joint.is_first(label), false),
             };
-            parts.extend(before.then(|| SILENCE.to_owned()));
+            steps.extend(before.then_some(None));
             if label != LabelId::TAU || self.logic == Logic::Strong {
-                parts.push(spelling(self.joint.lts.labels.text(label)));
+                steps.push(Some(label));
             }
-            parts.extend(after.then(|| SILENCE.to_owned()));
+            steps.extend(after.then_some(None));
         }
-        parts.dedup_by(|one, other| one == SILENCE && other == SILENCE);
-        if is_last && parts.len() > 1 {
-            parts.pop_if(|part| part == SILENCE);
+        steps.dedup_by(|one, other| one.is_none() && other.is_none());
+        if is_last && steps.len() > 1 {
+            steps.pop_if(|step| step.is_none());
         }
-        parts.join(".")
+        steps
     }
 
     fn is_worded(&self, claims: &[Claim]) -> bool {
@@ -266,7 +258,7 @@ impl Reason<'_> {
         let label = match *deed {
             Deed::Diverge if during.is_empty() => return DIVERGE.to_owned(),
             Deed::Diverge => return format!("{DIVERGE} in {}", self.state(during)),
-            Deed::Step(label) => self.joint.lts.labels.text(label),
+            Deed::Step(label) => self.joint.text(label),
         };
         let source = self.properties(during, true);
         format!(

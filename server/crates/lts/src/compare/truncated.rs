@@ -2,7 +2,7 @@
 
 use procalg_spec::Outcome;
 
-use crate::{LabelId, Numbering, StateId, Step, System};
+use crate::{LabelId, Labels, Numbering, StateId, Step, System};
 
 pub(super) struct Truncated<'a> {
     system: &'a mut dyn System,
@@ -48,8 +48,8 @@ impl System for Truncated<'_> {
         Ok(())
     }
 
-    fn label_text(&self, label: LabelId) -> &str {
-        self.system.label_text(label)
+    fn labels(&self) -> &Labels {
+        self.system.labels()
     }
 
     fn bytes(&self) -> usize {

@@ -1,5 +1,7 @@
-//! Reads the Aldebaran format as other tools write it: with spaces anywhere, quoted or bare labels,
-//! `i` or `tau` for the silent step, and any line ending.
+//! Reads the Aldebaran format as mCRL2, CADP and LTSmin write it: with spaces anywhere, quoted or bare
+//! labels, and any line ending.
+//!
+//! `tau` is the silent step. So is `i`, as in CADP, unless the file also has `tau`.
 
 use std::io::{ErrorKind, Read};
 
@@ -7,15 +9,23 @@ use procalg_spec::{Code, Failure, Outcome, Progress};
 use rustc_hash::FxHashMap;
 
 use crate::budget::MAX_COUNT;
-use crate::labels::Alphabet;
-use crate::{Budget, LabelId, Lts, LtsBuilder, StateId};
+use crate::labels::Label;
+use crate::{Budget, LabelId, Labels, Lts, LtsBuilder, StateId};
 
 const CHUNK: usize = 1 << 17;
 const MAX_LINE: usize = 1 << 26;
+const PROBABILISTIC: &str = "this is a distribution, and probabilistic systems are not supported";
 
-/// `name` stands before the line number in messages.
-pub fn read_aut(mut input: impl Read, name: &str, budget: &Budget) -> Outcome<Lts> {
+/// `name` stands before the line number in messages. `internal` is a silent label that the user
+/// names; with one, `i` is not silent of itself.
+pub fn read_aut(
+    mut input: impl Read,
+    name: &str,
+    internal: Option<&str>,
+    budget: &Budget,
+) -> Outcome<Lts> {
     let mut reader = Reader::new(name, budget);
+    reader.labels.internal = internal.map(|it| it.trim().into());
     let mut buffer = vec![0; CHUNK];
     let mut filled = 0;
     loop {
@@ -64,7 +74,12 @@ struct Reader<'a> {
     header: Option<Header>,
     transitions: usize,
     builder: LtsBuilder,
-    alphabet: Alphabet,
+    labels: Labels,
+    has_tau: bool,
+    /// Some step has the silent label that the user has named.
+    has_internal: bool,
+    /// The label of a bare `i`, until it is known what that means.
+    undecided: Option<LabelId>,
     /// Labels by their bytes between the commas.
     spellings: FxHashMap<Box<[u8]>, LabelId>,
 }
@@ -78,7 +93,10 @@ impl<'a> Reader<'a> {
             header: None,
             transitions: 0,
             builder: LtsBuilder::default(),
-            alphabet: Alphabet::default(),
+            labels: Labels::default(),
+            has_tau: false,
+            has_internal: false,
+            undecided: None,
             spellings: FxHashMap::default(),
         }
     }
@@ -116,6 +134,13 @@ impl<'a> Reader<'a> {
             return self.start(line);
         };
         let Some((source, label, target)) = split_transition(line) else {
+            if line
+                .rsplit(|&byte| byte == b',')
+                .next()
+                .is_some_and(|it| it.contains(&b'/'))
+            {
+                return Err(self.error(self.line, PROBABILISTIC));
+            }
             return Err(self.unexpected("a transition such as `(0,\"a\",1)`", line));
         };
         if source.max(target) >= header.states || self.transitions == header.transitions {
@@ -141,6 +166,9 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let Some([initial, transitions, states]) = split_header(line.trim_ascii()) else {
+            if line.trim_ascii().starts_with(b"des") && line.contains(&b'/') {
+                return Err(self.error(self.line, PROBABILISTIC));
+            }
             return Err(self.unexpected("the header `des (initial,transitions,states)`", line));
         };
         if initial >= states {
@@ -167,20 +195,33 @@ impl<'a> Reader<'a> {
             Some(rest) => rest
                 .strip_suffix('"')
                 .ok_or("the label lacks its closing quote"),
-            None if text.trim().is_empty() => Err("the transition has no label"),
+
             None if text.trim().starts_with(['“', '”', '„']) => {
                 Err("the label stands in curly quotes; write `\"`")
             }
             None => Ok(&*text),
         };
-        let label = match text
+        let text = text
             .map_err(|message| self.error(self.line, message))?
-            .trim()
-        {
-            "i" | "tau" => LabelId::TAU,
-            "i()" => self.alphabet.intern("i"),
-            text => self.alphabet.intern(text),
-        };
+            .trim();
+        if text.is_empty() {
+            return Err(self.error(self.line, "the transition has no label"));
+        }
+        if holds_transition(text) {
+            return Err(self.error(
+                self.line,
+                "the line has two transitions; give each a line of its own",
+            ));
+        }
+        self.has_tau |= text == "tau";
+        self.has_internal |= self.labels.internal() == Some(text);
+        let mut label = self.labels.read(text);
+        if text == "i" && self.labels.internal.is_none() {
+            let action = self.labels.get(label).actions().first().cloned();
+            label = *self
+                .undecided
+                .insert(self.labels.intern(Label::Silent(action)));
+        }
         self.spellings.insert(spelling.into(), label);
         Ok(label)
     }
@@ -199,7 +240,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn finish(self) -> Outcome<Lts> {
+    fn finish(mut self) -> Outcome<Lts> {
         let Some(header) = self.header else {
             let message =
                 "the file is empty; it should start with `des (initial,transitions,states)`";
@@ -211,10 +252,13 @@ impl<'a> Reader<'a> {
                 format!("the header announces {announced} transitions, but the file has {found}");
             return Err(self.error(header.line, &message));
         }
+        self.labels.internal.take_if(|_| !self.has_internal);
+        if let Some(undecided) = self.undecided {
+            self.labels.internal = (!self.has_tau).then(|| "i".into());
+            self.builder.relabel(undecided, self.labels.read("i"));
+        }
         let initial = StateId::from_usize(header.initial);
-        Ok(self
-            .builder
-            .finish(initial, header.states, self.alphabet.labels))
+        Ok(self.builder.finish(initial, header.states, self.labels))
     }
 
     #[cold]
@@ -264,6 +308,28 @@ fn decoded(bytes: &[u8]) -> String {
         Ok(text) => text.to_owned(),
         Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
+}
+
+/// Whether a label closes one transition and opens the next, as `a,1) (1,b` does.
+fn holds_transition(label: &str) -> bool {
+    let mut depth = 0_usize;
+    label.match_indices(['(', ')']).any(|(offset, bracket)| {
+        let is_unopened = bracket == ")" && depth == 0;
+        depth = if bracket == "(" {
+            depth + 1
+        } else {
+            depth.saturating_sub(1)
+        };
+        let is_filler = |it: char| it.is_whitespace() || it == ',' || it == ';';
+        let next = label[offset + 1..]
+            .trim_start_matches(is_filler)
+            .strip_prefix('(');
+        is_unopened
+            && label[..offset]
+                .trim_end()
+                .ends_with(|it: char| it.is_ascii_digit())
+            && next.is_some_and(|it| it.trim_start().starts_with(|it: char| it.is_ascii_digit()))
+    })
 }
 
 fn announced(states: usize) -> String {

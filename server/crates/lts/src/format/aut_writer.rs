@@ -3,15 +3,19 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use procalg_spec::{Control, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 
 use super::{report_written, unwritable};
+use crate::labels::Style;
 use crate::{LabelId, Labels, Lts, StateId};
 
-/// Writes transitions as they are found, and fills in the header at the end.
+/// Writes transitions as they are found, and fills in the header at the end. It cannot know which
+/// labels will need qualifying, so if some do, it fails at the end with [`Code::AmbiguousLabel`].
 #[derive(Debug)]
 pub struct AutWriter<W> {
     lines: Lines<W>,
+    silent: String,
+    used: Vec<LabelId>,
     header_position: u64,
     transition_count: u64,
 }
@@ -20,11 +24,13 @@ pub struct AutWriter<W> {
 const HEADER_WIDTH: usize = 48;
 
 impl<W: Write + Seek> AutWriter<W> {
-    pub fn new(mut out: W) -> io::Result<Self> {
-        let header_position = out.stream_position()?;
-        writeln!(out, "{:HEADER_WIDTH$}", "")?;
+    pub fn new(mut out: W, silent: &str) -> Outcome<Self> {
+        let header_position = out.stream_position().map_err(unwritable)?;
+        writeln!(out, "{:HEADER_WIDTH$}", "").map_err(unwritable)?;
         Ok(Self {
             lines: Lines::new(out),
+            silent: silent.to_owned(),
+            used: Vec::new(),
             header_position,
             transition_count: 0,
         })
@@ -38,31 +44,67 @@ impl<W: Write + Seek> AutWriter<W> {
         label: LabelId,
         target: StateId,
         labels: &Labels,
-    ) -> io::Result<()> {
+    ) -> Outcome<()> {
+        if self
+            .lines
+            .middles
+            .get(label.index())
+            .is_none_or(|it| it.is_empty())
+        {
+            self.add_label(label, labels)?;
+        }
         self.transition_count += 1;
-        self.lines.push(source, label, target, labels)
+        self.lines.push(source, label, target).map_err(unwritable)
     }
 
-    pub fn finish(self, initial: StateId, state_count: usize) -> io::Result<W> {
-        let mut out = self.lines.finish()?;
+    pub fn finish(self, initial: StateId, state_count: usize, labels: &Labels) -> Outcome<W> {
+        if !labels.namesakes(&self.used)?.is_empty() {
+            return Err(Failure::new(
+                Code::AmbiguousLabel,
+                "different labels print alike",
+            ));
+        }
         let header = header(initial, self.transition_count, state_count);
-        out.seek(SeekFrom::Start(self.header_position))?;
-        out.write_all(header.as_bytes())?;
-        out.seek(SeekFrom::End(0))?;
-        out.flush()?;
-        Ok(out)
+        let complete = || {
+            let mut out = self.lines.finish()?;
+            out.seek(SeekFrom::Start(self.header_position))?;
+            out.write_all(header.as_bytes())?;
+            out.seek(SeekFrom::End(0))?;
+            out.flush().map(|()| out)
+        };
+        complete().map_err(unwritable)
+    }
+
+    #[cold]
+    fn add_label(&mut self, label: LabelId, labels: &Labels) -> Outcome<()> {
+        let style = Style {
+            qualifies_twins: false,
+            in_file: Some(&self.silent),
+        };
+        self.lines.middles.resize(labels.count(), Box::default());
+        self.lines.middles[label.index()] = middle(&labels.whole(label, style)?);
+        self.used.push(label);
+        Ok(())
     }
 }
 
-pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcome<()> {
+pub(super) fn write(
+    lts: &Lts,
+    silent: &str,
+    out: &mut dyn Write,
+    control: &Control,
+) -> Outcome<()> {
+    let texts = lts.spelt_labels(Some(silent), |label, style| lts.labels.whole(label, style))?;
     let header = header(lts.initial, lts.steps.len() as u64, lts.state_count());
     writeln!(out, "{header}").map_err(unwritable)?;
     let mut lines = Lines::new(out);
+    lines.middles = texts.into_iter().map(|text| middle(&text)).collect();
     for source in lts.states() {
         report_written(lts, source, control)?;
         for step in lts.steps(source) {
-            let pushed = lines.push(source, step.label, step.target, &lts.labels);
-            pushed.map_err(unwritable)?;
+            lines
+                .push(source, step.label, step.target)
+                .map_err(unwritable)?;
         }
     }
     lines.finish().map(drop).map_err(unwritable)
@@ -93,17 +135,7 @@ impl<W: Write> Lines<W> {
     }
 
     #[inline]
-    fn push(
-        &mut self,
-        source: StateId,
-        label: LabelId,
-        target: StateId,
-        labels: &Labels,
-    ) -> io::Result<()> {
-        while self.middles.len() <= label.index() {
-            let text = labels.text(LabelId::from_usize(self.middles.len()));
-            self.middles.push(middle(text));
-        }
+    fn push(&mut self, source: StateId, label: LabelId, target: StateId) -> io::Result<()> {
         let mut digits = itoa::Buffer::new();
         let buffer = &mut self.buffer;
         buffer.push(b'(');
@@ -125,8 +157,5 @@ impl<W: Write> Lines<W> {
 }
 
 fn middle(label: &str) -> Box<[u8]> {
-    // A bare `i` is the silent step to those who read the file.
-    let label = if label == "i" { "i()" } else { label };
-    let text = format!(",\"{}\",", label.replace('"', "'"));
-    text.into_bytes().into()
+    format!(",\"{label}\",").into_bytes().into()
 }

@@ -11,8 +11,8 @@ use crate::{LabelId, Lts};
 pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcome<()> {
     let start = "digraph lts {\n  node [shape=circle, style=filled, fillcolor=white];";
     writeln!(out, "{start}").map_err(unwritable)?;
-    let escaped = |(_, text): (_, &str)| text.replace('\\', "\\\\").replace('"', "\\\"");
-    let labels: Vec<String> = lts.labels.iter().map(escaped).collect();
+    let escaped = |text: String| text.replace('\\', "\\\\").replace('"', "\\\"");
+    let labels: Vec<String> = lts.label_texts()?.into_iter().map(escaped).collect();
     for (state, role) in lts.states().zip(roles(lts)) {
         report_written(lts, state, control)?;
         let source = state.index();

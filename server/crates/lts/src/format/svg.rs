@@ -33,6 +33,7 @@ struct Arrow<'a> {
 
 struct Picture<'a> {
     lts: &'a Lts,
+    labels: &'a [String],
     /// Its first nodes are the states.
     layout: Layout,
     arrows: Vec<Arrow<'a>>,
@@ -47,8 +48,10 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
             &format!("the most are {MAX_STATES} and {MAX_TRANSITIONS}"),
         ));
     }
+    let labels = lts.label_texts()?;
     let mut picture = Picture {
         lts,
+        labels: &labels,
         layout: Layout::default(),
         arrows: Vec::new(),
         rows: Vec::new(),
@@ -97,7 +100,7 @@ impl<'a> Picture<'a> {
     fn add_arrow(&mut self, source: StateId, steps: &[Step]) {
         let labels: Vec<&str> = steps
             .iter()
-            .map(|step| self.lts.labels.text(step.label))
+            .map(|step| self.labels[step.label.index()].as_str())
             .collect();
         let letters = labels.iter().map(|label| label.chars().count()).max();
         let width = LETTER_WIDTH * letters.unwrap_or(0) as f64;

@@ -1,124 +1,211 @@
 //! Which labels of a system the action formulas of a formula match.
+//!
+//! The different labels of the formula are its *literals*. Labels of the system that match the same
+//! literals form a *class*, and a Boolean combination is evaluated once for each class.
 
+use index_vec::IndexVec;
+use procalg_spec::{
+    Formula, FormulaId, FormulaNode as Node, MentionId, MentionedLabel, Outcome, Warning,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use smol_str::SmolStr;
 
-use super::Formula;
-use super::equations::Equation;
-use super::parser::{Node, NodeId, Syntax};
-use crate::labels::canonical;
-use crate::{LabelId, Numbering, with_stack};
+use super::equations::{Equation, Equations};
+use crate::labels::Border;
+use crate::mentions::{absent_label, is_undeclared, written_name};
+use crate::{Copies, Label, LabelId, Labels, Numbering, System, ValueId, Values, with_stack};
 
-pub(super) struct Actions {
-    /// The different labels of the formula, in canonical spelling. Their numbers are *literals*.
-    literals: Numbering<String>,
-    /// For each label of the system that was met, its literal, or one that the formula lacks.
-    met: Vec<Option<usize>>,
-    sets: FxHashMap<NodeId, ActionSet>,
+pub(super) struct Actions<'a> {
+    formula: &'a Formula,
+    literals: Numbering<Literal>,
+    literal_of: IndexVec<MentionId, usize>,
+    /// The literals that no label has matched yet.
+    unmet: FxHashSet<usize>,
+    /// Those of the literals, and those of the system that were compared with them.
+    values: Values,
+    copies: Copies<ValueId>,
+    /// Present if some literal is a spelling.
+    border: Option<Border>,
+    classes: Numbering<Class>,
+    /// For each label of the system that was met, its class.
+    met: Vec<Option<u32>>,
+    /// For each action formula that is more than a label, whether it holds of each class.
+    combinations: FxHashMap<FormulaId, Vec<bool>>,
 }
 
-/// Some literals, or all labels but those.
-pub(super) struct ActionSet {
-    literals: FxHashSet<usize>,
-    is_complement: bool,
+type Class = SmallVec<[usize; 2]>;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Literal {
+    BuiltIn(LabelId),
+    /// Any action with this name and these values, if the system has values.
+    Action(SmolStr, Option<Vec<ValueId>>),
+    /// A label of the border.
+    Spelling(LabelId),
 }
 
-impl Actions {
-    pub(super) fn new(formula: &Formula) -> Self {
+impl<'a> Actions<'a> {
+    pub(super) fn new(
+        formula: &'a Formula,
+        equations: &Equations,
+        system: &mut dyn System,
+    ) -> Outcome<Self> {
+        let action_formulas = equations.all.iter().filter_map(|equation| match *equation {
+            Equation::Modality(_, node, _) => Some(node),
+            _ => None,
+        });
+        let combinations =
+            action_formulas.filter(|&it| !matches!(formula.nodes[it], Node::Step(_)));
         let mut actions = Self {
+            formula,
             literals: Numbering::default(),
+            literal_of: IndexVec::new(),
+            unmet: FxHashSet::default(),
+            values: Values::default(),
+            copies: Copies::default(),
+            border: None,
+            classes: Numbering::default(),
             met: Vec::new(),
-            sets: FxHashMap::default(),
+            combinations: combinations.map(|node| (node, Vec::new())).collect(),
         };
-        for equation in &formula.equations.all {
-            if let Equation::Modality(_, node, _) = *equation {
-                let set = actions.evaluate(&formula.syntax, node);
-                actions.sets.insert(node, set);
-            }
+        for mention in &formula.mentions {
+            let literal = actions.literal(&mention.label, system)?;
+            // To ask for a built-in label that never occurs is no mistake.
+            let is_built_in = matches!(literal, Literal::BuiltIn(_));
+            let (number, _) = actions.literals.insert_full(literal);
+            actions.literal_of.push(number);
+            actions.unmet.extend((!is_built_in).then_some(number));
         }
-        actions
+        Ok(actions)
     }
 
     /// Must be called for each label before it is matched.
     #[inline]
-    pub(super) fn meet<'a>(&mut self, label: LabelId, text: impl FnOnce() -> &'a str) {
-        if self.met.len() <= label.index() {
-            self.met.resize(label.index() + 1, None);
+    pub(super) fn meet(&mut self, label: LabelId, labels: &Labels) -> Outcome<()> {
+        match self.met.get(label.index()) {
+            Some(Some(_)) => Ok(()),
+            _ => self.classify(label, labels),
         }
-        let literal = || {
-            self.literals
-                .get_index_of(&canonical(text()))
-                .unwrap_or(usize::MAX)
-        };
-        self.met[label.index()].get_or_insert_with(literal);
     }
 
-    pub(super) fn matcher(&self, node: NodeId) -> impl Fn(LabelId) -> bool {
-        let set = &self.sets[&node];
+    pub(super) fn matcher(&self, node: FormulaId) -> impl Fn(LabelId) -> bool {
+        let combination = self.combinations.get(&node);
         move |label| {
-            self.met[label.index()]
-                .is_some_and(|it| set.literals.contains(&it) != set.is_complement)
+            self.met[label.index()].is_some_and(|class| match combination {
+                Some(verdicts) => verdicts[class as usize],
+                None => self.holds(node, &self.classes[class as usize]),
+            })
         }
     }
 
-    /// The labels of the formula that were not met. To ask for `tau` or `Terminate` is no mistake.
-    pub(super) fn unmet(&self, syntax: &Syntax) -> Vec<String> {
-        let met = self
-            .met
-            .iter()
-            .flatten()
-            .filter_map(|&literal| self.literals.get_index(literal));
-        let mut known: FxHashSet<String> = met.cloned().collect();
-        known.extend(["tau", "Terminate"].map(String::from));
-        syntax
-            .labels
-            .iter()
-            .filter(|label| known.insert(canonical(label)))
-            .cloned()
-            .collect()
+    pub(super) fn has_met_all(&self) -> bool {
+        self.unmet.is_empty()
     }
 
-    fn evaluate(&mut self, syntax: &Syntax, node: NodeId) -> ActionSet {
-        with_stack(|| match syntax.nodes[node] {
-            Node::Constant(is_complement) => ActionSet {
-                literals: FxHashSet::default(),
-                is_complement,
-            },
-            Node::Label(index) => {
-                let (literal, _) = self.literals.insert_full(canonical(&syntax.labels[index]));
-                ActionSet {
-                    literals: FxHashSet::from_iter([literal]),
-                    is_complement: false,
+    /// A warning for each literal that no label has matched, or can match.
+    pub(super) fn absent(&mut self, has_seen_all: bool, labels: &Labels) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        for (mention, &literal) in self.formula.mentions.iter().zip(&self.literal_of) {
+            let cannot_match = match (&self.literals[literal], &self.border) {
+                (Literal::Spelling(label), Some(border)) => {
+                    is_undeclared(border.labels.get(*label), labels)
+                }
+                _ => false,
+            };
+            if self.unmet.remove(&literal) && (has_seen_all || cannot_match) {
+                warnings.push(absent_label(mention));
+            }
+        }
+        warnings
+    }
+
+    fn literal(&mut self, label: &MentionedLabel, system: &mut dyn System) -> Outcome<Literal> {
+        use procalg_spec::Label::{Silent, Visible};
+        Ok(match label {
+            MentionedLabel::Termination => Literal::BuiltIn(LabelId::TERMINATE),
+            MentionedLabel::Checked(Silent(_)) => Literal::BuiltIn(LabelId::TAU),
+            MentionedLabel::Checked(Visible {
+                name,
+                polarity,
+                arguments,
+            }) => {
+                let values = arguments
+                    .iter()
+                    .map(|it| system.evaluate(it, &mut self.values));
+                Literal::Action(
+                    written_name(name, *polarity),
+                    values.collect::<Outcome<_>>()?,
+                )
+            }
+            MentionedLabel::Quoted(text) | MentionedLabel::Bare(text) => {
+                let border = self
+                    .border
+                    .get_or_insert_with(|| Border::beside(system.labels()));
+                match border.labels.read(text) {
+                    built_in @ (LabelId::TAU | LabelId::TERMINATE) => Literal::BuiltIn(built_in),
+                    label => Literal::Spelling(label),
                 }
             }
-            Node::Not(operand) => self.evaluate(syntax, operand).complement(),
-            Node::Or(left, right) => self
-                .evaluate(syntax, left)
-                .union(self.evaluate(syntax, right)),
-            Node::And(left, right) => {
-                let [left, right] = [left, right].map(|it| self.evaluate(syntax, it).complement());
-                left.union(right).complement()
-            }
-            _ => unreachable!("the parser lets only actions be operands here"),
         })
     }
-}
 
-impl ActionSet {
-    fn complement(self) -> Self {
-        Self {
-            is_complement: !self.is_complement,
-            ..self
+    #[cold]
+    fn classify(&mut self, label: LabelId, labels: &Labels) -> Outcome<()> {
+        let mut candidates = vec![Literal::BuiltIn(label)];
+        if let Label::Visible(bag) = labels.get(label) {
+            if let [action] = &bag[..]
+                && action.declaration.is_some()
+            {
+                let arguments = action.arguments.iter();
+                let values =
+                    arguments.map(|&it| self.values.import(&labels.values, it, &mut self.copies));
+                let values: Vec<ValueId> = values.collect();
+                for literal in self.literals.iter().filter(|_| labels.has_formals()) {
+                    if let Literal::Action(name, Some(wanted)) = literal
+                        && *name == action.name
+                    {
+                        labels.require_comparable(&self.values, wanted, &values)?;
+                    }
+                }
+                candidates.push(Literal::Action(action.name.clone(), Some(values)));
+            }
+            if let Some(border) = &mut self.border {
+                let spellings = [
+                    border.plain(labels, label)?,
+                    border.qualified(labels, label)?,
+                ];
+                candidates.extend(spellings.map(Literal::Spelling));
+            }
         }
+        let literals = candidates
+            .iter()
+            .filter_map(|it| self.literals.get_index_of(it));
+        let (class, is_new) = self.classes.insert_full(literals.collect());
+        if is_new {
+            let mut combinations = std::mem::take(&mut self.combinations);
+            for (&node, verdicts) in &mut combinations {
+                verdicts.push(self.holds(node, &self.classes[class]));
+            }
+            self.combinations = combinations;
+            self.classes[class]
+                .iter()
+                .for_each(|it| _ = self.unmet.remove(it));
+        }
+        self.met.resize(self.met.len().max(label.index() + 1), None);
+        self.met[label.index()] = Some(class as u32);
+        Ok(())
     }
 
-    fn union(mut self, other: Self) -> Self {
-        match (self.is_complement, other.is_complement) {
-            (false, false) => self.literals.extend(other.literals),
-            (false, true) => return other.union(self),
-            (true, keeps) => self
-                .literals
-                .retain(|it| other.literals.contains(it) == keeps),
+    fn holds(&self, node: FormulaId, class: &Class) -> bool {
+        let holds = |operand| with_stack(|| self.holds(operand, class));
+        match self.formula.nodes[node] {
+            Node::Step(mention) => class.contains(&self.literal_of[mention]),
+            Node::Constant(value) => value,
+            Node::Not(operand) => !holds(operand),
+            Node::And(left, right) => holds(left) && holds(right),
+            Node::Or(left, right) => holds(left) || holds(right),
+            _ => unreachable!("only actions are operands here"),
         }
-        self
     }
 }

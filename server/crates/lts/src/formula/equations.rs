@@ -2,9 +2,8 @@
 //! is spelled out by single steps and fixpoints.
 
 use index_vec::IndexVec;
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_spec::{Formula, FormulaId, FormulaNode as Node};
 
-use super::parser::{Node, NodeId, Syntax};
 use crate::with_stack;
 
 index_vec::define_index_type! {
@@ -23,7 +22,7 @@ pub(super) enum Equation {
     /// The player picks an operand: `||` for the verifier, `&&` for the refuter.
     Junction(Player, [EquationId; 2]),
     /// The player picks a step that the action formula matches.
-    Modality(Player, NodeId, EquationId),
+    Modality(Player, FormulaId, EquationId),
     /// Of the fixpoints that a play meets for ever, the one of highest priority decides it.
     Fixpoint(u32, EquationId),
 }
@@ -73,88 +72,80 @@ impl Equation {
 }
 
 impl Equations {
-    pub(super) fn new(syntax: &Syntax) -> Outcome<Self> {
+    pub(super) fn new(formula: &Formula) -> Self {
         let all = [Player::Verifier, Player::Refuter]
             .map(Equation::Won)
             .into_iter()
             .collect();
         let mut builder = Builder {
-            syntax,
+            formula,
             all,
             binders: Vec::new(),
             highest: 0,
         };
-        let root = builder.state(syntax.nodes.last_idx(), Player::Verifier)?;
-        Ok(Self {
+        let root = builder.state(formula.nodes.last_idx(), Player::Verifier);
+        Self {
             all: builder.all,
             root,
-        })
+        }
     }
 }
 
 struct Builder<'a> {
-    syntax: &'a Syntax,
+    formula: &'a Formula,
     all: IndexVec<EquationId, Equation>,
-    /// The fixpoints around the node at hand, each with its proponent.
-    binders: Vec<(EquationId, Player)>,
+    /// The fixpoints around the node at hand.
+    binders: Vec<EquationId>,
     /// The highest priority within the innermost fixpoint.
     highest: u32,
 }
 
 impl Builder<'_> {
     /// `proponent` wants the node to be true; under a negation that is the refuter.
-    fn state(&mut self, node: NodeId, proponent: Player) -> Outcome<EquationId> {
+    fn state(&mut self, node: FormulaId, proponent: Player) -> EquationId {
         let opponent = proponent.opponent();
-        with_stack(|| match self.syntax.nodes[node] {
-            Node::Constant(value) => Ok(if value { proponent } else { opponent }.victory()),
+        with_stack(|| match self.formula.nodes[node] {
+            Node::Constant(value) => if value { proponent } else { opponent }.victory(),
             Node::Not(operand) => self.state(operand, opponent),
             Node::Or(left, right) | Node::And(left, right) => {
-                let operands = [self.state(left, proponent)?, self.state(right, proponent)?];
-                let is_or = matches!(self.syntax.nodes[node], Node::Or(..));
-                Ok(self.all.push(Equation::Junction(
-                    if is_or { proponent } else { opponent },
-                    operands,
-                )))
+                let operands = [self.state(left, proponent), self.state(right, proponent)];
+                let is_or = matches!(self.formula.nodes[node], Node::Or(..));
+                let mover = if is_or { proponent } else { opponent };
+                self.all.push(Equation::Junction(mover, operands))
             }
-            Node::Diamond(runs, after) => self
-                .state(after, proponent)
-                .map(|it| self.runs(runs, proponent, it)),
-            Node::Box(runs, after) => self
-                .state(after, proponent)
-                .map(|it| self.runs(runs, opponent, it)),
+            Node::Diamond(runs, after) => {
+                let after = self.state(after, proponent);
+                self.runs(runs, proponent, after)
+            }
+            Node::Box(runs, after) => {
+                let after = self.state(after, proponent);
+                self.runs(runs, opponent, after)
+            }
             Node::Fixpoint { is_greatest, body } => self.fixpoint(
                 body,
                 proponent,
                 if is_greatest { proponent } else { opponent },
             ),
-            Node::Variable { level, .. } if self.binders[level].1 == proponent => {
-                Ok(self.binders[level].0)
-            }
-            Node::Variable { ref name, .. } => Err(not_monotone(name)),
+            Node::Variable { level } => self.binders[level],
             _ => unreachable!("regular formulas stand only in modalities"),
         })
     }
 
-    fn fixpoint(
-        &mut self,
-        body: NodeId,
-        proponent: Player,
-        favoured: Player,
-    ) -> Outcome<EquationId> {
+    fn fixpoint(&mut self, body: FormulaId, proponent: Player, favoured: Player) -> EquationId {
         let id = self.all.push(Equation::Won(favoured));
         let outside = std::mem::replace(&mut self.highest, favoured.priority());
-        self.binders.push((id, proponent));
-        let body = self.state(body, proponent)?;
+        self.binders.push(id);
+        let body = self.state(body, proponent);
         self.binders.pop();
         let priority = self.highest + u32::from(Player::favoured_by(self.highest) != favoured);
         self.all[id] = Equation::Fixpoint(priority, body);
         self.highest = outside.max(priority);
-        Ok(id)
+        id
     }
 
     /// `mover` picks a run that the regular formula matches, and the play goes on at `after`.
-    fn runs(&mut self, node: NodeId, mover: Player, after: EquationId) -> EquationId {
-        with_stack(|| match self.syntax.nodes[node] {
+    fn runs(&mut self, node: FormulaId, mover: Player, after: EquationId) -> EquationId {
+        with_stack(|| match self.formula.nodes[node] {
             Node::Sequence(first, second) => {
                 let middle = self.runs(second, mover, after);
                 self.runs(first, mover, middle)
@@ -170,7 +161,7 @@ impl Builder<'_> {
     }
 
     /// The equations for any number of rounds, and for at least one. The mover must stop some time.
-    fn repetition(&mut self, body: NodeId, mover: Player, after: EquationId) -> [EquationId; 2] {
+    fn repetition(&mut self, body: FormulaId, mover: Player, after: EquationId) -> [EquationId; 2] {
         let priority = mover.opponent().priority();
         self.highest = self.highest.max(priority);
         let any = self.all.push(Equation::Won(mover));
@@ -179,12 +170,4 @@ impl Builder<'_> {
         self.all[any] = Equation::Fixpoint(priority, choice);
         [any, once_more]
     }
-}
-
-fn not_monotone(name: &str) -> Failure {
-    let message = format!(
-        "in the formula, `{name}` stands under an odd number of negations (`!`, or the left of \
-         `=>`) within its fixpoint, which then has no meaning"
-    );
-    Failure::new(Code::NotMonotone, message)
 }

@@ -4,13 +4,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use procalg_spec::{FailureKind, Outcome};
+use procalg_spec::{FailureKind, Formula, Outcome, Warning};
 use rustc_hash::FxHashMap;
 
-use super::Formula;
 use super::actions::Actions;
-use super::equations::{Equation, EquationId, Player};
-use crate::{Budget, StateId, Step, System};
+use super::equations::{Equation, EquationId, Equations, Player};
+use crate::{Budget, Lts, StateId, Step, System};
 
 /// Positions 0 and 1 are the victories of the two players, and have the numbers of their equations.
 /// The start has one move, to the whole formula at the initial state.
@@ -22,13 +21,13 @@ const UNSET: u32 = u32::MAX;
 const FEW_EQUATIONS: usize = 32;
 
 /// So many states are generated only to see whether a label is misspelt.
-const CURIOSITY: usize = 10_000;
+const STATES_FOR_LABELS: usize = 10_000;
 
 pub(super) struct Game<'a> {
-    pub formula: &'a Formula,
+    pub equations: &'a Equations,
     system: &'a mut dyn System,
     budget: &'a Budget,
-    actions: Actions,
+    actions: Actions<'a>,
     positions: Vec<Position>,
     moves: Vec<u32>,
     pending: VecDeque<u32>,
@@ -52,16 +51,13 @@ impl<'a> Game<'a> {
     pub(super) fn new(
         system: &'a mut dyn System,
         formula: &'a Formula,
+        equations: &'a Equations,
         budget: &'a Budget,
     ) -> Outcome<Self> {
         let state = system.initial_state()?;
-        let mut actions = Actions::new(formula);
-        for (label, text) in system
-            .stored()
-            .into_iter()
-            .flat_map(|lts| lts.labels.iter())
-        {
-            actions.meet(label, || text);
+        let mut actions = Actions::new(formula, equations, system)?;
+        for label in system.stored().map(Lts::used_labels).unwrap_or_default() {
+            actions.meet(label, system.labels())?;
         }
         let position = |number: u32| Position {
             state,
@@ -69,7 +65,7 @@ impl<'a> Game<'a> {
             moves: number..number + 1,
         };
         let mut game = Self {
-            formula,
+            equations,
             system,
             budget,
             actions,
@@ -82,7 +78,7 @@ impl<'a> Game<'a> {
             steps: Vec::new(),
             generated: 0,
         };
-        game.add_move(state, formula.equations.root, true);
+        game.add_move(state, equations.root, true);
         Ok(game)
     }
 
@@ -102,8 +98,8 @@ impl<'a> Game<'a> {
     #[inline]
     pub(super) fn equation(&self, position: u32) -> Equation {
         match position {
-            START => Equation::Fixpoint(0, self.formula.equations.root),
-            _ => self.formula.equations.all[self.equation_id(position)],
+            START => Equation::Fixpoint(0, self.equations.root),
+            _ => self.equations.all[self.equation_id(position)],
         }
     }
 
@@ -125,7 +121,7 @@ impl<'a> Game<'a> {
     }
 
     /// The label of a step that makes this move, if the move is a step.
-    pub(super) fn label(&self, from: u32, to: u32) -> Option<&str> {
+    pub(super) fn label(&self, from: u32, to: u32) -> Option<String> {
         let Equation::Modality(_, actions, _) = self.equation(from) else {
             return None;
         };
@@ -137,7 +133,7 @@ impl<'a> Game<'a> {
             .steps_of(self.positions[from as usize].state)
             .iter()
             .find(fits)?;
-        Some(self.system.label_text(step.label))
+        Some(self.system.labels().text(step.label))
     }
 
     /// Explores until there are so many positions and moves, or no more.
@@ -151,7 +147,7 @@ impl<'a> Game<'a> {
                 equation,
                 moves,
             } = self.positions[position as usize].clone();
-            let equation = self.formula.equations.all[equation];
+            let equation = self.equations.all[equation];
             if moves.is_empty() && matches!(equation, Equation::Modality(..)) {
                 self.generate(state)?;
             }
@@ -217,7 +213,7 @@ impl<'a> Game<'a> {
 
     #[inline]
     fn number(&mut self, state: StateId, equation: EquationId) -> &mut u32 {
-        let width = self.formula.equations.all.len();
+        let width = self.equations.all.len();
         if width > FEW_EQUATIONS {
             return self
                 .numbers_by_hash
@@ -261,8 +257,7 @@ impl<'a> Game<'a> {
         let start = self.steps.len();
         self.system.successors(state, &mut self.steps)?;
         for step in &self.steps[start..] {
-            self.actions
-                .meet(step.label, || self.system.label_text(step.label));
+            self.actions.meet(step.label, self.system.labels())?;
         }
         self.rows
             .resize(self.rows.len().max(state.index() + 1), None);
@@ -271,25 +266,28 @@ impl<'a> Game<'a> {
         Ok(())
     }
 
-    /// The labels of the formula that the system lacks, if all its states are known or soon are.
-    pub(super) fn unknown_labels(&mut self) -> Outcome<Vec<String>> {
-        let most = self.generated + CURIOSITY;
+    /// The labels of the formula that the system lacks: all of them, if all its states are known or
+    /// soon are, and otherwise those whose action it does not declare.
+    pub(super) fn absent_labels(&mut self) -> Outcome<Vec<Warning>> {
+        let has_seen_all = self.look_for_labels()?;
+        Ok(self.actions.absent(has_seen_all, self.system.labels()))
+    }
+
+    /// Whether all states were seen before all labels were.
+    fn look_for_labels(&mut self) -> Outcome<bool> {
+        let most = self.generated + STATES_FOR_LABELS;
         let (mut state, mut next) = (Some(self.positions[START as usize].state), 0);
-        let mut due = 0;
         while let Some(current) = state {
-            if self.generated >= due {
-                if self.generated > most || self.actions.unmet(&self.formula.syntax).is_empty() {
-                    return Ok(Vec::new());
-                }
-                due = (2 * self.generated + 1).min(most + 1);
+            if self.generated > most || self.actions.has_met_all() {
+                return Ok(false);
             }
             match self.generate(current) {
-                Err(failure) if failure.kind() != FailureKind::Cancelled => return Ok(Vec::new()),
+                Err(failure) if failure.kind() != FailureKind::Cancelled => return Ok(false),
                 outcome => outcome?,
             }
             state = self.steps.get(next).map(|step| step.target);
             next += 1;
         }
-        Ok(self.actions.unmet(&self.formula.syntax))
+        Ok(true)
     }
 }

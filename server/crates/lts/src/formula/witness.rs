@@ -20,7 +20,7 @@ pub(super) struct Run {
 
 pub(super) fn find(game: &Game<'_>, winners: &[Player], budget: &Budget) -> Outcome<Option<Run>> {
     let winner = winners[START as usize];
-    let followed = followed_operands(&game.formula.equations, winner, budget)?;
+    let followed = followed_operands(&game.equations, winner, budget)?;
     let plays = Plays {
         game,
         winners,
@@ -104,7 +104,10 @@ impl Plays<'_, '_> {
             Equation::Modality(mover, ..) if mover != self.winner => &[],
             Equation::Junction(mover, _) if mover != self.winner => {
                 let index = self.followed[self.game.equation_id(position).index()];
-                index.map_or(&[][..], |index| &all[index..=index])
+                // A position that is unexplored has no moves.
+                index
+                    .and_then(|index| all.get(index..=index))
+                    .unwrap_or_default()
             }
             _ => all,
         };
@@ -157,18 +160,12 @@ impl Plays<'_, '_> {
 
     /// The nearest fixpoint of the winner that lies on a cycle with no higher one, and that cycle.
     fn lasso(&self) -> Outcome<Option<Run>> {
-        let priorities = self
-            .game
-            .formula
-            .equations
-            .all
-            .iter()
-            .filter_map(|it| match *it {
-                Equation::Fixpoint(priority, _) if Player::favoured_by(priority) == self.winner => {
-                    Some(priority)
-                }
-                _ => None,
-            });
+        let priorities = self.game.equations.all.iter().filter_map(|it| match *it {
+            Equation::Fixpoint(priority, _) if Player::favoured_by(priority) == self.winner => {
+                Some(priority)
+            }
+            _ => None,
+        });
         let count = self.game.position_count();
         let mut recurs = vec![false; count];
         for top in priorities.collect::<std::collections::BTreeSet<u32>>() {
@@ -201,6 +198,6 @@ impl Plays<'_, '_> {
         let labels = play
             .windows(2)
             .filter_map(|pair| self.game.label(pair[0], pair[1]));
-        labels.map(str::to_owned).collect()
+        labels.collect()
     }
 }

@@ -1,6 +1,8 @@
 //! Path expressions as shared terms, with the steps that they take. A repetition keeps its count, so
 //! it is never unrolled.
 
+use procalg_spec::{Path, PathId, PathNode};
+
 use crate::{Numbering, with_stack};
 
 index_vec::define_index_type! {
@@ -11,14 +13,17 @@ index_vec::define_index_type! {
 pub(super) enum Expression {
     Skip,
     Stop,
-    /// An index into the patterns of the path.
-    Step(usize),
+    /// The node of the path that holds the pattern.
+    Step(PathId),
     Sequence(ExpressionId, ExpressionId),
     Choice(ExpressionId, ExpressionId),
     Parallel(ExpressionId, ExpressionId),
+    /// The count may be [`UNBOUNDED`].
     AtMost(ExpressionId, u64),
     Exactly(ExpressionId, u64),
 }
+
+const UNBOUNDED: u64 = u64::MAX;
 
 /// How an expression can be matched without another step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,7 +39,28 @@ pub(super) struct Expressions {
 }
 
 impl Expressions {
-    pub(super) fn add(&mut self, expression: Expression) -> ExpressionId {
+    /// Adds a path, and gives the expression of the whole.
+    pub(super) fn add_path(&mut self, path: &Path) -> ExpressionId {
+        let mut ids: index_vec::IndexVec<PathId, ExpressionId> = index_vec::IndexVec::new();
+        for (id, node) in path.nodes.iter_enumerated() {
+            let expression = match *node {
+                PathNode::Skip => Expression::Skip,
+                PathNode::Stop => Expression::Stop,
+                PathNode::Step(_) => Expression::Step(id),
+                PathNode::Sequence(first, second) => Expression::Sequence(ids[first], ids[second]),
+                PathNode::Choice(one, other) => Expression::Choice(ids[one], ids[other]),
+                PathNode::Parallel(one, other) => Expression::Parallel(ids[one], ids[other]),
+                PathNode::AtMost(body, count) => {
+                    Expression::AtMost(ids[body], count.unwrap_or(UNBOUNDED))
+                }
+                PathNode::Exactly(body, count) => Expression::Exactly(ids[body], count),
+            };
+            ids.push(self.add(expression));
+        }
+        ids[ids.last_idx()]
+    }
+
+    fn add(&mut self, expression: Expression) -> ExpressionId {
         use Expression::{AtMost, Exactly, Parallel, Sequence, Skip};
         match expression {
             Sequence(skip, other) | Parallel(skip, other) if self.get(skip) == Skip => other,
@@ -100,7 +126,7 @@ impl Expressions {
     }
 
     /// Each pattern that can come next, with what is left after it.
-    pub(super) fn steps(&mut self, id: ExpressionId) -> Vec<(usize, ExpressionId)> {
+    pub(super) fn steps(&mut self, id: ExpressionId) -> Vec<(PathId, ExpressionId)> {
         let mut steps = Vec::new();
         self.add_steps(id, &mut steps);
         steps.sort_unstable();
@@ -108,7 +134,7 @@ impl Expressions {
         steps
     }
 
-    fn add_steps(&mut self, id: ExpressionId, steps: &mut Vec<(usize, ExpressionId)>) {
+    fn add_steps(&mut self, id: ExpressionId, steps: &mut Vec<(PathId, ExpressionId)>) {
         use Expression::{AtMost, Choice, Exactly, Parallel, Sequence, Skip, Step, Stop};
         with_stack(|| match self.get(id) {
             Skip | Stop => {}
@@ -128,7 +154,7 @@ impl Expressions {
                 self.add_steps_within(other, |rest| Parallel(one, rest), steps);
             }
             AtMost(body, count) => {
-                let again = self.add(AtMost(body, count - 1));
+                let again = self.add(AtMost(body, count - u64::from(count != UNBOUNDED)));
                 self.add_steps_within(body, |rest| Sequence(rest, again), steps);
             }
             Exactly(body, count) => {
@@ -142,7 +168,7 @@ impl Expressions {
         &mut self,
         part: ExpressionId,
         whole: impl Fn(ExpressionId) -> Expression,
-        steps: &mut Vec<(usize, ExpressionId)>,
+        steps: &mut Vec<(PathId, ExpressionId)>,
     ) {
         let start = steps.len();
         self.add_steps(part, steps);
@@ -156,7 +182,7 @@ impl Expressions {
     pub(super) fn family_and_count(&mut self, id: ExpressionId) -> (ExpressionId, u64) {
         match self.get(id) {
             Expression::AtMost(body, count) => {
-                (self.add(Expression::AtMost(body, u64::MAX)), count)
+                (self.add(Expression::AtMost(body, UNBOUNDED)), count)
             }
             Expression::Sequence(first, second) => {
                 let (family, count) = with_stack(|| self.family_and_count(first));

@@ -1,47 +1,63 @@
 //! Matches the steps of a system against the patterns of a path, and binds their variables.
 
-use procalg_spec::{Builtin, Code, Failure, Label, Outcome, Symbol, Term, TermRef};
+use procalg_spec::{Builtin, Code, Failure, Outcome, Path, StepPattern, Symbol, Term, TermRef};
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
-use super::{Path, Pattern};
-use crate::{ActionKey, Move, PathSystem, StateId, Wanted};
+use super::{Expectations, Expected};
+use crate::labels::Border;
+use crate::{Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Bindings {
-    values: Vec<Option<Term>>,
-    actions: Vec<Option<ActionKey>>,
+    values: Vec<Option<ValueId>>,
+    steps: Vec<Option<LabelId>>,
 }
 
 pub(super) struct Matcher<'a> {
     pub system: &'a mut dyn PathSystem,
-    path: &'a Path,
-    normal_forms: FxHashMap<Term, Option<Term>>,
+    expected: &'a Expectations,
+    border: Border,
+    /// For each label of the system that was compared with a spelling, its plain and its qualified one.
+    spellings: FxHashMap<LabelId, [LabelId; 2]>,
+    /// By a term and the values of its variables.
+    normal_forms: FxHashMap<(TermRef<'a>, Vec<ValueId>), Option<ValueId>>,
+}
+
+/// What is known of the step that a pattern wants, before it is matched.
+enum Request {
+    Nothing,
+    Any,
+    Silent,
+    Named(SmolStr),
+    Exactly(bool, SmolStr, Vec<ValueId>),
 }
 
 impl Bindings {
-    pub(super) fn none(path: &Path) -> Self {
+    pub(super) fn none(path: &Path, expected: &Expectations) -> Self {
         Self {
-            values: vec![None; path.variables.len()],
-            actions: vec![None; path.action_variable_count],
+            values: vec![None; expected.variables.len()],
+            steps: vec![None; path.step_variables],
         }
     }
 
-    fn apply(&self, term: TermRef<'_>) -> Option<Term> {
-        let is_closed = term
-            .variables()
-            .all(|variable| self.values[variable.index()].is_some());
-        is_closed.then(|| {
-            term.to_term()
-                .substitute(|variable| self.values[variable.index()].clone())
-        })
+    /// The value of each occurrence of a variable, if they all have one.
+    fn of(&self, term: TermRef<'_>) -> Option<Vec<ValueId>> {
+        term.variables().map(|it| self.values[it.index()]).collect()
     }
 }
 
 impl<'a> Matcher<'a> {
-    pub(super) fn new(system: &'a mut dyn PathSystem, path: &'a Path) -> Self {
+    pub(super) fn new(
+        system: &'a mut dyn PathSystem,
+        expected: &'a Expectations,
+        border: Border,
+    ) -> Self {
         Self {
             system,
-            path,
+            expected,
+            border,
+            spellings: FxHashMap::default(),
             normal_forms: FxHashMap::default(),
         }
     }
@@ -50,23 +66,23 @@ impl<'a> Matcher<'a> {
     pub(super) fn matches(
         &mut self,
         state: StateId,
-        pattern: &Pattern,
+        pattern: &StepPattern,
         bindings: &Bindings,
-    ) -> Outcome<Vec<(Move, Bindings)>> {
+    ) -> Outcome<Vec<(Step, Bindings)>> {
         let mut matches = Vec::new();
         for candidate in self.candidates(state, pattern, bindings)? {
             let mut bindings = bindings.clone();
-            if self.fits(pattern, candidate.action, &mut bindings)? {
+            if self.fits(pattern, candidate.label, &mut bindings)? {
                 matches.push((candidate, bindings));
             }
         }
         Ok(matches)
     }
 
-    pub(super) fn silent_moves(&mut self, state: StateId) -> Outcome<Vec<Move>> {
+    pub(super) fn silent_moves(&mut self, state: StateId) -> Outcome<Vec<Step>> {
         let mut moves = Vec::new();
         self.system.moves(state, Wanted::Silent, &mut moves)?;
-        moves.retain(|it| matches!(self.system.action(it.action), Label::Silent(_)));
+        moves.retain(|it| self.system.labels().get(it.label).is_silent());
         Ok(moves)
     }
 
@@ -74,26 +90,19 @@ impl<'a> Matcher<'a> {
     fn candidates(
         &mut self,
         state: StateId,
-        pattern: &Pattern,
+        pattern: &StepPattern,
         bindings: &Bindings,
-    ) -> Outcome<Vec<Move>> {
-        let label = match pattern {
-            Pattern::Any | Pattern::Except(_) => None,
-            Pattern::Variable(index) => {
-                bindings.actions[*index].map(|it| self.system.action(it).clone())
-            }
-            Pattern::Action(label) => match self.evaluated(label, bindings)? {
-                None => return Ok(Vec::new()),
-                evaluated => evaluated,
-            },
-        };
-        let wanted = match &label {
-            None => Wanted::Any,
-            Some(label) if is_closed(label) => Wanted::Exactly(label),
-            Some(Label::Silent(_)) => Wanted::Silent,
-            Some(Label::Visible { name, polarity, .. }) => Wanted::Named {
+    ) -> Outcome<Vec<Step>> {
+        let request = self.request(pattern, bindings)?;
+        let wanted = match &request {
+            Request::Nothing => return Ok(Vec::new()),
+            Request::Any => Wanted::Any,
+            Request::Silent => Wanted::Silent,
+            Request::Named(name) => Wanted::Named(name),
+            Request::Exactly(is_silent, name, arguments) => Wanted::Exactly {
+                is_silent: *is_silent,
                 name,
-                polarity: *polarity,
+                arguments,
             },
         };
         let mut moves = Vec::new();
@@ -101,57 +110,83 @@ impl<'a> Matcher<'a> {
         Ok(moves)
     }
 
-    /// The label with the arguments that are known in normal form; none if one has no value.
-    fn evaluated(&mut self, label: &Label, bindings: &Bindings) -> Outcome<Option<Label>> {
-        let mut label = label.clone();
-        match &mut label {
-            Label::Silent(None) => {}
-            Label::Silent(Some(hidden)) => match self.evaluated(hidden, bindings)? {
-                Some(evaluated) => **hidden = evaluated,
-                None => return Ok(None),
-            },
-            Label::Visible { arguments, .. } => {
-                for argument in arguments {
-                    let Some(closed) = bindings.apply(argument.root()) else {
-                        continue;
-                    };
-                    let Some(value) = self.normal_form(closed)? else {
-                        return Ok(None);
-                    };
-                    argument.clone_from(value);
-                }
+    fn request(&mut self, pattern: &StepPattern, bindings: &Bindings) -> Outcome<Request> {
+        let expected = match pattern {
+            StepPattern::Any | StepPattern::Except(_) => return Ok(Request::Any),
+            StepPattern::Variable(index) => {
+                let label = bindings.steps[*index].map(|it| self.system.labels().get(it));
+                return Ok(label.map_or(Request::Any, Request::exactly));
             }
-        }
-        Ok(Some(label))
+            StepPattern::Label(mention) => &self.expected.labels[*mention],
+        };
+        Ok(match expected {
+            Expected::AnySilent | Expected::Spelling(LabelId::TAU) => Request::Silent,
+            Expected::Spelling(label) => match self.border.labels.get(*label).actions() {
+                // A twin has its module before its name.
+                [only] if !only.name.contains('.') => Request::Named(only.name.clone()),
+                _ => Request::Any,
+            },
+            Expected::Action {
+                is_silent,
+                name,
+                arguments,
+            } => return self.request_for(*is_silent, name, arguments, bindings),
+        })
     }
 
-    fn normal_form(&mut self, term: Term) -> Outcome<Option<&Term>> {
-        if !self.normal_forms.contains_key(&term) {
-            let value = self.system.normal_form(&term)?;
-            self.normal_forms.insert(term.clone(), value);
+    fn request_for(
+        &mut self,
+        is_silent: bool,
+        name: &SmolStr,
+        arguments: &'a [Term],
+        bindings: &Bindings,
+    ) -> Outcome<Request> {
+        let mut values = Vec::new();
+        for argument in arguments
+            .iter()
+            .map(Term::root)
+            .filter(|it| bindings.of(*it).is_some())
+        {
+            let Some(value) = self.normal_form(argument, bindings)? else {
+                return Ok(Request::Nothing);
+            };
+            values.push(value);
         }
-        Ok(self.normal_forms[&term].as_ref())
+        Ok(match values.len() == arguments.len() {
+            true => Request::Exactly(is_silent, name.clone(), values),
+            false if is_silent => Request::Silent,
+            false => Request::Named(name.clone()),
+        })
+    }
+
+    /// All variables of the term have a value.
+    fn normal_form(&mut self, term: TermRef<'a>, bindings: &Bindings) -> Outcome<Option<ValueId>> {
+        let key = (term, bindings.of(term).unwrap_or_default());
+        if let Some(&known) = self.normal_forms.get(&key) {
+            return Ok(known);
+        }
+        let value = self.system.evaluate(term, &bindings.values)?;
+        self.normal_forms.insert(key, value);
+        Ok(value)
     }
 
     fn fits(
         &mut self,
-        pattern: &Pattern,
-        action: ActionKey,
+        pattern: &StepPattern,
+        label: LabelId,
         bindings: &mut Bindings,
     ) -> Outcome<bool> {
         match pattern {
-            Pattern::Any => Ok(true),
-            Pattern::Variable(index) => {
-                let bound = *bindings.actions[*index].get_or_insert(action);
-                Ok(self.system.action(bound) == self.system.action(action))
+            StepPattern::Any => Ok(true),
+            StepPattern::Variable(index) => {
+                Ok(*bindings.steps[*index].get_or_insert(label) == label)
             }
-            Pattern::Action(label) => {
-                let actual = self.system.action(action).clone();
-                self.label_fits(label, &actual, bindings)
+            StepPattern::Label(mention) => {
+                self.label_fits(&self.expected.labels[*mention], label, bindings)
             }
-            Pattern::Except(patterns) => {
+            StepPattern::Except(patterns) => {
                 for pattern in patterns {
-                    if self.fits(pattern, action, &mut bindings.clone())? {
+                    if self.fits(pattern, label, &mut bindings.clone())? {
                         return Ok(false);
                     }
                 }
@@ -162,63 +197,72 @@ impl<'a> Matcher<'a> {
 
     fn label_fits(
         &mut self,
-        pattern: &Label,
-        actual: &Label,
+        expected: &'a Expected,
+        label: LabelId,
         bindings: &mut Bindings,
     ) -> Outcome<bool> {
-        match (pattern, actual) {
-            (Label::Silent(None), Label::Silent(_)) => Ok(true),
-            (Label::Silent(Some(pattern)), Label::Silent(Some(actual))) => {
-                self.label_fits(pattern, actual, bindings)
-            }
+        let actual = self.system.labels().get(label);
+        match (expected, actual.actions()) {
+            (Expected::AnySilent, _) => Ok(actual.is_silent()),
+            (Expected::Spelling(spelling), _) => Ok(self.spellings_of(label)?.contains(spelling)),
             (
-                Label::Visible {
+                Expected::Action {
+                    is_silent,
                     name,
-                    polarity,
                     arguments,
                 },
-                Label::Visible {
-                    name: its_name,
-                    polarity: its_polarity,
-                    arguments: values,
-                },
-            ) if name == its_name
-                && polarity == its_polarity
-                && arguments.len() == values.len() =>
+                [action],
+            ) if (*is_silent, name, arguments.len())
+                == (actual.is_silent(), &action.name, action.arguments.len()) =>
             {
                 let pairs = arguments
                     .iter()
                     .map(Term::root)
-                    .zip(values.iter().map(Term::root));
+                    .zip(action.arguments.clone());
                 self.terms_fit(pairs.rev().collect(), bindings)
             }
             _ => Ok(false),
         }
     }
 
+    fn spellings_of(&mut self, label: LabelId) -> Outcome<[LabelId; 2]> {
+        if let Some(&known) = self.spellings.get(&label) {
+            return Ok(known);
+        }
+        let labels = self.system.labels();
+        let spellings = [
+            self.border.plain(labels, label)?,
+            self.border.qualified(labels, label)?,
+        ];
+        self.spellings.insert(label, spellings);
+        Ok(spellings)
+    }
+
     /// Takes pairs of pattern and value from the end of `pending`.
     fn terms_fit(
         &mut self,
-        mut pending: Vec<(TermRef<'_>, TermRef<'_>)>,
+        mut pending: Vec<(TermRef<'a>, ValueId)>,
         bindings: &mut Bindings,
     ) -> Outcome<bool> {
         while let Some((pattern, value)) = pending.pop() {
-            let fits = match (pattern.symbol(), bindings.apply(pattern)) {
-                (Symbol::Variable(variable), _) => {
-                    bindings.values[variable.index()]
-                        .get_or_insert_with(|| value.to_term())
-                        .root()
-                        == value
+            let fits = match pattern.symbol() {
+                Symbol::Variable(variable) => self.is_same(
+                    Some(*bindings.values[variable.index()].get_or_insert(value)),
+                    value,
+                )?,
+                _ if bindings.of(pattern).is_some() => {
+                    let wanted = self.normal_form(pattern, bindings)?;
+                    self.is_same(wanted, value)?
                 }
-                (_, Some(closed)) => self
-                    .normal_form(closed)?
-                    .is_some_and(|it| it.root() == value),
-                (symbol, None) => {
+                symbol => {
                     if let Some(operator) = self.operator_name(symbol) {
                         return Err(self.unbound(pattern, operator, bindings));
                     }
-                    pending.extend(pattern.arguments().into_iter().zip(value.arguments()).rev());
-                    symbol == value.symbol() && pattern.arity() == value.arity()
+                    self.system.labels().require_constructor(value)?;
+                    let values = &self.system.labels().values;
+                    let arguments = values.arguments_of(value).iter().copied();
+                    pending.extend(pattern.arguments().into_iter().zip(arguments.clone()).rev());
+                    symbol == values.symbol_of(value) && pattern.arity() == arguments.len()
                 }
             };
             if !fits {
@@ -226,6 +270,12 @@ impl<'a> Matcher<'a> {
             }
         }
         Ok(true)
+    }
+
+    fn is_same(&self, wanted: Option<ValueId>, value: ValueId) -> Outcome<bool> {
+        let labels = self.system.labels();
+        labels.require_comparable(&labels.values, wanted.as_slice(), &[value])?;
+        Ok(wanted == Some(value))
     }
 
     /// `None` for a constructor.
@@ -241,7 +291,7 @@ impl<'a> Matcher<'a> {
         let variable = pattern
             .variables()
             .find(|it| bindings.values[it.index()].is_none());
-        let name = variable.map_or("_", |variable| &self.path.variables[variable].name);
+        let name = variable.map_or("_", |variable| &self.expected.variables[variable]);
         let message = format!(
             "in the path, `{name}` stands under `{operator}` before it has a value; let an earlier action bind it"
         );
@@ -249,9 +299,16 @@ impl<'a> Matcher<'a> {
     }
 }
 
-fn is_closed(label: &Label) -> bool {
-    match label {
-        Label::Silent(hidden) => hidden.as_deref().is_some_and(is_closed),
-        Label::Visible { arguments, .. } => arguments.iter().all(|it| it.root().is_closed()),
+impl Request {
+    fn exactly(label: &Label) -> Self {
+        match label.actions() {
+            [only] => Self::Exactly(
+                label.is_silent(),
+                only.name.clone(),
+                only.arguments.to_vec(),
+            ),
+            _ if label.is_silent() => Self::Silent,
+            _ => Self::Any,
+        }
     }
 }

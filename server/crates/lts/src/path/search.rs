@@ -3,50 +3,59 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use procalg_spec::Outcome;
+use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode};
 use rustc_hash::FxHashMap;
 
 use super::expression::{ExpressionId, Expressions};
 use super::matcher::{Bindings, Matcher};
 use super::traces::MatchGraph;
-use super::{Path, PathMatch, PathOptions};
-use crate::{ActionKey, Budget, Move, Numbering, PathSystem, StateId};
+use super::{Expectations, PathMatch, PathOptions};
+use crate::labels::Border;
+use crate::{Budget, LabelId, Numbering, PathSystem, StateId, Step, after};
 
 pub(super) fn run(
     system: &mut dyn PathSystem,
     path: &Path,
+    expected: &Expectations,
+    border: Border,
     options: PathOptions,
     budget: &Budget,
 ) -> Outcome<PathMatch> {
+    let mut expressions = Expressions::default();
     let start = Point {
         state: system.start()?,
-        rest: path.root,
+        rest: expressions.add_path(path),
         bindings: 0,
     };
     let mut search = Search {
         path,
         options,
-        matcher: Matcher::new(system, path),
-        expressions: path.expressions.clone(),
+        matcher: Matcher::new(system, expected, border),
+        expressions,
         steps: FxHashMap::default(),
-        bindings: Numbering::from_iter([Bindings::none(path)]),
+        bindings: Numbering::from_iter([Bindings::none(path, expected)]),
         visits: Vec::new(),
         seen: FxHashMap::default(),
         first_match: None,
         graph: MatchGraph::default(),
     };
     search.visit(start, None)?;
-    let mut next = 0;
-    while next < search.visits.len() && !search.is_done() {
-        budget.spend("matching the path", next + 1, search.bytes())?;
-        search.expand(next as u32)?;
-        next += 1;
-    }
+    let finished = search.run(budget);
     let trace = search.first_match.map(|visit| search.trace_to(visit));
-    let traces = search
-        .graph
-        .traces(search.visits.len(), &*search.matcher.system, budget)?;
-    Ok(PathMatch { trace, traces })
+    let labels = search.matcher.system.labels();
+    let traces = finished.and_then(|()| search.graph.traces(search.visits.len(), labels, budget));
+    let traces = traces.map_err(|failure| match &trace {
+        Some(trace) if failure.kind() == FailureKind::Limit => failure.in_context(format!(
+            "the path is matched {}, but its traces are not all known",
+            after(trace)
+        )),
+        _ => failure,
+    })?;
+    Ok(PathMatch {
+        trace,
+        traces,
+        warnings: expected.warnings.clone(),
+    })
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,7 +67,7 @@ struct Point {
 
 struct Visit {
     point: Point,
-    parent: Option<(u32, ActionKey)>,
+    parent: Option<(u32, LabelId)>,
 }
 
 struct Search<'a> {
@@ -66,7 +75,7 @@ struct Search<'a> {
     options: PathOptions,
     matcher: Matcher<'a>,
     expressions: Expressions,
-    steps: FxHashMap<ExpressionId, Rc<[(usize, ExpressionId)]>>,
+    steps: FxHashMap<ExpressionId, Rc<[(PathId, ExpressionId)]>>,
     bindings: Numbering<Bindings>,
     visits: Vec<Visit>,
     /// For a point with a family of expressions, the visit with the highest count, and that count.
@@ -77,6 +86,16 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    fn run(&mut self, budget: &Budget) -> Outcome<()> {
+        let mut next = 0;
+        while next < self.visits.len() && !self.is_done() {
+            budget.spend("matching the path", next + 1, self.bytes())?;
+            self.expand(next as u32)?;
+            next += 1;
+        }
+        Ok(())
+    }
+
     fn is_done(&self) -> bool {
         self.first_match.is_some() && !self.options.all
     }
@@ -93,11 +112,11 @@ impl Search<'_> {
             .or_insert_with(|| self.expressions.steps(point.rest).into())
             .clone();
         for &(pattern, rest) in steps.iter() {
-            let (pattern, bindings) = (
-                &self.path.patterns[pattern],
-                &self.bindings[point.bindings as usize],
-            );
-            for (Move { action, target }, bindings) in
+            let PathNode::Step(pattern) = &self.path.nodes[pattern] else {
+                continue;
+            };
+            let bindings = &self.bindings[point.bindings as usize];
+            for (Step { label, target }, bindings) in
                 self.matcher.matches(point.state, pattern, bindings)?
             {
                 let bindings = self.bindings.insert_full(bindings).0 as u32;
@@ -107,10 +126,10 @@ impl Search<'_> {
                         rest,
                         bindings,
                     },
-                    Some((visit, action)),
+                    Some((visit, label)),
                 )?;
                 if self.options.all {
-                    self.graph.add(visit, Some(action), next);
+                    self.graph.add(visit, Some(label), next);
                 }
             }
             if self.is_done() {
@@ -119,13 +138,13 @@ impl Search<'_> {
         }
         if self.options.weak && !(steps.is_empty() && self.expressions.endings(point.rest).anywhere)
         {
-            for Move { action, target } in self.matcher.silent_moves(point.state)? {
+            for Step { label, target } in self.matcher.silent_moves(point.state)? {
                 let next = self.visit(
                     Point {
                         state: target,
                         ..point
                     },
-                    Some((visit, action)),
+                    Some((visit, label)),
                 )?;
                 if self.options.all {
                     self.graph.add(visit, None, next);
@@ -136,7 +155,7 @@ impl Search<'_> {
     }
 
     /// The number of the visit to this point, or to one that matches all that this one does.
-    fn visit(&mut self, point: Point, parent: Option<(u32, ActionKey)>) -> Outcome<u32> {
+    fn visit(&mut self, point: Point, parent: Option<(u32, LabelId)>) -> Outcome<u32> {
         let (rest, count) = match self.options.all {
             true => (point.rest, 0),
             false => self.expressions.family_and_count(point.rest),
@@ -161,7 +180,7 @@ impl Search<'_> {
         let parent = |visit: u32| self.visits[visit as usize].parent;
         let back = std::iter::successors(parent(visit), |&(visit, _)| parent(visit));
         let mut trace: Vec<String> = back
-            .map(|(_, it)| self.matcher.system.action_text(it))
+            .map(|(_, it)| self.matcher.system.labels().text(it))
             .collect();
         trace.reverse();
         trace

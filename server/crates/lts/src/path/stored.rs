@@ -1,127 +1,142 @@
-//! A stored system as a path sees it. Its labels are only text, so they are read as applications
-//! `name(argument,argument)`, and any other argument is a constant.
+//! A stored system as a path sees it. It has no declarations, so the labels of the path are read as
+//! those of its file were.
 
-use procalg_spec::{
-    Label, Outcome, Polarity, SortId, SourceId, Span, Symbol, Term, TermBuilder, Variable,
-    VariableId, Variables,
-};
+use procalg_spec::{Code, Mention, MentionedLabel, Outcome, Path, Symbol, TermRef, Warning};
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
-use crate::labels::canonical;
-use crate::{ActionKey, LabelId, Lts, Move, PathSystem, StateId, Step, Wanted};
+use super::{Expectations, Expected};
+use crate::labels::Border;
+use crate::mentions::absent_label;
+use crate::{Action, LabelId, Labels, Lts, PathSystem, StateId, Step, ValueId, Wanted};
 
 pub(super) struct Stored<'a> {
     lts: &'a Lts,
-    /// By the numbers of the labels.
-    actions: Vec<Label>,
-    constants: FxHashSet<String>,
+    /// Those of the system, and then those of the path.
+    labels: Labels,
+    /// The values that stand in an argument.
+    constants: FxHashSet<ValueId>,
 }
 
 impl<'a> Stored<'a> {
     pub(super) fn new(lts: &'a Lts) -> Self {
-        let mut constants = FxHashSet::default();
-        let mut note = |constant: &str| {
-            constants.insert(constant.to_owned());
-            None
-        };
-        let actions = lts
-            .labels
-            .iter()
-            .map(|(_, text)| read_label(text, &mut note))
+        let labels = lts.labels().clone();
+        let actions = labels.ids().flat_map(|it| labels.get(it).actions());
+        let inner = labels
+            .values
+            .ids()
+            .flat_map(|it| labels.values.arguments_of(it));
+        let constants = actions
+            .flat_map(|it| &it.arguments)
+            .chain(inner)
+            .copied()
             .collect();
         Self {
             lts,
-            actions,
+            labels,
             constants,
         }
     }
 
-    pub(super) fn read_action(&self, text: &str, variables: &mut Variables) -> Label {
-        read_label(text, &mut |name| {
-            let is_name = name.starts_with(|it: char| it.is_alphabetic() || it == '_')
-                && name.chars().all(|it| it.is_alphanumeric() || it == '_');
-            if !is_name || self.constants.contains(name) {
-                return None;
-            }
-            let known = variables.position(|variable| variable.name == name && name != "_");
-            // A stored system has neither sorts nor source text.
-            let span = Span {
-                source: SourceId::new(0),
-                start: 0,
-                end: 0,
+    pub(super) fn expectations(
+        &mut self,
+        path: &Path,
+        border: &mut Border,
+    ) -> Outcome<Expectations> {
+        let steps = self.lts.states().flat_map(|state| self.steps(state));
+        let used: FxHashSet<LabelId> = steps.map(|step| step.label).collect();
+        let actions = used.iter().filter_map(|&it| only_action(&self.labels, it));
+        let shapes: FxHashSet<_> = actions
+            .map(|it| (it.name.clone(), it.arguments.len()))
+            .collect();
+        let mut expected = Expectations::default();
+        for mention in &path.mentions {
+            let (text, may_bind) = match &mention.label {
+                MentionedLabel::Quoted(text) => (text.as_str(), false),
+                _ => (mention.excerpt.text(), true),
             };
-            let new = Variable {
-                name: name.into(),
-                sort: SortId::new(0),
-                span,
+            let label = self.labels.read(text);
+            let action = only_action(&self.labels, label).filter(|_| may_bind);
+            let pattern = action.and_then(|it| self.pattern(it, mention, &mut expected));
+            let occurs = match (&pattern, action) {
+                (Some(_), Some(action)) => {
+                    shapes.contains(&(action.name.clone(), action.arguments.len()))
+                }
+                _ => label == LabelId::TAU || used.contains(&label),
             };
-            Some(known.unwrap_or_else(|| variables.push(new)))
+            let warning = (!occurs).then(|| absent_label(mention));
+            let is_new =
+                |new: &Warning| expected.warnings.iter().all(|it| it.message != new.message);
+            expected.warnings.extend(warning.filter(is_new));
+            let spelling = Expected::Spelling(border.plain(&self.labels, label)?);
+            expected.labels.push(pattern.unwrap_or(spelling));
+        }
+        Ok(expected)
+    }
+
+    /// `None` if the action has no variable.
+    fn pattern(
+        &self,
+        action: &Action,
+        mention: &Mention,
+        expected: &mut Expectations,
+    ) -> Option<Expected> {
+        let mut is_open = false;
+        let mut leaf = |value| {
+            let symbol = self.labels.values.symbol_of(value);
+            let name = match symbol {
+                Symbol::Constructor(name) if is_name(name) && !self.constants.contains(&value) => {
+                    name
+                }
+                _ => return symbol.clone(),
+            };
+            is_open = true;
+            let known = expected.variables.position(|it| it == name && name != "_");
+            Symbol::Variable(known.unwrap_or_else(|| {
+                expected
+                    .warnings
+                    .extend((name != "_").then(|| taken_for_variable(name, mention)));
+                expected.variables.push(name.clone())
+            }))
+        };
+        let arguments = action.arguments.iter();
+        let arguments = arguments
+            .map(|&it| self.labels.values.term(it, &mut leaf))
+            .collect();
+        is_open.then(|| Expected::Action {
+            is_silent: false,
+            name: action.name.clone(),
+            arguments,
         })
     }
 
+    /// Termination is no step. Another tool's action of that name, after which it goes on, is one.
     fn steps(&self, state: StateId) -> impl Iterator<Item = &Step> {
+        let is_termination = |step: &Step| {
+            step.label == LabelId::TERMINATE && self.lts.steps(step.target).is_empty()
+        };
         self.lts
             .steps(state)
             .iter()
-            .filter(|step| step.label != LabelId::TERMINATE)
+            .filter(move |step| !is_termination(step))
     }
 }
 
-fn read_label(text: &str, variable: &mut dyn FnMut(&str) -> Option<VariableId>) -> Label {
-    let text = canonical(text);
-    if text == "tau" {
-        return Label::Silent(None);
-    }
-    let application = text
-        .split_once('(')
-        .and_then(|(name, _)| Some((name, read_term(&text, variable)?)));
-    let (name, arguments) = match &application {
-        Some((name, term)) => (
-            *name,
-            term.root()
-                .arguments()
-                .iter()
-                .map(|it| it.to_term())
-                .collect(),
-        ),
-        None => (&*text, Vec::new()),
-    };
-    Label::Visible {
-        name: name.into(),
-        polarity: Polarity::Plain,
-        arguments,
+fn only_action(labels: &Labels, label: LabelId) -> Option<&Action> {
+    match labels.get(label).actions() {
+        [only] => Some(only),
+        _ => None,
     }
 }
 
-/// None unless the text is one application with balanced parentheses. A list is an application too.
-fn read_term(text: &str, variable: &mut dyn FnMut(&str) -> Option<VariableId>) -> Option<Term> {
-    let mut builder = TermBuilder::default();
-    // The applications that are open, each with its number of arguments so far.
-    let mut open: Vec<(String, usize)> = Vec::new();
-    let (mut is_closed, mut is_done) = (false, false);
-    for piece in text.split_inclusive(['(', '[', ',', ']', ')']) {
-        let (name, mark) = piece.split_at_checked(piece.len() - 1)?;
-        if is_done || is_closed && !(name.is_empty() && ",])".contains(mark)) {
-            return None;
-        }
-        if "([".contains(mark) {
-            open.push((piece.to_owned(), 0));
-            continue;
-        }
-        if !is_closed {
-            let symbol =
-                variable(name).map_or_else(|| Symbol::Constructor(name.into()), Symbol::Variable);
-            builder.apply(symbol, 0);
-        }
-        open.last_mut()?.1 += 1;
-        is_closed = "])".contains(mark);
-        if is_closed {
-            let (head, arity) = open.pop()?;
-            builder.apply(Symbol::Constructor(head.into()), arity);
-            is_done = open.is_empty();
-        }
-    }
-    is_done.then(|| builder.finish())
+fn is_name(word: &str) -> bool {
+    word.starts_with(|it: char| it.is_alphabetic() || it == '_')
+        && word.chars().all(|it| it.is_alphanumeric() || it == '_')
+}
+
+fn taken_for_variable(name: &SmolStr, mention: &Mention) -> Warning {
+    let message = format!("no label has the value `{name}`, so it is taken for a variable");
+    Warning::new(Code::TakenForVariable, message).at(mention.excerpt.clone())
 }
 
 impl PathSystem for Stored<'_> {
@@ -129,12 +144,8 @@ impl PathSystem for Stored<'_> {
         Ok(self.lts.initial)
     }
 
-    fn moves(&mut self, state: StateId, _: Wanted<'_>, moves: &mut Vec<Move>) -> Outcome<()> {
-        let as_move = |step: &Step| Move {
-            action: ActionKey::from_raw(step.label.raw()),
-            target: step.target,
-        };
-        moves.extend(self.steps(state).map(as_move));
+    fn moves(&mut self, state: StateId, _: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()> {
+        moves.extend(self.steps(state));
         Ok(())
     }
 
@@ -142,18 +153,15 @@ impl PathSystem for Stored<'_> {
         Ok(self.steps(state).next().is_none())
     }
 
-    fn action(&self, action: ActionKey) -> &Label {
-        &self.actions[action.index()]
+    fn labels(&self) -> &Labels {
+        &self.labels
     }
 
-    fn action_text(&self, action: ActionKey) -> String {
-        self.lts
-            .labels
-            .text(LabelId::from_raw(action.raw()))
-            .to_owned()
-    }
-
-    fn normal_form(&mut self, term: &Term) -> Outcome<Option<Term>> {
-        Ok(Some(term.clone()))
+    fn evaluate(
+        &mut self,
+        term: TermRef<'_>,
+        values: &[Option<ValueId>],
+    ) -> Outcome<Option<ValueId>> {
+        Ok(self.labels.values.instantiate(term, values))
     }
 }

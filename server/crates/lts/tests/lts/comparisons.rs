@@ -4,7 +4,7 @@ use expect_test::{Expect, expect};
 use procalg_lts::{Budget, Equivalence, Relation, System, compare, reduce};
 use procalg_spec::FailureKind;
 
-use crate::systems::{counter, generated, system, text};
+use crate::systems::{counter, formula_of, generated, system, text};
 
 fn answer(
     mut left: impl System,
@@ -27,7 +27,7 @@ fn answer(
         Ok(Some(difference)) => format!(
             "{}\n{}",
             difference.explanation,
-            difference.formula.unwrap()
+            formula_of(&difference).unwrap()
         ),
         Err(failure) => format!("{:?}: {failure}", failure.kind()),
     }
@@ -176,8 +176,8 @@ fn labels_match_across_spellings_and_are_quoted_where_needed() {
         "strong",
         "0 true 1",
         expect![[r#"
-        after true, the left can do a|b and the right cannot
-        <"true"."a|b">true"#]],
+            after true, the left can do a|b and the right cannot
+            <"true".a|b>true"#]],
     );
 }
 

@@ -1,13 +1,13 @@
 //! Reading and writing files.
 
 use expect_test::{Expect, expect};
-use procalg_lts::{Budget, Format, Lts, read_aut, write};
+use procalg_lts::{Budget, Format, Labels, Lts, compare, read_aut, write};
 use procalg_spec::{Control, Outcome};
 
-use crate::systems::{build, for_seeds, random, system, text, transitions};
+use crate::systems::{build, for_seeds, pick, random, system, text, transitions};
 
 fn read(bytes: impl AsRef<[u8]>) -> Outcome<Lts> {
-    read_aut(bytes.as_ref(), "in.aut", &Budget::default())
+    read_aut(bytes.as_ref(), "in.aut", None, &Budget::default())
 }
 
 fn check(bytes: impl AsRef<[u8]>, expected: Expect) {
@@ -19,7 +19,7 @@ fn check(bytes: impl AsRef<[u8]>, expected: Expect) {
 
 fn written(lts: &Lts, format: Format) -> Outcome<String> {
     let mut bytes = Vec::new();
-    write(lts, format, &mut bytes, &Control::default())?;
+    write(lts, format, "tau", &mut bytes, &Control::default())?;
     Ok(String::from_utf8(bytes).unwrap())
 }
 
@@ -31,7 +31,7 @@ fn reads_what_other_tools_write() {
     );
     check(
         "des(0,3,2)\r(0,\"tau\",1)\r(0,\"i\",1)\r(1,\"say(\"x\",1)\",0)\r",
-        expect![[r#"from 0: 0 tau 1; 1 say("x",1) 0"#]],
+        expect![[r#"from 0: 0 tau 1; 0 i 1; 1 say("x",1) 0"#]],
     );
     check(
         b"des (0,2,2)\n(0,\"caf\xe9\",1)\n(1,\"G !1 !2\",0)\n\n",
@@ -129,9 +129,132 @@ fn what_is_written_reads_back() {
 }
 
 #[test]
+fn i_is_silent_unless_the_file_has_tau_or_the_user_says_otherwise() {
+    let silent = |body: &str, internal| {
+        let file = format!("des (0,2,3)\n{body}");
+        let lts = read_aut(file.as_bytes(), "in.aut", internal, &Budget::default()).unwrap();
+        Vec::from_iter(transitions(&lts).into_iter().map(|step| step.1))
+    };
+    assert_eq!(silent("(0,i,1)\n(1,i(),2)", None), ["tau", "i"]);
+    assert_eq!(silent("(0,i,1)\n(1,tau,2)", None), ["i", "tau"]);
+    assert_eq!(silent("(0,i,1)\n(1,tau,2)", Some("i")), ["tau", "tau"]);
+    assert_eq!(silent("(0,i,1)\n(1,step,2)", Some("step")), ["i", "tau"]);
+}
+
+#[test]
+fn a_line_holds_one_transition_with_one_target() {
+    for line in ["(0,a,1) (1,b,0)", "(0,\"a\",1)(1,\"b\",0)"] {
+        check(
+            format!("des (0,1,2)\n{line}"),
+            expect!["in.aut, line 2: the line has two transitions; give each a line of its own"],
+        );
+    }
+    check(
+        "des (0,1,2)\n(0,\"a\",0 1/2 1)",
+        expect![
+            "in.aut, line 2: this is a distribution, and probabilistic systems are not supported"
+        ],
+    );
+}
+
+#[test]
+fn spellings_of_one_label_are_one_and_others_stay_apart() {
+    let same = [
+        ["a(1, {2, 3})", "a(1,{2,3})"],
+        ["a|b(1)|a", "b( 1 ) | a | a"],
+        ["a|tau", "a"],
+        ["put(\"a, b\")", "put('a, b')"],
+        ["G !1  !2", "G !1 !2"],
+        ["r({3: 1}, 1 / 2, f[1 -> 2])", "r({3:1},1/2,f[1->2])"],
+    ];
+    let different = [
+        ["a|a", "a"],
+        ["a(1|2)", "a(2|1)"],
+        ["a({1, 2})", "a(1, 2)"],
+        ["a([1])", "a({1})"],
+        ["a(x-y)", "a(x - y)"],
+        ["a(x y)", "a(xy)"],
+        ["put('a b')", "put('ab')"],
+        ["G !1", "G(1)"],
+        ["G !\"a, b\"", "G !\"a,b\""],
+        ["G !\\\"a, b\\\"", "G !\\\"a,b\\\""],
+        ["G !' '", "G !''"],
+        ["G !A|B", "B|G !A"],
+        ["a(x & ~y)", "a(x &~ y)"],
+        ["tau()", "tau"],
+        ["Terminate()", "Terminate"],
+    ];
+    let ids = |pair: [&str; 2]| {
+        let mut labels = Labels::default();
+        pair.map(|text| labels.read(text))
+    };
+    for pair in same {
+        assert_eq!(ids(pair)[0], ids(pair)[1], "{pair:?}");
+    }
+    for pair in different {
+        assert_ne!(ids(pair)[0], ids(pair)[1], "{pair:?}");
+    }
+}
+
+#[test]
+fn every_label_that_is_read_can_be_written_and_read_again() {
+    let pieces = [
+        "a",
+        "i",
+        "tau",
+        "Terminate",
+        "1",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        "|",
+        "\"",
+        "'",
+        " ",
+        "!",
+        "\\",
+        "é",
+    ];
+    let mut readable = 0;
+    for_seeds(20_000, |rng| {
+        let label: String = (0..rng.usize(1..7)).map(|_| pick(rng, &pieces)).collect();
+        let Ok(mut lts) = read(format!("des (0,1,2)\n(0,\"{label}\",1)")) else {
+            return;
+        };
+        readable += 1;
+        let file = written(&lts, Format::Aut).unwrap();
+        let mut again = read(&file).expect(&file);
+        let found = compare(
+            &mut lts,
+            &mut again,
+            "strong".parse().unwrap(),
+            None,
+            &Budget::default(),
+        );
+        assert_eq!(found, Ok(None), "{label} as {file}");
+    });
+    assert!(readable > 19_000);
+}
+
+#[test]
+fn hides_the_parts_of_a_bag_one_by_one() {
+    let entries = ["a".to_owned(), "b(1)".to_owned()];
+    let (hidden, absent) = system("0 a(1)|b(2) 1 b(1)|a(2) 2 c|a|a 3").hide(&entries);
+    assert_eq!(
+        (text(&hidden).as_str(), absent.len()),
+        ("0 b(2) 1; 1 tau 2; 2 c 3", 0)
+    );
+}
+
+#[test]
 fn hides_by_name_or_by_label() {
-    let hidden =
-        system("0 a(1) 1 a(2) 2 b(1) 3 b(2) 4 ab 5").hide(&["a".to_owned(), "b( 2 )".to_owned()]);
+    let entries = ["a", "b( 2 )", "c"].map(String::from);
+    let (hidden, absent) = system("0 a(1) 1 a(2) 2 b(1) 3 b(2) 4 ab 5").hide(&entries);
+    assert_eq!(absent, ["c"]);
     assert_eq!(text(&hidden), "0 tau 1; 1 tau 2; 2 b(1) 3; 3 tau 4; 4 ab 5");
 }
 

@@ -2,17 +2,19 @@
 
 use expect_test::{Expect, expect};
 use fastrand::Rng;
-use procalg_lts::{Budget, Formula, System, check_formula};
+use procalg_lts::{Budget, System, check_formula};
 
 use crate::naive::{Naive, States};
-use crate::systems::{counter, for_seeds, on_demand, pick, random, system, text};
+use crate::systems::{
+    counter, for_seeds, on_demand, on_large_stack, pick, random, read_formula, system, text,
+};
 
 fn check(mut system: impl System, formula: &str, expected: Expect) {
     let budget = Budget {
         max_states: 5000,
         ..Budget::default()
     };
-    let verdict = Formula::parse(formula).and_then(|it| check_formula(&mut system, &it, &budget));
+    let verdict = read_formula(formula).and_then(|it| check_formula(&mut system, &it, &budget));
     expected.assert_eq(&verdict.map_or_else(
         |failure| failure.to_string(),
         |verdict| {
@@ -21,9 +23,9 @@ fn check(mut system: impl System, formula: &str, expected: Expect) {
                 .loop_start
                 .map(|start| format!(" looping from {start}"));
             let unknown = verdict
-                .unknown_labels
+                .warnings
                 .iter()
-                .map(|label| format!(", no {label}"));
+                .map(|warning| format!("; {}", warning.message));
             [verdict.holds.to_string()]
                 .into_iter()
                 .chain(trace)
@@ -82,7 +84,7 @@ fn a_label_that_no_step_has_is_pointed_out() {
     check(
         on_demand(&system(LOSSY)),
         "[lose.sned(1)]false",
-        expect!["true, no sned(1)"],
+        expect!["true; no step has the label `sned(1)`"],
     );
     check(counter(0), "[sned]false", expect!["true"]);
 }
@@ -112,7 +114,7 @@ fn errors_name_the_place() {
     let check = |formula, expected| check(system("0"), formula, expected);
     check(
         "",
-        expect!["in the formula, at column 1: expected a formula, found the end"],
+        expect!["in the formula, at column 1: expected a formula, found the end of the text"],
     );
     check(
         "<a.>true",
@@ -141,16 +143,18 @@ fn errors_name_the_place() {
     check(
         "mu X. X => false",
         expect![
-            "in the formula, `X` stands under an odd number of negations (`!`, or the left of `=>`) within its fixpoint, which then has no meaning"
+            "in the formula, at column 7: `X` stands under an odd number of negations (`!`, or the left of `=>`) within its fixpoint, which then has no meaning"
         ],
     );
     check(
         "<a>true <b>true",
-        expect!["in the formula, at column 9: expected an operator or the end, found `<`"],
+        expect!["in the formula, at column 9: expected the end of the text, found `<`"],
     );
     check(
         "forall d:D. true",
-        expect!["in the formula, at column 1: formulas with data are not supported"],
+        expect![
+            "in the formula, at column 1: `forall` is not supported: formulas have no data and no time"
+        ],
     );
 }
 
@@ -158,13 +162,54 @@ fn errors_name_the_place() {
 fn deep_formulas_need_no_deep_stack() {
     check(
         system("0 a 0"),
-        &format!("{}true{}", "!(<a>".repeat(20_000), ")".repeat(20_000)),
+        &format!("{}true", "!<a>".repeat(20_000)),
         expect!["true"],
     );
     check(
         system("0 a 0"),
         &format!("[{}b]false", "a.".repeat(20_000)),
-        expect!["true, no b"],
+        expect!["true; no step has the label `b`"],
+    );
+}
+
+#[test]
+fn nesting_past_the_cap_is_a_limit() {
+    on_large_stack(|| {
+        let nested = |depth| format!("{}true{}", "!(<a>".repeat(depth), ")".repeat(depth));
+        check(system("0 a 0"), &nested(2_000), expect!["true"]);
+        assert_eq!(
+            read_formula(&nested(20_000)).unwrap_err().code.name(),
+            "limit"
+        );
+    });
+}
+
+#[test]
+fn a_formula_file_may_say_form() {
+    check(
+        system("0 a 0"),
+        "% always\nform ([true*]<a>true);\n",
+        expect!["true"],
+    );
+    check(
+        system("0 form 0"),
+        "form <form>true;",
+        expect![[r#"true by ["form"]"#]],
+    );
+}
+
+#[test]
+fn a_multi_action_is_a_bag_that_matches_as_a_whole() {
+    let bag = || system("0 lock(1)|log(2) 1");
+    check(
+        bag(),
+        "<log(2) | lock(1)>true",
+        expect![[r#"true by ["lock(1)|log(2)"]"#]],
+    );
+    check(
+        bag(),
+        "<lock(1)>true",
+        expect!["false; no step has the label `lock(1)`"],
     );
 }
 
@@ -322,7 +367,7 @@ fn formulas_agree_with_iteration_and_their_traces_replay() {
         let (mut lts, size) = (random(rng, 12), rng.usize(2..9));
         let (formula, meaning) = random_formula(rng, size, &[]);
         let (naive, context) = (Naive::new(&[&lts]), format!("{formula} on {}", text(&lts)));
-        let formula = Formula::parse(&formula).expect(&context);
+        let formula = read_formula(&formula).expect(&context);
         let generated = check_formula(&mut on_demand(&lts), &formula, &Budget::default()).unwrap();
         for verdict in [
             check_formula(&mut lts, &formula, &Budget::default()).unwrap(),
@@ -348,7 +393,7 @@ fn formulas_agree_with_iteration_and_their_traces_replay() {
 
 #[test]
 fn the_trace_to_a_deadlock_is_a_shortest_one() {
-    let formula = Formula::parse("[true*]<true>true").unwrap();
+    let formula = read_formula("[true*]<true>true").unwrap();
     for_seeds(200, |rng| {
         let lts = random(rng, 200);
         let verdict = check_formula(&mut on_demand(&lts), &formula, &Budget::default()).unwrap();
@@ -356,5 +401,26 @@ fn the_trace_to_a_deadlock_is_a_shortest_one() {
             verdict.trace.map(|it| it.len()),
             lts.deadlocks().trace.map(|it| it.len())
         );
+    });
+}
+
+/// Only a game that outgrows its first look has positions that are unexplored when it is solved.
+#[test]
+fn a_part_of_a_system_gives_the_verdict_of_the_whole() {
+    let nested = [
+        "nu X.(<true>X && <true*.a>true)",
+        "mu X.([true]X || [true*.b]false)",
+    ];
+    for_seeds(1500, |rng| {
+        let (mut lts, size) = (random(rng, 80), rng.usize(4..12));
+        let formula = match rng.usize(..4) {
+            0 => pick(rng, &nested).to_owned(),
+            _ => random_formula(rng, size, &[]).0,
+        };
+        let context = format!("{formula} on {}", text(&lts));
+        let (formula, budget) = (read_formula(&formula).unwrap(), Budget::default());
+        let generated = check_formula(&mut on_demand(&lts), &formula, &budget).unwrap();
+        let stored = check_formula(&mut lts, &formula, &budget).unwrap();
+        assert_eq!(generated.holds, stored.holds, "{context}");
     });
 }

@@ -120,7 +120,7 @@ fn random_network(rng: &mut Rng, size: usize, labels: &Labels) -> Network {
                 .collect(),
         )
     };
-    let mut images: Vec<_> = labels.iter().map(|(label, _)| Some(label)).collect();
+    let mut images: Vec<_> = labels.ids().map(Some).collect();
     for _ in 0..rng.usize(..3) {
         let image = any(rng);
         images[visible(rng).index()] = pick(rng, &[None, Some(LabelId::TAU), Some(image)]);
@@ -132,7 +132,7 @@ fn random_network(rng: &mut Rng, size: usize, labels: &Labels) -> Network {
 fn reducing_the_parts_first_gives_the_same_quotient() {
     let (mut labels, budget) = (Labels::default(), Budget::default());
     for label in ["a", "b", "c", "d", "e"] {
-        labels.intern(label);
+        labels.read(label);
     }
     for_seeds(150, |rng| {
         let size = rng.usize(1..9);
@@ -161,12 +161,12 @@ fn linked(
 ) -> Lts {
     let mut labels = Labels::default();
     let names: Vec<[LabelId; 3]> = (0..count)
-        .map(|it| ["take", "give", "work"].map(|name| labels.intern(&format!("{name}({it})"))))
+        .map(|it| ["take", "give", "work"].map(|name| labels.read(&format!("{name}({it})"))))
         .collect();
     let cells = (0..count)
         .map(|it| Network::Component(component(&cell(it, names[it]), &labels)))
         .collect();
-    let mut images: Vec<_> = labels.iter().map(|(label, _)| Some(label)).collect();
+    let mut images: Vec<_> = labels.ids().map(Some).collect();
     let mut links = Vec::new();
     for index in 0..count - usize::from(!is_ring) {
         let (give, take) = (names[index][1], names[(index + 1) % count][0]);

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use procalg_lts::{Budget, PathOptions, match_path_in_lts};
 
 use crate::naive::Naive;
-use crate::systems::{for_seeds, pick, random, system, text};
+use crate::systems::{for_seeds, pick, random, read_path, system, text};
 
 /// `flags` may hold `weak` and `all`.
 fn check(lts: &str, path: &str, flags: &str, expected: Expect) {
@@ -15,19 +15,19 @@ fn check(lts: &str, path: &str, flags: &str, expected: Expect) {
         weak: flags.contains("weak"),
         all: flags.contains("all"),
     };
-    expected.assert_eq(
-        &match match_path_in_lts(&system(lts), path, options, &Budget::default()) {
-            Ok(found) if options.all => found
-                .traces
-                .iter()
-                .map(|it| format!("[{}]", it.join(" ")))
-                .collect(),
-            Ok(found) => found
-                .trace
-                .map_or("no match".to_owned(), |trace| trace.join(" ")),
-            Err(failure) => failure.to_string(),
-        },
-    );
+    expected.assert_eq(&match read_path(path)
+        .and_then(|it| match_path_in_lts(&system(lts), &it, options, &Budget::default()))
+    {
+        Ok(found) if options.all => found
+            .traces
+            .iter()
+            .map(|it| format!("[{}]", it.join(" ")))
+            .collect(),
+        Ok(found) => found
+            .trace
+            .map_or("no match".to_owned(), |trace| trace.join(" ")),
+        Err(failure) => failure.to_string(),
+    });
 }
 
 const BUFFER: &str =
@@ -80,6 +80,33 @@ fn termination_is_no_step() {
 }
 
 #[test]
+fn a_star_without_a_count_has_no_bound() {
+    let chain: String = (0..300).map(|it| format!("{it} a ")).collect();
+    let found = match_path_in_lts(
+        &system(&format!("{chain}300 b 0")),
+        &read_path("_*; b").unwrap(),
+        PathOptions::default(),
+        &Budget::default(),
+    );
+    assert_eq!(found.unwrap().trace.unwrap().len(), 301);
+    check("0 a 1 b 0", "((a; b)*)*; b", "", expect!["no match"]);
+    check(
+        "0 a 1 a 2 b 3; 1 b 3",
+        "a*; b",
+        "all",
+        expect!["[a b][a a b]"],
+    );
+    check(
+        "0 a 0 b 1",
+        "a*; b",
+        "all",
+        expect![
+            "the path is matched after b, but its traces are not all known: infinitely many traces match; give each `*` a count, or ask for one trace"
+        ],
+    );
+}
+
+#[test]
 fn a_large_count_costs_nothing() {
     check(
         "0 a 1 b 0",
@@ -98,7 +125,7 @@ fn a_large_count_costs_nothing() {
         "_^60",
         "all",
         expect![
-            "the matching traces have more than 5000000 steps together, which is too many to list; lower the counts in the path, or ask for one trace"
+            "the path is matched after a, a, a, a, …, a, a, a, a (60 steps), but its traces are not all known: the matching traces have more than 5000000 steps together, which is too many to list; lower the counts in the path, or ask for one trace"
         ],
     );
 }
@@ -109,29 +136,25 @@ fn errors_name_the_place() {
         "0",
         "a;",
         "",
-        expect![
-            "in the path, at column 3: expected an action, `_`, `$X`, `!{...}`, `SKIP` or `STOP`, found the end"
-        ],
+        expect!["in the path, at column 2: expected a path after `;`"],
     );
     check(
         "0",
-        "_*; a",
+        "_^; a",
         "",
-        expect![
-            "in the path, at column 3: expected the number of repetitions, as in `_*100`, found `;`"
-        ],
+        expect!["in the path, at column 3: expected the number of repetitions, found `;`"],
     );
     check(
         "0",
         "!{a b}",
         "",
-        expect!["in the path, at column 5: expected `,` or `}`, found `b`"],
+        expect!["in the path, at column 5: expected `,`, found `b`"],
     );
     check(
         "0",
         "(a + b",
         "",
-        expect!["in the path, at column 7: expected `)`, found the end"],
+        expect!["in the path, at column 6: expected a closing `)` after `b`"],
     );
     check(
         "0",
@@ -142,13 +165,8 @@ fn errors_name_the_place() {
 }
 
 #[test]
-fn deep_paths_need_no_deep_stack() {
-    let path = format!(
-        "{}a{}; {}b",
-        "(".repeat(20_000),
-        ")".repeat(20_000),
-        "a; ".repeat(20_000)
-    );
+fn long_paths_need_no_deep_stack() {
+    let path = format!("{}b", "a; ".repeat(20_001));
     check("0 a 0", &path, "", expect!["no match"]);
 }
 
@@ -260,7 +278,13 @@ fn paths_agree_with_their_words() {
             .flat_map(|word| matches(&naive, 0, word, weak.then_some(&[])))
             .collect();
         let [one, all] = [false, true].map(|all| {
-            match_path_in_lts(&lts, &path, PathOptions { weak, all }, &Budget::default()).unwrap()
+            match_path_in_lts(
+                &lts,
+                &read_path(&path).unwrap(),
+                PathOptions { weak, all },
+                &Budget::default(),
+            )
+            .unwrap()
         });
         for trace in [one.trace, all.trace] {
             assert_eq!(

@@ -3,16 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use procalg_lts::{
-    Budget, Difference, Equivalence, Formula, Lts, Relation, Side, StateId, check_formula, compare,
-    reduce, reduce_with_classes,
+    Budget, Difference, Equivalence, Lts, Relation, Side, StateId, check_formula, compare, reduce,
+    reduce_with_classes,
 };
 
 use crate::naive::{Naive, is_about_traces, unrolled};
-use crate::systems::{build, for_seeds, on_demand, random, random_pair, text, transitions};
+use crate::systems::{
+    build, for_seeds, formula_of, on_demand, random, random_pair, read_formula, text, transitions,
+};
 
 /// The formula tells the sides apart, and the trace replays and ends as it is said to.
 fn check_evidence(pair: &[Lts; 2], difference: &Difference, context: &str) {
-    let formula = Formula::parse(difference.formula.as_ref().expect(context)).expect(context);
+    let formula = read_formula(&formula_of(difference).expect(context)).expect(context);
     let truths = [&pair[0], &pair[1]].map(|mut lts| {
         check_formula(&mut lts, &formula, &Budget::default())
             .unwrap()

@@ -1,8 +1,8 @@
 //! Long chains, on which recursion would overflow and a quadratic algorithm would never end.
 
-use procalg_lts::{Budget, Equivalence, Formula, Lts, Relation, check_formula, compare, reduce};
+use procalg_lts::{Budget, Equivalence, Lts, Relation, check_formula, compare, reduce};
 
-use crate::systems::build;
+use crate::systems::{build, read_formula};
 
 const LENGTH: usize = 100_000;
 
@@ -94,7 +94,7 @@ fn chains_of_different_length_differ_at_the_end() {
 
 #[test]
 fn alternating_fixpoints_are_checked_on_a_chain() {
-    let formula = Formula::parse("nu X. mu Y. <a>X || <b>Y").unwrap();
+    let formula = read_formula("nu X. mu Y. <a>X || <b>Y").unwrap();
     let verdict = check_formula(
         &mut build(chain(LENGTH, &["a", "b"])),
         &formula,

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use fastrand::Rng;
-use procalg_lts::{LabelId, Labels, Lts, LtsBuilder, StateId, Step, System};
-use procalg_spec::Outcome;
+use procalg_lts::{Difference, Labels, Lts, LtsBuilder, StateId, Step, System};
+use procalg_spec::{Formula, Outcome, Path, Source};
 
 pub type Transition = (usize, String, usize);
 
@@ -14,7 +14,7 @@ pub fn build(transitions: impl IntoIterator<Item = (usize, impl AsRef<str>, usiz
     for (source, label, target) in transitions {
         builder.add(
             StateId::new(source),
-            labels.intern(label.as_ref()),
+            labels.read(label.as_ref()),
             StateId::new(target),
         );
         count = count.max(source.max(target) + 1);
@@ -36,7 +36,7 @@ pub fn system(text: &str) -> Lts {
 
 pub fn transitions(lts: &Lts) -> Vec<Transition> {
     let of = |source: StateId| {
-        let text = |step: &Step| lts.labels().text(step.label).to_owned();
+        let text = |step: &Step| lts.labels().text(step.label);
         lts.steps(source)
             .iter()
             .map(move |step| (source.index(), text(step), step.target.index()))
@@ -49,6 +49,26 @@ pub fn text(lts: &Lts) -> String {
         .into_iter()
         .map(|(from, label, to)| format!("{from} {label} {to}"));
     steps.collect::<Vec<_>>().join("; ")
+}
+
+pub fn read_formula(text: &str) -> Outcome<Formula> {
+    procalg_analysis::read_formula(&Source::typed(text), None)
+}
+
+pub fn read_path(text: &str) -> Outcome<Path> {
+    Ok(procalg_analysis::read_path(&Source::typed(text), None)?.0)
+}
+
+/// The distinguishing formula, as stored systems read it.
+pub fn formula_of(difference: &Difference) -> Option<String> {
+    let formula = difference.formula.as_ref()?;
+    Some(formula.with_labels(procalg_analysis::label_in_formula(&[])))
+}
+
+/// Parsing at the cap of nesting takes more stack than a test has.
+pub fn on_large_stack(check: fn()) {
+    let thread = std::thread::Builder::new().stack_size(256 << 20);
+    thread.spawn(check).unwrap().join().unwrap();
 }
 
 /// Runs a check for each seed, and names the seed that fails.
@@ -189,14 +209,14 @@ impl<L: AsRef<str>, F: Fn(usize) -> Vec<(L, usize)>> System for Generated<F> {
                 StateId::new(self.states.len() - 1)
             });
             steps.push(Step {
-                label: self.labels.intern(label.as_ref()),
+                label: self.labels.read(label.as_ref()),
                 target,
             });
         }
         Ok(())
     }
 
-    fn label_text(&self, label: LabelId) -> &str {
-        self.labels.text(label)
+    fn labels(&self) -> &Labels {
+        &self.labels
     }
 }

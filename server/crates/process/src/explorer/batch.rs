@@ -145,10 +145,3 @@ fn distinct_prefix(row: &mut [Step]) -> usize {
     }
     count
 }
-
-/// Adds the labels of `all` that `copy` lacks.
-pub(super) fn update_labels(copy: &mut Labels, all: &Labels) {
-    for label in copy.count()..all.count() {
-        copy.intern(all.text(LabelId::new(label)));
-    }
-}

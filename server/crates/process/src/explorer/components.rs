@@ -36,14 +36,14 @@ pub(super) fn network(stepper: &mut Stepper, initial: State) -> Outcome<Option<(
         return Ok(None);
     };
     let mut builder = Builder {
+        labels: LabelTable::new(&stepper.spec),
         stepper,
         skeleton: &skeleton,
         states: &states,
-        labels: LabelTable::default(),
         work: 0,
     };
     match builder.place(PlaceId::new(0)) {
-        Ok(Some((mut network, _))) if builder.labels.is_unambiguous() => {
+        Ok(Some((mut network, _))) => {
             cover_labels(&mut network, builder.labels.labels.count());
             Ok(Some((network, builder.labels.labels)))
         }

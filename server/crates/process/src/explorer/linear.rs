@@ -12,7 +12,7 @@ use procalg_lts::{LabelId, Labels};
 use procalg_rewrite::TermId;
 use rustc_hash::FxBuildHasher;
 
-use super::batch::{Batch, Halt, Successors, update_labels};
+use super::batch::{Batch, Halt, Successors};
 use super::plan::{END, Part, Plan, Task};
 use super::shared::Shared;
 use super::summands::Summands;
@@ -247,7 +247,7 @@ impl Successors for Linear {
     }
 
     fn update_labels(&self, labels: &mut Labels) {
-        update_labels(labels, &self.shared.lock().labels.labels);
+        labels.catch_up(&self.shared.lock().labels.labels);
     }
 
     fn bytes(&self) -> usize {

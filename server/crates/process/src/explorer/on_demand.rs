@@ -1,16 +1,22 @@
 //! The explorer's states as a [`System`], for the tools that may not need all of them.
 
-use procalg_lts::{Budget, LabelId, Labels, Network, StateId, Step, System};
-use procalg_spec::Outcome;
+use std::sync::Arc;
+
+use procalg_lts::{Budget, Copies, Labels, Network, StateId, Step, System, ValueId, Values};
+use procalg_rewrite::Rewriter;
+use procalg_spec::{Outcome, Term};
 
 use super::Explorer;
 use super::batch::Successors;
 use super::search::{Visited, Worker};
 
+/// Its failures are located, as a comparison may have two specifications.
 pub(super) struct OnDemand {
     visited: Visited,
     worker: Worker,
     labels: Labels,
+    /// For the terms of a question, with its values that were handed over.
+    rewriter: Option<(Rewriter, Copies<procalg_rewrite::TermId>)>,
     explorer: Explorer,
 }
 
@@ -28,7 +34,8 @@ impl OnDemand {
         Ok(Self {
             visited: Visited::new(initial, &budget, 1)?,
             worker: Worker::new(successors),
-            labels: Labels::default(),
+            labels: Labels::of(Arc::clone(&explorer.spec)),
+            rewriter: None,
             explorer,
         })
     }
@@ -40,8 +47,10 @@ impl System for OnDemand {
     }
 
     fn successors(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()> {
-        self.worker
-            .number_steps(&self.visited, state.index()..state.index() + 1, 0)?;
+        let numbered = self
+            .worker
+            .number_steps(&self.visited, state.index()..state.index() + 1, 0);
+        numbered.map_err(|failure| failure.located(&self.explorer.spec))?;
         let found = &self.worker.batch.steps;
         if found
             .iter()
@@ -53,8 +62,21 @@ impl System for OnDemand {
         Ok(())
     }
 
-    fn label_text(&self, label: LabelId) -> &str {
-        self.labels.text(label)
+    fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    fn evaluate(&mut self, term: &Term, values: &mut Values) -> Outcome<Option<ValueId>> {
+        let Explorer { spec, budget, .. } = &self.explorer;
+        let new = || {
+            (
+                Rewriter::new(Arc::clone(spec), budget.control.clone()),
+                Copies::default(),
+            )
+        };
+        let (rewriter, copies) = self.rewriter.get_or_insert_with(new);
+        let value = rewriter.evaluate_term(term, &[])?;
+        Ok(Some(values.import(rewriter, value, copies)))
     }
 
     fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {

@@ -52,7 +52,8 @@ impl Opening {
 
     fn listed(stepper: &mut Stepper, initial: State) -> Outcome<Option<Self>> {
         let mut early: IndexSet<State, FxBuildHasher> = [initial].into_iter().collect();
-        let (mut labels, mut steps, mut common) = (LabelTable::default(), Vec::new(), None);
+        let (mut labels, mut steps, mut common) =
+            (LabelTable::new(&stepper.spec), Vec::new(), None);
         while let Some(&state) = early.get_index(steps.len()) {
             if early.len() > MAX_EARLY_STATES || stepper.states.facts[state].is_parallel {
                 return Ok(None);

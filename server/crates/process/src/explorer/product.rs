@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use procalg_lts::{LabelId, Labels};
 
-use super::batch::{Batch, Halt, Successors, update_labels};
+use super::batch::{Batch, Halt, Successors};
 use super::network::Network;
 use super::shared::Shared;
 use super::skeleton::Skeleton;
@@ -285,7 +285,7 @@ impl Successors for Product {
     }
 
     fn update_labels(&self, labels: &mut Labels) {
-        update_labels(labels, &self.cache.shared.lock().routes.labels.labels);
+        labels.catch_up(&self.cache.shared.lock().routes.labels.labels);
     }
 
     fn bytes(&self) -> usize {

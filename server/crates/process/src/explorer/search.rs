@@ -9,13 +9,13 @@ use std::ops::Range;
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 use procalg_lts::{Budget, LabelId, Labels};
-use procalg_spec::{Failure, Outcome, Progress};
+use procalg_spec::{Code, Failure, Outcome, Progress};
 
-use super::Summary;
 use super::agenda::{Agenda, CHUNK};
 use super::batch::{Batch, Halt, Successors, TERMINATED};
 use super::sink::{Delivery, Rows, Sink};
 use super::store::{Scratch, Store};
+use super::{Explorer, Summary};
 
 const PHASE: &str = "exploring";
 /// A batch is looked up once it has this many steps.
@@ -61,25 +61,83 @@ struct Search<'a> {
     failure: OnceLock<Failure>,
 }
 
-/// Gives the transitions to the sink, in order of their sources.
+/// Gives the transitions to the sink, in order of their sources. Once a deadlock is known, it goes on
+/// only while it has no more than `enough` states, and no failure keeps it from its answer.
 pub(super) fn search(
-    successors: Box<dyn Successors>,
-    initial: &[u64],
-    threads: usize,
-    budget: &Budget,
+    explorer: &Explorer,
+    (successors, initial): (Box<dyn Successors>, Vec<u64>),
     sink: Option<&mut dyn Sink>,
+    enough: Option<usize>,
 ) -> Outcome<(Summary, Labels)> {
-    let search = Search {
-        visited: Visited::new(initial, budget, threads)?,
+    let mut search = Search {
+        visited: Visited::new(&initial, &explorer.budget, explorer.thread_count())?,
         delivery: sink.map(Delivery::new),
         failure: OnceLock::new(),
     };
     let mut workers = vec![Worker::new(successors)];
     let (mut level, mut misses_a_state) = (0..1, 0.0);
+    let mut deadlock_trace = None;
     while !level.is_empty() {
         let misses = workers[0].successors.misses();
+        let outcome = search.share_level(&level, misses_a_state, &mut workers);
+        misses_a_state = (workers[0].successors.misses() - misses) as f64 / level.len() as f64;
+        if outcome.is_err() {
+            // The run to a deadlock passes only states that are stored already.
+            search.visited.budget.max_states = usize::MAX;
+            search.visited.budget.max_bytes = usize::MAX;
+        }
+        if deadlock_trace.is_none() {
+            let found = nearest_deadlock(&mut workers, &search.visited);
+            deadlock_trace = found.or_else(|failure| outcome.clone().and(Err(failure)))?;
+            deadlock_trace
+                .iter()
+                .for_each(|it| explorer.findings.note_deadlock(it));
+        }
+        let next = level.end..search.visited.store().len();
+        let may_stop = enough.filter(|_| deadlock_trace.is_some());
+        if may_stop.is_some_and(|enough| outcome.is_err() || !next.is_empty() && next.end > enough)
+        {
+            break;
+        }
+        outcome?;
+        level = next;
+    }
+    let mut labels = Labels::default();
+    workers[0].successors.update_labels(&mut labels);
+    let summary = Summary {
+        states: level.end as u64,
+        transitions: workers.iter().map(|it| it.transitions).sum(),
+        deadlocks: workers.iter().map(|it| it.deadlocks).sum(),
+        deadlock_trace,
+        is_complete: level.is_empty(),
+    };
+    Ok((summary, labels))
+}
+
+/// A shortest trace to a deadlock among the states that were expanded.
+fn nearest_deadlock(workers: &mut [Worker], visited: &Visited) -> Outcome<Option<Vec<String>>> {
+    let Some(deadlock) = workers.iter().filter_map(|it| it.first_deadlock).min() else {
+        return Ok(None);
+    };
+    let (trace, mut labels) = (trace(workers, visited, deadlock)?, Labels::default());
+    workers[0].successors.update_labels(&mut labels);
+    Ok(Some(trace.into_iter().map(|it| labels.text(it)).collect()))
+}
+
+impl Search<'_> {
+    /// Expands a level on as many threads as pay, and adds workers for them.
+    fn share_level(
+        &self,
+        level: &Range<usize>,
+        misses_a_state: f64,
+        workers: &mut Vec<Worker>,
+    ) -> Outcome<()> {
         let wanted = match misses_a_state < MAX_MISSES_A_STATE {
-            true => threads.min(level.len() / STATES_PER_THREAD).max(1),
+            true => self
+                .visited
+                .threads
+                .min(level.len() / STATES_PER_THREAD)
+                .max(1),
             false => 1,
         };
         while workers.len() < wanted
@@ -89,31 +147,13 @@ pub(super) fn search(
         }
         let available = wanted.min(workers.len());
         // A sink would have to hold back the rows that come early.
-        let agenda = match search.delivery.is_some() || available == 1 {
+        let agenda = match self.delivery.is_some() || available == 1 {
             true => Agenda::in_order(level.clone()),
             false => Agenda::shared_out(workers.iter().map(|it| it.found_since(level.start))),
         };
-        search.level(&agenda, &mut workers[..available])?;
-        misses_a_state = (workers[0].successors.misses() - misses) as f64 / level.len() as f64;
-        level = level.end..search.visited.store().len();
+        self.level(&agenda, &mut workers[..available])
     }
 
-    let mut labels = Labels::default();
-    workers[0].successors.update_labels(&mut labels);
-    let deadlock = workers.iter().filter_map(|it| it.first_deadlock).min();
-    let trace = deadlock
-        .map(|state| trace(&mut workers, &search.visited, state))
-        .transpose()?;
-    let summary = Summary {
-        states: level.end as u64,
-        transitions: workers.iter().map(|it| it.transitions).sum(),
-        deadlocks: workers.iter().map(|it| it.deadlocks).sum(),
-        deadlock_trace: trace.map(|it| it.iter().map(|&it| labels.text(it).to_owned()).collect()),
-    };
-    Ok((summary, labels))
-}
-
-impl Search<'_> {
     fn level(&self, agenda: &Agenda, workers: &mut [Worker]) -> Outcome<()> {
         let work = |thread, worker: &mut Worker| {
             while self.failure.get().is_none()
@@ -145,8 +185,16 @@ impl Search<'_> {
         while !states.is_empty() {
             let kept = self.delivery.as_ref().map_or(0, Delivery::bytes)
                 + size_of_val(&worker.discoveries[..]);
-            worker.number_steps(&self.visited, states.clone(), kept)?;
-            worker.tally(&self.visited, states.start);
+            let numbered = worker.number_steps(&self.visited, states.clone(), kept);
+            // The batch that passes the limit of states is whole.
+            if numbered
+                .as_ref()
+                .err()
+                .is_none_or(|it| it.code == Code::StateLimit)
+            {
+                worker.tally(&self.visited, states.start);
+            }
+            numbered?;
             if self.delivery.is_some() {
                 rows.append(&worker.batch);
             }

@@ -1,7 +1,7 @@
 //! Where the transitions of a search go.
 
 use std::collections::BTreeMap;
-use std::io::{self, Seek, Write};
+use std::io::{Seek, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -114,18 +114,17 @@ impl<'a> Delivery<'a> {
 }
 
 impl<W: Write + Seek> AutSink<W> {
-    pub(super) fn new(out: W) -> Outcome<Self> {
+    pub(super) fn new(out: W, silent: &str) -> Outcome<Self> {
         Ok(Self {
-            writer: AutWriter::new(out).map_err(unwritten)?,
+            writer: AutWriter::new(out, silent)?,
             labels: Labels::default(),
         })
     }
 
     pub(super) fn finish(self, states: usize) -> Outcome<()> {
         self.writer
-            .finish(StateId::new(0), states)
+            .finish(StateId::new(0), states, &self.labels)
             .map(drop)
-            .map_err(unwritten)
     }
 }
 
@@ -136,10 +135,8 @@ impl<W: Write + Seek + Send> Sink for AutSink<W> {
                 if step.label.index() >= self.labels.count() {
                     source.update_labels(&mut self.labels);
                 }
-                let written = self
-                    .writer
-                    .transition(state, step.label, step.target, &self.labels);
-                written.map_err(unwritten)?;
+                self.writer
+                    .transition(state, step.label, step.target, &self.labels)?;
             }
         }
         Ok(())
@@ -174,8 +171,4 @@ impl Sink for LtsSink {
     fn bytes(&self) -> usize {
         self.transitions * size_of::<Step>() + self.states * size_of::<u32>()
     }
-}
-
-fn unwritten(error: io::Error) -> Failure {
-    Failure::new(Code::Io, format!("cannot write the state space: {error}"))
 }

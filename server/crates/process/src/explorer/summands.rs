@@ -40,9 +40,10 @@ impl Summands {
             layout.intern(field, value);
         }
         Self {
+            labels: LabelTable::new(&stepper.spec),
             stepper,
             layout,
-            labels: LabelTable::default(),
+
             body,
             filter,
             atoms: FxHashMap::default(),
@@ -67,7 +68,7 @@ impl Summands {
         };
         let (left, right) = (value(guard.left)?, guard.right.map(value).transpose()?);
         match right {
-            Some(right) => Ok(left == right),
+            Some(right) => self.stepper.guard_value([left, right], guard.span),
             None => (rewriter.truth(left)).ok_or_else(|| rewriter.stuck_guard(left).at(guard.span)),
         }
     }

@@ -2,7 +2,7 @@
 
 use procalg_lts::Labels;
 
-use super::batch::{Batch, Halt, Successors, update_labels};
+use super::batch::{Batch, Halt, Successors};
 use crate::labels::LabelTable;
 use crate::state::State;
 use crate::stepper::Stepper;
@@ -15,8 +15,8 @@ pub(super) struct Whole {
 impl Whole {
     pub(super) fn new(stepper: Stepper) -> Self {
         Self {
+            labels: LabelTable::new(&stepper.spec),
             stepper,
-            labels: LabelTable::default(),
         }
     }
 }
@@ -41,7 +41,7 @@ impl Successors for Whole {
     }
 
     fn update_labels(&self, labels: &mut Labels) {
-        update_labels(labels, &self.labels.labels);
+        labels.catch_up(&self.labels.labels);
     }
 
     fn bytes(&self) -> usize {

@@ -84,6 +84,7 @@ impl Stepper {
         if let Rule::Equal { result, is_silent } = rule
             && self.is_resolved(left)
             && self.is_resolved(right)
+            && left.offer.arguments == right.offer.arguments
         {
             let offer = Offer {
                 action: Some(result),
@@ -114,7 +115,8 @@ impl Stepper {
     /// Whether a glance shows that two offers do not communicate.
     pub(crate) fn clash(&self, left: &Offer, right: &Offer, rule: Rule) -> bool {
         let (left, right) = (&left.arguments, &right.arguments);
-        let differ = |(&a, &b)| a != b && self.are_closed(&[a, b]);
+        let is_known = |it| self.rewriter.is_closed(it) && !self.rewriter.has_formal(it);
+        let differ = |(&a, &b)| a != b && is_known(a) && is_known(b);
         matches!(rule, Rule::Equal { .. })
             && (left.len() != right.len() || left.iter().zip(right).any(differ))
     }

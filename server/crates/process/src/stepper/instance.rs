@@ -90,7 +90,9 @@ impl Stepper {
         conditions: &Conditions,
         budget: usize,
     ) -> Outcome<Vec<Solution>> {
+        self.rewriter.take_setbacks();
         let solutions = self.rewriter.solve(&conditions.constraints, budget);
+        self.warn_of_setbacks(conditions.span);
         let solutions = solutions.map_err(|failure| match conditions.span {
             Some(span) => failure.at(span),
             None => failure,

@@ -208,8 +208,8 @@ impl Stepper {
         for &unknown in unknowns {
             let sort = self.sort_of(unknown);
             let size = self.size(sort)?;
-            if let Some(values) = self.bounded(sort)
-                && (size.is_none() || self.bounds.contains_key(&Some(sort)))
+            if (size.is_none() || self.bounds.contains_key(&Some(sort)))
+                && let Some(values) = self.take_bounds(sort)
             {
                 return Ok(Some((unknown, values)));
             }
@@ -273,7 +273,7 @@ impl Stepper {
 
     /// Where values have no declared sort, whole numbers stand in.
     fn smallest(&mut self, sort: SortId, count: usize) -> Outcome<Vec<TermId>> {
-        if let Some(values) = self.bounded(sort) {
+        if let Some(values) = self.take_bounds(sort) {
             return Ok(values.to_vec());
         }
         let is_untyped = self.spec.actions.iter().any(|it| it.parameters.is_none());
@@ -289,6 +289,14 @@ impl Stepper {
             .get(&Some(sort))
             .or_else(|| self.bounds.get(&None))
             .cloned()
+    }
+
+    /// As [`Self::bounded`], for values that the answer will rest on.
+    fn take_bounds(&self, sort: SortId) -> Option<Arc<[TermId]>> {
+        let values = self.bounded(sort)?;
+        self.findings
+            .note_bounds(Some(sort).filter(|it| self.bounds.contains_key(&Some(*it))));
+        Some(values)
     }
 
     fn size(&mut self, sort: SortId) -> Outcome<Option<u64>> {
@@ -311,7 +319,7 @@ impl Stepper {
             Domain::Set(set) => set,
             Domain::Sort(sort) => {
                 let elements = self
-                    .bounded(sort)
+                    .take_bounds(sort)
                     .map_or_else(|| self.rewriter.elements(sort), |it| Ok(Some(it)));
                 return Ok(elements?.map(|it| it.to_vec()));
             }
@@ -353,6 +361,9 @@ impl Stepper {
 
     /// Explains that an instance cannot be listed. `step` is what it is called.
     pub(crate) fn open_step(&mut self, instance: &Instance, step: &str) -> Failure {
+        if let Some(failure) = self.unbound_cause(instance) {
+            return failure;
+        }
         let unknown = self
             .own_unknowns(instance)
             .first()

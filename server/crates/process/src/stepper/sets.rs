@@ -5,8 +5,8 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_rewrite::TermId;
 use procalg_spec::{
-    Binder, Code, Domain, Element, Failure, FunctionId, Outcome, Set, SetExpression, Specification,
-    Symbol, Term, Variables,
+    Binder, Code, Domain, Element, Failure, Function, FunctionId, Outcome, Set, SetExpression,
+    Specification, Symbol, Term, Variables, Visibility,
 };
 use rustc_hash::FxHashMap;
 
@@ -32,7 +32,11 @@ enum Head {
 
 impl Sets {
     pub(super) fn new(spec: &Specification) -> Self {
-        let mut heads: IndexVec<_, _> = spec.functions.iter().map(|_| Head::Free).collect();
+        let head = |function: &Function| match function.declaration.visibility {
+            Visibility::Formal => Head::Defined,
+            _ => Head::Free,
+        };
+        let mut heads: IndexVec<_, _> = spec.functions.iter().map(head).collect();
         for equation in &spec.equations {
             let (left, right) = (equation.left.root(), equation.right.root());
             if let &Symbol::Function(function) = left.symbol()
@@ -143,6 +147,7 @@ impl Stepper {
         matches!(head, Symbol::Function(_))
             && !self.sets.is_defined(head)
             && self.rewriter.is_closed(value)
+            && !self.rewriter.has_formal(value)
             && self.rewriter.symbol(value) != Some(head)
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use procalg_rewrite::{Template, TermId};
 use procalg_spec::{
-    Binder, Code, Failure, FailureKind, Outcome, ProcessId, Span, Symbol, Visibility,
+    Binder, Code, Domain, Failure, FailureKind, Outcome, ProcessId, Span, Symbol, Visibility,
 };
 use smallvec::SmallVec;
 
@@ -172,10 +172,16 @@ impl Stepper {
             .domain_elements(binder.domain)
             .map_err(|it| it.at(span))?;
         let Some(elements) = elements else {
+            if let Domain::Sort(sort) = binder.domain
+                && let Some(failure) = self.rewriter.unbound_sort(sort)
+            {
+                return Err(failure);
+            }
             let domain = self.spec.domain_text(binder.domain);
             let message = format!("cannot merge over `{domain}`: it is not known to be finite");
             return Err(Failure::new(Code::InfiniteMerge, message).at(span));
         };
+        self.require_distinct(&elements)?;
         let mut environment = Environment::from_slice(environment);
         let mut operands = Vec::new();
         for (rank, &element) in elements.iter().enumerate() {
@@ -280,6 +286,8 @@ impl Stepper {
         };
         self.require_bound(process)?;
         let program = Arc::clone(&self.program);
+        self.require_no_growth(&arguments)?;
+        self.rewriter.take_setbacks();
         let mut bodies = SmallVec::new();
         for alternative in &program.alternatives[process] {
             let code = alternative.body;
@@ -315,6 +323,10 @@ impl Stepper {
                     }));
                 }
             }
+        }
+        if let (true, Some(first)) = (bodies.is_empty(), program.alternatives[process].first()) {
+            let head = program.codes[first.body].definition(&self.spec).span;
+            self.warn_of_stuck_call(call, head);
         }
         Ok(bodies)
     }

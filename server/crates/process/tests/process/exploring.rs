@@ -88,8 +88,8 @@ fn a_streamed_file_holds_the_state_space() {
         ..philosophers(8)
     };
     let mut file = Cursor::new(Vec::new());
-    let summary = explorer.write_aut(&mut file).expect("a state space");
-    let read = procalg_lts::read_aut(&file.get_ref()[..], "out.aut", &Budget::default());
+    let summary = explorer.write_aut(&mut file, "tau").expect("a state space");
+    let read = procalg_lts::read_aut(&file.get_ref()[..], "out.aut", None, &Budget::default());
     assert_summarises(&summary, &read.expect("a sound file"), "philosophers");
 }
 
@@ -134,7 +134,7 @@ fn too_many_ways_to_communicate_do_not_stop_a_reduction() {
 #[test]
 fn a_full_disk_is_reported() {
     let failure = philosophers(4)
-        .write_aut(Cursor::new(&mut [0; 100][..]))
+        .write_aut(Cursor::new(&mut [0; 100][..]), "tau")
         .expect_err("no room");
     assert!(failure.message.starts_with("cannot write"), "{failure}");
 }
@@ -147,7 +147,7 @@ fn an_infinite_system_is_made_on_demand() {
         let mut steps = Vec::new();
         system.successors(state, &mut steps).expect("steps");
         assert_eq!(steps.len(), 3);
-        assert_eq!(system.label_text(steps[0].label), "a");
+        assert_eq!(system.labels().text(steps[0].label), "a");
         state = steps[0].target;
     }
     assert!(state > StateId::new(5000));

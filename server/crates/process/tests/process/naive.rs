@@ -77,7 +77,7 @@ pub fn state_space(subject: &Explorer, limit: usize) -> Option<Lts> {
     while let Some(state) = states.get_index(source).cloned() {
         let found = state.map_or_else(Steps::default, |it| naive.steps(&it));
         let steps = found.steps.into_iter();
-        let steps = steps.map(|it| (labels.intern(&naive.text(&it.action)), Some(it.target)));
+        let steps = steps.map(|it| (labels.read(&naive.text(&it.action)), Some(it.target)));
         for (label, target) in steps.chain(found.terminates.then_some((LabelId::TERMINATE, None))) {
             builder.add(
                 StateId::new(source),

@@ -128,6 +128,7 @@ fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
             bounds: Bounds::default(),
             budget: budget.clone(),
             threads: 1,
+            findings: Default::default(),
         };
         explorer
             .lts()

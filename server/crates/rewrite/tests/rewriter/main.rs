@@ -1,6 +1,7 @@
 //! The rewriter on specifications as people write them.
 
 mod checks;
+mod formals;
 mod initial;
 mod limits;
 mod narrowing;

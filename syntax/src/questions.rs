@@ -1,0 +1,65 @@
+//! Modal formulas and path expressions, which are the same for every language.
+//!
+//! The arguments of an action are one token here. They are written in the language of the system
+//! that the question is about, and are parsed when that is known.
+
+mod formulas;
+mod lexer;
+pub(crate) mod paths;
+
+use crate::SyntaxKind::*;
+use crate::parser::{Completed, Parser};
+use crate::{Language, Parse, grammar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QuestionKind {
+    Formula,
+    Path,
+}
+
+/// The question is the one child of [`Parse::fragment`].
+pub fn parse_question(kind: QuestionKind, text: &str) -> Parse {
+    // Paths come from ACS, and formulas have its comments.
+    let language = Language::Acs;
+    if let Some(refusal) = crate::too_long(language, text) {
+        return refusal;
+    }
+    let (tokens, errors) = lexer::tokens(kind, text);
+    let mut parser = Parser::on_tokens(language, text, tokens, errors);
+    grammar::fragment(&mut parser, |p| match kind {
+        QuestionKind::Formula => formulas::whole(p),
+        QuestionKind::Path => _ = paths::path(p, |p| p.node(LABEL, action)),
+    });
+    parser.finish(SOURCE_FILE)
+}
+
+/// The text in quotes, as a question names any label.
+pub fn quoted_label(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// The text that a quoted label stands for. A backslash takes the next character as it is.
+pub fn unquoted_label(quoted: &str) -> String {
+    let inside = quoted.get(1..quoted.len() - 1).unwrap_or_default();
+    let (mut text, mut characters) = (String::new(), inside.chars());
+    while let Some(next) = characters.next() {
+        match next {
+            '\\' => text.extend(characters.next()),
+            _ => text.push(next),
+        }
+    }
+    text
+}
+
+/// A name, with its arguments if it has any.
+fn action(p: &mut Parser) {
+    if p.eat(IDENT) {
+        p.eat(ARGUMENTS);
+    } else {
+        p.expected("an action");
+    }
+}
+
+fn quoted(p: &mut Parser) -> Completed {
+    p.leaf(LITERAL)
+}
