@@ -4,12 +4,13 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const ALLOWED: [&str; 8] = [
+const ALLOWED: [&str; 9] = [
     "MIT",
     "Apache-2.0",
     "BSD-2-Clause",
     "BSD-3-Clause",
     "BSL-1.0",
+    "CC0-1.0",
     "ISC",
     "Unicode-3.0",
     "Zlib",

@@ -1,21 +1,37 @@
 //! The one place that reads, finds and writes files.
 
-mod encoding;
+mod cache;
 mod find;
+mod identity;
+mod loader;
 mod read;
+mod stream;
+mod text;
+mod watch;
 mod write;
 
 use std::io;
 use std::path::Path;
 
-use procalg_spec::{Code, Failure};
+use procalg_spec::{Code, Failure, Outcome};
 
+pub use cache::{library_copy, library_original};
 pub use find::{
-    has_ending, is_specification, library_path, modules_in, specifications, specifications_in,
-    tests, walk,
+    exists, folders_below, has_ending, is_file, is_folder, is_proof, is_specification, library_path, specifications,
+    tests,
 };
+pub use identity::{has_hard_links, lies_in, real_path};
+pub use loader::{Loader, language_of};
 pub use read::{is_state_space, open, read, read_at_most};
-pub use write::{discard_unfinished, is_same, write, write_text};
+pub use stream::{StandardOutput, is_stream, lend_standard_output, reserve};
+pub use text::{Form, Text};
+pub use watch::{Change, Watch};
+pub use write::{discard_unfinished, is_same, survive_size_limit, write, write_text};
+
+/// Makes the folders above it too.
+pub fn make_folder(path: &Path) -> Outcome<()> {
+    std::fs::create_dir_all(path).map_err(|error| refusal("make", path, &error))
+}
 
 /// The failure for an operation such as "read" or "write" that the system refused.
 pub fn refusal(verb: &str, path: &Path, error: &io::Error) -> Failure {
@@ -23,6 +39,7 @@ pub fn refusal(verb: &str, path: &Path, error: &io::Error) -> Failure {
         io::ErrorKind::NotFound if verb == "read" => "there is no such file".to_owned(),
         io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        io::ErrorKind::FileTooLarge => "it would be larger than the system allows".to_owned(),
         io::ErrorKind::PermissionDenied => "permission denied".to_owned(),
         _ => {
             let text = error.to_string().to_lowercase();

@@ -115,7 +115,7 @@ pub fn read_assertion(language: Language, text: &str) -> Option<AssertionKind> {
     let (nothing, marker) = (crate::parse(language, ""), language.comment_marker());
     let names = Names::new(&nothing, &|_, _| true);
     let mut offset = TextSize::new(0);
-    let mut parts = text.split(['\n', '\r']).map(|line| {
+    let mut parts = text.split('\n').map(|line| {
         let (start, line) = (offset, line.trim());
         offset += TextSize::of(line) + TextSize::of('\n');
         match line.starts_with(marker) {
@@ -179,7 +179,8 @@ fn lines_from<'a>(
             break;
         }
         let line = content(&next);
-        if line_ends > 1 || !(line.text.is_empty() || lines.goes_on_in(&line.text)) {
+        let is_remark = line.text.starts_with(names.language().comment_marker());
+        if line_ends > 1 || !(line.text.is_empty() || is_remark || lines.goes_on_in(&line.text)) {
             break;
         }
         is_own_line = !line.text.is_empty() || is_own_line && line_ends == 0;
@@ -193,8 +194,7 @@ fn lines_from<'a>(
 fn next_token(root: &SyntaxNode, token: &SyntaxToken) -> Option<(SyntaxToken, usize)> {
     let (mut next, mut line_ends) = (token_from(root, token.text_range().end())?, 0);
     while next.kind() == WHITESPACE {
-        let blank = next.text();
-        line_ends += blank.matches(['\n', '\r']).count() - blank.matches("\r\n").count();
+        line_ends += next.text().matches('\n').count();
         next = token_from(root, next.text_range().end())?;
     }
     Some((next, line_ends))

@@ -1,6 +1,9 @@
 //! What the lexers and parsers report.
 
-use rowan::TextRange;
+use rowan::{TextRange, TextSize};
+
+/// What decoding leaves in place of bytes that are no text.
+pub(crate) const UNDECODED: char = char::REPLACEMENT_CHARACTER;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SyntaxError {
@@ -15,6 +18,8 @@ pub enum ErrorKind {
     Syntax,
     /// The text may be right, but it is past one of this crate's limits.
     Limit,
+    /// The file had bytes here that are no text.
+    Encoding,
 }
 
 /// One edit that mends an error.
@@ -40,6 +45,16 @@ impl SyntaxError {
             kind: ErrorKind::Limit,
             ..Self::new(range, message)
         }
+    }
+
+    /// The error of a token that starts at `start`, if it holds bytes that are no text.
+    pub(crate) fn undecoded(token: &str, start: usize) -> Option<Self> {
+        let (index, found) = token.match_indices([UNDECODED, '\0']).next()?;
+        let range = TextRange::at(TextSize::new((start + index) as u32), TextSize::of(found));
+        Some(Self {
+            kind: ErrorKind::Encoding,
+            ..Self::new(range, "this is not UTF-8; save the file as UTF-8")
+        })
     }
 
     /// Adds the fix that puts `replacement` in place of the faulty text.

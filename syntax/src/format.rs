@@ -14,7 +14,7 @@ mod words;
 
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 
-use crate::{Language, Parse, SyntaxKind, Tree, parse};
+use crate::{Parse, SyntaxKind, Tree, parse};
 use gap::Gap;
 use parts::Parts;
 use words::Words;
@@ -33,7 +33,7 @@ pub fn format_edits(parse: &Parse) -> Vec<(TextRange, String)> {
 }
 
 fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
-    if !original.errors.is_empty() || original.language == Language::Til {
+    if !original.errors.is_empty() || !original.language.is_written() {
         return None;
     }
     let root = original.syntax();
@@ -60,24 +60,11 @@ fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
 }
 
 fn edits(page: &layout::Page, text: &str) -> Vec<(TextRange, String)> {
-    let line_end = match text
-        .find(['\n', '\r'])
-        .map(|index| &text.as_bytes()[index..])
-    {
-        Some([b'\r', b'\n', ..]) => "\r\n",
-        Some([b'\r', ..]) => "\r",
-        _ => "\n",
-    };
-    let mark = if text.starts_with('\u{feff}') {
-        "\u{feff}"
-    } else {
-        ""
-    };
-    let mut end = TextSize::of(mark);
+    let mut end = TextSize::new(0);
     let mut edits = Vec::new();
     for item in &page.items {
         let range = TextRange::new(end, item.piece.range.start());
-        let blank = line_end.repeat(item.line_ends) + &" ".repeat(item.spaces);
+        let blank = "\n".repeat(item.line_ends) + &" ".repeat(item.spaces);
         if text[range] != blank {
             edits.push((range, blank));
         }

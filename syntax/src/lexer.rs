@@ -4,6 +4,7 @@
 use rowan::{TextRange, TextSize};
 
 use crate::SyntaxKind::{self, *};
+use crate::error::UNDECODED;
 use crate::{Language, SyntaxError, pasted};
 
 pub(crate) struct Lexicon {
@@ -48,8 +49,6 @@ impl Iterator for Lexer<'_> {
         let blank = rest.len() - rest.trim_start_matches(is_blank).len();
         let (kind, length, is_faulty) = if blank > 0 {
             (WHITESPACE, blank, false)
-        } else if first == '\u{feff}' && self.offset == 0 {
-            (WHITESPACE, first.len_utf8(), false)
         } else if rest.starts_with(self.language.comment_marker()) {
             (COMMENT, (self.language.lexicon().comment)(rest), false)
         } else {
@@ -83,6 +82,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn significant(&mut self, rest: &str, first: char) -> (SyntaxKind, usize, bool) {
+        // No text has a zero byte, so what follows it is not worth errors of its own.
+        if first == '\0' {
+            return (UNKNOWN, line_length(rest), self.report_undecoded("\0"));
+        }
         let plain = self.plain_token(rest);
         let length = plain.map_or(0, |(_, length)| length);
         // Two bytes, because a hyphen belongs to a name only if a letter follows it.
@@ -92,6 +95,7 @@ impl<'a> Lexer<'a> {
             return (kind, longer, true);
         }
         match plain {
+            Some((STRING, length)) => (STRING, length, self.report_undecoded(&rest[..length])),
             Some((kind, length)) => (kind, length, false),
             None => (UNKNOWN, first.len_utf8(), false),
         }
@@ -129,6 +133,9 @@ impl<'a> Lexer<'a> {
         if written_length <= plain_length || written.is_ascii() {
             return None;
         }
+        if self.report_undecoded(written) {
+            return Some((kind, written_length));
+        }
         let is_letter = |&c: &char| !c.is_ascii() && self.lookalike(c).is_none();
         match written.chars().find(is_letter) {
             Some(letter) if kind != STRING => {
@@ -153,7 +160,7 @@ impl<'a> Lexer<'a> {
         }
         let after = rest[first.len_utf8()..].strip_prefix(' ')?;
         let before = self.text[..self.offset].trim_end_matches([' ', '\t']);
-        let is_first = before.is_empty() || before.ends_with(['\n', '\r']);
+        let is_first = before.is_empty() || before.ends_with('\n');
         let after_word = after.trim_start_matches(char::is_alphabetic);
         let second = after_word.strip_prefix(' ').filter(|_| after_word != after);
         let second = second.filter(|it| it.starts_with(char::is_alphabetic));
@@ -200,6 +207,12 @@ impl<'a> Lexer<'a> {
         (kind, length)
     }
 
+    /// Says whether the token holds bytes that are no text.
+    fn report_undecoded(&mut self, token: &str) -> bool {
+        let error = SyntaxError::undecoded(token, self.offset);
+        error.map(|error| self.report(error)).is_some()
+    }
+
     fn report(&mut self, error: SyntaxError) {
         if self.errors.len() < crate::MAX_ERRORS {
             self.errors.push(error);
@@ -237,11 +250,8 @@ impl<'a> Lexer<'a> {
             } else if let Some(spelling) = self.lookalike(character) {
                 window.push_str(spelling);
             } else {
-                window.push(if character.is_alphanumeric() {
-                    'x'
-                } else {
-                    ' '
-                });
+                let is_letter = character.is_alphanumeric() || character == UNDECODED;
+                window.push(if is_letter { 'x' } else { ' ' });
             }
             ends.push((window.len(), index + character.len_utf8()));
         }
@@ -258,7 +268,7 @@ fn is_blank(character: char) -> bool {
 pub(crate) fn next_column(column: usize, character: char) -> usize {
     const TAB_WIDTH: usize = 8;
     match character {
-        '\n' | '\r' => 0,
+        '\n' => 0,
         '\t' => column + TAB_WIDTH - column % TAB_WIDTH,
         _ => column + 1,
     }
@@ -266,7 +276,7 @@ pub(crate) fn next_column(column: usize, character: char) -> usize {
 
 /// The length of the text up to the end of its first line.
 pub(crate) fn line_length(text: &str) -> usize {
-    text.find(['\n', '\r']).unwrap_or(text.len())
+    text.find('\n').unwrap_or(text.len())
 }
 
 /// The length of the run at the start of `bytes` in which `belongs(rest)` holds of each place.

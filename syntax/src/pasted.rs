@@ -3,100 +3,130 @@
 use rowan::TextRange;
 
 use crate::{Language, SyntaxError};
+use Sign::*;
+use Spelling::{Always, Of};
 
-/// A character, its name, and its spelling in PSF, μCRL, ACS and XP; `""` where it has none.
-const PASTED: &[(char, &str, [&str; 4])] = &[
-    ('→', "rightwards arrow", ["->", "->", "", "->"]),
-    ('⟶', "long rightwards arrow", ["->", "->", "", "->"]),
-    ('↦', "rightwards arrow from bar", ["->", "->", "", "->"]),
-    ('←', "leftwards arrow", ["", "", "", "<-"]),
-    ('⇒', "rightwards double arrow", ["==>", "", "", ""]),
-    ('⟹', "long rightwards double arrow", ["==>", "", "", ""]),
-    ('×', "multiplication sign", ["#", "#", "*", ","]),
-    ('∥', "parallel to", ["||", "||", "|", ""]),
-    ('‖', "double vertical line", ["||", "||", "|", ""]),
-    ('∣', "divides", ["|"; 4]),
-    ('⌊', "left floor", ["", "||_", "", ""]),
-    ('╙', "left merge sign", ["", "||_", "", ""]),
-    ('◁', "left-pointing triangle", ["", "<|", "", ""]),
-    ('◃', "small left-pointing triangle", ["", "<|", "", ""]),
-    ('⊲', "left-pointing triangle", ["", "<|", "", ""]),
-    ('▷', "right-pointing triangle", ["", "|>", "", ""]),
-    ('▹', "small right-pointing triangle", ["", "|>", "", ""]),
-    ('⊳', "right-pointing triangle", ["", "|>", "", ""]),
-    ('≪', "much less-than", ["", "<<", "", ""]),
-    ('δ', "Greek letter delta", ["delta", "delta", "STOP", ""]),
-    ('𝛿', "mathematical delta", ["delta", "delta", "STOP", ""]),
-    ('𝜏', "mathematical tau", ["skip", "tau", "tau", "skip"]),
-    (
-        '𝜕',
-        "mathematical partial differential",
-        ["encaps", "encap", "", ""],
-    ),
-    ('ρ', "Greek letter rho", ["", "rename", "", ""]),
-    ('∅', "empty set", [""; 4]),
-    ('τ', "Greek letter tau", ["skip", "tau", "tau", "skip"]),
-    ('∂', "partial differential", ["encaps", "encap", "", ""]),
-    ('Σ', "Greek letter sigma", ["sum", "sum", "", "alt"]),
-    ('∑', "summation sign", ["sum", "sum", "", "alt"]),
-    ('·', "middle dot", [".", ".", ";", "."]),
-    ('⋅', "dot operator", [".", ".", ";", "."]),
-    ('∈', "element of", ["in", ":", "isin", ":"]),
-    ('∪', "union", ["+", "", "", ""]),
-    ('∩', "intersection", [".", "", "", ""]),
-    ('∖', "set minus", ["\\", "", "\\", ""]),
-    ('∗', "asterisk operator", ["*", "", "*", ""]),
-    ('≠', "not equal to", ["", "", "<>", ""]),
-    ('≤', "less-than or equal to", ["", "", "=<", ""]),
-    ('≥', "greater-than or equal to", ["", "", ">=", ""]),
-    ('≔', "colon equals", ["=", "=", ":=", "="]),
-    ('∧', "logical and", ["", "", "and", ""]),
-    ('∨', "logical or", ["", "", "or", ""]),
-    ('¬', "not sign", ["", "", "not", ""]),
-    ('⟨', "left angle bracket", ["", "", "", "<"]),
-    ('⟩', "right angle bracket", ["", "", "", ">"]),
-    ('−', "minus sign", ["-"; 4]),
-    ('–', "en dash", ["-"; 4]),
-    ('—', "em dash", ["-"; 4]),
-    ('‐', "typographic hyphen", ["-"; 4]),
-    ('‑', "non-breaking hyphen", ["-"; 4]),
-    ('‘', "left curly quote", ["'", "'", "'", ""]),
-    ('’', "right curly quote", ["'", "'", "'", ""]),
-    ('′', "prime", ["'", "'", "'", ""]),
-    ('“', "left curly double quote", ["", "", "\"", ""]),
-    ('”', "right curly double quote", ["", "", "\"", ""]),
-    ('ﬀ', "ligature", ["ff"; 4]),
-    ('ﬁ', "ligature", ["fi"; 4]),
-    ('ﬂ', "ligature", ["fl"; 4]),
-];
-
-/// A file in Windows-1252 is read as Latin-1, which has control characters in place of these.
-fn as_on_windows(character: char) -> char {
-    match character {
-        '\u{91}' => '‘',
-        '\u{92}' => '’',
-        '\u{93}' => '“',
-        '\u{94}' => '”',
-        '\u{96}' => '–',
-        '\u{97}' => '—',
-        other => other,
-    }
+/// What a symbol of mathematics means. Each language says how it writes that, if at all.
+#[derive(Clone, Copy)]
+pub(crate) enum Sign {
+    Arrow,
+    LeftArrow,
+    Implies,
+    Times,
+    Merge,
+    LeftMerge,
+    LeftTriangle,
+    RightTriangle,
+    Before,
+    Deadlock,
+    Silent,
+    Encapsulation,
+    Renaming,
+    EmptySet,
+    Sum,
+    Sequence,
+    Element,
+    Union,
+    Intersection,
+    Difference,
+    Star,
+    Unequal,
+    AtMost,
+    AtLeast,
+    Defines,
+    And,
+    Or,
+    Not,
+    LeftAngle,
+    RightAngle,
+    Quote,
+    DoubleQuote,
+    Hiding,
 }
+
+enum Spelling {
+    Of(Sign),
+    /// The same in every language.
+    Always(&'static str),
+}
+
+/// A character, its name, and what to type.
+const PASTED: &[(char, &str, Spelling)] = &[
+    ('→', "rightwards arrow", Of(Arrow)),
+    ('⟶', "long rightwards arrow", Of(Arrow)),
+    ('↦', "rightwards arrow from bar", Of(Arrow)),
+    ('←', "leftwards arrow", Of(LeftArrow)),
+    ('⇒', "rightwards double arrow", Of(Implies)),
+    ('⟹', "long rightwards double arrow", Of(Implies)),
+    ('×', "multiplication sign", Of(Times)),
+    ('∥', "parallel to", Of(Merge)),
+    ('‖', "double vertical line", Of(Merge)),
+    ('∣', "divides", Always("|")),
+    ('⌊', "left floor", Of(LeftMerge)),
+    ('╙', "left merge sign", Of(LeftMerge)),
+    ('◁', "left-pointing triangle", Of(LeftTriangle)),
+    ('◃', "small left-pointing triangle", Of(LeftTriangle)),
+    ('⊲', "left-pointing triangle", Of(LeftTriangle)),
+    ('▷', "right-pointing triangle", Of(RightTriangle)),
+    ('▹', "small right-pointing triangle", Of(RightTriangle)),
+    ('⊳', "right-pointing triangle", Of(RightTriangle)),
+    ('≪', "much less-than", Of(Before)),
+    ('δ', "Greek letter delta", Of(Deadlock)),
+    ('𝛿', "mathematical delta", Of(Deadlock)),
+    ('𝜏', "mathematical tau", Of(Silent)),
+    ('𝜕', "mathematical partial differential", Of(Encapsulation)),
+    ('ρ', "Greek letter rho", Of(Renaming)),
+    ('∅', "empty set", Of(EmptySet)),
+    ('τ', "Greek letter tau", Of(Silent)),
+    ('∂', "partial differential", Of(Encapsulation)),
+    ('Σ', "Greek letter sigma", Of(Sum)),
+    ('∑', "summation sign", Of(Sum)),
+    ('·', "middle dot", Of(Sequence)),
+    ('⋅', "dot operator", Of(Sequence)),
+    ('∈', "element of", Of(Element)),
+    ('∪', "union", Of(Union)),
+    ('∩', "intersection", Of(Intersection)),
+    ('∖', "set minus", Of(Difference)),
+    ('∗', "asterisk operator", Of(Star)),
+    ('≠', "not equal to", Of(Unequal)),
+    ('≤', "less-than or equal to", Of(AtMost)),
+    ('≥', "greater-than or equal to", Of(AtLeast)),
+    ('≔', "colon equals", Of(Defines)),
+    ('∧', "logical and", Of(And)),
+    ('∨', "logical or", Of(Or)),
+    ('¬', "not sign", Of(Not)),
+    ('⟨', "left angle bracket", Of(LeftAngle)),
+    ('⟩', "right angle bracket", Of(RightAngle)),
+    ('−', "minus sign", Always("-")),
+    ('–', "en dash", Always("-")),
+    ('—', "em dash", Always("-")),
+    ('‐', "typographic hyphen", Always("-")),
+    ('‑', "non-breaking hyphen", Always("-")),
+    ('‘', "left curly quote", Of(Quote)),
+    ('’', "right curly quote", Of(Quote)),
+    ('′', "prime", Of(Quote)),
+    ('“', "left curly double quote", Of(DoubleQuote)),
+    ('”', "right curly double quote", Of(DoubleQuote)),
+    ('ﬀ', "ligature", Always("ff")),
+    ('ﬁ', "ligature", Always("fi")),
+    ('ﬂ', "ligature", Always("fl")),
+];
 
 /// Typesetting makes one of these from `--`.
 pub(crate) fn is_long_dash(character: char) -> bool {
-    matches!(as_on_windows(character), '–' | '—')
+    matches!(character, '–' | '—')
 }
 
-fn entry(character: char) -> Option<&'static (char, &'static str, [&'static str; 4])> {
-    let character = as_on_windows(character);
+fn entry(character: char) -> Option<&'static (char, &'static str, Spelling)> {
     PASTED.iter().find(|entry| entry.0 == character)
 }
 
 /// How `language` writes a pasted character.
 pub(crate) fn spelling(language: Language, character: char) -> Option<&'static str> {
-    let spelling = entry(character)?.2[language as usize];
-    (!spelling.is_empty()).then_some(spelling)
+    match entry(character)?.2 {
+        Of(sign) => language.spelling(sign),
+        Always(text) => Some(text),
+    }
 }
 
 /// How `language` writes the pasted symbol that starts `text`, and the length of that symbol.
@@ -104,12 +134,12 @@ pub(crate) fn symbol(language: Language, text: &str) -> Option<(&'static str, us
     let first = text.chars().next()?;
     let (spelling, length) = (spelling(language, first)?, first.len_utf8());
     let after = &text[length..];
-    Some(match (language, spelling) {
+    Some(match entry(first)?.2 {
         // With arguments, it is the operator that makes steps silent.
-        (Language::Psf, "skip") | (Language::Mcrl, "tau") if after.starts_with('(') => {
-            ("hide", length)
+        Of(Silent) if after.starts_with('(') => {
+            (language.spelling(Hiding).unwrap_or(spelling), length)
         }
-        (_, "||_") if after.starts_with(first) => (spelling, 2 * length),
+        Of(LeftMerge) if after.starts_with(first) => (spelling, 2 * length),
         _ => (spelling, length),
     })
 }
@@ -123,7 +153,6 @@ pub(crate) fn is_invisible(character: char) -> bool {
 
 /// Names a character for a message: "`→` (U+2192, rightwards arrow)".
 pub(crate) fn describe(character: char) -> String {
-    let character = as_on_windows(character);
     let code = character as u32;
     match entry(character) {
         Some((_, name, _)) => format!("`{character}` (U+{code:04X}, {name})"),

@@ -98,8 +98,7 @@ fn replaced_range(old: &str, new: &str) -> TextRange {
 /// The start of the white space before a part, if the part is the first thing on its line.
 fn line_break_before(part: &SyntaxNode) -> Option<TextSize> {
     let space = part.prev_sibling_or_token()?.into_token()?;
-    (space.kind() == WHITESPACE && space.text().contains(['\n', '\r']))
-        .then(|| space.text_range().start())
+    (space.kind() == WHITESPACE && space.text().contains('\n')).then(|| space.text_range().start())
 }
 
 fn section_of(part: &SyntaxNode) -> Option<SyntaxNode> {

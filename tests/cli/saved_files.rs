@@ -11,7 +11,7 @@ const PSF: &str = "-- café\nprocess module M\nbegin\n\tatoms a, b\n\u{c}process
 const MCRL: &str = "% café\nsort Bool\nfunc T, F : -> Bool\nact a b\n% naïve\n\
                     proc P = a . b . P\ninit P\n";
 const ACS: &str = "% café\nP := a; % naïve\n  'b(\"thé\"); P.\n";
-const AUT: &str = "des (0, 3, 3)\n(0, \"café\", 1)\n(1, i, 2)\n(2, b, 0)\n";
+const AUT: &str = "des (0, 3, 3)\n(0, \"thé\", 1)\n(1, i, 2)\n(2, b, 0)\n";
 const TRACE: &str = "procalg-trace 1\n# café\nprocess P\nstep a\nstep b\n";
 const OLD_TRACE: &str = "START P\ntrace> atom a\ntrace> atom b\n";
 
@@ -27,9 +27,12 @@ fn variants(text: &str) -> Vec<(String, Vec<u8>)> {
         add("marked UTF-8", marked.as_bytes().to_vec());
         add("UTF-16LE", utf16(u16::to_le_bytes));
         add("UTF-16BE", utf16(u16::to_be_bytes));
-        if let Ok(bytes) = text.chars().map(u8::try_from).collect() {
-            add("Latin-1", bytes);
-        }
+        // These two words stand in comments only.
+        let latin = text.replace("café", "caf\0").replace("naïve", "na\0ve");
+        let latin = latin
+            .bytes()
+            .map(|byte| if byte == 0 { 0xE9 } else { byte });
+        add("Latin-1 in comments", latin.collect());
     }
     all
 }
@@ -94,6 +97,44 @@ fn the_place_of_an_error() {
 }
 
 #[test]
+fn a_byte_that_is_no_text_is_an_error_with_its_place() {
+    let folder = Folder::with("m.psf", PSF);
+    let inputs: [(&str, &[u8], &str, &str); 6] = [
+        ("a.mcrl", b"% \xE9\nact caf\xE9\n", "check", "a.mcrl:2:8"),
+        ("a.acs", b"\nP := 'b(\"\xE9\").\n", "check", "a.acs:2:10"),
+        ("b.acs", b"\0P\0:\0=\0a\0.", "check", "b.acs:1:1"),
+        (
+            "a.aut",
+            b"des (0,1,2)\n(0,\xE9,1)\n",
+            "reduce",
+            "a.aut, line 2",
+        ),
+        (
+            "a.trace",
+            b"procalg-trace 1\nstep \xE9\n",
+            "simulate m.psf --load",
+            "a.trace:2",
+        ),
+        (
+            "a.formula",
+            b"% \xE9\n<\xE9>true",
+            "query m.psf P --formula",
+            "",
+        ),
+    ];
+    for (name, bytes, command, place) in inputs {
+        folder.write(name, bytes);
+        let at = if name.ends_with("formula") { "@" } else { "" };
+        let output = folder.run(&format!("procalg {command} {at}{name}")).output;
+        let advice = "this is not UTF-8; save the file as UTF-8";
+        assert!(
+            output.contains(advice) && output.contains(place),
+            "{output}"
+        );
+    }
+}
+
+#[test]
 fn assertions() {
     let text = format!("% @deadlock-free P\n% @path P : a; b\n{MCRL}");
     assert_eq!(
@@ -111,7 +152,7 @@ fn state_spaces() {
         "query {} --path '_; tau; b'",
         "/trace",
     );
-    assert_eq!(trace.to_string(), r#"["café","tau","b"]"#);
+    assert_eq!(trace.to_string(), r#"["thé","tau","b"]"#);
 }
 
 #[test]

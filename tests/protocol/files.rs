@@ -6,7 +6,7 @@ use tower_lsp::lsp_types::Url;
 use crate::client::{Client, excerpt, menu};
 use crate::specifications::{LAMP, NUMBERS, RELAY, SWITCH, relay};
 
-/// A server whose client watches the disk, so that it does not look for changes itself.
+/// A server whose client offers to report changes on disk.
 fn watched(files: &[(&str, &str)]) -> Client {
     let watching = json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}});
     let mut client = Client::start_with(files, |_| json!({"capabilities": watching}));
@@ -146,6 +146,25 @@ fn the_library_path_is_a_setting() {
 }
 
 #[test]
+fn the_library_path_is_expanded_and_a_missing_folder_is_named_once() {
+    let options = json!({"libraryPath": ["${workspaceFolder}/lib", "~/no such folder"]});
+    let files = [("lib/Numbers.psf", NUMBERS), ("Relay.psf", RELAY)];
+    let mut client = Client::start_with(&files, |_| json!({"initializationOptions": options}));
+    let warning = client.receive_method("window/showMessage");
+    let missing = std::env::home_dir().unwrap().join("no such folder");
+    let expected = format!("`{}`, which is not a folder.", missing.display());
+    let message = warning["params"]["message"].as_str().unwrap();
+    assert!(message.ends_with(&expected), "{message}");
+
+    let settings = json!({"settings": {"procalg": {"maxStates": 9}}});
+    client.notify("workspace/didChangeConfiguration", settings);
+    let target = json!({"uri": client.uri("Relay.psf"), "process": "Clock"});
+    assert_eq!(client.command("explore", target)["states"], 2);
+    let is_shown = |message: &Value| message["method"] == "window/showMessage";
+    assert!(!client.unread().any(is_shown));
+}
+
+#[test]
 fn a_definition_in_the_built_in_library_is_a_read_only_file() {
     let mut client = Client::start(&[("Lamp.psf", LAMP)]);
     client.open("Lamp.psf");
@@ -196,8 +215,10 @@ fn an_import_that_cannot_be_read_says_why_and_is_not_replaced_by_a_namesake() {
     client.open("User.psf");
     let errors = client.await_errors("User.psf", &["unresolved-module"]);
     let message = errors[0]["message"].as_str().unwrap();
-    assert!(message.contains("byte-order mark"), "{message}");
-    client.await_errors("Booleans.psf", &["encoding"]);
+    assert!(message.contains("Booleans.psf is not UTF-8"), "{message}");
+    client.await_diagnostics("Booleans.psf", |all| {
+        all.iter().any(|it| it["code"] == "encoding")
+    });
     client.write("Booleans.psf", "data module Booleans begin end Booleans");
     report_change(&mut client, "Booleans.psf");
     client.await_errors("User.psf", &[]);
@@ -231,4 +252,51 @@ fn a_new_folder_is_seen_though_the_client_reports_none() {
     client.await_errors("Relay.psf", &[]);
     client.write("new/deep/Relay.psf", RELAY);
     await_missing_import(&mut client, "new/deep/Relay.psf");
+}
+
+#[test]
+fn a_library_folder_is_watched_before_it_exists_and_after_it_is_replaced() {
+    let mut client = Client::start_with(&[("work/Relay.psf", RELAY)], |it| {
+        let options = json!({"libraryPath": [it.path("shared/lib")]});
+        json!({"rootUri": it.uri("work"), "initializationOptions": options})
+    });
+    client.open("work/Relay.psf");
+    for old in ["first", "second"] {
+        await_missing_import(&mut client, "work/Relay.psf");
+        client.write("shared/lib/Numbers.psf", NUMBERS);
+        client.await_errors("work/Relay.psf", &[]);
+        client.write("shared/lib/Numbers.psf", NUMBERS.replace("plus", "PLUS"));
+        client.await_errors("work/Relay.psf", &["unresolved-name"]);
+        std::fs::rename(client.path("shared/lib"), client.path(old)).unwrap();
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_target_of_a_link_is_watched_outside_the_workspace() {
+    let files = [("lib/Numbers.psf", NUMBERS), ("use/Relay.psf", RELAY)];
+    let mut client = Client::start_with(&files, |it| json!({"rootUri": it.uri("use")}));
+    await_missing_import(&mut client, "use/Relay.psf");
+    std::os::unix::fs::symlink("../lib/Numbers.psf", client.path("use/Numbers.psf")).unwrap();
+    client.await_errors("use/Relay.psf", &[]);
+    client.write("lib/Numbers.psf", NUMBERS.replace("plus", "PLUS"));
+    client.await_errors("use/Relay.psf", &["unresolved-name"]);
+}
+
+#[test]
+fn a_closed_proof_is_watched_with_its_specification_outside_the_workspace() {
+    let specification = include_str!("../../examples/buffers.psf");
+    let proof = include_str!("../../examples/buffers.proof");
+    let proof = proof.replace("specification buffers", "specification ../lib/buffers");
+    let files = [
+        ("lib/buffers.psf", specification),
+        ("work/a.acs", "P := Q."),
+    ];
+    let mut client = Client::start_with(&files, |it| json!({"rootUri": it.uri("work")}));
+    client.await_errors("work/a.acs", &["unresolved-name"]);
+    client.write("lib/buffers.psf", specification.replace("Front", "Head"));
+    client.write("work/b.proof", proof);
+    client.await_errors("work/b.proof", &["unresolved-name"]);
+    client.write("lib/buffers.psf", specification);
+    client.await_errors("work/b.proof", &[]);
 }

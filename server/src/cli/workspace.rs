@@ -1,28 +1,25 @@
 //! Loads files from disk into an analysis, each with the files that it may import from.
 
 use std::cell::RefCell;
-use std::fs;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use annotate_snippets::Level;
-use procalg_analysis::{Analysis, Diagnostic, File, Fix, Flat, Language};
+use procalg_analysis::{Analysis, Diagnostic, File, Fix, Flat};
 use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stop;
 use super::excerpt::{Excerpt, Report};
 use crate::commands::Lines;
-use crate::files;
+use crate::files::{self, Loader};
 
 pub struct Workspace {
     /// Never dropped: the program ends soon after, and the system frees memory faster.
     pub analysis: ManuallyDrop<Analysis>,
     library: Vec<PathBuf>,
-    /// By real folder and file name, so that two spellings of a path are one file.
-    loaded: FxHashMap<PathBuf, File>,
-    folders: FxHashSet<PathBuf>,
+    loader: Loader,
     lines: RefCell<FxHashMap<File, Rc<Lines>>>,
 }
 
@@ -36,26 +33,25 @@ pub struct Selection {
 
 impl Workspace {
     pub fn new(library: &[PathBuf]) -> Outcome<Self> {
-        if let Some(missing) = library.iter().find(|folder| !folder.is_dir()) {
+        if let Some(missing) = library.iter().find(|folder| !files::is_folder(folder)) {
             let message = format!("the library folder {} does not exist", missing.display());
             return Err(Failure::new(Code::File, message));
         }
         let library = files::library_path(library);
         let mut analysis = Analysis::default();
-        let keys = library.iter().map(|folder| text_of(&real_folder(folder)));
-        analysis.set_library_path(keys.collect());
+        let mut loader = Loader::default();
+        loader.set_library(&mut analysis, &library);
         Ok(Self {
             analysis: ManuallyDrop::new(analysis),
             library,
-            loaded: FxHashMap::default(),
-            folders: FxHashSet::default(),
+            loader,
             lines: RefCell::default(),
         })
     }
 
     /// A folder may hold many specifications, so its other files are read only if they are needed.
     pub fn open(&mut self, path: &Path) -> Outcome<File> {
-        let file = self.load(path)?;
+        let file = self.loader.load(&mut self.analysis, path)?;
         if self.analysis.may_import_other_files(file) {
             self.load_neighbours(path);
         }
@@ -64,17 +60,18 @@ impl Workspace {
 
     /// Some warnings depend on who imports a module, so a check reads the other files in any case.
     fn open_to_check(&mut self, path: &Path) -> Outcome<File> {
-        let file = self.load(path)?;
-        if matches!(self.analysis.language(file), Language::Psf | Language::Xp) {
+        let file = self.loader.load(&mut self.analysis, path)?;
+        if self.analysis.language(file).abilities().has_modules {
             self.load_neighbours(path);
         }
         Ok(file)
     }
 
     fn load_neighbours(&mut self, path: &Path) {
-        self.load_folder(folder_of(path));
+        let own = path.parent().unwrap_or(Path::new(""));
+        self.loader.load_modules(&mut self.analysis, own);
         for folder in std::mem::take(&mut self.library) {
-            self.load_folder(&folder);
+            self.loader.load_modules(&mut self.analysis, &folder);
         }
     }
 
@@ -89,7 +86,7 @@ impl Workspace {
                     Err(failure) if path == *given && failure.code != Code::Limit => {
                         return Err(failure);
                     }
-                    Err(failure) => selection.unread.push((text_of(&path), failure)),
+                    Err(failure) => selection.unread.push((path.display().to_string(), failure)),
                 }
             }
         }
@@ -156,33 +153,6 @@ impl Workspace {
         let lines = || Rc::new(Lines::new(self.analysis.text(file)));
         known.entry(file).or_insert_with(lines).clone()
     }
-
-    fn load(&mut self, path: &Path) -> Outcome<File> {
-        let folder = real_folder(folder_of(path));
-        let identity = folder.join(path.file_name().unwrap_or_default());
-        if let Some(file) = self.loaded.get(&identity) {
-            return Ok(*file);
-        }
-        let text = files::read(path)?.text;
-        let language = language_of(path, &text)?;
-        let (name, folder) = (text_of(path), text_of(&folder));
-        let file = self.analysis.set_file(&name, text, language, Some(&folder));
-        self.loaded.insert(identity, file);
-        Ok(file)
-    }
-
-    fn load_folder(&mut self, folder: &Path) {
-        if !self.folders.insert(real_folder(folder)) {
-            return;
-        }
-        for path in files::modules_in(folder) {
-            let name = text_of(&path);
-            if let (Err(reason), Some(language)) = (self.load(&path), Language::from_path(&name)) {
-                let folder = text_of(&real_folder(folder));
-                (self.analysis).set_unreadable(&name, reason, language, Some(&folder));
-            }
-        }
-    }
 }
 
 fn helps(diagnostic: &Diagnostic) -> Vec<String> {
@@ -190,29 +160,4 @@ fn helps(diagnostic: &Diagnostic) -> Vec<String> {
     let is_news = |fix: &&Fix| !diagnostic.message.contains(fix.replacement.trim());
     let fixes = diagnostic.fixes.iter().filter(is_news);
     fixes.map(|fix| fix.title.clone()).collect()
-}
-
-pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
-    Language::detect(&text_of(path), text).ok_or_else(|| {
-        let (is_state_space, path) = (files::is_state_space(path), path.display());
-        let message = match is_state_space {
-            true => format!("{path} is a state space, but this command needs a specification"),
-            false => {
-                format!("cannot tell the language of {path}; name it .psf, .mcrl, .acs or .xp")
-            }
-        };
-        Failure::new(Code::UnknownLanguage, message)
-    })
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(Path::new(""))
-}
-
-fn real_folder(folder: &Path) -> PathBuf {
-    fs::canonicalize(Path::new(".").join(folder)).unwrap_or_else(|_| folder.to_owned())
-}
-
-fn text_of(path: &Path) -> String {
-    path.to_string_lossy().into_owned()
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use ropey::Rope;
 use serde::Serialize;
 
 /// A range of a file. `start` and `end` count bytes; `line` and `column` count from 1.
@@ -15,10 +16,10 @@ pub struct Place {
     pub column: usize,
 }
 
-/// A text with the start of each line. LF, CRLF and CR end a line.
+/// A text, with its lines counted.
 pub struct Lines {
     text: Arc<str>,
-    starts: Vec<usize>,
+    rope: Rope,
 }
 
 impl std::fmt::Display for Place {
@@ -29,16 +30,9 @@ impl std::fmt::Display for Place {
 
 impl Lines {
     pub fn new(text: &Arc<str>) -> Self {
-        let bytes = text.as_bytes();
-        let ends_line = |index: &usize| match bytes[*index] {
-            b'\n' => true,
-            b'\r' => bytes.get(index + 1) != Some(&b'\n'),
-            _ => false,
-        };
-        let later = (0..bytes.len()).filter(ends_line).map(|index| index + 1);
         Self {
             text: text.clone(),
-            starts: std::iter::once(0).chain(later).collect(),
+            rope: Rope::from_str(text),
         }
     }
 
@@ -60,18 +54,18 @@ impl Lines {
     /// Both count from 1, and columns count characters.
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let line = self.line(offset);
-        let before = self.text.get(self.starts[line - 1]..offset);
-        (line, 1 + before.unwrap_or("").chars().count())
+        let index = self.rope.byte_to_char(offset.min(self.text.len()));
+        (line, 1 + index - self.rope.line_to_char(line - 1))
     }
 
     pub fn line(&self, offset: usize) -> usize {
-        self.starts.partition_point(|start| *start <= offset)
+        1 + self.rope.byte_to_line(offset.min(self.text.len()))
     }
 
     /// The whole lines that a range touches.
     pub fn around(&self, range: &Range<usize>) -> Range<usize> {
-        let next = self.starts.get(self.line(range.end));
-        self.starts[self.line(range.start) - 1]..next.copied().unwrap_or(self.text.len())
+        let start = self.rope.line_to_byte(self.line(range.start) - 1);
+        start..self.rope.line_to_byte(self.line(range.end))
     }
 }
 
@@ -80,10 +74,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_line_end_counts_once_and_columns_count_characters() {
-        let lines = Lines::new(&"a\r\nb\rc\néd".into());
-        let found = [0, 3, 5, 9].map(|offset| lines.line_and_column(offset));
-        assert_eq!(found, [(1, 1), (2, 1), (3, 1), (4, 2)]);
-        assert_eq!(lines.around(&(3..6)), 3..7);
+    fn lines_count_from_one_and_columns_count_characters() {
+        let lines = Lines::new(&"a\n\u{c}\nc\néd".into());
+        let found = [0, 2, 4, 8, 99].map(|offset| lines.line_and_column(offset));
+        assert_eq!(found, [(1, 1), (2, 1), (3, 1), (4, 2), (4, 3)]);
+        assert_eq!(lines.around(&(2..5)), 2..6);
+        assert_eq!(lines.around(&(8..9)), 6..9);
     }
 }

@@ -1,19 +1,13 @@
-//! Reads a file as text, in any supported encoding.
+//! Reads a file as text.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 use std::path::Path;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use procalg_spec::{Code, Failure, Outcome};
 
-use super::encoding::{Encoding, decode};
-use super::{refusal, write};
-
-#[derive(Debug)]
-pub struct Text {
-    pub text: String,
-    encoding: Encoding,
-}
+use super::{Text, refusal, write};
 
 /// A specification, or another text that a person wrote.
 pub fn read(path: &Path) -> Outcome<Text> {
@@ -40,7 +34,7 @@ pub fn read_at_most(path: &Path, max_bytes: u64) -> Outcome<Text> {
     if bounded.read_to_end(&mut bytes).map_err(refused)? as u64 > max_bytes {
         return Err(too_large());
     }
-    decoded(bytes, path)
+    Ok(Text::decode(&bytes))
 }
 
 /// Whether a file is named as a state space, or starts as one does.
@@ -53,7 +47,7 @@ pub fn is_state_space(path: &Path) -> bool {
             .take(ENOUGH)
             .read_to_end(&mut start)
             .ok()?;
-        // In any encoding, these are what is left without marks, spaces and zero bytes.
+        let mut start = Text::decode(&start).text.into_bytes();
         start.retain(u8::is_ascii_graphic);
         Some(matches!(
             start.to_ascii_lowercase()[..],
@@ -63,40 +57,35 @@ pub fn is_state_space(path: &Path) -> bool {
     super::has_ending(path, "aut") || path.is_file() && starts_as_one() == Some(true)
 }
 
-/// A stream of a file of any size, in UTF-8 or Latin-1 and without a byte-order mark.
-pub fn open(path: &Path) -> Outcome<Box<dyn Read>> {
-    let refused = |error| refusal("read", path, &error);
-    let mut file = File::open(path).map_err(refused)?;
-    let mut start = Vec::new();
-    (&mut file)
-        .take(4)
-        .read_to_end(&mut start)
-        .map_err(refused)?;
-    if start.is_ascii() && !start.contains(&0) {
-        return Ok(Box::new(Cursor::new(start).chain(file)));
-    }
-    // Without a byte-order mark, zero bytes are refused before an endless stream is read.
-    if start.is_ascii() {
-        decoded(start.clone(), path)?;
-    }
-    file.read_to_end(&mut start).map_err(refused)?;
-    Ok(Box::new(Cursor::new(decoded(start, path)?.text)))
-}
-
-fn decoded(bytes: Vec<u8>, path: &Path) -> Outcome<Text> {
-    let (text, encoding) = decode(bytes).map_err(|reason| {
-        let message = format!("cannot read {}: {reason}", path.display());
-        Failure::new(Code::Encoding, message)
-    })?;
-    Ok(Text { text, encoding })
+/// A file of any size as a stream of UTF-8 without a byte-order mark. Its line ends, and bytes that
+/// are no text, are left to the reader.
+pub fn open(path: &Path) -> Outcome<impl Read + use<>> {
+    let file = File::open(path).map_err(|error| refusal("read", path, &error))?;
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    Ok(decoder.utf8_passthru(true).strip_bom(true).build(file))
 }
 
 impl Text {
-    /// Replaces the file that this text was read from, and keeps its encoding.
+    /// Replaces the file that this text was read from, in the form that it had.
     pub fn replace(&self, path: &Path, text: &str) -> Outcome<()> {
+        self.require_rewritable(path)?;
         write(path, |out| {
-            let written = out.write_all(&self.encoding.encode(text));
+            let written = out.write_all(&self.form.encode(text));
             written.map_err(|error| refusal("write", path, &error))
         })
+    }
+
+    /// Bytes that are no text would be lost.
+    pub fn require_rewritable(&self, path: &Path) -> Outcome<()> {
+        if !self.form.is_lossy {
+            return Ok(());
+        }
+        let is_sound = |line: &&str| !line.contains(char::REPLACEMENT_CHARACTER);
+        let line = 1 + self.text.lines().take_while(is_sound).count();
+        let message = format!(
+            "{} is left alone, because line {line} is not UTF-8; save the file as UTF-8",
+            path.display()
+        );
+        Err(Failure::new(Code::Encoding, message))
     }
 }

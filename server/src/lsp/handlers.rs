@@ -2,20 +2,22 @@
 
 use std::sync::{Arc, Mutex};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
 use tower_lsp::lsp_types::*;
 use tower_lsp::{Client, LanguageServer};
 
 use super::commands::Commands;
-use super::dialogue::Dialogue;
+
+use super::document::WAY_BACK;
 use super::jobs::lock;
 use super::outbox::Outbox;
 use super::requests::{assistance, colours, editing, navigation, structure};
 use super::settings::{Abilities, GivenSettings};
-use super::workspace::{WAY_BACK, Workspace};
+use super::workspace::Workspace;
 use super::{capabilities, lenses, uris};
+use crate::files::Change;
 
 #[derive(Clone)]
 pub struct Handlers {
@@ -59,6 +61,16 @@ impl Handlers {
         self.write(move |workspace| workspace.configure(settings));
     }
 
+    /// The workspace folders must be known by now.
+    fn warn_of_missing_folders(&self) {
+        let outbox = self.commands.outbox.clone();
+        self.commands.worker.touch(move |workspace| {
+            for complaint in workspace.new_library_complaints() {
+                outbox.show(MessageType::WARNING, complaint);
+            }
+        });
+    }
+
     /// Asks a client that keeps its settings to itself.
     fn pull_settings(&self) {
         if !lock(&self.commands.setup).1.gives_settings {
@@ -75,13 +87,21 @@ impl Handlers {
             if let Ok(Ok(sections)) = answer.await {
                 let given = sections.iter().filter(|section| section.is_object());
                 given.for_each(|section| handlers.configure(section));
+                handlers.warn_of_missing_folders();
             }
         });
     }
 
     fn changed_on_disk(&self, uris: Vec<Url>) {
+        let change = Change::Paths(uris.iter().filter_map(uris::on_disk).collect());
         let worker = &self.commands.worker;
-        worker.touch(move |workspace| workspace.changed_on_disk(&uris));
+        worker.touch(move |workspace| workspace.changed_on_disk(change));
+    }
+
+    /// An edit must not wait for the watch to tell of a change.
+    fn look_at(&self, document: &TextDocumentIdentifier) {
+        let (worker, uri) = (&self.commands.worker, document.uri.clone());
+        worker.touch(move |workspace| workspace.look_at(&uri));
     }
 }
 
@@ -111,6 +131,7 @@ impl LanguageServer for Handlers {
             let outbox = &self.commands.outbox;
             outbox.request::<RegisterCapability>(capabilities::file_watchers());
         }
+        self.warn_of_missing_folders();
         self.pull_settings();
     }
 
@@ -149,6 +170,7 @@ impl LanguageServer for Handlers {
             Value::Null => self.pull_settings(),
             settings => self.configure(&settings),
         }
+        self.warn_of_missing_folders();
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
@@ -176,21 +198,11 @@ impl LanguageServer for Handlers {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        let argument = match <[Value; 1]>::try_from(params.arguments) {
-            Ok([argument]) => argument,
-            Err(arguments) if arguments.is_empty() => json!({}),
-            Err(arguments) => Value::Array(arguments),
-        };
-        let is_shown = self.commands.shows_outcome(&argument);
         let token = params.work_done_progress_params.work_done_token;
         let answer = self
             .commands
-            .execute(&params.command, argument, token)
-            .await?;
-        if is_shown {
-            tokio::spawn(Dialogue(self.commands.clone()).show(answer.clone()));
-        }
-        Ok(Some(answer))
+            .execute(&params.command, params.arguments, token);
+        answer.await.map(Some)
     }
 
     async fn prepare_rename(
@@ -203,6 +215,7 @@ impl LanguageServer for Handlers {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.commands.worker.touch(Workspace::read_again);
         self.read(editing::rename, params).await?.transpose()
     }
 
@@ -227,10 +240,12 @@ impl LanguageServer for Handlers {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.look_at(&params.text_document);
         self.read(editing::quick_fixes, params).await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.look_at(&params.text_document);
         self.read(editing::formatting, params).await?.transpose()
     }
 

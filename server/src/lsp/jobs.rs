@@ -214,17 +214,9 @@ fn spawn<T: Send + 'static>(
 /// Lowers the priority of this thread and of those that it starts, so that an exploration on all
 /// processors does not delay an edit. Only on Linux does a thread have a nice value of its own.
 pub fn give_way_to_editing() {
+    // If it is refused, the work still gets done.
     #[cfg(target_os = "linux")]
-    {
-        use std::ffi::c_int;
-        #[allow(unsafe_code)]
-        // SAFETY: This is the signature in POSIX, and the function touches no memory of ours.
-        unsafe extern "C" {
-            safe fn nice(increment: c_int) -> c_int;
-        }
-        // If it is refused, the work still gets done.
-        nice(10);
-    }
+    let _ = rustix::process::nice(10);
 }
 
 /// The data behind the server's locks stays valid when a holder panics.

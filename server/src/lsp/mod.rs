@@ -10,18 +10,20 @@ mod checks;
 mod commands;
 mod convert;
 mod dialogue;
-mod disk;
+mod document;
 mod editor;
+mod edits;
 mod errors;
 mod exhaustion;
 mod findings;
+mod fixes;
 mod framing;
 mod handlers;
 mod in_order;
 mod jobs;
 mod lenses;
 mod outbox;
-
+mod places;
 mod positions;
 mod proof_files;
 mod proofs;
@@ -31,6 +33,7 @@ mod requests;
 mod sessions;
 mod settings;
 mod simulations;
+mod tools;
 mod uris;
 mod worker;
 mod workspace;
@@ -42,6 +45,7 @@ use tokio::io::{AsyncWriteExt, DuplexStream};
 use tokio::sync::mpsc;
 use tower_lsp::{LspService, Server};
 
+pub use commands::schema;
 use framing::{Incoming, Stage};
 use handlers::Handlers;
 use in_order::InOrder;
@@ -65,7 +69,7 @@ pub fn serve() -> ExitCode {
     let was_shut_down = runtime.block_on(converse());
     // Threads that are still busy end with the process.
     runtime.shutdown_background();
-    crate::files::discard_unfinished();
+    crate::files::discard_unfinished(|_| {});
     ExitCode::from(u8::from(!was_shut_down))
 }
 

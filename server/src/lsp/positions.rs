@@ -4,6 +4,8 @@ use procalg_syntax::{TextRange, TextSize};
 use ropey::Rope;
 use tower_lsp::lsp_types::{Position, Range, TextDocumentContentChangeEvent};
 
+use crate::files::Form;
+
 /// What the `character` of a position counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
@@ -17,9 +19,11 @@ pub enum Encoding {
 pub struct Lines {
     rope: Rope,
     encoding: Encoding,
+    /// The columns of a byte-order mark that the client has before the text.
+    mark: u32,
 }
 
-/// Gives the positions of offsets that rise, in one pass over the text.
+/// Gives the positions of offsets that rise, in one pass over a normalised text.
 pub struct Sweep<'a> {
     text: &'a str,
     encoding: Encoding,
@@ -27,25 +31,12 @@ pub struct Sweep<'a> {
     position: Position,
 }
 
-impl<'a> Sweep<'a> {
-    pub fn new(text: &'a str, encoding: Encoding) -> Self {
-        Self {
-            text,
-            encoding,
-            offset: 0,
-            position: Position::default(),
-        }
-    }
-
+impl Sweep<'_> {
     pub fn position(&mut self, offset: TextSize) -> Position {
         let Position { line, character } = &mut self.position;
-        for (index, passed) in self.text[self.offset..offset.into()].char_indices() {
-            let ends_line = match passed {
-                '\r' => !self.text[self.offset + index..].starts_with("\r\n"),
-                _ => passed == '\n',
-            };
+        for passed in self.text[self.offset..offset.into()].chars() {
             match self.encoding {
-                _ if ends_line => (*line, *character) = (*line + 1, 0),
+                _ if passed == '\n' => (*line, *character) = (*line + 1, 0),
                 Encoding::Utf8 => *character += passed.len_utf8() as u32,
                 Encoding::Utf16 => *character += passed.len_utf16() as u32,
             }
@@ -58,7 +49,37 @@ impl<'a> Sweep<'a> {
 impl Lines {
     pub fn new(text: &str, encoding: Encoding) -> Self {
         let rope = Rope::from_str(text);
-        Self { rope, encoding }
+        Self {
+            rope,
+            encoding,
+            mark: 0,
+        }
+    }
+
+    /// For `text`, which is this one with LF for each line end and without its byte-order mark.
+    pub fn normalised(&self, text: &str, form: &Form) -> Self {
+        if !form.has_mark && form.line_end == "\n" && !form.has_other_line_ends {
+            return self.clone();
+        }
+        let mark = match self.encoding {
+            _ if !form.has_mark => 0,
+            Encoding::Utf8 => 3,
+            Encoding::Utf16 => 1,
+        };
+        Self {
+            mark,
+            ..Self::new(text, self.encoding)
+        }
+    }
+
+    /// `text` is the text of these lines.
+    pub fn sweep<'a>(&self, text: &'a str) -> Sweep<'a> {
+        Sweep {
+            text,
+            encoding: self.encoding,
+            offset: 0,
+            position: Position::new(0, self.mark),
+        }
     }
 
     pub fn text(&self) -> String {
@@ -90,7 +111,7 @@ impl Lines {
             }
             _ => offset - self.rope.line_to_byte(line),
         };
-        Position::new(line as u32, character as u32)
+        Position::new(line as u32, character as u32 + self.margin(line as u32))
     }
 
     pub fn range(&self, range: TextRange) -> Range {
@@ -121,12 +142,24 @@ impl Lines {
         Ok(())
     }
 
+    /// Whether a position lies behind the CR of a CRLF, where the protocol has none.
+    pub fn is_past_return(&self, position: Position) -> bool {
+        self.offset(position).is_some_and(|offset| {
+            self.rope.get_byte(offset.into()) == Some(b'\r') && self.position(offset) != position
+        })
+    }
+
+    fn margin(&self, line: u32) -> u32 {
+        if line == 0 { self.mark } else { 0 }
+    }
+
     fn char_index(&self, position: Position) -> Option<usize> {
         let line = self.rope.get_line(position.line as usize)?;
         let line_end = line.chars_at(line.len_chars()).reversed();
         let line_end = line_end.take_while(|c| matches!(c, '\n' | '\r')).count();
         let line = line.slice(..line.len_chars() - line_end);
-        let column = position.character as usize;
+        let margin = self.margin(position.line);
+        let column = position.character.saturating_sub(margin) as usize;
         let column = match self.encoding {
             Encoding::Utf8 => line.byte_to_char(column.min(line.len_bytes())),
             Encoding::Utf16 => line.utf16_cu_to_char(column.min(line.len_utf16_cu())),
@@ -150,10 +183,11 @@ mod tests {
 
     #[test]
     fn every_offset_survives_the_round_trip() {
-        let text = "a𝛿b\r\nμ\rc\u{c}\u{2028}d\n";
+        let text = "a𝛿b\nμ\nc\u{c}\u{2028}d\n";
         for encoding in [Encoding::Utf8, Encoding::Utf16] {
-            let (lines, mut sweep) = (Lines::new(text, encoding), Sweep::new(text, encoding));
-            for (offset, _) in text.char_indices().filter(|&(offset, _)| offset != 7) {
+            let lines = Lines::new(text, encoding);
+            let mut sweep = lines.sweep(text);
+            for (offset, _) in text.char_indices() {
                 let offset = TextSize::new(offset as u32);
                 assert_eq!(lines.offset(lines.position(offset)), Some(offset));
                 assert_eq!(sweep.position(offset), lines.position(offset));

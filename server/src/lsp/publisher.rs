@@ -17,12 +17,12 @@ use tower_lsp::lsp_types::{self as lsp, request};
 use super::checks::Checks;
 use super::convert::Convert;
 use super::outbox::Outbox;
+use super::proof_files::{self, ProofFile};
 use super::worker::Worker;
 use super::workspace::{Event, Workspace};
 
 const SHORT_PAUSE: Duration = Duration::from_millis(50);
 const LONG_PAUSE: Duration = Duration::from_millis(400);
-const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct Publisher {
     outbox: Outbox,
@@ -35,7 +35,6 @@ pub struct Publisher {
     /// The client's lenses, hints or colours may be out of date, and it would not ask again.
     needs_refresh: bool,
     last_change: Instant,
-    last_poll: Instant,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -57,7 +56,6 @@ impl Publisher {
             steps: VecDeque::new(),
             needs_refresh: false,
             last_change: Instant::now(),
-            last_poll: Instant::now(),
         }
     }
 
@@ -66,17 +64,9 @@ impl Publisher {
             Some(Step::Open(_)) => return Duration::ZERO,
             Some(Step::ListClosed | Step::Closed(_)) => self.last_change + SHORT_PAUSE,
             Some(Step::Refresh | Step::Check(_)) => self.last_change + LONG_PAUSE,
-            None => self.last_poll.max(self.last_change) + POLL_INTERVAL,
+            None => return Duration::MAX,
         };
         due.saturating_duration_since(Instant::now())
-    }
-
-    /// Says yes once an interval, when there is no other step to take.
-    pub fn is_time_to_poll(&mut self) -> bool {
-        if self.steps.is_empty() {
-            self.last_poll = Instant::now();
-        }
-        self.steps.is_empty()
     }
 
     pub fn is_check_next(&self) -> bool {
@@ -95,6 +85,12 @@ impl Publisher {
                     has_changed = true;
                 }
                 Event::Reloaded => (has_changed, self.needs_refresh) = (true, true),
+                Event::Unwatched(reason) => {
+                    let message = format!(
+                        "Not every folder can be watched, so a change on disk may show late: {reason}"
+                    );
+                    self.outbox.show(lsp::MessageType::WARNING, message);
+                }
                 Event::Saved(path) => {
                     self.checks.note_saved(&path);
                     self.steps.push_back(Step::Check(path));
@@ -135,7 +131,7 @@ impl Publisher {
         self.steps.extend(open().map(Step::Check));
     }
 
-    /// A file that is not open is checked if it lies in a workspace folder, or imports an open one.
+    /// A file that is not open is checked if it lies in a workspace folder, or builds on an open one.
     fn list_closed(&mut self, workspace: &Workspace) {
         let db = &workspace.db;
         let is_in_root = |file: &File| workspace.is_in_root(Path::new(&**db.path(*file)));
@@ -145,8 +141,17 @@ impl Publisher {
             let open = workspace.documents.keys().filter_map(|path| db.file(path));
             files.extend(open.flat_map(|file| db.dependents(file)));
         }
+        let is_checked = |proof: &ProofFile| {
+            let file = proof.specification(workspace);
+            workspace.is_in_root(proof.path.as_ref())
+                || file.is_some_and(|it| is_open(&it) || files.contains(&it))
+        };
+        let proofs = ProofFile::closed(workspace).filter(is_checked);
+        let proofs = Vec::from_iter(proofs.map(|proof| proof.path));
         files.retain(|file| !is_open(file));
-        let paths: BTreeSet<&str> = files.iter().map(|&file| &**db.path(file)).collect();
+        let mut paths: BTreeSet<&str> = files.iter().map(|&file| &**db.path(file)).collect();
+        paths.extend(proofs.iter().map(String::as_str));
+        self.steps.extend(proofs.iter().cloned().map(Step::Check));
         self.published.retain(|path, (uri, _)| {
             let stays = paths.contains(path.as_str()) || workspace.documents.contains_key(path);
             if !stays {
@@ -163,8 +168,8 @@ impl Publisher {
     fn publish(&mut self, workspace: &Workspace, path: String) {
         let file = workspace.db.file(&path);
         let document = workspace.documents.get(&path);
-        let diagnostics = match (document.and_then(|it| it.proof.as_ref()), file) {
-            (Some(proof), _) => Vec::from_iter(proof.flaw.clone()),
+        let diagnostics = match (ProofFile::at(workspace, &path), file) {
+            (Some(proof), _) => Vec::from_iter(proof.flaw(workspace)),
             (None, Some(file)) => diagnostics(workspace, file),
             (None, None) => Vec::new(),
         };
@@ -175,7 +180,10 @@ impl Publisher {
         }
         let uri = document.map(|document| document.uri.clone());
         let uri = uri.or_else(|| Some(self.published.get(&path)?.0.clone()));
-        let Some(uri) = uri.or_else(|| workspace.uri(file?)) else {
+        let Some(uri) = uri.or_else(|| match file {
+            Some(file) => workspace.uri(file),
+            None => proof_files::uri(workspace, &path),
+        }) else {
             return;
         };
         if diagnostics.is_empty() {
@@ -214,9 +222,10 @@ fn diagnostics(workspace: &Workspace, file: File) -> Vec<lsp::Diagnostic> {
     let failed = findings.failed_assertions(db, file);
     let warnings = findings.equation_warnings(db, db.path(file));
     let warnings = warnings.filter(|_| workspace.settings.equation_checks);
-    let out_of_step = workspace.require_in_step([file]).err();
-    let out_of_step = out_of_step
-        .map(|it| Diagnostic::warning(Code::OutOfStep, TextRange::default(), it.message));
+    let out_of_step = workspace.documents.get(&**db.path(file));
+    let out_of_step = out_of_step.and_then(|document| document.out_of_step());
+    let out_of_step =
+        out_of_step.map(|it| Diagnostic::warning(Code::OutOfStep, TextRange::default(), it));
     let all = out_of_step
         .iter()
         .chain(db.diagnostics(file))

@@ -14,9 +14,9 @@ pub fn to_path(uri: &Url) -> String {
     let Some(path) = on_disk(uri) else {
         return uri.to_string();
     };
-    match path.strip_prefix(library_copies()) {
-        Ok(name) => format!("{LIBRARY_SCHEME}:/{}", name.display()),
-        Err(_) => path.to_string_lossy().into_owned(),
+    match files::library_original(&path) {
+        Some(name) => format!("{LIBRARY_SCHEME}:/{}", name.display()),
+        None => path.to_string_lossy().into_owned(),
     }
 }
 
@@ -28,7 +28,7 @@ pub fn on_disk(uri: &Url) -> Option<PathBuf> {
 /// `text` is what the file holds.
 pub fn from_path(path: &str, text: &str) -> Option<Url> {
     if let Some(name) = library_name(path) {
-        return Url::from_file_path(library_copy(name, text)?).ok();
+        return Url::from_file_path(files::library_copy(name, text)?).ok();
     }
     let uri = Url::from_file_path(path).ok();
     uri.or_else(|| Url::parse(path).ok())
@@ -59,28 +59,4 @@ pub fn without_dots(path: &Path) -> PathBuf {
 
 fn library_name(path: &str) -> Option<&str> {
     path.strip_prefix(LIBRARY_SCHEME)?.strip_prefix(":/")
-}
-
-fn library_copy(name: &str, text: &str) -> Option<PathBuf> {
-    let path = library_copies().join(name);
-    if std::fs::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()) {
-        return Some(path);
-    }
-    std::fs::create_dir_all(path.parent()?).ok()?;
-    drop(std::fs::remove_file(&path));
-    files::write_text(&path, text).ok()?;
-    let mut permissions = path.metadata().ok()?.permissions();
-    permissions.set_readonly(true);
-    std::fs::set_permissions(&path, permissions).ok()?;
-    Some(path)
-}
-
-fn library_copies() -> PathBuf {
-    let folder = |name| Some(PathBuf::from(std::env::var_os(name)?)).filter(|it| it.is_absolute());
-    let cache = folder("XDG_CACHE_HOME")
-        .or_else(|| folder("LOCALAPPDATA"))
-        .or_else(|| Some(folder("HOME")?.join(".cache")))
-        .unwrap_or_else(std::env::temp_dir);
-    let own = Path::new("procalg").join(concat!("library-", env!("CARGO_PKG_VERSION")));
-    cache.join(own)
 }

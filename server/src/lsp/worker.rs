@@ -20,6 +20,7 @@ use super::publisher::Publisher;
 use super::workspace::Workspace;
 use super::{errors, exhaustion};
 use crate::commands::memory;
+use crate::files::Watch;
 
 type Task = Box<dyn FnOnce(&mut Workspace) + Send>;
 
@@ -96,14 +97,13 @@ impl Worker {
 
     fn work(&self, queue: &Receiver<Task>) {
         exhaustion::mark_vital();
-        let mut workspace = Workspace::default();
+        let worker = self.clone();
+        let watch = Watch::start(move |change| worker.touch(|it| it.changed_on_disk(change)));
+        let mut workspace = Workspace::new(watch);
         let mut publisher = Publisher::new(self.clone(), self.outbox.clone());
         loop {
             let outcome = match queue.recv_timeout(publisher.time_to_next_step()) {
                 Ok(task) => catch(|| task(&mut workspace)),
-                Err(RecvTimeoutError::Timeout) if publisher.is_time_to_poll() => {
-                    catch(|| workspace.poll_disk())
-                }
                 Err(RecvTimeoutError::Timeout) => {
                     let interrupt = match publisher.is_check_next() {
                         true => &self.checking,

@@ -2,26 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use procalg_analysis::{Analysis, File, Language};
 use procalg_spec::Code;
 use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{Diagnostic, DidChangeTextDocumentParams, TextDocumentItem, Url};
+use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
-use super::disk::Disk;
+use super::document::Document;
 use super::findings::Findings;
 use super::positions::Lines;
-use super::proof_files::ProofFile;
+use super::proof_files::{ProofFile, Replay};
 use super::settings::{Abilities, Settings};
 use super::{errors, uris};
-use crate::files;
+use crate::files::{self, Change, Loader, Watch};
 
-/// What brings a document that is out of step back.
-pub const WAY_BACK: &str = "Save the document, or close it and open it again.";
-
-/// Workspace folders that take longer to walk are not searched for new folders at each poll.
-const QUICK_WALK: Duration = Duration::from_millis(50);
+/// A folder may be made in another before that is watched, so the walk is repeated.
+const MAX_WALKS: usize = 3;
 
 #[derive(Default)]
 pub struct Workspace {
@@ -29,24 +25,19 @@ pub struct Workspace {
     pub abilities: Abilities,
     pub settings: Settings,
     pub findings: Findings,
+    /// The last of each proof, by path.
+    pub replays: BTreeMap<String, Replay>,
     /// The open documents, by path.
     pub documents: BTreeMap<String, Document>,
+    pub loader: Loader,
+    watch: Watch,
     /// The editor's workspace folders.
     roots: Vec<PathBuf>,
-    library: Vec<PathBuf>,
-    disk: Disk,
-    last_walk: Duration,
+    /// The last folder that was loaded only because a request named a file in it.
+    visited: Option<PathBuf>,
+    /// What the user has been told about `libraryPath`.
+    library_complaints: Vec<String>,
     events: Vec<Event>,
-}
-
-pub struct Document {
-    pub uri: Url,
-    pub version: i32,
-    pub lines: Lines,
-    pub proof: Option<ProofFile>,
-    /// An edit did not fit, so the editor's text is not this one until it is sent whole.
-    pub is_out_of_step: bool,
-    language_id: String,
 }
 
 /// What the client may have to be told about.
@@ -58,22 +49,24 @@ pub enum Event {
     Reloaded,
     /// There are new findings about a file.
     Found(String),
+    /// The system refuses to watch some folders, for this reason.
+    Unwatched(String),
 }
 
 impl Workspace {
+    pub fn new(watch: Watch) -> Self {
+        Self {
+            watch,
+            ..Self::default()
+        }
+    }
+
     pub fn open(&mut self, item: TextDocumentItem) {
         let path = uris::to_path(&item.uri);
-        let document = Document {
-            uri: item.uri,
-            version: item.version,
-            lines: Lines::new(&item.text, self.abilities.encoding),
-            proof: None,
-            is_out_of_step: false,
-            language_id: item.language_id,
-        };
+        let document = Document::new(item, self.abilities.encoding);
         self.documents.insert(path.clone(), document);
         self.load_document(&path);
-        self.rescan_beside(&path);
+        self.scan_beside(&path);
     }
 
     /// An edit that does not fit is left out. The reason is returned if the document was in step.
@@ -85,39 +78,31 @@ impl Workspace {
         let document = self.documents.get_mut(&path);
         let document = document.ok_or("the document is not open")?;
         document.version = params.text_document.version;
-        let mut outcome = Ok(());
-        for change in &params.content_changes {
-            match document.lines.edit(change) {
-                Ok(()) => document.is_out_of_step &= change.range.is_some(),
-                Err(_) if document.is_out_of_step => {}
-                refusal => (outcome, document.is_out_of_step) = (refusal, true),
-            }
-        }
+        let outcome = document.edit(&params.content_changes);
         self.load_document(&path);
         outcome
     }
 
     pub fn save(&mut self, uri: &Url, text: Option<String>) {
         let path = uris::to_path(uri);
-        let document = self.documents.get_mut(&path);
-        if let (Some(document), Some(text)) = (document.filter(|it| it.is_out_of_step), text) {
-            document.lines = Lines::new(&text, self.abilities.encoding);
-            document.is_out_of_step = false;
+        if let (Some(document), Some(text)) = (self.documents.get_mut(&path), text)
+            && document.take_saved(text)
+        {
             self.load_document(&path);
         }
-        self.rescan_beside(&path);
+        self.scan_beside(&path);
         self.events.push(Event::Saved(path));
     }
 
     pub fn close(&mut self, uri: &Url) {
         let path = uris::to_path(uri);
-        self.rescan_beside(&path);
         self.documents.remove(&path);
-        self.load_from_disk(Path::new(&path));
-        self.load_links_to(&path);
-        if !self.is_in_root(Path::new(&path)) {
-            self.rescan();
+        self.loader.close(&mut self.db, &path);
+        match self.is_in_root(Path::new(&path)) {
+            true => self.scan_beside(&path),
+            false => self.rescan(),
         }
+        self.events.push(Event::Reloaded);
     }
 
     pub fn configure(&mut self, settings: Settings) {
@@ -134,39 +119,35 @@ impl Workspace {
         self.events.push(Event::Reloaded);
     }
 
-    /// Each may be a file or a folder, and may be new, changed or gone.
-    pub fn changed_on_disk(&mut self, uris: &[Url]) {
-        let paths: Vec<PathBuf> = uris.iter().filter_map(uris::on_disk).collect();
-        let (known, others): (Vec<_>, Vec<_>) = paths.iter().partition(|it| self.disk.has(it));
-        let folders = known.iter().filter_map(|path| path.parent());
-        self.rescan_folders(folders.map(Path::to_owned).collect());
-        // A file may be written twice within the precision of its time stamp.
-        known.into_iter().for_each(|path| self.load_from_disk(path));
-        let is_folder = |path: &&PathBuf| path.is_dir() || self.disk.has_any_below(path);
-        let is_source = |path: &PathBuf| Language::from_path(&path.to_string_lossy()).is_some();
-        if others.iter().any(|path| is_source(path) || is_folder(path)) {
-            self.rescan();
+    pub fn changed_on_disk(&mut self, change: Change) {
+        let Change::Paths(paths) = change else {
+            return self.read_again();
+        };
+        let (mut folders, mut is_reshaped) = (BTreeSet::new(), false);
+        for path in &paths {
+            is_reshaped |= self.watch.note(path);
+            folders.extend(self.loader.note(path));
         }
+        if is_reshaped {
+            return self.rescan();
+        }
+        folders.iter().for_each(|folder| self.scan(folder));
     }
 
-    /// Looks for changes in the folders that the client does not watch.
-    pub fn poll_disk(&mut self) {
-        let mut folders = self.flat_folders();
-        if self.abilities.watches_files {
-            folders.retain(|folder| !self.is_in_root(folder));
-        } else if self.last_walk < QUICK_WALK {
-            return self.rescan();
-        } else {
-            folders.extend(self.disk.folders().into_iter().map(Path::to_owned));
-            folders.extend(self.roots.iter().cloned());
-        }
-        self.rescan_folders(folders);
+    /// Reads every file again, whatever the watch has told.
+    pub fn read_again(&mut self) {
+        self.loader.forget_stamps();
+        self.rescan();
     }
 
     /// Brings a file that a request names into the database, with its folder, though it is neither
     /// open nor in a workspace folder. Also makes sure that the folder is as it is on disk.
     pub fn look_at(&mut self, uri: &Url) {
-        self.rescan_beside(&uris::to_path(uri));
+        let path = uris::to_path(uri);
+        if let Some(folder) = folder_of(&path).filter(|it| !self.loader.has_folder(it)) {
+            self.visited = Some(folder.to_owned());
+        }
+        self.scan_beside(&path);
     }
 
     pub fn record(&mut self, path: String, change: impl FnOnce(&mut Findings, &str)) {
@@ -174,16 +155,13 @@ impl Workspace {
         self.events.push(Event::Found(path));
     }
 
-    /// Keeps the result of replaying a version of a proof, unless that version is gone.
-    pub fn record_flaw(&mut self, path: String, version: i32, flaw: Option<Diagnostic>) {
-        let document = self
-            .documents
-            .get_mut(&path)
-            .filter(|it| it.version == version);
-        if let Some(proof) = document.and_then(|it| it.proof.as_mut()) {
-            proof.flaw = flaw;
-            self.events.push(Event::Found(path));
-        }
+    /// Also forgets the replays of proofs that are gone.
+    pub fn record_replay(&mut self, path: String, replay: Replay) {
+        let closed = BTreeSet::from_iter(self.loader.closed_proofs().map(|(path, _)| path));
+        let is_known = |it: &str| closed.contains(it) || self.documents.contains_key(it);
+        self.replays.insert(path.clone(), replay);
+        self.replays.retain(|path, _| is_known(path));
+        self.events.push(Event::Found(path));
     }
 
     pub fn take_events(&mut self) -> Vec<Event> {
@@ -197,7 +175,13 @@ impl Workspace {
     }
 
     pub fn file(&self, uri: &Url) -> Option<File> {
-        self.db.file(&uris::to_path(uri))
+        self.file_at(&uris::to_path(uri))
+    }
+
+    /// The path may be spelt in any way.
+    pub fn file_at(&self, path: &str) -> Option<File> {
+        let other_name = || self.db.file(self.loader.name_of(path)?);
+        self.db.file(path).or_else(other_name)
     }
 
     pub fn required_file(&self, uri: &Url) -> Result<File> {
@@ -213,15 +197,12 @@ impl Workspace {
     }
 
     /// An edit that is made for a text which the editor does not have would damage the one it has.
-    pub fn require_in_step(&self, files: impl IntoIterator<Item = File>) -> Result<()> {
-        let paths = files.into_iter().map(|file| self.db.path(file));
-        let mut documents = paths.filter_map(|path| self.documents.get(&**path));
-        let Some(document) = documents.find(|it| it.is_out_of_step) else {
-            return Ok(());
-        };
-        let name = uris::short_name(&document.uri);
-        let message = format!("The server has missed an edit of {name}. {WAY_BACK}");
-        Err(errors::refused(Code::OutOfStep, message))
+    pub fn require_in_step(&self, file: File) -> Result<()> {
+        let document = self.documents.get(&**self.db.path(file));
+        match document.and_then(Document::out_of_step) {
+            Some(reason) => Err(errors::refused(Code::OutOfStep, reason)),
+            None => Ok(()),
+        }
     }
 
     pub fn uri(&self, file: File) -> Option<Url> {
@@ -240,60 +221,81 @@ impl Workspace {
     }
 
     pub fn is_in_root(&self, path: &Path) -> bool {
-        self.roots.iter().any(|root| path.starts_with(root))
+        self.roots.iter().any(|root| files::lies_in(path, root))
     }
 
-    /// The folders that count without their subfolders: those of the library path, and those of
-    /// the open documents and of the specifications that open proofs are about.
-    fn flat_folders(&self) -> BTreeSet<PathBuf> {
-        let proofs = self.documents.values().filter_map(|it| it.proof.as_ref());
-        let proved = proofs.filter_map(|proof| proof.specification.as_ref());
-        let open = self
-            .documents
-            .keys()
-            .chain(proved)
-            .filter_map(|path| folder_of(path));
-        let folders = open.chain(self.library.iter().map(PathBuf::as_path));
+    /// The folders that count without their subfolders, besides those of the library path: those of
+    /// the open documents and of the specifications that proofs are about.
+    fn flat_folders(&self) -> Vec<PathBuf> {
+        let open = self.documents.values().filter_map(|it| it.proof.clone());
+        let closed = ProofFile::closed(self).filter(|it| self.is_in_root(it.path.as_ref()));
+        let proved = Vec::from_iter(open.chain(closed).filter_map(|it| it.specification));
+        let paths = self.documents.keys().chain(&proved);
+        let folders = paths.filter_map(|path| folder_of(path));
+        let folders = folders.chain(self.visited.as_deref());
         folders.map(Path::to_owned).collect()
     }
 
+    fn has_flat_folders(&self) -> bool {
+        (self.flat_folders().iter()).all(|folder| self.loader.has_folder(folder))
+    }
+
+    /// Finds the folders that count, watches them, and takes in what they hold.
     fn rescan(&mut self) {
         let library = self.library_folders();
-        if library != self.library {
-            let names = library.iter().map(|it| it.to_string_lossy().into_owned());
-            self.db.set_library_path(names.collect());
-            self.library = library;
+        self.loader.set_library(&mut self.db, &library);
+        for _ in 0..MAX_WALKS {
+            let walked = self.roots.iter().flat_map(|it| files::folders_below(it));
+            let mut folders = Vec::from_iter(walked);
+            folders.extend([self.roots.clone(), self.flat_folders(), library.clone()].concat());
+            if self.loader.scan_only(&mut self.db, &folders) {
+                self.events.push(Event::Reloaded);
+            }
+            folders.extend(self.loader.linked_folders().map(Path::to_owned));
+            if !self.watch.set(&self.roots, &folders) && self.has_flat_folders() {
+                break;
+            }
         }
-        let start = Instant::now();
-        // A walk gives each file once, but a link to a file counts in the folder of the link too.
-        let walked = self.roots.iter().flat_map(|root| files::walk(root));
-        let mut folders = self.flat_folders();
-        folders.extend(walked.filter_map(|path| Some(path.parent()?.to_owned())));
-        let present = sources_in(&folders);
-        self.last_walk = start.elapsed();
-        for path in self.disk.update(present, |_| true) {
-            self.load_from_disk(&path);
+        let failure = self.watch.take_failure();
+        self.events.extend(failure.map(Event::Unwatched));
+    }
+
+    fn scan_beside(&mut self, path: &str) {
+        match folder_of(path) {
+            Some(folder) if self.loader.has_folder(folder) => self.scan(folder),
+            Some(_) => self.rescan(),
+            None => {}
         }
     }
 
-    fn rescan_beside(&mut self, path: &str) {
-        self.rescan_folders(folder_of(path).map(Path::to_owned).into_iter().collect());
+    fn scan(&mut self, folder: &Path) {
+        if !self.loader.scan(&mut self.db, folder) {
+            return;
+        }
+        self.events.push(Event::Reloaded);
+        if !self.loader.linked_folders().all(|it| self.watch.has(it)) || !self.has_flat_folders() {
+            self.rescan();
+        }
     }
 
-    fn rescan_folders(&mut self, folders: BTreeSet<PathBuf>) {
-        let is_covered = |path: &Path| path.parent().is_some_and(|it| folders.contains(it));
-        for path in self.disk.update(sources_in(&folders), is_covered) {
-            self.load_from_disk(&path);
+    /// About the missing folders of `libraryPath`, each once.
+    pub fn new_library_complaints(&mut self) -> Vec<String> {
+        let mut complaints = self.settings.missing_folders(&self.library_bases());
+        let told = std::mem::replace(&mut self.library_complaints, complaints.clone());
+        complaints.retain(|it| !told.contains(it));
+        complaints
+    }
+
+    /// Where a relative library folder starts.
+    fn library_bases(&self) -> Vec<PathBuf> {
+        match self.roots.is_empty() {
+            true => vec![std::env::current_dir().unwrap_or_default()],
+            false => self.roots.clone(),
         }
     }
 
     fn library_folders(&self) -> Vec<PathBuf> {
-        let here = [std::env::current_dir().unwrap_or_default()];
-        let bases: &[PathBuf] = if self.roots.is_empty() {
-            &here
-        } else {
-            &self.roots
-        };
+        let bases = self.library_bases();
         let mut folders = Vec::new();
         for given in files::library_path(&self.settings.library_path) {
             for folder in bases
@@ -313,82 +315,24 @@ impl Workspace {
             return;
         };
         self.events.push(Event::Edited(path.to_owned()));
-        let text = document.lines.text();
-        document.proof = ProofFile::of(path, &document.language_id, &text);
-        if let Some(proof) = &document.proof {
-            if let Some(specification) = proof.specification.clone() {
-                self.rescan_beside(&specification);
-            }
-            return;
-        }
-        let mut languages = Language::ALL.into_iter();
-        let named = languages.find(|it| it.extension() == document.language_id);
-        let language = Language::from_path(path).or(named);
-        self.load(
-            path,
-            language.or_else(|| Language::detect(path, &text)),
-            text,
-        );
-        self.load_links_to(path);
-    }
-
-    fn load_links_to(&mut self, path: &str) {
-        for link in self.disk.links_to(Path::new(path)) {
-            self.load_from_disk(&link);
-        }
-    }
-
-    /// The text of the open document that a symbolic link leads to.
-    fn text_behind(&self, link: &Path) -> Option<String> {
-        let leads_to = |path: &str| {
-            self.disk
-                .links_to(Path::new(path))
-                .iter()
-                .any(|it| it == link)
-        };
-        let mut documents = self.documents.iter().filter(|_| self.disk.is_link(link));
-        let (_, document) = documents.find(|(path, _)| leads_to(path))?;
-        Some(document.lines.text())
-    }
-
-    fn load_from_disk(&mut self, path: &Path) {
-        let name = path.to_string_lossy();
-        if self.documents.contains_key(&*name) {
-            return;
-        }
-        let text = self.text_behind(path).map(Ok);
-        match (
-            text.or_else(|| self.disk.text(path)),
-            Language::from_path(&name),
-        ) {
-            (Some(Ok(text)), _) => self.load(&name, Language::detect(&name, &text), text),
-            (Some(Err(reason)), Some(language)) => {
-                let folder = folder_of(&name).map(Path::to_string_lossy);
-                (self.db).set_unreadable(&name, reason, language, folder.as_deref());
-            }
-            _ => self.load(&name, None, String::new()),
-        }
-        self.events.push(Event::Reloaded);
-    }
-
-    fn load(&mut self, path: &str, language: Option<Language>, text: String) {
         if uris::is_library(path) {
             return;
         }
-        let Some(language) = language else {
-            return self.db.remove_file(path);
-        };
-        let folder = folder_of(path).map(Path::to_string_lossy);
-        self.db.set_file(path, text, language, folder.as_deref());
+        let (text, id) = (document.text.clone(), &document.language_id);
+        document.proof = ProofFile::of(path, id, &text);
+        let language = Language::from_path(path).or(Language::from_id(id));
+        let language = language.or_else(|| Language::detect(path, &text));
+        let proof = document.proof.as_ref();
+        let language = language.filter(|_| proof.is_none());
+        let specification = proof.and_then(|it| it.specification.clone());
+        self.loader.open(&mut self.db, path, text, language);
+        if let Some(specification) = specification {
+            self.scan_beside(&specification);
+        }
     }
 }
 
 /// `None` for a document that is not on disk.
 fn folder_of(path: &str) -> Option<&Path> {
     Path::new(path).parent().filter(|it| it.is_absolute())
-}
-
-fn sources_in(folders: &BTreeSet<PathBuf>) -> BTreeSet<PathBuf> {
-    let sources = folders.iter().map(|it| files::specifications_in(it));
-    sources.flatten().collect()
 }

@@ -129,7 +129,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn piece(&mut self, range: TextRange) -> Piece {
         let blank = &self.text[TextRange::new(self.end, range.start())];
-        let line_ends = blank.matches(['\n', '\r']).count() - blank.matches("\r\n").count();
+        let line_ends = blank.matches('\n').count();
         let column = blank.chars().fold(self.column, next_column);
         let width = self.text[range].chars().count();
         (self.end, self.column) = (range.end(), column + width);

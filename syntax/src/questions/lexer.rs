@@ -5,6 +5,7 @@ use rowan::{TextRange, TextSize};
 use super::QuestionKind;
 use crate::SyntaxError;
 use crate::SyntaxKind::{self, *};
+use crate::error::UNDECODED;
 use crate::lexer::{Token, line_length, punctuation};
 
 const PUNCTUATION: [SyntaxKind; 19] = [
@@ -56,8 +57,11 @@ pub(super) fn tokens(kind: QuestionKind, text: &str) -> (Vec<Token>, Vec<SyntaxE
                 format!("this `{first}` is never closed"),
             ));
         }
-        let is_faulty = length.is_none();
+        let is_open = length.is_none();
         let length = length.unwrap_or(rest.len());
+        let undecoded = SyntaxError::undecoded(&rest[..length], offset).filter(|_| kind != COMMENT);
+        let is_faulty = is_open || undecoded.is_some();
+        errors.extend(undecoded);
         tokens.push(Token {
             kind,
             range: range(length),
@@ -79,7 +83,7 @@ impl Lexer<'_> {
             '(' if self.expects_arguments() => return (ARGUMENTS, bracketed_length(rest)),
             '"' => return (STRING, quoted_length(rest)),
             '%' => (COMMENT, line_length(rest)),
-            _ if is_blank(first) => (WHITESPACE, run_length(rest, is_blank)),
+            _ if first.is_whitespace() => (WHITESPACE, run_length(rest, char::is_whitespace)),
             '0'..='9' if is_path && matches!(self.previous.0, STAR | CARET) => {
                 (INTEGER, run_length(rest, |it| it.is_ascii_digit()))
             }
@@ -103,7 +107,7 @@ impl Lexer<'_> {
 
     /// A `^` is a letter of some languages, but with only digits after it, it repeats a path.
     fn name<'t>(&self, rest: &'t str) -> &'t str {
-        let is_letter = |it: char| it.is_alphanumeric() || "_'-^\\".contains(it);
+        let is_letter = |it: char| it.is_alphanumeric() || "_'-^\\".contains(it) || it == UNDECODED;
         let mut name = &rest[..run_length(rest, is_letter)];
         while self.kind == QuestionKind::Path
             && let Some((before, count)) = name.rsplit_once('^')
@@ -124,10 +128,6 @@ impl Lexer<'_> {
             _ => IDENT,
         }
     }
-}
-
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || character == '\u{feff}'
 }
 
 fn run_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {

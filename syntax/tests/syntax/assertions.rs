@@ -100,7 +100,7 @@ fn a_misspelt_assertion_is_not_taken_for_a_comment() {
 fn an_assertion_goes_on_while_a_bracket_is_open() {
     check(
         Psf,
-        "-- @rewrite f(a,\r\n  --   b --\r\n--\r\n-- ) = c\r\n-- A remark.",
+        "-- @rewrite f(a,\n  --   b --\n--\n-- ) = c\n-- A remark.",
         &["f(a, b ) ¦ c"],
     );
     check(Mcrl, "% @formula P : <a\n% >true", &["P ¦ <a >true"]);
@@ -190,6 +190,11 @@ fn an_unknown_word_with_the_shape_of_an_assertion_is_malformed() {
             "@ rewrite a",
             "@formula:# : true",
             "@starvation-free Misspelt",
+            "@deadlock free Misspelt",
+            "@refines # #",
+            "@bisimilar #, #",
+            "@terminates #.",
+            "@invariant [true*]<true>true",
         ];
         for comment in malformed {
             assert_eq!(count(comment), 1, "{language:?} {comment}");
@@ -205,4 +210,10 @@ fn the_formatter_keeps_a_long_assertion_whole() {
     let text = "act a  % @formula P : <a>true\n% && <a>true\n      %\n  % && true\nproc P = a\n";
     let formatted = format(&parse(Mcrl, text)).expect("the text parses");
     check(Mcrl, &formatted, &["P ¦ <a>true && <a>true && true"]);
+}
+
+#[test]
+fn a_line_that_is_only_a_remark_does_not_end_an_assertion() {
+    let text = "act a proc P = a\n% @formula P : <a>true\n%   % and so\n%   && false\n";
+    check(Mcrl, text, &["P ¦ <a>true && false"]);
 }

@@ -197,7 +197,7 @@ fn the_fixes_of_pasted_text_give_what_the_writer_meant() {
             "init ρ({a → b}, τ · a)",
             "init rename({a -> b}, tau . a)",
         ),
-        (Mcrl, "act a\u{92}", "act a'"),
+        (Mcrl, "act a’", "act a'"),
         (
             Psf,
             "– atoms\natoms a — the only one",
@@ -243,7 +243,7 @@ fn mcrl2_gets_one_message() {
 #[test]
 fn a_missing_token_seldom_gives_a_second_error() {
     let mut noisy = String::new();
-    for language in Language::ALL {
+    for language in Language::written() {
         let text = sample(language);
         let all = sound_entries(&parse(language, text));
         let tokens = tokenize(language, text).into_iter();

@@ -10,10 +10,10 @@ const MARKER: &str = "--";
 
 pub(crate) fn code_after_comments(text: &str) -> Vec<Diagnostic> {
     let mut end = TextSize::new(0);
-    let warnings = text.split_inclusive(['\n', '\r']).filter_map(|line| {
+    let warnings = text.split_inclusive('\n').filter_map(|line| {
         end += TextSize::of(line);
-        let comment = line.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
-        let indent = line[..line.len() - comment.len()].trim_start_matches('\u{feff}');
+        let comment = line.trim_start();
+        let indent = &line[..line.len() - comment.len()];
         warning(comment.trim_end(), indent, end - TextSize::of(comment))
     });
     warnings.take(MAX_FINDINGS).collect()

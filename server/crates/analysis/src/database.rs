@@ -99,7 +99,8 @@ impl Analysis {
         analysis
     }
 
-    /// Adds a file or changes it. Without a folder, it has no neighbours to import from.
+    /// Adds a file or changes it. Without a folder, it has no neighbours to import from. The text
+    /// has no byte-order mark, and its lines end in LF.
     pub fn set_file(
         &mut self,
         path: &str,
@@ -259,7 +260,7 @@ impl Analysis {
         )
     }
 
-    /// The modules of a PSF or XP file.
+    /// The modules of a file, if its language has any.
     pub fn outline(&self, file: File) -> &[ModuleOutline] {
         outline(self, file)
     }

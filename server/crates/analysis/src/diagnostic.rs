@@ -111,6 +111,7 @@ pub fn syntax_code(kind: ErrorKind) -> Code {
     match kind {
         ErrorKind::Syntax => Code::Syntax,
         ErrorKind::Limit => Code::Limit,
+        ErrorKind::Encoding => Code::Encoding,
     }
 }
 

@@ -20,6 +20,7 @@ mod source;
 mod specification;
 mod term;
 mod termination;
+mod visible;
 mod wording;
 
 pub use code::{Code, FailureKind};
@@ -37,11 +38,12 @@ pub use print_process::PrintedBehaviour;
 pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
 pub use question::{Formula, FormulaNode, Mention, MentionedLabel, Path, PathNode, StepPattern};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
-pub use source::{Excerpt, Site, Source, Span};
+pub use source::{Excerpt, Site, Source, Span, require_decoded};
 pub use specification::{
     Action, Booleans, Condition, Declaration, Dialect, Equation, Function, Module, Notation,
     Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;
+pub use visible::{is_unshowable, visible, visible_line};
 pub use wording::{brief, listed};

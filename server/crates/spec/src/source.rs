@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{SourceId, Specification};
+use crate::{Code, Failure, SourceId, Specification};
 
 /// A file, or a piece of text that the user typed, as it was when the specification was made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,19 +94,21 @@ impl Source {
 
     /// The line and column of a byte offset, both counted from 1. Columns count characters.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
-        let (mut line, mut column) = (1, 1);
-        let mut previous = '\0';
-        for (index, character) in self.text.char_indices() {
-            if index >= offset as usize {
-                break;
-            }
-            match character {
-                '\n' if previous == '\r' => {}
-                '\n' | '\r' => (line, column) = (line + 1, 1),
-                _ => column += 1,
-            }
-            previous = character;
-        }
-        (line, column)
+        let before = &self.text[..self.text.ceil_char_boundary(offset as usize)];
+        let last_line = before.rsplit('\n').next().unwrap_or_default();
+        (
+            1 + before.matches('\n').count(),
+            1 + last_line.chars().count(),
+        )
     }
+}
+
+/// Decoding leaves U+FFFD in place of bytes that are no text, which only a comment may hold. The
+/// failure comes with the offset of the first.
+pub fn require_decoded(text: &str) -> Result<(), (usize, Failure)> {
+    let Some(offset) = text.find(char::REPLACEMENT_CHARACTER) else {
+        return Ok(());
+    };
+    let message = "this is not UTF-8; save the file as UTF-8";
+    Err((offset, Failure::new(Code::Encoding, message)))
 }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use procalg_syntax::{AstNode, Language, ast};
+use procalg_syntax::{AstNode, ErrorKind, Language, ast};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
@@ -145,10 +145,25 @@ fn headers(db: &dyn salsa::Database, file: File) -> Vec<Header> {
         let imports = imports.into_iter().collect();
         Header { name, imports }
     };
-    match file.language(db) {
-        Language::Psf | Language::Xp => parse(db, file).file().modules().map(header).collect(),
-        _ => Vec::new(),
+    match file.language(db).abilities().has_modules {
+        true => parse(db, file).file().modules().map(header).collect(),
+        false => Vec::new(),
     }
+}
+
+/// The system may refuse a file, or bytes that are no text may hide all its modules.
+#[salsa::tracked(returns(ref))]
+pub(crate) fn why_unreadable(db: &dyn salsa::Database, file: File) -> Option<String> {
+    if let Some(failure) = file.unreadable(db) {
+        return Some(failure.message.to_string());
+    }
+    let has_module = headers(db, file).iter().any(|it| !it.name.is_empty());
+    if has_module || !file.language(db).abilities().has_modules {
+        return None;
+    }
+    let mut errors = parse(db, file).errors.iter();
+    let is_garbled = errors.any(|error| error.kind == ErrorKind::Encoding);
+    is_garbled.then(|| format!("{} is not UTF-8; save it as UTF-8", file_name(db, file)))
 }
 
 #[salsa::tracked(returns(ref), no_eq)]
@@ -171,7 +186,7 @@ fn directory(db: &dyn salsa::Database) -> Directory {
             for (name, &(module, _)) in &own.modules {
                 shelve(db, shelf, name, module);
             }
-            if file.unreadable(db).is_some() {
+            if why_unreadable(db, file).is_some() {
                 shelf.unreadable.push(file);
             }
         }
@@ -247,7 +262,7 @@ fn mark_obstacles(graph: &mut IndexMap<Module, Links, FxBuildHasher>) {
 
 #[salsa::tracked(returns(ref))]
 fn links(db: &dyn salsa::Database, file: File, index: u32) -> Links {
-    if !matches!(file.language(db), Language::Psf | Language::Xp) {
+    if !file.language(db).abilities().has_modules {
         return Links::default();
     }
     let links = graph(db).get(&Module { file, index });

@@ -186,7 +186,7 @@ pub(crate) fn unresolved_module(
 ) -> Diagnostic {
     const MAX_SUGGESTIONS: usize = 10;
     let unreadable = graph::unreadable(db, importer.file);
-    let reason = |file: &File| Some(&file.unreadable(db).as_ref()?.message);
+    let reason = |file: &File| graph::why_unreadable(db, *file).as_ref();
     let mut homes = (unreadable.iter()).filter(|file| graph::is_named_after(db, **file, name));
     if let Some(reason) = homes.find_map(reason) {
         let message = format!("module `{name}` is not available: {reason}");
@@ -239,7 +239,11 @@ impl Review<'_> {
 
     /// `elsewhere` holds those of the parts that were not checked again.
     fn warn_of_defined_patterns(&mut self, elsewhere: &[(&LeftSide, TextRange)]) {
-        let own = left_sides::of_equations(&self.body.equations, self.used);
+        let mut own = left_sides::of_equations(&self.body.equations, self.used);
+        own.extend(left_sides::of_definitions(
+            &self.body.definitions,
+            self.used,
+        ));
         let own = own.iter().map(|(side, range)| (side, *range));
         let sides: Vec<_> = own.chain(elsewhere.iter().copied()).collect();
         let objects = || {

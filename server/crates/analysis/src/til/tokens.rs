@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use procalg_spec::{Code, SourceId, Span};
+use procalg_spec::{Code, SourceId, Span, require_decoded};
 use procalg_syntax::{MAX_TEXT_LENGTH, MAX_TOKENS, TextRange, TextSize};
 
 use super::Read;
@@ -67,7 +67,13 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
     let (mut entries, mut tokens, mut rest) = (Entries::new(), Vec::new(), without_layout(text));
     while !rest.is_empty() {
         let start = TextSize::new((text.len() - rest.len()) as u32);
-        let (token, length) = token(rest).map_err(|(length, message)| {
+        let found = token(rest);
+        let (Ok((_, length)) | Err((length, _))) = found;
+        if let Err((offset, failure)) = require_decoded(&rest[..length]) {
+            let place = TextRange::empty(start + TextSize::new(offset as u32));
+            return error(failure.code, place, failure.message);
+        }
+        let (token, length) = found.map_err(|(length, message)| {
             Box::new(Diagnostic::error(
                 Code::Syntax,
                 TextRange::at(start, TextSize::new(length as u32)),
@@ -116,13 +122,11 @@ pub(super) fn entries(text: &str) -> Read<Entries<'_>> {
 
 fn without_layout(mut text: &str) -> &str {
     loop {
-        text = text.trim_start_matches(|character: char| {
-            character.is_whitespace() || character == '\u{feff}'
-        });
+        text = text.trim_start();
         if !text.starts_with("--") {
             return text;
         }
-        text = text.trim_start_matches(|character| !matches!(character, '\n' | '\r'));
+        text = text.trim_start_matches(|character| character != '\n');
     }
 }
 

@@ -16,8 +16,8 @@ const CHUNK: usize = 1 << 17;
 const MAX_LINE: usize = 1 << 26;
 const PROBABILISTIC: &str = "this is a distribution, and probabilistic systems are not supported";
 
-/// `name` stands before the line number in messages. `internal` is a silent label that the user
-/// names; with one, `i` is not silent of itself.
+/// `input` is UTF-8 without a byte-order mark. `name` stands before the line number in messages.
+/// `internal` is a silent label that the user names; with one, `i` is not silent of itself.
 pub fn read_aut(
     mut input: impl Read,
     name: &str,
@@ -161,10 +161,6 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn start(&mut self, line: &[u8]) -> Outcome<()> {
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-        if line.is_empty() {
-            return Ok(());
-        }
         let Some([initial, transitions, states]) = split_header(line.trim_ascii()) else {
             if line.trim_ascii().starts_with(b"des") && line.contains(&b'/') {
                 return Err(self.error(self.line, PROBABILISTIC));
@@ -190,7 +186,7 @@ impl<'a> Reader<'a> {
 
     #[cold]
     fn new_label(&mut self, spelling: &[u8]) -> Outcome<LabelId> {
-        let text = decoded(spelling);
+        let text = self.text(spelling)?;
         let text = match text.trim().strip_prefix('"') {
             Some(rest) => rest
                 .strip_suffix('"')
@@ -199,7 +195,7 @@ impl<'a> Reader<'a> {
             None if text.trim().starts_with(['“', '”', '„']) => {
                 Err("the label stands in curly quotes; write `\"`")
             }
-            None => Ok(&*text),
+            None => Ok(text),
         };
         let text = text
             .map_err(|message| self.error(self.line, message))?
@@ -224,6 +220,16 @@ impl<'a> Reader<'a> {
         }
         self.spellings.insert(spelling.into(), label);
         Ok(label)
+    }
+
+    /// Bytes that are no text are refused, as two labels may differ in nothing else.
+    fn text<'t>(&self, bytes: &'t [u8]) -> Outcome<&'t str> {
+        let text = std::str::from_utf8(bytes).ok();
+        let text = text.filter(|text| !text.contains(['\0', char::REPLACEMENT_CHARACTER]));
+        text.ok_or_else(|| {
+            let failure = self.error(self.line, "this is not UTF-8; save the file as UTF-8");
+            Failure::new(Code::Encoding, failure.message)
+        })
     }
 
     fn report(&self) -> Outcome<()> {
@@ -275,8 +281,11 @@ impl<'a> Reader<'a> {
     #[cold]
     fn unexpected(&self, expected: &str, line: &[u8]) -> Failure {
         const SHOWN: usize = 60;
-        let found = String::from_utf8_lossy(&line[..line.len().min(SHOWN)]);
-        let found = found.replace(char::is_control, " ");
+        let line = match self.text(line) {
+            Ok(line) => line,
+            Err(failure) => return failure,
+        };
+        let found = line[..line.floor_char_boundary(SHOWN)].replace(char::is_control, " ");
         let more = if line.len() > SHOWN { "…" } else { "" };
         self.error(
             self.line,
@@ -296,18 +305,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The line with a space for each no-break space, in UTF-8 or Latin-1, if it has any.
+/// The line with a space for each no-break space, if it has any.
 #[cold]
 fn with_plain_spaces(line: &[u8]) -> Option<String> {
-    let text = decoded(line);
+    let text = std::str::from_utf8(line).ok()?;
     text.contains('\u{a0}').then(|| text.replace('\u{a0}', " "))
-}
-
-fn decoded(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    }
 }
 
 /// Whether a label closes one transition and opens the next, as `a,1) (1,b` does.

@@ -24,9 +24,19 @@ fn written(lts: &Lts, format: Format) -> Outcome<String> {
 }
 
 #[test]
+fn a_cancelled_run_spells_no_labels() {
+    let text = "des (0,1,2)\n(0,a,1)\n".as_bytes();
+    let lts = procalg_lts::read_aut(text, "in.aut", None, &Default::default()).unwrap();
+    let control = Control::default();
+    control.cancel();
+    let cancelled = procalg_spec::Failure::cancelled();
+    assert_eq!(lts.label_texts(&control), Err(cancelled));
+}
+
+#[test]
 fn reads_what_other_tools_write() {
     check(
-        "\u{feff} des ( 2 , 3 , 3 ) \r\n\r\n( 2 , \"r(a, b)\" , 0 )\r\n(0,i,1)\r\n\t(1, s(a,b) ,2)",
+        " des ( 2 , 3 , 3 ) \r\n\r\n( 2 , \"r(a, b)\" , 0 )\r\n(0,i,1)\r\n\t(1, s(a,b) ,2)",
         expect!["from 2: 0 tau 1; 1 s(a,b) 2; 2 r(a, b) 0"],
     );
     check(
@@ -34,7 +44,7 @@ fn reads_what_other_tools_write() {
         expect![[r#"from 0: 0 tau 1; 0 i 1; 1 say("x",1) 0"#]],
     );
     check(
-        b"des (0,2,2)\n(0,\"caf\xe9\",1)\n(1,\"G !1 !2\",0)\n\n",
+        "des (0,2,2)\n(0,\"café\",1)\n(1,\"G !1 !2\",0)\n\n",
         expect!["from 0: 0 café 1; 1 G !1 !2 0"],
     );
     check("des (0,0,1)", expect!["from 0: "]);
@@ -46,6 +56,10 @@ fn reads_what_other_tools_write() {
 
 #[test]
 fn names_the_line_of_an_error() {
+    check(
+        b"des (0,2,2)\n(0,caf\xe9,1)\n(0,caf\xe8,1)\n",
+        expect!["in.aut, line 2: this is not UTF-8; save the file as UTF-8"],
+    );
     check(
         "",
         expect![
@@ -231,7 +245,7 @@ fn every_label_that_is_read_can_be_written_and_read_again() {
         let found = compare(
             &mut lts,
             &mut again,
-            "strong".parse().unwrap(),
+            crate::systems::relation_named("strong"),
             None,
             &Budget::default(),
         );

@@ -1,23 +1,22 @@
-//! Trace files: procalg's own, and those of the PSF Toolkit's simulator of 1995.
+//! Trace files. Those of the PSF Toolkit are left to [`toolkit`].
 //!
 //! A line of procalg's format is a keyword and the text that it is about, so no label needs quotes.
 //! `docs/simulator.md` defines both formats.
 
+mod toolkit;
+
 use std::fmt;
 
-use procalg_spec::{Code, Failure, Outcome, brief};
+use procalg_spec::{Code, Failure, Outcome, brief, require_decoded};
 
-use super::route::{Gaps, Route, TAU, Waypoint};
+use super::route::{Route, TAU, Waypoint};
 
 /// How much of a wrong line a message shows.
 const QUOTED_CHARS: usize = 60;
 const HEADER: &str = "procalg-trace";
 const VERSION: u32 = 1;
 
-/// The old simulator's messages, which stand between its steps, hold a word that starts so.
-const OLD_MESSAGES: [&str; 6] = ["terminat", "deadlock", "reset", "break", "stop", "end"];
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct TraceFile {
     /// The module in which the process is read, in the languages that have modules.
     pub module: Option<String>,
@@ -26,39 +25,34 @@ pub struct TraceFile {
     pub route: Route,
 }
 
+/// The number of a line, and what is wrong with it.
+type Refusal = (usize, String);
+
 impl TraceFile {
     /// `name` is the file's name in messages.
     pub fn parse(text: &str, name: &str) -> Outcome<Self> {
-        let lines = text.lines().flat_map(|line| line.split('\r'));
-        let numbered = (1..).zip(lines.map(str::trim));
-        let mut lines = numbered.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
-        let refuse = |number: usize, reason: String| {
-            Failure::new(Code::BadTrace, format!("{name}:{number}: {reason}"))
-        };
-        let (number, first) = lines.next().unwrap_or((1, ""));
-        let mut file = Self::default();
-        let read = file.read_header(first).map_err(|it| refuse(number, it))?;
-        for (number, line) in lines {
-            read(&mut file, line).map_err(|it| refuse(number, it))?;
+        let numbered = (1..).zip(text.lines().map(str::trim));
+        let lines = numbered.filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
+        for (number, line) in lines.clone() {
+            require_decoded(line).map_err(|(_, it)| it.in_context(format!("{name}:{number}")))?;
         }
-        Ok(file)
+        let read = match lines.clone().next() {
+            Some((_, first)) if toolkit::is_start(first) => toolkit::read(lines),
+            _ => Self::read(lines),
+        };
+        read.map_err(|(number, reason)| {
+            Failure::new(Code::BadTrace, format!("{name}:{number}: {reason}"))
+        })
     }
 
-    /// Gives the reader of the other lines.
-    fn read_header(&mut self, line: &str) -> Result<LineReader, String> {
-        let (keyword, rest) = keyword(line);
-        match (keyword.as_str(), rest.parse::<u32>()) {
-            (HEADER, Ok(VERSION)) => Ok(Self::read_line),
-            (HEADER, Ok(version)) => Err(format!(
-                "the trace has format version {version}, but this procalg reads version {VERSION}"
-            )),
-            ("start", _) => self
-                .read_old_line(line)
-                .map(|()| Self::read_old_line as LineReader),
-            _ => Err(format!(
-                "this is no trace, which starts with `{HEADER} {VERSION}` or with `START Name`"
-            )),
+    fn read<'a>(mut lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Self, Refusal> {
+        let (number, first) = lines.next().unwrap_or((1, ""));
+        check_header(first).map_err(|reason| (number, reason))?;
+        let mut file = Self::default();
+        for (number, line) in lines {
+            file.read_line(line).map_err(|reason| (number, reason))?;
         }
+        Ok(file)
     }
 
     fn read_line(&mut self, line: &str) -> Result<(), String> {
@@ -88,57 +82,25 @@ impl TraceFile {
         }
         Ok(())
     }
-
-    fn read_old_line(&mut self, line: &str) -> Result<(), String> {
-        let prefix = line.get(..6).filter(|it| it.eq_ignore_ascii_case("trace>"));
-        let (keyword, rest) = keyword(line[prefix.map_or(0, str::len)..].trim());
-        match keyword.trim_end_matches('.') {
-            // A file may hold several runs, of which the last is meant.
-            "start" if !rest.is_empty() => {
-                *self = Self::default();
-                self.process = Some(rest.to_owned());
-                self.route.gaps = Gaps::Unnamed;
-            }
-            "atom" | "com" | "comm" if !rest.is_empty() => {
-                // Without the prefix it is the default trace, which has every visible step.
-                if prefix.is_none() {
-                    self.route.gaps = Gaps::Silent;
-                }
-                let is_skip = rest.split(['<', '(', ' ']).next() == Some("skip");
-                self.route.waypoints.push(Waypoint {
-                    may_be_hidden: true,
-                    ..Waypoint::labelled(if is_skip { TAU } else { rest })
-                });
-            }
-            "process" | "proc" | "skip" => {}
-            word if word.starts_with("skip<") || is_message(line) => {}
-            _ => {
-                let found = brief(line, QUOTED_CHARS);
-                return Err(format!(
-                    "expected `atom LABEL` or `comm LABEL`, found `{found}`"
-                ));
-            }
-        }
-        Ok(())
-    }
 }
 
-type LineReader = fn(&mut TraceFile, &str) -> Result<(), String>;
+fn check_header(line: &str) -> Result<(), String> {
+    let (keyword, rest) = keyword(line);
+    match (keyword.as_str(), rest.parse::<u32>()) {
+        (HEADER, Ok(VERSION)) => Ok(()),
+        (HEADER, Ok(version)) => Err(format!(
+            "the trace has format version {version}, but this procalg reads version {VERSION}"
+        )),
+        _ => Err(format!(
+            "this is no trace, which starts with `{HEADER} {VERSION}` or with `START Name`"
+        )),
+    }
+}
 
 /// The first word in lower case, and the rest.
 fn keyword(line: &str) -> (String, &str) {
     let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     (word.to_lowercase(), rest.trim())
-}
-
-/// So that a damaged step such as `atmo send(d1)` is not taken for a message.
-fn is_message(line: &str) -> bool {
-    let is_telling = |word: &str| OLD_MESSAGES.iter().any(|it| word.starts_with(it));
-    !line.contains(['(', '>'])
-        && line
-            .to_lowercase()
-            .split(|it: char| !it.is_alphabetic())
-            .any(is_telling)
 }
 
 impl fmt::Display for TraceFile {
@@ -171,10 +133,10 @@ impl fmt::Display for TraceFile {
 mod tests {
     use super::*;
 
-    fn labels(text: &str) -> (Option<String>, Vec<String>, Gaps) {
+    fn labels(text: &str) -> (Option<String>, Vec<String>) {
         let file = TraceFile::parse(text, "t").unwrap();
         let labels = file.route.waypoints.into_iter().map(|it| it.label);
-        (file.process, labels.collect(), file.route.gaps)
+        (file.process, labels.collect())
     }
 
     fn refusal(text: &str) -> String {
@@ -190,22 +152,18 @@ mod tests {
 
     #[test]
     fn an_old_trace_gives_its_last_run() {
-        let text = "START Old\ratom. a\rsimulator reset\rSTART New\rtrace> atom input(A)\r\
-                    trace> process Cell\rtrace> comm c(IN, A)\rDeadlock\r";
+        let text = "START Old\natom. a\nsimulator reset\nSTART New\ntrace> atom input(A)\n\
+                    trace> process Cell\ntrace> comm c(IN, A)\nDeadlock\n";
         let steps = vec!["input(A)".to_owned(), "c(IN, A)".to_owned()];
-        assert_eq!(labels(text), (Some("New".into()), steps, Gaps::Unnamed));
-        let (_, steps, gaps) = labels("START P\natom. skip<2>\ncom. c");
-        assert_eq!(
-            (steps, gaps),
-            (vec!["tau".into(), "c".into()], Gaps::Silent)
-        );
+        assert_eq!(labels(text), (Some("New".into()), steps));
+        assert_eq!(labels("START P\natom. skip<2>\ncom. c").1, ["tau", "c"]);
     }
 
     #[test]
     fn a_refusal_names_the_line_and_the_cause() {
         assert!(refusal("").starts_with("t:1: this is no trace"));
         assert!(refusal("procalg-trace 2").contains("version 2"));
-        assert!(refusal("procalg-trace 1\r\n\r\nchoice 1").starts_with("t:3: expected `step"));
+        assert!(refusal("procalg-trace 1\n\nchoice 1").starts_with("t:3: expected `step"));
         assert!(refusal("procalg-trace 1\nstep a\nchoice 0").starts_with("t:3: `choice`"));
         assert!(refusal("START P\nsend").starts_with("t:2: expected `atom"));
         assert!(refusal("START P\natmo send(d1)").starts_with("t:2: expected `atom"));
