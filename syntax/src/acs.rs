@@ -4,6 +4,7 @@
 //! goes by the argument's own words instead, so that the wrong kind is a type error and not a syntax
 //! error. What reads both ways, such as `a + b`, is parsed as a process.
 
+mod descriptor;
 mod lexicon;
 mod operators;
 
@@ -11,15 +12,14 @@ mod processes;
 mod statements;
 mod values;
 
-pub(crate) use lexicon::LEXICON;
-pub(crate) use statements::source_file;
+pub(crate) use descriptor::DESCRIPTOR;
 
 use crate::grammar::{label, separated};
 use crate::parser::Parser;
 use crate::{FragmentKind, Parse};
 use operators::Operators;
 
-pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind, file: Option<&Parse>) {
+fn fragment(p: &mut Parser, kind: FragmentKind, file: Option<&Parse>) {
     match kind {
         FragmentKind::Term => _ = values::value(p),
         FragmentKind::Terms => separated(p, |p| _ = values::value(p)),

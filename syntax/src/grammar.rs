@@ -171,11 +171,8 @@ pub(crate) fn is_juxtaposed(p: &Parser, starts_operand: impl Fn(&Parser) -> bool
 pub(crate) fn missing_operator(p: &mut Parser) {
     let position = p.position();
     let (left, right) = (p.describe(position - 1), p.describe(position));
-    let sequence = if p.language == crate::Language::Acs {
-        ";"
-    } else {
-        "."
-    };
+    let sequence = p.language.spelling(crate::pasted::Sign::Sequence);
+    let sequence = sequence.unwrap_or_default();
     p.error(format!(
         "expected an operator such as `{sequence}` or `+` between {left} and {right}"
     ));

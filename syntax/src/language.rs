@@ -3,30 +3,57 @@
 use std::path::Path;
 
 use crate::SyntaxKind::{self, *};
+use crate::descriptor::{Abilities, Descriptor, Layout};
 use crate::lexer::{Lexer, Lexicon};
-use crate::{acs, mcrl, psf, xp};
+use crate::pasted::Sign;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Language {
-    Psf,
-    Mcrl,
-    Acs,
-    Xp,
-    /// Written by programs. It has no syntax tree: the analysis reads its text.
-    Til,
+/// Makes the type and its list from one table, so that neither can lack a language.
+macro_rules! languages {
+    ($($language:ident in $module:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum Language {
+            $($language,)*
+        }
+
+        impl Language {
+            pub const ALL: [Self; [$(Language::$language),*].len()] = [$(Self::$language),*];
+
+            #[inline]
+            pub fn descriptor(self) -> &'static Descriptor {
+                match self {
+                    $(Self::$language => &crate::$module::DESCRIPTOR,)*
+                }
+            }
+        }
+    };
+}
+
+languages! {
+    Psf in psf,
+    Mcrl in mcrl,
+    Acs in acs,
+    Xp in xp,
+    Til in til,
 }
 
 impl Language {
     /// The languages that people write.
-    pub const ALL: [Language; 4] = [Self::Psf, Self::Mcrl, Self::Acs, Self::Xp];
+    pub fn written() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|it| it.is_written())
+    }
+
+    /// The language that an editor calls so.
+    pub fn from_id(id: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|language| language.id() == id)
+    }
 
     /// The language that the file's ending names, in any letter case.
     pub fn from_path(path: &str) -> Option<Self> {
-        let ending = Path::new(path).extension()?;
-        Self::ALL
-            .into_iter()
-            .chain([Self::Til])
-            .find(|language| ending.eq_ignore_ascii_case(language.extension()))
+        let found = Path::new(path).extension()?;
+        Self::ALL.into_iter().find(|language| {
+            let mut endings = language.descriptor().endings.iter();
+            endings.any(|ending| found.eq_ignore_ascii_case(ending))
+        })
     }
 
     /// As [`Self::from_path`], but a file with no known ending is PSF if it starts like a module.
@@ -35,30 +62,25 @@ impl Language {
     }
 
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Psf => "PSF",
-            Self::Mcrl => "μCRL",
-            Self::Acs => "ACS",
-            Self::Xp => "XP",
-            Self::Til => "TIL",
-        }
+        self.descriptor().name
     }
 
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Psf => "psf",
-            Self::Mcrl => "mcrl",
-            Self::Acs => "acs",
-            Self::Xp => "xp",
-            Self::Til => "til",
-        }
+    /// What editors call it, and the usual ending of its files.
+    pub fn id(self) -> &'static str {
+        self.descriptor().id
     }
 
     pub fn comment_marker(self) -> &'static str {
-        match self {
-            Self::Psf | Self::Xp | Self::Til => "--",
-            Self::Mcrl | Self::Acs => "%",
-        }
+        self.descriptor().comment_marker
+    }
+
+    pub fn abilities(self) -> &'static Abilities {
+        &self.descriptor().abilities
+    }
+
+    /// Whether people write it, so that it has a syntax tree and a formatter.
+    pub fn is_written(self) -> bool {
+        self.descriptor().grammar.source_file.is_some()
     }
 
     /// The reserved words.
@@ -74,12 +96,15 @@ impl Language {
     }
 
     pub(crate) fn lexicon(self) -> &'static Lexicon {
-        match self {
-            Self::Psf | Self::Til => &psf::LEXICON,
-            Self::Mcrl => &mcrl::LEXICON,
-            Self::Acs => &acs::LEXICON,
-            Self::Xp => &xp::LEXICON,
-        }
+        self.descriptor().grammar.lexicon
+    }
+
+    pub(crate) fn layout(self) -> &'static Layout {
+        &self.descriptor().layout
+    }
+
+    pub(crate) fn spelling(self, sign: Sign) -> Option<&'static str> {
+        (self.descriptor().spelling)(sign)
     }
 }
 

@@ -3,12 +3,15 @@
 //! Parsing never fails: it gives a tree that holds every byte of the text, and a list of errors. All
 //! languages share one [`SyntaxKind`], one parser core and one set of views in [`ast`].
 //!
+//! A text has no byte-order mark, and its lines end in LF: whoever reads it in sees to that.
+//!
 //! Chains such as `a + b + c` are flat and other nesting is capped, so a tree may be walked by
 //! recursion. At the cap that takes a few megabytes of stack, and so do parsing and dropping it.
 
 mod acs;
 mod assertions;
 pub mod ast;
+pub mod descriptor;
 mod error;
 mod format;
 mod grammar;
@@ -21,6 +24,7 @@ mod pasted;
 mod psf;
 mod questions;
 mod reparse;
+mod til;
 mod xp;
 
 pub use assertions::{
@@ -108,12 +112,8 @@ pub fn parse(language: Language, text: &str) -> Parse {
     if let Some(refusal) = too_long(language, text) {
         return refusal;
     }
-    let source_file = match language {
-        Language::Psf => psf::source_file,
-        Language::Mcrl => mcrl::source_file,
-        Language::Acs => acs::source_file,
-        Language::Xp => xp::source_file,
-        Language::Til => return unparsed(language, text, Vec::new()),
+    let Some(source_file) = language.descriptor().grammar.source_file else {
+        return unparsed(language, text, Vec::new());
     };
     let mut parser = Parser::new(language, text);
     source_file(&mut parser);
@@ -146,12 +146,8 @@ pub fn parse_fragment(
     let mut parser = Parser::new(language, text);
     parser.qualifies = Some(context.is_qualified.unwrap_or(&|_, _| false));
     parser.declares_tau = context.declares_tau;
-    grammar::fragment(&mut parser, |p| match language {
-        Language::Psf | Language::Til => psf::fragment(p, kind),
-        Language::Mcrl => mcrl::fragment(p, kind),
-        Language::Acs => acs::fragment(p, kind, context.file),
-        Language::Xp => xp::fragment(p, kind),
-    });
+    let fragment = language.descriptor().grammar.fragment;
+    grammar::fragment(&mut parser, |p| fragment(p, kind, context.file));
     parser.finish(SyntaxKind::SOURCE_FILE)
 }
 

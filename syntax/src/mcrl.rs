@@ -1,17 +1,17 @@
 //! μCRL, in the dialect of the papers and in that of the toolset.
 
+mod descriptor;
 mod expressions;
 mod lexicon;
 mod sections;
 
-pub(crate) use lexicon::LEXICON;
-pub(crate) use sections::source_file;
+pub(crate) use descriptor::DESCRIPTOR;
 
 use crate::FragmentKind;
 use crate::grammar::{label, separated};
 use crate::parser::Parser;
 
-pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
+fn fragment(p: &mut Parser, kind: FragmentKind) {
     match kind {
         FragmentKind::Term => _ = expressions::term(p),
         FragmentKind::Terms => separated(p, |p| _ = expressions::term(p)),

@@ -1,5 +1,6 @@
 //! PSF, and the modules of its ancestor ASF.
 
+mod descriptor;
 mod entries;
 mod lexicon;
 mod modules;
@@ -7,15 +8,14 @@ mod processes;
 mod sets;
 mod terms;
 
-pub(crate) use lexicon::LEXICON;
-pub(crate) use modules::source_file;
+pub(crate) use descriptor::DESCRIPTOR;
 
 use crate::FragmentKind;
 use crate::SyntaxKind::*;
 use crate::grammar::{label, separated};
 use crate::parser::Parser;
 
-pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
+fn fragment(p: &mut Parser, kind: FragmentKind) {
     if kind != FragmentKind::Process {
         // An ASF module may declare what PSF reserves, and no keyword has a place in a term.
         let mut position = 0;

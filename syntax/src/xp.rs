@@ -1,17 +1,17 @@
 //! XP.
 
+mod descriptor;
 mod expressions;
 mod lexicon;
 mod modules;
 
-pub(crate) use lexicon::LEXICON;
-pub(crate) use modules::source_file;
+pub(crate) use descriptor::DESCRIPTOR;
 
 use crate::FragmentKind;
 use crate::grammar::{label, separated};
 use crate::parser::Parser;
 
-pub(crate) fn fragment(p: &mut Parser, kind: FragmentKind) {
+fn fragment(p: &mut Parser, kind: FragmentKind) {
     match kind {
         FragmentKind::Term => _ = expressions::term(p),
         FragmentKind::Terms => separated(p, |p| _ = expressions::term(p)),

@@ -30,7 +30,7 @@ fn token(bytes: &[u8]) -> Option<(SyntaxKind, usize)> {
             _ => Some((QUOTE, 1)),
         },
         [b'"', rest @ ..] => {
-            let length = run_length(rest, |rest| !b"\"\n\r".contains(&rest[0]));
+            let length = run_length(rest, |rest| !b"\"\n".contains(&rest[0]));
             (rest.get(length) == Some(&b'"')).then_some((STRING, length + 2))
         }
         [b'!', b'=', ..] => Some((NOT_EQ, 2)),

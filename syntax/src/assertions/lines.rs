@@ -20,7 +20,7 @@ pub(super) struct Lines<'a> {
     /// What the piece after the colon is.
     question: Option<Piece>,
     open_brackets: usize,
-    /// Those of modalities, and of XP's atoms.
+    /// Those of modalities, and of atoms that take angles.
     open_angles: usize,
 }
 
@@ -93,7 +93,8 @@ impl<'a> Lines<'a> {
             let rest = &line[index..];
             let is_question = matches!(self.piece, Piece::Path | Piece::Formula);
             let is_outermost = self.open_brackets == 0;
-            let has_angles = self.piece == Piece::Formula || language == Language::Xp;
+            let has_angles =
+                self.piece == Piece::Formula || language.descriptor().calls.has_angles();
             match character {
                 _ if is_escaped => is_escaped = false,
                 '"' => is_quoted = !is_quoted,
@@ -127,7 +128,7 @@ impl<'a> Lines<'a> {
             Piece::Path => text.ends_with([';', '|', '+', '^', '!', ':', '=']),
             // A modality needs a formula after it.
             Piece::Formula => text.ends_with(|it| self.is_sign(it) || "]>!".contains(it)),
-            _ if self.names.language() == Language::Xp && text.ends_with('>') => {
+            _ if self.names.language().descriptor().calls.has_angles() && text.ends_with('>') => {
                 text.ends_with("->")
             }
             _ => text.ends_with(|it| self.is_sign(it) || it == '>'),
@@ -152,15 +153,12 @@ impl<'a> Lines<'a> {
 
     /// Whether a binary operator of the present piece has this character at an end.
     fn is_sign(&self, character: char) -> bool {
-        let own = match (self.piece, self.names.language()) {
-            (Piece::Formula, _) => "&|.+*∧∨⇒→",
-            (Piece::Path, _) => ";|+*^.",
-            (Piece::Term, Language::Psf) => "!@$%^&+-*;?~/\\|<>.",
-            (Piece::Term, Language::Acs) => "+-*<>",
-            (Piece::Term, _) => "",
-            (Piece::Process, Language::Acs) => ";|+\\#-*<>",
-            (Piece::Process, Language::Mcrl) => ".|+<@·‖",
-            (Piece::Process, _) => ".;|+*#-·‖",
+        let grammar = &self.names.language().descriptor().grammar;
+        let own = match self.piece {
+            Piece::Formula => "&|.+*∧∨⇒→",
+            Piece::Path => ";|+*^.",
+            Piece::Term => grammar.term_signs,
+            Piece::Process => grammar.process_signs,
         };
         "=:,".contains(character) || own.contains(character)
     }

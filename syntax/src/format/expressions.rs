@@ -6,7 +6,7 @@ use super::sections::braces_from;
 use super::words::Run;
 use crate::SyntaxKind::{self, *};
 use crate::ast::Term;
-use crate::{AstNode, Language, SyntaxNode};
+use crate::{AstNode, SyntaxNode};
 
 pub(super) fn rule(parts: &mut Parts) {
     match parts.node.kind() {
@@ -24,11 +24,11 @@ pub(super) fn rule(parts: &mut Parts) {
         }
         BINDER if parts.kind(1) == COLON => {
             parts.join(1, 0);
-            parts.join(2, usize::from(parts.language == Language::Xp));
+            parts.join(2, usize::from(parts.language.layout().pads_binders));
         }
         EQUALITY => parts.allow_beside(2, 1, parts.fill(2), parts.beside(0, STEP)),
         PAREN => parentheses(parts),
-        CHOICE | SEQUENCE | MERGE if parts.language == Language::Xp => {
+        CHOICE | SEQUENCE | MERGE if parts.language.layout().has_braced_operators => {
             braces_from(parts, 1, parts.beside(0, 0));
         }
         CHOICE => choice(parts),
@@ -106,10 +106,10 @@ fn prefix(parts: &mut Parts) {
     parts.join(1, usize::from(is_apart));
 }
 
-/// The items after the brace at the part `opener`. Only PSF has spaces inside the braces.
+/// The items after the brace at the part `opener`.
 fn set(parts: &mut Parts, opener: usize) {
     let closer = parts.last();
-    let spaces = usize::from(parts.language == Language::Psf && closer > opener + 1);
+    let spaces = usize::from(parts.language.layout().pads_sets && closer > opener + 1);
     let indent = parts.beside(opener, 1 + spaces as isize);
     *parts.gap(opener + 1) = Gap::new(spaces, Break::Never, indent);
     *parts.gap(closer) = Gap::new(spaces, Break::Never, parts.beside(opener, 0));

@@ -156,7 +156,7 @@ impl<'a> Parts<'a> {
             node.first_child()
                 .filter(|_| matches!(node.kind(), CONDITIONAL | WHERE))
         });
-        if self.language != Language::Xp
+        if !self.language.layout().has_braced_operators
             && let Some(choice) = leftmost.find(|node| node.kind() == CHOICE)
             && leads_with_operators(&choice, self.words)
         {

@@ -3,8 +3,8 @@
 use super::expressions;
 use super::gap::{Break, Gap, Indent, STEP};
 use super::parts::Parts;
-use crate::Language;
 use crate::SyntaxKind::*;
+use crate::descriptor::Declarations;
 
 /// Where the entries of a section of μCRL start: one space after the longest keyword.
 const MCRL_COLUMN: usize = 5;
@@ -21,11 +21,13 @@ pub(super) fn rule(parts: &mut Parts) {
         }
         IMPORT => import(parts),
         RENAMING | BINDING => modifier(parts),
-        SECTION if parts.language == Language::Mcrl => mcrl_section(parts),
+        SECTION if parts.language.layout().has_hanging_sections => hanging_section(parts),
         SECTION => entries(parts, 1, parts.beside(0, STEP)),
         SET_GROUP => entries(parts, 2, parts.beside(0, STEP)),
         DECLARATION => declaration(parts),
-        DOMAIN if parts.language == Language::Xp => parts.list(parts.later(), parts.beside(1, 0)),
+        DOMAIN if parts.language.layout().declarations == Declarations::Bracketed => {
+            parts.list(parts.later(), parts.beside(1, 0))
+        }
         DOMAIN => expressions::trailing_operators(parts, false),
         BODY => braces(parts),
         ORIGIN => (2..=parts.last()).for_each(|part| parts.join(part, 0)),
@@ -105,7 +107,7 @@ fn modifier(parts: &mut Parts) {
     }
 }
 
-fn mcrl_section(parts: &mut Parts) {
+fn hanging_section(parts: &mut Parts) {
     let indent = parts.beside(0, MCRL_COLUMN as isize);
     entries(parts, 1, indent);
     let spaces = MCRL_COLUMN.saturating_sub(parts.word(0).piece.width).max(1);
@@ -140,9 +142,11 @@ fn declaration(parts: &mut Parts) {
     parts.list(parts.later(), parts.beside(0, 0));
     let indent = parts.beside(0, STEP);
     for part in parts.later() {
-        match (parts.language, parts.kind(part)) {
-            (Language::Xp, DOMAIN | COLON) | (Language::Mcrl, COLON) => parts.join(part, 0),
-            (Language::Xp, _) => {}
+        match (parts.language.layout().declarations, parts.kind(part)) {
+            (Declarations::Bracketed, DOMAIN | COLON) | (Declarations::Tight, COLON) => {
+                parts.join(part, 0)
+            }
+            (Declarations::Bracketed, _) => {}
             (_, DOMAIN) => parts.allow(part, Break::Never, indent),
             (_, ARROW) if parts.kind(part - 1) == DOMAIN => {
                 parts.allow(part, parts.overflow(part), indent);
@@ -152,7 +156,7 @@ fn declaration(parts: &mut Parts) {
     }
 }
 
-/// The braces after a declaration of XP.
+/// The braces after a declaration.
 fn braces(parts: &mut Parts) {
     // Until now the gap of this node is that of a part of the declaration.
     let Indent::From(declaration, _) = parts.gap(0).indent else {

@@ -134,7 +134,7 @@ impl Parser<'_> {
         match self.kind_before(position) {
             COMMA | COLON | L_PAREN | L_BRACKET | L_BRACE | WHEN_KW => true,
             SEMICOLON => self.language == Language::Acs,
-            R_ANGLE => self.language != Language::Xp,
+            R_ANGLE => !self.language.descriptor().calls.has_angles(),
             kind => kind.is_operator(),
         }
     }

@@ -43,9 +43,7 @@ const SPECIAL_RUNS: [SyntaxKind; 7] = [ARROW, PLUS, STAR, BACKSLASH, PIPE, PIPE2
 /// A comment runs to the next `--` or the end of the line.
 fn comment(text: &str) -> usize {
     let body = &text.as_bytes()[2..];
-    let length = run_length(body, |rest| {
-        !matches!(rest, [b'\n' | b'\r', ..] | [b'-', b'-', ..])
-    });
+    let length = run_length(body, |rest| !matches!(rest, [b'\n', ..] | [b'-', b'-', ..]));
     if !body[length..].starts_with(b"--") {
         return 2 + length;
     }
@@ -53,7 +51,7 @@ fn comment(text: &str) -> usize {
     let hyphens = run_length(&body[length..], |rest| rest[0] == b'-');
     let after = &body[length + hyphens..];
     match after.iter().find(|byte| !b" \t".contains(byte)) {
-        None | Some(b'\n' | b'\r') => 2 + length + hyphens,
+        None | Some(b'\n') => 2 + length + hyphens,
         Some(_) => 2 + length + 2,
     }
 }

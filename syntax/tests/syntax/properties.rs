@@ -19,7 +19,7 @@ fn config() -> ProptestConfig {
 }
 
 fn language() -> impl Strategy<Value = Language> {
-    select(Language::ALL.to_vec())
+    select(Vec::from_iter(Language::written()))
 }
 
 fn tokens(language: Language, text: &str) -> Vec<(SyntaxKind, &str)> {
@@ -140,7 +140,7 @@ proptest! {
 
 #[test]
 fn every_start_of_a_file_is_given_back() {
-    for language in Language::ALL {
+    for language in Language::written() {
         let text = sample(language);
         for (_, range) in tokenize(language, text) {
             let start = &text[..range.end().into()];

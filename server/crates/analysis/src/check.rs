@@ -127,7 +127,7 @@ pub(crate) fn is_faulty(entry: &SyntaxNode) -> bool {
     let is_on_line = |element: &SyntaxElement| {
         element
             .as_token()
-            .is_none_or(|token| !token.text().contains(['\n', '\r']))
+            .is_none_or(|token| !token.text().contains('\n'))
     };
     let following = entry
         .siblings_with_tokens(rowan::Direction::Next)

@@ -86,6 +86,15 @@ impl Flat {
         self.language
     }
 
+    /// Whether this is what its file gives when no module is named.
+    pub fn is_of_last_module(&self) -> bool {
+        self.spec.modules.last().is_none_or(|module| {
+            let text = &self.spec.sources[module.span.source].text;
+            let last = procalg_syntax::parse(self.language, text).file().modules().last();
+            (last.and_then(|it| it.name())).is_none_or(|it| it.text() == module.name)
+        })
+    }
+
     /// The sort called `name` or `Module.name`.
     pub fn sort(&self, name: &str) -> Outcome<SortId> {
         crate::reader::sort_named(&self.spec, name)
@@ -256,11 +265,7 @@ impl Flat {
                 && !process.definitions.is_empty()
                 && process.declaration.visibility != Visibility::Generated
         });
-        let brackets = if self.language == Language::Xp {
-            "[]"
-        } else {
-            ""
-        };
+        let brackets = self.language.descriptor().calls.after_plain_process();
         let example = match plain.next() {
             Some(process) => format!(", such as `{}{brackets}`", process.declaration.name),
             None => String::new(),

@@ -35,7 +35,7 @@ impl Analysis {
     /// Whether the file may import a module that it does not hold itself.
     pub fn may_import_other_files(&self, file: File) -> bool {
         if self.language(file) != Language::Psf {
-            return self.language(file) == Language::Xp;
+            return self.language(file).abilities().has_modules;
         }
         let own: FxHashSet<_> = self.outline(file).iter().map(|it| &it.name).collect();
         let modules = self.parse(file).file().modules();

@@ -6,19 +6,17 @@ use crate::SymbolKind;
 
 /// The language's own word for a kind of symbol.
 pub fn noun(kind: SymbolKind, language: Language) -> &'static str {
-    match (kind, language) {
-        (SymbolKind::Module, _) => "module",
-        (SymbolKind::ParameterBlock, _) => "parameter block",
-        (SymbolKind::Sort, _) => "sort",
-        (SymbolKind::Set, _) => "set",
-        (SymbolKind::Function, Language::Acs) => "constructor",
-        (SymbolKind::Function, _) => "function",
-        (SymbolKind::Atom, Language::Mcrl | Language::Acs) => "action",
-        (SymbolKind::Atom, _) => "atom",
-        (SymbolKind::Process, Language::Acs) => "agent",
-        (SymbolKind::Process, _) => "process",
-        (SymbolKind::Variable, _) => "variable",
-        (SymbolKind::AgentVariable, _) => "agent variable",
+    let nouns = &language.descriptor().nouns;
+    match kind {
+        SymbolKind::Module => "module",
+        SymbolKind::ParameterBlock => "parameter block",
+        SymbolKind::Sort => "sort",
+        SymbolKind::Set => "set",
+        SymbolKind::Function => nouns.function,
+        SymbolKind::Atom => nouns.atom,
+        SymbolKind::Process => nouns.process,
+        SymbolKind::Variable => "variable",
+        SymbolKind::AgentVariable => "agent variable",
     }
 }
 

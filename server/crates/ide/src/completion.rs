@@ -6,18 +6,19 @@ mod phrases;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, File, Symbol, SymbolKind};
 use procalg_spec::Visibility;
 use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use self::context::{Context, Wanted};
-use crate::Kind;
+use crate::comments::Comments;
 use crate::kind::{is_operator, is_variable};
 use crate::signature::{self, Signature};
 use crate::slot::Slot;
 use crate::text::mismatch;
+use crate::{Kind, Prose};
 
 /// The best of the names are given, and the editor asks again when more is typed.
 const MAX_NAMES: usize = 200;
@@ -37,6 +38,8 @@ pub struct Completion {
     pub label: String,
     pub kind: CompletionKind,
     pub detail: String,
+    /// The one on the declaration.
+    pub comment: Option<Prose>,
     /// What to insert in place of the label, with `${1:placeholders}`.
     pub snippet: Option<String>,
 }
@@ -59,7 +62,9 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
     let takes_arguments =
         matches!(context.wanted, Wanted::Name(_)) && context.takes_arguments && !has_rest;
     let names = best(db, file, &context, expected, &candidates).into_iter();
-    let mut items = Vec::from_iter(names.map(|symbol| name(db, symbol, takes_arguments)));
+    let mut comments = Comments::new(db);
+    let names = names.map(|symbol| name(db, symbol, comments.on(symbol), takes_arguments));
+    let mut items = Vec::from_iter(names);
     items.extend(phrases::phrases(&context, db.language(file)));
     items.dedup();
     Some(Completions {
@@ -242,13 +247,14 @@ fn expected_sort(db: &Analysis, file: File, context: &Context) -> Option<SmolStr
     here.min_by_key(|term| term.range.len())?.expected.clone()
 }
 
-fn name(db: &Analysis, symbol: &Symbol, takes_arguments: bool) -> Completion {
+fn name(db: &Analysis, symbol: &Symbol, comment: Option<String>, takes_arguments: bool) -> Completion {
     Completion {
         label: symbol.name.to_string(),
         kind: CompletionKind::Name(Kind::of(symbol)),
         detail: Some(Signature::of(db, symbol).label)
             .filter(|it| *it != symbol.name)
             .unwrap_or_default(),
+        comment: comment.map(Prose::comment),
         snippet: takes_arguments.then(|| call_snippet(db, symbol)).flatten(),
     }
 }
@@ -264,7 +270,7 @@ fn call_snippet(db: &Analysis, symbol: &Symbol) -> Option<String> {
     );
     if !is_applied
         || signature::fixity(db, symbol).is_some()
-        || parameters.is_empty() && language != Language::Xp
+        || parameters.is_empty() && !language.descriptor().calls.has_empty_brackets
     {
         return None;
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_analysis::{Analysis, Diagnostic, File, Language, Place};
+use procalg_analysis::{Analysis, Diagnostic, File, Place};
 use procalg_rewrite::EquationWarning;
 use procalg_spec::{Control, Outcome, Span, Specification};
 use procalg_syntax::TextRange;
@@ -21,10 +21,11 @@ struct Module {
 
 /// Prepares the check of each module that has equations of its own and no errors.
 pub fn equation_check(db: &Analysis, file: File) -> EquationCheck {
-    let names: Vec<Option<&str>> = match db.language(file) {
-        Language::Psf | Language::Xp => db.outline(file).iter().map(|it| Some(&*it.name)).collect(),
-        Language::Mcrl | Language::Til => vec![None],
-        Language::Acs => Vec::new(),
+    let abilities = db.language(file).abilities();
+    let names: Vec<Option<&str>> = match (abilities.has_sorts, abilities.has_modules) {
+        (true, true) => db.outline(file).iter().map(|it| Some(&*it.name)).collect(),
+        (true, false) => vec![None],
+        (false, _) => Vec::new(),
     };
     let module = |name| {
         let spec = db.flatten(file, name).ok()?.spec().clone();

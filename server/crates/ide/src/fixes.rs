@@ -4,7 +4,7 @@ mod bindings;
 mod declare;
 mod equations;
 mod imports;
-mod placement;
+pub(crate) mod placement;
 mod processes;
 mod unused;
 
@@ -13,7 +13,8 @@ use procalg_spec::Code;
 use procalg_syntax::TextRange;
 
 use crate::Edit;
-use crate::text::line_ending;
+
+pub(crate) use declare::{Missing, head};
 
 /// A selection may cover a thousand diagnostics, and a menu cannot.
 const MAX_DIAGNOSTICS: usize = 20;
@@ -64,11 +65,7 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
     let mut found = Vec::from_iter(given.map(|fix| {
         (
             fix.title.clone(),
-            Edit::new(
-                file,
-                fix.range,
-                fix.replacement.replace('\n', line_ending(db.text(file))),
-            ),
+            Edit::new(file, fix.range, &fix.replacement),
         )
     }));
     match diagnostic.code {

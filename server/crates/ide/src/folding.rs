@@ -25,7 +25,7 @@ pub fn folds(db: &Analysis, file: File) -> Vec<Fold> {
     let text = db.text(file);
     let mut folds = Vec::new();
     collect(&db.parse(file).syntax(), text, &mut folds);
-    folds.retain(|fold| text[fold.range].contains(['\n', '\r']));
+    folds.retain(|fold| text[fold.range].contains('\n'));
     folds.dedup_by_key(|fold| line_start(text, fold.range.start()));
     folds
 }
@@ -36,7 +36,7 @@ fn collect(node: &SyntaxNode, text: &str, folds: &mut Vec<Fold>) {
             SyntaxElement::Token(token) if token.kind() == COMMENT => {
                 add_comment(&token, text, folds)
             }
-            SyntaxElement::Node(node) if text[node.text_range()].contains(['\n', '\r']) => {
+            SyntaxElement::Node(node) if text[node.text_range()].contains('\n') => {
                 let range = node.text_range();
                 folds.extend(fold_kind(&node).map(|kind| Fold { range, kind }));
                 collect(&node, text, folds);

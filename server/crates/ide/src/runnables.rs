@@ -107,11 +107,10 @@ pub fn runnables(db: &Analysis, file: File) -> Vec<Runnable> {
 fn expression(language: Language, process: &Process, hiders: &Hiders) -> String {
     let mut hiders = hiders.get(process.name.as_str()).into_iter().flatten();
     match (language, &process.module) {
-        (Language::Xp, _) => format!("{}[]", process.name),
         (Language::Psf, Some(module)) if hiders.any(|hider| hider != module) => {
             format!("{module}.{}", process.name)
         }
-        _ => process.name.clone(),
+        _ => process.name.clone() + &language.descriptor().calls.after_plain_process(),
     }
 }
 

@@ -7,6 +7,7 @@ use procalg_spec::brief;
 use procalg_syntax::AstNode;
 use procalg_syntax::ast::{self, Fixity};
 
+use crate::conventions::conventions;
 use crate::tree::{ancestor, node_at};
 
 const MAX_PARAMETER_CHARS: usize = 40;
@@ -20,42 +21,54 @@ pub struct Signature {
 
 impl Signature {
     pub(crate) fn of(db: &Analysis, symbol: &Symbol) -> Self {
-        let language = db.language(symbol.declaration.file);
-        let mut signature = Self {
-            label: symbol.name.to_string(),
-            parameters: Vec::new(),
-        };
         let parameters = parameters(db, symbol);
-        if let Some(fixity) = fixity(db, symbol) {
-            return Self::of_operator(&symbol.name, fixity, &parameters);
+        match fixity(db, symbol) {
+            Some(fixity) => Self::of_operator(&symbol.name, fixity, &parameters),
+            None => {
+                conventions(db.language(symbol.declaration.file)).signature(symbol, &parameters)
+            }
         }
-        let is_defined_by_head = language == Language::Mcrl && symbol.kind == SymbolKind::Process;
-        let (opener, closer) = brackets(symbol.kind, language);
-        let mut before_result = " : ";
-        match (symbol.kind, language) {
-            (SymbolKind::Set, Language::Psf) if symbol.result.is_none() => {
-                signature.label += " of atoms"
-            }
-            (SymbolKind::Set, _) => before_result = " of ",
-            (SymbolKind::Function | SymbolKind::Atom | SymbolKind::Process, Language::Xp) => {
-                signature.list(opener, &parameters, ", ", closer);
-            }
-            (SymbolKind::Function, Language::Psf | Language::Mcrl) if parameters.is_empty() => {
-                before_result = " : -> ";
-            }
-            _ if parameters.is_empty() => {}
-            _ if is_defined_by_head || language == Language::Acs => {
-                signature.list(opener, &parameters, ", ", closer);
-            }
+    }
+
+    pub(crate) fn plain(label: String) -> Self {
+        let parameters = Vec::new();
+        Self { label, parameters }
+    }
+
+    /// `x : C`
+    pub(crate) fn as_name(symbol: &Symbol) -> Self {
+        Self::plain(symbol.name.to_string()).with_result(" : ", symbol)
+    }
+
+    /// `f(A, B) : C`
+    pub(crate) fn as_call(
+        symbol: &Symbol,
+        parameters: &[String],
+        (opener, closer): (&str, &str),
+    ) -> Self {
+        let mut signature = Self::plain(symbol.name.to_string());
+        signature.list(opener, parameters, ", ", closer);
+        signature.with_result(" : ", symbol)
+    }
+
+    /// `f : A # B -> C`
+    pub(crate) fn as_product(symbol: &Symbol, parameters: &[String]) -> Self {
+        let mut signature = Self::plain(symbol.name.to_string());
+        match (symbol.kind, parameters) {
+            (SymbolKind::Function, []) => signature.with_result(" : -> ", symbol),
+            (_, []) => Self::as_name(symbol),
             _ => {
-                signature.list(" : ", &parameters, " # ", "");
-                before_result = " -> ";
+                signature.list(" : ", parameters, " # ", "");
+                signature.with_result(" -> ", symbol)
             }
         }
+    }
+
+    fn with_result(mut self, sign: &str, symbol: &Symbol) -> Self {
         if let Some(result) = &symbol.result {
-            signature.label = format!("{}{before_result}{result}", signature.label);
+            self.label.extend([sign, result]);
         }
-        signature
+        self
     }
 
     fn of_operator(name: &str, fixity: Fixity, operands: &[String]) -> Self {
@@ -93,27 +106,29 @@ pub(crate) fn fixity(db: &Analysis, symbol: &Symbol) -> Option<Fixity> {
 
 /// What encloses the arguments of a symbol.
 pub(crate) fn brackets(kind: SymbolKind, language: Language) -> (&'static str, &'static str) {
-    match (kind, language) {
-        (SymbolKind::Atom, Language::Xp) => ("<", ">"),
-        (SymbolKind::Process, Language::Xp) => ("[", "]"),
+    let calls = &language.descriptor().calls;
+    match kind {
+        SymbolKind::Atom => calls.atom,
+        SymbolKind::Process => calls.process,
         _ => ("(", ")"),
     }
 }
 
-/// As the head has them if a definition declares the symbol, and otherwise their sorts.
 pub(crate) fn parameters(db: &Analysis, symbol: &Symbol) -> Vec<String> {
-    let sorts = || {
-        symbol
-            .parameters
-            .iter()
-            .map(|sort| sort.replace('?', "_"))
-            .collect()
-    };
+    conventions(db.language(symbol.declaration.file)).parameters(db, symbol)
+}
+
+/// Those of the parameters.
+pub(crate) fn sorts(symbol: &Symbol) -> Vec<String> {
+    let sorts = symbol.parameters.iter();
+    sorts.map(|sort| sort.replace('?', "_")).collect()
+}
+
+/// As the head has them if a definition declares the symbol, and otherwise their sorts.
+pub(crate) fn parameters_of_head(db: &Analysis, symbol: &Symbol) -> Vec<String> {
     let Place { file, range } = symbol.declaration;
-    if symbol.kind != SymbolKind::Process
-        || !matches!(db.language(file), Language::Mcrl | Language::Acs)
-    {
-        return sorts();
+    if symbol.kind != SymbolKind::Process {
+        return sorts(symbol);
     }
     let name = node_at(&db.parse(file).syntax(), range);
     let is_head = |it: &ast::Definition| {
@@ -132,7 +147,7 @@ pub(crate) fn parameters(db: &Analysis, symbol: &Symbol) -> Vec<String> {
         later.filter_map(ast::Definition::cast).find(defines_it)
     };
     let Some(definition) = ancestor(&name).filter(is_head).or_else(of_operator) else {
-        return sorts();
+        return sorts(symbol);
     };
     let nodes: Vec<_> = match definition.call() {
         Some(head) => head.arguments().collect(),

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, File, Symbol, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{TextRange, TextSize};
 
-use crate::comments::comment_on;
+use crate::Prose;
+use crate::comments::Comments;
 use crate::search::symbols_at;
 use crate::signature::Signature;
 use crate::tree::{assertion_before, token_before};
@@ -14,7 +15,7 @@ use crate::tree::{assertion_before, token_before};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignatureHelp {
     /// Each overload, with the comment on its declaration.
-    pub signatures: Vec<(Signature, Option<String>)>,
+    pub signatures: Vec<(Signature, Option<Prose>)>,
     pub chosen: usize,
     /// Counted from 0.
     pub argument: usize,
@@ -43,7 +44,8 @@ pub fn signature_help(db: &Analysis, file: File, offset: TextSize) -> Option<Sig
     let misfit =
         |symbol: &Arc<Symbol>| (symbol.parameters.len() <= argument, !meant.contains(symbol));
     let chosen = (0..overloads.len()).min_by_key(|&index| misfit(&overloads[index]))?;
-    let described = |it: &Arc<Symbol>| (Signature::of(db, it), comment_on(db, it.declaration));
+    let mut comments = Comments::new(db);
+    let described = |it: &Arc<Symbol>| (Signature::of(db, it), comments.on(it).map(Prose::comment));
     Some(SignatureHelp {
         signatures: overloads.iter().map(described).collect(),
         chosen,
@@ -67,7 +69,7 @@ fn open_brackets(db: &Analysis, file: File, offset: TextSize) -> Option<Vec<Open
             (start, &db.text(file)[TextRange::new(start, offset)])
         }
     };
-    let is_xp = language == Language::Xp;
+    let calls = &language.descriptor().calls;
     let (mut open, mut name) = (Vec::new(), None);
     for (kind, range) in procalg_syntax::tokenize(language, text) {
         match kind {
@@ -76,16 +78,17 @@ fn open_brackets(db: &Analysis, file: File, offset: TextSize) -> Option<Vec<Open
                 callee: name,
                 commas: 0,
             }),
-            L_BRACKET | L_ANGLE if is_xp => open.push(OpenBracket {
-                callee: name,
-                commas: 0,
-            }),
+            L_BRACKET | L_ANGLE if [calls.atom.0, calls.process.0].contains(&&text[range]) => open
+                .push(OpenBracket {
+                    callee: name,
+                    commas: 0,
+                }),
             L_BRACKET | L_BRACE => open.push(OpenBracket {
                 callee: None,
                 commas: 0,
             }),
             R_PAREN | R_BRACKET | R_BRACE => drop(open.pop()),
-            R_ANGLE if is_xp => drop(open.pop()),
+            R_ANGLE if calls.has_angles() => drop(open.pop()),
             COMMA => open
                 .last_mut()
                 .into_iter()

@@ -178,7 +178,7 @@ impl Checker<'_> {
         let language = self.setting.language;
         let kinds = match language {
             Language::Psf if self.is_delta(application) => return Some(BehaviourKind::Deadlock),
-            Language::Xp => match application.bracket() {
+            _ if language.descriptor().calls.has_angles() => match application.bracket() {
                 Some(SyntaxKind::L_ANGLE) => &[SymbolKind::Atom],
                 Some(SyntaxKind::L_BRACKET) => &[SymbolKind::Process],
                 _ => ATOM_OR_PROCESS,
@@ -211,7 +211,7 @@ impl Checker<'_> {
         if operator == ChainOperator::Merge {
             self.warn_of_bare_conditional(chain.operands());
         }
-        let has_binders = self.setting.language == Language::Xp;
+        let has_binders = self.setting.language.abilities().has_chain_binders;
         let binders = has_binders.then(|| chain.binders()).into_iter().flatten();
         self.with_binders(binders, range, |this, binders| {
             let mut operands: Vec<_> = chain

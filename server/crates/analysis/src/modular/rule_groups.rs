@@ -208,7 +208,7 @@ fn pieces(section: &ast::Section, count: usize) -> Vec<(TextRange, GreenNode)> {
         let [earlier, rule] = [&rules[position - 1], &rules[position]];
         let name = |rule: &SyntaxNode| rule.first_token().map(|it| SmolStr::from(it.text()));
         let space = rule.prev_sibling_or_token().and_then(|it| it.into_token());
-        space.is_some_and(|it| it.text().contains(['\n', '\r'])) && name(earlier) != name(rule)
+        space.is_some_and(|it| it.text().contains('\n')) && name(earlier) != name(rule)
     };
     let green = section.syntax().green();
     let elements: Vec<_> = green.children().collect();

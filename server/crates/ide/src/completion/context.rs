@@ -4,11 +4,13 @@
 //! parser says what the word would be, and nobody has to guess from a gap.
 
 use procalg_analysis::{Analysis, File, Language};
+use procalg_lts::Relation;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, SyntaxToken, TextRange, TextSize, ast};
 use smol_str::SmolStr;
 
-use super::phrases::{ASSERTIONS, EQUIVALENCES};
+use super::phrases::ASSERTIONS;
+use crate::conventions::conventions;
 use crate::slot::Slot;
 use crate::text::line_start;
 use crate::tree::{ancestor, assertion_before, comment_at, token_before};
@@ -70,10 +72,7 @@ impl Context {
             .trim()
             .is_empty();
         let previous_kind = previous.as_ref().map(SyntaxToken::kind);
-        let may_start = match language {
-            Language::Acs => matches!(previous_kind, None | Some(DOT)),
-            _ => starts_line && previous_kind.is_none_or(|kind| may_end_entry(kind, language)),
-        };
+        let may_start = conventions(language).may_start_entry(previous_kind, starts_line);
         let is_container = |kind: &SyntaxKind| {
             matches!(
                 kind,
@@ -108,8 +107,9 @@ impl Context {
             takes_arguments: takes_arguments(&word, language),
             is_in_assertion: false,
             follows: previous_kind,
-            container: containers
-                .find(|kind| may_start && (*kind != BODY || language == Language::Xp)),
+            container: containers.find(|kind| {
+                may_start && (*kind != BODY || !language.descriptor().phrases.body.is_empty())
+            }),
         })
     }
 
@@ -132,7 +132,7 @@ impl Context {
         let listed = |words: &[&str]| Wanted::Words(words.iter().map(SmolStr::new).collect());
         let wanted = match words - usize::from(is_word_open) {
             0 => listed(&ASSERTIONS),
-            1 if is_compare => listed(&EQUIVALENCES),
+            1 if is_compare => listed(&Relation::ALL.map(Relation::name)),
             _ if text.starts_with("@rewrite") => Wanted::Name(Slot::Term),
             _ => Wanted::Name(slot_in_assertion(text)),
         };
@@ -246,16 +246,6 @@ fn part_around(root: &SyntaxNode, language: Language, offset: TextSize) -> TextR
         before.last().copied().unwrap_or_default(),
         next.unwrap_or(root.text_range().end()),
     )
-}
-
-fn may_end_entry(kind: SyntaxKind, language: Language) -> bool {
-    match kind {
-        SEMICOLON | L_BRACE => language == Language::Xp,
-        _ => matches!(
-            kind,
-            IDENT | R_PAREN | R_BRACE | SKIP_KW | DELTA_KW | TAU_KW | BEGIN_KW | END_KW
-        ),
-    }
 }
 
 /// μCRL names an action without arguments outside processes, and ACS does in sets and relabellings.

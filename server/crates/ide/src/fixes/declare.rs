@@ -6,12 +6,13 @@ use procalg_syntax::ast;
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 use smol_str::SmolStr;
 
-use super::{Proposal, placement};
+use super::Proposal;
 use crate::Edit;
+use crate::conventions::conventions;
 use crate::search::occurrences_in;
 use crate::signature::Signature;
 use crate::slot::Slot;
-use crate::tree::{ancestor, node_at};
+use crate::tree::node_at;
 
 /// A use of a name that nothing declares.
 pub struct Missing {
@@ -52,42 +53,11 @@ impl Missing {
                 noun(kind, language),
                 Signature::of(db, &symbol).label
             );
-            let entry = match language {
-                Language::Acs => self.agent(),
-                Language::Xp if self.is_declared_later(db, kind) => entry(db, &symbol, ""),
-                _ => entry(db, &symbol, " {}"),
-            };
-            Some((
-                title,
-                placement::declaration(db, self.file, self.name.syntax(), kind, &entry)?,
-            ))
+            Some((title, conventions(language).declaration(db, self, &symbol)?))
         };
-        let declarations = self.kinds(language).into_iter().filter_map(proposal);
+        let kinds = conventions(language).kinds(self);
+        let declarations = kinds.into_iter().filter_map(proposal);
         self.binder(db).into_iter().chain(declarations).collect()
-    }
-
-    fn is_declared_later(&self, db: &Analysis, kind: SymbolKind) -> bool {
-        let (name, module) = (
-            self.name.text(),
-            db.module_at(self.file, self.name.range().start()),
-        );
-        let mut declared = db.declarations(self.file).into_iter();
-        declared.any(|it| it.kind == kind && it.name == name && it.module == module)
-    }
-
-    /// The definition of an agent of ACS, which takes processes where it is given them.
-    fn agent(&self) -> String {
-        let parameter = |(argument, number): (&SyntaxNode, u32)| {
-            let text = argument.text().to_string();
-            let is_process = text
-                .starts_with(|it: char| it.is_uppercase() || it == '$' || it == '\'')
-                || argument
-                    .children_with_tokens()
-                    .any(|it| it.kind() == SEMICOLON);
-            format!("{}{number}", if is_process { "$X" } else { "x" })
-        };
-        let parameters = self.arguments.iter().zip(1..).map(parameter);
-        format!("{} := STOP.", head(&self.name.text(), parameters))
     }
 
     /// The sort of each argument, where it can be told.
@@ -136,35 +106,36 @@ impl Missing {
         Some(partner.parameters.clone())
     }
 
-    /// What the name may be meant as, the most likely first.
-    fn kinds(&self, language: Language) -> Vec<SymbolKind> {
+    /// What the name may be meant as where its brackets do not tell, the most likely first.
+    pub fn usual_kinds(&self) -> Vec<SymbolKind> {
         use SymbolKind::{Atom, Function, Process, Sort, Variable};
-        let node = self.name.syntax();
-        let is_capitalised = self.name.text().starts_with(char::is_uppercase);
-        let bracket = ancestor::<ast::Application>(node).and_then(|it| it.bracket());
-        match (self.slot, language) {
-            (Slot::Process | Slot::Argument, Language::Acs) if is_capitalised => vec![Process],
-            (_, Language::Acs) => Vec::new(),
-            (Slot::Sort | Slot::Range, _) => vec![Sort],
-            (Slot::Term, Language::Xp) if bracket.is_none() => {
-                Vec::from_iter(can_have_variables(node, language).then_some(Variable))
-            }
-            (Slot::Term, Language::Xp) => vec![Function],
-            (Slot::Term, _) if self.arguments.is_empty() && can_have_variables(node, language) => {
+        match self.slot {
+            Slot::Sort | Slot::Range => vec![Sort],
+            Slot::Term if self.arguments.is_empty() && self.can_be_variable() => {
                 vec![Variable, Function]
             }
-            (Slot::Term, _) => vec![Function],
-            (Slot::Atom, _) => vec![Atom],
-            (Slot::Head, _) => vec![Process],
-            (Slot::Process, Language::Xp) => vec![if bracket == Some(L_ANGLE) {
-                Atom
-            } else {
-                Process
-            }],
-            (Slot::Process, _) if is_capitalised => vec![Process, Atom],
-            (Slot::Process, _) => vec![Atom, Process],
-            (Slot::AtomSet | Slot::Argument, _) => Vec::new(),
+            Slot::Term => vec![Function],
+            Slot::Atom => vec![Atom],
+            Slot::Head => vec![Process],
+            Slot::Process if self.is_capitalised() => vec![Process, Atom],
+            Slot::Process => vec![Atom, Process],
+            Slot::AtomSet | Slot::Argument => Vec::new(),
         }
+    }
+
+    pub fn is_capitalised(&self) -> bool {
+        self.name.text().starts_with(char::is_uppercase)
+    }
+
+    /// Elsewhere a variable comes from a binder, and not from a declaration.
+    pub fn can_be_variable(&self) -> bool {
+        let is_head = |node: &SyntaxNode| {
+            node.prev_sibling().is_none() && node.parent().is_some_and(|it| it.kind() == DEFINITION)
+        };
+        self.name.syntax().ancestors().any(|node| {
+            let equation = ast::Equation::cast(node.clone());
+            equation.is_some_and(|it| could_bind(&it, &self.name.text())) || is_head(&node)
+        })
     }
 
     /// `None` if one of the sorts that it needs cannot be told.
@@ -174,7 +145,7 @@ impl Missing {
             range: self.name.range(),
         };
         let mut symbol = Symbol::new(kind, self.name.text(), place);
-        let is_untyped = db.language(self.file) == Language::Acs;
+        let is_untyped = !db.language(self.file).abilities().has_sorts;
         for sort in self.argument_sorts(db) {
             symbol
                 .parameters
@@ -212,19 +183,6 @@ impl Missing {
     }
 }
 
-/// Elsewhere a variable comes from a binder, and not from a declaration.
-fn can_have_variables(name: &SyntaxNode, language: Language) -> bool {
-    let is_head = |node: &SyntaxNode| {
-        node.prev_sibling().is_none() && node.parent().is_some_and(|it| it.kind() == DEFINITION)
-    };
-    name.ancestors().any(|node| {
-        ast::Equation::cast(node.clone())
-            .is_some_and(|it| could_bind(&it, &name.text().to_string()))
-            || is_head(&node)
-            || language == Language::Xp && node.kind() == COMMUNICATION
-    })
-}
-
 /// Whether the name stands in an argument of the left side, or in a condition.
 fn could_bind(equation: &ast::Equation, name: &str) -> bool {
     let left = equation
@@ -239,26 +197,6 @@ fn could_bind(equation: &ast::Equation, name: &str) -> bool {
         part.descendants()
             .any(|it| it.kind() == NAME_REF && it.text() == name)
     })
-}
-
-/// The text that declares a symbol in its section. `body` stands after the signature in XP.
-pub fn entry(db: &Analysis, symbol: &Symbol, body: &str) -> String {
-    let (name, signature) = (&symbol.name, Signature::of(db, symbol).label);
-    let language = db.language(symbol.declaration.file);
-    match (language, symbol.kind) {
-        (Language::Xp, SymbolKind::Variable) => format!("for {signature};"),
-        (Language::Xp, _) => format!("{signature}{body};"),
-        (Language::Psf, SymbolKind::Variable) => format!(
-            "{name} : -> {}",
-            symbol.result.as_deref().unwrap_or_default()
-        ),
-        (Language::Mcrl, SymbolKind::Process) => {
-            let sorts = symbol.parameters.iter().zip(1..);
-            let parameters = sorts.map(|(sort, number)| format!("x{number}:{sort}"));
-            format!("{} = delta", head(name, parameters))
-        }
-        _ => signature,
-    }
 }
 
 pub fn head(name: &str, parameters: impl IntoIterator<Item = String>) -> String {

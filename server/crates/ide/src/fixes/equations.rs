@@ -7,7 +7,7 @@ use rowan::Direction;
 
 use super::Proposal;
 use crate::Edit;
-use crate::text::{indentation_to, line_end, line_ending, line_start};
+use crate::text::{indentation_to, line_end, line_start};
 use crate::tree::node_at;
 
 /// Both must stand in one section, as another may have other variables.
@@ -30,7 +30,7 @@ pub fn proposal(db: &Analysis, file: File, hidden: &Diagnostic) -> Option<Propos
         with_comments(text, &later),
     );
     let passed = text[TextRange::new(start, moved.start())].trim_end();
-    let gap = line_ending(text).to_owned() + &indentation_to(text, start);
+    let gap = "\n".to_owned() + &indentation_to(text, start);
     let edit = Edit::new(
         file,
         TextRange::new(start, moved.end()),

@@ -8,8 +8,8 @@ use procalg_syntax::AstNode;
 use procalg_syntax::ast::{self, ModuleKind};
 use smol_str::SmolStr;
 
-use super::declare::{Missing, entry};
-use super::{Proposal, placement};
+use super::{Missing, Proposal};
+use crate::conventions::conventions;
 use crate::import_graph::graph_from;
 use crate::kind::spelling;
 use crate::tree::{ancestor, node_at};
@@ -25,19 +25,8 @@ pub fn proposals(db: &Analysis, missing: &Missing) -> Vec<Proposal> {
         if !can_import(db, missing, &importer, module.declaration)? {
             return None;
         }
-        let edit = match db.language(missing.file) {
-            Language::Xp => {
-                let entry = entry(db, &object, &format!(" {{ <- {} }}", module.name));
-                placement::declaration(
-                    db,
-                    missing.file,
-                    missing.name.syntax(),
-                    object.kind,
-                    &entry,
-                )?
-            }
-            _ => placement::import(db, missing.file, &importer, &module.name)?,
-        };
+        let edit =
+            conventions(db.language(missing.file)).import(db, missing, &importer, &object)?;
         Some((
             format!("Import `{}` from `{}`", object.name, module.name),
             edit,
@@ -58,13 +47,10 @@ fn exported(db: &Analysis, module: &Symbol, missing: &Missing) -> Option<Arc<Sym
     if !db.text(file).contains(spelling(&name)) {
         return None;
     }
-    // XP gives an imported sort a name of its own.
-    let (sorts, is_xp) = (
-        missing.argument_sorts(db),
-        db.language(file) == Language::Xp,
-    );
+    let sorts = missing.argument_sorts(db);
+    let can_compare = conventions(db.language(file)).keeps_names_of_sorts();
     let fits = |(parameter, sort): (&SmolStr, &Option<SmolStr>)| {
-        is_xp || sort.as_ref().is_none_or(|it| it == parameter)
+        !can_compare || sort.as_ref().is_none_or(|it| it == parameter)
     };
     db.declarations(file).into_iter().find(|object| {
         object.name == name

@@ -1,76 +1,25 @@
 //! Finds the place for a new declaration or import, and lays it out like its neighbours.
 
-use procalg_analysis::{Analysis, File, Language, SymbolKind};
+use procalg_analysis::{Analysis, File};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, SectionKind};
 use procalg_syntax::{AstNode, SyntaxNode};
 
 use crate::Edit;
-use crate::text::{indentation_to, line_breaks, line_ending, line_start};
+use crate::text::{indentation_to, line_breaks, line_start};
 use crate::tree::ancestor;
 
-struct Layout<'a> {
+/// Makes insertions that are indented like what they stand beside.
+pub struct Layout<'a> {
     file: File,
     text: &'a str,
-    language: Language,
 }
 
-/// Adds `entry`, which declares something of this kind, where the name `user` sees it.
-pub fn declaration(
-    db: &Analysis,
-    file: File,
-    user: &SyntaxNode,
-    kind: SymbolKind,
-    entry: &str,
-) -> Option<Edit> {
-    let layout = Layout::of(db, file);
-    if layout.language == Language::Acs {
-        return Some(
-            layout.after(
-                &user
-                    .ancestors()
-                    .find(|it| ast::Statement::can_cast(it.kind()))?,
-                entry,
-            ),
-        );
-    }
-    let own = ancestor::<ast::Section>(user)?;
-    let siblings = own
-        .syntax()
-        .parent()?
-        .children()
-        .filter_map(ast::Section::cast);
-    let sections: Vec<_> = siblings.collect();
-    let has_maps = sections
-        .iter()
-        .any(|section| section.kind() == SectionKind::Maps);
-    let (wanted, keyword) = section_for(kind, layout.language, has_maps)?;
-    let before = sections.iter().take_while(|section| **section != own);
-    let is_wanted = |section: &&ast::Section| section.kind() == wanted;
-    let existing = match (layout.language, wanted) {
-        // XP declares before use.
-        (Language::Xp, SectionKind::Variables) => {
-            let body = user.ancestors().find(|node| node.kind() == BODY)?;
-            return Some(layout.before(&body.first_child()?, entry));
-        }
-        (Language::Xp, _) if own.kind() == wanted => {
-            return Some(layout.before(ancestor::<ast::Declaration>(user)?.syntax(), entry));
-        }
-        (Language::Xp, _) => before.last().filter(is_wanted),
-        // A `var` section serves only the `rew` section after it.
-        (Language::Mcrl, SectionKind::Variables) => before.last().filter(is_wanted),
-        _ if own.kind() == wanted => Some(&own),
-        _ => before
-            .filter(is_wanted)
-            .last()
-            .or_else(|| sections.iter().find(is_wanted)),
-    };
-    Some(
-        match existing.and_then(|section| section.syntax().last_child()) {
-            Some(last) => layout.after(&last, entry),
-            None => layout.section_before(&first_of_group(&own, &sections), keyword, entry),
-        },
-    )
+/// The section that a name stands in, with those beside it.
+pub struct Sections<'a> {
+    layout: Layout<'a>,
+    pub own: ast::Section,
+    all: Vec<ast::Section>,
 }
 
 /// Adds a module to the imports of a module of PSF.
@@ -116,60 +65,64 @@ pub fn definition(db: &Analysis, file: File, module: &ast::Module, entry: &str) 
     ))
 }
 
-fn section_for(
-    kind: SymbolKind,
-    language: Language,
-    has_maps: bool,
-) -> Option<(SectionKind, &'static str)> {
-    let by_language = |psf, mcrl, xp| match language {
-        Language::Mcrl => mcrl,
-        Language::Xp => xp,
-        _ => psf,
-    };
-    Some(match kind {
-        SymbolKind::Sort => (SectionKind::Sorts, by_language("sorts", "sort", "sort")),
-        SymbolKind::Function if has_maps => (SectionKind::Maps, "map"),
-        SymbolKind::Function => (
-            SectionKind::Functions,
-            by_language("functions", "func", "func"),
-        ),
-        SymbolKind::Atom => (SectionKind::Atoms, by_language("atoms", "act", "atom")),
-        SymbolKind::Process if language == Language::Mcrl => (SectionKind::Definitions, "proc"),
-        SymbolKind::Process => (
-            SectionKind::Processes,
-            by_language("processes", "proc", "proc"),
-        ),
-        SymbolKind::Variable => (
-            SectionKind::Variables,
-            by_language("variables", "var", "for"),
-        ),
-        _ => return None,
-    })
-}
+impl<'a> Sections<'a> {
+    pub fn around(db: &'a Analysis, file: File, name: &SyntaxNode) -> Option<Self> {
+        let own = ancestor::<ast::Section>(name)?;
+        let siblings = own.syntax().parent()?.children();
+        Some(Self {
+            layout: Layout::of(db, file),
+            all: siblings.filter_map(ast::Section::cast).collect(),
+            own,
+        })
+    }
 
-/// Nothing is put between a section and the variables before it.
-fn first_of_group(own: &ast::Section, sections: &[ast::Section]) -> SyntaxNode {
-    let previous = sections.iter().take_while(|section| *section != own).last();
-    let variables = previous.filter(|section| section.kind() == SectionKind::Variables);
-    variables.unwrap_or(own).syntax().clone()
+    /// Of those of this kind: the name's own, the last before it, or the first after it.
+    pub fn nearest(&self, kind: SectionKind) -> Option<&ast::Section> {
+        let fits = |section: &&ast::Section| section.kind() == kind;
+        let so_far = self.before().chain([&self.own]);
+        so_far
+            .filter(fits)
+            .last()
+            .or_else(|| self.all.iter().find(fits))
+    }
+
+    /// The one right before the name's own, if it is of this kind.
+    pub fn just_before(&self, kind: SectionKind) -> Option<&ast::Section> {
+        self.before().last().filter(|it| it.kind() == kind)
+    }
+
+    /// Adds an entry to the end of a section, or else in a new one before the name's own.
+    pub fn add(&self, existing: Option<&ast::Section>, keyword: &str, entry: &str) -> Edit {
+        if let Some(last) = existing.and_then(|it| it.syntax().last_child()) {
+            return self.layout.after(&last, entry);
+        }
+        // Nothing is put between a section and the variables before it.
+        let first = self
+            .just_before(SectionKind::Variables)
+            .unwrap_or(&self.own);
+        self.layout.section_before(first.syntax(), keyword, entry)
+    }
+
+    fn before(&self) -> impl Iterator<Item = &ast::Section> {
+        self.all.iter().take_while(|section| **section != self.own)
+    }
 }
 
 impl<'a> Layout<'a> {
-    fn of(db: &'a Analysis, file: File) -> Self {
+    pub fn of(db: &'a Analysis, file: File) -> Self {
         Self {
             file,
             text: db.text(file),
-            language: db.language(file),
         }
     }
 
     /// A line break, and the white space up to the column of the node.
     fn new_line(&self, node: &SyntaxNode) -> String {
-        line_ending(self.text).to_owned() + &indentation_to(self.text, node.text_range().start())
+        "\n".to_owned() + &indentation_to(self.text, node.text_range().start())
     }
 
     /// A comment at the end of the node's last line stays with it.
-    fn after(&self, node: &SyntaxNode, entry: &str) -> Edit {
+    pub fn after(&self, node: &SyntaxNode, entry: &str) -> Edit {
         let end = node.text_range().end();
         let following = std::iter::successors(node.last_token(), |it| it.next_token()).skip(1);
         let comments = following
@@ -179,7 +132,7 @@ impl<'a> Layout<'a> {
         Edit::insertion(self.file, offset, self.new_line(node) + entry)
     }
 
-    fn before(&self, node: &SyntaxNode, entry: &str) -> Edit {
+    pub fn before(&self, node: &SyntaxNode, entry: &str) -> Edit {
         Edit::insertion(
             self.file,
             node.text_range().start(),

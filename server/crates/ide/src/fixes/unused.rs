@@ -103,12 +103,6 @@ fn with_lines(text: &str, range: TextRange) -> TextRange {
     if text[lines].trim() != &text[range] {
         return range;
     }
-    let rest = &text[lines.end().into()..];
-    let line_break = ["\r\n", "\n", "\r"]
-        .into_iter()
-        .find(|it| rest.starts_with(it));
-    TextRange::new(
-        lines.start(),
-        lines.end() + TextSize::of(line_break.unwrap_or_default()),
-    )
+    let end = lines.end() + TextSize::of('\n');
+    TextRange::new(lines.start(), end.min(TextSize::of(text)))
 }

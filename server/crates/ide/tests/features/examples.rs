@@ -108,12 +108,15 @@ fn state_space(
 /// For each state a hash of what it can do in a few steps, whatever its number.
 fn fingerprint(lts: &Lts, renaming: Option<(&str, &str)>) -> Vec<u64> {
     let hasher = BuildHasherDefault::<DefaultHasher>::default();
-    let labels = Vec::from_iter(lts.label_texts().unwrap().into_iter().map(
-        |label| match renaming {
-            Some((old, new)) => hasher.hash_one(label.replace(new, old)),
-            None => hasher.hash_one(label),
-        },
-    ));
+    let labels = Vec::from_iter(
+        lts.label_texts(&Default::default())
+            .unwrap()
+            .into_iter()
+            .map(|label| match renaming {
+                Some((old, new)) => hasher.hash_one(label.replace(new, old)),
+                None => hasher.hash_one(label),
+            }),
+    );
     let mut hashes = vec![0; lts.state_count()];
     for _ in 0..3 {
         let refined = lts.states().map(|state| {
@@ -168,7 +171,7 @@ fn renaming_any_symbol_keeps_the_diagnostics_and_the_state_spaces() {
                     fresh_name(symbol, &old),
                     format!("`{old}` in {}", it.db.path(file)),
                 );
-                let edits = procalg_ide::rename(&it.db, file, offset, new);
+                let edits = procalg_ide::rename(&it.db, file, offset, new, &[]).map(|it| it.edits);
                 let edits = edits.unwrap_or_else(|refusal| panic!("{case}: {}", refusal.0));
                 let texts = Vec::from_iter(
                     it.db
@@ -336,5 +339,5 @@ fn ask_at(db: &Analysis, file: File, offset: TextSize) {
     procalg_ide::callables(db, file, offset);
     procalg_ide::incoming_calls(db, file, offset);
     procalg_ide::outgoing_calls(db, file, offset);
-    drop(procalg_ide::rename(db, file, offset, "x"));
+    drop(procalg_ide::rename(db, file, offset, "x", &[]));
 }
