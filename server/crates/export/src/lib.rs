@@ -27,16 +27,12 @@ use procalg_spec::{Code, Control, Outcome, Specification, Visibility, WrittenMod
 pub use acs::acs_text;
 pub use reached::reached_part;
 use refusal::in_form;
-pub use til::FunctionFormat;
+pub use til::with_result_counts;
 
-pub fn til_text(
-    spec: &Specification,
-    format: FunctionFormat,
-    control: &Control,
-) -> Outcome<String> {
+pub fn til_text(spec: &Specification, control: &Control) -> Outcome<String> {
     in_form(
         "TIL",
-        typed(spec).and_then(|spec| til::til_text(spec, format, control)),
+        typed(spec).and_then(|spec| til::til_text(spec, control)),
     )
 }
 

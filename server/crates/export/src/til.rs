@@ -5,6 +5,7 @@
 mod keys;
 mod modules;
 mod processes;
+mod result_counts;
 mod tuples;
 
 use procalg_spec::{
@@ -17,17 +18,8 @@ use crate::refusal::require_bound;
 use crate::used::Used;
 use keys::{Layout, Object};
 pub use modules::{intermediate_text, modular_text};
+pub use result_counts::with_result_counts;
 use tuples::{Tuple, Tuples};
-
-/// How the type of a function is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum FunctionFormat {
-    /// The number of arguments, their sorts, and the sort of the result.
-    #[default]
-    Official,
-    /// With the number of results before their sorts, as the PSF compiler wrote it.
-    Tuples,
-}
 
 /// The specification with nothing built in or implied, and the functions that stand for `if`.
 fn prepared(mut spec: Specification, control: &Control) -> Outcome<(Specification, Ifs)> {
@@ -37,7 +29,7 @@ fn prepared(mut spec: Specification, control: &Control) -> Outcome<(Specificatio
     Ok((spec, ifs))
 }
 
-pub fn til_text(spec: Specification, format: FunctionFormat, control: &Control) -> Outcome<String> {
+pub fn til_text(spec: Specification, control: &Control) -> Outcome<String> {
     Used::everything(&spec).require_bound(&spec)?;
     let sets = spec.sets.iter().map(|set| &set.declaration);
     sets.chain(spec.processes.iter().map(|process| &process.declaration))
@@ -48,7 +40,7 @@ pub fn til_text(spec: Specification, format: FunctionFormat, control: &Control) 
         inferred.sorts != spec.sorts || spec.semantics.failed_evaluation_disables;
     let (spec, ifs) = prepared(spec, control)?;
 
-    let mut writer = Tuples::new(&spec, Layout::Flat, format);
+    let mut writer = Tuples::new(&spec, Layout::Flat);
     let tuples = writer.all()?;
     let mut out = String::new();
     for (number, fields) in (1..).zip(administration(&spec, &mut writer)) {

@@ -28,7 +28,7 @@ pub use entries::Entry;
 pub use inspection::Inspection;
 pub use lifelines::Lifelines;
 pub use outlook::Outlooks;
-pub use route::{Ending, Followed, Gaps, Route, Waypoint};
+pub use route::{Ending, Followed, Leeway, Route, SilentDetours, Waypoint};
 pub use trace_file::TraceFile;
 pub use walk::{Halt, Walk, Weighting};
 pub use watch::{BreakMode, Item, ItemKind, Mark, Watch};

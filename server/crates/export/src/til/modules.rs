@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 
 use super::keys::{Layout, Object, module_number};
 use super::tuples::{Tuple, Tuples};
-use super::{FunctionFormat, escaped, prepared};
+use super::{escaped, prepared, with_result_counts};
 
 /// The entries of each table, in the order of the file.
 type Tables = IndexMap<char, Vec<String>>;
@@ -21,7 +21,7 @@ pub fn modular_text(
     control: &Control,
 ) -> Outcome<String> {
     let (spec, _) = prepared(spec, control)?;
-    let mut writer = Tuples::new(&spec, Layout::Modular, FunctionFormat::Tuples);
+    let mut writer = Tuples::new(&spec, Layout::Modular);
     let tuples = writer.all()?;
     let mut tables: Tables = "MPURBI".chars().map(|table| (table, Vec::new())).collect();
     let own = tuples
@@ -46,7 +46,7 @@ pub fn intermediate_text(
     control: &Control,
 ) -> Outcome<String> {
     let (spec, _) = prepared(spec, control)?;
-    let mut writer = Tuples::new(&spec, Layout::Intermediate, FunctionFormat::Tuples);
+    let mut writer = Tuples::new(&spec, Layout::Intermediate);
     let tuples = writer.all()?;
     let origins = (1..).zip(spec.modules.iter().rev());
     let origins =
@@ -108,7 +108,7 @@ fn text(module: &WrittenModule, mut tables: Tables, tuples: &[Tuple], writer: &T
             entries.join("\n")
         );
     }
-    out + "\nend\n"
+    with_result_counts(&out) + "\nend\n"
 }
 
 fn spaced(parts: &[&str]) -> String {

@@ -6,7 +6,6 @@ use procalg_spec::{
 };
 use rustc_hash::FxHashMap;
 
-use super::FunctionFormat;
 use super::keys::{Keys, Layout, Object};
 use crate::explicit::general;
 
@@ -22,7 +21,6 @@ pub(super) struct Tuple<'a> {
 pub(super) struct Tuples<'a> {
     pub(super) spec: &'a Specification,
     pub(super) layout: Layout,
-    format: FunctionFormat,
     keys: Keys,
     /// That of the tuple being written.
     module: ModuleId,
@@ -32,12 +30,11 @@ pub(super) struct Tuples<'a> {
 }
 
 impl<'a> Tuples<'a> {
-    pub(super) fn new(spec: &'a Specification, layout: Layout, format: FunctionFormat) -> Self {
+    pub(super) fn new(spec: &'a Specification, layout: Layout) -> Self {
         let (variables, binders) = Default::default();
         Self {
             spec,
             layout,
-            format,
             keys: Keys::new(layout),
             module: spec.modules.last_idx(),
             variables,
@@ -138,14 +135,9 @@ impl<'a> Tuples<'a> {
         Ok(match *object {
             Object::Sort(_) => String::new(),
             Object::Function(id) => {
-                let results = if self.format == FunctionFormat::Tuples {
-                    " 1"
-                } else {
-                    ""
-                };
                 let function = &spec.functions[id];
                 format!(
-                    "{}{results} {}",
+                    "{} {}",
                     self.sorts(&function.parameters),
                     self.sort(function.result)
                 )

@@ -1,5 +1,6 @@
 //! A run written down as text, so that it outlives the states and the version that it was made on.
 
+use std::fmt::Debug;
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,10 +26,11 @@ const MAX_LABEL_BYTES: usize = 64 << 10;
 /// How much text the labels may have that are remembered as read.
 const MAX_READ_BYTES: usize = 1 << 20;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Route {
     pub waypoints: Vec<Waypoint>,
-    pub gaps: Gaps,
+    /// `None` if a run takes the steps of the waypoints, and no others.
+    pub leeway: Option<Arc<dyn Leeway>>,
     pub ending: Ending,
     /// For each waypoint, a hash of the text of the state that it led to. Empty if that is not known.
     pub landmarks: Vec<u64>,
@@ -40,23 +42,24 @@ pub struct Waypoint {
     pub label: String,
     /// What the silent step must hide.
     pub hidden: Option<String>,
-    /// A silent step that hides the label will do too.
-    pub(super) may_be_hidden: bool,
     /// Which of the steps that fit to try first, from 0.
     pub(super) rank: usize,
     /// The name and the value of each open variable that the label leaves open.
     pub(super) values: Vec<(String, String)>,
 }
 
-/// The steps that may come before each waypoint.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Gaps {
-    #[default]
-    None,
-    Silent,
-    /// Silent steps, and the actions that no waypoint names.
-    Unnamed,
+/// How a run may depart from the waypoints of a route.
+pub trait Leeway: Debug + Send + Sync {
+    /// The steps of a state that may be taken without passing a waypoint.
+    fn detours(&self, simulation: &mut Simulation, state: State) -> Outcome<Vec<Arc<Step>>>;
+
+    /// Another waypoint whose steps pass this one too.
+    fn alternative(&self, waypoint: &Waypoint) -> Option<Waypoint>;
 }
+
+/// Silent steps may come before each waypoint.
+#[derive(Debug)]
+pub struct SilentDetours;
 
 /// Which run is preferred, of those that pass every waypoint.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -107,6 +110,17 @@ impl Waypoint {
     }
 }
 
+impl Leeway for SilentDetours {
+    fn detours(&self, simulation: &mut Simulation, state: State) -> Outcome<Vec<Arc<Step>>> {
+        let steps = simulation.stepper.matching(state, &Label::Silent(None))?;
+        Ok(steps.into_iter().map(Arc::new).collect())
+    }
+
+    fn alternative(&self, _: &Waypoint) -> Option<Waypoint> {
+        None
+    }
+}
+
 impl Simulation {
     /// The route on which [`Simulation::follow`] makes the same choices as the run so far.
     pub fn route(&mut self, reader: &dyn Reader) -> Outcome<Route> {
@@ -145,7 +159,7 @@ impl Simulation {
         max_states: usize,
     ) -> Outcome<Followed> {
         let mut guide = Guide::new(reader);
-        let is_plain = route.gaps == Gaps::None && route.ending == Ending::Anywhere;
+        let is_plain = route.leeway.is_none() && route.ending == Ending::Anywhere;
         let (mut steps, guess) = match is_plain {
             true => self.retrace(route, &mut guide)?,
             false => Default::default(),
@@ -337,16 +351,9 @@ impl<'a> Guide<'a> {
         state: State,
         waypoint: &Waypoint,
     ) -> Outcome<Vec<Arc<Step>>> {
-        let mut showing =
-            |text, is_hidden| self.showing(simulation, state, text, is_hidden, waypoint.rank);
-        let mut steps = match &waypoint.hidden {
-            Some(hidden) => showing(hidden, true)?,
-            None => showing(&waypoint.label, false)?,
-        };
-        if waypoint.may_be_hidden && waypoint.label != TAU {
-            steps.extend(showing(&waypoint.label, true)?);
-        }
-        Ok(steps)
+        let text = waypoint.hidden.as_ref().unwrap_or(&waypoint.label);
+        let is_hidden = waypoint.hidden.is_some();
+        self.showing(simulation, state, text, is_hidden, waypoint.rank)
     }
 
     /// The steps that have this label, or that hide it. If there is none of this rank, they are

@@ -10,12 +10,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use procalg_spec::{
-    ActionId, Code, Failure, FailureKind, Label, Outcome, Progress, Remedy, ValuesOf,
-};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress, Remedy, ValuesOf};
+use rustc_hash::FxBuildHasher;
 
-use super::route::{Ending, Followed, Gaps, Guide, Route, Waypoint};
+use super::route::{Ending, Followed, Guide, Route, Waypoint};
 use super::{RunStatus, Simulation, Taken, if_possible};
 use crate::wording::BRIEF;
 use crate::{State, Step, Stepper};
@@ -32,8 +30,6 @@ pub(super) struct Search<'a> {
     route: &'a Route,
     guide: Guide<'a>,
     max_states: usize,
-    /// The actions that a gap may not pass.
-    named: FxHashSet<ActionId>,
     /// In order of discovery.
     pairs: IndexMap<Pair, Visit, FxBuildHasher>,
     /// Every pair before this one has been expanded.
@@ -69,7 +65,6 @@ impl<'a> Search<'a> {
         max_states: usize,
     ) -> Self {
         Self {
-            named: named_actions(simulation, route),
             simulation,
             route,
             guide,
@@ -213,8 +208,12 @@ impl<'a> Search<'a> {
                 found.push((Pair { state, passed }, Some(taken)));
             }
         };
+        let leeway = self.route.leeway.as_deref();
         if let Some(waypoint) = waypoint {
             let mut steps = self.guide.fitting(self.simulation, from.state, waypoint)?;
+            if let Some(other) = leeway.and_then(|it| it.alternative(waypoint)) {
+                steps.extend(self.guide.fitting(self.simulation, from.state, &other)?);
+            }
             if let Some(preferred) = steps.get_mut(..=waypoint.rank) {
                 preferred.rotate_right(1);
             }
@@ -222,30 +221,12 @@ impl<'a> Search<'a> {
                 add(self.cases(step, &waypoint.values)?, from.passed + 1);
             }
         }
-        for step in self.gap_steps(from.state)? {
-            add(self.cases(step, &[])?, from.passed);
+        if let Some(leeway) = leeway {
+            for step in leeway.detours(self.simulation, from.state)? {
+                add(self.cases(step, &[])?, from.passed);
+            }
         }
         Ok(())
-    }
-
-    fn gap_steps(&mut self, state: State) -> Outcome<Vec<Arc<Step>>> {
-        Ok(match self.route.gaps {
-            Gaps::None => Vec::new(),
-            Gaps::Silent => {
-                let steps = self
-                    .simulation
-                    .stepper
-                    .matching(state, &Label::Silent(None))?;
-                steps.into_iter().map(Arc::new).collect()
-            }
-            Gaps::Unnamed => {
-                let is_unnamed = |step: &&Arc<Step>| {
-                    step.silent || step.action.is_none_or(|it| !self.named.contains(&it))
-                };
-                let prospect = self.simulation.prospect_of(state)?;
-                prospect.steps.iter().filter(is_unnamed).cloned().collect()
-            }
-        })
     }
 
     /// The ways to take a step: one, unless it is open and the route has no values for it.
@@ -286,17 +267,6 @@ impl<'a> Search<'a> {
     fn is_whole(&self, index: usize) -> bool {
         self.pair(index).passed == self.route.waypoints.len()
     }
-}
-
-fn named_actions(simulation: &Simulation, route: &Route) -> FxHashSet<ActionId> {
-    let names = route
-        .waypoints
-        .iter()
-        .filter_map(|it| it.label.split('(').next());
-    let names: FxHashSet<_> = names.map(str::trim).collect();
-    let spec = simulation.spec();
-    let is_named = |action: &ActionId| names.contains(&*spec.action_name(*action));
-    spec.actions.indices().filter(is_named).collect()
 }
 
 fn state_limit(max_states: usize) -> Failure {

@@ -1,7 +1,7 @@
 //! Each export of a random specification, read back, has the state space of its source.
 
 use procalg_analysis::{Flat, Language};
-use procalg_export::FunctionFormat;
+use procalg_export::{til_text, with_result_counts};
 use procalg_lts::{Budget, Equivalence, Lts, Relation};
 use procalg_spec::{Control, Outcome, Specification};
 
@@ -70,12 +70,9 @@ fn check(source: Language, export: Export, target: Language, refusals: &[&str]) 
 
 #[test]
 fn til_keeps_the_behaviour() {
-    let official: Export =
-        |spec, control| procalg_export::til_text(spec, FunctionFormat::Official, control);
-    let tuples: Export =
-        |spec, control| procalg_export::til_text(spec, FunctionFormat::Tuples, control);
+    let tuples: Export = |spec, control| Ok(with_result_counts(&til_text(spec, control)?));
     check(Language::Psf, tuples, Language::Til, &[]);
-    check(Language::Mcrl, official, Language::Til, &[]);
+    check(Language::Mcrl, til_text, Language::Til, &[]);
 }
 
 #[test]
@@ -103,4 +100,21 @@ fn a_linear_process_keeps_the_behaviour() {
         Language::Mcrl,
         &[],
     );
+}
+
+#[test]
+fn flat_psf_keeps_a_recursion_finite_that_a_choice_on_any_sort_guards() {
+    let source = Fixture::new(
+        Language::Mcrl,
+        "sort Bool Nat Size func T, F: -> Bool  0: -> Nat  S: Nat -> Nat  none, one, many: -> Size
+         map size: Nat -> Size  pred, half: Nat -> Nat  case: Size # Nat # Nat # Nat -> Nat
+         var k, l, m: Nat
+         rew size(0) = none  size(S(0)) = one  size(S(S(k))) = many  pred(0) = 0  pred(S(k)) = k
+             case(none, k, l, m) = k  case(one, k, l, m) = l  case(many, k, l, m) = m
+             half(k) = case(size(k), 0, 0, S(half(pred(pred(k)))))
+         act a: Nat proc Main = a(half(S(S(S(S(S(0)))))))",
+    );
+    let text = procalg_export::psf_text(source.flat.spec(), &Control::default()).expect("a text");
+    let export = Fixture::new(Language::Psf, &text);
+    assert_eq!(export.menu("Main", &[]), "a(S(S(0)))");
 }
