@@ -6,5 +6,6 @@ mod files;
 mod lsp;
 
 fn main() -> std::process::ExitCode {
+    files::survive_size_limit();
     cli::main()
 }

@@ -4,14 +4,17 @@
 //! modules hold what a transcript cannot show.
 #![allow(clippy::unwrap_used)]
 
+mod control_characters;
 mod docs;
 mod exports;
 mod folder;
 mod help;
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 mod interrupts;
 mod limits;
 mod memory;
+#[cfg(unix)]
+mod outputs;
 mod random_runs;
 mod saved_files;
 mod transcript;

@@ -82,6 +82,40 @@ fn a_large_state_space_is_blamed_on_no_term() {
 }
 
 #[test]
+fn a_huge_stored_state_space_ends_at_the_limit() {
+    let folder = Folder::with("states.aut", "des (0,0,1000000000)\n");
+    let stored = |count: usize, line: fn(usize) -> String| {
+        format!("des (0,{count},{count})\n") + &String::from_iter((0..count).map(line))
+    };
+    folder.write("steps.aut", stored(1_000_000, |it| format!("({it},a,0)\n")));
+    let labels = stored(20_000, |it| format!("(0,a{it:01000},0)\n"));
+    folder.write("labels.aut", labels);
+    for file in ["states.aut", "steps.aut", "labels.aut"] {
+        for arguments in [
+            format!("reduce {file} -o out.aut"),
+            format!("compare {file} {file}"),
+            format!("query {file} --formula true"),
+        ] {
+            limit(&folder, "", &format!("{arguments} --max-memory 10"));
+        }
+    }
+    assert!(!folder.path("out.aut").exists());
+}
+
+#[test]
+fn huge_labels_are_not_written_past_the_limit() {
+    let folder = with_huge_term(
+        "proc Big(t : Tally) = show(both(huge, t)) . Big(more(t))
+         Once = show(huge) . delta",
+    );
+    for arguments in ["'Big(none)' -o out.aut", "Once -o out.aut --reduce strong"] {
+        let (code, answer) = folder.json(&format!("explore m.mcrl {arguments} --max-memory 20"));
+        assert_eq!(code, 3, "{answer}");
+    }
+    assert!(!folder.path("out.aut").exists());
+}
+
+#[test]
 fn a_list_that_doubles_ends_a_run_but_keeps_its_steps() {
     let folder = Folder::with("m.acs", DOUBLING);
     let run = "simulate m.acs 'Grow([0])' --random 50 --max-memory 20 --save t";

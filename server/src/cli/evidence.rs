@@ -10,6 +10,7 @@ use super::stop::Within;
 use super::terminal::{Session, Terminal};
 use super::{Reader, Stop, progress, prompt, simulate};
 use crate::commands::simulation::{Action, Start};
+use crate::commands::{check_saving, keep_apart, spare_input};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Trace")]
@@ -34,9 +35,27 @@ impl Evidence {
     /// Refuses to save the trace where the command writes something else.
     pub fn keep_apart_from(&self, output: Option<&Path>) -> Result<(), Stop> {
         match (output, &self.save_trace) {
-            (Some(output), Some(trace)) => Ok(crate::commands::keep_apart(output, trace)?),
+            (Some(output), Some(trace)) => Ok(keep_apart(output, trace)?),
             _ => Ok(()),
         }
+    }
+
+    /// Refuses, before any work is done, to save the trace over a specification or another input.
+    pub fn spare<'a>(
+        &self,
+        flats: impl IntoIterator<Item = &'a Flat>,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<(), Stop> {
+        let Some(trace) = &self.save_trace else {
+            return Ok(());
+        };
+        for flat in flats {
+            check_saving(flat, "trace", trace)?;
+        }
+        for input in inputs {
+            spare_input(input, trace)?;
+        }
+        Ok(())
     }
 
     /// Prints an answer with `tell`, and does with its trace what was asked. The trace is saved

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-use procalg_spec::Code;
+use procalg_spec::{Code, visible, visible_line};
 
+use super::output::own_styles;
 use crate::commands::Lines;
 
 /// The most bytes that are marked, and that are shown on either side. A generated file may be one
@@ -28,20 +29,24 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    /// The text, with styles.
+    /// The text, with styles. The renderer itself replaces the escapes in source lines.
     pub fn render(self) -> String {
-        let title = self.level.primary_title(self.message).id(self.code.name());
+        let title = self.level.primary_title(visible(self.message));
+        let title = title.id(self.code.name());
         let place = self
             .place
             .into_iter()
             .flat_map(|it| it.elements(AnnotationKind::Primary));
-        let helps = self.helps.iter().map(|help| Level::HELP.message(help));
+        let helps = self
+            .helps
+            .iter()
+            .map(|help| Level::HELP.message(visible(help)));
         let mut groups = vec![Group::with_title(title).elements(place).elements(helps)];
         for (excerpt, message) in self.related {
-            let note = Level::NOTE.secondary_title(message);
+            let note = Level::NOTE.secondary_title(visible(message));
             groups.push(note.elements(excerpt.elements(AnnotationKind::Context)));
         }
-        Renderer::styled().render(&groups)
+        own_styles(&Renderer::styled().render(&groups))
     }
 }
 
@@ -54,20 +59,15 @@ impl<'a> Excerpt<'a> {
         let start = whole.start.max(clamp(range.start.saturating_sub(REACH)));
         let end = whole.end.min(clamp(range.end + REACH));
         let (line, column) = self.lines.line_and_column(range.start);
-        let snippet = Snippet::source(with_line_feeds(&text[start..end]))
+        let snippet = Snippet::source(&text[start..end])
             .line_start(line)
             .annotation(kind.span(range.start - start..range.end - start));
+        let path = visible_line(self.path);
         if start == whole.start {
-            return vec![snippet.path(self.path).into()];
+            return vec![snippet.path(path).into()];
         }
         // The renderer would count the column from the cut.
-        let origin = Origin::path(self.path).line(line).char_column(column);
+        let origin = Origin::path(path).line(line).char_column(column);
         vec![origin.into(), snippet.into()]
     }
-}
-
-/// The text with LF for each lone CR, which the renderer would not take for a line end.
-fn with_line_feeds(text: &str) -> String {
-    let pieces = text.split("\r\n").map(|piece| piece.replace('\r', "\n"));
-    pieces.collect::<Vec<_>>().join("\r\n")
 }

@@ -43,7 +43,7 @@ fn end(waited: Duration) {
             Some((Reader::Person, report)) => io::stderr().write_all(report.as_bytes()),
             None => Ok(()),
         };
-        files::discard_unfinished();
+        files::discard_unfinished(|_| {});
     }
     std::process::exit(EXIT_CODE)
 }

@@ -1,19 +1,32 @@
-//! Writing to the terminal: colours only where they show, and a quiet end on a closed pipe.
+//! Writing to the terminal: colours only where they show, no other control characters, and a quiet
+//! end on a closed pipe.
+
+mod style;
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
 
-use anstyle::{AnsiColor, Style};
+use procalg_spec::{is_unshowable, visible};
 use serde::Serialize;
 
 use super::{interrupt, progress};
+use crate::files;
 
-pub const BOLD: Style = Style::new().bold();
-pub const DIM: Style = Style::new().dimmed();
-pub const GOOD: Style = AnsiColor::Green.on_default().bold();
-pub const BAD: Style = AnsiColor::BrightRed.on_default().bold();
-pub const NOTICE: Style = AnsiColor::Yellow.on_default().bold();
-pub const ACCENT: Style = AnsiColor::Cyan.on_default();
+pub use style::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, PLAIN, own_styles};
+
+/// Whichever comes first has it. Words that come second go to standard error.
+static STANDARD_OUTPUT: OnceLock<Use> = OnceLock::new();
+
+#[derive(PartialEq, Eq)]
+enum Use {
+    Words,
+    /// An output that is named `-`.
+    File,
+}
+
+/// Also escapes the control characters that JSON would let through.
+struct Escaping;
 
 /// What a shell reports for a program that a closed pipe has ended.
 const CLOSED_PIPE: i32 = 141;
@@ -25,36 +38,47 @@ macro_rules! say {
 }
 pub(super) use say;
 
+/// Lets the commands write a file to standard output.
+pub fn lend_to_commands() {
+    files::lend_standard_output(files::StandardOutput {
+        reserve: || _ = STANDARD_OUTPUT.set(Use::File),
+        write: print_exactly,
+    });
+}
+
 /// Prints text that may hold styles.
 pub fn print(text: &str) {
-    progress::hide();
+    if *STANDARD_OUTPUT.get_or_init(|| Use::Words) == Use::File {
+        return print_aside(text);
+    }
     // In one piece, because standard output is flushed at every line end.
     let mut styled = anstream::AutoStream::new(
         Vec::with_capacity(text.len()),
         anstream::AutoStream::choice(&io::stdout()),
     );
-    written(styled.write_all(text.as_bytes()));
-    print_exactly(&styled.into_inner());
+    written(styled.write_all(style::for_terminal(text).as_bytes()));
+    send(&styled.into_inner());
 }
 
-/// Prints the contents of a file, such as a manual page, byte for byte.
+/// Prints the contents of a file, such as a manual page: byte for byte, unless a terminal shows it.
 pub fn print_exactly(bytes: &[u8]) {
-    let mut out = io::stdout().lock();
-    written(out.write_all(bytes).and_then(|()| out.flush()));
+    match io::stdout().is_terminal() {
+        true => send(visible(&String::from_utf8_lossy(bytes)).as_bytes()),
+        false => send(bytes),
+    }
 }
 
 pub fn print_json(answer: &impl Serialize) {
     progress::hide();
     let mut out = io::BufWriter::new(io::stdout().lock());
-    written(serde_json::to_writer(&mut out, answer).map_err(io::Error::from));
+    let mut serializer = serde_json::Serializer::with_formatter(&mut out, Escaping);
+    written(answer.serialize(&mut serializer).map_err(io::Error::from));
     written(out.write_all(b"\n").and_then(|()| out.flush()));
 }
 
 /// Prints a line on standard error.
 pub fn complain(text: impl Display) {
-    progress::hide();
-    // With standard error gone there is nobody left to tell.
-    let _ = writeln!(anstream::stderr(), "{text}");
+    print_aside(&format!("{text}\n"));
 }
 
 pub fn warn(text: impl Display) {
@@ -82,6 +106,31 @@ pub fn print_trace(heading: &str, labels: &[String]) {
         text += &format!("{DIM}{number:>width$}{DIM:#}  {label}\n");
     }
     print(&text);
+}
+
+fn send(bytes: &[u8]) {
+    progress::hide();
+    let mut out = io::stdout().lock();
+    written(out.write_all(bytes).and_then(|()| out.flush()));
+}
+
+fn print_aside(text: &str) {
+    progress::hide();
+    // With standard error gone there is nobody left to tell.
+    _ = anstream::stderr().write_all(style::for_terminal(text).as_bytes());
+}
+
+impl serde_json::ser::Formatter for Escaping {
+    fn write_string_fragment<W>(&mut self, out: &mut W, mut text: &str) -> io::Result<()>
+    where
+        W: ?Sized + Write,
+    {
+        while let Some((offset, found)) = text.char_indices().find(|it| is_unshowable(it.1)) {
+            write!(out, "{}\\u{:04x}", &text[..offset], u32::from(found))?;
+            text = &text[offset + found.len_utf8()..];
+        }
+        out.write_all(text.as_bytes())
+    }
 }
 
 fn written(result: io::Result<()>) {

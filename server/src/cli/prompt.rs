@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_spec::{Code, Failure, Outcome, is_unshowable, visible_line};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
@@ -49,7 +49,7 @@ impl Prompt {
 
     pub fn read(&mut self, prompt: &str) -> Outcome<Input> {
         let line = match is_interactive() {
-            true => self.0.readline(prompt),
+            true => self.0.readline(visible_line(prompt).as_ref()),
             false => script_line(),
         };
         match line {
@@ -85,7 +85,9 @@ impl Completer for Words {
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
         let start = line[..cursor].rfind(' ').map_or(0, |space| space + 1);
-        let fits = |word: &&String| word.starts_with(&line[start..cursor]);
+        // The editor of the line would send a control character to the terminal as it is.
+        let typed = &line[start..cursor];
+        let fits = |word: &&String| word.starts_with(typed) && !word.contains(is_unshowable);
         let arguments = self.arguments.iter().filter(|_| start > 0);
         let words = self.anywhere.iter().chain(arguments);
         let mut words: Vec<_> = words.filter(fits).cloned().collect();

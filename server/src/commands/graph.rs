@@ -9,31 +9,32 @@ use procalg_analysis::Flat;
 use procalg_lts::{Equivalence, LabelId, Lts, LtsBuilder, StateId, System};
 use procalg_process::simulator::Outlooks;
 use procalg_spec::{Code, Control, Failure, Outcome};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::Process;
-use super::{Bounds, Caveats, Shell, counted, memory};
+use super::{Bounds, Caveats, Count, Named, Run, Shell, Target, counted, memory};
 
 const DEFAULT_NODES: usize = 300;
 
 /// How many states are listed to draw from. A reduced graph is made of any number.
 const LISTED_STATES: usize = 20_000;
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 pub struct Request {
     pub process: Option<String>,
-    pub reduce: Option<String>,
+    pub reduce: Option<Named<Equivalence>>,
     /// The state in the middle; the initial one if absent.
     pub around: Option<usize>,
     /// The most nodes to give.
-    pub limit: Option<usize>,
+    pub limit: Option<Count>,
     #[serde(flatten)]
     pub bounds: Bounds,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "StateGraph")]
 pub struct Answer {
     pub states: usize,
     pub transitions: usize,
@@ -51,7 +52,8 @@ pub struct Answer {
     pub caveats: Caveats,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "StateNode")]
 pub struct Node {
     pub id: usize,
     pub initial: bool,
@@ -60,10 +62,11 @@ pub struct Node {
     pub terminated: bool,
     /// It has neighbours that are not given.
     pub frontier: bool,
-    pub replay: Start,
+    pub replay: Run,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 pub struct Edge {
     pub from: usize,
     pub label: String,
@@ -80,25 +83,27 @@ struct Graph {
 
 pub fn run(
     flat: &Flat,
+    target: &Target,
     request: &Request,
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
     let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
-    let answer = memory::within(request.bounds.max_memory, control, |control| {
-        answer(&process, request, shell, control)
+    let answer = memory::within(request.bounds.limits.max_memory, control, |control| {
+        answer(&process, target, request, shell, control)
     });
     answer.map_err(|failure| failure.located(process.flat.spec()))
 }
 
 fn answer(
     process: &Process,
+    target: &Target,
     request: &Request,
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
     let bounds = &request.bounds;
-    let equivalence = request.reduce.as_deref().map(str::parse).transpose()?;
+    let equivalence = request.reduce.map(|it| it.0);
     let explorer = process.explorer(control);
     let listed = Graph::list(&mut *explorer.system()?, bounds, control)?;
     let quotient = match equivalence {
@@ -108,34 +113,39 @@ fn answer(
     };
     let graph = quotient.as_ref().unwrap_or(&listed);
     let mut outlooks = Outlooks::new(&listed.lts, listed.expanded);
-    let shown = graph.neighbourhood(request.around, request.limit.unwrap_or(DEFAULT_NODES))?;
-    let (mut nodes, edges) = graph.draw(&shown, &graph.lts.label_texts()?);
+    let shown = graph.neighbourhood(
+        request.around,
+        request.limit.map_or(DEFAULT_NODES, Count::get),
+    )?;
+    let (mut nodes, edges) = graph.draw(&shown, target, control)?;
     let parents = graph.parents();
     for node in &mut nodes {
-        control.check()?;
         let state = StateId::from_usize(node.id);
         let representative = graph
             .representatives
             .get(node.id)
             .filter(|_| !node.terminated);
-        let mut trace = graph.trace_to(state, &parents);
+        let mut trace = graph.trace_to(state, &parents, control)?;
         trace.extend(
             node.terminated
                 .then(|| graph.lts.labels().text(LabelId::TERMINATE)),
         );
-        let start = Start {
+        node.replay.start = Start {
             outlook: representative.map_or(Vec::new(), |state| outlooks.of(*state)),
             to_deadlock: node.deadlock,
             ..process.replay(&trace).modulo(equivalence)
         };
-        node.replay = shell.replay(start).replay;
     }
     Ok(graph.answer(nodes, edges, process.caveats().worded(shell)))
 }
 
 impl Graph {
     fn list(space: &mut dyn System, bounds: &Bounds, control: &Control) -> Outcome<Self> {
-        let limit = bounds.max_states.unwrap_or(usize::MAX).min(LISTED_STATES);
+        let limit = bounds
+            .limits
+            .max_states
+            .map_or(usize::MAX, Count::get)
+            .min(LISTED_STATES);
         let mut states = IndexSet::from([space.initial_state()?]);
         let mut builder = LtsBuilder::default();
         let (mut expanded, mut steps) = (0, Vec::new());
@@ -168,7 +178,7 @@ impl Graph {
     }
 
     fn reduced(&self, by: Equivalence, bounds: &Bounds, control: &Control) -> Outcome<Self> {
-        let budget = bounds.budget(control);
+        let budget = bounds.limits.budget(control);
         let (lts, classes) = procalg_lts::reduce_with_classes(self.lts.clone(), by, &budget)?;
         let mut quotient = Self::whole(lts);
         if let Some(classes) = classes {
@@ -221,22 +231,32 @@ impl Graph {
             shown.extend(&sources[state.index()]);
             next += 1;
         }
-        shown.truncate(limit.max(1));
+        shown.truncate(limit);
         Ok(shown)
     }
 
-    fn draw(&self, shown: &IndexSet<StateId>, texts: &[String]) -> (Vec<Node>, Vec<Edge>) {
+    fn draw(
+        &self,
+        shown: &IndexSet<StateId>,
+        specification: &Target,
+        control: &Control,
+    ) -> Outcome<(Vec<Node>, Vec<Edge>)> {
+        let texts = self.lts.label_texts(control)?;
         let node = |state: &StateId| Node {
             id: state.index(),
             initial: *state == self.lts.initial(),
             deadlock: *state == self.lts.initial() && self.is_end(*state),
             terminated: false,
             frontier: state.index() >= self.expanded,
-            replay: Start::default(),
+            replay: Run {
+                target: specification.clone(),
+                start: Start::default(),
+            },
         };
         let mut nodes: Vec<_> = shown.iter().map(node).collect();
         let mut edges = Vec::new();
         for (source, label, target) in self.transitions() {
+            control.check()?;
             let (from, to) = (shown.get_index_of(&source), shown.get_index_of(&target));
             if let Some(to) = to {
                 nodes[to].terminated |= label == LabelId::TERMINATE;
@@ -252,7 +272,7 @@ impl Graph {
                 (None, None) => {}
             }
         }
-        (nodes, edges)
+        Ok((nodes, edges))
     }
 
     fn is_end(&self, state: StateId) -> bool {
@@ -288,14 +308,20 @@ impl Graph {
         parents
     }
 
-    fn trace_to(&self, state: StateId, parents: &[Option<(StateId, LabelId)>]) -> Vec<String> {
+    fn trace_to(
+        &self,
+        state: StateId,
+        parents: &[Option<(StateId, LabelId)>],
+        control: &Control,
+    ) -> Outcome<Vec<String>> {
         let back = std::iter::successors(parents[state.index()], |(to, _)| parents[to.index()]);
         let labels = back
             .map(|(_, label)| label)
             .filter(|it| *it != LabelId::TERMINATE);
-        let mut trace: Vec<_> = labels.map(|it| self.lts.labels().text(it)).collect();
+        let text = |label| control.check().map(|()| self.lts.labels().text(label));
+        let mut trace = labels.map(text).collect::<Outcome<Vec<_>>>()?;
         trace.reverse();
-        trace
+        Ok(trace)
     }
 
     fn answer(&self, nodes: Vec<Node>, edges: Vec<Edge>, caveats: Caveats) -> Answer {

@@ -10,28 +10,41 @@ use crate::files;
 /// The endings of what a command saves, which are also the words for it.
 const SAVED_KINDS: [&str; 2] = ["trace", "proof"];
 
-/// Refuses a file that the specification is read from.
+/// Refuses an output that the specification is read from, under any name.
 pub fn spare_sources(flat: &Flat, output: &Path) -> Outcome<()> {
-    let Ok(target) = output.canonicalize() else {
-        return Ok(());
-    };
-    let mut sources = flat.spec().sources.iter().flat_map(|it| it.path.as_deref());
-    if sources.any(|path| Path::new(path).canonicalize().is_ok_and(|it| it == target)) {
-        let output = output.display();
-        let message = format!("{output} is part of the specification; name another file to write");
-        return Err(Failure::new(Code::Usage, message));
-    }
-    Ok(())
+    let mut sources = flat.sources().flat_map(|it| it.path.as_deref());
+    sources.try_for_each(|source| spare(source.as_ref(), "part of the specification", output))
 }
 
-/// Saves a trace or a proof, as `kind` says, unless the file is a specification or of another kind.
+/// Refuses an output that is another file which the command reads, under any name.
+pub fn spare_input(input: &Path, output: &Path) -> Outcome<()> {
+    spare(input, "an input of this command", output)
+}
+
+fn spare(input: &Path, role: &str, output: &Path) -> Outcome<()> {
+    if !files::is_file(input) || !files::is_same(input, output) {
+        return Ok(());
+    }
+    let message = format!("{} is {role}; name another file to write", output.display());
+    Err(Failure::new(Code::Usage, message))
+}
+
+/// Saves a trace or a proof, as `kind` says.
 pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<()> {
-    let is_other = |other: &&str| *other != kind && files::has_ending(path, other);
-    let other = SAVED_KINDS
-        .into_iter()
-        .find(is_other)
-        .filter(|_| path.is_file());
-    if let Some(other) = other.or(files::is_specification(path).then_some("specification")) {
+    check_saving(flat, kind, path)?;
+    files::write_text(path, text)
+}
+
+/// Refuses to save a trace or a proof over a specification, or over one of the other kind.
+pub fn check_saving(flat: &Flat, kind: &str, path: &Path) -> Outcome<()> {
+    let kind_of = |path: &Path| match files::is_specification(path) {
+        true => Some("specification"),
+        false => (SAVED_KINDS.into_iter()).find(|it| files::has_ending(path, it) && files::is_file(path)),
+    };
+    // The ending of a link may differ from that of its file.
+    let names = [path.to_owned(), files::real_path(path)];
+    let mut kinds = names.iter().filter_map(|it| kind_of(it));
+    if let Some(other) = kinds.find(|other| *other != kind) {
         let message = format!(
             "{} is a {other}, so a {kind} is not saved over it",
             path.display()
@@ -39,7 +52,7 @@ pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<
         return Err(Failure::new(Code::File, message));
     }
     spare_sources(flat, path)?;
-    files::write_text(path, text)
+    files::reserve(path)
 }
 
 /// Refuses two outputs of one command that are the same file.

@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use procalg_lts::{Format, Lts, SILENT_LABEL};
 use procalg_spec::{Code, Control, Failure, Outcome};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::files;
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Destination {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Write the state space as .aut, .dot or .svg; - is .aut on standard output
+    #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// What an `.aut` file is to call the silent step; `tau` if absent.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Write silent steps with this label in an .aut file; CADP wants i [default: tau]
+    #[arg(long, value_name = "LABEL", requires = "output")]
     pub silent_label: Option<String>,
 }
 
@@ -24,7 +26,9 @@ impl Destination {
             return Ok(None);
         };
         let ending = path.extension().unwrap_or_default().to_string_lossy();
-        let format = Format::from_extension(&ending.to_lowercase()).ok_or_else(|| {
+        let named = Format::from_extension(&ending.to_lowercase());
+        let format = named.or_else(|| files::is_stream(path).then_some(Format::Aut));
+        let format = format.ok_or_else(|| {
             let path = path.display();
             let message = format!("cannot tell the format of {path}; name it .aut, .dot or .svg");
             Failure::new(Code::Usage, message)

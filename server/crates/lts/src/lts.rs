@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use procalg_spec::Outcome;
+use procalg_spec::{Control, Outcome, visible_line};
 
 use crate::graph::prefetch;
 use crate::labels::Style;
@@ -182,20 +182,24 @@ impl Lts {
         used
     }
 
-    /// For each label that a step has, by its id, a text that no other of them has.
-    pub fn label_texts(&self) -> Outcome<Vec<String>> {
-        self.spelt_labels(None, |label, style| Ok(self.labels.shown(label, style)))
+    /// For each label that a step has, by its id, its text in a picture. Namesakes are qualified.
+    pub fn label_texts(&self, control: &Control) -> Outcome<Vec<String>> {
+        self.spelt_labels(None, control, |label, style| {
+            Ok(visible_line(&self.labels.shown(label, style)).into_owned())
+        })
     }
 
     pub(crate) fn spelt_labels(
         &self,
         in_file: Option<&str>,
+        control: &Control,
         spell: impl Fn(LabelId, Style<'_>) -> Outcome<String>,
     ) -> Outcome<Vec<String>> {
         let used = self.used_labels();
-        let namesakes = self.labels.namesakes(&used)?;
+        let namesakes = self.labels.namesakes(&used, control)?;
         let mut texts = vec![String::new(); self.labels.count()];
         for label in used {
+            control.check()?;
             let qualifies_twins = namesakes.contains(&label);
             texts[label.index()] = spell(
                 label,

@@ -92,7 +92,7 @@ impl Explorer {
 
     /// Writes the transitions as they are found, as an [`AutWriter`](procalg_lts::AutWriter) does.
     pub fn write_aut(&self, out: impl Write + Seek + Send, silent: &str) -> Outcome<Summary> {
-        let mut sink = AutSink::new(out, silent)?;
+        let mut sink = AutSink::new(out, silent, &self.budget.control)?;
         let (summary, _) = self.search(Some(&mut sink), None)?;
         sink.finish(summary.states as usize)?;
         Ok(summary)

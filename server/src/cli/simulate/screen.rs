@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use procalg_process::Fate;
+use procalg_process::simulator::RunStatus;
+
 use super::chart;
-use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, print, say};
+use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, PLAIN, print, say};
 use crate::cli::terminal::{Component, History, MenuEntry, StepView, View};
 use crate::commands::counted;
 
@@ -60,7 +63,11 @@ pub fn show_history(history: &History<'_>) {
 }
 
 pub fn show_notes(view: &View) {
-    if let Some(reason) = view.stopped.as_ref().filter(|_| view.status == "running") {
+    if let Some(reason) = view
+        .stopped
+        .as_ref()
+        .filter(|_| view.status.0 == RunStatus::Running)
+    {
         say!("{NOTICE}stopped{NOTICE:#}: {reason}");
     }
     for note in &view.notes {
@@ -82,10 +89,10 @@ pub fn show_menu(view: &View) {
         0 => "at the start".to_owned(),
         position => format!("after step {position}"),
     };
-    match view.status {
-        "terminated" => say!("{GOOD}Terminated{GOOD:#} {when}."),
-        "deadlock" => say!("{BAD}Deadlock{BAD:#} {when}."),
-        _ => say!("{BOLD}Menu {when}:{BOLD:#}"),
+    match view.status.0 {
+        RunStatus::Terminated => say!("{GOOD}Terminated{GOOD:#} {when}."),
+        RunStatus::Deadlock => say!("{BAD}Deadlock{BAD:#} {when}."),
+        RunStatus::Running => say!("{BOLD}Menu {when}:{BOLD:#}"),
     }
     for sentence in &view.waiting {
         say!("  {sentence}");
@@ -117,7 +124,7 @@ fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mu
     let name = if node.children.is_empty() {
         BOLD
     } else {
-        anstyle::Style::new()
+        PLAIN
     };
     *text += &format!("{DIM}{first_indent}{DIM:#}{name}{}{name:#}", node.name);
     if node.children.is_empty() && node.text != node.name {
@@ -129,7 +136,7 @@ fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mu
     text.push('\n');
     let bar = if node.children.is_empty() { " " } else { "│" };
     for atom in &node.atoms {
-        let style = if atom.status == "blocked" {
+        let style = if atom.status.0 == Fate::Blocked {
             DIM
         } else {
             ACCENT

@@ -29,7 +29,10 @@ impl Joint {
             numbers,
             namesakes,
             doubt,
-        } = Labels::join([(tables[0], &used[0]), (tables[1], &used[1])])?;
+        } = Labels::join(
+            [(tables[0], &used[0]), (tables[1], &used[1])],
+            &budget.control,
+        )?;
         let open = LabelId::from_usize(labels.count());
         let roots = [0, sides[0].state_count].map(StateId::from_usize);
         let (mut lts, mut row) = (Lts::empty(labels), Vec::new());

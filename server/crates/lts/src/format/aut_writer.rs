@@ -24,11 +24,11 @@ pub struct AutWriter<W> {
 const HEADER_WIDTH: usize = 48;
 
 impl<W: Write + Seek> AutWriter<W> {
-    pub fn new(mut out: W, silent: &str) -> Outcome<Self> {
+    pub fn new(mut out: W, silent: &str, control: &Control) -> Outcome<Self> {
         let header_position = out.stream_position().map_err(unwritable)?;
         writeln!(out, "{:HEADER_WIDTH$}", "").map_err(unwritable)?;
         Ok(Self {
-            lines: Lines::new(out),
+            lines: Lines::new(out, control),
             silent: silent.to_owned(),
             used: Vec::new(),
             header_position,
@@ -54,11 +54,14 @@ impl<W: Write + Seek> AutWriter<W> {
             self.add_label(label, labels)?;
         }
         self.transition_count += 1;
-        self.lines.push(source, label, target).map_err(unwritable)
+        self.lines.push(source, label, target)
     }
 
     pub fn finish(self, initial: StateId, state_count: usize, labels: &Labels) -> Outcome<W> {
-        if !labels.namesakes(&self.used)?.is_empty() {
+        if !labels
+            .namesakes(&self.used, &self.lines.control)?
+            .is_empty()
+        {
             return Err(Failure::new(
                 Code::AmbiguousLabel,
                 "different labels print alike",
@@ -94,17 +97,17 @@ pub(super) fn write(
     out: &mut dyn Write,
     control: &Control,
 ) -> Outcome<()> {
-    let texts = lts.spelt_labels(Some(silent), |label, style| lts.labels.whole(label, style))?;
+    let texts = lts.spelt_labels(Some(silent), control, |label, style| {
+        lts.labels.whole(label, style)
+    })?;
     let header = header(lts.initial, lts.steps.len() as u64, lts.state_count());
     writeln!(out, "{header}").map_err(unwritable)?;
-    let mut lines = Lines::new(out);
+    let mut lines = Lines::new(out, control);
     lines.middles = texts.into_iter().map(|text| middle(&text)).collect();
     for source in lts.states() {
         report_written(lts, source, control)?;
         for step in lts.steps(source) {
-            lines
-                .push(source, step.label, step.target)
-                .map_err(unwritable)?;
+            lines.push(source, step.label, step.target)?;
         }
     }
     lines.finish().map(drop).map_err(unwritable)
@@ -121,21 +124,24 @@ struct Lines<W> {
     buffer: Vec<u8>,
     /// For each label, the text between the two states.
     middles: Vec<Box<[u8]>>,
+    /// Checked with each full buffer, since a few lines can be very long.
+    control: Control,
 }
 
 const BUFFER_SIZE: usize = 1 << 17;
 
 impl<W: Write> Lines<W> {
-    fn new(out: W) -> Self {
+    fn new(out: W, control: &Control) -> Self {
         Self {
             out,
             buffer: Vec::with_capacity(2 * BUFFER_SIZE),
             middles: Vec::new(),
+            control: control.clone(),
         }
     }
 
     #[inline]
-    fn push(&mut self, source: StateId, label: LabelId, target: StateId) -> io::Result<()> {
+    fn push(&mut self, source: StateId, label: LabelId, target: StateId) -> Outcome<()> {
         let mut digits = itoa::Buffer::new();
         let buffer = &mut self.buffer;
         buffer.push(b'(');
@@ -144,7 +150,8 @@ impl<W: Write> Lines<W> {
         buffer.extend_from_slice(digits.format(target.raw()).as_bytes());
         buffer.extend_from_slice(b")\n");
         if buffer.len() >= BUFFER_SIZE {
-            self.out.write_all(buffer)?;
+            self.control.check()?;
+            self.out.write_all(buffer).map_err(unwritable)?;
             buffer.clear();
         }
         Ok(())

@@ -11,8 +11,7 @@ use crate::{LabelId, Lts};
 pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcome<()> {
     let start = "digraph lts {\n  node [shape=circle, style=filled, fillcolor=white];";
     writeln!(out, "{start}").map_err(unwritable)?;
-    let escaped = |text: String| text.replace('\\', "\\\\").replace('"', "\\\"");
-    let labels: Vec<String> = lts.label_texts()?.into_iter().map(escaped).collect();
+    let labels: Vec<String> = lts.label_texts(control)?.into_iter().map(escaped).collect();
     for (state, role) in lts.states().zip(roles(lts)) {
         report_written(lts, state, control)?;
         let source = state.index();
@@ -22,6 +21,7 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
         };
         written.map_err(unwritable)?;
         for step in lts.steps(state) {
+            control.check()?;
             let (label, target) = (&labels[step.label.index()], step.target.index());
             let style = if step.label == LabelId::TAU {
                 ", style=dashed"
@@ -33,4 +33,10 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
         }
     }
     writeln!(out, "}}").map_err(unwritable)
+}
+
+/// Graphviz reads `&#27;` in a label as the character with that number.
+fn escaped(text: String) -> String {
+    let text = text.replace('\\', "\\\\").replace('"', "\\\"");
+    text.replace('&', "&amp;")
 }

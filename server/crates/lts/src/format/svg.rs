@@ -48,7 +48,7 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
             &format!("the most are {MAX_STATES} and {MAX_TRANSITIONS}"),
         ));
     }
-    let labels = lts.label_texts()?;
+    let labels = lts.label_texts(control)?;
     let mut picture = Picture {
         lts,
         labels: &labels,
@@ -63,6 +63,7 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
         let mut steps = lts.steps(source).to_vec();
         steps.sort_by_key(|step| step.target);
         for parallel in steps.chunk_by(|one, other| one.target == other.target) {
+            control.check()?;
             picture.add_arrow(source, parallel);
             if picture.layout.nodes.len() > MAX_BENDS {
                 return Err(too_large(lts, "the arrows are too long"));
@@ -71,7 +72,12 @@ pub(super) fn write(lts: &Lts, out: &mut dyn Write, control: &Control) -> Outcom
     }
     picture.layout.arrange(control)?;
     picture.place_rows();
-    picture.write(out).map_err(unwritable)
+    picture.write_shapes(out).map_err(unwritable)?;
+    for arrow in &picture.arrows {
+        control.check()?;
+        picture.write_labels(arrow, out).map_err(unwritable)?;
+    }
+    writeln!(out, "</svg>").map_err(unwritable)
 }
 
 fn too_large(lts: &Lts, reason: &str) -> Failure {
@@ -170,7 +176,7 @@ impl<'a> Picture<'a> {
         [node.x, self.rows[node.layer]]
     }
 
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_shapes(&self, out: &mut dyn Write) -> io::Result<()> {
         let right = self
             .layout
             .nodes
@@ -218,10 +224,7 @@ impl<'a> Picture<'a> {
                 y + 4.0
             )?;
         }
-        for arrow in &self.arrows {
-            self.write_labels(arrow, out)?;
-        }
-        writeln!(out, "</svg>")
+        Ok(())
     }
 
     fn write_labels(
@@ -247,7 +250,6 @@ impl<'a> Picture<'a> {
                 .replace('&', "&amp;")
                 .replace('<', "&lt;")
                 .replace('>', "&gt;");
-            let text = text.replace(char::is_control, " ");
             writeln!(
                 out,
                 r#"<text x="{x:.1}" y="{y:.1}" stroke="white" stroke-width="3" paint-order="stroke">{text}</text>"#

@@ -1,7 +1,7 @@
 //! Where labels from different sources meet. Ids mean nothing there, so two labels are the same if
 //! an `.aut` file could not tell them apart.
 
-use procalg_spec::{Failure, Outcome};
+use procalg_spec::{Control, Failure, Outcome};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Copies, LabelId, Labels, Style, ValueId};
@@ -57,9 +57,14 @@ impl Border {
 
 impl Labels {
     /// Those of the labels that print like another of them.
-    pub(crate) fn namesakes(&self, labels: &[LabelId]) -> Outcome<FxHashSet<LabelId>> {
+    pub(crate) fn namesakes(
+        &self,
+        labels: &[LabelId],
+        control: &Control,
+    ) -> Outcome<FxHashSet<LabelId>> {
         let (mut border, mut groups) = (Border::default(), FxHashMap::<_, Vec<_>>::default());
         for label in self.with_twins(labels) {
+            control.check()?;
             groups
                 .entry(border.plain(self, label)?)
                 .or_default()
@@ -73,17 +78,17 @@ impl Labels {
     }
 
     /// Each table comes with the labels that its system uses.
-    pub(crate) fn join(sides: [(&Self, &[LabelId]); 2]) -> Outcome<Joined> {
+    pub(crate) fn join(sides: [(&Self, &[LabelId]); 2], control: &Control) -> Outcome<Joined> {
         let address = |side: usize| sides[side].0.spec().map(std::sync::Arc::as_ptr);
         match address(0) == address(1) {
-            true => Joined::by_ids(sides),
-            false => Joined::by_spelling(sides),
+            true => Joined::by_ids(sides, control),
+            false => Joined::by_spelling(sides, control),
         }
     }
 }
 
 impl Joined {
-    fn by_ids(sides: [(&Labels, &[LabelId]); 2]) -> Outcome<Self> {
+    fn by_ids(sides: [(&Labels, &[LabelId]); 2], control: &Control) -> Outcome<Self> {
         let mut labels = sides[0].0.emptied();
         let numbers = sides.map(|(table, used)| {
             let (mut numbers, mut copies) = (vec![LabelId::TAU; table.count()], Copies::default());
@@ -94,7 +99,7 @@ impl Joined {
         });
         let all = Vec::from_iter(labels.ids());
         Ok(Self {
-            namesakes: labels.namesakes(&all)?,
+            namesakes: labels.namesakes(&all, control)?,
             doubt: labels.require_distinct(&all).err(),
             labels,
             numbers,
@@ -102,20 +107,22 @@ impl Joined {
     }
 
     /// A spelling is qualified on both sides if either has namesakes with it, or has it qualified.
-    fn by_spelling(sides: [(&Labels, &[LabelId]); 2]) -> Outcome<Self> {
+    fn by_spelling(sides: [(&Labels, &[LabelId]); 2], control: &Control) -> Outcome<Self> {
         // At most one side was read, so one map of copies serves both.
         let mut border = Border::default();
         let mut numbers = sides.map(|(table, _)| vec![LabelId::TAU; table.count()]);
         for ((table, used), numbers) in sides.iter().zip(&mut numbers) {
             for &label in *used {
+                control.check()?;
                 numbers[label.index()] = border.plain(table, label)?;
             }
         }
         let plain_count = border.labels.count();
         let (mut ambiguous, mut twins) = (FxHashSet::default(), Vec::new());
         for (side, (table, used)) in sides.iter().enumerate() {
-            let namesakes = table.namesakes(used)?;
+            let namesakes = table.namesakes(used, control)?;
             for label in table.with_twins(used) {
+                control.check()?;
                 let qualified = border.qualified(table, label)?;
                 if namesakes.contains(&label) || qualified.index() < plain_count {
                     ambiguous.insert(numbers[side][label.index()]);

@@ -19,7 +19,7 @@ fn answer(
     match compare(
         &mut left,
         &mut right,
-        relation.parse().unwrap(),
+        crate::systems::relation_named(relation),
         depth,
         &budget,
     ) {

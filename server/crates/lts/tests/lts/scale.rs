@@ -80,7 +80,7 @@ fn chains_of_different_length_differ_at_the_end() {
         let found = compare(
             &mut long,
             &mut short,
-            relation.parse().unwrap(),
+            crate::systems::relation_named(relation),
             None,
             &Budget::default(),
         );

@@ -220,3 +220,8 @@ impl<L: AsRef<str>, F: Fn(usize) -> Vec<(L, usize)>> System for Generated<F> {
         &self.labels
     }
 }
+
+pub fn relation_named(name: &str) -> procalg_lts::Relation {
+    let mut all = procalg_lts::Relation::ALL.into_iter();
+    all.find(|it| it.name() == name).unwrap()
+}

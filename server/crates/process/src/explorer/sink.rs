@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use procalg_lts::{AutWriter, Labels, Lts, LtsBuilder, StateId, Step};
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 
 use super::batch::{Batch, Successors};
 
@@ -114,9 +114,9 @@ impl<'a> Delivery<'a> {
 }
 
 impl<W: Write + Seek> AutSink<W> {
-    pub(super) fn new(out: W, silent: &str) -> Outcome<Self> {
+    pub(super) fn new(out: W, silent: &str, control: &Control) -> Outcome<Self> {
         Ok(Self {
-            writer: AutWriter::new(out, silent)?,
+            writer: AutWriter::new(out, silent, control)?,
             labels: Labels::default(),
         })
     }
