@@ -3,7 +3,7 @@
 //! The analysis knows a file by its name: the path as the user or the editor spells it. Which names
 //! are one file is for [`super::identity`] to say. Proofs are held here, but not in the analysis.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -198,14 +198,16 @@ impl Loader {
         links.filter_map(|(.., stored)| stored.real.parent())
     }
 
-    /// Takes note of a change at a path, and gives the folders that must be scanned for it.
-    pub fn note(&mut self, path: &Path) -> Vec<PathBuf> {
-        let entry = Entry::of(path);
-        let real = entry.path();
+    /// Takes note of changes at these paths, and gives the folders that must be scanned for them.
+    pub fn note(&mut self, paths: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
+        let changed = BTreeSet::from_iter(paths.iter().map(|it| Entry::of(it).path()));
+        let sources = changed.iter().filter(|path| find::is_source(path));
+        let homes = BTreeSet::from_iter(sources.filter_map(|path| path.parent()));
         let mut outdated = Vec::new();
         for (at, folder) in &mut self.folders {
-            let mut is_outdated = *at == entry.folder && find::is_source(path);
-            for stored in folder.files.values_mut().filter(|it| it.real == real) {
+            let mut is_outdated = homes.contains(&**at);
+            let files = folder.files.values_mut();
+            for stored in files.filter(|it| changed.contains(&it.real)) {
                 (stored.stamp, is_outdated) = (None, true);
             }
             outdated.extend(is_outdated.then(|| folder.name.clone()));

@@ -123,10 +123,10 @@ impl Workspace {
         let Change::Paths(paths) = change else {
             return self.read_again();
         };
-        let (mut folders, mut is_reshaped) = (BTreeSet::new(), false);
+        let folders = self.loader.note(&paths);
+        let mut is_reshaped = false;
         for path in &paths {
             is_reshaped |= self.watch.note(path);
-            folders.extend(self.loader.note(path));
         }
         if is_reshaped {
             return self.rescan();

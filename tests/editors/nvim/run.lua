@@ -28,13 +28,29 @@ vim.cmd(
 )
 vim.fn.chdir(workspace)
 
+---Neovim 0.12 raises an error if a buffer is wiped just as its lenses are due to be refreshed.
+local function settle_lenses()
+  for _, buffer in ipairs(vim.lsp.codelens.enable and vim.api.nvim_list_bufs() or {}) do
+    vim.lsp.codelens.enable(false, { bufnr = buffer })
+  end
+  local is_settled = false
+  vim.schedule(function()
+    is_settled = true
+  end)
+  vim.wait(60000, function()
+    return is_settled
+  end)
+end
+
 package.path = here .. '/?.lua;' .. package.path
 local user = require('user')
 local passed, failed = 0, 0
-for _, scenario in ipairs(require('scenarios')) do
+local all = vim.iter({ require('edits'), require('kept_work'), require('scenarios') }):flatten()
+for scenario in all do
   local name, play = unpack(scenario)
   if name:find(arg[1] or '', 1, true) then
     user.messages, vim.v.errmsg = {}, ''
+    user.will_reply()
     local ok, failure = pcall(play)
     if ok and vim.v.errmsg == '' then
       passed = passed + 1
@@ -43,6 +59,7 @@ for _, scenario in ipairs(require('scenarios')) do
       failed = failed + 1
       io.write('FAIL  ', name, '\n', failure or vim.v.errmsg, '\n')
     end
+    settle_lenses()
     vim.cmd('silent tabnew')
     vim.cmd('silent tabonly!')
     vim.cmd('silent! %bwipeout!')
