@@ -1,60 +1,92 @@
 //! The comment that explains a declaration.
 
-use procalg_analysis::{Analysis, Place};
+use procalg_analysis::{Analysis, File, Language, Place, Symbol, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{SyntaxToken, TextRange, TextSize};
+use procalg_syntax::{Assertion, TextRange, TextSize};
+use rustc_hash::FxHashMap;
 
+use crate::kind::is_variable;
 use crate::text::{line_end, line_start};
-use crate::tree::token_near;
+use crate::tree::{node_at, token_near};
 
-/// The comment lines right above the line of a name, or else the comment at the end of that line.
-/// Assertions and rules of hyphens are left out.
-pub fn comment_on(db: &Analysis, name: Place) -> Option<String> {
-    let (text, root) = (db.text(name.file), db.parse(name.file).syntax());
-    let marker = db.language(name.file).comment_marker();
-    let assertions = std::cell::LazyCell::new(|| procalg_syntax::assertions(db.parse(name.file)));
-    let is_asserted = |line: TextRange| {
-        let next = assertions.partition_point(|it| it.range.end() < line.start());
-        (assertions.get(next)).is_some_and(|it| it.range.start() <= line.end())
-    };
-    let mut lines = Vec::new();
-    let mut start = line_start(text, name.range.start());
-    while let Some(above) = line_above(text, start)
-        .filter(|&it| text[it].trim_start_matches(is_blank).starts_with(marker))
-    {
-        lines.extend(content(&text[above]).filter(|_| !is_asserted(above)));
-        start = above.start();
-    }
-    lines.reverse();
-    let above = lines.join("\n");
-    if !above.trim().is_empty() {
-        return Some(above.trim().to_owned());
-    }
-    let line = TextRange::new(name.range.end(), line_end(text, name.range.end()));
-    let last = line.start() + TextSize::of(text[line].trim_end());
-    let trailing: SyntaxToken = token_near(&root, last).filter(|token| token.kind() == COMMENT)?;
-    content(trailing.text())
-        .filter(|it| !it.is_empty())
-        .map(str::to_owned)
+/// Lives for one request, and remembers the assertions of each file that it meets.
+pub struct Comments<'db> {
+    db: &'db Analysis,
+    assertions: FxHashMap<File, Vec<Assertion>>,
 }
 
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || character == '\u{feff}'
+impl<'db> Comments<'db> {
+    pub fn new(db: &'db Analysis) -> Self {
+        let assertions = FxHashMap::default();
+        Self { db, assertions }
+    }
+
+    /// The comment lines right above the declaration, or else the comment at the end of its line.
+    /// Assertions and rules of hyphens are left out.
+    pub fn on(&mut self, symbol: &Symbol) -> Option<String> {
+        let name = symbol.declaration;
+        let comment = self.above(name).or_else(|| self.after(name))?;
+        has_own_declaration(self.db, symbol).then_some(comment)
+    }
+
+    fn above(&mut self, name: Place) -> Option<String> {
+        let (text, marker) = self.text_and_marker(name.file);
+        let is_comment = |line: &TextRange| text[*line].trim_start().starts_with(marker);
+        let mut lines = Vec::new();
+        let mut start = line_start(text, name.range.start());
+        while let Some(line) = line_above(text, start).filter(is_comment) {
+            if !self.is_asserted(name.file, line) {
+                lines.extend(content(&text[line], marker));
+            }
+            start = line.start();
+        }
+        lines.reverse();
+        Some(lines.join("\n").trim().to_owned()).filter(|it| !it.is_empty())
+    }
+
+    fn after(&self, name: Place) -> Option<String> {
+        let (text, marker) = self.text_and_marker(name.file);
+        let line = TextRange::new(name.range.end(), line_end(text, name.range.end()));
+        text[line].find(marker)?;
+        let last = line.start() + TextSize::of(text[line].trim_end());
+        let token = token_near(&self.db.parse(name.file).syntax(), last)?;
+        let comment = content(token.text(), marker)?;
+        (token.kind() == COMMENT && !comment.is_empty()).then(|| comment.to_owned())
+    }
+
+    fn text_and_marker(&self, file: File) -> (&'db str, &'static str) {
+        (self.db.text(file), self.db.language(file).comment_marker())
+    }
+
+    fn is_asserted(&mut self, file: File, line: TextRange) -> bool {
+        let read = || procalg_syntax::assertions(self.db.parse(file));
+        let assertions = self.assertions.entry(file).or_insert_with(read);
+        let next = assertions.partition_point(|it| it.range.end() < line.start());
+        (assertions.get(next)).is_some_and(|it| it.range.start() <= line.end())
+    }
+}
+
+/// The comment above a definition is not about the variables and actions that first occur in it.
+fn has_own_declaration(db: &Analysis, symbol: &Symbol) -> bool {
+    let Place { file, range } = symbol.declaration;
+    let parent = node_at(&db.parse(file).syntax(), range).parent();
+    let is_declared = parent.is_some_and(|parent| parent.kind() == DECLARATION);
+    let needs_none = is_variable(symbol) || db.language(file) == Language::Acs;
+    is_declared || !needs_none || symbol.kind == SymbolKind::Process
 }
 
 fn line_above(text: &str, start: TextSize) -> Option<TextRange> {
-    let before = &text[..start.into()];
-    let line = before
-        .strip_suffix("\r\n")
-        .or_else(|| before.strip_suffix(['\n', '\r']))?;
+    let line = text[..start.into()].strip_suffix('\n')?;
     let end = TextSize::of(line);
     Some(TextRange::new(line_start(text, end), end))
 }
 
-fn content(comment: &str) -> Option<&str> {
-    let content = comment
-        .trim_matches(is_blank)
-        .trim_matches(['-', '%'])
-        .trim();
+/// Without its marker, and without a closing one. The sign of `100%` is no marker.
+fn content<'a>(comment: &'a str, marker: &str) -> Option<&'a str> {
+    let is_sign = |character| marker.contains(character);
+    let opened = comment.trim().trim_start_matches(is_sign);
+    let closed = opened.trim_end_matches(is_sign);
+    let is_closed = closed.ends_with(char::is_whitespace) || opened.len() - closed.len() > 1;
+    let content = if is_closed { closed } else { opened }.trim();
     (!content.starts_with('@')).then_some(content)
 }

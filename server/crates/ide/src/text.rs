@@ -5,38 +5,25 @@ use procalg_spec::Source;
 use procalg_syntax::{TextRange, TextSize};
 
 pub fn line_start(text: &str, offset: TextSize) -> TextSize {
-    let line_break = text[..offset.into()].rfind(['\n', '\r']);
+    let line_break = text[..offset.into()].rfind('\n');
     TextSize::new(line_break.map_or(0, |index| index as u32 + 1))
 }
 
 /// Before the line break.
 pub fn line_end(text: &str, offset: TextSize) -> TextSize {
     let rest = &text[offset.into()..];
-    offset + TextSize::new(rest.find(['\n', '\r']).unwrap_or(rest.len()) as u32)
+    offset + TextSize::new(rest.find('\n').unwrap_or(rest.len()) as u32)
 }
 
 pub fn line_breaks(text: &str) -> usize {
-    text.matches(['\n', '\r']).count() - text.matches("\r\n").count()
-}
-
-/// The line break that the text uses.
-pub fn line_ending(text: &str) -> &'static str {
-    match text.find(['\n', '\r']).map(|index| &text[index..]) {
-        Some(rest) if rest.starts_with("\r\n") => "\r\n",
-        Some(rest) if rest.starts_with('\r') => "\r",
-        _ => "\n",
-    }
+    text.matches('\n').count()
 }
 
 /// The white space that puts a new line's text in the column of `offset`.
 pub fn indentation_to(text: &str, offset: TextSize) -> String {
     let before = &text[TextRange::new(line_start(text, offset), offset)];
     let blank = |character| if character == '\t' { '\t' } else { ' ' };
-    before
-        .trim_start_matches('\u{feff}')
-        .chars()
-        .map(blank)
-        .collect()
+    before.chars().map(blank).collect()
 }
 
 /// How well a name matches what the user typed: the less the better. `None` unless the typed

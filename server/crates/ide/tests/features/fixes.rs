@@ -317,14 +317,6 @@ fn a_mistyped_sign_is_replaced() {
 }
 
 #[test]
-fn a_fix_keeps_the_line_ends() {
-    let it = Fixture::new("//- a.mcrl\nact a\r\ninit a\r\n");
-    let fixes = procalg_ide::quick_fixes(&it.db, it.file, it.whole());
-    let text = &fixes[0].edits[0].text;
-    assert_eq!(text, "sort Bool\r\nfunc T, F: -> Bool\r\n");
-}
-
-#[test]
 fn the_partner_of_one_value_is_not_guessed() {
     let text = "process module M begin sorts D functions d, e : -> D atoms s, r, c : D
 communications s(d) | r(e) = c(d)
