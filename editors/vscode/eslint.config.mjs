@@ -4,7 +4,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default [
-  { ignores: ["**/target/", "**/dist/", "**/.venv/", "tests/editors/output/"] },
+  { ignores: ["**/target/", "**/dist/", "**/.venv/", "**/.conda/", "tests/editors/output/"] },
   { ...js.configs.recommended, languageOptions: { globals: globals.node } },
   ...typescript.configs.strictTypeChecked.map((config) => ({
     ...config,

@@ -31,7 +31,7 @@ use std::thread;
 
 use clap::builder::styling::{AnsiColor, Styles};
 use clap::{Parser, Subcommand};
-use procalg_spec::{Code, Failure};
+use procalg_spec::{Code, Failure, visible};
 use serde::Serialize;
 
 use crate::commands::memory;
@@ -86,6 +86,9 @@ enum Command {
         /// Accepted for editors that pass it; there is no other transport
         #[arg(long)]
         stdio: bool,
+        /// Print the JSON Schema of the editor commands instead
+        #[arg(long)]
+        schema: bool,
     },
     Completions(manual::Completions),
     Manual(manual::Manual),
@@ -121,11 +124,14 @@ pub fn main() -> ExitCode {
         false => Reader::Person,
     };
     memory::prepare();
-    if let Command::Lsp { .. } = arguments.command {
+    if let Command::Lsp { schema: false, .. } = arguments.command {
         return crate::lsp::serve();
     }
     exhaustion::prepare(reader);
     interrupt::listen();
+    if reader == Reader::Person {
+        output::lend_to_commands();
+    }
     let work = move || match run(arguments.command, reader) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
@@ -160,12 +166,19 @@ fn run(command: Command, reader: Reader) -> Ending {
         Command::Fmt(arguments) => arguments.run(reader),
         Command::Completions(arguments) => arguments.run(reader),
         Command::Manual(arguments) => arguments.run(reader),
-        Command::Lsp { .. } => unreachable!("the server runs on the main thread"),
+        Command::Lsp { .. } => {
+            output::print_json(&crate::lsp::schema());
+            Ok(true)
+        }
     }
 }
 
 /// Shows a usage error, or the help or version that was asked for.
 fn refuse_usage(error: &clap::Error) -> ExitCode {
+    // The message quotes an argument, whose control characters could not be told from its colours.
+    let shown = std::env::args_os().map(|it| visible(&it.to_string_lossy()).into_owned());
+    let harmless = Arguments::try_parse_from(shown).err();
+    let error = harmless.as_ref().unwrap_or(error);
     let mut flags = std::env::args_os().take_while(|argument| argument != "--");
     if error.use_stderr() && flags.any(|flag| flag == "--json") {
         let text = error.render().to_string();

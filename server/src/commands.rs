@@ -1,11 +1,14 @@
 //! The commands. Each is one function from a request to an answer, and both the command line and
-//! the editor call it. Answers are the JSON that users see, so their keys are stable.
+//! the editor call it. A request is read from flags and from JSON alike, so its comments are the
+//! help of its flags. Answers are the JSON that users see, so their keys are stable.
 
 pub mod assertion;
 mod bounds;
 mod caveats;
 pub mod check;
+mod choices;
 pub mod compare;
+mod count;
 pub mod explore;
 pub mod export;
 pub mod graph;
@@ -26,11 +29,13 @@ mod words;
 use procalg_analysis::{Analysis, File, Flat};
 use procalg_spec::Outcome;
 
-pub use bounds::Bounds;
+pub use bounds::{Bounds, Limits};
 pub use caveats::Caveats;
-pub use output::{keep_apart, spare_sources};
+pub use choices::{Choice, Choices, Named};
+pub use count::Count;
+pub use output::{check_saving, keep_apart, spare_input, spare_sources};
 pub use place::{Lines, Place};
-pub use shell::{Replay, Shell, SourceCache};
+pub use shell::{Replay, Run, Shell, SourceCache, Target};
 pub use state_files::Destination;
 pub use subject::{Silence, Subject};
 pub use words::counted;

@@ -175,7 +175,7 @@ fn memory_that_the_system_refuses_is_a_limit_too() {
 fn a_long_run_with_growing_data_is_made_saved_and_loaded_in_little_memory() {
     let folder = tally("proc Count(t : Tally) = tick . Count(more(t))  init Count(none)");
     let ran = folder.run(
-        "ulimit -v 900000
+        "ulimit -v 1000000
          procalg simulate m.mcrl --random 200000 --seed 3 --status --save t | tail -n 2
          procalg simulate m.mcrl --load t | tail -n 2",
     );

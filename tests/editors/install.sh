@@ -50,6 +50,7 @@ test_archive() {
     expect '.TH' cat "$top/share/man/man1/procalg.1"
     python3 -m zipfile --extract "$top/editors/procalg.vsix" "$scratch/vsix"
     expect '' cmp "$top/bin/procalg" "$scratch/vsix/extension/dist/procalg"
+    expect "$(node -p '"-" + process.arch')\"" grep -o 'TargetPlatform="[^"]*"' "$scratch/vsix/extension.vsixmanifest"
     PATH=$top/bin:$PATH simulate_in_neovim --clean --cmd "set runtimepath^=$top/editors/nvim"
 }
 

@@ -73,7 +73,8 @@ fn a_name_leads_to_its_declaration_equations_uses_and_callers() {
 
 #[test]
 fn hover_signatures_and_hints_explain_the_text() {
-    let client = &mut start(json!({}));
+    let information = json!({"parameterInformation": {"labelOffsetSupport": true}});
+    let client = &mut start(json!({"signatureHelp": {"signatureInformation": information}}));
     let hover = ask(client, "hover", "fl$ip(b)", json!({}));
     assert!(
         hover["contents"]["value"]
@@ -92,6 +93,58 @@ fn hover_signatures_and_hints_explain_the_text() {
     let hints = ask(client, "inlayHint", "$sort", json!({"range": whole()}));
     assert_eq!(hints[0]["label"], "= F");
     assert_eq!(hints[0]["textEdits"][0]["newText"], " = F");
+}
+
+#[test]
+fn a_comment_comes_in_the_format_that_the_client_prefers() {
+    let comment = "2*n*m <a>true";
+    let markdown = json!({"kind": "markdown", "value": format!("```text\n{comment}\n```")});
+    for (formats, kind, documentation) in [
+        (json!(["markdown", "plaintext"]), "markdown", markdown),
+        (
+            json!(["plaintext", "markdown"]),
+            "plaintext",
+            json!(comment),
+        ),
+        (Value::Null, "plaintext", json!(comment)),
+    ] {
+        let client = &mut start(json!({
+            "hover": {"contentFormat": formats},
+            "completion": {"completionItem": {"documentationFormat": formats}},
+            "signatureHelp": {"signatureInformation": {"documentationFormat": formats}},
+        }));
+        client.replace(FILE, "𝛿 turns it over.", comment);
+        let hover = ask(client, "hover", "fl$ip(b)", json!({}))["contents"].take();
+        let text = hover["value"].as_str().unwrap();
+        assert_eq!(hover["kind"], kind);
+        assert!(text.contains(comment) && text.contains("```") == (kind == "markdown"));
+        let help = ask(client, "signatureHelp", "flip($b)", json!({}))["signatures"][0].take();
+        assert_eq!(help["documentation"], documentation);
+        assert_eq!(help["parameters"][0]["label"], "Bool");
+        let item = ask(client, "completion", "fl$ip(b)", json!({}))["items"][0].take();
+        assert_eq!(item["documentation"], documentation);
+    }
+}
+
+#[test]
+fn a_client_without_literals_gets_a_fix_as_a_command() {
+    let capabilities = json!({"capabilities": {"workspace": {"applyEdit": true}}});
+    let client = &mut Client::start_with(&[(FILE, TEXT)], |_| capabilities);
+    assert_eq!(client.capabilities["codeActionProvider"], true);
+    client.open(FILE);
+    client.replace(FILE, "init Switch", "init Swicth");
+    let params = json!({"range": whole(), "context": {"diagnostics": []}});
+    let command = ask(client, "codeAction", "$sort", params)[0].take();
+    let id = client.ask("workspace/executeCommand", command.clone());
+    let request = client.receive_method("workspace/applyEdit");
+    let edits = &request["params"]["edit"]["changes"][client.uri(FILE)];
+    assert_eq!(edits[0]["newText"], "Switch");
+    client.send(json!({"id": request["id"], "result": {"applied": true}}));
+    assert_eq!(client.reply(&id).get("error"), None);
+
+    client.replace(FILE, "init Swicth", "init Switch");
+    let refusal = client.refusal("workspace/executeCommand", command);
+    assert_eq!(refusal["data"]["code"], "not-applicable");
 }
 
 #[test]
@@ -126,7 +179,8 @@ fn a_rename_gives_edits_or_its_reason() {
 
 #[test]
 fn a_quick_fix_names_its_diagnostic() {
-    let client = &mut start(json!({}));
+    let literals = json!({"codeActionKind": {"valueSet": ["quickfix"]}});
+    let client = &mut start(json!({"codeAction": {"codeActionLiteralSupport": literals}}));
     client.replace(FILE, "init Switch", "init Swicth");
     let params = json!({"range": whole(), "context": {"diagnostics": []}});
     let first = ask(client, "codeAction", "$sort", params)[0].take();

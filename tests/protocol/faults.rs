@@ -114,7 +114,7 @@ fn wrong_commands_and_arguments() {
         (
             "explore",
             json!({"uri": uri, "process": "Jam", "reduce": "x"}),
-            REQUEST_FAILED,
+            INVALID_PARAMS,
             "strong",
         ),
         (

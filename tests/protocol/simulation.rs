@@ -57,6 +57,35 @@ fn from_an_error_to_a_step_and_out() {
 }
 
 #[test]
+fn a_snapshot_opens_the_run_again_and_keeps_what_an_edit_cuts_off() {
+    let mut client = relay();
+    let view = start(&mut client, "Clock");
+    let view = step(&mut client, &view, "tick");
+    let view = step(&mut client, &view, "deliver(next(next(zero)))");
+    let view = step(&mut client, &view, "tick");
+    act(&mut client, &view, "undo", json!({}));
+    let watch = json!({"breakpoints": ["deliver"]});
+    let view = act(&mut client, &view, "configure", watch);
+    let reopen = |client: &mut Client, view: &Value| {
+        let mut start = act(client, view, "snapshot", json!({}));
+        start["uri"] = view["uri"].clone();
+        client.command("simulation.start", start)
+    };
+    let again = reopen(&mut client, &view);
+    for key in ["process", "trace", "future", "breakpoints", "menu"] {
+        assert_eq!(again[key], view[key], "{key}");
+    }
+
+    client.replace("Relay.psf", "deliver(plus", "accept(plus");
+    let cut = reopen(&mut client, &again);
+    assert_eq!(cut["position"], 1);
+    assert!(cut["shortfall"].as_str().unwrap().contains("1 of 2 steps"));
+    client.replace("Relay.psf", "accept(plus", "deliver(plus");
+    let mended = reopen(&mut client, &cut);
+    assert_eq!([&mended["position"], &mended["length"]], [2, 3]);
+}
+
+#[test]
 fn the_philosophers_deadlock_is_found_from_a_lens_and_replayed() {
     let mut client = Client::start(&[("dinner.acs", PHILOSOPHERS)]);
     client.open("dinner.acs");

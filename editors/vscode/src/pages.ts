@@ -1,5 +1,7 @@
 // What passes between the extension and each of its web views: a whole state one way, events back.
 import type {
+  Choices,
+  Equivalence,
   Exploration,
   ImportGraph,
   InitialAlgebra,
@@ -22,7 +24,7 @@ export type CommonEvent =
   | { event: "open"; location: Location };
 
 export interface GraphOptions {
-  reduce?: string;
+  reduce?: Equivalence;
   around?: number;
   /** How many states to draw, if fewer than the setting allows. */
   limit?: number;
@@ -36,9 +38,11 @@ export type Result = { title: string } & (
       kind: "rewriting";
       term: string;
       options: RewriteOptions;
+      strategies: Choices["strategies"];
       rewriting?: Rewriting;
       error?: string;
     }
+  | { kind: "reduction"; message: string; warnings: string[]; output: string }
   | { kind: "algebra"; algebra: InitialAlgebra }
 );
 
@@ -48,7 +52,13 @@ export interface Pages {
     event: { event: "act"; action: SimulationAction } | { event: "save" | "load" | "graph" };
   };
   states: {
-    state: { process: string; options: GraphOptions; graph?: StateGraph; error?: string };
+    state: {
+      process: string;
+      options: GraphOptions;
+      equivalences: Choices["equivalences"];
+      graph?: StateGraph;
+      error?: string;
+    };
     event: { event: "redraw"; options: GraphOptions } | { event: "simulate"; state: number };
   };
   proof: {

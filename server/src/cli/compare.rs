@@ -3,16 +3,14 @@
 use std::path::Path;
 
 use clap::ValueHint;
-use clap::builder::PossibleValuesParser;
-use procalg_lts::Relation;
 
 use super::evidence::Evidence;
-use super::options::{Bounds, Modules, Operand, Silence};
+use super::options::{Modules, Operand};
 use super::output::{BOLD, print_trace, print_verdict, print_warnings, say};
 use super::stop::Within;
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
-use crate::commands::compare::{self, Answer, Question};
+use crate::commands::compare::{self, Answer, Request};
 use crate::files;
 
 /// Decide whether two processes are equivalent, or the first refines the second
@@ -30,19 +28,12 @@ pub struct Arguments {
     /// Specifications or .aut files, each followed by its processes; with none, the initial one
     #[arg(required = true, num_args = 2..=4, value_hint = ValueHint::FilePath)]
     operands: Vec<String>,
-    /// The equivalence or refinement
-    #[arg(short, long, value_name = "EQ", default_value = "branching")]
-    #[arg(value_parser = PossibleValuesParser::new(Relation::ALL.map(Relation::name)))]
-    equivalence: String,
-    /// Compare the first N steps only
-    #[arg(long, value_name = "N")]
-    depth: Option<usize>,
     #[command(flatten)]
-    silence: Silence,
+    request: Request,
+
     #[command(flatten)]
     evidence: Evidence,
-    #[command(flatten)]
-    bounds: Bounds,
+
     #[command(flatten)]
     modules: Modules,
 }
@@ -50,18 +41,17 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let [left, right] = self.open()?;
-        let silence = self
-            .silence
-            .request(left.flat.is_none() || right.flat.is_none())?;
-        let question = Question {
-            equivalence: Some(self.equivalence.clone()),
-            depth: self.depth,
-            bounds: self.bounds.request(),
-        };
-        let sides = [left.subject(&silence), right.subject(&silence)];
-        let answer = compare::run_on(sides, &question, &Terminal::default(), &progress::control());
+        let flats = left.flat.iter().chain(&right.flat);
+        self.evidence.spare(flats, [left.file, right.file])?;
+        let sides = [left.subject()?, right.subject()?];
+        let answer = compare::run(
+            sides,
+            &self.request,
+            &Terminal::default(),
+            &progress::control(),
+        );
         let answer = answer.within(left.flat.as_ref().or(right.flat.as_ref()))?;
-        let side = if answer.side == Some("right") {
+        let side = if answer.is_about_right() {
             &right
         } else {
             &left
@@ -79,7 +69,7 @@ impl Arguments {
         };
         let operands: Vec<_> = self.operands.iter().map(String::as_str).collect();
         Ok(match operands[..] {
-            [_, process] if !process.contains('.') && !Path::new(process).exists() => {
+            [_, process] if !process.contains('.') && !files::exists(Path::new(process)) => {
                 let message = format!("`{process}` is no file; name two processes, or two files");
                 return Err(Stop::usage(message));
             }

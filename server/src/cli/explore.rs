@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
 use indicatif::HumanCount;
-use procalg_lts::Equivalence;
 
 use super::evidence::{Evidence, Witness};
-use super::options::{Bounds, Destination, Modules};
+use super::options::Modules;
 use super::output::{BAD, GOOD, print_trace, print_warnings, say};
 use crate::commands::Replay;
 
@@ -25,35 +23,25 @@ Examples:
 pub struct Arguments {
     /// The specification
     file: PathBuf,
-    /// Any process expression [default: the initial process]
-    process: Option<String>,
-    /// Minimise the state space modulo an equivalence
-    #[arg(long, value_name = "EQ")]
-    #[arg(value_parser = PossibleValuesParser::new(Equivalence::ALL.map(Equivalence::name)))]
-    reduce: Option<String>,
     #[command(flatten)]
-    destination: Destination,
+    request: Request,
+
     #[command(flatten)]
     evidence: Evidence,
-    #[command(flatten)]
-    bounds: Bounds,
+
     #[command(flatten)]
     modules: Modules,
 }
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
+        let request = &self.request;
         let flat = self
             .modules
-            .flatten_for(&self.file, self.process.as_deref().as_slice())?;
-        let request = Request {
-            process: self.process,
-            reduce: self.reduce,
-            destination: self.destination.into(),
-            bounds: self.bounds.request(),
-        };
+            .flatten_for(&self.file, request.process.as_deref().as_slice())?;
         self.evidence
             .keep_apart_from(request.destination.output.as_deref())?;
+        self.evidence.spare([&flat], [])?;
         let present = |replay: Option<&Replay>, tell: &dyn Fn()| {
             let witness = replay.map(|replay| Witness {
                 replay: &replay.replay,
@@ -63,7 +51,7 @@ impl Arguments {
             });
             self.evidence.present(witness, reader, tell)
         };
-        match explore::run(&flat, &request, &Terminal::default(), &progress::control()) {
+        match explore::run(&flat, request, &Terminal::default(), &progress::control()) {
             Ok(answer) => present(answer.replay.as_ref(), &|| reader.tell(&answer, show))?,
             Err(Unfinished { failure, deadlock }) => {
                 if let Some(deadlock) = &deadlock {

@@ -9,7 +9,6 @@ use serde::Serialize;
 
 use super::excerpt::{Excerpt, Report};
 use super::output::{BAD, GOOD, NOTICE, say};
-use super::workspace::language_of;
 use super::{Ending, Reader};
 use crate::commands::{Lines, counted};
 use crate::files;
@@ -79,7 +78,7 @@ impl Arguments {
             ));
         }
         let file = files::read(path)?;
-        let parse = procalg_syntax::parse(language_of(path, &file.text)?, &file.text);
+        let parse = procalg_syntax::parse(files::language_of(path, &file.text)?, &file.text);
         if let Some(error) = parse.errors.first() {
             answer.faulty.push(Faulty::new(name, &file.text, error));
             return Ok(());
@@ -89,7 +88,7 @@ impl Arguments {
                 format!("{name} was left alone, because it would read differently if formatted");
             Failure::new(Code::Unsupported, message)
         })?;
-        if formatted == file.text {
+        if !file.differs_from(&formatted) {
             answer.unchanged += 1;
             return Ok(());
         }

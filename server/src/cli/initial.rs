@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use procalg_rewrite::InitialEvent;
 
-use super::options::{Modules, positive};
+use super::options::Modules;
 use super::output::{BOLD, DIM, NOTICE, complain, say};
 use super::stop::Within;
 use super::terminal::Terminal;
@@ -21,30 +21,17 @@ Examples:
 pub struct Arguments {
     /// The specification
     file: PathBuf,
-    /// The most elements to find of a sort [default: 100]
-    #[arg(long, value_name = "N", value_parser = positive)]
-    limit: Option<usize>,
-    /// Report on this sort only
-    #[arg(long, value_name = "NAME")]
-    sort: Option<String>,
-    /// Build terms from constructors only, which is quicker but shows no junk
-    #[arg(long)]
-    constructors_only: bool,
+    #[command(flatten)]
+    request: Request,
+
     /// Show the sorts that each sort depends on
     #[arg(long)]
     dependencies: bool,
-    /// Also report which sorts and sets are finite
-    #[arg(long)]
-    finite: bool,
+
     /// Follow the work on standard error
     #[arg(long, value_name = "EVENTS", value_delimiter = ',')]
     show: Vec<Events>,
-    /// Leave out, with a warning, a term that takes more steps than this
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
-    #[arg(long, value_name = "MB", value_parser = positive)]
-    max_memory: Option<usize>,
+
     #[command(flatten)]
     modules: Modules,
 }
@@ -60,14 +47,7 @@ enum Events {
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let flat = self.modules.flatten(&self.file)?;
-        let request = Request {
-            limit: self.limit,
-            sort: self.sort,
-            constructors_only: self.constructors_only,
-            finite: self.finite,
-            max_steps: self.max_steps,
-            max_memory: self.max_memory,
-        };
+        let request = self.request;
         let control = progress::control();
         let mut follow = |event| show_event(event, &self.show);
         let answer = match self.show.is_empty() {

@@ -7,11 +7,11 @@ use procalg_analysis::LIBRARY_SCHEME;
 use procalg_spec::WrittenModule;
 use serde::Serialize;
 
-use super::export::deliver;
 use super::options::Modules;
 use super::output::{DIM, say};
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop};
+use crate::commands::export::deliver;
 use crate::commands::spare_sources;
 
 /// List the modules of a specification in import order, or gather them in one file
@@ -56,7 +56,9 @@ impl Arguments {
                 spare_sources(&flat, output)?;
             }
             let modules = order.iter().map(|(_, module)| module).collect();
-            return deliver(gathered(modules)?, self.output.as_deref(), reader);
+            let answer = deliver(gathered(modules)?, self.output.as_deref())?;
+            reader.tell(&answer, super::export::show);
+            return Ok(true);
         }
         let modules = order.iter().map(|(_, module)| Entry {
             name: &module.name,

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use procalg_spec::{Control, Source};
 use serde::Serialize;
 
-use super::options::{Modules, positive};
+use super::options::Modules;
 use super::output::{print_exactly, print_verdict, say};
 use super::stop::Within;
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
-use crate::commands::proof::{Action, Flaw, Header, Session, is_refutation};
-use crate::commands::{Place, Shell, counted, memory};
+use crate::commands::proof::{Action, Flaw, Format, Header, Session, is_refutation};
+use crate::commands::{Count, Place, Shell, counted, memory};
 use crate::files;
 
 /// Check a saved proof against a specification, or search for one
@@ -30,11 +30,11 @@ pub struct Arguments {
     #[arg(long, value_name = "CLAIM")]
     search: Option<String>,
     /// Print the proof in this form, if it holds
-    #[arg(long, value_name = "FORM", value_parser = ["markdown", "latex"])]
-    to: Option<String>,
+    #[arg(long, value_name = "FORM")]
+    to: Option<Format>,
     /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
-    #[arg(long, value_name = "MB", value_parser = positive)]
-    max_memory: Option<usize>,
+    #[arg(long, value_name = "MB")]
+    max_memory: Option<Count>,
     #[command(flatten)]
     modules: Modules,
 }
@@ -73,7 +73,7 @@ impl Arguments {
                 view.claim.as_deref().unwrap_or_default(),
                 counted(view.steps(), "step")
             ),
-            text: self.to.map(|format| session.export(&format)).transpose()?,
+            text: self.to.map(|format| session.export(format)),
             ..Answer::default()
         };
         reader.tell(&answer, |answer| match &answer.text {
@@ -84,7 +84,7 @@ impl Arguments {
     }
 
     fn find(&self, claim: &str, control: &Control) -> Result<(), Stop> {
-        if self.proof.exists() {
+        if files::exists(&self.proof) {
             return Err(Stop::usage(format!(
                 "{} exists already; name a new file for the proof",
                 self.proof.display()
@@ -98,7 +98,7 @@ impl Arguments {
             if !session.view(control)?.proved {
                 session.apply(&Action::Search, control)?;
             }
-            session.apply(&Action::Save { path }, control)
+            session.apply(&Action::Save { path, shown: None }, control)
         });
         found.within(&flat)
     }

@@ -1,11 +1,9 @@
 //! `procalg query`.
 
-use std::path::PathBuf;
-
-use clap::ArgGroup;
+use std::path::{Path, PathBuf};
 
 use super::evidence::Evidence;
-use super::options::{Bounds, Modules, Operand, Silence, text_or_file};
+use super::options::{Modules, Operand, text_or_file};
 use super::output::{print_trace, print_verdict, print_warnings, say};
 use super::stop::Within;
 use super::terminal::Terminal;
@@ -14,7 +12,6 @@ use crate::commands::query::{self, Answer, Request};
 
 /// Check a modal formula, or search for a run that matches a path expression
 #[derive(clap::Args)]
-#[command(group = ArgGroup::new("question").required(true))]
 #[command(after_help = "\
 Examples:
   procalg query protocol.psf System --formula '[true*]<true>true'
@@ -22,48 +19,35 @@ Examples:
 pub struct Arguments {
     /// A specification, or an .aut file
     file: PathBuf,
-    /// Any process expression [default: the initial process]
-    process: Option<String>,
-    /// A formula of the modal mu-calculus, or @path to read it from a file
-    #[arg(long, value_name = "F", group = "question")]
-    formula: Option<String>,
-    /// A path expression, or @path to read it from a file
-    #[arg(long, value_name = "EXPR", group = "question")]
-    path: Option<String>,
-    /// Let silent steps come before each action of the path
-    #[arg(long, conflicts_with = "formula")]
-    weak: bool,
-    /// List every trace that matches the path
-    #[arg(long, conflicts_with = "formula")]
-    all: bool,
     #[command(flatten)]
-    silence: Silence,
+    request: Request,
+
     #[command(flatten)]
     evidence: Evidence,
-    #[command(flatten)]
-    bounds: Bounds,
+
     #[command(flatten)]
     modules: Modules,
 }
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        let operand = Operand::open(&self.file, self.process.as_deref(), None, &self.modules)?;
-        let silence = self.silence.request(operand.flat.is_none())?;
-        let question = self.path.as_ref().or(self.formula.as_ref());
+        let given = &self.request;
+        let operand = Operand::open(&self.file, given.process.as_deref(), None, &self.modules)?;
+
+        let question = given.path.as_ref().or(given.formula.as_ref());
         let request = Request {
-            process: self.process.clone(),
-            path: self.path.as_deref().map(text_or_file).transpose()?,
-            formula: self.formula.as_deref().map(text_or_file).transpose()?,
+            path: given.path.as_deref().map(text_or_file).transpose()?,
+            formula: given.formula.as_deref().map(text_or_file).transpose()?,
             source: question
                 .and_then(|it| it.strip_prefix('@'))
                 .map(str::to_owned),
-            weak: self.weak,
-            all: self.all,
-            bounds: self.bounds.request(),
+            ..given.clone()
         };
-        let answer = query::run_on(
-            operand.subject(&silence),
+        let source = request.source.as_deref().map(Path::new);
+        let inputs = source.into_iter().chain([self.file.as_path()]);
+        self.evidence.spare(&operand.flat, inputs)?;
+        let answer = query::run(
+            operand.subject()?,
             &request,
             &Terminal::default(),
             &progress::control(),

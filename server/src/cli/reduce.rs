@@ -2,10 +2,6 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
-use procalg_lts::Equivalence;
-
-use super::options::{Destination, Limits, Silence};
 use super::output::{print_warnings, say};
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
@@ -22,16 +18,8 @@ pub struct Arguments {
     /// The state space, in Aldebaran's format
     #[arg(value_name = "IN.aut")]
     input: PathBuf,
-    /// The equivalence to keep
-    #[arg(short, long, value_name = "EQ", default_value = "branching")]
-    #[arg(value_parser = PossibleValuesParser::new(Equivalence::ALL.map(Equivalence::name)))]
-    equivalence: String,
     #[command(flatten)]
-    destination: Destination,
-    #[command(flatten)]
-    silence: Silence,
-    #[command(flatten)]
-    limits: Limits,
+    request: Request,
 }
 
 impl Arguments {
@@ -40,17 +28,15 @@ impl Arguments {
             let input = self.input.display();
             return Err(Stop::usage(format!(
                 "{input} is a specification; use `procalg explore {input} --reduce {}`",
-                self.equivalence
+                self.request.equivalence
             )));
         }
-        let request = Request {
-            input: self.input,
-            equivalence: self.equivalence,
-            silence: self.silence.request(true)?,
-            destination: self.destination.into(),
-            bounds: self.limits.request(),
-        };
-        let answer = reduce::run(&request, &Terminal::default(), &progress::control())?;
+        let answer = reduce::run(
+            &self.input,
+            &self.request,
+            &Terminal::default(),
+            &progress::control(),
+        )?;
         reader.tell(&answer, |answer| {
             print_warnings(&answer.caveats);
             say!("{}", answer.message);

@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
 use procalg_analysis::Flat;
 use procalg_rewrite::TraceStep;
 use procalg_spec::{Control, Strategy};
 
-use super::options::{Modules, positive, text_or_file};
+use super::options::{Modules, text_or_file};
 use super::output::{ACCENT, DIM, say, warn};
 use super::prompt::{self, Input, Prompt};
 use super::stop::Within;
@@ -28,28 +27,9 @@ pub struct Arguments {
     /// The term, or @path to read it from a file [default: terms from standard input]
     #[arg(allow_hyphen_values = true)]
     term: Option<String>,
-    /// Show each step, with the equation that it uses
-    #[arg(long)]
-    trace: bool,
-    /// Try the equations from last to first
-    #[arg(short, long)]
-    reverse: bool,
-    /// Where to look for the next redex [default: that of the language]
-    #[arg(long, value_name = "NAME")]
-    #[arg(value_parser = PossibleValuesParser::new(Strategy::ALL.map(Strategy::name)))]
-    strategy: Option<String>,
-    /// Declare a variable for the term; those of the equations need no declaration
-    #[arg(long = "variable", value_name = "NAME:SORT")]
-    variables: Vec<String>,
-    /// Stop with exit code 3 past this many steps
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// Stop with exit code 3 past this many megabytes
-    #[arg(long, value_name = "MB", value_parser = positive)]
-    max_memory: Option<usize>,
-    /// Interpret the compiled equations, and generate no code for the processor
-    #[arg(long)]
-    interpret: bool,
+    #[command(flatten)]
+    request: Request,
+
     #[command(flatten)]
     modules: Modules,
 }
@@ -73,13 +53,7 @@ impl Arguments {
         let flat = self.modules.flatten(&self.file)?;
         let request = Request {
             term: text_or_file(self.term.as_deref().unwrap_or(""))?,
-            variables: self.variables,
-            trace: self.trace,
-            reverse: self.reverse,
-            strategy: self.strategy,
-            max_steps: self.max_steps,
-            max_memory: self.max_memory,
-            interpret: self.interpret,
+            ..self.request
         };
         match (self.term, reader) {
             (None, Reader::Person) => return converse(&flat, request),
@@ -176,7 +150,7 @@ fn apply_setting(request: &mut Request, setting: &str) -> Result<(), Stop> {
     match (name, value.trim()) {
         ("trace", value @ ("on" | "off")) => request.trace = value == "on",
         ("reverse", value @ ("on" | "off")) => request.reverse = value == "on",
-        ("strategy", name) => request.strategy = Some(rewrite::strategy(name)?.name().to_owned()),
+        ("strategy", name) => request.strategy = Some(name.parse()?),
         ("variable", variable) if variable.contains(':') => {
             request.variables.push(variable.to_owned());
         }

@@ -7,20 +7,19 @@ mod screen;
 
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
 use procalg_analysis::Flat;
 use procalg_process::simulator::BreakMode;
 use procalg_spec::Code;
 
 pub use dialogue::converse;
 
-use super::options::{Modules, items, positive};
+use super::options::{Modules, items};
 use super::output::warn;
 use super::stop::Within;
 use super::terminal::{Session, Terminal};
 use super::{Ending, Reader, Stop, progress, prompt};
-use crate::commands::Bounds;
 use crate::commands::simulation::{Action, Configuration, Random, Start};
+use crate::commands::{Named, check_saving};
 
 /// Step through a process: by hand, along a trace, or at random
 #[derive(clap::Args)]
@@ -34,17 +33,8 @@ Examples:
 pub struct Arguments {
     /// The specification
     file: PathBuf,
-    /// Any process expression [default: that of the loaded trace, or the initial process]
-    process: Option<String>,
-    /// Find a run with these labels, or exit with 1 if there is none; may repeat
-    #[arg(long = "step", value_name = "LABEL")]
-    steps: Vec<String>,
-    /// Let silent steps come before each label
-    #[arg(long)]
-    weak: bool,
-    /// Replay a saved trace first
-    #[arg(long, value_name = "PATH")]
-    load: Option<PathBuf>,
+    #[command(flatten)]
+    start: Start,
     /// Save the run at the end
     #[arg(long, value_name = "PATH")]
     save: Option<PathBuf>,
@@ -62,20 +52,7 @@ pub struct Arguments {
     trace: Vec<String>,
     #[command(flatten)]
     walk: Walk,
-    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
-    #[arg(
-        long,
-        value_name = "SORT=TERMS",
-        allow_hyphen_values = true,
-        help_heading = "Bounds"
-    )]
-    values: Vec<String>,
-    /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
-    #[arg(long, value_name = "N", value_parser = positive, help_heading = "Bounds")]
-    max_states: Option<usize>,
-    /// Stop with exit code 3 if one command takes more megabytes [default: 2/3 of the free memory]
-    #[arg(long, value_name = "MB", value_parser = positive, help_heading = "Bounds")]
-    max_memory: Option<usize>,
+
     #[command(flatten)]
     modules: Modules,
 }
@@ -97,26 +74,29 @@ struct Walk {
     breakpoints: Vec<String>,
     /// When a breakpoint halts the run [default: on-execution]
     #[arg(long, value_name = "MODE")]
-    #[arg(value_parser = PossibleValuesParser::new(BreakMode::ALL.map(BreakMode::name)))]
-    break_mode: Option<String>,
+    break_mode: Option<Named<BreakMode>>,
 }
 
 impl Arguments {
     pub(super) fn run(mut self, reader: Reader) -> Ending {
-        let trace = self.start().read_trace_file()?;
+        let trace = self.start.read_trace_file()?;
         let flat = self.flatten(trace.as_ref().and_then(|it| it.module.clone()))?;
-        let has_script =
-            !self.steps.is_empty() || self.load.is_some() || self.walk.random.is_some();
+        if let Some(path) = &self.save {
+            check_saving(&flat, "trace", path)?;
+        }
+        let has_script = !self.start.trace.is_empty()
+            || self.start.trace_file.is_some()
+            || self.walk.random.is_some();
         let has_output = self.save.is_some() || self.status || self.chart;
         let by_hand = self.interactive || reader == Reader::Person && !has_script && !has_output;
-        let is_unnamed = self.process.is_none() && self.load.is_none();
+        let is_unnamed = self.start.process.is_none() && self.start.trace_file.is_none();
         if by_hand && is_unnamed && flat.spec().initial.is_none() && prompt::is_interactive() {
-            self.process = dialogue::choose_process(&flat)?;
+            self.start.process = dialogue::choose_process(&flat)?;
         }
         let control = progress::control();
         let mut session = Session::start(
             flat.clone(),
-            &self.start(),
+            &self.start,
             trace,
             Terminal::default(),
             &control,
@@ -154,7 +134,7 @@ impl Arguments {
             self.modules.module = saved;
             match self
                 .modules
-                .flatten_for(&self.file, self.process.as_deref().as_slice())
+                .flatten_for(&self.file, self.start.process.as_deref().as_slice())
             {
                 Err(stop) if stop.failure().code == Code::UnresolvedModule => {
                     self.modules.module = None
@@ -163,15 +143,15 @@ impl Arguments {
             }
         }
         self.modules
-            .flatten_for(&self.file, self.process.as_deref().as_slice())
+            .flatten_for(&self.file, self.start.process.as_deref().as_slice())
     }
 
     fn save(&self, session: &mut Session, fell_short: bool) -> Result<(), Stop> {
         let Some(path) = self.save.clone() else {
             return Ok(());
         };
-        let real = |path: &PathBuf| std::fs::canonicalize(path).ok();
-        if fell_short && real(&path).is_some() && self.load.as_ref().and_then(real) == real(&path) {
+        let loaded = self.start.trace_file.as_deref();
+        if fell_short && loaded.is_some_and(|it| crate::files::is_same(it, &path)) {
             warn(format!(
                 "{} is left as it is, as only a part of it was replayed",
                 path.display()
@@ -182,26 +162,10 @@ impl Arguments {
         saved.within(session.flat())
     }
 
-    fn start(&self) -> Start {
-        Start {
-            process: self.process.clone(),
-            trace: self.steps.clone(),
-            weak: self.weak,
-            trace_file: self.load.clone(),
-            bounds: Bounds {
-                values: self.values.clone(),
-                max_states: self.max_states,
-                max_memory: self.max_memory,
-                ..Bounds::default()
-            },
-            ..Start::default()
-        }
-    }
-
     fn script(&self, session: &mut Session) -> Result<(), Stop> {
         let configuration = Configuration {
             breakpoints: Some(items(&self.walk.breakpoints)),
-            mode: self.walk.break_mode.clone(),
+            mode: self.walk.break_mode,
             traced: Some(items(&self.trace)),
         };
         session.configure(&configuration, &progress::control())?;

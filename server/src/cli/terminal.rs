@@ -49,6 +49,10 @@ impl Shell for Terminal {
         Some(advice.to_owned())
     }
 
+    fn option(name: &str) -> String {
+        format!("--{name}")
+    }
+
     fn replay(&self, start: Start) -> Replay {
         Replay {
             replay: start,

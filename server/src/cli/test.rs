@@ -8,10 +8,10 @@ use procalg_spec::{Code, Failure};
 use serde::Serialize;
 
 use super::evidence::{Evidence, Witness};
-use super::options::{Bounds, Modules};
+use super::options::Modules;
 use super::output::{BAD, BOLD, DIM, GOOD, NOTICE, say};
 use super::{Ending, Reader, Stop};
-use crate::commands::counted;
+use crate::commands::{Bounds, counted};
 use cases::{Case, Runner, Selection, Verdict};
 
 /// Run the assertions in the comments of specifications, and replay saved proofs
@@ -48,7 +48,7 @@ impl Arguments {
             text: self.wanted.as_deref(),
             module: self.modules.module.as_deref(),
         };
-        let mut runner = Runner::new(&self.modules.library, selection, self.bounds.request())?;
+        let mut runner = Runner::new(&self.modules.library, selection, self.bounds.clone())?;
         let mut results: Vec<Case> = Vec::new();
         runner.run(&self.paths, &mut |case| {
             if reader == Reader::Person {

@@ -3,11 +3,12 @@
 use procalg_analysis::{Flat, Language};
 use procalg_spec::{Code, Control, Failure, Outcome};
 use procalg_syntax::AssertionKind;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Caveats, Replay, Shell, compare, explore, query, rewrite};
+use super::{Bounds, Caveats, Replay, Shell, Subject, compare, explore, query, rewrite};
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 pub struct Request {
     /// From the `@` on.
     pub text: String,
@@ -15,7 +16,8 @@ pub struct Request {
     pub bounds: Bounds,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "AssertionResult")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer<Place> {
     pub holds: bool,
@@ -31,38 +33,21 @@ pub struct Answer<Place> {
 }
 
 /// The command that an assertion runs.
-#[derive(Clone, Debug)]
-pub enum Command {
+enum Command<'a> {
     Rewrite(rewrite::Request),
-    Compare(compare::Request),
+    Compare([&'a str; 2], compare::Request),
     Explore(explore::Request),
     Query(query::Request),
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 #[serde(untagged)]
 pub enum CommandAnswer<Place> {
     Rewrite(rewrite::Answer<Place>),
     Compare(compare::Answer),
     Explore(explore::Answer),
     Query(query::Answer),
-}
-
-impl<Place> CommandAnswer<Place> {
-    #[must_use]
-    pub fn with_message(mut self, message: String) -> Self {
-        match &mut self {
-            Self::Rewrite(answer) => answer.message = message,
-            Self::Compare(answer) => answer.message = message,
-            Self::Explore(answer) => answer.message = message,
-            Self::Query(answer) => answer.message = message,
-        }
-        self
-    }
-}
-
-pub fn command(language: Language, text: &str) -> Outcome<Command> {
-    command_for(&parse(language, text)?, &Bounds::default())
 }
 
 pub fn run<S: Shell>(
@@ -78,8 +63,9 @@ pub fn run<S: Shell>(
     );
     let (holds, message, caveats, replay, answer) = match command_for(&kind, &request.bounds)? {
         Command::Rewrite(request) => return run_rewrite(flat, &request, &kind, shell, control),
-        Command::Compare(request) => {
-            let it = compare::run(flat, &request, shell, control)?;
+        Command::Compare(sides, request) => {
+            let sides = sides.map(|it| Subject::Process(flat, Some(it)));
+            let it = compare::run(sides, &request, shell, control)?;
             (
                 it.holds,
                 it.message.clone(),
@@ -99,7 +85,8 @@ pub fn run<S: Shell>(
             )
         }
         Command::Query(request) => {
-            let it = query::run(flat, &request, shell, control)?;
+            let subject = Subject::Process(flat, request.process.as_deref());
+            let it = query::run(subject, &request, shell, control)?;
             (
                 it.holds,
                 it.message.clone(),
@@ -126,12 +113,12 @@ fn parse(language: Language, text: &str) -> Outcome<AssertionKind> {
     first.ok_or_else(|| Failure::new(Code::BadAssertion, format!("`{text}` is no assertion")))
 }
 
-fn command_for(kind: &AssertionKind, bounds: &Bounds) -> Outcome<Command> {
+fn command_for<'a>(kind: &'a AssertionKind, bounds: &Bounds) -> Outcome<Command<'a>> {
     let bounds = bounds.clone();
     Ok(match kind {
         AssertionKind::Rewrite { term, .. } => Command::Rewrite(rewrite::Request {
             term: term.text.clone(),
-            max_memory: bounds.max_memory,
+            max_memory: bounds.limits.max_memory,
             ..Default::default()
         }),
         AssertionKind::Compare {
@@ -139,15 +126,14 @@ fn command_for(kind: &AssertionKind, bounds: &Bounds) -> Outcome<Command> {
             left,
             right,
             ..
-        } => Command::Compare(compare::Request {
-            left: left.text.clone(),
-            right: right.text.clone(),
-            question: compare::Question {
-                equivalence: Some(equivalence.text.clone()),
-                depth: None,
+        } => Command::Compare(
+            [&left.text, &right.text],
+            compare::Request {
+                equivalence: equivalence.text.parse()?,
                 bounds,
+                ..Default::default()
             },
-        }),
+        ),
         AssertionKind::DeadlockFree { process } => Command::Explore(explore::Request {
             process: Some(process.text.clone()),
             bounds,

@@ -3,29 +3,42 @@
 use procalg_analysis::{Flat, Language};
 use procalg_lts::Budget;
 use procalg_spec::{Code, Control, Failure, Outcome, SortId, Term};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::memory;
+use super::{Count, memory};
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[command(next_help_heading = "Bounds")]
 pub struct Bounds {
-    /// The values of open steps, each as `SORT=t1,t2`, or in ACS as `0,1`.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    #[arg(long, value_name = "SORT=TERMS", allow_hyphen_values = true)]
+    #[serde(default)]
     pub values: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub max_states: Option<usize>,
-    /// In megabytes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub max_memory: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub threads: Option<usize>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub limits: Limits,
 }
 
-impl Bounds {
+#[derive(Clone, Copy, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[command(next_help_heading = "Bounds")]
+#[serde(rename_all = "camelCase")]
+pub struct Limits {
+    /// Stop with exit code 3 past this many states
+    #[arg(long, value_name = "N")]
+    pub max_states: Option<Count>,
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB")]
+    pub max_memory: Option<Count>,
+    /// The number of threads that explore [default: one a core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<Count<1024>>,
+}
+
+impl Limits {
     pub fn budget(&self, control: &Control) -> Budget {
         Budget {
-            max_states: self.max_states.unwrap_or(usize::MAX),
+            max_states: self.max_states.map_or(usize::MAX, Count::get),
             max_bytes: memory::limit(self.max_memory),
             control: control.clone(),
         }

@@ -1,12 +1,14 @@
 //! What an answer rests on, and what it should be read with.
 
 use procalg_spec::Warning;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Shell;
 
 /// The keys that an answer about a state space has for it.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[schemars(description = "")]
 pub struct Caveats {
     /// The entries of the request's values that some step was filled from.
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -3,36 +3,34 @@
 use procalg_analysis::{Flat, label_in_formula};
 use procalg_lts::{Difference, Equivalence, Label, Relation, Side, System};
 use procalg_spec::{Code, Control, Outcome, Remedy, Warning};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::read_values;
 use super::caveats::Gathered;
 use super::simulation::Start;
 use super::subject::{Process, Stored, nothing_to_hide};
-use super::{Bounds, Caveats, Replay, Shell, Subject, counted, memory};
+use super::{Bounds, Caveats, Named, Replay, Shell, Silence, Subject, counted, memory};
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, JsonSchema)]
 pub struct Request {
-    pub left: String,
-    pub right: String,
-    #[serde(flatten)]
-    pub question: Question,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Question {
-    /// Branching bisimilarity if absent.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub equivalence: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// The equivalence or refinement
+    #[arg(short, long, value_name = "EQ", default_value_t)]
+    #[serde(default)]
+    pub equivalence: Named<Relation>,
+    /// Compare the first N steps only
+    #[arg(long, value_name = "N")]
     pub depth: Option<usize>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub silence: Silence,
+    #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize, JsonSchema)]
+#[schemars(rename = "Comparison")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     pub holds: bool,
@@ -40,9 +38,9 @@ pub struct Answer {
     pub formula: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Vec<String>>,
-    /// `left` or `right`: whose run the trace is.
+    /// Whose run the trace is.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub side: Option<&'static str>,
+    pub side: Option<Named<Side>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refusal: Option<Vec<String>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -54,33 +52,26 @@ pub struct Answer {
     pub replay: Option<Replay>,
 }
 
-pub fn run(
-    flat: &Flat,
-    request: &Request,
-    shell: &impl Shell,
-    control: &Control,
-) -> Outcome<Answer> {
-    let sides = [&request.left, &request.right].map(|side| Subject::Process(flat, Some(side)));
-    run_on(sides, &request.question, shell, control)
+impl Answer {
+    pub fn is_about_right(&self) -> bool {
+        self.side == Some(Named(Side::Right))
+    }
 }
 
-pub fn run_on(
+pub fn run<S: Shell>(
     sides: [Subject<'_>; 2],
-    question: &Question,
-    shell: &impl Shell,
+    request: &Request,
+    shell: &S,
     control: &Control,
 ) -> Outcome<Answer> {
-    let relation = match &question.equivalence {
-        Some(name) => name.parse()?,
-        None => Relation::Equivalence(Equivalence::Branching),
-    };
-    let processes = processes(sides, &question.bounds)?;
+    request.silence.require_stored::<S>(&sides)?;
+    let Named(relation) = request.equivalence;
+    let processes = processes(sides, &request.bounds)?;
     let mut gathered = Gathered::default();
-    let found = memory::within(question.bounds.max_memory, control, |control| {
-        let [mut left, mut right] =
-            systems(sides, &processes, &question.bounds, &mut gathered, control)?;
-        let budget = question.bounds.budget(control);
-        procalg_lts::compare(&mut *left, &mut *right, relation, question.depth, &budget)
+    let found = memory::within(request.bounds.limits.max_memory, control, |control| {
+        let [mut left, mut right] = systems(sides, &processes, request, &mut gathered, control)?;
+        let budget = request.bounds.limits.budget(control);
+        procalg_lts::compare(&mut *left, &mut *right, relation, request.depth, &budget)
     })?;
     processes
         .iter()
@@ -91,7 +82,7 @@ pub fn run_on(
         Some(difference) => refutation(difference, &processes, caveats, shell),
         None => Answer {
             holds: true,
-            message: caveats.sentence(confirmation(sides, relation, question.depth)),
+            message: caveats.sentence(confirmation(sides, relation, request.depth)),
             caveats,
             ..Answer::default()
         },
@@ -139,19 +130,21 @@ fn processes(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Option<Proces
 fn systems(
     sides: [Subject<'_>; 2],
     processes: &[Option<Process>; 2],
-    bounds: &Bounds,
+    Request {
+        silence, bounds, ..
+    }: &Request,
     gathered: &mut Gathered,
     control: &Control,
 ) -> Outcome<[Box<dyn System>; 2]> {
     // The actions to hide that no stored side has.
     let mut absent: Option<Vec<String>> = None;
     let mut system = |index: usize| -> Outcome<Box<dyn System>> {
-        let (path, silence) = match (sides[index], &processes[index]) {
-            (Subject::Stored(path, silence), _) => (path, silence),
+        let path = match (sides[index], &processes[index]) {
+            (Subject::Stored(path), _) => path,
             (_, Some(process)) => return process.explorer(control).system(),
             (_, None) => unreachable!("a side that is not stored is a process"),
         };
-        let stored = Stored::read(path, silence, &bounds.budget(control))?;
+        let stored = Stored::read(path, silence, &bounds.limits.budget(control))?;
         absent
             .get_or_insert_with(|| stored.absent.clone())
             .retain(|it| stored.absent.contains(it));
@@ -214,7 +207,7 @@ fn refutation(
         replay: replay.map(|start| shell.replay(start)),
         formula: difference.formula.map(|formula| formula.with_labels(spell)),
         trace: Some(difference.trace),
-        side: Some(difference.side.name()),
+        side: Some(Named(difference.side)),
         refusal: difference.refusal,
         diverges: difference.diverges,
         message: caveats.sentence(difference.explanation),

@@ -4,27 +4,31 @@ use procalg_analysis::Flat;
 use procalg_lts::{Equivalence, Format, after};
 use procalg_process::{Explorer, Summary};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::Process;
-use super::{Bounds, Caveats, Destination, Replay, Shell, counted, memory};
+use super::{Bounds, Caveats, Destination, Named, Replay, Shell, counted, memory, spare_sources};
 use crate::files;
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
 pub struct Request {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Any process expression [default: the initial process]
     pub process: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reduce: Option<String>,
+    /// Minimise the state space modulo an equivalence
+    #[arg(long, value_name = "EQ")]
+    pub reduce: Option<Named<Equivalence>>,
+    #[command(flatten)]
     #[serde(flatten)]
     pub destination: Destination,
+    #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Exploration")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     pub states: u64,
@@ -48,7 +52,7 @@ pub struct Unfinished {
     pub deadlock: Option<Box<Deadlock>>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Deadlock {
     pub deadlock_trace: Vec<String>,
@@ -73,9 +77,12 @@ pub fn run(
     shell: &impl Shell,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
-    let equivalence: Option<Equivalence> = request.reduce.as_deref().map(str::parse).transpose()?;
+    if let Some(output) = &request.destination.output {
+        spare_sources(flat, output)?;
+    }
+    let equivalence = request.reduce.map(|it| it.0);
     let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
-    let summary = memory::within(request.bounds.max_memory, control, |control| {
+    let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
         summary(
             &process.explorer(control),
             equivalence,
@@ -97,7 +104,7 @@ pub(super) fn find_deadlock(
     control: &Control,
 ) -> Outcome<Answer> {
     let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
-    let summary = memory::within(request.bounds.max_memory, control, |control| {
+    let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
         process.explorer(control).count_until_deadlock()
     });
     let summary = summary.map_err(|failure| failure.located(process.flat.spec()))?;
@@ -112,7 +119,8 @@ fn summary(
 ) -> Outcome<Summary> {
     match (equivalence, destination.file()?) {
         (None, None) => return explorer.count(),
-        (None, Some((path, Format::Aut))) => {
+        // The header comes first and is known last, so a stream waits for the whole state space.
+        (None, Some((path, Format::Aut))) if !files::is_stream(path) => {
             let silent = destination.silent_label()?;
             match files::write(path, |out| explorer.write_aut(out, silent)) {
                 // Only from a whole state space can labels that print alike be written apart.

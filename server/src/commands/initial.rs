@@ -4,26 +4,39 @@ use indexmap::IndexMap;
 use procalg_analysis::{Flat, Language};
 use procalg_rewrite::{Extent, InitialEvent, InitialOptions, SortAlgebra};
 use procalg_spec::{Code, Control, Failure, Outcome};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::rewrite::brief;
-use super::{Shell, counted, memory};
+use super::{Count, Shell, counted, memory};
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Request {
-    pub limit: Option<usize>,
-    /// The one sort to report on.
+    /// The most elements to find of a sort [default: 100]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<Count>,
+    /// Report on this sort only
+    #[arg(long, value_name = "NAME")]
     pub sort: Option<String>,
+    /// Build terms from constructors only, which is quicker but shows no junk
+    #[arg(long)]
+    #[serde(default)]
     pub constructors_only: bool,
-    /// Adds the report on finiteness.
+    /// Also report which sorts and sets are finite
+    #[arg(long)]
+    #[serde(default)]
     pub finite: bool,
+    /// Leave out, with a warning, a term that takes more steps than this
+    #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// In megabytes.
-    pub max_memory: Option<usize>,
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB")]
+    pub max_memory: Option<Count>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "InitialAlgebra")]
 pub struct Answer {
     pub sorts: IndexMap<String, Algebra>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,7 +44,7 @@ pub struct Answer {
     pub message: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Algebra {
     pub elements: Vec<String>,
@@ -45,7 +58,7 @@ pub struct Algebra {
 }
 
 /// A sort or a set, as a `sum` over it would find it.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Domain {
     pub name: String,
     pub kind: &'static str,
@@ -95,7 +108,7 @@ fn answer(
         .map(|name| flat.sort(name))
         .transpose()?;
     let mut options = InitialOptions::default();
-    options.limit = request.limit.unwrap_or(options.limit);
+    options.limit = request.limit.map_or(options.limit, Count::get);
     options.constructors_only = request.constructors_only;
     options.rewriting.max_steps = request.max_steps.unwrap_or(options.rewriting.max_steps);
     let mut algebras = procalg_rewrite::initial_algebra(flat.spec(), &options, show, control)?;

@@ -16,6 +16,7 @@ use std::time::Duration;
 use procalg_rewrite::DEFAULT_TERM_BYTES;
 use procalg_spec::{Code, Control, Failure, FailureKind, MemoryLimit, Outcome, Progress, Remedy};
 
+use super::Count;
 use room::{Gauge, Room, Usage, address_cap};
 
 const INTERVAL: Duration = Duration::from_millis(5);
@@ -68,14 +69,14 @@ pub fn is_refused_stack(panic: &(dyn Any + Send)) -> bool {
 
 /// In bytes. The default is most of what the machine, or the control group, has free. No limit
 /// is higher than what fits under the caps that are set for the process.
-pub fn limit(megabytes: Option<usize>) -> usize {
+pub fn limit(megabytes: Option<Count>) -> usize {
     as_size(limit_in(Gauge::new().room().0, megabytes))
 }
 
 /// Does `work`, and stops it if the process grows by more than the [`limit`] meanwhile. Within
 /// other such work, the outer limit holds too.
 pub fn within<T>(
-    megabytes: Option<usize>,
+    megabytes: Option<Count>,
     outer: &Control,
     work: impl FnOnce(&Control) -> Outcome<T>,
 ) -> Outcome<T> {
@@ -113,8 +114,8 @@ pub fn within<T>(
 }
 
 /// For a memory limit that is reported beside an answer, and so does not pass [`within`].
-pub(super) fn advised(failure: Failure, megabytes: Option<usize>, control: &Control) -> Failure {
-    let asked = megabytes.map(|it| it.saturating_mul(1 << 20));
+pub(super) fn advised(failure: Failure, megabytes: Option<Count>, control: &Control) -> Failure {
+    let asked = megabytes.map(|it| it.get().saturating_mul(1 << 20));
     let granted = control.memory_limit().map(|it| it.total);
     with_real_remedy(failure, asked > granted)
 }
@@ -132,13 +133,13 @@ fn is_out_of_memory<T>(outcome: &Outcome<T>) -> bool {
     matches!(outcome, Err(failure) if failure.code == Code::MemoryLimit)
 }
 
-fn limit_in(room: Room, megabytes: Option<usize>) -> u64 {
-    let asked = megabytes.map(|it| (it as u64).saturating_mul(1 << 20));
+fn limit_in(room: Room, megabytes: Option<Count>) -> u64 {
+    let asked = megabytes.map(|it| (it.get() as u64).saturating_mul(1 << 20));
     asked.map_or(room.default_limit(), |it| it.min(room.highest_limit()))
 }
 
 impl Watchdog {
-    fn new(megabytes: Option<usize>) -> Self {
+    fn new(megabytes: Option<Count>) -> Self {
         let mut gauge = Gauge::new();
         let (room, start) = gauge.room();
         publish_group_room(room, start, start);

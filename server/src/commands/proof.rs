@@ -1,39 +1,51 @@
 //! A proof that is made step by step, and the check of a saved one.
 
+mod saving;
 mod view;
 
 use std::path::{Path, PathBuf};
 
 use procalg_analysis::{Flat, Language, read_behaviour};
-use procalg_proof::{Change, Proof, Reader, Step};
+use procalg_proof::{Change, Manuscript, Outline, Proof, Reader, Step};
 pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Specification};
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use super::{memory, output};
+use super::{Count, memory};
 use crate::files;
-pub use view::{Options, View};
+pub use saving::Snapshot;
+pub use view::{Choice, Options, View};
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Start {
     /// The start of the first sequence.
     pub process: Option<String>,
     /// A saved proof to go on with.
     pub proof_file: Option<PathBuf>,
+    /// Opens a proof again, in place of `process` and `proofFile`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub snapshot: Option<Snapshot>,
+    pub max_memory: Option<Count>,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(tag = "action", rename_all = "camelCase")]
+#[derive(Clone, Copy, clap::ValueEnum, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "ProofFormat")]
+pub enum Format {
+    Markdown,
+    Latex,
+}
+
+#[derive(Debug)]
 pub enum Action {
     Undo,
     Redo,
     Search,
     Step {
-        #[serde(default)]
         position: String,
         rule: String,
-        #[serde(default)]
         reversed: bool,
         argument: Option<String>,
     },
@@ -48,14 +60,18 @@ pub enum Action {
     },
     Save {
         path: PathBuf,
+        /// The text that an editor has for the file.
+        shown: Option<String>,
     },
 }
 
 pub struct Session {
     flat: Flat,
     proof: Proof,
-    /// What a loaded file held besides the steps that hold. It is saved again, as comments.
-    remarks: Vec<String>,
+    manuscript: Manuscript,
+    file: Option<saving::SavedFile>,
+    /// The proof as it was last loaded, saved or started. `None` if it had changes that no file holds.
+    saved: Option<Outline>,
     /// A remark on the last action.
     message: Option<String>,
 }
@@ -65,8 +81,8 @@ pub fn specification_of(proof: &Path, header: &Header) -> Option<PathBuf> {
     match &header.specification {
         Some(named) => Some(proof.parent()?.join(named)),
         None => {
-            let namesakes = Language::ALL.map(|it| proof.with_extension(it.extension()));
-            namesakes.into_iter().find(|it| it.is_file())
+            let namesakes = Language::ALL.map(|it| proof.with_extension(it.id()));
+            namesakes.into_iter().find(|it| files::is_file(it))
         }
     }
 }
@@ -86,45 +102,61 @@ pub fn no_specification() -> Failure {
 pub fn check(
     flat: &Flat,
     text: &str,
-    max_memory: Option<usize>,
+    max_memory: Option<Count>,
     control: &Control,
 ) -> Result<(), Flaw> {
     Session::new(flat.clone()).replay(text, max_memory, control)
 }
 
+fn initial_body(flat: &mut Flat) -> Outcome<String> {
+    let initial = flat.process_or_initial(None)?;
+    let spec = flat.spec();
+    let definition = spec.processes[initial].definitions.first();
+    let body = definition.map(|it| spec.behaviour_text(&it.body, &it.variables));
+    Ok(body.unwrap_or("delta".to_owned()))
+}
+
+impl Start {
+    /// The proof to go on with. `shown` is the text that an editor has for its file.
+    pub fn saved(&self, shown: Option<String>) -> Outcome<Option<Snapshot>> {
+        match (&self.snapshot, &self.proof_file) {
+            (None, Some(path)) => Snapshot::of_file(path, shown).map(Some),
+            (snapshot, _) => Ok(snapshot.clone()),
+        }
+    }
+}
+
 impl Session {
     pub fn new(flat: Flat) -> Self {
-        let reader: Reader = match flat.language() {
-            // Proofs write XP as PSF, but its users and lenses name a process as `Bell[]`.
-            Language::Xp => {
+        let reader: Reader = match flat.language().descriptor().calls.has_empty_brackets {
+            // Proofs are written as PSF, but users and lenses may name a process as `Bell[]`.
+            true => {
                 |spec, text, variables| read_behaviour(spec, &text.replace("[]", "  "), variables)
             }
-            _ => read_behaviour,
+            false => read_behaviour,
         };
         let proof = Proof::new(flat.spec(), reader);
         Self {
             flat,
             proof,
-            remarks: Vec::new(),
+            manuscript: Manuscript::default(),
+            file: None,
+            saved: None,
             message: None,
         }
     }
 
     pub fn start(mut flat: Flat, start: &Start, control: &Control) -> Outcome<Self> {
         let mut session = Self::new(flat.clone());
-        match (&start.proof_file, &start.process) {
-            (Some(path), _) => session.load(path, control)?,
-            (None, Some(process)) => session
-                .proof
-                .change(Change::Start(process.clone()), control)?,
-            (None, None) => {
-                let initial = flat.process_or_initial(None)?;
-                let spec = flat.spec();
-                let definition = spec.processes[initial].definitions.first();
-                let body = definition.map(|it| spec.behaviour_text(&it.body, &it.variables));
-                session
-                    .proof
-                    .change(Change::Start(body.unwrap_or("delta".to_owned())), control)?;
+        match start.saved(None)? {
+            Some(snapshot) => session.resume(snapshot, control)?,
+            None => {
+                let process = match &start.process {
+                    Some(process) => process.clone(),
+                    None => initial_body(&mut flat)?,
+                };
+                session.proof.change(Change::Start(process), control)?;
+                session.saved = Some(session.proof.outline());
             }
         }
         session.proof.forget_history();
@@ -138,7 +170,7 @@ impl Session {
     pub fn replay(
         &mut self,
         text: &str,
-        max_memory: Option<usize>,
+        max_memory: Option<Count>,
         control: &Control,
     ) -> Result<(), Flaw> {
         let (mut label, mut range) = (None, 0..0);
@@ -155,41 +187,6 @@ impl Session {
         })
     }
 
-    /// Takes up a saved proof as far as it holds.
-    fn load(&mut self, path: &Path, control: &Control) -> Outcome<()> {
-        let text = files::read(path)?.text;
-        let comments = text
-            .split(['\n', '\r'])
-            .filter(|line| line.trim_start().starts_with('#'));
-        self.remarks = comments.map(str::to_owned).collect();
-        let Err(Flaw {
-            label,
-            failure,
-            range,
-        }) = self.proof.replay(&text, control)
-        else {
-            return Ok(());
-        };
-        if failure.kind() == FailureKind::Cancelled || self.proof.goal().is_err() {
-            return Err(failure);
-        }
-        self.message = Some(match label {
-            Some(label) => format!("The saved proof holds up to {label}: {failure}"),
-            None => format!("The saved proof is not finished: {failure}"),
-        });
-        if label.is_some() {
-            let rest = text[range.start..]
-                .split(['\n', '\r'])
-                .filter(|line| !line.trim().is_empty());
-            self.remarks.push("# These lines did not hold:".to_owned());
-            self.remarks.extend(
-                rest.filter(|line| !line.trim_start().starts_with('#'))
-                    .map(|line| format!("# {line}")),
-            );
-        }
-        Ok(())
-    }
-
     /// An action that is refused leaves the proof as it was.
     pub fn apply(&mut self, action: &Action, control: &Control) -> Outcome<()> {
         self.message = None;
@@ -197,7 +194,7 @@ impl Session {
             Action::Undo => return self.proof.undo(),
             Action::Redo => return self.proof.redo(control),
             Action::Select { sequence } => return self.proof.select(sequence),
-            Action::Save { path } => return self.save(path),
+            Action::Save { path, shown } => return self.save(path, shown.as_deref()),
             Action::Search => Change::Search,
             Action::Sequence { expression } => Change::Start(expression.clone()),
             Action::Claim { claim } => Change::Claim(claim.clone()),
@@ -226,7 +223,7 @@ impl Session {
 
     pub fn view(&self, control: &Control) -> Outcome<View> {
         control.check()?;
-        Ok(View::of(&self.proof, self.message.clone()))
+        Ok(View::of(self))
     }
 
     pub fn options(&mut self, position: &str, control: &Control) -> Outcome<Options> {
@@ -235,62 +232,10 @@ impl Session {
             .map(Options::from)
     }
 
-    pub fn export(&self, format: &str) -> Outcome<String> {
+    pub fn export(&self, format: Format) -> String {
         match format {
-            "markdown" => Ok(procalg_proof::markdown(&self.proof.outline())),
-            "latex" => Ok(procalg_proof::latex(&self.proof.outline())),
-            _ => Err(Failure::new(
-                Code::Usage,
-                format!("a proof is exported as `markdown` or `latex`, not as `{format}`"),
-            )),
+            Format::Markdown => procalg_proof::markdown(&self.proof.outline()),
+            Format::Latex => procalg_proof::latex(&self.proof.outline()),
         }
     }
-
-    /// Without a claim, the proof claims what its first sequence has shown.
-    fn save(&mut self, path: &Path) -> Outcome<()> {
-        let mut outline = self.proof.outline();
-        outline.claim = outline.claim.or_else(|| self.proof.first_result());
-        let mut text = procalg_proof::proof_text(&self.header(path), &outline);
-        if !self.remarks.is_empty() {
-            text += &format!("\n{}\n", self.remarks.join("\n"));
-        }
-        output::save(&self.flat, "proof", path, &text)?;
-        self.message = Some(format!("Saved to {}", path.display()));
-        Ok(())
-    }
-
-    fn header(&self, proof: &Path) -> Header {
-        let spec = self.flat.spec();
-        let Some(module) = spec.modules.last() else {
-            return Header::default();
-        };
-        let source = spec.sources[module.span.source].path.as_deref();
-        let has_modules = matches!(self.flat.language(), Language::Psf | Language::Xp);
-        Header {
-            specification: source.and_then(|source| path_beside(Path::new(source), proof)),
-            module: has_modules.then(|| module.name.to_string()),
-            claim: None,
-        }
-    }
-}
-
-/// The way to `file` from the folder of `neighbour`, with `/` on every system.
-fn path_beside(file: &Path, neighbour: &Path) -> Option<String> {
-    let file = file.canonicalize().ok()?;
-    let folder = std::path::absolute(neighbour)
-        .ok()?
-        .parent()?
-        .canonicalize()
-        .ok()?;
-    let shared = file
-        .components()
-        .zip(folder.components())
-        .take_while(|(left, right)| left == right)
-        .count();
-    let up = folder.components().skip(shared).map(|_| "..".into());
-    let down = file
-        .components()
-        .skip(shared)
-        .map(|part| part.as_os_str().to_string_lossy());
-    Some(up.chain(down).collect::<Vec<_>>().join("/"))
 }

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use procalg_analysis::{Flat, read_formula, read_path};
+use procalg_analysis::{read_formula, read_path};
 use procalg_lts::{PathMatch, PathOptions, Verdict, check_formula, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings};
 use procalg_spec::{
     Code, Control, Failure, Formula, FormulaNode, Label, Mention, MentionedLabel, Outcome, Source,
     Warning,
 };
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::caveats::Gathered;
@@ -16,27 +17,39 @@ use super::simulation::Start;
 use super::subject::{Process, Stored, nothing_to_hide};
 use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, counted, memory};
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[command(group = clap::ArgGroup::new("question").required(true))]
 pub struct Request {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Any process expression [default: the initial process]
     pub process: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub path: Option<String>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub weak: bool,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub all: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// A formula of the modal mu-calculus; on the command line, @path reads it from a file
+    #[arg(long, value_name = "F", group = "question")]
     pub formula: Option<String>,
+    /// A path expression; on the command line, @path reads it from a file
+    #[arg(long, value_name = "EXPR", group = "question")]
+    pub path: Option<String>,
+    /// Let silent steps come before each action of the path
+    #[arg(long, conflicts_with = "formula")]
+    #[serde(default)]
+    pub weak: bool,
+    /// List every trace that matches the path
+    #[arg(long, conflicts_with = "formula")]
+    #[serde(default)]
+    pub all: bool,
     /// The file that the path or the formula was read from.
+    #[arg(skip)]
     #[serde(skip)]
     pub source: Option<String>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub silence: Silence,
+    #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize, JsonSchema)]
+#[schemars(rename = "QueryResult")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     pub holds: bool,
@@ -68,32 +81,19 @@ enum Found {
     Formula(Verdict),
 }
 
-pub fn run(
-    flat: &Flat,
-    request: &Request,
-    shell: &impl Shell,
-    control: &Control,
-) -> Outcome<Answer> {
-    run_on(
-        Subject::Process(flat, request.process.as_deref()),
-        request,
-        shell,
-        control,
-    )
-}
-
-pub fn run_on(
+pub fn run<S: Shell>(
     subject: Subject<'_>,
     request: &Request,
-    shell: &impl Shell,
+    shell: &S,
     control: &Control,
 ) -> Outcome<Answer> {
+    request.silence.require_stored::<S>(&[subject])?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
     let (flat, process) = match subject {
         Subject::Process(flat, process) => (flat, process),
-        Subject::Stored(path, silence) => {
-            let (found, warnings) = memory::within(bounds.max_memory, control, |control| {
-                question.ask_file(path, silence, bounds, control)
+        Subject::Stored(path) => {
+            let (found, warnings) = memory::within(bounds.limits.max_memory, control, |control| {
+                question.ask_file(path, &request.silence, bounds, control)
             })?;
             let gathered = Gathered {
                 warnings,
@@ -103,7 +103,7 @@ pub fn run_on(
         }
     };
     let process = Process::new(flat, process, bounds)?;
-    let found = memory::within(bounds.max_memory, control, |control| {
+    let found = memory::within(bounds.limits.max_memory, control, |control| {
         question.ask_process(&process, control)
     });
     let found = found.map_err(|failure| failure.located(process.flat.spec()))?;
@@ -173,7 +173,7 @@ impl Question {
         bounds: &Bounds,
         control: &Control,
     ) -> Outcome<(Found, Vec<Warning>)> {
-        let (budget, mut warnings) = (bounds.budget(control), Vec::new());
+        let (budget, mut warnings) = (bounds.limits.budget(control), Vec::new());
         let mut read = || {
             let stored = Stored::read(file, silence, &budget)?;
             warnings.extend(stored.absent.iter().map(nothing_to_hide));

@@ -1,25 +1,35 @@
 //! The smallest state space that is equivalent to a stored one.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use procalg_lts::Equivalence;
 use procalg_spec::{Control, Outcome};
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::caveats::Gathered;
 use super::subject::{Stored, nothing_to_hide};
-use super::{Bounds, Caveats, Destination, Shell, Silence, counted, memory};
+use super::{Caveats, Destination, Limits, Named, Shell, Silence, counted, memory, spare_input};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, JsonSchema)]
 pub struct Request {
-    pub input: PathBuf,
-    pub equivalence: String,
-    pub silence: Silence,
+    /// The equivalence to keep
+    #[arg(short, long, value_name = "EQ", default_value_t)]
+    #[serde(default)]
+    pub equivalence: Named<Equivalence>,
+    #[command(flatten)]
+    #[serde(flatten)]
     pub destination: Destination,
-    pub bounds: Bounds,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub silence: Silence,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub limits: Limits,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Reduction")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     pub states: usize,
@@ -31,20 +41,32 @@ pub struct Answer {
     pub caveats: Caveats,
 }
 
-pub fn run(request: &Request, shell: &impl Shell, control: &Control) -> Outcome<Answer> {
-    memory::within(request.bounds.max_memory, control, |control| {
-        answer(request, shell, control)
+pub fn run(
+    input: &Path,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
+    if let Some(output) = &request.destination.output {
+        spare_input(input, output)?;
+    }
+    memory::within(request.limits.max_memory, control, |control| {
+        answer(input, request, shell, control)
     })
 }
 
-fn answer(request: &Request, shell: &impl Shell, control: &Control) -> Outcome<Answer> {
-    let equivalence: Equivalence = request.equivalence.parse()?;
-    let budget = request.bounds.budget(control);
+fn answer(
+    input: &Path,
+    request: &Request,
+    shell: &impl Shell,
+    control: &Control,
+) -> Outcome<Answer> {
+    let Named(equivalence) = request.equivalence;
+    let budget = request.limits.budget(control);
     let (mut input_states, mut input_transitions) = (0, 0);
     let mut gathered = Gathered::default();
     let quotient = request.destination.make_and_write(control, || {
-        let Stored { lts: input, absent } =
-            Stored::read(&request.input, &request.silence, &budget)?;
+        let Stored { lts: input, absent } = Stored::read(input, &request.silence, &budget)?;
         gathered.warnings.extend(absent.iter().map(nothing_to_hide));
         (input_states, input_transitions) = (input.state_count(), input.transition_count());
         procalg_lts::reduce(input, equivalence, &budget)

@@ -4,37 +4,48 @@ use indexmap::IndexMap;
 use procalg_analysis::Flat;
 use procalg_rewrite::{COMMAND_MAX_STEPS, Difference, Options, Rewritten, TraceStep};
 use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Strategy, Term, Variable, Variables};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Shell, memory};
+use super::{Count, Named, Shell, memory};
 
 /// The size of the largest trace that is kept for an answer.
 const MAX_TRACE_BYTES: usize = 64 << 20;
 
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Request {
+    #[arg(skip)]
     pub term: String,
-    /// Each as `name:SORT`. They add to the variables that the specification uses.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub variables: Vec<String>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    /// Show each step, with the equation that it uses
+    #[arg(long)]
+    #[serde(default)]
     pub trace: bool,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    /// Try the equations from last to first
+    #[arg(short, long)]
+    #[serde(default)]
     pub reverse: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub strategy: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Where to look for the next redex [default: that of the language]
+    #[arg(long, value_name = "NAME")]
+    pub strategy: Option<Named<Strategy>>,
+    /// Declare a variable for the term; those of the equations need no declaration
+    #[arg(long = "variable", value_name = "NAME:SORT")]
+    #[serde(default)]
+    pub variables: Vec<String>,
+    /// Stop with exit code 3 past this many steps
+    #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// In megabytes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub max_memory: Option<usize>,
-    /// Generates no code for the processor.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    /// Stop with exit code 3 past this many megabytes
+    #[arg(long, value_name = "MB")]
+    pub max_memory: Option<Count>,
+    /// Interpret the compiled equations, and generate no code for the processor
+    #[arg(long)]
+    #[serde(default)]
     pub interpret: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Rewriting")]
 #[serde(rename_all = "camelCase")]
 pub struct Answer<Place> {
     pub normal_form: String,
@@ -45,7 +56,8 @@ pub struct Answer<Place> {
     pub message: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "RewriteStep")]
 pub struct Step<Place> {
     pub redex: String,
     pub result: String,
@@ -119,7 +131,7 @@ fn normalise<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let options = options(request)?;
+    let options = options(request);
     let done = memory::within(request.max_memory, control, |control| {
         procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)
     });
@@ -140,7 +152,7 @@ pub(super) fn run_expecting<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<(Answer<S::Place>, Option<Difference>)> {
-    let (spec, options) = (flat.spec(), options(request)?);
+    let (spec, options) = (flat.spec(), options(request));
     let (done, difference) = memory::within(request.max_memory, control, |control| {
         let Some(expected) = expected else {
             let (term, variables) = read_term(flat, request)?;
@@ -153,14 +165,14 @@ pub(super) fn run_expecting<S: Shell>(
     Ok((answer(done, request, shell), difference))
 }
 
-fn options(request: &Request) -> Outcome<Options> {
-    Ok(Options {
-        strategy: request.strategy.as_deref().map(strategy).transpose()?,
+fn options(request: &Request) -> Options {
+    Options {
+        strategy: request.strategy.map(|it| it.0),
         reverse: request.reverse,
         max_steps: request.max_steps.unwrap_or(COMMAND_MAX_STEPS),
         runs_natively: !request.interpret,
         ..Options::default()
-    })
+    }
 }
 
 fn answer<S: Shell>(done: Rewritten, request: &Request, shell: &S) -> Answer<S::Place> {
@@ -171,15 +183,6 @@ fn answer<S: Shell>(done: Rewritten, request: &Request, shell: &S) -> Answer<S::
         warnings: shell.warning_texts(&done.warnings),
         trace: None,
     }
-}
-
-pub fn strategy(name: &str) -> Outcome<Strategy> {
-    let found = Strategy::ALL.into_iter().find(|known| known.name() == name);
-    found.ok_or_else(|| {
-        let known = Strategy::ALL.map(Strategy::name).join(", ");
-        let message = format!("`{name}` is no strategy; the strategies are {known}");
-        Failure::new(Code::Usage, message)
-    })
 }
 
 /// The start of a text, short enough for a line of words.

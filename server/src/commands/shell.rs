@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use procalg_spec::{Excerpt, Failure, Remedy, Site, Source, Warning};
 use rustc_hash::FxHashMap;
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use url::Url;
 
 use super::simulation::Start;
 
@@ -21,6 +23,9 @@ pub trait Shell: Clone + Send + 'static {
 
     /// What the user should do. `None` if this shell has no words for it.
     fn advice(remedy: &Remedy) -> Option<String>;
+
+    /// A field of a request, as the user gives it.
+    fn option(name: &str) -> String;
 
     /// The keys with which an answer hands its run to the simulator.
     fn replay(&self, start: Start) -> Replay;
@@ -50,12 +55,32 @@ pub trait Shell: Clone + Send + 'static {
 }
 
 /// How to open the run of an answer in the simulator.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[schemars(description = "")]
 pub struct Replay {
+    #[schemars(skip)]
     pub replay: Start,
-    /// The same, under the key that editors read.
+    /// The same, as a complete argument for `procalg.simulation.start`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub simulate: Option<Start>,
+    pub simulate: Option<Run>,
+}
+
+/// A run from the start of a process. The server makes these, and a client hands them back whole.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Run {
+    #[serde(flatten)]
+    pub target: Target,
+    #[serde(flatten)]
+    pub start: Start,
+}
+
+/// The specification that an editor's command works on.
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[schemars(description = "")]
+pub struct Target {
+    pub uri: Url,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub module: Option<String>,
 }
 
 /// What a shell has worked out about each file, for the version of it that was met last. Clones

@@ -3,6 +3,7 @@
 
 mod history;
 mod replay;
+mod snapshot;
 mod view;
 
 use std::path::PathBuf;
@@ -11,71 +12,86 @@ use std::sync::Arc;
 use procalg_analysis::Flat;
 use procalg_lts::Equivalence;
 use procalg_process::simulator::{
-    Ending, Followed, Gaps, Halt, Mark, Reader, Route, RunStatus, Simulation, TraceFile, Waypoint,
-    Weighting,
+    BreakMode, Ending, Followed, Halt, Mark, Reader, Route, RunStatus, SilentDetours, Simulation,
+    TraceFile, Waypoint, Weighting,
 };
 use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use history::History;
+pub use snapshot::Snapshot;
 pub use view::{Component, MenuEntry, StepView, View};
 
 use replay::read_trace;
 
 use super::bounds::read_values;
-use super::{Bounds, Shell, counted, memory};
+use super::{Bounds, Count, Limits, Named, Shell, counted, memory};
 
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
 
 /// What to simulate, and the run to begin with.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Start {
+    /// Any process expression [default: that of the loaded trace, or the initial process]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub process: Option<String>,
+    /// Find a run with these labels, or exit with 1 if there is none; may repeat
+    #[arg(id = "steps", long = "step", value_name = "LABEL")]
     pub trace: Vec<String>,
-    /// Silent steps may come before each label.
+    /// Let silent steps come before each label
+    #[arg(long)]
     pub weak: bool,
     /// Of the runs with these labels, one that ends in a deadlock is preferred.
+    #[arg(skip)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub to_deadlock: bool,
     /// Of the runs with these labels, one that ends in a state with this outlook is preferred.
+    #[arg(skip)]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub outlook: Vec<u32>,
-    /// Its steps come before those of `trace`.
+    /// Replay a saved trace first
+    #[arg(long = "load", value_name = "PATH")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace_file: Option<PathBuf>,
     /// What an earlier simulation watched. Names that this one lacks are dropped, with a note.
+    #[arg(skip)]
     #[serde(skip_serializing)]
     pub watch: Option<Configuration>,
-    /// Given to a shell whose commands name their specification.
-    #[serde(flatten, skip_deserializing)]
-    pub origin: Option<Origin>,
-    #[serde(flatten)]
-    pub bounds: Bounds,
+    /// Takes the place of the process, the traces, `watch` and `values`.
+    #[arg(skip)]
+    #[serde(skip_serializing)]
+    pub snapshot: Option<Snapshot>,
+    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    #[arg(
+        long,
+        value_name = "SORT=TERMS",
+        allow_hyphen_values = true,
+        help_heading = "Bounds"
+    )]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<String>,
+    /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
+    #[arg(long, value_name = "N", help_heading = "Bounds")]
+    #[serde(skip_serializing)]
+    pub max_states: Option<Count>,
+    /// Stop with exit code 3 if one command takes more megabytes [default: 2/3 of the free memory]
+    #[arg(long, value_name = "MB", help_heading = "Bounds")]
+    #[serde(skip_serializing)]
+    pub max_memory: Option<Count>,
 }
 
-/// The specification that a run is a run of.
-#[derive(Clone, Debug, Serialize)]
-pub struct Origin {
-    pub uri: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub module: Option<String>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(tag = "action", rename_all = "camelCase")]
+#[derive(Clone, Debug)]
 pub enum Action {
     Step {
         choice: usize,
-        #[serde(default)]
         values: Vec<String>,
     },
     /// Finds a run with these labels from the current state.
     Follow {
         trace: Vec<String>,
-        #[serde(default)]
         weak: bool,
     },
     Undo,
@@ -95,7 +111,7 @@ pub enum Action {
     },
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 pub struct Random {
     pub steps: usize,
     pub seed: Option<u64>,
@@ -107,10 +123,11 @@ pub struct Random {
 }
 
 /// What is absent stays as it is.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[schemars(inline)]
 pub struct Configuration {
     pub breakpoints: Option<Vec<String>>,
-    pub mode: Option<String>,
+    pub mode: Option<Named<BreakMode>>,
     pub traced: Option<Vec<String>>,
 }
 
@@ -135,6 +152,8 @@ struct Report {
     halt: Option<Halt>,
     /// Set if a trace could not be followed to its end.
     shortfall: Option<Followed>,
+    /// The note that says so.
+    shortfall_note: Option<String>,
     notes: Vec<String>,
 }
 
@@ -146,10 +165,7 @@ impl Start {
         Self {
             process: process.map(str::to_owned),
             trace: trace.to_vec(),
-            bounds: Bounds {
-                values: bounds.values.clone(),
-                ..Bounds::default()
-            },
+            values: bounds.values.clone(),
             ..Self::default()
         }
     }
@@ -169,6 +185,16 @@ impl Start {
     /// To be called once, as the file may be a pipe.
     pub fn read_trace_file(&self) -> Outcome<Option<TraceFile>> {
         self.trace_file.as_deref().map(read_trace).transpose()
+    }
+
+    fn bounds(&self) -> Bounds {
+        let limits = Limits {
+            max_states: self.max_states,
+            max_memory: self.max_memory,
+            threads: None,
+        };
+        let values = self.values.clone();
+        Bounds { values, limits }
     }
 
     fn ending(&self) -> Ending {
@@ -192,8 +218,11 @@ impl<S: Shell> Session<S> {
     ) -> Outcome<Self> {
         let named_in_file = file.as_ref().and_then(|file| file.process.clone());
         let process = start.process.clone().or(named_in_file);
-        memory::within(start.bounds.max_memory, control, |control| {
-            let mut session = Self::new(flat, process, start.bounds.clone(), shell, control)?;
+        memory::within(start.max_memory, control, |control| {
+            if let Some(snapshot) = &start.snapshot {
+                return Self::reopen(flat, snapshot, start.bounds(), shell, control);
+            }
+            let mut session = Self::new(flat, process, start.bounds(), shell, control)?;
             let begun = session.begin(start, file);
             begun.map_err(|failure| failure.located(session.spec()))?;
             if let Some(watch) = &start.watch {
@@ -222,12 +251,12 @@ impl<S: Shell> Session<S> {
     }
 
     /// In megabytes, for each action.
-    pub fn max_memory(&self) -> Option<usize> {
-        self.bounds.max_memory
+    pub fn max_memory(&self) -> Option<Count> {
+        self.bounds.limits.max_memory
     }
 
-    pub fn set_max_memory(&mut self, megabytes: usize) {
-        self.bounds.max_memory = Some(megabytes);
+    pub fn set_max_memory(&mut self, megabytes: Count) {
+        self.bounds.limits.max_memory = Some(megabytes);
     }
 
     fn act(&mut self, action: &Action, control: &Control) -> Outcome<()> {
@@ -278,6 +307,11 @@ impl<S: Shell> Session<S> {
         self.report.shortfall.is_some()
     }
 
+    /// How far it was followed then, and what stopped it.
+    pub fn shortfall(&self) -> Option<&str> {
+        self.report.shortfall_note.as_deref()
+    }
+
     /// The limit or error that cut the last random run or search short.
     pub fn failure(&self) -> Option<&Failure> {
         match (&self.report.halt, &self.report.shortfall) {
@@ -320,7 +354,7 @@ impl<S: Shell> Session<S> {
         let position = self.simulation.past().len();
         let route = Route {
             waypoints: labels.iter().map(Waypoint::labelled).collect(),
-            gaps: if weak { Gaps::Silent } else { Gaps::None },
+            leeway: weak.then(|| std::sync::Arc::new(SilentDetours) as _),
             ending,
             landmarks: Vec::new(),
         };
@@ -339,7 +373,11 @@ impl<S: Shell> Session<S> {
     }
 
     fn follow(&mut self, route: &Route) -> Outcome<()> {
-        let limit = self.bounds.max_states.unwrap_or(SEARCHED_STATES);
+        let limit = self
+            .bounds
+            .limits
+            .max_states
+            .map_or(SEARCHED_STATES, Count::get);
         let start = self.simulation.past().len();
         let followed = self.simulation.follow(route, &self.text, limit)?;
         if let Some(index) = followed.guess {
@@ -361,6 +399,7 @@ impl<S: Shell> Session<S> {
             None => format!("replayed {done} of {all}: no run goes on with {label}"),
         };
         self.report.shortfall = Some(followed);
+        self.report.shortfall_note = Some(note.clone());
         self.note(note)
     }
 
@@ -410,8 +449,8 @@ impl<S: Shell> Session<S> {
         if let Some(names) = &configuration.traced {
             watch.traced = self.marks(names)?;
         }
-        if let Some(mode) = &configuration.mode {
-            watch.mode = mode.parse()?;
+        if let Some(Named(mode)) = configuration.mode {
+            watch.mode = mode;
         }
         self.simulation.watch = watch;
         Ok(())

@@ -5,11 +5,14 @@ use std::path::Path;
 use procalg_analysis::Flat;
 use procalg_lts::{Budget, Lts, SILENT_LABEL};
 use procalg_process::{Explorer, Findings};
-use procalg_spec::{Code, Control, Outcome, ProcessId, Warning};
+use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, Warning, comma_separated};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::bounds::{Bounds, read_values};
 use super::caveats::Gathered;
 use super::simulation::Start;
+use super::{Count, Shell};
 use crate::files;
 
 #[derive(Clone, Copy)]
@@ -17,16 +20,20 @@ pub enum Subject<'a> {
     /// `None` is the initial process.
     Process(&'a Flat, Option<&'a str>),
     /// An `.aut` file.
-    Stored(&'a Path, &'a Silence),
+    Stored(&'a Path),
 }
 
 /// Which steps of an `.aut` file are silent, besides `tau`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
+#[command(next_help_heading = "Stored state spaces")]
 pub struct Silence {
-    /// What the file calls the silent step.
+    /// Make these actions silent first
+    #[arg(long, value_name = "ACTIONS")]
+    #[serde(default)]
+    tau: Vec<String>,
+    /// The label that is silent besides tau [default: i, unless the file has tau]
+    #[arg(long, value_name = "LABEL")]
     pub internal: Option<String>,
-    /// The actions to hide.
-    pub hidden: Vec<String>,
 }
 
 /// A process that has been read, with the values for its open steps.
@@ -49,12 +56,58 @@ pub(super) struct Stored {
     pub absent: Vec<String>,
 }
 
-impl Subject<'_> {
+impl Silence {
+    /// Refuses what would be of no effect on the subjects.
+    pub(super) fn require_stored<S: Shell>(&self, subjects: &[Subject<'_>]) -> Outcome<()> {
+        let message = match self {
+            _ if subjects.iter().any(|it| it.flat().is_none()) => return Ok(()),
+            Self { tau, .. } if !tau.is_empty() => {
+                format!(
+                    "`{}` is for .aut files; hide in the process instead",
+                    S::option("tau")
+                )
+            }
+            Self {
+                internal: Some(_), ..
+            } => format!("`{}` is for .aut files", S::option("internal")),
+            _ => return Ok(()),
+        };
+        Err(Failure::new(Code::Usage, message))
+    }
+
+    fn hidden(&self) -> Vec<String> {
+        let names = self.tau.iter().flat_map(|it| comma_separated(it));
+        names
+            .filter(|it| !it.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+}
+
+impl<'a> Subject<'a> {
+    pub fn stored(path: &'a Path, process: Option<&str>) -> Outcome<Self> {
+        let Some(process) = process else {
+            return Ok(Self::Stored(path));
+        };
+        let message = format!(
+            "{} is a state space, so it has no process `{process}`",
+            path.display()
+        );
+        Err(Failure::new(Code::Usage, message))
+    }
+
+    pub fn flat(self) -> Option<&'a Flat> {
+        match self {
+            Self::Process(flat, _) => Some(flat),
+            Self::Stored(_) => None,
+        }
+    }
+
     pub(super) fn name(self) -> String {
         match self {
             Self::Process(_, Some(process)) => process.to_owned(),
             Self::Process(_, None) => "the initial process".to_owned(),
-            Self::Stored(path, _) => path.display().to_string(),
+            Self::Stored(path) => path.display().to_string(),
         }
     }
 }
@@ -100,8 +153,8 @@ impl Process {
             spec: self.flat.spec().clone(),
             process: self.id,
             bounds: self.values.clone(),
-            budget: self.bounds.budget(control),
-            threads: self.bounds.threads.unwrap_or(0),
+            budget: self.bounds.limits.budget(control),
+            threads: self.bounds.limits.threads.map_or(0, Count::get),
             findings: self.findings.clone(),
         }
     }
@@ -137,9 +190,10 @@ impl Stored {
             .iter()
             .filter(|it| *it != SILENT_LABEL && lts.labels().internal().is_none());
         let unseen: Vec<&String> = unseen.collect();
-        let (lts, absent) = match silence.hidden.is_empty() {
+        let hidden = silence.hidden();
+        let (lts, absent) = match hidden.is_empty() {
             true => (lts, Vec::new()),
-            false => lts.hide(&silence.hidden),
+            false => lts.hide(&hidden),
         };
         let absent = unseen.into_iter().chain(absent).cloned().collect();
         Ok(Self { lts, absent })

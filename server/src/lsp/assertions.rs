@@ -2,31 +2,29 @@
 
 use procalg_analysis::Flat;
 use procalg_spec::{Control, FailureKind, Outcome};
-use serde::Serialize;
-use tower_lsp::lsp_types::Location;
+use tower_lsp::jsonrpc::Result;
 
+use super::commands::{Call, On};
 use super::editor::Editor;
 use super::findings::{Basis, Verdict};
+use super::places::Location;
 use super::uris;
 use super::worker::Worker;
 use crate::commands::Shell;
-use crate::commands::assertion::{self, Answer, CommandAnswer};
+use crate::commands::assertion::{self, Answer};
 
-/// The answer of the command that an assertion stands for, with the assertion's verdict.
-#[derive(Serialize)]
-pub struct LensAnswer {
-    #[serde(flatten)]
-    answer: CommandAnswer<Location>,
-    assertion: LensVerdict,
+pub async fn run(call: Call, on: On<assertion::Request>) -> Result<Answer<Location>> {
+    let On { focus, mut request } = on;
+    let max_memory = call.limits.fill(&mut request.bounds.limits);
+    let (editor, flat) = call.flatten(focus, &[Some(&request.text)]).await?;
+    let worker = call.commands.worker.clone();
+    call.tool("Checking", max_memory, move |control| {
+        editor.reply(&flat, decide(&worker, &flat, &request, &editor, control))
+    })
+    .await
 }
 
-#[derive(Serialize)]
-struct LensVerdict {
-    holds: bool,
-    message: String,
-}
-
-pub fn run(
+pub fn decide(
     worker: &Worker,
     flat: &Flat,
     request: &assertion::Request,
@@ -56,16 +54,4 @@ pub fn run(
         findings.set_verdict(path, module, text, verdict);
     });
     outcome
-}
-
-impl From<Answer<Location>> for LensAnswer {
-    fn from(verdict: Answer<Location>) -> Self {
-        Self {
-            answer: verdict.answer.with_message(verdict.message.clone()),
-            assertion: LensVerdict {
-                holds: verdict.holds,
-                message: verdict.message,
-            },
-        }
-    }
 }

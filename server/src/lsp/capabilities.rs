@@ -45,21 +45,21 @@ pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
         selection_range_provider: Some(true.into()),
         semantic_tokens_provider: Some(semantic_tokens().into()),
         inlay_hint_provider: Some(OneOf::Left(true)),
-        code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
-            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
-            ..Default::default()
-        })),
+        code_action_provider: Some(code_actions(abilities)),
         document_formatting_provider: Some(OneOf::Left(true)),
         code_lens_provider: Some(CodeLensOptions {
             resolve_provider: Some(false),
         }),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: strings(commands::NAMES),
+            commands: commands::names(),
             work_done_progress_options: WorkDoneProgressOptions {
                 work_done_progress: Some(true),
             },
         }),
         workspace: Some(workspace()),
+        experimental: Some(
+            serde_json::json!({"procalg": {"choices": crate::commands::Choices::all()}}),
+        ),
         ..Default::default()
     }
 }
@@ -74,6 +74,17 @@ pub fn file_watchers() -> RegistrationParams {
     };
     RegistrationParams {
         registrations: vec![registration],
+    }
+}
+
+/// The protocol allows options only for a client that takes literals.
+fn code_actions(abilities: Abilities) -> CodeActionProviderCapability {
+    match abilities.action_literals {
+        true => CodeActionProviderCapability::Options(CodeActionOptions {
+            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+            ..Default::default()
+        }),
+        false => abilities.applies_edits.into(),
     }
 }
 

@@ -1,5 +1,5 @@
 //! The checks that run the tools in the background: those of the equations in an open document, its
-//! assertions when it has been saved, and the replay of an open proof.
+//! assertions when it has been saved, and the replay of each proof.
 
 use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
@@ -13,10 +13,11 @@ use procalg_spec::Control;
 use super::commands::Target;
 use super::editor::Editor;
 use super::findings::Basis;
+use super::proof_files::ProofFile;
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, jobs, proof_files, uris};
-use crate::commands::memory;
+use super::{assertions, jobs, uris};
+use crate::commands::{Count, assertion, memory};
 
 /// For equations and assertions. A proof is replayed to its end.
 const BUDGET: Duration = Duration::from_secs(2);
@@ -67,7 +68,7 @@ impl Checks {
         };
         if settings.equation_checks && workspace.findings.equation_warnings(db, path).is_none() {
             let check = procalg_ide::equation_check(db, file);
-            self.check_equations(path.to_owned(), check, settings.limits.max_memory());
+            self.check_equations(path.to_owned(), check, settings.limits.memory(None));
         }
         if self.saved.contains(path) && settings.assertions_on_save {
             for assertion in procalg_ide::assertions(db, file) {
@@ -79,20 +80,17 @@ impl Checks {
     }
 
     fn check_proof(&mut self, workspace: &Workspace, path: &str) -> Option<()> {
-        let document = workspace.documents.get(path)?;
-        let flat = document.proof.as_ref()?.flatten(workspace);
-        let (lines, version) = (document.lines.clone(), document.version);
+        let replay = ProofFile::at(workspace, path)?.replay(workspace)?;
         let (worker, path) = (self.worker.clone(), path.to_owned());
-        let max_memory = workspace.settings.limits.max_memory();
         self.enqueue(move |control| {
-            if let Ok(flaw) = proof_files::flaw(flat, &lines, max_memory, control) {
-                worker.touch(move |workspace| workspace.record_flaw(path, version, flaw));
+            if let Ok(replay) = replay(control) {
+                worker.touch(move |workspace| workspace.record_replay(path, replay));
             }
         });
         Some(())
     }
 
-    fn check_equations(&mut self, path: String, check: EquationCheck, max_memory: Option<usize>) {
+    fn check_equations(&mut self, path: String, check: EquationCheck, max_memory: Option<Count>) {
         if check.specifications().next().is_none() {
             return;
         }
@@ -130,14 +128,17 @@ impl Checks {
             module: assertion.module,
         };
         let editor = Editor::new(target, workspace.abilities.encoding);
-        let mut request = serde_json::json!({"text": assertion.text, "threads": 1});
-        workspace.settings.limits.add_to(&mut request);
-        let request = serde_json::from_value(request).ok()?;
+        let mut request = assertion::Request {
+            text: assertion.text,
+            ..Default::default()
+        };
+        request.bounds.limits.threads = Some(Count::ONE);
+        workspace.settings.limits.fill(&mut request.bounds.limits);
         let worker = self.worker.clone();
         self.enqueue(move |control| {
             // The outcome is recorded, and nobody waits for it.
             drop(within_budget(control, || {
-                assertions::run(&worker, &flat, &request, &editor, control)
+                assertions::decide(&worker, &flat, &request, &editor, control)
             }));
         });
         Some(())

@@ -1,66 +1,36 @@
-//! `workspace/executeCommand`: each command flattens the editor's text, and hands it to the
-//! function that the command line calls too.
+//! `workspace/executeCommand`: what all commands share. The [`table`] lists them.
 
-use std::sync::Mutex;
+mod argument;
+mod schema;
+mod table;
 
-use procalg_analysis::{Flat, Language};
-use procalg_spec::{Code, Control, Outcome};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use std::sync::{Arc, Mutex};
+
+use procalg_analysis::{File, Flat};
+use procalg_spec::Control;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{Location, Position, ProgressToken, Url};
+use tower_lsp::lsp_types::{ProgressToken, Url};
+
+pub use schema::schema;
 
 use super::editor::Editor;
+use super::exhaustion;
 use super::jobs::{Display, Jobs, Token, give_way_to_editing, lock};
 use super::outbox::Outbox;
-use super::proofs::{self, Proof};
+use super::places::Position;
+use super::positions::Encoding;
+use super::proofs::Proof;
 use super::sessions::Sessions;
-use super::settings::{Abilities, Settings};
-use super::simulations::{self, Simulation};
+use super::settings::{Abilities, Limits, Settings};
+use super::simulations::Simulation;
 use super::worker::Worker;
 use super::workspace::Workspace;
-use super::{assertions, exhaustion, reports};
-use crate::commands::explore::Unfinished;
-use crate::commands::{assertion, compare, explore, export, graph, initial, query, rewrite};
-
-pub const NAMES: &[&str] = &[
-    "procalg.simulation.start",
-    "procalg.simulation.step",
-    "procalg.simulation.undo",
-    "procalg.simulation.redo",
-    "procalg.simulation.reset",
-    "procalg.simulation.jump",
-    "procalg.simulation.random",
-    "procalg.simulation.configure",
-    "procalg.simulation.save",
-    "procalg.simulation.replay",
-    "procalg.simulation.view",
-    "procalg.simulation.stop",
-    "procalg.proof.start",
-    "procalg.proof.options",
-    "procalg.proof.step",
-    "procalg.proof.sequence",
-    "procalg.proof.select",
-    "procalg.proof.claim",
-    "procalg.proof.search",
-    "procalg.proof.undo",
-    "procalg.proof.redo",
-    "procalg.proof.save",
-    "procalg.proof.export",
-    "procalg.proof.stop",
-    "procalg.rewrite",
-    "procalg.initial",
-    "procalg.explore",
-    "procalg.compare",
-    "procalg.query",
-    "procalg.graph",
-    "procalg.assertions",
-    "procalg.assertion.run",
-    "procalg.processes",
-    "procalg.normalForm",
-    "procalg.imports",
-];
+use crate::commands::Count;
+pub use crate::commands::Target;
+use table::{PREFIX, TABLE};
 
 pub struct Commands {
     pub worker: Worker,
@@ -71,61 +41,43 @@ pub struct Commands {
     pub setup: Mutex<(Settings, Abilities)>,
 }
 
-/// The specification that a command works on.
-#[derive(Clone, serde::Deserialize)]
-pub struct Target {
-    pub uri: Url,
-    pub module: Option<String>,
-}
-
-/// The part of an argument that every command has.
-#[derive(serde::Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct MaxMemory {
-    /// In megabytes.
-    pub max_memory: Option<usize>,
-}
-
-/// One call of a command.
+/// One call of a command. Whatever needs the editor's text takes its place in the worker's queue
+/// before the first `.await`, so a command works on the text as it was when the command came.
+#[derive(Clone)]
 pub struct Call {
-    name: &'static str,
-    pub argument: Value,
+    pub commands: Arc<Commands>,
+    /// Those of the settings.
+    pub limits: Limits,
+    /// It comes from a lens in a client that has no views of its own.
+    pub is_shown: bool,
+    encoding: Encoding,
     token: Token,
 }
 
-impl Target {
-    pub fn add_to(&self, object: &mut Value) {
-        object["uri"] = json!(self.uri);
-        if let Some(module) = &self.module {
-            object["module"] = json!(module);
-        }
-    }
+// A request, and the specification that it is about.
+#[derive(Deserialize, Serialize, JsonSchema)]
+pub struct On<Request> {
+    #[serde(flatten)]
+    pub focus: Focus,
+    #[serde(flatten)]
+    pub request: Request,
 }
 
-impl Call {
-    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        self.read(&self.argument)
-    }
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
+pub struct Focus {
+    #[serde(flatten)]
+    pub target: Target,
+    /// Without a `module`, the one around this position is meant.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
+}
 
-    /// Reads the argument as the variant of an enum that is tagged `action`.
-    pub fn parse_action<T: DeserializeOwned>(&self, verb: &str) -> Result<T> {
-        let mut argument = self.argument.clone();
-        argument["action"] = json!(verb);
-        self.read(&argument)
-    }
+pub fn names() -> Vec<String> {
+    TABLE.iter().map(|it| full_name(it.name)).collect()
+}
 
-    fn read<T: DeserializeOwned>(&self, argument: &Value) -> Result<T> {
-        T::deserialize(argument).map_err(|error| {
-            Error::invalid_params(format!("The argument of {} is wrong: {error}.", self.name))
-        })
-    }
-
-    pub fn display(&self, title: &str) -> Display {
-        Display {
-            title: title.to_owned(),
-            token: self.token.clone(),
-        }
-    }
+pub fn full_name(name: &str) -> String {
+    format!("{PREFIX}{name}")
 }
 
 impl Commands {
@@ -140,232 +92,137 @@ impl Commands {
         }
     }
 
-    /// Whatever needs the editor's text takes its place in the worker's queue before the first
-    /// `.await`, so a command works on the text as it was when the command came.
     pub async fn execute(
-        &self,
+        self: &Arc<Self>,
         name: &str,
-        argument: Value,
+        mut arguments: Vec<Value>,
         token: Option<ProgressToken>,
     ) -> Result<Value> {
-        let call = self.call(name, argument, token)?;
-        if let Some(text) = call.argument.get("assertion") {
-            return self.run_assertion_lens(text.clone(), call).await;
-        }
-        match call.name.trim_start_matches("procalg.") {
-            "rewrite" => self.run_tool(&call, "Rewriting", rewrite::run).await,
-            "initial" => self.run_tool(&call, "Listing elements", initial::run).await,
-            "explore" => self.explore(&call).await,
-            "compare" => self.run_tool(&call, "Comparing", compare::run).await,
-            "query" => self.run_tool(&call, "Checking", query::run).await,
-            "graph" => self.run_tool(&call, "Exploring", graph::run).await,
-            "assertion.run" => self.run_assertion(&call, |answer| answer).await,
-            "assertions" => self.report(&call, reports::assertions).await,
-            "processes" => self.report(&call, reports::processes).await,
-            "normalForm" => self.run_tool(&call, "Flattening", normal_form).await,
-            "imports" => self.report(&call, reports::imports).await,
-            name => match name.strip_prefix("proof.") {
-                Some(verb) => proofs::execute(self, verb, call).await,
-                None => {
-                    simulations::execute(self, name.trim_start_matches("simulation."), call).await
-                }
-            },
-        }
-    }
-
-    /// Whether the command comes from a lens in a client that has no views of its own.
-    pub fn shows_outcome(&self, argument: &Value) -> bool {
-        argument["lens"] == true && lock(&self.setup).0.show_results
-    }
-
-    fn call(&self, name: &str, mut argument: Value, token: Option<ProgressToken>) -> Result<Call> {
-        let Some(name) = NAMES.iter().find(|known| **known == name) else {
+        let short_name = name.strip_prefix(PREFIX);
+        let Some(entry) = TABLE.iter().find(|it| Some(it.name) == short_name) else {
             return Err(Error::invalid_params(format!(
                 "There is no command `{name}`."
             )));
         };
-        let Some(fields) = argument.as_object_mut() else {
-            let message = format!("{name} takes one object as its argument.");
-            return Err(Error::invalid_params(message));
-        };
-        fields.retain(|_, value| !value.is_null());
-        let (settings, abilities) = &*lock(&self.setup);
-        settings.limits.add_to(&mut argument);
-        let token = match token {
-            Some(token) => Token::Given(token),
-            None if abilities.shows_progress => Token::Created,
-            None => Token::None,
-        };
-        Ok(Call {
-            name,
-            argument,
-            token,
-        })
-    }
-
-    async fn report<Request: DeserializeOwned + Send + 'static>(
-        &self,
-        call: &Call,
-        report: fn(&Workspace, Request) -> Result<Value>,
-    ) -> Result<Value> {
-        let request = call.parse()?;
-        if let Ok(Target { uri, .. }) = call.parse() {
-            self.worker.touch(move |workspace| workspace.look_at(&uri));
-        }
-        self.worker.read(move |it| report(it, request)).await
-    }
-
-    async fn run_tool<Request, Answer>(
-        &self,
-        call: &Call,
-        title: &str,
-        tool: fn(&Flat, &Request, &Editor, &Control) -> Outcome<Answer>,
-    ) -> Result<Value>
-    where
-        Request: DeserializeOwned + Send + 'static,
-        Answer: Serialize + 'static,
-    {
-        let request: Request = call.parse()?;
-        self.run_on_flat(call, title, move |flat, editor, control| {
-            tool(flat, &request, editor, control)
-        })
-        .await
-    }
-
-    async fn explore(&self, call: &Call) -> Result<Value> {
-        let (request, is_unattended) = (call.parse()?, self.shows_outcome(&call.argument));
-        self.run_on_flat(
-            call,
-            "Exploring",
-            move |flat, editor, control| match is_unattended {
-                true => explore_unattended(flat, &request, editor, control),
-                false => explore::run(flat, &request, editor, control),
-            },
-        )
-        .await
-    }
-
-    async fn run_assertion<Reply: Serialize + 'static>(
-        &self,
-        call: &Call,
-        reply: fn(assertion::Answer<Location>) -> Reply,
-    ) -> Result<Value> {
-        let (request, worker) = (call.parse()?, self.worker.clone());
-        self.run_on_flat(call, "Checking", move |flat, editor, control| {
-            assertions::run(&worker, flat, &request, editor, control).map(reply)
-        })
-        .await
-    }
-
-    /// The lens of an assertion names the command that the assertion stands for. So the answer is
-    /// that command's, with the verdict added.
-    async fn run_assertion_lens(&self, text: Value, mut call: Call) -> Result<Value> {
-        call.argument["text"] = text;
-        self.run_assertion(&call, assertions::LensAnswer::from)
-            .await
-    }
-
-    async fn run_on_flat<Answer: Serialize, Stop: Into<Unfinished>>(
-        &self,
-        call: &Call,
-        title: &str,
-        work: impl FnOnce(&Flat, &Editor, &Control) -> std::result::Result<Answer, Stop>
-        + Send
-        + 'static,
-    ) -> Result<Value> {
-        let MaxMemory { max_memory } = call.parse()?;
-        let (editor, flat) = self.flatten_target(call)?.await?;
-        let job = self.jobs.run(call.display(title), move |control| {
-            give_way_to_editing();
-            match work(&flat, &editor, control) {
-                Ok(answer) => match exhaustion::require_sendable(&answer, max_memory) {
-                    Ok(()) => Ok(json!(answer)),
-                    Err(failure) => Err(editor.error(&failure)),
-                },
-                Err(stop) => {
-                    let Unfinished { failure, deadlock } = stop.into();
-                    Err(editor.error_beside(&failure.located(flat.spec()), deadlock))
-                }
+        let fields = match arguments.pop() {
+            None => argument::Fields::new(),
+            Some(Value::Object(fields)) if arguments.is_empty() => fields,
+            Some(_) => {
+                let message = format!("{name} takes one object as its argument.");
+                return Err(Error::invalid_params(message));
             }
-        });
-        job.await?
+        };
+        let is_lens = fields.get("lens") == Some(&Value::Bool(true));
+        (entry.run)(self.call(is_lens, token), fields)?.await
     }
 
-    pub fn flatten_target(
-        &self,
-        call: &Call,
-    ) -> Result<impl Future<Output = Result<(Editor, Flat)>> + use<>> {
-        #[derive(serde::Deserialize)]
-        struct Focus {
-            position: Option<Position>,
-            process: Option<String>,
-            left: Option<String>,
-            right: Option<String>,
-            text: Option<String>,
+    pub fn call(self: &Arc<Self>, is_lens: bool, token: Option<ProgressToken>) -> Call {
+        let (settings, abilities) = &*lock(&self.setup);
+        Call {
+            commands: Arc::clone(self),
+            limits: settings.limits,
+            encoding: abilities.encoding,
+            is_shown: is_lens && settings.show_results,
+            token: match token {
+                Some(token) => Token::Given(token),
+                None if abilities.shows_progress => Token::Created,
+                None => Token::None,
+            },
         }
-        let Focus {
-            position,
-            process,
-            left,
-            right,
-            text,
-        } = call.parse()?;
-        let texts = [process, left, right, text].into_iter().flatten().collect();
-        Ok(self.flatten(call.parse()?, position, texts))
+    }
+}
+
+impl Call {
+    pub fn editor(&self, target: Target) -> Editor {
+        Editor::new(target, self.encoding)
+    }
+
+    /// Reads the workspace, with the document if one is named.
+    pub fn read<T: Send + 'static, Read>(
+        &self,
+        uri: Option<Url>,
+        read: Read,
+    ) -> impl Future<Output = Result<T>> + use<T, Read>
+    where
+        Read: FnOnce(&Workspace) -> Result<T> + Send + 'static,
+    {
+        let worker = &self.commands.worker;
+        if let Some(uri) = uri {
+            worker.touch(move |workspace| workspace.look_at(&uri));
+        }
+        worker.read(read)
     }
 
     /// The `texts` may name processes of other modules of the file.
     pub fn flatten(
         &self,
-        target: Target,
-        position: Option<Position>,
-        texts: Vec<String>,
+        focus: Focus,
+        texts: &[Option<&str>],
     ) -> impl Future<Output = Result<(Editor, Flat)>> + use<> {
-        let uri = target.uri.clone();
-        self.worker.touch(move |workspace| workspace.look_at(&uri));
-        self.worker
-            .read(move |workspace| flatten(workspace, target.clone(), position, &texts))
+        let texts: Vec<String> = texts.iter().flatten().map(ToString::to_string).collect();
+        self.read(Some(focus.target.uri.clone()), move |workspace| {
+            let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+            focus.flatten(workspace, &texts)
+        })
+    }
+
+    /// Does work on a thread of its own, which shows its progress and can be cancelled.
+    pub async fn job<T: Send + 'static>(
+        &self,
+        title: &str,
+        work: impl FnOnce(&Control) -> T + Send + 'static,
+    ) -> Result<T> {
+        let display = Display {
+            title: title.to_owned(),
+            token: self.token.clone(),
+        };
+        self.commands.jobs.run(display, work).await
+    }
+
+    /// A [`Self::job`] that may take long and may have a large answer.
+    pub async fn tool<Answer: Serialize + Send + 'static>(
+        &self,
+        title: &str,
+        max_memory: Option<Count>,
+        work: impl FnOnce(&Control) -> Result<Answer> + Send + 'static,
+    ) -> Result<Answer> {
+        let job = self.job(title, move |control| {
+            give_way_to_editing();
+            let answer = work(control)?;
+            let sendable = exhaustion::require_sendable(&answer, max_memory);
+            sendable.map_err(|failure| super::errors::from_failure(&failure))?;
+            Ok(answer)
+        });
+        job.await?
     }
 }
 
-fn normal_form(flat: &Flat, limit: &MaxMemory, _: &Editor, control: &Control) -> Outcome<Value> {
-    let (text, language) = export::normal_form(flat, limit.max_memory, control)?;
-    Ok(json!({"text": text, "language": language.extension()}))
-}
+impl Focus {
+    pub fn flatten(self, workspace: &Workspace, texts: &[&str]) -> Result<(Editor, Flat)> {
+        let (editor, file) = self.resolve(workspace)?;
+        let module = editor.target.module.as_deref();
+        let flat = workspace.db.flatten_for(file, module, texts);
+        let flat = flat.map_err(|refusal| editor.error(&refusal.failure))?;
+        Ok((editor, flat))
+    }
 
-/// The protocol cannot ask the user for text. So the open inputs of ACS, which has no sorts to list,
-/// get two values, and the answer says so.
-fn explore_unattended(
-    flat: &Flat,
-    request: &explore::Request,
-    editor: &Editor,
-    control: &Control,
-) -> std::result::Result<explore::Answer, Unfinished> {
-    match explore::run(flat, request, editor, control) {
-        Err(stop) if stop.failure.code == Code::OpenStep && flat.language() == Language::Acs => {
-            let mut request = request.clone();
-            request.bounds.values.push("0,1".to_owned());
-            explore::run(flat, &request, editor, control)
+    /// The editor's target names the module around the position, if no other was named.
+    pub fn resolve(self, workspace: &Workspace) -> Result<(Editor, File)> {
+        let mut target = self.target;
+        let file = workspace.required_file(&target.uri)?;
+        let offset = self
+            .position
+            .and_then(|it| workspace.lines(file).offset(it.into()));
+        if let (None, Some(offset)) = (&target.module, offset) {
+            target.module = workspace.db.module_at(file, offset).map(String::from);
         }
-        outcome => outcome,
+        Ok((Editor::new(target, workspace.abilities.encoding), file))
     }
 }
 
-/// A target that names no module is given the one around the position.
-fn flatten(
-    workspace: &Workspace,
-    mut target: Target,
-    position: Option<Position>,
-    texts: &[String],
-) -> Result<(Editor, Flat)> {
-    let (db, file) = (&workspace.db, workspace.required_file(&target.uri)?);
-    let offset = position.and_then(|position| workspace.lines(file).offset(position));
-    if let (None, Some(offset)) = (&target.module, offset) {
-        target.module = db.module_at(file, offset).map(String::from);
+impl From<Target> for Focus {
+    fn from(target: Target) -> Self {
+        let position = None;
+        Self { target, position }
     }
-    let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
-    let flat = db.flatten_for(file, target.module.as_deref(), &texts);
-    let editor = Editor::new(target, workspace.abilities.encoding);
-    let flat = flat.map_err(|refusal| editor.error(&refusal.failure))?;
-    Ok((editor, flat))
 }

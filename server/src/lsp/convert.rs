@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 
 use procalg_analysis::{Diagnostic, File, Place, Severity};
-use procalg_ide::Edit;
 use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::{self as lsp, Url};
@@ -49,20 +48,6 @@ impl<'a> Convert<'a> {
     pub fn locations(&self, places: impl IntoIterator<Item = Place>) -> Vec<lsp::Location> {
         let places = places.into_iter();
         places.filter_map(|place| self.location(place)).collect()
-    }
-
-    pub fn text_edit(&self, edit: Edit) -> lsp::TextEdit {
-        lsp::TextEdit::new(self.range(edit.place.file, edit.place.range), edit.text)
-    }
-
-    pub fn workspace_edit(&self, edits: Vec<Edit>) -> lsp::WorkspaceEdit {
-        let mut changes = std::collections::HashMap::<_, Vec<_>>::new();
-        for edit in edits {
-            if let Some(uri) = self.uri(edit.place.file) {
-                changes.entry(uri).or_default().push(self.text_edit(edit));
-            }
-        }
-        lsp::WorkspaceEdit::new(changes)
     }
 
     pub fn diagnostic(&self, file: File, diagnostic: &Diagnostic) -> lsp::Diagnostic {

@@ -1,15 +1,18 @@
 //! Places and remedies in the terms of an editor.
 
-use procalg_spec::{Excerpt, Failure, Remedy, ValuesOf};
+use procalg_analysis::Flat;
+use procalg_spec::{Excerpt, Failure, Outcome, Remedy, ValuesOf};
 use procalg_syntax::TextRange;
-use tower_lsp::jsonrpc::Error;
-use tower_lsp::lsp_types::{Location, Url};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
 
 use super::commands::Target;
+use super::places::Location;
 use super::positions::{Encoding, Lines};
 use super::{errors, uris};
-use crate::commands::simulation::{Origin, Start};
-use crate::commands::{Replay, Shell, SourceCache};
+use crate::commands::explore::Deadlock;
+use crate::commands::simulation::Start;
+use crate::commands::{Replay, Run, Shell, SourceCache};
 
 /// Places refer to the texts that a specification was made from, whatever was edited since.
 #[derive(Clone)]
@@ -28,13 +31,25 @@ impl Editor {
         }
     }
 
+    /// `flat` is what the spans of a failure refer to.
+    pub fn reply<'a, T>(
+        &self,
+        flat: impl Into<Option<&'a Flat>>,
+        outcome: Outcome<T>,
+    ) -> Result<T> {
+        outcome.map_err(|failure| match flat.into() {
+            Some(flat) => self.error(&failure.located(flat.spec())),
+            None => self.error(&failure),
+        })
+    }
+
     /// The message gets the place too, as that is all that most clients show.
     pub fn error(&self, failure: &Failure) -> Error {
-        self.error_beside(failure, ())
+        self.error_beside(failure, None)
     }
 
     /// With the keys of what was found before the failure.
-    pub fn error_beside(&self, failure: &Failure, found: impl serde::Serialize) -> Error {
+    pub fn error_beside(&self, failure: &Failure, found: Option<Box<Deadlock>>) -> Error {
         let location = failure.excerpt().and_then(|excerpt| self.place(excerpt));
         errors::reply(failure, self.failure_text(failure), location, found)
     }
@@ -50,7 +65,10 @@ impl Shell for Editor {
         })?;
         let (uri, lines) = &*file;
         let range = TextRange::new((*start).into(), (*end.max(start)).into());
-        Some(Location::new(uri.clone(), lines.range(range)))
+        Some(Location {
+            uri: uri.clone(),
+            range: lines.range(range).into(),
+        })
     }
 
     fn place_text(place: &Location) -> String {
@@ -61,7 +79,7 @@ impl Shell for Editor {
     fn advice(remedy: &Remedy) -> Option<String> {
         Some(match remedy {
             Remedy::RaiseStateLimit | Remedy::RaiseMemoryLimit | Remedy::RaiseStepLimit => {
-                let setting = errors::argument_key(remedy)?;
+                let setting = errors::Key::of(remedy)?;
                 format!("raise the limit with the setting `procalg.{setting}`")
             }
             Remedy::ListValues(ValuesOf::Sort(sort)) => {
@@ -78,19 +96,15 @@ impl Shell for Editor {
         })
     }
 
-    /// The run is a complete argument for `procalg.simulation.start`.
+    fn option(name: &str) -> String {
+        name.to_owned()
+    }
+
     fn replay(&self, start: Start) -> Replay {
-        let origin = Origin {
-            uri: self.target.uri.to_string(),
-            module: self.target.module.clone(),
-        };
-        let start = Start {
-            origin: Some(origin),
-            ..start
-        };
+        let target = self.target.clone();
         Replay {
-            simulate: Some(start.clone()),
-            replay: start,
+            replay: start.clone(),
+            simulate: Some(Run { target, start }),
         }
     }
 }

@@ -3,45 +3,99 @@
 use std::any::Any;
 
 use procalg_spec::{Code, Failure, FailureKind, Remedy};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
-use tower_lsp::lsp_types::Location;
 
 use super::editor::Editor;
-use crate::commands::Shell;
+use super::places::Location;
+use crate::commands::explore::Deadlock;
+use crate::commands::{Choice, Named, Shell};
 
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
-#[derive(Serialize)]
-struct Data<Found> {
+/// What the server says of a failure besides its message.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "FailureDetails")]
+pub struct Details {
     code: &'static str,
-    kind: &'static str,
+    kind: Kind,
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Location>,
+    /// The key of the argument that may help. All but `values` are settings too.
     #[serde(skip_serializing_if = "Option::is_none")]
-    remedy: Option<&'static str>,
+    remedy: Option<Named<Key>>,
     #[serde(flatten)]
-    found: Found,
+    found: Option<Box<Deadlock>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(inline)]
+enum Kind {
+    Input,
+    Limit,
+}
+
+/// The key of a command's argument that a remedy gives or raises.
+#[derive(Clone, Copy)]
+pub enum Key {
+    Values,
+    MaxStates,
+    MaxSteps,
+    MaxMemory,
+}
+
+impl Key {
+    pub fn of(remedy: &Remedy) -> Option<Named<Self>> {
+        Some(Named(match remedy {
+            Remedy::ListValues(_) => Self::Values,
+            Remedy::RaiseStateLimit => Self::MaxStates,
+            Remedy::RaiseStepLimit => Self::MaxSteps,
+            Remedy::RaiseMemoryLimit => Self::MaxMemory,
+            _ => return None,
+        }))
+    }
+}
+
+impl Choice for Key {
+    const TYPE: &str = "Remedy";
+    const KIND: &str = "a remedy";
+    const VALUES: &[Self] = &[
+        Self::Values,
+        Self::MaxStates,
+        Self::MaxSteps,
+        Self::MaxMemory,
+    ];
+
+    fn word(self) -> &'static str {
+        match self {
+            Self::Values => "values",
+            Self::MaxStates => "maxStates",
+            Self::MaxSteps => "maxSteps",
+            Self::MaxMemory => "maxMemory",
+        }
+    }
 }
 
 pub fn reply(
     failure: &Failure,
     message: String,
     location: Option<Location>,
-    found: impl Serialize,
+    found: Option<Box<Deadlock>>,
 ) -> Error {
     let kind = match failure.kind() {
-        FailureKind::Input => "input",
-        FailureKind::Limit => "limit",
+        FailureKind::Input => Kind::Input,
+        FailureKind::Limit => Kind::Limit,
         FailureKind::Cancelled => return Error::request_cancelled(),
     };
-    let data = Data {
+    let data = Details {
         code: failure.code.name(),
         kind,
         location,
-        remedy: failure.remedy().and_then(argument_key),
+        remedy: failure.remedy().and_then(Key::of),
         found,
     };
     Error {
@@ -51,24 +105,13 @@ pub fn reply(
     }
 }
 
-/// The key of a command's argument that the remedy gives or raises.
-pub fn argument_key(remedy: &Remedy) -> Option<&'static str> {
-    match remedy {
-        Remedy::RaiseStateLimit => Some("maxStates"),
-        Remedy::RaiseMemoryLimit => Some("maxMemory"),
-        Remedy::RaiseStepLimit => Some("maxSteps"),
-        Remedy::ListValues(_) => Some("values"),
-        _ => None,
-    }
-}
-
 pub fn refused(code: Code, message: impl Into<String>) -> Error {
     from_failure(&Failure::new(code, message))
 }
 
 /// For a failure that has no place.
 pub fn from_failure(failure: &Failure) -> Error {
-    reply(failure, Editor::advised(failure), None, ())
+    reply(failure, Editor::advised(failure), None, None)
 }
 
 pub fn from_panic(payload: &(dyn Any + Send)) -> Error {

@@ -10,6 +10,7 @@ use std::time::Duration;
 use procalg_spec::{Failure, Outcome};
 use serde::Serialize;
 
+use crate::commands::Count;
 use crate::commands::memory::{self, allocator};
 
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -64,7 +65,7 @@ pub fn has_stranded_work() -> bool {
 }
 
 /// Refuses an answer whose sending, on the main thread, would take more than the memory limit.
-pub fn require_sendable(answer: &impl Serialize, max_memory: Option<usize>) -> Outcome<()> {
+pub fn require_sendable(answer: &impl Serialize, max_memory: Option<Count>) -> Outcome<()> {
     let mut count = ByteCount(0);
     // An answer that is no JSON fails again when it is sent.
     _ = serde_json::to_writer(&mut count, answer);

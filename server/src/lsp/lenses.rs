@@ -2,16 +2,37 @@
 
 use procalg_analysis::{File, Language};
 use procalg_ide::{Assertion, RunnableKind};
+use serde::Serialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command, Range, Url};
 
-use super::commands::Target;
+use super::commands::{Target, full_name};
 use super::workspace::Workspace;
 use super::{proof_files, uris};
-use crate::commands::assertion;
+use crate::commands::{assertion, explore, initial, proof, query, simulation};
 
-/// The title, the name of the command after `procalg.`, and its argument.
-type Action = (&'static str, &'static str, Value);
+/// The title, the name of the command after `procalg.`, and its request.
+type Action = (&'static str, &'static str, Request);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Request {
+    Simulation(simulation::Start),
+    Explore(explore::Request),
+    Proof(proof::Start),
+    Initial(initial::Request),
+    Query(query::Request),
+    Assertion(assertion::Request),
+}
+
+#[derive(Serialize)]
+struct Argument<'a> {
+    #[serde(flatten)]
+    target: &'a Target,
+    #[serde(flatten)]
+    request: Request,
+    lens: bool,
+}
 
 pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeLens>> {
     let uri = params.text_document.uri;
@@ -38,14 +59,17 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
     Some(lenses)
 }
 
-fn lens(range: Range, target: &Target, (title, name, mut argument): Action) -> CodeLens {
-    target.add_to(&mut argument);
-    argument["lens"] = json!(true);
-    let command = Command::new(
-        title.to_owned(),
-        format!("procalg.{name}"),
-        Some(vec![argument]),
-    );
+fn lens(range: Range, target: &Target, (title, name, request): Action) -> CodeLens {
+    let mut argument = json!(Argument {
+        target,
+        request,
+        lens: true
+    });
+    if let Some(fields) = argument.as_object_mut() {
+        let defaults = [Value::Null, json!(false), json!([])];
+        fields.retain(|_, value| !defaults.contains(value));
+    }
+    let command = Command::new(title.to_owned(), full_name(name), Some(vec![argument]));
     CodeLens {
         range,
         command: Some(command),
@@ -56,8 +80,15 @@ fn lens(range: Range, target: &Target, (title, name, mut argument): Action) -> C
 fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
     let document = workspace.documents.get(&uris::to_path(uri))?;
     let target = document.proof.as_ref()?.target(workspace)?;
-    let argument = json!({"proofFile": uris::on_disk(uri)?.to_str()?});
-    let action = ("Go on with the saved proof", "proof.start", argument);
+    let start = proof::Start {
+        proof_file: Some(uris::on_disk(uri)?.to_str()?.into()),
+        ..Default::default()
+    };
+    let action = (
+        "Go on with the saved proof",
+        "proof.start",
+        Request::Proof(start),
+    );
     Some(lens(
         proof_files::first_line(&document.lines),
         &target,
@@ -66,42 +97,64 @@ fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
 }
 
 fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
-    let on_process = |argument: Value| {
+    let on_process = |process: Option<String>| {
+        let simulate = simulation::Start {
+            process: process.clone(),
+            ..Default::default()
+        };
+        let explore = explore::Request {
+            process: process.clone(),
+            ..Default::default()
+        };
         let mut actions = vec![
-            ("Simulate", "simulation.start", argument.clone()),
-            ("Explore", "explore", argument.clone()),
+            (
+                "Simulate",
+                "simulation.start",
+                Request::Simulation(simulate),
+            ),
+            ("Explore", "explore", Request::Explore(explore)),
         ];
         if language != Language::Acs {
-            actions.push(("Prove", "proof.start", argument));
+            let start = proof::Start {
+                process,
+                ..Default::default()
+            };
+            actions.push(("Prove", "proof.start", Request::Proof(start)));
         }
         actions
     };
     match kind {
-        RunnableKind::Process(process) => on_process(json!({"process": process})),
-        RunnableKind::Initial => on_process(json!({})),
-        RunnableKind::Sort(sort) => vec![("Elements", "initial", json!({"sort": sort}))],
+        RunnableKind::Process(process) => on_process(Some(process.to_string())),
+        RunnableKind::Initial => on_process(None),
+        RunnableKind::Sort(sort) => {
+            let request = initial::Request {
+                sort: Some(sort.to_string()),
+                ..Default::default()
+            };
+            vec![("Elements", "initial", Request::Initial(request))]
+        }
         RunnableKind::Path {
             process,
             path,
             weak,
         } => {
-            let argument = json!({"process": process, "path": path, "weak": weak});
-            vec![("Run", "query", argument)]
+            let request = query::Request {
+                process: Some(process.to_string()),
+                path: Some(path.to_string()),
+                weak,
+                ..Default::default()
+            };
+            vec![("Run", "query", Request::Query(request))]
         }
     }
 }
 
 fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -> Vec<Action> {
-    let (name, mut argument) =
-        match assertion::command(workspace.db.language(file), &assertion.text) {
-            Ok(assertion::Command::Rewrite(request)) => ("rewrite", json!(request)),
-            Ok(assertion::Command::Compare(request)) => ("compare", json!(request)),
-            Ok(assertion::Command::Explore(request)) => ("explore", json!(request)),
-            Ok(assertion::Command::Query(request)) => ("query", json!(request)),
-            // Running it tells what is wrong with it.
-            Err(_) => ("query", json!({})),
-        };
-    argument["assertion"] = json!(assertion.text);
+    let (name, text) = ("assertion.run", assertion.text.clone());
+    let argument = Request::Assertion(assertion::Request {
+        text,
+        ..Default::default()
+    });
     let db = &workspace.db;
     let Some(verdict) = workspace.findings.verdict(db.path(file), assertion) else {
         return vec![("Run", name, argument)];
@@ -118,6 +171,6 @@ fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -
         .simulate
         .clone()
         .filter(|_| verdict.basis.is_current(db));
-    let trace = trace.map(|start| ("Show trace", "simulation.start", json!(start)));
+    let trace = trace.map(|start| ("Show trace", "simulation.start", Request::Simulation(start)));
     [(title, name, argument)].into_iter().chain(trace).collect()
 }

@@ -1,15 +1,20 @@
 //! The commands `procalg.proof.*`.
 
+use std::future::ready;
+use std::path::{Path, PathBuf};
+
+use procalg_analysis::Flat;
 use procalg_spec::{Control, Outcome};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
 
-use super::commands::{Call, Commands, MaxMemory};
+use super::commands::{Call, Focus, On, Target};
 use super::editor::Editor;
-use super::exhaustion;
-use crate::commands::memory;
-use crate::commands::proof::{Action, Session, Start};
+use super::workspace::Workspace;
+use super::{errors, exhaustion};
+use crate::commands::proof::{Action, Format, Options, Session, Snapshot, Start, View};
+use crate::commands::{Count, memory};
 
 const TITLE: &str = "Proving";
 
@@ -18,75 +23,275 @@ pub struct Proof {
     editor: Editor,
 }
 
-/// The commands that leave a proof as it is.
-#[derive(Deserialize)]
-#[serde(tag = "action", rename_all = "camelCase")]
-enum Question {
-    Options {
-        #[serde(default)]
-        position: String,
-    },
-    Export {
-        format: String,
-    },
+// A request, and the proof that it is about.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct In<Request> {
+    pub proof: u64,
+    pub max_memory: Option<Count>,
+    #[serde(flatten)]
+    pub request: Request,
 }
 
-pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
-    match verb {
-        "start" => start(commands, &call).await,
-        "stop" => commands.proofs.stop(&call.argument),
-        "options" | "export" => {
-            let question: Question = call.parse_action(verb)?;
-            run(commands, &call, move |session, control| match question {
-                Question::Options { position } => Ok(json!(session.options(&position, control)?)),
-                Question::Export { format } => Ok(json!({"text": session.export(&format)?})),
-            })
-            .await
-        }
-        _ => {
-            let action: Action = call.parse_action(verb)?;
-            run(commands, &call, move |session, control| {
-                session.apply(&action, control)?;
-                Ok(json!(session.view(control)?))
-            })
-            .await
-        }
-    }
+// An answer, and the proof that it is about.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Proof{Answer}")]
+pub struct About<Answer> {
+    pub proof: u64,
+    #[serde(flatten)]
+    target: Target,
+    #[serde(flatten)]
+    pub answer: Answer,
 }
 
-async fn start(commands: &Commands, call: &Call) -> Result<Value> {
-    let start: Start = call.parse()?;
-    let MaxMemory { max_memory } = call.parse()?;
-    let (editor, flat) = commands.flatten_target(call)?.await?;
+#[derive(Default, Deserialize, JsonSchema)]
+pub struct Subterm {
+    /// A subterm of the goal; `""` is the whole.
+    #[serde(default)]
+    position: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Export {
+    format: Format,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Text {
+    text: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Step {
+    #[serde(flatten)]
+    subterm: Subterm,
+    rule: String,
+    #[serde(default)]
+    reversed: bool,
+    argument: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Sequence {
+    expression: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Select {
+    /// Its label.
+    sequence: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Claim {
+    claim: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Save {
+    path: PathBuf,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Search {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Undo {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Redo {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Stop {
+    pub proof: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "KeptProof")]
+pub struct Kept {
+    snapshot: Snapshot,
+}
+
+pub async fn start(call: Call, On { focus, request }: On<Start>) -> Result<About<View>> {
+    let max_memory = call.limits.memory(request.max_memory);
+    let uri = focus.target.uri.clone();
+    let found = call.read(Some(uri), |workspace| {
+        with_own_text(workspace, focus, request)
+    });
+    let (editor, flat, request) = found.await?;
     let target = editor.target.clone();
-    let job = commands.jobs.run(call.display(TITLE), move |control| {
+    let job = call.job(TITLE, move |control| {
         let viewed = memory::within(max_memory, control, |control| {
-            let session = Session::start(flat.clone(), &start, control)?;
-            Ok((json!(session.view(control)?), session))
+            let session = Session::start(flat.clone(), &request, control)?;
+            Ok((session.view(control)?, session))
         });
-        let (view, session) =
-            viewed.map_err(|failure| editor.error(&failure.located(flat.spec())))?;
+        let (view, session) = editor.reply(&flat, viewed)?;
         Ok::<_, Error>((Proof { session, editor }, view))
     });
-    let (proof, view) = job.await??;
-    Ok(commands.proofs.insert(target, proof).labelled(view))
+    let (proof, answer) = job.await??;
+    let proof = call.commands.proofs.insert(target.clone(), proof);
+    Ok(About {
+        proof,
+        target,
+        answer,
+    })
 }
 
-async fn run(
-    commands: &Commands,
-    call: &Call,
-    work: impl FnOnce(&mut Session, &Control) -> Outcome<Value> + Send + 'static,
-) -> Result<Value> {
-    let MaxMemory { max_memory } = call.parse()?;
-    let handle = commands.proofs.get(&call.argument)?;
+/// A saved proof is about its own module, wherever the cursor is, and has the editor's text.
+fn with_own_text(
+    workspace: &Workspace,
+    mut focus: Focus,
+    mut start: Start,
+) -> Result<(Editor, Flat, Start)> {
+    let shown = (start.proof_file.as_ref()).and_then(|path| shown_text(workspace, path));
+    start.snapshot = start.saved(shown).map_err(|it| errors::from_failure(&it))?;
+    if let Some(snapshot) = &start.snapshot {
+        focus.target.module = snapshot.module().or(focus.target.module);
+        focus.position = None;
+    }
+    let (editor, flat) = focus.flatten(workspace, start.process.as_deref().as_slice())?;
+    Ok((editor, flat, start))
+}
+
+/// The text of the file, if it is open under any name.
+fn shown_text(workspace: &Workspace, path: &Path) -> Option<String> {
+    let mut twins = workspace.loader.twins(path.to_str()?).into_iter();
+    let (_, text) = twins.find(|(name, _)| workspace.documents.contains_key(*name))?;
+    Some(text.to_string())
+}
+
+pub async fn save(call: Call, it: In<Save>) -> Result<About<View>> {
+    let path = it.request.path;
+    let action = call.read(None, |workspace| {
+        let shown = shown_text(workspace, &path);
+        Ok(Action::Save { path, shown })
+    });
+    run_on(call, it.proof, it.max_memory, action, apply).await
+}
+
+pub async fn snapshot(call: Call, Stop { proof }: Stop) -> Result<Kept> {
+    let kept = run_on(call, proof, None, ready(Ok(())), |session, (), _| {
+        let snapshot = session.snapshot();
+        Ok(Kept { snapshot })
+    });
+    Ok(kept.await?.answer)
+}
+
+pub async fn options(call: Call, it: In<Subterm>) -> Result<About<Options>> {
+    run(call, it, |session, subterm, control| {
+        session.options(&subterm.position, control)
+    })
+    .await
+}
+
+pub async fn export(call: Call, it: In<Export>) -> Result<About<Text>> {
+    run(call, it, |session, Export { format }, _| {
+        Ok(Text {
+            text: session.export(format),
+        })
+    })
+    .await
+}
+
+pub async fn act<Request>(call: Call, it: In<Request>) -> Result<About<View>>
+where
+    Request: Into<Action> + Send + 'static,
+{
+    run(call, it, |session, request, control| {
+        apply(session, request.into(), control)
+    })
+    .await
+}
+
+fn apply(session: &mut Session, action: Action, control: &Control) -> Outcome<View> {
+    session.apply(&action, control)?;
+    session.view(control)
+}
+
+pub async fn stop(call: Call, Stop { proof }: Stop) -> Result<()> {
+    call.commands.proofs.stop(proof)
+}
+
+async fn run<Request: Send + 'static, Answer: Send + 'static>(
+    call: Call,
+    it: In<Request>,
+    work: fn(&mut Session, Request, &Control) -> Outcome<Answer>,
+) -> Result<About<Answer>> {
+    run_on(call, it.proof, it.max_memory, ready(Ok(it.request)), work).await
+}
+
+/// The proof is locked before the request is awaited, so that no later command overtakes this one.
+async fn run_on<Request: Send + 'static, Answer: Send + 'static>(
+    call: Call,
+    id: u64,
+    max_memory: Option<Count>,
+    request: impl Future<Output = Result<Request>>,
+    work: fn(&mut Session, Request, &Control) -> Outcome<Answer>,
+) -> Result<About<Answer>> {
+    let max_memory = call.limits.memory(max_memory);
+    let handle = call.commands.proofs.get(id)?;
     let mut proof = handle.session.clone().lock_owned().await;
-    let job = commands.jobs.run(call.display(TITLE), move |control| {
-        let answer = memory::within(max_memory, control, |it| work(&mut proof.session, it));
+    let request = request.await?;
+    let job = call.job(TITLE, move |control| {
+        let answer = memory::within(max_memory, control, |it| {
+            work(&mut proof.session, request, it)
+        });
         answer.map_err(|failure| proof.editor.error(&failure.located(proof.session.spec())))
     });
     let answer = job.await;
     if answer.is_err() && exhaustion::has_stranded_work() {
-        commands.proofs.stop(&call.argument)?;
+        call.commands.proofs.stop(id)?;
     }
-    Ok(handle.labelled(answer??))
+    Ok(About {
+        proof: id,
+        target: handle.target.clone(),
+        answer: answer??,
+    })
+}
+
+impl From<Step> for Action {
+    fn from(step: Step) -> Self {
+        Self::Step {
+            position: step.subterm.position,
+            rule: step.rule,
+            reversed: step.reversed,
+            argument: step.argument,
+        }
+    }
+}
+
+impl From<Sequence> for Action {
+    fn from(Sequence { expression }: Sequence) -> Self {
+        Self::Sequence { expression }
+    }
+}
+
+impl From<Select> for Action {
+    fn from(Select { sequence }: Select) -> Self {
+        Self::Select { sequence }
+    }
+}
+
+impl From<Claim> for Action {
+    fn from(Claim { claim }: Claim) -> Self {
+        Self::Claim { claim }
+    }
+}
+
+impl From<Search> for Action {
+    fn from(_: Search) -> Self {
+        Self::Search
+    }
+}
+
+impl From<Undo> for Action {
+    fn from(_: Undo) -> Self {
+        Self::Undo
+    }
+}
+
+impl From<Redo> for Action {
+    fn from(_: Redo) -> Self {
+        Self::Redo
+    }
 }

@@ -1,19 +1,80 @@
 //! The editor commands that only read the text.
 
 use procalg_analysis::File;
-use serde::Deserialize;
-use serde_json::{Value, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::Url;
 
-use super::commands::Target;
+use super::commands::{Call, Target};
 use super::convert::Convert;
+use super::places::{Location, Range};
 use super::workspace::Workspace;
 
-/// One document, or else the whole workspace.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize, JsonSchema)]
 pub struct Scope {
+    /// One document. Without it: the whole workspace.
     uri: Option<Url>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Assertions {
+    assertions: Vec<DeclaredAssertion>,
+}
+
+/// It is an argument for `procalg.assertion.run`.
+#[derive(Serialize, JsonSchema)]
+struct DeclaredAssertion {
+    #[serde(flatten)]
+    target: Target,
+    range: Range,
+    text: String,
+    /// The verdict, if it was run on the present text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    last: Option<LastVerdict>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct LastVerdict {
+    /// Null if it could not be decided.
+    holds: Option<bool>,
+    message: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Processes {
+    processes: Vec<DeclaredProcess>,
+    /// Whether the file has an `init` section.
+    init: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct DeclaredProcess {
+    name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    module: Option<String>,
+    parameters: usize,
+    range: Range,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct ImportGraph {
+    nodes: Vec<ImportedModule>,
+    edges: Vec<Import>,
+    /// The same graph for Graphviz.
+    dot: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct ImportedModule {
+    name: String,
+    location: Option<Location>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Import {
+    from: usize,
+    to: usize,
 }
 
 impl Scope {
@@ -30,54 +91,75 @@ impl Scope {
     }
 }
 
-pub fn assertions(workspace: &Workspace, scope: Scope) -> Result<Value> {
-    let (db, convert) = (&workspace.db, Convert::new(workspace));
-    let mut assertions = Vec::new();
-    for file in scope.files(workspace)? {
-        for assertion in procalg_ide::assertions(db, file) {
-            let mut entry = json!({
-                "uri": convert.uri(file),
-                "range": convert.range(file, assertion.range),
-                "text": assertion.text,
-            });
-            let verdict = workspace.findings.verdict(db.path(file), &assertion);
-            if let Some(verdict) = verdict.filter(|verdict| verdict.basis.is_current(db)) {
-                entry["last"] = json!({"holds": verdict.holds, "message": verdict.message});
-            }
-            if let Some(module) = assertion.module {
-                entry["module"] = json!(module);
-            }
-            assertions.push(entry);
-        }
-    }
-    Ok(json!({"assertions": assertions}))
+pub async fn assertions(call: Call, scope: Scope) -> Result<Assertions> {
+    call.read(scope.uri.clone(), move |workspace| {
+        let files = scope.files(workspace)?.into_iter();
+        let assertions = files.flat_map(|file| assertions_of(workspace, file));
+        let assertions = assertions.flatten().collect();
+        Ok(Assertions { assertions })
+    })
+    .await
 }
 
-pub fn processes(workspace: &Workspace, target: Target) -> Result<Value> {
-    let file = workspace.required_file(&target.uri)?;
-    let lines = workspace.lines(file);
-    let mut processes = Vec::new();
-    for process in procalg_ide::processes(&workspace.db, file) {
-        let range = lines.range(process.range);
-        let mut entry = json!({"name": process.name, "range": range, "parameters": process.arity});
-        if let Some(module) = process.module {
-            entry["module"] = json!(module);
+fn assertions_of(workspace: &Workspace, file: File) -> Option<Vec<DeclaredAssertion>> {
+    let (db, uri, lines) = (&workspace.db, workspace.uri(file)?, workspace.lines(file));
+    let declared = |assertion: procalg_ide::Assertion| {
+        let verdict = workspace.findings.verdict(db.path(file), &assertion);
+        let verdict = verdict.filter(|verdict| verdict.basis.is_current(db));
+        DeclaredAssertion {
+            target: Target {
+                uri: uri.clone(),
+                module: assertion.module,
+            },
+            range: lines.range(assertion.range).into(),
+            text: assertion.text,
+            last: verdict.map(|it| LastVerdict {
+                holds: it.holds,
+                message: it.message.clone(),
+            }),
         }
-        processes.push(entry);
-    }
-    let has_init = procalg_ide::has_init(&workspace.db, file);
-    Ok(json!({"processes": processes, "init": has_init}))
-}
-
-pub fn imports(workspace: &Workspace, scope: Scope) -> Result<Value> {
-    let graph = procalg_ide::import_graph(&workspace.db, &scope.files(workspace)?);
-    let convert = Convert::new(workspace);
-    let nodes = graph.modules.iter().map(
-        |module| json!({"name": module.name.as_str(), "location": convert.location(module.place)}),
-    );
-    let edges = graph.imports.iter();
-    let edges = edges.map(|(from, to)| json!({"from": from, "to": to}));
-    Ok(
-        json!({"nodes": Value::from_iter(nodes), "edges": Value::from_iter(edges), "dot": graph.dot()}),
+    };
+    Some(
+        procalg_ide::assertions(db, file)
+            .into_iter()
+            .map(declared)
+            .collect(),
     )
+}
+
+pub async fn processes(call: Call, Target { uri, .. }: Target) -> Result<Processes> {
+    call.read(Some(uri.clone()), move |workspace| {
+        let (db, file) = (&workspace.db, workspace.required_file(&uri)?);
+        let lines = workspace.lines(file);
+        let processes = procalg_ide::processes(db, file).into_iter();
+        let processes = processes.map(|process| DeclaredProcess {
+            name: process.name.to_string(),
+            module: process.module,
+            parameters: process.arity,
+            range: lines.range(process.range).into(),
+        });
+        Ok(Processes {
+            processes: processes.collect(),
+            init: procalg_ide::has_init(db, file),
+        })
+    })
+    .await
+}
+
+pub async fn imports(call: Call, scope: Scope) -> Result<ImportGraph> {
+    call.read(scope.uri.clone(), move |workspace| {
+        let graph = procalg_ide::import_graph(&workspace.db, &scope.files(workspace)?);
+        let convert = Convert::new(workspace);
+        let nodes = graph.modules.iter().map(|module| ImportedModule {
+            name: module.name.to_string(),
+            location: convert.location(module.place).map(Into::into),
+        });
+        let edges = graph.imports.iter().map(|&(from, to)| Import { from, to });
+        Ok(ImportGraph {
+            nodes: nodes.collect(),
+            edges: edges.collect(),
+            dot: graph.dot(),
+        })
+    })
+    .await
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use procalg_spec::Code;
-use serde_json::{Value, json};
+
 use tower_lsp::jsonrpc::Result;
 
 use super::commands::Target;
@@ -16,13 +16,12 @@ use super::jobs::lock;
 const MAX_SESSIONS: usize = 16;
 
 pub struct Sessions<T> {
-    /// What a session is called: in messages, and as the key of its id in arguments and views.
+    /// What messages call a session.
     noun: &'static str,
     table: Mutex<Table<T>>,
 }
 
 pub struct Handle<T> {
-    noun: &'static str,
     id: u64,
     pub target: Target,
     /// The lock is fair, so the commands for one session run in the order in which they came.
@@ -44,41 +43,36 @@ impl<T> Sessions<T> {
         Self { noun, table }
     }
 
-    pub fn insert(&self, target: Target, session: T) -> Arc<Handle<T>> {
+    /// Gives its id.
+    pub fn insert(&self, target: Target, session: T) -> u64 {
         let mut table = lock(&self.table);
         table.last_id += 1;
         let handle = Arc::new(Handle {
-            noun: self.noun,
             id: table.last_id,
             target,
             session: Arc::new(tokio::sync::Mutex::new(session)),
         });
-        table.live.push_back(handle.clone());
+        table.live.push_back(handle);
         if table.live.len() > MAX_SESSIONS {
             table.live.pop_front();
         }
-        handle
+        table.last_id
     }
 
-    /// The session that an argument or a view names.
-    pub fn get(&self, argument: &Value) -> Result<Arc<Handle<T>>> {
-        let handle = self.take(argument)?;
+    pub fn get(&self, id: u64) -> Result<Arc<Handle<T>>> {
+        let handle = self.take(id)?;
         lock(&self.table).live.push_back(handle.clone());
         Ok(handle)
     }
 
-    pub fn stop(&self, argument: &Value) -> Result<Value> {
-        self.take(argument).map(|_| Value::Null)
+    pub fn stop(&self, id: u64) -> Result<()> {
+        self.take(id).map(drop)
     }
 
-    fn take(&self, argument: &Value) -> Result<Arc<Handle<T>>> {
-        let (noun, id) = (self.noun, &argument[self.noun]);
-        if id.is_null() {
-            let message = format!("The argument has no `{noun}`.");
-            return Err(tower_lsp::jsonrpc::Error::invalid_params(message));
-        }
+    fn take(&self, id: u64) -> Result<Arc<Handle<T>>> {
+        let noun = self.noun;
         let live = &mut lock(&self.table).live;
-        let index = live.iter().position(|it| id.as_u64() == Some(it.id));
+        let index = live.iter().position(|it| it.id == id);
         index.and_then(|index| live.remove(index)).ok_or_else(|| {
             let message = format!(
                 "There is no {noun} {id}. It may have been stopped, or have made room: only the \
@@ -86,14 +80,5 @@ impl<T> Sessions<T> {
             );
             errors::refused(Code::UnknownSession, message)
         })
-    }
-}
-
-impl<T> Handle<T> {
-    /// Adds the session's id and its target to a view.
-    pub fn labelled(&self, mut view: Value) -> Value {
-        view[self.noun] = json!(self.id);
-        self.target.add_to(&mut view);
-        view
     }
 }

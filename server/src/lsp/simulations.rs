@@ -1,19 +1,21 @@
 //! The commands `procalg.simulation.*`.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use procalg_analysis::Flat;
 use procalg_spec::{Control, Outcome};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::Location;
 
-use super::commands::{Call, Commands, MaxMemory, Target};
+use super::commands::{Call, On, Target};
 use super::editor::Editor;
 use super::exhaustion;
-use crate::commands::memory;
-use crate::commands::simulation::{Action, Session, Start, StepView, View};
+use super::places::Location;
+use crate::commands::simulation::{Action, Session, Snapshot, Start, StepView, View};
+pub use crate::commands::simulation::{Configuration, Random};
+use crate::commands::{Count, memory};
 
 const TITLE: &str = "Simulating";
 
@@ -33,25 +35,121 @@ struct Sent {
     steps: Vec<Arc<StepView<Location>>>,
 }
 
-#[derive(Deserialize)]
-struct Window {
-    reach: Option<usize>,
+#[derive(Deserialize, JsonSchema)]
+pub struct Starting {
+    #[serde(flatten)]
+    pub start: Start,
+    /// How many steps either side of the position each view lists.
+    pub reach: Option<usize>,
+}
+
+// A request, and the simulation that it is about.
+#[derive(Deserialize, JsonSchema)]
+pub struct In<Request> {
+    #[serde(flatten)]
+    pub viewing: Viewing,
+    #[serde(flatten)]
+    pub request: Request,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Viewing {
+    pub simulation: u64,
+    /// From now on, a view lists this many steps either side of the position.
+    pub reach: Option<usize>,
     /// The revision of a view that the client still has.
-    since: Option<u64>,
+    pub since: Option<u64>,
+    pub max_memory: Option<Count>,
 }
 
-pub async fn execute(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
-    match verb {
-        "start" => start(commands, &call).await,
-        "stop" => commands.simulations.stop(&call.argument),
-        _ => drive(commands, verb, call).await,
-    }
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "SimulationUpdate")]
+pub struct Update {
+    pub simulation: u64,
+    #[serde(flatten)]
+    target: Target,
+    #[serde(flatten)]
+    pub window: Window,
 }
 
-async fn start(commands: &Commands, call: &Call) -> Result<Value> {
-    let start: Start = call.parse()?;
-    let Window { reach, .. } = call.parse()?;
-    let (mut editor, mut flat) = commands.flatten_target(call)?.await?;
+#[derive(Serialize, JsonSchema)]
+pub struct Window {
+    revision: u64,
+    #[serde(flatten)]
+    pub view: View<Location>,
+    /// The labels of `steps`.
+    pub trace: Vec<String>,
+    /// The steps taken that are within reach of the position.
+    steps: Vec<Listed>,
+    /// The steps undone that are.
+    future: Vec<Listed>,
+    /// Why a trace was not followed to its end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortfall: Option<String>,
+}
+
+/// A step that the view `since` holds is given as its number.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(rename = "ListedStep")]
+enum Listed {
+    Known(usize),
+    Whole(Arc<StepView<Location>>),
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Step {
+    /// In the menu, from 0.
+    choice: usize,
+    /// A term for each open variable.
+    #[serde(default)]
+    values: Vec<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Jump {
+    /// 0 is the start.
+    step: usize,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Save {
+    path: PathBuf,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Undo {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Redo {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Reset {}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Stop {
+    pub simulation: u64,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Kept {
+    snapshot: Snapshot,
+}
+
+/// What happens to a simulation before it is viewed.
+enum Change {
+    None,
+    Act(Action),
+    Replay,
+}
+
+pub async fn start(call: Call, On { focus, request }: On<Starting>) -> Result<Update> {
+    let Starting { mut start, reach } = request;
+    start.max_states = call.limits.states(start.max_states);
+    start.max_memory = call.limits.memory(start.max_memory);
+    let (mut editor, mut flat) = call.flatten(focus, &[start.process.as_deref()]).await?;
     let request = start.clone();
     let read = tokio::task::spawn_blocking(move || request.read_trace_file()).await;
     let file = read.map_err(|_| Error::internal_error())?;
@@ -61,122 +159,144 @@ async fn start(commands: &Commands, call: &Call) -> Result<Value> {
             module: Some(module),
             ..editor.target.clone()
         };
-        (editor, flat) = commands
-            .flatten(saved, None, Vec::from_iter(start.process.clone()))
-            .await
-            .unwrap_or((editor, flat));
+        let flattening = call.flatten(saved.into(), &[start.process.as_deref()]);
+        (editor, flat) = flattening.await.unwrap_or((editor, flat));
     }
     let target = editor.target.clone();
-    let job = commands.jobs.run(call.display(TITLE), move |control| {
+    let job = call.job(TITLE, move |control| {
         let session = Session::start(flat, &start, file, editor.clone(), control);
-        let session = session.map_err(|failure| editor.error(&failure))?;
         let mut simulation = Simulation {
-            session,
+            session: editor.reply(None, session)?,
             reach,
             sent: Sent::default(),
         };
-        let view = simulation.view(None, control)?;
-        Ok::<_, Error>((simulation, view))
+        let window = simulation.window(None, control)?;
+        Ok::<_, Error>((simulation, window))
     });
-    let (simulation, view) = job.await??;
-    Ok(commands
-        .simulations
-        .insert(target, simulation)
-        .labelled(view))
+    let (simulation, window) = job.await??;
+    let simulation = call.commands.simulations.insert(target.clone(), simulation);
+    Ok(Update {
+        simulation,
+        target,
+        window,
+    })
 }
 
-async fn drive(commands: &Commands, verb: &str, call: Call) -> Result<Value> {
-    let handle = commands.simulations.get(&call.argument)?;
-    let action: Option<Action> = match verb {
-        "view" | "replay" => None,
-        _ => Some(call.parse_action(verb)?),
-    };
-    let Window { reach, since } = call.parse()?;
-    let MaxMemory { max_memory } = call.parse()?;
+pub async fn drive<Request: Into<Action>>(call: Call, it: In<Request>) -> Result<Update> {
+    change(call, it.viewing, Change::Act(it.request.into())).await
+}
+
+pub async fn replay(call: Call, viewing: Viewing) -> Result<Update> {
+    change(call, viewing, Change::Replay).await
+}
+
+pub async fn view(call: Call, viewing: Viewing) -> Result<Update> {
+    change(call, viewing, Change::None).await
+}
+
+pub async fn snapshot(call: Call, Stop { simulation }: Stop) -> Result<Kept> {
+    let handle = call.commands.simulations.get(simulation)?;
+    let mut simulation = handle.session.clone().lock_owned().await;
+    let job = call.tool(TITLE, simulation.session.max_memory(), move |control| {
+        let snapshot = simulation.session.snapshot(control);
+        let snapshot = simulation.session.shell().reply(None, snapshot)?;
+        Ok(Kept { snapshot })
+    });
+    job.await
+}
+
+pub async fn stop(call: Call, Stop { simulation }: Stop) -> Result<()> {
+    call.commands.simulations.stop(simulation)
+}
+
+async fn change(call: Call, viewing: Viewing, change: Change) -> Result<Update> {
+    let (id, max_memory) = (viewing.simulation, call.limits.memory(viewing.max_memory));
+    let handle = call.commands.simulations.get(id)?;
+    let target = handle.target.clone();
     let new_text =
-        (verb == "replay").then(|| commands.flatten(handle.target.clone(), None, Vec::new()));
+        matches!(change, Change::Replay).then(|| call.flatten(target.clone().into(), &[]));
     let mut simulation = handle.session.clone().lock_owned().await;
     let restart = match new_text {
         Some(flattening) => Some(flattening.await?.1),
         None => None,
     };
-
-    let job = commands.jobs.run(call.display(TITLE), move |control| {
+    let job = call.job(TITLE, move |control| {
         if let Some(megabytes) = max_memory {
             simulation.session.set_max_memory(megabytes);
         }
         if let Some(flat) = restart {
             simulation.restart(flat, control)?;
         }
-        if let Some(action) = action {
+        if let Change::Act(action) = change {
             simulation.apply(&action, control)?;
         }
-        simulation.reach = reach.or(simulation.reach);
-        simulation.view(since, control)
+        simulation.reach = viewing.reach.or(simulation.reach);
+        simulation.window(viewing.since, control)
     });
-    let view = job.await;
-    if view.is_err() && exhaustion::has_stranded_work() {
-        commands.simulations.stop(&call.argument)?;
+    let window = job.await;
+    if window.is_err() && exhaustion::has_stranded_work() {
+        call.commands.simulations.stop(id)?;
     }
-    Ok(handle.labelled(view??))
+    Ok(Update {
+        simulation: id,
+        target,
+        window: window??,
+    })
 }
 
 impl Simulation {
     fn apply(&mut self, action: &Action, control: &Control) -> Result<()> {
         let outcome = self.session.apply(action, control);
-        outcome.map_err(|failure| self.session.shell().error(&failure))
+        self.session.shell().reply(None, outcome)
     }
 
     fn restart(&mut self, flat: Flat, control: &Control) -> Result<()> {
         let outcome = self.session.restart(flat, control);
-        outcome.map_err(|failure| self.session.shell().error(&failure))
+        self.session.shell().reply(None, outcome)
     }
 
-    fn view(&mut self, since: Option<u64>, control: &Control) -> Result<Value> {
-        let view = self.session.view(control).and_then(|view| {
+    fn window(&mut self, since: Option<u64>, control: &Control) -> Result<Window> {
+        let window = self.session.view(control).and_then(|view| {
             let limit = self.session.max_memory();
-            memory::within(limit, control, |it| self.with_steps(&view, since, it))
+            memory::within(limit, control, |it| self.with_steps(view, since, it))
         });
-        view.map_err(|failure| self.session.shell().error(&failure))
+        self.session.shell().reply(None, window)
     }
 
     fn with_steps(
         &mut self,
-        view: &View<Location>,
+        view: View<Location>,
         since: Option<u64>,
         control: &Control,
-    ) -> Outcome<Value> {
+    ) -> Outcome<Window> {
         let reach = self.reach.unwrap_or(usize::MAX);
-        let window = self.session.window(view, reach, control)?;
-        let trace = window.taken.iter().map(|it| it.label.as_str()).collect();
-        let taken = window.taken.len();
+        let near = self.session.window(&view, reach, control)?;
+        let trace = near.taken.iter().map(|it| it.label.clone()).collect();
+        let taken = near.taken.len();
         let sent = Sent {
             revision: self.sent.revision + 1,
             first: view.position - taken + 1,
-            steps: [window.taken, window.undone].concat(),
+            steps: [near.taken, near.undone].concat(),
         };
-        let mut steps = self.listed(&sent, since == Some(self.sent.revision), control)?;
-        let mut view = json!(view);
-
-        view["trace"] = trace;
-        view["future"] = Value::Array(steps.split_off(taken));
-        view["steps"] = Value::Array(steps);
-        view["revision"] = json!(sent.revision);
-        exhaustion::require_sendable(&view, self.session.max_memory())?;
+        let has_last_view = since == Some(self.sent.revision);
+        let listed = |(number, step): (usize, &Arc<StepView<Location>>)| match has_last_view
+            && self.sent.holds(number, step)
+        {
+            true => Listed::Known(number),
+            false => Listed::Whole(Arc::clone(step)),
+        };
+        let mut steps: Vec<Listed> = (sent.first..).zip(&sent.steps).map(listed).collect();
+        let window = Window {
+            revision: sent.revision,
+            view,
+            trace,
+            shortfall: self.session.shortfall().map(str::to_owned),
+            future: steps.split_off(taken),
+            steps,
+        };
+        exhaustion::require_sendable(&window, self.session.max_memory())?;
         self.sent = sent;
-        Ok(view)
-    }
-
-    /// A step that the client has already is given as its number.
-    fn listed(&self, next: &Sent, has_last_view: bool, control: &Control) -> Outcome<Vec<Value>> {
-        let listed = |(number, step): (usize, &Arc<StepView<Location>>)| {
-            control.check()?;
-            if has_last_view && self.sent.holds(number, step) {
-                return Ok(json!(number));
-            }
-            Ok(json!(**step))
-        };
-        (next.first..).zip(&next.steps).map(listed).collect()
+        Ok(window)
     }
 }
 
@@ -185,5 +305,53 @@ impl Sent {
         let index = number.checked_sub(self.first);
         let known = index.and_then(|index| self.steps.get(index));
         known.is_some_and(|known| Arc::ptr_eq(known, step))
+    }
+}
+
+impl From<Step> for Action {
+    fn from(Step { choice, values }: Step) -> Self {
+        Self::Step { choice, values }
+    }
+}
+
+impl From<Jump> for Action {
+    fn from(Jump { step }: Jump) -> Self {
+        Self::Jump { step }
+    }
+}
+
+impl From<Save> for Action {
+    fn from(Save { path }: Save) -> Self {
+        Self::Save { path }
+    }
+}
+
+impl From<Random> for Action {
+    fn from(random: Random) -> Self {
+        Self::Random(random)
+    }
+}
+
+impl From<Configuration> for Action {
+    fn from(configuration: Configuration) -> Self {
+        Self::Configure(configuration)
+    }
+}
+
+impl From<Undo> for Action {
+    fn from(_: Undo) -> Self {
+        Self::Undo
+    }
+}
+
+impl From<Redo> for Action {
+    fn from(_: Redo) -> Self {
+        Self::Redo
+    }
+}
+
+impl From<Reset> for Action {
+    fn from(_: Reset) -> Self {
+        Self::Reset
     }
 }

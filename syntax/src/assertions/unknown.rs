@@ -25,9 +25,13 @@ pub(super) fn fault(whole: &Part, names: &Names) -> Option<String> {
         |it: &&str| strsim::normalized_damerau_levenshtein(&written, &it[1..]) > NEAR_SPELLING;
     let second = rest.split_word().0.text;
     let is_second = |it: &&str| it[1..] == *second.trim_start_matches('@');
-    let near = known.into_iter().find(is_near);
+    let joined = format!("@{written}-{second}");
+    let near = known.into_iter().find(|it| is_near(it) || *it == joined);
     let is_assertion_like = || {
-        written.starts_with("not-") || written.ends_with("-free") || speaks_of_process(&rest, names)
+        written.starts_with("not-")
+            || written.ends_with("-free")
+            || speaks_of_process(&rest, names)
+            || is_formula(&rest.text)
     };
     let advice = match near.or_else(|| known.into_iter().find(is_second)) {
         Some(meant) => format!("did you mean `{meant}`?"),
@@ -37,14 +41,25 @@ pub(super) fn fault(whole: &Part, names: &Names) -> Option<String> {
     Some(format!("there is no assertion `{}`; {advice}", word.text))
 }
 
-/// A process alone, one before a colon, or two with `=` between them.
+/// No sentence has a modality right before a constant.
+fn is_formula(text: &str) -> bool {
+    let endings = ["]true", "]false", ">true", ">false"];
+    text.starts_with(['[', '<', '(', '!']) && endings.iter().any(|it| text.contains(it))
+}
+
+/// Processes alone, one before a colon, or two with `=` between them.
 fn speaks_of_process(rest: &Part, names: &Names) -> bool {
     let is_process = |part: &Part| names.is_process(&part.text, part.range.start());
     let before_colon = rest.find(is_colon).map(|colon| rest.cut(colon, 1).0);
     let is_comparison = |(left, right): (Part, Part)| {
         is_process(&right) && (is_process(&left) || is_process(&left.split_word().1))
     };
-    is_process(rest)
+    let words = rest.text.trim_end_matches('.').split([' ', ',']);
+    let mut words = words.filter(|it| !it.is_empty()).peekable();
+    let is_list =
+        words.peek().is_some() && words.all(|it| names.is_process(it, rest.range.start()));
+    is_list
+        || is_process(rest)
         || before_colon.as_ref().is_some_and(is_process)
         || rest.split(is_equals_sign).is_some_and(is_comparison)
 }

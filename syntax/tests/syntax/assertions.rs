@@ -191,9 +191,9 @@ fn an_unknown_word_with_the_shape_of_an_assertion_is_malformed() {
             "@formula:# : true",
             "@starvation-free Misspelt",
             "@deadlock free Misspelt",
-            "@refines # #",
-            "@bisimilar #, #",
-            "@terminates #.",
+            "@refines Sys Sys",
+            "@bisimilar Sys, Sys",
+            "@terminates Sys.",
             "@invariant [true*]<true>true",
         ];
         for comment in malformed {

@@ -275,9 +275,7 @@ scenario('finds a proof, saves it, and checks the saved file', function()
   user.see('Left = Right  proved')
   user.will_reply('Choice.proof')
   user.press('s')
-  user.await('the file', function()
-    return vim.uv.fs_stat('Choice.proof')
-  end)
+  user.see('Saved to')
   user.press('q')
   user.open('Choice.proof')
   user.go_to('A1 =')
@@ -291,6 +289,8 @@ for command, expected in
   vim.spairs({
     ['explore Clock'] = '2 states',
     ['compare strong Clock = Jam'] = 'True of the left',
+    ['compare-file weak-trace Relay.psf Clock = Jam'] = 'no: ',
+    ['reduce weak Jam'] = 'after weak reduction',
     ['formula Jam : [true*]<true>true'] = 'deliver(zero)',
     ['path Clock : tick; tick'] = '2 tick',
     ['initial NUMBER'] = 'next(next(zero))',
@@ -307,6 +307,29 @@ do
     user.see(expected)
   end)
 end
+
+scenario('writes a reduced state space, reduces it again, and compares with it', function()
+  user.open('Relay.psf')
+  for _, step in ipairs({
+    { 'reduce strong Jam > jam.aut', '4 states' },
+    { 'reduce trace jam.aut', 'from 4 states' },
+    { 'compare-file strong jam.aut Jam =', 'strongly bisimilar' },
+  }) do
+    vim.cmd.Procalg(step[1])
+    user.see(step[2])
+    user.press('q')
+  end
+end)
+
+scenario('exports to a new buffer, and completes what the server offers', function()
+  user.open('Relay.psf')
+  user.equal(vim.fn.getcompletion('Procalg export m', 'cmdline'), { 'mtil', 'mcrl2' })
+  user.equal(vim.fn.getcompletion('Procalg compare rooted-w', 'cmdline'), { 'rooted-weak' })
+  vim.cmd('Procalg export mcrl2 Clock')
+  user.see('\ninit')
+  user.equal({ vim.api.nvim_buf_get_name(0), vim.bo.modified }, { '', true })
+  vim.cmd('bwipeout!')
+end)
 
 scenario('cancels an endless exploration', function()
   user.open('Relay.psf')
@@ -327,6 +350,20 @@ scenario('names what is wrong with a command', function()
   user.open('Relay.psf')
   vim.cmd('Procalg simulate Nobody')
   user.see_message('Nobody')
+end)
+
+scenario('expands the folders of libraryPath, and warns of a missing one', function()
+  user.open('Importer.psf')
+  user.await('an error', function()
+    return errors()[1]
+  end)
+  local client = vim.lsp.get_clients({ bufnr = 0 })[1]
+  client.settings.procalg.libraryPath = { '${workspaceFolder}/library', '~/no such folder' }
+  client:notify('workspace/didChangeConfiguration', { settings = client.settings })
+  user.await('no error', function()
+    return #errors() == 0
+  end)
+  user.see_message(vim.fs.normalize('~/no such folder') .. '`, which is not a folder')
 end)
 
 scenario('has help on every subcommand', function()

@@ -7,18 +7,33 @@ local patience_ms = tonumber(vim.env.PROCALG_TEST_PATIENCE_MS) or 60000
 M.messages = {}
 ---@type string[] What the user will type or pick at the next prompts.
 local replies = {}
+---@type string? From 0.12 on, Neovim asks the server before it offers the lenses of a line.
+local wanted_lens
+
+---The reply that takes what the prompt suggests.
+M.suggestion = '<suggestion>'
 
 ---@diagnostic disable: duplicate-set-field
 vim.notify = function(message)
   table.insert(M.messages, message)
 end
 
-vim.ui.input = function(_, on_input)
-  on_input(table.remove(replies, 1))
+vim.lsp.handlers['window/showMessage'] = function(_, params)
+  table.insert(M.messages, params.message)
+end
+
+vim.ui.input = function(options, on_input)
+  local reply = table.remove(replies, 1)
+  on_input(reply == M.suggestion and options.default or reply)
+end
+
+vim.fn.confirm = function(question)
+  table.insert(M.messages, question)
+  return table.remove(replies, 1) == 'Yes' and 1 or 2
 end
 
 vim.ui.select = function(items, options, on_choice)
-  local wanted = table.remove(replies, 1)
+  local wanted = options.kind == 'codelens' and wanted_lens or table.remove(replies, 1)
   local offered = vim.tbl_map(options.format_item, items)
   for index, text in ipairs(offered) do
     if wanted and text:find(wanted, 1, true) then
@@ -31,6 +46,12 @@ end
 ---@param ... string
 function M.will_reply(...)
   replies = { ... }
+end
+
+function M.has_replied()
+  M.await('a prompt for ' .. tostring(replies[1]), function()
+    return #replies == 0
+  end)
 end
 
 ---@param keys string
@@ -87,13 +108,23 @@ function M.open(name)
   end)
 end
 
+---@return lsp.CodeLens[]
+local function lenses()
+  if vim.fn.has('nvim-0.12') == 0 then
+    return vim.lsp.codelens.get(0)
+  end
+  return vim.tbl_map(function(found)
+    return found.lens
+  end, vim.lsp.codelens.get({ bufnr = 0 }))
+end
+
 ---Waits for a lens on the line that holds the text.
 ---@param text string
 ---@param title string
 function M.see_lens(text, title)
   M.go_to(text)
   M.await('the lens ' .. title, function()
-    return vim.iter(vim.lsp.codelens.get(0)):any(function(lens)
+    return vim.iter(lenses()):any(function(lens)
       return lens.range.start.line == vim.fn.line('.') - 1
         and lens.command.title:find(title, 1, true)
     end)
@@ -104,10 +135,8 @@ end
 ---@param title string
 function M.run_lens(text, title)
   M.see_lens(text, title)
-  local later_replies = replies
-  replies = { title }
+  wanted_lens = title
   M.press('grx')
-  replies = later_replies
 end
 
 ---@param buffer integer

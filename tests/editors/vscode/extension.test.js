@@ -6,6 +6,7 @@ import path from "node:path";
 import { after, before, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { scenariosIn, see } from "./scenario.js";
 import { until, Workbench } from "./workbench.js";
 
 const code = new Workbench();
@@ -17,20 +18,7 @@ before(async () => {
 });
 after(() => code.stop());
 
-/** A scenario starts with only the named file open, and leaves a picture if it fails. */
-function scenario(name, file, play) {
-  test(name, async () => {
-    try {
-      await code.command("View: Close All Editor Groups");
-      await code.open(file);
-      await play();
-    } catch (error) {
-      await code.screenshot(`failed-${name.replace(/\W+/g, "-")}`);
-      await code.dismissPrompt();
-      throw error;
-    }
-  });
-}
+const scenario = scenariosIn(code);
 
 async function portray(name) {
   for (let count = 0; process.env.PROCALG_SCREENSHOTS && count < 2; count++) {
@@ -41,7 +29,6 @@ async function portray(name) {
   }
 }
 
-const see = (view, text) => view.getByText(text, { exact: true }).first().waitFor();
 const entry = (view, text) => view.locator("#menu").getByRole("option").filter({ hasText: text });
 
 async function simulate(process, file = "Relay.psf") {
@@ -300,6 +287,37 @@ scenario("compares two processes, and runs a query", "Relay.psf", async () => {
   await see(await code.view("simulator"), "deadlock");
 });
 
+scenario("reduces to a file, and compares with that file", "Relay.psf", async () => {
+  const dialog = code.page.locator(".quick-input-box input");
+  const file = path.join(code.folder, "Jam-strong.aut");
+  await commandOn("Reduce a State Space…", "Reduce the state space of", "Jam");
+  await code.prompt("Reduce Jam by");
+  await code.pick("strong");
+  await code.prompt("Write the reduced state space");
+  await until("the file's name", async () => (await dialog.inputValue()) === file);
+  await dialog.press("Enter");
+  const view = await code.view("result");
+  await see(view, `Written to ${file}`);
+  assert.match(fs.readFileSync(file, "utf8"), /^des \(0,3,4\)/);
+
+  await commandOn("Compare with Another File…", "the first process", "Jam");
+  await code.prompt("Compare Jam with");
+  await code.pick("Jam-strong.aut", file);
+  await code.prompt("with Jam-strong.aut by");
+  await code.pick("strong");
+  await view.getByText("are strongly bisimilar").waitFor();
+});
+
+scenario("exports a process to a new document", "Relay.psf", async () => {
+  await code.command("procalg: Export…");
+  await code.prompt("Export Relay.psf as");
+  await code.pick("mcrl2");
+  await code.prompt("Export the process");
+  await code.pick("Clock");
+  await code.page.locator(".view-line").getByText(/^init/).waitFor();
+  await code.command("View: Revert and Close Editor");
+});
+
 scenario("shows an initial algebra, the imports and a normal form", "Relay.psf", async () => {
   await code.command("procalg: Show the Initial Algebra");
   await see(await code.view("result"), "next(next(zero))");
@@ -340,6 +358,8 @@ scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", as
   await view.getByRole("button", { name: "Find the proof" }).click();
   await see(view, "proved");
   await portray("proved");
+  await code.command("View: Close All Editor Groups");
+  await code.decide("save the proof", "Don't Save");
 });
 
 scenario("cancels an endless exploration", "Relay.psf", async () => {

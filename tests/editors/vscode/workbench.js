@@ -52,12 +52,23 @@ export class Workbench {
   #server;
   #browser;
 
+  /** A folder that is first on the extension's `PATH`. */
+  programs = path.join(this.#scratch, "programs");
+
   /** Installs the packaged extension, and opens a copy of the folder. */
-  async start(folder, { settings = {}, viewport = { width: 1400, height: 860 }, scale = 1 } = {}) {
+  async start(folder, options = {}) {
+    const { settings = {}, viewport = { width: 1400, height: 860 }, scale = 1 } = options;
+    const { workspaceSettings, isTrusted = true } = options;
     this.folder = path.join(this.#scratch, path.basename(folder));
     fs.cpSync(folder, this.folder, { recursive: true });
     this.#writeSettings("User", { ...quietSettings, ...settings });
-    const address = await this.#serve();
+    if (workspaceSettings) {
+      const file = path.join(this.folder, ".vscode/settings.json");
+      fs.mkdirSync(path.dirname(file));
+      fs.writeFileSync(file, JSON.stringify(workspaceSettings));
+    }
+    fs.mkdirSync(this.programs);
+    const address = await this.#serve(isTrusted);
 
     this.#browser = await chromium.launch({
       executablePath: execFileSync("sh", ["-c", "command -v chromium"]).toString().trim(),
@@ -103,9 +114,19 @@ export class Workbench {
     fs.writeFileSync(path.join(folder, "settings.json"), JSON.stringify(settings));
   }
 
-  async #serve() {
+  /** The server inside the installed extension. */
+  get bundledServer() {
+    const extensions = path.join(this.#scratch, "added");
+    const name = fs.readdirSync(extensions).find((name) => name.includes("procalg"));
+    return path.join(extensions, name, "dist/procalg");
+  }
+
+  async #serve(isTrusted) {
     const home = this.#scratch;
-    const env = { PATH: process.env.PATH, HOME: home, TMPDIR: home, EXTENSIONS_GALLERY: "{}" };
+    // VS Code takes the extension's `PATH` from a login shell.
+    fs.writeFileSync(path.join(home, ".profile"), 'PATH="$HOME/programs:$PATH"\n');
+    const { PATH } = process.env;
+    const env = { PATH, SHELL: "/bin/sh", HOME: home, TMPDIR: home, EXTENSIONS_GALLERY: "{}" };
     const entry = createRequire(import.meta.url).resolve("code-server/out/node/entry.js");
     const common = [entry, "--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/added`];
     const vsix = path.join(output, "procalg.vsix");
@@ -113,7 +134,8 @@ export class Workbench {
 
     const flags = [
       ...["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy"],
-      ...["--disable-telemetry", "--disable-update-check", "--disable-workspace-trust"],
+      ...["--disable-telemetry", "--disable-update-check"],
+      ...(isTrusted ? ["--disable-workspace-trust"] : []),
       "--disable-getting-started-override",
     ];
     const server = spawn(process.execPath, [...common, ...flags], { env, detached: true });
@@ -222,6 +244,13 @@ export class Workbench {
       }
       return undefined;
     });
+  }
+
+  /** Clicks a button of the modal dialog with this text. */
+  async decide(text, button) {
+    const dialog = this.page.locator(".monaco-dialog-box", { hasText: text });
+    await dialog.getByRole("button", { name: button, exact: true }).click();
+    await dialog.waitFor({ state: "detached" });
   }
 
   notification(text) {

@@ -15,32 +15,38 @@ local M = {}
 ---@field options table<string, string|true> The `++name=value` and `++name` after the subcommand.
 ---@field text string What follows those, else the selection.
 
-local relations = {
-  'branching',
-  'strong',
-  'divbranching',
-  'weak',
-  'rooted-branching',
-  'rooted-weak',
-  'trace',
-  'weak-trace',
-  'sim',
-  'trace-inclusion',
-  'weak-trace-inclusion',
-  'failures',
-  'failures-divergence',
-}
+---@param choices { name: string }[]
+---@return string[]
+local function names_of(choices)
+  return vim.tbl_map(function(choice)
+    return choice.name
+  end, choices)
+end
 
-local rewrite_options = {
-  '++reverse',
-  '++strategy=leftmost-innermost',
-  '++strategy=rightmost-innermost',
-  '++strategy=leftmost-outermost',
-  '++strategy=parallel-innermost',
-  '++strategy=parallel-outermost',
-  '++strategy=full-substitution',
-  '++strategy=just-in-time',
-}
+---@param text string
+---@return string?
+local function unless_empty(text)
+  return text ~= '' and text or nil
+end
+
+---@param text string
+---@return string
+local function path_of(text)
+  return vim.fs.abspath(vim.fs.normalize((text:gsub('\\ ', ' '))))
+end
+
+---Takes the name of a choice off the front of the text, if it stands there.
+---@param text string
+---@param choices { name: string }[]
+---@return string? name
+---@return string rest
+local function split_choice(text, choices)
+  local first, rest = text:match('^(%S*)%s*(.*)$')
+  if vim.list_contains(names_of(choices), first) and not vim.startswith(rest, '=') then
+    return first, rest
+  end
+  return nil, text
+end
 
 ---Uses the process that was typed, or else lets the user pick a declared one.
 ---@param action fun(client: vim.lsp.Client, target: procalg.Target)
@@ -109,19 +115,58 @@ end
 
 ---@param call procalg.Call
 local function compare(call)
-  local first, rest = call.text:match('^(%S+)%s+([^=%s].*)$')
-  local relation = vim.list_contains(relations, first) and first or nil
-  local left, right = (relation and rest or call.text):match('^(.-)%s+=%s+(.+)$')
+  local relation, rest = split_choice(call.text, server.choices(call.client).relations)
+  local left, right = rest:match('^(.-)%s+=%s+(.+)$')
   if not left then
     return server.complain('expected [RELATION] PROCESS = PROCESS')
   end
   tools.compare(call.client, { uri = call.uri, left = left, right = right, equivalence = relation })
 end
 
----@param text string
----@return string?
-local function unless_empty(text)
-  return text ~= '' and text or nil
+---@param call procalg.Call
+local function compare_file(call)
+  local relation, rest = split_choice(call.text, server.choices(call.client).relations)
+  local file, processes = rest:match('^(.-[^\\])%s+(.+)$')
+  local left, right = (processes or ''):match('^(.-)%s*=%s*(.*)$')
+  if rest == '' or processes and not left then
+    return server.complain('expected [RELATION] FILE [[PROCESS] = [PROCESS]]')
+  end
+  tools.compare(call.client, {
+    uri = call.uri,
+    left = unless_empty(left or ''),
+    rightUri = vim.uri_from_fname(path_of(file or rest)),
+    right = unless_empty(right or ''),
+    equivalence = relation,
+  })
+end
+
+---@param call procalg.Call
+local function reduce(call)
+  local equivalences = server.choices(call.client).equivalences
+  local equivalence, rest = split_choice(call.text, equivalences)
+  local subject, output = (' ' .. rest):match('^%s*(.-)%s+>%s+(.+)$')
+  subject = subject or rest
+  local stored = vim.endswith(subject:lower(), '.aut')
+  tools.reduce(call.client, {
+    uri = stored and vim.uri_from_fname(path_of(subject)) or call.uri,
+    process = not stored and unless_empty(subject) or nil,
+    stored = stored,
+    equivalence = equivalence or equivalences[1].name,
+    output = output and path_of(output),
+  })
+end
+
+---@param call procalg.Call
+local function export(call)
+  local forms = server.choices(call.client).forms
+  local form, process = split_choice(call.text, forms)
+  if not form then
+    return server.complain('name a form: ' .. table.concat(names_of(forms), ', '))
+  end
+  tools.export(
+    call.client,
+    { uri = call.uri, position = call.position, process = unless_empty(process), to = form }
+  )
 end
 
 ---@param text string
@@ -130,7 +175,7 @@ local function with_file(text, action)
   if text == '' then
     return server.complain('name a file')
   end
-  action(vim.fs.abspath(vim.fs.normalize((text:gsub('\\ ', ' ')))))
+  action(path_of(text))
 end
 
 ---The subcommands that need a specification.
@@ -145,6 +190,9 @@ local on_specification = {
     end)
   end,
   compare = compare,
+  ['compare-file'] = compare_file,
+  reduce = reduce,
+  export = export,
   formula = query('formula'),
   path = query('path'),
   ['weak-path'] = query('path', true),
@@ -168,8 +216,7 @@ local on_specification = {
   end,
   load = function(call)
     with_file(call.text, function(path)
-      local uri = simulator.uri() or call.uri
-      simulator.start(call.client, { uri = uri, traceFile = path, watch = simulator.watched() })
+      simulator.load(call.client, call.uri, path)
     end)
   end,
 }
@@ -215,10 +262,10 @@ end
 ---@return string rest
 local function split_options(text)
   local word, rest = text:match('^(%S+)%s*(.*)$')
-  if not vim.list_contains(rewrite_options, word) then
+  local name, value = (word or ''):match('^%+%+(%a+)=?(.*)$')
+  if name ~= 'reverse' and name ~= 'strategy' then
     return {}, text
   end
-  local name, value = word:match('^%+%+(%a+)=?(.*)$')
   local options, after = split_options(rest)
   options[name] = unless_empty(value) or true
   return options, after
@@ -265,8 +312,18 @@ function M.complete(lead, line)
   if name == 'save' or name == 'load' or name == 'load-proof' then
     return vim.fn.getcompletion(lead, 'file')
   end
+  local client = vim.lsp.get_clients({ name = 'procalg' })[1]
+  local choices = client and server.choices(client) or vim.defaulttable()
+  local files = vim.fn.getcompletion(lead, 'file')
+  local rewrite_options = { '++reverse' }
+  for _, strategy in ipairs(choices.strategies) do
+    table.insert(rewrite_options, '++strategy=' .. strategy)
+  end
   local words = {
-    compare = relations,
+    compare = names_of(choices.relations),
+    ['compare-file'] = vim.list_extend(names_of(choices.relations), files),
+    reduce = vim.list_extend(names_of(choices.equivalences), files),
+    export = names_of(choices.forms),
     test = { 'all' },
     random = { 'weighted' },
     rewrite = rewrite_options,

@@ -26,11 +26,6 @@ local function check_clients()
   for _, client in ipairs(clients) do
     vim.health.ok('a server is running in ' .. (client.root_dir or 'no folder'))
   end
-  for _, folder in ipairs(vim.lsp.config.procalg.settings.procalg.libraryPath or {}) do
-    if vim.fn.isabsolutepath(folder) == 1 and vim.fn.isdirectory(folder) == 0 then
-      vim.health.warn(('libraryPath names %s, which is not a folder'):format(folder))
-    end
-  end
 end
 
 function M.check()

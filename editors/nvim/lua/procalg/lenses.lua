@@ -62,12 +62,7 @@ end
 local function shown_by(module, name)
   return function(command, context)
     local client = assert(vim.lsp.get_client_by_id(context.client_id))
-    local argument = command.arguments[1] --[[@as table]]
-    if argument.assertion then
-      local assertion = { uri = argument.uri, module = argument.module, text = argument.assertion }
-      return require('procalg.assertions').run_one(client, assertion)
-    end
-    require(module)[name](client, argument)
+    require(module)[name](client, command.arguments[1])
   end
 end
 
@@ -75,9 +70,8 @@ M.commands = {
   ['procalg.simulation.start'] = shown_by('procalg.simulator', 'start'),
   ['procalg.proof.start'] = shown_by('procalg.proof', 'start'),
   ['procalg.explore'] = shown_by('procalg.tools', 'explore'),
-  ['procalg.compare'] = shown_by('procalg.tools', 'compare'),
+  ['procalg.assertion.run'] = shown_by('procalg.assertions', 'run_one'),
   ['procalg.query'] = shown_by('procalg.tools', 'query'),
-  ['procalg.rewrite'] = shown_by('procalg.tools', 'rewrite'),
   ['procalg.initial'] = shown_by('procalg.tools', 'initial'),
 }
 

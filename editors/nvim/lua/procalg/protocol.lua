@@ -6,6 +6,12 @@
 ---@field module? string
 ---@field process? string
 
+---@class procalg.Choices
+---@field relations { name: string, description: string }[]
+---@field equivalences { name: string, description: string }[]
+---@field strategies string[]
+---@field forms { name: string, description: string, ending: string }[]
+
 ---@class procalg.Start: procalg.Target
 ---@field trace? string[]
 ---@field traceFile? string
@@ -43,6 +49,7 @@
 ---@field simulation integer
 ---@field revision integer
 ---@field uri string
+---@field module? string
 ---@field process string
 ---@field status 'running'|'terminated'|'deadlock'
 ---@field menu procalg.MenuEntry[]
@@ -58,6 +65,7 @@
 ---@field items { name: string, kind: 'atom'|'process' }[]
 ---@field seed? integer
 ---@field stopped? string
+---@field shortfall? string Why the trace was not followed to its end.
 ---@field notes? string[]
 
 ---@class procalg.Verdict
@@ -86,6 +94,10 @@
 
 ---@class procalg.Proof
 ---@field proof integer
+---@field uri string
+---@field module? string
+---@field proofFile? string The path that it was loaded from, or last saved to.
+---@field unsaved boolean
 ---@field claim? string
 ---@field proved boolean
 ---@field current string

@@ -7,6 +7,7 @@ local M = {}
 ---@type table<string, { client: vim.lsp.Client, id: integer, on_failure: function, shown?: boolean }>
 local pending = {}
 local requests_made = 0
+local start_limit_ms = 30000
 
 ---@param message string
 function M.complain(message)
@@ -45,7 +46,29 @@ end
 ---@param buffer integer
 ---@return vim.lsp.Client?
 function M.client_of(buffer)
-  return vim.lsp.get_clients({ bufnr = buffer, name = 'procalg' })[1]
+  return vim.iter(vim.lsp.get_clients({ bufnr = buffer, name = 'procalg' })):find(function(client)
+    return not client:is_stopped()
+  end)
+end
+
+---Starts the server if it has stopped, for this buffer and the others that it served.
+---@param buffer integer
+---@return vim.lsp.Client?
+function M.start_for(buffer)
+  vim.fn.bufload(buffer)
+  if M.client_of(buffer) or M.missing() then
+    return M.client_of(buffer)
+  end
+  for _, other in ipairs(vim.tbl_filter(vim.api.nvim_buf_is_loaded, vim.api.nvim_list_bufs())) do
+    local filetype = vim.bo[other].filetype
+    if vim.list_contains(vim.lsp.config.procalg.filetypes, filetype) and not M.client_of(other) then
+      vim.bo[other].filetype = filetype
+    end
+  end
+  vim.wait(start_limit_ms, function()
+    return M.client_of(buffer) ~= nil
+  end)
+  return M.client_of(buffer)
 end
 
 ---@param value any
@@ -62,12 +85,19 @@ local function without_nulls(value)
   return value
 end
 
+---The relations, strategies and forms that the server knows.
+---@param client vim.lsp.Client
+---@return procalg.Choices
+function M.choices(client)
+  return client.server_capabilities.experimental.procalg.choices
+end
+
 ---Runs `procalg.<name>`.
 ---@param client vim.lsp.Client
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
----@param on_failure? fun(message: string, cancelled: boolean, remedy?: string) By default the message is shown.
+---@param on_failure? fun(message: string, cancelled: boolean, remedy?: string, code?: string) By default the message is shown.
 function M.run(client, name, argument, on_answer, on_failure)
   on_failure = on_failure or M.complain
   requests_made = requests_made + 1
@@ -86,7 +116,8 @@ function M.run(client, name, argument, on_answer, on_failure)
       vim.api.nvim_echo({ { '' } }, false, {})
     end
     if failure then
-      on_failure(failure.message, false, vim.tbl_get(failure, 'data', 'remedy'))
+      local details = type(failure.data) == 'table' and failure.data or {}
+      on_failure(failure.message, false, details.remedy, details.code)
     else
       on_answer(without_nulls(answer))
     end

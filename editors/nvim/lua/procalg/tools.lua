@@ -78,10 +78,38 @@ function M.explore(client, argument)
 end
 
 ---@param client vim.lsp.Client
----@param argument { uri: string, left: string, right: string, equivalence?: string }
+---@param argument { uri: string, left?: string, rightUri?: string, right?: string, equivalence?: string }
 function M.compare(client, argument)
   run_asking_for_values(client, 'compare', argument, function(answer)
-    M.show_verdict(client, argument.left .. ' = ' .. argument.right, answer, answer.holds)
+    local left = argument.left or vim.fs.basename(vim.uri_to_fname(argument.uri))
+    local right = argument.right or vim.fs.basename(vim.uri_to_fname(argument.rightUri))
+    M.show_verdict(client, left .. ' = ' .. right, answer, answer.holds)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param argument { uri: string, process?: string, stored?: boolean, equivalence?: string, output?: string }
+function M.reduce(client, argument)
+  local name = argument.stored and 'reduce' or 'explore'
+  local request = { uri = argument.uri, process = argument.process, output = argument.output }
+  request[argument.stored and 'equivalence' or 'reduce'] = argument.equivalence
+  run_asking_for_values(client, name, request, function(answer)
+    M.show_verdict(client, 'Reduce ' .. (argument.process or ''), answer, true)
+  end)
+end
+
+---Opens the text in a new buffer, so that no file is written over.
+---@param client vim.lsp.Client
+---@param argument { uri: string, position: lsp.Position, process?: string, to: string }
+function M.export(client, argument)
+  server.run(client, 'export', argument, function(answer)
+    local form = vim.iter(server.choices(client).forms):find(function(candidate)
+      return candidate.name == argument.to
+    end)
+    local buffer = vim.api.nvim_create_buf(true, false)
+    vim.api.nvim_buf_set_lines(buffer, 0, -1, true, vim.split(vim.trim(answer.text), '\n'))
+    vim.api.nvim_open_win(buffer, true, { split = 'right', win = -1 })
+    vim.bo[buffer].syntax = form.ending
   end)
 end
 

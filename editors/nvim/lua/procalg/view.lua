@@ -132,13 +132,13 @@ function View:item()
 end
 
 ---@param event string
----@param callback fun()
+---@param callback fun(event: vim.api.keyset.create_autocmd.callback_args)
 function View:on(event, callback)
   vim.api.nvim_create_autocmd(event, {
     buffer = self.buffer,
     nested = true,
-    callback = function()
-      callback()
+    callback = function(details)
+      callback(details)
     end,
   })
 end

@@ -1,5 +1,6 @@
 // Which documents are ours, and which of them a command is about.
 import * as vscode from "vscode";
+import type { Target } from "../protocol";
 
 const specificationLanguages = ["psf", "mcrl", "acs", "xp", "til"];
 export const languages = [...specificationLanguages, "procalg-proof"];
@@ -28,6 +29,14 @@ export function currentSpecification(): vscode.TextEditor {
 
 export function fileName(uri: string): string {
   return vscode.Uri.parse(uri).path.replace(/.*\//, "");
+}
+
+export function isStateSpace(uri: string): boolean {
+  return fileName(uri).toLowerCase().endsWith(".aut");
+}
+
+export function titleOf(target: Target): string {
+  return target.process ?? fileName(target.uri);
 }
 
 /** Where a save or open dialog starts: beside the specification, under the given name. */

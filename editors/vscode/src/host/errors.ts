@@ -2,8 +2,8 @@
 import * as vscode from "vscode";
 import { ResponseError } from "vscode-languageclient/node";
 import type { FailureDetails } from "../protocol";
-import { withoutLinks } from "./progress";
-import { ServerMissing } from "./server";
+import { withoutLinks } from "./links";
+import { ServerMissing } from "./program";
 import { openLocation } from "./source";
 
 export function messageOf(error: unknown): string {
@@ -40,6 +40,6 @@ async function openSetting(name: string): Promise<void> {
   await vscode.commands.executeCommand("workbench.action.openSettings", `procalg.${name}`);
 }
 
-export function detailsOf(error: unknown): FailureDetails {
+export function detailsOf(error: unknown): Partial<FailureDetails> {
   return (error instanceof ResponseError && (error.data as object | undefined)) || {};
 }

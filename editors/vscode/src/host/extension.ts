@@ -1,11 +1,20 @@
 // The extension's entry point: connects commands and lenses to the server and the views.
 import * as vscode from "vscode";
-import type { Argument, Commands, Source } from "../protocol";
+import type { Argument, Commands } from "../protocol";
 import { Assertions } from "./assertions";
 import { showingErrors } from "./errors";
 import { Graph } from "./graph";
 import { Modules } from "./modules";
-import { askComparison, askQuery, askRewriting, askTarget, currentSource } from "./prompts";
+import {
+  askComparison,
+  askExport,
+  askFileComparison,
+  askReduction,
+  askQuery,
+  askRewriting,
+  askTarget,
+  currentSource,
+} from "./prompts";
 import { Prover } from "./prover";
 import { Results } from "./results";
 import { Server } from "./server";
@@ -15,17 +24,16 @@ type LensViews = { [Name in keyof Commands]?: (argument: Argument<Name>) => Prom
 
 let running: Server | undefined;
 
-export function activate({ extensionUri, subscriptions }: vscode.ExtensionContext): void {
+export function activate(context: vscode.ExtensionContext): void {
+  const { extensionUri, subscriptions } = context;
   const server: Server = new Server(extensionUri.fsPath, (command, argument) => {
-    const { uri, module, assertion: text } = argument as Source & { assertion?: string };
-    if (text) return showingErrors(() => assertions.runFromLens({ uri, module, text }));
     const view = lenses[command.replace(/^procalg\./, "") as keyof Commands];
     return view && showingErrors(() => view(argument as never));
   });
-  const simulator: Simulator = new Simulator(extensionUri, server, (target) => graph.show(target));
+  const simulator: Simulator = new Simulator(context, server, (target) => graph.show(target));
   const graph = new Graph(extensionUri, server, simulator);
   const results = new Results(extensionUri, server, simulator, graph);
-  const prover = new Prover(extensionUri, server);
+  const prover = new Prover(context, server);
   const modules = new Modules(extensionUri, server);
   const assertions = new Assertions(server, simulator);
 
@@ -33,9 +41,9 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
     "simulation.start": (argument) => simulator.start(argument),
     "proof.start": (argument) => prover.start(argument),
     explore: (argument) => results.explore(argument),
-    compare: (argument) => results.compare(argument),
+    "assertion.run": (argument) => assertions.runFromLens(argument),
     query: (argument) => results.query(argument),
-    rewrite: (argument) => results.rewrite(argument),
+
     initial: (argument) => results.initial(argument),
   };
 
@@ -45,6 +53,10 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
     showGraph: async () => graph.show(await askTarget(server, "Show the state graph of")),
     exploreProcess: async () => results.explore(await askTarget(server, "Explore")),
     compareProcesses: async () => results.compare(await askComparison(server)),
+    compareFiles: async (file?: vscode.Uri) =>
+      results.compare(await askFileComparison(server, file)),
+    reduceStateSpace: async (file?: vscode.Uri) => results.reduce(await askReduction(server, file)),
+    exportSpecification: async () => modules.export(await askExport(server)),
     runQuery: async () => results.query(await askQuery(server)),
     rewriteSelection: async () => results.rewrite(await askRewriting()),
     showInitialAlgebra: () => results.initial(currentSource()),
@@ -80,6 +92,7 @@ export function activate({ extensionUri, subscriptions }: vscode.ExtensionContex
   );
 
   running = server;
+  for (const view of [simulator, prover]) void showingErrors(() => view.restore());
   void showingErrors(() => server.restart());
 }
 

@@ -2,7 +2,7 @@
 import * as vscode from "vscode";
 import type { GraphOptions, PageEvent } from "../pages";
 import type { StateGraph, Target } from "../protocol";
-import { fileName } from "./documents";
+import { titleOf } from "./documents";
 import { messageOf } from "./errors";
 import { Panel } from "./panel";
 import type { Server } from "./server";
@@ -30,7 +30,8 @@ export class Graph {
   async show(target: Target): Promise<void> {
     const process = titleOf(target);
     const options = { values: target.values };
-    this.panel.show(`Graph of ${process}`, { process, options });
+    const { equivalences } = await this.server.choices();
+    this.panel.show(`Graph of ${process}`, { process, options, equivalences });
     await this.draw(target, options);
   }
 
@@ -61,12 +62,9 @@ export class Graph {
     } catch (error) {
       outcome = { error: messageOf(error) };
     }
+    const { equivalences } = await this.server.choices();
     if (pending !== this.pending) return;
     this.drawn = { target, graph: outcome.graph };
-    this.panel.update({ process, options, ...outcome });
+    this.panel.update({ process, options, equivalences, ...outcome });
   }
-}
-
-export function titleOf(target: Target): string {
-  return target.process ?? fileName(target.uri);
 }

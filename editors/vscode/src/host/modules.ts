@@ -1,5 +1,6 @@
-// Views of modules: a module's normal form, and the import graph.
+// Views of modules: a module's normal form, its export, and the import graph.
 import * as vscode from "vscode";
+import type { Argument } from "../protocol";
 import { currentSpecification, fileName, normalFormScheme } from "./documents";
 import { Panel } from "./panel";
 import type { Server } from "./server";
@@ -37,6 +38,19 @@ export class Modules {
     const flattened = await vscode.workspace.openTextDocument(shown);
     await vscode.languages.setTextDocumentLanguage(flattened, answer.language);
     await vscode.window.showTextDocument(shown, { viewColumn: vscode.ViewColumn.Beside });
+  }
+
+  /** Opens the text as a new document, so that no file is written over. */
+  async export(argument: Argument<"export">): Promise<void> {
+    const { text } = await this.server.run("export", argument, { title: "Exporting" });
+    const { forms } = await this.server.choices();
+    const ending = forms.find(({ name }) => name === argument.to)?.ending;
+    const language = (await vscode.languages.getLanguages()).find((id) => id === ending);
+    const document = await vscode.workspace.openTextDocument({
+      content: text,
+      language: language ?? "plaintext",
+    });
+    await vscode.window.showTextDocument(document, vscode.ViewColumn.Beside);
   }
 
   async showImports(): Promise<void> {

@@ -11,6 +11,7 @@ export interface PanelOptions<Page extends keyof Pages> {
   /** Beside the source, or in its place. */
   place: "beside" | "source";
   onEvent?: (event: PageEvent<Page>) => unknown;
+  /** The user has closed the panel. */
   onClose?: () => unknown;
   /** Whether a place that the page points at is still where it was. */
   isCurrent?: (location: Location) => boolean;
@@ -18,7 +19,9 @@ export interface PanelOptions<Page extends keyof Pages> {
 
 export class Panel<Page extends keyof Pages> {
   private open?: { panel: vscode.WebviewPanel; highlights: Highlights };
-  private state?: PageState<Page>;
+  /** What was drawn last. */
+  state?: PageState<Page>;
+  private isDisposed = false;
 
   constructor(
     private readonly extensionUri: vscode.Uri,
@@ -40,6 +43,7 @@ export class Panel<Page extends keyof Pages> {
   }
 
   dispose(): void {
+    this.isDisposed = true;
     this.open?.panel.dispose();
   }
 
@@ -63,7 +67,7 @@ export class Panel<Page extends keyof Pages> {
     panel.onDidDispose(() => {
       highlights.dispose();
       this.open = undefined;
-      onClose?.();
+      if (onClose && !this.isDisposed) void showingErrors(onClose);
     });
     return { panel, highlights };
   }

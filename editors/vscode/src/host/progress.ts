@@ -1,5 +1,6 @@
 // A progress notification with a Cancel button, for work that turns out to be slow.
 import * as vscode from "vscode";
+import { withoutLinks } from "./links";
 import type { RunOptions } from "./server";
 
 const delayMs = 400;
@@ -38,10 +39,5 @@ export async function withDelayedProgress<T>(
 function progressText(report: string, title = ""): string {
   const phase = `${title.split(" ")[0]?.toLowerCase() ?? ""}: `;
   const text = report.startsWith(phase) ? report.slice(phase.length) : report;
-  return withoutLinks(text.replace(/\d{4,}/, (count) => Number(count).toLocaleString("en")));
-}
-
-/** Notifications read `[text](command:...)` as a link. Text from a specification must stay text. */
-export function withoutLinks(text: string): string {
-  return text.replaceAll("](", "]\u200b(");
+  return text.replace(/\d{4,}/, (count) => Number(count).toLocaleString("en"));
 }

@@ -3,9 +3,9 @@ import * as vscode from "vscode";
 import type { PageEvent, PageState } from "../pages";
 import type { Argument, Proof, ProofAction, Source } from "../protocol";
 import { besideDocument, fileName } from "./documents";
-import { messageOf } from "./errors";
 import { Panel } from "./panel";
 import type { Server } from "./server";
+import { type Session, Sessions } from "./sessions";
 
 const proofFilters = { Proofs: ["proof"] };
 const exportFormats = [
@@ -13,35 +13,40 @@ const exportFormats = [
   { label: "LaTeX", format: "latex" },
 ] as const;
 
-interface Session {
-  uri: string;
-  state: PageState<"proof">;
-}
-
 export class Prover {
   private readonly panel: Panel<"proof">;
-  private current?: Session;
-  /** Keys can come faster than answers, and must take effect in order. */
-  private queue = Promise.resolve();
+  private readonly sessions: Sessions<"proof">;
+  private chosen: PageState<"proof">["chosen"];
 
   constructor(
-    extensionUri: vscode.Uri,
+    { extensionUri, globalStorageUri }: vscode.ExtensionContext,
     private readonly server: Server,
   ) {
     this.panel = new Panel(extensionUri, {
       page: "proof",
       place: "beside",
       onEvent: (event) => this.receive(event),
-      onClose: () => this.stop(),
+      onClose: () => this.close(),
+    });
+    this.sessions = new Sessions(globalStorageUri, server, {
+      kind: "proof",
+      onReopened: (session) => this.choose(session, ""),
+      draw: ({ view }, error) => this.panel.update({ proof: view, chosen: this.chosen, error }),
     });
   }
 
+  restore(): void {
+    const session = this.sessions.restore();
+    if (session) this.show({ proof: session.view }, true);
+  }
+
   async start(start: Argument<"proof.start">): Promise<void> {
-    const proof = await this.server.run("proof.start", start, { title: "Starting the proof" });
-    this.stop();
-    this.current = { uri: start.uri, state: { proof } };
-    this.panel.show(`Prove ${proof.sequences[0]?.start ?? ""}`, { proof });
-    await this.enqueue((session) => this.choose(session, ""));
+    if (!(await this.mayLeave())) return;
+    const session = await this.sessions.open(start, "Starting the proof");
+    this.sessions.replace(session);
+    this.chosen = undefined;
+    this.show({ proof: session.view });
+    await this.sessions.enqueue(() => this.choose(session, ""));
   }
 
   async load(source: Source): Promise<void> {
@@ -54,80 +59,90 @@ export class Prover {
   }
 
   dispose(): void {
+    this.sessions.dispose();
     this.panel.dispose();
   }
 
-  private receive(event: PageEvent<"proof">): Promise<void> | undefined {
-    if (!this.current) return undefined;
+  private show(state: PageState<"proof">, preserveFocus = false): void {
+    this.panel.show(`Prove ${state.proof.sequences[0]?.start ?? ""}`, state, preserveFocus);
+  }
+
+  /** VS Code closes a panel without asking, so it opens again if the proof is to stay. */
+  private async close(): Promise<void> {
+    const session = this.sessions.current;
+    const mayLeave = await this.mayLeave();
+    if (!session || session !== this.sessions.current) return;
+    if (mayLeave) this.sessions.replace(undefined);
+    else this.show(this.panel.state ?? { proof: session.view });
+  }
+
+  private async mayLeave(): Promise<boolean> {
+    const proof = (await this.sessions.settled())?.view;
+    if (!proof?.unsaved) return true;
+    const choice = await vscode.window.showWarningMessage(
+      "Do you want to save the proof?",
+      { modal: true, detail: proof.claim ?? proof.sequences[0]?.start },
+      "Save",
+      "Don't Save",
+    );
+    return choice === "Save" ? this.save(proof) : choice !== undefined;
+  }
+
+  private receive(event: PageEvent<"proof">): Promise<unknown> | undefined {
+    const proof = this.sessions.current?.view;
+    if (!proof) return undefined;
     switch (event.event) {
       case "act":
-        return this.enqueue((session) => this.act(session, event.action));
+        return this.act(event.action);
       case "choose":
-        return this.enqueue((session) => this.choose(session, event.position));
+        return this.sessions.enqueue(
+          (session, wasReopened) => wasReopened || this.choose(session, event.position),
+        );
       case "save":
-        return this.save(this.current.uri);
+        return this.save(proof);
       case "export":
-        return this.export(this.current.state.proof);
+        return this.export();
     }
   }
 
-  private enqueue(work: (session: Session) => Promise<void>): Promise<void> {
-    const session = this.current;
-    this.queue = this.queue.then(async () => {
-      if (!session || session !== this.current) return;
-      try {
-        await work(session);
-      } catch (error) {
-        session.state = { ...session.state, error: messageOf(error) };
-      }
-      if (session === this.current) this.panel.update(session.state);
+  private act({ action, ...details }: ProofAction): Promise<boolean> {
+    return this.sessions.enqueue(async (session, wasReopened) => {
+      if (wasReopened && action === "step") return;
+      const argument = { proof: session.view.proof, ...details };
+      session.view = await this.server.run(`proof.${action}`, argument, { title: "Proving" });
+      await this.choose(session, "");
     });
-    return this.queue;
   }
 
-  private async act(session: Session, { action, ...details }: ProofAction): Promise<void> {
-    const argument = { proof: session.state.proof.proof, ...details };
-    const proof = await this.server.run(`proof.${action}`, argument, { title: "Proving" });
-    session.state = { proof };
-    await this.choose(session, "");
-  }
-
-  private async choose(session: Session, position: string): Promise<void> {
-    const { proof } = session.state;
+  private async choose({ view }: Session<"proof">, position: string): Promise<void> {
+    if (position === "") this.chosen = undefined;
     const { options } = await this.server.run(
       "proof.options",
-      { proof: proof.proof, position },
+      { proof: view.proof, position },
       { title: "Finding the steps that apply" },
     );
-    session.state = { proof, chosen: { position, options } };
+    this.chosen = { position, options };
   }
 
-  private async save(uri: string): Promise<void> {
+  /** Returns whether the proof was saved. */
+  private async save({ uri, proofFile }: Proof): Promise<boolean> {
+    const namesake = besideDocument(uri, fileName(uri).replace(/(\.[^.]*)?$/, ".proof"));
     const file = await vscode.window.showSaveDialog({
       title: "Save the proof",
-      defaultUri: besideDocument(uri, fileName(uri).replace(/(\.[^.]*)?$/, ".proof")),
+      defaultUri: proofFile ? vscode.Uri.file(proofFile) : namesake,
       filters: proofFilters,
     });
-    if (!file) return;
-    await this.enqueue((session) => this.act(session, { action: "save", path: file.fsPath }));
+    return !!file && this.act({ action: "save", path: file.fsPath });
   }
 
-  private async export({ proof }: Proof): Promise<void> {
+  private async export(): Promise<void> {
     const choice = await vscode.window.showQuickPick(exportFormats, { title: "Export the proof" });
     if (!choice) return;
-    const { text } = await this.server.run("proof.export", { proof, format: choice.format });
-    const document = await vscode.workspace.openTextDocument({
-      language: choice.format,
-      content: text,
+    const { format } = choice;
+    await this.sessions.enqueue(async ({ view }) => {
+      const { text } = await this.server.run("proof.export", { proof: view.proof, format });
+      const document = await vscode.workspace.openTextDocument({ language: format, content: text });
+      await vscode.window.showTextDocument(document, { viewColumn: vscode.ViewColumn.One });
     });
-    await vscode.window.showTextDocument(document, { viewColumn: vscode.ViewColumn.One });
-  }
-
-  private stop(): void {
-    if (!this.current) return;
-    const { proof } = this.current.state.proof;
-    this.current = undefined;
-    // After a restart the server has forgotten the proof already.
-    this.server.run("proof.stop", { proof }).catch(() => undefined);
   }
 }

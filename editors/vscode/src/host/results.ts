@@ -1,10 +1,10 @@
 // Runs the tools that give one answer, and shows it in the result panel.
 import * as vscode from "vscode";
 import type { PageEvent, Result } from "../pages";
-import type { Argument, SimulationStart, Target, Verdict } from "../protocol";
-import { fileName } from "./documents";
+import type { Argument, Reducing, SimulationStart, Target, Verdict } from "../protocol";
+import { fileName, isStateSpace, titleOf } from "./documents";
 import { detailsOf, messageOf } from "./errors";
-import { type Graph, titleOf } from "./graph";
+import type { Graph } from "./graph";
 import { Panel } from "./panel";
 import { askingForValues } from "./prompts";
 import type { Server } from "./server";
@@ -46,11 +46,23 @@ export class Results {
   }
 
   async compare(argument: Argument<"compare">): Promise<void> {
-    const pair = `${argument.left} and ${argument.right}`;
+    const { uri, rightUri = uri, left = fileName(uri), right = fileName(rightUri) } = argument;
+    const pair = `${left} and ${right}`;
     const verdict = await askingForValues((values) =>
       this.server.run("compare", { ...argument, values }, { title: `Comparing ${pair}` }),
     );
     this.showVerdict(`Comparison of ${pair}`, verdict, argument.equivalence);
+  }
+
+  async reduce({ equivalence, output, ...target }: Reducing): Promise<void> {
+    const name = titleOf(target);
+    const progress = { title: `Reducing ${name}` };
+    const { message, warnings } = isStateSpace(target.uri)
+      ? await this.server.run("reduce", { uri: target.uri, equivalence, output }, progress)
+      : await askingForValues((values) =>
+          this.server.run("explore", { ...target, reduce: equivalence, output, values }, progress),
+        );
+    this.show({ kind: "reduction", title: `Reduction of ${name}`, message, warnings, output });
   }
 
   async query(argument: Argument<"query">): Promise<void> {
@@ -70,6 +82,7 @@ export class Results {
       title: "Rewriting",
       term,
       options: { strategy, reverse },
+      strategies: (await this.server.choices()).strategies,
     };
     try {
       shown.rewriting = await run(true);

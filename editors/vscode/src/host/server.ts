@@ -1,12 +1,12 @@
 // Finds and starts the language server, and runs its commands.
 import { randomUUID } from "node:crypto";
-import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
-import type { Answer, Argument, Commands } from "../protocol";
+import type { Answer, Argument, Choices, Commands } from "../protocol";
 import { languages, schemes } from "./documents";
+import { disarmingLinks } from "./links";
+import { findProgram, ServerMissing } from "./program";
 import { withDelayedProgress } from "./progress";
 
 /** Shows a lens's command in the extension's own views. Returns undefined to leave it to the server. */
@@ -18,12 +18,16 @@ export interface RunOptions {
   cancellation?: vscode.CancellationToken;
 }
 
-export class ServerMissing extends Error {}
+/** A server that hangs must still be stopped. */
+const lastWordsMs = 3000;
 
 export class Server {
   readonly log = vscode.window.createOutputChannel("procalg");
   private readonly started = new vscode.EventEmitter<void>();
   readonly onDidStart = this.started.event;
+  /** Changes when the server ends, and takes the ids of its sessions with it. */
+  epoch = 0;
+  private readonly lastWords = new Set<() => Promise<void>>();
   private client?: Promise<lsp.LanguageClient>;
 
   constructor(
@@ -32,12 +36,29 @@ export class Server {
   ) {}
 
   async restart(): Promise<void> {
-    this.client = this.stop().then(() => this.launch());
+    if (this.client) await this.hearLastWords();
+    this.epoch++;
+    this.client = this.end().then(() => this.launch());
     await this.client;
-    this.started.fire();
   }
 
   async stop(): Promise<void> {
+    await this.hearLastWords();
+    await this.end();
+  }
+
+  /** The listener may still run commands. */
+  onWillStop(listener: () => Promise<void>): vscode.Disposable {
+    this.lastWords.add(listener);
+    return { dispose: () => this.lastWords.delete(listener) };
+  }
+
+  private async hearLastWords(): Promise<void> {
+    const heard = Promise.allSettled([...this.lastWords].map((listener) => listener()));
+    await Promise.race([heard, sleep(lastWordsMs, undefined, { ref: false })]);
+  }
+
+  private async end(): Promise<void> {
     try {
       await (await this.client)?.dispose();
     } catch {
@@ -52,14 +73,25 @@ export class Server {
     });
   }
 
+  /** The relations, strategies and forms that the server knows. */
+  async choices(): Promise<Choices> {
+    const { capabilities } = (await this.running()).initializeResult ?? {};
+    return (capabilities?.experimental as { procalg: { choices: Choices } }).procalg.choices;
+  }
+
+  private async running(): Promise<lsp.LanguageClient> {
+    const client = await this.client;
+    if (!client) throw new ServerMissing("The procalg server has not been started.");
+    return client;
+  }
+
   /** Rejects with the server's message, or with a `CancellationError` if the user cancels. */
   async run<Name extends keyof Commands>(
     name: Name,
     argument: Argument<Name>,
     options: RunOptions = {},
   ): Promise<Answer<Name>> {
-    const client = await this.client;
-    if (!client) throw new ServerMissing("The procalg server has not been started.");
+    const client = await this.running();
     const workDoneToken = randomUUID();
     const params = { command: `procalg.${name}`, arguments: [argument], workDoneToken };
     return withDelayedProgress(options, async (report, cancellation) => {
@@ -81,7 +113,7 @@ export class Server {
   }
 
   private async launch(): Promise<lsp.LanguageClient> {
-    const command = findProgram(this.extensionPath);
+    const command = await findProgram(this.extensionPath, this.log);
     const client = new lsp.LanguageClient(
       "procalg",
       { command, args: ["lsp"] },
@@ -92,18 +124,30 @@ export class Server {
         initializationOptions: serverSettings,
         outputChannel: this.log,
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
+        connectionOptions: { messageStrategy: disarmingLinks },
         middleware: {
           executeCommand: (name, args, next): unknown =>
             this.onLens(name, args[0] ?? {}) ?? next(name, args),
         },
       },
     );
+    client.onDidChangeState(({ newState }) => {
+      if (newState === lsp.State.Stopped) this.epoch++;
+      if (newState === lsp.State.Running) void this.announce(client);
+    });
     try {
       await client.start();
     } catch (error) {
       throw new ServerMissing(`The procalg server ${command} did not start: ${String(error)}`);
     }
     return client;
+  }
+
+  /** The client also starts the server by itself, after a crash. It sends the open documents first. */
+  private async announce(client: lsp.LanguageClient): Promise<void> {
+    await Promise.allSettled([client.start()]);
+    await nextTurn();
+    this.started.fire();
   }
 }
 
@@ -119,40 +163,4 @@ function serverSettings(): object {
     assertionsOnSave: settings.get("assertionsOnSave"),
     showResults: false,
   };
-}
-
-function findProgram(extensionPath: string): string {
-  const configured = vscode.workspace.getConfiguration("procalg").get<string>("serverPath");
-  if (configured) {
-    const file = configured.replace(/^~(?=[/\\])/, () => os.homedir());
-    const found = path.isAbsolute(file) ? [file].find(isProgram) : search(file, pathFolders());
-    if (found) return found;
-    throw new ServerMissing(
-      `The procalg server is missing: the setting procalg.serverPath names ${file}, which is not a program.`,
-    );
-  }
-  const name = process.platform === "win32" ? "procalg.exe" : "procalg";
-  const found = search(name, [path.join(extensionPath, "dist"), ...pathFolders()]);
-  if (found) return found;
-  throw new ServerMissing(
-    "The procalg server is missing: it is neither inside the extension nor on PATH. " +
-      "Run editors/install, or set procalg.serverPath.",
-  );
-}
-
-function pathFolders(): string[] {
-  return (process.env.PATH ?? "").split(path.delimiter).filter((folder) => path.isAbsolute(folder));
-}
-
-function search(name: string, folders: string[]): string | undefined {
-  return folders.map((folder) => path.join(folder, name)).find(isProgram);
-}
-
-function isProgram(file: string): boolean {
-  try {
-    fs.accessSync(file, fs.constants.X_OK);
-    return fs.statSync(file).isFile();
-  } catch {
-    return false;
-  }
 }

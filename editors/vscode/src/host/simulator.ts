@@ -4,9 +4,10 @@ import type { PageEvent } from "../pages";
 import type { Simulation, SimulationAction, SimulationStart, Source, Target } from "../protocol";
 import { updated } from "../protocol";
 import { besideDocument, isSpecification } from "./documents";
-import { messageOf } from "./errors";
+import { withoutLinks } from "./links";
 import { Panel } from "./panel";
 import type { Server } from "./server";
+import { type Session, Sessions } from "./sessions";
 
 /** How many steps either side of the current one are shown, until the user asks for more. */
 const reach = 200;
@@ -17,14 +18,12 @@ export class Simulator {
   private readonly listener = vscode.workspace.onDidChangeTextDocument((change) =>
     this.noteEdit(change),
   );
-  private current?: { target: Target; run: Simulation };
+  private readonly sessions: Sessions<"simulation">;
   /** Documents edited since the run started. The run's places in them are out of date. */
   private readonly edited = new Set<string>();
-  /** Keys can come faster than answers, and must take effect in order. */
-  private queue = Promise.resolve();
 
   constructor(
-    extensionUri: vscode.Uri,
+    { extensionUri, globalStorageUri }: vscode.ExtensionContext,
     private readonly server: Server,
     private readonly showGraph: (target: Target) => Promise<void>,
   ) {
@@ -32,21 +31,24 @@ export class Simulator {
       page: "simulator",
       place: "beside",
       onEvent: (event) => this.receive(event),
-      onClose: () => this.stop(),
+      onClose: () => this.sessions.replace(undefined),
       isCurrent: ({ uri }) => !this.edited.has(vscode.Uri.parse(uri).toString()),
+    });
+    this.sessions = new Sessions(globalStorageUri, server, {
+      kind: "simulation",
+      always: { reach },
+      onReopened: () => this.edited.clear(),
+      draw: ({ view }, error) => this.draw(view, error),
     });
   }
 
+  restore(): void {
+    const session = this.sessions.restore();
+    if (session) this.show(session.view, true);
+  }
+
   async start(start: SimulationStart, preserveFocus = false): Promise<void> {
-    const run = await this.server.run(
-      "simulation.start",
-      { ...start, reach },
-      { title: "Starting to simulate" },
-    );
-    this.stop();
-    this.current = { target: { uri: start.uri, module: start.module, process: run.process }, run };
-    this.edited.clear();
-    this.panel.show(`Simulate ${run.process}`, { run, edited: false }, preserveFocus);
+    this.adopt(await this.sessions.open(start, "Starting to simulate"), preserveFocus);
   }
 
   async loadTrace({ uri, module }: Source): Promise<void> {
@@ -56,27 +58,43 @@ export class Simulator {
       filters: traceFilters,
     });
     if (!files?.[0]) return;
-    const run = this.current?.run;
+    const run = this.sessions.current?.view;
     const watch = run && { breakpoints: run.breakpoints, traced: run.traced, mode: run.mode };
-    await this.start({ uri, module, traceFile: files[0].fsPath, watch });
+    const start = { uri, module, traceFile: files[0].fsPath, watch };
+    const loaded = await this.sessions.open(start, "Loading the trace");
+    if (!run || (await mayReplaceRun(loaded.view))) this.adopt(loaded, false);
+    else this.sessions.stop(loaded);
   }
 
   dispose(): void {
     this.listener.dispose();
+    this.sessions.dispose();
     this.panel.dispose();
   }
 
-  private receive(event: PageEvent<"simulator">): Promise<void> | undefined {
-    if (!this.current) return undefined;
+  private adopt(session: Session<"simulation">, preserveFocus: boolean): void {
+    this.sessions.replace(session);
+    this.edited.clear();
+    this.show(session.view, preserveFocus);
+  }
+
+  private show(run: Simulation, preserveFocus: boolean): void {
+    this.panel.show(`Simulate ${run.process}`, { run, edited: false }, preserveFocus);
+  }
+
+  private receive(event: PageEvent<"simulator">): Promise<unknown> | undefined {
+    const run = this.sessions.current?.view;
+    if (!run) return undefined;
+    const target: Target = { uri: run.uri, module: run.module, process: run.process };
     switch (event.event) {
       case "act":
-        return this.enqueue(event.action);
+        return this.act(event.action);
       case "save":
-        return this.saveTrace(this.current.run);
+        return this.saveTrace(run);
       case "load":
-        return this.loadTrace(this.current.target);
+        return this.loadTrace(target);
       case "graph":
-        return this.showGraph(this.current.target);
+        return this.showGraph(target);
     }
   }
 
@@ -86,48 +104,37 @@ export class Simulator {
       defaultUri: besideDocument(run.uri, `${run.process}.trace`),
       filters: traceFilters,
     });
-    if (file) await this.enqueue({ action: "save", path: file.fsPath });
+    if (file) await this.act({ action: "save", path: file.fsPath });
   }
 
-  private enqueue(action: SimulationAction): Promise<void> {
-    this.queue = this.queue.then(() => this.act(action));
-    return this.queue;
-  }
-
-  private async act({ action, ...details }: SimulationAction): Promise<void> {
-    const current = this.current;
-    if (!current) return;
-    let error: string | undefined;
-    try {
-      const { simulation, revision: since, process } = current.run;
+  private act({ action, ...details }: SimulationAction): Promise<boolean> {
+    return this.sessions.enqueue(async (session, wasReopened) => {
+      if (wasReopened && action === "step") return;
+      const { simulation, revision: since, process } = session.view;
       const argument = { simulation, since, ...details };
       const title = `Simulating ${process}`;
       const update = await this.server.run(`simulation.${action}`, argument, { title });
-      current.run = updated(current.run, update);
+      session.view = updated(session.view, update);
       if (action === "replay") this.edited.clear();
-    } catch (failure) {
-      error = messageOf(failure);
-    }
-    if (current === this.current) this.draw(error);
+    });
   }
 
-  private draw(error?: string): void {
-    if (!this.current) return;
-    this.panel.update({ run: this.current.run, edited: this.edited.size > 0, error });
+  private draw(run: Simulation, error?: string): void {
+    this.panel.update({ run, edited: this.edited.size > 0, error });
   }
 
   private noteEdit({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
     const uri = document.uri.toString();
     if (contentChanges.length === 0 || !isSpecification(document) || this.edited.has(uri)) return;
     this.edited.add(uri);
-    this.draw();
+    if (this.sessions.current) this.draw(this.sessions.current.view);
   }
+}
 
-  private stop(): void {
-    if (!this.current) return;
-    const { simulation } = this.current.run;
-    this.current = undefined;
-    // After a restart the server has forgotten the run already.
-    this.server.run("simulation.stop", { simulation }).catch(() => undefined);
-  }
+/** A trace that does not fit may be of another specification, or of an earlier text of this one. */
+async function mayReplaceRun({ shortfall, position }: Simulation): Promise<boolean> {
+  if (!shortfall) return true;
+  const message = withoutLinks(`The trace does not fit, so the run is kept: ${shortfall}.`);
+  const buttons = position > 0 ? ["Load the Part That Fits"] : [];
+  return (await vscode.window.showWarningMessage(message, ...buttons)) !== undefined;
 }

@@ -90,7 +90,10 @@ impl Flat {
     pub fn is_of_last_module(&self) -> bool {
         self.spec.modules.last().is_none_or(|module| {
             let text = &self.spec.sources[module.span.source].text;
-            let last = procalg_syntax::parse(self.language, text).file().modules().last();
+            let last = procalg_syntax::parse(self.language, text)
+                .file()
+                .modules()
+                .last();
             (last.and_then(|it| it.name())).is_none_or(|it| it.text() == module.name)
         })
     }

@@ -41,4 +41,5 @@ pub use library::LIBRARY_SCHEME;
 pub use procalg_syntax::{Fix, Language};
 pub use questions::{label_in_formula, read_formula, read_path};
 pub use reachable::reachable;
+pub use reader::mentions::{Meaning, Mentions, Vocabulary};
 pub use wording::noun;

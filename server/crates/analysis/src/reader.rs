@@ -1,5 +1,7 @@
 //! Reads what a user types against the tables of a flat specification, hidden names too.
 
+pub(crate) mod mentions;
+
 use std::sync::{Arc, OnceLock};
 
 use procalg_spec::{

@@ -1,8 +1,10 @@
 //! Keeps a recursion finite that only a lazy function, such as a user's `if`, holds back.
 
+use std::collections::BTreeSet;
+
 use procalg_spec::{
     Builtin, Declaration, Equation, FunctionId, Outcome, Specification, Strategy, Symbol, Term,
-    VariableId, Variables,
+    VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,11 +12,11 @@ use crate::declare::{self, as_variable, call, head};
 use crate::traverse::{arguments, edit_behaviours, own_terms_mut, rebuild};
 use crate::used::{equations_by_head, functions_in};
 
-/// A function such as `if` or `and`, whose first equations choose on one Boolean argument alone.
+/// A function such as `if`, `and` or `case`, whose equations choose on one argument alone.
 struct Switch {
     rank: usize,
-    /// The equation for truth, and that for falsehood.
-    equations: [Equation; 2],
+    /// One for each case. Its result does not depend on what the case's pattern binds.
+    equations: Vec<Equation>,
 }
 
 /// Where arguments are rewritten first, a recursion that a [`Switch`] guards never ends. Such a
@@ -28,85 +30,125 @@ pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
     let booleans = [booleans.truth, booleans.falsehood].map(Term::leaf);
     let by_head = equations_by_head(spec).into_iter();
     let switches: FxHashMap<_, _> = by_head
-        .filter_map(|(id, all)| Some((id, switch(&all, &booleans)?)))
+        .filter_map(|(id, all)| Some((id, Switch::of(&all, &booleans)?)))
         .collect();
     let endless = endless_if_eager(spec, &switches);
     if endless.is_empty() {
         return Ok(Vec::new());
     }
 
+    let lazy_switch = |symbol: &Symbol, operands: &[Term]| {
+        let (id, switch) = switch_of(symbol, &switches)?;
+        deferred(switch, operands)
+            .any(|it| endless.contains(&it))
+            .then_some(id)
+    };
+    let mut needed = BTreeSet::new();
+    edit_terms(spec, |symbol, operands| {
+        needed.extend(lazy_switch(symbol, &operands));
+        Term::apply(symbol.clone(), operands)
+    })?;
+
     let sort = declare::sort(spec, "Truth");
     let constants = ["true", "false"].map(|name| declare::constructor(spec, name, &[], sort));
-    let boolean_sort = declare::sort_of(spec, &booleans[0], &Variables::default());
-    let holds = declare::function(spec, "holds", &[boolean_sort], sort);
-    for (boolean, constant) in booleans.into_iter().zip(constants) {
-        declare::equation(
-            spec,
-            &Variables::default(),
-            call(holds, [boolean]),
-            call(constant, []),
-        );
-    }
-    let make_lazy = |term: &mut Term| {
-        *term = rebuild(term, |symbol, operands| {
-            match switch_of(symbol, &switches) {
-                Some(switch) if deferred(switch, &operands).any(|it| endless.contains(&it)) => {
-                    let branches = switch
-                        .equations
-                        .iter()
-                        .map(|equation| branch(equation, &operands));
-                    let condition = call(holds, [operands[switch.rank].clone()]);
-                    Term::apply(
-                        Symbol::Builtin(Builtin::If),
-                        [condition].into_iter().chain(branches),
-                    )
-                }
-                _ => Term::apply(symbol.clone(), operands),
-            }
-        });
-    };
-    spec.equations
-        .iter_mut()
-        .for_each(|equation| make_lazy(&mut equation.right));
-    edit_behaviours(spec, |behaviour| {
-        own_terms_mut(&mut behaviour.kind)
-            .into_iter()
-            .for_each(make_lazy);
-        Ok(())
+    let tests = needed
+        .into_iter()
+        .map(|id| (id, switches[&id].declare_tests(spec, constants)));
+    let tests: FxHashMap<_, _> = tests.collect();
+    edit_terms(spec, |symbol, operands| {
+        match lazy_switch(symbol, &operands) {
+            Some(id) => switches[&id].as_conditionals(&tests[&id], &operands),
+            None => Term::apply(symbol.clone(), operands),
+        }
     })?;
     Ok(constants
         .map(|id| spec.functions[id].declaration.clone())
         .into())
 }
 
-fn switch(equations: &[&Equation], booleans: &[Term; 2]) -> Option<Switch> {
-    let rank_of = |equation: &Equation, constant: &Term| {
-        let patterns = arguments(&equation.left);
-        let variables: FxHashSet<_> = patterns.iter().filter_map(as_variable).collect();
-        patterns
+/// Rebuilds the right-hand sides and the terms of the processes.
+fn edit_terms(
+    spec: &mut Specification,
+    mut edit: impl FnMut(&Symbol, Vec<Term>) -> Term,
+) -> Outcome<()> {
+    for equation in &mut spec.equations {
+        equation.right = rebuild(&equation.right, &mut edit);
+    }
+    edit_behaviours(spec, |behaviour| {
+        for term in own_terms_mut(&mut behaviour.kind) {
+            *term = rebuild(term, &mut edit);
+        }
+        Ok(())
+    })
+}
+
+impl Switch {
+    /// After the cases for truth and for falsehood, further equations make no difference.
+    fn of(equations: &[&Equation], booleans: &[Term; 2]) -> Option<Self> {
+        let rank = Self::rank_in(equations.first()?)?;
+        let is_case = |it: &&&Equation| Self::rank_in(it) == Some(rank);
+        let cases: Vec<&Equation> = equations.iter().take_while(is_case).copied().collect();
+        let patterns: FxHashSet<Term> = cases
             .iter()
-            .position(|it| it == constant)
-            .filter(|_| variables.len() + 1 == patterns.len())
-    };
-    let (&first, &second) = (equations.first()?, equations.get(1)?);
-    [[first, second], [second, first]]
-        .into_iter()
-        .find_map(|pair| {
-            let rank = rank_of(pair[0], &booleans[0])
-                .filter(|&rank| rank_of(pair[1], &booleans[1]) == Some(rank))?;
-            Some(Switch {
-                rank,
-                equations: pair.map(Equation::clone),
-            })
+            .map(|it| arguments(&it.left).swap_remove(rank))
+            .collect();
+        let is_whole =
+            cases.len() == equations.len() || booleans.iter().all(|it| patterns.contains(it));
+        let equations = cases.into_iter().cloned().collect();
+        (is_whole && patterns.len() > 1).then_some(Self { rank, equations })
+    }
+
+    /// That of the one argument which an equation chooses on.
+    fn rank_in(equation: &Equation) -> Option<usize> {
+        let patterns = arguments(&equation.left);
+        let passed: FxHashSet<_> = patterns.iter().filter_map(as_variable).collect();
+        let rank = patterns.iter().position(|it| as_variable(it).is_none())?;
+        let is_passed = |it: VariableId| passed.contains(&it);
+        let is_choice = passed.len() + 1 == patterns.len()
+            && equation.right.root().variables().all(is_passed)
+            && !patterns[rank].root().variables().any(is_passed);
+        is_choice.then_some(rank)
+    }
+
+    /// For each case but the last, a function that tells whether a value is of that case.
+    fn declare_tests(
+        &self,
+        spec: &mut Specification,
+        [yes, no]: [FunctionId; 2],
+    ) -> Vec<FunctionId> {
+        let pattern = |case: &Equation| arguments(&case.left).swap_remove(self.rank);
+        let first = &self.equations[0];
+        let sort = declare::sort_of(spec, &pattern(first), &first.variables);
+        let declare_test = |tested| {
+            let holds = declare::function(spec, "holds", &[sort], spec.functions[yes].result);
+            for (index, case) in self.equations.iter().enumerate() {
+                let answer = call(if index == tested { yes } else { no }, []);
+                declare::equation(spec, &case.variables, call(holds, [pattern(case)]), answer);
+            }
+            holds
+        };
+        (0..self.equations.len() - 1).map(declare_test).collect()
+    }
+
+    fn as_conditionals(&self, tests: &[FunctionId], operands: &[Term]) -> Term {
+        let last = branch(&self.equations[tests.len()], operands);
+        let cases = tests.iter().zip(&self.equations).rev();
+        cases.fold(last, |otherwise, (&test, case)| {
+            let condition = call(test, [operands[self.rank].clone()]);
+            Term::apply(
+                Symbol::Builtin(Builtin::If),
+                [condition, branch(case, operands), otherwise],
+            )
         })
+    }
 }
 
 fn switch_of<'a>(
     symbol: &Symbol,
     switches: &'a FxHashMap<FunctionId, Switch>,
-) -> Option<&'a Switch> {
+) -> Option<(FunctionId, &'a Switch)> {
     match symbol {
-        Symbol::Function(function) => switches.get(function),
+        Symbol::Function(function) => Some((*function, switches.get(function)?)),
         _ => None,
     }
 }
@@ -148,7 +190,7 @@ fn endless_if_eager(
         rebuild(&equation.right, |symbol, operands| {
             let callees = switch_of(symbol, switches)
                 .into_iter()
-                .flat_map(|it| deferred(it, &operands));
+                .flat_map(|(_, it)| deferred(it, &operands));
             guarded_calls.extend(callees.map(|callee| (caller, callee)));
             Term::apply(symbol.clone(), operands)
         });

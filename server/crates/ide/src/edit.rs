@@ -25,16 +25,21 @@ impl Edit {
 
 /// The text of `file` after those of the edits that concern it.
 pub fn edited(text: &str, file: File, edits: &[Edit]) -> String {
-    let mut edits: Vec<_> = edits
-        .iter()
-        .filter(|edit| edit.place.file == file)
-        .collect();
-    edits.sort_by_key(|edit| (edit.place.range.start(), edit.place.range.end()));
+    let own = edits.iter().filter(|edit| edit.place.file == file);
+    replaced(text, own.map(|edit| (edit.place.range, &*edit.text)))
+}
+
+pub(crate) fn replaced<'a>(
+    text: &str,
+    replacements: impl Iterator<Item = (TextRange, &'a str)>,
+) -> String {
+    let mut replacements = Vec::from_iter(replacements);
+    replacements.sort_by_key(|(range, _)| (range.start(), range.end()));
     let (mut result, mut done) = (String::new(), TextSize::new(0));
-    for edit in edits {
-        result.push_str(&text[TextRange::new(done, edit.place.range.start())]);
-        result.push_str(&edit.text);
-        done = edit.place.range.end();
+    for (range, new) in replacements {
+        result.push_str(&text[TextRange::new(done, range.start())]);
+        result.push_str(new);
+        done = range.end();
     }
     result + &text[done.into()..]
 }

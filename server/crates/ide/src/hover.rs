@@ -11,9 +11,10 @@ use procalg_spec::{FailureKind, Visibility, brief};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, TextRange, TextSize, ast};
 
-use crate::comments::comment_on;
+use crate::comments::Comments;
 use crate::evaluation::{MAX_STEPS, normal_form};
 use crate::kind::is_variable;
+use crate::prose::{Block, Prose, Sentence};
 use crate::signature::Signature;
 use crate::text::position;
 use crate::tree::{ancestor, node_at, token_near};
@@ -26,7 +27,7 @@ const MAX_TERM_CHARS: usize = 400;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hover {
     pub range: TextRange,
-    pub markdown: String,
+    pub prose: Prose,
 }
 
 pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
@@ -40,7 +41,7 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
             let meaning = keywords::meaning(&token, db.language(file));
             (
                 token.text_range(),
-                Vec::from_iter(meaning.map(str::to_owned)),
+                Vec::from_iter(meaning.map(|it| vec![Block::sentence(it, &[])])),
             )
         }
     };
@@ -49,14 +50,15 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
         .iter()
         .filter(|term| term.range.contains_range(range));
     let term = terms.min_by_key(|term| term.range.len());
-    parts.extend(term.and_then(|term| about_value(db, file, term)));
+    let value = term.and_then(|term| about_value(db, file, term));
+    parts.extend(value.map(|block| vec![block]));
     (!parts.is_empty()).then(|| Hover {
         range,
-        markdown: parts.join("\n\n---\n\n"),
+        prose: Prose(parts.join(&Block::Rule)),
     })
 }
 
-fn about_name(db: &Analysis, file: File, occurrence: &Occurrence) -> Vec<String> {
+fn about_name(db: &Analysis, file: File, occurrence: &Occurrence) -> Vec<Vec<Block>> {
     let place = Place {
         file,
         range: occurrence.range,
@@ -64,51 +66,35 @@ fn about_name(db: &Analysis, file: File, occurrence: &Occurrence) -> Vec<String>
     let shown = occurrence.symbols.iter().take(MAX_OVERLOADS);
     let mut parts = Vec::from_iter(shown.map(|symbol| about_symbol(db, place, symbol)));
     if occurrence.symbols.len() > MAX_OVERLOADS {
-        parts.push(format!(
-            "And {} more overloads.",
-            occurrence.symbols.len() - MAX_OVERLOADS
-        ));
+        let more = occurrence.symbols.len() - MAX_OVERLOADS;
+        let wording = format!("And {more} more overloads.");
+        parts.push(vec![Block::sentence(&wording, &[])]);
     }
     parts
 }
 
-fn about_symbol(db: &Analysis, place: Place, symbol: &Arc<Symbol>) -> String {
+fn about_symbol(db: &Analysis, place: Place, symbol: &Arc<Symbol>) -> Vec<Block> {
     let language = db.language(place.file);
     let title = format!(
         "{} {}",
         noun(symbol.kind, language),
         Signature::of(db, symbol).label
     );
-    let mut paragraphs = vec![format!("```{}\n{title}\n```", language.extension())];
+    let mut paragraphs = vec![Block::Code(language.id(), title)];
     paragraphs.extend(origin(db, symbol));
-    let steps = symbol
-        .steps
-        .iter()
-        .map(|step| format!("- {}", about_step(db, step)));
-    paragraphs.push(Vec::from_iter(steps).join("\n"));
-    if has_own_declaration(db, symbol) {
-        paragraphs.extend(comment_on(db, symbol.declaration));
-    }
+    let steps = symbol.steps.iter().map(|step| about_step(db, step));
+    paragraphs.push(Block::List(steps.collect()));
+    paragraphs.extend(Comments::new(db).on(symbol).map(Block::comment));
     if symbol.kind == SymbolKind::Atom {
-        paragraphs.push(match language {
+        paragraphs.push(Block::Lines(match language {
             Language::Acs => complements(db, place, symbol),
             _ => partners(db, place, symbol),
-        });
+        }));
     }
-    paragraphs.retain(|paragraph| !paragraph.is_empty());
-    paragraphs.join("\n\n")
+    paragraphs
 }
 
-/// The comment above a definition is not about the variables and actions that first occur in it.
-fn has_own_declaration(db: &Analysis, symbol: &Symbol) -> bool {
-    let Place { file, range } = symbol.declaration;
-    let parent = node_at(&db.parse(file).syntax(), range).parent();
-    let is_declared = parent.is_some_and(|parent| parent.kind() == DECLARATION);
-    let needs_none = is_variable(symbol) || db.language(file) == Language::Acs;
-    is_declared || !needs_none || symbol.kind == SymbolKind::Process
-}
-
-fn origin(db: &Analysis, symbol: &Symbol) -> Option<String> {
+fn origin(db: &Analysis, symbol: &Symbol) -> Option<Block> {
     let file = symbol.declaration.file;
     let library = if db.is_built_in(file) {
         " of the built-in library"
@@ -116,34 +102,37 @@ fn origin(db: &Analysis, symbol: &Symbol) -> Option<String> {
         ""
     };
     if symbol.kind == SymbolKind::Module {
-        return Some(format!("In `{}`{library}.", db.file_name(file)));
+        let wording = format!("In {{}}{library}.");
+        return Some(Block::sentence(&wording, &[db.file_name(file)]));
     }
     let module = symbol
         .module
         .as_ref()
         .filter(|it| !it.is_empty() && !is_variable(symbol))?;
-    let how = match (symbol.visibility, &symbol.block) {
-        _ if symbol.kind == SymbolKind::ParameterBlock => "Of".to_owned(),
+    let (how, block) = match (symbol.visibility, &symbol.block) {
+        _ if symbol.kind == SymbolKind::ParameterBlock => ("Of", None),
         _ if db.outline(file).is_empty() => return None,
-        (Visibility::Formal, Some(block)) => format!("A formal in parameter block `{block}` of"),
-        (Visibility::Exported, _) => "Exported by".to_owned(),
-        _ => "Hidden in".to_owned(),
+        (Visibility::Formal, Some(block)) => ("A formal in parameter block {} of", Some(&**block)),
+        (Visibility::Exported, _) => ("Exported by", None),
+        _ => ("Hidden in", None),
     };
-    Some(format!("{how} module `{module}`{library}."))
+    let names = Vec::from_iter(block.into_iter().chain([&**module]));
+    let wording = format!("{how} module {{}}{library}.");
+    Some(Block::sentence(&wording, &names))
 }
 
-fn about_step(db: &Analysis, step: &Step) -> String {
+fn about_step(db: &Analysis, step: &Step) -> Sentence {
     let (Place { file, range }, from, to) = (step.place, &step.from, &step.to);
-    let what = match step.kind {
-        StepKind::Renamed => format!("`{from}` is renamed to `{to}`"),
-        StepKind::SortRenamed => format!("sort `{from}` is renamed to `{to}`"),
-        StepKind::SortBound => format!("sort `{from}` is bound to `{to}`"),
+    let wording = match step.kind {
+        StepKind::Renamed => "{} is renamed to {} in {} ({})",
+        StepKind::SortRenamed => "sort {} is renamed to {} in {} ({})",
+        StepKind::SortBound => "sort {} is bound to {} in {} ({})",
     };
     let module = db.module_at(file, range.start()).unwrap_or_default();
-    format!("{what} in `{module}` ({})", position(db, step.place))
+    Sentence::new(wording, &[from, to, &module, &position(db, step.place)])
 }
 
-fn partners(db: &Analysis, place: Place, atom: &Symbol) -> String {
+fn partners(db: &Analysis, place: Place, atom: &Symbol) -> Vec<Sentence> {
     let is_it = |other: &Symbol| {
         search::is_same(atom, other)
             && (&atom.name, &atom.parameters) == (&other.name, &other.parameters)
@@ -152,21 +141,22 @@ fn partners(db: &Analysis, place: Place, atom: &Symbol) -> String {
     for [left, right, result] in db.communications(place.file, place.range.start()) {
         for (one, other) in [(&left, &right), (&right, &left)] {
             if is_it(one) {
-                lines.insert(format!(
-                    "Communicates with `{}`, giving `{}`.",
-                    other.name, result.name
+                lines.insert(Sentence::new(
+                    "Communicates with {}, giving {}.",
+                    &[&other.name, &result.name],
                 ));
             }
         }
         if is_it(&result) {
-            lines.insert(format!("The result of `{} | {}`.", left.name, right.name));
+            let pair = format!("{} | {}", left.name, right.name);
+            lines.insert(Sentence::new("The result of {}.", &[&pair]));
         }
     }
-    Vec::from_iter(lines.into_iter().take(MAX_PARTNERS)).join("  \n")
+    lines.into_iter().take(MAX_PARTNERS).collect()
 }
 
 /// In ACS an input communicates with the output of the same name, so the partners are agents.
-fn complements(db: &Analysis, place: Place, action: &Arc<Symbol>) -> String {
+fn complements(db: &Analysis, place: Place, action: &Arc<Symbol>) -> Vec<Sentence> {
     let root = db.parse(place.file).syntax();
     let (mut inputs, mut outputs) = (IndexSet::new(), IndexSet::new());
     let all = db.index(place.file).occurrences.iter();
@@ -181,19 +171,25 @@ fn complements(db: &Analysis, place: Place, action: &Arc<Symbol>) -> String {
                 .nth(2)
                 .is_some_and(|it| ast::Output::can_cast(it.kind()));
             let agents = if is_output { &mut outputs } else { &mut inputs };
-            agents.insert(format!("`{}`", agent.text()));
+            agents.insert(agent.text().to_string());
         }
     }
     let line = |quote: &str, agents: IndexSet<String>| {
-        let agents = Vec::from_iter(agents.into_iter().take(MAX_PARTNERS)).join(", ");
-        (!agents.is_empty()).then(|| format!("`{quote}{}` is done by {agents}.", action.name))
+        let action = format!("{quote}{}", action.name);
+        let mut names = vec![action.as_str()];
+        names.extend(agents.iter().take(MAX_PARTNERS).map(String::as_str));
+        let wording = format!(
+            "{{}} is done by {}.",
+            vec!["{}"; names.len() - 1].join(", ")
+        );
+        (!agents.is_empty()).then(|| Sentence::new(&wording, &names))
     };
     let lines = line("", inputs).into_iter().chain(line("'", outputs));
-    Vec::from_iter(lines).join("  \n")
+    lines.collect()
 }
 
 /// Nothing is said of a term that is its own normal form.
-fn about_value(db: &Analysis, file: File, term: &TypedTerm) -> Option<String> {
+fn about_value(db: &Analysis, file: File, term: &TypedTerm) -> Option<Block> {
     if !term.is_closed {
         return None;
     }
@@ -205,9 +201,13 @@ fn about_value(db: &Analysis, file: File, term: &TypedTerm) -> Option<String> {
     let letters = |text: &str| text.replace("()", "").replace(char::is_whitespace, "");
     match normal_form(&flat, text, term.sort.as_deref()) {
         Ok(result) if letters(&result) == letters(text) => None,
-        Ok(result) => Some(format!("Normal form: `{}`", brief(&result, MAX_TERM_CHARS))),
+        Ok(result) => Some(Block::sentence(
+            "Normal form: {}",
+            &[&brief(&result, MAX_TERM_CHARS)],
+        )),
         Err(failure) if failure.kind() == FailureKind::Limit => {
-            Some(format!("No normal form within {MAX_STEPS} steps."))
+            let wording = format!("No normal form within {MAX_STEPS} steps.");
+            Some(Block::sentence(&wording, &[]))
         }
         Err(_) => None,
     }

@@ -9,6 +9,7 @@ mod call_hierarchy;
 mod colours;
 mod comments;
 mod completion;
+mod conventions;
 mod edit;
 mod equation_check;
 mod evaluation;
@@ -22,6 +23,8 @@ mod keywords;
 mod kind;
 mod navigation;
 mod outline;
+mod proofs;
+mod prose;
 mod references;
 mod rename;
 mod runnables;
@@ -47,8 +50,10 @@ pub use import_graph::{GraphModule, ImportGraph, import_graph};
 pub use kind::Kind;
 pub use navigation::{declaration, definition, implementation};
 pub use outline::{Entry, Located, located, outline, workspace_symbols};
+pub use proofs::{SavedProof, naming_in_proof, references_in_proofs};
+pub use prose::Prose;
 pub use references::{Reference, highlights, references};
-pub use rename::{Refusal, rename, renamed_range};
+pub use rename::{ProofEdit, Refusal, Renaming, rename, renamed_range};
 pub use runnables::{
     Assertion, Process, Runnable, RunnableKind, assertions, has_init, processes, runnables,
 };

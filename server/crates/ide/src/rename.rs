@@ -1,12 +1,15 @@
-//! Gives a symbol another name in all files, or says why that would change the meaning.
+//! Gives a symbol another name in all files and proofs, or says why that would change the meaning.
 //!
 //! A name reaches from where it is given, a declaration or the right side of a renaming, up to the
 //! next renaming. Overloads keep their name, unless one word has to stand for them all. The edits
 //! are tried on a copy of the database before they are offered.
 
+mod in_proofs;
 mod labels;
 mod names;
+mod shifts;
 mod skipped;
+mod tokens;
 mod trial;
 
 use std::sync::Arc;
@@ -15,14 +18,24 @@ use indexmap::IndexSet;
 use procalg_analysis::{Analysis, Binding, File, Occurrence, Place, Symbol, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, TextRange, TextSize, ast};
+use rustc_hash::FxHashMap;
 
-use crate::kind::spelling;
+pub use self::in_proofs::ProofEdit;
+use self::tokens::Reading;
+use self::trial::Trial;
+use crate::kind::{is_variable, spelling};
 use crate::tree::{added_pairs, node_at};
-use crate::{Edit, search};
+use crate::{Edit, SavedProof, search};
 
 /// The reason, as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refusal(pub String);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Renaming {
+    pub edits: Vec<Edit>,
+    pub in_proofs: Vec<ProofEdit>,
+}
 
 /// The symbols that get the new name together.
 struct Group(Vec<Arc<Symbol>>);
@@ -37,11 +50,12 @@ pub fn rename(
     file: File,
     offset: TextSize,
     typed: &str,
-) -> Result<Vec<Edit>, Refusal> {
+    proofs: &[SavedProof],
+) -> Result<Renaming, Refusal> {
     let symbols = &renamed(db, file, offset)?.symbols;
     let new = names::checked(&symbols[0], typed, db.language(file))?;
     if new == spelling(&symbols[0].name) {
-        return Ok(Vec::new());
+        return Ok(Renaming::default());
     }
     let mut group = Group(symbols.to_vec());
     while group.grow(db) {}
@@ -59,9 +73,26 @@ pub fn rename(
     for &file in &files {
         edits.extend(skipped::edits(db, &group, file, &new)?);
     }
-    trial::check(db, &group, &files, &edits, &new)?;
+    keep_apart(db, &mut edits);
+    let trial = Trial::new(db, &edits, &new);
+    trial.check(&group, &files)?;
     labels::check(db, &group, &files, &new)?;
-    Ok(edits)
+    let mut in_proofs = Vec::new();
+    for proof in proofs {
+        if files.contains(&proof.specification) && !is_variable(&symbols[0]) {
+            in_proofs.extend(in_proofs::edits(&trial, &group, proof)?);
+        }
+    }
+    Ok(Renaming { edits, in_proofs })
+}
+
+fn keep_apart(db: &Analysis, edits: &mut [Edit]) {
+    let mut readings = FxHashMap::default();
+    for Edit { place, text } in edits {
+        let read = || Reading::of_specification(db, place.file);
+        let reading = readings.entry(place.file).or_insert_with(read);
+        *text = reading.kept_apart(place.range, text);
+    }
 }
 
 fn renamed(db: &Analysis, file: File, offset: TextSize) -> Result<&Occurrence, Refusal> {

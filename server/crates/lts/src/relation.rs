@@ -1,9 +1,6 @@
 //! The equivalences and refinements, and their names.
 
 use std::fmt;
-use std::str::FromStr;
-
-use procalg_spec::{Code, Failure};
 
 /// An equivalence that a system can be reduced by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,8 +29,8 @@ pub enum Relation {
 
 impl Equivalence {
     pub const ALL: [Self; 6] = [
-        Self::Strong,
         Self::Branching,
+        Self::Strong,
         Self::DivergenceBranching,
         Self::Weak,
         Self::Trace,
@@ -54,8 +51,8 @@ impl Equivalence {
 
 impl Relation {
     pub const ALL: [Self; 13] = [
-        Self::Equivalence(Equivalence::Strong),
         Self::Equivalence(Equivalence::Branching),
+        Self::Equivalence(Equivalence::Strong),
         Self::Equivalence(Equivalence::DivergenceBranching),
         Self::Equivalence(Equivalence::Weak),
         Self::Equivalence(Equivalence::Trace),
@@ -79,6 +76,28 @@ impl Relation {
             Self::WeakTraceInclusion => "weak-trace-inclusion",
             Self::Failures => "failures",
             Self::FailuresDivergence => "failures-divergence",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Equivalence(equivalence) => match equivalence {
+                Equivalence::Strong => "strong bisimilarity",
+                Equivalence::Branching => "branching bisimilarity",
+                Equivalence::DivergenceBranching => {
+                    "branching bisimilarity that preserves divergence"
+                }
+                Equivalence::Weak => "weak bisimilarity",
+                Equivalence::Trace => "the same traces",
+                Equivalence::WeakTrace => "the same traces, apart from silent steps",
+            },
+            Self::RootedBranching => "rooted branching bisimilarity",
+            Self::RootedWeak => "rooted weak bisimilarity",
+            Self::Simulation => "the second simulates the first",
+            Self::TraceInclusion => "each trace of the first is one of the second",
+            Self::WeakTraceInclusion => "trace inclusion, apart from silent steps",
+            Self::Failures => "the first refines the second in stable failures",
+            Self::FailuresDivergence => "the first refines the second in failures and divergences",
         }
     }
 
@@ -108,33 +127,6 @@ impl Relation {
 impl Default for Relation {
     fn default() -> Self {
         Self::Equivalence(Equivalence::default())
-    }
-}
-
-impl FromStr for Equivalence {
-    type Err = Failure;
-
-    fn from_str(text: &str) -> Result<Self, Failure> {
-        by_name(text, &Self::ALL, "an equivalence to reduce by")
-    }
-}
-
-impl FromStr for Relation {
-    type Err = Failure;
-
-    fn from_str(text: &str) -> Result<Self, Failure> {
-        by_name(text, &Self::ALL, "an equivalence or refinement")
-    }
-}
-
-fn by_name<T: Copy + fmt::Display>(text: &str, all: &[T], kind: &str) -> Result<T, Failure> {
-    let names: Vec<String> = all.iter().map(T::to_string).collect();
-    match names.iter().position(|name| name == text) {
-        Some(index) => Ok(all[index]),
-        None => {
-            let message = format!("`{text}` is not {kind}; use one of {}", names.join(", "));
-            Err(Failure::new(Code::UnknownEquivalence, message))
-        }
     }
 }
 

@@ -1,15 +1,13 @@
-//! The `.proof` format, which docs/proofs.md defines.
+//! The `.proof` format, which docs/proofs.md defines. Its lines end in LF.
 
-use std::fmt::Write;
 use std::ops::Range;
 
 use procalg_spec::{Code, Failure, Outcome};
 
-use crate::outline::Outline;
 use crate::step::{LineLabel, Step, first_word};
 
 pub const FORMAT_VERSION: u32 = 1;
-const FORMAT_NAME: &str = "procalg-proof";
+pub const FORMAT_NAME: &str = "procalg-proof";
 
 /// Which specification a proof is about. The command line is told that, so only editors need it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,7 +53,7 @@ impl Header {
 pub fn entries(text: &str) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     let mut offset = 0;
-    for raw in text.split_inclusive(['\n', '\r']) {
+    for raw in text.split_inclusive('\n') {
         let (start, line) = (offset, raw.trim());
         offset += raw.len();
         let end = start + raw.trim_end().len();
@@ -95,8 +93,17 @@ impl Entry<'_> {
         LineLabel::parse(&self.lines[0][..end.unwrap_or(self.lines[0].len())])
     }
 
+    /// Which line starts with the `by` of a step.
+    pub fn reason(&self) -> Option<usize> {
+        self.lines.iter().position(|line| {
+            let (word, rule) = first_word(line);
+            word == "by" && rule.starts_with(char::is_alphabetic)
+        })
+    }
+
     pub fn statement(&self) -> Outcome<Statement> {
         let whole = self.lines.join(" ");
+        procalg_spec::require_decoded(&whole).map_err(|(_, failure)| failure)?;
         let Some(label) = self.label() else {
             return match first_word(&whole) {
                 ("specification" | "module", _) if self.lines.len() == 1 => Ok(Statement::Header),
@@ -119,12 +126,7 @@ impl Entry<'_> {
         if let ("by", step) = first_word(rest) {
             return Ok(Statement::Step(label, step.parse()?, None));
         }
-        let is_reason = |line: &&str| {
-            let (word, rule) = first_word(line);
-            word == "by" && rule.starts_with(char::is_alphabetic)
-        };
-        let (true, Some(reason)) = (rest.starts_with('='), self.lines.iter().position(is_reason))
-        else {
+        let (true, Some(reason)) = (rest.starts_with('='), self.reason()) else {
             return Err(syntax(format!(
                 "expected `{label} = EXPRESSION` with `by RULE` on an indented line after it, or \
                  `{label} by RULE`"
@@ -139,55 +141,6 @@ impl Entry<'_> {
             .map(|(_, result)| result.trim().to_owned());
         Ok(Statement::Step(label, first_word(&step).1.parse()?, result))
     }
-}
-
-pub fn write(header: &Header, outline: &Outline) -> String {
-    let mut out = format!("{FORMAT_NAME} {FORMAT_VERSION}\n");
-    let fields = [
-        ("specification", &header.specification),
-        ("module", &header.module),
-    ];
-    for (keyword, value) in fields {
-        if let Some(value) = value {
-            _ = writeln!(out, "{keyword} {value}");
-        }
-    }
-    if let Some(claim) = &outline.claim {
-        _ = writeln!(out, "claim {claim}");
-    }
-    let mut sequence = None;
-    for line in &outline.lines {
-        if sequence.replace(line.label.sequence) != Some(line.label.sequence) {
-            out.push('\n');
-        }
-        _ = match &line.step {
-            None => writeln!(out, "{}: {}", line.label, line.text),
-            Some(step) => writeln!(
-                out,
-                "{} = {}\n  by {}",
-                line.label,
-                wrapped(&line.text),
-                one_line(step)
-            ),
-        };
-    }
-    out
-}
-
-fn one_line(step: &Step) -> String {
-    step.to_string()
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ")
-}
-
-/// A long expression gets a line for each of its summands.
-fn wrapped(expression: &str) -> String {
-    const WIDTH: usize = 90;
-    if expression.len() <= WIDTH {
-        return expression.to_owned();
-    }
-    crate::report::summands(expression).join("\n   + ")
 }
 
 fn syntax(message: String) -> Failure {

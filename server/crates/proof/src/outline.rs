@@ -9,6 +9,7 @@ use crate::proof::Proof;
 use crate::statement::Claim;
 use crate::step::{LineLabel, Position, Step};
 
+#[derive(Clone, PartialEq, Eq)]
 pub struct Outline {
     pub claim: Option<String>,
     pub is_proved: bool,
@@ -17,6 +18,7 @@ pub struct Outline {
     pub names: Vec<Name>,
 }
 
+#[derive(Clone, PartialEq, Eq)]
 pub struct OutlineLine {
     pub label: LineLabel,
     /// The start of a sequence ends in its variables, as in `X(n) for n: Nat`.
@@ -26,6 +28,7 @@ pub struct OutlineLine {
 }
 
 /// A process that folding has defined.
+#[derive(Clone, PartialEq, Eq)]
 pub struct Name {
     /// With its parameters, as in `X1(n)`.
     pub head: String,

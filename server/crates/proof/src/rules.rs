@@ -196,7 +196,7 @@ fn conclude(
     not_applicable("it is neither a paired line nor the start of its sequence")
 }
 
-fn line_pairs(text: &str) -> Option<Vec<[LineLabel; 2]>> {
+pub fn line_pairs(text: &str) -> Option<Vec<[LineLabel; 2]>> {
     let pair = |text: &str| {
         let (left, right) = text.split_once('=')?;
         Some([

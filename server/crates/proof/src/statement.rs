@@ -48,13 +48,13 @@ pub fn read_start(theory: &mut Theory, text: &str) -> Outcome<(Scope, Expression
 }
 
 /// Parts a final `for x, y: S, z: T` from what stands before it.
-fn split_variables(text: &str) -> (&str, Vec<(String, String)>) {
+pub fn split_variables(text: &str) -> (&str, Vec<(&str, &str)>) {
     let split = text.rsplit_once(" for ");
     let split = split.and_then(|(before, list)| Some((before, variables(list)?)));
     split.unwrap_or((text, Vec::new()))
 }
 
-fn variables(list: &str) -> Option<Vec<(String, String)>> {
+fn variables(list: &str) -> Option<Vec<(&str, &str)>> {
     let is_name = |text: &str| !text.is_empty() && !text.contains([' ', '(', ')', ':']);
     let (mut variables, mut waiting) = (Vec::new(), Vec::new());
     for entry in list.split(',') {
@@ -63,18 +63,14 @@ fn variables(list: &str) -> Option<Vec<(String, String)>> {
         if let Some((_, sort)) = typed {
             let sort = sort.trim();
             (is_name(sort) && waiting.iter().all(|name| is_name(name))).then_some(())?;
-            variables.extend(
-                waiting
-                    .drain(..)
-                    .map(|name| (name.to_owned(), sort.to_owned())),
-            );
+            variables.extend(waiting.drain(..).map(|name| (name, sort)));
         }
     }
     waiting.is_empty().then_some(variables)
 }
 
 /// The `=` of a PSF guard stands between brackets.
-fn split_equation(text: &str) -> Option<(&str, &str)> {
+pub fn split_equation(text: &str) -> Option<(&str, &str)> {
     let mut depth = 0_isize;
     for (index, character) in text.char_indices() {
         match character {

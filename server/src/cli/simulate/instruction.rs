@@ -92,7 +92,7 @@ pub fn parse(line: &str, view: &View) -> Result<Instruction, Stop> {
         ("load", path) => Load(path.into()),
         ("random" | "weighted" | "run", _) => Act(Action::Random(random(line)?)),
         ("break" | "unbreak" | "trace" | "untrace" | "mode", _) => {
-            Configure(configuration(word, rest, view))
+            Configure(configuration(word, rest, view)?)
         }
         ("step" | "weak", label) => Act(follow(label, word == "weak")),
         _ if word.bytes().all(|byte| byte.is_ascii_digit()) => Act(Action::Step {
@@ -132,7 +132,7 @@ fn random(line: &str) -> Result<Random, Stop> {
     Ok(random)
 }
 
-fn configuration(word: &str, rest: &str, view: &View) -> Configuration {
+fn configuration(word: &str, rest: &str, view: &View) -> Result<Configuration, Stop> {
     let split = |item: String| match item.contains(['(', '[']) {
         true => vec![item],
         false => item.split_whitespace().map(str::to_owned).collect(),
@@ -151,7 +151,7 @@ fn configuration(word: &str, rest: &str, view: &View) -> Configuration {
         "unbreak" => configuration.breakpoints = without(&view.breakpoints),
         "trace" => configuration.traced = with(&view.traced),
         "untrace" => configuration.traced = without(&view.traced),
-        _ => configuration.mode = Some(rest.to_owned()),
+        _ => configuration.mode = Some(rest.parse()?),
     }
-    configuration
+    Ok(configuration)
 }

@@ -109,15 +109,14 @@ impl<'a> Runner<'a> {
     pub fn run(&mut self, paths: &[PathBuf], report: &mut dyn FnMut(Case)) -> Outcome<()> {
         let found = paths.iter().map(|path| files::tests(path));
         let found = found.collect::<Outcome<Vec<_>>>()?.concat();
-        let (mut proofs, specifications): (Vec<_>, Vec<_>) = found
-            .into_iter()
-            .partition(|it| files::has_ending(it, "proof"));
+        let (mut proofs, specifications): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|it| files::is_proof(it));
         let selection = self.workspace.select(&specifications)?;
         if let Some((_, failure)) = selection.unread.into_iter().next() {
             return Err(failure);
         }
         let mut seen = FxHashSet::default();
-        proofs.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+        proofs.retain(|path| seen.insert(files::real_path(path)));
         let texts = proofs.iter().map(|path| Ok(files::read(path)?.text));
         let texts = texts.collect::<Outcome<Vec<_>>>()?;
         for file in selection.files {
@@ -216,8 +215,12 @@ impl<'a> Runner<'a> {
             Ok(flat) => flat,
             Err(stop) => return Some(case.stopped(&stop)),
         };
-        let Err(flaw) = proof::check(&flat, text, self.bounds.max_memory, &progress::control())
-        else {
+        let Err(flaw) = proof::check(
+            &flat,
+            text,
+            self.bounds.limits.max_memory,
+            &progress::control(),
+        ) else {
             return Some(Case {
                 outcome: Verdict::Passed,
                 message: format!("{claim} is proved"),

@@ -1,15 +1,23 @@
 //! A proof, and the steps that apply to a part of it, as editors draw them.
 
-use procalg_proof::{Effect, LineLabel, Offer, OfferKind, Proof, Subterm};
+use procalg_proof::{Effect, LineLabel, Offer, OfferKind, Subterm};
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Debug, Serialize)]
+use super::Session;
+
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct View {
     pub claim: Option<String>,
     pub proved: bool,
+    /// The file that the proof was last loaded from or saved to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof_file: Option<String>,
+    /// It has changed since then, or since its start.
+    unsaved: bool,
     current: String,
-    can_undo: bool,
+    pub can_undo: bool,
     can_redo: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     message: Option<String>,
@@ -18,37 +26,41 @@ pub struct View {
     definitions: Vec<Definition>,
     /// The starts of the sequences that those still lack.
     pending: Vec<String>,
-    goal: Option<Goal>,
+    pub goal: Option<Goal>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 struct Sequence {
     label: String,
     start: String,
     lines: Vec<Line>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 struct Line {
     label: String,
     text: String,
     rule: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 struct Definition {
     name: String,
     text: String,
 }
 
-#[derive(Debug, Serialize)]
-struct Goal {
-    text: String,
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Goal {
+    pub text: String,
     tree: Tree,
 }
 
 /// `start` and `end` count UTF-16 units of the goal's text.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Subterm")]
 struct Tree {
     position: String,
     start: usize,
@@ -56,32 +68,35 @@ struct Tree {
     children: Vec<Tree>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Options {
     subterm: String,
-    options: Vec<Choice>,
+    pub options: Vec<Choice>,
 }
 
-#[derive(Debug, Serialize)]
-struct Choice {
-    rule: String,
-    reversed: bool,
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "ProofOption")]
+pub struct Choice {
+    pub rule: String,
+    pub reversed: bool,
     kind: &'static str,
-    title: String,
-    description: String,
-    result: Option<String>,
-    argument: Option<Question>,
+    pub title: String,
+    pub description: String,
+    pub result: Option<String>,
+    pub argument: Option<Question>,
 }
 
-#[derive(Debug, Serialize)]
-struct Question {
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Question {
     prompt: String,
     suggestion: String,
 }
 
 impl View {
-    pub(super) fn of(proof: &Proof, message: Option<String>) -> Self {
-        let outline = proof.outline();
+    pub(super) fn of(session: &Session) -> Self {
+        let (proof, outline) = (&session.proof, session.proof.outline());
+        let unsaved = session.saved.as_ref() != Some(&outline);
         let mut sequences: Vec<Sequence> = Vec::new();
         for line in outline.lines {
             let (label, text) = (line.label.to_string(), line.text);
@@ -104,7 +119,12 @@ impl View {
             current: LineLabel::start_of(proof.current_sequence()).to_string(),
             can_undo: proof.can_undo(),
             can_redo: proof.can_redo(),
-            message,
+            proof_file: session
+                .file
+                .as_ref()
+                .map(|it| it.path.display().to_string()),
+            unsaved,
+            message: session.message.clone(),
             sequences,
             pending: outline
                 .names

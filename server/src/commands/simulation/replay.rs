@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use procalg_analysis::{Flat, Language};
+use procalg_analysis::Flat;
 use procalg_process::simulator::{Mark, Route, TraceFile};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 
 use super::{Configuration, Report, Session};
-use crate::commands::{Shell, counted, memory, output};
+use crate::commands::{Named, Shell, counted, memory, output};
 use crate::files;
 
 const MAX_TRACE_BYTES: u64 = 512 << 20;
@@ -21,16 +21,27 @@ impl<S: Shell> Session<S> {
     }
 
     fn move_to(&mut self, flat: Flat, control: &Control) -> Outcome<()> {
-        self.simulation.set_control(control);
-        let routes = match &self.interrupted {
-            Some(routes) => routes.clone(),
-            None => self.simulation.landmarked_routes(&self.text)?,
-        };
+        let routes = self.routes(control)?;
         let mut session = self.replayed(flat, self.process.clone(), &routes[0], control)?;
-        if session.fell_short() || !session.restore_undone(&routes[1])? {
-            session.interrupted = Some(routes);
-        }
+        session.take_up_undone(routes)?;
         *self = session;
+        Ok(())
+    }
+
+    /// Those of the steps taken and of the steps undone.
+    pub(super) fn routes(&mut self, control: &Control) -> Outcome<[Route; 2]> {
+        self.simulation.set_control(control);
+        match &self.interrupted {
+            Some(routes) => Ok(routes.clone()),
+            None => self.simulation.landmarked_routes(&self.text),
+        }
+    }
+
+    /// For a session that has followed the first route. Both are kept if either falls short.
+    pub(super) fn take_up_undone(&mut self, routes: [Route; 2]) -> Outcome<()> {
+        if self.fell_short() || !self.restore_undone(&routes[1])? {
+            self.interrupted = Some(routes);
+        }
         Ok(())
     }
 
@@ -72,7 +83,17 @@ impl<S: Shell> Session<S> {
             .clone()
             .filter(|_| self.spec().initial.is_none());
         let process = file.process.clone().or(own);
-        *self = self.replayed(self.flat().clone(), process, &file.route, control)?;
+        let loaded = self.replayed(self.flat().clone(), process, &file.route, control)?;
+        if let Some(reason) = loaded.shortfall()
+            && !self.simulation.past().is_empty()
+        {
+            let message = format!(
+                "the trace does not fit, so the run is kept: {reason}. After `reset`, the part \
+                 that fits can be loaded"
+            );
+            return Err(Failure::new(Code::BadTrace, message));
+        }
+        *self = loaded;
         self.note_other_module(&file);
         Ok(())
     }
@@ -88,7 +109,7 @@ impl<S: Shell> Session<S> {
 
     /// The target module, which comes after those that it imports.
     fn module(&self) -> Option<&str> {
-        let has_modules = matches!(self.flat().language(), Language::Psf | Language::Xp);
+        let has_modules = self.flat().language().abilities().has_modules;
         let last = self.spec().modules.last().filter(|_| has_modules);
         last.map(|module| module.name.as_str())
     }
@@ -126,8 +147,8 @@ impl<S: Shell> Session<S> {
 
     /// Watches what another session did, as far as this text has it.
     pub(super) fn inherit(&mut self, watch: &Configuration) -> Outcome<()> {
-        if let Some(mode) = &watch.mode {
-            self.simulation.watch.mode = mode.parse()?;
+        if let Some(Named(mode)) = watch.mode {
+            self.simulation.watch.mode = mode;
         }
         self.simulation.watch.breakpoints = self.surviving(watch.breakpoints.as_deref())?;
         self.simulation.watch.traced = self.surviving(watch.traced.as_deref())?;

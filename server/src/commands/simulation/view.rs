@@ -1,19 +1,22 @@
 //! What a terminal or an editor shows of the present state of a simulation.
 
-use procalg_process::simulator::{Entry, ItemKind, Lifelines, Simulation, Watch};
+use procalg_process::simulator::{
+    BreakMode, Entry, ItemKind, Lifelines, RunStatus, Simulation, Watch,
+};
 use procalg_process::{ComponentId, Fate, Status, Step, WHOLE};
 use procalg_spec::{Control, Outcome, Span};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Session;
-use crate::commands::{Shell, memory};
+use crate::commands::{Named, Shell, memory};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(bound = "Place: Serialize")]
 pub struct View<Place> {
     pub process: String,
     pub state: String,
-    pub status: &'static str,
+    pub status: Named<RunStatus>,
     pub position: usize,
     /// The position, with the steps that were undone.
     pub length: usize,
@@ -23,7 +26,7 @@ pub struct View<Place> {
     pub components: Component<Place>,
     pub waiting: Vec<String>,
     pub breakpoints: Vec<String>,
-    pub mode: &'static str,
+    pub mode: Named<BreakMode>,
     pub traced: Vec<String>,
     pub items: Vec<Item>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,10 +38,11 @@ pub struct View<Place> {
     pub(super) lines: Lifelines,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Step")]
 pub struct StepView<Place> {
     pub label: String,
-    pub kind: &'static str,
+    pub kind: StepKind,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hidden: Option<String>,
     pub locations: Vec<Place>,
@@ -47,7 +51,16 @@ pub struct StepView<Place> {
     pub traced: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum StepKind {
+    Action,
+    Communication,
+    Silent,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "MenuEntry")]
 pub struct MenuEntry<Place> {
     #[serde(flatten)]
     pub step: StepView<Place>,
@@ -60,28 +73,30 @@ pub struct MenuEntry<Place> {
     pub breakpoint: bool,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "OpenValue")]
 pub struct Open {
     pub name: String,
     pub sort: String,
     pub suggestions: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Participant {
     #[serde(flatten)]
     pub lifeline: Lifeline,
     pub action: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Lifeline {
     pub component: String,
     pub name: String,
 }
 
 /// A sequential component, or an operator above some.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "Component")]
 pub struct Component<Place> {
     pub id: String,
     pub name: String,
@@ -96,18 +111,20 @@ pub struct Component<Place> {
     pub children: Vec<Component<Place>>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 pub struct Atom<Place> {
     pub label: String,
-    pub status: &'static str,
+    pub status: Named<Fate>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Place>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(inline)]
 pub struct Item {
     pub name: String,
-    pub kind: &'static str,
+    pub kind: Named<ItemKind>,
 }
 
 pub(super) struct Viewer<'a, S> {
@@ -140,7 +157,7 @@ impl<S: Shell> Session<S> {
         Ok(View {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
-            status: simulation.status().name(),
+            status: Named(simulation.status()),
             position,
             length: position + simulation.future().len(),
             menu: menu.collect::<Outcome<_>>()?,
@@ -148,7 +165,7 @@ impl<S: Shell> Session<S> {
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
             waiting: inspection.waiting,
             breakpoints: watch.breakpoints(),
-            mode: watch.mode.name(),
+            mode: Named(watch.mode),
             traced: watch.traced(),
             items: viewer.items(),
             seed: self.seed,
@@ -188,9 +205,9 @@ impl<S: Shell> Viewer<'_, S> {
         StepView {
             label: stepper.label(step, limit),
             kind: match step.action {
-                _ if step.atoms().len() > 1 => "communication",
-                Some(_) => "action",
-                None => "silent",
+                _ if step.atoms().len() > 1 => StepKind::Communication,
+                Some(_) => StepKind::Action,
+                None => StepKind::Silent,
             },
             hidden: stepper.hidden(step, limit),
             locations: places.flatten().collect(),
@@ -227,12 +244,7 @@ impl<S: Shell> Viewer<'_, S> {
     fn component(&self, node: &Status, path: &str, changed: &[ComponentId]) -> Component<S::Place> {
         let atoms = node.atoms.iter().map(|atom| Atom {
             label: atom.label.clone(),
-            status: match atom.fate {
-                Fate::Enabled => "enabled",
-                Fate::Hidden => "hidden",
-                Fate::Communicates => "communicates",
-                Fate::Blocked => "blocked",
-            },
+            status: Named(atom.fate),
             location: self.place(atom.span),
         });
         let line = node
@@ -257,10 +269,7 @@ impl<S: Shell> Viewer<'_, S> {
         let items = Watch::items(self.simulation.spec()).into_iter();
         let items = items.map(|item| Item {
             name: item.name,
-            kind: match item.kind {
-                ItemKind::Atom => "atom",
-                ItemKind::Process => "process",
-            },
+            kind: Named(item.kind),
         });
         items.collect()
     }

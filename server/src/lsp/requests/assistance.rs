@@ -1,24 +1,35 @@
 //! The requests that explain the text, or help to write it.
 
-use procalg_ide::{Completion, CompletionKind, Kind, Signature};
+use procalg_ide::{Completion, CompletionKind, Kind, Prose, Signature};
 use tower_lsp::lsp_types::*;
 
-use super::{cursor, selection};
+use super::{cursor, named, selection};
+use crate::lsp::settings::Abilities;
 use crate::lsp::workspace::Workspace;
 
 pub fn hover(workspace: &Workspace, params: HoverParams) -> Option<Hover> {
-    let (file, offset) = cursor(workspace, &params.text_document_position_params)?;
-    let hover = procalg_ide::hover(&workspace.db, file, offset)?;
+    let name = named(workspace, &params.text_document_position_params)?;
+    let hover = procalg_ide::hover(&workspace.db, name.file, name.offset)?;
+    let is_markdown = workspace.abilities.markdown_in_hovers;
+    let range = || workspace.lines(name.file).range(hover.range);
     Some(Hover {
-        contents: HoverContents::Markup(markdown(hover.markdown)),
-        range: Some(workspace.lines(file).range(hover.range)),
+        contents: HoverContents::Markup(markup(&hover.prose, is_markdown)),
+        range: Some(name.in_proof.unwrap_or_else(range)),
     })
 }
 
-fn markdown(value: String) -> MarkupContent {
-    MarkupContent {
-        kind: MarkupKind::Markdown,
-        value,
+fn markup(prose: &Prose, is_markdown: bool) -> MarkupContent {
+    let (kind, value) = match is_markdown {
+        true => (MarkupKind::Markdown, prose.markdown()),
+        false => (MarkupKind::PlainText, prose.plain()),
+    };
+    MarkupContent { kind, value }
+}
+
+fn documentation(prose: &Prose, is_markdown: bool) -> Documentation {
+    match is_markdown {
+        true => Documentation::MarkupContent(markup(prose, true)),
+        false => Documentation::String(prose.plain()),
     }
 }
 
@@ -44,8 +55,10 @@ fn completion_item(
         Some(snippet) => (InsertTextFormat::SNIPPET, snippet),
         None => (InsertTextFormat::PLAIN_TEXT, item.label.clone()),
     };
+    let is_markdown = workspace.abilities.markdown_in_completions;
     CompletionItem {
         label: item.label,
+        documentation: item.comment.map(|it| documentation(&it, is_markdown)),
         kind: Some(completion_kind(item.kind)),
         detail: Some(item.detail).filter(|detail| !detail.is_empty()),
         sort_text: Some(format!("{rank:04}")),
@@ -75,26 +88,33 @@ fn completion_kind(kind: CompletionKind) -> CompletionItemKind {
 pub fn signature_help(workspace: &Workspace, params: SignatureHelpParams) -> Option<SignatureHelp> {
     let (file, offset) = cursor(workspace, &params.text_document_position_params)?;
     let help = procalg_ide::signature_help(&workspace.db, file, offset)?;
+    let signatures = help.signatures.into_iter();
     Some(SignatureHelp {
-        signatures: help.signatures.into_iter().map(signature).collect(),
+        signatures: Vec::from_iter(signatures.map(|it| signature(it, workspace.abilities))),
         active_signature: Some(help.chosen as u32),
         active_parameter: Some(help.argument as u32),
     })
 }
 
-fn signature((signature, comment): (Signature, Option<String>)) -> SignatureInformation {
+fn signature(
+    (signature, comment): (Signature, Option<Prose>),
+    abilities: Abilities,
+) -> SignatureInformation {
     let units = |end: usize| signature.label[..end].encode_utf16().count() as u32;
     let parameters = signature
         .parameters
         .iter()
         .map(|range| ParameterInformation {
-            label: ParameterLabel::LabelOffsets([units(range.start), units(range.end)]),
+            label: match abilities.label_offsets {
+                true => ParameterLabel::LabelOffsets([units(range.start), units(range.end)]),
+                false => ParameterLabel::Simple(signature.label[range.clone()].to_owned()),
+            },
             documentation: None,
         });
     SignatureInformation {
         parameters: Some(parameters.collect()),
         label: signature.label,
-        documentation: comment.map(|it| Documentation::MarkupContent(markdown(it))),
+        documentation: comment.map(|it| documentation(&it, abilities.markdown_in_signatures)),
         active_parameter: None,
     }
 }

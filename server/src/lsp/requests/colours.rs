@@ -6,7 +6,6 @@ use procalg_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::*;
 
 use super::selection;
-use crate::lsp::positions::Sweep;
 use crate::lsp::workspace::Workspace;
 
 const TYPES: [(Colour, SemanticTokenType); 15] = [
@@ -60,7 +59,7 @@ pub fn range(
 
 /// Each token is placed relative to the one before it.
 fn tokens(workspace: &Workspace, file: File, range: TextRange) -> SemanticTokens {
-    let mut sweep = Sweep::new(workspace.db.text(file), workspace.abilities.encoding);
+    let mut sweep = workspace.lines(file).sweep(workspace.db.text(file));
     let types = TYPES.map(|(colour, _)| colour);
     let (mut data, mut previous) = (Vec::new(), Position::default());
     for token in procalg_ide::colours(&workspace.db, file, range) {

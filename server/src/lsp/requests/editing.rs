@@ -1,32 +1,39 @@
 //! The requests whose answers change the text.
 
-use procalg_ide::Refusal;
+use procalg_ide::{QuickFix, Refusal, Renaming};
 use procalg_spec::Code;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use super::{cursor, selection};
+use super::{Named, named, selection};
 use crate::lsp::convert::Convert;
-use crate::lsp::errors;
+use crate::lsp::edits::{self, Change};
 use crate::lsp::workspace::Workspace;
+use crate::lsp::{errors, fixes, proof_files};
 
 pub fn prepare_rename(
     workspace: &Workspace,
     params: TextDocumentPositionParams,
 ) -> Option<Result<PrepareRenameResponse>> {
-    let (file, offset) = cursor(workspace, &params)?;
-    let range = procalg_ide::renamed_range(&workspace.db, file, offset).map_err(refused);
-    Some(range.map(|range| PrepareRenameResponse::Range(workspace.lines(file).range(range))))
+    let name = named(workspace, &params)?;
+    let range = procalg_ide::renamed_range(&workspace.db, name.file, name.offset).map_err(refused);
+    let shown = |range| (name.in_proof).unwrap_or_else(|| workspace.lines(name.file).range(range));
+    Some(range.map(shown).map(PrepareRenameResponse::Range))
 }
 
 pub fn rename(workspace: &Workspace, params: RenameParams) -> Option<Result<WorkspaceEdit>> {
-    let (file, offset) = cursor(workspace, &params.text_document_position)?;
+    let Named { file, offset, .. } = named(workspace, &params.text_document_position)?;
     let rename = || {
-        workspace.require_in_step([file])?;
-        let edits =
-            procalg_ide::rename(&workspace.db, file, offset, &params.new_name).map_err(refused)?;
-        workspace.require_in_step(edits.iter().map(|edit| edit.place.file))?;
-        Ok(Convert::new(workspace).workspace_edit(edits))
+        workspace.require_in_step(file)?;
+        let (db, proofs) = (&workspace.db, proof_files::saved(workspace));
+        let changes = edits::through_links(workspace, file, offset, |file, offset| {
+            let renaming = procalg_ide::rename(db, file, offset, &params.new_name, &proofs);
+            let Renaming { edits, in_proofs } = renaming.map_err(refused)?;
+            let mut changes = Change::all(db, edits);
+            changes.extend(in_proofs.into_iter().map(Change::from));
+            Ok(changes)
+        })?;
+        edits::workspace_edit(workspace, &changes)
     };
     Some(rename())
 }
@@ -46,16 +53,26 @@ pub fn quick_fixes(workspace: &Workspace, params: CodeActionParams) -> Option<Co
         return None;
     }
     let (file, range) = selection(workspace, &params.text_document, params.range)?;
-    workspace.require_in_step([file]).ok()?;
+    workspace.require_in_step(file).ok()?;
     let convert = Convert::new(workspace);
     let fixes = procalg_ide::quick_fixes(&workspace.db, file, range).into_iter();
-    let actions = fixes.map(|fix| CodeAction {
-        title: fix.title,
-        kind: Some(CodeActionKind::QUICKFIX),
-        diagnostics: Some(vec![convert.diagnostic(file, &fix.diagnostic)]),
-        edit: Some(convert.workspace_edit(fix.edits)),
-        is_preferred: fix.is_preferred.then_some(true),
-        ..Default::default()
+    if !workspace.abilities.action_literals {
+        let command = |fix: QuickFix| {
+            let start = convert.range(file, fix.diagnostic.range).start;
+            fixes::command(params.text_document.uri.clone(), start, fix.title).into()
+        };
+        return (workspace.abilities.applies_edits).then(|| fixes.map(command).collect());
+    }
+    let actions = fixes.filter_map(|fix| {
+        let changes = Change::all(&workspace.db, fix.edits);
+        Some(CodeAction {
+            title: fix.title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(vec![convert.diagnostic(file, &fix.diagnostic)]),
+            edit: Some(edits::workspace_edit(workspace, &changes).ok()?),
+            is_preferred: fix.is_preferred.then_some(true),
+            ..Default::default()
+        })
     });
     Some(actions.map(CodeActionOrCommand::from).collect())
 }
@@ -65,10 +82,14 @@ pub fn formatting(
     params: DocumentFormattingParams,
 ) -> Option<Result<Vec<TextEdit>>> {
     let file = workspace.file(&params.text_document.uri)?;
-    if let Err(refusal) = workspace.require_in_step([file]) {
+    if let Err(refusal) = workspace.require_in_step(file) {
         return Some(Err(refusal));
     }
-    let convert = Convert::new(workspace);
-    let edits = procalg_ide::formatting(&workspace.db, file).into_iter();
-    Some(Ok(edits.map(|edit| convert.text_edit(edit)).collect()))
+    let edits = procalg_ide::formatting(&workspace.db, file);
+    let changes = Change::all(&workspace.db, edits);
+    Some(edits::text_edits(
+        workspace,
+        workspace.db.path(file),
+        &changes,
+    ))
 }

@@ -5,9 +5,10 @@ use procalg_ide::{Call, Callable};
 use procalg_syntax::TextSize;
 use tower_lsp::lsp_types::*;
 
-use super::cursor;
 use super::structure::symbol_kind;
+use super::{Named, cursor, named};
 use crate::lsp::convert::Convert;
+use crate::lsp::proof_files;
 use crate::lsp::workspace::Workspace;
 
 type Jump = Option<GotoDefinitionResponse>;
@@ -29,16 +30,24 @@ fn jump(
     params: &GotoDefinitionParams,
     targets: fn(&Analysis, File, TextSize) -> Vec<Place>,
 ) -> Jump {
-    let (file, offset) = cursor(workspace, &params.text_document_position_params)?;
+    let Named { file, offset, .. } = named(workspace, &params.text_document_position_params)?;
     let locations = Convert::new(workspace).locations(targets(&workspace.db, file, offset));
     (!locations.is_empty()).then(|| locations.into())
 }
 
 pub fn references(workspace: &Workspace, params: ReferenceParams) -> Option<Vec<Location>> {
-    let (file, offset) = cursor(workspace, &params.text_document_position)?;
+    let Named { file, offset, .. } = named(workspace, &params.text_document_position)?;
     let mut found = procalg_ide::references(&workspace.db, file, offset);
     found.retain(|found| params.context.include_declaration || !found.is_declaration);
-    Some(Convert::new(workspace).locations(found.into_iter().map(|found| found.place)))
+    let mut locations = Convert::new(workspace).locations(found.iter().map(|found| found.place));
+    let proofs = proof_files::saved(workspace);
+    for (proof, ranges) in procalg_ide::references_in_proofs(&workspace.db, file, offset, &proofs) {
+        let lines = proof_files::lines(workspace, &proof.path, &proof.text);
+        let uri = proof_files::uri(workspace, &proof.path);
+        let location = |range| Some(Location::new(uri.clone()?, lines.range(range)));
+        locations.extend(ranges.into_iter().filter_map(location));
+    }
+    Some(locations)
 }
 
 pub fn highlights(

@@ -1,12 +1,20 @@
 -- The proof split: the cursor chooses a subterm, and a pick list offers the steps that apply.
+local Session = require('procalg.session')
 local View = require('procalg.view')
 local drawing = require('procalg.proof.drawing')
 local server = require('procalg.server')
 
 local M = {}
 
----@type { client: vim.lsp.Client, uri: string, proof: procalg.Proof, view: procalg.View }?
+---@class procalg.Prover: procalg.Session
+---@field answer procalg.Proof
+---@field view procalg.View
+
+---@type procalg.Prover?
 local current
+
+---How long `:write` waits for the server, so that `:wq` finds the proof saved.
+local write_limit_ms = 30000
 
 local namespace = vim.api.nvim_create_namespace('procalg.subterm')
 
@@ -19,15 +27,16 @@ local function choose_subterm()
     return nil
   end
   local row, column = unpack(vim.api.nvim_win_get_cursor(vim.fn.win_findbuf(buffer)[1]))
-  local position, from, to = drawing.subterm_at(session.proof.goal, column)
+  local position, from, to = drawing.subterm_at(session.answer.goal, column)
   vim.hl.range(buffer, namespace, 'ProcalgSubterm', { row - 1, from }, { row - 1, to })
   return position
 end
 
 local function draw()
   local session = assert(current)
-  local sheet = drawing.sheet(session.proof)
+  local sheet = drawing.sheet(session.answer)
   session.view:draw(sheet, #sheet.lines)
+  vim.bo[session.view.buffer].modified = session.answer.unsaved
   choose_subterm()
 end
 
@@ -37,14 +46,8 @@ end
 ---@param on_answer? fun(answer: any) By default the answer is the new proof, and is drawn.
 local function request(name, details, on_answer)
   local session = assert(current)
-  local argument = vim.tbl_extend('force', { proof = session.proof.proof }, details or {})
-  server.run(session.client, 'proof.' .. name, argument, function(answer)
-    if session ~= current then
-      return
-    elseif on_answer then
-      return on_answer(answer)
-    end
-    session.proof = answer
+  session:request(name, details, on_answer or function(answer)
+    session.answer = answer
     draw()
   end)
 end
@@ -106,7 +109,7 @@ local function enter()
 end
 
 local function claim()
-  local proof = assert(current).proof
+  local proof = assert(current).answer
   local start = proof.sequences[1] and proof.sequences[1].start .. ' = '
   ask({ prompt = 'The claim: ', default = proof.claim or start }, function(text)
     request('claim', { claim = text })
@@ -119,15 +122,64 @@ local function new_sequence()
   end)
 end
 
-local function save()
-  local default = vim.fn.fnamemodify(vim.uri_to_fname(assert(current).uri), ':.:r') .. '.proof'
+---@param name string
+---@param on_saved? fun()
+local function save_as(name, on_saved)
+  local session, path = assert(current), vim.fs.abspath(vim.fs.normalize(name))
+  if vim.uv.fs_stat(path) and vim.fn.confirm('Replace ' .. name .. '?', '&Yes\n&No', 2) ~= 1 then
+    return
+  end
+  request('save', { path = path }, function(answer)
+    session.answer = answer
+    draw()
+    return on_saved and on_saved()
+  end)
+end
+
+---@param on_saved? fun()
+local function save(on_saved)
+  local proof = assert(current).answer
+  local path = proof.proofFile or vim.fn.fnamemodify(vim.uri_to_fname(proof.uri), ':r') .. '.proof'
+  local default = vim.fn.fnamemodify(path, ':.')
   ask({ prompt = 'Save the proof as: ', default = default, completion = 'file' }, function(name)
-    local path = vim.fs.abspath(vim.fs.normalize(name))
-    if
-      not vim.uv.fs_stat(path) or vim.fn.confirm('Replace ' .. name .. '?', '&Yes\n&No', 2) == 1
-    then
-      request('save', { path = path })
+    save_as(name, on_saved)
+  end)
+end
+
+---@param event { match: string } Of `:write`, with or without a file.
+local function write(event)
+  local session = assert(current)
+  if event.match == vim.api.nvim_buf_get_name(session.view.buffer) then
+    save()
+  else
+    save_as(event.match)
+  end
+  vim.wait(write_limit_ms, function()
+    return not session:is_busy()
+  end)
+end
+
+---Goes on once the open proof, if there is one, is saved or given up.
+---@param go_on fun()
+local function leave(go_on)
+  local session = current
+  if not session or not (session.answer.unsaved or session:is_busy()) then
+    return go_on()
+  end
+  local options = { prompt = 'The proof is not saved', format_item = tostring }
+  vim.ui.select({ 'Save', 'Discard', 'Cancel' }, options, function(choice)
+    if choice == 'Discard' then
+      go_on()
+    elseif choice == 'Save' and session == current then
+      save(go_on)
     end
+  end)
+end
+
+local function close()
+  local view = assert(current).view
+  leave(function()
+    view:close()
   end)
 end
 
@@ -174,23 +226,32 @@ local keys = {
   { 's', 'save the proof', save },
   { 'x', 'export to Markdown or LaTeX', export },
   { '<C-c>', 'cancel', server.cancel },
+  { 'q', 'close', close },
 }
+
+---@param session procalg.Prover
+local function show(session)
+  if current then
+    current.view:close()
+  end
+  local view = View.split('procalg_prover', keys)
+  current, session.view = session, view
+  -- Neovim guards the buffer of an unsaved proof as it does any that is modified.
+  vim.bo[view.buffer].buftype = 'acwrite'
+  view:on('BufWriteCmd', write)
+  view:on('CursorMoved', choose_subterm)
+  view:on('BufWipeout', function()
+    current = nil
+    session:close()
+  end)
+  draw()
+end
 
 ---@param client vim.lsp.Client
 ---@param start { uri: string, module?: string, process?: string, target?: string, proofFile?: string }
 function M.start(client, start)
-  server.run(client, 'proof.start', start, function(proof)
-    if current then
-      current.view:close()
-    end
-    local view = View.split('procalg_prover', keys)
-    current = { client = client, uri = start.uri, proof = proof, view = view }
-    view:on('CursorMoved', choose_subterm)
-    view:on('BufWipeout', function()
-      current = nil
-      server.tell(client, 'proof.stop', { proof = proof.proof })
-    end)
-    draw()
+  leave(function()
+    Session.open(client, start, { kind = 'proof', on_reopened = draw }, show)
   end)
 end
 

@@ -1,4 +1,5 @@
 -- The simulator split: forwards its keys to the server, and draws each answer.
+local Session = require('procalg.session')
 local View = require('procalg.view')
 local drawing = require('procalg.simulator.drawing')
 local server = require('procalg.server')
@@ -6,15 +7,13 @@ local source = require('procalg.source')
 
 local M = {}
 
----@class procalg.Session
----@field client vim.lsp.Client
----@field run procalg.Simulation
+---@class procalg.Simulator: procalg.Session
+---@field answer procalg.Simulation
 ---@field view procalg.View
 ---@field edited table<integer, true> Buffers changed since the run started; its places in them are out of date.
----@field queue fun()[] Keys can come faster than answers, and must take effect in order.
 ---@field resting_line? integer Where the cursor was put by the last answer, rather than by the user.
 
----@type procalg.Session?
+---@type procalg.Simulator?
 local current
 
 ---How many steps either side of the current one are listed.
@@ -26,7 +25,7 @@ local modes = {
   { 'stop-when-all', 'when all next steps have a breakpoint' },
 }
 
----@param session procalg.Session
+---@param session procalg.Simulator
 ---@param reveal boolean
 local function point(session, reveal)
   local locations = vim.tbl_filter(function(location)
@@ -38,9 +37,9 @@ local function point(session, reveal)
   source.highlight(session.client, locations)
 end
 
----@param session procalg.Session
+---@param session procalg.Simulator
 local function draw(session)
-  local sheet, menu_line = drawing.sheet(session.run, next(session.edited) ~= nil)
+  local sheet, menu_line = drawing.sheet(session.answer, next(session.edited) ~= nil)
   session.resting_line = menu_line
   session.view:draw(sheet, menu_line)
   point(session, false)
@@ -69,29 +68,14 @@ function M.act(action, details, on_refusal)
   if not session then
     return server.complain('no simulation is open; start one with :Procalg simulate')
   end
-  local function send_next()
-    table.remove(session.queue, 1)
-    return session.queue[1] and session.queue[1]()
+  local function argument()
+    return vim.tbl_extend('force', { since = session.answer.revision }, details or {})
   end
-  table.insert(session.queue, function()
-    local known = { simulation = session.run.simulation, since = session.run.revision }
-    local argument = vim.tbl_extend('force', known, details or {})
-    server.run(session.client, 'simulation.' .. action, argument, function(run)
-      if session == current then
-        session.run = updated(session.run, run)
-        session.edited = action == 'replay' and {} or session.edited
-        draw(session)
-        send_next()
-      end
-    end, function(message)
-      session.queue = {}
-      server.complain(message)
-      return on_refusal and on_refusal()
-    end)
-  end)
-  if #session.queue == 1 then
-    session.queue[1]()
-  end
+  session:request(action, argument, function(run)
+    session.answer = updated(session.answer, run)
+    session.edited = action == 'replay' and {} or session.edited
+    draw(session)
+  end, on_refusal)
 end
 
 ---Asks for the values of an open step one by one, and again if the server refuses them.
@@ -120,7 +104,7 @@ end
 ---Takes a step of the menu, or offers the menu as a pick list.
 ---@param choice? integer From 1.
 local function step_now(choice)
-  local menu = current and current.run.menu or {}
+  local menu = current and current.answer.menu or {}
   if choice and menu[choice] then
     return step_with_values(menu[choice], choice, {}, {})
   elseif choice or #menu == 0 then
@@ -143,22 +127,17 @@ function M.step(choice)
   local session = current
   if choice and choice < 1 then
     return server.complain('the steps of the menu count from 1')
-  elseif not session or #session.queue == 0 then
+  elseif not session then
     return step_now(choice)
   end
-  table.insert(session.queue, function()
-    local later = vim.list_slice(session.queue, 2)
-    session.queue = {}
+  session:in_turn(function()
     step_now(choice)
-    local is_idle = #session.queue == 0
-    vim.list_extend(session.queue, later)
-    return is_idle and later[1] and later[1]()
   end)
 end
 
 ---@param list 'breakpoints'|'traced'
 local function toggle(list)
-  local run = assert(current).run
+  local run = assert(current).answer
   vim.ui.select(run.items, {
     prompt = list == 'traced' and 'Toggle tracing' or 'Toggle a breakpoint',
     format_item = function(item)
@@ -285,7 +264,7 @@ for number = 1, 9 do
   )
 end
 
----@param session procalg.Session
+---@param session procalg.Simulator
 local function watch(session)
   local group = vim.api.nvim_create_augroup('procalg.simulator', {})
   vim.api.nvim_create_autocmd('LspNotify', {
@@ -313,33 +292,71 @@ local function watch(session)
     current = nil
     source.clear()
     vim.api.nvim_del_augroup_by_id(group)
-    server.tell(session.client, 'simulation.stop', { simulation = session.run.simulation })
+    session:close()
   end)
+end
+
+---@type procalg.SessionOptions
+local options = {
+  kind = 'simulation',
+  always = { reach = reach },
+  ---@param session procalg.Simulator
+  on_reopened = function(session)
+    session.edited = {}
+    draw(session)
+  end,
+}
+
+---@param session procalg.Simulator
+local function show(session)
+  if current then
+    current.view:close()
+  end
+  session.view, session.edited = View.split('procalg_simulator', keys), {}
+  current = session
+  watch(session)
+  draw(session)
 end
 
 ---@param client vim.lsp.Client
 ---@param start procalg.Start
 function M.start(client, start)
-  server.run(client, 'simulation.start', vim.tbl_extend('keep', start, { reach = reach }), function(run)
-    if current then
-      current.view:close()
+  Session.open(client, start, options, show)
+end
+
+---A trace that does not fit may be of another specification, or of an earlier text of this one.
+---@param loaded procalg.Simulator
+local function show_if_it_fits(loaded)
+  local shortfall = current and loaded.answer.shortfall
+  if not shortfall then
+    return show(loaded)
+  end
+  vim.notify('procalg: the trace does not fit: ' .. shortfall, vim.log.levels.WARN)
+  if loaded.answer.position == 0 then
+    return loaded:close()
+  end
+  local choices = { 'Keep the present run', 'Load the part that fits' }
+  vim.ui.select(choices, { prompt = shortfall, format_item = tostring }, function(_, index)
+    if index == 2 then
+      show(loaded)
+    else
+      loaded:close()
     end
-    local view = View.split('procalg_simulator', keys)
-    current = { client = client, run = run, view = view, edited = {}, queue = {} }
-    watch(current)
-    draw(current)
   end)
 end
 
----@return procalg.Watch? watch The breakpoints and the tracing of the open simulation.
-function M.watched()
-  local run = current and current.run
-  return run and { breakpoints = run.breakpoints, traced = run.traced, mode = run.mode }
-end
-
----@return string? uri The document of the open simulation.
-function M.uri()
-  return current and current.run.uri
+---Loads a trace into the specification of the open run, with its breakpoints; else into this one.
+---@param client vim.lsp.Client
+---@param uri string
+---@param path string
+function M.load(client, uri, path)
+  local run = current and current.answer
+  local start = { uri = uri, traceFile = path }
+  if run then
+    start.uri, start.module = run.uri, run.module
+    start.watch = { breakpoints = run.breakpoints, traced = run.traced, mode = run.mode }
+  end
+  Session.open(client, start, options, show_if_it_fits)
 end
 
 return M

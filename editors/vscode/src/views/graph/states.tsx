@@ -2,7 +2,7 @@
 import type { ElementDefinition } from "cytoscape";
 import { useMemo, useState } from "preact/hooks";
 import type { GraphOptions, PageState } from "../../pages";
-import { reductions, type StateGraph, type StateNode, valueBounds } from "../../protocol";
+import { type StateGraph, type StateNode, valueBounds } from "../../protocol";
 import { counted, Notice, useDefaultFocus, useKeys } from "../controls";
 import { mount, send } from "../host";
 import { Diagram } from "./diagram";
@@ -27,7 +27,11 @@ const neighbourhoodSize = 24;
 
 const redraw = (options: GraphOptions) => send({ event: "redraw", options });
 
-function Page({ state: { process, options, graph, error } }: { state: PageState<"states"> }) {
+function Page({
+  state: { process, options, equivalences, graph, error },
+}: {
+  state: PageState<"states">;
+}) {
   useDefaultFocus("canvas");
   return (
     <>
@@ -45,12 +49,16 @@ function Page({ state: { process, options, graph, error } }: { state: PageState<
           <select
             value={options.reduce ?? ""}
             onChange={({ currentTarget }) =>
-              redraw({ ...options, around: undefined, reduce: currentTarget.value || undefined })
+              redraw({
+                ...options,
+                around: undefined,
+                reduce: equivalences.find(({ name }) => name === currentTarget.value)?.name,
+              })
             }
           >
             <option value="">none</option>
-            {reductions.map((name) => (
-              <option>{name}</option>
+            {equivalences.map(({ name, description }) => (
+              <option title={description}>{name}</option>
             ))}
           </select>
         </label>

@@ -1,13 +1,13 @@
 // The answer of a tool: a verdict, a state space's size, a rewriting or an initial algebra.
 import { useState } from "preact/hooks";
 import type { Result } from "../../pages";
-import {
-  type Exploration,
-  type InitialAlgebra,
-  type RewriteOptions,
-  type Rewriting,
-  strategies,
-  type Verdict,
+import type {
+  Exploration,
+  InitialAlgebra,
+  RewriteOptions,
+  Rewriting,
+  Strategy,
+  Verdict,
 } from "../../protocol";
 import { counted, List, Notice } from "../controls";
 import { mount, open, point, send } from "../host";
@@ -22,7 +22,7 @@ function Page({ state }: { state: Result }) {
       <header class="bar">
         <h1>{state.title}</h1>
         {state.kind === "verdict" && state.relation && <span class="chip">{state.relation}</span>}
-        {state.kind === "rewriting" && <RewriteControls options={state.options} />}
+        {state.kind === "rewriting" && <RewriteControls {...state} />}
       </header>
       <main>
         {state.kind === "verdict" && <VerdictView verdict={state.verdict} />}
@@ -35,6 +35,13 @@ function Page({ state }: { state: Result }) {
               <Notice kind={state.rewriting ? "info" : "error"}>{state.error}</Notice>
             )}
             {state.rewriting && <RewritingView key={state.term} rewriting={state.rewriting} />}
+          </>
+        )}
+        {state.kind === "reduction" && (
+          <>
+            <Notice kind="pass">{state.message}</Notice>
+            <Warnings warnings={state.warnings} />
+            <p class="actions">Written to {state.output}</p>
           </>
         )}
         {state.kind === "algebra" && <AlgebraView algebra={state.algebra} />}
@@ -73,6 +80,7 @@ function ExplorationView({ exploration }: { exploration: Exploration }) {
           </div>
         ))}
       </dl>
+      <Warnings warnings={exploration.warnings} />
       <p class="actions">
         <button onClick={() => send({ event: "graph" })}>Show the graph</button>
       </p>
@@ -85,7 +93,11 @@ function ExplorationView({ exploration }: { exploration: Exploration }) {
   );
 }
 
-function Trace(props: { title: string; labels?: string[] | null; verdict: Verdict }) {
+function Trace(props: {
+  title: string;
+  labels?: string[] | null;
+  verdict: Pick<Verdict, "simulate">;
+}) {
   if (!props.labels) return null;
   return (
     <>
@@ -107,7 +119,13 @@ function Trace(props: { title: string; labels?: string[] | null; verdict: Verdic
   );
 }
 
-function RewriteControls({ options }: { options: RewriteOptions }) {
+function RewriteControls({
+  options,
+  strategies,
+}: {
+  options: RewriteOptions;
+  strategies: Strategy[];
+}) {
   const change = (changed: RewriteOptions) =>
     send({ event: "rewrite", options: { ...options, ...changed } });
   return (
@@ -117,7 +135,9 @@ function RewriteControls({ options }: { options: RewriteOptions }) {
         Strategy
         <select
           value={options.strategy ?? ""}
-          onChange={({ currentTarget }) => change({ strategy: currentTarget.value || undefined })}
+          onChange={({ currentTarget }) =>
+            change({ strategy: strategies.find((name) => name === currentTarget.value) })
+          }
         >
           <option value="">the language's own</option>
           {strategies.map((name) => (

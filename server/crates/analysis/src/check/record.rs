@@ -49,6 +49,16 @@ impl Checker<'_> {
 }
 
 impl Record {
+    /// Each name of an object, with all that it may mean.
+    pub fn objects(&self) -> impl Iterator<Item = (TextRange, &[Arc<Object>])> {
+        self.objects.iter().map(|(range, _, all)| (*range, &**all))
+    }
+
+    /// Each name of a variable.
+    pub fn variables(&self) -> impl Iterator<Item = TextRange> {
+        self.variables.iter().map(|(range, ..)| *range)
+    }
+
     /// Adds the notes on a tree that starts at `offset` in `file` and stands in `module`.
     pub fn add_to(
         self,

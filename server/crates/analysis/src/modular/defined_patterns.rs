@@ -1,5 +1,5 @@
-//! Finds the equations that are never applied, because a part of the left-hand side is always
-//! rewritten before they are tried.
+//! Finds the equations and process definitions that are never applied, because a part of the
+//! left-hand side is always rewritten before they are tried.
 
 use std::cell::{Cell, LazyCell};
 use std::sync::Arc;
@@ -48,8 +48,13 @@ pub(crate) fn defined_patterns<'a>(
             true => "write its value instead",
             false => "match on constructors instead",
         };
+        let kind = if side.is_head {
+            "definition"
+        } else {
+            "equation"
+        };
         let message = format!(
-            "this equation is never applied, because arguments are rewritten first, and then hold \
+            "this {kind} is never applied, because arguments are rewritten first, and then hold \
              no `{name}`; {advice}"
         );
         Some(Diagnostic::warning(Code::DefinedPattern, range, message))

@@ -1,6 +1,6 @@
 //! The left-hand sides of a module's equations, in a form that importers can read.
 
-use procalg_spec::{Equation, Symbol, TermRef, VariableId};
+use procalg_spec::{Definition, Equation, ProcessId, Symbol, TermRef, VariableId};
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,6 +29,8 @@ pub(crate) struct LeftSide {
     pub arguments: Vec<Pattern>,
     /// Its equation is applied to every term that it matches.
     pub is_certain: bool,
+    /// It is the head of a definition, and `function` is a process.
+    pub is_head: bool,
 }
 
 /// Each with the range of its equation.
@@ -43,10 +45,31 @@ pub(crate) fn of_equations(equations: &[Equation], used: &Used) -> Vec<(LeftSide
             function,
             arguments,
             is_certain,
+            is_head: false,
         };
         Some((side, range(equation.span)))
     };
     equations.iter().filter_map(left_side).collect()
+}
+
+/// Their heads, each with its range.
+pub(crate) fn of_definitions(
+    definitions: &[(ProcessId, Definition)],
+    used: &Used,
+) -> Vec<(LeftSide, TextRange)> {
+    let head = |(process, definition): &(ProcessId, Definition)| {
+        let terms = definition.patterns.iter().map(|it| it.root());
+        let size: usize = terms.clone().map(|it| it.postfix().len()).sum();
+        let terms = (size <= LARGEST).then_some(terms)?;
+        let side = LeftSide {
+            function: used.object(*process).declaration?,
+            arguments: terms.map(|it| pattern(it, used)).collect::<Option<_>>()?,
+            is_certain: false,
+            is_head: true,
+        };
+        Some((side, range(definition.span)))
+    };
+    definitions.iter().filter_map(head).collect()
 }
 
 /// Those of a function in the module that declares it. Whoever asks about a constructor does not

@@ -207,7 +207,11 @@ impl Review<'_> {
     }
 
     fn warn_of_defined_patterns(&mut self) {
-        let sides = modular::left_sides::of_equations(&self.body.equations, &self.used);
+        let mut sides = modular::left_sides::of_equations(&self.body.equations, &self.used);
+        sides.extend(modular::left_sides::of_definitions(
+            &self.body.definitions,
+            &self.used,
+        ));
         let sides = Vec::from_iter(sides.iter().map(|(side, range)| (side, *range)));
         let objects = || self.table.entries.iter().map(|it| &it.object).collect();
         let warnings = modular::defined_patterns(self.db, self.module, &sides, &objects);

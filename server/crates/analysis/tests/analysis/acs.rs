@@ -167,9 +167,10 @@ fn a_fault_in_an_assertion_is_a_warning() {
     check(
         "Cell := a.\n% @deadlock-free Cel\n% @rewrite 1 +\n% @path Cell : a; b",
         expect![[r#"
-        bad-assertion <Cel>: there is no agent `Cel`; did you mean `Cell`?
-        bad-assertion <+>: expected a value after `+`
-    "#]],
+            bad-assertion <Cel>: there is no agent `Cel`; did you mean `Cell`?
+            bad-assertion <+>: expected a value after `+`
+            bad-assertion <b>: no process has the action `b`
+        "#]],
     );
 }
 

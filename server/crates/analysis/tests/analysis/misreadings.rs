@@ -118,6 +118,19 @@ fn a_defined_constant_in_a_pattern() {
     );
 }
 
+#[test]
+fn a_defined_function_in_the_head_of_a_process() {
+    let text = "//- a.psf
+        process module M begin imports Naturals atoms a processes E : NATURAL
+        variables n : -> NATURAL definitions E(0) = a . E(2)  E(n + 1) = a . E(n) end M";
+    diagnostics(
+        load(text),
+        expect![[r#"
+        defined-pattern <E(n + 1)>: this definition is never applied, because arguments are rewritten first, and then hold no `1`; write its value instead
+    "#]],
+    );
+}
+
 const NATURALS: &str = "sort N func 0: -> N  s: N -> N map double, half: N -> N var n: N
     rew double(0) = 0  double(s(n)) = s(s(double(n)))\n";
 

@@ -9,83 +9,99 @@ use procalg_analysis::{
 use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::shifts::Shifts;
+use super::tokens::Reading;
 use super::{Group, Refusal, is_faulty};
+use crate::edit::replaced;
 use crate::kind::spelling;
 use crate::text::position;
-use crate::{Edit, edited, search};
+use crate::{Edit, search};
 
-struct Trial<'a> {
-    before: &'a Analysis,
-    after: Analysis,
-    /// For each edited file, the ranges of its edits in order, before and after they are made.
-    shifts: FxHashMap<File, Vec<(TextRange, TextRange)>>,
-    new: &'a str,
-}
-
-/// `files` are all those in which the renamed symbols are visible.
-pub fn check(
-    db: &Analysis,
-    group: &Group,
-    files: &IndexSet<File>,
-    edits: &[Edit],
-    new: &str,
-) -> Result<(), Refusal> {
-    let trial = Trial::new(db, edits, new);
-    let occurrences = search::occurrences(db, &group.0);
-    let has_copies = occurrences.iter().any(|(_, it)| it.role == Role::RenamedTo);
-    for &file in files {
-        trial.check_errors(file)?;
-        if has_copies {
-            trial.check_copies(file, group)?;
-        }
-        if trial.shifts.contains_key(&file) || db.text(file).contains(new) {
-            trial.check_meanings(file)?;
-        }
-    }
-    Ok(())
+pub struct Trial<'a> {
+    pub before: &'a Analysis,
+    pub after: Analysis,
+    pub new: &'a str,
+    /// Those of each edited file.
+    shifts: FxHashMap<File, Shifts>,
 }
 
 impl<'a> Trial<'a> {
-    fn new(before: &'a Analysis, edits: &[Edit], new: &'a str) -> Self {
-        let mut by_file = FxHashMap::<File, Vec<Edit>>::default();
-        for edit in edits {
-            by_file
-                .entry(edit.place.file)
-                .or_default()
-                .push(edit.clone());
+    pub fn new(before: &'a Analysis, edits: &[Edit], new: &'a str) -> Self {
+        let mut by_file = FxHashMap::<File, Vec<_>>::default();
+        for Edit { place, text } in edits {
+            let own = by_file.entry(place.file).or_default();
+            own.push((place.range, text.as_str()));
         }
         let (mut after, mut shifts) = (before.independent_copy(), FxHashMap::default());
         for (file, edits) in by_file {
-            let text = edited(before.text(file), file, &edits);
             after.set_file(
                 before.path(file),
-                text,
+                replaced(before.text(file), edits.iter().copied()),
                 before.language(file),
                 before.folder(file),
             );
-            shifts.insert(file, shifts_of(edits));
+            shifts.insert(file, Shifts::of(edits));
         }
         Self {
             before,
             after,
-            shifts,
             new,
+            shifts,
         }
+    }
+
+    /// `files` are all those in which the renamed symbols are visible.
+    pub(super) fn check(&self, group: &Group, files: &IndexSet<File>) -> Result<(), Refusal> {
+        let occurrences = search::occurrences(self.before, &group.0);
+        let has_copies = occurrences.iter().any(|(_, it)| it.role == Role::RenamedTo);
+        for &file in files {
+            self.check_errors(file)?;
+            self.check_tokens(file)?;
+            if has_copies {
+                self.check_copies(file, group)?;
+            }
+            if self.shifts.contains_key(&file) || self.before.text(file).contains(self.new) {
+                self.check_meanings(file)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn copy_of(&self, file: File) -> File {
+        let copy = self.after.file(self.before.path(file));
+        copy.expect("the copy has every file")
+    }
+
+    /// Whether the edits take the first place to the second.
+    pub fn has_moved(&self, from: Place, to: Place) -> bool {
+        self.before.path(from.file) == self.after.path(to.file)
+            && self.moved(from.file, from.range.start()) == to.range.start()
     }
 
     /// Where a token that started at `offset` starts after the edits.
     fn moved(&self, file: File, offset: TextSize) -> TextSize {
-        let shifts = self.shifts.get(&file).map_or(&[][..], Vec::as_slice);
-        let passed = shifts.partition_point(|(old, _)| old.end() <= offset);
-        shifts[..passed]
-            .last()
-            .map_or(offset, |(old, new)| offset - old.end() + new.end())
+        (self.shifts.get(&file)).map_or(offset, |shifts| shifts.start(offset))
+    }
+
+    fn check_tokens(&self, file: File) -> Result<(), Refusal> {
+        let (Some(shifts), copy) = (self.shifts.get(&file), self.copy_of(file)) else {
+            return Ok(());
+        };
+        let old = Reading::of_specification(self.before, file);
+        let new = Reading::of_specification(&self.after, copy);
+        let Some(offset) = old.first_difference(&new, shifts) else {
+            return Ok(());
+        };
+        let range = TextRange::empty(offset);
+        let place = position(&self.after, Place { file: copy, range });
+        Err(Refusal(format!(
+            "`{}` would join the text beside it at {place}.",
+            self.new
+        )))
     }
 
     fn check_errors(&self, file: File) -> Result<(), Refusal> {
-        let Some(copy) = self.after.file(self.before.path(file)) else {
-            return Ok(());
-        };
+        let copy = self.copy_of(file);
         let mut errors = self
             .after
             .diagnostics(copy)
@@ -115,9 +131,7 @@ impl<'a> Trial<'a> {
     }
 
     fn check_meanings(&self, file: File) -> Result<(), Refusal> {
-        let Some(copy) = self.after.file(self.before.path(file)) else {
-            return Ok(());
-        };
+        let copy = self.copy_of(file);
         let old = self.before.index(file).occurrences.iter();
         let old: FxHashMap<_, _> = old
             .map(|it| (self.moved(file, it.range.start()), it))
@@ -141,7 +155,7 @@ impl<'a> Trial<'a> {
             };
             let is_meant = |symbol: &Symbol| match earlier {
                 Some(earlier) => self.was_meant(symbol, earlier),
-                None => self.is_added(file, occurrence.range),
+                None => (self.shifts.get(&file)).is_some_and(|it| it.is_added(occurrence.range)),
             };
             if let Some(captor) = occurrence.symbols.iter().find(|symbol| !is_meant(symbol)) {
                 return Err(self.captured(place, captor));
@@ -152,10 +166,10 @@ impl<'a> Trial<'a> {
 
     /// In PSF, the copies that renamings make of a declaration are one thing if they have one name.
     fn check_copies(&self, file: File, group: &Group) -> Result<(), Refusal> {
-        let copy = self.after.file(self.before.path(file));
-        let Some(copy) = copy.filter(|_| self.before.language(file) == Language::Psf) else {
+        if self.before.language(file) != Language::Psf {
             return Ok(());
-        };
+        }
+        let copy = self.copy_of(file);
         let (old, kind) = (group.name(), group.0[0].kind);
         let new = old.replacen(spelling(old), self.new, 1);
         let count = |db: &Analysis, file: File, module: &ModuleOutline| {
@@ -182,18 +196,8 @@ impl<'a> Trial<'a> {
     }
 
     fn was_meant(&self, symbol: &Symbol, earlier: &Occurrence) -> bool {
-        let now = symbol.declaration;
-        earlier.symbols.iter().any(|symbol| {
-            let Place { file, range } = symbol.declaration;
-            self.before.path(file) == self.after.path(now.file)
-                && self.moved(file, range.start()) == now.range.start()
-        })
-    }
-
-    /// Whether a range of the edited text lies in an entry that the rename has added to a list.
-    fn is_added(&self, file: File, range: TextRange) -> bool {
-        let mut shifts = self.shifts.get(&file).into_iter().flatten();
-        shifts.any(|(old, new)| old.is_empty() && new.contains_range(range))
+        let mut meant = earlier.symbols.iter();
+        meant.any(|it| self.has_moved(it.declaration, symbol.declaration))
     }
 
     fn captured(&self, place: Place, captor: &Symbol) -> Refusal {
@@ -207,18 +211,4 @@ impl<'a> Trial<'a> {
             "The name is taken: `{name}` at {here} would then mean the {noun} at {there}."
         ))
     }
-}
-
-fn shifts_of(mut edits: Vec<Edit>) -> Vec<(TextRange, TextRange)> {
-    edits.sort_by_key(|edit| (edit.place.range.start(), edit.place.range.end()));
-    let mut last = (TextRange::default(), TextRange::default());
-    let shifts = edits.iter().map(|edit| {
-        let start = edit.place.range.start() - last.0.end() + last.1.end();
-        last = (
-            edit.place.range,
-            TextRange::at(start, TextSize::of(&edit.text)),
-        );
-        last
-    });
-    shifts.collect()
 }

@@ -9,7 +9,7 @@ use crate::specifications::{ACS, MCRL, PSF, XP};
 
 fn hover(text: &str, cursor: &str, expected: Expect) {
     let it = Fixture::at(text, cursor);
-    let hover = procalg_ide::hover(&it.db, it.file, it.offset).map(|hover| hover.markdown);
+    let hover = procalg_ide::hover(&it.db, it.file, it.offset).map(|hover| hover.prose.markdown());
     let markdown = hover.unwrap_or_default();
     let lines = markdown
         .lines()
@@ -58,14 +58,14 @@ fn hover_tells_the_overload_its_way_here_and_its_value() {
         PSF,
         "Source(inv$0ert(0))",
         expect![[r#"
-        function invert : BIT -> BIT
-        Exported by module `Bits`.
-        - `flip` is renamed to `invert` in `Main` (Main.psf:6)
-        The other bit.
-        It is its own inverse.
-        ---
-        Normal form: `1`
-    "#]],
+            function invert : BIT -> BIT
+            Exported by module `Bits`.
+            - `flip` is renamed to `invert` in `Main` (`Main.psf:6`)
+            The other bit.
+            It is its own inverse.
+            ---
+            Normal form: `1`
+        "#]],
     );
     hover(
         PSF,
@@ -96,13 +96,13 @@ fn hover_tells_the_overload_its_way_here_and_its_value() {
         XP,
         "inv$0ert(low())",
         expect![[r#"
-        function invert(Bit) : Bit
-        Exported by module `Bits`.
-        - `flip` is renamed to `invert` in `Main` (main.xp:20)
-        The other bit.
-        ---
-        Normal form: `high`
-    "#]],
+            function invert(Bit) : Bit
+            Exported by module `Bits`.
+            - `flip` is renamed to `invert` in `Main` (`main.xp:20`)
+            The other bit.
+            ---
+            Normal form: `high`
+        "#]],
     );
     hover(
         PSF,
@@ -122,12 +122,12 @@ fn hover_tells_the_partners_of_an_atom() {
         PSF,
         "| st$0ore(b)",
         expect![[r#"
-        atom store : BIT
-        Exported by module `Cell`.
-        - sort `ITEM` is bound to `BIT` in `Main` (Main.psf:5)
-        - `put` is renamed to `store` in `Main` (Main.psf:6)
-        Communicates with `send`, giving `sent`.
-    "#]],
+            atom store : BIT
+            Exported by module `Cell`.
+            - sort `ITEM` is bound to `BIT` in `Main` (`Main.psf:5`)
+            - `put` is renamed to `store` in `Main` (`Main.psf:6`)
+            Communicates with `send`, giving `sent`.
+        "#]],
     );
     hover(
         MCRL,
@@ -352,4 +352,17 @@ end M";
     let hints = procalg_ide::hints(&it.db, it.file, it.whole());
     let hints = Vec::from_iter(hints.iter().map(|it| (&*it.label, it.is_insertable)));
     assert_eq!(hints, [(" = h", false), (" = d", true)]);
+}
+
+#[test]
+fn a_comment_shows_whole_and_is_no_markup() {
+    let comment = "2*n*m <a>true ``` [x](y) _z_ 100%";
+    let text = format!("//- a.mcrl\nsort Bool func T, F : -> Bool\n% {comment}\nact $0a");
+    let it = Fixture::new(&text);
+    let prose = procalg_ide::hover(&it.db, it.file, it.offset)
+        .unwrap()
+        .prose;
+    assert_eq!(prose.plain(), format!("action a\n\n{comment}"));
+    let expected = format!("```mcrl\naction a\n```\n\n````text\n{comment}\n````");
+    assert_eq!(prose.markdown(), expected);
 }

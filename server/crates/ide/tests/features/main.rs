@@ -8,6 +8,7 @@ mod examples;
 mod fixes;
 mod fixture;
 mod navigation;
+mod proofs;
 mod rename;
 mod specifications;
 mod structure;

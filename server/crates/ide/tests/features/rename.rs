@@ -7,8 +7,8 @@ use crate::specifications::{ACS, MCRL, PSF, XP};
 
 fn rename(text: &str, cursor: &str, name: &str, expected: Expect) {
     let mut it = Fixture::at(text, cursor);
-    match procalg_ide::rename(&it.db, it.file, it.offset, name) {
-        Ok(edits) => expected.assert_eq(&it.apply(&edits)),
+    match procalg_ide::rename(&it.db, it.file, it.offset, name, &[]) {
+        Ok(renaming) => expected.assert_eq(&it.apply(&renaming.edits)),
         Err(refusal) => expected.assert_eq(&refusal.0),
     }
     assert_eq!(it.errors(), [""; 0]);
@@ -553,7 +553,9 @@ process module M begin imports A atoms k processes Q definitions Q = k + P end M
 fn a_use_after_a_syntax_error_changes_too() {
     let text = "//- a.mcrl\nsort Bool func T, F: -> Bool act $0a b proc P = (a + b)) . a . P";
     let mut it = Fixture::new(text);
-    let edits = procalg_ide::rename(&it.db, it.file, it.offset, "z").unwrap();
+    let edits = procalg_ide::rename(&it.db, it.file, it.offset, "z", &[])
+        .unwrap()
+        .edits;
     assert!(it.apply(&edits).ends_with("(z + b)) . z . P\n"));
 }
 
@@ -573,5 +575,130 @@ act go proc P = go . P
             +% @formula P : <run>true % go on
             +%   && [run]<run>true
         "#]],
+    );
+}
+
+const GLUED: &str = "//- a.psf
+data module M begin
+  sorts S
+  functions a, a-a : -> S  _&_ : S # S -> S  !_ : S -> S
+  equations [1] a&a = a&(!a)--&a
+  [2] !a = a
+  -- @rewrite a&a
+  -- @rewrite (a)&(a) = a &
+  --   !a
+end M";
+
+#[test]
+fn a_new_operator_is_kept_apart_from_the_text_beside_it() {
+    rename(
+        GLUED,
+        "_$0&_",
+        "-",
+        expect![[r#"
+        +  functions a, a-a : -> S  _-_ : S # S -> S  !_ : S -> S
+        +  equations [1] a - a = a-(!a)--&a
+        +  -- @rewrite a - a
+        +  -- @rewrite (a)-(a) = a -
+    "#]],
+    );
+    rename(
+        GLUED,
+        "_$0&_",
+        "+",
+        expect![[r#"
+        +  functions a, a-a : -> S  _+_ : S # S -> S  !_ : S -> S
+        +  equations [1] a+a = a+(!a)--&a
+        +  -- @rewrite a+a
+        +  -- @rewrite (a)+(a) = a +
+    "#]],
+    );
+    let text = GLUED.replace("a&(!a)--&a", "a&--Why?\n!a");
+    rename(
+        &text,
+        "_$0&_",
+        "-",
+        expect![[r#"
+        +  functions a, a-a : -> S  _-_ : S # S -> S  !_ : S -> S
+        +  equations [1] a - a = a - --Why?
+        +  -- @rewrite a - a
+        +  -- @rewrite (a)-(a) = a -
+    "#]],
+    );
+    let text = GLUED
+        .replace("_&_", "_.and._")
+        .replace("a&(!a)", "a.and.!a");
+    rename(
+        &text.replace('&', ".and."),
+        "_.$0and._",
+        "*",
+        expect![[r#"
+        +  functions a, a-a : -> S  _*_ : S # S -> S  !_ : S -> S
+        +  equations [1] a*a = a * !a--.and.a
+        +  -- @rewrite a*a
+        +  -- @rewrite (a)*(a) = a *
+    "#]],
+    );
+}
+
+#[test]
+fn no_new_operator_changes_what_an_assertion_rewrites_to() {
+    let normal_forms = |it: &Fixture| {
+        let flat = it.db.flatten(it.file, None).ok().expect("no errors");
+        let assertions = procalg_ide::assertions(&it.db, it.file);
+        let text = assertions[0].text.trim_start_matches("@rewrite");
+        (
+            assertions.len(),
+            format!("{:?}", flat.term(text, None).unwrap()),
+        )
+    };
+    let before = normal_forms(&Fixture::new(GLUED));
+    let signs = || "!@$%^+-*;?~/\\|<>".chars();
+    let pairs = signs().flat_map(|one| signs().map(move |other| format!("{one}{other}")));
+    let mut made = 0;
+    for name in signs().map(String::from).chain(pairs).chain([".a.".into()]) {
+        let mut it = Fixture::at(GLUED, "_$0&_");
+        if let Ok(renaming) = procalg_ide::rename(&it.db, it.file, it.offset, &name, &[]) {
+            it.apply(&renaming.edits);
+            assert_eq!(normal_forms(&it), before, "{name}");
+            made += 1;
+        }
+    }
+    assert!(made > 200, "{made}");
+}
+
+#[test]
+fn a_new_name_is_kept_apart_from_an_operator() {
+    let text = "//- a.psf
+data module M begin
+  sorts S
+  functions 'a, b, c-b : -> S  _-_ : S # S -> S
+  equations [1] b-('a) = b -'a
+  -- @rewrite b-'a
+end M";
+    rename(
+        text,
+        "functions $0'a",
+        "c",
+        expect![[r#"
+        +  functions c, b, c-b : -> S  _-_ : S # S -> S
+        +  equations [1] b-(c) = b -c
+        +  -- @rewrite b- c
+    "#]],
+    );
+}
+
+#[test]
+fn a_new_name_joins_no_comment_marker() {
+    rename(
+        &GLUED.replace("--   !a", "--!a"),
+        "$0!_",
+        "-",
+        expect![[r#"
+        +  functions a, a-a : -> S  _&_ : S # S -> S  -_ : S -> S
+        +  equations [1] a&a = a&(-a)--&a
+        +  [2] -a = a
+        +  -- - a
+    "#]],
     );
 }

@@ -264,8 +264,8 @@ fn quotients_have_the_expected_form() {
         )
     });
     expect![[r#"
-        strong: 0 a 1; 0 a 2; 1 tau 3; 1 b 4; 2 tau 1; 2 b 4; 2 c 4; 3 tau 1
         branching: 0 a 1; 0 a 2; 1 b 3; 2 tau 1; 2 b 3; 2 c 3
+        strong: 0 a 1; 0 a 2; 1 tau 3; 1 b 4; 2 tau 1; 2 b 4; 2 c 4; 3 tau 1
         divbranching: 0 a 1; 0 a 2; 1 tau 1; 1 b 3; 2 tau 1; 2 b 3; 2 c 3
         weak: 0 a 1; 1 tau 2; 1 c 3; 2 b 3
         trace: 0 a 1; 1 tau 2; 1 b 3; 1 c 3; 2 tau 2; 2 b 3

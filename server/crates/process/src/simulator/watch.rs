@@ -1,6 +1,5 @@
 //! Breakpoints and tracing, both set on atoms and processes by name.
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use procalg_rewrite::TermId;
@@ -311,18 +310,5 @@ impl BreakMode {
             Self::StopWhenOne => "stop-when-one",
             Self::StopWhenAll => "stop-when-all",
         }
-    }
-}
-
-impl FromStr for BreakMode {
-    type Err = Failure;
-
-    fn from_str(name: &str) -> Outcome<Self> {
-        let found = Self::ALL.into_iter().find(|mode| mode.name() == name);
-        found.ok_or_else(|| {
-            let known = Self::ALL.map(Self::name).join(", ");
-            let message = format!("`{name}` is no breakpoint mode; the modes are {known}");
-            Failure::new(Code::Usage, message)
-        })
     }
 }

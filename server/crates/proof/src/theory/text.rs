@@ -29,9 +29,9 @@ impl Theory {
     }
 
     /// The scope for variables that are given by their names and the names of their sorts.
-    pub fn read_scope(&self, variables: &[(String, String)]) -> Outcome<Scope> {
+    pub fn read_scope(&self, variables: &[(&str, &str)]) -> Outcome<Scope> {
         let mut bounds: Vec<Bound> = Vec::new();
-        for (name, sort) in variables {
+        for &(name, sort) in variables {
             if bounds.iter().any(|bound| bound.name == name) {
                 let message = format!("the variable `{name}` is given twice");
                 return Err(Failure::new(Code::DuplicateDeclaration, message));
@@ -43,7 +43,7 @@ impl Theory {
             let sorts = self.spec.sorts.iter_enumerated();
             let mut named = sorts.filter(|(_, known)| known.declaration.name == sort);
             match (named.next(), named.next()) {
-                (Some((id, _)), None) => bounds.push(Bound::of_sort(name.as_str(), id)),
+                (Some((id, _)), None) => bounds.push(Bound::of_sort(name, id)),
                 (None, _) => {
                     let message = format!("there is no sort `{sort}`");
                     return Err(Failure::new(Code::UnresolvedName, message));

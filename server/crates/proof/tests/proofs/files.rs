@@ -2,7 +2,7 @@
 
 use expect_test::expect;
 use procalg_analysis::Language;
-use procalg_proof::{Header, proof_text};
+use procalg_proof::{Header, Manuscript, Outline};
 
 use crate::{BUFFERS, Desk};
 
@@ -14,6 +14,11 @@ fn flaw(specification: &str, proof: &str) -> String {
         .expect_err("the proof is flawed")
 }
 
+fn written(outline: &Outline) -> String {
+    let manuscript = Manuscript::default().revised(&Header::default(), outline);
+    manuscript.text().to_owned()
+}
+
 #[test]
 fn the_example_holds() {
     assert_eq!(Desk::new(Language::Psf, BUFFERS).replay(PROOF), Ok(()));
@@ -23,7 +28,7 @@ fn the_example_holds() {
 fn a_proof_that_was_found_is_read_back() {
     let mut desk = Desk::new(Language::Psf, BUFFERS);
     assert_eq!(desk.search("System = TBB"), Ok(true));
-    let text = proof_text(&Header::default(), &desk.proof.outline());
+    let text = written(&desk.proof.outline());
     assert_eq!(desk.cleared().replay(&text), Ok(()));
 }
 
@@ -35,7 +40,8 @@ fn the_first_step_that_a_changed_specification_breaks_is_named() {
     ]
     .assert_eq(&flaw(&forgetful, PROOF));
     let roomy = BUFFERS.replace("Full = get . Half", "Full = get . Half + put . Full");
-    expect!["A5: RSP does not apply to `put . One`: `put . One` and `TBB` are not equal"].assert_eq(&flaw(&roomy, PROOF));
+    expect!["A5: RSP does not apply to `put . One`: `put . One` and `TBB` are not equal"]
+        .assert_eq(&flaw(&roomy, PROOF));
 }
 
 #[test]
@@ -96,7 +102,7 @@ fn saved_claim_at(mut desk: Desk, start: &str, steps: &[&str]) -> String {
     }
     let mut outline = desk.proof.outline();
     outline.claim = desk.proof.first_result();
-    let text = proof_text(&Header::default(), &outline);
+    let text = written(&outline);
     assert_eq!(desk.cleared().replay(&text), Ok(()), "{text}");
     outline.claim.unwrap()
 }

@@ -4,6 +4,7 @@
 
 mod derivations;
 mod files;
+mod manuscripts;
 mod soundness;
 
 use procalg_analysis::{Analysis, Flat, Language, read_behaviour};

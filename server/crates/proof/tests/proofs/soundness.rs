@@ -134,7 +134,7 @@ fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
             .lts()
             .unwrap_or_else(|failure| panic!("{text}: {failure}"))
     });
-    let relation: Relation = "rooted-weak".parse().expect("a relation");
+    let relation = Relation::RootedWeak;
     procalg_lts::compare(&mut left, &mut right, relation, None, &budget)
         .expect("a verdict")
         .is_none()

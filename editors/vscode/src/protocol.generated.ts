@@ -1,0 +1,1070 @@
+// Written by generate.mjs from `procalg lsp --schema`. Do not edit.
+
+export type Equivalence = "branching" | "strong" | "divbranching" | "weak" | "trace" | "weak-trace";
+export type Form = "til" | "mtil" | "itil" | "psf" | "mcrl2" | "linear";
+export type Relation =
+  | "branching"
+  | "strong"
+  | "divbranching"
+  | "weak"
+  | "trace"
+  | "weak-trace"
+  | "rooted-branching"
+  | "rooted-weak"
+  | "sim"
+  | "trace-inclusion"
+  | "weak-trace-inclusion"
+  | "failures"
+  | "failures-divergence";
+export type Strategy =
+  | "leftmost-innermost"
+  | "rightmost-innermost"
+  | "leftmost-outermost"
+  | "parallel-innermost"
+  | "parallel-outermost"
+  | "full-substitution"
+  | "just-in-time";
+export type Side = "left" | "right";
+export type ProofFormat = "markdown" | "latex";
+export type AtomStatus = "enabled" | "hidden" | "communicates" | "blocked";
+/**
+ * A step that the view `since` holds is given as its number.
+ */
+export type ListedStep = number | Step;
+export type StepKind = "action" | "communication" | "silent";
+export type ItemKind = "atom" | "process";
+export type BreakMode = "on-execution" | "stop-when-one" | "stop-when-all";
+export type RunStatus = "running" | "terminated" | "deadlock";
+export type Remedy = "values" | "maxStates" | "maxSteps" | "maxMemory";
+
+export interface Protocol {
+  choices: Choices;
+  commands: {
+    "assertion.run": {
+      answer: AssertionResult;
+      argument: {
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        position?: Position;
+        text: string;
+        threads?: number;
+        uri: string;
+        values?: string[];
+      };
+    };
+    assertions: {
+      answer: Assertions;
+      argument: {
+        uri?: string;
+      };
+    };
+    compare: {
+      answer: Comparison;
+      argument: {
+        depth?: number;
+        equivalence?:
+          | "branching"
+          | "strong"
+          | "divbranching"
+          | "weak"
+          | "trace"
+          | "weak-trace"
+          | "rooted-branching"
+          | "rooted-weak"
+          | "sim"
+          | "trace-inclusion"
+          | "weak-trace-inclusion"
+          | "failures"
+          | "failures-divergence";
+        internal?: string;
+        left?: string;
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        position?: Position;
+        right?: string;
+        rightModule?: string;
+        rightUri?: string;
+        tau?: string[];
+        threads?: number;
+        uri: string;
+        values?: string[];
+      };
+    };
+    explore: {
+      answer: Exploration;
+      argument: {
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        output?: string;
+        position?: Position;
+        process?: string;
+        reduce?: Equivalence;
+        silentLabel?: string;
+        threads?: number;
+        uri: string;
+        values?: string[];
+      };
+    };
+    export: {
+      answer: Export;
+      argument: {
+        maxMemory?: number;
+        module?: string;
+        output?: string;
+        position?: Position;
+        process?: string;
+        to: Form;
+        tupleFunctions?: boolean;
+        uri: string;
+      };
+    };
+    fix: {
+      answer: null;
+      argument: {
+        module?: string;
+        position: Position;
+        title: string;
+        uri: string;
+      };
+    };
+    graph: {
+      answer: StateGraph;
+      argument: {
+        around?: number;
+        limit?: number;
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        position?: Position;
+        process?: string;
+        reduce?: Equivalence;
+        threads?: number;
+        uri: string;
+        values?: string[];
+      };
+    };
+    imports: {
+      answer: ImportGraph;
+      argument: {
+        uri?: string;
+      };
+    };
+    initial: {
+      answer: InitialAlgebra;
+      argument: {
+        constructorsOnly?: boolean;
+        finite?: boolean;
+        limit?: number;
+        maxMemory?: number;
+        maxSteps?: number;
+        module?: string;
+        position?: Position;
+        sort?: string;
+        uri: string;
+      };
+    };
+    normalForm: {
+      answer: NormalForm;
+      argument: {
+        maxMemory?: number;
+        module?: string;
+        position?: Position;
+        uri: string;
+      };
+    };
+    processes: {
+      answer: Processes;
+      argument: {
+        module?: string;
+        uri: string;
+      };
+    };
+    "proof.claim": {
+      answer: ProofView;
+      argument: {
+        claim: string;
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    "proof.export": {
+      answer: ProofText;
+      argument: {
+        format: ProofFormat;
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    "proof.options": {
+      answer: ProofOptions;
+      argument: {
+        maxMemory?: number;
+        position?: string;
+        proof: number;
+      };
+    };
+    "proof.redo": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    "proof.save": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        path: string;
+        proof: number;
+      };
+    };
+    "proof.search": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    "proof.select": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        proof: number;
+        sequence: string;
+      };
+    };
+    "proof.sequence": {
+      answer: ProofView;
+      argument: {
+        expression: string;
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    "proof.snapshot": {
+      answer: KeptProof;
+      argument: {
+        proof: number;
+      };
+    };
+    "proof.start": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        module?: string;
+        position?: Position;
+        process?: string;
+        proofFile?: string;
+        snapshot?: ProofSnapshot;
+        uri: string;
+      };
+    };
+    "proof.step": {
+      answer: ProofView;
+      argument: {
+        argument?: string;
+        maxMemory?: number;
+        position?: string;
+        proof: number;
+        reversed?: boolean;
+        rule: string;
+      };
+    };
+    "proof.stop": {
+      answer: null;
+      argument: {
+        proof: number;
+      };
+    };
+    "proof.undo": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        proof: number;
+      };
+    };
+    query: {
+      answer: QueryResult;
+      argument: {
+        all?: boolean;
+        formula?: string;
+        internal?: string;
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        path?: string;
+        position?: Position;
+        process?: string;
+        tau?: string[];
+        threads?: number;
+        uri: string;
+        values?: string[];
+        weak?: boolean;
+      };
+    };
+    reduce: {
+      answer: Reduction;
+      argument: {
+        equivalence?: "branching" | "strong" | "divbranching" | "weak" | "trace" | "weak-trace";
+        internal?: string;
+        maxMemory?: number;
+        maxStates?: number;
+        output?: string;
+        silentLabel?: string;
+        tau?: string[];
+        threads?: number;
+        uri: string;
+      };
+    };
+    rewrite: {
+      answer: Rewriting;
+      argument: {
+        interpret?: boolean;
+        maxMemory?: number;
+        maxSteps?: number;
+        module?: string;
+        position?: Position;
+        reverse?: boolean;
+        strategy?: Strategy;
+        term: string;
+        trace?: boolean;
+        uri: string;
+        variables?: string[];
+      };
+    };
+    "simulation.configure": {
+      answer: SimulationUpdate;
+      argument: {
+        breakpoints?: string[];
+        maxMemory?: number;
+        mode?: BreakMode;
+        reach?: number;
+        simulation: number;
+        since?: number;
+        traced?: string[];
+      };
+    };
+    "simulation.jump": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+        step: number;
+      };
+    };
+    "simulation.random": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        seed?: number;
+        simulation: number;
+        since?: number;
+        steps: number;
+        weighted?: boolean;
+      };
+    };
+    "simulation.redo": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+    "simulation.replay": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+    "simulation.reset": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+    "simulation.save": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        path: string;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+    "simulation.snapshot": {
+      answer: {
+        snapshot: SimulationSnapshot;
+      };
+      argument: {
+        simulation: number;
+      };
+    };
+    "simulation.start": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        maxStates?: number;
+        module?: string;
+        outlook?: number[];
+        position?: Position;
+        process?: string;
+        reach?: number;
+        snapshot?: SimulationSnapshot;
+        toDeadlock?: boolean;
+        trace?: string[];
+        traceFile?: string;
+        uri: string;
+        values?: string[];
+        watch?: {
+          breakpoints?: string[];
+          mode?: BreakMode;
+          traced?: string[];
+        };
+        weak?: boolean;
+      };
+    };
+    "simulation.step": {
+      answer: SimulationUpdate;
+      argument: {
+        choice: number;
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+        values?: string[];
+      };
+    };
+    "simulation.stop": {
+      answer: null;
+      argument: {
+        simulation: number;
+      };
+    };
+    "simulation.undo": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+    "simulation.view": {
+      answer: SimulationUpdate;
+      argument: {
+        maxMemory?: number;
+        reach?: number;
+        simulation: number;
+        since?: number;
+      };
+    };
+  };
+  failure: FailureDetails;
+}
+/**
+ * What an editor offers to pick from. A default comes first.
+ */
+export interface Choices {
+  /**
+   * To reduce by.
+   */
+  equivalences: {
+    description: string;
+    name: Equivalence;
+  }[];
+  /**
+   * To export to.
+   */
+  forms: {
+    description: string;
+    /**
+     * Of its files.
+     */
+    ending: string;
+    /**
+     * It holds one process, and not the whole specification.
+     */
+    linear: boolean;
+    name: Form;
+  }[];
+  /**
+   * To compare by.
+   */
+  relations: {
+    description: string;
+    name: Relation;
+  }[];
+  strategies: Strategy[];
+}
+export interface AssertionResult {
+  answer: Rewriting | Comparison | Exploration | QueryResult;
+  holds: boolean;
+  /**
+   * It ends with the warnings.
+   */
+  message: string;
+  normalForm?: string;
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+export interface Rewriting {
+  message: string;
+  normalForm: string;
+  steps: number;
+  trace?: RewriteStep[];
+  warnings: string[];
+}
+export interface RewriteStep {
+  /**
+   * How many conditions were being checked.
+   */
+  depth: number;
+  equation: string;
+  location?: Location;
+  redex: string;
+  result: string;
+}
+export interface Location {
+  range: Range;
+  uri: string;
+}
+export interface Range {
+  end: Position;
+  start: Position;
+}
+export interface Position {
+  character: number;
+  line: number;
+}
+export interface Comparison {
+  diverges?: boolean;
+  formula?: string;
+  holds: boolean;
+  message: string;
+  refusal?: string[];
+  /**
+   * Whose run the trace is.
+   */
+  side?: Side;
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  trace?: string[];
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+/**
+ * A run from the start of a process. The server makes these, and a client hands them back whole.
+ */
+export interface Run {
+  module?: string;
+  /**
+   * Of the runs with these labels, one that ends in a state with this outlook is preferred.
+   */
+  outlook?: number[];
+  /**
+   * Any process expression [default: that of the loaded trace, or the initial process]
+   */
+  process?: string;
+  /**
+   * Of the runs with these labels, one that ends in a deadlock is preferred.
+   */
+  toDeadlock?: boolean;
+  /**
+   * Find a run with these labels, or exit with 1 if there is none; may repeat
+   */
+  trace: string[];
+  /**
+   * Replay a saved trace first
+   */
+  traceFile?: string;
+  uri: string;
+  /**
+   * The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+   */
+  values?: string[];
+  /**
+   * Let silent steps come before each label
+   */
+  weak: boolean;
+}
+export interface Exploration {
+  deadlockTrace: string[] | null;
+  deadlocks: number;
+  message: string;
+  /**
+   * The search stopped after a deadlock, and there is more than was counted.
+   */
+  partial?: boolean;
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  states: number;
+  transitions: number;
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+export interface QueryResult {
+  holds: boolean;
+  /**
+   * The steps of the trace from this index on repeat for ever.
+   */
+  loopStart?: number;
+  message: string;
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  trace?: string[];
+  traces?: string[][];
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+export interface Assertions {
+  assertions: DeclaredAssertion[];
+}
+/**
+ * It is an argument for `procalg.assertion.run`.
+ */
+export interface DeclaredAssertion {
+  /**
+   * The verdict, if it was run on the present text.
+   */
+  last?: LastVerdict;
+  module?: string;
+  range: Range;
+  text: string;
+  uri: string;
+}
+export interface LastVerdict {
+  /**
+   * Null if it could not be decided.
+   */
+  holds: boolean | null;
+  message: string;
+}
+export interface Export {
+  files: string[];
+  /**
+   * Unless it went to files.
+   */
+  text?: string;
+}
+export interface StateGraph {
+  /**
+   * If not, there are more states and transitions than were counted.
+   */
+  complete: boolean;
+  /**
+   * The deadlock with the least number, whether or not it is among the nodes.
+   */
+  deadlock?: number;
+  edges: {
+    from: number;
+    label: string;
+    to: number;
+  }[];
+  message: string;
+  nodes: StateNode[];
+  /**
+   * Only a neighbourhood is given.
+   */
+  partial: boolean;
+  states: number;
+  transitions: number;
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+export interface StateNode {
+  deadlock: boolean;
+  /**
+   * It has neighbours that are not given.
+   */
+  frontier: boolean;
+  id: number;
+  initial: boolean;
+  replay: Run;
+  /**
+   * The state after `Terminate`.
+   */
+  terminated: boolean;
+}
+export interface ImportGraph {
+  /**
+   * The same graph for Graphviz.
+   */
+  dot: string;
+  edges: Import[];
+  nodes: ImportedModule[];
+}
+export interface Import {
+  from: number;
+  to: number;
+}
+export interface ImportedModule {
+  location: Location | null;
+  name: string;
+}
+export interface InitialAlgebra {
+  domains?: Domain[];
+  message: string;
+  sorts: {
+    [k: string]: Algebra;
+  };
+}
+/**
+ * A sort or a set, as a `sum` over it would find it.
+ */
+export interface Domain {
+  elements: string[];
+  extent: string;
+  /**
+   * `None` where that cannot be told.
+   */
+  finite: boolean | null;
+  kind: string;
+  name: string;
+  /**
+   * Whether a `sum` or a `merge` ranges over it.
+   */
+  summed: boolean;
+}
+export interface Algebra {
+  complete: boolean;
+  /**
+   * Constructor terms that the equations identify, such as `true = false`.
+   */
+  confusion: string[];
+  dependsOn: string[];
+  elements: string[];
+  /**
+   * The elements that hold a defined function.
+   */
+  junk: string[];
+  warnings: string[];
+}
+export interface NormalForm {
+  language: string;
+  text: string;
+}
+export interface Processes {
+  /**
+   * Whether the file has an `init` section.
+   */
+  init: boolean;
+  processes: DeclaredProcess[];
+}
+export interface DeclaredProcess {
+  module?: string;
+  name: string;
+  parameters: number;
+  range: Range;
+}
+export interface ProofView {
+  canRedo: boolean;
+  canUndo: boolean;
+  claim: string | null;
+  current: string;
+  /**
+   * The processes that folding has named.
+   */
+  definitions: {
+    name: string;
+    text: string;
+  }[];
+  goal: Goal | null;
+  message?: string;
+  module?: string;
+  /**
+   * The starts of the sequences that those still lack.
+   */
+  pending: string[];
+  proof: number;
+  /**
+   * The file that the proof was last loaded from or saved to.
+   */
+  proofFile?: string;
+  proved: boolean;
+  sequences: {
+    label: string;
+    lines: {
+      label: string;
+      rule: string;
+      text: string;
+    }[];
+    start: string;
+  }[];
+  /**
+   * It has changed since then, or since its start.
+   */
+  unsaved: boolean;
+  uri: string;
+}
+export interface Goal {
+  text: string;
+  tree: Subterm;
+}
+/**
+ * `start` and `end` count UTF-16 units of the goal's text.
+ */
+export interface Subterm {
+  children: Subterm[];
+  end: number;
+  position: string;
+  start: number;
+}
+export interface ProofText {
+  module?: string;
+  proof: number;
+  text: string;
+  uri: string;
+}
+export interface ProofOptions {
+  module?: string;
+  options: ProofOption[];
+  proof: number;
+  subterm: string;
+  uri: string;
+}
+export interface ProofOption {
+  argument: {
+    prompt: string;
+    suggestion: string;
+  } | null;
+  description: string;
+  kind: string;
+  result: string | null;
+  reversed: boolean;
+  rule: string;
+  title: string;
+}
+export interface KeptProof {
+  snapshot: ProofSnapshot;
+}
+/**
+ * A proof as data, from which any server opens it again. A client does not look into it.
+ */
+export interface ProofSnapshot {
+  /**
+   * The label of the current sequence.
+   */
+  current?: string;
+  /**
+   * The file that a proof was last loaded from or saved to.
+   */
+  file?: {
+    path: string;
+    /**
+     * As it was then.
+     */
+    text: string;
+  };
+  /**
+   * As in a proof file.
+   */
+  text: string;
+  unsaved: boolean;
+}
+export interface Reduction {
+  inputStates: number;
+  inputTransitions: number;
+  message: string;
+  states: number;
+  transitions: number;
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings: string[];
+}
+export interface SimulationUpdate {
+  breakpoints: string[];
+  components: Component;
+  /**
+   * The steps undone that are.
+   */
+  future: ListedStep[];
+  items: {
+    kind: ItemKind;
+    name: string;
+  }[];
+  /**
+   * The position, with the steps that were undone.
+   */
+  length: number;
+  /**
+   * The columns of a sequence chart.
+   */
+  lifelines: Lifeline[];
+  menu: MenuEntry[];
+  mode: BreakMode;
+  module?: string;
+  notes: string[];
+  position: number;
+  process: string;
+  revision: number;
+  seed?: number;
+  /**
+   * Why a trace was not followed to its end.
+   */
+  shortfall?: string;
+  simulation: number;
+  state: string;
+  status: RunStatus;
+  /**
+   * The steps taken that are within reach of the position.
+   */
+  steps: ListedStep[];
+  stopped?: string;
+  /**
+   * The labels of `steps`.
+   */
+  trace: string[];
+  traced: string[];
+  uri: string;
+  waiting: string[];
+}
+/**
+ * A sequential component, or an operator above some.
+ */
+export interface Component {
+  atoms: {
+    label: string;
+    location?: Location;
+    status: AtomStatus;
+  }[];
+  changed: boolean;
+  children: Component[];
+  id: string;
+  /**
+   * The chart's line on which its steps are drawn, if that is named after another process.
+   */
+  lifeline?: string;
+  location?: Location;
+  name: string;
+  text: string;
+}
+export interface Step {
+  hidden?: string;
+  kind: StepKind;
+  label: string;
+  locations: Location[];
+  /**
+   * Senders first.
+   */
+  participants: Participant[];
+  traced: string[];
+}
+export interface Participant {
+  action: string;
+  component: string;
+  name: string;
+}
+export interface Lifeline {
+  component: string;
+  name: string;
+}
+export interface MenuEntry {
+  breakpoint: boolean;
+  /**
+   * What the values of the open variables must satisfy.
+   */
+  condition?: string;
+  detail?: string;
+  hidden?: string;
+  kind: StepKind;
+  label: string;
+  locations: Location[];
+  open: OpenValue[];
+  /**
+   * Senders first.
+   */
+  participants: Participant[];
+  traced: string[];
+}
+export interface OpenValue {
+  name: string;
+  sort: string;
+  suggestions: string[];
+}
+/**
+ * A client keeps it whole, and does not look into it.
+ */
+export interface SimulationSnapshot {
+  seed?: number;
+  /**
+   * The steps taken, as the text of a trace file.
+   */
+  taken: string;
+  /**
+   * The steps undone, likewise.
+   */
+  undone: string;
+  values: string[];
+  /**
+   * What is absent stays as it is.
+   */
+  watch: {
+    breakpoints: string[] | null;
+    mode: BreakMode | null;
+    traced: string[] | null;
+  };
+}
+/**
+ * What the server says of a failure besides its message.
+ */
+export interface FailureDetails {
+  code: string;
+  deadlockTrace?: string[];
+  kind: "input" | "limit";
+  location?: Location;
+  /**
+   * The key of the argument that may help. All but `values` are settings too.
+   */
+  remedy?: Remedy;
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  /**
+   * The entries of the request's values that some step was filled from.
+   */
+  values?: string[];
+  warnings?: string[];
+}

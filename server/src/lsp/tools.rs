@@ -1,0 +1,259 @@
+//! The editor commands that give one answer. Each flattens the editor's text, and hands it to the
+//! function that the command line calls too.
+
+use std::path::PathBuf;
+
+use procalg_analysis::{Flat, Language};
+use procalg_spec::Code;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use super::commands::{Call, Focus, On, Target};
+use super::editor::Editor;
+use super::places::Location;
+use super::{errors, uris};
+use crate::commands::explore::Unfinished;
+use crate::commands::{Count, Shell, Subject};
+use crate::commands::{compare, explore, export, graph, initial, query, reduce, rewrite};
+use crate::files;
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Comparison {
+    /// A process of the document. Without it: the initial one.
+    left: Option<String>,
+    /// A process of `rightUri`, or else of the document.
+    right: Option<String>,
+    /// The specification or `.aut` file of the right side.
+    right_uri: Option<Url>,
+    right_module: Option<String>,
+    #[serde(flatten)]
+    request: compare::Request,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Reduction {
+    /// An `.aut` file.
+    uri: Url,
+    #[serde(flatten)]
+    request: reduce::Request,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Flattening {
+    max_memory: Option<Count>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct NormalForm {
+    text: String,
+    language: &'static str,
+}
+
+/// A specification or an `.aut` file that a question is about.
+#[derive(Clone)]
+struct Operand {
+    editor: Editor,
+    content: Content,
+}
+
+#[derive(Clone)]
+enum Content {
+    Specification(Flat),
+    StateSpace(PathBuf),
+}
+
+pub async fn rewrite(call: Call, on: On<rewrite::Request>) -> Result<rewrite::Answer<Location>> {
+    let On { focus, mut request } = on;
+    request.max_steps = call.limits.steps(request.max_steps);
+    request.max_memory = call.limits.memory(request.max_memory);
+    let (editor, flat) = call.flatten(focus, &[]).await?;
+    call.tool("Rewriting", request.max_memory, move |control| {
+        editor.reply(&flat, rewrite::run(&flat, &request, &editor, control))
+    })
+    .await
+}
+
+pub async fn initial(call: Call, on: On<initial::Request>) -> Result<initial::Answer> {
+    let On { focus, mut request } = on;
+    request.max_steps = call.limits.steps(request.max_steps);
+    request.max_memory = call.limits.memory(request.max_memory);
+    let (editor, flat) = call.flatten(focus, &[]).await?;
+    call.tool("Listing elements", request.max_memory, move |control| {
+        editor.reply(&flat, initial::run(&flat, &request, &editor, control))
+    })
+    .await
+}
+
+pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::Answer> {
+    let On { focus, mut request } = on;
+    let max_memory = call.limits.fill(&mut request.bounds.limits);
+    let (editor, flat) = call.flatten(focus, &[request.process.as_deref()]).await?;
+    // The protocol cannot ask the user for text. So the open inputs of ACS, which has no sorts to
+    // list, get two values, and the answer says so.
+    let may_guess = call.is_shown && flat.language() == Language::Acs;
+    call.tool("Exploring", max_memory, move |control| {
+        let mut outcome = explore::run(&flat, &request, &editor, control);
+        if may_guess && matches!(&outcome, Err(stop) if stop.failure.code == Code::OpenStep) {
+            request.bounds.values.push("0,1".to_owned());
+            outcome = explore::run(&flat, &request, &editor, control);
+        }
+        outcome.map_err(|Unfinished { failure, deadlock }| {
+            editor.error_beside(&failure.located(flat.spec()), deadlock)
+        })
+    })
+    .await
+}
+
+pub async fn graph(call: Call, on: On<graph::Request>) -> Result<graph::Answer> {
+    let On { focus, mut request } = on;
+    let max_memory = call.limits.fill(&mut request.bounds.limits);
+    let (editor, flat) = call.flatten(focus, &[request.process.as_deref()]).await?;
+    call.tool("Exploring", max_memory, move |control| {
+        let answer = graph::run(&flat, &editor.target, &request, &editor, control);
+        editor.reply(&flat, answer)
+    })
+    .await
+}
+
+pub async fn query(call: Call, on: On<query::Request>) -> Result<query::Answer> {
+    let On { focus, mut request } = on;
+    let max_memory = call.limits.fill(&mut request.bounds.limits);
+    let operand = Operand::open(&call, focus, &[request.process.as_deref()]).await?;
+    call.tool("Checking", max_memory, move |control| {
+        let (editor, subject) = (&operand.editor, operand.subject(&request.process)?);
+        editor.reply(
+            subject.flat(),
+            query::run(subject, &request, editor, control),
+        )
+    })
+    .await
+}
+
+pub async fn compare(call: Call, on: On<Comparison>) -> Result<compare::Answer> {
+    let On {
+        focus,
+        request: mut it,
+    } = on;
+    let max_memory = call.limits.fill(&mut it.request.bounds.limits);
+    let [left, right] = it.open(&call, focus).await?;
+    call.tool("Comparing", max_memory, move |control| {
+        let sides = [left.subject(&it.left)?, right.subject(&it.right)?];
+        let answer = compare::run(sides, &it.request, &left.editor, control);
+        let mut answer = left
+            .editor
+            .reply(sides[0].flat().or(sides[1].flat()), answer)?;
+        if answer.is_about_right() {
+            answer.replay = answer.replay.map(|it| right.editor.replay(it.replay));
+        }
+        Ok(answer)
+    })
+    .await
+}
+
+pub async fn reduce(
+    call: Call,
+    Reduction { uri, mut request }: Reduction,
+) -> Result<reduce::Answer> {
+    let max_memory = call.limits.fill(&mut request.limits);
+    let (input, editor) = (on_disk(&uri)?, call.editor(Target { uri, module: None }));
+    call.tool("Reducing", max_memory, move |control| {
+        editor.reply(None, reduce::run(&input, &request, &editor, control))
+    })
+    .await
+}
+
+pub async fn export(call: Call, on: On<export::Request>) -> Result<export::Answer> {
+    let On { focus, mut request } = on;
+    request.max_memory = call.limits.memory(request.max_memory);
+    let asked = request.clone();
+    let gathered = call.read(Some(focus.target.uri.clone()), move |workspace| {
+        let (editor, file) = focus.resolve(workspace)?;
+        let (db, module) = (&workspace.db, editor.target.module.as_deref());
+        let material =
+            export::Material::gather(db, file, module, &asked, |file, module, texts| {
+                let flat = db.flatten_for(file, module, texts);
+                flat.map_err(|refusal| editor.error(&refusal.failure))
+            })?;
+        Ok((editor, material))
+    });
+    let (editor, material) = gathered.await?;
+    call.tool("Exporting", request.max_memory, move |control| {
+        editor.reply(None, export::run(material, &request, control))
+    })
+    .await
+}
+
+pub async fn normal_form(call: Call, on: On<Flattening>) -> Result<NormalForm> {
+    let max_memory = call.limits.memory(on.request.max_memory);
+    let (editor, flat) = call.flatten(on.focus, &[]).await?;
+    call.tool("Flattening", max_memory, move |control| {
+        let (text, language) =
+            editor.reply(&flat, export::normal_form(&flat, max_memory, control))?;
+        let language = language.id();
+        Ok(NormalForm { text, language })
+    })
+    .await
+}
+
+impl Comparison {
+    async fn open(&self, call: &Call, focus: Focus) -> Result<[Operand; 2]> {
+        let (left, right) = (self.left.as_deref(), self.right.as_deref());
+        if self.right_uri.is_none() && self.right_module.is_none() {
+            if left.is_none() || right.is_none() {
+                let message = "A comparison needs `left` and `right`, or a `rightUri`.";
+                return Err(Error::invalid_params(message));
+            }
+            let both = Operand::open(call, focus, &[left, right]).await?;
+            return Ok([both.clone(), both]);
+        }
+        let other = Target {
+            uri: self.right_uri.clone().unwrap_or(focus.target.uri.clone()),
+            module: self.right_module.clone(),
+        };
+        let left = Operand::open(call, focus, &[left]);
+        let right = Operand::open(call, other.into(), &[right]);
+        Ok([left.await?, right.await?])
+    }
+}
+
+impl Operand {
+    fn open(
+        call: &Call,
+        focus: Focus,
+        texts: &[Option<&str>],
+    ) -> impl Future<Output = Result<Self>> + use<> {
+        let stored = uris::on_disk(&focus.target.uri).filter(|it| files::is_state_space(it));
+        let opening = match stored {
+            Some(path) => Ok(Self {
+                editor: call.editor(focus.target),
+                content: Content::StateSpace(path),
+            }),
+            None => Err(call.flatten(focus, texts)),
+        };
+        async move {
+            let (editor, flat) = match opening {
+                Ok(stored) => return Ok(stored),
+                Err(flattening) => flattening.await?,
+            };
+            let content = Content::Specification(flat);
+            Ok(Self { editor, content })
+        }
+    }
+
+    fn subject<'a>(&'a self, process: &'a Option<String>) -> Result<Subject<'a>> {
+        let process = process.as_deref();
+        match &self.content {
+            Content::Specification(flat) => Ok(Subject::Process(flat, process)),
+            Content::StateSpace(path) => self.editor.reply(None, Subject::stored(path, process)),
+        }
+    }
+}
+
+fn on_disk(uri: &Url) -> Result<PathBuf> {
+    let unsaved = || errors::refused(Code::File, format!("{uri} is no file; save it first"));
+    uris::on_disk(uri).ok_or_else(unsaved)
+}
