@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 pub use self::in_proofs::ProofEdit;
 use self::tokens::Reading;
 use self::trial::Trial;
-use crate::kind::{is_variable, spelling};
+use crate::kind::spelling;
 use crate::tree::{added_pairs, node_at};
 use crate::{Edit, SavedProof, search};
 
@@ -79,7 +79,7 @@ pub fn rename(
     labels::check(db, &group, &files, &new)?;
     let mut in_proofs = Vec::new();
     for proof in proofs {
-        if files.contains(&proof.specification) && !is_variable(&symbols[0]) {
+        if files.contains(&proof.specification) {
             in_proofs.extend(in_proofs::edits(&trial, &group, proof)?);
         }
     }

@@ -19,6 +19,9 @@ pub struct Passages {
     pub expressions: Vec<Passage>,
     /// Each variable after a `for`, with its sort.
     pub variables: Vec<[Range<usize>; 2]>,
+    /// The arguments of the steps that follow one whose result is not written. They may name the
+    /// variable of a sum as the specification does.
+    pub loose_arguments: Vec<Range<usize>>,
     /// The statements with a syntax error.
     pub unread: Vec<Range<usize>>,
 }
@@ -40,6 +43,7 @@ impl Passages {
             text.push_str(line);
         }
         let (mut passages, mut scopes) = (Self::default(), FxHashMap::default());
+        let mut has_unwritten_result = false;
         for entry in entries.iter().skip(1) {
             let whole = &text[entry.range.clone()];
             match entry.statement() {
@@ -62,7 +66,7 @@ impl Passages {
                 }
                 Ok(Statement::Step(label, step, result)) => {
                     let scope = scopes.get(&label.sequence).cloned().unwrap_or_default();
-                    if let (Some(_), Some(reason)) = (result, entry.reason()) {
+                    if let (Some(_), Some(reason)) = (&result, entry.reason()) {
                         let end = range_in(proof, entry.lines[reason]).start;
                         passages.add(&text, after(&text[entry.range.start..end], '='), &scope);
                     }
@@ -71,8 +75,13 @@ impl Passages {
                         rule => rule != "recursive-head-tail",
                     });
                     if has_expression {
-                        passages.add(&text, argument(proof, &text, entry), &scope);
+                        let argument = argument(proof, &text, entry);
+                        passages.add(&text, argument, &scope);
+                        if has_unwritten_result && !argument.is_empty() {
+                            passages.loose_arguments.push(range_in(&text, argument));
+                        }
                     }
+                    has_unwritten_result |= result.is_none();
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::tokens::Reading;
 use super::trial::Trial;
 use super::{Group, Refusal};
 use crate::edit::replaced;
-use crate::kind::spelling;
+use crate::kind::{is_variable, spelling};
 use crate::proofs::{Name, ProofIndex, Referent, SavedProof};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +23,11 @@ pub(super) fn edits(
     group: &Group,
     proof: &SavedProof,
 ) -> Result<Vec<ProofEdit>, Refusal> {
-    let (old, text) = (spelling(group.name()), Passages::of(&proof.text).text);
+    let (old, passages) = (spelling(group.name()), Passages::of(&proof.text));
+    if is_variable(&group.0[0]) {
+        return check_variable(proof, &passages, old).map(|()| Vec::new());
+    }
+    let text = passages.text;
     if !text.contains(old) && !text.contains(trial.new) {
         return Ok(Vec::new());
     }
@@ -47,6 +51,21 @@ pub(super) fn edits(
     let edits = Vec::from_iter(uses(group, proof, &index)?.into_iter().map(edit));
     check(trial, proof, &index, &edits)?;
     Ok(edits)
+}
+
+/// A proof has variables of its own, but for those of the sums in results that it leaves out.
+fn check_variable(proof: &SavedProof, passages: &Passages, old: &str) -> Result<(), Refusal> {
+    let text = &passages.text;
+    let is_own = (passages.variables.iter()).any(|[name, _]| &text[name.clone()] == old);
+    let mut arguments = passages.loose_arguments.iter().filter(|_| !is_own);
+    let Some(argument) = arguments.find(|it| words(&text[(*it).clone()], old).next().is_some())
+    else {
+        return Ok(());
+    };
+    let place = proof.position(TextSize::new(argument.start as u32));
+    Err(Refusal(format!(
+        "The `{old}` at {place} may be this variable. Write out the results of the steps before it."
+    )))
 }
 
 fn uses(group: &Group, proof: &SavedProof, index: &ProofIndex) -> Result<Vec<TextRange>, Refusal> {

@@ -180,6 +180,28 @@ fn a_proof_that_cannot_be_read_stops_a_rename_that_it_mentions() {
 }
 
 #[test]
+fn the_variable_of_a_sum_is_renamed_unless_a_step_relies_on_its_name() {
+    let text = "//- a.mcrl
+sort Bool func T, F : -> Bool act a : Bool b proc P = sum(m:Bool, b + a(m))";
+    let proof = "procalg-proof 1
+claim P = sum(m:Bool, a(m) + b)
+A: P
+A1 by UNFOLD
+A2 by rearrange at 1 with a(m) + b";
+    rename(
+        text,
+        "sum($0m",
+        proof,
+        "k",
+        expect![
+            "The `m` at a.proof:5 may be this variable. Write out the results of the steps before it."
+        ],
+    );
+    let written = proof.replace("A1 by", "A1 = sum(m:Bool, b + a(m))\n  by");
+    rename(text, "sum($0m", &written, "k", expect![""]);
+}
+
+#[test]
 fn a_name_that_a_renaming_gives_is_followed() {
     let text = "//- a.psf
 process module A begin exports begin atoms a processes P end definitions P = a . P end A
