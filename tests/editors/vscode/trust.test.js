@@ -34,7 +34,10 @@ scenario("takes libraryPath from a workspace once it is trusted", "Importer.psf"
   const squiggle = code.editor("Importer.psf").locator(".squiggly-error").first();
   await squiggle.waitFor();
   await code.command("Workspaces: Manage Workspace Trust");
-  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+  await code.page
+    .getByRole("button", { name: /^Trust\b/ })
+    .first()
+    .click();
   await seeAsText("folder");
   await code.open("Importer.psf");
   await code.clickLens("Importer.psf", "Twice =", "Simulate");
