@@ -87,11 +87,13 @@ scenario("asks when the panel of a proof is closed", "Choice.psf", async () => {
 
 scenario("keeps a proof through a restart and a reload", "Choice.psf", async () => {
   let view = await unfoldLeft();
-  await code.command("procalg: Restart the Server");
   await view.getByRole("button", { name: "State a claim" }).click();
   await view.getByLabel("The claim").fill("Left = Right");
+  await code.command("procalg: Restart the Server");
+  await view.getByRole("button", { name: "Undo", disabled: true }).waitFor();
   await view.getByLabel("The claim").press("Enter");
   await see(view, "open");
+  await view.getByLabel("The claim").waitFor({ state: "detached" });
 
   await code.command("Developer: Reload Window");
   await until("the window closed", () => view.isDetached());

@@ -22,10 +22,17 @@ function Page({ state: { proof, chosen, error } }: { state: PageState<"proof"> }
     if (question && document.hasFocus()) focusOn("options");
     setQuestion(undefined);
   };
-  // A refused answer stays in its field.
+  const isAnswered = useRef(false);
+  const submit = (action: ProofAction) => {
+    isAnswered.current = true;
+    act(action);
+  };
+  // A refused answer stays in its field, as does one that is being typed when the server restarts.
   useLayoutEffect(() => {
-    if (!error) dismiss();
+    if (isAnswered.current && !error) dismiss();
+    isAnswered.current = false;
   }, [proof]);
+  useLayoutEffect(dismiss, [proof.current, proof.goal?.text]);
   useDefaultFocus("options");
   return (
     <>
@@ -35,7 +42,9 @@ function Page({ state: { proof, chosen, error } }: { state: PageState<"proof"> }
       {!error && proof.message && (
         <Notice kind={proof.proved ? "pass" : "info"}>{proof.message}</Notice>
       )}
-      {question && <Field key={question.prompt} question={question} onCancel={dismiss} />}
+      {question && (
+        <Field key={question.prompt} question={question} onSubmit={submit} onCancel={dismiss} />
+      )}
       {proof.goal && <Goal goal={proof.goal} chosen={chosen?.position} />}
       <Options chosen={chosen} ask={setQuestion} />
     </>
@@ -157,10 +166,16 @@ function Definitions({ proof }: { proof: Proof }) {
   );
 }
 
-function Field({ question, onCancel }: { question: Question; onCancel: () => void }) {
+interface FieldProps {
+  question: Question;
+  onSubmit: (action: ProofAction) => void;
+  onCancel: () => void;
+}
+
+function Field({ question, onSubmit, onCancel }: FieldProps) {
   const [answer, setAnswer] = useState(question.suggestion ?? "");
   useLayoutEffect(() => focusOn("answer"), []);
-  const submit = () => act(question.action(answer));
+  const submit = () => onSubmit(question.action(answer));
   return (
     <div class="bar">
       <label class="spacer">
