@@ -69,7 +69,7 @@ struct Arguments {
 enum Command {
     Check(check::Arguments),
     Test(test::Arguments),
-    Simulate(simulate::Arguments),
+    Simulate(Box<simulate::Arguments>),
     Explore(explore::Arguments),
     Compare(compare::Arguments),
     Query(query::Arguments),

@@ -17,8 +17,8 @@ use procalg_spec::{Code, Failure, Outcome};
 
 pub use cache::{library_copy, library_original};
 pub use find::{
-    exists, folders_below, has_ending, is_file, is_folder, is_proof, is_specification, library_path, specifications,
-    tests,
+    exists, folders_below, has_ending, is_file, is_folder, is_proof, is_specification,
+    library_path, specifications, tests,
 };
 pub use identity::{has_hard_links, lies_in, real_path};
 pub use loader::{Loader, language_of};

@@ -39,7 +39,9 @@ pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<
 pub fn check_saving(flat: &Flat, kind: &str, path: &Path) -> Outcome<()> {
     let kind_of = |path: &Path| match files::is_specification(path) {
         true => Some("specification"),
-        false => (SAVED_KINDS.into_iter()).find(|it| files::has_ending(path, it) && files::is_file(path)),
+        false => {
+            (SAVED_KINDS.into_iter()).find(|it| files::has_ending(path, it) && files::is_file(path))
+        }
     };
     // The ending of a link may differ from that of its file.
     let names = [path.to_owned(), files::real_path(path)];

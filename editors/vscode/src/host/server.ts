@@ -50,7 +50,7 @@ export class Server {
   /** The listener may still run commands. */
   onWillStop(listener: () => Promise<void>): vscode.Disposable {
     this.lastWords.add(listener);
-    return { dispose: () => this.lastWords.delete(listener) };
+    return new vscode.Disposable(() => this.lastWords.delete(listener));
   }
 
   private async hearLastWords(): Promise<void> {

@@ -76,7 +76,7 @@ export class Sessions<Of extends Kind> {
   stop(session: Session<Of>): void {
     // A later server may have given the same id to another session.
     if (session.epoch !== this.server.epoch) return;
-    const name = `${this.options.kind as Kind}.stop` as const;
+    const name = `${this.options.kind}.stop` as const;
     this.server.run(name, this.idOf(session)).catch(() => undefined);
   }
 
@@ -133,7 +133,7 @@ export class Sessions<Of extends Kind> {
     if (epoch !== this.server.epoch || this.snapshot?.of === view) return;
     const taking = new vscode.CancellationTokenSource();
     const done = showingErrors(async () => {
-      const name = `${this.options.kind as Kind}.snapshot` as const;
+      const name = `${this.options.kind}.snapshot` as const;
       const answer = await this.server
         .run(name, this.idOf(session), { cancellation: taking.token })
         .catch(() => undefined);

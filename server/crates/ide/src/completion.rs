@@ -247,7 +247,12 @@ fn expected_sort(db: &Analysis, file: File, context: &Context) -> Option<SmolStr
     here.min_by_key(|term| term.range.len())?.expected.clone()
 }
 
-fn name(db: &Analysis, symbol: &Symbol, comment: Option<String>, takes_arguments: bool) -> Completion {
+fn name(
+    db: &Analysis,
+    symbol: &Symbol,
+    comment: Option<String>,
+    takes_arguments: bool,
+) -> Completion {
     Completion {
         label: symbol.name.to_string(),
         kind: CompletionKind::Name(Kind::of(symbol)),

@@ -108,7 +108,7 @@ function Ending({ run }: { run: Simulation }) {
   return (
     <Notice kind="error">
       <strong>Deadlock.</strong>
-      {run.waiting?.map((words) => (
+      {run.waiting.map((words) => (
         <p>{words}</p>
       ))}
     </Notice>

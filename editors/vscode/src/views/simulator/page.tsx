@@ -139,7 +139,7 @@ function Notices({ state: { run, edited, error } }: { state: State }) {
         </Notice>
       )}
       {run.stopped && <Notice kind="info">The run halted: {run.stopped}</Notice>}
-      {run.notes?.map((note) => (
+      {run.notes.map((note) => (
         <Notice kind="info">{note}</Notice>
       ))}
     </>

@@ -50,7 +50,7 @@ fn saved(it: &Fixture, text: &str) -> SavedProof {
 }
 
 fn start(it: &Fixture, module: Option<&str>) -> Proof {
-    let flat = it.db.flatten(it.file, module).ok().expect("no errors");
+    let flat = it.db.flatten(it.file, module).expect("no errors");
     Proof::new(flat.spec(), read_behaviour)
 }
 

@@ -644,7 +644,7 @@ fn a_new_operator_is_kept_apart_from_the_text_beside_it() {
 #[test]
 fn no_new_operator_changes_what_an_assertion_rewrites_to() {
     let normal_forms = |it: &Fixture| {
-        let flat = it.db.flatten(it.file, None).ok().expect("no errors");
+        let flat = it.db.flatten(it.file, None).expect("no errors");
         let assertions = procalg_ide::assertions(&it.db, it.file);
         let text = assertions[0].text.trim_start_matches("@rewrite");
         (

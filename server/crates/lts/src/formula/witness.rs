@@ -20,7 +20,7 @@ pub(super) struct Run {
 
 pub(super) fn find(game: &Game<'_>, winners: &[Player], budget: &Budget) -> Outcome<Option<Run>> {
     let winner = winners[START as usize];
-    let followed = followed_operands(&game.equations, winner, budget)?;
+    let followed = followed_operands(game.equations, winner, budget)?;
     let plays = Plays {
         game,
         winners,
