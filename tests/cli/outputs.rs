@@ -199,3 +199,33 @@ fn a_formatted_file_keeps_its_permissions_and_its_symbolic_link() {
     assert!(ran.output.starts_with("-rw-r-----"), "{ran:?}");
     assert_ne!(folder.read("m.mcrl"), SPECIFICATION);
 }
+
+#[test]
+fn the_simulator_of_an_answer_saves_over_no_input() {
+    let folder = folder();
+    folder.write("f.mu", "<a>true");
+    folder.write("n.aut", "des (0,0,1)\n");
+    for (input, arguments) in [
+        ("f.mu", "query m.mcrl --formula @f.mu"),
+        ("n.aut", "compare m.mcrl n.aut"),
+    ] {
+        let before = folder.read(input);
+        let line = format!("procalg {arguments} --simulate");
+        let ran = folder.run_with_input(&line, &format!("save {input}\n"));
+        assert!(ran.output.contains("an input of this command"), "{ran:?}");
+        assert_eq!(folder.read(input), before);
+    }
+}
+
+#[test]
+fn a_proof_that_is_found_can_go_to_standard_output() {
+    let text = "process module M begin atoms a processes P, Q definitions P = a Q = a + a end M";
+    let folder = Folder::with("m.psf", text);
+    for output in ["-", "/dev/stdout"] {
+        let ran = folder.run(&format!(
+            "procalg prove m.psf {output} --search 'P = Q' > found"
+        ));
+        assert_eq!(ran.code, 0, "{ran:?}");
+        assert_eq!(folder.run("procalg prove m.psf found").code, 0);
+    }
+}

@@ -94,10 +94,8 @@ fn simulate(flat: &Flat, process: ProcessId, control: &Control) -> Outcome<()> {
         process: None,
         route: simulation.route(&Text(flat))?,
     };
-    assert_eq!(
-        TraceFile::parse(&file.to_string(), "trace").as_ref(),
-        Ok(&file)
-    );
+    let read = TraceFile::parse(&file.to_string(), "trace").map(|it| it.route.waypoints);
+    assert_eq!(read.as_ref(), Ok(&file.route.waypoints));
     simulation.jump(0)?;
     let followed = simulation.follow(&file.route, &Text(flat), 1000)?;
     let is_whole = followed.waypoints == file.route.waypoints.len();

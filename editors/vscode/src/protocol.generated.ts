@@ -678,6 +678,7 @@ export interface LastVerdict {
 }
 export interface Export {
   files: string[];
+  message: string;
   /**
    * Unless it went to files.
    */

@@ -42,7 +42,8 @@ impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let [left, right] = self.open()?;
         let flats = left.flat.iter().chain(&right.flat);
-        self.evidence.spare(flats, [left.file, right.file])?;
+        let inputs = [left.file, right.file];
+        self.evidence.spare(flats, &inputs)?;
         let sides = [left.subject()?, right.subject()?];
         let answer = compare::run(
             sides,
@@ -56,7 +57,7 @@ impl Arguments {
         } else {
             &left
         };
-        let witness = side.witness(answer.replay.as_ref());
+        let witness = side.witness(answer.replay.as_ref(), &inputs);
         self.evidence
             .present(witness, reader, || reader.tell(&answer, show))?;
         Ok(answer.holds)

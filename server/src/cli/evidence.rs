@@ -29,6 +29,8 @@ pub struct Witness<'a> {
     pub flat: &'a Flat,
     pub file: &'a Path,
     pub modules: &'a Modules,
+    /// The other files that the command has read.
+    pub inputs: &'a [&'a Path],
 }
 
 impl Evidence {
@@ -44,7 +46,7 @@ impl Evidence {
     pub fn spare<'a>(
         &self,
         flats: impl IntoIterator<Item = &'a Flat>,
-        inputs: impl IntoIterator<Item = &'a Path>,
+        inputs: &[&Path],
     ) -> Result<(), Stop> {
         let Some(trace) = &self.save_trace else {
             return Ok(());
@@ -99,7 +101,7 @@ impl Evidence {
         tell();
         if self.simulate {
             say!();
-            simulate::converse(&mut session, witness.file, witness.modules)?;
+            simulate::converse(&mut session, witness.file, witness.modules, witness.inputs)?;
         }
         Ok(())
     }

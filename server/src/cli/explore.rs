@@ -41,13 +41,14 @@ impl Arguments {
             .flatten_for(&self.file, request.process.as_deref().as_slice())?;
         self.evidence
             .keep_apart_from(request.destination.output.as_deref())?;
-        self.evidence.spare([&flat], [])?;
+        self.evidence.spare([&flat], &[])?;
         let present = |replay: Option<&Replay>, tell: &dyn Fn()| {
             let witness = replay.map(|replay| Witness {
                 replay: &replay.replay,
                 flat: &flat,
                 file: &self.file,
                 modules: &self.modules,
+                inputs: &[],
             });
             self.evidence.present(witness, reader, tell)
         };

@@ -101,12 +101,17 @@ impl<'a> Operand<'a> {
         }
     }
 
-    pub fn witness(&'a self, replay: Option<&'a Replay>) -> Option<Witness<'a>> {
+    pub fn witness(
+        &'a self,
+        replay: Option<&'a Replay>,
+        inputs: &'a [&'a Path],
+    ) -> Option<Witness<'a>> {
         Some(Witness {
             replay: &replay?.replay,
             flat: self.flat.as_ref()?,
             file: self.file,
             modules: self.modules,
+            inputs,
         })
     }
 }

@@ -58,6 +58,9 @@ impl Arguments {
         let control = progress::control();
         if let Some(claim) = &self.search {
             self.find(claim, &control)?;
+            if files::is_stream(&self.proof) {
+                return Ok(true);
+            }
         }
         let text = files::read(&self.proof)?.text;
         self.modules.module = self.modules.module.take().or(Header::of(&text).module);
@@ -84,7 +87,7 @@ impl Arguments {
     }
 
     fn find(&self, claim: &str, control: &Control) -> Result<(), Stop> {
-        if files::exists(&self.proof) {
+        if files::exists(&self.proof) && !files::is_stream(&self.proof) {
             return Err(Stop::usage(format!(
                 "{} exists already; name a new file for the proof",
                 self.proof.display()

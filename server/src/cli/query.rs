@@ -44,8 +44,8 @@ impl Arguments {
             ..given.clone()
         };
         let source = request.source.as_deref().map(Path::new);
-        let inputs = source.into_iter().chain([self.file.as_path()]);
-        self.evidence.spare(&operand.flat, inputs)?;
+        let inputs = Vec::from_iter(source.into_iter().chain([self.file.as_path()]));
+        self.evidence.spare(&operand.flat, &inputs)?;
         let answer = query::run(
             operand.subject()?,
             &request,
@@ -53,7 +53,7 @@ impl Arguments {
             &progress::control(),
         );
         let answer = answer.within(&operand.flat)?;
-        let witness = operand.witness(answer.replay.as_ref());
+        let witness = operand.witness(answer.replay.as_ref(), &inputs);
         self.evidence
             .present(witness, reader, || reader.tell(&answer, show))?;
         Ok(answer.holds)

@@ -105,7 +105,7 @@ impl Arguments {
         let fell_short = session.fell_short();
         self.script(&mut session)?;
         if by_hand {
-            let ending = converse(&mut session, &self.file, &self.modules);
+            let ending = converse(&mut session, &self.file, &self.modules, &[]);
             self.save(&mut session, fell_short)?;
             return ending;
         }

@@ -96,6 +96,7 @@ impl Arguments {
                 flat: case.flat.as_ref()?,
                 file: Path::new(&case.file),
                 modules: &modules,
+                inputs: &[],
             })
         });
         self.evidence

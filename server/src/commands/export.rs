@@ -8,7 +8,7 @@ use procalg_spec::{Code, Control, Outcome, Specification, WrittenModule};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Count, memory, spare_sources};
+use super::{Count, counted, memory, spare_sources};
 use crate::files;
 
 #[derive(Clone, clap::Args, Deserialize, JsonSchema)]
@@ -56,6 +56,7 @@ pub struct Answer {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
     files: Vec<PathBuf>,
+    message: String,
 }
 
 /// All that an export needs of the database.
@@ -158,6 +159,11 @@ pub fn run(
         files::write_text(&path, &text)?;
         answer.files.push(path);
     }
+    answer.message = format!(
+        "wrote {} in {}",
+        counted(answer.files.len(), "file"),
+        folder.display()
+    );
     Ok(answer)
 }
 
@@ -165,6 +171,7 @@ pub fn run(
 pub fn deliver(text: String, output: Option<&Path>) -> Outcome<Answer> {
     let Some(path) = output else {
         return Ok(Answer {
+            message: format!("the text has {}", counted(text.lines().count(), "line")),
             text: Some(text),
             files: Vec::new(),
         });
@@ -173,6 +180,7 @@ pub fn deliver(text: String, output: Option<&Path>) -> Outcome<Answer> {
     Ok(Answer {
         text: None,
         files: vec![path.to_owned()],
+        message: format!("wrote {}", path.display()),
     })
 }
 

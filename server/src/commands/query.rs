@@ -22,10 +22,10 @@ use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, counted, memory};
 pub struct Request {
     /// Any process expression [default: the initial process]
     pub process: Option<String>,
-    /// A formula of the modal mu-calculus; on the command line, @path reads it from a file
+    /// A formula of the modal mu-calculus; the subcommand reads @FILE
     #[arg(long, value_name = "F", group = "question")]
     pub formula: Option<String>,
-    /// A path expression; on the command line, @path reads it from a file
+    /// A path expression; the subcommand reads @FILE
     #[arg(long, value_name = "EXPR", group = "question")]
     pub path: Option<String>,
     /// Let silent steps come before each action of the path

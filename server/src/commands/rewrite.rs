@@ -35,7 +35,7 @@ pub struct Request {
     /// Stop with exit code 3 past this many steps
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Stop with exit code 3 past this many megabytes
+    /// Stop with exit code 3 past this many megabytes [default: 2/3 of the free memory]
     #[arg(long, value_name = "MB")]
     pub max_memory: Option<Count>,
     /// Interpret the compiled equations, and generate no code for the processor

@@ -23,9 +23,11 @@ struct Dialogue<'a> {
     prompt: Prompt,
     file: &'a Path,
     modules: &'a Modules,
+    /// Files that no trace is saved over.
+    inputs: &'a [&'a Path],
 }
 
-pub fn converse(session: &mut Session, file: &Path, modules: &Modules) -> Ending {
+pub fn converse(session: &mut Session, file: &Path, modules: &Modules, inputs: &[&Path]) -> Ending {
     let view = session.view(&progress::control()).within(session.flat())?;
     let by_person = prompt::is_interactive();
     if by_person {
@@ -43,6 +45,7 @@ pub fn converse(session: &mut Session, file: &Path, modules: &Modules) -> Ending
         prompt,
         file,
         modules,
+        inputs,
     };
     while let Some(line) = dialogue.read()? {
         let done = match instruction::parse(&line, &dialogue.view) {
@@ -153,6 +156,11 @@ impl Dialogue<'_> {
                 Some(given) => *values = given,
                 None => return Ok(()),
             }
+        }
+        if let Action::Save { path } = &action {
+            self.inputs
+                .iter()
+                .try_for_each(|it| crate::commands::spare_input(it, path))?;
         }
         let before = self.view.position;
         self.change(|session, control| session.apply(&action, control))?;
