@@ -9,6 +9,7 @@ pub mod check;
 mod choices;
 pub mod compare;
 mod count;
+mod evidence;
 pub mod explore;
 pub mod export;
 pub mod graph;
@@ -23,6 +24,7 @@ pub mod rewrite;
 mod shell;
 pub mod simulation;
 mod state_files;
+mod statistics;
 mod subject;
 mod words;
 
@@ -33,10 +35,12 @@ pub use bounds::{Bounds, Limits};
 pub use caveats::Caveats;
 pub use choices::{Choice, Choices, Named};
 pub use count::Count;
+pub use evidence::{Found, Unfinished};
 pub use output::{check_saving, keep_apart, spare_input, spare_sources};
 pub use place::{Lines, Place};
 pub use shell::{Replay, Run, Shell, SourceCache, Target};
 pub use state_files::Destination;
+pub use statistics::Statistics;
 pub use subject::{Silence, Subject};
 pub use words::counted;
 

@@ -2,7 +2,8 @@
 """Explores state spaces with procalg and with mCRL2's lps2lts, and compares time and memory.
 
 A model is NAME.mcrl with its translation NAME.mcrl2, in any of the given folders. mCRL2's time is
-that of `lps2lts --cached` alone, with the better of one thread and all. The other parts need no
+that of `lps2lts --cached` alone, with the better of one thread and all. A model that also stands as
+NAME.pml is given to Spin, whose compilation is not counted. The other parts need no
 models: the philosophers in three languages, and the time for a transition as their number grows.
 """
 
@@ -21,7 +22,7 @@ import philosophers
 from measure import Contender, Measurement
 
 CORES = os.cpu_count() or 1
-PARTS = ["models", "languages", "growth"]
+PARTS = ["models", "spin",  "languages", "growth"]
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,38 @@ def models(bench: Bench) -> None:
     print(measure.table(header, alone), end="\n\n")
 
 
+def verifiers(bench: Bench, model: Path, spin: Path, compiler: Path) -> list[Contender]:
+    """Breadth first and depth first. Both visit every state and transition."""
+    measure.run(Contender("spin", [spin, "-a", "-o1", "-o2", "-o3", model.resolve()], bench.scratch))
+    found = []
+    for name, defines, flags in [("bfs", ["-DBFS"], []), ("dfs", [], ["-m3000000"])]:
+        defines += ["-DNOREDUCE", "-DSAFETY", "-DNOFAIR", "-DNOBOUNDCHECK"]
+        measure.run(Contender("gcc", [compiler, "-O2", "-w", *defines, "pan.c", "-o", name], bench.scratch))
+        found.append(Contender(name, [bench.scratch / name, "-E", "-n", "-w22", *flags], bench.scratch))
+    return found
+
+
+def spin(bench: Bench) -> None:
+    program, compiler = (measure.peer(name, bench.options) for name in ["spin", "gcc"])
+    if not program or not compiler:
+        return
+    rows: list[list[str]] = []
+    ratios: list[float] = []
+    for model, _ in find_models(bench.options):
+        if not model.with_suffix(".pml").exists():
+            continue
+        peers = verifiers(bench, model.with_suffix(".pml"), program, compiler)
+        results = measure.in_turn([bench.explorer("one", model, "--threads", "1"), *peers], bench.options)
+        ours, theirs = results["one"], min((results[it.name] for it in peers), key=lambda it: it.seconds)
+        if f" {size(ours)[0]} states, stored" not in theirs.output:
+            sys.exit(f"Spin finds another number of states in {model.stem}")
+        ratios.append(theirs.seconds / ours.seconds)
+        rows.append([model.stem, measure.seconds(ours), measure.seconds(theirs), measure.speed_up(ours, theirs)])
+    if ratios:
+        rows.append(["Geometric mean", "", "", f"{measure.geometric_mean(ratios):.1f}"])
+        print(measure.table(["Model", "One thread, s", "Spin, s", "Times faster"], rows), end="\n\n")
+
+
 def languages(bench: Bench) -> None:
     count = 12
     contenders = [bench.philosophers(language, count) for language in philosophers.LANGUAGES]
@@ -138,10 +171,10 @@ def main() -> None:
     parser.add_argument("--part", choices=PARTS, action="append", help="only this part; may repeat")
     parser.add_argument("--most-philosophers", type=int, default=15, help="15 have 61 million states")
     options = parser.parse_args()
-    parts = options.part or (PARTS if options.folders else PARTS[1:])
+    parts = options.part or (PARTS if options.folders else PARTS[2:])
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(measure.procalg(options), Path(scratch), options)
-        for part in [models, languages, growth]:
+        for part in [models, spin, languages, growth]:
             if part.__name__ in parts:
                 part(bench)
     print(f"{measure.hardware()}; the fastest of {options.runs} runs.")

@@ -35,6 +35,7 @@ class Contender:
     command: Sequence[str | Path]
     folder: Path | None = None
     unlimited_stack: bool = False
+    may_say_no: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def run(contender: Contender, timeout: float = 600) -> Measurement:
         text = output.read().decode(errors="replace")
         if seconds >= timeout:
             raise RunFailed(f"{contender.name} took more than {timeout:g} s")
-        if process.returncode != 0:
+        if process.returncode not in ([0, 1] if contender.may_say_no else [0]):
             reason = (errors.read().decode(errors="replace") or text)[-1000:]
             raise RunFailed(f"{contender.name} exited with {process.returncode}: {reason}")
         peak_size = int(peak.read()) if GNU_TIME else usage.ru_maxrss

@@ -103,6 +103,7 @@ export interface Protocol {
         process?: string;
         reduce?: Equivalence;
         silentLabel?: string;
+        stats?: boolean;
         threads?: number;
         uri: string;
         values?: string[];
@@ -417,15 +418,14 @@ export interface Protocol {
     "simulation.start": {
       answer: SimulationUpdate;
       argument: {
+        choices?: StepChoice[];
         maxMemory?: number;
         maxStates?: number;
         module?: string;
-        outlook?: number[];
         position?: Position;
         process?: string;
         reach?: number;
         snapshot?: SimulationSnapshot;
-        toDeadlock?: boolean;
         trace?: string[];
         traceFile?: string;
         uri: string;
@@ -520,6 +520,10 @@ export interface AssertionResult {
   message: string;
   normalForm?: string;
   /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
+  /**
    * The same, as a complete argument for `procalg.simulation.start`.
    */
   simulate?: Run;
@@ -565,6 +569,10 @@ export interface Comparison {
   message: string;
   refusal?: string[];
   /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
+  /**
    * Whose run the trace is.
    */
   side?: Side;
@@ -583,19 +591,15 @@ export interface Comparison {
  * A run from the start of a process. The server makes these, and a client hands them back whole.
  */
 export interface Run {
-  module?: string;
   /**
-   * Of the runs with these labels, one that ends in a state with this outlook is preferred.
+   * Which step is meant, where its label does not tell.
    */
-  outlook?: number[];
+  choices?: StepChoice[];
+  module?: string;
   /**
    * Any process expression [default: that of the loaded trace, or the initial process]
    */
   process?: string;
-  /**
-   * Of the runs with these labels, one that ends in a deadlock is preferred.
-   */
-  toDeadlock?: boolean;
   /**
    * Find a run with these labels, or exit with 1 if there is none; may repeat
    */
@@ -614,6 +618,24 @@ export interface Run {
    */
   weak: boolean;
 }
+/**
+ * What a trace file says of a step besides its label.
+ */
+export interface StepChoice {
+  hides?: string;
+  /**
+   * Among the steps that fit, from 0.
+   */
+  rank: number;
+  /**
+   * An index into the trace.
+   */
+  step: number;
+  /**
+   * The name and the value of each open variable.
+   */
+  values?: [string, string][];
+}
 export interface Exploration {
   deadlockTrace: string[] | null;
   deadlocks: number;
@@ -623,16 +645,52 @@ export interface Exploration {
    */
   partial?: boolean;
   /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
+  /**
    * The same, as a complete argument for `procalg.simulation.start`.
    */
   simulate?: Run;
   states: number;
+  stats?: Statistics;
   transitions: number;
   /**
    * The entries of the request's values that some step was filled from.
    */
   values?: string[];
   warnings: string[];
+}
+export interface Statistics {
+  /**
+   * Of a packed state.
+   */
+  bits: number;
+  caches: {
+    hits: number;
+    lookups: number;
+    name: string;
+  }[];
+  /**
+   * Of the breadth-first search.
+   */
+  levels: number;
+  /**
+   * Those with the most values, the fullest first.
+   */
+  parameters: {
+    name: string;
+    values: number;
+  }[];
+  /**
+   * How many parameters and control points have had more than one value.
+   */
+  slots: number;
+  storeBytes: number;
+  /**
+   * Those that had work.
+   */
+  threads: number;
 }
 export interface QueryResult {
   holds: boolean;
@@ -641,6 +699,10 @@ export interface QueryResult {
    */
   loopStart?: number;
   message: string;
+  /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
   /**
    * The same, as a complete argument for `procalg.simulation.start`.
    */
@@ -1060,9 +1122,21 @@ export interface FailureDetails {
    */
   remedy?: Remedy;
   /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
+  /**
+   * Whose run it is, in a comparison.
+   */
+  side?: Side;
+  /**
    * The same, as a complete argument for `procalg.simulation.start`.
    */
   simulate?: Run;
+  /**
+   * A shortest run to the state in which the failure arose.
+   */
+  trace?: string[];
   /**
    * The entries of the request's values that some step was filled from.
    */

@@ -22,7 +22,7 @@ export type PastStep = Step;
 export type Watches = Pick<Simulation, "breakpoints" | "traced" | "mode">;
 export type Verdict = Pick<
   generated.Comparison,
-  "holds" | "message" | "warnings" | "formula" | "trace" | "simulate"
+  "holds" | "message" | "warnings" | "formula" | "trace" | "run" | "simulate"
 >;
 
 /** A process or an `.aut` file to reduce, and where to write the outcome. */

@@ -3,13 +3,15 @@
 use std::path::Path;
 
 use clap::ValueHint;
+use procalg_lts::Side;
 
 use super::evidence::Evidence;
 use super::options::{Modules, Operand};
 use super::output::{BOLD, print_trace, print_verdict, print_warnings, say};
-use super::stop::Within;
+
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
+use crate::commands::Named;
 use crate::commands::compare::{self, Answer, Request};
 use crate::files;
 
@@ -51,13 +53,24 @@ impl Arguments {
             &Terminal::default(),
             &progress::control(),
         );
-        let answer = answer.within(left.flat.as_ref().or(right.flat.as_ref()))?;
-        let side = if answer.is_about_right() {
-            &right
-        } else {
-            &left
+        let operand = |side| {
+            if side == Some(Named(Side::Right)) {
+                &right
+            } else {
+                &left
+            }
         };
-        let witness = side.witness(answer.replay.as_ref(), &inputs);
+        let answer = answer.map_err(|mut stop| {
+            if let Some(flat) = left.flat.as_ref().or(right.flat.as_ref()) {
+                stop.failure = stop.failure.located(flat.spec());
+            }
+            self.evidence.stop(
+                &stop,
+                |it| operand(it.side).witness(Some(&it.replay), &inputs),
+                reader,
+            )
+        })?;
+        let witness = operand(answer.side).witness(answer.replay.as_ref(), &inputs);
         self.evidence
             .present(witness, reader, || reader.tell(&answer, show))?;
         Ok(answer.holds)
@@ -99,6 +112,7 @@ fn show(answer: &Answer) {
         say!("{BOLD}True of the left and false of the right:{BOLD:#}\n  {formula}");
     }
     if let (Some(side), Some(trace)) = (answer.side, &answer.trace) {
-        print_trace(&format!("A run of the {side}:"), trace);
+        let run = answer.replay.as_ref().and_then(|it| it.run.as_ref());
+        print_trace(&format!("A run of the {side}:"), run.unwrap_or(trace));
     }
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use procalg_analysis::Flat;
 
 use super::options::Modules;
-use super::output::{DIM, say, warn};
+use super::output::{DIM, print_trace, print_warnings, say, warn};
 use super::stop::Within;
 use super::terminal::{Session, Terminal};
 use super::{Reader, Stop, progress, prompt, simulate};
-use crate::commands::simulation::{Action, Start};
-use crate::commands::{check_saving, keep_apart, spare_input};
+use crate::commands::simulation::Start;
+use crate::commands::{Found, Unfinished, check_saving, keep_apart, spare_input};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Trace")]
@@ -81,28 +81,65 @@ impl Evidence {
             }
             return Ok(());
         };
-        let (flat, control) = (witness.flat, progress::control());
-        let mut session = Session::start(
-            flat.clone(),
-            witness.replay,
-            None,
-            Terminal::default(),
-            &control,
-        )
-        .within(flat)?;
-        if session.fell_short() {
-            warn("the simulator could follow only the start of the trace");
-        }
-        if let Some(path) = self.save_trace.clone() {
-            session
-                .apply(&Action::Save { path }, &control)
-                .within(flat)?;
+        if let Some(path) = &self.save_trace {
+            witness.replay.save(witness.flat, path)?;
         }
         tell();
         if self.simulate {
             say!();
-            simulate::converse(&mut session, witness.file, witness.modules, witness.inputs)?;
+            let (flat, control) = (witness.flat, progress::control());
+            let session = Session::start(
+                flat.clone(),
+                witness.replay,
+                None,
+                Terminal::default(),
+                &control,
+            );
+            simulate::converse(
+                &mut session.within(flat)?,
+                witness.file,
+                witness.modules,
+                witness.inputs,
+            )?;
         }
         Ok(())
+    }
+
+    /// Presents what was found before a failure, and gives that. `witness` is told whose run it is.
+    pub fn stop<'a>(
+        &self,
+        Unfinished { failure, found }: &'a Unfinished,
+        witness: impl FnOnce(&'a Found) -> Option<Witness<'a>>,
+        reader: Reader,
+    ) -> Stop {
+        let stop = Stop::from(failure.clone()).beside(found);
+        let Some(found) = found else {
+            return stop;
+        };
+        let tell = || {
+            if reader != Reader::Person {
+                return;
+            }
+            print_warnings(&found.caveats);
+            let run = found.replay.replay.shown();
+            match (&found.trace, found.side) {
+                (None, _) => show_deadlock("A shortest run", &run),
+                (_, None) => print_trace("A shortest run to the error:", &run),
+                (_, Some(side)) => {
+                    print_trace(&format!("A shortest run of the {side} to the error:"), &run)
+                }
+            }
+        };
+        self.present(witness(found), reader, tell)
+            .err()
+            .unwrap_or(stop)
+    }
+}
+
+/// `which` is such as "A run".
+pub fn show_deadlock(which: &str, run: &[String]) {
+    match run {
+        [] => say!("The initial state is a deadlock."),
+        _ => print_trace(&format!("{which} to a deadlock:"), run),
     }
 }

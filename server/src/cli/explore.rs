@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use indicatif::HumanCount;
+use indicatif::{HumanBytes, HumanCount};
 
-use super::evidence::{Evidence, Witness};
+use super::evidence::{Evidence, Witness, show_deadlock};
 use super::options::Modules;
-use super::output::{BAD, GOOD, print_trace, print_warnings, say};
-use crate::commands::Replay;
+use super::output::{BAD, BOLD, GOOD, print_warnings, say};
 
 use super::terminal::Terminal;
-use super::{Ending, Reader, Stop, progress};
-use crate::commands::explore::{self, Answer, Request, Unfinished};
+use super::{Ending, Reader, progress};
+use crate::commands::explore::{self, Answer, Request};
+use crate::commands::{Statistics, counted};
 
 /// Generate the state space of a process, and find its deadlocks
 #[derive(clap::Args)]
@@ -42,35 +42,35 @@ impl Arguments {
         self.evidence
             .keep_apart_from(request.destination.output.as_deref())?;
         self.evidence.spare([&flat], &[])?;
-        let present = |replay: Option<&Replay>, tell: &dyn Fn()| {
-            let witness = replay.map(|replay| Witness {
-                replay: &replay.replay,
-                flat: &flat,
-                file: &self.file,
-                modules: &self.modules,
-                inputs: &[],
-            });
-            self.evidence.present(witness, reader, tell)
+        let witness = |replay| Witness {
+            replay,
+            flat: &flat,
+            file: &self.file,
+            modules: &self.modules,
+            inputs: &[],
         };
-        match explore::run(&flat, request, &Terminal::default(), &progress::control()) {
-            Ok(answer) => present(answer.replay.as_ref(), &|| reader.tell(&answer, show))?,
-            Err(Unfinished { failure, deadlock }) => {
-                if let Some(deadlock) = &deadlock {
-                    present(Some(&deadlock.replay), &|| {
-                        if reader == Reader::Person {
-                            print_warnings(&deadlock.caveats);
-                            show_deadlock(&deadlock.deadlock_trace);
-                        }
-                    })?;
-                }
-                return Err(Stop::from(failure).beside(&deadlock));
+        let outcome = explore::run(&flat, request, &Terminal::default(), &progress::control());
+        let answer = match &outcome {
+            Ok(answer) => answer,
+            Err(stop) => {
+                return Err(self.evidence.stop(
+                    stop,
+                    |it| Some(witness(&it.replay.replay)),
+                    reader,
+                ));
             }
-        }
+        };
+        let tell = || reader.tell(answer, |it| show(it, request));
+        self.evidence.present(
+            answer.replay.as_ref().map(|it| witness(&it.replay)),
+            reader,
+            tell,
+        )?;
         Ok(true)
     }
 }
 
-fn show(answer: &Answer) {
+fn show(answer: &Answer, request: &Request) {
     print_warnings(&answer.caveats);
     let counts = [answer.states, answer.transitions, answer.deadlocks];
     let [states, transitions, deadlocks] = counts.map(|count| HumanCount(count).to_string());
@@ -82,14 +82,40 @@ fn show(answer: &Answer) {
     if let Some(proviso) = answer.caveats.proviso() {
         say!("{proviso}");
     }
-    if let Some(trace) = &answer.deadlock_trace {
-        show_deadlock(trace);
+    if let Some(it) = &answer.replay {
+        let which = if request.reduce.is_some() {
+            "A run"
+        } else {
+            "A shortest run"
+        };
+        show_deadlock(which, &it.replay.shown());
     }
+    answer.stats.iter().for_each(show_statistics);
 }
 
-fn show_deadlock(trace: &[String]) {
-    match trace {
-        [] => say!("The initial state is a deadlock."),
-        _ => print_trace("A shortest run to a deadlock:", trace),
+fn show_statistics(all: &Statistics) {
+    let (slots, bits) = (counted(all.slots, "slot"), counted(all.bits, "bit"));
+    let (levels, threads) = (counted(all.levels, "level"), counted(all.threads, "thread"));
+    say!(
+        "\nA state has {slots} in {bits}. The store takes {}.",
+        HumanBytes(all.store_bytes as u64)
+    );
+    say!("The search went through {levels} on {threads}.");
+    say!("\n{BOLD}{:>14}  of{BOLD:#}", "values");
+    for parameter in &all.parameters {
+        say!(
+            "{:>14}  {}",
+            HumanCount(parameter.values as u64).to_string(),
+            parameter.name
+        );
+    }
+    say!("\n{BOLD}{:>14}  {:>6}  cache{BOLD:#}", "look-ups", "hits");
+    for cache in &all.caches {
+        let rate = 100.0 * cache.hits as f64 / cache.lookups as f64;
+        say!(
+            "{:>14}  {rate:>5.1}%  {}",
+            HumanCount(cache.lookups).to_string(),
+            cache.name
+        );
     }
 }

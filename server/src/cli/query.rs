@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::evidence::Evidence;
 use super::options::{Modules, Operand, text_or_file};
 use super::output::{print_trace, print_verdict, print_warnings, say};
-use super::stop::Within;
+
 use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::query::{self, Answer, Request};
@@ -52,7 +52,13 @@ impl Arguments {
             &Terminal::default(),
             &progress::control(),
         );
-        let answer = answer.within(&operand.flat)?;
+        let answer = answer.map_err(|stop| {
+            self.evidence.stop(
+                &stop,
+                |it| operand.witness(Some(&it.replay), &inputs),
+                reader,
+            )
+        })?;
         let witness = operand.witness(answer.replay.as_ref(), &inputs);
         self.evidence
             .present(witness, reader, || reader.tell(&answer, show))?;
@@ -76,7 +82,10 @@ fn show(answer: &Answer) {
                 );
             }
         }
-        (None, Some(trace)) if answer.abridges_trace => print_trace("The run:", trace),
+        (None, Some(trace)) if answer.abridges_trace => {
+            let run = answer.replay.as_ref().and_then(|it| it.run.as_ref());
+            print_trace("The run:", run.unwrap_or(trace))
+        }
         _ => {}
     }
 }

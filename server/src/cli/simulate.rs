@@ -8,7 +8,7 @@ mod screen;
 use std::path::PathBuf;
 
 use procalg_analysis::Flat;
-use procalg_process::simulator::BreakMode;
+use procalg_simulate::BreakMode;
 use procalg_spec::Code;
 
 pub use dialogue::converse;

@@ -54,9 +54,6 @@ impl Shell for Terminal {
     }
 
     fn replay(&self, start: Start) -> Replay {
-        Replay {
-            replay: start,
-            simulate: None,
-        }
+        Replay::new(start, None)
     }
 }

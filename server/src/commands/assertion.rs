@@ -6,7 +6,9 @@ use procalg_syntax::AssertionKind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Caveats, Replay, Shell, Subject, compare, explore, query, rewrite};
+use super::{
+    Bounds, Caveats, Replay, Shell, Subject, Unfinished, compare, explore, query, rewrite,
+};
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 pub struct Request {
@@ -55,14 +57,16 @@ pub fn run<S: Shell>(
     request: &Request,
     shell: &S,
     control: &Control,
-) -> Outcome<Answer<S::Place>> {
+) -> Result<Answer<S::Place>, Unfinished> {
     let kind = parse(flat.language(), &request.text)?;
     let negated = matches!(
         kind,
         AssertionKind::Compare { negated: true, .. } | AssertionKind::Path { negated: true, .. }
     );
     let (holds, message, caveats, replay, answer) = match command_for(&kind, &request.bounds)? {
-        Command::Rewrite(request) => return run_rewrite(flat, &request, &kind, shell, control),
+        Command::Rewrite(request) => {
+            return Ok(run_rewrite(flat, &request, &kind, shell, control)?);
+        }
         Command::Compare(sides, request) => {
             let sides = sides.map(|it| Subject::Process(flat, Some(it)));
             let it = compare::run(sides, &request, shell, control)?;

@@ -7,8 +7,8 @@ use std::str::FromStr;
 use clap::ValueEnum;
 use clap::builder::{MapValueParser, PossibleValuesParser, TypedValueParser, ValueParserFactory};
 use procalg_lts::{Equivalence, Relation, Side};
-use procalg_process::Fate;
-use procalg_process::simulator::{BreakMode, ItemKind, RunStatus};
+use procalg_process::Availability;
+use procalg_simulate::{BreakMode, ItemKind, RunStatus};
 use procalg_spec::{Code, Failure, Outcome, Strategy};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -207,7 +207,7 @@ impl Choice for RunStatus {
     }
 }
 
-impl Choice for Fate {
+impl Choice for Availability {
     const TYPE: &str = "AtomStatus";
     const KIND: &str = "the status of an atom";
     const VALUES: &[Self] = &[

@@ -1,16 +1,18 @@
 //! Whether two processes are equivalent, or one refines the other, and if not, why.
 
 use procalg_analysis::{Flat, label_in_formula};
-use procalg_lts::{Difference, Equivalence, Label, Relation, Side, System};
-use procalg_spec::{Code, Control, Outcome, Remedy, Warning};
+use procalg_lts::{Difference, Equivalence, Label, Lts, Relation, Side, System};
+use procalg_process::{Run, StateSpace};
+use procalg_simulate::Ending;
+use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Warning};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::read_values;
 use super::caveats::Gathered;
-use super::simulation::Start;
+
 use super::subject::{Process, Stored, nothing_to_hide};
-use super::{Bounds, Caveats, Named, Replay, Shell, Silence, Subject, counted, memory};
+use super::{Bounds, Caveats, Named, Replay, Shell, Silence, Subject, Unfinished, counted, memory};
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, JsonSchema)]
 pub struct Request {
@@ -52,9 +54,21 @@ pub struct Answer {
     pub replay: Option<Replay>,
 }
 
-impl Answer {
-    pub fn is_about_right(&self) -> bool {
-        self.side == Some(Named(Side::Right))
+enum Operand {
+    Process(Box<StateSpace>),
+    Stored(Lts),
+}
+
+/// A difference that was found by reducing components may lie in a state space that is too large to
+/// search. So many states are tried for its run, unless the request says otherwise.
+const SEARCHED_STATES: usize = 5_000_000;
+
+impl Operand {
+    fn system(&mut self) -> &mut dyn System {
+        match self {
+            Self::Process(space) => &mut **space,
+            Self::Stored(lts) => lts,
+        }
     }
 }
 
@@ -63,23 +77,45 @@ pub fn run<S: Shell>(
     request: &Request,
     shell: &S,
     control: &Control,
-) -> Outcome<Answer> {
+) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&sides)?;
     let Named(relation) = request.equivalence;
     let processes = processes(sides, &request.bounds)?;
     let mut gathered = Gathered::default();
     let found = memory::within(request.bounds.limits.max_memory, control, |control| {
-        let [mut left, mut right] = systems(sides, &processes, request, &mut gathered, control)?;
-        let budget = request.bounds.limits.budget(control);
-        procalg_lts::compare(&mut *left, &mut *right, relation, request.depth, &budget)
-    })?;
+        let mut operands = operands(sides, &processes, request, &mut gathered, control)?;
+        let ([left, right], budget) = (&mut operands, request.bounds.limits.budget(control));
+        let Some(difference) = procalg_lts::compare(
+            left.system(),
+            right.system(),
+            relation,
+            request.depth,
+            &budget,
+        )?
+        else {
+            return Ok(None);
+        };
+        let run = match &mut operands[difference.side as usize] {
+            Operand::Process(space) => run_of(&difference, space, request, &mut gathered, control)?,
+            Operand::Stored(_) => None,
+        };
+        Ok(Some((difference, run)))
+    });
+    let found = found.map_err(|it| unfinished(it, &processes, shell, control))?;
     processes
         .iter()
         .flatten()
         .for_each(|it| gathered.add(it.caveats()));
     let caveats = gathered.worded(shell);
     Ok(match found {
-        Some(difference) => refutation(difference, &processes, caveats, shell),
+        Some((difference, run)) => {
+            let own = processes[difference.side as usize].as_ref().zip(run);
+            let start = own.map(|(process, run)| process.start(&run, Ending::Anything, control));
+            Answer {
+                replay: start.transpose()?.map(|it| shell.replay(it)),
+                ..refutation(difference, &processes, caveats)
+            }
+        }
         None => Answer {
             holds: true,
             message: caveats.sentence(confirmation(sides, relation, request.depth)),
@@ -87,6 +123,52 @@ pub fn run<S: Shell>(
             ..Answer::default()
         },
     })
+}
+
+/// The verdict stands without it, so a limit is only a warning.
+fn run_of(
+    difference: &Difference,
+    space: &mut StateSpace,
+    request: &Request,
+    gathered: &mut Gathered,
+    control: &Control,
+) -> Outcome<Option<Run>> {
+    let mut budget = request.bounds.limits.budget(control);
+    if request.bounds.limits.max_states.is_none() {
+        budget.max_states = SEARCHED_STATES;
+    }
+    match difference.run(space, &budget) {
+        Ok(steps) => Ok(Some(space.run(&steps))),
+        Err(failure) if [Code::StateLimit, Code::MemoryLimit].contains(&failure.code) => {
+            gathered
+                .warnings
+                .push(failure.in_context("the trace cannot be opened").into());
+            Ok(None)
+        }
+        Err(failure) => Err(failure),
+    }
+}
+
+fn unfinished(
+    failure: Failure,
+    processes: &[Option<Process>; 2],
+    shell: &impl Shell,
+    control: &Control,
+) -> Unfinished {
+    for (side, process) in [Side::Left, Side::Right].into_iter().zip(processes) {
+        if let Some(process) = process
+            .as_ref()
+            .filter(|it| it.findings.run_to(&failure).is_some())
+        {
+            let mut unfinished = process.unfinished(failure, shell, control);
+            unfinished
+                .found
+                .iter_mut()
+                .for_each(|it| it.side = Some(Named(side)));
+            return unfinished;
+        }
+    }
+    failure.into()
 }
 
 /// `None` for a stored side. Two modules need not have the same sorts, so each side takes the values
@@ -127,7 +209,7 @@ fn processes(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Option<Proces
     Ok([left?, right?])
 }
 
-fn systems(
+fn operands(
     sides: [Subject<'_>; 2],
     processes: &[Option<Process>; 2],
     Request {
@@ -135,13 +217,15 @@ fn systems(
     }: &Request,
     gathered: &mut Gathered,
     control: &Control,
-) -> Outcome<[Box<dyn System>; 2]> {
+) -> Outcome<[Operand; 2]> {
     // The actions to hide that no stored side has.
     let mut absent: Option<Vec<String>> = None;
-    let mut system = |index: usize| -> Outcome<Box<dyn System>> {
+    let mut system = |index: usize| -> Outcome<Operand> {
         let path = match (sides[index], &processes[index]) {
             (Subject::Stored(path), _) => path,
-            (_, Some(process)) => return process.explorer(control).system(),
+            (_, Some(process)) => {
+                return Ok(Operand::Process(process.explorer(control).system()?.into()));
+            }
             (_, None) => unreachable!("a side that is not stored is a process"),
         };
         let stored = Stored::read(path, silence, &bounds.limits.budget(control))?;
@@ -164,7 +248,7 @@ fn systems(
                 .warnings
                 .push(warning.with_remedy(Remedy::NameSilentLabel));
         }
-        Ok(Box::new(stored.lts))
+        Ok(Operand::Stored(stored.lts))
     };
     let systems = [system(0)?, system(1)?];
     gathered
@@ -182,16 +266,7 @@ fn refutation(
     difference: Difference,
     processes: &[Option<Process>; 2],
     caveats: Caveats,
-    shell: &impl Shell,
 ) -> Answer {
-    let own = match difference.side {
-        Side::Left => &processes[0],
-        Side::Right => &processes[1],
-    };
-    let replay = own.as_ref().map(|process| Start {
-        weak: difference.is_weak,
-        ..process.replay(&difference.trace)
-    });
     let flats: Vec<&Flat> = processes.iter().flatten().map(|it| &it.own_flat).collect();
     let mut spelling = label_in_formula(&flats);
     // In a formula about a file, a bare `i` may be the silent step.
@@ -204,7 +279,7 @@ fn refutation(
     };
     Answer {
         holds: false,
-        replay: replay.map(|start| shell.replay(start)),
+        replay: None,
         formula: difference.formula.map(|formula| formula.with_labels(spell)),
         trace: Some(difference.trace),
         side: Some(Named(difference.side)),

@@ -2,14 +2,18 @@
 
 use procalg_analysis::Flat;
 use procalg_lts::{Equivalence, Format, after};
-use procalg_process::{Explorer, Summary};
-use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
+use procalg_process::{Explorer, Run, Summary};
+use procalg_simulate::Ending;
+use procalg_spec::{Code, Control, Outcome};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::Process;
-use super::{Bounds, Caveats, Destination, Named, Replay, Shell, counted, memory, spare_sources};
+use super::{
+    Bounds, Caveats, Destination, Named, Replay, Shell, Statistics, Unfinished, counted, memory,
+    spare_sources,
+};
 use crate::files;
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
@@ -19,6 +23,10 @@ pub struct Request {
     /// Minimise the state space modulo an equivalence
     #[arg(long, value_name = "EQ")]
     pub reduce: Option<Named<Equivalence>>,
+    /// Say where the states and the time went
+    #[arg(long)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stats: bool,
     #[command(flatten)]
     #[serde(flatten)]
     pub destination: Destination,
@@ -38,37 +46,13 @@ pub struct Answer {
     /// The search stopped after a deadlock, and there is more than was counted.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stats: Option<Statistics>,
     pub message: String,
     #[serde(flatten)]
     pub caveats: Caveats,
     #[serde(flatten)]
     pub replay: Option<Replay>,
-}
-
-/// Why there is no answer, and what was found before that.
-#[derive(Debug)]
-pub struct Unfinished {
-    pub failure: Failure,
-    pub deadlock: Option<Box<Deadlock>>,
-}
-
-#[derive(Debug, Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Deadlock {
-    pub deadlock_trace: Vec<String>,
-    #[serde(flatten)]
-    pub caveats: Caveats,
-    #[serde(flatten)]
-    pub replay: Replay,
-}
-
-impl From<Failure> for Unfinished {
-    fn from(failure: Failure) -> Self {
-        Self {
-            failure,
-            deadlock: None,
-        }
-    }
 }
 
 pub fn run(
@@ -90,10 +74,7 @@ pub fn run(
             control,
         )
     });
-    match summary {
-        Ok(summary) => Ok(answer(&process, summary, equivalence, shell)),
-        Err(failure) => Err(unfinished(&process, failure, shell)),
-    }
+    answer(&process, summary, request, shell, control)
 }
 
 /// As [`run`] without a reduction or a file, for one who asks only whether there is a deadlock.
@@ -102,13 +83,12 @@ pub(super) fn find_deadlock(
     request: &Request,
     shell: &impl Shell,
     control: &Control,
-) -> Outcome<Answer> {
+) -> Result<Answer, Unfinished> {
     let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
     let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
         process.explorer(control).count_until_deadlock()
     });
-    let summary = summary.map_err(|failure| failure.located(process.flat.spec()))?;
-    Ok(answer(&process, summary, None, shell))
+    answer(&process, summary, request, shell, control)
 }
 
 fn summary(
@@ -130,67 +110,60 @@ fn summary(
         }
         _ => {}
     }
-    let lts = destination.make_and_write(control, || match equivalence {
-        Some(equivalence) => explorer.reduced(equivalence),
-        None => explorer.lts(),
+    let mut found = None;
+    destination.make_and_write(control, || {
+        let (lts, summary) =
+            equivalence.map_or_else(|| explorer.listed(), |it| explorer.reduced(it))?;
+        found = Some(summary);
+        Ok(lts)
     })?;
-    Ok(Summary::of(&lts))
+    Ok(found.expect("the state space was made"))
 }
 
 fn answer(
     process: &Process,
-    summary: Summary,
-    equivalence: Option<Equivalence>,
+    summary: Outcome<Summary>,
+    request: &Request,
     shell: &impl Shell,
-) -> Answer {
-    let caveats = process.caveats().worded(shell);
-    let trace = summary.deadlock_trace.as_deref();
-    Answer {
-        message: caveats.sentence(finding(&summary, equivalence)),
-        replay: trace
-            .map(|trace| shell.replay(run_to_deadlock(process, trace).modulo(equivalence))),
+    control: &Control,
+) -> Result<Answer, Unfinished> {
+    let summary = summary.map_err(|it| process.unfinished(it, shell, control))?;
+    let start = summary
+        .deadlock
+        .as_ref()
+        .map(|it| process.start(it, Ending::Deadlock, control));
+    let (start, caveats) = (start.transpose()?, process.caveats().worded(shell));
+    let finding = finding(
+        &summary,
+        start.as_ref().map(Start::shown),
+        request.reduce.map(|it| it.0),
+    );
+    Ok(Answer {
         states: summary.states,
         transitions: summary.transitions,
         deadlocks: summary.deadlocks,
-        deadlock_trace: summary.deadlock_trace,
+        deadlock_trace: summary.deadlock.as_ref().map(Run::trace),
         partial: !summary.is_complete,
+        stats: process
+            .findings
+            .statistics()
+            .filter(|_| request.stats)
+            .map(Into::into),
+        message: caveats.sentence(finding),
+        replay: start.map(|it| shell.replay(it)),
         caveats,
-    }
+    })
 }
 
-fn unfinished(process: &Process, failure: Failure, shell: &impl Shell) -> Unfinished {
-    let failure = failure.located(process.flat.spec());
-    let trace = process.findings.deadlock_trace();
-    let Some(trace) = trace.filter(|_| failure.kind() != FailureKind::Cancelled) else {
-        return failure.into();
-    };
-    let context = format!(
-        "there is a deadlock {}, but the rest is not known",
-        after(&trace)
-    );
-    let deadlock = Deadlock {
-        replay: shell.replay(run_to_deadlock(process, &trace)),
-        caveats: process.caveats().worded(shell),
-        deadlock_trace: trace,
-    };
-    Unfinished {
-        failure: failure.in_context(context),
-        deadlock: Some(Box::new(deadlock)),
-    }
-}
-
-fn run_to_deadlock(process: &Process, trace: &[String]) -> Start {
-    Start {
-        to_deadlock: true,
-        ..process.replay(trace)
-    }
-}
-
-fn finding(summary: &Summary, equivalence: Option<Equivalence>) -> String {
+fn finding(
+    summary: &Summary,
+    deadlock: Option<Vec<String>>,
+    equivalence: Option<Equivalence>,
+) -> String {
     let states = counted(summary.states as usize, "state");
     let transitions = counted(summary.transitions as usize, "transition");
     let reduced = equivalence.map_or(String::new(), |name| format!(" after {name} reduction"));
-    let deadlocks = match (&summary.deadlock_trace, summary.deadlocks as usize) {
+    let deadlocks = match (&deadlock, summary.deadlocks as usize) {
         (None, _) => "no deadlock".to_owned(),
         (Some(trace), _) if !summary.is_complete => return format!("a deadlock {}", after(trace)),
         (Some(trace), 1) => format!("a deadlock {}", after(trace)),

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use procalg_analysis::{read_formula, read_path};
-use procalg_lts::{PathMatch, PathOptions, Verdict, check_formula, is_told_whole, run_text};
-use procalg_process::{Explorer, Findings};
+use procalg_lts::{PathMatch, PathOptions, Step, Verdict, check_formula, is_told_whole, run_text};
+use procalg_process::{Explorer, Findings, Run};
+use procalg_simulate::Ending;
 use procalg_spec::{
     Code, Control, Failure, Formula, FormulaNode, Label, Mention, MentionedLabel, Outcome, Source,
     Warning,
@@ -13,9 +14,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::caveats::Gathered;
-use super::simulation::Start;
+
 use super::subject::{Process, Stored, nothing_to_hide};
-use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, counted, memory};
+use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, Unfinished, counted, memory};
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
 #[command(group = clap::ArgGroup::new("question").required(true))]
@@ -86,35 +87,57 @@ pub fn run<S: Shell>(
     request: &Request,
     shell: &S,
     control: &Control,
-) -> Outcome<Answer> {
+) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&[subject])?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
     let (flat, process) = match subject {
         Subject::Process(flat, process) => (flat, process),
         Subject::Stored(path) => {
-            let (found, warnings) = memory::within(bounds.limits.max_memory, control, |control| {
-                question.ask_file(path, &request.silence, bounds, control)
-            })?;
+            let (found, trace, warnings) =
+                memory::within(bounds.limits.max_memory, control, |control| {
+                    question.ask_file(path, &request.silence, bounds, control)
+                })?;
             let gathered = Gathered {
                 warnings,
                 ..Gathered::default()
             };
-            return Ok(answer(found, gathered, request, shell));
+            return Ok(answer(
+                found,
+                [trace.clone(), trace],
+                gathered,
+                request,
+                shell,
+            ));
         }
     };
     let process = Process::new(flat, process, bounds)?;
     let found = memory::within(bounds.limits.max_memory, control, |control| {
         question.ask_process(&process, control)
     });
-    let found = found.map_err(|failure| failure.located(process.flat.spec()))?;
-    let mut answer = answer(found, process.caveats(), request, shell);
-    // A run that ends in a deadlock is the one that `STOP` and `<true>true` are about.
-    let replay = answer.trace.as_ref().map(|trace| Start {
-        to_deadlock: answer.loop_start.is_none(),
-        ..process.replay(trace)
-    });
-    answer.replay = replay.map(|start| shell.replay(start));
-    Ok(answer)
+    let (found, run) = found.map_err(|it| process.unfinished(it, shell, control))?;
+    let start = run
+        .as_ref()
+        .map(|it| process.start(it, Ending::Anything, control))
+        .transpose()?;
+    let trace = run.as_ref().map(Run::trace);
+    // A simulation has no step `Terminate`.
+    let shown = start
+        .as_ref()
+        .zip(trace.as_ref())
+        .map(|(start, trace)| [&start.shown()[..], &trace[start.trace.len()..]].concat());
+    Ok(Answer {
+        replay: start.map(|it| shell.replay(it)),
+        ..answer(found, [trace, shown], process.caveats(), request, shell)
+    })
+}
+
+impl Found {
+    fn run(&self) -> Option<&[Step]> {
+        match self {
+            Self::Path(found) => found.run.as_deref(),
+            Self::Formula(verdict) => verdict.run.as_deref(),
+        }
+    }
 }
 
 impl Question {
@@ -137,64 +160,67 @@ impl Question {
         }
     }
 
-    fn ask_process(&self, process: &Process, control: &Control) -> Outcome<Found> {
+    fn ask_process(&self, process: &Process, control: &Control) -> Outcome<(Found, Option<Run>)> {
         let (explorer, flat) = (process.explorer(control), Some(&process.flat));
-        Ok(match self {
+        let (found, mut space) = match self {
             Self::Path(source, options) => {
                 let (path, warnings) = read_path(source, flat)?;
-                let mut found = procalg_lts::match_path(
-                    &mut explorer.state_space()?,
-                    &path,
-                    *options,
-                    &explorer.budget,
-                )?;
-                if found.trace.is_none() {
+                let mut space = explorer.path_system()?;
+                let mut found =
+                    procalg_lts::match_path(&mut space, &path, *options, &explorer.budget)?;
+                if found.run.is_none() {
                     found.warnings.extend(absent_labels(explorer, &path)?);
                 }
                 found.warnings.extend(warnings);
-                Found::Path(found)
+                (Found::Path(found), space)
             }
             Self::Formula(source) => {
-                let formula = read_formula(source, flat)?;
-                Found::Formula(check_formula(
-                    &mut *explorer.system()?,
-                    &formula,
-                    &explorer.budget,
-                )?)
+                let (formula, mut space) = (read_formula(source, flat)?, explorer.system()?);
+                (
+                    Found::Formula(check_formula(&mut space, &formula, &explorer.budget)?),
+                    space,
+                )
             }
-        })
+        };
+        let run = found.run().map(|it| space.run(it));
+        Ok((found, run))
     }
 
-    /// The question is read first, as the file may be large. Also gives the warnings about the file.
+    /// The question is read first, as the file may be large. Also gives the trace, and the warnings
+    /// about the file.
     fn ask_file(
         &self,
         file: &Path,
         silence: &Silence,
         bounds: &Bounds,
         control: &Control,
-    ) -> Outcome<(Found, Vec<Warning>)> {
+    ) -> Outcome<(Found, Option<Vec<String>>, Vec<Warning>)> {
         let (budget, mut warnings) = (bounds.limits.budget(control), Vec::new());
         let mut read = || {
             let stored = Stored::read(file, silence, &budget)?;
             warnings.extend(stored.absent.iter().map(nothing_to_hide));
             Outcome::Ok(stored.lts)
         };
-        let found = match self {
+        let (found, lts) = match self {
             Self::Path(source, options) => {
-                let (path, _) = read_path(source, None)?;
-                Found::Path(procalg_lts::match_path_in_lts(
-                    &read()?,
-                    &path,
-                    *options,
-                    &budget,
-                )?)
+                let ((path, _), lts) = (read_path(source, None)?, read()?);
+                (
+                    Found::Path(procalg_lts::match_path_in_lts(
+                        &lts, &path, *options, &budget,
+                    )?),
+                    lts,
+                )
             }
             Self::Formula(source) => {
-                let formula = read_formula(source, None)?;
-                Found::Formula(check_formula(&mut read()?, &formula, &budget)?)
+                let (formula, mut lts) = (read_formula(source, None)?, read()?);
+                (
+                    Found::Formula(check_formula(&mut lts, &formula, &budget)?),
+                    lts,
+                )
             }
         };
-        Ok((found, warnings))
+        let trace = found.run().map(|it| lts.labels().trace(it));
+        Ok((found, trace, warnings))
     }
 }
 
@@ -215,37 +241,44 @@ fn absent_labels(mut explorer: Explorer, path: &procalg_spec::Path) -> Outcome<V
     explorer.bounds = Default::default();
     let verdict = explorer
         .system()
-        .and_then(|mut it| check_formula(&mut *it, &formula, &explorer.budget));
+        .and_then(|mut it| check_formula(&mut it, &formula, &explorer.budget));
     explorer.budget.control.check()?;
     Ok(verdict.map(|it| it.warnings).unwrap_or_default())
 }
 
-fn answer(found: Found, mut gathered: Gathered, request: &Request, shell: &impl Shell) -> Answer {
+/// The second trace is the first as a person is shown it.
+fn answer(
+    found: Found,
+    [trace, shown]: [Option<Vec<String>>; 2],
+    mut gathered: Gathered,
+    request: &Request,
+    shell: &impl Shell,
+) -> Answer {
     let (finding, mut answer) = match found {
         Found::Path(found) => {
-            let finding = path_finding(&found, request);
+            let finding = path_finding(&found, shown.as_deref(), request);
             gathered.warnings.extend(found.warnings);
             let answer = Answer {
-                holds: found.trace.is_some(),
-                trace: found.trace,
+                holds: trace.is_some(),
+                trace,
                 traces: request.all.then_some(found.traces),
                 ..Answer::default()
             };
             (finding, answer)
         }
         Found::Formula(verdict) => {
-            let finding = formula_finding(&verdict);
+            let finding = formula_finding(&verdict, shown.as_deref());
             gathered.warnings.extend(verdict.warnings);
             let answer = Answer {
                 holds: verdict.holds,
-                trace: verdict.trace,
+                trace,
                 loop_start: verdict.loop_start,
                 ..Answer::default()
             };
             (finding, answer)
         }
     };
-    let trace = answer.trace.as_deref().unwrap_or_default();
+    let trace = shown.as_deref().unwrap_or_default();
     let (stem, cycle) = trace.split_at(answer.loop_start.unwrap_or(0));
     answer.abridges_trace = !is_told_whole(stem) || !is_told_whole(cycle);
     answer.caveats = gathered.worded(shell);
@@ -253,22 +286,22 @@ fn answer(found: Found, mut gathered: Gathered, request: &Request, shell: &impl 
     answer
 }
 
-fn path_finding(found: &PathMatch, request: &Request) -> String {
-    match &found.trace {
+fn path_finding(found: &PathMatch, trace: Option<&[String]>, request: &Request) -> String {
+    match trace {
         None => "no run matches the path".to_owned(),
         Some(_) if request.all => format!("the path has {}", counted(found.traces.len(), "trace")),
-        Some(trace) if trace.is_empty() => "the path is matched without a step".to_owned(),
+        Some([]) => "the path is matched without a step".to_owned(),
         Some(trace) => format!("the path is matched by {}", run_text(trace)),
     }
 }
 
-fn formula_finding(verdict: &Verdict) -> String {
+fn formula_finding(verdict: &Verdict, trace: Option<&[String]>) -> String {
     let outcome = if verdict.holds {
         "holds"
     } else {
         "does not hold"
     };
-    let reason = match (verdict.trace.as_deref(), verdict.loop_start) {
+    let reason = match (trace, verdict.loop_start) {
         (None | Some([]), _) => String::new(),
         (Some(trace), None) => format!(", as this run shows: {}", run_text(trace)),
         (Some(trace), Some(0)) => format!(", as {} can repeat for ever", run_text(trace)),

@@ -63,6 +63,9 @@ pub struct Replay {
     /// The same, as a complete argument for `procalg.simulation.start`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulate: Option<Run>,
+    /// All steps of the run, if some are silent. Those say what they hide.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<Vec<String>>,
 }
 
 /// A run from the start of a process. The server makes these, and a client hands them back whole.
@@ -90,6 +93,20 @@ pub struct SourceCache<T>(Arc<Mutex<FxHashMap<Arc<str>, Version<T>>>>);
 struct Version<T> {
     text: Arc<str>,
     value: Arc<T>,
+}
+
+impl Replay {
+    /// An editor has a `target`.
+    pub fn new(start: Start, target: Option<Target>) -> Self {
+        Self {
+            run: start.has_silent_steps().then(|| start.shown()),
+            simulate: target.map(|target| Run {
+                target,
+                start: start.clone(),
+            }),
+            replay: start,
+        }
+    }
 }
 
 impl<T> SourceCache<T> {

@@ -4,16 +4,16 @@
 mod history;
 mod replay;
 mod snapshot;
+mod start;
 mod view;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use procalg_analysis::Flat;
-use procalg_lts::Equivalence;
-use procalg_process::simulator::{
-    BreakMode, Ending, Followed, Halt, Mark, Reader, Route, RunStatus, SilentDetours, Simulation,
-    TraceFile, Waypoint, Weighting,
+
+use procalg_simulate::{
+    BreakMode, Followed, Halt, Mark, Reader, Route, RunStatus, Simulation, TraceFile, Weighting,
 };
 use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specification, Term};
 use schemars::JsonSchema;
@@ -21,67 +21,14 @@ use serde::{Deserialize, Serialize};
 
 pub use history::History;
 pub use snapshot::Snapshot;
+pub use start::Start;
 pub use view::{Component, MenuEntry, StepView, View};
 
-use replay::read_trace;
-
 use super::bounds::read_values;
-use super::{Bounds, Count, Limits, Named, Shell, counted, memory};
+use super::{Bounds, Count, Named, Shell, counted, memory};
 
 /// How many states the search for a run may visit, unless the request says otherwise.
 const SEARCHED_STATES: usize = 1_000_000;
-
-/// What to simulate, and the run to begin with.
-#[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Start {
-    /// Any process expression [default: that of the loaded trace, or the initial process]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub process: Option<String>,
-    /// Find a run with these labels, or exit with 1 if there is none; may repeat
-    #[arg(id = "steps", long = "step", value_name = "LABEL")]
-    pub trace: Vec<String>,
-    /// Let silent steps come before each label
-    #[arg(long)]
-    pub weak: bool,
-    /// Of the runs with these labels, one that ends in a deadlock is preferred.
-    #[arg(skip)]
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub to_deadlock: bool,
-    /// Of the runs with these labels, one that ends in a state with this outlook is preferred.
-    #[arg(skip)]
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub outlook: Vec<u32>,
-    /// Replay a saved trace first
-    #[arg(long = "load", value_name = "PATH")]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub trace_file: Option<PathBuf>,
-    /// What an earlier simulation watched. Names that this one lacks are dropped, with a note.
-    #[arg(skip)]
-    #[serde(skip_serializing)]
-    pub watch: Option<Configuration>,
-    /// Takes the place of the process, the traces, `watch` and `values`.
-    #[arg(skip)]
-    #[serde(skip_serializing)]
-    pub snapshot: Option<Snapshot>,
-    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
-    #[arg(
-        long,
-        value_name = "SORT=TERMS",
-        allow_hyphen_values = true,
-        help_heading = "Bounds"
-    )]
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub values: Vec<String>,
-    /// Stop the search for a run with exit code 3 past this many states [default: 1000000]
-    #[arg(long, value_name = "N", help_heading = "Bounds")]
-    #[serde(skip_serializing)]
-    pub max_states: Option<Count>,
-    /// Stop with exit code 3 if one command takes more megabytes [default: 2/3 of the free memory]
-    #[arg(long, value_name = "MB", help_heading = "Bounds")]
-    #[serde(skip_serializing)]
-    pub max_memory: Option<Count>,
-}
 
 #[derive(Clone, Debug)]
 pub enum Action {
@@ -158,53 +105,7 @@ struct Report {
 }
 
 /// Reads labels and values against one version of the text.
-struct Text(Flat);
-
-impl Start {
-    pub(super) fn along(process: Option<&str>, trace: &[String], bounds: &Bounds) -> Self {
-        Self {
-            process: process.map(str::to_owned),
-            trace: trace.to_vec(),
-            values: bounds.values.clone(),
-            ..Self::default()
-        }
-    }
-
-    /// For a trace of a quotient, whose silent steps are not those of the process.
-    pub(super) fn modulo(mut self, equivalence: Option<Equivalence>) -> Self {
-        if !matches!(
-            equivalence,
-            None | Some(Equivalence::Strong | Equivalence::Trace)
-        ) {
-            self.trace.retain(|label| label != "tau");
-            self.weak = true;
-        }
-        self
-    }
-
-    /// To be called once, as the file may be a pipe.
-    pub fn read_trace_file(&self) -> Outcome<Option<TraceFile>> {
-        self.trace_file.as_deref().map(read_trace).transpose()
-    }
-
-    fn bounds(&self) -> Bounds {
-        let limits = Limits {
-            max_states: self.max_states,
-            max_memory: self.max_memory,
-            threads: None,
-        };
-        let values = self.values.clone();
-        Bounds { values, limits }
-    }
-
-    fn ending(&self) -> Ending {
-        match &self.outlook[..] {
-            _ if self.to_deadlock => Ending::Deadlock,
-            [] => Ending::Anywhere,
-            outlook => Ending::Outlook(outlook.to_vec()),
-        }
-    }
-}
+pub(super) struct Text(pub Flat);
 
 impl<S: Shell> Session<S> {
     /// A trace that does not fit is followed as far as it goes; see [`Session::fell_short`].
@@ -240,7 +141,7 @@ impl<S: Shell> Session<S> {
         if self.fell_short() {
             return Ok(());
         }
-        self.follow_labels(&start.trace, start.weak, start.ending())
+        self.follow_labels(&start.route())
     }
 
     /// If it fails, the run is as it was.
@@ -265,7 +166,7 @@ impl<S: Shell> Session<S> {
         let position = self.simulation.past().len();
         match action {
             Action::Step { choice, values } => self.simulation.step(*choice, values, &self.text),
-            Action::Follow { trace, weak } => self.follow_labels(trace, *weak, Ending::Anywhere),
+            Action::Follow { trace, weak } => self.follow_labels(&Route::labelled(trace, *weak)),
             Action::Undo if position == 0 => self.note("there is nothing to undo"),
             Action::Undo => self.simulation.jump(position - 1),
             Action::Redo if self.simulation.future().is_empty() => {
@@ -350,15 +251,9 @@ impl<S: Shell> Session<S> {
     }
 
     /// A label that no run goes on with is an error if it is none of the specification.
-    fn follow_labels(&mut self, labels: &[String], weak: bool, ending: Ending) -> Outcome<()> {
+    fn follow_labels(&mut self, route: &Route) -> Outcome<()> {
         let position = self.simulation.past().len();
-        let route = Route {
-            waypoints: labels.iter().map(Waypoint::labelled).collect(),
-            leeway: weak.then(|| std::sync::Arc::new(SilentDetours) as _),
-            ending,
-            landmarks: Vec::new(),
-        };
-        self.follow(&route)?;
+        self.follow(route)?;
         let passed = self.report.shortfall.as_ref().map(|it| it.waypoints);
         let missed = passed.map(|passed| &route.waypoints[passed]);
         let Some(missed) = missed.filter(|it| !it.is_termination()).map(|it| &it.label) else {

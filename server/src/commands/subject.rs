@@ -5,6 +5,7 @@ use std::path::Path;
 use procalg_analysis::Flat;
 use procalg_lts::{Budget, Lts, SILENT_LABEL};
 use procalg_process::{Explorer, Findings};
+use procalg_simulate::Route;
 use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, Warning, comma_separated};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -45,7 +46,7 @@ pub(super) struct Process {
     pub findings: Findings,
     text: Option<String>,
     id: ProcessId,
-    bounds: Bounds,
+    pub bounds: Bounds,
     values: procalg_process::Bounds,
 }
 
@@ -159,9 +160,9 @@ impl Process {
         }
     }
 
-    /// How to open one of its runs in the simulator.
-    pub fn replay(&self, trace: &[String]) -> Start {
-        Start::along(self.text.as_deref(), trace, &self.bounds)
+    /// How to simulate it along a route.
+    pub fn along(&self, route: Route) -> Start {
+        Start::along(self.text.clone(), route, &self.bounds)
     }
 
     /// What the work on it so far rests on.

@@ -1,7 +1,7 @@
 //! Runs an assertion, and keeps its verdict for its lens and its diagnostic.
 
 use procalg_analysis::Flat;
-use procalg_spec::{Control, FailureKind, Outcome};
+use procalg_spec::{Control, FailureKind};
 use tower_lsp::jsonrpc::Result;
 
 use super::commands::{Call, On};
@@ -11,6 +11,7 @@ use super::places::Location;
 use super::uris;
 use super::worker::Worker;
 use crate::commands::Shell;
+use crate::commands::Unfinished;
 use crate::commands::assertion::{self, Answer};
 
 pub async fn run(call: Call, on: On<assertion::Request>) -> Result<Answer<Location>> {
@@ -30,7 +31,7 @@ pub fn decide(
     request: &assertion::Request,
     editor: &Editor,
     control: &Control,
-) -> Outcome<Answer<Location>> {
+) -> std::result::Result<Answer<Location>, Unfinished> {
     let outcome = assertion::run(flat, request, editor, control);
     let mut basis = Basis::default();
     basis.add(flat.sources());
@@ -41,11 +42,11 @@ pub fn decide(
             simulate: answer.replay.as_ref().map(|it| it.replay.clone()),
             basis,
         },
-        Err(failure) if failure.kind() == FailureKind::Cancelled => return outcome,
-        Err(failure) => Verdict {
+        Err(stop) if stop.failure.kind() == FailureKind::Cancelled => return outcome,
+        Err(Unfinished { failure, found }) => Verdict {
             holds: None,
             message: Editor::advised(failure),
-            simulate: None,
+            simulate: found.as_ref().map(|it| it.replay.replay.clone()),
             basis,
         },
     };

@@ -1,7 +1,7 @@
 //! Shows the outcome of a lens in a client that has no views of its own, with nothing but
 //! `window/showMessage` and `window/showMessageRequest`.
 
-use procalg_process::simulator::RunStatus;
+use procalg_simulate::RunStatus;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::{MessageActionItem, MessageType, ShowMessageRequestParams};

@@ -1,7 +1,7 @@
 //! Places and remedies in the terms of an editor.
 
 use procalg_analysis::Flat;
-use procalg_spec::{Excerpt, Failure, Outcome, Remedy, ValuesOf};
+use procalg_spec::{Excerpt, Failure, Remedy, ValuesOf};
 use procalg_syntax::TextRange;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
@@ -10,9 +10,9 @@ use super::commands::Target;
 use super::places::Location;
 use super::positions::{Encoding, Lines};
 use super::{errors, uris};
-use crate::commands::explore::Deadlock;
+use crate::commands::Unfinished;
 use crate::commands::simulation::Start;
-use crate::commands::{Replay, Run, Shell, SourceCache};
+use crate::commands::{Replay, Shell, SourceCache};
 
 /// Places refer to the texts that a specification was made from, whatever was edited since.
 #[derive(Clone)]
@@ -35,11 +35,14 @@ impl Editor {
     pub fn reply<'a, T>(
         &self,
         flat: impl Into<Option<&'a Flat>>,
-        outcome: Outcome<T>,
+        outcome: std::result::Result<T, impl Into<Unfinished>>,
     ) -> Result<T> {
-        outcome.map_err(|failure| match flat.into() {
-            Some(flat) => self.error(&failure.located(flat.spec())),
-            None => self.error(&failure),
+        outcome.map_err(|stop| {
+            let Unfinished { failure, found } = stop.into();
+            match flat.into() {
+                Some(flat) => self.error_beside(&failure.located(flat.spec()), found),
+                None => self.error_beside(&failure, found),
+            }
         })
     }
 
@@ -49,7 +52,7 @@ impl Editor {
     }
 
     /// With the keys of what was found before the failure.
-    pub fn error_beside(&self, failure: &Failure, found: Option<Box<Deadlock>>) -> Error {
+    fn error_beside(&self, failure: &Failure, found: Option<Box<crate::commands::Found>>) -> Error {
         let location = failure.excerpt().and_then(|excerpt| self.place(excerpt));
         errors::reply(failure, self.failure_text(failure), location, found)
     }
@@ -101,10 +104,6 @@ impl Shell for Editor {
     }
 
     fn replay(&self, start: Start) -> Replay {
-        let target = self.target.clone();
-        Replay {
-            replay: start.clone(),
-            simulate: Some(Run { target, start }),
-        }
+        Replay::new(start, Some(self.target.clone()))
     }
 }

@@ -10,8 +10,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode};
 
 use super::editor::Editor;
 use super::places::Location;
-use crate::commands::explore::Deadlock;
-use crate::commands::{Choice, Named, Shell};
+use crate::commands::{Choice, Found, Named, Shell};
 
 /// The protocol's code for a well-formed request that could not be met.
 const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
@@ -28,7 +27,7 @@ pub struct Details {
     #[serde(skip_serializing_if = "Option::is_none")]
     remedy: Option<Named<Key>>,
     #[serde(flatten)]
-    found: Option<Box<Deadlock>>,
+    found: Option<Box<Found>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -84,7 +83,7 @@ pub fn reply(
     failure: &Failure,
     message: String,
     location: Option<Location>,
-    found: Option<Box<Deadlock>>,
+    found: Option<Box<Found>>,
 ) -> Error {
     let kind = match failure.kind() {
         FailureKind::Input => Kind::Input,

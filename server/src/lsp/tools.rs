@@ -4,6 +4,7 @@
 use std::path::PathBuf;
 
 use procalg_analysis::{Flat, Language};
+use procalg_lts::Side;
 use procalg_spec::Code;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -14,8 +15,8 @@ use super::commands::{Call, Focus, On, Target};
 use super::editor::Editor;
 use super::places::Location;
 use super::{errors, uris};
-use crate::commands::explore::Unfinished;
-use crate::commands::{Count, Shell, Subject};
+
+use crate::commands::{Count, Named, Shell, Subject};
 use crate::commands::{compare, explore, export, graph, initial, query, reduce, rewrite};
 use crate::files;
 
@@ -101,9 +102,7 @@ pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::An
             request.bounds.values.push("0,1".to_owned());
             outcome = explore::run(&flat, &request, &editor, control);
         }
-        outcome.map_err(|Unfinished { failure, deadlock }| {
-            editor.error_beside(&failure.located(flat.spec()), deadlock)
-        })
+        editor.reply(&flat, outcome)
     })
     .await
 }
@@ -142,14 +141,19 @@ pub async fn compare(call: Call, on: On<Comparison>) -> Result<compare::Answer> 
     let [left, right] = it.open(&call, focus).await?;
     call.tool("Comparing", max_memory, move |control| {
         let sides = [left.subject(&it.left)?, right.subject(&it.right)?];
-        let answer = compare::run(sides, &it.request, &left.editor, control);
-        let mut answer = left
-            .editor
-            .reply(sides[0].flat().or(sides[1].flat()), answer)?;
-        if answer.is_about_right() {
-            answer.replay = answer.replay.map(|it| right.editor.replay(it.replay));
+        let mut answer = compare::run(sides, &it.request, &left.editor, control);
+        let (side, replay) = match &mut answer {
+            Ok(answer) => (answer.side, answer.replay.as_mut()),
+            Err(stop) => stop
+                .found
+                .as_mut()
+                .map_or((None, None), |it| (it.side, Some(&mut it.replay))),
+        };
+        if let Some(replay) = replay.filter(|_| side == Some(Named(Side::Right))) {
+            *replay = right.editor.replay(replay.replay.clone());
         }
-        Ok(answer)
+        left.editor
+            .reply(sides[0].flat().or(sides[1].flat()), answer)
     })
     .await
 }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use procalg_analysis::Flat;
 use procalg_fuzz::{Text, bounded, flatten};
 use procalg_process::Bounds;
-use procalg_process::simulator::{Simulation, TraceFile};
+use procalg_simulate::{Simulation, TraceFile};
 use procalg_spec::{Control, Outcome};
 use procalg_syntax::Language;
 

@@ -73,6 +73,7 @@
 ---@field holds? boolean
 ---@field formula? string
 ---@field warnings? string[]
+---@field run? string[]
 ---@field simulate? procalg.Start
 
 ---@class procalg.Assertion

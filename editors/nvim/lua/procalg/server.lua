@@ -97,7 +97,7 @@ end
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
----@param on_failure? fun(message: string, cancelled: boolean, remedy?: string, code?: string) By default the message is shown.
+---@param on_failure? fun(message: string, cancelled: boolean, remedy?: string, code?: string, found?: procalg.Verdict) By default the message is shown.
 function M.run(client, name, argument, on_answer, on_failure)
   on_failure = on_failure or M.complain
   requests_made = requests_made + 1
@@ -117,7 +117,7 @@ function M.run(client, name, argument, on_answer, on_failure)
     end
     if failure then
       local details = type(failure.data) == 'table' and failure.data or {}
-      on_failure(failure.message, false, details.remedy, details.code)
+      on_failure(failure.message, false, details.remedy, details.code, details)
     else
       on_answer(without_nulls(answer))
     end

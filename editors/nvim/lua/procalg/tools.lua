@@ -25,8 +25,12 @@ end
 ---@param argument table
 ---@param on_answer fun(answer: any)
 local function run_asking_for_values(client, name, argument, on_answer)
-  server.run(client, name, argument, on_answer, function(message, _, remedy)
+  server.run(client, name, argument, on_answer, function(message, _, remedy, _, found)
     if remedy ~= 'values' then
+      if found and found.simulate and #found.simulate.trace > 0 then
+        found.message = message
+        M.show_verdict(client, 'No answer', found, false)
+      end
       return server.complain(message)
     end
     vim.notify('procalg: ' .. message, vim.log.levels.WARN)
@@ -59,7 +63,7 @@ function M.show_verdict(client, title, verdict, good)
     return
   end
   sheet:heading('Trace')
-  for number, label in ipairs(start.trace or {}) do
+  for number, label in ipairs(verdict.run or start.trace or {}) do
     sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
   end
   local function simulate()

@@ -1,10 +1,17 @@
 // How a failed command reaches the user.
 import * as vscode from "vscode";
 import { ResponseError } from "vscode-languageclient/node";
-import type { FailureDetails } from "../protocol";
+import type { FailureDetails, SimulationStart } from "../protocol";
 import { withoutLinks } from "./links";
 import { ServerMissing } from "./program";
 import { openLocation } from "./source";
+
+let openRun: ((run: SimulationStart) => Promise<void>) | undefined;
+
+/** Says how to open the run that has led to a failure. */
+export function openRunsWith(open: typeof openRun): void {
+  openRun = open;
+}
 
 export function messageOf(error: unknown): string {
   if (error instanceof vscode.CancellationError) return "Cancelled.";
@@ -22,18 +29,19 @@ export async function showingErrors(work: () => unknown): Promise<void> {
 
 async function showError(error: unknown): Promise<void> {
   const message = withoutLinks(messageOf(error));
-  const { location, remedy } = detailsOf(error);
+  const { location, remedy, simulate } = detailsOf(error);
   if (error instanceof ServerMissing) {
     const choice = await vscode.window.showErrorMessage(message, "Open Settings", "Try Again");
     if (choice === "Try Again") await vscode.commands.executeCommand("procalg.restartServer");
     else if (choice) await openSetting("serverPath");
-  } else if (remedy && remedy !== "values") {
-    if (await vscode.window.showErrorMessage(message, "Open Settings")) await openSetting(remedy);
-  } else if (location) {
-    if (await vscode.window.showErrorMessage(message, "Go There")) await openLocation(location);
-  } else {
-    await vscode.window.showErrorMessage(message);
+  return;
   }
+  const actions = new Map<string, () => unknown>();
+  if (remedy && remedy !== "values") actions.set("Open Settings", () => openSetting(remedy));
+  else if (location) actions.set("Go There", () => openLocation(location));
+  if (simulate) actions.set("Open the Run", () => openRun?.(simulate));
+  const choice = await vscode.window.showErrorMessage(message, ...actions.keys());
+  if (choice) await showingErrors(() => actions.get(choice)?.());
 }
 
 async function openSetting(name: string): Promise<void> {

@@ -2,7 +2,7 @@
 import * as vscode from "vscode";
 import type { Argument, Commands } from "../protocol";
 import { Assertions } from "./assertions";
-import { showingErrors } from "./errors";
+import { openRunsWith, showingErrors } from "./errors";
 import { Graph } from "./graph";
 import { Modules } from "./modules";
 import {
@@ -31,6 +31,7 @@ export function activate(context: vscode.ExtensionContext): void {
     return view && showingErrors(() => view(argument as never));
   });
   const simulator: Simulator = new Simulator(context, server, (target) => graph.show(target));
+  openRunsWith((run) => simulator.start(run));
   const graph = new Graph(extensionUri, server, simulator);
   const results = new Results(extensionUri, server, simulator, graph);
   const prover = new Prover(context, server);

@@ -14,6 +14,7 @@ mod prefix;
 mod reason;
 mod simulation;
 mod truncated;
+mod witness;
 
 use procalg_spec::{Failure, FailureKind, Outcome};
 

@@ -7,26 +7,29 @@
 mod actions;
 mod equations;
 mod game;
-
+mod safety;
 mod solver;
 mod witness;
 
 use procalg_spec::{FailureKind, Formula, Outcome, Warning};
 
-use crate::{Budget, System};
+use crate::{Budget, Observed, Step, System};
 use equations::{Equations, Player};
 use game::Game;
+use safety::Safety;
 
 /// In positions of the game.
 const FIRST_LOOK: usize = 256;
 const GROWTH: usize = 8;
+/// A game of this size gives way to a search of the system, if the formula allows it.
+const LARGE: usize = FIRST_LOOK * GROWTH * GROWTH;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
     pub holds: bool,
     /// A shortest run that shows the result, if one run can.
-    pub trace: Option<Vec<String>>,
-    /// The steps of the trace from this index on repeat for ever.
+    pub run: Option<Vec<Step>>,
+    /// The steps of the run from this index on repeat for ever.
     pub loop_start: Option<usize>,
     /// One for each label of the formula that no step has, where that could be told.
     pub warnings: Vec<Warning>,
@@ -59,12 +62,36 @@ pub fn check_formula(
                 return Ok(Verdict {
                     holds: winner == Player::Verifier,
                     loop_start: run.as_ref().and_then(|run| run.loop_start),
-                    trace: run.map(|run| run.labels),
+                    run: run.map(|run| run.steps),
                     warnings: game.absent_labels()?,
                 });
             }
         }
         limit.map_or(Ok(()), Err)?;
+        if size == LARGE
+            && let Some(verdict) = search(&mut game)?
+        {
+            return Ok(verdict);
+        }
         size = size.saturating_mul(GROWTH);
     }
+}
+
+/// The game is of no use after an answer.
+fn search(game: &mut Game<'_>) -> Outcome<Option<Verdict>> {
+    let knows_all_labels = game.look_for_labels()?;
+    let Some(mut safety) = Safety::new(game.equations, &mut game.actions) else {
+        return Ok(None);
+    };
+    let Some(Observed { run, has_seen_all }) = game.system.observe(&mut safety)? else {
+        return Ok(None);
+    };
+    Ok(Some(Verdict {
+        holds: run.is_some() == (safety.seeker == Player::Verifier),
+        warnings: game
+            .actions
+            .absent(knows_all_labels || has_seen_all, game.system.labels()),
+        loop_start: None,
+        run,
+    }))
 }

@@ -38,8 +38,8 @@ pub struct Lts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Deadlocks {
     pub count: usize,
-    /// A shortest trace to one of them.
-    pub trace: Option<Vec<String>>,
+    /// A shortest one to one of them.
+    pub run: Option<Vec<Step>>,
 }
 
 /// Takes transitions in any order. Those that come by rising source need no extra memory.
@@ -137,8 +137,8 @@ impl Lts {
     pub fn deadlocks(&self) -> Deadlocks {
         let is_stuck = |state| self.steps(state).is_empty();
         if is_stuck(self.initial) {
-            let trace = Some(Vec::new());
-            return Deadlocks { count: 1, trace };
+            let run = Some(Vec::new());
+            return Deadlocks { count: 1, run };
         }
         let mut parents = vec![None; self.state_count()];
         let mut counted = vec![false; self.state_count()];
@@ -149,23 +149,22 @@ impl Lts {
                 if is_stuck(target) {
                     if label != LabelId::TERMINATE {
                         counted[target.index()] = true;
-                        first.get_or_insert((state, label));
+                        first.get_or_insert((state, Step { label, target }));
                     }
                 } else if target != self.initial && parents[target.index()].is_none() {
-                    parents[target.index()] = Some((state, label));
+                    parents[target.index()] = Some((state, Step { label, target }));
                     queue.push_back(target);
                 }
             }
         }
-        let trace = first.map(|last| {
+        let run = first.map(|last| {
             let path = std::iter::successors(Some(last), |(state, _)| parents[state.index()]);
-            let texts = path.map(|(_, label)| self.labels.text(label));
-            let mut trace: Vec<String> = texts.collect();
-            trace.reverse();
-            trace
+            let mut run = Vec::from_iter(path.map(|it| it.1));
+            run.reverse();
+            run
         });
         let count = counted.iter().filter(|&&counted| counted).count();
-        Deadlocks { count, trace }
+        Deadlocks { count, run }
     }
 
     /// The labels of its steps, in the order in which they first occur.

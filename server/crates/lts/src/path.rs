@@ -3,6 +3,7 @@
 //! The search is breadth first over a state, what is left of the path, and the values of its
 //! variables. It generates only the steps that the path can take next.
 
+mod closed;
 mod expression;
 mod matcher;
 mod search;
@@ -15,7 +16,7 @@ use smol_str::SmolStr;
 
 use crate::labels::Border;
 use crate::mentions::written_name;
-use crate::{Budget, LabelId, Lts, PathSystem};
+use crate::{Budget, LabelId, Lts, PathSystem, Step};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PathOptions {
@@ -28,7 +29,7 @@ pub struct PathOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PathMatch {
     /// A shortest run that matches, with all its silent steps.
-    pub trace: Option<Vec<String>>,
+    pub run: Option<Vec<Step>>,
     /// If all were asked for: each matching trace without the skipped silent steps, shortest first.
     pub traces: Vec<Vec<String>>,
     /// About labels that no step has, and names that were taken for variables.

@@ -1,5 +1,6 @@
 //! The smallest system that is equivalent to a given one.
 
+mod members;
 mod silent;
 mod subsets;
 mod weak;
@@ -10,6 +11,7 @@ use crate::graph::BATCH;
 use crate::partition::{Bisimilarity, Partition, refine};
 use crate::{Budget, Equivalence, Lts, StateId, Step};
 
+pub use members::Members;
 pub(crate) use silent::{Closure, Divergence, contract};
 pub(crate) use subsets::{SetId, Subsets};
 pub(crate) use weak::saturate;

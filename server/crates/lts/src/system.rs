@@ -2,7 +2,7 @@
 
 use procalg_spec::{FunctionId, Outcome, Term, TermRef};
 
-use crate::{Labels, Lts, Network, StateId, Step, ValueId, Values};
+use crate::{Labels, Lts, Network, Observed, Observer, StateId, Step, ValueId, Values};
 
 /// A state space that is generated on demand. It numbers its states densely, in any order.
 pub trait System {
@@ -28,6 +28,12 @@ pub trait System {
     /// The system as parallel components, if it has that form. A comparison that turns out large
     /// asks for it once, to reduce the components first.
     fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {
+        Ok(None)
+    }
+
+    /// A search of its own, if it has one that reaches no further than the observer's horizon. After
+    /// an answer, only the states of its run have numbers.
+    fn observe(&mut self, _observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
         Ok(None)
     }
 
@@ -61,6 +67,11 @@ pub trait PathSystem {
     /// The name of a function whose applications are rewritten, so that no value matches them.
     fn computed_function(&self, _function: FunctionId) -> Option<&str> {
         None
+    }
+
+    /// As [`System::observe`]. It gives no answer where a step that the path may not want is in the way.
+    fn observe_path(&mut self, _observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
+        Ok(None)
     }
 
     /// As [`System::bytes`].

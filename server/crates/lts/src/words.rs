@@ -1,6 +1,6 @@
 //! Runs, in words.
 
-use procalg_spec::brief;
+use procalg_spec::{Code, Failure, brief};
 
 /// Of a long run, so many steps are told at each end.
 const ENDS: usize = 4;
@@ -39,4 +39,11 @@ pub fn after(labels: &[String]) -> String {
         return "at the start".to_owned();
     }
     format!("after {}", run_text(labels))
+}
+
+pub(crate) fn lost_run() -> Failure {
+    Failure::new(
+        Code::Internal,
+        "no run of the process ends where its answer says",
+    )
 }

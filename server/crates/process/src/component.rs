@@ -15,7 +15,7 @@ index_vec::define_index_type! {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Birth {
+pub struct Birth {
     pub parent: ComponentId,
     pub rank: u32,
     /// The expression that it started as.

@@ -1,53 +1,20 @@
-//! Lists all states of a process, on all cores.
-//!
-//! A state is a few words, its *key*. [`Successors`] gives the keys that follow a key, the
-//! [`store`] numbers them, and the [`search`] goes through them level by level. A process whose
-//! top is a tree of merges is a [`network`] of components, whose steps are cached and combined by
-//! a [`product`], perhaps after a [`prelude`].
-//! A [`linear`] process has its [`summands`] cached. Any other is stepped as a
-//! [`whole`].
-
-mod agenda;
-mod batch;
-mod components;
-mod layout;
-mod linear;
-mod network;
-mod on_demand;
-mod pages;
-mod plan;
-mod prelude;
-mod product;
-mod routes;
-mod search;
-mod shared;
-mod sink;
-mod skeleton;
-mod store;
-mod summands;
-mod whole;
+//! Lists the states of a process.
 
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
-use procalg_lts::{Budget, Equivalence, Labels, Lts, System};
-use procalg_spec::{Code, Outcome, ProcessId, Specification};
+use procalg_explore::{AutSink, LtsSink, Search, Sink, Source, Stop};
+use procalg_lts::{
+    Budget, Equivalence, Labels, Lts, Network, Relation, lift_deadlock, reduce, reduce_network,
+};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, ProcessId, Specification};
 
 use crate::labels::LabelTable;
+use crate::model::ProcessSource;
+use crate::solver::Bounds;
 use crate::state::State;
-use crate::stepper::{Bounds, Purpose, Stepper};
-use crate::{Findings, StateSpace};
-use batch::Successors;
-use linear::Linear;
-use network::Network;
-use on_demand::OnDemand;
-use plan::Plan;
-use prelude::{Opening, Prelude};
-use product::Product;
-use sink::{AutSink, LtsSink, Sink};
-use skeleton::Skeleton;
-use summands::Summands;
-use whole::Whole;
+use crate::stepper::{Purpose, Stepper};
+use crate::{Findings, Run, StateSpace};
 
 /// A process, and how far to explore it.
 #[derive(Clone)]
@@ -63,21 +30,19 @@ pub struct Explorer {
 }
 
 /// The size of a state space, and its deadlocks.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Summary {
     pub states: u64,
     pub transitions: u64,
     pub deadlocks: u64,
-    /// A shortest trace to a deadlock.
-    pub deadlock_trace: Option<Vec<String>>,
+    /// It is a shortest one, unless the components were reduced first.
+    pub deadlock: Option<Run>,
     /// If not, the search stopped after a deadlock, and there is more than was counted.
     pub is_complete: bool,
 }
 
 /// Up to this many states, reducing components first does not pay.
 const SMALL_STATE_SPACE: usize = 20_000;
-/// More threads than this would only wait for each other.
-const MAX_THREADS: usize = 256;
 
 impl Explorer {
     /// Keeps no transitions.
@@ -91,67 +56,128 @@ impl Explorer {
     }
 
     /// Writes the transitions as they are found, as an [`AutWriter`](procalg_lts::AutWriter) does.
-    pub fn write_aut(&self, out: impl Write + Seek + Send, silent: &str) -> Outcome<Summary> {
+    pub fn write_aut(&self, out: impl Write + Seek, silent: &str) -> Outcome<Summary> {
         let mut sink = AutSink::new(out, silent, &self.budget.control)?;
-        let (summary, _) = self.search(Some(&mut sink), None)?;
-        sink.finish(summary.states as usize)?;
+        let (summary, labels) = self.search(Some(&mut sink), None)?;
+        sink.finish(summary.states as usize, &labels)?;
         Ok(summary)
     }
 
     pub fn lts(&self) -> Outcome<Lts> {
-        let mut sink = LtsSink::default();
-        let (summary, labels) = self.search(Some(&mut sink), None)?;
-        Ok(sink.finish(summary.states as usize, labels))
+        Ok(self.listed()?.0)
     }
 
-    /// The smallest state space that is equivalent to that of the process. If that is large and
-    /// silent steps may be dropped, the components are reduced first.
-    pub fn reduced(&self, equivalence: Equivalence) -> Outcome<Lts> {
+    pub fn listed(&self) -> Outcome<(Lts, Summary)> {
+        let mut sink = LtsSink::default();
+        let (summary, labels) = self.search(Some(&mut sink), None)?;
+        Ok((sink.finish(summary.states as usize, labels), summary))
+    }
+
+    /// The smallest state space that is equivalent to that of the process. The deadlocks of the
+    /// summary are those of the process, and count as one.
+    pub fn reduced(&self, equivalence: Equivalence) -> Outcome<(Lts, Summary)> {
+        let (lts, deadlock) = self.listed_or_composed(equivalence)?;
+        let quotient = reduce(lts, equivalence, &self.budget)?;
+        let summary = Summary {
+            states: quotient.state_count() as u64,
+            transitions: quotient.transition_count() as u64,
+            deadlocks: deadlock.is_some().into(),
+            is_complete: true,
+            deadlock,
+        };
+        Ok((quotient, summary))
+    }
+
+    fn listed_or_composed(&self, equivalence: Equivalence) -> Outcome<(Lts, Option<Run>)> {
+        let list = |explorer: &Self| {
+            explorer
+                .listed()
+                .map(|(lts, summary)| (lts, summary.deadlock))
+        };
         if equivalence != Equivalence::Strong && self.budget.max_states > SMALL_STATE_SPACE {
             let mut trial = self.clone();
             trial.budget.max_states = SMALL_STATE_SPACE;
-            match trial.lts() {
-                Ok(lts) => return procalg_lts::reduce(lts, equivalence, &self.budget),
-                Err(failure) if failure.code != Code::StateLimit => return Err(failure),
-                Err(_) => {}
+            match list(&trial) {
+                Err(failure) if failure.code == Code::StateLimit => {}
+                listed => return listed,
             }
-            if let Some((network, labels)) = self.network()? {
-                match procalg_lts::reduce_network(network, labels, equivalence, &self.budget) {
-                    // Few of the ways in which the components could communicate may be reachable.
-                    Err(failure) if failure.code == Code::NetworkLimit => {}
-                    outcome => return outcome,
-                }
+            if let Some(composed) = self.composed(equivalence)? {
+                return Ok(composed);
             }
         }
-        procalg_lts::reduce(self.lts()?, equivalence, &self.budget)
+        list(self)
     }
 
-    /// The states as a path sees them, made when they are asked for.
-    pub fn state_space(&self) -> Outcome<StateSpace> {
-        let (stepper, initial) = self.start(&self.findings)?;
-        Ok(StateSpace::new(stepper, initial))
+    /// An equivalent state space, made by reducing the components first, and a run of the process to
+    /// a deadlock. `None` if the process has no such components.
+    pub fn composed(&self, equivalence: Equivalence) -> Outcome<Option<(Lts, Option<Run>)>> {
+        let mut space = self.system()?;
+        let Some((network, labels)) = procalg_lts::System::network(&mut space)? else {
+            return Ok(None);
+        };
+        // Endless silent steps must not come to look like a deadlock.
+        let is_weak = !Relation::Equivalence(equivalence).sees_silent_steps();
+        let finer = if is_weak {
+            Equivalence::DivergenceBranching
+        } else {
+            Equivalence::Strong
+        };
+        let lts = match reduce_network(network, labels, finer, &self.budget) {
+            // Few of the ways in which the components could communicate may be reachable.
+            Err(failure) if failure.code == Code::NetworkLimit => return Ok(None),
+            reduced => reduced?,
+        };
+        if let Some(known) = self.findings.deadlock() {
+            return Ok(Some((lts, Some(known))));
+        }
+        let deadlock = lift_deadlock(&lts, is_weak, &mut space, &self.budget)?;
+        Ok(Some((lts, deadlock.map(|it| space.run(&it)))))
     }
 
-    /// The states, made when they are asked for. They come much faster than those of a [`StateSpace`].
-    pub fn system(&self) -> Outcome<Box<dyn System>> {
-        let (successors, initial) = self.successors().map_err(|it| it.located(&self.spec))?;
-        Ok(Box::new(OnDemand::new(successors, &initial, self.clone())?))
+    /// The states, made when they are asked for.
+    pub fn system(&self) -> Outcome<StateSpace> {
+        StateSpace::new(ProcessSource::new(self, false))
+    }
+
+    /// The same, for a path: the label of a silent step says what it hides.
+    pub fn path_system(&self) -> Outcome<StateSpace> {
+        StateSpace::new(ProcessSource::new(self, true))
     }
 
     /// The state spaces of the components and the operators between them, if each component has a
     /// small state space of its own.
-    pub fn network(&self) -> Outcome<Option<(procalg_lts::Network, Labels)>> {
+    pub(crate) fn network(&self, labels: LabelTable) -> Outcome<Option<(Network, Labels)>> {
         // Bounds do not hold for what one component sends to another.
         if !self.bounds.values.is_empty() {
             return Ok(None);
         }
         let findings = Findings::default();
         let (mut stepper, initial) = self.start(&findings)?;
-        if stepper.may_meet_formals() {
+        if stepper.solver.may_meet_formals() {
             return Ok(None);
         }
-        let network = components::network(&mut stepper, initial)?;
+        let network = crate::network::network(&mut stepper, initial, labels)?;
         Ok(network.inspect(|_| self.findings.adopt_warnings(&findings)))
+    }
+
+    pub(crate) fn start(&self, findings: &Findings) -> Outcome<(Stepper, State)> {
+        let (spec, control) = (Arc::clone(&self.spec), self.budget.control.clone());
+        let mut stepper = Stepper::with_purpose(spec, &self.bounds, control, Purpose::Exploration)?;
+        stepper.solver.findings = findings.clone();
+        let initial = stepper.start(self.process)?;
+        Ok((stepper, initial))
+    }
+
+    /// The failure of a search, whose run goes to the findings.
+    pub(crate) fn noted(
+        &self,
+        Stop { failure, run }: Stop,
+        search: &mut Search<ProcessSource>,
+    ) -> Failure {
+        if let Some(run) = run.filter(|_| failure.kind() != FailureKind::Cancelled) {
+            self.findings.note_failure(&failure, Run::new(search, &run));
+        }
+        failure
     }
 
     fn search(
@@ -159,59 +185,35 @@ impl Explorer {
         sink: Option<&mut dyn Sink>,
         enough: Option<usize>,
     ) -> Outcome<(Summary, Labels)> {
-        search::search(self, self.successors()?, sink, enough)
-    }
-
-    fn thread_count(&self) -> usize {
-        let threads = match self.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
+        let source = Arc::new(ProcessSource::new(self, false));
+        let mut search = Search::new(
+            Arc::clone(&source),
+            self.budget.clone(),
+            self.threads,
+            "exploring",
+        )?;
+        let found = search.explore(sink, enough);
+        self.findings.note_statistics(search.statistics());
+        let deadlock = found.deadlock.map(|it| Run::new(&mut search, &it));
+        deadlock
+            .iter()
+            .for_each(|it| self.findings.note_deadlock(it));
+        let is_enough = enough.is_some() && deadlock.is_some();
+        if let Some(stop) = found
+            .stop
+            .filter(|it| !is_enough || it.failure.kind() == FailureKind::Cancelled)
+        {
+            return Err(self.noted(stop, &mut search));
+        }
+        let summary = Summary {
+            states: found.states,
+            transitions: found.transitions,
+            deadlocks: found.deadlocks,
+            is_complete: found.is_complete,
+            deadlock,
         };
-        threads.min(MAX_THREADS)
-    }
-
-    fn start(&self, findings: &Findings) -> Outcome<(Stepper, State)> {
-        let (spec, control) = (Arc::clone(&self.spec), self.budget.control.clone());
-        let mut stepper = Stepper::with_purpose(spec, &self.bounds, control, Purpose::Exploration)?;
-        stepper.findings = findings.clone();
-        let initial = stepper.start(self.process)?;
-        Ok((stepper, initial))
-    }
-
-    /// The fastest source of successors that fits the process, and the key of the first state.
-    fn successors(&self) -> Outcome<(Box<dyn Successors>, Vec<u64>)> {
-        let (mut stepper, initial) = self.start(&self.findings)?;
-        if stepper.may_meet_formals() {
-            return Ok((Box::new(Whole::new(stepper)), vec![whole::key_of(initial)]));
-        }
-        if let Some((skeleton, components)) = Skeleton::of(&stepper, initial) {
-            let mut network = Network::new(stepper, skeleton, LabelTable::new(&self.spec));
-            let key = network.key(&components);
-            return Ok((Box::new(Product::new(network)), key));
-        }
-        if let Some((plan, first)) = Plan::of(&stepper, initial) {
-            let linear = Linear::new(Summands::new(stepper, initial), plan, first);
-            return Ok((Box::new(linear), vec![0]));
-        }
-        Ok(match Opening::of(&mut stepper, initial)? {
-            Some(opening) => (
-                Box::new(Prelude::new(stepper, opening)),
-                vec![prelude::early_key(0)],
-            ),
-            None => (Box::new(Whole::new(stepper)), vec![whole::key_of(initial)]),
-        })
-    }
-}
-
-impl Summary {
-    pub fn of(lts: &Lts) -> Self {
-        let deadlocks = lts.deadlocks();
-        Self {
-            states: lts.state_count() as u64,
-            transitions: lts.transition_count() as u64,
-            deadlocks: deadlocks.count as u64,
-            deadlock_trace: deadlocks.trace,
-            is_complete: true,
-        }
+        let mut labels = Labels::default();
+        source.update_labels(&mut labels);
+        Ok((summary, labels))
     }
 }

@@ -3,11 +3,12 @@
 //! There are finitely many filters over a specification, so recursion through any mix of the three
 //! operators does not pile them up.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 use procalg_spec::{ActionId, Domain, Element, SetExpression, SetId, Specification};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::table::Table;
 use crate::with_stack;
@@ -93,6 +94,15 @@ impl Filters {
 
     pub(crate) fn operators(&self, filter: FilterId) -> &[Operator] {
         &self.operators[filter]
+    }
+
+    /// The id here of a filter of another table.
+    pub(crate) fn copy_of(&mut self, other: &Self, filter: FilterId) -> FilterId {
+        self.intern(other.table[filter].clone(), other.operators[filter].clone())
+    }
+
+    pub(crate) fn content_hash(&self, filter: FilterId) -> u64 {
+        FxBuildHasher.hash_one(&self.table[filter])
     }
 
     /// The filter that applies `inner` and then `outer`.

@@ -1,9 +1,12 @@
 //! What the steppers of one command come across on the way, and its answer must tell.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use procalg_spec::{SortId, Span, Warning};
+use procalg_explore::Statistics;
+use procalg_spec::{Failure, SortId, Span, Warning};
+
+use crate::Run;
 
 /// Clones share what is found, and it outlasts a limit.
 #[derive(Clone, Default)]
@@ -14,7 +17,10 @@ struct Found {
     /// At most one for each place in the source.
     warnings: BTreeMap<Option<Span>, Warning>,
     bounded_sorts: BTreeSet<Option<SortId>>,
-    deadlock_trace: Option<Vec<String>>,
+    deadlock: Option<Run>,
+    /// The last failure that arose in a state, and the run there.
+    failure: Option<(Failure, Run)>,
+    statistics: Option<Statistics>,
 }
 
 impl Findings {
@@ -28,9 +34,20 @@ impl Findings {
         self.lock().bounded_sorts.contains(&sort)
     }
 
-    /// A shortest trace to a deadlock, if a search has found one.
-    pub fn deadlock_trace(&self) -> Option<Vec<String>> {
-        self.lock().deadlock_trace.clone()
+    /// A run to a deadlock, if a search has found one.
+    pub fn deadlock(&self) -> Option<Run> {
+        self.lock().deadlock.clone()
+    }
+
+    /// A shortest run to the state in which this failure arose, if it arose in one.
+    pub fn run_to(&self, failure: &Failure) -> Option<Run> {
+        let (noted, run) = self.lock().failure.clone()?;
+        (noted.message == failure.message).then_some(run)
+    }
+
+    /// Those of the last search that set out to list all states.
+    pub fn statistics(&self) -> Option<Statistics> {
+        self.lock().statistics.clone()
     }
 
     /// Keeps the first warning for each place.
@@ -42,8 +59,16 @@ impl Findings {
         self.lock().bounded_sorts.insert(sort);
     }
 
-    pub(crate) fn note_deadlock(&self, trace: &[String]) {
-        self.lock().deadlock_trace = Some(trace.to_vec());
+    pub(crate) fn note_deadlock(&self, run: &Run) {
+        self.lock().deadlock = Some(run.clone());
+    }
+
+    pub(crate) fn note_failure(&self, failure: &Failure, run: Run) {
+        self.lock().failure = Some((failure.clone(), run));
+    }
+
+    pub(crate) fn note_statistics(&self, statistics: Statistics) {
+        self.lock().statistics = Some(statistics);
     }
 
     /// Takes over the warnings of work that might have come to nothing.
@@ -55,6 +80,6 @@ impl Findings {
     }
 
     fn lock(&self) -> MutexGuard<'_, Found> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::labels::lock(&self.0)
     }
 }

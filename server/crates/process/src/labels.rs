@@ -1,31 +1,41 @@
-//! The labels of a state space, found by the ids of their terms.
+//! One stepper's side of a table of labels, which it may share with others.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use procalg_lts::{Action, Copies, Label, LabelId, Labels, ValueId};
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, Specification};
+use procalg_spec::{ActionId, TermView};
 use rustc_hash::FxHashMap;
 
 use crate::offer::Offer;
 use crate::state::Values;
 use crate::stepper::Stepper;
 
-#[derive(Default)]
 pub(crate) struct LabelTable {
-    pub labels: Labels,
+    labels: Arc<Mutex<Labels>>,
     /// By whether the action is hidden, the action, and its arguments.
     ids: FxHashMap<(bool, ActionId, Values), LabelId>,
-    /// Every value of `labels` comes from here, so its id is its place.
     copies: Copies<TermId>,
+    terms: FxHashMap<ValueId, TermId>,
+}
+
+/// A thread that has panicked ends the whole command, so what it left behind does no harm.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl LabelTable {
-    pub(crate) fn new(spec: &Arc<Specification>) -> Self {
+    pub(crate) fn new(labels: Arc<Mutex<Labels>>) -> Self {
         Self {
-            labels: Labels::of(Arc::clone(spec)),
-            ..Self::default()
+            labels,
+            ids: FxHashMap::default(),
+            copies: Copies::default(),
+            terms: FxHashMap::default(),
         }
+    }
+
+    pub(crate) fn labels(&self) -> MutexGuard<'_, Labels> {
+        lock(&self.labels)
     }
 
     /// The label of a closed offer. All silent ones have the same.
@@ -54,7 +64,7 @@ impl LabelTable {
                 .map(|&it| self.value(stepper, it))
                 .collect(),
         };
-        let label = self.labels.intern(match offer.is_silent {
+        let label = self.labels().intern(match offer.is_silent {
             true => Label::Silent(Some(action)),
             false => Label::of([action]),
         });
@@ -63,30 +73,60 @@ impl LabelTable {
     }
 
     pub(crate) fn value(&mut self, stepper: &Stepper, closed: TermId) -> ValueId {
-        (self.labels.values).import(&stepper.rewriter, closed, &mut self.copies)
+        lock(&self.labels)
+            .values
+            .import(&stepper.solver.rewriter, closed, &mut self.copies)
     }
 
-    pub(crate) fn term(&self, value: ValueId) -> TermId {
-        self.copies.keys()[value.index()]
+    pub(crate) fn term(&mut self, stepper: &mut Stepper, root: ValueId) -> TermId {
+        let (labels, mut pending, mut arguments) = (lock(&self.labels), vec![root], Vec::new());
+        while let Some(value) = pending.pop() {
+            if self.terms.contains_key(&value) {
+                continue;
+            }
+            arguments.clear();
+            labels.values.arguments(value, &mut arguments);
+            match arguments
+                .iter()
+                .map(|it| self.terms.get(it).copied())
+                .collect::<Option<Values>>()
+            {
+                Some(terms) => {
+                    _ = self.terms.insert(
+                        value,
+                        stepper
+                            .solver
+                            .rewriter
+                            .copy(&labels.values.symbol(value), &terms),
+                    )
+                }
+                None => pending.extend([value].iter().chain(&arguments)),
+            }
+        }
+        self.terms[&root]
     }
 
     pub(crate) fn find(&self, action: ActionId, arguments: &Values) -> Option<LabelId> {
         self.ids.get(&(false, action, arguments.clone())).copied()
     }
 
-    /// The offer that has this label, which is neither silent nor termination.
-    pub(crate) fn offer(&self, label: LabelId) -> Offer {
-        let action = &self.labels.get(label).actions()[0];
+    /// The offer that has this label, which is not termination.
+    pub(crate) fn offer(&mut self, stepper: &mut Stepper, label: LabelId) -> Offer {
+        let label = self.labels().get(label).clone();
+        let action = label.actions().first();
+        let arguments = action.iter().flat_map(|it| &it.arguments);
         Offer {
-            action: action.declaration,
-            arguments: action.arguments.iter().map(|&it| self.term(it)).collect(),
+            action: action.and_then(|it| it.declaration),
+            is_silent: label.is_silent(),
+            arguments: arguments.map(|&it| self.term(stepper, it)).collect(),
             ..Offer::default()
         }
     }
 
+    /// Without the table itself.
     pub(crate) fn bytes(&self) -> usize {
-        /// Roughly what an entry of either map takes.
+        /// Roughly what an entry of a map takes.
         const ENTRY_BYTES: usize = 40;
-        self.labels.bytes() + (self.ids.len() + self.copies.len()) * ENTRY_BYTES
+        (self.ids.len() + self.copies.len() + self.terms.len()) * ENTRY_BYTES
     }
 }

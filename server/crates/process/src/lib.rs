@@ -1,7 +1,9 @@
-//! The stepper, with the simulator and the explorer on top of it.
+//! The steps of a process, and a process as a model to search.
 //!
-//! One [`Stepper`] gives the steps of every process of every language. A [`StateSpace`] offers them
-//! on demand to the tools of `procalg_lts`, and the [`Explorer`] lists them all, fast.
+//! A [`Stepper`] gives the steps of every process of every language. It runs a compiled `program`
+//! over a store of `state`s, and leaves all data to its `solver`. A [`Printer`] gives its texts. The
+//! `model` puts it behind the interface of `procalg_explore`: an [`Explorer`] lists all states, and a
+//! [`StateSpace`] makes them on demand.
 
 mod component;
 mod explorer;
@@ -10,26 +12,31 @@ mod findings;
 mod labels;
 mod memo;
 mod menu;
+mod model;
+mod network;
 mod offer;
+mod printer;
 mod program;
-pub mod simulator;
+mod run;
+mod solver;
 mod space;
 mod state;
 mod status;
 mod stepper;
 mod table;
-mod wording;
 
-pub use component::ComponentId;
+pub use component::{Birth, ComponentId};
 pub use explorer::{Explorer, Summary};
 pub use findings::Findings;
 pub use menu::{Candidate, Menu, OpenVariable, Step};
 pub use offer::Origin;
+pub use printer::{BRIEF, ELLIPSIS, Printer, WHOLE};
+pub use run::{Run, RunStep, Tracker};
+pub use solver::Bounds;
 pub use space::StateSpace;
-pub use state::State;
-pub use status::{AtomStatus, Fate, Status};
-pub use stepper::{Bounds, Stepper};
-pub use wording::WHOLE;
+pub use state::{State, Values};
+pub use status::{AtomStatus, Availability, Status};
+pub use stepper::Stepper;
 
 /// Does `work` on a larger stack if little of this one is left.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -5,9 +5,9 @@ use procalg_spec::{ActionId, Code, Failure, Label, Outcome, SortId, Symbol, Term
 use smol_str::SmolStr;
 
 use crate::offer::{Instance, Move, Offer, Origin};
+use crate::printer::BRIEF;
 use crate::state::State;
 use crate::stepper::Stepper;
-use crate::wording::BRIEF;
 
 pub struct Menu {
     pub steps: Vec<Step>,
@@ -55,12 +55,12 @@ impl Step {
     }
 
     /// Those of [`Step::action`].
-    pub(crate) fn arguments(&self) -> &[TermId] {
+    pub fn arguments(&self) -> &[TermId] {
         &self.symbolic.offer.arguments
     }
 
     /// Whether the same atoms give the same label.
-    pub(crate) fn does_as(&self, other: &Self) -> bool {
+    pub fn does_as(&self, other: &Self) -> bool {
         (self.silent, self.action, self.arguments(), self.atoms())
             == (other.silent, other.action, other.arguments(), other.atoms())
     }
@@ -88,9 +88,18 @@ impl Stepper {
 
     /// The steps that have this label, with open steps filled from it.
     pub fn matching(&mut self, state: State, label: &Label) -> Outcome<Vec<Step>> {
+        self.steps_within(state, |this, offer| this.labelled(offer, label))
+    }
+
+    /// The steps of the part that is wanted of each offer.
+    pub(crate) fn steps_within(
+        &mut self,
+        state: State,
+        mut part: impl FnMut(&mut Self, &Offer) -> Outcome<Option<Instance>>,
+    ) -> Outcome<Vec<Step>> {
         let mut steps = Vec::new();
         for each in &self.expansion(state)?.moves {
-            if let Some(instance) = self.labelled(&each.offer, label)? {
+            if let Some(instance) = part(self, &each.offer)? {
                 self.list(each, instance, &mut steps)?;
             }
         }
@@ -122,8 +131,8 @@ impl Stepper {
         {
             return Ok(None);
         }
-        let values = self.evaluate_terms(arguments, &[]);
-        match self.tolerate(values)? {
+        let values = self.solver.evaluate_terms(arguments, &[]);
+        match self.solver.tolerate(values)? {
             Some(values) => self.with_arguments(offer, values),
             None => Ok(None),
         }
@@ -139,7 +148,8 @@ impl Stepper {
             .action
             .and_then(|it| self.spec.actions[it].parameters.as_ref());
         let has_sort = |(&value, &sort)| {
-            self.rewriter
+            self.solver
+                .rewriter
                 .symbol(value)
                 .is_none_or(|it| self.gives_sort(it, sort))
         };
@@ -151,7 +161,7 @@ impl Stepper {
         let mut instance = Instance::of(offer.clone());
         instance.offer.conditions.equate(&offer.arguments, &values);
         instance.offer.arguments = values;
-        self.simplify(&instance)
+        self.solver.simplify(&instance)
     }
 
     fn has_sort(&self, term: &Term, sort: SortId) -> bool {
@@ -169,7 +179,11 @@ impl Stepper {
     pub fn fill(&mut self, step: &Step, values: &[Term]) -> Outcome<Step> {
         let refuse = |message: String| Failure::new(Code::ValueRefused, message);
         if values.len() != step.open.len() {
-            let (label, wanted, given) = (self.label(step, BRIEF), step.open.len(), values.len());
+            let (label, wanted, given) = (
+                self.printer().label(step, BRIEF),
+                step.open.len(),
+                values.len(),
+            );
             let unit = if wanted == 1 { "value" } else { "values" };
             return Err(refuse(format!(
                 "`{label}` takes {wanted} {unit}, not {given}"
@@ -184,22 +198,23 @@ impl Stepper {
                 )));
             }
         }
-        let values = self.evaluate_terms(values, &[])?;
+        let values = self.solver.evaluate_terms(values, &[])?;
         let instance = Instance::of(step.symbolic.offer.clone());
         let bindings: Vec<_> = self
+            .solver
             .own_unknowns(&instance)
             .into_iter()
             .zip(values.clone())
             .collect();
-        let Some(case) = self.fix(&instance, &bindings)? else {
-            let values = self.rewriter.texts(values)?.join(", ");
-            let why = match self.condition(step) {
+        let Some(case) = self.solver.fix(&instance, &bindings)? else {
+            let values = self.solver.rewriter.texts(values)?.join(", ");
+            let why = match self.printer().condition(step) {
                 Some(condition) => format!("it needs `{condition}`"),
                 None => "its arguments cannot be evaluated".into(),
             };
             return Err(refuse(format!(
                 "`{}` does not accept `{values}`: {why}",
-                self.label(step, BRIEF)
+                self.printer().label(step, BRIEF)
             )));
         };
         self.step(step.symbolic.clone(), case)
@@ -214,10 +229,10 @@ impl Stepper {
             count
         };
         let mut candidates = Vec::new();
-        for (values, case) in self.samples(&instance, breadth, count)? {
+        for (values, case) in self.solver.samples(&instance, breadth, count)? {
             let step = self.step(step.symbolic.clone(), case)?;
             candidates.push(Candidate {
-                values: self.rewriter.texts(values)?,
+                values: self.solver.rewriter.texts(values)?,
                 step,
             });
         }
@@ -228,17 +243,21 @@ impl Stepper {
     pub fn target(&mut self, step: &Step) -> Outcome<State> {
         let symbolic = &step.symbolic;
         let instance = Instance::of(symbolic.offer.clone());
-        if !self.is_resolved(&instance) {
-            let text = self.offer_text(&instance.offer);
-            return Err(self.open_step(&instance, &text).at(symbolic.span));
+        if !self.solver.is_resolved(&instance) {
+            let text = self.solver.offer_text(&instance.offer);
+            return Err(self.solver.open_step(&instance, &text).at(symbolic.span));
         }
         self.arrive(&symbolic.residual, &[], &[])
             .map_err(|it| it.at(symbolic.span))
     }
 
     fn list(&mut self, general: &Move, instance: Instance, steps: &mut Vec<Step>) -> Outcome<()> {
-        for case in self.resolve(instance).map_err(|it| it.at(general.span))? {
-            self.control.check()?;
+        for case in self
+            .solver
+            .resolve(instance)
+            .map_err(|it| it.at(general.span))?
+        {
+            self.solver.control.check()?;
             steps.push(self.step(general.clone(), case)?);
         }
         Ok(())
@@ -247,10 +266,10 @@ impl Stepper {
     fn step(&mut self, general: Move, case: Instance) -> Outcome<Step> {
         let symbolic = self.specialise(general, case)?;
         let offer = &symbolic.offer;
-        let unknowns = self.own_unknowns(&Instance::of(offer.clone()));
+        let unknowns = self.solver.own_unknowns(&Instance::of(offer.clone()));
         let unknowns = unknowns
             .iter()
-            .filter_map(|&it| self.rewriter.as_unknown(it));
+            .filter_map(|&it| self.solver.rewriter.as_unknown(it));
         Ok(Step {
             silent: offer.is_silent,
             action: offer.action,

@@ -68,10 +68,10 @@ pub struct Origin {
     pub process: ProcessId,
     /// Before any renaming.
     pub action: Option<ActionId>,
-    pub(crate) arguments: Values,
+    pub arguments: Values,
     pub component: ComponentId,
     /// The calls that were passed on the way, innermost first.
-    pub(crate) calls: Vec<State>,
+    pub calls: Vec<State>,
     /// The outermost sum that it came from.
     pub sum: Option<Span>,
 }

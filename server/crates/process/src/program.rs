@@ -5,6 +5,8 @@
 //! terminate.
 
 mod compile;
+mod dependencies;
+mod growth;
 mod reentry;
 mod shape;
 
@@ -15,7 +17,11 @@ use procalg_spec::{
     VariableId,
 };
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::filter::FilterId;
+pub(crate) use dependencies::{Dependencies, Use};
+pub(crate) use growth::Growth;
 
 index_vec::define_index_type! {
     pub(crate) struct CodeId = u32;
@@ -58,6 +64,10 @@ pub(crate) struct Code {
     pub definition: usize,
     /// The variables whose values it needs or may receive, by first occurrence.
     pub free: Vec<VariableId>,
+    /// The variables in its own terms, but for those that it [`passes`](Self::passes).
+    pub computes_with: Vec<VariableId>,
+    /// The arguments of a call that are a bare variable, by their ranks.
+    pub passes: Vec<(usize, VariableId)>,
     /// The variables that it may receive and that are used after it.
     pub exports: Vec<VariableId>,
     pub can_terminate: bool,
@@ -101,6 +111,36 @@ pub(crate) struct Test {
     pub span: Span,
 }
 
+impl Kind {
+    pub(crate) fn operands(&self) -> SmallVec<[CodeId; 2]> {
+        match *self {
+            Self::Deadlock
+            | Self::Empty
+            | Self::Silent
+            | Self::Action(..)
+            | Self::Receive(..)
+            | Self::Call(..)
+            | Self::Invoke(_)
+            | Self::Timed => SmallVec::new(),
+            Self::Choice(ref operands) | Self::Merge(ref operands) => {
+                SmallVec::from_slice(operands)
+            }
+            Self::Conditional(_, then, otherwise) => [then].into_iter().chain(otherwise).collect(),
+            Self::Sum(_, body)
+            | Self::MergeOver(_, body)
+            | Self::Filter(_, body)
+            | Self::Priority(_, body) => smallvec![body],
+            Self::Then(first, second)
+            | Self::LeftMerge(first, second)
+            | Self::CommunicationMerge(first, second)
+            | Self::Interrupt(first, second)
+            | Self::Disrupt(first, second)
+            | Self::Iterate(first, second)
+            | Self::Nest(first, second) => smallvec![first, second],
+        }
+    }
+}
+
 impl Code {
     pub(crate) fn definition<'a>(&self, spec: &'a Specification) -> &'a Definition {
         &spec.processes[self.process].definitions[self.definition]
@@ -108,6 +148,20 @@ impl Code {
 }
 
 impl Program {
+    pub(crate) fn halves(&self, sequence: CodeId) -> (CodeId, CodeId) {
+        match self.codes[sequence].kind {
+            Kind::Then(first, rest) => (first, rest),
+            _ => unreachable!("frames and scopes are made from sequences only"),
+        }
+    }
+
+    pub(crate) fn priority_sets(&self, code: CodeId) -> &[SetId] {
+        match &self.codes[code].kind {
+            Kind::Priority(sets, _) => sets,
+            _ => &[],
+        }
+    }
+
     /// The expression that a code was compiled from. For the tail of a sequence, all of that.
     pub(crate) fn written<'a>(&self, spec: &'a Specification, code: CodeId) -> &'a Behaviour {
         let code = &self.codes[code];

@@ -19,7 +19,7 @@ index_vec::define_index_type! {
 }
 
 /// Normal forms. They may be open, or [`TermId::UNSET`] for a variable that is yet to be received.
-pub(crate) type Values = SmallVec<[TermId; 4]>;
+pub type Values = SmallVec<[TermId; 4]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
@@ -66,7 +66,7 @@ pub(crate) struct States {
 }
 
 impl State {
-    pub(crate) const DONE: Self = Self::from_raw_unchecked(0);
+    pub const DONE: Self = Self::from_raw_unchecked(0);
     pub(crate) const DEADLOCK: Self = Self::from_raw_unchecked(1);
 }
 

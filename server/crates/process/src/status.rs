@@ -30,17 +30,17 @@ pub struct Status {
 pub struct AtomStatus {
     /// Cut if it is very long.
     pub label: String,
-    pub(crate) action: Option<ActionId>,
-    pub(crate) arguments: Values,
+    pub action: Option<ActionId>,
+    pub arguments: Values,
     pub span: Span,
-    pub fate: Fate,
+    pub availability: Availability,
     /// For a blocked atom, the actions with which it could communicate.
     pub partners: Vec<ActionId>,
 }
 
-/// Of several fates that an atom has, the last one here is shown.
+/// Of several that an atom has, the last one here is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fate {
+pub enum Availability {
     Blocked,
     Hidden,
     Enabled,
@@ -60,7 +60,7 @@ impl Stepper {
             for atom in &step.symbolic.atoms {
                 uses.entry((atom.component, atom.span))
                     .or_default()
-                    .push((atom, fate(step)));
+                    .push((atom, availability(step)));
             }
         }
         let mut describer = Describer {
@@ -77,23 +77,25 @@ impl Stepper {
             Some(process) if component == ComponentId::ROOT => {
                 self.spec.processes[process].declaration.name.to_string()
             }
-            _ => self.short_state_text(self.components.birth(component).title, 60),
+            _ => self
+                .printer()
+                .short_state_text(self.components.birth(component).title, 60),
         }
     }
 }
 
-fn fate(step: &Step) -> Fate {
+fn availability(step: &Step) -> Availability {
     match step.atoms().len() {
-        1 if step.is_hidden() => Fate::Hidden,
-        1 => Fate::Enabled,
-        _ => Fate::Communicates,
+        1 if step.is_hidden() => Availability::Hidden,
+        1 => Availability::Enabled,
+        _ => Availability::Communicates,
     }
 }
 
 struct Describer<'a> {
     stepper: &'a mut Stepper,
     /// How the atoms take part in the steps of the whole state.
-    uses: FxHashMap<(ComponentId, Span), Vec<(&'a Origin, Fate)>>,
+    uses: FxHashMap<(ComponentId, Span), Vec<(&'a Origin, Availability)>>,
     /// Those around the present place, outermost first.
     filters: Vec<FilterId>,
 }
@@ -156,7 +158,10 @@ impl Describer<'_> {
     }
 
     fn bare(&self, state: State, component: Option<ComponentId>, name: String) -> Status {
-        let text = self.stepper.short_state_text(state, MAX_TEXT_BYTES);
+        let text = self
+            .stepper
+            .printer()
+            .short_state_text(state, MAX_TEXT_BYTES);
         Status {
             component,
             name,
@@ -182,6 +187,7 @@ impl Describer<'_> {
             Node::Filter(filter, _) => {
                 let mut names: Vec<_> = self
                     .stepper
+                    .solver
                     .filters
                     .operators(*filter)
                     .iter()
@@ -216,7 +222,7 @@ impl Describer<'_> {
         }
         let mut atoms = Vec::new();
         for each in &self.stepper.expansion(unfiltered)?.moves {
-            let cases = self.stepper.narrowed(&each.offer)?;
+            let cases = self.stepper.solver.narrowed(&each.offer)?;
             for case in cases.unwrap_or_else(|| vec![Instance::of(each.offer.clone())]) {
                 let case = self.stepper.specialise(each.clone(), case)?;
                 atoms.push(self.atom(&case, component)?);
@@ -254,7 +260,7 @@ impl Describer<'_> {
                     .first()
                     .map_or(process.declaration.span, |it| it.span);
                 (
-                    stepper.short_state_text(running, MAX_TEXT_BYTES),
+                    stepper.printer().short_state_text(running, MAX_TEXT_BYTES),
                     Some(span),
                 )
             }
@@ -269,7 +275,7 @@ impl Describer<'_> {
                     format!(
                         "{}={}",
                         variables[variable].name,
-                        stepper.rewriter.brief_text(value)
+                        stepper.solver.rewriter.brief_text(value)
                     )
                 };
                 let name = &stepper.spec.processes[code.process].declaration.name;
@@ -284,7 +290,7 @@ impl Describer<'_> {
     }
 
     fn atom(&mut self, own: &Move, component: ComponentId) -> Outcome<AtomStatus> {
-        let mut fate = Fate::Blocked;
+        let mut availability = Availability::Blocked;
         if let Some(origin) = own.atoms.first() {
             let component = self.stepper.components.nest(component, origin.component);
             for (used, how) in self
@@ -293,31 +299,33 @@ impl Describer<'_> {
                 .into_iter()
                 .flatten()
             {
-                if *how > fate
+                if *how > availability
                     && self
                         .stepper
+                        .solver
                         .rewriter
                         .unify(&used.arguments, &origin.arguments)?
                         .is_some()
                 {
-                    fate = *how;
+                    availability = *how;
                 }
             }
         }
         let partners = match own.offer.visible_action() {
-            Some(action) if fate == Fate::Blocked => self.partners(action),
+            Some(action) if availability == Availability::Blocked => self.partners(action),
             _ => Vec::new(),
         };
-        self.stepper.control.check()?;
+        self.stepper.solver.control.check()?;
         let (action, arguments) = (own.offer.action, own.offer.arguments.clone());
         Ok(AtomStatus {
             label: self
                 .stepper
+                .printer()
                 .action_text(action, &arguments, MAX_LABEL_BYTES),
             action,
             arguments,
             span: own.span,
-            fate,
+            availability,
             partners,
         })
     }
@@ -328,11 +336,11 @@ impl Describer<'_> {
         let mut found = Vec::new();
         let mut filters = self.filters.iter().rev();
         loop {
-            let partners = stepper.communications.partners(action).iter();
+            let partners = stepper.solver.communications.partners(action).iter();
             found.extend(partners.map(|it| it.action));
             match filters
                 .next()
-                .map(|&it| stepper.filters.treatment(it, action).otherwise)
+                .map(|&it| stepper.solver.filters.treatment(it, action).otherwise)
             {
                 Some(Effect::Pass(renamed)) => action = renamed,
                 _ => break,

@@ -2,7 +2,7 @@
 //!
 //! A [`Proof`] is a set of sequences, each a chain of equal expressions. Every line is backed by a
 //! theorem that only `kernel` can make, from the facts that `theory` gives about the specification.
-//! The rest of the crate is not trusted.
+//! Those two are trusted, with `expression` and the rewriter. Tactics, search and files are not.
 
 mod expression;
 mod file;

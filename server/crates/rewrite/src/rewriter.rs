@@ -245,6 +245,11 @@ impl Rewriter {
         self.evaluate(template, environment)
     }
 
+    /// The application as it stands. For a term that another rewriter has already rewritten.
+    pub fn copy(&mut self, symbol: &Symbol, arguments: &[TermId]) -> TermId {
+        self.terms.apply(symbol, arguments)
+    }
+
     /// The normal form of the application.
     pub fn apply(&mut self, symbol: &Symbol, arguments: &[TermId]) -> Outcome<TermId> {
         let term = self.terms.apply(symbol, arguments);

@@ -179,10 +179,12 @@ impl Printer<'_> {
             }
             Merge(operands) => {
                 let is_nest = matches!(operands.first(), Some(Behaviour { kind: Merge(_), .. }));
-                let first = match is_nest && spec.has_associative_merge() {
-                    true => Level::Merge,
-                    false => Level::Sequence,
-                };
+                // In ACS, what a step may discard depends on the grouping.
+                let first =
+                    match is_nest && self.dialect != Dialect::Acs && spec.has_associative_merge() {
+                        true => Level::Merge,
+                        false => Level::Sequence,
+                    };
                 let places = [first, Level::Sequence, Level::Sequence];
                 self.chain(operands, self.word(" || ", " || ", " | "), places);
             }

@@ -38,7 +38,7 @@ pub struct Semantics {
     pub failed_evaluation_disables: bool,
     /// The simulator and path queries write a silent step as `tau(up(0))`, not as `tau`.
     pub silent_labels_show_origin: bool,
-    /// Used for printing only.
+    /// The language that terms and processes are printed in, and that typed text is read in.
     pub dialect: Dialect,
 }
 

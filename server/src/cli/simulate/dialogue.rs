@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use procalg_analysis::Flat;
-use procalg_process::simulator::BreakMode;
+use procalg_simulate::BreakMode;
 use procalg_spec::{Code, Control, Outcome, Visibility};
 
 use super::instruction::{self, HELP, Instruction, Page, WORDS};

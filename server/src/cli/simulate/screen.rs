@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use procalg_process::Fate;
-use procalg_process::simulator::RunStatus;
+use procalg_process::Availability;
+use procalg_simulate::RunStatus;
 
 use super::chart;
 use crate::cli::output::{ACCENT, BAD, BOLD, DIM, GOOD, NOTICE, PLAIN, print, say};
@@ -136,7 +136,7 @@ fn write_component(node: &Component, first_indent: &str, indent: &str, text: &mu
     text.push('\n');
     let bar = if node.children.is_empty() { " " } else { "│" };
     for atom in &node.atoms {
-        let style = if atom.status.0 == Fate::Blocked {
+        let style = if atom.status.0 == Availability::Blocked {
             DIM
         } else {
             ACCENT

@@ -8,10 +8,10 @@ use procalg_syntax::Assertion;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use crate::cli::stop::Within;
 use crate::cli::terminal::Terminal;
 use crate::cli::workspace::Workspace;
 use crate::cli::{Stop, progress};
+use crate::commands::Unfinished;
 use crate::commands::proof::{self, Header};
 use crate::commands::simulation::Start;
 use crate::commands::{Bounds, Caveats, Lines, Shell, assertion, check};
@@ -159,10 +159,15 @@ impl<'a> Runner<'a> {
         let ran = flat.and_then(|flat| {
             let answer =
                 assertion::run(&flat, &request, &Terminal::default(), &progress::control());
-            Ok((answer.within(&flat)?, flat))
+            Ok((answer, flat))
         });
         match ran {
-            Ok((answer, flat)) => Case {
+            Ok((Err(Unfinished { failure, found }), flat)) => Case {
+                replay: found.map(|it| it.replay.replay),
+                flat: Some(flat.clone()),
+                ..case.stopped(&failure.located(flat.spec()).into())
+            },
+            Ok((Ok(answer), flat)) => Case {
                 outcome: if answer.holds {
                     Verdict::Passed
                 } else {

@@ -4,8 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use procalg_process::simulator::Taken;
 use procalg_process::{Step, WHOLE};
+use procalg_simulate::Taken;
 use procalg_spec::{Control, Outcome};
 use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
@@ -127,6 +127,7 @@ impl<S: Shell> History<'_, S> {
         self.viewer
             .simulation
             .stepper()
+            .printer()
             .label(self.at(index), limit)
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use procalg_analysis::Flat;
-use procalg_process::simulator::{Mark, Route, TraceFile};
+use procalg_simulate::{Mark, Route, TraceFile};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 
 use super::{Configuration, Report, Session};
@@ -59,20 +59,9 @@ impl<S: Shell> Session<S> {
     }
 
     pub(super) fn save(&mut self, path: &Path) -> Outcome<()> {
-        let file = TraceFile {
-            module: self.module().map(str::to_owned),
-            process: self.process.clone(),
-            route: self.simulation.route(&self.text)?,
-        };
-        let text = file.to_string();
-        if text.len() as u64 > MAX_TRACE_BYTES {
-            let most = MAX_TRACE_BYTES >> 20;
-            let message =
-                format!("the trace is longer than the {most} MiB that can be loaded again");
-            return Err(Failure::new(Code::TraceLimit, message));
-        }
-        output::save(self.flat(), "trace", path, &text)?;
-        let steps = counted(file.route.waypoints.len(), "step");
+        let route = self.simulation.route(&self.text)?;
+        let steps = counted(route.waypoints.len(), "step");
+        write_trace(self.flat(), self.process.clone(), route, path)?;
         self.note(format!("saved {steps} to {}", path.display()))
     }
 
@@ -99,19 +88,12 @@ impl<S: Shell> Session<S> {
     }
 
     pub(super) fn note_other_module(&mut self, file: &TraceFile) {
-        if let (Some(saved), Some(own)) = (&file.module, self.module())
+        if let (Some(saved), Some(own)) = (&file.module, module(self.flat()))
             && saved != own
         {
             let note = format!("the trace was saved in module `{saved}`, and runs here in `{own}`");
             self.report.notes.insert(0, note);
         }
-    }
-
-    /// The target module, which comes after those that it imports.
-    fn module(&self) -> Option<&str> {
-        let has_modules = self.flat().language().abilities().has_modules;
-        let last = self.spec().modules.last().filter(|_| has_modules);
-        last.map(|module| module.name.as_str())
     }
 
     /// A new session with the same bounds, breakpoints and tracing, at the end of a route.
@@ -173,4 +155,32 @@ impl<S: Shell> Session<S> {
 pub(super) fn read_trace(path: &Path) -> Outcome<TraceFile> {
     let text = files::read_at_most(path, MAX_TRACE_BYTES)?.text;
     TraceFile::parse(&text, &path.to_string_lossy())
+}
+
+pub(super) fn write_trace(
+    flat: &Flat,
+    process: Option<String>,
+    route: Route,
+    path: &Path,
+) -> Outcome<()> {
+    let module = module(flat).map(str::to_owned);
+    let text = TraceFile {
+        module,
+        process,
+        route,
+    }
+    .to_string();
+    if text.len() as u64 > MAX_TRACE_BYTES {
+        let most = MAX_TRACE_BYTES >> 20;
+        let message = format!("the trace is longer than the {most} MiB that can be loaded again");
+        return Err(Failure::new(Code::TraceLimit, message));
+    }
+    output::save(flat, "trace", path, &text)
+}
+
+/// The target module, which comes after those that it imports.
+fn module(flat: &Flat) -> Option<&str> {
+    let has_modules = flat.language().abilities().has_modules;
+    let last = flat.spec().modules.last().filter(|_| has_modules);
+    last.map(|module| module.name.as_str())
 }

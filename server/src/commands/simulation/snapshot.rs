@@ -1,7 +1,7 @@
 //! A simulation as data, from which another server opens it again.
 
 use procalg_analysis::Flat;
-use procalg_process::simulator::{Route, TraceFile};
+use procalg_simulate::{Route, TraceFile};
 use procalg_spec::{Control, Outcome};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,9 +1,7 @@
 //! What a terminal or an editor shows of the present state of a simulation.
 
-use procalg_process::simulator::{
-    BreakMode, Entry, ItemKind, Lifelines, RunStatus, Simulation, Watch,
-};
-use procalg_process::{ComponentId, Fate, Status, Step, WHOLE};
+use procalg_process::{Availability, ComponentId, Status, Step, WHOLE};
+use procalg_simulate::{BreakMode, Entry, ItemKind, Lifelines, RunStatus, Simulation, Watch};
 use procalg_spec::{Control, Outcome, Span};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -115,7 +113,7 @@ pub struct Component<Place> {
 #[schemars(inline)]
 pub struct Atom<Place> {
     pub label: String,
-    pub status: Named<Fate>,
+    pub status: Named<Availability>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Place>,
 }
@@ -199,17 +197,17 @@ impl<S: Shell> Viewer<'_, S> {
         let stepper = self.simulation.stepper();
         let participants = step.atoms().iter().map(|atom| Participant {
             lifeline: self.lifeline(self.simulation.lifeline(atom.component)),
-            action: stepper.origin_text(atom, limit),
+            action: stepper.printer().origin_text(atom, limit),
         });
         let places = step.atoms().iter().map(|atom| self.place(atom.span));
         StepView {
-            label: stepper.label(step, limit),
+            label: stepper.printer().label(step, limit),
             kind: match step.action {
                 _ if step.atoms().len() > 1 => StepKind::Communication,
                 Some(_) => StepKind::Action,
                 None => StepKind::Silent,
             },
-            hidden: stepper.hidden(step, limit),
+            hidden: stepper.printer().hidden(step, limit),
             locations: places.flatten().collect(),
             participants: participants.collect(),
             traced: self.simulation.trace_lines(step, limit),
@@ -228,7 +226,7 @@ impl<S: Shell> Viewer<'_, S> {
             step: self.step(step, WHOLE),
             detail: entry.detail,
             open: open.collect(),
-            condition: self.simulation.stepper().condition(step),
+            condition: self.simulation.stepper().printer().condition(step),
             breakpoint: self.simulation.breakpoint_on(step).is_some(),
         }
     }
@@ -244,7 +242,7 @@ impl<S: Shell> Viewer<'_, S> {
     fn component(&self, node: &Status, path: &str, changed: &[ComponentId]) -> Component<S::Place> {
         let atoms = node.atoms.iter().map(|atom| Atom {
             label: atom.label.clone(),
-            status: Named(atom.fate),
+            status: Named(atom.availability),
             location: self.place(atom.span),
         });
         let line = node

@@ -63,7 +63,7 @@ function VerdictView({ verdict }: { verdict: Verdict }) {
           <p class="term block">{verdict.formula}</p>
         </>
       )}
-      <Trace title="Trace" labels={verdict.trace ?? verdict.simulate?.trace} verdict={verdict} />
+      <Trace title="Trace" labels={verdict.run ?? verdict.trace ?? verdict.simulate?.trace} verdict={verdict} />
     </>
   );
 }
@@ -86,7 +86,7 @@ function ExplorationView({ exploration }: { exploration: Exploration }) {
       </p>
       <Trace
         title="A shortest trace to a deadlock"
-        labels={exploration.deadlockTrace}
+        labels={exploration.run ?? exploration.deadlockTrace}
         verdict={exploration}
       />
     </>

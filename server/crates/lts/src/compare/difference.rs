@@ -1,9 +1,12 @@
 //! Why a relation does not hold.
 
+use procalg_spec::Outcome;
+
 use super::formula_text::{Draft, FormulaText};
 use super::joint::Joint;
-use crate::LabelId;
+use super::witness::{Ending, Witness};
 use crate::words::after;
+use crate::{Budget, LabelId, Step, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -26,6 +29,7 @@ pub struct Difference {
     /// After the trace, this side can do silent steps for ever and the other cannot.
     pub diverges: bool,
     pub explanation: String,
+    pub(super) witness: Witness,
 }
 
 impl Side {
@@ -59,6 +63,14 @@ impl Side {
 }
 
 impl Difference {
+    /// A run of the system of [`Self::side`] with the trace. It ends in a state that does what the
+    /// other side cannot, or after one round of a silent loop.
+    pub fn run(&self, system: &mut dyn System, budget: &Budget) -> Outcome<Vec<Step>> {
+        self.witness
+            .run(system, budget)?
+            .ok_or_else(crate::words::lost_run)
+    }
+
     /// Only `side` has this trace, though the other has all of it but the last step.
     pub(super) fn by_trace(joint: &Joint, side: Side, trace: &[LabelId], is_weak: bool) -> Self {
         let (before, last) = trace.split_at(trace.len().saturating_sub(1));
@@ -75,6 +87,7 @@ impl Difference {
                 &joint.texts(before),
                 &format!("do {}", joint.texts(last).concat()),
             ),
+            witness: joint.witness(side, trace, is_weak, Ending::Anything),
             trace: joint.trace(trace),
         }
     }
@@ -94,7 +107,12 @@ impl Difference {
         state.syntax("]false");
         Self {
             refusal: Some(joint.trace(refusal)),
-            ..Self::by_state(joint, trace, state, &deed)
+            ..Self::by_state(
+                joint,
+                trace,
+                (state, Ending::Refusal(refusal.to_vec())),
+                &deed,
+            )
         }
     }
 
@@ -103,7 +121,7 @@ impl Difference {
         state.syntax("nu X.<").label(LabelId::TAU).syntax(">X");
         Self {
             diverges: true,
-            ..Self::by_state(joint, trace, state, DIVERGE)
+            ..Self::by_state(joint, trace, (state, Ending::Divergence), DIVERGE)
         }
     }
 
@@ -118,10 +136,16 @@ impl Difference {
             diverges: false,
             explanation: "the two differ, but the formula that shows it is too long to give"
                 .to_owned(),
+            witness: Witness::default(),
         }
     }
 
-    fn by_state(joint: &Joint, trace: &[LabelId], state: Draft, deed: &str) -> Self {
+    fn by_state(
+        joint: &Joint,
+        trace: &[LabelId],
+        (state, ending): (Draft, Ending),
+        deed: &str,
+    ) -> Self {
         let mut formula = Draft::default();
         formula
             .modality(false, |it| it.run(steps(trace, true).chain([None])))
@@ -133,6 +157,7 @@ impl Difference {
             refusal: None,
             diverges: false,
             explanation: Side::Left.alone_can(&joint.texts(trace), deed),
+            witness: joint.witness(Side::Left, trace, true, ending),
             trace: joint.trace(trace),
         }
     }

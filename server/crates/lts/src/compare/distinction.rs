@@ -12,7 +12,7 @@ use crate::{Budget, LabelId, Lts, StateId, with_stack};
 const MAX_SIZE: usize = 100_000;
 
 /// What a step of the compared system stands for in a formula about the original ones.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Logic {
     Strong,
     /// The system is saturated.
@@ -21,7 +21,7 @@ pub(super) enum Logic {
     Branching,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Deed {
     Step(LabelId),
     Diverge,
@@ -43,7 +43,7 @@ pub(super) trait Referee {
 }
 
 /// The deed is possible, from a state where all of `during` holds to one where all of `after` does.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Ability {
     pub deed: Deed,
     pub during: Vec<Claim>,
@@ -52,7 +52,7 @@ pub(super) struct Ability {
     pub size: usize,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Claim {
     pub ability: usize,
     pub is_denied: bool,

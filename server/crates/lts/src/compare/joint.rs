@@ -3,8 +3,11 @@
 use procalg_spec::{Failure, Outcome};
 use rustc_hash::FxHashSet;
 
+use super::Side;
 use super::prefix::Known;
+use super::witness::{Ending, Witness};
 use crate::labels::{Joined, Style};
+use crate::lifting::Trace;
 use crate::reduce::minimise;
 use crate::{Budget, Equivalence, LabelId, Labels, Lts, StateId, Step};
 
@@ -15,6 +18,8 @@ pub(super) struct Joint {
     /// A state whose steps are not known has only a loop with this label, the first after the table.
     pub open: LabelId,
     pub namesakes: FxHashSet<LabelId>,
+    /// For each side, what the labels that it uses have become.
+    pub images: [Vec<Option<LabelId>>; 2],
     /// Why a difference that is found may be none.
     pub doubt: Option<Failure>,
 }
@@ -33,6 +38,13 @@ impl Joint {
             [(tables[0], &used[0]), (tables[1], &used[1])],
             &budget.control,
         )?;
+        let images = [0, 1].map(|side| {
+            let mut images = vec![None; numbers[side].len()];
+            for label in used[side].iter().chain(&[LabelId::TAU]) {
+                images[label.index()] = Some(numbers[side][label.index()]);
+            }
+            images
+        });
         let open = LabelId::from_usize(labels.count());
         let roots = [0, sides[0].state_count].map(StateId::from_usize);
         let (mut lts, mut row) = (Lts::empty(labels), Vec::new());
@@ -58,6 +70,7 @@ impl Joint {
             roots,
             open,
             namesakes,
+            images,
             doubt,
         })
     }
@@ -89,6 +102,25 @@ impl Joint {
             true => label - self.open.index() - 1,
             false if label == self.open => LabelId::TAU,
             false => label,
+        }
+    }
+
+    pub(super) fn witness(
+        &self,
+        side: Side,
+        labels: &[LabelId],
+        is_weak: bool,
+        ending: Ending,
+    ) -> Witness {
+        let labels = labels.iter().map(|&it| self.listed(it)).collect();
+        Witness {
+            trace: Trace {
+                labels,
+                is_weak,
+                is_rooted: false,
+            },
+            images: self.images[side as usize].clone(),
+            ending,
         }
     }
 

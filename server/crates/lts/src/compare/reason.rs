@@ -4,6 +4,7 @@ use super::difference::DIVERGE;
 use super::distinction::{Ability, Claim, Deed, Logic};
 use super::formula_text::Draft;
 use super::joint::Joint;
+use super::witness::Ending;
 use super::{Difference, Side};
 
 use crate::words::run_text;
@@ -57,7 +58,18 @@ pub(super) fn difference(
         }
     };
     let diverges = matches!(*rest, [only] if !only.is_denied && abilities[only.ability].deed == Deed::Diverge && abilities[only.ability].size == 1);
+    let ending = match diverges {
+        true => Ending::Divergence,
+        false => Ending::Claims(logic, abilities.to_vec(), rest),
+    };
+    // A silent first step is one that must be taken.
+    let mut required = run.clone();
+    required.retain(|&label| !is_weak || label != LabelId::TAU);
+    let mut witness = joint.witness(side, &required, is_weak, ending);
+    witness.trace.is_rooted =
+        logic == Logic::Branching && run.first().is_some_and(|&it| joint.is_first(it));
     Difference {
+        witness,
         side,
         trace: joint.trace(&labels),
         is_weak,

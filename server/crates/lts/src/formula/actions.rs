@@ -171,11 +171,7 @@ impl<'a> Actions<'a> {
                 candidates.push(Literal::Action(action.name.clone(), Some(values)));
             }
             if let Some(border) = &mut self.border {
-                let spellings = [
-                    border.plain(labels, label)?,
-                    border.qualified(labels, label)?,
-                ];
-                candidates.extend(spellings.map(Literal::Spelling));
+                candidates.extend(border.spellings(labels, label)?.map(Literal::Spelling));
             }
         }
         let literals = candidates

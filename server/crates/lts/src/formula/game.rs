@@ -25,9 +25,9 @@ const STATES_FOR_LABELS: usize = 10_000;
 
 pub(super) struct Game<'a> {
     pub equations: &'a Equations,
-    system: &'a mut dyn System,
+    pub system: &'a mut dyn System,
+    pub actions: Actions<'a>,
     budget: &'a Budget,
-    actions: Actions<'a>,
     positions: Vec<Position>,
     moves: Vec<u32>,
     pending: VecDeque<u32>,
@@ -120,8 +120,8 @@ impl<'a> Game<'a> {
         &self.moves[start as usize..end as usize]
     }
 
-    /// The label of a step that makes this move, if the move is a step.
-    pub(super) fn label(&self, from: u32, to: u32) -> Option<String> {
+    /// A step that makes this move, if the move is a step.
+    pub(super) fn step(&self, from: u32, to: u32) -> Option<Step> {
         let Equation::Modality(_, actions, _) = self.equation(from) else {
             return None;
         };
@@ -129,11 +129,8 @@ impl<'a> Game<'a> {
         let fits = |step: &&Step| {
             matches(step.label) && (to < START || step.target == self.positions[to as usize].state)
         };
-        let step = self
-            .steps_of(self.positions[from as usize].state)
-            .iter()
-            .find(fits)?;
-        Some(self.system.labels().text(step.label))
+        let steps = self.steps_of(self.positions[from as usize].state);
+        steps.iter().find(fits).copied()
     }
 
     /// Explores until there are so many positions and moves, or no more.
@@ -274,7 +271,7 @@ impl<'a> Game<'a> {
     }
 
     /// Whether all states were seen before all labels were.
-    fn look_for_labels(&mut self) -> Outcome<bool> {
+    pub(super) fn look_for_labels(&mut self) -> Outcome<bool> {
         let most = self.generated + STATES_FOR_LABELS;
         let (mut state, mut next) = (Some(self.positions[START as usize].state), 0);
         while let Some(current) = state {

@@ -10,11 +10,11 @@ use procalg_spec::Outcome;
 
 use super::equations::{Equation, EquationId, Equations, Player};
 use super::game::{Game, START};
-use crate::Budget;
 use crate::graph::{Adjacency, Components};
+use crate::{Budget, Step};
 
 pub(super) struct Run {
-    pub labels: Vec<String>,
+    pub steps: Vec<Step>,
     pub loop_start: Option<usize>,
 }
 
@@ -31,12 +31,12 @@ pub(super) fn find(game: &Game<'_>, winners: &[Player], budget: &Budget) -> Outc
     let Some(play) = plays.shortest(START, |_| true, |it| plays.moves(it).next().is_none())? else {
         return plays.lasso();
     };
-    let labels = plays.labels(&play);
+    let steps = plays.steps(&play);
     let is_choice =
         |&it: &u32| matches!(game.equation(it), Equation::Junction(mover, _) if mover == winner);
-    let shows_something = !labels.is_empty() || play.iter().any(is_choice);
+    let shows_something = !steps.is_empty() || play.iter().any(is_choice);
     Ok(shows_something.then_some(Run {
-        labels,
+        steps,
         loop_start: None,
     }))
 }
@@ -188,16 +188,16 @@ impl Plays<'_, '_> {
         let cycle = self
             .shortest(knot, is_below, |it| it == knot)?
             .unwrap_or_default();
-        let (mut labels, cycle) = (self.labels(&stem), self.labels(&cycle));
-        let loop_start = (!cycle.is_empty()).then_some(labels.len());
-        labels.extend(cycle);
-        Ok((!labels.is_empty()).then_some(Run { labels, loop_start }))
+        let (mut steps, cycle) = (self.steps(&stem), self.steps(&cycle));
+        let loop_start = (!cycle.is_empty()).then_some(steps.len());
+        steps.extend(cycle);
+        Ok((!steps.is_empty()).then_some(Run { steps, loop_start }))
     }
 
-    fn labels(&self, play: &[u32]) -> Vec<String> {
-        let labels = play
-            .windows(2)
-            .filter_map(|pair| self.game.label(pair[0], pair[1]));
-        labels.collect()
+    fn steps(&self, play: &[u32]) -> Vec<Step> {
+        let moves = play.windows(2);
+        moves
+            .filter_map(|it| self.game.step(it[0], it[1]))
+            .collect()
     }
 }

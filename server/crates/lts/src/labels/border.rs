@@ -12,7 +12,7 @@ const QUALIFIED: Style<'static> = Style {
 };
 
 /// Takes the labels of one table to a table of labels that were read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Border {
     pub labels: Labels,
     copies: Copies<ValueId>,
@@ -30,6 +30,11 @@ pub(crate) struct Joined {
 }
 
 impl Border {
+    /// The plain and the qualified one.
+    pub(crate) fn spellings(&mut self, labels: &Labels, label: LabelId) -> Outcome<[LabelId; 2]> {
+        Ok([self.plain(labels, label)?, self.qualified(labels, label)?])
+    }
+
     /// A text that is read here means what it would mean in the file that `labels` come from.
     pub fn beside(labels: &Labels) -> Self {
         let mut border = Self::default();

@@ -56,6 +56,10 @@ impl Labels {
         self.shown(label, Style::default())
     }
 
+    pub fn trace(&self, run: &[crate::Step]) -> Vec<String> {
+        run.iter().map(|it| self.text(it.label)).collect()
+    }
+
     pub(crate) fn shown(&self, label: LabelId, style: Style<'_>) -> String {
         let mut text = String::new();
         self.write(label, style, MAX_SHOWN, &mut text);

@@ -17,7 +17,7 @@ pub(super) struct Bindings {
 pub(super) struct Matcher<'a> {
     pub system: &'a mut dyn PathSystem,
     expected: &'a Expectations,
-    border: Border,
+    pub border: Border,
     /// For each label of the system that was compared with a spelling, its plain and its qualified one.
     spellings: FxHashMap<LabelId, [LabelId; 2]>,
     /// By a term and the values of its variables.
@@ -25,7 +25,7 @@ pub(super) struct Matcher<'a> {
 }
 
 /// What is known of the step that a pattern wants, before it is matched.
-enum Request {
+pub(super) enum Request {
     Nothing,
     Any,
     Silent,
@@ -62,40 +62,16 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// The steps of a state that fit a pattern, each with the bindings after it.
-    pub(super) fn matches(
-        &mut self,
-        state: StateId,
-        pattern: &StepPattern,
-        bindings: &Bindings,
-    ) -> Outcome<Vec<(Step, Bindings)>> {
-        let mut matches = Vec::new();
-        for candidate in self.candidates(state, pattern, bindings)? {
-            let mut bindings = bindings.clone();
-            if self.fits(pattern, candidate.label, &mut bindings)? {
-                matches.push((candidate, bindings));
-            }
-        }
-        Ok(matches)
-    }
-
-    pub(super) fn silent_moves(&mut self, state: StateId) -> Outcome<Vec<Step>> {
-        let mut moves = Vec::new();
-        self.system.moves(state, Wanted::Silent, &mut moves)?;
-        moves.retain(|it| self.system.labels().get(it.label).is_silent());
-        Ok(moves)
-    }
-
     /// Asks for as little as it can, so that an open step is filled or left alone.
-    fn candidates(
+    pub(super) fn candidates(
         &mut self,
         state: StateId,
-        pattern: &StepPattern,
-        bindings: &Bindings,
-    ) -> Outcome<Vec<Step>> {
-        let request = self.request(pattern, bindings)?;
-        let wanted = match &request {
-            Request::Nothing => return Ok(Vec::new()),
+        request: &Request,
+        moves: &mut Vec<Step>,
+    ) -> Outcome<()> {
+        moves.clear();
+        let wanted = match request {
+            Request::Nothing => return Ok(()),
             Request::Any => Wanted::Any,
             Request::Silent => Wanted::Silent,
             Request::Named(name) => Wanted::Named(name),
@@ -105,12 +81,14 @@ impl<'a> Matcher<'a> {
                 arguments,
             },
         };
-        let mut moves = Vec::new();
-        self.system.moves(state, wanted, &mut moves)?;
-        Ok(moves)
+        self.system.moves(state, wanted, moves)
     }
 
-    fn request(&mut self, pattern: &StepPattern, bindings: &Bindings) -> Outcome<Request> {
+    pub(super) fn request(
+        &mut self,
+        pattern: &StepPattern,
+        bindings: &Bindings,
+    ) -> Outcome<Request> {
         let expected = match pattern {
             StepPattern::Any | StepPattern::Except(_) => return Ok(Request::Any),
             StepPattern::Variable(index) => {
@@ -170,7 +148,8 @@ impl<'a> Matcher<'a> {
         Ok(value)
     }
 
-    fn fits(
+    /// It adds to the bindings.
+    pub(super) fn fits(
         &mut self,
         pattern: &StepPattern,
         label: LabelId,
@@ -229,11 +208,7 @@ impl<'a> Matcher<'a> {
         if let Some(&known) = self.spellings.get(&label) {
             return Ok(known);
         }
-        let labels = self.system.labels();
-        let spellings = [
-            self.border.plain(labels, label)?,
-            self.border.qualified(labels, label)?,
-        ];
+        let spellings = self.border.spellings(self.system.labels(), label)?;
         self.spellings.insert(label, spellings);
         Ok(spellings)
     }

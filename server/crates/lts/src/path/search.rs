@@ -3,15 +3,19 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode};
+use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode, StepPattern};
 use rustc_hash::FxHashMap;
 
+use super::closed::ClosedPath;
 use super::expression::{ExpressionId, Expressions};
-use super::matcher::{Bindings, Matcher};
+use super::matcher::{Bindings, Matcher, Request};
 use super::traces::MatchGraph;
 use super::{Expectations, PathMatch, PathOptions};
 use crate::labels::Border;
 use crate::{Budget, LabelId, Numbering, PathSystem, StateId, Step, after};
+
+/// After this many visits, a search of the system takes over if the path allows it.
+const LARGE: usize = 2_000;
 
 pub(super) fn run(
     system: &mut dyn PathSystem,
@@ -33,6 +37,10 @@ pub(super) fn run(
         matcher: Matcher::new(system, expected, border),
         expressions,
         steps: FxHashMap::default(),
+        requests: FxHashMap::default(),
+        fitting: FxHashMap::default(),
+        moves: Vec::new(),
+        next: 0,
         bindings: Numbering::from_iter([Bindings::none(path, expected)]),
         visits: Vec::new(),
         seen: FxHashMap::default(),
@@ -40,21 +48,35 @@ pub(super) fn run(
         graph: MatchGraph::default(),
     };
     search.visit(start, None)?;
-    let finished = search.run(budget);
-    let trace = search.first_match.map(|visit| search.trace_to(visit));
+    let warnings = expected.warnings.clone();
+    let mut finished = search.run(LARGE, budget);
+    if finished.is_ok() && !options.all && !search.is_done() {
+        let Matcher { system, border, .. } = &mut search.matcher;
+        if let Some(mut closed) = ClosedPath::new(*system, path, expected, border, options.weak)?
+            && let Some(observed) = system.observe_path(&mut closed)?
+        {
+            return Ok(PathMatch {
+                run: observed.run,
+                traces: Vec::new(),
+                warnings,
+            });
+        }
+    }
+    finished = finished.and_then(|()| search.run(usize::MAX, budget));
+    let run = search.first_match.map(|visit| search.run_to(visit));
     let labels = search.matcher.system.labels();
     let traces = finished.and_then(|()| search.graph.traces(search.visits.len(), labels, budget));
-    let traces = traces.map_err(|failure| match &trace {
-        Some(trace) if failure.kind() == FailureKind::Limit => failure.in_context(format!(
+    let traces = traces.map_err(|failure| match &run {
+        Some(run) if failure.kind() == FailureKind::Limit => failure.in_context(format!(
             "the path is matched {}, but its traces are not all known",
-            after(trace)
+            after(&labels.trace(run))
         )),
         _ => failure,
     })?;
     Ok(PathMatch {
-        trace,
+        run,
         traces,
-        warnings: expected.warnings.clone(),
+        warnings,
     })
 }
 
@@ -77,7 +99,14 @@ struct Search<'a> {
     expressions: Expressions,
     steps: FxHashMap<ExpressionId, Rc<[(PathId, ExpressionId)]>>,
     bindings: Numbering<Bindings>,
+    /// By a pattern and the bindings before it.
+    requests: FxHashMap<(PathId, u32), Request>,
+    /// For a label that fits there, the bindings after it.
+    fitting: FxHashMap<(PathId, u32, LabelId), Option<u32>>,
+    moves: Vec<Step>,
     visits: Vec<Visit>,
+    /// The first visit that was not expanded.
+    next: usize,
     /// For a point with a family of expressions, the visit with the highest count, and that count.
     seen: FxHashMap<Point, (u32, u64)>,
     first_match: Option<u32>,
@@ -86,40 +115,49 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(&mut self, budget: &Budget) -> Outcome<()> {
-        let mut next = 0;
-        while next < self.visits.len() && !self.is_done() {
-            budget.spend("matching the path", next + 1, self.bytes())?;
-            self.expand(next as u32)?;
-            next += 1;
+    fn run(&mut self, until: usize, budget: &Budget) -> Outcome<()> {
+        while self.next < until && !self.is_done() {
+            budget.spend("matching the path", self.next + 1, self.bytes())?;
+            let mut moves = std::mem::take(&mut self.moves);
+            self.expand(self.next as u32, &mut moves)?;
+            (self.moves, self.next) = (moves, self.next + 1);
         }
         Ok(())
     }
 
     fn is_done(&self) -> bool {
-        self.first_match.is_some() && !self.options.all
+        self.first_match.is_some() && !self.options.all || self.next == self.visits.len()
     }
 
     fn bytes(&self) -> usize {
-        let tables = 128 * (self.bindings.len() + self.expressions.count());
+        let tables = 128 * (self.bindings.len() + self.expressions.count() + self.requests.len())
+            + 24 * self.fitting.len();
         80 * self.visits.len() + tables + self.graph.bytes() + self.matcher.system.state_bytes()
     }
 
-    fn expand(&mut self, visit: u32) -> Outcome<()> {
+    fn expand(&mut self, visit: u32, moves: &mut Vec<Step>) -> Outcome<()> {
         let point = self.visits[visit as usize].point;
         let steps = self.steps.entry(point.rest);
         let steps = steps
             .or_insert_with(|| self.expressions.steps(point.rest).into())
             .clone();
-        for &(pattern, rest) in steps.iter() {
-            let PathNode::Step(pattern) = &self.path.nodes[pattern] else {
+        for &(id, rest) in steps.iter() {
+            let PathNode::Step(pattern) = &self.path.nodes[id] else {
                 continue;
             };
-            let bindings = &self.bindings[point.bindings as usize];
-            for (Step { label, target }, bindings) in
-                self.matcher.matches(point.state, pattern, bindings)?
-            {
-                let bindings = self.bindings.insert_full(bindings).0 as u32;
+            let request = match self.requests.entry((id, point.bindings)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(
+                    self.matcher
+                        .request(pattern, &self.bindings[point.bindings as usize])?,
+                ),
+            };
+            self.matcher.candidates(point.state, request, moves)?;
+            for &Step { label, target } in moves.iter() {
+                let Some(bindings) = self.bindings_after((id, pattern), point.bindings, label)?
+                else {
+                    continue;
+                };
                 let next = self.visit(
                     Point {
                         state: target,
@@ -138,7 +176,10 @@ impl Search<'_> {
         }
         if self.options.weak && !(steps.is_empty() && self.expressions.endings(point.rest).anywhere)
         {
-            for Step { label, target } in self.matcher.silent_moves(point.state)? {
+            self.matcher
+                .candidates(point.state, &Request::Silent, moves)?;
+            moves.retain(|it| self.matcher.system.labels().get(it.label).is_silent());
+            for &Step { label, target } in moves.iter() {
                 let next = self.visit(
                     Point {
                         state: target,
@@ -152,6 +193,23 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    /// `None` if the label does not fit.
+    fn bindings_after(
+        &mut self,
+        (id, pattern): (PathId, &StepPattern),
+        before: u32,
+        label: LabelId,
+    ) -> Outcome<Option<u32>> {
+        Ok(match self.fitting.entry((id, before, label)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                let mut bindings = self.bindings[before as usize].clone();
+                let fits = self.matcher.fits(pattern, label, &mut bindings)?;
+                *new.insert(fits.then(|| self.bindings.insert_full(bindings).0 as u32))
+            }
+        })
     }
 
     /// The number of the visit to this point, or to one that matches all that this one does.
@@ -176,13 +234,20 @@ impl Search<'_> {
         Ok(number)
     }
 
-    fn trace_to(&self, visit: u32) -> Vec<String> {
-        let parent = |visit: u32| self.visits[visit as usize].parent;
-        let back = std::iter::successors(parent(visit), |&(visit, _)| parent(visit));
-        let mut trace: Vec<String> = back
-            .map(|(_, it)| self.matcher.system.labels().text(it))
-            .collect();
-        trace.reverse();
-        trace
+    fn run_to(&self, mut visit: u32) -> Vec<Step> {
+        let mut run = Vec::new();
+        while let Visit {
+            point,
+            parent: Some((parent, label)),
+        } = self.visits[visit as usize]
+        {
+            run.push(Step {
+                label,
+                target: point.state,
+            });
+            visit = parent;
+        }
+        run.reverse();
+        run
     }
 }

@@ -18,7 +18,9 @@ fn check(mut system: impl System, formula: &str, expected: Expect) {
     expected.assert_eq(&verdict.map_or_else(
         |failure| failure.to_string(),
         |verdict| {
-            let trace = verdict.trace.map(|trace| format!(" by {trace:?}"));
+            let trace = verdict
+                .run
+                .map(|run| format!(" by {:?}", system.labels().trace(&run)));
             let cycle = verdict
                 .loop_start
                 .map(|start| format!(" looping from {start}"));
@@ -364,21 +366,19 @@ fn random_formula(rng: &mut Rng, size: usize, signs: &[bool]) -> (String, Meanin
 #[test]
 fn formulas_agree_with_iteration_and_their_traces_replay() {
     for_seeds(4000, |rng| {
-        let (mut lts, size) = (random(rng, 12), rng.usize(2..9));
+        let (lts, size) = (random(rng, 12), rng.usize(2..9));
         let (formula, meaning) = random_formula(rng, size, &[]);
         let (naive, context) = (Naive::new(&[&lts]), format!("{formula} on {}", text(&lts)));
         let formula = read_formula(&formula).expect(&context);
-        let generated = check_formula(&mut on_demand(&lts), &formula, &Budget::default()).unwrap();
-        for verdict in [
-            check_formula(&mut lts, &formula, &Budget::default()).unwrap(),
-            generated,
-        ] {
+        let systems: [&mut dyn System; 2] = [&mut &lts, &mut on_demand(&lts)];
+        for system in systems {
+            let verdict = check_formula(system, &formula, &Budget::default()).unwrap();
             assert_eq!(
                 verdict.holds,
                 meaning(&naive, &Vec::new()).contains(&0),
                 "{context}"
             );
-            let trace = verdict.trace.unwrap_or_default();
+            let trace = system.labels().trace(&verdict.run.unwrap_or_default());
             let (stem, cycle) = trace.split_at(verdict.loop_start.unwrap_or(trace.len()));
             assert!(
                 naive
@@ -398,8 +398,8 @@ fn the_trace_to_a_deadlock_is_a_shortest_one() {
         let lts = random(rng, 200);
         let verdict = check_formula(&mut on_demand(&lts), &formula, &Budget::default()).unwrap();
         assert_eq!(
-            verdict.trace.map(|it| it.len()),
-            lts.deadlocks().trace.map(|it| it.len())
+            verdict.run.map(|it| it.len()),
+            lts.deadlocks().run.map(|it| it.len())
         );
     });
 }

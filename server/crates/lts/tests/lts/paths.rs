@@ -23,9 +23,9 @@ fn check(lts: &str, path: &str, flags: &str, expected: Expect) {
             .iter()
             .map(|it| format!("[{}]", it.join(" ")))
             .collect(),
-        Ok(found) => found
-            .trace
-            .map_or("no match".to_owned(), |trace| trace.join(" ")),
+        Ok(found) => found.run.map_or("no match".to_owned(), |run| {
+            system(lts).labels().trace(&run).join(" ")
+        }),
         Err(failure) => failure.to_string(),
     });
 }
@@ -88,7 +88,7 @@ fn a_star_without_a_count_has_no_bound() {
         PathOptions::default(),
         &Budget::default(),
     );
-    assert_eq!(found.unwrap().trace.unwrap().len(), 301);
+    assert_eq!(found.unwrap().run.unwrap().len(), 301);
     check("0 a 1 b 0", "((a; b)*)*; b", "", expect!["no match"]);
     check(
         "0 a 1 a 2 b 3; 1 b 3",
@@ -286,7 +286,7 @@ fn paths_agree_with_their_words() {
             )
             .unwrap()
         });
-        for trace in [one.trace, all.trace] {
+        for trace in [&one.run, &all.run].map(|run| run.as_ref().map(|it| lts.labels().trace(it))) {
             assert_eq!(
                 trace.as_ref().map(Vec::len),
                 runs.first().map(|run| run.0),

@@ -244,8 +244,17 @@ impl Compiler<'_> {
             following.any(|it| codes[it.code].free.contains(variable))
         });
 
+        let (mut computes_with, mut passes) = (Vec::new(), Vec::new());
+        for (rank, term) in draft.terms.iter().enumerate() {
+            match (&draft.kind, term.root().symbol()) {
+                (Kind::Call(..), &Symbol::Variable(variable)) => passes.push((rank, variable)),
+                _ => computes_with.extend(term.root().variables()),
+            }
+        }
         let id = codes.next_idx();
         self.program.codes.push(Code {
+            computes_with,
+            passes,
             kind: draft.kind,
             span: draft.span,
             process: self.process,

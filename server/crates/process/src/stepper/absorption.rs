@@ -11,8 +11,8 @@ use procalg_spec::{FailureKind, Outcome};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Stepper;
-use super::instance::FIRST_OF_PARTNER;
 use crate::offer::{Conditions, Instance, Move, Offer};
+use crate::solver::FIRST_OF_PARTNER;
 
 /// Conditions that share unknowns with each other only, but for those that the move shows.
 #[derive(Default)]
@@ -69,7 +69,9 @@ impl Stepper {
         if offer.conditions.is_empty() {
             return Ok(Some(Vec::new()));
         }
-        let shown = self.own_unknowns_in(offer.arguments.iter().chain(&offer.carried).copied());
+        let shown = self
+            .solver
+            .own_unknowns_in(offer.arguments.iter().chain(&offer.carried).copied());
         let (mut left, mut distinct) = (Conditions::default(), Vec::new());
         for mut clause in self.clauses(&offer.conditions, &shown) {
             let canonical = self.canonical(&clause)?;
@@ -104,7 +106,7 @@ impl Stepper {
         });
         let mut clauses: Vec<Clause> = Vec::new();
         for single in constraints.chain(memberships) {
-            let mut private = self.own_unknowns_in(single.terms());
+            let mut private = self.solver.own_unknowns_in(single.terms());
             private.retain(|it| !shown.contains(it));
             let mut joined = Conditions::default();
             let is_linked =
@@ -123,7 +125,7 @@ impl Stepper {
             if is_new {
                 joined.extend(&single);
             }
-            let mut private = self.own_unknowns_in(joined.terms());
+            let mut private = self.solver.own_unknowns_in(joined.terms());
             private.retain(|it| !shown.contains(it));
             clauses.push(Clause {
                 conditions: joined,
@@ -136,8 +138,8 @@ impl Stepper {
     fn canonical(&mut self, clause: &Clause) -> Outcome<Conditions> {
         let numbered = clause.private.iter().zip(FIRST_OF_PARTNER..);
         let bindings = numbered.map(|(&old, index)| {
-            let sort = self.sort_of(old);
-            (old, self.rewriter.unknown("", sort, index))
+            let sort = self.solver.sort_of(old);
+            (old, self.solver.rewriter.unknown("", sort, index))
         });
         let bindings: Vec<_> = bindings.collect();
         self.substitute_conditions(&clause.conditions, &bindings)
@@ -147,7 +149,7 @@ impl Stepper {
     fn is_satisfiable(&mut self, clause: &Clause) -> Outcome<Option<bool>> {
         let mut unknowns = Vec::new();
         for term in clause.conditions.terms() {
-            self.rewriter.collect_unknowns(term, &mut unknowns);
+            self.solver.rewriter.collect_unknowns(term, &mut unknowns);
         }
         if unknowns.len() > clause.private.len() {
             return Ok(None);
@@ -156,9 +158,12 @@ impl Stepper {
             conditions: clause.conditions.clone(),
             ..Offer::default()
         };
-        match self.resolve(Instance::of(offer)) {
+        match self.solver.resolve(Instance::of(offer)) {
             Ok(cases) if cases.is_empty() => Ok(Some(false)),
-            Ok(cases) => Ok(cases.iter().any(|it| self.is_resolved(it)).then_some(true)),
+            Ok(cases) => Ok(cases
+                .iter()
+                .any(|it| self.solver.is_resolved(it))
+                .then_some(true)),
             Err(failure) if failure.kind() == FailureKind::Cancelled => Err(failure),
             // It is met again if the step is ever listed.
             Err(_) => Ok(None),
@@ -172,10 +177,15 @@ impl Stepper {
     ) -> Outcome<Conditions> {
         let mut conditions = conditions.clone();
         for constraint in &mut conditions.constraints {
-            *constraint = self.rewriter.substitute_constraint(*constraint, bindings)?;
+            *constraint = self
+                .solver
+                .rewriter
+                .substitute_constraint(*constraint, bindings)?;
         }
         for membership in &mut conditions.memberships {
-            membership.arguments = self.substitute_all(&membership.arguments, bindings)?;
+            membership.arguments = self
+                .solver
+                .substitute_all(&membership.arguments, bindings)?;
         }
         Ok(conditions)
     }

@@ -112,7 +112,7 @@ impl Stepper {
     }
 
     fn visit(&mut self, call: State) -> Outcome<Arc<Expansion>> {
-        let (recursion, path) = (&mut self.descent.recursion, &self.descent.path);
+        let (recursion, path) = (&mut self.descent.recursion, &self.solver.path);
         let is_open = self.states.facts[call].is_open;
         let key = (call, is_open.then(|| recursion.path_number(call, path)));
         let visit = recursion.visits.entry(key).or_default();
@@ -138,7 +138,7 @@ impl Stepper {
         self.descent.recursion.stack.pop();
         let (found, hash) = found?;
         // Each call keeps its own moves, so memory also grows on the way back.
-        self.control.check()?;
+        self.solver.control.check()?;
         let found = Arc::new(found);
 
         let recursion = &mut self.descent.recursion;
@@ -151,9 +151,9 @@ impl Stepper {
     }
 
     fn without_path<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let path = std::mem::take(&mut self.descent.path);
+        let path = std::mem::take(&mut self.solver.path);
         let result = work(self);
-        self.descent.path = path;
+        self.solver.path = path;
         result
     }
 
@@ -162,7 +162,7 @@ impl Stepper {
         let mut found = Expansion::default();
         for mut body in self.bodies(call)? {
             let unknowns = match self.states.facts[call].is_open {
-                true => self.own_unknowns_in(body.conditions.terms()),
+                true => self.solver.own_unknowns_in(body.conditions.terms()),
                 false => Vec::new(),
             };
             let mut work = |this: &mut Self, moves: &mut Vec<Move>| {
@@ -227,7 +227,7 @@ impl Stepper {
         let message = format!(
             "`{}` calls itself with no action between, on arguments that nothing has fixed yet, so \
              it has infinitely many first steps unless a guard bounds the sum",
-            self.state_text(first.copied().unwrap_or(call))
+            self.printer().state_text(first.copied().unwrap_or(call))
         );
         let remedy = Remedy::ListValues(ValuesOf::SomeVariable);
         Err(Failure::new(Code::UnguardedRecursion, message).with_remedy(remedy))
@@ -240,8 +240,8 @@ impl Stepper {
         self.state_unknowns(call, &mut unknowns);
         let mut bindings = Vec::new();
         for (unknown, index) in unknowns.into_iter().zip(FIRST_OF_GENERAL..) {
-            let sort = self.sort_of(unknown);
-            bindings.push((unknown, self.rewriter.unknown("", sort, index)));
+            let sort = self.solver.sort_of(unknown);
+            bindings.push((unknown, self.solver.rewriter.unknown("", sort, index)));
         }
         let general = self.substitute_state(call, &bindings)?;
         Ok((
@@ -261,18 +261,18 @@ impl Stepper {
         moves: &mut Vec<Move>,
     ) -> Outcome<bool> {
         let (unknowns, values): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
-        let outer = self.descent.context.len();
-        self.descent.context.extend_from_slice(&unknowns);
+        let outer = self.solver.context.len();
+        self.solver.context.extend_from_slice(&unknowns);
         let found = self.without_path(|this| this.visit(general));
-        self.descent.context.truncate(outer);
+        self.solver.context.truncate(outer);
         let found = Arc::unwrap_or_clone(found?);
         for mut each in found.moves {
             let offer = &mut each.offer;
-            offer.arguments = self.substitute_all(&offer.arguments, bindings)?;
+            offer.arguments = self.solver.substitute_all(&offer.arguments, bindings)?;
             offer.conditions = self.substitute_conditions(&offer.conditions, bindings)?;
             each.residual = each.residual.filled(&unknowns, &values);
             for atom in &mut each.atoms {
-                atom.arguments = self.substitute_all(&atom.arguments, bindings)?;
+                atom.arguments = self.solver.substitute_all(&atom.arguments, bindings)?;
                 for call in &mut atom.calls {
                     *call = self.substitute_state(*call, bindings)?;
                 }
@@ -290,7 +290,7 @@ impl Stepper {
     ) -> Outcome<bool> {
         let mut unknowns = Vec::new();
         self.state_unknowns(state, &mut unknowns);
-        let Some(cases) = self.ground(&unknowns)? else {
+        let Some(cases) = self.solver.ground(&unknowns)? else {
             return Ok(false);
         };
         for values in cases {
@@ -315,7 +315,7 @@ impl Stepper {
         let calls: Vec<_> = cycle
             .iter()
             .chain(&cycle[..1])
-            .map(|&it| self.state_text(it))
+            .map(|&it| self.printer().state_text(it))
             .collect();
         let message = format!(
             "unguarded recursion: `{}` reaches itself with no action between ({}), which gives it \

@@ -6,11 +6,11 @@ use procalg_rewrite::{Constraint, Template, TermId};
 use procalg_spec::{ActionId, Domain, Failure, Outcome, Span};
 
 use super::Stepper;
-use super::instance::FIRST_OF_CONTEXT;
 use super::merge::Part;
 use crate::component::ComponentId;
 use crate::offer::{Conditions, Membership, Move, Offer, Origin, Residual};
 use crate::program::{Code, CodeId, Kind, Test};
+use crate::solver::FIRST_OF_CONTEXT;
 use crate::state::{Node, State, Values};
 
 pub(crate) enum Verdict {
@@ -28,7 +28,7 @@ impl Stepper {
         moves: &mut Vec<Move>,
     ) -> Outcome<bool> {
         let expanded = self.deeper(|this| this.expand_operator(code, environment, moves));
-        Ok(self.tolerate(expanded)?.unwrap_or(false))
+        Ok(self.solver.tolerate(expanded)?.unwrap_or(false))
     }
 
     fn expand_operator(
@@ -101,7 +101,7 @@ impl Stepper {
     /// Without an action, a written silent step.
     fn atom(&self, action: Option<ActionId>, arguments: Values, code: &Code) -> Move {
         let span = code.span;
-        let origin = self.is_simulating().then(|| Origin {
+        let origin = self.solver.is_simulating().then(|| Origin {
             span,
             process: code.process,
             action,
@@ -140,9 +140,10 @@ impl Stepper {
             .iter()
             .filter(|it| environment[it.index()] == TermId::UNSET);
         for (&id, index) in unbound.zip(0..) {
-            let unknown = self
-                .rewriter
-                .unknown(&variables[id].name, variables[id].sort, index);
+            let unknown =
+                self.solver
+                    .rewriter
+                    .unknown(&variables[id].name, variables[id].sort, index);
             extended[id.index()] = unknown;
             if code.exports.contains(&id) {
                 received.push((id, unknown));
@@ -158,26 +159,30 @@ impl Stepper {
 
     pub(crate) fn verdict(&mut self, test: Test, environment: &[TermId]) -> Outcome<Verdict> {
         let mut evaluate = |term| {
-            self.rewriter
+            self.solver
+                .rewriter
                 .evaluate(term, environment)
                 .map_err(|it| it.at(test.span))
         };
         let left = evaluate(test.left)?;
         if let Some(right) = test.right {
             let right = evaluate(right)?;
-            if left == right || self.are_closed(&[left, right]) {
-                return self.guard_value([left, right], test.span).map(Verdict::Is);
+            if left == right || self.solver.are_closed(&[left, right]) {
+                return self
+                    .solver
+                    .guard_value([left, right], test.span)
+                    .map(Verdict::Is);
             }
-            self.note_open_guard(test);
+            self.solver.note_open_guard(test);
             return Ok(Verdict::Depends(
                 Constraint::Equal(left, right),
                 Constraint::Different(left, right),
             ));
         }
-        match self.rewriter.truth(left) {
+        match self.solver.rewriter.truth(left) {
             Some(truth) => Ok(Verdict::Is(truth)),
-            None if self.rewriter.is_closed(left) => {
-                Err(self.rewriter.stuck_guard(left).at(test.span))
+            None if self.solver.rewriter.is_closed(left) => {
+                Err(self.solver.rewriter.stuck_guard(left).at(test.span))
             }
             None => Ok(Verdict::Depends(
                 Constraint::Holds(left, true),
@@ -229,12 +234,12 @@ impl Stepper {
         if conditions.is_empty() {
             return work(self, moves);
         }
-        let path = &mut self.descent.path;
+        let path = &mut self.solver.path;
         let before = (path.constraints.len(), path.memberships.len(), path.span);
         path.extend(conditions);
         let start = moves.len();
         let result = work(self, moves);
-        let path = &mut self.descent.path;
+        let path = &mut self.solver.path;
         path.constraints.truncate(before.0);
         path.memberships.truncate(before.1);
         path.span = before.2;
@@ -255,10 +260,10 @@ impl Stepper {
         moves: &mut Vec<Move>,
         work: impl FnOnce(&mut Self, &mut Vec<Move>) -> Outcome<bool>,
     ) -> Outcome<bool> {
-        let (outer, start) = (self.descent.context.len(), moves.len());
-        self.descent.context.extend_from_slice(unknowns);
+        let (outer, start) = (self.solver.context.len(), moves.len());
+        self.solver.context.extend_from_slice(unknowns);
         let terminates = self.assuming(conditions, moves, work);
-        self.descent.context.truncate(outer);
+        self.solver.context.truncate(outer);
         let terminates = terminates?;
         self.finish(moves, start)?;
         Ok(terminates)
@@ -277,8 +282,11 @@ impl Stepper {
         let mut body = sum;
         while let Kind::Sum(binder, inner) = self.program.codes[body].kind {
             let variable = &variables[binder.variable];
-            let index = FIRST_OF_CONTEXT + (self.descent.context.len() + unknowns.len()) as u32;
-            let unknown = self.rewriter.unknown(&variable.name, variable.sort, index);
+            let index = FIRST_OF_CONTEXT + (self.solver.context.len() + unknowns.len()) as u32;
+            let unknown = self
+                .solver
+                .rewriter
+                .unknown(&variable.name, variable.sort, index);
             environment[binder.variable.index()] = unknown;
             unknowns.push(unknown);
             if let Domain::Set(set) = binder.domain {

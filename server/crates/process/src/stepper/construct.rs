@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Stepper;
 use crate::component::ComponentId;
 use crate::filter::FilterId;
-use crate::program::{CodeId, Kind};
+use crate::program::CodeId;
 use crate::state::{Facts, Node, State, Values};
 
 /// The value of each variable of a definition.
@@ -17,7 +17,7 @@ pub(crate) type Environment = SmallVec<[TermId; 16]>;
 impl Stepper {
     /// The node as it is, with no law applied.
     pub(crate) fn intern(&mut self, node: Node) -> State {
-        let (program, rewriter) = (&self.program, &self.rewriter);
+        let (program, rewriter) = (&self.program, &self.solver.rewriter);
         self.states.intern(node, |states, node| {
             let operands = node.operands();
             let mut facts = operands.iter().map(|&it| states.facts[it]);
@@ -69,7 +69,7 @@ impl Stepper {
 
     /// The operator that runs the second operand of `sequence` after a hole, for [`Self::rebuild`].
     pub(super) fn frame(&mut self, sequence: CodeId, environment: &[TermId]) -> State {
-        let (first, rest) = self.halves(sequence);
+        let (first, rest) = self.program.halves(sequence);
         let codes = &self.program.codes;
         let is_awaited =
             |it: &_| codes[rest].free.contains(it) && environment[it.index()] == TermId::UNSET;
@@ -85,19 +85,12 @@ impl Stepper {
         self.intern(node)
     }
 
-    pub(crate) fn halves(&self, sequence: CodeId) -> (CodeId, CodeId) {
-        match self.program.codes[sequence].kind {
-            Kind::Then(first, rest) => (first, rest),
-            _ => unreachable!("frames and scopes are made from sequences only"),
-        }
-    }
-
     /// The operator at the top of `operator`, with `inner` as its running operand.
     pub(super) fn rebuild(&mut self, operator: State, inner: State) -> Outcome<State> {
         Ok(match self.states[operator].clone() {
             Node::Then(_, rest) => self.then(inner, rest)?,
             Node::Scope(_, sequence, values) if inner == State::DONE => {
-                let rest = self.halves(sequence).1;
+                let rest = self.program.halves(sequence).1;
                 let rest = self.thunk(rest, &self.environment(rest, &values));
                 self.settle(rest)?
             }
@@ -142,7 +135,7 @@ impl Stepper {
             _ if filter == FilterId::IDENTITY => inner,
             Node::Done | Node::Deadlock => inner,
             Node::Filter(first, inner) => {
-                let both = self.filters.compose(filter, first);
+                let both = self.solver.filters.compose(filter, first);
                 self.filtered(both, inner)
             }
             _ => self.intern(Node::Filter(filter, inner)),
@@ -153,7 +146,9 @@ impl Stepper {
         let code = self.program.codes[code].representative;
         match self.states[inner] {
             Node::Done | Node::Deadlock => inner,
-            Node::Priority(same, _) if self.priority_sets(same) == self.priority_sets(code) => {
+            Node::Priority(same, _)
+                if self.program.priority_sets(same) == self.program.priority_sets(code) =>
+            {
                 inner
             }
             _ => self.intern(Node::Priority(code, inner)),
@@ -161,8 +156,8 @@ impl Stepper {
     }
 
     /// Drops the operands that are done, and flattens where merging is associative.
-    pub(super) fn merged(&mut self, operands: &[State]) -> State {
-        let is_associative = self.communications.is_associative && !self.program.has_empty;
+    pub(crate) fn merged(&mut self, operands: &[State]) -> State {
+        let is_associative = self.solver.communications.is_associative && !self.program.has_empty;
         let last = operands.iter().rposition(|&it| it != State::DONE);
         let mut flat: SmallVec<[State; 16]> = SmallVec::new();
         let mut has_grown = false;
@@ -179,7 +174,7 @@ impl Stepper {
         if flat.contains(&State::DEADLOCK) {
             self.drop_deadlocks(&mut flat);
         }
-        if has_grown && self.is_simulating() {
+        if has_grown && self.solver.is_simulating() {
             self.tell_twins_apart(&mut flat);
         }
         match flat[..] {
@@ -200,7 +195,7 @@ impl Stepper {
             return;
         }
         // Under rule Com2 it also keeps the group that it is in from being discarded.
-        if let [.., before, State::DEADLOCK] = &operands[..]
+        while let [.., before, State::DEADLOCK] = &operands[..]
             && is_endless(before)
         {
             operands.pop();

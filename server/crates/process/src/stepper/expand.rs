@@ -20,20 +20,20 @@ impl Stepper {
     /// The expansion of a state that is likely to be asked for again.
     pub(crate) fn expansion(&mut self, state: State) -> Outcome<Arc<Expansion>> {
         if let Some(known) = self.expansions.get(&state) {
-            self.descent.notes.extend_from_slice(&known.notes);
+            self.solver.notes.extend_from_slice(&known.notes);
             return Ok(Arc::clone(known));
         }
-        let earlier_notes = std::mem::take(&mut self.descent.notes);
+        let earlier_notes = std::mem::take(&mut self.solver.notes);
         let mut moves = Vec::new();
         let terminates = self.expand(state, &mut moves)?;
-        let notes = std::mem::replace(&mut self.descent.notes, earlier_notes);
-        self.descent.notes.extend_from_slice(&notes);
+        let notes = std::mem::replace(&mut self.solver.notes, earlier_notes);
+        self.solver.notes.extend_from_slice(&notes);
         let expansion = Arc::new(Expansion {
             moves,
             terminates,
             notes,
         });
-        if self.descent.context.is_empty() && !self.descent.recursion.is_approximating() {
+        if self.solver.context.is_empty() && !self.descent.recursion.is_approximating() {
             self.expansions
                 .insert(state, Arc::clone(&expansion), expansion.moves.len());
         }
@@ -55,7 +55,7 @@ impl Stepper {
                 Ok(terminates && self.expand(rest, moves)?)
             }
             Node::Scope(first, sequence, values) => {
-                let mut environment = self.environment(self.halves(sequence).1, &values);
+                let mut environment = self.environment(self.program.halves(sequence).1, &values);
                 let terminates = self.expand(first, moves)?;
                 self.follow(sequence, &mut environment, terminates, moves, start)
             }
@@ -107,7 +107,10 @@ impl Stepper {
     ) -> Outcome<()> {
         for mut each in moves.split_off(start) {
             let offer = std::mem::take(&mut each.offer);
-            let mut cases = self.filter(filter, offer).map_err(|it| it.at(each.span))?;
+            let mut cases = self
+                .solver
+                .filter(filter, offer)
+                .map_err(|it| it.at(each.span))?;
             let Some(last) = cases.pop() else {
                 continue;
             };
@@ -134,7 +137,7 @@ impl Stepper {
         moves: &mut Vec<Move>,
         start: usize,
     ) -> Outcome<bool> {
-        let rest = self.halves(sequence).1;
+        let rest = self.program.halves(sequence).1;
         for each in &mut moves[start..] {
             for &(variable, value) in &each.received {
                 environment[variable.index()] = value;

@@ -6,8 +6,8 @@ use procalg_spec::{ActionId, Outcome, Polarity};
 use rustc_hash::FxHashMap;
 
 use super::Stepper;
-use super::communication::Rule;
 use crate::offer::{Expansion, Instance, Move, Offer, Residual};
+use crate::solver::Rule;
 use crate::state::{Node, State, Values};
 
 /// Which first steps are wanted.
@@ -74,7 +74,7 @@ impl Stepper {
         let mut to_the_right: FxHashMap<ActionId, Vec<usize>> = FxHashMap::default();
         for (index, left) in moves.iter().enumerate().rev() {
             let first_new = found.len();
-            for partner in self.partners_of(&left.offer) {
+            for partner in self.solver.partners_of(&left.offer) {
                 for &other in to_the_right.get(&partner.action).into_iter().flatten() {
                     let (rank, right) = match other.checked_sub(moves.len()) {
                         None => (ranks[other], &moves[other]),
@@ -92,7 +92,7 @@ impl Stepper {
             let new = (first_new..found.len()).map(|it| (moves.len() + it, &found[it].1));
             for (index, each) in new.chain([(index, left)]) {
                 if let Some(action) = each.offer.visible_action()
-                    && !self.communications.partners(action).is_empty()
+                    && !self.solver.communications.partners(action).is_empty()
                 {
                     to_the_right.entry(action).or_default().push(index);
                 }
@@ -103,12 +103,14 @@ impl Stepper {
 
     /// The communication of two moves of one merge.
     fn join(&mut self, left: &Move, right: &Move, rule: Rule) -> Outcome<Option<Move>> {
-        self.control.check()?;
-        if self.clash(&left.offer, &right.offer, rule) {
+        self.solver.control.check()?;
+        if self.solver.clash(&left.offer, &right.offer, rule) {
             return Ok(None);
         }
         let sides = [left, right].map(|it| Instance::of(it.offer.clone()));
-        let Some(Instance { offer, values }) = self.communicate(&sides[0], &sides[1], rule)? else {
+        let Some(Instance { offer, values }) =
+            self.solver.communicate(&sides[0], &sides[1], rule)?
+        else {
             return Ok(None);
         };
         let (first, second) = values.split_at(left.offer.carried.len());
@@ -141,7 +143,7 @@ impl Stepper {
                 joined.atoms.extend(side.atoms);
             }
         }
-        if self.is_simulating() && self.sends_to(&right.offer, &left.offer) {
+        if self.solver.is_simulating() && self.sends_to(&right.offer, &left.offer) {
             joined.atoms.rotate_left(left.atoms.len());
         }
         joined.residual = Residual::Merged(merge, Arc::from(replaced));
@@ -161,7 +163,7 @@ impl Stepper {
             let is_first = declared.any(|it| it == [own.action, other.action]);
             (
                 own.action.is_some_and(is_output),
-                self.are_closed(&own.arguments),
+                self.solver.are_closed(&own.arguments),
                 is_first,
             )
         };

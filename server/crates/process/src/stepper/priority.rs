@@ -1,20 +1,12 @@
 //! The first steps of `prio(S > T, x)`: those of `x` in the first set that has any.
 
-use procalg_spec::{Code, Failure, Outcome, Remedy, SetExpression, SetId, ValuesOf};
+use procalg_spec::{Code, Failure, Outcome, Remedy, ValuesOf};
 
 use super::Stepper;
-use crate::offer::{Instance, Membership, Move};
-use crate::program::{CodeId, Kind};
+use crate::offer::Move;
 use crate::state::{Node, State};
 
 impl Stepper {
-    pub(super) fn priority_sets(&self, code: CodeId) -> &[SetId] {
-        match &self.program.codes[code].kind {
-            Kind::Priority(sets, _) => sets,
-            _ => &[],
-        }
-    }
-
     /// If no set has a step, all steps stay.
     pub(super) fn expand_priority(&mut self, state: State, moves: &mut Vec<Move>) -> Outcome<bool> {
         let Node::Priority(code, inner) = self.states[state] else {
@@ -34,10 +26,18 @@ impl Stepper {
         }
         let mut chosen = Vec::new();
         let terminates = self.expand(inner, &mut chosen)?;
-        for set in self.priority_sets(code).to_vec() {
-            let members = self
-                .possible_members(set, &chosen)
-                .map_err(|it| it.at(span))?;
+        for set in self.program.priority_sets(code).to_vec() {
+            let mut members = Vec::new();
+            for each in &chosen {
+                let offer = self
+                    .solver
+                    .possible_member(set, &each.offer)
+                    .map_err(|it| it.at(span))?;
+                members.extend(offer.map(|offer| Move {
+                    offer,
+                    ..each.clone()
+                }));
+            }
             if !members.is_empty() {
                 chosen = members;
                 break;
@@ -46,43 +46,5 @@ impl Stepper {
         chosen.iter_mut().for_each(|it| it.wrap(state));
         moves.extend(chosen);
         Ok(terminates)
-    }
-
-    /// The moves, confined to a set, that stand for at least one step.
-    fn possible_members(&mut self, set: SetId, moves: &[Move]) -> Outcome<Vec<Move>> {
-        let mut members = Vec::new();
-        for each in moves {
-            let mut member = each.clone();
-            match each.offer.visible_action() {
-                Some(action) => {
-                    let membership = Membership::new(set, Some(action), &each.offer.arguments);
-                    match self.holds(&membership)? {
-                        Some(true) => {}
-                        Some(false) => continue,
-                        None => member.offer.conditions.memberships.push(membership),
-                    }
-                }
-                // No set names a silent step, so it ranks with `atoms`.
-                None if self.spec.sets[set].expression == SetExpression::AllActions => {}
-                None => continue,
-            }
-            if self.is_possible(&member)? {
-                members.push(member);
-            }
-        }
-        Ok(members)
-    }
-
-    /// Whether a move stands for at least one step.
-    pub(crate) fn is_possible(&mut self, candidate: &Move) -> Outcome<bool> {
-        let mut question = candidate.offer.clone();
-        question.arguments.clear();
-        question.carried.clear();
-        let cases = self.resolve(Instance::of(question))?;
-        if cases.is_empty() || cases.iter().any(|it| self.is_resolved(it)) {
-            return Ok(!cases.is_empty());
-        }
-        let text = self.offer_text(&candidate.offer);
-        Err(self.open_step(&Instance::of(candidate.offer.clone()), &text))
     }
 }

@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
-use procalg_rewrite::{Template, TermId};
+use procalg_rewrite::{Setback, Template, TermId};
 use procalg_spec::{
     Binder, Code, Domain, Failure, FailureKind, Outcome, ProcessId, Span, Symbol, Visibility,
+    Warning,
 };
 use smallvec::SmallVec;
 
@@ -27,7 +28,22 @@ pub(super) struct Body {
 }
 
 impl Stepper {
-    pub(super) fn settle(&mut self, state: State) -> Outcome<State> {
+    /// For a call that no head has matched. `head` is the first of them.
+    pub(super) fn warn_of_stuck_call(&mut self, call: State, head: Span) {
+        let Some(Setback::Stuck(stuck)) = self.solver.rewriter.take_setbacks().pop() else {
+            return;
+        };
+        self.solver.findings.warn(Some(head), || {
+            let message = format!(
+                "`{}` matches no definition and is a deadlock, because no equation applies to `{}`",
+                self.printer().state_text(call),
+                self.solver.rewriter.brief_text(stuck)
+            );
+            Warning::new(Code::StuckCall, message).at(head)
+        });
+    }
+
+    pub(crate) fn settle(&mut self, state: State) -> Outcome<State> {
         if let Some(settled) = self.states.facts[state].settled {
             return Ok(settled);
         }
@@ -148,7 +164,7 @@ impl Stepper {
         environment: &[TermId],
     ) -> Outcome<State> {
         let state = self.enter(code, environment)?;
-        if !self.is_simulating() {
+        if !self.solver.is_simulating() {
             return Ok(state);
         }
         let title = match self.program.codes[code].kind {
@@ -169,11 +185,12 @@ impl Stepper {
         span: Span,
     ) -> Outcome<State> {
         let elements = self
+            .solver
             .domain_elements(binder.domain)
             .map_err(|it| it.at(span))?;
         let Some(elements) = elements else {
             if let Domain::Sort(sort) = binder.domain
-                && let Some(failure) = self.rewriter.unbound_sort(sort)
+                && let Some(failure) = self.solver.rewriter.unbound_sort(sort)
             {
                 return Err(failure);
             }
@@ -181,7 +198,7 @@ impl Stepper {
             let message = format!("cannot merge over `{domain}`: it is not known to be finite");
             return Err(Failure::new(Code::InfiniteMerge, message).at(span));
         };
-        self.require_distinct(&elements)?;
+        self.solver.require_distinct(&elements)?;
         let mut environment = Environment::from_slice(environment);
         let mut operands = Vec::new();
         for (rank, &element) in elements.iter().enumerate() {
@@ -206,15 +223,15 @@ impl Stepper {
             ),
             Kind::Invoke(closure) => {
                 let closure = self.evaluate_all(&[closure], environment, code.span)?[0];
-                let Some(&Symbol::Closure(process)) = self.rewriter.symbol(closure) else {
-                    let text = self.rewriter.brief_text(closure);
+                let Some(&Symbol::Closure(process)) = self.solver.rewriter.symbol(closure) else {
+                    let text = self.solver.rewriter.brief_text(closure);
                     let message = format!("`{text}` is a value, and cannot run as a process");
                     let failure = Failure::new(Code::EvaluationError, message);
                     return Err(failure.at(code.span));
                 };
                 Node::Call(
                     process,
-                    Values::from_slice(self.rewriter.arguments(closure)),
+                    Values::from_slice(self.solver.rewriter.arguments(closure)),
                 )
             }
             _ => unreachable!("only calls are evaluated to calls"),
@@ -230,7 +247,7 @@ impl Stepper {
     ) -> Outcome<Values> {
         let mut values = Values::with_capacity(templates.len());
         for &template in templates {
-            let value = self.rewriter.evaluate(template, environment);
+            let value = self.solver.rewriter.evaluate(template, environment);
             values.push(value.map_err(|failure| failure.at(span))?);
         }
         Ok(values)
@@ -254,7 +271,7 @@ impl Stepper {
         }
         Ok(if body == State::DONE {
             body
-        } else if !self.is_simulating() {
+        } else if !self.solver.is_simulating() {
             let is_kept =
                 self.program.reenters[self.called(call)] && !self.states.facts[body].is_parallel;
             if is_kept { call } else { body }
@@ -286,8 +303,8 @@ impl Stepper {
         };
         self.require_bound(process)?;
         let program = Arc::clone(&self.program);
-        self.require_no_growth(&arguments)?;
-        self.rewriter.take_setbacks();
+        self.solver.require_no_growth(&arguments)?;
+        self.solver.rewriter.take_setbacks();
         let mut bodies = SmallVec::new();
         for alternative in &program.alternatives[process] {
             let code = alternative.body;
@@ -306,13 +323,13 @@ impl Stepper {
                 Head::Patterns(patterns) => {
                     let head = program.codes[code].definition(&self.spec);
                     let span = head.span;
-                    let found = self.rewriter.match_patterns(
+                    let found = self.solver.rewriter.match_patterns(
                         patterns,
                         &arguments,
                         &head.variables,
                         &environment,
                     );
-                    let found = self.tolerate(found.map_err(|it| it.at(span)))?;
+                    let found = self.solver.tolerate(found.map_err(|it| it.at(span)))?;
                     bodies.extend(found.into_iter().flatten().map(|found| Body {
                         code,
                         environment: found.environment.into(),

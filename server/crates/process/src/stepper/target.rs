@@ -5,12 +5,59 @@ use procalg_spec::Outcome;
 use smallvec::SmallVec;
 
 use super::Stepper;
-use crate::offer::Residual;
-use crate::state::{State, Values};
+use crate::offer::{Instance, Move, Residual};
+use crate::state::State;
 
 type Bindings = [(TermId, TermId)];
 
 impl Stepper {
+    /// Simplifies the moves from `start` on, which have just got unknowns of their own.
+    pub(super) fn finish(&mut self, moves: &mut Vec<Move>, start: usize) -> Outcome<()> {
+        for mut raw in moves.split_off(start) {
+            let mut needed = Vec::new();
+            self.residual_unknowns(&raw.residual, &mut needed);
+            let received = raw.received.iter().map(|it| it.1);
+            let shown = raw.atoms.iter().flat_map(|it| it.arguments.iter().copied());
+            raw.offer.carried = self
+                .solver
+                .own_unknowns_in(needed.into_iter().chain(received).chain(shown))
+                .into();
+            if raw.offer.is_closed(&self.solver.rewriter) {
+                moves.push(raw);
+                continue;
+            }
+            let instance = Instance::of(raw.offer.clone());
+            if let Some(instance) = self
+                .solver
+                .simplify(&instance)
+                .map_err(|it| it.at(raw.span))?
+            {
+                moves.push(self.specialise(raw, instance)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The move that an instance of its offer stands for.
+    pub(crate) fn specialise(&mut self, mut general: Move, instance: Instance) -> Outcome<Move> {
+        let carried = std::mem::replace(&mut general.offer, instance.offer).carried;
+        if carried == instance.values {
+            return Ok(general);
+        }
+        general.residual = general.residual.filled(&carried, &instance.values);
+        let bindings: SmallVec<[_; 8]> = carried.into_iter().zip(instance.values).collect();
+        for (_, value) in &mut general.received {
+            *value = self.solver.rewriter.substitute(*value, &bindings)?;
+        }
+        for atom in &mut general.atoms {
+            atom.arguments = self.solver.substitute_all(&atom.arguments, &bindings)?;
+            for call in &mut atom.calls {
+                *call = self.substitute_state(*call, &bindings)?;
+            }
+        }
+        Ok(general)
+    }
+
     /// The target, when the unknowns have these values.
     pub(crate) fn arrive(
         &mut self,
@@ -51,7 +98,7 @@ impl Stepper {
                 let (inner, own) = &**filled;
                 let mut all: SmallVec<[_; 8]> = SmallVec::new();
                 for &(unknown, value) in own {
-                    all.push((unknown, self.rewriter.substitute(value, bindings)?));
+                    all.push((unknown, self.solver.rewriter.substitute(value, bindings)?));
                 }
                 all.extend(
                     bindings
@@ -70,24 +117,12 @@ impl Stepper {
             return Ok(state);
         }
         let node = self.states[state].clone();
-        let values = self.substitute_all(node.values(), bindings)?;
+        let values = self.solver.substitute_all(node.values(), bindings)?;
         let mut operands = node.operands();
         for operand in &mut operands {
             *operand = self.deeper(|this| this.substitute_state(*operand, bindings))?;
         }
         Ok(self.intern(node.with(values, &operands)))
-    }
-
-    pub(super) fn substitute_all(
-        &mut self,
-        terms: &[TermId],
-        bindings: &Bindings,
-    ) -> Outcome<Values> {
-        let mut values = Values::from_slice(terms);
-        for value in values.iter_mut().filter(|it| **it != TermId::UNSET) {
-            *value = self.rewriter.substitute(*value, bindings)?;
-        }
-        Ok(values)
     }
 
     /// Appends the unknowns that `found` lacks.
@@ -109,7 +144,8 @@ impl Stepper {
                 self.residual_unknowns(&filled.0, &mut inner);
                 for unknown in inner {
                     let binding = filled.1.iter().find(|it| it.0 == unknown);
-                    self.rewriter
+                    self.solver
+                        .rewriter
                         .collect_unknowns(binding.map_or(unknown, |it| it.1), found);
                 }
             }
@@ -122,7 +158,7 @@ impl Stepper {
             if self.states.facts[state].is_open {
                 let node = &self.states[state];
                 for &value in node.values().iter().filter(|it| **it != TermId::UNSET) {
-                    self.rewriter.collect_unknowns(value, found);
+                    self.solver.rewriter.collect_unknowns(value, found);
                 }
                 pending.extend(node.operands());
             }

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use procalg_analysis::Language;
-use procalg_lts::{Budget, Equivalence, StateId};
+use procalg_lts::{Budget, Equivalence, StateId, System};
 use procalg_process::Explorer;
 use procalg_spec::{Control, FailureKind};
 
@@ -42,7 +42,7 @@ fn any_number_of_threads_gives_the_same_state_space() {
         explorer.threads = threads;
         let summary = explorer.count().expect("a state space");
         assert_summarises(&summary, &alone, "philosophers");
-        assert_eq!(summary.deadlock_trace.map(|it| it.len()), Some(8));
+        assert_eq!(summary.deadlock.map(|it| it.steps().len()), Some(8));
         assert!(are_bisimilar(
             &explorer.lts().expect("a state space"),
             &alone
@@ -78,7 +78,7 @@ fn keys_grow_wider_while_threads_run() {
     let summary = explorer.count().expect("a state space");
     assert_eq!((summary.states, summary.deadlocks), (141 << 11, 1));
     assert_eq!(summary.transitions, (140 << 11) + 141 * (11 << 10));
-    assert_eq!(summary.deadlock_trace.map(|it| it.len()), Some(140 + 11));
+    assert_eq!(summary.deadlock.map(|it| it.steps().len()), Some(140 + 11));
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn a_ring_that_is_too_large_to_list_is_reduced_by_its_components() {
          Ring := ('turn(0) | {tasks})\\{{turn}}."
     );
     let ring = Fixture::new(Language::Acs, &text).explorer("Ring");
-    let reduced = ring.reduced(Equivalence::Branching).expect("a quotient");
+    let (reduced, _) = ring.reduced(Equivalence::Branching).expect("a quotient");
     assert_eq!(
         (reduced.state_count(), reduced.transition_count()),
         (40, 40)
@@ -124,7 +124,7 @@ fn too_many_ways_to_communicate_do_not_stop_a_reduction() {
               Line = encap({{{blocked}}}, Noise || Noise || Noise || put0 {relays})"
     );
     let line = Fixture::new(Language::Mcrl, &text).explorer("Line");
-    let reduced = line.reduced(Equivalence::Branching).expect("a quotient");
+    let (reduced, _) = line.reduced(Equivalence::Branching).expect("a quotient");
     assert_eq!(
         (reduced.state_count(), reduced.transition_count()),
         (45, 44)

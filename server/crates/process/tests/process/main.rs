@@ -1,6 +1,7 @@
 //! Tests of the stepper and the explorer, on specifications given as text.
 
 mod acs;
+mod evidence;
 mod exploring;
 mod exports;
 mod formals;
@@ -124,7 +125,7 @@ impl Fixture {
         let steps = stepper.menu(state).expect("a menu").steps;
         let mut labels: Vec<_> = steps
             .iter()
-            .map(|it| stepper.label(it, procalg_process::WHOLE))
+            .map(|it| stepper.printer().label(it, procalg_process::WHOLE))
             .collect();
         labels.sort();
         labels.join(" ")

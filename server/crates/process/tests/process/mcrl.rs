@@ -144,7 +144,9 @@ fn a_partner_may_send_a_term_that_is_no_element() {
         "encap({s,r}, s(d1).s(err) || R)",
         "c(d1).yes.c(err).no.delta",
     );
-    let network = |process| spec.explorer(process).network().unwrap();
+    let network = |process| {
+        procalg_lts::System::network(&mut spec.explorer(process).system().unwrap()).unwrap()
+    };
     assert!(network("encap({s,r}, s(d2) || R)").is_some());
     assert!(network("encap({s,r}, s(err) || R)").is_none());
 }

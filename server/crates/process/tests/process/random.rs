@@ -16,6 +16,56 @@ pub struct Generator {
     variable_count: usize,
 }
 
+/// The operators that last or that start others. `@` is the operand that is nested, and `#` another.
+pub fn operators(language: Language) -> &'static [&'static str] {
+    match language {
+        Language::Acs => &[
+            "@ | #",
+            "# | @",
+            "@; #",
+            "#; @",
+            "@ + #",
+            "@ + SKIP",
+            "@\\{a}",
+            "@\\{b, e}",
+            "@ | Spawn(0)",
+        ],
+        Language::Mcrl => &[
+            "@ || #",
+            "# || @",
+            "@ . #",
+            "# . @",
+            "@ + #",
+            "@ ||_ #",
+            "# | @",
+            "sum(w:D, u(w) . @)",
+            "encap({s,r},@)",
+            "hide({c,a},@)",
+            "rename({s->r},@)",
+            "@ || Spawn(d0)",
+        ],
+        _ => &[
+            "@ || #",
+            "# || @",
+            "@ . #",
+            "# . @",
+            "@ + #",
+            "@ * #",
+            "# * @",
+            "merge(w in Low, u(w) . @)",
+            "encaps(H, @)",
+            "hide(I, @)",
+            "prio(Some > atoms, @)",
+            "prio(I > H > atoms, @)",
+            "interrupt(@, #)",
+            "interrupt(#, @)",
+            "disrupt(@, #)",
+            "disrupt(#, @)",
+            "@ || Spawn(d0)",
+        ],
+    }
+}
+
 impl Generator {
     pub fn new(language: Language, seed: u64) -> Self {
         Self {
@@ -27,8 +77,57 @@ impl Generator {
     }
 
     /// A specification whose process has this many components, and its text.
-    pub fn fixture(mut self, components: usize) -> (Fixture, String) {
-        let mut definitions = Vec::new();
+    pub fn fixture(self, components: usize) -> (Fixture, String) {
+        self.with_main(|this| match this.rng.u8(..4) {
+            0 => this.with_variable(|this| {
+                [this.finite(1), this.system(components)].join(this.sequence())
+            }),
+            _ => this.system(components),
+        })
+    }
+
+    /// Its process has a merge within the second operator, and that within the first.
+    pub fn nested(self, operators: [&str; 2]) -> (Fixture, String) {
+        self.with_main(|this| {
+            let merge = format!("({} {} {})", this.small(), this.merge(), this.small());
+            operators
+                .iter()
+                .rev()
+                .fold(merge, |inner, operator| this.applied(operator, &inner))
+        })
+    }
+
+    fn small(&mut self) -> String {
+        match self.rng.u8(..5) {
+            0 => self.call(),
+            depth => self.finite(usize::from(depth % 2)),
+        }
+    }
+
+    fn applied(&mut self, operator: &str, inner: &str) -> String {
+        let other = self.small();
+        let parts: Vec<_> = operator
+            .split('@')
+            .map(|it| it.replace('#', &format!("({other})")))
+            .collect();
+        format!("({})", parts.join(&format!("({inner})")))
+    }
+
+    /// A process that creates two others.
+    fn spawner(&mut self) -> String {
+        self.scope = vec!["x".into()];
+        let (atom, child) = (self.atom(), self.finite(0));
+        match self.language {
+            Language::Acs => {
+                format!("(({atom}; ({child} | Spawn(x+1))) if x <> 2) + (tau if x = 2)")
+            }
+            Language::Mcrl => format!("b <| eq(x,d2) |> {atom} . ({child} || Spawn(next(x)))"),
+            _ => format!("[eq(x,d2) = F] -> {atom} . ({child} || Spawn(next(x))) + [x = d2] -> b"),
+        }
+    }
+
+    fn with_main(mut self, main: impl FnOnce(&mut Self) -> String) -> (Fixture, String) {
+        let mut definitions = vec![("Spawn(x)".to_owned(), self.spawner())];
         for process in 0..PROCESSES {
             self.scope = vec!["x".into()];
             definitions.push((format!("P{process}(x)"), self.recursive_body()));
@@ -41,13 +140,7 @@ impl Generator {
             }
         }
         self.scope.clear();
-        let main = match self.rng.u8(..4) {
-            0 => self.with_variable(|this| {
-                [this.finite(1), this.system(components)].join(this.sequence())
-            }),
-            _ => self.system(components),
-        };
-        definitions.push(("Main".into(), main));
+        definitions.push(("Main".into(), main(&mut self)));
         let lines = definitions.iter().map(|(head, body)| match self.language {
             Language::Acs => format!("{head} := {body}.\n"),
             Language::Mcrl => format!("{} = {body}\n", head.replace("(x)", "(x:D)")),
@@ -57,7 +150,7 @@ impl Generator {
         let fixture = match self.language {
             Language::Acs => Fixture::new(Language::Acs, &text).with_values(None, "0,1,2"),
             Language::Mcrl => mcrl::fixture(&text),
-            _ => psf::fixture("Main P0 : D  P1 : D  P2 : D", &text),
+            _ => psf::fixture("Main Spawn : D P0 : D  P1 : D  P2 : D", &text),
         };
         (fixture, text)
     }
@@ -122,6 +215,10 @@ impl Generator {
         let mut system = format!("({left} {} {right})", self.merge());
         while self.rng.u8(..5) < 2 {
             system = self.filtered(&system);
+        }
+        if self.rng.u8(..4) == 0 {
+            let operator = self.pick(operators(self.language));
+            system = self.applied(operator, &system);
         }
         system
     }

@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use procalg_analysis::Language;
-use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, reduce_network};
+use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System, reduce_network};
 use procalg_process::{Explorer, Stepper, Summary};
 use procalg_spec::{Control, FailureKind};
 
 use crate::random::Generator;
 use crate::{are_bisimilar, naive};
 
-const LANGUAGES: [Language; 3] = [Language::Psf, Language::Mcrl, Language::Acs];
+pub const LANGUAGES: [Language; 3] = [Language::Psf, Language::Mcrl, Language::Acs];
 
 /// `PROCALG_SEEDS=20` multiplies the number of random specifications by 20.
-fn seeds(count: u64) -> std::ops::Range<u64> {
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
     let factor = std::env::var("PROCALG_SEEDS").map_or(1, |it| it.parse().expect("a number"));
     0..count * factor
 }
@@ -52,17 +52,16 @@ fn for_random(
 
 #[test]
 fn the_explorer_agrees_with_the_naive_stepper() {
-    for_random(150, 1..5, 1500, |explorer, expected, context| {
+    for_random(300, 1..5, 1500, |explorer, expected, context| {
         let found = explorer
             .lts()
             .unwrap_or_else(|failure| panic!("{failure}; {context}"));
         assert!(are_bisimilar(&found, expected), "{context}");
         let summary = explorer.count().expect("the same state space");
         assert_summarises(&summary, &found, context);
-        let length = |trace: Option<Vec<String>>| trace.map(|it| it.len());
         assert_eq!(
-            length(summary.deadlock_trace),
-            length(expected.deadlocks().trace),
+            summary.deadlock.map(|it| it.steps().len()),
+            expected.deadlocks().run.map(|it| it.len()),
             "{context}"
         );
     });
@@ -79,7 +78,11 @@ fn the_menus_agree_with_the_naive_stepper() {
 fn the_network_of_components_agrees_with_the_naive_stepper() {
     let networks = Cell::new(0);
     for_random(60, 2..5, 1500, |explorer, expected, context| {
-        if let Some((network, labels)) = explorer.network().expect("nothing cancels") {
+        if let Some((network, labels)) = explorer
+            .system()
+            .and_then(|mut it| it.network())
+            .expect("nothing cancels")
+        {
             let found = reduce_network(network, labels, Equivalence::Strong, &explorer.budget);
             assert!(
                 are_bisimilar(&found.expect("a small system"), expected),
@@ -139,18 +142,71 @@ fn threads_change_nothing() {
     );
 }
 
+#[test]
+fn each_operator_within_each_other_agrees_with_the_naive_stepper() {
+    for language in LANGUAGES {
+        let operators = crate::random::operators(language);
+        let pairs = operators
+            .iter()
+            .flat_map(|outer| operators.iter().map(move |inner| [*outer, *inner]));
+        for (pair, seed) in pairs.zip(0..) {
+            let mut samples = (0..40).filter_map(|attempt| {
+                let (fixture, text) = Generator::new(language, 40 * seed + attempt).nested(pair);
+                let explorer = fixture.explorer("Main");
+                Some((
+                    naive::state_space(&explorer, 300 * (1 + attempt as usize))?,
+                    explorer,
+                    text,
+                ))
+            });
+            let (expected, explorer, text) = samples
+                .next()
+                .unwrap_or_else(|| panic!("no sample of {pair:?} is small enough"));
+            let found = explorer
+                .lts()
+                .unwrap_or_else(|failure| panic!("{failure}; {text}"));
+            assert!(are_bisimilar(&found, &expected), "{text}");
+        }
+    }
+}
+
+#[test]
+fn equal_states_have_equal_hashes_in_every_search() {
+    // Of the 1,024 nearest deadlocks, the hashes choose one. Its run tells which.
+    let text = "Bit(i) := 'set(i, 0); STOP + 'set(i, 1); Idle.  Idle := STOP | STOP | (never\\{never}).
+                Main := Bit(0) | Bit(1) | Bit(2) | Bit(3) | Bit(4) | Bit(5) | Bit(6) | Bit(7) | Bit(8) | Bit(9).";
+    let mut explorer = crate::Fixture::new(Language::Acs, text).explorer("Main");
+    let chosen = [1, 2, 3, 5].map(|threads| {
+        explorer.threads = threads;
+        let summary = explorer.count().expect("a state space");
+        assert_eq!(summary.deadlocks, 1024);
+        BTreeSet::from_iter(summary.deadlock.expect("a deadlock").trace())
+    });
+    assert!(chosen.iter().all(|it| *it == chosen[0]), "{chosen:?}");
+}
+
 #[track_caller]
 pub fn assert_summarises(summary: &Summary, lts: &Lts, context: &str) {
-    let figures = |it: &Summary| {
+    let (deadlocks, trace) = (
+        lts.deadlocks(),
+        summary.deadlock.as_ref().map(|it| it.trace()),
+    );
+    assert_eq!(
         (
-            it.states,
-            it.transitions,
-            it.deadlocks,
-            it.deadlock_trace.as_ref().map(Vec::len),
-        )
-    };
-    assert_eq!(figures(summary), figures(&Summary::of(lts)), "{context}");
-    let Some(trace) = &summary.deadlock_trace else {
+            summary.states,
+            summary.transitions,
+            summary.deadlocks,
+            trace.as_ref().map(Vec::len)
+        ),
+        (
+            lts.state_count() as u64,
+            lts.transition_count() as u64,
+            deadlocks.count as u64,
+            deadlocks.run.map(|it| it.len())
+        ),
+        "{context}"
+    );
+    let Some(trace) = &trace else {
         return;
     };
     let mut reached = BTreeSet::from([lts.initial()]);
@@ -183,7 +239,7 @@ fn by_menus(subject: &Explorer) -> Lts {
             let label = if step.silent {
                 LabelId::TAU
             } else {
-                labels.read(&stepper.label(step, procalg_process::WHOLE))
+                labels.read(&stepper.printer().label(step, procalg_process::WHOLE))
             };
             let target = Some(stepper.target(step).expect("a closed step"));
             builder.add(source, label, StateId::new(states.insert_full(target).0));

@@ -1,0 +1,218 @@
+//! Where the slots of a state stand in the bits of its key.
+//!
+//! A slot numbers its values as they are met, and gets another bit whenever they outgrow those that
+//! it has. The new bit is the first free one of the key, and zero in all older keys, so those stay
+//! as they are. A slot that is clear reads as the first value that it had.
+//!
+//! Each worker has a layout of its own. They agree because all replay one log of what was added.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+index_vec::define_index_type! {
+    /// Slots form a tree, which grows as the model needs more.
+    pub struct SlotId = u32;
+}
+
+index_vec::define_index_type! {
+    /// What a slot holds. Only the model knows what it means.
+    pub struct Value = u32;
+}
+
+pub struct Layout {
+    log: Arc<Log>,
+    /// How much of the log it has replayed.
+    replayed: usize,
+    slots: IndexVec<SlotId, Slot>,
+    children: FxHashMap<(SlotId, u64), SlotId>,
+    /// The slot of each bit of a key after the first, which no key has.
+    bits: Vec<SlotId>,
+}
+
+/// A state, as a model reads it.
+pub struct Vector<'a> {
+    pub layout: &'a mut Layout,
+    pub(crate) key: &'a [u64],
+}
+
+#[derive(Default)]
+pub(crate) struct Log {
+    additions: Mutex<Vec<Addition>>,
+    length: AtomicUsize,
+}
+
+#[derive(Clone, Copy)]
+enum Addition {
+    Slot(SlotId, u64),
+    Value(SlotId, Value),
+}
+
+#[derive(Default)]
+struct Slot {
+    /// With the name that it has there.
+    parent: Option<(SlotId, u64)>,
+    values: IndexSet<Value, FxBuildHasher>,
+    /// Where its digits stand in a key, lowest first.
+    digits: Vec<u32>,
+    /// The same for it and all slots below it.
+    covered: Vec<u32>,
+}
+
+impl SlotId {
+    pub const ROOT: Self = Self::from_raw_unchecked(0);
+}
+
+impl Vector<'_> {
+    /// The slot must have been set in some state.
+    pub fn value(&self, slot: SlotId) -> Value {
+        self.layout.slots[slot].values[self.layout.number_in(slot, self.key)]
+    }
+}
+
+impl Layout {
+    pub(crate) fn new(log: Arc<Log>) -> Self {
+        Self {
+            log,
+            replayed: 0,
+            slots: IndexVec::from_vec(vec![Slot::default()]),
+            children: FxHashMap::default(),
+            bits: Vec::new(),
+        }
+    }
+
+    /// The slot with this name below another. Names must mean the same to every worker.
+    pub fn child(&mut self, parent: SlotId, name: u64) -> SlotId {
+        let find = |layout: &Self| layout.children.get(&(parent, name)).copied();
+        self.find_or_add(find, Addition::Slot(parent, name))
+    }
+
+    /// The number of words in a key. Wide keys grow in strides, as each change empties the caches.
+    pub(crate) fn width(&self) -> usize {
+        let words = (self.bits.len() + 1).div_ceil(64);
+        words.next_multiple_of((words.next_power_of_two() / 8).max(1))
+    }
+
+    pub(crate) fn bit_count(&self) -> usize {
+        self.bits.len()
+    }
+
+    /// The bit with this number from 0 stands at the next position, and belongs to these slots.
+    pub(crate) fn owners_of_bit(&self, bit: usize) -> impl Iterator<Item = SlotId> {
+        std::iter::successors(Some(self.bits[bit]), |&it| Some(self.slots[it].parent?.0))
+    }
+
+    pub(crate) fn number(&mut self, slot: SlotId, value: Value) -> usize {
+        let find = |layout: &Self| layout.slots[slot].values.get_index_of(&value);
+        self.find_or_add(find, Addition::Value(slot, value))
+    }
+
+    #[inline]
+    pub(crate) fn number_in(&self, slot: SlotId, key: &[u64]) -> usize {
+        let digit = |position: u32| {
+            let word = key.get(position as usize / 64).unwrap_or(&0);
+            (word >> (position % 64) & 1) as usize
+        };
+        let digits = self.slots[slot].digits.iter().rev();
+        digits.fold(0, |number, &position| number << 1 | digit(position))
+    }
+
+    pub(crate) fn write(&self, slot: SlotId, number: usize, key: &mut [u64]) {
+        for (digit, &position) in self.slots[slot].digits.iter().enumerate() {
+            let (word, bit) = (&mut key[position as usize / 64], position % 64);
+            *word = *word & !(1 << bit) | (number as u64 >> digit & 1) << bit;
+        }
+    }
+
+    /// Sets all bits of the slot and of those below it.
+    pub(crate) fn cover(&self, slot: SlotId, mask: &mut [u64]) {
+        for &position in &self.slots[slot].covered {
+            mask[position as usize / 64] |= 1 << (position % 64);
+        }
+    }
+
+    /// Each slot, with the number of values that it has had.
+    pub(crate) fn counts(&self) -> impl Iterator<Item = (SlotId, usize)> {
+        let slots = self.slots.iter_enumerated();
+        slots.map(|(id, slot)| (id, slot.values.len()))
+    }
+
+    /// The names that lead from the root to a slot.
+    pub(crate) fn path(&self, slot: SlotId) -> Vec<u64> {
+        let parent = |slot: SlotId| self.slots[slot].parent;
+        let upwards = std::iter::successors(parent(slot), |it| parent(it.0));
+        let mut names: Vec<u64> = upwards.map(|it| it.1).collect();
+        names.reverse();
+        names
+    }
+
+    /// Replays what other workers have added.
+    pub(crate) fn catch_up(&mut self) {
+        if self.log.length.load(Ordering::Acquire) > self.replayed {
+            let log = Arc::clone(&self.log);
+            self.replay(&log.lock());
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        /// Roughly what an addition takes, in the log and in a table.
+        const ADDITION_BYTES: usize = 48;
+        self.replayed * ADDITION_BYTES + self.slots.len() * size_of::<Slot>()
+    }
+
+    fn find_or_add<T>(&mut self, find: impl Fn(&Self) -> Option<T>, addition: Addition) -> T {
+        if let Some(found) = find(self) {
+            return found;
+        }
+        let log = Arc::clone(&self.log);
+        let mut additions = log.lock();
+        self.replay(&additions);
+        find(self).unwrap_or_else(|| {
+            additions.push(addition);
+            log.length.store(additions.len(), Ordering::Release);
+            self.replay(&additions);
+            find(self).expect("it has just been added")
+        })
+    }
+
+    fn replay(&mut self, additions: &[Addition]) {
+        for &addition in &additions[self.replayed..] {
+            match addition {
+                Addition::Slot(parent, name) => {
+                    let slot = self.slots.push(Slot::default());
+                    self.slots[slot].parent = Some((parent, name));
+                    self.children.insert((parent, name), slot);
+                }
+                Addition::Value(slot, value) => self.add_value(slot, value),
+            }
+        }
+        self.replayed = additions.len();
+    }
+
+    fn add_value(&mut self, slot: SlotId, value: Value) {
+        let (number, _) = self.slots[slot].values.insert_full(value);
+        if number >> self.slots[slot].digits.len() == 0 {
+            return;
+        }
+        self.bits.push(slot);
+        let position = self.bits.len() as u32;
+        self.slots[slot].digits.push(position);
+        let mut owner = Some(slot);
+        while let Some(slot) = owner {
+            self.slots[slot].covered.push(position);
+            owner = self.slots[slot].parent.map(|it| it.0);
+        }
+    }
+}
+
+impl Log {
+    fn lock(&self) -> std::sync::MutexGuard<'_, Vec<Addition>> {
+        // A thread that has panicked ends the whole search.
+        self.additions
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,508 @@
+//! What becomes of an offer on its way up from its place: where it can meet a partner, which
+//! priorities it passes, and how it leaves the top. This is worked out once for each offer,
+//! whichever states make it.
+
+use index_vec::IndexVec;
+use indexmap::IndexMap;
+use procalg_explore::{
+    ArgumentsId, ConditionId, FlagId, Joint, JointStep, OfferId, Port, Remark, TopicId,
+};
+use procalg_lts::LabelId;
+use procalg_rewrite::TermId;
+use procalg_spec::{Outcome, SetExpression, Span};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
+
+use super::groups::deferred;
+use super::index::{PartnerIndex, Side, opposite};
+use super::places::{Link, Operator, PlaceId, Places};
+use crate::labels::LabelTable;
+use crate::offer::{Instance, Offer};
+use crate::program::CodeId;
+use crate::solver::Partner;
+use crate::state::Values;
+use crate::stepper::Stepper;
+use crate::table::Table;
+
+index_vec::define_index_type! {
+    struct SignalId = u32;
+}
+
+index_vec::define_index_type! {
+    pub(super) struct RouteId = u32;
+}
+
+index_vec::define_index_type! {
+    struct HalfId = u32;
+}
+
+pub(super) struct Context<'a> {
+    pub stepper: &'a mut Stepper,
+    pub labels: &'a mut LabelTable,
+    pub places: &'a Places,
+}
+
+/// An offer of one component, or the communication of several, as it leaves a place.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Signal {
+    place: PlaceId,
+    /// It is a communication at the merge above `place`, led by that operand.
+    is_joint: bool,
+    /// Its values are those that the moves of the components carry, from left to right.
+    instance: Instance,
+    /// How many values each component has.
+    shares: SmallVec<[u32; 4]>,
+    /// What the priorities below ask.
+    condition: ConditionId,
+}
+
+/// A signal at a merge, and a rule by which it may communicate there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Half {
+    signal: Signal,
+    partner: Partner,
+}
+
+/// What becomes of one signal, or of all cases of an offer.
+#[derive(Clone, Default)]
+struct Route {
+    exits: Vec<JointStep>,
+    halves: Vec<HalfId>,
+    remarks: Vec<Remark>,
+    ports: Option<Vec<Port>>,
+}
+
+pub(super) struct Routes {
+    index: PartnerIndex,
+    keeps_hidden: bool,
+    known: Known,
+}
+
+#[derive(Default)]
+struct Known {
+    values: Table<ArgumentsId, Values>,
+    conditions: Table<ConditionId, SmallVec<[FlagId; 2]>>,
+    /// A flag says that a priority has a step in a set before the one of this rank.
+    flags: Table<FlagId, (PlaceId, CodeId, usize)>,
+    signals: Table<SignalId, Signal>,
+    traced: IndexVec<SignalId, Option<RouteId>>,
+    routes: IndexVec<RouteId, Route>,
+    halves: Table<HalfId, Half>,
+    /// The halves of a route that have one topic. A sum with many cases then meets a partner once.
+    offers: Table<OfferId, SmallVec<[HalfId; 4]>>,
+    joints: FxHashMap<[HalfId; 2], Option<RouteId>>,
+    /// The route of each offer that has guards.
+    cases: FxHashMap<(PlaceId, Offer), Option<RouteId>>,
+    topics: Table<TopicId, (PlaceId, Side, Values)>,
+    route_bytes: usize,
+}
+
+impl Routes {
+    pub(super) fn new(has_formals: bool, keeps_hidden: bool) -> Self {
+        let mut routes = Self {
+            index: PartnerIndex::new(has_formals),
+            keeps_hidden,
+            known: Known::default(),
+        };
+        routes.forget();
+        routes
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.known = Known::default();
+        self.known.values.intern(Values::new());
+        self.known.conditions.intern(SmallVec::new());
+    }
+
+    pub(super) fn revision(&self) -> usize {
+        self.index.revision
+    }
+
+    pub(super) fn flags(&self, condition: ConditionId) -> &[FlagId] {
+        &self.known.conditions[condition]
+    }
+
+    pub(super) fn values(&self, arguments: ArgumentsId) -> &[TermId] {
+        &self.known.values[arguments]
+    }
+
+    pub(super) fn exits(&self, route: RouteId) -> &[JointStep] {
+        &self.known.routes[route].exits
+    }
+
+    /// Failures are placed at the atom of a move.
+    pub(super) fn remarks(&self, route: RouteId, span: Span) -> impl Iterator<Item = Remark> {
+        self.known.routes[route]
+            .remarks
+            .iter()
+            .map(move |remark| match remark.clone() {
+                Remark::Failure(condition, failure) => {
+                    Remark::Failure(condition, Box::new(failure.at(span)))
+                }
+                other => other,
+            })
+    }
+
+    /// They hold until the next revision.
+    pub(super) fn ports(&mut self, places: &Places, route: RouteId) -> &[Port] {
+        if self.known.routes[route].ports.is_none() {
+            self.known.routes[route].ports = Some(self.make_ports(places, route));
+        }
+        self.known.routes[route]
+            .ports
+            .as_deref()
+            .unwrap_or_default()
+    }
+
+    /// `None` if the offer has no case. Guards are solved first where they can be, since closed
+    /// offers recur and are found by their topics.
+    pub(super) fn of_offer(
+        &mut self,
+        context: &mut Context<'_>,
+        place: PlaceId,
+        offer: Offer,
+    ) -> Outcome<Option<RouteId>> {
+        if offer.conditions.constraints.is_empty() {
+            return self.of_case(context, place, Instance::of(offer)).map(Some);
+        }
+        let key = (place, context.stepper.solver.with_values_evaluated(&offer)?);
+        if let Some(&known) = self.known.cases.get(&key) {
+            return Ok(known);
+        }
+        // Narrowing lists the values of an input by constructors, so it would miss a stuck one.
+        let receives = |&argument: &_| context.stepper.solver.rewriter.can_receive(argument);
+        let cases = match self.index.has_stuck_values && key.1.arguments.iter().any(receives) {
+            true => None,
+            false => context.stepper.solver.narrowed(&key.1)?,
+        };
+        let cases = cases.unwrap_or_else(|| vec![Instance::of(key.1.clone())]);
+        let routes = cases.into_iter().map(|it| self.of_case(context, place, it));
+        let routes = routes.collect::<Outcome<Vec<_>>>()?;
+        let route = self.union(&routes);
+        self.known.cases.insert(key, route);
+        Ok(route)
+    }
+
+    /// The communications of two offers at one merge. The first is to the left.
+    pub(super) fn joint(
+        &mut self,
+        context: &mut Context<'_>,
+        offers: [OfferId; 2],
+        blamed: Span,
+    ) -> Outcome<Joint> {
+        let [lefts, rights] = offers.map(|it| self.known.offers[it].clone());
+        let mut routes = Vec::new();
+        for left in lefts {
+            context.stepper.solver.control.check()?;
+            for &right in &rights {
+                routes.extend(self.of_halves(context, [left, right])?);
+            }
+        }
+        let Some(route) = self.union(&routes) else {
+            return Ok(Joint::default());
+        };
+        Ok(Joint {
+            steps: self.exits(route).to_vec(),
+            remarks: self.remarks(route, blamed).collect(),
+            ports: self.ports(context.places, route).to_vec(),
+        })
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        /// Roughly what an offer owns on the heap.
+        const OWNED: usize = 160;
+        let it = &self.known;
+        let joints = it.joints.capacity() * size_of::<([HalfId; 2], Option<RouteId>)>();
+        let tables = it.signals.bytes() + it.halves.bytes() + it.topics.bytes() + it.offers.bytes();
+        tables
+            + joints
+            + it.route_bytes
+            + it.values.bytes()
+            + it.cases.capacity() * (size_of::<Offer>() + OWNED)
+    }
+
+    fn of_case(
+        &mut self,
+        context: &mut Context<'_>,
+        place: PlaceId,
+        instance: Instance,
+    ) -> Outcome<RouteId> {
+        let shares = smallvec![instance.values.len() as u32];
+        self.trace(
+            context,
+            Signal {
+                place,
+                is_joint: false,
+                instance,
+                shares,
+                condition: ConditionId::ALWAYS,
+            },
+        )
+    }
+
+    fn of_halves(
+        &mut self,
+        context: &mut Context<'_>,
+        halves: [HalfId; 2],
+    ) -> Outcome<Option<RouteId>> {
+        if let Some(&known) = self.known.joints.get(&halves) {
+            return Ok(known);
+        }
+        let conditions = halves.map(|it| self.known.halves[it].signal.condition);
+        let condition = self.extended(conditions[0], self.flags(conditions[1]).to_vec());
+        let [left, right] = halves.map(|it| &self.known.halves[it]);
+        let both = context.stepper.solver.communicate(
+            &left.signal.instance,
+            &right.signal.instance,
+            left.partner.rule,
+        );
+        let route = match both {
+            Ok(None) => None,
+            Ok(Some(instance)) => {
+                let shares = left
+                    .signal
+                    .shares
+                    .iter()
+                    .chain(&right.signal.shares)
+                    .copied()
+                    .collect();
+                let signal = Signal {
+                    place: left.signal.place,
+                    is_joint: true,
+                    instance,
+                    shares,
+                    condition,
+                };
+                Some(self.trace(context, signal)?)
+            }
+            Err(failure) => {
+                let mut route = Route::default();
+                deferred(failure, condition, &mut route.remarks)?;
+                Some(self.add(route))
+            }
+        };
+        self.known.joints.insert(halves, route);
+        Ok(route)
+    }
+
+    fn make_ports(&mut self, places: &Places, route: RouteId) -> Vec<Port> {
+        let known = &mut self.known;
+        let mut offers = IndexMap::<_, SmallVec<_>, FxBuildHasher>::default();
+        for &id in &known.routes[route].halves {
+            let Half { signal, partner } = &known.halves[id];
+            let (side, values) = self.index.key(&signal.instance.offer, *partner);
+            offers
+                .entry((signal.place, signal.is_joint, side, values))
+                .or_default()
+                .push(id);
+        }
+        let ports = offers
+            .into_iter()
+            .map(|((place, is_joint, side, values), halves)| {
+                let Link { parent, rank, .. } = places[place].link.expect("halves are at merges");
+                Port {
+                    offer: known.offers.intern(halves),
+                    post: known.topics.intern((parent, side, values.clone())),
+                    probe: known.topics.intern((parent, opposite(side), values)),
+                    rank,
+                    // Merges group to the right, so a communication meets only what is to its left.
+                    can_lead: !is_joint,
+                }
+            });
+        ports.collect()
+    }
+
+    fn union(&mut self, parts: &[RouteId]) -> Option<RouteId> {
+        if parts.len() < 2 {
+            return parts.first().copied();
+        }
+        let mut route = Route::default();
+        for part in parts.iter().map(|&it| &self.known.routes[it]) {
+            route.exits.extend_from_slice(&part.exits);
+            route.halves.extend_from_slice(&part.halves);
+            route.remarks.extend_from_slice(&part.remarks);
+        }
+        Some(self.add(route))
+    }
+
+    fn add(&mut self, route: Route) -> RouteId {
+        self.known.route_bytes +=
+            size_of_val(&route.exits[..]) + 8 * size_of_val(&route.halves[..]) + 160;
+        self.known.routes.push(route)
+    }
+
+    fn extended(
+        &mut self,
+        condition: ConditionId,
+        more: impl IntoIterator<Item = FlagId>,
+    ) -> ConditionId {
+        let mut flags = self.known.conditions[condition].clone();
+        flags.extend(more);
+        flags.sort_unstable();
+        flags.dedup();
+        self.known.conditions.intern(flags)
+    }
+
+    fn trace(&mut self, context: &mut Context<'_>, signal: Signal) -> Outcome<RouteId> {
+        let id = self.known.signals.intern(signal);
+        self.known.traced.resize(self.known.signals.len(), None);
+        if let Some(known) = self.known.traced[id] {
+            return Ok(known);
+        }
+        let (mut route, mut pending) = (Route::default(), vec![self.known.signals[id].clone()]);
+        while let Some(signal) = pending.pop() {
+            let condition = signal.condition;
+            if let Err(failure) = self.pass(context, signal, &mut pending, &mut route) {
+                deferred(failure, condition, &mut route.remarks)?;
+            }
+        }
+        let route = self.add(route);
+        self.known.traced[id] = Some(route);
+        Ok(route)
+    }
+
+    /// Takes a signal through the operator above its place.
+    fn pass(
+        &mut self,
+        context: &mut Context<'_>,
+        signal: Signal,
+        above: &mut Vec<Signal>,
+        route: &mut Route,
+    ) -> Outcome<()> {
+        let Some(link) = context.places[signal.place].link else {
+            return self.add_exits(context, signal, route);
+        };
+        let mut next = Signal {
+            place: link.parent,
+            is_joint: false,
+            ..signal.clone()
+        };
+        match link.operator {
+            Operator::Filter(filter) => {
+                for offer in context
+                    .stepper
+                    .solver
+                    .filter(filter, std::mem::take(&mut next.instance.offer))?
+                {
+                    above.push(next.with(offer));
+                }
+                return Ok(());
+            }
+            Operator::Priority(code) => return self.rank(context, code, next, above, route),
+            Operator::Merge | Operator::Pool => {
+                for partner in context.stepper.solver.partners_of(&signal.instance.offer) {
+                    self.index
+                        .note(context.stepper, &signal.instance.offer, partner);
+                    route.halves.push(self.known.halves.intern(Half {
+                        signal: signal.clone(),
+                        partner,
+                    }));
+                }
+            }
+            Operator::Then | Operator::Disrupt | Operator::Interrupt | Operator::Suspended => {}
+        }
+        above.push(next);
+        Ok(())
+    }
+
+    /// The part of a signal that is in a set of a priority vetoes those of the later sets, and those
+    /// of none.
+    fn rank(
+        &mut self,
+        context: &mut Context<'_>,
+        code: CodeId,
+        signal: Signal,
+        above: &mut Vec<Signal>,
+        route: &mut Route,
+    ) -> Outcome<()> {
+        let (stepper, depth) = (&mut *context.stepper, context.places[signal.place].depth);
+        let (sets, span) = (
+            stepper.program.priority_sets(code).to_vec(),
+            stepper.program.codes[code].span,
+        );
+        let is_all = |&set: &procalg_spec::SetId| {
+            stepper.spec.sets[set].expression == SetExpression::AllActions
+        };
+        let last = sets.iter().position(is_all).unwrap_or(sets.len());
+        let flags: Vec<FlagId> = (1..=last)
+            .map(|it| self.known.flags.intern((signal.place, code, it)))
+            .collect();
+        for rank in 0..=last {
+            let condition =
+                self.extended(signal.condition, rank.checked_sub(1).map(|it| flags[it]));
+            if rank == last {
+                above.push(Signal {
+                    condition,
+                    ..signal
+                });
+                break;
+            }
+            let member = stepper
+                .solver
+                .possible_member(sets[rank], &signal.instance.offer);
+            let offer = match member.map_err(|it| it.at(span)) {
+                Ok(Some(offer)) => offer,
+                Ok(None) => continue,
+                Err(failure) => return deferred(failure, condition, &mut route.remarks),
+            };
+            let raises = self.extended(ConditionId::ALWAYS, flags[rank..].iter().copied());
+            route.remarks.push(Remark::Veto {
+                depth,
+                condition: signal.condition,
+                raises,
+            });
+            let is_whole = offer == signal.instance.offer;
+            above.push(Signal {
+                condition,
+                ..signal.with(offer)
+            });
+            if is_whole {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_exits(
+        &mut self,
+        context: &mut Context<'_>,
+        top: Signal,
+        route: &mut Route,
+    ) -> Outcome<()> {
+        let cases = match self.keeps_hidden {
+            true => context.stepper.solver.resolve(top.instance)?,
+            false => vec![top.instance],
+        };
+        for case in cases {
+            // What a silent step was stays known, unless its values cannot be listed.
+            let is_named =
+                self.keeps_hidden && context.stepper.solver.are_closed(&case.offer.arguments);
+            let named =
+                is_named.then(|| context.labels.id_with_hidden(context.stepper, &case.offer));
+            for case in context.stepper.solver.closed_cases(case)? {
+                let label: LabelId =
+                    named.unwrap_or_else(|| context.labels.id(context.stepper, &case.offer));
+                let mut rest: &[TermId] = &case.values;
+                let arguments = top.shares.iter().map(|&share| {
+                    let own;
+                    (own, rest) = rest.split_at(share as usize);
+                    self.known.values.intern(Values::from_slice(own))
+                });
+                route.exits.push(JointStep {
+                    label,
+                    condition: top.condition,
+                    arguments: arguments.collect(),
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Signal {
+    fn with(&self, offer: Offer) -> Self {
+        let mut signal = self.clone();
+        signal.instance.offer = offer;
+        signal
+    }
+}

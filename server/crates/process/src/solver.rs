@@ -1,0 +1,153 @@
+//! All work on data that stepping needs: guards, sums, sets and communication. It knows offers, and
+//! no states.
+//!
+//! The unknowns of the sums that are being passed form the *context*. All other unknowns of an offer
+//! are its own, and are numbered from 0 in order of occurrence, so that equal offers are equal.
+
+mod cases;
+mod communication;
+mod formals;
+mod guards;
+mod instance;
+mod resolve;
+mod sets;
+mod stencil;
+mod text;
+mod warnings;
+
+use std::sync::Arc;
+
+use procalg_rewrite::{Constraint, Rewriter, Solution, TermId};
+use procalg_spec::{Code, Control, Failure, Outcome, SortId, Specification, Term};
+use rustc_hash::FxHashMap;
+
+use crate::filter::Filters;
+use crate::findings::Findings;
+use crate::memo::Memo;
+use crate::offer::Conditions;
+use crate::stepper::Purpose;
+use crate::with_stack;
+use communication::Communications;
+pub(crate) use communication::{Partner, Rule};
+pub(crate) use instance::{FIRST_OF_CONTEXT, FIRST_OF_PARTNER};
+use sets::Sets;
+use warnings::Warnings;
+
+/// The values that variables range over when neither a partner nor a guard fixes them.
+#[derive(Clone, Debug, Default)]
+pub struct Bounds {
+    /// An entry without a sort serves every sort that is not finite and has no entry of its own.
+    pub values: Vec<(Option<SortId>, Vec<Term>)>,
+}
+
+/// The most sets and sums that may wait for each other.
+const MAX_DEPTH: usize = 100_000;
+
+pub(crate) struct Solver {
+    pub rewriter: Rewriter,
+    pub filters: Filters,
+    pub communications: Communications,
+    pub control: Control,
+    pub findings: Findings,
+    pub context: Vec<TermId>,
+    /// The conditions on the context that were passed.
+    pub path: Conditions,
+    /// The evaluation errors that have disabled steps. Only in simulations.
+    pub notes: Vec<Failure>,
+    /// The outcomes of narrowing.
+    pub searches: Memo<Vec<Constraint>, Arc<[Solution]>>,
+    spec: Arc<Specification>,
+    purpose: Purpose,
+    sets: Sets,
+    bounds: FxHashMap<Option<SortId>, Arc<[TermId]>>,
+    warnings: Warnings,
+    depth: usize,
+}
+
+impl Solver {
+    pub(crate) fn new(
+        spec: Arc<Specification>,
+        bounds: &Bounds,
+        control: Control,
+        purpose: Purpose,
+    ) -> Outcome<Self> {
+        let mut rewriter = Rewriter::new(Arc::clone(&spec), control.clone());
+        Ok(Self {
+            bounds: normalised_bounds(bounds, &mut rewriter)?,
+            filters: Filters::new(Arc::clone(&spec)),
+            communications: Communications::new(&spec),
+            sets: Sets::new(&spec),
+            searches: Memo::default(),
+            warnings: Warnings::default(),
+            findings: Findings::default(),
+            context: Vec::new(),
+            path: Conditions::default(),
+            notes: Vec::new(),
+            depth: 0,
+            spec,
+            rewriter,
+            control,
+            purpose,
+        })
+    }
+
+    /// Does `work` one level further down.
+    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth >= MAX_DEPTH {
+            let message = format!("a step nests more than {MAX_DEPTH} sets and sums");
+            return Err(Failure::new(Code::DepthLimit, message));
+        }
+        self.control.check()?;
+        self.depth += 1;
+        let result = with_stack(|| work(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Turns a failed evaluation into `None`, in a language where it only disables a step.
+    pub(crate) fn tolerate<T>(&mut self, result: Outcome<T>) -> Outcome<Option<T>> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(failure) if self.disables(&failure) => {
+                self.warn_of_failure(&failure);
+                if self.is_simulating() && !self.notes.contains(&failure) {
+                    self.notes.push(failure);
+                }
+                Ok(None)
+            }
+            Err(failure) => Err(failure),
+        }
+    }
+
+    pub(crate) fn disables(&self, failure: &Failure) -> bool {
+        self.spec.semantics.failed_evaluation_disables
+            && [Code::EvaluationError, Code::StuckGuard].contains(&failure.code)
+    }
+
+    pub(crate) fn are_closed(&self, values: &[TermId]) -> bool {
+        values
+            .iter()
+            .all(|&it| it == TermId::UNSET || self.rewriter.is_closed(it))
+    }
+
+    pub(crate) fn is_simulating(&self) -> bool {
+        self.purpose == Purpose::Simulation
+    }
+}
+
+fn normalised_bounds(
+    bounds: &Bounds,
+    rewriter: &mut Rewriter,
+) -> Outcome<FxHashMap<Option<SortId>, Arc<[TermId]>>> {
+    let mut all: FxHashMap<_, indexmap::IndexSet<TermId>> = FxHashMap::default();
+    for (sort, terms) in &bounds.values {
+        let values = all.entry(*sort).or_default();
+        for term in terms {
+            values.insert(rewriter.evaluate_term(term, &[])?);
+        }
+    }
+    Ok(all
+        .into_iter()
+        .map(|(sort, values)| (sort, values.into_iter().collect()))
+        .collect())
+}

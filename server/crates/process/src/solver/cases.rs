@@ -1,0 +1,57 @@
+//! Whether an offer stands for any step, and for which.
+
+use procalg_spec::{Outcome, SetExpression, SetId};
+
+use super::Solver;
+use crate::offer::{Instance, Membership, Offer};
+
+impl Solver {
+    /// The offer, confined to a set, if it then stands for at least one step.
+    pub(crate) fn possible_member(&mut self, set: SetId, offer: &Offer) -> Outcome<Option<Offer>> {
+        let mut member = offer.clone();
+        match offer.visible_action() {
+            Some(action) => {
+                let membership = Membership::new(set, Some(action), &offer.arguments);
+                match self.holds(&membership)? {
+                    Some(true) => {}
+                    Some(false) => return Ok(None),
+                    None => member.conditions.memberships.push(membership),
+                }
+            }
+            // No set names a silent step, so it ranks with `atoms`.
+            None if self.spec.sets[set].expression == SetExpression::AllActions => {}
+            None => return Ok(None),
+        }
+        Ok(self.is_possible(&member)?.then_some(member))
+    }
+
+    /// Whether an offer stands for at least one step.
+    pub(crate) fn is_possible(&mut self, offer: &Offer) -> Outcome<bool> {
+        let mut question = offer.clone();
+        question.arguments.clear();
+        question.carried.clear();
+        let cases = self.resolve(Instance::of(question))?;
+        if cases.is_empty() || cases.iter().any(|it| self.is_resolved(it)) {
+            return Ok(!cases.is_empty());
+        }
+        let text = self.offer_text(offer);
+        Err(self.open_step(&Instance::of(offer.clone()), &text))
+    }
+
+    /// The steps of an instance as a state space has them. What was hidden is forgotten, so that
+    /// its values need not be listed. An open step is an error.
+    pub(crate) fn closed_cases(&mut self, mut instance: Instance) -> Outcome<Vec<Instance>> {
+        let hidden = instance
+            .offer
+            .is_silent
+            .then(|| std::mem::take(&mut instance.offer.arguments));
+        let cases = self.resolve(instance)?;
+        let Some(open) = cases.iter().find(|it| !self.is_resolved(it)) else {
+            return Ok(cases);
+        };
+        // The message shows the hidden action in full, but blames a variable that matters.
+        let arguments = hidden.as_ref().unwrap_or(&open.offer.arguments);
+        let text = self.atom_text(open.offer.action, arguments);
+        Err(self.open_step(open, &text))
+    }
+}

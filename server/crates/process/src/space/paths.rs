@@ -1,0 +1,243 @@
+//! A state space as a path sees it.
+//!
+//! A path may want only one of the steps of a state, while the others are too many to list, or
+//! fail. So the stepper is asked for just that one, until the search has turned out large.
+
+use procalg_lts::{
+    LabelId, Labels, Observed, Observer, PathSystem, StateId, Step, ValueId, Wanted,
+};
+use procalg_rewrite::TermId;
+use procalg_spec::{Code, FailureKind, FunctionId, Outcome, TermRef, Warning};
+
+use super::StateSpace;
+use crate::model::ProcessModel;
+use crate::offer::{Instance, Move, Offer};
+use crate::state::State;
+
+#[derive(Default)]
+pub(super) struct Asked {
+    count: usize,
+    /// The last state whose steps were all listed, and those steps.
+    state: Option<StateId>,
+    steps: Vec<Step>,
+    /// Some state has steps that cannot be listed.
+    has_failed: bool,
+}
+
+/// So many questions go to the stepper in any case.
+const PATIENCE: usize = 1_000;
+
+impl StateSpace {
+    /// Whether all steps of the state are now in `asked`.
+    fn list_all(&mut self, state: StateId) -> Outcome<bool> {
+        let asked = &mut self.asked;
+        asked.count += 1;
+        if asked.state == Some(state) {
+            return Ok(true);
+        }
+        if asked.count < PATIENCE || !self.may_list_all() {
+            return Ok(false);
+        }
+        let asked = &mut self.asked;
+        asked.steps.clear();
+        match self.states.successors(state, &mut asked.steps) {
+            Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
+            listed => asked.has_failed = listed.is_err(),
+        }
+        asked.steps.retain(|it| it.label != LabelId::TERMINATE);
+        asked.state = (!asked.has_failed).then_some(state);
+        Ok(!asked.has_failed)
+    }
+
+    /// Bounds would keep a step from a path that gives its values itself.
+    fn may_list_all(&self) -> bool {
+        !self.asked.has_failed && self.source.explorer.bounds.values.is_empty()
+    }
+
+    fn whole_state(&mut self, state: StateId) -> State {
+        let handle = self.states.handle(state);
+        let state = self
+            .states
+            .search
+            .read(handle, |model, mut it| model.whole_state(&mut it));
+        state.expect("a path takes no step `Terminate`")
+    }
+
+    fn add_wanted(
+        &mut self,
+        source: StateId,
+        wanted: Wanted<'_>,
+        moves: &mut Vec<Step>,
+    ) -> Outcome<()> {
+        let (state, mut steps) = (self.whole_state(source), Vec::new());
+        let model = self.states.search.model();
+        for each in &model.stepper.expansion(state)?.moves {
+            if let Some(instance) = model.wanted_part(&each.offer, wanted)? {
+                model
+                    .add_cases(each, instance, &mut steps)
+                    .map_err(|it| it.at(each.span))?;
+            }
+        }
+        for (label, target) in steps {
+            let target = self.states.add_state((source, label), |model, layout| {
+                Ok(model.whole_update(target, layout))
+            })?;
+            moves.push(Step { label, target });
+        }
+        self.states.update_labels();
+        Ok(())
+    }
+
+    fn has_step(&mut self, state: StateId) -> Outcome<bool> {
+        let state = self.whole_state(state);
+        let stepper = &mut self.states.search.model().stepper;
+        for each in &stepper.expansion(state)?.moves {
+            if stepper
+                .solver
+                .is_possible(&each.offer)
+                .map_err(|it| it.at(each.span))?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl ProcessModel {
+    /// Appends the closed steps of an instance of a move.
+    fn add_cases(
+        &mut self,
+        general: &Move,
+        instance: Instance,
+        steps: &mut Vec<(LabelId, State)>,
+    ) -> Outcome<()> {
+        for case in self.stepper.solver.resolve(instance)? {
+            // What a silent step was stays known, unless its values cannot be listed.
+            let label = match self.stepper.solver.are_closed(&case.offer.arguments) {
+                true => self.labels.id_with_hidden(&self.stepper, &case.offer),
+                false => LabelId::TAU,
+            };
+            for closed in self.stepper.solver.closed_cases(case)? {
+                let target = self.stepper.arrive(
+                    &general.residual,
+                    &general.offer.carried,
+                    &closed.values,
+                )?;
+                steps.push((label, target));
+            }
+        }
+        Ok(())
+    }
+
+    fn wanted_part(&mut self, offer: &Offer, wanted: Wanted<'_>) -> Outcome<Option<Instance>> {
+        let is_named = |name| {
+            offer
+                .action
+                .is_some_and(|it| self.stepper.spec.action_name(it) == name)
+        };
+        let is_wanted = match wanted {
+            Wanted::Any => true,
+            Wanted::Silent => offer.is_silent,
+            Wanted::Named(name) => !offer.is_silent && is_named(name),
+            Wanted::Exactly {
+                is_silent,
+                name,
+                arguments,
+            } if offer.is_silent == is_silent && is_named(name) => {
+                let values = arguments
+                    .iter()
+                    .map(|&it| self.labels.term(&mut self.stepper, it))
+                    .collect();
+                return self.stepper.with_arguments(offer, values);
+            }
+            Wanted::Exactly { .. } => false,
+        };
+        Ok(is_wanted.then(|| Instance::of(offer.clone())))
+    }
+}
+
+impl PathSystem for StateSpace {
+    fn start(&mut self) -> Outcome<StateId> {
+        Ok(StateId::new(0))
+    }
+
+    fn moves(&mut self, state: StateId, wanted: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()> {
+        if self.list_all(state)? {
+            moves.extend_from_slice(&self.asked.steps);
+            return Ok(());
+        }
+        self.add_wanted(state, wanted, moves)
+            .map_err(|it| self.failed(state, it))
+    }
+
+    fn is_stuck(&mut self, state: StateId) -> Outcome<bool> {
+        if self.list_all(state)? {
+            return Ok(self.asked.steps.is_empty());
+        }
+        Ok(!self.has_step(state).map_err(|it| self.failed(state, it))?)
+    }
+
+    fn labels(&self) -> &Labels {
+        self.states.labels()
+    }
+
+    fn evaluate(
+        &mut self,
+        term: TermRef<'_>,
+        values: &[Option<ValueId>],
+    ) -> Outcome<Option<ValueId>> {
+        let ProcessModel {
+            stepper, labels, ..
+        } = self.states.search.model();
+        let environment = values
+            .iter()
+            .map(|value| value.map_or(TermId::UNSET, |it| labels.term(stepper, it)));
+        let environment: Vec<TermId> = environment.collect();
+        let value = stepper
+            .solver
+            .rewriter
+            .evaluate_term(&term.to_term(), &environment);
+        let Some(value) = stepper.solver.tolerate(value)? else {
+            return Ok(None);
+        };
+        if let Some(&call) = stepper.solver.rewriter.stuck_calls(value).first() {
+            let call = stepper.solver.rewriter.brief_text(call);
+            let message =
+                format!("the path holds `{call}`, which is no element: no equation applies to it");
+            stepper
+                .solver
+                .findings
+                .warn(None, || Warning::new(Code::DefinedFunctionLeft, message));
+        }
+        let value = labels.value(stepper, value);
+        self.states.update_labels();
+        Ok(Some(value))
+    }
+
+    fn computed_function(&self, function: FunctionId) -> Option<&str> {
+        let stepper = &self.states.search.model_ref().stepper;
+        let is_computed = stepper.solver.rewriter.is_defined(function)
+            && stepper.solver.rewriter.has_equations(function);
+        is_computed.then(|| stepper.spec.functions[function].declaration.name.as_str())
+    }
+
+    fn observe_path(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
+        if !self.may_list_all() {
+            return Ok(None);
+        }
+        match self.search_for(observer, "matching the path") {
+            Err(failure)
+                if failure.kind() != FailureKind::Cancelled
+                    && ![Code::StateLimit, Code::MemoryLimit].contains(&failure.code) =>
+            {
+                Ok(None)
+            }
+            observed => observed,
+        }
+    }
+
+    fn state_bytes(&self) -> usize {
+        self.states.bytes()
+    }
+}
