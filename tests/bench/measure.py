@@ -97,7 +97,7 @@ def run(contender: Contender, timeout: float = 600) -> Measurement:
         tempfile.TemporaryFile() as errors,
         tempfile.NamedTemporaryFile("r") as peak,
     ):
-        launcher = [GNU_TIME, "--format=%M", f"--output={peak.name}"] if GNU_TIME else []
+        launcher = [GNU_TIME, "--quiet", "--format=%M", f"--output={peak.name}"] if GNU_TIME else []
         start = time.perf_counter()
         process = subprocess.Popen(
             [*launcher, *contender.command],

@@ -253,7 +253,9 @@ impl Shard {
         if width > self.width {
             (self.keys, self.width) = (widened(&self.keys, self.width, width), width);
         }
-        let needed = (self.parents.len() + more) * 5 / 3 + 1;
+        // A sparser index is quicker, and short keys leave room for one.
+        let thirds = if self.width == 1 { 5 } else { 4 };
+        let needed = (self.parents.len() + more) * thirds / 3 + 1;
         match needed > self.index.len() {
             true => self.rebuild(needed.next_power_of_two(), control),
             false => Ok(()),

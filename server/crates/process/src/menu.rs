@@ -91,6 +91,21 @@ impl Stepper {
         self.steps_within(state, |this, offer| this.labelled(offer, label))
     }
 
+    /// Whether no other step of the state can have a label that looks like that of this one.
+    pub fn is_unmistakable(&mut self, state: State, step: &Step) -> Outcome<bool> {
+        let expansion = self.expansion(state)?;
+        let name =
+            |action: Option<ActionId>| action.map(|it| &self.spec.actions[it].declaration.name);
+        let offers = expansion.moves.iter().map(|it| &it.offer);
+        let mut alike = offers.filter(|it| {
+            name(it.action) == name(step.action) || step.action.is_none() && it.is_silent
+        });
+        Ok(alike
+            .next()
+            .is_some_and(|it| it.is_closed(&self.solver.rewriter))
+            && alike.next().is_none())
+    }
+
     /// The steps of the part that is wanted of each offer.
     pub(crate) fn steps_within(
         &mut self,

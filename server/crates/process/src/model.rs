@@ -39,7 +39,7 @@ pub(crate) use dictionary::{Codec, Dictionary};
 use groups::{Job, LocalMove};
 use places::{Names, Places};
 use routes::Routes;
-use summands::Shortcut;
+use summands::{Shortcut, Sources};
 
 /// What the workers of one search share.
 pub(crate) struct ProcessSource {
@@ -67,6 +67,7 @@ pub(crate) struct ProcessModel {
     places: Places,
     routes: Routes,
     jobs: Table<GroupId, Job>,
+    guards: FxHashMap<GroupId, Arc<Sources>>,
     shortcuts: FxHashMap<GroupId, Arc<Shortcut>>,
     moves: IndexVec<MoveId, LocalMove>,
 }
@@ -102,6 +103,7 @@ impl Source for ProcessSource {
             places: Places::default(),
             routes: Routes::new(stepper.solver.may_meet_formals(), self.keeps_hidden),
             jobs: Table::default(),
+            guards: FxHashMap::default(),
             shortcuts: FxHashMap::default(),
             moves: IndexVec::new(),
             stepper,
@@ -172,7 +174,7 @@ impl Model for ProcessModel {
 
     fn forget(&mut self) {
         self.routes.forget();
-        (self.jobs, self.shortcuts, self.moves) = Default::default();
+        (self.jobs, self.guards, self.shortcuts, self.moves) = Default::default();
     }
 
     fn content_hash(&mut self, mut state: Vector<'_>) -> u64 {

@@ -247,6 +247,9 @@ impl Simulation {
         self.control.check()?;
 
         let own = self.named(&taken.step, limit);
+        if self.stepper.is_unmistakable(state, &taken.step)? {
+            return Ok(own);
+        }
         if let Some(waypoint) = self.ranked(own.clone(), state, taken, guide)? {
             return Ok(waypoint);
         }

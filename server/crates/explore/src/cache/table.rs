@@ -18,6 +18,11 @@ impl Table {
         Self::with_places(2, width)
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.tags.fill(VACANT);
+        self.length = 0;
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.length
     }

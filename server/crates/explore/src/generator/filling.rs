@@ -13,7 +13,7 @@ use crate::{SlotId, Vector};
 
 /// A node keeps this many entries, and one more for each hit. So one that reads the whole state,
 /// and never has a hit, does not crowd the processor's cache.
-const UNPROVEN_ENTRIES: usize = 1 << 10;
+const UNPROVEN_ENTRIES: usize = 1000;
 /// A node is no longer inlined once its entries have this many items.
 const MAX_INLINED_ITEMS: usize = 1 << 13;
 /// The most nodes in a cluster.
@@ -39,7 +39,7 @@ impl<M: Model> Generator<M> {
         let weight = self.cache.weight_of(entry.item_count());
         let node = &mut self.cache.nodes[id];
         if node.table.len() > UNPROVEN_ENTRIES + node.counters.hits() as usize && !node.is_inlined {
-            node.table = Table::new(key.len());
+            node.table.clear();
             self.cache.live -= node.weight;
             self.cache.garbage += std::mem::take(&mut node.weight);
         }

@@ -46,10 +46,13 @@ pub(super) enum Control {
 pub(crate) struct Codec {
     dictionary: Arc<Mutex<Dictionary>>,
     exported: FxHashMap<Local, Value>,
-    imported: FxHashMap<Value, Local>,
+    imported: Imported,
     placeholders: FxHashMap<Register, TermId>,
     registers: FxHashMap<TermId, Register>,
 }
+
+#[derive(Default)]
+struct Imported(IndexVec<Value, Option<Local>>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Local {
@@ -116,12 +119,24 @@ impl Dictionary {
     }
 }
 
+impl Imported {
+    fn get(&self, value: Value) -> Option<Local> {
+        *self.0.get(value)?
+    }
+
+    /// The first stays.
+    fn add(&mut self, value: Value, local: Local) {
+        self.0.resize(self.0.len().max(value.index() + 1), None);
+        self.0[value].get_or_insert(local);
+    }
+}
+
 impl Codec {
     pub(crate) fn new(dictionary: Arc<Mutex<Dictionary>>) -> Self {
         Self {
             dictionary,
             exported: FxHashMap::default(),
-            imported: FxHashMap::default(),
+            imported: Imported::default(),
             placeholders: FxHashMap::default(),
             registers: FxHashMap::default(),
         }
@@ -187,7 +202,7 @@ impl Codec {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        (self.exported.capacity() + self.imported.capacity()) * size_of::<(Local, Value)>()
+        (self.exported.capacity() + self.imported.0.len()) * size_of::<(Local, Value)>()
     }
 
     fn add_placeholder(
@@ -225,7 +240,7 @@ impl Codec {
                 None => parts[0],
             };
             self.exported.insert(local, value);
-            self.imported.entry(value).or_insert(local);
+            self.imported.add(value, local);
             pending.pop();
         }
         self.exported[&root]
@@ -273,14 +288,14 @@ impl Codec {
     }
 
     fn import(&mut self, stepper: &mut Stepper, root: Value) -> Local {
-        if let Some(&known) = self.imported.get(&root) {
+        if let Some(known) = self.imported.get(root) {
             return known;
         }
         let shared = Arc::clone(&self.dictionary);
         let (dictionary, mut pending) = (lock(&shared), vec![root]);
         while let Some(&value) = pending.last() {
             let ((head, parts), waiting) = (&dictionary.nodes[value], pending.len());
-            pending.extend(parts.iter().filter(|it| !self.imported.contains_key(it)));
+            pending.extend(parts.iter().filter(|it| self.imported.get(**it).is_none()));
             if pending.len() > waiting {
                 continue;
             }
@@ -290,11 +305,11 @@ impl Codec {
                 parts,
                 &dictionary.filters,
             );
-            self.imported.insert(value, local);
+            self.imported.add(value, local);
             self.exported.insert(local, value);
             pending.pop();
         }
-        self.imported[&root]
+        self.imported.get(root).expect("it has just been imported")
     }
 
     fn rebuilt(
@@ -306,7 +321,7 @@ impl Codec {
     ) -> Local {
         let (mut states, mut values) = (SmallVec::<[State; 4]>::new(), Values::new());
         for part in parts {
-            match self.imported[part] {
+            match self.imported.get(*part).expect("parts are imported first") {
                 Local::Term(term) => values.push(term),
                 Local::Control(Control::Point(state)) => states.push(state),
                 Local::Control(_) => unreachable!("an operator of a place is part of nothing"),

@@ -228,16 +228,23 @@ impl ProcessModel {
     }
 
     pub(super) fn is_small(&self, state: State) -> bool {
-        let (mut count, mut pending) = (0, SmallVec::<[State; 8]>::from_slice(&[state]));
-        while let Some(state) = pending.pop() {
-            count += 1;
-            match &self.stepper.states[state] {
-                Node::Merge(_) => return false,
-                _ if count > MAX_NODES => return false,
-                node => pending.extend(node.operands()),
+        self.room_after(state, MAX_NODES).is_some()
+    }
+
+    /// How many of so many nodes a state leaves.
+    fn room_after(&self, state: State, room: usize) -> Option<usize> {
+        let room = room.checked_sub(1)?;
+        match self.stepper.states[state] {
+            Node::Merge(_) => None,
+            Node::Then(first, second)
+            | Node::Interrupt(first, second)
+            | Node::Disrupt(first, second) => {
+                self.room_after(second, self.room_after(first, room)?)
             }
+            ref node => node
+                .running()
+                .map_or(Some(room), |it| self.room_after(it, room)),
         }
-        true
     }
 
     /// For a state that is one component at the place.

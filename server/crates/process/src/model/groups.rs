@@ -69,7 +69,7 @@ impl ProcessModel {
                 reads: vec![self.places[place].control],
                 scope: vec![self.places[place].region],
             },
-            Job::Guard(part) => self.describe_guard(part, layout),
+            Job::Guard(part) => self.describe_guard(group, part, layout),
             Job::Summand(part) => self.describe_summand(group, part, layout),
 
             Job::Termination(job) => {
@@ -97,7 +97,7 @@ impl ProcessModel {
         let done = match self.jobs[group].clone() {
             Job::Agenda(tasks) => return self.finish(tasks, state, found),
             Job::Control(place) => self.enable(place, state, found),
-            Job::Guard(part) => self.test_guard(part, state, found),
+            Job::Guard(part) => self.test_guard(group, part, state, found),
             Job::Summand(part) => self.step_summand(group, part, state, found),
 
             Job::Termination(job) => self.test_termination(job, state, found),

@@ -30,6 +30,7 @@ pub(super) struct Part {
 /// They are then all that is worked out, and no state is made.
 pub(super) struct Shortcut {
     reads: Registers,
+    sources: Sources,
     filter: FilterId,
     action: Option<ActionId>,
     arguments: Vec<Template>,
@@ -37,6 +38,13 @@ pub(super) struct Shortcut {
     /// Without the parameters that are set.
     update: Update,
     assignments: Vec<(SlotId, Template)>,
+}
+
+/// Where the variables of the code that a point runs get their values.
+pub(super) struct Sources {
+    placeholders: Environment,
+    /// For those that are read.
+    slots: Vec<(usize, SlotId)>,
 }
 
 /// The level of the placeholders for the arguments of the call in a [`Shortcut`].
@@ -161,21 +169,30 @@ impl ProcessModel {
         wanted.filter_map(|it| self.codec.register(*it.1)).collect()
     }
 
-    /// That of the code that the point runs, with the values of these registers.
-    fn environment_of(
-        &mut self,
-        part: Part,
-        reads: &[Register],
-        state: &mut Vector<'_>,
-    ) -> Environment {
+    fn sources(&mut self, part: Part, reads: &[Register], layout: &mut Layout) -> Sources {
         let (code, values) = self
             .running_code(part.point)
             .expect("the part is within a code");
-        let mut environment = self.stepper.environment(code, values);
-        for value in &mut environment {
-            if let Some(register) = self.codec.register(*value).filter(|it| reads.contains(it)) {
-                *value = self.value_of(part.place, register, state);
-            }
+        let placeholders = self.stepper.environment(code, values);
+        let registers = placeholders
+            .iter()
+            .map(|&it| self.codec.register(it))
+            .enumerate();
+        let read = registers
+            .filter_map(|(variable, it)| Some((variable, it.filter(|it| reads.contains(it))?)));
+        let slots = read
+            .map(|(variable, it)| (variable, self.places.register(part.place, it, layout)))
+            .collect();
+        Sources {
+            placeholders,
+            slots,
+        }
+    }
+
+    fn environment_of(&mut self, sources: &Sources, state: &Vector<'_>) -> Environment {
+        let mut environment = Environment::from_slice(&sources.placeholders);
+        for &(variable, slot) in &sources.slots {
+            environment[variable] = self.codec.term(&mut self.stepper, state.value(slot));
         }
         environment
     }
@@ -185,17 +202,25 @@ impl ProcessModel {
         self.registers_for(part.point, &self.stepper.program.codes[code].computes_with)
     }
 
-    pub(super) fn describe_guard(&mut self, part: Part, layout: &mut Layout) -> Group {
-        // What a shortcut reads is not known before it is made.
+    pub(super) fn describe_guard(
+        &mut self,
+        group: GroupId,
+        part: Part,
+        layout: &mut Layout,
+    ) -> Group {
+        let reads = self.guard_reads(part);
+        let sources = self.sources(part, &reads, layout);
+        self.guards.insert(group, Arc::new(sources));
         Group {
             kind: "guards",
-            reads: self.slots_of(part.place, &self.guard_reads(part), layout),
+            reads: self.slots_of(part.place, &reads, layout),
             scope: vec![self.places[part.place].region],
         }
     }
 
     pub(super) fn test_guard(
         &mut self,
+        group: GroupId,
         part: Part,
         state: &mut Vector<'_>,
         found: &mut Successors,
@@ -204,7 +229,8 @@ impl ProcessModel {
         let Some(&Kind::Conditional(test, then, otherwise)) = kind else {
             unreachable!("only conditionals are guards")
         };
-        let environment = self.environment_of(part, &self.guard_reads(part), state);
+        let sources = Arc::clone(&self.guards[&group]);
+        let environment = self.environment_of(&sources, state);
         let holds = self.stepper.solver.closed_guard(test, &environment);
         let branch = self
             .stepper
@@ -250,7 +276,7 @@ impl ProcessModel {
         found: &mut Successors,
     ) -> Outcome<()> {
         if let Some(shortcut) = self.shortcuts.get(&group).cloned()
-            && let Some((offer, update)) = self.take_shortcut(&shortcut, part, state)
+            && let Some((offer, update)) = self.take_shortcut(&shortcut, state)
         {
             let local = LocalMove {
                 place: part.place,
@@ -280,10 +306,9 @@ impl ProcessModel {
     fn take_shortcut(
         &mut self,
         shortcut: &Shortcut,
-        part: Part,
         state: &mut Vector<'_>,
     ) -> Option<(Offer, Update)> {
-        let environment = self.environment_of(part, &shortcut.reads, state);
+        let environment = self.environment_of(&shortcut.sources, state);
         let rewriter = &mut self.stepper.solver.rewriter;
         let arguments = shortcut
             .arguments
@@ -383,6 +408,7 @@ impl ProcessModel {
         update.then = self.agenda_after_step(part.place, target);
         let span = program.codes[atom].span;
         Some(Shortcut {
+            sources: self.sources(part, &reads, layout),
             reads,
             filter,
             action,
