@@ -3,17 +3,19 @@
 //! A dropped array is given back at once. Huge pages spare the processor an address translation for
 //! each look-up in a large table.
 
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
+use bytemuck::Pod;
 use memmap2::MmapMut;
 use procalg_spec::{Code, Failure, Outcome};
 
 /// An array that starts out as zeros.
-pub(crate) struct Pages(MmapMut);
+pub(crate) struct Pages<T>(MmapMut, PhantomData<T>);
 
-impl Pages {
+impl<T> Pages<T> {
     pub(crate) fn new(length: usize) -> Outcome<Self> {
-        let bytes = length.saturating_mul(size_of::<u32>());
+        let bytes = length.saturating_mul(size_of::<T>());
         let map = MmapMut::map_anon(bytes).map_err(|error| {
             let megabytes = bytes >> 20;
             let message = format!("the system refuses {megabytes} MB more for the states: {error}");
@@ -24,22 +26,22 @@ impl Pages {
             // This is only a hint.
             _ = map.advise(memmap2::Advice::HugePage);
         }
-        Ok(Self(map))
+        Ok(Self(map, PhantomData))
     }
 }
 
-impl Deref for Pages {
-    type Target = [u32];
+impl<T: Pod> Deref for Pages<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[u32] {
+    fn deref(&self) -> &[T] {
         bytemuck::cast_slice(&self.0)
     }
 }
 
-impl DerefMut for Pages {
+impl<T: Pod> DerefMut for Pages<T> {
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [u32] {
+    fn deref_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.0)
     }
 }

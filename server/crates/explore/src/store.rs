@@ -33,8 +33,9 @@ struct Shard {
     /// The number of words in a key.
     width: usize,
     /// An entry is the place of a state, counted from 1, under as many bits of its hash as fit.
-    index: Pages,
-    keys: Vec<u64>,
+    index: Pages<u32>,
+    /// It has room for as many as the index may take.
+    keys: Pages<u64>,
     parents: Vec<Handle>,
 }
 
@@ -48,7 +49,9 @@ pub(crate) struct Scratch {
 }
 
 /// An entry of the index is fetched this many look-ups before its turn.
-const LOOK_AHEAD: usize = 24;
+const LOOK_AHEAD: usize = 32;
+/// The keys of a larger shard are fetched ahead too.
+const CACHED_BYTES: usize = 8 << 20;
 const FIRST_ENTRIES: usize = 1 << 10;
 const SHARDS_A_THREAD: usize = 2;
 const MAX_SHARDS: usize = 64;
@@ -67,7 +70,7 @@ impl Store {
             Ok(Padded(Mutex::new(Shard {
                 width: 1,
                 index: Pages::new(FIRST_ENTRIES)?,
-                keys: Vec::new(),
+                keys: Pages::new(FIRST_ENTRIES)?,
                 parents: Vec::new(),
             })))
         };
@@ -207,21 +210,28 @@ struct Insertion<'a> {
 
 impl Shard {
     fn bytes(&self) -> usize {
-        size_of_val(&self.index[..]) + size_of_val(&self.keys[..]) + size_of_val(&self.parents[..])
+        size_of_val(&self.index[..])
+            + self.parents.len() * (self.width * size_of::<u64>() + size_of::<Handle>())
     }
 
     /// There is room for all of them.
     #[inline(always)]
     fn add<const WIDTH: usize>(&mut self, steps: &[(u64, u32)], keys: &[u64], into: Insertion<'_>) {
         let width = if WIDTH == 0 { self.width } else { WIDTH };
-        let index = &mut self.index[..];
-        let shape = Shape::of(index);
+        let (index, stored) = (&mut self.index[..], &mut self.keys[..]);
+        let (shape, is_large) = (Shape::of(index), size_of_val(stored) > CACHED_BYTES);
         for &(hash, _) in steps.iter().take(LOOK_AHEAD) {
             prefetch(&index[shape.locate(hash).0]);
         }
         for (rank, &(hash, number)) in steps.iter().enumerate() {
             if let Some(&(later, _)) = steps.get(rank + LOOK_AHEAD) {
                 prefetch(&index[shape.locate(later).0]);
+            }
+            if let Some(&(soon, _)) = steps.get(rank + LOOK_AHEAD / 2).filter(|_| is_large) {
+                stored
+                    .get(shape.likely_state(index, soon) * width)
+                    .into_iter()
+                    .for_each(prefetch);
             }
             let (key, step) = (
                 &keys[number as usize * width..][..width],
@@ -231,15 +241,14 @@ impl Shard {
             let state = loop {
                 let entry = index[place];
                 if entry == 0 {
-                    self.keys.extend_from_slice(key);
+                    stored[self.parents.len() * width..][..width].copy_from_slice(key);
                     self.parents.push(step.target);
                     index[place] = tag | self.parents.len() as u32;
                     into.discoveries.push(number);
                     break self.parents.len() - 1;
                 }
                 let state = (entry & shape.mask) as usize - 1;
-                if entry & !shape.mask == tag && is_same(&self.keys[state * width..][..width], key)
-                {
+                if entry & !shape.mask == tag && is_same(&stored[state * width..][..width], key) {
                     break state;
                 }
                 place = (place + 1) & shape.mask as usize;
@@ -250,27 +259,40 @@ impl Shard {
 
     #[inline]
     fn make_room(&mut self, more: usize, width: usize, control: &Control) -> Outcome<()> {
+        let needed = self.parents.len() + more;
         if width > self.width {
-            (self.keys, self.width) = (widened(&self.keys, self.width, width), width);
+            self.move_keys(self.index.len(), width)?;
         }
-        // A sparser index is quicker, and short keys leave room for one.
-        let thirds = if self.width == 1 { 5 } else { 4 };
-        let needed = (self.parents.len() + more) * thirds / 3 + 1;
-        match needed > self.index.len() {
-            true => self.rebuild(needed.next_power_of_two(), control),
-            false => Ok(()),
+        match needed < capacity(self.index.len(), self.width) {
+            true => Ok(()),
+            false => self.rebuild(needed, control),
         }
     }
 
+    fn move_keys(&mut self, entries: usize, width: usize) -> Outcome<()> {
+        let mut keys = Pages::new(capacity(entries, width) * width)?;
+        let old = self.keys.chunks_exact(self.width).take(self.parents.len());
+        for (old, new) in old.zip(keys.chunks_exact_mut(width)) {
+            new.iter_mut().zip(old).for_each(|(new, old)| *new = *old);
+        }
+        (self.keys, self.width) = (keys, width);
+        Ok(())
+    }
+
     #[cold]
-    fn rebuild(&mut self, entries: usize, control: &Control) -> Outcome<()> {
+    fn rebuild(&mut self, states: usize, control: &Control) -> Outcome<()> {
         /// States are hashed and entered this many at a time.
         const GROUP: usize = 1 << 10;
-        // The new index takes no memory until the old one is gone.
+        let mut entries = self.index.len();
+        while capacity(entries, self.width) <= states {
+            entries *= 2;
+        }
+        // The new index takes no memory until the old one is gone, and the old keys too.
         self.index = Pages::new(entries)?;
+        self.move_keys(entries, self.width)?;
         let (index, mut hashes) = (&mut self.index[..], Vec::with_capacity(GROUP));
         let (shape, mut state) = (Shape::of(index), 0);
-        for keys in self.keys.chunks(GROUP * self.width) {
+        for keys in self.keys[..self.parents.len() * self.width].chunks(GROUP * self.width) {
             control.check()?;
             hashes.clear();
             hashes.extend(keys.chunks_exact(self.width).map(hash));
@@ -290,6 +312,11 @@ impl Shard {
     }
 }
 
+/// How many states an index takes. A sparser one is quicker, and short keys leave room for that.
+fn capacity(entries: usize, width: usize) -> usize {
+    entries * 3 / if width == 1 { 5 } else { 4 }
+}
+
 /// The size of an index, which is a power of two.
 #[derive(Clone, Copy)]
 struct Shape {
@@ -304,6 +331,21 @@ impl Shape {
             shift: u64::BITS - index.len().trailing_zeros(),
             mask: (index.len() - 1) as u32,
         }
+    }
+
+    /// The place of the state with this hash, if that is found at once. Otherwise 0.
+    #[inline(always)]
+    fn likely_state(self, index: &[u32], hash: u64) -> usize {
+        let (place, tag) = self.locate(hash);
+        let state_or = |entry: u32, other| {
+            if entry & !self.mask == tag {
+                entry & self.mask
+            } else {
+                other
+            }
+        };
+        let second = state_or(index[(place + 1) & self.mask as usize], 0);
+        state_or(index[place], second).saturating_sub(1) as usize
     }
 
     /// The first entry to try, and the part of the hash that is kept in it.
