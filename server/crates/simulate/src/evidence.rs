@@ -16,8 +16,11 @@ pub struct Follower<'a> {
     tracker: Tracker,
     guide: Guide<'a>,
     /// The runs to the nodes of a graph start alike.
-    known: FxHashMap<(State, RunStep), Arc<[(Waypoint, State)]>>,
+    known: FxHashMap<(State, RunStep), Options>,
 }
+
+/// The ways to take one step of a run, each with its target.
+type Options = Arc<[(Waypoint, State)]>;
 
 /// What is claimed of the last state of a run, besides which one it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,13 +112,7 @@ impl<'a> Follower<'a> {
         Ok(())
     }
 
-    /// The ways to take a step of the run in a state.
-    fn options(
-        &mut self,
-        state: State,
-        step: RunStep,
-        limit: usize,
-    ) -> Outcome<Arc<[(Waypoint, State)]>> {
+    fn options(&mut self, state: State, step: RunStep, limit: usize) -> Outcome<Options> {
         if let Some(known) = self.known.get(&(state, step)) {
             return Ok(Arc::clone(known));
         }

@@ -84,7 +84,7 @@ impl Simulation {
             let name = &stepper.spec().processes[process].declaration.name;
             let (indices, rows) = calls.entry((name, arguments.len())).or_default();
             indices.push(index);
-            rows.push(&arguments[..]);
+            rows.push(arguments);
         }
         for ((name, _), (indices, rows)) in calls {
             let telling = telling_columns(&rows);

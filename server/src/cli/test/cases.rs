@@ -156,10 +156,10 @@ impl<'a> Runner<'a> {
             module: found.module,
             ..Case::default()
         };
-        let ran = flat.and_then(|flat| {
+        let ran = flat.map(|flat| {
             let answer =
                 assertion::run(&flat, &request, &Terminal::default(), &progress::control());
-            Ok((answer, flat))
+            (answer, flat)
         });
         match ran {
             Ok((Err(Unfinished { failure, found }), flat)) => Case {

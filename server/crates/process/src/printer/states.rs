@@ -57,7 +57,7 @@ impl Printer<'_> {
     /// Each variable that has a value is printed under the text of that value.
     fn code_text(&self, id: CodeId, values: &[TermId]) -> (String, bool) {
         let code = &self.program.codes[id];
-        let mut variables = code.definition(&self.spec).variables.clone();
+        let mut variables = code.definition(self.spec).variables.clone();
         for (&variable, &value) in code.free.iter().zip(values) {
             if value != TermId::UNSET {
                 let text = self.solver.rewriter.brief_text(value);
@@ -69,7 +69,7 @@ impl Printer<'_> {
                 };
             }
         }
-        let behaviour = self.program.behaviour(&self.spec, id, MAX_NODES);
+        let behaviour = self.program.behaviour(self.spec, id, MAX_NODES);
         let is_loose = !behaviour.operands().is_empty()
             && !matches!(
                 behaviour.kind,
