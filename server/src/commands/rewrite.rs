@@ -74,9 +74,12 @@ pub fn run<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let (term, variables) = read_term(flat, request)?;
+    let options = Options {
+        reported_from: 1,
+        ..options(request)
+    };
     if !request.trace {
-        return normalise(flat, &term, &variables, request, None, shell, control);
+        return normalise(flat, request, &options, None, shell, control);
     }
     let place = |span| shell.place(&flat.spec().excerpt(span)?);
     let (mut trace, mut bytes) = (Vec::new(), 0);
@@ -93,15 +96,7 @@ pub fn run<S: Shell>(
             location: step.span.and_then(place),
         });
     };
-    let answer = normalise(
-        flat,
-        &term,
-        &variables,
-        request,
-        Some(&mut record),
-        shell,
-        control,
-    );
+    let answer = normalise(flat, request, &options, Some(&mut record), shell, control);
     if bytes > MAX_TRACE_BYTES {
         let failure = Failure::new(Code::TraceLimit, "the trace is too long to keep");
         return Err(failure.with_remedy(Remedy::StreamTrace));
@@ -118,22 +113,20 @@ pub fn run_showing_steps<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let (term, variables) = read_term(flat, request)?;
-    normalise(flat, &term, &variables, request, Some(show), shell, control)
+    normalise(flat, request, &options(request), Some(show), shell, control)
 }
 
 fn normalise<S: Shell>(
     flat: &Flat,
-    term: &Term,
-    variables: &Variables,
     request: &Request,
+    options: &Options,
     trace: Option<&mut dyn FnMut(TraceStep)>,
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
-    let options = options(request);
+    let (term, variables) = read_term(flat, request)?;
     let done = memory::within(request.max_memory, control, |control| {
-        procalg_rewrite::rewrite(flat.spec(), term, variables, &options, trace, control)
+        procalg_rewrite::rewrite(flat.spec(), &term, &variables, options, trace, control)
     });
     match done {
         Err(failure) if failure.code == Code::StepLimit => {

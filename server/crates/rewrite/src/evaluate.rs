@@ -137,6 +137,7 @@ impl Evaluator<'_, '_, '_> {
         loop {
             if moves.is_multiple_of(POLL_INTERVAL) {
                 self.rewriter.poll(self.root, self.bytes())?;
+                self.rewriter.report_steps()?;
                 if self.may_hand_over && (moves > 0 || is_eager) {
                     finished = self.hand_over()?.or(finished);
                 }

@@ -3,7 +3,7 @@
 //! A failure names the term that is being rewritten only if that term is what grew. The store may
 //! as well be full of the values of a large state space.
 
-use procalg_spec::{Code, Failure, Outcome, Remedy};
+use procalg_spec::{Code, Failure, Outcome, Progress, Remedy};
 
 use crate::rewriter::Rewriter;
 use crate::terms::{MAX_STORE_WORDS, TermId};
@@ -35,6 +35,19 @@ impl Rewriter {
             self.suspicion()
         );
         Err(Failure::new(Code::StepLimit, message))
+    }
+
+    #[inline]
+    pub(crate) fn report_steps(&self) -> Outcome<()> {
+        if self.steps < self.options.reported_from {
+            return Ok(());
+        }
+        self.control.report(Progress {
+            phase: "rewriting",
+            done: self.steps,
+            total: None,
+            unit: "steps",
+        })
     }
 
     /// Stops if the work was cancelled, or if the store and `other_bytes` are past a limit.

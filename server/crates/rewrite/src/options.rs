@@ -21,6 +21,9 @@ pub struct Options {
     /// The bytes that the machine allocates between two collections. It is fastest if they fit in
     /// the processor's cache.
     pub nursery: usize,
+    /// Progress is reported from this step on. Short work is mostly a part of other work, which
+    /// reports its own.
+    pub reported_from: u64,
 }
 
 /// Which closed terms go to the compiled machine. The others stay with the evaluator, which takes
@@ -42,6 +45,7 @@ impl Default for Options {
             compilation: Compilation::ForLongWork,
             runs_natively: true,
             nursery: 512 << 10,
+            reported_from: 100_000_000,
         }
     }
 }

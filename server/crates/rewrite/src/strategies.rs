@@ -75,6 +75,7 @@ impl Rounds<'_, '_, '_> {
         let mut seen: FxHashMap<TermId, usize> = FxHashMap::default();
         loop {
             self.rewriter.poll(self.root, trail.len() * 48)?;
+            self.rewriter.report_steps()?;
             if self.rewriter.terms.is_normal(term) {
                 let Some((parent, index)) = context.pop() else {
                     return Ok(term);

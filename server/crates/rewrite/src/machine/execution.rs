@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use procalg_spec::{Outcome, Progress};
+use procalg_spec::Outcome;
 
 use super::Machine;
 use super::collector::Collector;
@@ -17,8 +17,6 @@ use crate::terms::{MAX_STORE_WORDS, TermId};
 
 /// The number of steps between two looks at the cancel flag.
 const POLL_STEPS: u64 = 1 << 18;
-/// Shorter work is mostly a part of other work, which reports its own progress.
-const REPORTED_STEPS: u64 = 100_000_000;
 /// A result must fit in the store, where a node takes up to half as much again.
 const MAX_HEAP_WORDS: usize = MAX_STORE_WORDS * 2 / 3;
 /// With its share of the hash table, and of what the export itself needs.
@@ -136,14 +134,7 @@ impl<'a> Execution<'a> {
         let rewriter = &mut *self.rewriter;
         rewriter.count_steps((self.granted - self.cursor.fuel) as u64, self.root)?;
         rewriter.check_control(self.root, bytes)?;
-        if rewriter.steps >= REPORTED_STEPS {
-            rewriter.control.report(Progress {
-                phase: "rewriting",
-                done: rewriter.steps,
-                total: None,
-                unit: "steps",
-            })?;
-        }
+        rewriter.report_steps()?;
         let allowed = POLL_STEPS.min(rewriter.options.max_steps - rewriter.steps) as i64;
         let is_watched = self.watch.is_looking(self.work());
         self.granted = if is_watched { -1 } else { allowed };
