@@ -112,8 +112,10 @@ fn summary(
     }
     let mut found = None;
     destination.make_and_write(control, || {
-        let (lts, summary) =
-            equivalence.map_or_else(|| explorer.listed(), |it| explorer.reduced(it))?;
+        let (lts, summary) = equivalence.map_or_else(
+            || explorer.listed(),
+            |it| explorer.reduced(it, destination.reducer()),
+        )?;
         found = Some(summary);
         Ok(lts)
     })?;
@@ -167,6 +169,10 @@ fn finding(
         (None, _) => "no deadlock".to_owned(),
         (Some(trace), _) if !summary.is_complete => return format!("a deadlock {}", after(trace)),
         (Some(trace), 1) => format!("a deadlock {}", after(trace)),
+        // A run of the quotient is lifted to the process, which may have a shorter one.
+        (Some(trace), count) if equivalence.is_some() => {
+            format!("{}, one {}", counted(count, "deadlock"), after(trace))
+        }
         (Some(trace), count) => format!(
             "{}, the nearest {}",
             counted(count, "deadlock"),

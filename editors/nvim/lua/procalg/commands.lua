@@ -1,9 +1,9 @@
 -- The subcommands of :Procalg.
 local assertions = require('procalg.assertions')
+local prompts = require('procalg.prompts')
 local proof = require('procalg.proof')
 local server = require('procalg.server')
 local simulator = require('procalg.simulator')
-local source = require('procalg.source')
 local tools = require('procalg.tools')
 
 local M = {}
@@ -11,7 +11,7 @@ local M = {}
 ---@class procalg.Call A subcommand as it was typed, in a specification.
 ---@field client vim.lsp.Client
 ---@field uri string
----@field position lsp.Position
+---@field position? lsp.Position
 ---@field options table<string, string|true> The `++name=value` and `++name` after the subcommand.
 ---@field text string What follows those, else the selection.
 
@@ -56,28 +56,8 @@ local function on_process(action)
     if call.text ~= '' then
       return action(call.client, { uri = call.uri, process = call.text })
     end
-    server.run(call.client, 'processes', { uri = call.uri }, function(answer)
-      local closed = vim.tbl_filter(function(process)
-        return process.parameters == 0
-      end, answer.processes)
-      if #closed == 0 then
-        return action(call.client, { uri = call.uri })
-      end
-      local has_modules = closed[1].module ~= closed[#closed].module
-      vim.ui.select(vim.list_extend(answer.init and { {} } or {}, closed), {
-        prompt = 'Process',
-        format_item = function(process)
-          return has_modules and ('%s (%s)'):format(process.name, process.module)
-            or process.name
-            or 'init'
-        end,
-      }, function(process)
-        return process
-          and action(
-            call.client,
-            { uri = call.uri, module = process.module, process = process.name }
-          )
-      end)
+    prompts.pick_process(call.client, call.uri, 'Process', function(target)
+      action(call.client, target)
     end)
   end
 end
@@ -87,11 +67,15 @@ end
 ---@return fun(call: procalg.Call)
 local function query(kind, weak)
   return function(call)
-    local process, question = call.text:match('^(.-)%s+:%s+(.+)$')
-    if not process then
-      return server.complain(('expected PROCESS : %s'):format(kind:upper()))
-    end
-    tools.query(call.client, { uri = call.uri, process = process, weak = weak, [kind] = question })
+    local process, question = (' ' .. call.text .. ' '):match('^(.-)%s+:%s+(.-)%s*$')
+    local typed = { uri = call.uri, process = unless_empty(vim.trim(process or call.text)) }
+    prompts.process(call.client, typed, 'Process', function(target)
+      local prompt = kind == 'path' and 'Path' or 'Formula'
+      prompts.use_or_ask(prompt, question or '', function(text, on_slip)
+        local argument = vim.tbl_extend('error', target, { weak = weak, [kind] = text })
+        tools.query(call.client, argument, on_slip)
+      end)
+    end)
   end
 end
 
@@ -117,10 +101,15 @@ end
 local function compare(call)
   local relation, rest = split_choice(call.text, server.choices(call.client).relations)
   local left, right = rest:match('^(.-)%s+=%s+(.+)$')
-  if not left then
-    return server.complain('expected [RELATION] PROCESS = PROCESS')
+  if not left and rest ~= '' then
+    return server.complain('expected [RELATION] [PROCESS = PROCESS]')
   end
-  tools.compare(call.client, { uri = call.uri, left = left, right = right, equivalence = relation })
+  local client, uri = call.client, call.uri
+  prompts.process(client, { uri = uri, process = left }, 'Left process', function(first)
+    prompts.process(client, { uri = uri, process = right }, 'Right process', function(second)
+      tools.compare(client, first, second, relation)
+    end)
+  end)
 end
 
 ---@param call procalg.Call
@@ -131,13 +120,12 @@ local function compare_file(call)
   if rest == '' or processes and not left then
     return server.complain('expected [RELATION] FILE [[PROCESS] = [PROCESS]]')
   end
-  tools.compare(call.client, {
-    uri = call.uri,
-    left = unless_empty(left or ''),
-    rightUri = vim.uri_from_fname(path_of(file or rest)),
-    right = unless_empty(right or ''),
-    equivalence = relation,
-  })
+  tools.compare(
+    call.client,
+    { uri = call.uri, process = unless_empty(left or '') },
+    { uri = vim.uri_from_fname(path_of(file or rest)), process = unless_empty(right or '') },
+    relation
+  )
 end
 
 ---@param call procalg.Call
@@ -288,20 +276,12 @@ function M.run(command)
       or ('there is no subcommand "%s"; use'):format(name)
     return server.complain(lead .. ': ' .. table.concat(names(), ', '))
   end
-  local window = source.window()
-  if not window then
-    return server.complain(server.missing() or 'open a PSF, μCRL, ACS, XP or TIL file first')
-  end
-  local buffer = vim.api.nvim_win_get_buf(window)
-  local client = assert(server.client_of(buffer))
   local options, rest = split_options(text)
-  on_specification[name]({
-    client = client,
-    uri = vim.uri_from_bufnr(buffer),
-    position = vim.lsp.util.make_position_params(window, client.offset_encoding).position,
-    options = options,
-    text = unless_empty(rest) or selected_text(command),
-  })
+  text = unless_empty(rest) or selected_text(command)
+  prompts.specification(function(client, uri, position)
+    local call = { client = client, uri = uri, position = position, options = options, text = text }
+    on_specification[name](call)
+  end)
 end
 
 ---@param lead string The word being typed.

@@ -1,11 +1,16 @@
 -- Runs the tools that give one answer, and shows it in a float, a split or the quickfix list.
 local Sheet = require('procalg.sheet')
 local View = require('procalg.view')
+local prompts = require('procalg.prompts')
 local server = require('procalg.server')
 local simulator = require('procalg.simulator')
 local source = require('procalg.source')
 
 local M = {}
+
+local deepest_indent = 8
+---@type table<string, true> The requests that have no answer yet.
+local running = {}
 
 ---@param client vim.lsp.Client
 ---@param sheet procalg.Sheet
@@ -19,28 +24,59 @@ local function source_key(client, sheet, description)
   return { '<CR>', description, open }
 end
 
+---As `server.run`, unless the same request is under way.
+---@param client vim.lsp.Client
+---@param name string
+---@param argument table
+---@param on_answer fun(answer: any)
+---@param on_failure function
+local function run_once(client, name, argument, on_answer, on_failure)
+  local key = vim.inspect({ client.id, name, argument })
+  if running[key] then
+    return vim.notify('procalg: that is still running; :Procalg cancel stops it')
+  end
+  running[key] = true
+  local function ending(callback)
+    return function(...)
+      running[key] = nil
+      callback(...)
+    end
+  end
+  server.run(client, name, argument, ending(on_answer), ending(on_failure))
+end
+
+---@class procalg.Asking
+---@field on_slip? procalg.OnSlip
+---@field typed? string The values so far.
+---@field sides? procalg.Sides
+
 ---Runs a command, and again with the user's values for as long as the server asks for some.
 ---@param client vim.lsp.Client
 ---@param name string
 ---@param argument table
 ---@param on_answer fun(answer: any)
-local function run_asking_for_values(client, name, argument, on_answer)
-  server.run(client, name, argument, on_answer, function(message, _, remedy, _, found)
-    if remedy ~= 'values' then
-      if found and found.simulate and #found.simulate.trace > 0 then
-        found.message = message
-        M.show_verdict(client, 'No answer', found, false)
-      end
-      return server.complain(message)
-    end
+---@param asking? procalg.Asking
+local function run_asking_for_values(client, name, argument, on_answer, asking)
+  asking = asking or {}
+  local function ask_for_values(message)
     vim.notify('procalg: ' .. message, vim.log.levels.WARN)
-    vim.ui.input({ prompt = 'Values to try: ' }, function(text)
-      if text and vim.trim(text) ~= '' then
-        local values = vim.list_extend({ text }, argument.values or {})
-        local bounded = vim.tbl_extend('force', argument, { values = values })
-        run_asking_for_values(client, name, bounded, on_answer)
-      end
+    prompts.ask('Values to try', asking.typed and asking.typed .. '; ', function(text, on_slip)
+      local values = vim.split(text, '%s*;%s*', { trimempty = true })
+      local bounded = vim.tbl_extend('force', argument, { values = values })
+      local again = { on_slip = on_slip, typed = text, sides = asking.sides }
+      run_asking_for_values(client, name, bounded, on_answer, again)
     end)
+  end
+  run_once(client, name, argument, on_answer, function(message, _, remedy, _, found)
+    if remedy == 'values' then
+      return ask_for_values(message)
+    elseif asking.on_slip and prompts.is_slip(found) then
+      return asking.on_slip(message)
+    elseif found and found.simulate and #found.simulate.trace > 0 then
+      found.message = message
+      return M.show_verdict(client, 'No answer', found, false, asking.sides)
+    end
+    server.complain(message)
   end)
 end
 
@@ -48,8 +84,14 @@ end
 ---@param title string
 ---@param verdict procalg.Verdict
 ---@param good boolean
-function M.show_verdict(client, title, verdict, good)
+---@param sides? procalg.Sides
+function M.show_verdict(client, title, verdict, good, sides)
   local sheet = Sheet.new()
+  if sides then
+    sheet:add({ { 'left:  ', 'ProcalgDim' }, sides.left })
+    sheet:add({ { 'right: ', 'ProcalgDim' }, sides.right })
+    sheet:add({})
+  end
   local answer = ({ [true] = 'yes: ', [false] = 'no: ' })[verdict.holds] or ''
   sheet:say({ answer .. verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
   sheet:say(verdict.warnings, 'ProcalgWarning')
@@ -58,13 +100,17 @@ function M.show_verdict(client, title, verdict, good)
     sheet:say({ verdict.formula })
   end
   local start = verdict.simulate
+  local labels = verdict.run or start and start.trace or verdict.trace
+  if labels then
+    local runner = sides and sides[verdict.side]
+    sheet:heading(runner and ('A run of the %s: %s'):format(verdict.side, runner) or 'Trace')
+  end
+  for number, label in ipairs(labels or {}) do
+    sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
+  end
   if not start then
     View.float(title, sheet)
     return
-  end
-  sheet:heading('Trace')
-  for number, label in ipairs(verdict.run or start.trace or {}) do
-    sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
   end
   local function simulate()
     vim.cmd.close()
@@ -81,14 +127,36 @@ function M.explore(client, argument)
   end)
 end
 
+---@param side procalg.Target
+---@param other procalg.Target
+---@return string name With the file or the module, where the other's differs.
+local function side_name(side, other)
+  local file = vim.fn.fnamemodify(vim.uri_to_fname(side.uri), ':~:.')
+  if vim.endswith(file:lower(), '.aut') then
+    return file
+  end
+  local home = side.uri ~= other.uri and file or side.module ~= other.module and side.module
+  return (side.process or 'init') .. (home and ' of ' .. home or '')
+end
+
 ---@param client vim.lsp.Client
----@param argument { uri: string, left?: string, rightUri?: string, right?: string, equivalence?: string }
-function M.compare(client, argument)
+---@param left procalg.Target
+---@param right procalg.Target
+---@param relation? string
+function M.compare(client, left, right, relation)
+  local sides = { left = side_name(left, right), right = side_name(right, left) }
+  local argument = {
+    uri = left.uri,
+    module = left.module,
+    left = left.process,
+    rightUri = right.uri,
+    rightModule = right.module,
+    right = right.process,
+    equivalence = relation,
+  }
   run_asking_for_values(client, 'compare', argument, function(answer)
-    local left = argument.left or vim.fs.basename(vim.uri_to_fname(argument.uri))
-    local right = argument.right or vim.fs.basename(vim.uri_to_fname(argument.rightUri))
-    M.show_verdict(client, left .. ' = ' .. right, answer, answer.holds)
-  end)
+    M.show_verdict(client, sides.left .. ' = ' .. sides.right, answer, answer.holds, sides)
+  end, { sides = sides })
 end
 
 ---@param client vim.lsp.Client
@@ -119,10 +187,11 @@ end
 
 ---@param client vim.lsp.Client
 ---@param argument { uri: string, process?: string, path?: string, weak?: boolean, formula?: string }
-function M.query(client, argument)
+---@param on_slip? procalg.OnSlip
+function M.query(client, argument, on_slip)
   run_asking_for_values(client, 'query', argument, function(answer)
     M.show_verdict(client, argument.path or argument.formula or 'Query', answer, answer.holds)
-  end)
+  end, { on_slip = on_slip })
 end
 
 ---@param client vim.lsp.Client
@@ -139,6 +208,7 @@ function M.rewrite(client, argument)
     for number, step in ipairs(answer.trace or {}) do
       sheet:add({
         { ('%3d '):format(number), 'ProcalgDim' },
+        { ('│ '):rep(math.min(step.depth, deepest_indent)), 'ProcalgDim' },
         step.redex,
         { ' → ', 'ProcalgKey' },
         step.result,

@@ -3,7 +3,8 @@ import * as vscode from "vscode";
 import type { Target } from "../protocol";
 
 const specificationLanguages = ["psf", "mcrl", "acs", "xp", "til"];
-export const languages = [...specificationLanguages, "procalg-proof"];
+export const proofLanguage = "procalg-proof";
+export const languages = [...specificationLanguages, proofLanguage];
 export const schemes = ["file", "untitled"];
 
 /** The scheme of flattened modules, which are shown but never sent to the server. */
@@ -21,12 +22,6 @@ export function visibleSpecification(): vscode.TextEditor | undefined {
   return editors.find((editor) => editor && isSpecification(editor.document));
 }
 
-export function currentSpecification(): vscode.TextEditor {
-  const editor = visibleSpecification();
-  if (!editor) throw new Error("Open a PSF, μCRL, ACS, XP or TIL file first.");
-  return editor;
-}
-
 export function fileName(uri: string): string {
   return vscode.Uri.parse(uri).path.replace(/.*\//, "");
 }
@@ -37,6 +32,21 @@ export function isStateSpace(uri: string): boolean {
 
 export function titleOf(target: Target): string {
   return target.process ?? fileName(target.uri);
+}
+
+/** The names of two sides, with their files or modules where those differ. */
+export function sideNames(left: Target, right: Target): [string, string] {
+  const nameOf = ({ uri, module, process = "init" }: Target) => {
+    if (isStateSpace(uri)) return fileName(uri);
+    if (left.uri === right.uri)
+      return module && left.module !== right.module ? `${process} of ${module}` : process;
+    const areNamesakes = fileName(left.uri) === fileName(right.uri);
+    const file = areNamesakes
+      ? vscode.workspace.asRelativePath(vscode.Uri.parse(uri))
+      : fileName(uri);
+    return `${process} of ${file}`;
+  };
+  return [nameOf(left), nameOf(right)];
 }
 
 /** Where a save or open dialog starts: beside the specification, under the given name. */

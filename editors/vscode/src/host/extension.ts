@@ -2,9 +2,11 @@
 import * as vscode from "vscode";
 import type { Argument, Commands } from "../protocol";
 import { Assertions } from "./assertions";
-import { openRunsWith, showingErrors } from "./errors";
+import { CommentToggling } from "./comments";
+import { hideOldErrors, openRunsWith, showingErrors } from "./errors";
 import { Graph } from "./graph";
 import { Modules } from "./modules";
+import { unlessRunning } from "./progress";
 import {
   askComparison,
   askExport,
@@ -19,6 +21,7 @@ import { Prover } from "./prover";
 import { Results } from "./results";
 import { Server } from "./server";
 import { Simulator } from "./simulator";
+import { followEditors } from "./subject";
 
 type LensViews = { [Name in keyof Commands]?: (argument: Argument<Name>) => Promise<void> };
 
@@ -28,7 +31,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const { extensionUri, subscriptions } = context;
   const server: Server = new Server(extensionUri.fsPath, (command, argument) => {
     const view = lenses[command.replace(/^procalg\./, "") as keyof Commands];
-    return view && showingErrors(() => view(argument as never));
+    return view && unlessRunning([command, argument], () => perform(() => view(argument as never)));
   });
   const simulator: Simulator = new Simulator(context, server, (target) => graph.show(target));
   openRunsWith((run) => simulator.start(run));
@@ -50,7 +53,7 @@ export function activate(context: vscode.ExtensionContext): void {
 
   const commands: Record<string, (argument: never) => unknown> = {
     simulate: async () => simulator.start(await askTarget(server, "Simulate")),
-    loadTrace: () => simulator.loadTrace(currentSource()),
+    loadTrace: async () => simulator.loadTrace(await currentSource(server)),
     showGraph: async () => graph.show(await askTarget(server, "Show the state graph of")),
     exploreProcess: async () => results.explore(await askTarget(server, "Explore")),
     compareProcesses: async () => results.compare(await askComparison(server)),
@@ -58,13 +61,13 @@ export function activate(context: vscode.ExtensionContext): void {
       results.compare(await askFileComparison(server, file)),
     reduceStateSpace: async (file?: vscode.Uri) => results.reduce(await askReduction(server, file)),
     exportSpecification: async () => modules.export(await askExport(server)),
-    runQuery: async () => results.query(await askQuery(server)),
-    rewriteSelection: async () => results.rewrite(await askRewriting()),
-    showInitialAlgebra: () => results.initial(currentSource()),
+    runQuery: () => askQuery(server, (query) => results.query(query)),
+    rewriteSelection: () => askRewriting(server, (rewriting) => results.rewrite(rewriting)),
+    showInitialAlgebra: async () => results.initial(await currentSource(server)),
     showNormalForm: () => modules.showNormalForm(),
     showImports: () => modules.showImports(),
     prove: async () => prover.start(await askTarget(server, "Prove")),
-    loadProof: () => prover.load(currentSource()),
+    loadProof: async () => prover.load(await currentSource(server)),
     openFailureTrace: (item: vscode.TestItem) => assertions.openTrace(item),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),
@@ -77,10 +80,12 @@ export function activate(context: vscode.ExtensionContext): void {
     prover,
     modules,
     assertions,
+    new CommentToggling(),
     server.log,
+    followEditors(),
     ...Object.entries(commands).map(([name, command]) =>
       vscode.commands.registerCommand(`procalg.${name}`, (argument: never) =>
-        showingErrors(() => command(argument)),
+        perform(() => command(argument)),
       ),
     ),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
@@ -95,6 +100,11 @@ export function activate(context: vscode.ExtensionContext): void {
   running = server;
   for (const view of [simulator, prover]) void showingErrors(() => view.restore());
   void showingErrors(() => server.restart());
+}
+
+async function perform(command: () => unknown): Promise<void> {
+  await hideOldErrors();
+  await showingErrors(command);
 }
 
 export async function deactivate(): Promise<void> {

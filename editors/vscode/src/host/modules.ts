@@ -1,9 +1,10 @@
 // Views of modules: a module's normal form, its export, and the import graph.
 import * as vscode from "vscode";
 import type { Argument } from "../protocol";
-import { currentSpecification, fileName, normalFormScheme } from "./documents";
+import { fileName, normalFormScheme } from "./documents";
 import { Panel } from "./panel";
 import type { Server } from "./server";
+import { currentSubject } from "./subject";
 
 export class Modules {
   private readonly imports: Panel<"imports">;
@@ -23,10 +24,8 @@ export class Modules {
   }
 
   async showNormalForm(): Promise<void> {
-    const { document, selection } = currentSpecification();
-    const uri = document.uri.toString();
-    const { line, character } = selection.active;
-    const argument = { uri, position: { line, character } };
+    const { uri, position } = await currentSubject(this.server);
+    const argument = { uri, position };
     const answer = await this.server.run("normalForm", argument, { title: "Flattening" });
 
     const shown = vscode.Uri.from({
@@ -54,7 +53,7 @@ export class Modules {
   }
 
   async showImports(): Promise<void> {
-    const uri = currentSpecification().document.uri.toString();
+    const { uri } = await currentSubject(this.server);
     this.imports.show(`Imports of ${fileName(uri)}`, await this.server.run("imports", { uri }));
   }
 

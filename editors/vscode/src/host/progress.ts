@@ -4,6 +4,19 @@ import { withoutLinks } from "./links";
 import type { RunOptions } from "./server";
 
 const delayMs = 400;
+const running = new Set<string>();
+
+/** Does nothing while the same request is under way, as after the second half of a double click. */
+export async function unlessRunning(request: unknown, work: () => Promise<void>): Promise<void> {
+  const key = JSON.stringify(request);
+  if (running.has(key)) return;
+  running.add(key);
+  try {
+    await work();
+  } finally {
+    running.delete(key);
+  }
+}
 
 export async function withDelayedProgress<T>(
   { title, cancellation }: RunOptions,
@@ -12,7 +25,11 @@ export async function withDelayedProgress<T>(
   const source = new vscode.CancellationTokenSource();
   const forwarding = cancellation?.onCancellationRequested(() => source.cancel());
   let shown: vscode.Progress<{ message: string }> | undefined;
-  const report = (message: string) => shown?.report({ message: progressText(message, title) });
+  let message = "";
+  const report = (text: string) => {
+    message = progressText(text, title);
+    shown?.report({ message });
+  };
   const result = work(report, source.token);
 
   const timer = setTimeout(() => {
@@ -21,6 +38,7 @@ export async function withDelayedProgress<T>(
     const options = { location, title: withoutLinks(title), cancellable: true };
     void vscode.window.withProgress(options, async (progress, button) => {
       shown = progress;
+      progress.report({ message });
       button.onCancellationRequested(() => source.cancel());
       await Promise.allSettled([result]);
     });

@@ -1,17 +1,11 @@
 // Asks the user for the arguments of a command from the palette. Escape cancels the command.
 import * as vscode from "vscode";
 import { type Argument, type Reducing, type Source, type Target, valueBounds } from "../protocol";
-import {
-  besideDocument,
-  currentSpecification,
-  fileName,
-  isStateSpace,
-  titleOf,
-  visibleSpecification,
-} from "./documents";
+import { besideDocument, fileName, isStateSpace, sideNames, titleOf } from "./documents";
 import { detailsOf, messageOf } from "./errors";
-import { withoutLinks } from "./links";
+import { answered, askText, pick } from "./input";
 import type { Server } from "./server";
+import { currentSubject } from "./subject";
 
 const queryKinds = [
   { label: "Formula", description: "modal mu-calculus", example: "[true*]<true>true" },
@@ -19,15 +13,12 @@ const queryKinds = [
   { label: "Weak path", description: "silent steps are skipped", example: "_*10; STOP" },
 ] as const;
 
-export function currentSource(): Source {
-  return { uri: currentSpecification().document.uri.toString() };
+export async function currentSource(server: Server): Promise<Source> {
+  return { uri: (await currentSubject(server)).uri };
 }
 
-export async function askTarget(
-  server: Server,
-  title: string,
-  source = currentSource(),
-): Promise<Target> {
+export async function askTarget(server: Server, title: string, given?: Source): Promise<Target> {
+  const source = given ?? (await currentSource(server));
   const { processes, init } = await server.run("processes", source);
   const declared = processes.map(({ name, module, parameters }) => ({
     label: parameters > 0 ? `${name}(…)` : name,
@@ -44,19 +35,19 @@ export async function askTarget(
     ...declared.sort((a, b) => a.declared.parameters - b.declared.parameters),
     other,
   ];
-  const choice = (await pick(choices, title)).declared;
+  const choice = (await pick(choices, title, `A process of ${fileName(source.uri)}`)).declared;
 
   const module = choice?.module ?? source.module;
   if (choice?.parameters === 0) return { ...source, module, process: choice.name };
-  const value = choice?.name ? `${choice.name}()` : "";
-  const cursor = Math.max(value.length - 1, 0);
-  const prompt = "A process expression";
-  const process = await askText({ title, prompt, value, valueSelection: [cursor, cursor] });
-  return { ...source, module, process };
+  const start = choice?.name ? { value: `${choice.name}()`, cursor: choice.name.length + 1 } : {};
+  return askText({ title, prompt: "A process expression", ...start }, async (process) => {
+    await server.run("readProcess", { ...source, module, process });
+    return { ...source, module, process };
+  });
 }
 
 export async function askComparison(server: Server): Promise<Argument<"compare">> {
-  const source = currentSource();
+  const source = await currentSource(server);
   const left = await askTarget(server, "Compare: the first process", source);
   const right = await askTarget(server, `Compare ${titleOf(left)} with`, source);
   return askRelation(server, left, right);
@@ -66,7 +57,11 @@ export async function askFileComparison(
   server: Server,
   file?: vscode.Uri,
 ): Promise<Argument<"compare">> {
-  const left = await askSubject(server, "Compare: the first process", subjectFile(file));
+  const left = await askSubject(
+    server,
+    "Compare: the first process",
+    await subjectFile(server, file),
+  );
   const title = `Compare ${titleOf(left)} with`;
   const defaultUri = besideDocument(left.uri, "");
   const other = answered((await vscode.window.showOpenDialog({ title, defaultUri }))?.[0]);
@@ -79,7 +74,10 @@ async function askRelation(
   right: Target,
 ): Promise<Argument<"compare">> {
   const { relations } = await server.choices();
-  const relation = await pickNamed(relations, `Compare ${titleOf(left)} with ${titleOf(right)} by`);
+  const relation = await pickNamed(
+    relations,
+    `Compare ${sideNames(left, right).join(" with ")} by`,
+  );
   return {
     uri: left.uri,
     module: left.module,
@@ -92,7 +90,11 @@ async function askRelation(
 }
 
 export async function askReduction(server: Server, file?: vscode.Uri): Promise<Reducing> {
-  const target = await askSubject(server, "Reduce the state space of", subjectFile(file));
+  const target = await askSubject(
+    server,
+    "Reduce the state space of",
+    await subjectFile(server, file),
+  );
   const name = titleOf(target);
   const { equivalences } = await server.choices();
   const equivalence = (await pickNamed(equivalences, `Reduce ${name} by`)).name;
@@ -104,19 +106,18 @@ export async function askReduction(server: Server, file?: vscode.Uri): Promise<R
 }
 
 export async function askExport(server: Server): Promise<Argument<"export">> {
-  const { document, selection } = currentSpecification();
-  const source = { uri: document.uri.toString() };
-  const form = await pickNamed((await server.choices()).forms, `Export ${fileName(source.uri)} as`);
+  const { uri, position } = await currentSubject(server);
+  const form = await pickNamed((await server.choices()).forms, `Export ${fileName(uri)} as`);
   if (form.linear)
-    return { ...(await askTarget(server, "Export the process", source)), to: form.name };
-  const { line, character } = selection.active;
-  return { ...source, position: { line, character }, to: form.name };
+    return { ...(await askTarget(server, "Export the process", { uri })), to: form.name };
+  return { uri, position, to: form.name };
 }
 
 /** The file that a command was invoked on, else the `.aut` file in front, else the specification. */
-function subjectFile(file?: vscode.Uri): string {
+async function subjectFile(server: Server, file?: vscode.Uri): Promise<string> {
+  if (file) return file.toString();
   const inFront = vscode.window.activeTextEditor?.document.uri.toString();
-  return file?.toString() ?? (inFront && isStateSpace(inFront) ? inFront : currentSource().uri);
+  return inFront && isStateSpace(inFront) ? inFront : (await currentSource(server)).uri;
 }
 
 /** A process of a specification, or a whole `.aut` file. */
@@ -124,39 +125,45 @@ async function askSubject(server: Server, title: string, uri: string): Promise<T
   return isStateSpace(uri) ? { uri } : askTarget(server, title, { uri });
 }
 
-export async function askQuery(server: Server): Promise<Argument<"query">> {
+export async function askQuery(
+  server: Server,
+  run: (query: Argument<"query">) => Promise<void>,
+): Promise<void> {
   const target = await askTarget(server, "Query");
   const title = `Query ${titleOf(target)}`;
-  const kind = await pick(queryKinds, title);
-  const text = await askText({ title, prompt: `${kind.label}, such as ${kind.example}` });
-  if (kind.label === "Formula") return { ...target, formula: text };
-  return { ...target, path: text, weak: kind.label === "Weak path" };
+  const { label, example } = await pick(queryKinds, title);
+  await askText({ title, prompt: `${label}, such as ${example}` }, (text) =>
+    label === "Formula"
+      ? run({ ...target, formula: text })
+      : run({ ...target, path: text, weak: label === "Weak path" }),
+  );
 }
 
-export async function askRewriting(): Promise<Argument<"rewrite">> {
-  const { document, selection } = currentSpecification();
-  const term =
-    document.getText(selection).trim() || (await askText({ title: "Rewrite", prompt: "A term" }));
-  const { line, character } = selection.start;
-  return { uri: document.uri.toString(), term, position: { line, character } };
+export async function askRewriting(
+  server: Server,
+  run: (rewriting: Argument<"rewrite">) => Promise<void>,
+): Promise<void> {
+  const { uri, position, selected } = await currentSubject(server);
+  const rewrite = (term: string) => run({ uri, position, term });
+  await (selected ? rewrite(selected) : askText({ title: "Rewrite", prompt: "A term" }, rewrite));
 }
 
 /** Runs a command, and again with the user's values for as long as the server asks for some. */
-export async function askingForValues<T>(run: (values?: string[]) => Promise<T>): Promise<T> {
-  let typed: string | undefined;
-  for (;;) {
-    try {
-      return await run(typed === undefined ? undefined : valueBounds(typed));
-    } catch (error) {
-      if (detailsOf(error).remedy !== "values") throw error;
-      const [title, prompt] = ["Values for open steps", withoutLinks(messageOf(error))];
-      typed = await askText({
-        title,
-        prompt,
-        placeHolder: "SORT=t1,t2; OTHER=t3",
-        value: typed && `${typed}; `,
-      });
-    }
+export async function askingForValues<T>(
+  run: (values?: string[]) => Promise<T>,
+  typed?: string,
+): Promise<T> {
+  try {
+    return await run(typed === undefined ? undefined : valueBounds(typed));
+  } catch (error) {
+    if (detailsOf(error).remedy !== "values") throw error;
+    const prompt = {
+      title: "Values for open steps",
+      prompt: messageOf(error),
+      placeholder: "SORT=t1,t2; OTHER=t3",
+      value: typed && `${typed}; `,
+    };
+    return askText(prompt, (text) => askingForValues(run, text));
   }
 }
 
@@ -166,26 +173,4 @@ async function pickNamed<Choice extends { name: string; description: string }>(
 ): Promise<Choice> {
   const items = choices.map((it) => ({ label: it.name, description: it.description, choice: it }));
   return (await pick(items, title)).choice;
-}
-
-async function pick<Item extends vscode.QuickPickItem>(items: readonly Item[], title: string) {
-  await leaveViews();
-  return answered(await vscode.window.showQuickPick(items, { title }));
-}
-
-/** A web view gets the focus back some time after a prompt closes, and takes it from the next. */
-async function leaveViews(): Promise<void> {
-  const editor = vscode.window.activeTextEditor ? undefined : visibleSpecification();
-  if (editor) await vscode.window.showTextDocument(editor.document, editor.viewColumn);
-}
-
-async function askText(options: vscode.InputBoxOptions): Promise<string> {
-  await leaveViews();
-  const text = await vscode.window.showInputBox({ ignoreFocusOut: true, ...options });
-  return answered(text?.trim() || undefined);
-}
-
-function answered<T>(answer: T | undefined): T {
-  if (answer === undefined) throw new vscode.CancellationError();
-  return answer;
 }

@@ -1,9 +1,9 @@
 // Runs the tools that give one answer, and shows it in the result panel.
 import * as vscode from "vscode";
-import type { PageEvent, Result } from "../pages";
+import type { PageEvent, Result, Sides } from "../pages";
 import type { Argument, Reducing, SimulationStart, Target, Verdict } from "../protocol";
-import { fileName, isStateSpace, titleOf } from "./documents";
-import { detailsOf, messageOf } from "./errors";
+import { fileName, isStateSpace, sideNames, titleOf } from "./documents";
+import { detailsOf, isSlip, messageOf } from "./errors";
 import type { Graph } from "./graph";
 import { Panel } from "./panel";
 import { askingForValues } from "./prompts";
@@ -39,19 +39,36 @@ export class Results {
       const target = { ...argument, values };
       const exploration = await this.server.run("explore", target, { title: `Exploring ${name}` });
       this.show(
-        { kind: "exploration", title: `State space of ${name}`, exploration },
+        {
+          kind: "exploration",
+          title: `State space of ${name}`,
+          exploration,
+          isReduced: !!argument.reduce,
+        },
         { simulate: exploration.simulate, graph: target },
       );
     });
   }
 
   async compare(argument: Argument<"compare">): Promise<void> {
-    const { uri, rightUri = uri, left = fileName(uri), right = fileName(rightUri) } = argument;
+    const { uri, module, rightUri, rightModule } = argument;
+    const [left, right] = sideNames(
+      { uri, module, process: argument.left },
+      {
+        uri: rightUri ?? uri,
+        module: rightUri ? rightModule : (rightModule ?? module),
+        process: argument.right,
+      },
+    );
     const pair = `${left} and ${right}`;
     const verdict = await askingForValues((values) =>
       this.server.run("compare", { ...argument, values }, { title: `Comparing ${pair}` }),
     );
-    this.showVerdict(`Comparison of ${pair}`, verdict, argument.equivalence);
+    this.showVerdict(`Comparison of ${pair}`, verdict, {
+      relation: argument.equivalence,
+      left,
+      right,
+    });
   }
 
   async reduce({ equivalence, output, ...target }: Reducing): Promise<void> {
@@ -84,14 +101,17 @@ export class Results {
       options: { strategy, reverse },
       strategies: (await this.server.choices()).strategies,
     };
+    const stop = (error: unknown): undefined => {
+      shown.isCancelled = error instanceof vscode.CancellationError;
+      shown.error = shown.isCancelled ? undefined : messageOf(error);
+    };
     try {
       shown.rewriting = await run(true);
     } catch (error) {
-      if (error instanceof vscode.CancellationError) throw error;
-      shown.error = messageOf(error);
+      if (isSlip(error)) throw error;
+      stop(error);
       // A term may have too many steps to list and still have a normal form.
-      if (detailsOf(error).kind === "limit")
-        shown.rewriting = await run(false).catch(() => undefined);
+      if (detailsOf(error).kind === "limit") shown.rewriting = await run(false).catch(stop);
     }
     this.show(shown, { rewrite: argument });
   }
@@ -124,8 +144,8 @@ export class Results {
     }
   }
 
-  private showVerdict(title: string, verdict: Verdict, relation?: string): void {
-    this.show({ kind: "verdict", title, verdict, relation }, { simulate: verdict.simulate });
+  private showVerdict(title: string, verdict: Verdict, sides?: Sides): void {
+    this.show({ kind: "verdict", title, verdict, sides }, { simulate: verdict.simulate });
   }
 
   private show(result: Result, links: typeof this.links = {}): void {

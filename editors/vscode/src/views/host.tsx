@@ -29,5 +29,12 @@ export function mount<Page extends keyof Pages>(
   window.addEventListener("message", ({ data }: MessageEvent<PageState<Page>>) => {
     render(<Page state={data} />, root);
   });
+  root.addEventListener("click", dropSecondClick, { capture: true });
   send({ event: "ready" });
+}
+
+/** By then another step may be under the pointer. An icon, such as Undo, is there to be repeated. */
+function dropSecondClick(event: MouseEvent): void {
+  const actsOnce = (event.target as Element).closest("[role=option], button:not(.icon)");
+  if (event.detail > 1 && actsOnce) event.stopPropagation();
 }

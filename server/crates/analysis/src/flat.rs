@@ -254,11 +254,17 @@ impl Flat {
     }
 
     pub fn process_or_initial(&mut self, text: Option<&str>) -> Outcome<ProcessId> {
-        match (text, self.spec.initial) {
+        match (text.filter(|it| !self.names_initial(it)), self.spec.initial) {
             (Some(text), _) => self.process(text),
             (None, Some(initial)) => Ok(initial),
             (None, None) => Err(self.no_initial_process()),
         }
+    }
+
+    /// Whether the text is `init`, and the specification has such a section.
+    pub fn names_initial(&self, text: &str) -> bool {
+        let is_named = |id: ProcessId| self.spec.processes[id].declaration.name == "init";
+        text.trim() == "init" && self.spec.initial.is_some_and(is_named)
     }
 
     fn no_initial_process(&self) -> Failure {

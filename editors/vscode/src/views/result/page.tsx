@@ -1,6 +1,7 @@
 // The answer of a tool: a verdict, a state space's size, a rewriting or an initial algebra.
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { Result } from "../../pages";
+import type { Result, Sides } from "../../pages";
 import type {
   Exploration,
   InitialAlgebra,
@@ -15,22 +16,26 @@ import "./page.css";
 
 const pageSize = 500;
 const firstElements = 12;
+const deepestIndent = 8;
 
 function Page({ state }: { state: Result }) {
   return (
     <>
       <header class="bar">
         <h1>{state.title}</h1>
-        {state.kind === "verdict" && state.relation && <span class="chip">{state.relation}</span>}
+        {state.kind === "verdict" && state.sides?.relation && (
+          <span class="chip">{state.sides.relation}</span>
+        )}
         {state.kind === "rewriting" && <RewriteControls {...state} />}
       </header>
       <main>
-        {state.kind === "verdict" && <VerdictView verdict={state.verdict} />}
-        {state.kind === "exploration" && <ExplorationView exploration={state.exploration} />}
+        {state.kind === "verdict" && <VerdictView {...state} />}
+        {state.kind === "exploration" && <ExplorationView {...state} />}
         {state.kind === "rewriting" && (
           <>
             <h2>Term</h2>
             <p class="term block">{state.term}</p>
+            {state.isCancelled && <Notice kind="warning">Rewriting was cancelled.</Notice>}
             {state.error && (
               <Notice kind={state.rewriting ? "info" : "error"}>{state.error}</Notice>
             )}
@@ -50,9 +55,18 @@ function Page({ state }: { state: Result }) {
   );
 }
 
-function VerdictView({ verdict }: { verdict: Verdict }) {
+function VerdictView({ verdict, sides }: { verdict: Verdict; sides?: Sides }) {
+  const runner = verdict.side && sides?.[verdict.side];
   return (
     <>
+      {sides && (
+        <dl class="sides">
+          <dt>Left</dt>
+          <dd class="term">{sides.left}</dd>
+          <dt>Right</dt>
+          <dd class="term">{sides.right}</dd>
+        </dl>
+      )}
       <Notice kind={verdict.holds ? "pass" : "error"}>
         <strong>{verdict.holds ? "Yes:" : "No:"}</strong> {verdict.message}
       </Notice>
@@ -63,12 +77,30 @@ function VerdictView({ verdict }: { verdict: Verdict }) {
           <p class="term block">{verdict.formula}</p>
         </>
       )}
-      <Trace title="Trace" labels={verdict.run ?? verdict.trace ?? verdict.simulate?.trace} verdict={verdict} />
+      <Trace
+        title={
+          runner ? (
+            <>
+              A run of the {verdict.side}: <span class="term">{runner}</span>
+            </>
+          ) : (
+            "Trace"
+          )
+        }
+        labels={verdict.run ?? verdict.trace ?? verdict.simulate?.trace}
+        verdict={verdict}
+      />
     </>
   );
 }
 
-function ExplorationView({ exploration }: { exploration: Exploration }) {
+function ExplorationView({
+  exploration,
+  isReduced,
+}: {
+  exploration: Exploration;
+  isReduced: boolean;
+}) {
   const { states, transitions, deadlocks } = exploration;
   return (
     <>
@@ -85,7 +117,7 @@ function ExplorationView({ exploration }: { exploration: Exploration }) {
         <button onClick={() => send({ event: "graph" })}>Show the graph</button>
       </p>
       <Trace
-        title="A shortest trace to a deadlock"
+        title={isReduced ? "A trace to a deadlock" : "A shortest trace to a deadlock"}
         labels={exploration.run ?? exploration.deadlockTrace}
         verdict={exploration}
       />
@@ -94,7 +126,7 @@ function ExplorationView({ exploration }: { exploration: Exploration }) {
 }
 
 function Trace(props: {
-  title: string;
+  title: ComponentChildren;
   labels?: string[] | null;
   verdict: Pick<Verdict, "simulate">;
 }) {
@@ -161,11 +193,15 @@ function RewritingView({ rewriting }: { rewriting: Rewriting }) {
   const { normalForm, steps, warnings, trace = [] } = rewriting;
   const [active, setActive] = useState(-1);
   const [shown, setShown] = useState(pageSize);
-  const rows = trace.slice(0, shown).map(({ redex, result, equation }, index) => ({
+  const rows = trace.slice(0, shown).map(({ redex, result, equation, depth }, index) => ({
     content: (
       <>
         <span class="number dim">{index + 1}</span>
-        <span class="term">
+        <span
+          class={depth > 0 ? "term condition" : "term"}
+          title={depth > 0 ? "A step in checking a condition" : undefined}
+          style={{ "--depth": Math.min(depth, deepestIndent) }}
+        >
           {redex} <span class="arrow">→</span> {result}
         </span>
         {equation && <span class="chip term">{equation}</span>}

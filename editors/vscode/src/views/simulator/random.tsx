@@ -4,15 +4,17 @@ import type { Simulation } from "../../protocol";
 import { useKeys } from "../controls";
 import { act } from "./act";
 
+const defaultLength = "20";
+
 export function RandomRun({ run }: { run: Simulation }) {
-  const [length, setLength] = useState("20");
+  const [length, setLength] = useState(defaultLength);
   const [seed, setSeed] = useState("");
   const [weighted, setWeighted] = useState(false);
   const step = () => act({ action: "random", steps: 1, weighted });
   const walk = () =>
     act({
       action: "random",
-      steps: Number(length),
+      steps: Number(length || defaultLength),
       seed: seed ? Number(seed) : undefined,
       weighted,
     });
@@ -22,6 +24,7 @@ export function RandomRun({ run }: { run: Simulation }) {
   const field = (value: string, set: (digits: string) => void) => ({
     value,
     inputMode: "numeric",
+    style: { "--digits": value.length },
     onInput: ({ currentTarget }: { currentTarget: HTMLInputElement }) => {
       currentTarget.value = currentTarget.value.replace(/\D/g, "");
       set(currentTarget.value);
@@ -37,7 +40,12 @@ export function RandomRun({ run }: { run: Simulation }) {
         Random run
       </button>
       <label>
-        <input class="length" aria-label="Length" maxLength={7} {...field(length, setLength)} />
+        <input
+          aria-label="Length"
+          placeholder={defaultLength}
+          maxLength={7}
+          {...field(length, setLength)}
+        />
         steps
       </label>
       <label title="Choose a summand first, and then a value, so that a sum counts once">
@@ -46,7 +54,7 @@ export function RandomRun({ run }: { run: Simulation }) {
       </label>
       <label>
         seed
-        <input class="seed" placeholder="any" maxLength={15} {...field(seed, setSeed)} />
+        <input placeholder="any" maxLength={15} {...field(seed, setSeed)} />
       </label>
       {run.seed !== undefined && String(run.seed) !== seed && (
         <button class="link" title="Use this seed again" onClick={() => setSeed(String(run.seed))}>
