@@ -234,3 +234,29 @@ fn a_lens_explores_open_inputs_with_two_values_unless_the_client_can_ask() {
     let error = client.refusal("workspace/executeCommand", lens);
     assert_eq!(error["data"]["code"], "open-step");
 }
+
+#[test]
+fn a_process_is_read_before_it_is_asked_about() {
+    let text = "sort Bool func T, F: -> Bool act a proc P = a . P init a . P";
+    let mut client = Client::start(&[("main.mcrl", text)]);
+    let uri = client.uri("main.mcrl");
+    let about = |process| json!({"uri": uri, "process": process});
+    assert_eq!(client.command("readProcess", about("init")), Value::Null);
+    let refusal = client.refused_command("readProcess", about("Q"));
+    assert_eq!(refusal["data"]["code"], "unresolved-name");
+    assert_eq!(client.command("explore", about("init"))["deadlocks"], 0);
+}
+
+#[test]
+fn a_run_of_a_process_of_another_module_is_replayed() {
+    let text = "process module First begin atoms a processes P definitions P = a end First
+                process module Second begin atoms b processes P definitions P = b end Second";
+    let mut client = Client::start(&[("Pair.psf", text)]);
+    let start = json!({"uri": client.uri("Pair.psf"), "process": "First.P"});
+    let run = client.command("simulation.start", start);
+    let again = client.command(
+        "simulation.replay",
+        json!({"simulation": run["simulation"]}),
+    );
+    assert_eq!(again["menu"][0]["label"], "a");
+}
