@@ -69,7 +69,7 @@ fn answer(
         let Stored { lts: input, absent } = Stored::read(input, &request.silence, &budget)?;
         gathered.warnings.extend(absent.iter().map(nothing_to_hide));
         (input_states, input_transitions) = (input.state_count(), input.transition_count());
-        procalg_lts::reduce(input, equivalence, &budget)
+        request.destination.reducer()(input, equivalence, &budget)
     })?;
     let (states, transitions) = (quotient.state_count(), quotient.transition_count());
     let size = |states, transitions| {

@@ -21,6 +21,15 @@ pub struct Destination {
 }
 
 impl Destination {
+    pub(super) fn reducer(&self) -> procalg_lts::Reducer {
+        match self.file() {
+            Ok(Some((_, format))) if !matches!(format, Format::Aut) => {
+                procalg_lts::reduce_for_picture
+            }
+            _ => procalg_lts::reduce,
+        }
+    }
+
     pub(super) fn file(&self) -> Outcome<Option<(&Path, Format)>> {
         let Some(path) = &self.output else {
             return Ok(None);

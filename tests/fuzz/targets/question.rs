@@ -54,7 +54,7 @@ fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
     };
     let source = Source::typed(text);
     if let Ok(formula) = read_formula(&source, Some(&flat)) {
-        check_formula(&mut *explorer.system()?, &formula, &explorer.budget)?;
+        check_formula(&mut explorer.system()?, &formula, &explorer.budget)?;
     }
     let (path, _) = read_path(&source, Some(&flat))?;
     let options = PathOptions {
@@ -62,7 +62,7 @@ fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
         all: text.len().is_multiple_of(3),
     };
     match_path(
-        &mut explorer.state_space()?,
+        &mut explorer.path_system()?,
         &path,
         options,
         &explorer.budget,

@@ -83,6 +83,9 @@ pub trait Model: Send + 'static {
 
     fn flags(&self, condition: ConditionId) -> &[FlagId];
 
+    /// While it is hurried, it gives up on long work with a limit, and keeps nothing of that.
+    fn hurry(&mut self, is_hurried: bool);
+
     /// It changes when earlier answers no longer hold.
     fn revision(&self) -> usize;
 
@@ -92,8 +95,9 @@ pub trait Model: Send + 'static {
     /// The same for equal states, in every search and on every machine.
     fn content_hash(&mut self, state: Vector<'_>) -> u64;
 
-    /// What the user calls a slot, given its name and those of the slots above it.
-    fn slot_name(&self, path: &[u64]) -> String;
+    /// What the user calls a slot, given its name and those of the slots above it, and whether it
+    /// holds data.
+    fn describe_slot(&self, path: &[u64]) -> (String, bool);
 
     /// An estimate of the memory in use.
     fn bytes(&self) -> usize;

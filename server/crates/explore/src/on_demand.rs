@@ -200,7 +200,10 @@ impl<S: Source> OnDemand<S> {
                 .get(state.index())
                 .is_some_and(|it| it.row == UNEXPANDED)
         });
-        match self.expand(&level).abortion {
+        let was_hurried = self.search.hurry(true);
+        let abortion = self.expand(&level).abortion;
+        self.search.hurry(was_hurried);
+        match abortion {
             Some(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             // It is met again if the tool asks for that state.
             Some(_) => self.credit = None,

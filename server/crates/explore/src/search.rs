@@ -62,6 +62,7 @@ impl<S: Source> Search<S> {
                 phase,
                 worker_bytes: AtomicUsize::new(0),
                 other_bytes: 0,
+                is_hurried: false,
                 is_aborted: AtomicBool::new(false),
             },
             frontier: Vec::new(),
@@ -88,6 +89,12 @@ impl<S: Source> Search<S> {
 
     pub fn model(&mut self) -> &mut S::Model {
         &mut self.own.generator.model
+    }
+
+    /// For states whose steps may not all be needed. Tells whether it was hurried.
+    pub fn hurry(&mut self, is_hurried: bool) -> bool {
+        self.model().hurry(is_hurried);
+        std::mem::replace(&mut self.shared.is_hurried, is_hurried)
     }
 
     pub fn labels(&self) -> Labels {

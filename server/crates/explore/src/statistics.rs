@@ -25,6 +25,7 @@ pub struct Statistics {
 pub struct SlotUse {
     pub name: String,
     pub values: usize,
+    is_data: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +48,8 @@ pub(crate) struct Tally(IndexMap<&'static str, Counters>);
 const LISTED_SLOTS: usize = 10;
 /// A slot with fewer values has not grown.
 const GROWN: usize = 20;
+/// Up to this many are likely to be written in the text.
+const MAX_CONTROL_POINTS: usize = 1000;
 
 impl Statistics {
     pub(crate) fn new(
@@ -58,13 +61,14 @@ impl Statistics {
     ) -> Self {
         let mut counts: Vec<_> = layout.counts().filter(|it| it.1 > 1).collect();
         counts.sort_by_cached_key(|&(slot, values)| (Reverse(values), layout.path(slot)));
-        let slots = counts
-            .iter()
-            .take(LISTED_SLOTS)
-            .map(|&(slot, values)| SlotUse {
-                name: model.slot_name(&layout.path(slot)),
+        let slots = counts.iter().take(LISTED_SLOTS).map(|&(slot, values)| {
+            let (name, is_data) = model.describe_slot(&layout.path(slot));
+            SlotUse {
+                name,
                 values,
-            });
+                is_data,
+            }
+        });
         let used = tally.0.into_iter().filter(|it| it.1.lookups > 0);
         let caches = used.map(|(name, it)| CacheUse {
             name,
@@ -85,7 +89,8 @@ impl Statistics {
     /// What has grown in a search of this many states, if one slot stands out. One of three
     /// counters that grow together has about the cube root of that many values.
     pub(crate) fn growth(&self, states: usize) -> Option<String> {
-        let SlotUse { name, values } = self.slots.first()?;
+        let may_grow = |it: &&SlotUse| it.is_data || it.values > MAX_CONTROL_POINTS;
+        let SlotUse { name, values, .. } = self.slots.iter().find(may_grow)?;
         let is_grown =
             *values >= GROWN.min(states / 2).max(3) && values.saturating_pow(4) >= states;
         is_grown.then(|| format!("{name} has had {values} values"))

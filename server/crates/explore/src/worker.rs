@@ -34,6 +34,7 @@ pub(crate) struct Shared {
     pub worker_bytes: AtomicUsize,
     /// What the search's source and its caller hold.
     pub other_bytes: usize,
+    pub is_hurried: bool,
     /// No more of the level is to be started.
     pub is_aborted: AtomicBool,
 }
@@ -320,6 +321,7 @@ impl<M: Model> Worker<M> {
     ) -> Outcome<()> {
         loop {
             shared.budget.control.check()?;
+            self.generator.model.hurry(shared.is_hurried);
             self.generator.refresh();
             self.batch.clear();
             let width = self.generator.width();

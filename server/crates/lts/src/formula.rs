@@ -11,7 +11,7 @@ mod safety;
 mod solver;
 mod witness;
 
-use procalg_spec::{FailureKind, Formula, Outcome, Warning};
+use procalg_spec::{Code, FailureKind, Formula, Outcome, Warning};
 
 use crate::{Budget, Observed, Step, System};
 use equations::{Equations, Player};
@@ -49,8 +49,8 @@ pub fn check_formula(
     let equations = Equations::new(formula);
     let mut game = Game::new(system, formula, &equations, budget)?;
     loop {
-        let limit = match game.grow(size) {
-            Err(failure) if failure.kind() == FailureKind::Limit => Some(failure),
+        let stop = match game.grow(size) {
+            Err(failure) if failure.kind() != FailureKind::Cancelled => Some(failure),
             grown => grown.map(|()| None)?,
         };
         // Who wins even if all unexplored positions are lost, wins.
@@ -67,7 +67,7 @@ pub fn check_formula(
                 });
             }
         }
-        limit.map_or(Ok(()), Err)?;
+        stop.map_or(Ok(()), Err)?;
         if size == LARGE
             && let Some(verdict) = search(&mut game)?
         {
@@ -83,7 +83,12 @@ fn search(game: &mut Game<'_>) -> Outcome<Option<Verdict>> {
     let Some(mut safety) = Safety::new(game.equations, &mut game.actions) else {
         return Ok(None);
     };
-    let Some(Observed { run, has_seen_all }) = game.system.observe(&mut safety)? else {
+    let observed = match game.system.observe(&mut safety) {
+        // The limit is on states, and that search has counted some of them once for each mode.
+        Err(failure) if failure.code == Code::StateLimit && safety.has_several_modes => None,
+        observed => observed?,
+    };
+    let Some(Observed { run, has_seen_all }) = observed else {
         return Ok(None);
     };
     Ok(Some(Verdict {

@@ -33,7 +33,7 @@ pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
 pub use network::{Network, reduce_network};
 pub use observer::{Goal, Observed, Observer, Reaction};
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
-pub use reduce::{Members, reduce, reduce_with_classes};
+pub use reduce::{Members, Reducer, reduce, reduce_for_picture, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
 pub use system::{PathSystem, System, Wanted};
 pub use words::{after, is_told_whole, run_text};

@@ -32,6 +32,8 @@ pub struct Lts {
     pub(crate) offsets: Vec<u32>,
     pub(crate) steps: Vec<Step>,
     pub(crate) labels: Arc<Labels>,
+    /// For a picture of a quotient, whether each state stands for a deadlock.
+    pub(crate) has_deadlock: Option<Vec<bool>>,
 }
 
 /// The reachable states with no step that are initial or entered by another label than `Terminate`.
@@ -115,6 +117,7 @@ impl Lts {
             offsets: vec![0],
             steps: Vec::new(),
             labels: labels.into(),
+            has_deadlock: None,
         }
     }
 
@@ -288,6 +291,7 @@ impl LtsBuilder {
             offsets: self.offsets,
             steps: self.steps,
             labels: Arc::new(labels),
+            has_deadlock: None,
         };
         lts.sort_rows();
         lts.steps.shrink_to_fit();

@@ -11,10 +11,12 @@ use crate::graph::BATCH;
 use crate::partition::{Bisimilarity, Partition, refine};
 use crate::{Budget, Equivalence, Lts, StateId, Step};
 
-pub use members::Members;
+pub use members::{Members, reduce_for_picture};
 pub(crate) use silent::{Closure, Divergence, contract};
 pub(crate) use subsets::{SetId, Subsets};
 pub(crate) use weak::saturate;
+
+pub type Reducer = fn(Lts, Equivalence, &Budget) -> Outcome<Lts>;
 
 /// Keeps only reachable states, and numbers them breadth first. The trace equivalences give the
 /// minimal deterministic system.

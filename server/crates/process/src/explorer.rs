@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use procalg_explore::{AutSink, LtsSink, Search, Sink, Source, Stop};
 use procalg_lts::{
-    Budget, Equivalence, Labels, Lts, Network, Relation, lift_deadlock, reduce, reduce_network,
+    Budget, Equivalence, Labels, Lts, Network, Reducer, Relation, lift_deadlock, reduce_network,
 };
 use procalg_spec::{Code, Failure, FailureKind, Outcome, ProcessId, Specification};
 
@@ -75,7 +75,7 @@ impl Explorer {
 
     /// The smallest state space that is equivalent to that of the process. The deadlocks of the
     /// summary are those of the process, and count as one.
-    pub fn reduced(&self, equivalence: Equivalence) -> Outcome<(Lts, Summary)> {
+    pub fn reduced(&self, equivalence: Equivalence, reduce: Reducer) -> Outcome<(Lts, Summary)> {
         let (lts, deadlock) = self.listed_or_composed(equivalence)?;
         let quotient = reduce(lts, equivalence, &self.budget)?;
         let summary = Summary {

@@ -63,6 +63,8 @@ pub(crate) struct ProcessModel {
     pub codec: Codec,
     pub labels: LabelTable,
     initial: State,
+    /// While it is hurried, the limit on rewriting that holds otherwise.
+    usual_steps: Option<u64>,
     facts: Arc<ProgramFacts>,
     places: Places,
     routes: Routes,
@@ -106,6 +108,7 @@ impl Source for ProcessSource {
             guards: FxHashMap::default(),
             shortcuts: FxHashMap::default(),
             moves: IndexVec::new(),
+            usual_steps: None,
             stepper,
             initial,
         })
@@ -182,8 +185,22 @@ impl Model for ProcessModel {
         state.map_or(0, |it| self.codec.content_hash(&self.stepper, it))
     }
 
-    fn slot_name(&self, path: &[u64]) -> String {
-        self.facts.names.of_slot(path)
+    fn describe_slot(&self, path: &[u64]) -> (String, bool) {
+        (self.facts.names.of_slot(path), places::is_register(path))
+    }
+
+    fn hurry(&mut self, is_hurried: bool) {
+        /// For one guard or argument.
+        const HURRIED_STEPS: u64 = 100_000;
+        let rewriter = &mut self.stepper.solver.rewriter;
+        match (is_hurried, self.usual_steps) {
+            (true, None) => self.usual_steps = Some(rewriter.set_max_steps(HURRIED_STEPS)),
+            (false, Some(usual)) => {
+                rewriter.set_max_steps(usual);
+                self.usual_steps = None;
+            }
+            _ => {}
+        }
     }
 
     fn bytes(&self) -> usize {

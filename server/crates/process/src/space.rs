@@ -66,6 +66,7 @@ impl StateSpace {
         &mut self,
         observer: &mut dyn Observer,
         phase: &'static str,
+        is_hurried: bool,
     ) -> Outcome<Option<Observed>> {
         let explorer = &self.source.explorer;
         let mut search = Search::new(
@@ -74,6 +75,7 @@ impl StateSpace {
             explorer.threads,
             phase,
         )?;
+        search.hurry(is_hurried);
         let observed = search
             .observe(observer)
             .map_err(|stop| explorer.noted(stop, &mut search))?;
@@ -117,7 +119,7 @@ impl System for StateSpace {
     }
 
     fn observe(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
-        self.search_for(observer, "checking")
+        self.search_for(observer, "checking", false)
     }
 
     fn bytes(&self) -> usize {

@@ -54,7 +54,8 @@ impl<'a> Follower<'a> {
         })
     }
 
-    /// It fails unless the route ends in the last state of the run, and as claimed.
+    /// Where several steps have the label, it takes the one to the state of the run. It fails if that
+    /// leaves the last state in doubt, or that is not as claimed.
     pub fn route(&mut self, run: &Run, ending: Ending) -> Outcome<Route> {
         // Each waypoint with the one before it. The ends are the states that the run may be in.
         let mut trail: Vec<(Waypoint, Option<usize>)> = Vec::new();

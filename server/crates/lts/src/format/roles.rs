@@ -32,6 +32,13 @@ pub(super) fn roles(lts: &Lts) -> Vec<Role> {
             };
         }
     }
+    for (role, &has_deadlock) in roles.iter_mut().zip(lts.has_deadlock.iter().flatten()) {
+        if has_deadlock {
+            *role = Role::Deadlock;
+        } else if *role == Role::Deadlock {
+            *role = Role::Ordinary;
+        }
+    }
     roles[lts.initial.index()] = Role::Initial;
     roles
 }

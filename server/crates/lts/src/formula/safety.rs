@@ -14,6 +14,7 @@ use crate::{Goal, LabelId, Labels, Numbering, Observer, Reaction, with_stack};
 /// A mode is an equation.
 pub(super) struct Safety<'a, 'f> {
     pub seeker: Player,
+    pub has_several_modes: bool,
     equations: &'a Equations,
     actions: &'a mut Actions<'f>,
     /// The action formulas.
@@ -55,6 +56,7 @@ impl<'a, 'f> Safety<'a, 'f> {
             .find(can_seek)?;
         (classes.len() <= u64::BITS as usize).then_some(Self {
             seeker,
+            has_several_modes: false,
             equations,
             actions,
             classes,
@@ -106,6 +108,7 @@ impl Observer for Safety<'_, '_> {
     }
 
     fn reaction(&mut self, mode: u32, offered: u64) -> Reaction {
+        self.has_several_modes |= mode != self.first_mode();
         let (mut reaction, mut seen) = (Reaction::default(), FxHashSet::default());
         let mut pending = vec![EquationId::from_raw(mode)];
         while let Some(id) = pending.pop() {

@@ -42,7 +42,18 @@ impl ClosedPath {
         border: &Border,
         is_weak: bool,
     ) -> Outcome<Option<Self>> {
-        if !expected.variables.is_empty()
+        // A listed step does not say what it hides if that is open.
+        let names_hidden = expected.labels.iter().any(|it| {
+            matches!(
+                it,
+                Expected::Action {
+                    is_silent: true,
+                    ..
+                }
+            )
+        });
+        if names_hidden
+            || !expected.variables.is_empty()
             || path.step_variables > 0
             || system.labels().has_formals()
         {

@@ -9,16 +9,31 @@ use crate::{Budget, Equivalence, LabelId, Lts, StateId, Step};
 
 /// Under a trace equivalence, the members of a state are those that its traces lead to.
 pub struct Members {
-    /// Each state with one that it is a member of, and the step there from an earlier pair.
-    pairs: IndexMap<[StateId; 2], (u32, LabelId), FxBuildHasher>,
+    /// Each with the step there from an earlier pair.
+    pairs: IndexMap<Pair, (u32, LabelId), FxBuildHasher>,
     classes: Vec<Class>,
 }
+
+/// A state, one that it is a member of, and whether `Terminate` has led there.
+type Pair = (StateId, StateId, bool);
 
 #[derive(Clone, Copy, Default)]
 struct Class {
     /// Pairs.
     nearest: Option<u32>,
     deadlock: Option<u32>,
+}
+
+/// As [`reduce`](super::reduce), and a picture of the result marks the states that stand for a deadlock.
+pub fn reduce_for_picture(lts: Lts, equivalence: Equivalence, budget: &Budget) -> Outcome<Lts> {
+    let (mut quotient, members) = Members::of_quotient(&lts, equivalence, budget)?;
+    quotient.has_deadlock = Some(
+        quotient
+            .states()
+            .map(|it| members.has_deadlock(it))
+            .collect(),
+    );
+    Ok(quotient)
 }
 
 impl Members {
@@ -59,7 +74,7 @@ impl Members {
             let (parent, label) = self.pairs[pair];
             run.push(Step {
                 label,
-                target: self.pairs.keys()[pair][0],
+                target: self.pairs.keys()[pair].0,
             });
             pair = parent as usize;
         }
@@ -74,23 +89,25 @@ impl Members {
         next: impl Fn(StateId, Step) -> StateId,
         budget: &Budget,
     ) -> Outcome<Self> {
-        let mut pairs = IndexMap::from_iter([([lts.initial, quotient.initial], (0, LabelId::TAU))]);
+        let mut pairs =
+            IndexMap::from_iter([((lts.initial, quotient.initial, false), (0, LabelId::TAU))]);
         let (mut classes, mut pair) = (vec![Class::default(); quotient.state_count()], 0);
-        while let Some((&[state, own], &(_, label))) = pairs.get_index(pair as usize) {
+        while let Some((&(state, own, has_terminated), _)) = pairs.get_index(pair as usize) {
             budget.poll(pair as usize)?;
             budget.reserve("finding the classes", pairs.len(), 40 * pairs.len())?;
             let class = &mut classes[own.index()];
             class.nearest.get_or_insert(pair);
 
-            if label != LabelId::TERMINATE
-                && state.index() < expanded
-                && lts.steps(state).is_empty()
-            {
+            if !has_terminated && state.index() < expanded && lts.steps(state).is_empty() {
                 class.deadlock.get_or_insert(pair);
             }
             for &step in lts.steps(state) {
                 pairs
-                    .entry([step.target, next(own, step)])
+                    .entry((
+                        step.target,
+                        next(own, step),
+                        step.label == LabelId::TERMINATE,
+                    ))
                     .or_insert((pair, step.label));
             }
             pair += 1;

@@ -5,7 +5,7 @@ use procalg_explore::{
     Vector,
 };
 use procalg_lts::LabelId;
-use procalg_spec::{Failure, FailureKind, Outcome, Span};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, Span};
 
 use super::ProcessModel;
 use super::dictionary::Control;
@@ -340,7 +340,8 @@ pub(super) fn deferred(
     condition: ConditionId,
     remarks: &mut Vec<Remark>,
 ) -> Outcome<()> {
-    if failure.kind() == FailureKind::Cancelled {
+    // With more patience, the work may come to an end.
+    if failure.kind() == FailureKind::Cancelled || failure.code == Code::StepLimit {
         return Err(failure);
     }
     remarks.push(Remark::Failure(condition, Box::new(failure)));

@@ -87,6 +87,10 @@ const CONTROL: u64 = 0;
 const OPERAND: u64 = 1 << 60;
 const REGISTER: u64 = 2 << 60;
 
+pub(super) fn is_register(path: &[u64]) -> bool {
+    path.len() > 1 && path.last().is_some_and(|it| it & REGISTER != 0)
+}
+
 impl Operator {
     pub(super) fn is_merge(self) -> bool {
         matches!(self, Self::Merge | Self::Pool)
@@ -206,7 +210,7 @@ impl Names {
     /// Such as "`n` of `Count` in component 2.1".
     pub(super) fn of_slot(&self, path: &[u64]) -> String {
         let Some((&last, above)) = path.split_last().filter(|_| path.len() > 1) else {
-            return "the formula".to_owned();
+            return "the rest of the question".to_owned();
         };
         let mut ranks: Vec<u64> = above.iter().skip(1).map(|it| it & !OPERAND).collect();
         // The operators above the first merge do not tell components apart.

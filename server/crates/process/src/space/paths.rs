@@ -9,6 +9,8 @@ use procalg_lts::{
 use procalg_rewrite::TermId;
 use procalg_spec::{Code, FailureKind, FunctionId, Outcome, TermRef, Warning};
 
+use rustc_hash::FxHashMap;
+
 use super::StateSpace;
 use crate::model::ProcessModel;
 use crate::offer::{Instance, Move, Offer};
@@ -22,6 +24,8 @@ pub(super) struct Asked {
     steps: Vec<Step>,
     /// Some state has steps that cannot be listed.
     has_failed: bool,
+    /// For each value that the path has given, whether a sum lists it.
+    is_element: FxHashMap<ValueId, bool>,
 }
 
 /// So many questions go to the stepper in any case.
@@ -40,13 +44,39 @@ impl StateSpace {
         }
         let asked = &mut self.asked;
         asked.steps.clear();
-        match self.states.successors(state, &mut asked.steps) {
+        self.states.search.hurry(true);
+        let listed = self.states.successors(state, &mut asked.steps);
+        self.states.search.hurry(false);
+        match listed {
             Err(failure) if failure.kind() == FailureKind::Cancelled => return Err(failure),
             listed => asked.has_failed = listed.is_err(),
         }
         asked.steps.retain(|it| it.label != LabelId::TERMINATE);
         asked.state = (!asked.has_failed).then_some(state);
         Ok(!asked.has_failed)
+    }
+
+    /// Whether each step that is wanted is among those of the state space. A path may give an open
+    /// step a value that no sum lists, and may name what an open step hides.
+    fn is_listed(&mut self, wanted: Wanted<'_>) -> bool {
+        match wanted {
+            Wanted::Exactly {
+                is_silent,
+                arguments,
+                ..
+            } => !is_silent && arguments.iter().all(|&it| self.is_element(it)),
+            _ => true,
+        }
+    }
+
+    fn is_element(&mut self, value: ValueId) -> bool {
+        let ProcessModel {
+            stepper, labels, ..
+        } = self.states.search.model();
+        *self.asked.is_element.entry(value).or_insert_with(|| {
+            let (term, rewriter) = (labels.term(stepper, value), &stepper.solver.rewriter);
+            rewriter.stuck_calls(term).is_empty() && rewriter.non_constructor_parts(term).is_empty()
+        })
     }
 
     /// Bounds would keep a step from a path that gives its values itself.
@@ -163,7 +193,7 @@ impl PathSystem for StateSpace {
     }
 
     fn moves(&mut self, state: StateId, wanted: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()> {
-        if self.list_all(state)? {
+        if self.is_listed(wanted) && self.list_all(state)? {
             moves.extend_from_slice(&self.asked.steps);
             return Ok(());
         }
@@ -212,6 +242,7 @@ impl PathSystem for StateSpace {
         }
         let value = labels.value(stepper, value);
         self.states.update_labels();
+        self.is_element(value);
         Ok(Some(value))
     }
 
@@ -223,10 +254,10 @@ impl PathSystem for StateSpace {
     }
 
     fn observe_path(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
-        if !self.may_list_all() {
+        if !self.may_list_all() || self.asked.is_element.values().any(|it| !it) {
             return Ok(None);
         }
-        match self.search_for(observer, "matching the path") {
+        match self.search_for(observer, "matching the path", true) {
             Err(failure)
                 if failure.kind() != FailureKind::Cancelled
                     && ![Code::StateLimit, Code::MemoryLimit].contains(&failure.code) =>

@@ -101,7 +101,9 @@ fn a_ring_that_is_too_large_to_list_is_reduced_by_its_components() {
          Ring := ('turn(0) | {tasks})\\{{turn}}."
     );
     let ring = Fixture::new(Language::Acs, &text).explorer("Ring");
-    let (reduced, _) = ring.reduced(Equivalence::Branching).expect("a quotient");
+    let (reduced, _) = ring
+        .reduced(Equivalence::Branching, procalg_lts::reduce)
+        .expect("a quotient");
     assert_eq!(
         (reduced.state_count(), reduced.transition_count()),
         (40, 40)
@@ -124,7 +126,9 @@ fn too_many_ways_to_communicate_do_not_stop_a_reduction() {
               Line = encap({{{blocked}}}, Noise || Noise || Noise || put0 {relays})"
     );
     let line = Fixture::new(Language::Mcrl, &text).explorer("Line");
-    let (reduced, _) = line.reduced(Equivalence::Branching).expect("a quotient");
+    let (reduced, _) = line
+        .reduced(Equivalence::Branching, procalg_lts::reduce)
+        .expect("a quotient");
     assert_eq!(
         (reduced.state_count(), reduced.transition_count()),
         (45, 44)
