@@ -72,6 +72,21 @@ scenario('takes commands while a trace or a proof is in front', function()
   user.see('yes: First.P')
 end)
 
+scenario('clears an old error from under a later result', function()
+  user.open('Relay.psf')
+  vim.cmd('Procalg explore Nobody')
+  user.see_message('Nobody')
+  local echo, line = vim.api.nvim_echo, 'the error'
+  ---@diagnostic disable-next-line: duplicate-set-field
+  vim.api.nvim_echo = function(chunks)
+    line = chunks[1][1]
+  end
+  vim.cmd('Procalg explore Clock')
+  pcall(user.see, '2 states')
+  vim.api.nvim_echo = echo
+  user.equal(line, '')
+end)
+
 scenario('starts one job for a command that is given twice', function()
   user.open('Relay.psf')
   vim.cmd('Procalg explore Endless')

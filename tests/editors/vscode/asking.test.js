@@ -119,6 +119,11 @@ scenario("takes commands while a graph, a trace or a proof is in front", "Choice
   await offers("Choice.psf");
   await code.open("first.proof");
   await offers("Pair.psf");
+
+  await code.open("Lamp.psf");
+  await code.page.getByRole("tab", { name: "Graph of Left" }).click();
+  await code.editor("Lamp.psf").waitFor({ state: "hidden" });
+  await offers("Choice.psf");
 });
 
 scenario("starts one job for a double click on a lens", "Relay.psf", async () => {

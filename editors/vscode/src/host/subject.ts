@@ -25,8 +25,8 @@ export function followEditors(): vscode.Disposable {
 }
 
 /** A view of this specification has come to the front. */
-export function noteSubject(uri: string): void {
-  if (last?.uri !== uri) last = { uri };
+export function noteSubject(uri: string | undefined): void {
+  if (uri && last?.uri !== uri) last = { uri };
 }
 
 export async function currentSubject(server: Server): Promise<Subject> {
