@@ -1,6 +1,7 @@
 //! A simulation, as a series of actions on a session. It keeps the version of the text that it
 //! started with.
 
+mod chart;
 mod history;
 mod replay;
 mod snapshot;
@@ -19,6 +20,7 @@ use procalg_spec::{Control, Failure, FailureKind, Label, Outcome, SortId, Specif
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use chart::Chart;
 pub use history::History;
 pub use snapshot::Snapshot;
 pub use start::Start;
@@ -152,6 +154,11 @@ impl<S: Shell> Session<S> {
     }
 
     /// In megabytes, for each action.
+    /// As it was given. `None` is the initial process.
+    pub fn process(&self) -> Option<&str> {
+        self.process.as_deref()
+    }
+
     pub fn max_memory(&self) -> Option<Count> {
         self.bounds.limits.max_memory
     }

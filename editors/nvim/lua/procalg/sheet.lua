@@ -14,6 +14,7 @@
 ---@class procalg.Sheet
 ---@field lines string[]
 ---@field items table<integer, procalg.Item> By line number.
+---@field unbroken_width integer That of a drawing in it, which wrapping would spoil.
 ---@field private marks { row: integer, from: integer, to: integer, group: string }[]
 local Sheet = {}
 Sheet.__index = Sheet
@@ -22,7 +23,7 @@ local namespace = vim.api.nvim_create_namespace('procalg.sheet')
 
 ---@return procalg.Sheet
 function Sheet.new()
-  return setmetatable({ lines = {}, items = {}, marks = {} }, Sheet)
+  return setmetatable({ lines = {}, items = {}, unbroken_width = 0, marks = {} }, Sheet)
 end
 
 ---@param chunks procalg.Chunk[]

@@ -40,7 +40,7 @@ export function Notice(props: {
 }
 
 /** The server's messages quote terms between backticks. */
-function withTerms(child: ComponentChildren): ComponentChildren {
+export function withTerms(child: ComponentChildren): ComponentChildren {
   if (typeof child !== "string") return child;
   const parts = child.split(/`([^`]+)`/);
   return parts.map((part, index) => (index % 2 ? <span class="term quoted">{part}</span> : part));

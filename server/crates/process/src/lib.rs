@@ -13,6 +13,7 @@ mod labels;
 mod memo;
 mod menu;
 mod model;
+mod naming;
 mod network;
 mod offer;
 mod printer;
@@ -24,6 +25,7 @@ mod state;
 mod status;
 mod stepper;
 mod table;
+mod waits;
 
 pub use component::{Birth, ComponentId};
 pub use explorer::{Explorer, Summary};

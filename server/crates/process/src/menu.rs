@@ -45,9 +45,19 @@ pub struct Candidate {
 const CANDIDATE_BREADTH: usize = 32;
 
 impl Step {
-    /// One atom, or those that communicate. Senders come first.
+    /// One atom, or those that communicate.
     pub fn atoms(&self) -> &[Origin] {
         &self.symbolic.atoms
+    }
+
+    /// The atoms, with those that receive last.
+    pub fn senders_first(&self) -> impl Iterator<Item = &Origin> {
+        let those = |receives| {
+            self.atoms()
+                .iter()
+                .filter(move |it| it.receives == receives)
+        };
+        those(false).chain(those(true))
     }
 
     pub fn is_hidden(&self) -> bool {

@@ -61,7 +61,7 @@ pub(crate) struct Move {
 }
 
 /// An atom that takes part in a move.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Origin {
     pub span: Span,
     /// The process in whose definition it is written.
@@ -74,6 +74,8 @@ pub struct Origin {
     pub calls: Vec<State>,
     /// The outermost sum that it came from.
     pub sum: Option<Span>,
+    /// A partner supplies it with data, or is the output to this input.
+    pub receives: bool,
 }
 
 /// How to build the target of a move. Most moves are blocked, so it is built only on demand.
@@ -108,6 +110,16 @@ impl Offer {
     /// The action under which it can communicate.
     pub(crate) fn visible_action(&self) -> Option<ActionId> {
         self.action.filter(|_| !self.is_silent)
+    }
+}
+
+/// Whether an atom receives depends on the way to it, and makes no other atom of it.
+impl PartialEq for Origin {
+    fn eq(&self, other: &Self) -> bool {
+        let place = |it: &Self| (it.span, it.process, it.action, it.component, it.sum);
+        place(self) == place(other)
+            && self.arguments == other.arguments
+            && self.calls == other.calls
     }
 }
 

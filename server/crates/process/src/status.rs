@@ -70,18 +70,6 @@ impl Stepper {
         };
         describer.describe(state, ComponentId::ROOT, 0)
     }
-
-    /// The expression as which a component was created.
-    pub fn component_name(&self, component: ComponentId) -> String {
-        match self.root {
-            Some(process) if component == ComponentId::ROOT => {
-                self.spec.processes[process].declaration.name.to_string()
-            }
-            _ => self
-                .printer()
-                .short_state_text(self.components.birth(component).title, 60),
-        }
-    }
 }
 
 fn availability(step: &Step) -> Availability {
@@ -150,7 +138,10 @@ impl Describer<'_> {
         if status.component == Some(component) {
             return Ok(status);
         }
-        let name = self.stepper.component_name(component);
+        let name = match self.stepper.namesake(component) {
+            Ok(Some(call)) => self.stepper.call_name(call),
+            _ => self.stepper.component_name(component),
+        };
         Ok(Status {
             children: vec![status],
             ..self.bare(inner, Some(component), name)

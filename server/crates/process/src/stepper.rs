@@ -9,6 +9,7 @@ mod calls;
 mod closed;
 mod code;
 mod construct;
+mod direction;
 mod expand;
 mod merge;
 mod priority;

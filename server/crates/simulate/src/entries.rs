@@ -119,7 +119,7 @@ impl Simulation {
         lines: &Lifelines,
     ) -> Outcome<Option<String>> {
         let each = |text: &dyn Fn(&Origin) -> Option<String>, joint: &str| {
-            let texts: Vec<_> = step.atoms().iter().filter_map(text).collect();
+            let texts: Vec<_> = step.senders_first().filter_map(text).collect();
             (!texts.is_empty()).then(|| texts.join(joint))
         };
         let place = |atom: &Origin| {
@@ -127,10 +127,7 @@ impl Simulation {
             Some(source.line_and_column(atom.span.start))
         };
         Ok(match aspect {
-            Aspect::Components => each(
-                &|it| Some(lines.name(self.lifeline(it.component)).to_owned()),
-                " → ",
-            ),
+            Aspect::Components => Some(self.who(step, lines)),
             Aspect::Calls => each(
                 &|it| Some(self.stepper.printer().state_text(*it.calls.first()?)),
                 " and ",

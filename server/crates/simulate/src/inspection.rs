@@ -1,33 +1,25 @@
-//! A look inside the current state: its components, which of them changed, and who waits for what.
+//! A look inside the current state: its components, and which of them changed.
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use procalg_spec::{Outcome, Specification, listed};
+use procalg_spec::Outcome;
 use rustc_hash::FxHashSet;
 
-use super::{RunStatus, Simulation};
-use procalg_process::{AtomStatus, ComponentId, State, Status};
+use super::Simulation;
+use procalg_process::{ComponentId, State, Status};
 
 pub struct Inspection {
     pub tree: Arc<Status>,
     /// The components that took part in the last step, or that it started.
     pub changed: Vec<ComponentId>,
-    /// At a deadlock, a sentence for each component that has not ended.
-    pub waiting: Vec<String>,
 }
 
 impl Simulation {
     pub fn inspect(&mut self) -> Outcome<Inspection> {
         let tree = self.tree_at(self.position)?;
-        let waiting = match self.status() {
-            RunStatus::Deadlock => waiting(&tree, self.spec()),
-            _ => Vec::new(),
-        };
         Ok(Inspection {
             changed: self.changed(&tree)?,
             tree,
-            waiting,
         })
     }
 
@@ -71,48 +63,10 @@ pub(super) fn nodes(tree: &Status) -> impl Iterator<Item = &Status> + Clone {
     })
 }
 
-fn leaves(tree: &Status) -> impl Iterator<Item = &Status> + Clone {
+pub(super) fn leaves(tree: &Status) -> impl Iterator<Item = &Status> + Clone {
     nodes(tree).filter(|node| node.children.is_empty())
 }
 
 pub(super) fn unfinished(tree: &Status) -> impl Iterator<Item = &Status> {
     leaves(tree).filter(|node| node.state != State::DONE)
-}
-
-fn waiting(tree: &Status, spec: &Specification) -> Vec<String> {
-    unfinished(tree)
-        .map(|node| sentence(node, tree, spec))
-        .collect()
-}
-
-fn sentence(node: &Status, tree: &Status, spec: &Specification) -> String {
-    let name = &node.name;
-    if node.atoms.is_empty() {
-        return format!("{name} can do nothing");
-    }
-    let wanted = listed(node.atoms.iter().map(|atom| atom.label.clone()), "or");
-    let partners = node.atoms.iter().flat_map(|atom| &atom.partners);
-    let partners: IndexSet<_> = partners.copied().collect();
-    if partners.is_empty() {
-        return format!("{name} waits to do {wanted}, which is blocked and has no partner");
-    }
-    let names: IndexSet<_> = partners.iter().map(|&it| spec.action_name(it)).collect();
-    let needed = listed(names, "or");
-    let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
-    let offered = others.flat_map(|other| &other.atoms);
-    let near = offered.filter(|atom| atom.action.is_some_and(|it| partners.contains(&it)));
-    let fits = |other: &&AtomStatus| node.atoms.iter().any(|own| are_partners(own, other));
-    if let Some(AtomStatus { label, .. }) = near.clone().find(fits) {
-        return format!(
-            "{name} waits to do {wanted}, but its communication with {label} is blocked"
-        );
-    }
-    match listed(near.map(|atom| atom.label.clone()), "and") {
-        near if near.is_empty() => format!("{name} waits to do {wanted}, but none offers {needed}"),
-        near => format!("{name} waits to do {wanted}, but the others offer only {near}"),
-    }
-}
-
-fn are_partners(own: &AtomStatus, other: &AtomStatus) -> bool {
-    other.action.is_some_and(|it| own.partners.contains(&it)) && own.arguments == other.arguments
 }

@@ -3,6 +3,7 @@
 //! The run is a list of steps and a position in it. States are shared terms, so going back and
 //! forth copies nothing.
 
+mod deadlock;
 mod entries;
 mod evidence;
 mod inspection;
@@ -25,6 +26,7 @@ use lifelines::Participants;
 use procalg_process::BRIEF;
 use procalg_process::{Bounds, State, Status, Step, Stepper};
 
+pub use deadlock::Deadlock;
 pub use entries::Entry;
 pub use evidence::{Ending, Follower};
 pub use inspection::Inspection;
@@ -146,6 +148,11 @@ impl Simulation {
 
     pub fn status(&self) -> RunStatus {
         self.menu.status()
+    }
+
+    /// Whether the state can terminate without a step. It may have steps as well.
+    pub fn terminates(&self) -> bool {
+        self.menu.terminates
     }
 
     pub fn past(&self) -> &[Taken] {

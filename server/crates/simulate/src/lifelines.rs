@@ -5,11 +5,13 @@ use procalg_spec::Outcome;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::inspection::unfinished;
-use super::{Simulation, Taken};
-use procalg_process::ComponentId;
+use super::{Simulation, Taken, if_possible};
+use procalg_process::{ComponentId, ELLIPSIS, Origin, State, Step};
 
 /// Components that are forked deeper than this stand in order of birth.
 const MAX_LINEAGE: usize = 32;
+/// A line that is named after an expression shows this many of its characters.
+const MAX_EXPRESSION: usize = 18;
 
 /// The components that run now or take part in some step of the run. Their order never changes.
 #[derive(Debug)]
@@ -49,18 +51,43 @@ impl Simulation {
         let drawn = self.lines_of(self.participants.0.keys().copied().chain(running));
         let atoms = self.menu().iter().flat_map(|step| step.atoms());
         let named = self.lines_of(atoms.map(|atom| atom.component).chain(drawn.clone()));
-        let names = named.iter().copied().zip(self.names(&named)).collect();
+        let mut calls = Vec::new();
+        for &line in &named {
+            calls.push(if_possible(self.stepper.namesake(line))?.flatten());
+        }
+        let names = self.names(&named, &calls);
+        let names = named.into_iter().zip(names).collect();
         Ok(Lifelines { drawn, names })
     }
 
-    /// On whose line a chart draws a component. An operand that is no call belongs to the nearest
-    /// call around it, so that `(up(0) | up(1))` in a philosopher adds no lines.
+    /// On whose line a chart draws a component. Each has its own, but for a single atom that a call
+    /// has forked, so that `(up(0) | up(1))` in a philosopher adds no lines.
     pub fn lifeline(&self, component: ComponentId) -> ComponentId {
-        let is_call = |it: &ComponentId| {
-            let title = self.stepper.birth(*it).title;
-            self.stepper.as_call(title).is_some()
-        };
-        self.ancestry(component).find(is_call).unwrap_or(component)
+        let parent = self.stepper.birth(component).parent;
+        let call = self.stepper.as_call(self.stepper.birth(parent).title);
+        match call.is_some() && self.stepper.is_single_atom(component) {
+            true => parent,
+            false => component,
+        }
+    }
+
+    /// The lines that take part in a step. The sign between two shows which way the data goes.
+    pub fn who(&self, step: &Step, lines: &Lifelines) -> String {
+        let mut text = String::new();
+        let mut previous: Option<&Origin> = None;
+        let has_sender = step.atoms().iter().any(|it| !it.receives);
+        for atom in step.senders_first() {
+            text += match previous.map(|it| (it.receives, atom.receives)) {
+                None => "",
+                Some((false, true)) => " → ",
+                Some((false, false)) => " — ",
+                Some(_) if has_sender => ", ",
+                Some(_) => " ↔ ",
+            };
+            text += lines.name(self.lifeline(atom.component));
+            previous = Some(atom);
+        }
+        text
     }
 
     fn lines_of(&self, components: impl Iterator<Item = ComponentId>) -> Vec<ComponentId> {
@@ -72,13 +99,14 @@ impl Simulation {
 
     /// A line is named after the call that started it. The arguments soon go out of date, so only
     /// those stay that tell it from other calls of the process.
-    fn names(&self, lines: &[ComponentId]) -> Vec<String> {
+    fn names(&self, lines: &[ComponentId], namesakes: &[Option<State>]) -> Vec<String> {
         let stepper = &self.stepper;
         let mut names = vec![String::new(); lines.len()];
         let mut calls: FxHashMap<_, (Vec<_>, Vec<_>)> = FxHashMap::default();
         for (index, &line) in lines.iter().enumerate() {
-            let Some((process, arguments)) = stepper.as_call(stepper.birth(line).title) else {
-                names[index] = stepper.component_name(line);
+            let Some((process, arguments)) = namesakes[index].and_then(|it| stepper.as_call(it))
+            else {
+                names[index] = self.expression_name(line);
                 continue;
             };
             let name = &stepper.spec().processes[process].declaration.name;
@@ -100,6 +128,15 @@ impl Simulation {
             }
         }
         numbered(names)
+    }
+
+    fn expression_name(&self, line: ComponentId) -> String {
+        let text = self.stepper.component_name(line);
+        let is_process = line == ComponentId::ROOT && !text.contains(' ');
+        match text.char_indices().nth(MAX_EXPRESSION) {
+            Some((end, _)) if !is_process => format!("{}{ELLIPSIS}", text[..end].trim_end()),
+            _ => text,
+        }
     }
 
     /// Which operand it is of each merge above it, from the outermost.

@@ -94,6 +94,10 @@ pub fn show_menu(view: &View) {
         RunStatus::Deadlock => say!("{BAD}Deadlock{BAD:#} {when}."),
         RunStatus::Running => say!("{BOLD}Menu {when}:{BOLD:#}"),
     }
+    if let Some(first) = view.cycle.first() {
+        let cycle = view.cycle.join(" → ");
+        say!("  {BOLD}Each waits for the next:{BOLD:#} {cycle} → {first}");
+    }
     for sentence in &view.waiting {
         say!("  {sentence}");
     }
@@ -111,6 +115,9 @@ pub fn show_menu(view: &View) {
         print_if_long(&mut text);
     }
     print(&text);
+    if view.terminates && view.status.0 == RunStatus::Running {
+        say!("  {GOOD}It may also terminate here.{GOOD:#}");
+    }
 }
 
 pub fn show_status(view: &View) {
@@ -206,12 +213,7 @@ fn remarks(step: &StepView) -> Vec<String> {
     let hidden = step.hidden.iter().filter(|_| step.label == "tau");
     let mut remarks: Vec<_> = hidden.map(|hidden| format!("hides {hidden}")).collect();
     if step.participants.len() > 1 {
-        let names: Vec<_> = step
-            .participants
-            .iter()
-            .map(|it| it.lifeline.name.as_str())
-            .collect();
-        remarks.push(names.join(" → "));
+        remarks.push(step.who.clone());
     }
     remarks
 }

@@ -15,6 +15,8 @@ pub struct View<Place> {
     pub process: String,
     pub state: String,
     pub status: Named<RunStatus>,
+    /// The state can terminate without a step. It may have steps as well.
+    pub terminates: bool,
     pub position: usize,
     /// The position, with the steps that were undone.
     pub length: usize,
@@ -22,6 +24,9 @@ pub struct View<Place> {
     /// The columns of a sequence chart.
     pub lifelines: Vec<Lifeline>,
     pub components: Component<Place>,
+    /// At a deadlock, lifelines of which each waits for the next, and the last for the first.
+    pub cycle: Vec<String>,
+    /// At a deadlock, a sentence for each component, with terms between backticks.
     pub waiting: Vec<String>,
     pub breakpoints: Vec<String>,
     pub mode: Named<BreakMode>,
@@ -46,6 +51,8 @@ pub struct StepView<Place> {
     pub locations: Vec<Place>,
     /// Senders first.
     pub participants: Vec<Participant>,
+    /// Their names, with a sign for the way that the data goes.
+    pub who: String,
     pub traced: Vec<String>,
 }
 
@@ -84,6 +91,8 @@ pub struct Participant {
     #[serde(flatten)]
     pub lifeline: Lifeline,
     pub action: String,
+    /// An arrow has a head here.
+    pub receives: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -143,6 +152,7 @@ impl<S: Shell> Session<S> {
         let entries = self.simulation.entries()?;
         let inspection = self.simulation.inspect()?;
         let lines = self.simulation.lifelines()?;
+        let deadlock = self.simulation.deadlock(&lines)?;
         let simulation = &self.simulation;
         let viewer = Viewer {
             simulation,
@@ -156,12 +166,14 @@ impl<S: Shell> Session<S> {
             process: self.process.clone().unwrap_or_else(|| self.initial_name()),
             state: simulation.state_text(),
             status: Named(simulation.status()),
+            terminates: simulation.terminates(),
             position,
             length: position + simulation.future().len(),
             menu: menu.collect::<Outcome<_>>()?,
             lifelines: viewer.lifelines(),
             components: viewer.component(&inspection.tree, "root", &inspection.changed),
-            waiting: inspection.waiting,
+            cycle: deadlock.cycle,
+            waiting: deadlock.waiting,
             breakpoints: watch.breakpoints(),
             mode: Named(watch.mode),
             traced: watch.traced(),
@@ -195,11 +207,12 @@ impl<S: Shell> Viewer<'_, S> {
     /// Each text is cut after `limit` bytes.
     pub(super) fn step(&self, step: &Step, limit: usize) -> StepView<S::Place> {
         let stepper = self.simulation.stepper();
-        let participants = step.atoms().iter().map(|atom| Participant {
+        let participants = step.senders_first().map(|atom| Participant {
             lifeline: self.lifeline(self.simulation.lifeline(atom.component)),
             action: stepper.printer().origin_text(atom, limit),
+            receives: atom.receives,
         });
-        let places = step.atoms().iter().map(|atom| self.place(atom.span));
+        let places = step.senders_first().map(|atom| self.place(atom.span));
         StepView {
             label: stepper.printer().label(step, limit),
             kind: match step.action {
@@ -210,6 +223,7 @@ impl<S: Shell> Viewer<'_, S> {
             hidden: stepper.printer().hidden(step, limit),
             locations: places.flatten().collect(),
             participants: participants.collect(),
+            who: self.simulation.who(step, self.lines),
             traced: self.simulation.trace_lines(step, limit),
         }
     }

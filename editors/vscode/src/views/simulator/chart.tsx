@@ -4,7 +4,7 @@ import type { Lifeline, PastStep, Simulation } from "../../protocol";
 import { counted, List } from "../controls";
 import { point } from "../host";
 import { act } from "./act";
-import { StepLabel, who } from "./menu";
+import { StepLabel } from "./menu";
 import "./chart.css";
 
 export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
@@ -25,6 +25,12 @@ export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
       </button>
     );
 
+  const pointAt = (index: number) => {
+    setActive(first + index);
+    point(shown[index]?.locations ?? []);
+  };
+  const lines = run.lifelines.map((_, column) => `M${column + 0.5} 0v1`).join("");
+
   const rows = shown.map((step, index) => {
     const number = first + index;
     return {
@@ -32,7 +38,11 @@ export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
       content: (
         <>
           <span class="number">{number}</span>
-          {drawn ? <Drawing step={step} lifelines={run.lifelines} /> : <Line step={step} />}
+          {drawn ? (
+            <Lane step={step} lifelines={run.lifelines} lines={lines} />
+          ) : (
+            <Line step={step} />
+          )}
         </>
       ),
     };
@@ -44,11 +54,11 @@ export function Chart({ run, drawn }: { run: Simulation; drawn: boolean }) {
         label="Trace"
         rows={rows}
         active={active - first}
-        onActive={(index) => {
-          setActive(first + index);
-          point(shown[index]?.locations ?? []);
+        onActive={pointAt}
+        onPick={(index) => {
+          pointAt(index);
+          act({ action: "jump", step: first + index });
         }}
-        onPick={(index) => act({ action: "jump", step: first + index })}
         header={
           <>
             {drawn && <Heads lifelines={run.lifelines} />}
@@ -77,7 +87,7 @@ function Line({ step }: { step?: PastStep }) {
           <div class="term traced">{words}</div>
         ))}
       </div>
-      <span class="who dim">{who(step)}</span>
+      <span class="who dim">{step.who}</span>
     </>
   );
 }
@@ -95,24 +105,42 @@ function Heads({ lifelines }: { lifelines: Lifeline[] }) {
   );
 }
 
-function Drawing({ step, lifelines }: { step?: PastStep; lifelines: Lifeline[] }) {
-  if (!step) return <div class="lane start" />;
-  const columns = step.participants.map(({ component }) =>
-    lifelines.findIndex((lifeline) => lifeline.component === component),
-  );
-  const from = columns[0] ?? 0;
-  const to = columns.at(-1) ?? 0;
-  const shape = from === to ? "alone" : from < to ? "rightward" : "leftward";
-  const side = from === 0 ? "first" : from === lifelines.length - 1 ? "last" : "";
-  const title = step.participants.map(({ name, action }) => `${name}: ${action}`).join("\n");
+/** `lines` is the path of a row's piece of every lifeline, in units of a column. */
+function Lane(props: { step?: PastStep; lifelines: Lifeline[]; lines: string }) {
+  const { step, lifelines } = props;
+  const title = step?.participants.map(({ name, action }) => `${name}: ${action}`).join("\n");
   return (
-    <div class="lane" title={title}>
-      <div
-        class={`event ${shape} ${side} ${step.hidden || step.kind === "silent" ? "silent" : ""}`}
-        style={{ "--left": Math.min(from, to), "--span": Math.abs(to - from) }}
-      >
-        <span class="term">{step.hidden ?? step.label}</span>
+    <div class={step ? "lane" : "lane start"} title={title}>
+      <svg viewBox={`0 0 ${lifelines.length} 1`} preserveAspectRatio="none" aria-hidden>
+        <path d={props.lines} />
+      </svg>
+      {step && <Event step={step} lifelines={lifelines} />}
+    </div>
+  );
+}
+
+function Event({ step, lifelines }: { step: PastStep; lifelines: Lifeline[] }) {
+  const ends = step.participants.map(({ component, receives }) => ({
+    column: lifelines.findIndex((lifeline) => lifeline.component === component),
+    receives,
+  }));
+  const columns = ends.map(({ column }) => column);
+  const [left, right] = [Math.min(...columns), Math.max(...columns)];
+  const tip = (column: number) =>
+    column === right || column > (columns[0] ?? 0) ? "rightward" : "leftward";
+  const isSilent = step.hidden || step.kind === "silent";
+  return (
+    <div
+      class={`event ${left === right ? "alone" : ""} ${isSilent ? "silent" : ""}`}
+      style={{ "--left": left, "--span": right - left }}
+    >
+      <div class="stroke">
+        {left < right &&
+          ends.map(({ column, receives }) => (
+            <i class={receives ? tip(column) : "dot"} style={{ "--at": column - left }} />
+          ))}
       </div>
+      <span class="term">{step.hidden ?? step.label}</span>
     </div>
   );
 }

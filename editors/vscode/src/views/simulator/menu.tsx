@@ -4,6 +4,7 @@ import type { MenuEntry, Simulation, Step } from "../../protocol";
 import { counted, focusOn, Icon, List, Notice, useKeys } from "../controls";
 import { point } from "../host";
 import { act } from "./act";
+import { Ending } from "./ending";
 
 const pageSize = 500;
 
@@ -24,7 +25,6 @@ export function Menu(props: {
     setActive(0);
     setAsking(undefined);
     setShown(pageSize);
-    point(run.menu[0]?.locations ?? [], false);
   }, [run.simulation, run.position, run.state]);
 
   const pointAt = (index: number) => {
@@ -75,12 +75,13 @@ export function Menu(props: {
 }
 
 function row(entry: MenuEntry, index: number) {
+  const remarks = new Set([entry.who, entry.detail].filter(Boolean));
   return (
     <>
       <kbd class={index < 9 ? "" : "unused"}>{index < 9 ? index + 1 : ""}</kbd>
       <div>
         <StepLabel step={entry} />
-        <div class="who dim">{[who(entry), entry.detail].filter(Boolean).join(" · ")}</div>
+        <div class="who dim">{[...remarks].join(" · ")}</div>
       </div>
       {entry.open.length > 0 && <Icon name="edit" title="Asks for a value" />}
       {entry.breakpoint && <Icon name="debug-breakpoint" title="Has a breakpoint" />}
@@ -95,23 +96,6 @@ export function StepLabel({ step }: { step: Step }) {
     <span class={`term label ${was ? "silent" : ""}`}>
       {step.label} {was && <span class="was">{was}</span>}
     </span>
-  );
-}
-
-export function who(step: Step): string {
-  return step.participants.map(({ name }) => name).join(" → ");
-}
-
-function Ending({ run }: { run: Simulation }) {
-  if (run.status === "running") return null;
-  if (run.status === "terminated") return <Notice kind="pass">Terminated successfully.</Notice>;
-  return (
-    <Notice kind="error">
-      <strong>Deadlock.</strong>
-      {run.waiting.map((words) => (
-        <p>{words}</p>
-      ))}
-    </Notice>
   );
 }
 

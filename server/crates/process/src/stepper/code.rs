@@ -109,6 +109,7 @@ impl Stepper {
             component: ComponentId::ROOT,
             calls: Vec::new(),
             sum: None,
+            receives: false,
         });
         Move {
             offer: Offer {

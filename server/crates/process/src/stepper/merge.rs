@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionId, Outcome, Polarity};
+use procalg_spec::{ActionId, Outcome};
 use rustc_hash::FxHashMap;
 
 use super::Stepper;
-use crate::offer::{Expansion, Instance, Move, Offer, Residual};
+use crate::offer::{Expansion, Instance, Move, Residual};
 use crate::solver::Rule;
 use crate::state::{Node, State, Values};
 
@@ -82,7 +82,7 @@ impl Stepper {
                     };
                     if rank != ranks[index]
                         && let Some(both) = self
-                            .join(left, right, partner.rule)
+                            .join(left, right, partner.rule, moves)
                             .map_err(|it| it.at(left.span))?
                     {
                         found.push((ranks[index], both));
@@ -101,8 +101,14 @@ impl Stepper {
         Ok(found.into_iter().rev().map(|it| it.1).collect())
     }
 
-    /// The communication of two moves of one merge.
-    fn join(&mut self, left: &Move, right: &Move, rule: Rule) -> Outcome<Option<Move>> {
+    /// The communication of two moves of one merge, whose operands have the moves `all`.
+    fn join(
+        &mut self,
+        left: &Move,
+        right: &Move,
+        rule: Rule,
+        all: &[Move],
+    ) -> Outcome<Option<Move>> {
         self.solver.control.check()?;
         if self.solver.clash(&left.offer, &right.offer, rule) {
             return Ok(None);
@@ -143,31 +149,11 @@ impl Stepper {
                 joined.atoms.extend(side.atoms);
             }
         }
-        if self.solver.is_simulating() && self.sends_to(&right.offer, &left.offer) {
-            joined.atoms.rotate_left(left.atoms.len());
+        if self.solver.is_simulating() {
+            self.direct(&mut joined.atoms, [left, right], rule, all);
         }
         joined.residual = Residual::Merged(merge, Arc::from(replaced));
         Ok(Some(joined))
-    }
-
-    /// The sender is the output, or else the one that has the values, or else the one that the
-    /// declaration of the communication names first.
-    fn sends_to(&self, sender: &Offer, receiver: &Offer) -> bool {
-        let evidence = |own: &Offer, other: &Offer| {
-            let is_output = |it: ActionId| self.spec.actions[it].polarity == Polarity::Output;
-            let mut declared = self
-                .spec
-                .communications
-                .iter()
-                .map(|it| it.partners().map(Some));
-            let is_first = declared.any(|it| it == [own.action, other.action]);
-            (
-                own.action.is_some_and(is_output),
-                self.solver.are_closed(&own.arguments),
-                is_first,
-            )
-        };
-        evidence(sender, receiver) > evidence(receiver, sender)
     }
 }
 
