@@ -7,6 +7,7 @@
 mod columns;
 mod expressions;
 mod gap;
+mod indentation;
 mod layout;
 mod parts;
 mod sections;
@@ -14,8 +15,9 @@ mod words;
 
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 
-use crate::{Parse, SyntaxKind, Tree, parse};
+use crate::{Language, Parse, SyntaxKind, SyntaxNode, Tree, parse};
 use gap::Gap;
+pub use indentation::indent_edits;
 use parts::Parts;
 use words::Words;
 
@@ -39,13 +41,7 @@ fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
     let root = original.syntax();
     let text = root.to_string();
     let words = Words::of(&root, &text);
-    let mut gaps = vec![Gap::MARGIN; words.len()];
-    for node in root.descendants() {
-        if let Some(mut parts) = Parts::of(node, original.language, &words, &mut gaps) {
-            sections::rule(&mut parts);
-        }
-    }
-    let mut page = layout::lay_out(&words, &gaps);
+    let mut page = layout::lay_out(&words, &gaps(&root, original.language, &words));
     columns::align_entries(&mut page, &words, &root);
     columns::align_comments(&mut page);
 
@@ -57,6 +53,17 @@ fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
         again.errors.is_empty() && is_same_tree(&original.green, &again.green)
     };
     is_faithful.then_some((result, edits))
+}
+
+/// The rule before each word. The tree may have errors.
+fn gaps(root: &SyntaxNode, language: Language, words: &Words) -> Vec<Gap> {
+    let mut gaps = vec![Gap::MARGIN; words.len()];
+    for node in root.descendants() {
+        if let Some(mut parts) = Parts::of(node, language, words, &mut gaps) {
+            sections::rule(&mut parts);
+        }
+    }
+    gaps
 }
 
 fn edits(page: &layout::Page, text: &str) -> Vec<(TextRange, String)> {

@@ -32,7 +32,7 @@ pub use assertions::{
     read_assertion,
 };
 pub use error::{ErrorKind, Fix, SyntaxError};
-pub use format::{format, format_edits};
+pub use format::{format, format_edits, indent_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
 pub use language::Language;
 pub use lexer::tokenize;

@@ -2,3 +2,4 @@ vim.bo.commentstring = '-- %s'
 vim.bo.comments = ':--'
 vim.opt_local.iskeyword:append({ '-', "'" })
 vim.b.undo_ftplugin = 'setlocal commentstring< comments< iskeyword<'
+  .. require('procalg.comments').map()

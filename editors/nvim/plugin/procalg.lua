@@ -42,6 +42,7 @@ vim.api.nvim_create_autocmd('LspAttach', {
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == 'procalg' then
       require('procalg.lenses').attach(client, event.buf)
+      require('procalg.indent').attach(client, event.buf)
     end
   end,
 })

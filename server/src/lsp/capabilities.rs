@@ -1,5 +1,6 @@
 //! What the server tells the client that it can do.
 
+use procalg_ide::INDENTING_KEYS;
 use serde_json::json;
 use tower_lsp::lsp_types::*;
 
@@ -47,6 +48,10 @@ pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
         inlay_hint_provider: Some(OneOf::Left(true)),
         code_action_provider: Some(code_actions(abilities)),
         document_formatting_provider: Some(OneOf::Left(true)),
+        document_on_type_formatting_provider: Some(DocumentOnTypeFormattingOptions {
+            first_trigger_character: INDENTING_KEYS[0].to_owned(),
+            more_trigger_character: Some(strings(&INDENTING_KEYS[1..])),
+        }),
         code_lens_provider: Some(CodeLensOptions {
             resolve_provider: Some(false),
         }),

@@ -91,11 +91,17 @@ impl Findings {
         if !self.has_verdicts(path) {
             return Vec::new();
         }
+        let is_warned_of = |assertion: &Assertion| {
+            let mut known = db.diagnostics(file).iter();
+            known
+                .any(|it| it.code == Code::BadAssertion && assertion.range.contains_range(it.range))
+        };
         let failure = |assertion: Assertion| {
             let verdict = self.verdict(path, &assertion)?;
             let (code, severity) = match verdict.holds {
                 Some(true) => return None,
                 Some(false) => (Code::AssertionFailed, Severity::Error),
+                None if is_warned_of(&assertion) => return None,
                 None => (Code::AssertionUndecided, Severity::Warning),
             };
             verdict.basis.is_current(db).then(|| Diagnostic {

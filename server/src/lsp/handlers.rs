@@ -246,7 +246,16 @@ impl LanguageServer for Handlers {
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
         self.look_at(&params.text_document);
-        self.read(editing::formatting, params).await?.transpose()
+        let (worker, outbox) = (&self.commands.worker, self.commands.outbox.clone());
+        let answer = worker.read(move |it| editing::formatting(it, &outbox, params).transpose());
+        answer.await
+    }
+
+    async fn on_type_formatting(
+        &self,
+        params: DocumentOnTypeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        self.read(editing::indentation, params).await
     }
 
     async fn goto_definition(

@@ -64,6 +64,17 @@ impl Gap {
     }
 }
 
+impl Indent {
+    /// Whether the places of the first `count` words settle it. In a faulty node they may not.
+    pub fn follows_from(self, count: usize) -> bool {
+        match self {
+            Self::Margin => true,
+            Self::From(anchor, _) => anchor < count,
+            Self::Within { outermost, inner } => outermost.max(inner) < count,
+        }
+    }
+}
+
 impl Break {
     pub fn is_possible(self) -> bool {
         !matches!(self, Self::Never | Self::Padding(_))

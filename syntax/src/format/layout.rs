@@ -34,13 +34,27 @@ pub(super) struct Item {
 }
 
 pub(super) fn lay_out(words: &Words, gaps: &[Gap]) -> Page {
-    let mut layout = Layout {
-        measures: Measures::of(words, gaps),
-        page: Page::default(),
-        block: 0,
-    };
+    let mut layout = Layout::new(words, gaps);
     for (index, gap) in gaps.iter().enumerate() {
         layout.place(index, &words[index], gap);
+    }
+    layout.page
+}
+
+/// Only chooses where each line starts. The page has the words as they are parted, and no comments.
+pub(super) fn indent(words: &Words, gaps: &[Gap]) -> Page {
+    let mut layout = Layout::new(words, gaps);
+    let mut end = 0;
+    for (index, gap) in gaps.iter().enumerate() {
+        let piece = words[index].piece;
+        let spaces = match index == 0 || piece.line_ends > 0 {
+            true if gap.indent.follows_from(index) => layout.first_column(gap),
+            true => piece.column,
+            false => piece.column.saturating_sub(end),
+        };
+        layout.page.push(piece, piece.line_ends, spaces, false);
+        layout.page.words.push(index);
+        end = piece.column + piece.width;
     }
     layout.page
 }
@@ -134,6 +148,14 @@ struct Layout {
 }
 
 impl Layout {
+    fn new(words: &Words, gaps: &[Gap]) -> Self {
+        Self {
+            measures: Measures::of(words, gaps),
+            page: Page::default(),
+            block: 0,
+        }
+    }
+
     fn place(&mut self, index: usize, word: &Word, gap: &Gap) {
         if is_forced(word, gap) || self.must_break(index, spaces(word, gap), gap.breaks) {
             self.start_line(word, gap);
@@ -172,14 +194,17 @@ impl Layout {
         }
     }
 
-    fn start_line(&mut self, word: &Word, gap: &Gap) {
-        let mut column = self.column(gap.indent);
-        if gap
-            .choice
-            .is_some_and(|choice| !self.measures.fits(choice, column))
-        {
-            column += STEP as usize;
+    /// Where a line starts after this gap.
+    fn first_column(&self, gap: &Gap) -> usize {
+        let column = self.column(gap.indent);
+        match gap.choice {
+            Some(choice) if !self.measures.fits(choice, column) => column + STEP as usize,
+            _ => column,
         }
+    }
+
+    fn start_line(&mut self, word: &Word, gap: &Gap) {
+        let column = self.first_column(gap);
         for &comment in &word.comments {
             self.place_comment(comment, word, column);
         }

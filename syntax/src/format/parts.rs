@@ -70,11 +70,17 @@ impl<'a> Parts<'a> {
         self.parts.get(part)?.0.as_node()
     }
 
+    /// A part that a faulty node lacks stands at the end of the text, where its rule does no harm.
+    fn words_of(&self, part: usize) -> Run {
+        let (first, last) = (self.words.len() - 1, self.words.len() - 1);
+        self.parts.get(part).map_or(Run { first, last }, |it| it.1)
+    }
+
     /// The words of the parts from `first` to `last`.
     pub fn run(&self, first: usize, last: usize) -> Run {
         Run {
-            first: self.parts[first].1.first,
-            last: self.parts[last].1.last,
+            first: self.words_of(first).first,
+            last: self.words_of(last).last,
         }
     }
 
@@ -84,16 +90,17 @@ impl<'a> Parts<'a> {
 
     /// The first word of a part.
     pub fn word(&self, part: usize) -> &Word {
-        &self.words[self.parts[part].1.first]
+        &self.words[self.words_of(part).first]
     }
 
     pub fn gap(&mut self, part: usize) -> &mut Gap {
-        &mut self.gaps[self.parts[part].1.first]
+        let word = self.words_of(part).first;
+        &mut self.gaps[word]
     }
 
     /// So many columns to the right of where a part starts.
     pub fn beside(&self, part: usize, offset: isize) -> Indent {
-        Indent::From(self.parts[part].1.first, offset)
+        Indent::From(self.words_of(part).first, offset)
     }
 
     /// Keeps a part on the line of the one before.
@@ -135,7 +142,7 @@ impl<'a> Parts<'a> {
     pub fn overflow(&self, part: usize) -> Break {
         let Run { first, last } = self.run(part, self.last());
         Break::Fill {
-            previous: first - 1,
+            previous: first.saturating_sub(1),
             last,
         }
     }

@@ -204,7 +204,7 @@ fn equation(parts: &mut Parts) {
     } else if let Some(arrow) = parts.find(IMPLIES) {
         parts.allow(arrow, whole, parts.beside(first, 0));
         parts.allow(arrow + 1, Break::Never, parts.beside(first, 0));
-        (first, arrow - 1)
+        (first, arrow.saturating_sub(1))
     } else {
         return;
     };

@@ -47,7 +47,7 @@ impl Words {
         let tokens = root
             .descendants_with_tokens()
             .filter_map(|it| it.into_token());
-        for token in tokens.filter(|token| token.kind() != WHITESPACE) {
+        for token in tokens.filter(|it| it.kind() != WHITESPACE && !it.text().is_empty()) {
             let length = TextSize::of(token.text().trim_end());
             let mut piece = reader.piece(TextRange::at(token.text_range().start(), length));
             let closed = comments.pop_if(|_| piece.line_ends == 0);

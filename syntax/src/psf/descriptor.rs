@@ -49,10 +49,10 @@ const PHRASES: Phrases = Phrases {
         ),
     ],
     module: &[
-        ("exports", "exports\nbegin\n\t$0\nend"),
+        ("exports", "exports\n\tbegin\n\t\t$0\n\tend"),
         (
             "parameters",
-            "parameters\n\t${1:Name}\n\tbegin\n\t\t$0\n\tend ${1:Name}",
+            "parameters\n\t${1:Name}\n\t\tbegin\n\t\t\t$0\n\t\tend ${1:Name}",
         ),
         ("imports", ""),
         ("communications", ""),

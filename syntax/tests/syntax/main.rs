@@ -4,6 +4,7 @@
 
 mod assertions;
 mod format;
+mod indentation;
 mod limits;
 mod properties;
 mod recovery;

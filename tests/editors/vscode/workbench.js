@@ -28,7 +28,6 @@ const quietSettings = {
   "editor.cursorBlinking": "solid",
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
-  "editor.quickSuggestions": { other: false },
   "files.autoSave": "off",
   "testing.automaticallyOpenTestResults": "neverOpen",
   "testing.automaticallyOpenPeekView": "never",
@@ -215,7 +214,7 @@ export class Workbench {
     const before = fs.readFileSync(path.join(this.folder, name), "utf8").split(text)[0].split("\n");
     const [line, column] = [before.length, before.at(-1).length + 1];
     await this.#quickOpen(name, `${name}:${line}:${column}`);
-    await this.page.getByText(`Ln ${line}, Col ${column}`).waitFor();
+    await this.page.locator(".statusbar").getByText(`Ln ${line}, Col ${column}`).waitFor();
   }
 
   /** Clicks the lens with this title that stands above the line with this text. */

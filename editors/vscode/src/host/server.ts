@@ -8,6 +8,7 @@ import { languages, schemes } from "./documents";
 import { disarmingLinks } from "./links";
 import { findProgram, ServerMissing } from "./program";
 import { withDelayedProgress } from "./progress";
+import { completingWithSignature } from "./typing";
 
 /** Shows a lens's command in the extension's own views. Returns undefined to leave it to the server. */
 export type LensHandler = (command: string, argument: unknown) => Promise<void> | undefined;
@@ -126,6 +127,7 @@ export class Server {
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
         connectionOptions: { messageStrategy: disarmingLinks },
         middleware: {
+          provideCompletionItem: completingWithSignature,
           executeCommand: (name, args, next): unknown =>
             this.onLens(name, args[0] ?? {}) ?? next(name, args),
         },

@@ -1,7 +1,8 @@
 //! What is wrong with a file, or looks wrong.
 
-use procalg_spec::Code;
-use procalg_syntax::{Assertion, AssertionKind, ErrorKind, Fix, Language, Parse, TextRange};
+use procalg_lts::Relation;
+use procalg_spec::{Code, brief};
+use procalg_syntax::{Assertion, AssertionKind, ErrorKind, Fix, Language, Parse, Part, TextRange};
 
 use crate::Place;
 use crate::closed_comments::code_after_comments;
@@ -93,18 +94,32 @@ pub(crate) fn of_syntax(parse: &Parse, text: &str, assertions: Vec<Assertion>) -
         (cuts.get(next)).is_some_and(|cut| gap(cut).chars().all(|it| "- \t".contains(it)))
     };
     for assertion in assertions {
-        if let AssertionKind::Malformed { message } = assertion.kind
-            && !is_cut(assertion.range)
-        {
-            found.push(Diagnostic::warning(
-                Code::BadAssertion,
-                assertion.range,
-                message,
-            ));
-        }
+        found.extend(match assertion.kind {
+            AssertionKind::Malformed { message } if !is_cut(assertion.range) => Some(
+                Diagnostic::warning(Code::BadAssertion, assertion.range, message),
+            ),
+            AssertionKind::Compare { equivalence, .. } => unknown_relation(&equivalence),
+            _ => None,
+        });
     }
     found.extend(cuts);
     found
+}
+
+fn unknown_relation(word: &Part) -> Option<Diagnostic> {
+    let known = Relation::ALL.map(Relation::name);
+    if known.contains(&word.text.as_str()) {
+        return None;
+    }
+    let warning = |advice: String| {
+        let written = brief(&word.text, 40);
+        let message = format!("`{written}` is not an equivalence or refinement; {advice}");
+        Diagnostic::warning(Code::BadAssertion, word.range, message)
+    };
+    Some(match nearest(&word.text, known) {
+        Some(meant) => warning(format!("did you mean `{meant}`?")).replacing(meant),
+        None => warning(format!("use one of {}", known.join(", "))),
+    })
 }
 
 pub fn syntax_code(kind: ErrorKind) -> Code {

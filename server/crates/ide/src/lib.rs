@@ -43,7 +43,7 @@ pub use edit::{Edit, edited};
 pub use equation_check::{EquationCheck, equation_check};
 pub use fixes::{QuickFix, quick_fixes};
 pub use folding::{Fold, FoldKind, folds};
-pub use formatting::formatting;
+pub use formatting::{INDENTING_KEYS, formatting, formatting_obstacle, indentation};
 pub use hints::{Hint, hints};
 pub use hover::{Hover, hover};
 pub use import_graph::{GraphModule, ImportGraph, import_graph};

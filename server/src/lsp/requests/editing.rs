@@ -5,9 +5,10 @@ use procalg_spec::Code;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
-use super::{Named, named, selection};
+use super::{Named, cursor, named, selection};
 use crate::lsp::convert::Convert;
 use crate::lsp::edits::{self, Change};
+use crate::lsp::outbox::Outbox;
 use crate::lsp::workspace::Workspace;
 use crate::lsp::{errors, fixes, proof_files};
 
@@ -77,13 +78,18 @@ pub fn quick_fixes(workspace: &Workspace, params: CodeActionParams) -> Option<Co
     Some(actions.map(CodeActionOrCommand::from).collect())
 }
 
+/// A syntax error is told in a message, as VS Code shows no error reply to this request.
 pub fn formatting(
     workspace: &Workspace,
+    outbox: &Outbox,
     params: DocumentFormattingParams,
 ) -> Option<Result<Vec<TextEdit>>> {
     let file = workspace.file(&params.text_document.uri)?;
     if let Err(refusal) = workspace.require_in_step(file) {
         return Some(Err(refusal));
+    }
+    if let Some(reason) = procalg_ide::formatting_obstacle(&workspace.db, file) {
+        outbox.show(MessageType::WARNING, reason);
     }
     let edits = procalg_ide::formatting(&workspace.db, file);
     let changes = Change::all(&workspace.db, edits);
@@ -92,4 +98,15 @@ pub fn formatting(
         workspace.db.path(file),
         &changes,
     ))
+}
+
+/// Nobody has asked for these edits, so a refusal is not told.
+pub fn indentation(
+    workspace: &Workspace,
+    params: DocumentOnTypeFormattingParams,
+) -> Option<Vec<TextEdit>> {
+    let db = &workspace.db;
+    let (file, offset) = cursor(workspace, &params.text_document_position)?;
+    let changes = Change::all(db, procalg_ide::indentation(db, file, offset, &params.ch));
+    edits::text_edits(workspace, db.path(file), &changes).ok()
 }
