@@ -22,7 +22,7 @@ pub use find::{
 };
 pub use identity::{has_hard_links, lies_in, real_path};
 pub use loader::{Loader, language_of};
-pub use read::{is_state_space, open, read, read_at_most};
+pub use read::{fingerprint, is_state_space, open, read, read_at_most};
 pub use stream::{StandardOutput, is_stream, lend_standard_output, reserve};
 pub use text::{Form, Text};
 pub use watch::{Change, Watch};

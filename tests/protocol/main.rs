@@ -11,6 +11,7 @@ mod faults;
 mod files;
 mod load;
 mod memory;
+mod outdated;
 mod proofs;
 mod replaying;
 mod requests;

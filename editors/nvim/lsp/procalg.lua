@@ -1,4 +1,5 @@
 -- The language server's configuration. Change it with vim.lsp.config('procalg', { ... }).
+local Standing = require('procalg.standing')
 local lenses = require('procalg.lenses')
 local server = require('procalg.server')
 
@@ -13,5 +14,5 @@ return {
   end,
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   commands = lenses.commands,
-  handlers = lenses.handlers,
+  handlers = vim.tbl_extend('error', lenses.handlers, { ['procalg/changed'] = Standing.check_all }),
 }

@@ -1,5 +1,6 @@
 // What passes between the extension and each of its web views: a whole state one way, events back.
 import type {
+  Based,
   Choices,
   Equivalence,
   Exploration,
@@ -20,6 +21,7 @@ import type {
 /** Events that every view may send, and that mean the same in each. */
 export type CommonEvent =
   | { event: "ready" }
+  | { event: "again" }
   | { event: "point"; locations: Location[]; reveal: boolean }
   | { event: "open"; location: Location };
 
@@ -31,15 +33,23 @@ export interface GraphOptions {
   values?: string[];
 }
 
+/** What was compared, by name, and how. */
+export interface Sides {
+  left: string;
+  right: string;
+  relation?: string;
+}
+
 export type Result = { title: string } & (
-  | { kind: "verdict"; verdict: Verdict; relation?: string }
-  | { kind: "exploration"; exploration: Exploration }
+  | { kind: "verdict"; verdict: Verdict; sides?: Sides }
+  | { kind: "exploration"; exploration: Exploration; isReduced: boolean }
   | {
       kind: "rewriting";
       term: string;
       options: RewriteOptions;
       strategies: Choices["strategies"];
-      rewriting?: Rewriting;
+      rewriting?: Rewriting & Based;
+      isCancelled?: boolean;
       error?: string;
     }
   | { kind: "reduction"; message: string; warnings: string[]; output: string }
@@ -48,7 +58,7 @@ export type Result = { title: string } & (
 
 export interface Pages {
   simulator: {
-    state: { run: Simulation; edited: boolean; error?: string };
+    state: { run: Simulation; error?: string };
     event: { event: "act"; action: SimulationAction } | { event: "save" | "load" | "graph" };
   };
   states: {
@@ -56,7 +66,7 @@ export interface Pages {
       process: string;
       options: GraphOptions;
       equivalences: Choices["equivalences"];
-      graph?: StateGraph;
+      graph?: StateGraph & Based;
       error?: string;
     };
     event: { event: "redraw"; options: GraphOptions } | { event: "simulate"; state: number };
@@ -68,7 +78,7 @@ export interface Pages {
       | { event: "choose"; position: string }
       | { event: "save" | "export" };
   };
-  imports: { state: ImportGraph; event: never };
+  imports: { state: ImportGraph & Based; event: never };
   result: {
     state: Result;
     event:
@@ -78,5 +88,7 @@ export interface Pages {
   };
 }
 
+/** A new state, or what has changed in the text since the state was made. */
+export type PageMessage<Page extends keyof Pages> = { state?: PageState<Page>; outdated?: string };
 export type PageState<Page extends keyof Pages> = Pages[Page]["state"];
 export type PageEvent<Page extends keyof Pages> = Pages[Page]["event"];

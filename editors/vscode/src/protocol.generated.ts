@@ -38,6 +38,7 @@ export type RunStatus = "running" | "terminated" | "deadlock";
 export type Remedy = "values" | "maxStates" | "maxSteps" | "maxMemory";
 
 export interface Protocol {
+  based: Based;
   choices: Choices;
   commands: {
     "assertion.run": {
@@ -214,6 +215,13 @@ export interface Protocol {
         proof: number;
       };
     };
+    "proof.replay": {
+      answer: ProofView;
+      argument: {
+        maxMemory?: number;
+        proof: number;
+      };
+    };
     "proof.save": {
       answer: ProofView;
       argument: {
@@ -306,6 +314,15 @@ export interface Protocol {
         weak?: boolean;
       };
     };
+    readProcess: {
+      answer: null;
+      argument: {
+        module?: string;
+        position?: Position;
+        process: string;
+        uri: string;
+      };
+    };
     reduce: {
       answer: Reduction;
       argument: {
@@ -340,6 +357,7 @@ export interface Protocol {
       answer: SimulationUpdate;
       argument: {
         breakpoints?: string[];
+        chart?: boolean;
         maxMemory?: number;
         mode?: BreakMode;
         reach?: number;
@@ -351,6 +369,7 @@ export interface Protocol {
     "simulation.jump": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
@@ -361,6 +380,7 @@ export interface Protocol {
     "simulation.random": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         seed?: number;
@@ -373,6 +393,7 @@ export interface Protocol {
     "simulation.redo": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
@@ -382,6 +403,7 @@ export interface Protocol {
     "simulation.replay": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
@@ -391,6 +413,7 @@ export interface Protocol {
     "simulation.reset": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
@@ -400,6 +423,7 @@ export interface Protocol {
     "simulation.save": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         path: string;
         reach?: number;
@@ -419,6 +443,7 @@ export interface Protocol {
       answer: SimulationUpdate;
       argument: {
         choices?: StepChoice[];
+        foundOn?: Basis;
         maxMemory?: number;
         maxStates?: number;
         module?: string;
@@ -441,6 +466,7 @@ export interface Protocol {
     "simulation.step": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         choice: number;
         maxMemory?: number;
         reach?: number;
@@ -458,6 +484,7 @@ export interface Protocol {
     "simulation.undo": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
@@ -467,14 +494,40 @@ export interface Protocol {
     "simulation.view": {
       answer: SimulationUpdate;
       argument: {
+        chart?: boolean;
         maxMemory?: number;
         reach?: number;
         simulation: number;
         since?: number;
       };
     };
+    specification: {
+      answer: Target | null;
+      argument: {
+        uri: string;
+      };
+    };
+    standing: {
+      answer: Standing;
+      argument: {
+        basis: Basis;
+        locations?: Location[];
+      };
+    };
   };
   failure: FailureDetails;
+}
+/**
+ * The key that the answer of a command gains if it was made from any file.
+ */
+export interface Based {
+  basis?: Basis;
+}
+/**
+ * The files that an answer was made from. A client keeps it whole, and does not look into it.
+ */
+export interface Basis {
+  [k: string]: string;
 }
 /**
  * What an editor offers to pick from. A default comes first.
@@ -737,6 +790,10 @@ export interface LastVerdict {
    */
   holds: boolean | null;
   message: string;
+  /**
+   * Replays its trace.
+   */
+  simulate?: Run;
 }
 export interface Export {
   files: string[];
@@ -894,6 +951,10 @@ export interface ProofView {
     start: string;
   }[];
   /**
+   * The claim, or else what the first sequence has shown.
+   */
+  suggestedClaim?: SuggestedClaim;
+  /**
    * It has changed since then, or since its start.
    */
   unsaved: boolean;
@@ -911,6 +972,14 @@ export interface Subterm {
   end: number;
   position: string;
   start: number;
+}
+/**
+ * `start` and `end` are those of the right side, in UTF-16 units.
+ */
+export interface SuggestedClaim {
+  end: number;
+  start: number;
+  text: string;
 }
 export interface ProofText {
   module?: string;
@@ -978,7 +1047,12 @@ export interface Reduction {
 }
 export interface SimulationUpdate {
   breakpoints: string[];
+  chart?: TextChart;
   components: Component;
+  /**
+   * At a deadlock, lifelines of which each waits for the next, and the last for the first.
+   */
+  cycle: string[];
   /**
    * The steps undone that are.
    */
@@ -1016,12 +1090,29 @@ export interface SimulationUpdate {
   steps: ListedStep[];
   stopped?: string;
   /**
+   * The state can terminate without a step. It may have steps as well.
+   */
+  terminates: boolean;
+  /**
    * The labels of `steps`.
    */
   trace: string[];
   traced: string[];
   uri: string;
+  /**
+   * At a deadlock, a sentence for each component, with terms between backticks.
+   */
   waiting: string[];
+}
+/**
+ * The drawing of the command line, without the numbers and labels of the steps.
+ */
+export interface TextChart {
+  heads: string;
+  /**
+   * One for each of `steps`, and then for each of `future`.
+   */
+  rows: string[];
 }
 /**
  * A sequential component, or an operator above some.
@@ -1053,11 +1144,19 @@ export interface Step {
    */
   participants: Participant[];
   traced: string[];
+  /**
+   * Their names, with a sign for the way that the data goes.
+   */
+  who: string;
 }
 export interface Participant {
   action: string;
   component: string;
   name: string;
+  /**
+   * An arrow has a head here.
+   */
+  receives: boolean;
 }
 export interface Lifeline {
   component: string;
@@ -1080,6 +1179,10 @@ export interface MenuEntry {
    */
   participants: Participant[];
   traced: string[];
+  /**
+   * Their names, with a sign for the way that the data goes.
+   */
+  who: string;
 }
 export interface OpenValue {
   name: string;
@@ -1108,6 +1211,20 @@ export interface SimulationSnapshot {
     mode: BreakMode | null;
     traced: string[] | null;
   };
+}
+export interface Target {
+  module?: string;
+  uri: string;
+}
+export interface Standing {
+  /**
+   * Where the places are now. One whose text is gone is left out.
+   */
+  locations: Location[];
+  /**
+   * What has changed, if the answer is outdated.
+   */
+  outdated?: string;
 }
 /**
  * What the server says of a failure besides its message.

@@ -1,6 +1,6 @@
 // The server's editor commands: the generated types, and what the extension derives from them.
 import type * as generated from "./protocol.generated";
-import type { Protocol, SimulationUpdate, Step } from "./protocol.generated";
+import type { Based, Protocol, SimulationUpdate, Step } from "./protocol.generated";
 
 export type * from "./protocol.generated";
 
@@ -17,19 +17,19 @@ export type Target = Source & Pick<Argument<"explore">, "process">;
 export type SimulationStart = Argument<"simulation.start">;
 export type Assertion = Argument<"assertion.run">;
 export type RewriteOptions = Pick<Argument<"rewrite">, "strategy" | "reverse">;
-export type Proof = generated.ProofView;
+export type Proof = generated.ProofView & Based;
 export type PastStep = Step;
 export type Watches = Pick<Simulation, "breakpoints" | "traced" | "mode">;
 export type Verdict = Pick<
   generated.Comparison,
-  "holds" | "message" | "warnings" | "formula" | "trace" | "run" | "simulate"
+  "holds" | "message" | "warnings" | "formula" | "side" | "trace" | "run" | "simulate"
 >;
 
 /** A process or an `.aut` file to reduce, and where to write the outcome. */
 export type Reducing = Target & Required<Pick<Argument<"reduce">, "equivalence" | "output">>;
 
 /** A view with all its steps whole. */
-export interface Simulation extends Omit<SimulationUpdate, "steps" | "future"> {
+export interface Simulation extends Omit<SimulationUpdate, "steps" | "future">, Based {
   steps: Step[];
   future: Step[];
 }

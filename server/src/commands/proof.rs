@@ -152,8 +152,8 @@ impl Session {
             Some(snapshot) => session.resume(snapshot, control)?,
             None => {
                 let process = match &start.process {
-                    Some(process) => process.clone(),
-                    None => initial_body(&mut flat)?,
+                    Some(process) if !flat.names_initial(process) => process.clone(),
+                    _ => initial_body(&mut flat)?,
                 };
                 session.proof.change(Change::Start(process), control)?;
                 session.saved = Some(session.proof.outline());
@@ -161,6 +161,21 @@ impl Session {
         }
         session.proof.forget_history();
         Ok(session)
+    }
+
+    /// The same proof on another text, as far as it holds there.
+    pub fn replayed(&self, flat: Flat, control: &Control) -> Outcome<Self> {
+        let start = Start {
+            snapshot: Some(self.snapshot()),
+            ..Start::default()
+        };
+        Self::start(flat, &start, control)
+    }
+
+    /// Whether it has the claim and the lines of the other.
+    pub fn has_all_of(&self, other: &Self) -> bool {
+        let [own, other] = [self, other].map(|it| it.proof.outline());
+        (own.claim, own.lines) == (other.claim, other.lines)
     }
 
     pub fn spec(&self) -> &Specification {

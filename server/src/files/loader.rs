@@ -142,7 +142,13 @@ impl Loader {
         let place = document.place.clone();
         let folder = place.as_ref().map(|(entry, _)| text_of(&entry.folder));
         match language {
-            Some(it) => _ = db.set_file(name, document.text.clone(), it, folder.as_deref()),
+            Some(language) => {
+                let file = db.set_file(name, document.text.clone(), language, folder.as_deref());
+                // No import would find it once it is closed, nor on the command line.
+                if !find::is_source(name.as_ref()) {
+                    db.make_private(file);
+                }
+            }
             None => db.remove_file(name),
         }
         self.documents.insert(name.to_owned(), document);

@@ -1,6 +1,7 @@
 //! Reads a file as text.
 
 use std::fs::File;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -8,6 +9,14 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use procalg_spec::{Code, Failure, Outcome};
 
 use super::{Text, refusal, write};
+
+/// Changes when the file is written. It is for a file that is too large to read twice.
+pub fn fingerprint(path: &Path) -> Option<u64> {
+    let metadata = path.metadata().ok()?;
+    let mut hasher = DefaultHasher::new();
+    (metadata.len(), metadata.modified().ok()).hash(&mut hasher);
+    Some(hasher.finish())
+}
 
 /// A specification, or another text that a person wrote.
 pub fn read(path: &Path) -> Outcome<Text> {

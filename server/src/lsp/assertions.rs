@@ -4,9 +4,10 @@ use procalg_analysis::Flat;
 use procalg_spec::{Control, FailureKind};
 use tower_lsp::jsonrpc::Result;
 
+use super::basis::Basis;
 use super::commands::{Call, On};
 use super::editor::Editor;
-use super::findings::{Basis, Verdict};
+use super::findings::Verdict;
 use super::places::Location;
 use super::uris;
 use super::worker::Worker;
@@ -18,9 +19,10 @@ pub async fn run(call: Call, on: On<assertion::Request>) -> Result<Answer<Locati
     let On { focus, mut request } = on;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
     let (editor, flat) = call.flatten(focus, &[Some(&request.text)]).await?;
-    let worker = call.commands.worker.clone();
+    let (worker, basis) = (call.commands.worker.clone(), call.basis());
     call.tool("Checking", max_memory, move |control| {
-        editor.reply(&flat, decide(&worker, &flat, &request, &editor, control))
+        let outcome = decide(&worker, &flat, basis, &request, &editor, control);
+        editor.reply(&flat, outcome)
     })
     .await
 }
@@ -28,13 +30,12 @@ pub async fn run(call: Call, on: On<assertion::Request>) -> Result<Answer<Locati
 pub fn decide(
     worker: &Worker,
     flat: &Flat,
+    basis: Basis,
     request: &assertion::Request,
     editor: &Editor,
     control: &Control,
 ) -> std::result::Result<Answer<Location>, Unfinished> {
     let outcome = assertion::run(flat, request, editor, control);
-    let mut basis = Basis::default();
-    basis.add(flat.sources());
     let verdict = match &outcome {
         Ok(answer) => Verdict {
             holds: Some(answer.holds),

@@ -10,9 +10,9 @@ use procalg_analysis::{File, Flat};
 use procalg_ide::{Assertion, EquationCheck};
 use procalg_spec::Control;
 
+use super::basis::Basis;
 use super::commands::Target;
 use super::editor::Editor;
-use super::findings::Basis;
 use super::proof_files::ProofFile;
 use super::worker::Worker;
 use super::workspace::Workspace;
@@ -68,7 +68,7 @@ impl Checks {
         };
         if settings.equation_checks && workspace.findings.equation_warnings(db, path).is_none() {
             let check = procalg_ide::equation_check(db, file);
-            self.check_equations(path.to_owned(), check, settings.limits.memory(None));
+            self.check_equations(workspace, path.to_owned(), check);
         }
         if self.saved.contains(path) && settings.assertions_on_save {
             for assertion in procalg_ide::assertions(db, file) {
@@ -90,16 +90,15 @@ impl Checks {
         Some(())
     }
 
-    fn check_equations(&mut self, path: String, check: EquationCheck, max_memory: Option<Count>) {
+    fn check_equations(&mut self, workspace: &Workspace, path: String, check: EquationCheck) {
         if check.specifications().next().is_none() {
             return;
         }
+        let sources = check.specifications().flat_map(|spec| &spec.sources);
+        let basis = Basis::of(&workspace.db, sources);
+        let max_memory = workspace.settings.limits.memory(None);
         let worker = self.worker.clone();
         self.enqueue(move |control| {
-            let mut basis = Basis::default();
-            check
-                .specifications()
-                .for_each(|spec| basis.add(&spec.sources));
             let run = || memory::within(max_memory, control, |control| check.run(control));
             if let Ok(warnings) = within_budget(control, run) {
                 worker.record(path, |findings, path| {
@@ -123,6 +122,7 @@ impl Checks {
         let flat: Flat = db
             .flatten_for(file, assertion.module.as_deref(), &[&assertion.text])
             .ok()?;
+        let basis = Basis::of(db, flat.sources());
         let target = Target {
             uri: workspace.uri(file)?,
             module: assertion.module,
@@ -138,7 +138,7 @@ impl Checks {
         self.enqueue(move |control| {
             // The outcome is recorded, and nobody waits for it.
             drop(within_budget(control, || {
-                assertions::decide(&worker, &flat, &request, &editor, control)
+                assertions::decide(&worker, &flat, basis, &request, &editor, control)
             }));
         });
         Some(())

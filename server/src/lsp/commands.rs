@@ -16,6 +16,7 @@ use tower_lsp::lsp_types::{ProgressToken, Url};
 
 pub use schema::schema;
 
+use super::basis::Basis;
 use super::editor::Editor;
 use super::exhaustion;
 use super::jobs::{Display, Jobs, Token, give_way_to_editing, lock};
@@ -26,6 +27,7 @@ use super::proofs::Proof;
 use super::sessions::Sessions;
 use super::settings::{Abilities, Limits, Settings};
 use super::simulations::Simulation;
+use super::uris;
 use super::worker::Worker;
 use super::workspace::Workspace;
 use crate::commands::Count;
@@ -52,6 +54,8 @@ pub struct Call {
     pub is_shown: bool,
     encoding: Encoding,
     token: Token,
+    /// What the answer is made from.
+    basis: Arc<Mutex<Basis>>,
 }
 
 // A request, and the specification that it is about.
@@ -122,6 +126,7 @@ impl Commands {
             commands: Arc::clone(self),
             limits: settings.limits,
             encoding: abilities.encoding,
+            basis: Arc::default(),
             is_shown: is_lens && settings.show_results,
             token: match token {
                 Some(token) => Token::Given(token),
@@ -135,6 +140,33 @@ impl Commands {
 impl Call {
     pub fn editor(&self, target: Target) -> Editor {
         Editor::new(target, self.encoding)
+    }
+
+    pub fn basis(&self) -> Basis {
+        lock(&self.basis).clone()
+    }
+
+    /// Makes these files a part of the answer's basis.
+    pub fn rest_on(&self, basis: Basis) {
+        lock(&self.basis).add(basis);
+    }
+
+    /// As [`Self::rest_on`], for texts that the answer may have places in.
+    pub fn rest_on_texts(&self, workspace: &Workspace, basis: Basis) {
+        basis.keep_texts(workspace);
+        self.rest_on(basis);
+    }
+
+    /// Flattens, and makes the sources a part of the answer's basis.
+    pub fn flatten_in(
+        &self,
+        workspace: &Workspace,
+        focus: Focus,
+        texts: &[&str],
+    ) -> Result<(Editor, Flat)> {
+        let (editor, flat) = focus.flatten(workspace, texts)?;
+        self.rest_on_texts(workspace, Basis::of(&workspace.db, flat.sources()));
+        Ok((editor, flat))
     }
 
     /// Reads the workspace, with the document if one is named.
@@ -160,9 +192,10 @@ impl Call {
         texts: &[Option<&str>],
     ) -> impl Future<Output = Result<(Editor, Flat)>> + use<> {
         let texts: Vec<String> = texts.iter().flatten().map(ToString::to_string).collect();
+        let call = self.clone();
         self.read(Some(focus.target.uri.clone()), move |workspace| {
             let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
-            focus.flatten(workspace, &texts)
+            call.flatten_in(workspace, focus, &texts)
         })
     }
 
@@ -206,9 +239,16 @@ impl Focus {
         Ok((editor, flat))
     }
 
-    /// The editor's target names the module around the position, if no other was named.
+    /// The editor's target names the module around the position, if no other was named. It follows
+    /// a rename, so that a view can ask its question again.
     pub fn resolve(self, workspace: &Workspace) -> Result<(Editor, File)> {
         let mut target = self.target;
+        if workspace.file(&target.uri).is_none() {
+            let renamed = workspace.file_once_at(&uris::to_path(&target.uri));
+            target.uri = renamed
+                .and_then(|it| workspace.uri(it))
+                .unwrap_or(target.uri);
+        }
         let file = workspace.required_file(&target.uri)?;
         let offset = self
             .position

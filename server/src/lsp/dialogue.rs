@@ -65,7 +65,14 @@ impl Dialogue {
         };
         let open = vec![("Open the trace in the simulator".to_owned(), *run)];
         let Run { target, start } = self.ask(typ, message, open).await?;
-        let (focus, request) = (target.into(), Starting { start, reach: None });
+        let (focus, request) = (
+            target.into(),
+            Starting {
+                start,
+                reach: None,
+                found_on: None,
+            },
+        );
         let started = simulations::start(self.0.clone(), On { focus, request }).await;
         self.simulate(self.unless_refused(started)?).await
     }
@@ -206,6 +213,7 @@ fn situation(Window { view, trace, .. }: &Window) -> String {
     let status = match view.status.0 {
         RunStatus::Deadlock => "deadlock.",
         RunStatus::Terminated => "terminated.",
+        RunStatus::Running if view.terminates => "it may also terminate here; choose a step.",
         RunStatus::Running => "choose a step.",
     };
     let mut message = format!("{}, {history}: {status}", view.process);

@@ -1,13 +1,12 @@
 //! What the tools have found out about files: the last result of each assertion, and the warnings
 //! about equations. A finding counts only while the texts that it was made from are unchanged.
 
-use std::sync::Arc;
-
 use procalg_analysis::{Analysis, Diagnostic, File, Severity};
 use procalg_ide::Assertion;
-use procalg_spec::{Code, Source};
+use procalg_spec::Code;
 use rustc_hash::FxHashMap;
 
+use super::basis::Basis;
 use crate::commands::simulation::Start;
 
 #[derive(Default)]
@@ -29,26 +28,6 @@ pub struct Verdict {
     /// The argument of `procalg.simulation.start` that replays its trace.
     pub simulate: Option<Start>,
     pub basis: Basis,
-}
-
-/// The texts that a finding was made from.
-#[derive(Clone, Default)]
-pub struct Basis(Vec<Source>);
-
-impl Basis {
-    pub fn add<'a>(&mut self, sources: impl IntoIterator<Item = &'a Source>) {
-        self.0.extend(sources.into_iter().cloned());
-    }
-
-    pub fn is_current(&self, db: &Analysis) -> bool {
-        self.0.iter().all(|source| {
-            let Some(path) = &source.path else {
-                return true;
-            };
-            let text = db.file(path).map(|file| db.text(file));
-            text.is_some_and(|text| Arc::ptr_eq(text, &source.text) || *text == source.text)
-        })
-    }
 }
 
 impl Findings {

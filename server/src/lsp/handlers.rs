@@ -185,6 +185,13 @@ impl LanguageServer for Handlers {
     }
 
     async fn did_rename_files(&self, params: RenameFilesParams) {
+        for rename in &params.files {
+            if let (Ok(old), Ok(new)) = (rename.old_uri.parse(), rename.new_uri.parse()) {
+                let (old, new) = (uris::to_path(&old), uris::to_path(&new));
+                let worker = &self.commands.worker;
+                worker.touch(|workspace| workspace.history.note_rename(old, new));
+            }
+        }
         let names = params
             .files
             .iter()

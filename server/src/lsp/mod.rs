@@ -5,6 +5,7 @@
 //! came. Each of the [`jobs`], such as an exploration, has a thread of its own.
 
 mod assertions;
+mod basis;
 mod capabilities;
 mod checks;
 mod commands;
@@ -19,6 +20,7 @@ mod findings;
 mod fixes;
 mod framing;
 mod handlers;
+mod history;
 mod in_order;
 mod jobs;
 mod lenses;
@@ -28,6 +30,7 @@ mod positions;
 mod proof_files;
 mod proofs;
 mod publisher;
+mod questions;
 mod reports;
 mod requests;
 mod sessions;

@@ -10,13 +10,13 @@ pub struct Position {
     pub character: u32,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, JsonSchema)]
 pub struct Range {
     pub start: Position,
     pub end: Position,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
 pub struct Location {
     pub uri: Url,
     pub range: Range,
@@ -25,6 +25,12 @@ pub struct Location {
 impl From<Position> for lsp::Position {
     fn from(Position { line, character }: Position) -> Self {
         Self { line, character }
+    }
+}
+
+impl From<Range> for lsp::Range {
+    fn from(Range { start, end }: Range) -> Self {
+        Self::new(start.into(), end.into())
     }
 }
 

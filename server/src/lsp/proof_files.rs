@@ -10,9 +10,9 @@ use procalg_spec::{Code, Control, Failure, FailureKind, Outcome};
 use procalg_syntax::{TextRange, TextSize};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, NumberOrString, Range, Url};
 
+use super::basis::Basis;
 use super::commands::Target;
 use super::editor::Editor;
-use super::findings::Basis;
 use super::positions::Lines;
 use super::uris;
 use super::workspace::Workspace;
@@ -112,11 +112,8 @@ impl ProofFile {
             return None;
         }
         let flat = self.flatten(workspace, file);
-        let basis = file.zip(flat.as_ref().ok()).map(|(file, flat)| {
-            let mut basis = Basis::default();
-            basis.add(flat.sources());
-            (file, basis)
-        });
+        let basis = flat.as_ref().ok();
+        let basis = file.zip(basis.map(|flat| Basis::of(&workspace.db, flat.sources())));
         // A closed proof need not name a specification, and does not repeat the errors of one.
         let is_quiet = !workspace.documents.contains_key(&self.path)
             && self.text.is_ok()

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::{self as lsp, request};
 
+use super::basis::Changed;
 use super::checks::Checks;
 use super::convert::Convert;
 use super::outbox::Outbox;
@@ -75,7 +76,7 @@ impl Publisher {
 
     /// Plans the steps that the workspace's latest events call for.
     pub fn note(&mut self, workspace: &mut Workspace) {
-        let mut has_changed = false;
+        let (mut has_changed, mut has_news) = (false, false);
         for event in workspace.take_events() {
             match event {
                 Event::Edited(path) => {
@@ -85,6 +86,7 @@ impl Publisher {
                     has_changed = true;
                 }
                 Event::Reloaded => (has_changed, self.needs_refresh) = (true, true),
+                Event::Stored => has_news = true,
                 Event::Unwatched(reason) => {
                     let message = format!(
                         "Not every folder can be watched, so a change on disk may show late: {reason}"
@@ -98,12 +100,17 @@ impl Publisher {
                 Event::Found(path) => {
                     if workspace.findings.has_verdicts(&path) {
                         self.refresh_lenses(workspace);
+                        has_news = true;
                     }
                     self.steps.push_front(Step::Open(path));
                 }
             }
         }
+        if (has_changed || has_news) && !workspace.settings.show_results {
+            self.outbox.notify::<Changed>(Default::default());
+        }
         if has_changed {
+            workspace.history.note_files(&workspace.db);
             self.checks.cancel();
             workspace.findings.prune(&workspace.db);
             self.start_over(workspace);

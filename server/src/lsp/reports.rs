@@ -6,10 +6,12 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::Url;
 
-use super::commands::{Call, Target};
+use super::basis::Basis;
+use super::commands::{Call, Focus, Target};
 use super::convert::Convert;
 use super::places::{Location, Range};
 use super::workspace::Workspace;
+use crate::commands::Run;
 
 #[derive(Clone, Deserialize, JsonSchema)]
 pub struct Scope {
@@ -39,6 +41,9 @@ struct LastVerdict {
     /// Null if it could not be decided.
     holds: Option<bool>,
     message: String,
+    /// Replays its trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    simulate: Option<Run>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -79,8 +84,9 @@ struct Import {
 
 impl Scope {
     fn files(&self, workspace: &Workspace) -> Result<Vec<File>> {
-        if let Some(uri) = &self.uri {
-            return Ok(vec![workspace.required_file(uri)?]);
+        if let Some(uri) = self.uri.clone() {
+            let focus = Focus::from(Target { uri, module: None });
+            return Ok(vec![focus.resolve(workspace)?.1]);
         }
         let mut files = workspace.db.files();
         files.retain(|&file| {
@@ -106,16 +112,18 @@ fn assertions_of(workspace: &Workspace, file: File) -> Option<Vec<DeclaredAssert
     let declared = |assertion: procalg_ide::Assertion| {
         let verdict = workspace.findings.verdict(db.path(file), &assertion);
         let verdict = verdict.filter(|verdict| verdict.basis.is_current(db));
+        let target = Target {
+            uri: uri.clone(),
+            module: assertion.module,
+        };
         DeclaredAssertion {
-            target: Target {
-                uri: uri.clone(),
-                module: assertion.module,
-            },
+            target: target.clone(),
             range: lines.range(assertion.range).into(),
             text: assertion.text,
             last: verdict.map(|it| LastVerdict {
                 holds: it.holds,
                 message: it.message.clone(),
+                simulate: it.simulate.clone().map(|start| Run { target, start }),
             }),
         }
     };
@@ -147,8 +155,11 @@ pub async fn processes(call: Call, Target { uri, .. }: Target) -> Result<Process
 }
 
 pub async fn imports(call: Call, scope: Scope) -> Result<ImportGraph> {
+    let own = call.clone();
     call.read(scope.uri.clone(), move |workspace| {
         let graph = procalg_ide::import_graph(&workspace.db, &scope.files(workspace)?);
+        let files = graph.modules.iter().map(|module| module.place.file);
+        own.rest_on_texts(workspace, Basis::of_files(&workspace.db, files));
         let convert = Convert::new(workspace);
         let nodes = graph.modules.iter().map(|module| ImportedModule {
             name: module.name.to_string(),

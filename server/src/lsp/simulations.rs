@@ -9,11 +9,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
 
+use super::basis::Basis;
 use super::commands::{Call, On, Target};
 use super::editor::Editor;
 use super::exhaustion;
 use super::places::Location;
-use crate::commands::simulation::{Action, Session, Snapshot, Start, StepView, View};
+use crate::commands::simulation::{Action, Chart, Session, Snapshot, Start, StepView, View};
 pub use crate::commands::simulation::{Configuration, Random};
 use crate::commands::{Count, memory};
 
@@ -21,6 +22,9 @@ const TITLE: &str = "Simulating";
 
 pub struct Simulation {
     session: Session<Editor>,
+    basis: Basis,
+    /// The specification under the name that it had at the last restart.
+    target: Target,
     /// How many steps either side of the current one a view lists; all of them if `None`.
     reach: Option<usize>,
     sent: Sent,
@@ -36,11 +40,14 @@ struct Sent {
 }
 
 #[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Starting {
     #[serde(flatten)]
     pub start: Start,
     /// How many steps either side of the position each view lists.
     pub reach: Option<usize>,
+    /// The basis of the answer that the trace comes from.
+    pub found_on: Option<Basis>,
 }
 
 // A request, and the simulation that it is about.
@@ -60,6 +67,9 @@ pub struct Viewing {
     pub reach: Option<usize>,
     /// The revision of a view that the client still has.
     pub since: Option<u64>,
+    /// This view also has its steps as a chart in text.
+    #[serde(default)]
+    pub chart: bool,
     pub max_memory: Option<Count>,
 }
 
@@ -87,6 +97,16 @@ pub struct Window {
     /// Why a trace was not followed to its end.
     #[serde(skip_serializing_if = "Option::is_none")]
     shortfall: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chart: Option<TextChart>,
+}
+
+/// The drawing of the command line, without the numbers and labels of the steps.
+#[derive(Serialize, JsonSchema)]
+struct TextChart {
+    heads: String,
+    /// One for each of `steps`, and then for each of `future`.
+    rows: Vec<String>,
 }
 
 /// A step that the view `since` holds is given as its number.
@@ -146,7 +166,11 @@ enum Change {
 }
 
 pub async fn start(call: Call, On { focus, request }: On<Starting>) -> Result<Update> {
-    let Starting { mut start, reach } = request;
+    let Starting {
+        mut start,
+        reach,
+        found_on,
+    } = request;
     start.max_states = call.limits.states(start.max_states);
     start.max_memory = call.limits.memory(start.max_memory);
     let (mut editor, mut flat) = call.flatten(focus, &[start.process.as_deref()]).await?;
@@ -162,18 +186,29 @@ pub async fn start(call: Call, On { focus, request }: On<Starting>) -> Result<Up
         let flattening = call.flatten(saved.into(), &[start.process.as_deref()]);
         (editor, flat) = flattening.await.unwrap_or((editor, flat));
     }
-    let target = editor.target.clone();
+    let change = call.read(None, |it| {
+        Ok(found_on.and_then(|basis| basis.change(&it.db)))
+    });
+    let change = change.await?;
+    let (target, basis) = (editor.target.clone(), call.basis());
     let job = call.job(TITLE, move |control| {
         let session = Session::start(flat, &start, file, editor.clone(), control);
         let mut simulation = Simulation {
             session: editor.reply(None, session)?,
+            basis,
+            target: editor.target,
             reach,
             sent: Sent::default(),
         };
         let window = simulation.window(None, control)?;
         Ok::<_, Error>((simulation, window))
     });
-    let (simulation, window) = job.await??;
+    let (simulation, mut window) = job.await??;
+    if let Some(change) = change {
+        let note =
+            format!("{change} since this trace was found; it is replayed on the present text");
+        window.view.notes.insert(0, note);
+    }
     let simulation = call.commands.simulations.insert(target.clone(), simulation);
     Ok(Update {
         simulation,
@@ -212,35 +247,41 @@ pub async fn stop(call: Call, Stop { simulation }: Stop) -> Result<()> {
 async fn change(call: Call, viewing: Viewing, change: Change) -> Result<Update> {
     let (id, max_memory) = (viewing.simulation, call.limits.memory(viewing.max_memory));
     let handle = call.commands.simulations.get(id)?;
-    let target = handle.target.clone();
-    let new_text =
-        matches!(change, Change::Replay).then(|| call.flatten(target.clone().into(), &[]));
     let mut simulation = handle.session.clone().lock_owned().await;
+    let new_text = matches!(change, Change::Replay).then(|| {
+        let process = simulation.session.process();
+        call.flatten(handle.target.clone().into(), &[process])
+    });
     let restart = match new_text {
-        Some(flattening) => Some(flattening.await?.1),
+        Some(flattening) => Some((flattening.await?, call.basis())),
         None => None,
     };
     let job = call.job(TITLE, move |control| {
         if let Some(megabytes) = max_memory {
             simulation.session.set_max_memory(megabytes);
         }
-        if let Some(flat) = restart {
+        if let Some(((editor, flat), basis)) = restart {
             simulation.restart(flat, control)?;
+            (simulation.target, simulation.basis) = (editor.target, basis);
         }
         if let Change::Act(action) = change {
             simulation.apply(&action, control)?;
         }
         simulation.reach = viewing.reach.or(simulation.reach);
-        simulation.window(viewing.since, control)
+        let mut window = simulation.window(viewing.since, control)?;
+        window.chart = viewing.chart.then(|| simulation.sent.chart(&window.view));
+        Ok::<_, Error>((window, simulation.target.clone(), simulation.basis.clone()))
     });
-    let window = job.await;
-    if window.is_err() && exhaustion::has_stranded_work() {
+    let outcome = job.await;
+    if outcome.is_err() && exhaustion::has_stranded_work() {
         call.commands.simulations.stop(id)?;
     }
+    let (window, target, basis) = outcome??;
+    call.rest_on(basis);
     Ok(Update {
         simulation: id,
         target,
-        window: window??,
+        window,
     })
 }
 
@@ -291,6 +332,7 @@ impl Simulation {
             view,
             trace,
             shortfall: self.session.shortfall().map(str::to_owned),
+            chart: None,
             future: steps.split_off(taken),
             steps,
         };
@@ -301,6 +343,14 @@ impl Simulation {
 }
 
 impl Sent {
+    fn chart(&self, view: &View<Location>) -> TextChart {
+        let chart = Chart::new(&view.lifelines);
+        TextChart {
+            rows: self.steps.iter().map(|step| chart.row(step)).collect(),
+            heads: chart.heads,
+        }
+    }
+
     fn holds(&self, number: usize, step: &Arc<StepView<Location>>) -> bool {
         let index = number.checked_sub(self.first);
         let known = index.and_then(|index| self.steps.get(index));

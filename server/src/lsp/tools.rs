@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
 
+use super::basis::Basis;
 use super::commands::{Call, Focus, On, Target};
 use super::editor::Editor;
 use super::places::Location;
@@ -164,6 +165,7 @@ pub async fn reduce(
 ) -> Result<reduce::Answer> {
     let max_memory = call.limits.fill(&mut request.limits);
     let (input, editor) = (on_disk(&uri)?, call.editor(Target { uri, module: None }));
+    call.rest_on(Basis::of_stored(&input));
     call.tool("Reducing", max_memory, move |control| {
         editor.reply(None, reduce::run(&input, &request, &editor, control))
     })
@@ -231,6 +233,9 @@ impl Operand {
         texts: &[Option<&str>],
     ) -> impl Future<Output = Result<Self>> + use<> {
         let stored = uris::on_disk(&focus.target.uri).filter(|it| files::is_state_space(it));
+        if let Some(path) = &stored {
+            call.rest_on(Basis::of_stored(path));
+        }
         let opening = match stored {
             Some(path) => Ok(Self {
                 editor: call.editor(focus.target),

@@ -40,9 +40,11 @@ pub fn is_library(path: &str) -> bool {
 
 /// The name of a document as a message gives it.
 pub fn short_name(uri: &Url) -> String {
-    let path = to_path(uri);
-    let name = path.rsplit(['/', '\\', ':']).next();
-    name.unwrap_or_default().to_owned()
+    last_part(&to_path(uri)).to_owned()
+}
+
+pub fn last_part(path: &str) -> &str {
+    path.rsplit(['/', '\\', ':']).next().unwrap_or_default()
 }
 
 /// The client names files without `..`, and a file must have one name only.

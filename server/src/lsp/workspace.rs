@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
 
 use super::document::Document;
 use super::findings::Findings;
+use super::history::History;
 use super::positions::Lines;
 use super::proof_files::{ProofFile, Replay};
 use super::settings::{Abilities, Settings};
@@ -25,6 +26,7 @@ pub struct Workspace {
     pub abilities: Abilities,
     pub settings: Settings,
     pub findings: Findings,
+    pub history: History,
     /// The last of each proof, by path.
     pub replays: BTreeMap<String, Replay>,
     /// The open documents, by path.
@@ -47,6 +49,8 @@ pub enum Event {
     Saved(String),
     /// Files changed on disk, or the settings did.
     Reloaded,
+    /// An `.aut` file changed on disk.
+    Stored,
     /// There are new findings about a file.
     Found(String),
     /// The system refuses to watch some folders, for this reason.
@@ -123,6 +127,9 @@ impl Workspace {
         let Change::Paths(paths) = change else {
             return self.read_again();
         };
+        if paths.iter().any(|path| files::is_state_space(path)) {
+            self.events.push(Event::Stored);
+        }
         let folders = self.loader.note(&paths);
         let mut is_reshaped = false;
         for path in &paths {
@@ -182,6 +189,12 @@ impl Workspace {
     pub fn file_at(&self, path: &str) -> Option<File> {
         let other_name = || self.db.file(self.loader.name_of(path)?);
         self.db.file(path).or_else(other_name)
+    }
+
+    /// The file at a path or, if there is none, the one that was renamed from it.
+    pub fn file_once_at(&self, path: &str) -> Option<File> {
+        let renamed = || self.file_at(&self.history.renamed(path));
+        self.file_at(path).or_else(renamed)
     }
 
     pub fn required_file(&self, uri: &Url) -> Result<File> {

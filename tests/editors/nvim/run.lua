@@ -45,7 +45,18 @@ end
 package.path = here .. '/?.lua;' .. package.path
 local user = require('user')
 local passed, failed = 0, 0
-local all = vim.iter({ require('edits'), require('kept_work'), require('scenarios') }):flatten()
+local all = vim
+  .iter({
+    require('chart'),
+    require('edits'),
+    require('kept_work'),
+    require('asking'),
+    require('stale'),
+    require('typing'),
+    -- Its last scenario takes the server away.
+    require('scenarios'),
+  })
+  :flatten()
 for scenario in all do
   local name, play = unpack(scenario)
   if name:find(arg[1] or '', 1, true) then

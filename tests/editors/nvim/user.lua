@@ -83,6 +83,14 @@ function M.see(text)
   end)
 end
 
+---Waits until the current window says that it is outdated for this reason.
+---@param reason string
+function M.see_notice(reason)
+  M.await('the notice ' .. reason, function()
+    return vim.wo.winbar:find('Outdated.*' .. vim.pesc(reason))
+  end)
+end
+
 ---@param text string
 function M.see_message(text)
   M.await('the message ' .. text, function()

@@ -104,7 +104,7 @@ scenario("steps from a lens, fills an open value, and undoes", "Relay.psf", asyn
   await until("both partners highlighted", async () => (await highlights.count()) === 2);
 
   await view.locator("#menu").press("1");
-  await view.locator(".event.rightward", { hasText: "pass(next(zero))" }).waitFor();
+  await view.locator(".event:has(.rightward)", { hasText: "pass(next(zero))" }).waitFor();
   assert.deepEqual(await view.locator(".head").allTextContents(), ["Sender", "Receiver"]);
   await view.getByRole("button", { name: "Undo" }).click();
   await see(view, "step 1 of 2");
@@ -159,7 +159,7 @@ scenario("saves a trace, loads it, and replays it after an edit", "Relay.psf", a
   await code.command("View: Focus First Editor Group");
   await code.goTo("Relay.psf", "tick + deliver");
   await code.page.keyboard.insertText("accept(zero) + ");
-  await view.getByRole("status").getByRole("button", { name: "Restart and replay" }).click();
+  await view.getByRole("status").getByRole("button", { name: "Ask again" }).click();
   await entry(view, "accept(zero)").waitFor();
   await see(view, "step 1");
   await code.command("View: Focus First Editor Group");

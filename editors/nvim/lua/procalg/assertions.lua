@@ -1,21 +1,8 @@
--- Runs the assertions in comments: one from its lens, or all of them into the quickfix list.
+-- Runs the assertions in comments, and puts the failures into the quickfix list.
 local server = require('procalg.server')
 local source = require('procalg.source')
-local tools = require('procalg.tools')
 
 local M = {}
-
----@param client vim.lsp.Client
----@param assertion procalg.Assertion
-function M.run_one(client, assertion)
-  server.run(client, 'assertion.run', assertion, function(verdict)
-    if verdict.holds and not verdict.simulate then
-      vim.notify('procalg: ' .. verdict.message)
-    else
-      tools.show_verdict(client, assertion.text, verdict, verdict.holds)
-    end
-  end)
-end
 
 ---@param client vim.lsp.Client
 ---@param count integer

@@ -70,7 +70,7 @@ M.commands = {
   ['procalg.simulation.start'] = shown_by('procalg.simulator', 'start'),
   ['procalg.proof.start'] = shown_by('procalg.proof', 'start'),
   ['procalg.explore'] = shown_by('procalg.tools', 'explore'),
-  ['procalg.assertion.run'] = shown_by('procalg.assertions', 'run_one'),
+  ['procalg.assertion.run'] = shown_by('procalg.tools', 'check'),
   ['procalg.query'] = shown_by('procalg.tools', 'query'),
   ['procalg.initial'] = shown_by('procalg.tools', 'initial'),
 }

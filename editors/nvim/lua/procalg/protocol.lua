@@ -1,6 +1,10 @@
 ---@meta
 -- The shapes of the server's answers. See docs/editor-commands.md.
 
+---@class procalg.Answer
+---@field basis? table What it was made from.
+---@field ask_again? fun() The plug-in adds this to the answer of a tool.
+
 ---@class procalg.Target
 ---@field uri string
 ---@field module? string
@@ -15,6 +19,7 @@
 ---@class procalg.Start: procalg.Target
 ---@field trace? string[]
 ---@field traceFile? string
+---@field foundOn? table
 ---@field watch? procalg.Watch
 
 ---@class procalg.Watch
@@ -26,7 +31,8 @@
 ---@field label string
 ---@field hidden? string What a silent step was.
 ---@field locations lsp.Location[]
----@field participants { component: string, name: string, action: string }[]
+---@field participants { component: string, name: string, action: string, receives: boolean }[]
+---@field who string
 
 ---@class procalg.MenuEntry: procalg.Step
 ---@field detail? string
@@ -45,7 +51,7 @@
 ---@field atoms { label: string, status: string, location?: lsp.Location }[]
 ---@field children procalg.Component[]
 
----@class procalg.Simulation
+---@class procalg.Simulation: procalg.Answer
 ---@field simulation integer
 ---@field revision integer
 ---@field uri string
@@ -58,7 +64,10 @@
 ---@field steps procalg.PastStep[]
 ---@field future procalg.PastStep[]
 ---@field components procalg.Component
----@field waiting? string[]
+---@field terminates boolean
+---@field cycle string[]
+---@field waiting string[]
+---@field chart? { heads: string, rows: string[] }
 ---@field breakpoints string[]
 ---@field traced string[]
 ---@field mode string
@@ -68,13 +77,17 @@
 ---@field shortfall? string Why the trace was not followed to its end.
 ---@field notes? string[]
 
----@class procalg.Verdict
+---@class procalg.Verdict: procalg.Answer
 ---@field message string
 ---@field holds? boolean
 ---@field formula? string
 ---@field warnings? string[]
+---@field side? 'left'|'right' Whose run it is, in a comparison.
+---@field trace? string[]
 ---@field run? string[]
 ---@field simulate? procalg.Start
+
+---@alias procalg.Sides { left: string, right: string } The names of what is compared.
 
 ---@class procalg.Assertion
 ---@field uri string
@@ -82,10 +95,10 @@
 ---@field text string
 ---@field range? lsp.Range
 
----@class procalg.Rewriting
+---@class procalg.Rewriting: procalg.Answer
 ---@field normalForm string
 ---@field warnings? string[]
----@field trace? { redex: string, result: string, equation: string, location?: lsp.Location }[]
+---@field trace? { redex: string, result: string, equation: string, depth: integer, location?: lsp.Location }[]
 
 ---@class procalg.Subterm
 ---@field position string
@@ -93,7 +106,8 @@
 ---@field end integer
 ---@field children procalg.Subterm[]
 
----@class procalg.Proof
+---@class procalg.Proof: procalg.Answer
+---@field suggestedClaim? { text: string }
 ---@field proof integer
 ---@field uri string
 ---@field module? string

@@ -77,7 +77,7 @@ end
 
 ---@param client vim.lsp.Client
 ---@param location lsp.Location
-function M.open(client, location)
+local function open(client, location)
   local window = M.window()
   if window then
     vim.api.nvim_set_current_win(window)
@@ -85,6 +85,22 @@ function M.open(client, location)
     vim.cmd.new()
   end
   vim.lsp.util.show_document(location, client.offset_encoding, { reuse_win = true })
+end
+
+---Goes to where the text of the cursor's line in a view is now.
+---@param client vim.lsp.Client
+---@param view procalg.View
+function M.open(client, view)
+  local location = (view:item().locations or {})[1]
+  if not location then
+    return
+  end
+  view.standing:follow({ location }, function(present)
+    if not present[1] then
+      return server.complain('that text is no longer there')
+    end
+    open(client, present[1])
+  end)
 end
 
 ---@param client vim.lsp.Client

@@ -13,15 +13,38 @@ local deepest_indent = 8
 local running = {}
 
 ---@param client vim.lsp.Client
+---@param answer procalg.Answer
+---@param title string
 ---@param sheet procalg.Sheet
----@param description string
----@return procalg.Key key Opens the place that the cursor's line stands for.
-local function source_key(client, sheet, description)
-  local function open()
-    local item = sheet.items[vim.fn.line('.')]
-    return item and item.locations[1] and source.open(client, item.locations[1])
+---@param enter? [string, fun(view: procalg.View)] What `<CR>` does.
+local function show(client, answer, title, sheet, enter)
+  local view
+  local keys = enter
+    and {
+      {
+        '<CR>',
+        enter[1],
+        function()
+          enter[2](view)
+        end,
+      },
+    }
+  view = View.float(title, sheet, keys)
+  view:rest_on(client, answer.basis)
+  if answer.ask_again then
+    vim.keymap.set('n', 'e', function()
+      view:close()
+      answer.ask_again()
+    end, { buffer = view.buffer, nowait = true, desc = 'ask again' })
   end
-  return { '<CR>', description, open }
+end
+
+---@param client vim.lsp.Client
+---@return fun(view: procalg.View)
+local function opening_source(client)
+  return function(view)
+    source.open(client, view)
+  end
 end
 
 ---As `server.run`, unless the same request is under way.
@@ -67,7 +90,13 @@ local function run_asking_for_values(client, name, argument, on_answer, asking)
       run_asking_for_values(client, name, bounded, on_answer, again)
     end)
   end
-  run_once(client, name, argument, on_answer, function(message, _, remedy, _, found)
+  local function take(answer)
+    function answer.ask_again()
+      run_asking_for_values(client, name, argument, on_answer, { sides = asking.sides })
+    end
+    on_answer(answer)
+  end
+  run_once(client, name, argument, take, function(message, _, remedy, _, found)
     if remedy == 'values' then
       return ask_for_values(message)
     elseif asking.on_slip and prompts.is_slip(found) then
@@ -109,14 +138,25 @@ function M.show_verdict(client, title, verdict, good, sides)
     sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
   end
   if not start then
-    View.float(title, sheet)
-    return
+    return show(client, verdict, title, sheet)
   end
   local function simulate()
     vim.cmd.close()
-    simulator.start(client, start)
+    simulator.start(client, vim.tbl_extend('force', start, { foundOn = verdict.basis }))
   end
-  View.float(title, sheet, { { '<CR>', 'open in the simulator', simulate } })
+  show(client, verdict, title, sheet, { 'open in the simulator', simulate })
+end
+
+---@param client vim.lsp.Client
+---@param assertion procalg.Assertion
+function M.check(client, assertion)
+  run_asking_for_values(client, 'assertion.run', assertion, function(verdict)
+    if verdict.holds and not verdict.simulate then
+      vim.notify('procalg: ' .. verdict.message)
+    else
+      M.show_verdict(client, assertion.text, verdict, verdict.holds)
+    end
+  end)
 end
 
 ---@param client vim.lsp.Client
@@ -198,7 +238,7 @@ end
 ---@param argument { uri: string, term: string, trace?: boolean, strategy?: string, reverse?: boolean, position?: lsp.Position }
 function M.rewrite(client, argument)
   ---@param answer procalg.Rewriting
-  server.run(client, 'rewrite', argument, function(answer)
+  run_asking_for_values(client, 'rewrite', argument, function(answer)
     local sheet = Sheet.new()
     sheet:say({ answer.normalForm }, 'ProcalgGood')
     sheet:say(answer.warnings, 'ProcalgWarning')
@@ -215,15 +255,15 @@ function M.rewrite(client, argument)
         { step.equation ~= '' and ('  [%s]'):format(step.equation) or '', 'ProcalgDim' },
       }, { locations = { step.location } })
     end
-    local keys = answer.trace and { source_key(client, sheet, 'go to the equation') }
-    View.float(argument.term, sheet, keys)
+    local enter = answer.trace and { 'go to the equation', opening_source(client) }
+    show(client, answer, argument.term, sheet, enter)
   end)
 end
 
 ---@param client vim.lsp.Client
 ---@param argument { uri: string, sort?: string, finite?: boolean }
 function M.initial(client, argument)
-  server.run(client, 'initial', argument, function(answer)
+  run_asking_for_values(client, 'initial', argument, function(answer)
     local sheet = Sheet.new()
     for name, sort in vim.spairs(answer.sorts) do
       sheet:heading(
@@ -240,7 +280,7 @@ function M.initial(client, argument)
     for _, domain in ipairs(answer.domains or {}) do
       sheet:add({ '  ', { domain.kind, 'ProcalgDim' }, ' ', domain.name, ': ', domain.extent })
     end
-    View.float('Initial algebra', sheet)
+    show(client, answer, 'Initial algebra', sheet)
   end)
 end
 
@@ -263,7 +303,7 @@ end
 ---@param client vim.lsp.Client
 ---@param argument { uri: string }
 function M.imports(client, argument)
-  server.run(client, 'imports', argument, function(graph)
+  run_asking_for_values(client, 'imports', argument, function(graph)
     local imports, imported = vim.defaulttable(), {}
     for _, edge in ipairs(graph.edges) do
       table.insert(imports[edge.from + 1], edge.to + 1)
@@ -289,7 +329,7 @@ function M.imports(client, argument)
         end
       end
     end
-    View.float('Imports', sheet, { source_key(client, sheet, 'open the module') })
+    show(client, graph, 'Imports', sheet, { 'open the module', opening_source(client) })
   end)
 end
 

@@ -1,5 +1,7 @@
 -- A window that shows a sheet and answers to keys: a split beside the source, or a float.
 local Sheet = require('procalg.sheet')
+local Standing = require('procalg.standing')
+local server = require('procalg.server')
 
 ---@class procalg.Key
 ---@field [1] string The key.
@@ -10,6 +12,8 @@ local Sheet = require('procalg.sheet')
 ---@class procalg.View
 ---@field buffer integer
 ---@field sheet procalg.Sheet
+---@field standing procalg.Standing
+---@field on_standing? fun() Called when the view has become outdated, or is so no longer.
 local View = {}
 View.__index = View
 
@@ -35,6 +39,13 @@ local window_options = {
 local function open(filetype, keys, config)
   local buffer = vim.api.nvim_create_buf(false, true)
   local view = setmetatable({ buffer = buffer, sheet = Sheet.new() }, View)
+  view.standing = Standing.new(function()
+    view:show_standing()
+    return view.on_standing and view.on_standing()
+  end)
+  view:on('BufWipeout', function()
+    view.standing:close()
+  end)
   local window = vim.api.nvim_open_win(buffer, true, config)
   for name, value in pairs(window_options) do
     vim.wo[window][0][name] = value
@@ -118,10 +129,37 @@ end
 ---@param sheet procalg.Sheet
 ---@param cursor? integer The line to put the cursor on.
 function View:draw(sheet, cursor)
+  server.withdraw_complaint()
   self.sheet = sheet
   sheet:draw(self.buffer)
+  for _, window in ipairs(vim.fn.win_findbuf(self.buffer)) do
+    vim.wo[window][0].wrap = sheet.unbroken_width <= vim.api.nvim_win_get_width(window)
+  end
   for _, window in ipairs(cursor and vim.fn.win_findbuf(self.buffer) or {}) do
     vim.api.nvim_win_set_cursor(window, { cursor, 0 })
+  end
+end
+
+---Says what the view's answer was made from. Once that changes, a notice offers the key `e`.
+---@param client vim.lsp.Client
+---@param basis? table
+function View:rest_on(client, basis)
+  self.standing:rest_on(client, basis)
+  self:show_standing()
+end
+
+---@private
+function View:show_standing()
+  local change = self.standing.outdated
+  local notice = change
+    and ('%%#ProcalgWarning#Outdated (e asks again): %%<%s'):format((change:gsub('%%', '%%%%')))
+  for _, window in ipairs(vim.fn.win_findbuf(self.buffer)) do
+    local config = vim.api.nvim_win_get_config(window)
+    if notice and config.relative ~= '' and vim.wo[window].winbar == '' then
+      local width = math.max(config.width, math.min(#notice, vim.o.columns - 8))
+      vim.api.nvim_win_set_config(window, { height = config.height + 1, width = width })
+    end
+    vim.wo[window][0].winbar = notice or ''
   end
 end
 
@@ -145,6 +183,10 @@ end
 
 function View:close()
   if vim.api.nvim_buf_is_valid(self.buffer) then
+    -- The last window cannot close, so it must be free to show another buffer.
+    for _, window in ipairs(vim.fn.win_findbuf(self.buffer)) do
+      vim.wo[window].winfixbuf = false
+    end
     vim.api.nvim_buf_delete(self.buffer, { force = true })
   end
 end

@@ -1,20 +1,27 @@
 // The assertions in comments, as tests in the Test Explorer.
 import * as vscode from "vscode";
-import type { Assertion, Range, SimulationStart } from "../protocol";
-import { fileName, isSpecification } from "./documents";
+import type { Answer, Assertion, SimulationStart } from "../protocol";
 import { messageOf, showingErrors } from "./errors";
+import { askingForValues } from "./prompts";
 import type { Server } from "./server";
 import type { Simulator } from "./simulator";
 import { toRange } from "./source";
+
+type Declared = Answer<"assertions">["assertions"][number];
+type Outcome = NonNullable<Declared["last"]>;
 
 const refreshDelayMs = 400;
 
 export class Assertions {
   private readonly controller = vscode.tests.createTestController("procalg", "Assertions");
-  private readonly assertions = new WeakMap<vscode.TestItem, Assertion>();
+  private readonly assertions = new WeakMap<vscode.TestItem, Declared>();
   /** The trace of each failed assertion that has one, by the test's id. */
   private readonly traces = new Map<string, SimulationStart>();
-  private readonly listeners: vscode.Disposable;
+  /** What each test shows, unless that is marked as outdated. */
+  private readonly shown = new WeakMap<vscode.TestItem, Outcome>();
+  /** How many of the user's runs are under way. */
+  private running = 0;
+  private readonly listener: vscode.Disposable;
   private timer?: NodeJS.Timeout;
 
   constructor(
@@ -25,20 +32,7 @@ export class Assertions {
     this.controller.createRunProfile("Check", vscode.TestRunProfileKind.Run, (request, token) =>
       showingErrors(() => this.run(request, token)),
     );
-    const watcher = vscode.workspace.createFileSystemWatcher("**/*.{psf,mcrl,acs,xp}");
-    const changed = () => this.refreshSoon();
-    const touched = (document: vscode.TextDocument) => isSpecification(document) && changed();
-    this.listeners = vscode.Disposable.from(
-      watcher,
-      watcher.onDidCreate(changed),
-      watcher.onDidChange(changed),
-      watcher.onDidDelete(changed),
-      server.onDidStart(changed),
-      vscode.workspace.onDidChangeWorkspaceFolders(changed),
-      vscode.workspace.onDidOpenTextDocument(touched),
-      vscode.workspace.onDidCloseTextDocument(touched),
-      vscode.workspace.onDidChangeTextDocument(({ document }) => touched(document)),
-    );
+    this.listener = server.onDidChange(() => this.refreshSoon());
   }
 
   /** Runs the assertion under a lens as a test, so that the Test Explorer agrees with the lens. */
@@ -57,7 +51,7 @@ export class Assertions {
 
   dispose(): void {
     clearTimeout(this.timer);
-    this.listeners.dispose();
+    this.listener.dispose();
     this.controller.dispose();
   }
 
@@ -76,17 +70,40 @@ export class Assertions {
       list.push(assertion);
     }
     this.controller.items.replace([...byFile].map(([uri, list]) => this.fileItem(uri, list)));
+    if (this.running === 0) await this.showLastOutcomes();
   }
 
-  private fileItem(uri: string, assertions: (Assertion & { range: Range })[]): vscode.TestItem {
+  /** The server also runs assertions when a file is saved, and knows which verdicts are outdated. */
+  private async showLastOutcomes(): Promise<void> {
+    const news = new Map<vscode.TestItem, Outcome>();
+    for (const item of this.leaves(this.files())) {
+      const [last, shown] = [this.assertions.get(item)?.last, this.shown.get(item)];
+      if (last && (last.holds !== shown?.holds || last.message !== shown.message)) {
+        news.set(item, last);
+      } else if (!last && this.shown.delete(item)) {
+        this.controller.invalidateTestResults(item);
+      }
+      this.noteTrace(item, last);
+    }
+    if (news.size > 0) {
+      // A continuous run that keeps the focus opens nothing.
+      const request = new vscode.TestRunRequest([...news.keys()], [], undefined, true, true);
+      const run = this.controller.createTestRun(request, undefined, false);
+      for (const [item, outcome] of news) this.report(run, item, outcome);
+      run.end();
+    }
+    await this.offerTraces();
+  }
+
+  private fileItem(uri: string, assertions: Declared[]): vscode.TestItem {
     const address = vscode.Uri.parse(uri);
+    const path = vscode.workspace.asRelativePath(address);
     const file =
-      this.controller.items.get(uri) ?? this.controller.createTestItem(uri, fileName(uri), address);
+      this.controller.items.get(uri) ?? this.controller.createTestItem(uri, path, address);
     const items = new Map<string, vscode.TestItem>();
     for (const assertion of assertions) {
       const id = idOf(assertion);
-      // In a label, `$(name)` is an icon.
-      const label = assertion.text.replaceAll("$(", "\\$(");
+      const label = labelOf(assertion);
       const item = file.children.get(id) ?? this.controller.createTestItem(id, label, address);
       item.range = toRange(assertion.range);
       this.assertions.set(item, assertion);
@@ -110,15 +127,17 @@ export class Assertions {
     const excluded = new Set(this.leaves(request.exclude ?? []));
     const items = this.leaves(request.include ?? this.files()).filter((it) => !excluded.has(it));
     const run = this.controller.createTestRun(request);
+    this.running++;
     for (const item of items) run.enqueued(item);
     for (const item of items) {
       if (run.token.isCancellationRequested || token?.isCancellationRequested) run.skipped(item);
       else await this.check(item, run);
     }
     run.end();
+    this.running--;
+    this.refreshSoon();
 
-    const withTrace = [...this.traces.keys()];
-    await vscode.commands.executeCommand("setContext", "procalg.assertionsWithTrace", withTrace);
+    await this.offerTraces();
     const failure = items.find((item) => this.traces.has(item.id));
     if (failure) await this.openTrace(failure);
   }
@@ -128,20 +147,54 @@ export class Assertions {
     if (!assertion) return;
     const started = Date.now();
     run.started(item);
-    this.traces.delete(item.id);
+    let outcome: Outcome | undefined;
     try {
       const options = { title: assertion.text, cancellation: run.token };
-      const verdict = await this.server.run("assertion.run", assertion, options);
-      if (verdict.holds) run.passed(item, Date.now() - started);
-      else run.failed(item, new vscode.TestMessage(verdict.message), Date.now() - started);
-      if (!verdict.holds && verdict.simulate) {
-        this.traces.set(item.id, verdict.simulate);
-      }
+      outcome = await askingForValues((values) =>
+        this.server.run("assertion.run", { ...assertion, values }, options),
+      );
     } catch (error) {
-      if (error instanceof vscode.CancellationError) run.skipped(item);
-      else run.errored(item, new vscode.TestMessage(messageOf(error)));
+      const isCancelled = error instanceof vscode.CancellationError;
+      outcome = isCancelled ? undefined : { holds: null, message: messageOf(error) };
     }
+    this.noteTrace(item, outcome);
+    if (outcome) this.report(run, item, outcome, Date.now() - started);
+    else run.skipped(item);
   }
+
+  private report(run: vscode.TestRun, item: vscode.TestItem, outcome: Outcome, ms?: number): void {
+    const message = new vscode.TestMessage(outcome.message);
+    if (item.uri && item.range) message.location = new vscode.Location(item.uri, item.range);
+    // The output is a terminal, which obeys control characters.
+    const lines = `${this.assertions.get(item)?.text ?? ""}\n  ${outcome.message}\n`.split("\n");
+    const output = lines.map((line) => line.replace(/\p{Cc}/gu, " ")).join("\r\n");
+    run.appendOutput(output, undefined, item);
+    if (outcome.holds) run.passed(item, ms);
+    else if (outcome.holds === false) run.failed(item, message, ms);
+    else run.errored(item, isWarnedOf(item) ? [] : message, ms);
+    this.shown.set(item, outcome);
+  }
+
+  private noteTrace({ id }: vscode.TestItem, outcome: Outcome | undefined): void {
+    if (outcome?.holds === false && outcome.simulate) this.traces.set(id, outcome.simulate);
+    else this.traces.delete(id);
+  }
+
+  private async offerTraces(): Promise<void> {
+    const withTrace = [...this.traces.keys()];
+    await vscode.commands.executeCommand("setContext", "procalg.assertionsWithTrace", withTrace);
+  }
+}
+
+/** The warning says what is wrong already, and a message would repeat it on the same line. */
+function isWarnedOf({ uri, range }: vscode.TestItem): boolean {
+  const diagnostics = uri ? vscode.languages.getDiagnostics(uri) : [];
+  return diagnostics.some((it) => it.code === "bad-assertion" && range?.contains(it.range));
+}
+
+/** Not a description, which a screen reader would say in place of the label. `$(name)` is an icon. */
+function labelOf({ module, text }: Assertion): string {
+  return (module ? `${module}: ${text}` : text).replaceAll("$(", "\\$(");
 }
 
 function idOf({ uri, module, text }: Assertion): string {

@@ -6,6 +6,7 @@ import { CommentToggling } from "./comments";
 import { hideOldErrors, openRunsWith, showingErrors } from "./errors";
 import { Graph } from "./graph";
 import { Modules } from "./modules";
+import { closeEmptyGroups } from "./panel";
 import { unlessRunning } from "./progress";
 import {
   askComparison,
@@ -27,7 +28,9 @@ type LensViews = { [Name in keyof Commands]?: (argument: Argument<Name>) => Prom
 
 let running: Server | undefined;
 
-export function activate(context: vscode.ExtensionContext): void {
+export async function activate(context: vscode.ExtensionContext): Promise<void> {
+  // Later, a group might be that of a panel which is just opening.
+  await showingErrors(closeEmptyGroups);
   const { extensionUri, subscriptions } = context;
   const server: Server = new Server(extensionUri.fsPath, (command, argument) => {
     const view = lenses[command.replace(/^procalg\./, "") as keyof Commands];

@@ -1,16 +1,17 @@
 // The state graph's panel.
 import * as vscode from "vscode";
 import type { GraphOptions, PageEvent } from "../pages";
-import type { StateGraph, Target } from "../protocol";
+import type { Based, StateGraph, Target } from "../protocol";
 import { titleOf } from "./documents";
 import { messageOf } from "./errors";
 import { Panel } from "./panel";
+import { unlessRunning } from "./progress";
 import type { Server } from "./server";
 import type { Simulator } from "./simulator";
 
 export class Graph {
   private readonly panel: Panel<"states">;
-  private drawn?: { target: Target; graph?: StateGraph };
+  private drawn?: { target: Target; graph?: StateGraph & Based };
   private pending?: vscode.CancellationTokenSource;
 
   constructor(
@@ -18,12 +19,18 @@ export class Graph {
     private readonly server: Server,
     private readonly simulator: Simulator,
   ) {
-    this.panel = new Panel(extensionUri, {
+    this.panel = new Panel(extensionUri, server, {
       page: "states",
       // The simulator opens beside the source, so a click on a state leaves the graph in view.
       place: "source",
       onEvent: (event) => this.receive(event),
       onClose: () => this.pending?.cancel(),
+      basisOf: ({ graph }) => graph?.basis,
+      subject: () => this.drawn?.target.uri,
+      askAgain: () => {
+        const { reduce, values } = this.panel.state?.options ?? {};
+        return this.receive({ event: "redraw", options: { reduce, values } });
+      },
     });
   }
 
@@ -44,7 +51,9 @@ export class Graph {
     const { target, graph } = this.drawn;
     if (event.event === "redraw") return this.draw(target, event.options);
     const node = graph?.nodes.find(({ id }) => id === event.state);
-    if (node) await this.simulator.start({ ...target, ...node.replay }, true);
+    if (!node) return;
+    const start = { ...target, ...node.replay, foundOn: graph?.basis };
+    await unlessRunning(start, () => this.simulator.start(start, true));
   }
 
   private async draw(target: Target, options: GraphOptions): Promise<void> {
@@ -60,6 +69,12 @@ export class Graph {
         graph: await this.server.run("graph", { ...target, ...options, limit }, progress),
       };
     } catch (error) {
+      const shown = this.panel.state;
+      if (error instanceof vscode.CancellationError && shown?.graph) {
+        // The page's controls go back to the options of the graph that it has.
+        if (pending === this.pending) this.panel.update(shown);
+        return;
+      }
       outcome = { error: messageOf(error) };
     }
     const { equivalences } = await this.server.choices();

@@ -8,6 +8,8 @@ import { currentSubject } from "./subject";
 
 export class Modules {
   private readonly imports: Panel<"imports">;
+  /** The document whose imports are shown. */
+  private importer?: string;
   private readonly normalForms = new Map<string, string>();
   private readonly changed = new vscode.EventEmitter<vscode.Uri>();
   private readonly provider: vscode.Disposable;
@@ -16,7 +18,12 @@ export class Modules {
     extensionUri: vscode.Uri,
     private readonly server: Server,
   ) {
-    this.imports = new Panel(extensionUri, { page: "imports", place: "beside" });
+    this.imports = new Panel(extensionUri, server, {
+      page: "imports",
+      place: "beside",
+      basisOf: ({ basis }) => basis,
+      askAgain: () => this.importer && this.drawImports(this.importer),
+    });
     this.provider = vscode.workspace.registerTextDocumentContentProvider(normalFormScheme, {
       onDidChange: this.changed.event,
       provideTextDocumentContent: (uri) => this.normalForms.get(uri.toString()),
@@ -53,12 +60,16 @@ export class Modules {
   }
 
   async showImports(): Promise<void> {
-    const { uri } = await currentSubject(this.server);
-    this.imports.show(`Imports of ${fileName(uri)}`, await this.server.run("imports", { uri }));
+    await this.drawImports((await currentSubject(this.server)).uri);
   }
 
   dispose(): void {
     this.imports.dispose();
     this.provider.dispose();
+  }
+
+  private async drawImports(uri: string): Promise<void> {
+    this.imports.show(`Imports of ${fileName(uri)}`, await this.server.run("imports", { uri }));
+    this.importer = uri;
   }
 }

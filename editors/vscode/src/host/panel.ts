@@ -1,10 +1,14 @@
 // A web view panel that draws one of the pages, under a strict content security policy.
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
-import type { CommonEvent, PageEvent, Pages, PageState } from "../pages";
-import type { Location } from "../protocol";
+import type { CommonEvent, PageEvent, PageMessage, Pages, PageState } from "../pages";
+import type { Basis, Location } from "../protocol";
 import { showingErrors } from "./errors";
+import { unlessRunning } from "./progress";
+import type { Server } from "./server";
 import { besideColumn, Highlights, openLocation, sourceColumn } from "./source";
+import { Standing } from "./standing";
+import { noteSubject } from "./subject";
 
 export interface PanelOptions<Page extends keyof Pages> {
   page: Page;
@@ -13,8 +17,12 @@ export interface PanelOptions<Page extends keyof Pages> {
   onEvent?: (event: PageEvent<Page>) => unknown;
   /** The user has closed the panel. */
   onClose?: () => unknown;
-  /** Whether a place that the page points at is still where it was. */
-  isCurrent?: (location: Location) => boolean;
+  /** What a state was made from. */
+  basisOf: (state: PageState<Page>) => Basis | undefined;
+  /** Asks the page's question on the present text. */
+  askAgain: () => unknown;
+  /** The specification that commands are about while the page is in front. */
+  subject?: () => string | undefined;
 }
 
 export class Panel<Page extends keyof Pages> {
@@ -22,11 +30,20 @@ export class Panel<Page extends keyof Pages> {
   /** What was drawn last. */
   state?: PageState<Page>;
   private isDisposed = false;
+  private readonly standing: Standing;
+  /** What the page points at, in the text that its state was made from. */
+  private pointed: Location[] = [];
 
   constructor(
     private readonly extensionUri: vscode.Uri,
+    server: Server,
     private readonly options: PanelOptions<Page>,
-  ) {}
+  ) {
+    this.standing = new Standing(server, () => {
+      this.post();
+      void this.point(this.pointed, false);
+    });
+  }
 
   /** Brings the panel to the front, opening it if need be. */
   show(title: string, state: PageState<Page>, preserveFocus = false): void {
@@ -39,11 +56,13 @@ export class Panel<Page extends keyof Pages> {
   /** Draws a new state if the panel is open. */
   update(state: PageState<Page>): void {
     this.state = state;
-    void this.open?.panel.webview.postMessage(state);
+    this.standing.restOn(this.open && this.options.basisOf(state));
+    this.post(state);
   }
 
   dispose(): void {
     this.isDisposed = true;
+    this.standing.dispose();
     this.open?.panel.dispose();
   }
 
@@ -59,36 +78,68 @@ export class Panel<Page extends keyof Pages> {
     const highlights = new Highlights();
     panel.webview.html = pageHtml(panel.webview, folder, page);
     panel.webview.onDidReceiveMessage((event: CommonEvent) =>
-      showingErrors(() => this.receive(event, highlights)),
+      showingErrors(() => this.receive(event)),
     );
     panel.onDidChangeViewState(() => {
-      if (!panel.visible) highlights.show([]);
+      if (panel.active) noteSubject(this.options.subject?.());
+      if (!panel.visible) void this.point([], false);
     });
     panel.onDidDispose(() => {
       highlights.dispose();
       this.open = undefined;
+      this.pointed = [];
+      this.standing.restOn(undefined);
       if (onClose && !this.isDisposed) void showingErrors(onClose);
     });
     return { panel, highlights };
   }
 
-  private receive(event: CommonEvent | PageEvent<Page>, highlights: Highlights): unknown {
-    const { onEvent, isCurrent = () => true } = this.options;
+  private post(state?: PageState<Page>): void {
+    const message: PageMessage<Page> = { state, outdated: this.standing.outdated };
+    void this.open?.panel.webview.postMessage(message);
+  }
+
+  private receive(event: CommonEvent | PageEvent<Page>): unknown {
+    const { page, onEvent, askAgain } = this.options;
     if (!isCommon(event)) return onEvent?.(event);
     switch (event.event) {
       case "ready":
-        return this.open?.panel.webview.postMessage(this.state);
-      case "point":
-        highlights.show(event.locations.filter(isCurrent), event.reveal);
+        this.post(this.state);
         return undefined;
+      case "again":
+        return unlessRunning([page, event], async () => {
+          await askAgain();
+        });
+      case "point":
+        return this.point(event.locations, event.reveal);
       case "open":
-        return openLocation(event.location);
+        return this.openPlace(event.location);
     }
+  }
+
+  private async point(locations: Location[], reveal: boolean): Promise<void> {
+    this.pointed = locations;
+    const present = await this.standing.follow(locations);
+    if (locations === this.pointed) this.open?.highlights.show(present, reveal);
+  }
+
+  private async openPlace(location: Location): Promise<void> {
+    const [present] = await this.standing.follow([location]);
+    if (!present) throw new Error("That text is no longer there.");
+    await openLocation(present);
   }
 }
 
+/** A reloaded window has the groups of its panels, but only a run and a proof come back. */
+export async function closeEmptyGroups(): Promise<void> {
+  const { tabGroups } = vscode.window;
+  const empty = tabGroups.all.filter(({ tabs }) => tabs.length === 0);
+  const isWanted = vscode.workspace.getConfiguration("workbench.editor").get("closeEmptyGroups");
+  if (isWanted && tabGroups.all.length > 1 && empty.length > 0) await tabGroups.close(empty, true);
+}
+
 function isCommon(event: { event: string }): event is CommonEvent {
-  return ["ready", "point", "open"].includes(event.event);
+  return ["ready", "again", "point", "open"].includes(event.event);
 }
 
 /** The page holds no text of a specification: that arrives as messages and becomes text nodes. */

@@ -22,11 +22,14 @@ export class Prover {
     { extensionUri, globalStorageUri }: vscode.ExtensionContext,
     private readonly server: Server,
   ) {
-    this.panel = new Panel(extensionUri, {
+    this.panel = new Panel(extensionUri, server, {
       page: "proof",
       place: "beside",
       onEvent: (event) => this.receive(event),
       onClose: () => this.close(),
+      basisOf: ({ proof }) => proof.basis,
+      subject: () => this.sessions.current?.view.uri,
+      askAgain: () => this.act({ action: "replay" }),
     });
     this.sessions = new Sessions(globalStorageUri, server, {
       kind: "proof",

@@ -1,7 +1,15 @@
 // Runs the tools that give one answer, and shows it in the result panel.
 import * as vscode from "vscode";
 import type { PageEvent, Result, Sides } from "../pages";
-import type { Argument, Reducing, SimulationStart, Target, Verdict } from "../protocol";
+import type {
+  Argument,
+  Based,
+  Basis,
+  Reducing,
+  SimulationStart,
+  Target,
+  Verdict,
+} from "../protocol";
 import { fileName, isStateSpace, sideNames, titleOf } from "./documents";
 import { detailsOf, isSlip, messageOf } from "./errors";
 import type { Graph } from "./graph";
@@ -10,15 +18,19 @@ import { askingForValues } from "./prompts";
 import type { Server } from "./server";
 import type { Simulator } from "./simulator";
 
+/** What a result was made from, and what the buttons around it do. */
+interface Links {
+  basis?: Basis;
+  again: () => Promise<void>;
+  simulate?: SimulationStart;
+  graph?: Target;
+  rewrite?: Argument<"rewrite">;
+  initial?: Argument<"initial">;
+}
+
 export class Results {
   private readonly panel: Panel<"result">;
-  /** What the buttons under the result open. */
-  private links: {
-    simulate?: SimulationStart;
-    graph?: Target;
-    rewrite?: Argument<"rewrite">;
-    initial?: Argument<"initial">;
-  } = {};
+  private links?: Links;
 
   constructor(
     extensionUri: vscode.Uri,
@@ -26,16 +38,18 @@ export class Results {
     private readonly simulator: Simulator,
     private readonly graph: Graph,
   ) {
-    this.panel = new Panel(extensionUri, {
+    this.panel = new Panel(extensionUri, server, {
       page: "result",
       place: "beside",
       onEvent: (event) => this.receive(event),
+      basisOf: () => this.links?.basis,
+      askAgain: () => this.links?.again(),
     });
   }
 
   async explore(argument: Argument<"explore">): Promise<void> {
     const name = titleOf(argument);
-    await askingForValues(async (values) => {
+    await askingForValues(async (values = argument.values) => {
       const target = { ...argument, values };
       const exploration = await this.server.run("explore", target, { title: `Exploring ${name}` });
       this.show(
@@ -45,7 +59,12 @@ export class Results {
           exploration,
           isReduced: !!argument.reduce,
         },
-        { simulate: exploration.simulate, graph: target },
+        {
+          basis: exploration.basis,
+          again: () => this.explore(target),
+          simulate: exploration.simulate,
+          graph: target,
+        },
       );
     });
   }
@@ -61,33 +80,41 @@ export class Results {
       },
     );
     const pair = `${left} and ${right}`;
-    const verdict = await askingForValues((values) =>
-      this.server.run("compare", { ...argument, values }, { title: `Comparing ${pair}` }),
-    );
-    this.showVerdict(`Comparison of ${pair}`, verdict, {
-      relation: argument.equivalence,
-      left,
-      right,
+    const sides = { relation: argument.equivalence, left, right };
+    await askingForValues(async (values = argument.values) => {
+      const asked = { ...argument, values };
+      const verdict = await this.server.run("compare", asked, { title: `Comparing ${pair}` });
+      this.showVerdict(`Comparison of ${pair}`, verdict, () => this.compare(asked), sides);
     });
   }
 
-  async reduce({ equivalence, output, ...target }: Reducing): Promise<void> {
+  async reduce(argument: Reducing): Promise<void> {
+    const { equivalence, output, ...target } = argument;
     const name = titleOf(target);
     const progress = { title: `Reducing ${name}` };
-    const { message, warnings } = isStateSpace(target.uri)
-      ? await this.server.run("reduce", { uri: target.uri, equivalence, output }, progress)
-      : await askingForValues((values) =>
-          this.server.run("explore", { ...target, reduce: equivalence, output, values }, progress),
-        );
-    this.show({ kind: "reduction", title: `Reduction of ${name}`, message, warnings, output });
+    await askingForValues(async (values = argument.values) => {
+      const { message, warnings, basis } = isStateSpace(target.uri)
+        ? await this.server.run("reduce", { uri: target.uri, equivalence, output }, progress)
+        : await this.server.run(
+            "explore",
+            { ...target, reduce: equivalence, output, values },
+            progress,
+          );
+      this.show(
+        { kind: "reduction", title: `Reduction of ${name}`, message, warnings, output },
+        { basis, again: () => this.reduce({ ...argument, values }) },
+      );
+    });
   }
 
   async query(argument: Argument<"query">): Promise<void> {
     const name = titleOf(argument);
-    const verdict = await askingForValues((values) =>
-      this.server.run("query", { ...argument, values }, { title: `Querying ${name}` }),
-    );
-    this.showVerdict(`${name} : ${argument.path ?? argument.formula ?? ""}`, verdict);
+    await askingForValues(async (values = argument.values) => {
+      const asked = { ...argument, values };
+      const verdict = await this.server.run("query", asked, { title: `Querying ${name}` });
+      const title = `${name} : ${argument.path ?? argument.formula ?? ""}`;
+      this.showVerdict(title, verdict, () => this.query(asked));
+    });
   }
 
   async rewrite(argument: Argument<"rewrite">): Promise<void> {
@@ -113,7 +140,11 @@ export class Results {
       // A term may have too many steps to list and still have a normal form.
       if (detailsOf(error).kind === "limit") shown.rewriting = await run(false).catch(stop);
     }
-    this.show(shown, { rewrite: argument });
+    this.show(shown, {
+      basis: shown.rewriting?.basis,
+      again: () => this.rewrite(argument),
+      rewrite: argument,
+    });
   }
 
   async initial(argument: Argument<"initial">): Promise<void> {
@@ -125,7 +156,7 @@ export class Results {
     const subject = argument.sort ?? argument.module ?? fileName(argument.uri);
     this.show(
       { kind: "algebra", title: `Initial algebra of ${subject}`, algebra },
-      { initial: argument },
+      { basis: algebra.basis, again: () => this.initial(argument), initial: argument },
     );
   }
 
@@ -134,9 +165,10 @@ export class Results {
   }
 
   private async receive(event: PageEvent<"result">): Promise<void> {
-    const { simulate, graph, rewrite, initial } = this.links;
+    const { basis, simulate, graph, rewrite, initial } = this.links ?? {};
     if (event.event === "list" && initial) await this.initial({ ...initial, limit: event.limit });
-    if (event.event === "simulate" && simulate) await this.simulator.start(simulate);
+    if (event.event === "simulate" && simulate)
+      await this.simulator.start({ ...simulate, foundOn: basis });
     if (event.event === "graph" && graph) await this.graph.show(graph);
     if (event.event === "rewrite" && rewrite) {
       const { strategy, reverse } = event.options;
@@ -144,11 +176,17 @@ export class Results {
     }
   }
 
-  private showVerdict(title: string, verdict: Verdict, sides?: Sides): void {
-    this.show({ kind: "verdict", title, verdict, sides }, { simulate: verdict.simulate });
+  private showVerdict(
+    title: string,
+    verdict: Verdict & Based,
+    again: Links["again"],
+    sides?: Sides,
+  ): void {
+    const { basis, simulate } = verdict;
+    this.show({ kind: "verdict", title, verdict, sides }, { basis, again, simulate });
   }
 
-  private show(result: Result, links: typeof this.links = {}): void {
+  private show(result: Result, links: Links): void {
     this.links = links;
     this.panel.show("Result", result);
   }

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
-import type { Answer, Argument, Choices, Commands } from "../protocol";
+import type { Answer, Argument, Based, Choices, Commands } from "../protocol";
 import { languages, schemes } from "./documents";
 import { disarmingLinks } from "./links";
 import { findProgram, ServerMissing } from "./program";
@@ -26,6 +26,9 @@ export class Server {
   readonly log = vscode.window.createOutputChannel("procalg");
   private readonly started = new vscode.EventEmitter<void>();
   readonly onDidStart = this.started.event;
+  private readonly changed = new vscode.EventEmitter<void>();
+  /** A text or the verdict of an assertion may have changed. */
+  readonly onDidChange = this.changed.event;
   /** Changes when the server ends, and takes the ids of its sessions with it. */
   epoch = 0;
   private readonly lastWords = new Set<() => Promise<void>>();
@@ -91,7 +94,7 @@ export class Server {
     name: Name,
     argument: Argument<Name>,
     options: RunOptions = {},
-  ): Promise<Answer<Name>> {
+  ): Promise<Answer<Name> & Based> {
     const client = await this.running();
     const workDoneToken = randomUUID();
     const params = { command: `procalg.${name}`, arguments: [argument], workDoneToken };
@@ -100,7 +103,7 @@ export class Server {
         if (progress.message) report(progress.message);
       });
       try {
-        return await client.sendRequest<Answer<Name>>(
+        return await client.sendRequest<Answer<Name> & Based>(
           lsp.ExecuteCommandRequest.method,
           params,
           cancellation,
@@ -133,6 +136,7 @@ export class Server {
         },
       },
     );
+    client.onNotification("procalg/changed", () => this.changed.fire());
     client.onDidChangeState(({ newState }) => {
       if (newState === lsp.State.Stopped) this.epoch++;
       if (newState === lsp.State.Running) void this.announce(client);
@@ -150,6 +154,7 @@ export class Server {
     await Promise.allSettled([client.start()]);
     await nextTurn();
     this.started.fire();
+    this.changed.fire();
   }
 }
 

@@ -4,14 +4,14 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import * as vscode from "vscode";
-import type { Answer, Argument } from "../protocol";
+import type { Answer, Argument, Based } from "../protocol";
 import { detailsOf, messageOf, showingErrors } from "./errors";
 import type { Server } from "./server";
 
 type Kind = "simulation" | "proof";
 
 export interface Session<Of extends Kind> {
-  view: Answer<`${Of}.start`>;
+  view: Answer<`${Of}.start`> & Based;
   /** Opens the session as it was at the last snapshot. */
   start: Argument<`${Of}.start`>;
   /** The `Server.epoch` in which the view's id holds. */
@@ -23,7 +23,7 @@ export interface SessionOptions<Of extends Kind> {
   /** What each `start` takes besides the session itself. */
   always?: Partial<Argument<`${Of}.start`>>;
   /** The session has been opened again, on the present text. */
-  onReopened: (session: Session<Of>) => unknown;
+  onReopened?: (session: Session<Of>) => unknown;
   draw: (session: Session<Of>, error?: string) => void;
 }
 
@@ -124,7 +124,7 @@ export class Sessions<Of extends Kind> {
     } catch (error) {
       throw new Error(`The ${kind} is kept, but cannot go on yet: ${messageOf(error)}`);
     }
-    await onReopened(session);
+    await onReopened?.(session);
     return true;
   }
 

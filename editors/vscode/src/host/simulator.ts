@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import type { PageEvent } from "../pages";
 import type { Simulation, SimulationAction, SimulationStart, Source, Target } from "../protocol";
 import { updated } from "../protocol";
-import { besideDocument, isSpecification } from "./documents";
+import { besideDocument } from "./documents";
 import { withoutLinks } from "./links";
 import { Panel } from "./panel";
 import type { Server } from "./server";
@@ -15,30 +15,26 @@ const traceFilters = { Traces: ["trace"], "All files": ["*"] };
 
 export class Simulator {
   private readonly panel: Panel<"simulator">;
-  private readonly listener = vscode.workspace.onDidChangeTextDocument((change) =>
-    this.noteEdit(change),
-  );
   private readonly sessions: Sessions<"simulation">;
-  /** Documents edited since the run started. The run's places in them are out of date. */
-  private readonly edited = new Set<string>();
 
   constructor(
     { extensionUri, globalStorageUri }: vscode.ExtensionContext,
     private readonly server: Server,
     private readonly showGraph: (target: Target) => Promise<void>,
   ) {
-    this.panel = new Panel(extensionUri, {
+    this.panel = new Panel(extensionUri, server, {
       page: "simulator",
       place: "beside",
       onEvent: (event) => this.receive(event),
       onClose: () => this.sessions.replace(undefined),
-      isCurrent: ({ uri }) => !this.edited.has(vscode.Uri.parse(uri).toString()),
+      basisOf: ({ run }) => run.basis,
+      subject: () => this.sessions.current?.view.uri,
+      askAgain: () => this.act({ action: "replay" }),
     });
     this.sessions = new Sessions(globalStorageUri, server, {
       kind: "simulation",
       always: { reach },
-      onReopened: () => this.edited.clear(),
-      draw: ({ view }, error) => this.draw(view, error),
+      draw: ({ view }, error) => this.panel.update({ run: view, error }),
     });
   }
 
@@ -67,19 +63,17 @@ export class Simulator {
   }
 
   dispose(): void {
-    this.listener.dispose();
     this.sessions.dispose();
     this.panel.dispose();
   }
 
   private adopt(session: Session<"simulation">, preserveFocus: boolean): void {
     this.sessions.replace(session);
-    this.edited.clear();
     this.show(session.view, preserveFocus);
   }
 
   private show(run: Simulation, preserveFocus: boolean): void {
-    this.panel.show(`Simulate ${run.process}`, { run, edited: false }, preserveFocus);
+    this.panel.show(`Simulate ${run.process}`, { run }, preserveFocus);
   }
 
   private receive(event: PageEvent<"simulator">): Promise<unknown> | undefined {
@@ -115,19 +109,7 @@ export class Simulator {
       const title = `Simulating ${process}`;
       const update = await this.server.run(`simulation.${action}`, argument, { title });
       session.view = updated(session.view, update);
-      if (action === "replay") this.edited.clear();
     });
-  }
-
-  private draw(run: Simulation, error?: string): void {
-    this.panel.update({ run, edited: this.edited.size > 0, error });
-  }
-
-  private noteEdit({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
-    const uri = document.uri.toString();
-    if (contentChanges.length === 0 || !isSpecification(document) || this.edited.has(uri)) return;
-    this.edited.add(uri);
-    if (this.sessions.current) this.draw(this.sessions.current.view);
   }
 }
 

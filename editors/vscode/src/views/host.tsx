@@ -1,7 +1,8 @@
 // A page's link to the extension.
 import { type ComponentType, render } from "preact";
-import type { CommonEvent, PageEvent, Pages, PageState } from "../pages";
+import type { CommonEvent, PageEvent, PageMessage, Pages, PageState } from "../pages";
 import type { Location } from "../protocol";
+import { Notice } from "./controls";
 import "@vscode/codicons/dist/codicon.css";
 import "./base.css";
 
@@ -21,13 +22,34 @@ export function open(location: Location | null | undefined): void {
   if (location) send({ event: "open", location });
 }
 
+function Outdated({ change }: { change?: string }) {
+  if (!change) return null;
+  return (
+    <Notice kind="warning">
+      <span>Outdated: {change}.</span>{" "}
+      <button class="link" onClick={() => send({ event: "again" })}>
+        Ask again
+      </button>
+    </Notice>
+  );
+}
+
 /** Draws the page again for each state that the extension sends. */
 export function mount<Page extends keyof Pages>(
-  Page: ComponentType<{ state: PageState<Page> }>,
+  Page: ComponentType<{ state: PageState<Page>; isOutdated: boolean }>,
 ): void {
   const root = document.getElementById("page") ?? document.body;
-  window.addEventListener("message", ({ data }: MessageEvent<PageState<Page>>) => {
-    render(<Page state={data} />, root);
+  let state: PageState<Page> | undefined;
+  window.addEventListener("message", ({ data }: MessageEvent<PageMessage<Page>>) => {
+    state = data.state ?? state;
+    if (!state) return;
+    render(
+      <>
+        <Outdated change={data.outdated} />
+        <Page state={state} isOutdated={!!data.outdated} />
+      </>,
+      root,
+    );
   });
   root.addEventListener("click", dropSecondClick, { capture: true });
   send({ event: "ready" });

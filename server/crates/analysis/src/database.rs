@@ -1,6 +1,7 @@
 //! The files, and the questions that can be asked about them.
 
 use std::borrow::Cow;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use procalg_spec::Failure;
@@ -42,6 +43,10 @@ pub struct File {
     pub(crate) folder: Option<Arc<str>>,
     #[returns(copy)]
     is_present: bool,
+    /// No other file can import from it.
+    #[default]
+    #[returns(copy)]
+    pub(crate) is_private: bool,
     /// Why there is no text.
     #[default]
     #[returns(ref)]
@@ -146,6 +151,13 @@ impl Analysis {
         file.set_unreadable(self).to(Some(reason));
     }
 
+    /// The file still imports from its folder, but offers its modules to no other.
+    pub fn make_private(&mut self, file: File) {
+        if !file.is_private(self) {
+            file.set_is_private(self).to(true);
+        }
+    }
+
     pub fn remove_file(&mut self, path: &str) {
         if let Some(file) = self.file(path) {
             file.set_is_present(self).to(false);
@@ -169,6 +181,7 @@ impl Analysis {
             let twin = copy.set_file(file.path(self), text, file.language(self), folder);
             let reason = file.unreadable(self).clone();
             twin.set_unreadable(&mut copy).to(reason);
+            twin.set_is_private(&mut copy).to(file.is_private(self));
         }
         copy
     }
@@ -313,6 +326,11 @@ impl Analysis {
         front_end(self, file).dependencies(self, file)
     }
 
+    /// A hash of the file's text, and of the files that its imports lead to.
+    pub fn digest(&self, file: File) -> u64 {
+        digest(self, file)
+    }
+
     /// The other files that import from a file, directly or not.
     pub fn dependents(&self, file: File) -> Vec<File> {
         let importers = importers(self);
@@ -416,6 +434,16 @@ pub(crate) fn outline(db: &dyn salsa::Database, file: File) -> Vec<ModuleOutline
         }
     };
     parse(db, file).file().modules().map(outline).collect()
+}
+
+#[salsa::tracked(returns(copy))]
+fn digest(db: &dyn salsa::Database, file: File) -> u64 {
+    let imported = front_end(db, file).dependencies(db, file);
+    let mut paths = Vec::from_iter(imported.iter().map(|it| it.path(db)));
+    paths.sort();
+    let mut hasher = DefaultHasher::new();
+    (file.text(db), paths).hash(&mut hasher);
+    hasher.finish()
 }
 
 #[salsa::tracked(returns(ref))]

@@ -69,6 +69,13 @@ fn variables(list: &str) -> Option<Vec<(&str, &str)>> {
     waiting.is_empty().then_some(variables)
 }
 
+/// The bytes of a claim that its right side takes.
+pub fn right_side(claim: &str) -> Option<std::ops::Range<usize>> {
+    let (equation, _) = split_variables(claim);
+    let (_, right) = split_equation(equation)?;
+    Some(equation.len() - right.trim_start().len()..equation.len())
+}
+
 /// The `=` of a PSF guard stands between brackets.
 pub fn split_equation(text: &str) -> Option<(&str, &str)> {
     let mut depth = 0_isize;

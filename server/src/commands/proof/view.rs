@@ -11,6 +11,9 @@ use super::Session;
 pub struct View {
     pub claim: Option<String>,
     pub proved: bool,
+    /// The claim, or else what the first sequence has shown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suggested_claim: Option<SuggestedClaim>,
     /// The file that the proof was last loaded from or saved to.
     #[serde(skip_serializing_if = "Option::is_none")]
     proof_file: Option<String>,
@@ -27,6 +30,14 @@ pub struct View {
     /// The starts of the sequences that those still lack.
     pending: Vec<String>,
     pub goal: Option<Goal>,
+}
+
+/// `start` and `end` are those of the right side, in UTF-16 units.
+#[derive(Debug, Serialize, JsonSchema)]
+struct SuggestedClaim {
+    text: String,
+    start: usize,
+    end: usize,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -113,7 +124,9 @@ impl View {
                 }),
             }
         }
+        let suggested = outline.claim.clone().or_else(|| proof.first_result());
         Self {
+            suggested_claim: suggested.and_then(SuggestedClaim::of),
             claim: outline.claim,
             proved: outline.is_proved,
             current: LineLabel::start_of(proof.current_sequence()).to_string(),
@@ -151,6 +164,14 @@ impl View {
             .iter()
             .map(|sequence| sequence.lines.len())
             .sum()
+    }
+}
+
+impl SuggestedClaim {
+    fn of(text: String) -> Option<Self> {
+        let right = procalg_proof::right_side(&text)?;
+        let [start, end] = [right.start, right.end].map(|it| text[..it].encode_utf16().count());
+        Some(Self { text, start, end })
     }
 }
 

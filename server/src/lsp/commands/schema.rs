@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::table::TABLE;
 use crate::commands::Choices;
+use crate::lsp::basis::Based;
 use crate::lsp::errors::Details;
 
 pub fn schema() -> Schema {
@@ -25,6 +26,7 @@ pub fn schema() -> Schema {
     let commands = object(commands);
     let mut schema = object([
         ("commands", commands),
+        ("based", answers.subschema_for::<Based>()),
         ("choices", answers.subschema_for::<Choices>()),
         ("failure", answers.subschema_for::<Details>()),
     ]);

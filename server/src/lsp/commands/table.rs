@@ -7,13 +7,14 @@ use futures::future::BoxFuture;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 
 use super::Call;
 use super::argument::{self, Fields};
+use crate::lsp::basis::{self, Based};
 use crate::lsp::dialogue::{self, Shown};
-use crate::lsp::{assertions, errors, fixes, proofs, reports, simulations, tools};
+use crate::lsp::{assertions, errors, fixes, proofs, questions, reports, simulations, tools};
 
 pub static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     vec![
@@ -29,7 +30,10 @@ pub static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         lens("assertion.run", assertions::run),
         plain("assertions", reports::assertions),
         plain("processes", reports::processes),
+        plain("readProcess", questions::read_process),
+        plain("specification", questions::specification),
         plain("imports", reports::imports),
+        plain("standing", basis::standing),
         plain("fix", fixes::apply),
         lens("simulation.start", simulations::start),
         plain("simulation.step", simulations::drive::<simulations::Step>),
@@ -59,6 +63,7 @@ pub static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         plain("proof.search", proofs::act::<proofs::Search>),
         plain("proof.undo", proofs::act::<proofs::Undo>),
         plain("proof.redo", proofs::act::<proofs::Redo>),
+        plain("proof.replay", proofs::replay),
         plain("proof.save", proofs::save),
         plain("proof.export", proofs::export),
         plain("proof.snapshot", proofs::snapshot),
@@ -118,7 +123,13 @@ where
         let work = run(call.clone(), request);
         let reply = work.map(move |answer| {
             let answer = answer?;
-            let json = serde_json::to_value(&answer).map_err(errors::internal)?;
+            let mut json = serde_json::to_value(&answer).map_err(errors::internal)?;
+            let basis = Some(call.basis()).filter(|it| !it.is_empty());
+            if let (Some(keys), Value::Object(more)) =
+                (json.as_object_mut(), json!(Based { basis }))
+            {
+                keys.extend(more);
+            }
             show(call, answer);
             Ok(json)
         });

@@ -28,13 +28,17 @@ local function add_sequences(sheet, proof)
 end
 
 ---@param proof procalg.Proof
+---@param is_outdated boolean
 ---@return procalg.Sheet sheet Its last line is the goal.
-function M.sheet(proof)
+function M.sheet(proof, is_outdated)
   local sheet = Sheet.new()
   local status = proof.proved and { '  proved', 'ProcalgGood' } or { '  open', 'ProcalgChanged' }
+  status = is_outdated and { '  outdated', 'ProcalgWarning' } or status
   sheet:add({ { proof.claim or 'Proof', 'ProcalgTitle' }, proof.claim and status or '' })
   sheet:add({ { '<CR> steps here  u undo  c claim  S search  g? keys', 'ProcalgDim' } })
-  sheet:say({ proof.message }, proof.proved and 'ProcalgGood' or 'ProcalgChanged')
+  if not is_outdated then
+    sheet:say({ proof.message }, proof.proved and 'ProcalgGood' or 'ProcalgChanged')
+  end
   add_sequences(sheet, proof)
   if proof.goal then
     sheet:heading('Put the cursor on a subterm or its operator')

@@ -34,7 +34,8 @@ end
 
 local function draw()
   local session = assert(current)
-  local sheet = drawing.sheet(session.answer)
+  session.view:rest_on(session.client, session.answer.basis)
+  local sheet = drawing.sheet(session.answer, session.view.standing.outdated ~= nil)
   session.view:draw(sheet, #sheet.lines)
   vim.bo[session.view.buffer].modified = session.answer.unsaved
   choose_subterm()
@@ -109,9 +110,8 @@ local function enter()
 end
 
 local function claim()
-  local proof = assert(current).answer
-  local start = proof.sequences[1] and proof.sequences[1].start .. ' = '
-  ask({ prompt = 'The claim: ', default = proof.claim or start }, function(text)
+  local suggested = assert(current).answer.suggestedClaim
+  ask({ prompt = 'The claim: ', default = suggested and suggested.text }, function(text)
     request('claim', { claim = text })
   end)
 end
@@ -223,6 +223,7 @@ local keys = {
   { 'o', 'start another sequence', new_sequence },
   { 'c', 'state the claim', claim },
   { 'S', 'search for a proof of the claim', requesting('search') },
+  { 'e', 'check the proof again on the edited text', requesting('replay') },
   { 's', 'save the proof', save },
   { 'x', 'export to Markdown or LaTeX', export },
   { '<C-c>', 'cancel', server.cancel },
@@ -238,6 +239,7 @@ local function show(session)
   current, session.view = session, view
   -- Neovim guards the buffer of an unsaved proof as it does any that is modified.
   vim.bo[view.buffer].buftype = 'acwrite'
+  view.on_standing = draw
   view:on('BufWriteCmd', write)
   view:on('CursorMoved', choose_subterm)
   view:on('BufWipeout', function()

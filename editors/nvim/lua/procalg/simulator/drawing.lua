@@ -1,4 +1,4 @@
--- Lays a simulation out as a sheet: the next steps, the components, and the trace.
+-- Lays a simulation out as a sheet: the next steps, the components, and the trace or the chart.
 local Sheet = require('procalg.sheet')
 
 local M = {}
@@ -13,10 +13,8 @@ local status_groups = {
 ---@param group? string
 ---@return procalg.Chunk[]
 function M.describe(step, group)
-  local names = vim.tbl_map(function(participant)
-    return participant.name
-  end, step.participants)
-  local about = table.concat(names, ' → ') .. (step.detail and ' · ' .. step.detail or '')
+  local detail = step.detail and step.detail ~= step.who and ' · ' .. step.detail or ''
+  local about = step.who .. detail
   local label = step.label == 'tau' and step.hidden and 'tau ' .. step.hidden or step.label
   return { { label, group }, { about ~= '' and '  ' .. about or '', 'ProcalgDim' } }
 end
@@ -31,7 +29,7 @@ local function add_header(sheet, run)
     { '  ' .. run.status, status_groups[run.status] },
     { ('  step %d%s%s'):format(run.position, of_all, seed), 'ProcalgDim' },
   })
-  sheet:add({ { '<CR> step  u undo  <C-r> redo  r random  g? keys', 'ProcalgDim' } })
+  sheet:add({ { '<CR> step  u undo  <C-r> redo  r random  c chart  g? keys', 'ProcalgDim' } })
   if #run.breakpoints > 0 then
     sheet:add({
       { ('break (%s): '):format(run.mode), 'ProcalgDim' },
@@ -41,8 +39,27 @@ local function add_header(sheet, run)
   if #run.traced > 0 then
     sheet:add({ { 'traced: ', 'ProcalgDim' }, table.concat(run.traced, ', ') })
   end
-  sheet:say({ run.stopped and 'The run halted: ' .. run.stopped }, 'ProcalgWarning')
+  if run.stopped and run.status == 'running' then
+    sheet:say({ 'The run halted: ' .. run.stopped }, 'ProcalgWarning')
+  end
   sheet:say(run.notes, 'ProcalgChanged')
+end
+
+---@param sheet procalg.Sheet
+---@param run procalg.Simulation
+local function add_deadlock(sheet, run)
+  sheet:say({ '  Deadlock.' }, 'ProcalgBad')
+  if run.cycle[1] then
+    local cycle = table.concat(run.cycle, ' → ') .. ' → ' .. run.cycle[1]
+    sheet:add({ '  Each waits for the next: ', { cycle, 'ProcalgTitle' } })
+  end
+  for _, sentence in ipairs(run.waiting) do
+    local chunks = { '  ' }
+    for index, part in ipairs(vim.split(sentence, '`', { plain = true })) do
+      table.insert(chunks, { part, index % 2 == 0 and 'ProcalgKey' or nil })
+    end
+    sheet:add(chunks)
+  end
 end
 
 ---@param sheet procalg.Sheet
@@ -56,10 +73,9 @@ local function add_menu(sheet, run)
   if run.status == 'terminated' then
     sheet:say({ '  Terminated successfully.' }, 'ProcalgGood')
   elseif run.status == 'deadlock' then
-    sheet:say({ '  Deadlock.' }, 'ProcalgBad')
-    for _, words in ipairs(run.waiting or {}) do
-      sheet:add({ '  ', words })
-    end
+    add_deadlock(sheet, run)
+  elseif run.terminates then
+    sheet:say({ '  It may also terminate here.' }, 'ProcalgGood')
   end
 end
 
@@ -91,13 +107,26 @@ end
 local function add_trace(sheet, run)
   local position = run.position
   local oldest = position - #run.steps + 1
-  for number = position + #run.future, oldest, -1 do
+  local last = position + #run.future
+  local digits = math.max(#tostring(last), 3)
+  local margin = (' '):rep(digits + 2)
+  if run.chart then
+    sheet:add({ margin, { run.chart.heads, 'ProcalgTitle' } })
+  end
+  for number = last, oldest, -1 do
     local step = run.steps[number - oldest + 1] or run.future[number - position]
-    local lead = ('%s%3d '):format(number == position and '>' or ' ', number)
-    local chunks = M.describe(step, number > position and 'ProcalgDim' or nil)
+    local lead = ('%s%' .. digits .. 'd '):format(number == position and '>' or ' ', number)
+    local group = number > position and 'ProcalgDim' or nil
+    local chunks = M.describe(step, group)
+    if run.chart then
+      local row = run.chart.rows[number - oldest + 1]
+      local width = vim.fn.strdisplaywidth(lead .. row .. chunks[1][1])
+      sheet.unbroken_width = math.max(sheet.unbroken_width, width)
+      chunks = { { row, group }, chunks[1] }
+    end
     local item = { step = number, locations = step.locations }
     sheet:add({ { lead, 'ProcalgDim' }, unpack(chunks) }, item)
-    for _, words in ipairs(step.traced) do
+    for _, words in ipairs(run.chart and {} or step.traced) do
       sheet:add({ '       ', { words, 'ProcalgKey' } }, item)
     end
   end
@@ -111,23 +140,30 @@ local function add_trace(sheet, run)
 end
 
 ---@param run procalg.Simulation
----@param edited boolean Whether the text has changed since the run started.
 ---@return procalg.Sheet sheet
 ---@return integer line The first line of the menu.
-function M.sheet(run, edited)
+function M.sheet(run)
   local sheet = Sheet.new()
   add_header(sheet, run)
-  if edited then
-    sheet:say({ 'This run is of the text before your edit: e replays it.' }, 'ProcalgWarning')
-  end
   sheet:heading('Next steps')
   local menu_line = #sheet.lines + 1
   add_menu(sheet, run)
   sheet:heading('Components')
   add_component(sheet, run.components, '')
-  sheet:heading('Trace')
+  sheet:heading(run.chart and 'Chart, newest step first' or 'Trace')
   add_trace(sheet, run)
   return sheet, menu_line
+end
+
+---@param sheet procalg.Sheet
+---@param step integer
+---@return integer? line
+function M.line_of(sheet, step)
+  for line = 1, #sheet.lines do
+    if sheet.items[line] and sheet.items[line].step == step then
+      return line
+    end
+  end
 end
 
 return M

@@ -10,7 +10,7 @@ local M = {}
 ---@class procalg.Simulator: procalg.Session
 ---@field answer procalg.Simulation
 ---@field view procalg.View
----@field edited table<integer, true> Buffers changed since the run started; its places in them are out of date.
+---@field is_charted? boolean The run is drawn as a chart, and not listed.
 ---@field resting_line? integer Where the cursor was put by the last answer, rather than by the user.
 
 ---@type procalg.Simulator?
@@ -28,20 +28,27 @@ local modes = {
 ---@param session procalg.Simulator
 ---@param reveal boolean
 local function point(session, reveal)
-  local locations = vim.tbl_filter(function(location)
-    return not session.edited[vim.uri_to_bufnr(location.uri)]
-  end, session.view:item().locations or {})
-  if reveal then
-    source.reveal(locations)
-  end
-  source.highlight(session.client, locations)
+  local view = session.view
+  local locations = view:item().locations
+  view.standing:follow(locations or {}, function(present)
+    if locations ~= view:item().locations then
+      return
+    elseif reveal then
+      source.reveal(present)
+    end
+    source.highlight(session.client, present)
+  end)
 end
 
 ---@param session procalg.Simulator
 local function draw(session)
-  local sheet, menu_line = drawing.sheet(session.answer, next(session.edited) ~= nil)
-  session.resting_line = menu_line
-  session.view:draw(sheet, menu_line)
+  session.view:rest_on(session.client, session.answer.basis)
+  local sheet, menu_line = drawing.sheet(session.answer)
+  -- After a jump the cursor stays on its step, so the source shows that one.
+  local position = session.answer.position
+  local line = session.view:item().step == position and drawing.line_of(sheet, position)
+  session.resting_line = line or menu_line
+  session.view:draw(sheet, session.resting_line)
   point(session, false)
 end
 
@@ -69,11 +76,11 @@ function M.act(action, details, on_refusal)
     return server.complain('no simulation is open; start one with :Procalg simulate')
   end
   local function argument()
-    return vim.tbl_extend('force', { since = session.answer.revision }, details or {})
+    local viewing = { since = session.answer.revision, chart = session.is_charted }
+    return vim.tbl_extend('force', viewing, details or {})
   end
   session:request(action, argument, function(run)
     session.answer = updated(session.answer, run)
-    session.edited = action == 'replay' and {} or session.edited
     draw(session)
   end, on_refusal)
 end
@@ -169,6 +176,12 @@ local function choose_mode()
   end)
 end
 
+local function toggle_chart()
+  local session = assert(current)
+  session.is_charted = not session.is_charted
+  M.act('view')
+end
+
 local function enter()
   local session = assert(current)
   local item = session.view:item()
@@ -181,8 +194,7 @@ end
 
 local function open_source()
   local session = assert(current)
-  local location = (session.view:item().locations or {})[1]
-  return location and source.open(session.client, location)
+  source.open(session.client, session.view)
 end
 
 ---@param weighted boolean
@@ -248,6 +260,7 @@ local keys = {
   { 'r', 'take a random step', acting('random', { steps = 1 }) },
   { 'R', 'make a random run', calling(random_run, false) },
   { 'W', 'make a weighted random run', calling(random_run, true) },
+  { 'c', 'switch between the trace and the sequence chart', toggle_chart },
   { 'b', 'toggle a breakpoint', calling(toggle, 'breakpoints') },
   { 'B', 'choose when breakpoints halt a run', choose_mode },
   { 't', 'toggle the tracing of an atom or process', calling(toggle, 'traced') },
@@ -266,22 +279,6 @@ end
 
 ---@param session procalg.Simulator
 local function watch(session)
-  local group = vim.api.nvim_create_augroup('procalg.simulator', {})
-  vim.api.nvim_create_autocmd('LspNotify', {
-    group = group,
-    callback = function(event)
-      if
-        event.data.client_id ~= session.client.id or event.data.method ~= 'textDocument/didChange'
-      then
-        return
-      end
-      local buffer = vim.uri_to_bufnr(event.data.params.textDocument.uri)
-      if not session.edited[buffer] then
-        session.edited[buffer] = true
-        draw(session)
-      end
-    end,
-  })
   session.view:on('CursorMoved', function()
     if vim.fn.line('.') ~= session.resting_line then
       session.resting_line = nil
@@ -291,7 +288,6 @@ local function watch(session)
   session.view:on('BufWipeout', function()
     current = nil
     source.clear()
-    vim.api.nvim_del_augroup_by_id(group)
     session:close()
   end)
 end
@@ -300,11 +296,7 @@ end
 local options = {
   kind = 'simulation',
   always = { reach = reach },
-  ---@param session procalg.Simulator
-  on_reopened = function(session)
-    session.edited = {}
-    draw(session)
-  end,
+  on_reopened = draw,
 }
 
 ---@param session procalg.Simulator
@@ -312,7 +304,7 @@ local function show(session)
   if current then
     current.view:close()
   end
-  session.view, session.edited = View.split('procalg_simulator', keys), {}
+  session.view = View.split('procalg_simulator', keys)
   current = session
   watch(session)
   draw(session)

@@ -33,6 +33,8 @@ function Page({
   state: PageState<"states">;
 }) {
   useDefaultFocus("canvas");
+  // With any of these, a number names another state.
+  const numbering = JSON.stringify([process, options.reduce, options.values, graph?.basis]);
   return (
     <>
       <header class="bar">
@@ -65,7 +67,7 @@ function Page({
       </header>
       {error && <Notice kind="error">{error}</Notice>}
       {(error ?? options.values) && <Values options={options} />}
-      {graph && <States graph={graph} options={options} />}
+      {graph && <States key={numbering} graph={graph} options={options} />}
       {!graph && !error && <p class="empty">Exploring…</p>}
     </>
   );

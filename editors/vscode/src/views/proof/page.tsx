@@ -13,10 +13,13 @@ import "./page.css";
 export interface Question {
   prompt: string;
   suggestion?: string | null;
+  /** The part of the suggestion that typing replaces. */
+  selection?: { start: number; end: number };
   action: (answer: string) => ProofAction;
 }
 
-function Page({ state: { proof, chosen, error } }: { state: PageState<"proof"> }) {
+function Page({ state, isOutdated }: { state: PageState<"proof">; isOutdated: boolean }) {
+  const { proof, chosen, error } = state;
   const [question, setQuestion] = useState<Question>();
   const dismiss = () => {
     if (question && document.hasFocus()) focusOn("options");
@@ -36,10 +39,10 @@ function Page({ state: { proof, chosen, error } }: { state: PageState<"proof"> }
   useDefaultFocus("options");
   return (
     <>
-      <Toolbar proof={proof} ask={setQuestion} />
+      <Toolbar proof={proof} isOutdated={isOutdated} ask={setQuestion} />
       <Sequences proof={proof} />
       {error && <Notice kind="error">{error}</Notice>}
-      {!error && proof.message && (
+      {!error && !isOutdated && proof.message && (
         <Notice kind={proof.proved ? "pass" : "info"}>{proof.message}</Notice>
       )}
       {question && (
@@ -51,7 +54,10 @@ function Page({ state: { proof, chosen, error } }: { state: PageState<"proof"> }
   );
 }
 
-function Toolbar({ proof, ask }: { proof: Proof; ask: (question: Question) => void }) {
+function Toolbar(props: { proof: Proof; isOutdated: boolean; ask: (question: Question) => void }) {
+  const { proof, isOutdated, ask } = props;
+  const verdict = proof.proved ? "proved" : "open";
+  const status = isOutdated ? "outdated" : verdict;
   const undo = () => act({ action: "undo" });
   const redo = () => act({ action: "redo" });
   const save = () => send({ event: "save" });
@@ -59,7 +65,8 @@ function Toolbar({ proof, ask }: { proof: Proof; ask: (question: Question) => vo
   const claim = () =>
     ask({
       prompt: "The claim",
-      suggestion: proof.claim ?? `${proof.sequences[0]?.start ?? ""} = `,
+      suggestion: proof.suggestedClaim?.text,
+      selection: proof.suggestedClaim,
       action: (text) => ({ action: "claim", claim: text }),
     });
   const search = () => (proof.claim ? act({ action: "search" }) : claim());
@@ -72,11 +79,7 @@ function Toolbar({ proof, ask }: { proof: Proof; ask: (question: Question) => vo
   return (
     <header class="bar">
       <h1>{proof.claim ?? "Proof"}</h1>
-      {proof.claim && (
-        <span class={`status ${proof.proved ? "good" : ""}`}>
-          {proof.proved ? "proved" : "open"}
-        </span>
-      )}
+      {proof.claim && <span class={`status ${status === "proved" ? "good" : ""}`}>{status}</span>}
       <button class="link" title="(c)" onClick={claim}>
         {proof.claim ? "change" : "State a claim"}
       </button>
@@ -174,7 +177,12 @@ interface FieldProps {
 
 function Field({ question, onSubmit, onCancel }: FieldProps) {
   const [answer, setAnswer] = useState(question.suggestion ?? "");
-  useLayoutEffect(() => focusOn("answer"), []);
+  const input = useRef<HTMLInputElement>(null);
+  useLayoutEffect(() => {
+    focusOn("answer");
+    const { selection } = question;
+    if (selection) input.current?.setSelectionRange(selection.start, selection.end);
+  }, []);
   const submit = () => onSubmit(question.action(answer));
   return (
     <div class="bar">
@@ -182,6 +190,7 @@ function Field({ question, onSubmit, onCancel }: FieldProps) {
         {question.prompt}
         <input
           id="answer"
+          ref={input}
           class="term spacer"
           spellcheck={false}
           value={answer}

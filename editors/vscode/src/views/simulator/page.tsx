@@ -1,9 +1,9 @@
 // The simulator: the next steps and the components above, the run so far below.
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { PageState } from "../../pages";
 import type { Simulation } from "../../protocol";
 import { focusOn, IconButton, Notice, useDefaultFocus, useKeys } from "../controls";
-import { mount, send } from "../host";
+import { mount, point, send } from "../host";
 import { act } from "./act";
 import { Chart } from "./chart";
 import { Components } from "./components";
@@ -39,11 +39,32 @@ function Page({ state }: { state: State }) {
   const { run } = state;
   const [tab, setTab] = useState<Tab>("Chart");
   const [asking, setAsking] = useState<number>();
+  /** The state whose error was about values that the user has given up on. */
+  const [givenUp, setGivenUp] = useState<State>();
+  const error = state === givenUp ? undefined : state.error;
+  const ask = (choice: number | undefined) => {
+    if (choice !== asking) setGivenUp(state);
+    setAsking(choice);
+  };
+  const moveAmongTabs = (event: KeyboardEvent) => {
+    const index = tabs.indexOf(tab);
+    const next = { ArrowLeft: index - 1, ArrowRight: index + 1, Home: 0, End: -1 }[event.key];
+    if (next === undefined) return;
+    event.stopPropagation();
+    const chosen = tabs.at(next % tabs.length) ?? tab;
+    setTab(chosen);
+    focusOn(`tab-${chosen}`);
+  };
   const enter = (chosen: Tab, id: string) => () => {
     setTab(chosen);
     setTimeout(() => focusOn(id));
   };
   useDefaultFocus("menu");
+  // The source shows the active row of the list that the user is in.
+  useLayoutEffect(() => {
+    if (document.activeElement?.id === "history") point(run.steps.at(-1)?.locations ?? []);
+    else point(run.menu[0]?.locations ?? [], false);
+  }, [run.simulation, run.position, run.state]);
   useKeys({
     c: enter("Chart", "history"),
     t: enter("Trace", "history"),
@@ -53,10 +74,10 @@ function Page({ state }: { state: State }) {
   return (
     <main onKeyDown={(event) => event.key === "Escape" && focusOn("menu")}>
       <Toolbar run={run} />
-      <div class="now">
+      <div class={`now ${run.status}`}>
         <section class="next">
           <h2>Next steps</h2>
-          <Menu run={run} asking={asking} setAsking={setAsking} error={state.error} />
+          <Menu run={run} asking={asking} setAsking={ask} error={error} />
         </section>
         <section class="parts">
           <h2>Components</h2>
@@ -64,10 +85,16 @@ function Page({ state }: { state: State }) {
         </section>
       </div>
       <RandomRun run={run} />
-      <Notices state={asking === undefined ? state : { ...state, error: undefined }} />
-      <div class="tabs" role="tablist">
+      <Notices state={{ ...state, error: asking === undefined ? error : undefined }} />
+      <div class="tabs" role="tablist" onKeyDown={moveAmongTabs}>
         {tabs.map((name) => (
-          <button role="tab" aria-selected={name === tab} onClick={() => setTab(name)}>
+          <button
+            id={`tab-${name}`}
+            role="tab"
+            tabIndex={name === tab ? 0 : -1}
+            aria-selected={name === tab}
+            onClick={() => setTab(name)}
+          >
             {name}
             {name === "Breakpoints" && run.breakpoints.length > 0 && (
               <span class="count">{run.breakpoints.length}</span>
@@ -126,22 +153,14 @@ function Toolbar({ run }: { run: Simulation }) {
   );
 }
 
-function Notices({ state: { run, edited, error } }: { state: State }) {
+function Notices({ state: { run, error } }: { state: State }) {
   return (
     <>
       {error && <Notice kind="error">{error}</Notice>}
-      {edited && (
-        <Notice kind="warning">
-          This run is of the text before your edit.{" "}
-          <button class="link" onClick={() => act({ action: "replay" })}>
-            Restart and replay
-          </button>
-        </Notice>
+      {!error && run.stopped && run.status === "running" && (
+        <Notice kind="info">The run halted: {run.stopped}</Notice>
       )}
-      {run.stopped && <Notice kind="info">The run halted: {run.stopped}</Notice>}
-      {run.notes.map((note) => (
-        <Notice kind="info">{note}</Notice>
-      ))}
+      {!error && run.notes.map((note) => <Notice kind="info">{note}</Notice>)}
     </>
   );
 }

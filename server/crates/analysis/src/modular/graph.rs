@@ -178,7 +178,9 @@ fn directory(db: &dyn salsa::Database) -> Directory {
             entry.or_insert((Module { file, index }, None));
         }
         own.modules.shift_remove("");
-        if let Some(folder) = file.folder(db) {
+        if let Some(folder) = file.folder(db)
+            && !file.is_private(db)
+        {
             let shelf = directory
                 .folders
                 .entry((file.language(db), folder.clone()))
