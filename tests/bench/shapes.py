@@ -20,18 +20,24 @@ MANY_STATES = 1_000_000
 
 
 def transitions(result: Measurement, twin: Measurement) -> int:
-    return int(json.loads(result.output).get("transitions") or json.loads(twin.output)["transitions"])
+    return int(
+        json.loads(result.output).get("transitions") or json.loads(twin.output)["transitions"]
+    )
 
 
 def main() -> None:
     parser = measure.parser(__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--threads-of", action="append", default=[], metavar="COMMAND", help="may repeat")
+    parser.add_argument(
+        "--threads-of", action="append", default=[], metavar="COMMAND", help="may repeat"
+    )
     options = parser.parse_args()
     procalg = measure.procalg(options)
 
     def contender(name: str, command: str, *more: str) -> Contender:
-        return Contender(name, [procalg, *command.split(), "--json", *more], options.folder, may_say_no=True)
+        return Contender(
+            name, [procalg, *command.split(), "--json", *more], options.folder, may_say_no=True
+        )
 
     rows: list[list[str]] = []
     ratios: list[float] = []
@@ -46,19 +52,34 @@ def main() -> None:
         rows.append([name, f"{costs[0]:.0f}", f"{costs[1]:.0f}", f"{ratios[-1]:.2f}"])
     if ratios:
         rows.append(["Geometric mean", "", "", f"{measure.geometric_mean(ratios):.2f}"])
-        print(measure.table(["Shape", "ns a transition", "Its twin, ns", "Share of its speed"], rows), end="\n\n")
+        print(
+            measure.table(["Shape", "ns a transition", "Its twin, ns", "Share of its speed"], rows),
+            end="\n\n",
+        )
 
     rows, ratios = [], []
     for command in options.threads_of:
         print(f"{command}...", file=sys.stderr)
-        both = [contender(str(threads), command, "--threads", str(threads)) for threads in [1, CORES]]
-        results = measure.in_turn([*both, contender("check", f"check {command.split()[1]}")], options)
+        both = [
+            contender(str(threads), command, "--threads", str(threads)) for threads in [1, CORES]
+        ]
+        results = measure.in_turn(
+            [*both, contender("check", f"check {command.split()[1]}")], options
+        )
         one, every = results["1"], results[str(CORES)]
         states = json.loads(every.output).get("states", 0)
         each = (every.peak_mb - results["check"].peak_mb) * 2**20 / max(states, 1)
         ratios.append(one.seconds / every.seconds)
         memory = f"{each:.0f}" if states >= MANY_STATES else measure.ABSENT
-        rows.append([f"`{command}`", measure.seconds(one), measure.seconds(every), f"{ratios[-1]:.2f}", memory])
+        rows.append(
+            [
+                f"`{command}`",
+                measure.seconds(one),
+                measure.seconds(every),
+                f"{ratios[-1]:.2f}",
+                memory,
+            ]
+        )
     if ratios:
         rows.append(["Geometric mean", "", "", f"{measure.geometric_mean(ratios):.2f}", ""])
         header = ["Command", "One thread, s", f"{CORES} threads, s", "Gain", "Bytes a state"]

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use procalg_analysis::{Analysis, Flat};
 use procalg_lts::Budget;
-use procalg_simulate::{Reader, Simulation, TraceFile, Weighting};
 use procalg_process::{Bounds, Explorer};
+use procalg_simulate::{Reader, Simulation, TraceFile, Weighting};
 use procalg_spec::{Control, Label, Outcome, ProcessId, SortId, Term};
 use procalg_syntax::Language;
 

@@ -38,8 +38,8 @@ async function paintedLines(element) {
   const picture = await element.screenshot();
   return code.page.evaluate(
     async (bytes) => {
-      const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
-      const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
+      const image = await globalThis.createImageBitmap(new Blob([new Uint8Array(bytes)]));
+      const canvas = new globalThis.OffscreenCanvas(image.width, image.height).getContext("2d");
       canvas.drawImage(image, 0, 0);
       const { data } = canvas.getImageData(0, image.height >> 1, image.width, 1);
       const greens = data.filter((_, index) => index % 4 === 1);

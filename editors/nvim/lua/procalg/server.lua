@@ -8,10 +8,20 @@ local M = {}
 local pending = {}
 local requests_made = 0
 local start_limit_ms = 30000
+local has_complained = false
 
 ---@param message string
 function M.complain(message)
+  has_complained = true
   vim.notify('procalg: ' .. message, vim.log.levels.ERROR)
+end
+
+---Clears the message line, where an error would stay under a later result.
+function M.withdraw_complaint()
+  if has_complained then
+    has_complained = false
+    vim.api.nvim_echo({ { '' } }, false, {})
+  end
 end
 
 ---The program that was installed with the plug-in, else the one on PATH.

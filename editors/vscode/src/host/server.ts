@@ -94,7 +94,7 @@ export class Server {
     name: Name,
     argument: Argument<Name>,
     options: RunOptions = {},
-  ): Promise<Answer<Name> & Based> {
+  ): Promise<(Answer<Name> & Based) | Extract<Answer<Name>, null>> {
     const client = await this.running();
     const workDoneToken = randomUUID();
     const params = { command: `procalg.${name}`, arguments: [argument], workDoneToken };

@@ -37,6 +37,7 @@ fn rewriter(
         reverse,
         max_steps: 10_000,
         max_memory: 64 << 20,
+        reported_from: 0,
         compilation: match engine {
             Engine::Evaluator => Compilation::Never,
             Engine::Interpreter | Engine::Native => Compilation::Always,
