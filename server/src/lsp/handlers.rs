@@ -216,6 +216,7 @@ impl LanguageServer for Handlers {
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
+        self.commands.worker.touch(Workspace::read_again);
         self.read(editing::prepare_rename, params)
             .await?
             .transpose()
