@@ -165,6 +165,9 @@ scenario("keeps the Test Explorer in step with the lenses", "Swap.psf", async ()
 
 scenario("asks for the values of an assertion's open step", "Relay.psf", async () => {
   await insert("Relay.psf", "-- @deadlock-free Jam", "-- @deadlock-free Relay\n");
+  // Until the lenses are made again, the one above the new line is that of the old one.
+  const lenses = code.editor("Relay.psf").locator(".codelens-decoration a", { hasText: "Run" });
+  await until("a lens for each assertion", async () => (await lenses.count()) === 3);
   await code.clickLens("Relay.psf", "@deadlock-free Relay", "Run");
   await code.answer("is open", "NUMBER=zero");
   await code.editor("Relay.psf").getByText("✓ holds").first().waitFor();
