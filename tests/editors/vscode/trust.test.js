@@ -33,7 +33,8 @@ scenario("shows a link in a setting as text", "Importer.psf", () => seeAsText("l
 scenario("takes libraryPath from a workspace once it is trusted", "Importer.psf", async () => {
   const squiggle = code.editor("Importer.psf").locator(".squiggly-error").first();
   await squiggle.waitFor();
-  await code.command("Workspaces: Manage Workspace Trust");
+  // The palette sometimes lacks the command that this runs.
+  await code.page.locator(".statusbar").getByText("Restricted Mode").click();
   await code.page
     .getByRole("button", { name: /^Trust\b/ })
     .first()
