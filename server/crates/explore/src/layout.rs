@@ -7,11 +7,13 @@
 //! Each worker has a layout of its own. They agree because all replay one log of what was added.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::lock;
 
 index_vec::define_index_type! {
     /// Slots form a tree, which grows as the model needs more.
@@ -153,7 +155,7 @@ impl Layout {
     pub(crate) fn catch_up(&mut self) {
         if self.log.length.load(Ordering::Acquire) > self.replayed {
             let log = Arc::clone(&self.log);
-            self.replay(&log.lock());
+            self.replay(&lock(&log.additions));
         }
     }
 
@@ -168,7 +170,7 @@ impl Layout {
             return found;
         }
         let log = Arc::clone(&self.log);
-        let mut additions = log.lock();
+        let mut additions = lock(&log.additions);
         self.replay(&additions);
         find(self).unwrap_or_else(|| {
             additions.push(addition);
@@ -205,14 +207,5 @@ impl Layout {
             self.slots[slot].covered.push(position);
             owner = self.slots[slot].parent.map(|it| it.0);
         }
-    }
-}
-
-impl Log {
-    fn lock(&self) -> std::sync::MutexGuard<'_, Vec<Addition>> {
-        // A thread that has panicked ends the whole search.
-        self.additions
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,6 +1,6 @@
 //! The search for a run that an [`Observer`] looks for. The observer's mode is one more slot.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use procalg_lts::{Goal, LabelId, Labels, Observed, Observer, Reaction};
 use rustc_hash::FxHashMap;
@@ -10,7 +10,7 @@ use crate::exploration::Stop;
 use crate::generator::Halt;
 use crate::search::{Run, Search};
 use crate::worker::Task;
-use crate::{Layout, SlotId, Source, Value, Vector};
+use crate::{Layout, SlotId, Source, Value, Vector, lock};
 
 /// The name of the observer's slot below the root. No model may use it.
 const MODE: u64 = u64::MAX;
@@ -92,13 +92,6 @@ impl<S: Source> Search<S> {
     }
 }
 
-impl<'a> Observation<'a> {
-    fn lock(&self) -> MutexGuard<'_, (&'a mut dyn Observer, Labels)> {
-        // A thread that has panicked ends the whole search.
-        self.observer.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 impl Watcher {
     /// Replaces the steps of the present state of the batch by those that the observer follows.
     #[inline]
@@ -120,7 +113,8 @@ impl Watcher {
         let number = layout.number_in(observation.slot, key);
         let mode = Vector { layout, key }.value(observation.slot).raw();
         let reaction = self.reactions.entry((number, some));
-        let reaction = reaction.or_insert_with(|| observation.lock().0.reaction(mode, some));
+        let reaction =
+            reaction.or_insert_with(|| lock(&observation.observer).0.reaction(mode, some));
         match (&reaction.moves[..], reaction.goal) {
             (&[(classes, next)], None) if next == mode && all & classes != 0 => Ok(Seen::default()),
             _ => self.redirect((number, some), observation.slot, key.len(), layout, batch),
@@ -129,7 +123,7 @@ impl Watcher {
 
     #[cold]
     fn classify(&mut self, observation: &Observation<'_>, label: LabelId) -> Result<u64, Halt> {
-        let (observer, labels) = &mut *observation.lock();
+        let (observer, labels) = &mut *lock(&observation.observer);
         (observation.update_labels)(labels);
         let class = observer.classes_of(label, labels)?;
         self.classes

@@ -4,7 +4,7 @@
 //! takes the shards as they come free. A shard grows and widens by itself, while the others go on.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use procalg_spec::{Code, Control, Failure, Outcome};
 
@@ -192,11 +192,7 @@ impl Store {
     }
 
     fn lock(&self, number: usize) -> MutexGuard<'_, Shard> {
-        // A thread that has panicked ends the whole search.
-        self.shards[number]
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.shards[number].0)
     }
 }
 

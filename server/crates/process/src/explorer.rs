@@ -3,7 +3,7 @@
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
-use procalg_explore::{AutSink, LtsSink, Search, Sink, Source, Stop};
+use procalg_explore::{AutSink, LtsSink, Search, Sink, Stop};
 use procalg_lts::{
     Budget, Equivalence, Labels, Lts, Network, Reducer, Relation, lift_deadlock, reduce_network,
 };
@@ -186,12 +186,7 @@ impl Explorer {
         enough: Option<usize>,
     ) -> Outcome<(Summary, Labels)> {
         let source = Arc::new(ProcessSource::new(self, false));
-        let mut search = Search::new(
-            Arc::clone(&source),
-            self.budget.clone(),
-            self.threads,
-            "exploring",
-        )?;
+        let mut search = Search::new(source, self.budget.clone(), self.threads, "exploring")?;
         let found = search.explore(sink, enough);
         self.findings.note_statistics(search.statistics());
         let deadlock = found.deadlock.map(|it| Run::new(&mut search, &it));
@@ -212,8 +207,6 @@ impl Explorer {
             is_complete: found.is_complete,
             deadlock,
         };
-        let mut labels = Labels::default();
-        source.update_labels(&mut labels);
-        Ok((summary, labels))
+        Ok((summary, search.labels()))
     }
 }

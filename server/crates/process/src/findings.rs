@@ -80,6 +80,6 @@ impl Findings {
     }
 
     fn lock(&self) -> MutexGuard<'_, Found> {
-        crate::labels::lock(&self.0)
+        procalg_explore::lock(&self.0)
     }
 }

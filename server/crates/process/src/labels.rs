@@ -1,7 +1,8 @@
 //! One stepper's side of a table of labels, which it may share with others.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
+use procalg_explore::lock;
 use procalg_lts::{Action, Copies, Label, LabelId, Labels, ValueId};
 use procalg_rewrite::TermId;
 use procalg_spec::{ActionId, TermView};
@@ -17,11 +18,6 @@ pub(crate) struct LabelTable {
     ids: FxHashMap<(bool, ActionId, Values), LabelId>,
     copies: Copies<TermId>,
     terms: FxHashMap<ValueId, TermId>,
-}
-
-/// A thread that has panicked ends the whole command, so what it left behind does no harm.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl LabelTable {

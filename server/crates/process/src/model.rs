@@ -23,14 +23,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 use index_vec::IndexVec;
 use procalg_explore::{
     ArgumentsId, ConditionId, FlagId, Group, GroupId, Joint, Layout, Model, MoveId, OfferId,
-    Source, Successors, Update, Vector,
+    Source, Successors, Update, Vector, lock,
 };
 use procalg_lts::Labels;
 use procalg_spec::Outcome;
 use rustc_hash::FxHashMap;
 
 use crate::Explorer;
-use crate::labels::{LabelTable, lock};
+use crate::labels::LabelTable;
 use crate::program::{Dependencies, Growth};
 use crate::state::State;
 use crate::stepper::Stepper;

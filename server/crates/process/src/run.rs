@@ -6,12 +6,12 @@
 
 use std::sync::{Arc, Mutex};
 
-use procalg_explore::{Search, Value};
+use procalg_explore::{Search, Value, lock};
 use procalg_lts::{LabelId, Labels};
 use procalg_spec::Outcome;
 use rustc_hash::FxHashMap;
 
-use crate::labels::{LabelTable, lock};
+use crate::labels::LabelTable;
 use crate::model::{Codec, Dictionary, ProcessSource};
 use crate::offer::Instance;
 use crate::program::Growth;

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
-use procalg_explore::Value;
+use procalg_explore::{Value, lock};
 use procalg_rewrite::TermId;
 use procalg_spec::{ProcessId, Specification, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::places::{Operator, Register};
 use crate::filter::{FilterId, Filters};
-use crate::labels::lock;
+
 use crate::program::CodeId;
 use crate::state::{Node, State, Values};
 use crate::stepper::Stepper;
