@@ -143,6 +143,7 @@ fn empty_specification(path: &Arc<str>, text: &Arc<str>) -> Specification {
     spec.sorts.push(Sort {
         declaration: declaration("Value", Visibility::Exported, span),
         constructors: Vec::new(),
+        builtin: None,
     });
     spec
 }

@@ -118,7 +118,7 @@ pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()
         refuse_operations(&computed, |_| span)?;
         *term = rebuild(&computed, |symbol, arguments| {
             let name = match symbol {
-                Symbol::Integer(value) => value.to_string(),
+                Symbol::Number(value) => value.to_string(),
                 Symbol::Boolean(value) => value.to_string(),
                 Symbol::Builtin(Builtin::Nil) => "nil".into(),
                 Symbol::Builtin(Builtin::Cons) => "cons".into(),

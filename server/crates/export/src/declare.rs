@@ -21,6 +21,7 @@ pub fn sort(spec: &mut Specification, name: &str) -> SortId {
     spec.sorts.push(Sort {
         declaration: generated(spec, name),
         constructors: Vec::new(),
+        builtin: None,
     })
 }
 
@@ -35,6 +36,7 @@ pub fn function(
         parameters: parameters.to_vec(),
         result,
         notation: Notation::Call,
+        primitive: None,
     })
 }
 

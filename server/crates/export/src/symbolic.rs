@@ -177,7 +177,7 @@ impl Symbolic {
         let constant = constructors.find(|&&id| self.spec.functions[id].parameters.is_empty());
         let term = match constant {
             _ if self.spec.semantics.failed_evaluation_disables && sort == VALUE_SORT => {
-                Term::leaf(Symbol::Integer(0))
+                Term::leaf(Symbol::Number(0.into()))
             }
             Some(&constant) => call(constant, []),
             None => self.first_element(sort).unwrap_or_else(|| {

@@ -176,7 +176,7 @@ impl Stepper {
             self.solver
                 .rewriter
                 .symbol(value)
-                .is_none_or(|it| self.gives_sort(it, sort))
+                .is_none_or(|it| self.gives_sort(&it, sort))
         };
         if values.len() != offer.arguments.len()
             || !values.iter().zip(sorts.into_iter().flatten()).all(has_sort)

@@ -1,15 +1,15 @@
-//! The operations that need no equations: the lazy `if`, and integers, Booleans and lists.
+//! The operations that have no declaration: the lazy `if`, and those on untyped values.
 
-use procalg_spec::{Builtin, Code, Failure, FunctionId, Outcome, Symbol};
+use procalg_spec::{Builtin, Code, Failure, FunctionId, Number, Outcome, Primitive, Symbol};
 
 use crate::matching::Verdict;
 use crate::rewriter::Rewriter;
 use crate::terms::TermId;
 
-/// What becomes of a built-in operation.
+/// What becomes of a built-in operation or a primitive.
 pub(crate) enum Computed {
-    /// It is a constructor.
-    Itself,
+    /// It is a constructor, or has no value for these arguments.
+    Nothing,
     /// This term, which may need more rewriting.
     Result(TermId),
     Awaits(TermId),
@@ -27,8 +27,24 @@ enum Halt {
 const POLL_CELLS: usize = 1024;
 
 impl Rewriter {
-    /// Applies a built-in operation whose strict arguments are normal forms.
-    pub(crate) fn compute(&mut self, builtin: Builtin, term: TermId) -> Outcome<Computed> {
+    /// Whether a built-in operation or a primitive heads the term.
+    #[inline]
+    pub(crate) fn computes(&self, term: TermId) -> bool {
+        let head = self.terms.head(term);
+        self.terms.builtin(head).is_some() || self.rules.primitive(head).is_some()
+    }
+
+    /// Applies the head of a term whose strict arguments are normal forms.
+    pub(crate) fn compute(&mut self, term: TermId) -> Outcome<Computed> {
+        let head = self.terms.head(term);
+        match (self.terms.builtin(head), self.rules.primitive(head)) {
+            (Some(builtin), _) => self.compute_builtin(builtin, term),
+            (None, Some(primitive)) => self.compute_primitive(primitive, term),
+            (None, None) => Ok(Computed::Nothing),
+        }
+    }
+
+    fn compute_builtin(&mut self, builtin: Builtin, term: TermId) -> Outcome<Computed> {
         let result = match (builtin, self.terms.arguments(term)) {
             (Builtin::If, &[condition, then, otherwise]) => {
                 return self.choose(condition, then, otherwise);
@@ -37,12 +53,13 @@ impl Rewriter {
                 self.list_cell(tail).map(|_| None)
             }
             (Builtin::Nil | Builtin::Cons, _) => Ok(None),
-            (_, &[operand]) => self.unary(builtin, operand).map(Some),
+            (Builtin::Not, &[operand]) => self.negation(operand).map(Some),
+            (_, &[operand]) => self.binary(builtin, term, [operand; 2]).map(Some),
             (_, &[left, right]) => self.binary(builtin, term, [left, right]).map(Some),
             _ => Err(Halt::Error("it has the wrong number of operands")),
         };
         let reason = match result {
-            Ok(result) => return Ok(result.map_or(Computed::Itself, Computed::Result)),
+            Ok(result) => return Ok(result.map_or(Computed::Nothing, Computed::Result)),
             Err(Halt::Awaits(unknown)) => return Ok(Computed::Awaits(unknown)),
             Err(Halt::Stopped(failure)) => return Err(failure),
             Err(Halt::Error(reason)) => reason.to_owned(),
@@ -57,8 +74,8 @@ impl Rewriter {
     /// Whether the term is a constant named `true`, or one named `false`.
     pub(crate) fn named_truth(&self, term: TermId) -> Option<bool> {
         match self.terms.symbol(term)? {
-            Symbol::Boolean(value) => Some(*value),
-            Symbol::Function(function) => self.truth_of_name(*function),
+            Symbol::Boolean(value) => Some(value),
+            Symbol::Function(function) => self.truth_of_name(function),
             _ => None,
         }
     }
@@ -91,11 +108,8 @@ impl Rewriter {
         }
     }
 
-    fn unary(&mut self, builtin: Builtin, operand: TermId) -> Result<TermId, Halt> {
-        let result = match builtin {
-            Builtin::Not => Symbol::Boolean(!self.boolean(operand)?),
-            _ => checked(self.integer(operand)?.checked_neg())?,
-        };
+    fn negation(&mut self, operand: TermId) -> Result<TermId, Halt> {
+        let result = Symbol::Boolean(!self.boolean(operand)?);
         Ok(self.terms.apply(&result, &[]))
     }
 
@@ -117,9 +131,28 @@ impl Rewriter {
                 return self.prepended(&front, right, term);
             }
             Builtin::Remove => return self.without(left, right, term),
-            _ => arithmetic(builtin, self.integer(left)?, self.integer(right)?)?,
+            _ => self.on_integers(builtin, term, [self.integer(left)?, self.integer(right)?])?,
         };
         Ok(self.terms.apply(&result, &[]))
+    }
+
+    fn on_integers(
+        &self,
+        builtin: Builtin,
+        term: TermId,
+        [left, right]: [Number; 2],
+    ) -> Result<Symbol, Halt> {
+        match builtin.primitive() {
+            Some(Primitive::Comparison(it)) => Ok(Symbol::Boolean(it.accepts(left.cmp(&right)))),
+            Some(Primitive::Arithmetic(operation)) => {
+                let result = self.calculate(operation, [&left, &right], term);
+                let result = result.map_err(Halt::Stopped)?;
+                result
+                    .map(Symbol::Number)
+                    .ok_or(Halt::Error("the divisor is 0"))
+            }
+            _ => Err(Halt::Error("it has the wrong number of operands")),
+        }
     }
 
     fn without(&mut self, list: TermId, unwanted: TermId, root: TermId) -> Result<TermId, Halt> {
@@ -168,16 +201,14 @@ impl Rewriter {
 
     fn boolean(&self, term: TermId) -> Result<bool, Halt> {
         match self.terms.symbol(term) {
-            Some(&Symbol::Boolean(value)) => Ok(value),
+            Some(Symbol::Boolean(value)) => Ok(value),
             _ => Err(self.unfit(term, "a Boolean")),
         }
     }
 
-    fn integer(&self, term: TermId) -> Result<i64, Halt> {
-        match self.terms.symbol(term) {
-            Some(&Symbol::Integer(value)) => Ok(value),
-            _ => Err(self.unfit(term, "an integer")),
-        }
+    fn integer(&self, term: TermId) -> Result<Number, Halt> {
+        let number = self.terms.number(term);
+        number.ok_or_else(|| self.unfit(term, "an integer"))
     }
 
     fn list(&self, mut term: TermId) -> Result<Vec<TermId>, Halt> {
@@ -202,32 +233,6 @@ impl Rewriter {
         let awaited = self.terms.awaited(operand);
         awaited.map_or(Halt::WrongOperand(operand, expected), Halt::Awaits)
     }
-}
-
-fn arithmetic(builtin: Builtin, left: i64, right: i64) -> Result<Symbol, Halt> {
-    match builtin {
-        Builtin::Less => Ok(Symbol::Boolean(left < right)),
-        Builtin::Greater => Ok(Symbol::Boolean(left > right)),
-        Builtin::AtMost => Ok(Symbol::Boolean(left <= right)),
-        Builtin::AtLeast => Ok(Symbol::Boolean(left >= right)),
-        Builtin::Add => checked(left.checked_add(right)),
-        Builtin::Subtract => checked(left.checked_sub(right)),
-        Builtin::Multiply => checked(left.checked_mul(right)),
-        Builtin::Modulo if right == 0 => Err(Halt::Error("the divisor is 0")),
-        Builtin::Modulo => {
-            let remainder = left.wrapping_rem(right);
-            let has_other_sign = remainder != 0 && (remainder < 0) != (right < 0);
-            Ok(Symbol::Integer(
-                remainder + if has_other_sign { right } else { 0 },
-            ))
-        }
-        _ => Err(Halt::Error("it has the wrong number of operands")),
-    }
-}
-
-fn checked(result: Option<i64>) -> Result<Symbol, Halt> {
-    let overflow = Halt::Error("the result does not fit in 64 bits");
-    result.map(Symbol::Integer).ok_or(overflow)
 }
 
 fn decided(verdict: Verdict) -> Result<bool, Halt> {

@@ -185,7 +185,7 @@ impl Rewriter {
             (Some(Symbol::Builtin(Builtin::Not)), &[operand], _) => {
                 pending.push(Constraint::Holds(operand, !value));
             }
-            (Some(&Symbol::Builtin(builtin)), &[left, right], _) => match (builtin, value) {
+            (Some(Symbol::Builtin(builtin)), &[left, right], _) => match (builtin, value) {
                 (Builtin::Equal, true) | (Builtin::NotEqual, false) => {
                     pending.push(Constraint::Equal(left, right));
                 }

@@ -2,11 +2,11 @@
 //!
 //! It handles all terms, open ones too, and it can trace. It remembers each normal form in the
 //! store, and marks the terms that it is working on, so it meets a cycle at once. That makes it
-//! quick on the small, recurring terms of a state space. Long work goes to the machine.
+//! quick on small terms that recur. Long work and frequent templates go to the machine.
 
 use std::sync::Arc;
 
-use procalg_spec::{Builtin, EquationId, Failure, Outcome, Strategy, Symbol};
+use procalg_spec::{Builtin, EquationId, Failure, Outcome, Strategy};
 
 use crate::attempt::{Attempt, Need};
 use crate::builtins::Computed;
@@ -176,18 +176,17 @@ impl Evaluator<'_, '_, '_> {
         if index > 0 && work < MIN_HANDED_WORK {
             return Ok(None);
         }
-        let steps = std::mem::replace(&mut self.rewriter.steps, frames[index].steps);
-        let Some(outcome) = self.rewriter.run_machine(term, self.root) else {
-            (self.rewriter.steps, self.may_hand_over) = (steps, false);
+        if !self.rewriter.prepare_machine(term) {
+            self.may_hand_over = false;
             return Ok(None);
-        };
-        if let Some(above) = frames.get(index + 1) {
-            for link in trail.drain(above.trail_start as usize..) {
-                self.rewriter.terms.set_cached(link.term, Cached::Nothing);
-            }
+        }
+        self.rewriter.steps = frames[index].steps;
+        // The machine may ask for the normal form of any term but its own.
+        for link in trail.drain(frames[index].trail_start as usize + 1..) {
+            self.rewriter.terms.set_cached(link.term, Cached::Nothing);
         }
         frames.truncate(index + 1);
-        outcome.map(Some)
+        self.rewriter.run_machine(term, self.root).map(Some)
     }
 
     fn request(&mut self, need: Need) -> Outcome<Option<TermId>> {
@@ -277,13 +276,10 @@ impl Evaluator<'_, '_, '_> {
 
     fn next_move(&mut self) -> Outcome<Move> {
         let term = self.top().term;
-        let builtin = match self.rewriter.terms.symbol(term) {
-            Some(&Symbol::Builtin(builtin)) => Some(builtin),
-            _ => None,
-        };
+        let computes = self.rewriter.computes(term);
         let has_rules = !self.rules.at(&self.rewriter.terms, term).is_empty();
-        let is_strict = !(has_rules && self.rewriter.is_lazy());
-        let pending = match builtin {
+        let is_strict = computes || !(has_rules && self.rewriter.is_lazy());
+        let pending = match self.rewriter.terms.builtin(self.rewriter.terms.head(term)) {
             Some(Builtin::If) => self.pending_argument(1),
             _ => self.pending_argument(self.rewriter.terms.arguments(term).len()),
         };
@@ -296,12 +292,12 @@ impl Evaluator<'_, '_, '_> {
                 return Ok(Move::Become(current));
             }
         }
-        if let Some(builtin) = builtin {
-            return Ok(match self.rewriter.compute(builtin, term)? {
-                Computed::Itself => Move::Finish(term),
-                Computed::Result(result) => Move::Rewrite(result, None),
-                Computed::Awaits(unknown) => self.suspend(unknown),
-            });
+        if computes {
+            match self.rewriter.compute(term)? {
+                Computed::Result(result) => return Ok(Move::Rewrite(result, None)),
+                Computed::Awaits(unknown) => return Ok(self.suspend(unknown)),
+                Computed::Nothing => {}
+            }
         }
         Ok(self.try_rules(pending))
     }

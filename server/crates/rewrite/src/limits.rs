@@ -3,7 +3,7 @@
 //! A failure names the term that is being rewritten only if that term is what grew. The store may
 //! as well be full of the values of a large state space.
 
-use procalg_spec::{Code, Failure, Outcome, Progress, Remedy};
+use procalg_spec::{Code, Failure, MAX_FRACTION_BITS, MAX_INTEGER_BITS, Outcome, Progress, Remedy};
 
 use crate::rewriter::Rewriter;
 use crate::terms::{MAX_STORE_WORDS, TermId};
@@ -20,6 +20,14 @@ impl Rewriter {
     pub(crate) fn begin_term(&mut self) {
         self.steps = 0;
         self.bytes_before_term = self.terms.bytes();
+    }
+
+    /// Normalises other terms in the middle of one, whose count then goes on.
+    pub(crate) fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let counts = (self.steps, self.bytes_before_term);
+        let result = stacker::maybe_grow(256 << 10, 8 << 20, || work(self));
+        (self.steps, self.bytes_before_term) = counts;
+        result
     }
 
     /// The failure has no remedy, as only some commands let the user set this limit.
@@ -96,6 +104,16 @@ impl Rewriter {
             self.suspicion()
         );
         self.blamed(Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit))
+    }
+
+    #[cold]
+    pub(crate) fn number_limit(&self, root: TermId) -> Failure {
+        let message = format!(
+            "rewriting `{}` needs a number past the limit, which is {MAX_INTEGER_BITS} bits for \
+             an integer and {MAX_FRACTION_BITS} for a fraction",
+            self.brief_text(root)
+        );
+        Failure::new(Code::MemoryLimit, message)
     }
 
     #[cold]

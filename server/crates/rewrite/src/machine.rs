@@ -1,18 +1,23 @@
 //! The fast rewriter for closed terms. It compiles the equations to code for a register machine.
 //!
 //! A function becomes a routine: a decision tree over its arguments ([`automaton`]), with the
-//! right-hand sides at the leaves ([`compiler`]). Calls use a stack of the machine's own, so depth
-//! costs memory only, and a call in last position reuses its frame. No result is remembered.
-//! The code is interpreted, or on x86-64 translated for the processor ([`native`]).
+//! right-hand sides at the leaves ([`compiler`]). So does a template that is used often
+//! ([`templates`]). Calls use a stack of the machine's own, so depth costs memory only, and a call
+//! in last position reuses its frame. No result is remembered. A routine is interpreted until it has
+//! been called often, and then translated for the processor ([`native`]).
 //!
 //! Just-in-time rewriting is call by need: an argument that the function may not need is passed as
 //! a suspension, which is normalised at most once. Innermost rewriting is the case in which every
 //! function needs all its arguments.
+//!
+//! What the machine cannot do by itself, such as a quantifier, it asks of the rewriter. That may
+//! start another run, which takes the heap and the stack above those of the first.
 
 mod assembler;
 mod automaton;
 mod collector;
 mod compiler;
+mod computing;
 mod execution;
 mod heap;
 mod instructions;
@@ -21,154 +26,182 @@ mod native;
 mod operations;
 mod procedures;
 mod stuck;
+mod templates;
 mod watch;
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use procalg_spec::{Outcome, Strategy};
-use rustc_hash::FxHashMap;
+use index_vec::IndexVec;
+use procalg_spec::Outcome;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assembler::Assembler;
 use self::compiler::Compiler;
-use self::execution::Execution;
-use self::heap::{Heap, Word};
-use self::instructions::{Address, Program};
+use self::execution::{Floor, Root};
+use self::heap::{Heap, SUSPENDED};
+use self::instructions::{Address, Program, RoutineId};
 use self::interpreter::WINDOW;
-use self::native::{Executable, Translation};
+use self::native::Native;
 use self::operations::{Listing, Routine};
 use self::procedures::Procedures;
+use self::templates::Templates;
 use crate::rewriter::Rewriter;
-use crate::terms::{TermId, Terms};
+use crate::tags::Word;
+use crate::terms::{HeadId, TermId};
 
-/// A rewriter's machine, which is built when a term first needs it.
 #[derive(Clone, Default)]
-pub(crate) enum Compiled {
-    #[default]
-    NotYet,
-    Ready(Box<Machine>),
-    /// The equations are too large to compile, or hold operations that the machine lacks.
-    Never,
+pub(crate) struct Compiled {
+    /// It is built when a term first needs it, and taken out while it runs.
+    machine: Option<Box<Machine>>,
+    templates: Templates,
 }
 
 #[derive(Clone)]
-pub(crate) struct Machine {
+struct Machine {
     procedures: Arc<Procedures>,
     program: Program,
-    /// The routines that have been compiled. They call no others.
-    entries: FxHashMap<Routine, Address>,
-    translation: Option<Translation>,
-    executable: Option<Arc<Executable>>,
+    /// Those that have been compiled. They call no others.
+    routines: IndexVec<RoutineId, Source>,
+    ids: FxHashMap<Routine, RoutineId>,
+    /// The functions whose routines only ask the evaluator.
+    too_large: FxHashSet<HeadId>,
+    /// For each routine, the calls that are still to be interpreted.
+    countdown: IndexVec<RoutineId, u32>,
+    native: Native,
     heap: Heap,
     stack: Vec<Word>,
+    /// Where the next run starts, if another is waiting for it.
+    floor: Option<Floor>,
 }
 
-/// The size of the heap that is kept from one run to the next.
-const KEPT_WORDS: usize = 1 << 18;
+/// What the instructions of a routine were made from.
+#[derive(Clone)]
+struct Source {
+    routine: Routine,
+    entry: Address,
+    listing: Arc<Listing>,
+}
 
 impl Rewriter {
-    /// The normal form of a closed term, or `None` if the machine cannot run it. The steps add to
-    /// the rewriter's count, and messages name `root`.
-    pub(crate) fn run_machine(&mut self, term: TermId, root: TermId) -> Option<Outcome<TermId>> {
-        let parts = self.terms.subterms(term, |_| true);
-        let is_foreign = |&part: &TermId| {
-            self.terms.head(part) > self.terms.conditional() || self.terms.leads_to_formal(part)
-        };
-        if parts.iter().any(is_foreign) {
-            return None;
+    /// Compiles what a closed term needs. Returns `false` if the machine cannot run it.
+    pub(crate) fn prepare_machine(&mut self, term: TermId) -> bool {
+        let terms = &self.terms;
+        let parts = terms.subterms(term, |part| !terms.is_normal(part));
+        let is_open = terms.has_slot(term) || terms.has_formal(term);
+        if is_open || parts.iter().any(|&part| terms.leads_to_formal(part)) {
+            return false;
         }
-        let mut machine = match std::mem::replace(&mut self.compiled, Compiled::Never) {
-            Compiled::NotYet => Box::new(Machine::new(self)?),
-            Compiled::Ready(machine) => machine,
-            Compiled::Never => return None,
+        let heads = Vec::from_iter(parts.iter().map(|&part| terms.head(part)));
+        let mut machine = self.take_machine();
+        let is_ready = machine.compile(heads.into_iter().map(Routine::Resume).collect(), self)
+            && !machine.too_large.contains(&self.terms.head(term))
+            && machine.mirror(self);
+        self.compiled.machine = Some(machine);
+        is_ready
+    }
+
+    /// The normal form of a term that has just been prepared. The steps add to the rewriter's count,
+    /// and messages name `root`.
+    pub(crate) fn run_machine(&mut self, term: TermId, root: TermId) -> Outcome<TermId> {
+        let mut machine = self.take_machine();
+        let mut top = machine.floor().top;
+        let Machine {
+            heap, procedures, ..
+        } = &mut *machine;
+        let node = heap.import(term, &mut top, &self.terms, procedures);
+        let Some(head) = heap.head(node).checked_sub(SUSPENDED) else {
+            self.compiled.machine = Some(machine);
+            return Ok(term);
         };
-        machine.prepare(&parts, self)?;
-        let outcome = machine.run(parts, root, self);
-        self.compiled = Compiled::Ready(machine);
-        Some(outcome.map_err(|failure| self.with_stuck_place(failure, term)))
+        let routine = machine.ids[&Routine::Resume(HeadId::from_raw(head))];
+        let outcome = self.execute(machine, top, routine, &[node], Root::Term(root));
+        outcome.map_err(|failure| self.with_stuck_place(failure, term))
+    }
+
+    #[inline]
+    fn take_machine(&mut self) -> Box<Machine> {
+        match self.compiled.machine.take() {
+            Some(machine) => machine,
+            None => Machine::new(self),
+        }
     }
 }
 
 impl Machine {
-    fn new(rewriter: &mut Rewriter) -> Option<Self> {
-        let procedures = Arc::new(Procedures::new(rewriter)?);
-        let heap = Heap::new(&rewriter.terms);
-        let program = Program {
-            resumptions: vec![0; heap.arities.len()],
-            ..Program::default()
-        };
-        Some(Self {
-            procedures,
-            program,
-            entries: FxHashMap::default(),
-            translation: Translation::for_this_processor()
-                .filter(|_| rewriter.options.runs_natively),
-            executable: None,
-            heap,
+    #[cold]
+    fn new(rewriter: &mut Rewriter) -> Box<Self> {
+        Box::new(Self {
+            procedures: Arc::new(Procedures::new(rewriter)),
+            program: Program::new(rewriter.terms.first_plain_head()),
+            routines: IndexVec::new(),
+            ids: FxHashMap::default(),
+            too_large: FxHashSet::default(),
+            countdown: IndexVec::new(),
+            native: Native::default(),
+            heap: Heap::default(),
             stack: vec![0; 2 * WINDOW],
+            floor: None,
         })
     }
 
-    /// Compiles what is needed to normalise the terms. `None` if a routine is too large.
-    fn prepare(&mut self, parts: &[TermId], rewriter: &mut Rewriter) -> Option<()> {
-        let terms = &mut rewriter.terms;
-        let parts = parts.iter().filter(|&&part| !terms.is_normal(part));
-        let mut needed: Vec<_> = parts.map(|&it| Routine::Resume(terms.head(it))).collect();
-        let is_right_to_left = rewriter.strategy == Strategy::RightmostInnermost;
-        let mut compiler = Compiler::new(terms, &self.procedures, is_right_to_left);
-        let mut listings = Vec::new();
-        let mut address = Address::try_from(self.program.code.len()).ok()?;
-        if address == 0 {
-            let start = listings.push_mut(Listing::start());
-            address += start.operations.len() as Address;
-        }
-        while let Some(routine) = needed.pop() {
-            let Entry::Vacant(entry) = self.entries.entry(routine) else {
-                continue;
-            };
-            entry.insert(address);
-            match routine {
-                Routine::Apply(head) => _ = self.program.functions.insert(address, head),
-                Routine::Resume(head) => self.program.resumptions[head.index()] = address,
-            }
-            let listing = compiler.compile(routine);
-            address = address.checked_add(listing.operations.len().try_into().ok()?)?;
-            needed.extend(listing.operations.iter().filter_map(|it| it.requires()));
-            listings.push(listing);
-        }
-        self.install(&listings, terms)
+    /// Brings the heap's copy of the store up to date. Returns `false` if it has no room for that.
+    #[inline]
+    fn mirror(&mut self, rewriter: &Rewriter) -> bool {
+        self.heap.mirror(rewriter, self.floor.is_none())
     }
 
-    fn install(&mut self, listings: &[Listing], terms: &Terms) -> Option<()> {
+    #[inline]
+    fn floor(&self) -> Floor {
+        self.floor.unwrap_or(Floor {
+            top: self.heap.base,
+            frame: 0,
+        })
+    }
+
+    /// Compiles the routines and all that they call. Returns `false`, and keeps none of them, if one
+    /// is too large even to ask the evaluator.
+    fn compile(&mut self, mut needed: Vec<Routine>, rewriter: &mut Rewriter) -> bool {
+        let first = self.routines.next_idx();
+        let interpreted_calls = rewriter.options.interpreted_calls;
+        let mut compiler = Compiler::new(rewriter, &self.procedures);
+        let mut entry = self.program.code.len() as Address;
+        while let Some(routine) = needed.pop() {
+            if self.ids.contains_key(&routine) {
+                continue;
+            }
+            let listing = compiler.compile(routine).or_else(|| match routine {
+                Routine::Apply(head) => {
+                    self.too_large.insert(head);
+                    compiler.compile_as_question(head)
+                }
+                _ => None,
+            });
+            let Some(listing) = listing.map(Arc::new) else {
+                self.routines.truncate(first.index());
+                self.ids.retain(|_, id| *id < first);
+                return false;
+            };
+            needed.extend(listing.operations.iter().filter_map(|it| it.requires()));
+            let length = listing.operations.len() as Address;
+            let source = Source {
+                routine,
+                entry,
+                listing,
+            };
+            self.ids.insert(routine, self.routines.push(source));
+            entry += length;
+        }
+        self.countdown
+            .resize(self.routines.len(), interpreted_calls);
         let mut assembler = Assembler {
             program: &mut self.program,
-            heap: &mut self.heap,
-            terms,
-            entries: &self.entries,
+            terms: &rewriter.terms,
+            routines: &self.routines,
+            ids: &self.ids,
         };
-        for listing in listings {
-            assembler.append(listing, self.translation.as_mut())?;
+        for id in self.routines.indices().skip(first.index()) {
+            assembler.append(id);
         }
-        if let Some(translation) = self.translation.as_mut().filter(|_| !listings.is_empty()) {
-            self.executable = translation.load(&self.program).map(Arc::new);
-        }
-        Some(())
-    }
-
-    fn run(
-        &mut self,
-        parts: Vec<TermId>,
-        root: TermId,
-        rewriter: &mut Rewriter,
-    ) -> Outcome<TermId> {
-        let node = self.heap.import(&parts, &rewriter.terms, &self.procedures);
-        drop(parts);
-        let outcome = Execution::new(rewriter, self, root).normalise(node);
-        let (heap, stack) = (&mut self.heap, &mut self.stack);
-        heap.words.truncate(heap.base);
-        heap.words.shrink_to(heap.base + KEPT_WORDS);
-        stack.truncate(2 * WINDOW);
-        stack.shrink_to_fit();
-        outcome
+        true
     }
 }

@@ -18,6 +18,8 @@ pub struct Options {
     pub compilation: Compilation,
     /// Lets the machine generate code for the processor, where it can. Otherwise it interprets.
     pub runs_natively: bool,
+    /// The calls of a function that are interpreted before its code is generated.
+    pub interpreted_calls: u32,
     /// The bytes that the machine allocates between two collections. It is fastest if they fit in
     /// the processor's cache.
     pub nursery: usize,
@@ -31,6 +33,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Compilation {
     Never,
+    /// Long work, and templates that are used often.
     ForLongWork,
     Always,
 }
@@ -44,6 +47,7 @@ impl Default for Options {
             max_memory: usize::MAX,
             compilation: Compilation::ForLongWork,
             runs_natively: true,
+            interpreted_calls: 4000,
             nursery: 512 << 10,
             reported_from: 100_000_000,
         }

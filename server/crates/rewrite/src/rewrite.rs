@@ -139,6 +139,9 @@ impl Rewriter {
         let equation = match (step.equation, self.symbol(step.redex)) {
             (Some(equation), _) => equation_name(&self.spec, equation),
             (None, Some(Symbol::Builtin(builtin))) => builtin.name().to_owned(),
+            (None, Some(Symbol::Function(id))) => {
+                self.spec.functions[id].declaration.name.to_string()
+            }
             (None, _) => String::new(),
         };
         TraceStep {

@@ -4,13 +4,12 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use procalg_spec::{
-    Code, Control, Failure, FunctionId, Outcome, Remedy, SortId, Span, Specification, Strategy,
-    Symbol, Term, TermBuilder, TermNode, VariableId,
+    Code, Control, Failure, FunctionId, Number, Outcome, Remedy, SortId, Span, Specification,
+    Strategy, Symbol, Term, TermBuilder, TermNode, VariableId,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::direct::Scratch;
 use crate::evaluate::Stacks;
 use crate::limits::DEFAULT_TERM_BYTES;
 use crate::machine::Compiled;
@@ -38,7 +37,7 @@ pub struct Rewriter {
     pub(crate) terms: Terms,
     pub(crate) rules: Arc<Rules>,
     pub(crate) stacks: Stacks,
-    pub(crate) scratch: Option<Box<Scratch>>,
+
     pub(crate) compiled: Compiled,
     pub(crate) sorts: Sorts,
     pub(crate) variants: Variants,
@@ -91,7 +90,7 @@ impl Rewriter {
             terms,
             rules,
             stacks: Stacks::default(),
-            scratch: None,
+
             compiled: Compiled::default(),
             sorts: Sorts::default(),
             variants: Variants::default(),
@@ -124,8 +123,18 @@ impl Rewriter {
 
     /// `None` for an unknown.
     #[inline]
-    pub fn symbol(&self, term: TermId) -> Option<&Symbol> {
+    pub fn symbol(&self, term: TermId) -> Option<Symbol> {
         self.terms.symbol(term)
+    }
+
+    #[inline]
+    pub fn as_number(&self, term: TermId) -> Option<Number> {
+        self.terms.number(term)
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: &Number) -> TermId {
+        self.terms.of_number(number)
     }
 
     #[inline]
@@ -184,7 +193,7 @@ impl Rewriter {
             let arguments = self.arguments(term);
             match self.symbol(term) {
                 None => builder.apply(Symbol::Variable(unknown(term)), 0),
-                Some(symbol) if is_entered => builder.apply(symbol.clone(), arguments.len()),
+                Some(symbol) if is_entered => builder.apply(symbol, arguments.len()),
                 Some(_) => {
                     pending.push((term, true));
                     pending.extend(arguments.iter().rev().map(|&term| (term, false)));
@@ -230,8 +239,13 @@ impl Rewriter {
         Template(self.terms.import(term))
     }
 
-    /// The normal form of the template with the environment's values for its variables.
+    /// The normal form of the template with the environment's values for its variables. A template
+    /// that is used often is compiled, and then only its results are stored.
+    #[inline]
     pub fn evaluate(&mut self, template: Template, environment: &[TermId]) -> Outcome<TermId> {
+        if let Some(outcome) = self.run_template(template, environment) {
+            return outcome;
+        }
         let term = self.terms.instantiate(template.0, environment);
         if self.terms.has_slot(term) {
             let message = "a variable is used before it has a value";

@@ -1,13 +1,18 @@
 //! Equations in the form that the engines run: a linear pattern, then a list of simple tests.
 
 use index_vec::IndexVec;
-use procalg_spec::{Equation, EquationId, FunctionId, Specification, Symbol};
+use procalg_spec::{Builtin, Equation, EquationId, FunctionId, Primitive, Specification, Symbol};
 
-use crate::terms::{TermId, Terms};
+use crate::tags;
+use crate::terms::{HeadId, TermId, Terms};
 use crate::traverse::Visit;
 
 pub(crate) struct Rules {
     by_function: IndexVec<FunctionId, Vec<Rule>>,
+    /// For each function, and then for each built-in operation.
+    primitives: IndexVec<HeadId, Option<Primitive>>,
+    /// For each function, whether it is a constructor that heads no equation.
+    is_free: IndexVec<FunctionId, bool>,
 }
 
 #[derive(Clone)]
@@ -54,7 +59,9 @@ impl Test {
 
 impl Rules {
     pub(crate) fn new(spec: &Specification, terms: &mut Terms, reverse: bool) -> Self {
-        let mut is_defined = index_vec::index_vec![false; spec.functions.len()];
+        let primitives = spec.functions.iter().map(|it| it.primitive);
+        let mut is_defined: IndexVec<FunctionId, _> =
+            primitives.clone().map(|it| it.is_some()).collect();
         for function in spec.equations.iter().filter_map(defined_function) {
             is_defined[function] = true;
         }
@@ -75,7 +82,36 @@ impl Rules {
             };
             by_function[function].extend(builder.rules(id, equation));
         }
-        Self { by_function }
+        let mut is_free = index_vec::index_vec![false; spec.functions.len()];
+        for &constructor in spec.sorts.iter().flat_map(|sort| &sort.constructors) {
+            is_free[constructor] = !is_defined[constructor];
+        }
+        Self {
+            by_function,
+            primitives: primitives
+                .chain(Builtin::ALL.map(Builtin::primitive))
+                .collect(),
+            is_free,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn primitive(&self, head: HeadId) -> Option<Primitive> {
+        *self.primitives.get(head)?
+    }
+
+    /// Whether two terms with this head are equal only if their arguments are, and differ from all
+    /// terms with another such head.
+    pub(crate) fn is_free(&self, head: HeadId, terms: &Terms) -> bool {
+        match terms.builtin(head) {
+            Some(builtin) => matches!(builtin, Builtin::Nil | Builtin::Cons),
+            None => self.is_free.raw.get(head.index()).is_none_or(|&it| it),
+        }
+    }
+
+    /// Whether an application can become another term, by an equation or as a primitive.
+    pub(crate) fn can_rewrite(&self, function: FunctionId) -> bool {
+        !self.of(function).is_empty() || self.primitive(function.into()).is_some()
     }
 
     /// In the order in which they are tried.
@@ -94,7 +130,8 @@ impl Rules {
 
     /// Whether no rule changes the head of an application, nor which terms it holds.
     pub(crate) fn only_permute(&self, function: FunctionId) -> bool {
-        self.of(function).iter().all(|rule| rule.is_permutative)
+        self.primitive(function.into()).is_none()
+            && self.of(function).iter().all(|rule| rule.is_permutative)
     }
 }
 
@@ -205,8 +242,8 @@ impl RuleBuilder<'_> {
         self.tests.extend(repeats);
     }
 
-    /// The pattern with a new slot for each slot that is bound already and for each subterm that
-    /// is computed, and the tests that those new slots must pass.
+    /// The pattern with a new slot for each slot that is bound already, for each subterm that is
+    /// computed and for each large number, and the tests that those new slots must pass.
     fn linear(
         &mut self,
         pattern: TermId,
@@ -220,6 +257,7 @@ impl RuleBuilder<'_> {
                     is_bound[slot] = true;
                     return Visit::Replace(term);
                 }
+                None if tags::is_large(term.0) => {}
                 None if !is_computed(term) => return Visit::Descend,
                 _ => {}
             }
@@ -240,10 +278,12 @@ impl RuleBuilder<'_> {
 
     /// Whether the template holds only functions that head no equation.
     fn is_constant(&self, template: TermId) -> bool {
-        let is_free = |term| {
-            self.terms
-                .function(term)
-                .is_some_and(|id| !self.is_defined[id])
+        let is_free = |term: TermId| {
+            term.is_number()
+                || self
+                    .terms
+                    .function(term)
+                    .is_some_and(|id| !self.is_defined[id])
         };
         !self.terms.has_slot(template)
             && self

@@ -131,17 +131,18 @@ impl Rewriter {
             .any(is_unknown)
     }
 
+    /// Whether it heads an equation, or is a primitive.
     pub fn has_equations(&self, function: FunctionId) -> bool {
-        !self.rules.of(function).is_empty()
+        self.rules.can_rewrite(function)
     }
 
     /// Whether the function is no constructor of its sort.
     pub fn is_defined(&self, function: FunctionId) -> bool {
-        let constructors = &self.spec.sorts[self.spec.functions[function].result].constructors;
-        let has_rules = !self.rules.of(function).is_empty();
+        let sort = &self.spec.sorts[self.spec.functions[function].result];
+        let has_elements = !sort.constructors.is_empty() || sort.numbers().is_some();
         let has_parameters = !self.spec.functions[function].parameters.is_empty();
-        (has_rules || has_parameters && !constructors.is_empty())
-            && !constructors.contains(&function)
+        (self.has_equations(function) || has_parameters && has_elements)
+            && !sort.constructors.contains(&function)
     }
 
     fn find_extent(&mut self, sort: SortId) -> Outcome<Extent> {

@@ -113,7 +113,7 @@ impl Rounds<'_, '_, '_> {
         let terms = &self.rewriter.terms;
         terms
             .function(term)
-            .filter(|&id| self.rewriter.rules.of(id).is_empty())?;
+            .filter(|&id| !self.rewriter.rules.can_rewrite(id))?;
         let arguments = terms.arguments(term).iter().enumerate();
         let mut pending = arguments.filter(|&(_, &argument)| !terms.is_normal(argument));
         let (first, _) = pending.next()?;
@@ -238,17 +238,18 @@ impl Rounds<'_, '_, '_> {
 
     fn redex<'r>(&mut self, rules: &'r [Rule], term: TermId) -> Outcome<Option<Redex<'r>>> {
         let terms = &self.rewriter.terms;
-        if let Some(&Symbol::Builtin(builtin)) = terms.symbol(term) {
+        if self.rewriter.computes(term) {
             if !active_arguments(terms, term)
                 .iter()
                 .all(|&it| terms.is_normal(it))
             {
                 return Ok(None);
             }
-            return Ok(match self.rewriter.compute(builtin, term)? {
-                Computed::Result(result) => Some(Redex::Builtin(result)),
-                _ => None,
-            });
+            match self.rewriter.compute(term)? {
+                Computed::Result(result) => return Ok(Some(Redex::Builtin(result))),
+                Computed::Awaits(_) => return Ok(None),
+                Computed::Nothing => {}
+            }
         }
         for rule in rules {
             let mut slots = vec![TermId::UNSET; rule.slot_count];

@@ -1,18 +1,21 @@
 //! The term store. Each term is stored once, so equal terms have equal ids.
 //!
-//! All nodes lie in one vector of words. A node is its marks, its head and its arguments, and its
-//! id is the position of its head. The machine reads these nodes in place.
+//! All nodes lie in one vector of words. A node is what is known of its normal form, its head and
+//! its arguments, and its id is the position of its head. A number has no node: see [`crate::tags`].
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::hash::Hasher;
 
 use hashbrown::HashTable;
 use index_vec::IndexVec;
-use procalg_spec::{Builtin, FunctionId, SortId, Specification, Symbol, Term, VariableId};
-use rustc_hash::{FxHashMap, FxHasher};
+use indexmap::IndexSet;
+use procalg_spec::{Builtin, FunctionId, Number, SortId, Specification, Symbol, Term, VariableId};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use smol_str::SmolStr;
 
 use crate::formals::Formals;
+use crate::tags::{self, FIRST_NODE, STORED_NUMBER};
 
 /// A stored term. It stays valid as long as its rewriter, and in the clones made after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -28,7 +31,8 @@ pub struct Unknown {
 }
 
 index_vec::define_index_type! {
-    /// The heads of the declared functions come first, in the order of their ids.
+    /// The heads of the declared functions come first, in the order of their ids, and then the
+    /// built-in ones. A number is its own head.
     pub(crate) struct HeadId = u32;
     DISABLE_MAX_INDEX_CHECK = true;
 }
@@ -57,28 +61,31 @@ pub(crate) struct Terms {
     arities: IndexVec<HeadId, u32>,
     head_ids: FxHashMap<Head, HeadId>,
     function_count: usize,
+    /// Those that are not small, and their bytes.
+    pub(crate) numbers: IndexSet<Number, FxBuildHasher>,
+    number_bytes: usize,
+    /// Whether any number has been made, small or large.
+    pub(crate) has_numbers: bool,
     /// For each normal form whose root may change in an instance, the unknown that it waits for.
     waiting: FxHashMap<TermId, TermId>,
     pub(crate) formals: Formals,
 }
 
+/// The marks stand beside the head. A closed term has none, so the machine can read its nodes.
 const HAS_UNKNOWN: u32 = 1 << 31;
 const HAS_SLOT: u32 = 1 << 30;
-const CACHE: u32 = HAS_SLOT - 1;
+const MARKS: u32 = HAS_UNKNOWN | HAS_SLOT;
 
-/// The store's ids must fit beside the marks. Work stops at this size, well before they do not.
+/// The store's ids must fit beside the tags. Work stops at this size, well before they do not.
 pub(crate) const MAX_STORE_WORDS: usize = 3 << 28;
 
 impl TermId {
     /// Stands in an environment for a variable that has no value.
-    pub const UNSET: Self = Self(u32::MAX);
+    pub const UNSET: Self = Self(tags::NO_TERM);
 
-    pub fn raw(self) -> u32 {
-        self.0
-    }
-
-    pub fn from_raw(raw: u32) -> Self {
-        Self(raw)
+    #[inline]
+    pub(crate) fn is_number(self) -> bool {
+        !tags::is_node(self.0)
     }
 
     #[inline]
@@ -96,13 +103,15 @@ impl From<FunctionId> for HeadId {
 impl Terms {
     pub(crate) fn new(spec: &Specification) -> Self {
         let mut terms = Self {
-            // No term has the id 0 or 1, which the marks use for other things.
-            words: vec![TermId(0)],
+            words: vec![TermId(0); FIRST_NODE],
             table: HashTable::new(),
             heads: IndexVec::new(),
             arities: IndexVec::new(),
             head_ids: FxHashMap::default(),
             function_count: spec.functions.len(),
+            numbers: IndexSet::default(),
+            number_bytes: 0,
+            has_numbers: false,
             waiting: FxHashMap::default(),
             formals: Formals::of(spec),
         };
@@ -111,7 +120,15 @@ impl Terms {
             terms.heads.push(Head::Symbol(Symbol::Function(id), arity));
             terms.arities.push(arity);
         }
-        terms.head_id(Head::Symbol(Symbol::Builtin(Builtin::If), 3));
+        for builtin in Builtin::ALL {
+            terms.head_id(Head::Symbol(
+                Symbol::Builtin(builtin),
+                builtin.arity() as u32,
+            ));
+        }
+        for truth in [false, true] {
+            terms.head_id(Head::Symbol(Symbol::Boolean(truth), 0));
+        }
         terms
     }
 
@@ -123,6 +140,9 @@ impl Terms {
     pub(crate) fn head_id(&mut self, head: Head) -> HeadId {
         let arity = match head {
             Head::Symbol(Symbol::Function(function), _) => return function.into(),
+            Head::Symbol(Symbol::Number(number), _) => {
+                return HeadId::from_raw(self.of_number(&number).0);
+            }
             Head::Symbol(_, arity) => arity,
             Head::Unknown(_) => 0,
         };
@@ -132,14 +152,49 @@ impl Terms {
         })
     }
 
+    /// The number of heads that are no numbers.
+    pub(crate) fn head_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    /// The heads from this one on have no equations, and compute nothing.
+    pub(crate) fn first_plain_head(&self) -> HeadId {
+        self.conditional() + Builtin::ALL.len()
+    }
+
+    #[inline]
+    pub(crate) fn of_number(&mut self, number: &Number) -> TermId {
+        self.has_numbers = true;
+        if let Some(word) = number.as_i64().and_then(tags::from_small) {
+            return TermId(word);
+        }
+        let (index, is_new) = self.numbers.insert_full(number.clone());
+        self.number_bytes += if is_new { number.bytes() + 16 } else { 0 };
+        TermId(STORED_NUMBER + index as u32)
+    }
+
+    #[inline]
+    pub(crate) fn number(&self, term: TermId) -> Option<Number> {
+        match tags::as_small(term.0) {
+            Some(value) => Some(value.into()),
+            None => {
+                let index = term.0.checked_sub(STORED_NUMBER)?;
+                self.numbers.get_index(index as usize).cloned()
+            }
+        }
+    }
+
     /// The application as it stands, with no rewriting.
     pub(crate) fn make(&mut self, head: HeadId, arguments: &[TermId]) -> TermId {
-        debug_assert_eq!(self.arities[head] as usize, arguments.len());
+        debug_assert_eq!(self.arity(head), arguments.len());
+        if !tags::is_node(head.raw()) {
+            return TermId(head.raw());
+        }
         let hash = hash_node(head.raw(), arguments);
         let words = &self.words;
         let found = self.table.find(hash, |term| {
             let start = term.position() + 1;
-            words[start - 1].0 == head.raw()
+            words[start - 1].0 & !MARKS == head.raw()
                 && arguments.iter().zip(&words[start..]).all(|(a, b)| a == b)
         });
         match found {
@@ -155,11 +210,14 @@ impl Terms {
             Head::Symbol(..) => 0,
         };
         for &argument in arguments {
-            marks |= self.marks(argument) & !CACHE;
+            marks |= self.marks(argument);
         }
-        assert!(self.words.len() < CACHE as usize, "the term store is full");
+        assert!(
+            self.words.len() < STORED_NUMBER as usize,
+            "the term store is full"
+        );
         let term = TermId(self.words.len() as u32 + 1);
-        self.words.extend([TermId(marks), TermId(head.raw())]);
+        self.words.extend([TermId(0), TermId(head.raw() | marks)]);
         self.words.extend_from_slice(arguments);
         let rehash = stored_hash(&self.words, &self.arities.raw);
         self.table.insert_unique(hash, term, rehash);
@@ -203,27 +261,55 @@ impl Terms {
         stack[0]
     }
 
+    /// A closed term of another store, with its marks for normal forms.
+    pub(crate) fn copied(&mut self, source: &Self, term: TermId) -> Option<TermId> {
+        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
+        for part in source.subterms(term, |_| true) {
+            let arguments = Vec::from_iter(source.arguments(part).iter().map(|it| copies[it]));
+            let copy = self.apply(&source.symbol(part)?, &arguments);
+            if source.is_normal(part) {
+                self.set_normal(copy);
+            }
+            copies.insert(part, copy);
+        }
+        Some(copies[&term])
+    }
+
     #[inline]
     pub(crate) fn head(&self, term: TermId) -> HeadId {
-        HeadId::from_raw(self.words[term.position()].0)
+        let node = self.words.get(term.position());
+        HeadId::from_raw(node.map_or(term.0, |it| it.0 & !MARKS))
     }
 
     #[inline]
     pub(crate) fn arity(&self, head: HeadId) -> usize {
-        self.arities[head] as usize
+        self.arities.get(head).map_or(0, |&it| it as usize)
     }
 
     #[inline]
     pub(crate) fn arguments(&self, term: TermId) -> &[TermId] {
-        &self.words[term.position() + 1..][..self.arity(self.head(term))]
+        match self.words.get(term.position()..) {
+            Some([head, rest @ ..]) => {
+                &rest[..self.arities.raw[(head.0 & !MARKS) as usize] as usize]
+            }
+            _ => &[],
+        }
+    }
+
+    /// `None` for an unknown.
+    #[inline]
+    pub(crate) fn symbol(&self, term: TermId) -> Option<Symbol> {
+        match self.heads.get(self.head(term)) {
+            Some(Head::Symbol(symbol, _)) => Some(symbol.clone()),
+            Some(Head::Unknown(_)) => None,
+            None => self.number(term).map(Symbol::Number),
+        }
     }
 
     #[inline]
-    pub(crate) fn symbol(&self, term: TermId) -> Option<&Symbol> {
-        match &self.heads[self.head(term)] {
-            Head::Symbol(symbol, _) => Some(symbol),
-            Head::Unknown(_) => None,
-        }
+    pub(crate) fn builtin(&self, head: HeadId) -> Option<Builtin> {
+        let index = head.index().checked_sub(self.function_count)?;
+        Builtin::ALL.get(index).copied()
     }
 
     #[inline]
@@ -233,7 +319,7 @@ impl Terms {
     }
 
     pub(crate) fn as_unknown(&self, term: TermId) -> Option<&Unknown> {
-        match &self.heads[self.head(term)] {
+        match self.heads.get(self.head(term))? {
             Head::Unknown(unknown) => Some(unknown),
             Head::Symbol(..) => None,
         }
@@ -244,8 +330,8 @@ impl Terms {
         if self.function(term).is_some() {
             return None;
         }
-        match self.symbol(term) {
-            Some(Symbol::Variable(variable)) => Some(variable.index()),
+        match self.heads.get(self.head(term))? {
+            Head::Symbol(Symbol::Variable(variable), _) => Some(variable.index()),
             _ => None,
         }
     }
@@ -267,7 +353,7 @@ impl Terms {
 
     #[inline]
     pub(crate) fn cached(&self, term: TermId) -> Cached {
-        match self.marks(term) & CACHE {
+        match self.cache(term) {
             0 => Cached::Nothing,
             1 => Cached::InProgress,
             normal_form => Cached::NormalForm(TermId(normal_form)),
@@ -281,13 +367,15 @@ impl Terms {
             Cached::InProgress => 1,
             Cached::NormalForm(normal_form) => normal_form.0,
         };
-        self.words[term.position() - 1].0 = self.marks(term) & !CACHE | cached;
+        if let Some(cache) = self.words.get_mut(term.position() - 1) {
+            cache.0 = cached;
+        }
     }
 
     /// Whether the term is known to be a normal form.
     #[inline]
     pub(crate) fn is_normal(&self, term: TermId) -> bool {
-        self.marks(term) & CACHE == term.0
+        self.cache(term) == term.0
     }
 
     #[inline]
@@ -318,7 +406,11 @@ impl Terms {
         while let Some(pair) = self.first_different_arguments(left, right) {
             (left, right) = pair;
         }
-        self.heads[self.head(left)].cmp(&self.heads[self.head(right)])
+        let head = |term| match self.number(term) {
+            Some(number) => Cow::Owned(Head::Symbol(Symbol::Number(number), 0)),
+            None => Cow::Borrowed(&self.heads[self.head(term)]),
+        };
+        head(left).cmp(&head(right))
     }
 
     /// `None` if the terms are equal or their heads differ.
@@ -346,18 +438,29 @@ impl Terms {
 
     /// An estimate of the memory in use.
     pub(crate) fn bytes(&self) -> usize {
-        self.words.len() * 4 + self.table.capacity() * 6 + self.heads.len() * 120
+        self.words.len() * 4
+            + self.table.capacity() * 6
+            + self.heads.len() * 120
+            + self.number_bytes
     }
 
     #[inline]
     fn marks(&self, term: TermId) -> u32 {
-        self.words[term.position() - 1].0
+        self.words.get(term.position()).map_or(0, |it| it.0 & MARKS)
+    }
+
+    /// A number is its own normal form.
+    #[inline]
+    fn cache(&self, term: TermId) -> u32 {
+        self.words
+            .get(term.position() - 1)
+            .map_or(term.0, |it| it.0)
     }
 }
 
 fn stored_hash(words: &[TermId], arities: &[u32]) -> impl Fn(&TermId) -> u64 {
     |term| {
-        let head = words[term.position()].0;
+        let head = words[term.position()].0 & !MARKS;
         let start = term.position() + 1;
         hash_node(head, &words[start..][..arities[head as usize] as usize])
     }

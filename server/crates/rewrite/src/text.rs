@@ -72,7 +72,7 @@ impl TermView for Rewriter {
             return Symbol::Function(function);
         }
         let variable = Symbol::Variable(VariableId::from_raw(0));
-        self.terms.symbol(node).cloned().unwrap_or(variable)
+        self.terms.symbol(node).unwrap_or(variable)
     }
 
     fn arguments(&self, node: TermId, into: &mut Vec<TermId>) {

@@ -23,6 +23,7 @@ struct Seen {
     first: SmallVec<[TermId; 16]>,
     few: FxHashSet<TermId>,
     bits: Vec<u64>,
+    numbers: FxHashSet<TermId>,
 }
 
 impl Seen {
@@ -33,6 +34,9 @@ impl Seen {
         if self.first.len() < self.first.inline_size() {
             self.first.push(term);
             return true;
+        }
+        if term.is_number() {
+            return self.numbers.insert(term);
         }
         let blocks = terms.words.len() / 64 + 1;
         if self.bits.is_empty() {

@@ -10,7 +10,9 @@ mod communication;
 mod control;
 mod failure;
 mod ids;
+mod number;
 mod outline;
+mod primitive;
 mod print;
 mod print_process;
 mod process;
@@ -32,16 +34,18 @@ pub use ids::{
     ActionId, EquationId, FormulaId, FunctionId, MentionId, ModuleId, PathId, ProcessId, SetId,
     SortId, SourceId, VariableId,
 };
+pub use number::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, MAX_LITERAL_DIGITS, Number, NumberSort};
 pub use outline::{ImportOutline, Modifier, WrittenModule};
+pub use primitive::{Arithmetic, Comparison, NoNumber, Primitive};
 pub use print::{TermView, print_term};
 pub use print_process::PrintedBehaviour;
-pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label};
+pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label, Synchronisation};
 pub use question::{Formula, FormulaNode, Mention, MentionedLabel, Path, PathNode, StepPattern};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
 pub use source::{Excerpt, Site, Source, Span, require_decoded};
 pub use specification::{
-    Action, Booleans, Condition, Declaration, Dialect, Equation, Function, Module, Notation,
-    Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
+    Action, Booleans, BuiltinSort, Condition, Declaration, Dialect, Equation, Function, Module,
+    Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;

@@ -164,7 +164,7 @@ impl<View: TermView> Printer<'_, View> {
             (Notation::Prefix, &[operand]) => {
                 self.name(node, &symbol);
                 let inner = self.view.symbol(operand);
-                let is_negative = matches!(inner, Symbol::Integer(value) if value < 0);
+                let is_negative = matches!(&inner, Symbol::Number(value) if value.is_negative());
                 let is_word = symbol == Symbol::Builtin(Builtin::Not);
                 if is_word || is_negative || self.notation(&inner) == Notation::Prefix {
                     self.out.push(' ');
@@ -241,7 +241,7 @@ impl<View: TermView> Printer<'_, View> {
             Symbol::Builtin(builtin) => out.push_str(builtin.name()),
             Symbol::Constructor(name) => out.push_str(name),
             // Writing to a string cannot fail.
-            Symbol::Integer(value) => _ = write!(out, "{value}"),
+            Symbol::Number(value) => _ = write!(out, "{value}"),
             Symbol::Boolean(value) => _ = write!(out, "{value}"),
             Symbol::Text(text) => _ = write!(out, "\"{text}\""),
         }

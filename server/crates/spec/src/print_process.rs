@@ -232,6 +232,18 @@ impl Printer<'_> {
                 let sets: Vec<String> = sets.iter().map(|&set| spec.set_text(set)).collect();
                 format!("prio({}, ", sets.join(" > "))
             }
+            Allow(bags, _) => {
+                let bags: Vec<String> = bags.iter().map(|it| spec.bag_text(it)).collect();
+                format!("allow({{{}}}, ", distinct(bags).join(", "))
+            }
+            Communicate(rules, _) => {
+                let rules = rules.iter().map(|it| {
+                    let result = spec.action_name(it.result);
+                    format!("{} -> {result}", spec.bag_text(&it.parties))
+                });
+                format!("comm({{{}}}, ", distinct(rules).join(", "))
+            }
+            Distribution(_) => "dist(".into(),
             Interrupt(_) => "interrupt(".into(),
             _ => "disrupt(".into(),
         };
@@ -328,4 +340,19 @@ impl Printer<'_> {
     fn write(&mut self, text: &str) {
         self.out.text.push_str(text);
     }
+}
+
+impl Specification {
+    /// The names of a multi-action, as in `a|b`.
+    pub fn bag_text(&self, actions: &[crate::ActionId]) -> String {
+        let names: Vec<String> = actions.iter().map(|&it| self.action_name(it)).collect();
+        names.join("|")
+    }
+}
+
+/// Overloads are written once.
+fn distinct(texts: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    let texts = texts.into_iter();
+    texts.filter(|it| seen.insert(it.clone())).collect()
 }

@@ -57,6 +57,10 @@ pub enum BehaviourKind {
     Hide(SetId, Box<Behaviour>),
     /// Renames all at once, each first action to the second.
     Rename(Vec<(ActionId, ActionId)>, Box<Behaviour>),
+    /// Only silent steps and these multi-actions. Each action stands for all that have its name.
+    Allow(Vec<Vec<ActionId>>, Box<Behaviour>),
+    /// `comm`. Each rule is applied to a multi-action as often as it fits. No two share a party.
+    Communicate(Vec<Synchronisation>, Box<Behaviour>),
     /// Before any step of the first, the second may run to its end.
     Interrupt(Box<[Behaviour; 2]>),
     /// Before any step of the first, the second may take over for good.
@@ -71,6 +75,16 @@ pub enum BehaviourKind {
     At(Box<Behaviour>, Term),
     /// `x << y`. No tool steps through time.
     Before(Box<[Behaviour; 2]>),
+    /// `dist`. No tool steps through chance.
+    Distribution(Box<Behaviour>),
+}
+
+/// `a|b|c -> d`, for one list of sorts. The parties must have equal arguments, and the result takes
+/// those.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Synchronisation {
+    pub parties: Vec<ActionId>,
+    pub result: ActionId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -113,6 +127,8 @@ pub enum Label {
         /// Not yet in normal form.
         arguments: Vec<Term>,
     },
+    /// `a(1)|b`: two or more visible labels, in any order.
+    Multi(Vec<Label>),
 }
 
 /// Defines a method that gives the direct operands, from left to right.
@@ -139,7 +155,7 @@ macro_rules! operands {
                 | MergeOver(_, body)
                 | Encapsulate(_, body)
                 | Hide(_, body)
-                | Rename(_, body)
+                | Rename(_, body) | Allow(_, body) | Communicate(_, body) | Distribution(body)
                 | Priority(_, body)
                 | At(body, _) => vec![body],
             }

@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use smol_str::SmolStr;
 
 use crate::{
-    ActionId, Communication, Definition, EquationId, FunctionId, ModuleId, ProcessId, Set, SetId,
-    SortId, Source, SourceId, Span, Symbol, Term, Variables,
+    ActionId, Communication, Definition, EquationId, FunctionId, ModuleId, NumberSort, Primitive,
+    ProcessId, Set, SetId, SortId, Source, SourceId, Span, Symbol, Term, Variables,
 };
 
 /// A well-typed specification with no modular structure. Names need not be unique; ids are.
@@ -38,6 +38,9 @@ pub struct Semantics {
     pub failed_evaluation_disables: bool,
     /// The simulator and path queries write a silent step as `tau(up(0))`, not as `tau`.
     pub silent_labels_show_origin: bool,
+    /// Any steps of the operands of a merge may happen together, as the bag of their actions. The
+    /// operators on actions work on each part of such a bag, and there is no table of communications.
+    pub multi_actions: bool,
     /// The language that terms and processes are printed in, and that typed text is read in.
     pub dialect: Dialect,
 }
@@ -102,6 +105,18 @@ pub struct Sort {
     /// The elements of the sort are the normal forms of the terms built from these. With none, the
     /// sort cannot be enumerated.
     pub constructors: Vec<FunctionId>,
+    pub builtin: Option<BuiltinSort>,
+}
+
+/// A sort whose values a [`Primitive`] may give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BuiltinSort {
+    Booleans {
+        falsehood: FunctionId,
+        truth: FunctionId,
+    },
+    /// Its elements are [`Symbol::Number`]s, and it has no constructors.
+    Numbers(NumberSort),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,6 +125,8 @@ pub struct Function {
     pub parameters: Vec<SortId>,
     pub result: SortId,
     pub notation: Notation,
+    /// The result of one that gives a truth value is a [`BuiltinSort::Booleans`].
+    pub primitive: Option<Primitive>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -195,8 +212,9 @@ impl Specification {
             sort.constructors.clear();
         }
         for (id, function) in self.functions.iter_enumerated() {
-            if is_constructor(id) {
-                self.sorts[function.result].constructors.push(id);
+            let sort = &mut self.sorts[function.result];
+            if is_constructor(id) && function.primitive.is_none() && sort.numbers().is_none() {
+                sort.constructors.push(id);
             }
         }
     }
@@ -206,6 +224,15 @@ impl Specification {
         let text = &self.sources[span.source].text;
         text.get(span.start as usize..span.end as usize)
             .unwrap_or_default()
+    }
+}
+
+impl Sort {
+    pub fn numbers(&self) -> Option<NumberSort> {
+        match self.builtin {
+            Some(BuiltinSort::Numbers(numbers)) => Some(numbers),
+            _ => None,
+        }
     }
 }
 

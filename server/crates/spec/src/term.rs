@@ -3,7 +3,9 @@
 use index_vec::IndexVec;
 use smol_str::SmolStr;
 
-use crate::{FunctionId, ProcessId, SortId, Span, VariableId};
+use crate::{
+    Arithmetic, Comparison, FunctionId, Number, Primitive, ProcessId, SortId, Span, VariableId,
+};
 
 /// The nodes of a term in postfix order: each node follows its arguments. Never empty.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -30,7 +32,7 @@ pub enum Symbol {
     Variable(VariableId),
     Function(FunctionId),
     Builtin(Builtin),
-    Integer(i64),
+    Number(Number),
     Boolean(bool),
     /// A quoted constant, without its quotes.
     Text(SmolStr),
@@ -208,6 +210,41 @@ impl<'a> TermRef<'a> {
 }
 
 impl Builtin {
+    pub const ALL: [Self; 20] = {
+        use Builtin::*;
+        [
+            If, Or, And, Not, Equal, NotEqual, Less, Greater, AtMost, AtLeast, IsIn, Append,
+            Remove, Modulo, Add, Subtract, Multiply, Negate, Nil, Cons,
+        ]
+    };
+
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Nil => 0,
+            Self::Not | Self::Negate => 1,
+            Self::If => 3,
+            _ => 2,
+        }
+    }
+
+    /// What it computes from integers. Only equality takes other values too.
+    pub fn primitive(self) -> Option<Primitive> {
+        Some(match self {
+            Self::Equal => Primitive::Comparison(Comparison::Equal),
+            Self::NotEqual => Primitive::Comparison(Comparison::NotEqual),
+            Self::Less => Primitive::Comparison(Comparison::Less),
+            Self::Greater => Primitive::Comparison(Comparison::Greater),
+            Self::AtMost => Primitive::Comparison(Comparison::AtMost),
+            Self::AtLeast => Primitive::Comparison(Comparison::AtLeast),
+            Self::Modulo => Primitive::Arithmetic(Arithmetic::Remainder),
+            Self::Add => Primitive::Arithmetic(Arithmetic::Add),
+            Self::Subtract => Primitive::Arithmetic(Arithmetic::Subtract),
+            Self::Multiply => Primitive::Arithmetic(Arithmetic::Multiply),
+            Self::Negate => Primitive::Arithmetic(Arithmetic::Negate),
+            _ => return None,
+        })
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::If => "if",

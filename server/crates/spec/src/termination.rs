@@ -78,7 +78,7 @@ impl Termination {
             | MergeOver(..)
             | Encapsulate(..)
             | Hide(..)
-            | Rename(..)
+            | Rename(..) | Allow(..) | Communicate(..) | Distribution(_)
             | Priority(..) => operands.all(|it| it),
         }
     }

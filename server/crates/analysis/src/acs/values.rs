@@ -1,6 +1,6 @@
 //! Lowers value expressions and patterns.
 
-use procalg_spec::{Builtin, Code, Symbol, Term, TermBuilder};
+use procalg_spec::{Builtin, Code, MAX_LITERAL_DIGITS, Number, Symbol, Term, TermBuilder};
 use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::ast::{self, LiteralValue};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
@@ -156,17 +156,16 @@ impl<'a> Values<'a> {
         let symbol = match literal.value() {
             Some(LiteralValue::Boolean(value)) => Symbol::Boolean(value),
             Some(LiteralValue::Constant(text)) => Symbol::Text(text),
-            Some(LiteralValue::Integer(digits)) => match format!("{sign}{digits}").parse() {
-                Ok(value) => Symbol::Integer(value),
-                Err(_) => {
-                    let message = format!(
-                        "this number is past the limit of 64 bits; the largest is {}",
-                        i64::MAX
-                    );
-                    self.notes.error(Code::Limit, literal.range(), message);
-                    return self.placeholder();
+            Some(LiteralValue::Integer(digits)) => {
+                match Number::parse(&format!("{sign}{digits}")) {
+                    Some(value) => Symbol::Number(value),
+                    None => {
+                        let message = format!("a number has at most {MAX_LITERAL_DIGITS} digits");
+                        self.notes.error(Code::Limit, literal.range(), message);
+                        return self.placeholder();
+                    }
                 }
-            },
+            }
             None => return self.placeholder(),
         };
         self.builder.apply(symbol, 0);

@@ -64,7 +64,7 @@ impl Fact {
         let is_literal = |it: TermRef| matches!(it.symbol(), Symbol::Boolean(_));
         let order = match (left.symbol(), right.symbol()) {
             _ if left == right => Equal,
-            (Symbol::Integer(left), Symbol::Integer(right)) => left.cmp(right),
+            (Symbol::Number(left), Symbol::Number(right)) => left.cmp(right),
             _ if !is_constant(left) || !is_constant(right) => return None,
             // A constant such as `debug` stands for one of the two.
             _ if is_literal(left) != is_literal(right) => return None,
@@ -90,7 +90,9 @@ impl Fact {
             _ if self.right == other.right => {
                 !self.orders.iter().any(|it| other.orders.contains(it))
             }
-            (&Symbol::Integer(first), &Symbol::Integer(second)) => {
+            (Symbol::Number(first), Symbol::Number(second))
+                if let Some((first, second)) = first.as_i64().zip(second.as_i64()) =>
+            {
                 let around = |it: i64| [it.saturating_sub(1), it, it.saturating_add(1)];
                 !around(first).into_iter().chain(around(second)).any(|it| {
                     self.orders.contains(&it.cmp(&first)) && other.orders.contains(&it.cmp(&second))

@@ -207,6 +207,7 @@ impl<'a> Flattener<'a> {
                     .push(Sort {
                         declaration,
                         constructors,
+                        builtin: None,
                     })
                     .index()
             }
@@ -218,6 +219,7 @@ impl<'a> Flattener<'a> {
                         parameters,
                         result,
                         notation,
+                        primitive: None,
                     })
                     .index()
             }

@@ -134,6 +134,7 @@ impl Tables {
             1 => Meaning::Sort(self.spec.sorts.push(procalg_spec::Sort {
                 declaration,
                 constructors: Vec::new(),
+                builtin: None,
             })),
             2 => self.declare_function(declaration, entry, cursor)?,
             3 => {
@@ -222,6 +223,7 @@ impl Tables {
             parameters: parameters.clone(),
             result,
             notation,
+            primitive: None,
         });
         self.spec.sorts[result]
             .constructors

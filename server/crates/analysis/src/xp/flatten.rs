@@ -137,6 +137,7 @@ impl<'a> Flattener<'a> {
                 let sort = self.spec.sorts.push(Sort {
                     declaration,
                     constructors: Vec::new(),
+                    builtin: None,
                 });
                 self.data.insert(object.id, sort.index());
             }
@@ -146,6 +147,7 @@ impl<'a> Flattener<'a> {
                     parameters,
                     result,
                     notation: Notation::Call,
+                    primitive: None,
                 };
                 self.data
                     .insert(object.id, self.spec.functions.push(function).index());

@@ -176,7 +176,7 @@ pub(super) fn text(symbol: &Symbol, arguments: Vec<String>) -> String {
         .find(|entry| *symbol == Symbol::Builtin(entry.0));
     match (symbol, operation) {
         (_, Some((_, name, ..))) => application(name, arguments),
-        (Symbol::Integer(value), _) => format!("v_int({value})"),
+        (Symbol::Number(value), _) => format!("v_int({value})"),
         (Symbol::Boolean(value), _) => format!("v_bool({value})"),
         (Symbol::Builtin(Builtin::Cons), _) => application("v_cons", arguments),
         _ => "v_nil".to_owned(),

@@ -122,7 +122,7 @@ impl Symbolic {
                 let term = self.simplified(&term);
                 match self.value(&term) {
                     Value::Known(value) => {
-                        Reduction::decided(self.rewriter.symbol(value) == Some(&head))
+                        Reduction::decided(self.rewriter.symbol(value).as_ref() == Some(&head))
                     }
                     Value::Failed => Reduction::Fail,
                     Value::Unknown if self.is_free(term.root().symbol()) => {

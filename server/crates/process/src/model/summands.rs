@@ -313,7 +313,7 @@ impl ProcessModel {
         let arguments = shortcut
             .arguments
             .iter()
-            .map(|&it| rewriter.evaluate_once(it, &environment).ok());
+            .map(|&it| rewriter.evaluate(it, &environment).ok());
         let offer = Offer {
             action: shortcut.action,
             is_silent: shortcut.action.is_none(),
@@ -326,7 +326,7 @@ impl ProcessModel {
                 .stepper
                 .solver
                 .rewriter
-                .evaluate_once(template, &environment)
+                .evaluate(template, &environment)
                 .ok()?;
             update
                 .writes

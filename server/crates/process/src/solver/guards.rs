@@ -20,7 +20,7 @@ impl Solver {
     pub(crate) fn closed_guard(&mut self, test: Test, environment: &[TermId]) -> Outcome<bool> {
         let mut value = |side| {
             self.rewriter
-                .evaluate_once(side, environment)
+                .evaluate(side, environment)
                 .map_err(|it| it.at(test.span))
         };
         let (left, right) = (value(test.left)?, test.right.map(value).transpose()?);

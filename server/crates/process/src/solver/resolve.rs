@@ -278,7 +278,7 @@ impl Solver {
         }
         let is_untyped = self.spec.actions.iter().any(|it| it.parameters.is_none());
         if is_untyped && self.spec.sorts[sort].constructors.is_empty() {
-            let integers = (0..count as i64).map(procalg_spec::Symbol::Integer);
+            let integers = (0..count as i64).map(|it| procalg_spec::Symbol::Number(it.into()));
             return integers.map(|it| self.rewriter.apply(&it, &[])).collect();
         }
         self.rewriter.first_elements(sort, count)

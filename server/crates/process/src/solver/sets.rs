@@ -148,7 +148,7 @@ impl Solver {
             && !self.sets.is_defined(head)
             && self.rewriter.is_closed(value)
             && !self.rewriter.has_formal(value)
-            && self.rewriter.symbol(value) != Some(head)
+            && self.rewriter.symbol(value).as_ref() != Some(head)
     }
 
     fn matches_element(

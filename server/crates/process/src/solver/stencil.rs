@@ -40,13 +40,13 @@ impl Solver {
             Some(symbol)
                 if depth < MAX_DEPTH
                     && !self.rewriter.is_closed(term)
-                    && !self.sets.is_defined(symbol) =>
+                    && !self.sets.is_defined(&symbol) =>
             {
                 let arguments = self.rewriter.arguments(term);
                 for &argument in arguments {
                     self.add_parts(argument, depth + 1, parts);
                 }
-                parts.push(Part::Constructor(symbol.clone(), arguments.len()));
+                parts.push(Part::Constructor(symbol, arguments.len()));
             }
             _ => {
                 let mut unknowns = Vec::new();

@@ -223,7 +223,7 @@ impl Stepper {
             ),
             Kind::Invoke(closure) => {
                 let closure = self.evaluate_all(&[closure], environment, code.span)?[0];
-                let Some(&Symbol::Closure(process)) = self.solver.rewriter.symbol(closure) else {
+                let Some(Symbol::Closure(process)) = self.solver.rewriter.symbol(closure) else {
                     let text = self.solver.rewriter.brief_text(closure);
                     let message = format!("`{text}` is a value, and cannot run as a process");
                     let failure = Failure::new(Code::EvaluationError, message);

@@ -70,7 +70,7 @@ impl Theory {
     /// partner can give it to a sum, so nothing may follow from that once the sum is listed.
     fn require_elements(&mut self, term: TermId) -> Outcome<()> {
         for call in self.rewriter.non_constructor_parts(term) {
-            if let Some(&Symbol::Function(function)) = self.rewriter.symbol(call)
+            if let Some(Symbol::Function(function)) = self.rewriter.symbol(call)
                 && let sort = self.spec.functions[function].result
                 && self.rewriter.is_closed(call)
                 && matches!(self.rewriter.extent(sort)?, Extent::Finite(_))

@@ -1,121 +1,118 @@
 //! Turns listings into instructions: lays out frames, picks the special forms, and notes the roots
 //! for the collector. Each operation becomes exactly one instruction.
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::heap::{Heap, SUSPENDED, Word};
-use super::instructions::{Address, Instruction, Link, Program, Run, Slot};
-use super::native::Translation;
+use super::Source;
+use super::heap::SUSPENDED;
+use super::instructions::{Address, Computation, Instruction, Link, Program, RoutineId, Run, Slot};
 use super::operations::{
-    FIRST_PARAMETER, Label, Listing, Operand, Operation, Register, Routine, as_set,
+    FIRST_PARAMETER, Label, Method, Operand, Operation, Register, Routine, as_set, first_free,
 };
-use crate::terms::{HeadId, TermId, Terms};
+use crate::tags::Word;
+use crate::terms::{HeadId, Terms};
 
-/// Every method gives `None` if a register does not fit in a frame.
+/// A table of a switch may have this many entries for each case.
+const ENTRIES_PER_CASE: usize = 64;
+
 pub(super) struct Assembler<'a> {
     pub(super) program: &'a mut Program,
-    pub(super) heap: &'a mut Heap,
     pub(super) terms: &'a Terms,
-    pub(super) entries: &'a FxHashMap<Routine, Address>,
+    pub(super) routines: &'a IndexVec<RoutineId, Source>,
+    pub(super) ids: &'a FxHashMap<Routine, RoutineId>,
 }
 
 /// The surroundings of the operation at hand.
-pub(super) struct Site<'a> {
-    listing: &'a Listing,
-    entry: Address,
+struct Site<'a> {
+    id: RoutineId,
+    source: &'a Source,
     next: Option<&'a Operation>,
-    live_after: &'a [Register],
-    /// The live registers that keep their value across the operation, in ascending order.
-    pub(super) survivors: &'a [Register],
+    survivors: &'a [Register],
 }
 
 impl Site<'_> {
-    pub(super) fn address(&self, label: Label) -> Address {
-        self.entry + self.listing.labels[label] as Address
+    fn address(&self, label: Label) -> Address {
+        self.source.entry + self.source.listing.labels[label] as Address
     }
 
-    pub(super) fn is_read_later(&self, register: Register) -> bool {
-        self.live_after.binary_search(&register).is_ok()
-    }
-
-    /// The first register above all that are still needed.
-    pub(super) fn free_register(&self) -> Register {
-        self.survivors.last().map_or(FIRST_PARAMETER, |it| it + 1)
-    }
-
-    fn link(&self, to: Register) -> Option<Link> {
-        Some(Link {
-            frame: slot(self.free_register())?,
-            to: slot(to)?,
-        })
+    fn link(&self, to: Register) -> Link {
+        Link {
+            frame: slot(first_free(self.survivors)),
+            to: slot(to),
+        }
     }
 }
 
 impl Assembler<'_> {
-    /// Adds the routine to the program, and to its translation if there is one.
-    pub(super) fn append(
-        &mut self,
-        listing: &Listing,
-        mut native: Option<&mut Translation>,
-    ) -> Option<()> {
-        let entry = self.program.code.len().try_into().ok()?;
-        let liveness = listing.liveness(|head| self.terms.arity(head))?;
-        if let Some(native) = &mut native {
-            native.start_routine();
+    /// Adds the routine to the program.
+    pub(super) fn append(&mut self, id: RoutineId) {
+        let source = &self.routines[id];
+        match source.routine {
+            Routine::Apply(head) => _ = self.program.functions.insert(source.entry, head),
+            Routine::Resume(head) => {
+                // A constructor without a declaration is suspended only over suspensions.
+                let resumptions = &mut self.program.resumptions;
+                resumptions.resize(resumptions.len().max(head.index() + 1), 0);
+                resumptions[head.index()] = source.entry;
+            }
+            Routine::Template(_) => {}
         }
-        for (index, operation) in listing.operations.iter().enumerate() {
-            let written = operation.writes(|head| self.terms.arity(head));
-            slot(written.end)?;
-            let mut survivors = liveness[index].clone();
-            survivors.retain(|register| !written.contains(register));
+        let operations = &source.listing.operations;
+        for (index, operation) in operations.iter().enumerate() {
+            let mut survivors = source
+                .listing
+                .survivors(index, |head| self.terms.arity(head));
             let site = Site {
-                listing,
-                entry,
-                next: listing.operations.get(index + 1),
-                live_after: &liveness[index],
+                id,
+                source,
+                next: operations.get(index + 1),
                 survivors: &survivors,
             };
-            let instruction = self.instruction(operation, &site)?;
+            let instruction = self.instruction(operation, &site);
             self.program.code.push(instruction);
-            if let Some(native) = &mut native {
-                native.translate(operation, &site, self);
-            }
             match operation {
-                Operation::Call { .. } | Operation::Force(_) => {}
+                Operation::Call { .. } | Operation::Compute { .. } | Operation::Force(_) => {}
                 Operation::Build { arguments, .. } => survivors.extend_from_slice(arguments),
                 _ => survivors.clear(),
             }
-            let roots = self.operands(&as_set(survivors))?;
+            let roots = self.operands(&as_set(survivors));
             self.program.roots.push(roots);
         }
-        Some(())
     }
 
-    pub(super) fn constant(&mut self, term: TermId) -> Word {
-        self.heap.constant(term, self.terms)
+    fn entry(&self, function: HeadId) -> Address {
+        self.routines[self.ids[&Routine::Apply(function)]].entry
     }
 
-    fn instruction(&mut self, operation: &Operation, site: &Site) -> Option<Instruction> {
-        Some(match *operation {
+    fn instruction(&mut self, operation: &Operation, site: &Site) -> Instruction {
+        match *operation {
+            Operation::Enter => Instruction::Enter(site.id),
+            Operation::Compute {
+                to,
+                function,
+                method,
+                ref arguments,
+            } => self.computing(function, method, site.link(to), arguments),
             Operation::Match {
                 subject,
                 head,
                 fields,
                 otherwise,
-            } => self.matching(slot(subject)?, head, slot(fields)?, site.address(otherwise)),
+            } => self.matching(slot(subject), head, slot(fields), site.address(otherwise)),
             Operation::Switch {
                 subject,
                 ref cases,
                 otherwise,
-            } => self.switch(slot(subject)?, cases, otherwise, site)?,
+            } => self.switch(slot(subject), cases, otherwise, site),
             Operation::Unpack {
                 subject,
                 head,
                 fields,
             } => Instruction::Unpack {
-                subject: slot(subject)?,
-                fields: slot(fields)?,
-                count: slot(self.terms.arity(head))?,
+                subject: slot(subject),
+                fields: slot(fields),
+                count: slot(self.terms.arity(head)),
             },
             Operation::Compare {
                 left,
@@ -123,14 +120,14 @@ impl Assembler<'_> {
                 less,
                 greater,
             } => Instruction::Compare {
-                left: slot(left)?,
-                right: slot(right)?,
+                left: slot(left),
+                right: slot(right),
                 less: site.address(less),
                 greater: site.address(greater),
             },
             Operation::Load { to, constant } => Instruction::Load {
-                to: slot(to)?,
-                node: self.constant(constant),
+                to: slot(to),
+                node: constant.0,
             },
             Operation::Build {
                 to,
@@ -139,11 +136,11 @@ impl Assembler<'_> {
                 is_suspended,
             } => {
                 let head = head.raw() | if is_suspended { SUSPENDED } else { 0 };
-                self.build(to, head, arguments, site)?
+                self.build(to, head, arguments, site)
             }
-            Operation::Force(subject) => Instruction::Force(site.link(subject)?),
+            Operation::Force(subject) => Instruction::Force(site.link(subject)),
             Operation::Claim => Instruction::Claim,
-            Operation::Record(value) => Instruction::Record(slot(value)?),
+            Operation::Record(value) => Instruction::Record(slot(value)),
             Operation::Count(steps) => Instruction::Count(steps),
             Operation::Jump { target, steps } => Instruction::Jump {
                 target: site.address(target),
@@ -154,22 +151,37 @@ impl Assembler<'_> {
                 from,
                 target,
                 steps,
-            } => self.join(slot(to)?, from, site.address(target), steps)?,
+            } => self.join(slot(to), from, site.address(target), steps),
             Operation::Call {
                 to,
                 function,
                 ref arguments,
                 steps,
-            } => self.call(function, site.link(to)?, arguments, steps)?,
+            } => self.call(function, site.link(to), arguments, steps),
             Operation::TailCall {
                 function,
                 ref arguments,
                 steps,
-            } => self.tail_call(function, arguments, steps)?,
-            Operation::Return { value, steps } => self.returning(value, steps)?,
-            Operation::Stuck(condition) => Instruction::Stuck(slot(condition)?),
-            Operation::Halt(result) => Instruction::Halt(slot(result)?),
-        })
+            } => self.tail_call(function, arguments, steps),
+            Operation::Return { value, steps } => self.returning(value, steps),
+            Operation::Stuck(condition) => Instruction::Stuck(slot(condition)),
+        }
+    }
+
+    #[rustfmt::skip]
+    fn computing(&mut self, function: HeadId, method: Method, link: Link, registers: &[Register]) -> Instruction {
+        let (entry, arguments) = (self.entry(function), self.operands(registers));
+        let (to, computation) = (link.to, self.program.computations.len() as u32);
+        self.program.computations.push(Computation { function, method, arguments, link, entry });
+        match (method, &slots(registers)[..]) {
+            (Method::Arithmetic(operation), &[left, right] | &[left @ right]) => {
+                Instruction::Calculate { to, operation, operands: [left, right], computation }
+            }
+            (Method::Comparison { comparison, .. }, &[left, right]) => {
+                Instruction::Order { to, comparison, operands: [left, right], computation }
+            }
+            _ => Instruction::Compute(computation),
+        }
     }
 
     #[rustfmt::skip]
@@ -190,90 +202,102 @@ impl Assembler<'_> {
         cases: &[(HeadId, Label)],
         otherwise: Label,
         site: &Site,
-    ) -> Option<Instruction> {
-        let (lowest, highest) = (cases.first()?.0.raw(), cases.last()?.0.raw());
+    ) -> Instruction {
+        let (lowest, highest) = (cases[0].0.raw(), cases[cases.len() - 1].0.raw());
+        if (highest - lowest) as usize > ENTRIES_PER_CASE * cases.len() {
+            let first = self.program.cases.len() as u32;
+            let targets = cases
+                .iter()
+                .map(|&(head, label)| (head.raw(), site.address(label)));
+            self.program.cases.extend(targets);
+            return Instruction::Search {
+                subject,
+                first,
+                count: cases.len() as u32,
+                otherwise: site.address(otherwise),
+            };
+        }
         let tables = &mut self.program.tables;
         let (start, count) = (tables.len(), highest - lowest + 1);
         tables.resize(start + count as usize + 1, site.address(otherwise));
         for &(head, label) in cases {
             tables[start + (head.raw() - lowest) as usize] = site.address(label);
         }
-        Some(Instruction::Switch {
+        Instruction::Switch {
             subject,
             lowest,
-            table: start.try_into().ok()?,
+            table: start as u32,
             count,
-        })
+        }
     }
 
     #[rustfmt::skip]
-    fn build(&mut self, to: Register, head: Word, arguments: &[Register], site: &Site) -> Option<Instruction> {
+    fn build(&mut self, to: Register, head: Word, arguments: &[Register], site: &Site) -> Instruction {
         let returned = match site.next {
             Some(&Operation::Return { value: Operand::Register(it), steps }) if it == to => Some(steps),
             _ => None,
         };
-        let to = slot(to)?;
-        Some(match (&slots(arguments)?[..], returned) {
+        let to = slot(to);
+        match (&slots(arguments)[..], returned) {
             (&[a], Some(steps)) => Instruction::ReturnBuilt1 { head, arguments: [a], steps },
             (&[a, b], Some(steps)) => Instruction::ReturnBuilt2 { head, arguments: [a, b], steps },
             (&[a], None) => Instruction::Build1 { to, head, arguments: [a] },
             (&[a, b], None) => Instruction::Build2 { to, head, arguments: [a, b] },
-            _ => Instruction::Build { to, head, arguments: self.operands(arguments)? },
-        })
+            _ => Instruction::Build { to, head, arguments: self.operands(arguments) },
+        }
     }
 
     #[rustfmt::skip]
-    fn join(&mut self, to: Slot, from: Operand, target: Address, steps: u8) -> Option<Instruction> {
-        Some(match from {
-            Operand::Register(from) => Instruction::Join { to, from: slot(from)?, target, steps },
+    fn join(&mut self, to: Slot, from: Operand, target: Address, steps: u8) -> Instruction {
+        match from {
+            Operand::Register(from) => Instruction::Join { to, from: slot(from), target, steps },
             Operand::Constant(term) => {
-                let node = self.constant(term);
-                Instruction::JoinConstant { to, node, target, steps }
+                Instruction::JoinConstant { to, node: term.0, target, steps }
             }
-        })
+        }
     }
 
     #[rustfmt::skip]
-    fn call(&mut self, function: HeadId, link: Link, arguments: &[Register], steps: u8) -> Option<Instruction> {
-        let entry = self.entries[&Routine::Apply(function)];
-        Some(match slots(arguments)?[..] {
+    fn call(&mut self, function: HeadId, link: Link, arguments: &[Register], steps: u8) -> Instruction {
+        let entry = self.entry(function);
+        match slots(arguments)[..] {
             [a] => Instruction::Call1 { entry, link, arguments: [a], steps },
             [a, b] => Instruction::Call2 { entry, link, arguments: [a, b], steps },
             [a, b, c] => Instruction::Call3 { entry, link, arguments: [a, b, c], steps },
             _ => {
-                let moves = self.moves(Register::from(link.frame), arguments)?;
+                let moves = self.moves(Register::from(link.frame), arguments);
                 Instruction::Call { entry, link, moves, steps }
             }
-        })
+        }
     }
 
     #[rustfmt::skip]
-    fn tail_call(&mut self, function: HeadId, arguments: &[Register], steps: u8) -> Option<Instruction> {
-        let entry = self.entries[&Routine::Apply(function)];
-        Some(match slots(arguments)?[..] {
+    fn tail_call(&mut self, function: HeadId, arguments: &[Register], steps: u8) -> Instruction {
+        let entry = self.entry(function);
+        match slots(arguments)[..] {
             [a] => Instruction::TailCall1 { entry, arguments: [a], steps },
             [a, b] => Instruction::TailCall2 { entry, arguments: [a, b], steps },
             [a, b, c] => Instruction::TailCall3 { entry, arguments: [a, b, c], steps },
-            _ => Instruction::TailCall { entry, moves: self.moves(0, arguments)?, steps },
-        })
+            _ => Instruction::TailCall { entry, moves: self.moves(0, arguments), steps },
+        }
     }
 
-    fn returning(&mut self, value: Operand, steps: u8) -> Option<Instruction> {
-        Some(match value {
+    fn returning(&mut self, value: Operand, steps: u8) -> Instruction {
+        match value {
             Operand::Register(value) => Instruction::Return {
-                value: slot(value)?,
+                value: slot(value),
                 steps,
             },
             Operand::Constant(term) => Instruction::ReturnConstant {
-                node: self.constant(term),
+                node: term.0,
                 steps,
             },
-        })
+        }
     }
 
     /// Moves that, one after the other, make the arguments the parameters of the frame. An argument
     /// that would be overwritten before its turn is first set aside.
-    fn moves(&mut self, frame: Register, arguments: &[Register]) -> Option<Run> {
+    fn moves(&mut self, frame: Register, arguments: &[Register]) -> Run {
         let first = frame + FIRST_PARAMETER;
         let end = first + arguments.len();
         let spare = arguments.iter().fold(end, |spare, it| spare.max(it + 1));
@@ -281,26 +305,27 @@ impl Assembler<'_> {
         for (to, mut from) in (first..).zip(arguments.iter().copied()) {
             if (first..to).contains(&from) && arguments[from - first] != from {
                 let saved = spare + saves.len();
-                saves.push([slot(saved)?, slot(from)?]);
+                saves.push([slot(saved), slot(from)]);
                 from = saved;
             }
             if from != to {
-                moves.push([slot(to)?, slot(from)?]);
+                moves.push([slot(to), slot(from)]);
             }
         }
         saves.extend(moves);
         Run::append(&mut self.program.moves, saves)
     }
 
-    fn operands(&mut self, registers: &[Register]) -> Option<Run> {
-        Run::append(&mut self.program.operands, slots(registers)?)
+    fn operands(&mut self, registers: &[Register]) -> Run {
+        Run::append(&mut self.program.operands, slots(registers))
     }
 }
 
-fn slot(register: Register) -> Option<Slot> {
-    register.try_into().ok()
+/// A completed listing has no register past a frame.
+fn slot(register: Register) -> Slot {
+    register as Slot
 }
 
-fn slots(registers: &[Register]) -> Option<Vec<Slot>> {
+fn slots(registers: &[Register]) -> Vec<Slot> {
     registers.iter().copied().map(slot).collect()
 }

@@ -7,15 +7,13 @@ use std::cmp::Ordering;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::compiler::{Compiler, Knowledge, Target};
+use super::compiler::{ALLOWANCE, Compiler, Knowledge, Target};
 use super::operations::{Label, Operation};
 use super::procedures::Clause;
 use crate::rules::Test;
 use crate::terms::{HeadId, TermId};
 use crate::traverse::TermList;
 
-/// The number of nodes that may be inlined into one clause.
-const ALLOWANCE: usize = 160;
 /// With more heads than this at one place, a table is faster than asking for each.
 const MAX_ASKED_HEADS: usize = 3;
 /// The branches that a tree may have for each node of its patterns and each of its tests.
@@ -58,7 +56,7 @@ impl<'a> Compiler<'a> {
     /// be too large, as it can be exponentially, there is one for each half of the clauses.
     pub(super) fn try_clauses(&mut self, call: TermId) {
         let entry = self.knowledge.clone();
-        let mut parts = vec![&self.procedures.of(self.terms.head(call)).clauses[..]];
+        let mut parts = vec![self.procedures.clauses(self.terms.head(call))];
         while let Some(clauses) = parts.pop() {
             let (start, failure) = (self.listing.operations.len(), self.new_label());
             let sizes = clauses.iter().map(|it| it.pattern_size + it.tests.len());
@@ -78,7 +76,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn inline(&mut self, call: TermId, target: Target) {
-        let clauses = &self.procedures.of(self.terms.head(call)).clauses;
+        let clauses = self.procedures.clauses(self.terms.head(call));
         let sizes = clauses.iter().map(|it| it.pattern_size + it.right_size);
         self.allowance = self.allowance.saturating_sub(sizes.sum());
         self.tree(call, clauses, Role::Inlined(call, target), usize::MAX);
@@ -86,7 +84,7 @@ impl<'a> Compiler<'a> {
 
     /// What the call rewrites to, if what is known decides that and the allowance covers it.
     pub(super) fn certain_step(&mut self, call: TermId) -> Option<TermId> {
-        let clauses = &self.procedures.of(self.terms.head(call)).clauses;
+        let clauses = self.procedures.clauses(self.terms.head(call));
         if self.allowance == 0 {
             return None;
         }

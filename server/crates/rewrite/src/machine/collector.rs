@@ -5,9 +5,13 @@
 
 use std::ops::ControlFlow;
 
-use super::heap::{Heap, RECORDED, Word};
+use procalg_spec::Number;
+
+use super::execution::Floor;
+use super::heap::{Heap, RECORDED};
 use super::instructions::{Link, Program};
-use super::interpreter::{Cursor, LINK, RETURN_ADDRESS};
+use super::interpreter::{Cursor, LINK, Nursery, RETURN_ADDRESS};
+use crate::tags::{RUNNING_NUMBER, SMALL, Word};
 
 /// Added to the new position of a node, in place of its head.
 const MOVED: Word = 1 << 31;
@@ -20,14 +24,20 @@ const MAX_NURSERY_GROWTH: usize = 8;
 /// The older generation is collected when it has doubled, and grown by this many usual nurseries.
 const MIN_OLD_NURSERIES: usize = 4;
 
+/// Sizes are in words, those of large numbers too.
 pub(super) struct Collector {
-    /// Where the nursery starts.
-    pub(super) nursery: usize,
+    pub(super) nursery: Nursery,
     /// The older suspensions whose normal forms may be in the nursery.
     pub(super) recorded: Vec<Word>,
+    floor: Floor,
+    /// The index of the run's first large number, and of its first since the last collection.
+    first_number: usize,
+    first_young_number: usize,
+    old_number_words: usize,
+    young_number_words: usize,
     nursery_words: usize,
     usual_nursery_words: usize,
-    /// Where the nursery started after the last full collection.
+    /// What was left after the last full collection.
     last_full: usize,
     survivors: Survivors,
 }
@@ -38,50 +48,86 @@ struct Survivors {
     words: Vec<Word>,
     /// The indices of the arguments in them that are still to be moved.
     pending: Vec<Word>,
+    numbers: Vec<Number>,
 }
 
-/// One collection, of all nodes from `start` on.
+/// One collection, of all nodes from `start` on, and all large numbers from `first_number` on.
 struct Copying<'a> {
     heap: &'a mut Heap,
     survivors: &'a mut Survivors,
     start: Word,
+    first_number: usize,
+    /// For each of those numbers its new word, once it has one.
+    moved_numbers: Vec<Option<Word>>,
 }
 
 impl Collector {
-    /// Opens the first nursery, after all that the heap holds.
-    pub(super) fn new(heap: &mut Heap, nursery_bytes: usize) -> Self {
+    /// Opens the first nursery at `top`. It collects nothing below the floor.
+    #[inline]
+    pub(super) fn new(heap: &mut Heap, floor: Floor, top: usize, nursery_bytes: usize) -> Self {
         let usual_nursery_words = nursery_bytes / size_of::<Word>();
         let nursery_words = usual_nursery_words / FIRST_NURSERY_DIVISOR + 1;
-        let nursery = heap.words.len();
-        heap.words.resize(nursery + nursery_words, 0);
+        let (start, end) = (top, top + nursery_words);
+        heap.reserve(end);
         Self {
-            nursery,
+            nursery: Nursery { start, end },
             recorded: Vec::new(),
+            floor,
+            first_number: heap.numbers.len(),
+            first_young_number: heap.numbers.len(),
+            old_number_words: 0,
+            young_number_words: 0,
             nursery_words,
             usual_nursery_words,
-            last_full: nursery,
+            last_full: top - floor.top,
             survivors: Survivors::default(),
         }
     }
 
-    /// Collects while the cursor is at an instruction that allocates. `held` are further roots.
-    /// Returns the size that the heap should have from here on.
-    pub(super) fn collect(
+    /// The word for a large number.
+    pub(super) fn add_number(&mut self, heap: &mut Heap, number: Number) -> Word {
+        self.young_number_words += number.bytes() / size_of::<Word>();
+        heap.numbers.push(number);
+        RUNNING_NUMBER + heap.numbers.len() as Word - 1
+    }
+
+    /// Whether the new large numbers fill a nursery of their own.
+    pub(super) fn has_many_numbers(&self) -> bool {
+        self.young_number_words > self.nursery.end - self.nursery.start
+    }
+
+    pub(super) fn number_words(&self) -> usize {
+        self.old_number_words + self.young_number_words
+    }
+
+    /// Drops the large numbers of the run.
+    #[inline]
+    pub(super) fn close(&self, heap: &mut Heap) {
+        heap.numbers.truncate(self.first_number);
+    }
+
+    /// Collects while the cursor is at an instruction that has roots. `held` are further roots. The
+    /// heap may not yet have room for the new nursery.
+    pub(super) fn collect<'a>(
         &mut self,
         program: &Program,
         heap: &mut Heap,
         stack: &mut [Word],
         cursor: &mut Cursor,
-        held: &mut [Word],
-    ) -> usize {
-        let live = self.last_full - heap.base;
+        held: impl Iterator<Item = &'a mut Word>,
+    ) {
         let is_full =
-            self.nursery - self.last_full > live + MIN_OLD_NURSERIES * self.usual_nursery_words;
-        let start = if is_full { heap.base } else { self.nursery };
+            self.old_words() > 2 * self.last_full + MIN_OLD_NURSERIES * self.usual_nursery_words;
+        let (start, first_number) = match is_full {
+            true => (self.floor.top, self.first_number),
+            false => (self.nursery.start, self.first_young_number),
+        };
         let mut copying = Copying {
+            moved_numbers: vec![None; heap.numbers.len() - first_number],
             heap,
             survivors: &mut self.survivors,
             start: start as Word,
+            first_number,
         };
         for node in self.recorded.drain(..).filter(|_| !is_full) {
             let field = node as usize + 1;
@@ -90,20 +136,35 @@ impl Collector {
         for root in held {
             *root = copying.moved(*root);
         }
-        copying.move_frames(program, stack, cursor);
+        copying.move_frames(program, stack, cursor, self.floor.frame);
         copying.move_arguments();
-        self.nursery = start + self.survivors.words.len();
-        cursor.top = self.nursery;
-        heap.words[start..self.nursery].copy_from_slice(&self.survivors.words);
+        cursor.top = start + self.survivors.words.len();
+        heap.words[start..cursor.top].copy_from_slice(&self.survivors.words);
+        self.keep_numbers(heap, first_number, is_full);
+        self.nursery.start = cursor.top;
+        let depth = cursor.frame - self.floor.frame;
         if is_full {
-            self.last_full = self.nursery;
+            self.last_full = self.old_words();
             self.survivors = Survivors::default();
         } else {
-            self.resize_nursery(self.survivors.words.len() + cursor.frame);
+            self.resize_nursery(self.survivors.words.len() + depth);
             self.survivors.words.clear();
         }
         // Each collection walks the whole stack, so a deep one needs a nursery to match.
-        self.nursery + self.nursery_words.max(cursor.frame).max(heap.widest_node)
+        self.nursery.end = cursor.top + self.nursery_words.max(depth).max(heap.widest_node);
+    }
+
+    fn old_words(&self) -> usize {
+        self.nursery.start - self.floor.top + self.old_number_words
+    }
+
+    fn keep_numbers(&mut self, heap: &mut Heap, first: usize, is_full: bool) {
+        let bytes: usize = self.survivors.numbers.iter().map(Number::bytes).sum();
+        let kept = if is_full { 0 } else { self.old_number_words };
+        (self.old_number_words, self.young_number_words) = (kept + bytes / size_of::<Word>(), 0);
+        heap.numbers.truncate(first);
+        heap.numbers.append(&mut self.survivors.numbers);
+        self.first_young_number = heap.numbers.len();
     }
 
     /// A larger nursery gives its nodes more time to die, and a smaller one stays in the cache.
@@ -118,14 +179,20 @@ impl Collector {
 }
 
 impl Copying<'_> {
-    fn move_frames(&mut self, program: &Program, stack: &mut [Word], cursor: &Cursor) {
+    fn move_frames(
+        &mut self,
+        program: &Program,
+        stack: &mut [Word],
+        cursor: &Cursor,
+        bottom: usize,
+    ) {
         let (mut frame, mut address) = (cursor.frame, cursor.address);
         loop {
             for &slot in program.roots[address].of(&program.operands) {
                 let root = &mut stack[frame + usize::from(slot)];
                 *root = self.moved(*root);
             }
-            if frame == 0 {
+            if frame == bottom {
                 return;
             }
             address = stack[frame + RETURN_ADDRESS] as usize - 1;
@@ -151,15 +218,29 @@ impl Copying<'_> {
 
     /// Breaks with the node's new position if it has one, and else goes on with the node to copy.
     #[inline(always)]
-    fn settled(&self, mut node: Word) -> ControlFlow<Word, usize> {
+    fn settled(&mut self, mut node: Word) -> ControlFlow<Word, usize> {
         while node >= self.start {
-            match self.heap.words[node as usize] {
-                ..RECORDED => return ControlFlow::Continue(node as usize),
-                RECORDED => node = self.heap.words[node as usize + 1],
-                head => return ControlFlow::Break(head - MOVED),
+            match self.heap.words.get(node as usize).copied() {
+                None => return ControlFlow::Break(self.moved_number(node)),
+                Some(..RECORDED) => return ControlFlow::Continue(node as usize),
+                Some(RECORDED) => node = self.heap.words[node as usize + 1],
+                Some(head) => return ControlFlow::Break(head - MOVED),
             }
         }
         ControlFlow::Break(node)
+    }
+
+    #[inline(never)]
+    fn moved_number(&mut self, word: Word) -> Word {
+        let first = RUNNING_NUMBER + self.first_number as Word;
+        if !(first..SMALL).contains(&word) {
+            return word;
+        }
+        *self.moved_numbers[(word - first) as usize].get_or_insert_with(|| {
+            let numbers = &mut self.survivors.numbers;
+            numbers.push(self.heap.numbers[(word - RUNNING_NUMBER) as usize].clone());
+            first + numbers.len() as Word - 1
+        })
     }
 
     /// Copies a node and the chain of last arguments below it, so that a list or a unary number
@@ -167,7 +248,7 @@ impl Copying<'_> {
     fn copy_chain(&mut self, mut node: usize) -> Word {
         let first = self.start + self.survivors.words.len() as Word;
         loop {
-            let Survivors { words, pending } = &mut *self.survivors;
+            let Survivors { words, pending, .. } = &mut *self.survivors;
             let position = self.start + words.len() as Word;
             let head = std::mem::replace(&mut self.heap.words[node], MOVED + position);
             let arity = self.heap.arity(head);

@@ -5,29 +5,34 @@
 //! A *value* is an expression known to be a normal form: a register that holds one, or constructors
 //! over values. Those constructors are allocated only when something needs the node itself.
 
-use rustc_hash::FxHashMap;
+use procalg_spec::Strategy;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::operations::{
-    FIRST_PARAMETER, Label, Listing, Operand, Operation, Register, Registers, Routine,
+    FIRST_PARAMETER, Label, Listing, Method, Operand, Operation, Register, Registers, Routine,
 };
 use super::procedures::{Clause, Procedures};
-use crate::terms::{HeadId, TermId, Terms};
+use crate::rewriter::Rewriter;
+use crate::terms::{Cached, HeadId, TermId, Terms};
 use crate::traverse::TermList;
 
 /// Subterms deeper than this are suspended and then forced, so the compiler's recursion is bounded.
 const MAX_DEPTH: usize = 40;
+/// The number of nodes that may be inlined into one clause.
+pub(super) const ALLOWANCE: usize = 160;
 
 pub(super) struct Compiler<'a> {
     pub(super) terms: &'a mut Terms,
     pub(super) procedures: &'a Procedures,
-    pub(super) is_right_to_left: bool,
+    is_right_to_left: bool,
+    runs_natively: bool,
     pub(super) listing: Listing,
     pub(super) knowledge: Knowledge,
     /// The number of nodes that may still be inlined into the clause at hand.
     pub(super) allowance: usize,
     depth: usize,
-    /// For closed terms, whether they hold constructors only.
-    constants: FxHashMap<TermId, bool>,
+    /// Closed terms that hold more than constructors and known normal forms.
+    inconstant: FxHashSet<TermId>,
 }
 
 /// What holds at one point of the code.
@@ -61,41 +66,63 @@ enum Reduced {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn new(
-        terms: &'a mut Terms,
-        procedures: &'a Procedures,
-        is_right_to_left: bool,
-    ) -> Self {
+    pub(super) fn new(rewriter: &'a mut Rewriter, procedures: &'a Procedures) -> Self {
         Self {
-            terms,
+            is_right_to_left: rewriter.strategy == Strategy::RightmostInnermost,
+            runs_natively: rewriter.options.runs_natively,
+            terms: &mut rewriter.terms,
             procedures,
-            is_right_to_left,
             listing: Listing::default(),
             knowledge: Knowledge::default(),
             allowance: 0,
             depth: 0,
-            constants: FxHashMap::default(),
+            inconstant: FxHashSet::default(),
         }
     }
 
-    pub(super) fn compile(&mut self, routine: Routine) -> Listing {
+    /// `None` if the routine is too large.
+    pub(super) fn compile(&mut self, routine: Routine) -> Option<Listing> {
+        match routine {
+            Routine::Apply(head) if self.procedures.is_too_large(head) => return None,
+            Routine::Apply(head) => self.apply_routine(head),
+            Routine::Resume(head) => self.resume_routine(head),
+            Routine::Template(template) => self.template_routine(template),
+        }
+        self.completed()
+    }
+
+    /// A routine for the function that leaves all to the evaluator.
+    pub(super) fn compile_as_question(&mut self, head: HeadId) -> Option<Listing> {
+        self.start(self.terms.arity(head));
+        let call = self.over_new_registers(head);
+        let to = self.compute(call, Method::Evaluator);
+        self.deliver(Operand::Register(to), Target::Caller);
+        self.completed()
+    }
+
+    fn start(&mut self, parameter_count: usize) {
         self.allowance = 0;
         self.knowledge = Knowledge {
             next_register: FIRST_PARAMETER,
             ..Knowledge::default()
         };
-        match routine {
-            Routine::Apply(head) => self.apply_routine(head),
-            Routine::Resume(head) => self.resume_routine(head),
+        self.listing.parameter_count = parameter_count;
+        if self.runs_natively {
+            self.emit(Operation::Enter);
         }
-        std::mem::take(&mut self.listing)
     }
 
+    fn completed(&mut self) -> Option<Listing> {
+        std::mem::take(&mut self.listing).completed(|head| self.terms.arity(head))
+    }
+
+    /// For a primitive, this is only what happens where that has no value.
     fn apply_routine(&mut self, head: HeadId) {
+        self.start(self.terms.arity(head));
         let call = self.over_new_registers(head);
         let parameters = TermList::from_slice(self.terms.arguments(call));
-        for (&parameter, &is_strict) in parameters.iter().zip(&self.procedures.of(head).strict) {
-            if is_strict {
+        for (index, &parameter) in parameters.iter().enumerate() {
+            if self.procedures.is_strict(head, index) {
                 self.knowledge.values.insert(parameter, parameter);
             }
         }
@@ -106,12 +133,33 @@ impl<'a> Compiler<'a> {
         for &parameter in &parameters {
             self.value(parameter);
         }
-        let arguments = parameters.iter().map(|&it| self.node(it)).collect();
-        let node = self.build(head, arguments, false);
+        let node = if self.terms.builtin(head).is_some() {
+            self.compute(call, Method::Rewriter)
+        } else {
+            let arguments = self.argument_nodes(call);
+            self.build(head, arguments, false)
+        };
         self.deliver(Operand::Register(node), Target::Caller);
     }
 
+    fn template_routine(&mut self, template: TermId) {
+        let slots = self.terms.slots(template);
+        self.start(slots.len());
+        let mut parameters = vec![TermId::UNSET; slots.iter().max().map_or(0, |it| it + 1)];
+        for slot in slots {
+            let register = self.new_register();
+            parameters[slot] = self.terms.slot(register);
+            self.knowledge
+                .values
+                .insert(parameters[slot], parameters[slot]);
+        }
+        self.allowance = ALLOWANCE;
+        let expression = self.terms.instantiate(template, &parameters);
+        self.finish(expression, Target::Caller);
+    }
+
     fn resume_routine(&mut self, head: HeadId) {
+        self.start(1);
         let subject = self.new_register();
         self.emit(Operation::Unpack {
             subject,
@@ -222,6 +270,10 @@ impl<'a> Compiler<'a> {
                 return Reduced::Value(call);
             }
             equals.push(call);
+            if let Some(method) = self.procedures.method(self.terms.head(call)) {
+                let result = self.compute(call, method);
+                return Reduced::Value(self.terms.slot(result));
+            }
             match self.certain_step(call) {
                 Some(result) => expression = result,
                 None => return Reduced::Call(call),
@@ -229,11 +281,25 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    fn compute(&mut self, call: TermId, method: Method) -> Register {
+        let arguments = self.argument_nodes(call);
+        let to = self.new_register();
+        self.emit(Operation::Compute {
+            to,
+            function: self.terms.head(call),
+            method,
+            arguments,
+        });
+        to
+    }
+
     fn with_strict_arguments(&mut self, expression: TermId) -> TermId {
         let head = self.terms.head(expression);
-        let strict = &self.procedures.of(head).strict;
+
         let mut arguments = TermList::from_slice(self.terms.arguments(expression));
-        let mut order: Registers = (0..strict.len()).filter(|&index| strict[index]).collect();
+        let mut order: Registers = (0..arguments.len())
+            .filter(|&index| self.procedures.is_strict(head, index))
+            .collect();
         if self.is_right_to_left {
             order.reverse();
         }
@@ -244,7 +310,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn may_inline(&self, call: TermId) -> bool {
-        self.allowance > 0 && self.procedures.of(self.terms.head(call)).is_inlined
+        self.allowance > 0 && self.procedures.is_inlined(self.terms.head(call))
     }
 
     /// The right-hand side of a clause that applies. What it repeats is suspended first, or else
@@ -263,6 +329,11 @@ impl<'a> Compiler<'a> {
         if self.is_constant(expression) {
             return Some(expression);
         }
+        if !self.terms.has_slot(expression)
+            && let Cached::NormalForm(known) = self.terms.cached(expression)
+        {
+            return Some(known);
+        }
         self.knowledge.values.get(&expression).copied()
     }
 
@@ -270,17 +341,20 @@ impl<'a> Compiler<'a> {
         if self.terms.has_slot(expression) {
             return false;
         }
-        if let Some(&known) = self.constants.get(&expression) {
-            return known;
+        let is_new = |term| !self.terms.is_normal(term) && !self.inconstant.contains(&term);
+        if is_new(expression) {
+            for term in self.terms.subterms(expression, is_new) {
+                let mut arguments = self.terms.arguments(term).iter();
+                if self.procedures.is_constructor(self.terms.head(term))
+                    && arguments.all(|&argument| self.terms.is_normal(argument))
+                {
+                    self.terms.set_normal(term);
+                } else {
+                    self.inconstant.insert(term);
+                }
+            }
         }
-        let is_new = |term| !self.constants.contains_key(&term);
-        for term in self.terms.subterms(expression, is_new) {
-            let mut arguments = self.terms.arguments(term).iter();
-            let is_constant = self.procedures.is_constructor(self.terms.head(term))
-                && arguments.all(|argument| self.constants[argument]);
-            self.constants.insert(term, is_constant);
-        }
-        self.constants[&expression]
+        self.terms.is_normal(expression)
     }
 
     /// Emits the code that allocates the expression: as a normal form if it is known to be one,

@@ -1,9 +1,11 @@
 //! The code that the interpreter runs: the compiler's operations, packed, with a special form for
 //! each common number of arguments. See [`Operation`](super::operations::Operation) for what they do.
 
+use procalg_spec::{Arithmetic, Comparison};
 use rustc_hash::FxHashMap;
 
-use super::heap::Word;
+use super::operations::{FIRST_PARAMETER, Method};
+use crate::tags::Word;
 use crate::terms::HeadId;
 
 /// An index into [`Program::code`].
@@ -11,8 +13,16 @@ pub(super) type Address = u32;
 /// A register, as an index into its frame.
 pub(super) type Slot = u16;
 
-/// A run starts here, by forcing the first register of the bottom frame.
-pub(super) const START: Address = 0;
+index_vec::define_index_type! {
+    pub(super) struct RoutineId = u32;
+}
+
+/// The first routine of a run returns here, into a frame that holds only its result.
+pub(super) const END: Address = 1;
+pub(super) const BOTTOM: Link = Link {
+    frame: FIRST_PARAMETER as Slot,
+    to: FIRST_PARAMETER as Slot,
+};
 
 #[derive(Clone, Default)]
 pub(super) struct Program {
@@ -23,6 +33,9 @@ pub(super) struct Program {
     pub(super) moves: Vec<[Slot; 2]>,
     /// The targets of the switches. The last of each is for all other heads.
     pub(super) tables: Vec<Address>,
+    /// The cases of the switches whose heads lie too far apart for a table.
+    pub(super) cases: Vec<(Word, Address)>,
+    pub(super) computations: Vec<Computation>,
     /// For each head, the routine that resumes its suspensions.
     pub(super) resumptions: Vec<Address>,
     /// The function that starts at an address.
@@ -30,6 +43,17 @@ pub(super) struct Program {
     /// For each instruction that allocates, the registers that are live before it. For each that
     /// calls, those that are live while the call runs.
     pub(super) roots: Vec<Run>,
+}
+
+/// All that an instruction needs when it cannot compute its result in place.
+#[derive(Clone, Copy)]
+pub(super) struct Computation {
+    pub(super) function: HeadId,
+    pub(super) method: Method,
+    pub(super) arguments: Run,
+    pub(super) link: Link,
+    /// Of the function's equations.
+    pub(super) entry: Address,
 }
 
 /// Consecutive items in one of the program's lists.
@@ -50,11 +74,13 @@ pub(super) struct Link {
 #[derive(Clone, Copy, Debug)]
 #[rustfmt::skip]
 pub(super) enum Instruction {
+    Enter(RoutineId),
     Match0 { subject: Slot, head: Word, otherwise: Address },
     Match1 { subject: Slot, head: Word, fields: Slot, otherwise: Address },
     Match2 { subject: Slot, head: Word, fields: Slot, otherwise: Address },
     Match { subject: Slot, head: Word, fields: Slot, count: u16, otherwise: Address },
     Switch { subject: Slot, lowest: Word, table: u32, count: u32 },
+    Search { subject: Slot, first: u32, count: u32, otherwise: Address },
     Unpack { subject: Slot, fields: Slot, count: u16 },
     Compare { left: Slot, right: Slot, less: Address, greater: Address },
     Load { to: Slot, node: Word },
@@ -72,6 +98,9 @@ pub(super) enum Instruction {
     Call2 { entry: Address, link: Link, arguments: [Slot; 2], steps: u8 },
     Call3 { entry: Address, link: Link, arguments: [Slot; 3], steps: u8 },
     Call { entry: Address, link: Link, moves: Run, steps: u8 },
+    Calculate { to: Slot, operation: Arithmetic, operands: [Slot; 2], computation: u32 },
+    Order { to: Slot, comparison: Comparison, operands: [Slot; 2], computation: u32 },
+    Compute(u32),
     TailCall1 { entry: Address, arguments: [Slot; 1], steps: u8 },
     TailCall2 { entry: Address, arguments: [Slot; 2], steps: u8 },
     TailCall3 { entry: Address, arguments: [Slot; 3], steps: u8 },
@@ -86,6 +115,33 @@ pub(super) enum Instruction {
 
 const _: () = assert!(size_of::<Instruction>() == 16);
 
+impl Program {
+    /// `heads` is the first that has no suspensions.
+    pub(super) fn new(heads: HeadId) -> Self {
+        Self {
+            code: vec![Instruction::Count(0), Instruction::Halt(BOTTOM.to)],
+            roots: vec![Run::default(); 2],
+            resumptions: vec![0; heads.index()],
+            ..Self::default()
+        }
+    }
+}
+
+impl Instruction {
+    /// That of a call which native code can make.
+    pub(super) fn link(self) -> Option<Link> {
+        use Instruction::*;
+        match self {
+            Force(link)
+            | Call1 { link, .. }
+            | Call2 { link, .. }
+            | Call3 { link, .. }
+            | Call { link, .. } => Some(link),
+            _ => None,
+        }
+    }
+}
+
 impl Run {
     #[inline]
     pub(super) fn of<T>(self, list: &[T]) -> &[T] {
@@ -93,14 +149,13 @@ impl Run {
         &list[start..start + self.count as usize]
     }
 
-    /// Appends the items to the list. `None` if they are too many.
-    pub(super) fn append<T>(list: &mut Vec<T>, items: Vec<T>) -> Option<Self> {
+    pub(super) fn append<T>(list: &mut Vec<T>, items: Vec<T>) -> Self {
         let run = Self {
-            start: list.len().try_into().ok()?,
-            count: items.len().try_into().ok()?,
+            start: list.len() as u32,
+            count: items.len() as u16,
         };
         list.extend(items);
-        Some(run)
+        run
     }
 }
 

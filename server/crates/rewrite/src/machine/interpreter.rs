@@ -3,9 +3,10 @@
 
 use std::hint::cold_path;
 
-use super::heap::{CLAIMED, RECORDED, SUSPENDED, Word};
-use super::instructions::{Address, Instruction, Link, Program, Slot};
-use super::operations::FIRST_PARAMETER;
+use super::heap::{CLAIMED, RECORDED, SUSPENDED, head as head_of};
+use super::instructions::{Address, Instruction, Link, Program, RoutineId, Slot};
+use super::operations::{FIRST_PARAMETER, Method};
+use crate::tags::{self, Word};
 
 /// The words of the stack that a frame can address. With all of them in view, reading a register
 /// needs no bounds check.
@@ -25,12 +26,25 @@ pub(super) struct Cursor {
     pub(super) top: usize,
     /// The rewrite steps that may be taken before the next stop.
     pub(super) fuel: i64,
+    /// The number of calls that the next one counts for.
+    pub(super) weight: u32,
+}
+
+/// The part of the heap in which new nodes are made.
+#[derive(Clone, Copy)]
+pub(super) struct Nursery {
+    pub(super) start: usize,
+    pub(super) end: usize,
 }
 
 /// Why the interpreter has stopped.
 pub(super) enum Stop {
     /// It is at the start of a routine, and the fuel or the stack has run out.
     Entered,
+    /// It has just entered a routine that is called often.
+    Hot(RoutineId),
+    /// The instruction before the cursor needs this computation.
+    Compute(u32),
     /// The next instruction allocates, and has no room.
     HeapFull,
     /// It goes on if the two nodes are equal, and else at one of the addresses.
@@ -45,8 +59,9 @@ pub(super) enum Stop {
 pub(super) fn run(
     program: &Program,
     heap: &mut [Word],
-    nursery: Word,
+    nursery: Nursery,
     stack: &mut [Word],
+    countdown: &mut [u32],
     cursor: &mut Cursor,
 ) -> Stop {
     let code = &program.code[..];
@@ -55,6 +70,7 @@ pub(super) fn run(
         mut frame,
         mut top,
         mut fuel,
+        ..
     } = *cursor;
     let Some(mut registers) = window(stack, frame) else {
         return Stop::Entered;
@@ -82,9 +98,9 @@ pub(super) fn run(
         }
         macro_rules! matching {
             ($subject:expr, $head:expr, $fields:expr, $count:expr, $otherwise:expr) => {{
-                let node = register!($subject) as usize;
-                if heap[node] == $head {
-                    unpack(heap, node, registers, $fields, $count);
+                let node = register!($subject);
+                if head_of(heap, node) == $head {
+                    unpack(heap, node as usize, registers, $fields, $count);
                 } else {
                     // Without the hint this becomes a conditional move, which is not predicted.
                     cold_path();
@@ -95,7 +111,9 @@ pub(super) fn run(
         macro_rules! allocate {
             ($head:expr, $arguments:expr) => {{
                 let (node, end) = (top, top + 1 + $arguments.len().max(1));
-                let Some([head, fields @ ..]) = heap.get_mut(node..end) else {
+                let Some([head, fields @ ..]) =
+                    heap.get_mut(node..end).filter(|_| end <= nursery.end)
+                else {
                     address -= 1;
                     stop!(Stop::HeapFull)
                 };
@@ -160,20 +178,30 @@ pub(super) fn run(
         use Instruction::*;
         #[rustfmt::skip]
         let () = match *instruction {
+            Enter(routine) => match &mut countdown[routine.index()] {
+                0 => stop!(Stop::Hot(routine)),
+                left => *left = left.saturating_sub(std::mem::replace(&mut cursor.weight, 1)),
+            },
             Match0 { subject, head, otherwise } => matching!(subject, head, 0, 0, otherwise),
             Match1 { subject, head, fields, otherwise } => matching!(subject, head, fields, 1, otherwise),
             Match2 { subject, head, fields, otherwise } => matching!(subject, head, fields, 2, otherwise),
             Match { subject, head, fields, count, otherwise } => matching!(subject, head, fields, count, otherwise),
             Switch { subject, lowest, table, count } => {
-                let case = heap[register!(subject) as usize].wrapping_sub(lowest).min(count);
+                let case = head_of(heap, register!(subject)).wrapping_sub(lowest).min(count);
                 address = program.tables[(table + case) as usize] as usize;
+            }
+            Search { subject, first, count, otherwise } => {
+                let cases = &program.cases[first as usize..][..count as usize];
+                let found = cases.binary_search_by_key(&head_of(heap, register!(subject)), |it| it.0);
+                address = found.map_or(otherwise, |index| cases[index].1) as usize;
             }
             Unpack { subject, fields, count } => {
                 unpack(heap, register!(subject) as usize, registers, fields, count);
             }
             Compare { left, right, less, greater } => {
                 let (left, right) = (register!(left), register!(right));
-                match heap[left as usize].cmp(&heap[right as usize]) {
+                match head_of(heap, left).cmp(&head_of(heap, right)) {
+                    _ if tags::is_large(left) || tags::is_large(right) => stop!(Stop::Compare([left, right], [less, greater])),
                     std::cmp::Ordering::Less => address = less as usize,
                     std::cmp::Ordering::Greater => address = greater as usize,
                     std::cmp::Ordering::Equal if left == right => {}
@@ -189,10 +217,10 @@ pub(super) fn run(
             }
             Force(link) => {
                 let node = register!(link.to);
-                match heap[node as usize] {
-                    ..SUSPENDED => {}
-                    RECORDED => register!(link.to) = heap[node as usize + 1],
-                    head => {
+                match heap.get(node as usize).copied() {
+                    None | Some(..SUSPENDED) => {}
+                    Some(RECORDED) => register!(link.to) = heap[node as usize + 1],
+                    Some(head) => {
                         pass!(link.frame, [link.to]);
                         call!(program.resumptions[(head - SUSPENDED) as usize], link, 0);
                     }
@@ -203,7 +231,7 @@ pub(super) fn run(
                 let node = registers[FIRST_PARAMETER];
                 heap[node as usize] = RECORDED;
                 heap[node as usize + 1] = register!(value);
-                if node < nursery {
+                if (node as usize) < nursery.start {
                     stop!(Stop::Recorded(node))
                 }
             }
@@ -215,6 +243,24 @@ pub(super) fn run(
             Call2 { entry, link, arguments, steps } => { pass!(link.frame, arguments); call!(entry, link, steps) }
             Call3 { entry, link, arguments, steps } => { pass!(link.frame, arguments); call!(entry, link, steps) }
             Call { entry, link, moves, steps } => { shuffle(registers, moves.of(&program.moves)); call!(entry, link, steps) }
+            Calculate { to, operation, operands, computation } => {
+                let [left, right] = operands.map(|operand| tags::as_small(register!(operand)));
+                let result = left.zip(right).and_then(|(left, right)| operation.on_words(left, right));
+                match result.and_then(tags::from_small) {
+                    Some(result) => register!(to) = result,
+                    None => stop!(Stop::Compute(computation)),
+                }
+            }
+            Order { to, comparison, operands, computation } => {
+                let [left, right] = operands.map(|operand| register!(operand));
+                match program.computations[computation as usize].method {
+                    Method::Comparison { truths, .. } if left & right >= tags::SMALL => {
+                        register!(to) = truths[usize::from(comparison.accepts(left.cmp(&right)))].0;
+                    }
+                    _ => stop!(Stop::Compute(computation)),
+                }
+            }
+            Compute(computation) => stop!(Stop::Compute(computation)),
             TailCall1 { entry, arguments, steps } => { pass!(0u16, arguments); enter!(entry, steps) }
             TailCall2 { entry, arguments, steps } => { pass!(0u16, arguments); enter!(entry, steps) }
             TailCall3 { entry, arguments, steps } => { pass!(0u16, arguments); enter!(entry, steps) }
@@ -232,6 +278,7 @@ pub(super) fn run(
         frame,
         top,
         fuel,
+        ..*cursor
     };
     stop
 }

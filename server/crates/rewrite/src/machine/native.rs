@@ -1,124 +1,188 @@
-//! Runs the machine's program as x86-64 code, in place of the interpreter and with the same stops.
+//! Runs routines that are called often as code for the processor, which Cranelift generates.
 //!
-//! This is the only `unsafe` code of the crate. The generated code checks for room before it
-//! allocates or calls, but it trusts that a live register holds the position of a node. The compiler
-//! and the collector keep that true, and the interpreter, which runs the same operations with
-//! bounds checks, confirms it in the tests.
+//! Native calls use the processor's stack and registers. Whenever native code meets something rare,
+//! such as a full nursery or a large number, it *stops*: each call under way writes out its frame as
+//! the interpreter would have had it, and the interpreter goes on from there. So the collector and
+//! the limits know only the interpreter's frames.
+//!
+//! This module holds the crate's only `unsafe` code. The generated code checks for
+//! room before it allocates or calls, but it trusts that a live register holds a node or a number.
+//! The compiler and the collector keep that true, and the interpreter, which runs the same operations
+//! with bounds checks, confirms it in the tests.
 
+mod arithmetic;
 mod convention;
-mod encoding;
+mod generator;
 mod translation;
 
-use memmap2::{Mmap, MmapMut};
+use std::sync::Mutex;
 
-use self::convention::{Context, ENTERED};
-use self::translation::RECEPTION_BYTES;
-pub(super) use self::translation::Translation;
-use super::heap::Word;
-use super::instructions::{Instruction, Program, Slot};
-use super::interpreter::{Cursor, Stop, WINDOW};
+use index_vec::IndexVec;
+
+use self::convention::{Context, Counters, Entrance, STOPPED};
+use self::generator::Generator;
+use super::Machine;
+use super::collector::Collector;
+use super::instructions::RoutineId;
+use super::interpreter::{Cursor, WINDOW};
 use super::operations::FIRST_PARAMETER;
+use crate::rewriter::Rewriter;
+use crate::tags::Word;
 
-#[cfg(target_arch = "x86_64")]
-type Entrance = unsafe extern "sysv64" fn(&mut Context) -> u32;
-#[cfg(not(target_arch = "x86_64"))]
-type Entrance = unsafe extern "C" fn(&mut Context) -> u32;
+/// The processor's stack that is left for the frame that finds the limit, and for the helpers.
+const RESERVED_STACK: usize = 256 << 10;
+/// The most of it that native calls take.
+const MAX_STACK: usize = 1 << 20;
+/// What a stop costs beside its frames, in interpreted calls.
+const STOP_WEIGHT: u32 = 8;
 
-/// A translation in memory that can be executed, and no longer written.
-pub(super) struct Executable {
-    memory: Mmap,
-    starts: Vec<usize>,
-    returns: Vec<usize>,
-    resumptions: Vec<usize>,
+#[derive(Default)]
+pub(super) struct Native {
+    /// It is used only through `&mut`. The lock lets a rewriter be copied from any thread.
+    generator: Option<Mutex<Generator>>,
+    /// The code checks whether a word is a number only once the store has had one.
+    expects_numbers: bool,
+    code: IndexVec<RoutineId, Option<Callable>>,
+    /// Where a call that stops puts its registers.
+    registers: Vec<Word>,
+    /// The frames of the calls that have stopped, from the last word to the first.
+    unwound: Vec<Word>,
 }
 
-impl Translation {
-    /// `None` on other processors.
-    pub(super) fn for_this_processor() -> Option<Self> {
-        cfg!(target_arch = "x86_64").then(Self::new)
-    }
-
-    /// `None` if the system allows no new code, or if jumps cannot span this much of it.
-    pub(super) fn load(&mut self, program: &Program) -> Option<Executable> {
-        self.link();
-        i32::try_from(self.code.bytes.len()).ok()?;
-        let mut memory = MmapMut::map_anon(self.code.bytes.len()).ok()?;
-        memory.copy_from_slice(&self.code.bytes);
-        let memory = memory.make_exec().ok()?;
-        let base = memory.as_ptr() as usize;
-        let reception = |&entry: &u32| base + self.starts[entry as usize] - RECEPTION_BYTES;
-        Some(Executable {
-            starts: self.starts.clone(),
-            returns: self.returns.iter().map(|offset| base + offset).collect(),
-            resumptions: program.resumptions.iter().map(reception).collect(),
-            memory,
-        })
-    }
+#[derive(Clone, Copy)]
+struct Callable {
+    entrance: Entrance,
+    address: usize,
 }
 
-impl Executable {
-    /// As [`interpreter::run`](super::interpreter::run), for the program that was translated.
-    #[allow(unsafe_code)]
-    pub(super) fn run(
-        &self,
-        program: &Program,
-        heap: &mut [Word],
-        nursery: Word,
-        stack: &mut [Word],
-        cursor: &mut Cursor,
-    ) -> Stop {
-        if stack.len() < cursor.frame + WINDOW {
-            return Stop::Entered;
-        }
-        let bottom = stack.as_mut_ptr();
-        let mut context = Context {
-            start: self.memory[self.starts[cursor.address]..].as_ptr(),
-            heap: heap.as_mut_ptr(),
-            frame: bottom.wrapping_add(cursor.frame),
-            top: cursor.top,
-            fuel: cursor.fuel,
-            last_frame: bottom.wrapping_add(stack.len() - WINDOW),
-            returns: self.returns.as_ptr(),
-            resumptions: self.resumptions.as_ptr(),
-            heap_words: heap.len() as Word,
-            nursery,
-        };
-        // SAFETY: The memory starts with a function of this type, for this processor, or there
-        // would be no translation. It writes to the stack only within the window of a frame that is
-        // at most `last_frame`, allocates only below `heap_words`, and otherwise touches only the
-        // words of live nodes. Both slices are borrowed exclusively until it returns.
-        let stop = unsafe {
-            let entrance = std::mem::transmute::<*const u8, Entrance>(self.memory.as_ptr());
-            entrance(&mut context)
-        };
-        *cursor = Cursor {
-            address: (stop & !ENTERED) as usize,
-            frame: (context.frame.addr() - bottom.addr()) / size_of::<Word>(),
-            top: context.top,
-            fuel: context.fuel,
-        };
-        if stop & ENTERED != 0 {
-            return Stop::Entered;
-        }
-        reason(program, &stack[cursor.frame..], cursor)
+pub(super) enum Ending {
+    /// The routine cannot run natively.
+    Untranslated,
+    Returned(Word),
+    /// The stack and the cursor are ready for the interpreter, but the stack may lack its window.
+    Stopped,
+}
+
+/// A copy generates its own code.
+impl Clone for Native {
+    fn clone(&self) -> Self {
+        Self::default()
     }
 }
 
-/// Why the code has stopped at the cursor's instruction. Moves past it, unless it is to be retried.
-fn reason(program: &Program, registers: &[Word], cursor: &mut Cursor) -> Stop {
-    let value = |slot: Slot| registers[usize::from(slot)];
-    let stop = match program.code[cursor.address] {
-        Instruction::Compare {
-            left,
-            right,
-            less,
-            greater,
-        } => Stop::Compare([value(left), value(right)], [less, greater]),
-        Instruction::Record(_) => Stop::Recorded(registers[FIRST_PARAMETER]),
-        Instruction::Stuck(condition) => Stop::Stuck(value(condition)),
-        Instruction::Halt(result) => Stop::Done(value(result)),
-        _ => return Stop::HeapFull,
+/// Calls the routine with the parameters in the cursor's frame.
+#[inline]
+pub(super) fn run(
+    machine: &mut Machine,
+    rewriter: &Rewriter,
+    routine: RoutineId,
+    cursor: &mut Cursor,
+    collector: &mut Collector,
+) -> Ending {
+    let native = &machine.native;
+    let is_current = native.expects_numbers == rewriter.terms.has_numbers;
+    let known = native
+        .code
+        .get(routine)
+        .copied()
+        .flatten()
+        .filter(|_| is_current);
+    let Some(callable) = known.or_else(|| translate(machine, rewriter, routine)) else {
+        return Ending::Untranslated;
     };
-    cursor.address += 1;
-    stop
+    match stacker::remaining_stack() {
+        Some(room) if room > 2 * RESERVED_STACK => call(callable, room, machine, cursor, collector),
+        _ => stacker::grow(2 * MAX_STACK, || {
+            call(callable, MAX_STACK, machine, cursor, collector)
+        }),
+    }
+}
+
+#[cold]
+fn translate(machine: &mut Machine, rewriter: &Rewriter, routine: RoutineId) -> Option<Callable> {
+    let (native, terms) = (&mut machine.native, &rewriter.terms);
+    if native.generator.is_none() || native.expects_numbers != terms.has_numbers {
+        *native = Native {
+            generator: Some(Mutex::new(Generator::new(terms.first_plain_head())?)),
+            expects_numbers: terms.has_numbers,
+            registers: vec![0; WINDOW],
+            ..Native::default()
+        };
+    }
+    native.code.resize(machine.routines.len(), None);
+    // Those that will soon follow come along, so that they call each other directly.
+    let warm = rewriter.options.interpreted_calls - rewriter.options.interpreted_calls / 4;
+    let is_wanted = |&id: &RoutineId| native.code[id].is_none() && machine.countdown[id] <= warm;
+    let batch = Vec::from_iter(machine.routines.indices().filter(is_wanted));
+    let generator = native.generator.as_mut()?.get_mut().ok()?;
+    let translated = generator.translate(&batch, &machine.routines, terms);
+    for id in batch {
+        machine.countdown[id] = u32::MAX;
+    }
+    for (id, callable) in translated {
+        (native.code[id], machine.countdown[id]) = (Some(callable), 0);
+    }
+    native.code[routine]
+}
+
+#[allow(unsafe_code)]
+#[inline]
+fn call(
+    callable: Callable,
+    stack_room: usize,
+    machine: &mut Machine,
+    cursor: &mut Cursor,
+    collector: &mut Collector,
+) -> Ending {
+    let Machine {
+        program,
+        heap,
+        stack,
+        native,
+        ..
+    } = machine;
+    let words = heap.words.as_mut_ptr();
+    let mut context = Context {
+        program,
+        heap,
+        recorded: &mut collector.recorded,
+        registers: native.registers.as_mut_ptr(),
+        unwound: &mut native.unwound,
+        stop: None,
+    };
+    let mut counters = Counters {
+        top: cursor.top,
+        fuel: cursor.fuel,
+    };
+    let stack_limit = (&raw const counters).addr() - (stack_room - RESERVED_STACK).min(MAX_STACK);
+    let parameters = stack[cursor.frame + FIRST_PARAMETER..].as_ptr();
+    // SAFETY: The heap has its header, and room past the nursery for the slack. The entrance belongs
+    // to this code and its number of parameters, which lie within the frame's window. The code
+    // allocates only in the nursery, and otherwise touches only the words of live nodes. The heap is
+    // not resized until it returns.
+    let result = unsafe {
+        convention::write_header(words, collector.nursery, stack_limit, &mut context);
+        (callable.entrance)(words, callable.address, parameters, &mut counters)
+    };
+    let (Some(stop), STOPPED) = (context.stop, result) else {
+        (cursor.top, cursor.fuel) = (counters.top, counters.fuel);
+        return Ending::Returned(result as Word);
+    };
+    let start = cursor.frame + FIRST_PARAMETER;
+    let end = start + native.unwound.len();
+    stack.resize(stack.len().max(end), 0);
+    for (word, unwound) in stack[start..]
+        .iter_mut()
+        .zip(native.unwound.drain(..).rev())
+    {
+        *word = unwound;
+    }
+    *cursor = Cursor {
+        address: stop.address,
+        frame: end - stop.frame_words,
+        top: stop.counters.top,
+        fuel: stop.counters.fuel,
+        weight: STOP_WEIGHT + stop.callers,
+    };
+    Ending::Stopped
 }

@@ -1,7 +1,9 @@
 //! The compiler's output: straight code with forward jumps, over any number of registers.
 
+use procalg_spec::{Arithmetic, Comparison};
 use smallvec::{SmallVec, smallvec};
 
+use super::heap::Ordered;
 use crate::terms::{HeadId, TermId};
 
 pub(super) type Register = usize;
@@ -11,6 +13,8 @@ pub(super) type Registers = SmallVec<[Register; 4]>;
 pub(super) const FIRST_PARAMETER: Register = 2;
 
 const MAX_LIVENESS: usize = 1 << 23;
+/// A frame also needs room for the arguments of a call, twice.
+const MAX_REGISTERS: usize = 20_000;
 
 index_vec::define_index_type! {
     pub(super) struct Label = u32;
@@ -23,25 +27,49 @@ pub(super) enum Routine {
     Apply(HeadId),
     /// Takes a suspended application of the function, and gives and records its normal form.
     Resume(HeadId),
+    /// Takes the values of the template's slots, from left to right, and gives its normal form.
+    Template(TermId),
+}
+
+/// How an application gets its value without equations.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Method {
+    Arithmetic(Arithmetic),
+    Comparison {
+        comparison: Comparison,
+        /// `None` if it compares numbers only.
+        ordered: Option<Ordered>,
+        /// False and true.
+        truths: [TermId; 2],
+    },
+    /// The rewriter computes it, from stored terms.
+    Rewriter,
+    /// The evaluator normalises it. The arguments may be suspensions.
+    Evaluator,
 }
 
 #[derive(Default)]
 pub(super) struct Listing {
+    pub(super) parameter_count: usize,
     pub(super) operations: Vec<Operation>,
     /// The index of the operation that each label stands before.
     pub(super) labels: index_vec::IndexVec<Label, usize>,
+    /// For each operation, the registers that are read after it before they are written again.
+    pub(super) live_after: Vec<Registers>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operand {
     Register(Register),
-    /// A closed term of constructors.
+    /// A stored normal form.
     Constant(TermId),
 }
 
 /// Where an operation has `steps`, it adds them to the count of rewrite steps.
 #[derive(Clone, Debug)]
 pub(super) enum Operation {
+    /// Starts a routine that may get native code.
+    Enter,
     /// If the subject has the head, unpacks its arguments into the registers from `fields` on.
     Match {
         subject: Register,
@@ -100,6 +128,13 @@ pub(super) enum Operation {
         arguments: Registers,
         steps: u8,
     },
+    /// Where the method gives no value, this calls the function.
+    Compute {
+        to: Register,
+        function: HeadId,
+        method: Method,
+        arguments: Registers,
+    },
     TailCall {
         function: HeadId,
         arguments: Registers,
@@ -111,8 +146,6 @@ pub(super) enum Operation {
     },
     /// Fails: the condition of an `if` is neither true nor false.
     Stuck(Register),
-    /// Ends the run with its result.
-    Halt(Register),
 }
 
 impl Operand {
@@ -131,18 +164,20 @@ impl Operation {
             | Self::Switch { subject, .. }
             | Self::Unpack { subject, .. }
             | Self::Force(subject)
-            | Self::Stuck(subject)
-            | Self::Halt(subject) => smallvec![subject],
+            | Self::Stuck(subject) => smallvec![subject],
             Self::Compare { left, right, .. } => smallvec![left, right],
             Self::Build { ref arguments, .. }
             | Self::Call { ref arguments, .. }
+            | Self::Compute { ref arguments, .. }
             | Self::TailCall { ref arguments, .. } => arguments.clone(),
             Self::Claim => smallvec![FIRST_PARAMETER],
             Self::Record(value) => smallvec![FIRST_PARAMETER, value],
             Self::Join { from: value, .. } | Self::Return { value, .. } => {
                 value.register().into_iter().collect()
             }
-            Self::Load { .. } | Self::Count(_) | Self::Jump { .. } => Registers::new(),
+            Self::Enter | Self::Load { .. } | Self::Count(_) | Self::Jump { .. } => {
+                Registers::new()
+            }
         }
     }
 
@@ -156,6 +191,7 @@ impl Operation {
             | Self::Build { to, .. }
             | Self::Join { to, .. }
             | Self::Call { to, .. }
+            | Self::Compute { to, .. }
             | Self::Force(to) => to..to + 1,
             _ => 0..0,
         }
@@ -179,22 +215,16 @@ impl Operation {
         use Operation::*;
         !matches!(
             self,
-            Switch { .. }
-                | Jump { .. }
-                | Join { .. }
-                | TailCall { .. }
-                | Return { .. }
-                | Stuck(_)
-                | Halt(_)
+            Switch { .. } | Jump { .. } | Join { .. } | TailCall { .. } | Return { .. } | Stuck(_)
         )
     }
 
     /// The routine that must exist for the operation to run.
     pub(super) fn requires(&self) -> Option<Routine> {
         match *self {
-            Self::Call { function, .. } | Self::TailCall { function, .. } => {
-                Some(Routine::Apply(function))
-            }
+            Self::Call { function, .. }
+            | Self::Compute { function, .. }
+            | Self::TailCall { function, .. } => Some(Routine::Apply(function)),
             Self::Build {
                 head, is_suspended, ..
             } => is_suspended.then_some(Routine::Resume(head)),
@@ -204,20 +234,9 @@ impl Operation {
 }
 
 impl Listing {
-    /// The code that a run starts with, which normalises the first register.
-    pub(super) fn start() -> Self {
-        Self {
-            operations: vec![
-                Operation::Force(FIRST_PARAMETER),
-                Operation::Halt(FIRST_PARAMETER),
-            ],
-            ..Self::default()
-        }
-    }
-
-    /// For each operation, the registers that are read after it before they are written again.
-    /// `None` if those are too many, as they can be quadratically.
-    pub(super) fn liveness(&self, arity: impl Fn(HeadId) -> usize) -> Option<Vec<Registers>> {
+    /// Finds the live registers. `None` if the registers are too many for a frame, or the live ones
+    /// too many to list, as they can be quadratically.
+    pub(super) fn completed(mut self, arity: impl Fn(HeadId) -> usize) -> Option<Self> {
         let mut room = MAX_LIVENESS;
         let count = self.operations.len();
         let mut live_before = vec![Registers::new(); count + 1];
@@ -233,11 +252,22 @@ impl Listing {
             live_after[index] = as_set(live.clone());
             room = room.checked_sub(live_after[index].len())?;
             let written = operation.writes(&arity);
+            if written.end.max(operation.reads().len()) > MAX_REGISTERS {
+                return None;
+            }
             live.retain(|register| !written.contains(register));
             live.extend(operation.reads());
             live_before[index] = as_set(live);
         }
-        Some(live_after)
+        self.live_after = live_after;
+        (self.parameter_count <= MAX_REGISTERS).then_some(self)
+    }
+
+    /// The live registers that keep their value across an operation, in ascending order.
+    pub(super) fn survivors(&self, index: usize, arity: impl Fn(HeadId) -> usize) -> Registers {
+        let written = self.operations[index].writes(arity);
+        let live = self.live_after[index].iter().copied();
+        live.filter(|it| !written.contains(it)).collect()
     }
 }
 
@@ -245,4 +275,9 @@ pub(super) fn as_set(mut registers: Registers) -> Registers {
     registers.sort_unstable();
     registers.dedup();
     registers
+}
+
+/// The first register above all of an ascending list.
+pub(super) fn first_free(registers: &[Register]) -> Register {
+    registers.last().map_or(FIRST_PARAMETER, |it| it + 1)
 }

@@ -1,10 +1,14 @@
 //! What the compiler needs to know of each function: its clauses, and which arguments it needs.
 //!
-//! The built-in `if` is a function here like any other, with one clause for each truth value.
+//! The built-in `if` is a function here like any other, with one clause for each truth value. So are
+//! the built-in `and`, `or` and `not`.
 
 use index_vec::IndexVec;
+use procalg_spec::{Builtin, Comparison, Primitive, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::heap::Ordered;
+use super::operations::Method;
 use crate::rewriter::Rewriter;
 use crate::rules::{Rule, Test};
 use crate::terms::{HeadId, TermId, Terms};
@@ -14,13 +18,19 @@ const MAX_PATTERN_SIZE: usize = 2000;
 /// The size of the largest function whose automaton is copied into its callers.
 const MAX_INLINED_SIZE: usize = 40;
 
+/// A head without a procedure is a constructor.
 pub(super) struct Procedures(IndexVec<HeadId, Procedure>);
 
-pub(super) struct Procedure {
-    pub(super) clauses: Vec<Clause>,
+struct Procedure {
+    /// `None` if they are too large to compile.
+    clauses: Option<Vec<Clause>>,
     /// For each parameter, whether the caller passes a normal form and not a suspension.
-    pub(super) strict: Vec<bool>,
-    pub(super) is_inlined: bool,
+    strict: Vec<bool>,
+    is_inlined: bool,
+    /// What is tried before the clauses.
+    method: Option<Method>,
+    /// It is a built-in operation, which fails or builds itself where no clause applies.
+    is_builtin: bool,
 }
 
 pub(super) struct Clause {
@@ -41,58 +51,129 @@ pub(super) struct Clause {
 type Demands = IndexVec<HeadId, Vec<Vec<bool>>>;
 
 impl Procedures {
-    /// `None` if an equation holds something that only the evaluator handles.
-    pub(super) fn new(rewriter: &mut Rewriter) -> Option<Self> {
-        let mut clauses: IndexVec<HeadId, Vec<Clause>> = IndexVec::new();
-        for function in rewriter.spec.functions.indices() {
-            let rules = rewriter.rules.of(function).iter();
-            let of_rule = |rule| Clause::of_rule(rule, &rewriter.terms);
-            clauses.push(rules.map(of_rule).collect::<Option<_>>()?);
-        }
-        clauses.push(conditional_clauses(rewriter));
+    pub(super) fn new(rewriter: &mut Rewriter) -> Self {
+        let heads = (0..rewriter.terms.first_plain_head().index()).map(HeadId::new);
+        let mut all: IndexVec<HeadId, _> = heads.map(|it| Procedure::new(it, rewriter)).collect();
         let terms = &rewriter.terms;
-        let demands = rewriter.is_lazy().then(|| demands(&clauses, terms));
-        let procedure = |(head, clauses): (HeadId, Vec<Clause>)| {
-            let is_strict = |index| match &demands {
-                _ if head == terms.conditional() => index == 0,
-                Some(demands) => demands[head].iter().all(|demand| demand[index]),
-                None => true,
-            };
-            Procedure {
-                strict: (0..terms.arity(head)).map(is_strict).collect(),
-                is_inlined: is_small_and_plain(head, &clauses, terms),
-                clauses,
+        if rewriter.is_lazy() {
+            for (demands, procedure) in demands(&all, terms).into_iter().zip(&mut all) {
+                for (index, is_strict) in procedure.strict.iter_mut().enumerate() {
+                    *is_strict = demands.iter().all(|demand| demand[index]);
+                }
             }
-        };
-        Some(Self(
-            clauses.into_iter_enumerated().map(procedure).collect(),
-        ))
+        }
+        all[terms.conditional()].strict = vec![true, false, false];
+        Self(all)
     }
 
-    pub(super) fn of(&self, head: HeadId) -> &Procedure {
-        &self.0[head]
+    pub(super) fn clauses(&self, head: HeadId) -> &[Clause] {
+        let clauses = self.0.get(head).and_then(|it| it.clauses.as_deref());
+        clauses.unwrap_or_default()
+    }
+
+    pub(super) fn is_too_large(&self, head: HeadId) -> bool {
+        self.0.get(head).is_some_and(|it| it.clauses.is_none())
+    }
+
+    pub(super) fn is_strict(&self, head: HeadId, index: usize) -> bool {
+        self.0.get(head).is_none_or(|it| it.strict[index])
+    }
+
+    pub(super) fn is_inlined(&self, head: HeadId) -> bool {
+        self.0.get(head).is_some_and(|it| it.is_inlined)
+    }
+
+    pub(super) fn method(&self, head: HeadId) -> Option<Method> {
+        self.0.get(head)?.method
     }
 
     /// Whether each application to normal forms is a normal form.
     pub(super) fn is_constructor(&self, head: HeadId) -> bool {
-        head < self.0.last_idx() && self.0[head].clauses.is_empty()
+        self.0.get(head).is_none_or(|it| {
+            it.clauses.as_ref().is_some_and(Vec::is_empty) && it.method.is_none() && !it.is_builtin
+        })
+    }
+}
+
+impl Procedure {
+    fn new(head: HeadId, rewriter: &mut Rewriter) -> Self {
+        let builtin = rewriter.terms.builtin(head);
+        let clauses = match builtin {
+            Some(Builtin::If) => Some(conditional_clauses(rewriter)),
+            Some(builtin) => Some(truth_table(builtin, &mut rewriter.terms)),
+            None => {
+                let rules = rewriter.rules.of(head.index().into()).iter();
+                rules
+                    .map(|it| Clause::of_rule(it, &rewriter.terms))
+                    .collect()
+            }
+        };
+        let method = rewriter
+            .rules
+            .primitive(head)
+            .map(|it| method(head, it, rewriter));
+        let terms = &rewriter.terms;
+        let is_small = |it: &Vec<Clause>| !it.is_empty() && is_small_and_plain(head, it, terms);
+        Self {
+            strict: vec![true; terms.arity(head)],
+            is_inlined: method.is_none() && clauses.as_ref().is_some_and(is_small),
+            is_builtin: builtin.is_some_and(|it| it != Builtin::Nil),
+            clauses,
+            method,
+        }
+    }
+}
+
+fn method(head: HeadId, primitive: Primitive, rewriter: &mut Rewriter) -> Method {
+    let spec = &rewriter.spec;
+    let (comparison, ordered) = match primitive {
+        Primitive::Arithmetic(operation) => return Method::Arithmetic(operation),
+        Primitive::Exists { .. } | Primitive::ForAll { .. } => return Method::Rewriter,
+        Primitive::Precedes => (Comparison::Less, Some(Ordered::All)),
+        Primitive::Comparison(comparison) => {
+            let takes_terms = match spec.functions.raw.get(head.index()) {
+                Some(it) => it
+                    .parameters
+                    .iter()
+                    .any(|&it| spec.sorts[it].numbers().is_none()),
+                None => comparison.is_equality(),
+            };
+            (comparison, takes_terms.then_some(Ordered::Values))
+        }
+    };
+    match rewriter.truths_of(head) {
+        Some(truths) => Method::Comparison {
+            comparison,
+            ordered,
+            truths,
+        },
+        None => Method::Rewriter,
     }
 }
 
 impl Clause {
+    /// A clause of a built-in operation, which is no rewrite step.
+    fn builtin(pattern: TermId, right: TermId) -> Self {
+        Self {
+            pattern,
+            tests: Vec::new(),
+            right,
+            slot_count: 2,
+            repeated: Vec::new(),
+            pattern_size: 1,
+            right_size: 0,
+            steps: 0,
+        }
+    }
+
     fn of_rule(rule: &Rule, terms: &Terms) -> Option<Self> {
-        let is_known = |term| terms.head(term) <= terms.conditional() || terms.is_slot(term);
-        let mut templates = vec![rule.pattern, rule.right];
         let mut pattern_size = nodes(terms, rule.pattern).len();
         for test in &rule.tests {
-            templates.extend(test.values());
             if let Test::Match { pattern, .. } = *test {
-                templates.push(pattern);
                 pattern_size += nodes(terms, pattern).len();
             }
         }
-        let mut parts = templates.into_iter().flat_map(|term| nodes(terms, term));
-        if pattern_size > MAX_PATTERN_SIZE || !parts.all(is_known) {
+        if pattern_size > MAX_PATTERN_SIZE {
             return None;
         }
         let right = nodes(terms, rule.right);
@@ -133,18 +214,35 @@ fn conditional_clauses(rewriter: &mut Rewriter) -> Vec<Clause> {
         };
         let terms = &mut rewriter.terms;
         let condition = terms.make(function.into(), &[]);
-        clauses.push(Clause {
-            pattern: terms.make(terms.conditional(), &[condition, branches[0], branches[1]]),
-            tests: Vec::new(),
-            right: branches[usize::from(!truth)],
-            slot_count: 2,
-            repeated: Vec::new(),
-            pattern_size: 1,
-            right_size: 0,
-            steps: 0,
-        });
+        let pattern = terms.make(terms.conditional(), &[condition, branches[0], branches[1]]);
+        clauses.push(Clause::builtin(pattern, branches[usize::from(!truth)]));
     }
     clauses
+}
+
+/// Empty for an operation that is no connective.
+fn truth_table(builtin: Builtin, terms: &mut Terms) -> Vec<Clause> {
+    let [no, yes] = [false, true].map(|it| terms.apply(&Symbol::Boolean(it), &[]));
+    let rows: &[(&[TermId], TermId)] = match builtin {
+        Builtin::Not => &[(&[no], yes), (&[yes], no)],
+        Builtin::And => &[
+            (&[no, no], no),
+            (&[no, yes], no),
+            (&[yes, no], no),
+            (&[yes, yes], yes),
+        ],
+        Builtin::Or => &[
+            (&[no, no], no),
+            (&[no, yes], yes),
+            (&[yes, no], yes),
+            (&[yes, yes], yes),
+        ],
+        _ => &[],
+    };
+    let clause = |&(operands, result): &(&[TermId], TermId)| {
+        Clause::builtin(terms.apply(&Symbol::Builtin(builtin), operands), result)
+    };
+    rows.iter().map(clause).collect()
 }
 
 fn is_small_and_plain(head: HeadId, clauses: &[Clause], terms: &Terms) -> bool {
@@ -157,12 +255,21 @@ fn is_small_and_plain(head: HeadId, clauses: &[Clause], terms: &Terms) -> bool {
 }
 
 /// Strictness analysis: starts from "everything is needed" and drops what cannot be shown.
-fn demands(clauses: &IndexVec<HeadId, Vec<Clause>>, terms: &Terms) -> Demands {
-    let everything = |head| vec![vec![true; terms.arity(head)]];
-    let mut demands: Demands = clauses.indices().map(everything).collect();
+fn demands(procedures: &IndexVec<HeadId, Procedure>, terms: &Terms) -> Demands {
+    let assumed = |it: &Procedure| {
+        vec![vec![
+            it.clauses.is_some() || it.method.is_some();
+            it.strict.len()
+        ]]
+    };
+    let mut demands: Demands = procedures.iter().map(assumed).collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
-        for (head, clauses) in clauses.iter_enumerated().filter(|it| !it.1.is_empty()) {
+        for (head, procedure) in procedures.iter_enumerated() {
+            let (None, Some(clauses @ [_, ..])) = (procedure.method, procedure.clauses.as_deref())
+            else {
+                continue;
+            };
             let found = function_demands(clauses, &demands, terms);
             has_changed |= found != demands[head];
             demands[head] = found;
@@ -206,7 +313,7 @@ fn needed_slots(template: TermId, demands: &Demands, terms: &Terms) -> Vec<TermI
         let mut slots = arguments.concat();
         slots.sort_unstable();
         slots.dedup();
-        for demand in &demands[terms.head(term)] {
+        for demand in demands.get(terms.head(term)).into_iter().flatten() {
             let demanded = arguments.iter().zip(demand).filter(|pair| *pair.1);
             slots.retain(|slot| demanded.clone().any(|pair| pair.0.contains(slot)));
         }

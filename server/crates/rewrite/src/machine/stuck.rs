@@ -9,7 +9,6 @@ use procalg_spec::{
     Builtin, Code, Declaration, Equation, Failure, Function, FunctionId, Notation, Span,
     Specification, Symbol, Term, TermBuilder, TermRef, Variables,
 };
-use rustc_hash::FxHashMap;
 
 use crate::options::{Compilation, Options};
 use crate::rewriter::Rewriter;
@@ -56,12 +55,8 @@ impl Rewriter {
         };
         let mut probe = Rewriter::with_options(Arc::new(spec), options, self.control.clone());
         probe.markers = markers;
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for part in self.terms.subterms(term, |_| true) {
-            let arguments: Vec<_> = self.arguments(part).iter().map(|it| copies[it]).collect();
-            copies.insert(part, probe.terms.apply(self.symbol(part)?, &arguments));
-        }
-        let failure = probe.normalise(copies[&term]).err()?;
+        let term = probe.terms.copied(&self.terms, term)?;
+        let failure = probe.normalise(term).err()?;
         failure
             .span()
             .filter(|_| failure.code == Code::StuckCondition)
@@ -101,6 +96,7 @@ fn declare_marker(spec: &mut Specification, marked: &Equation, truths: &[Functio
         parameters: vec![model.result],
         result: model.result,
         notation: Notation::Call,
+        primitive: None,
     };
     let marker = Symbol::Function(spec.functions.push(marker));
     for &truth in truths {

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use procalg_spec::{Code, Outcome};
 
-use super::heap::{Heap, Word};
+use super::heap::Heap;
 use crate::options::{Compilation, Options};
 use crate::rewriter::Rewriter;
+use crate::tags::Word;
 use crate::terms::HeadId;
 
 const FIRST_LOOK: u64 = 1 << 20;
@@ -51,7 +52,7 @@ impl Watch {
     }
 
     /// Ends the look if it has been long enough, and fails if the call leads to a cycle.
-    pub(super) fn conclude(&mut self, heap: &Heap, rewriter: &Rewriter) -> Outcome<()> {
+    pub(super) fn conclude(&mut self, heap: &mut Heap, rewriter: &mut Rewriter) -> Outcome<()> {
         let length = (self.next_look / SHARE).clamp(MIN_LOOK, MAX_LOOK);
         let is_over = self.calls_seen >= length;
         let Some((function, _)) = self.outermost.take_if(|_| is_over) else {
@@ -67,8 +68,16 @@ impl Watch {
         };
         let (spec, control) = (Arc::clone(&rewriter.spec), rewriter.control.clone());
         let mut probe = Rewriter::with_options(spec, options, control);
-        let arguments = std::mem::take(&mut self.arguments);
-        let Some(arguments) = heap.export(&arguments, &mut probe.terms, length as usize) else {
+        let copy = |argument| {
+            let term = heap.export(argument, &mut rewriter.terms, length as usize)?;
+            probe.terms.copied(&rewriter.terms, term)
+        };
+        let Some(arguments) = self
+            .arguments
+            .drain(..)
+            .map(copy)
+            .collect::<Option<Vec<_>>>()
+        else {
             return Ok(());
         };
         let call = probe.terms.make(function, &arguments);

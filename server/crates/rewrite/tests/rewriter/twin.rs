@@ -1,5 +1,6 @@
 //! Compares the evaluator, the interpreter and native code with a naive rewriter, on seeded random equations.
 
+mod arithmetic;
 mod naive;
 mod random;
 
@@ -23,7 +24,19 @@ const TERMS_PER_SEED: usize = 10;
 enum Engine {
     Evaluator,
     Interpreter,
+    /// Routines get native code while they run, so calls cross between the two.
+    Mixed,
     Native,
+}
+
+/// Generating code is slow in a test build, so only some seeds get any.
+fn engines(seed: u64) -> Vec<Engine> {
+    let native = [Engine::Native, Engine::Mixed].get(seed as usize % 7);
+    [&Engine::Evaluator, &Engine::Interpreter]
+        .into_iter()
+        .chain(native)
+        .copied()
+        .collect()
 }
 
 fn rewriter(
@@ -40,9 +53,10 @@ fn rewriter(
         reported_from: 0,
         compilation: match engine {
             Engine::Evaluator => Compilation::Never,
-            Engine::Interpreter | Engine::Native => Compilation::Always,
+            _ => Compilation::Always,
         },
-        runs_natively: engine == Engine::Native,
+        runs_natively: engine != Engine::Interpreter,
+        interpreted_calls: if engine == Engine::Mixed { 12 } else { 0 },
         // So that small terms meet many collections of both generations.
         nursery: 8,
     };
@@ -71,8 +85,12 @@ fn agrees_with_naive(strategy: Strategy) {
     for seed in seeds() {
         let mut generator = Generator::new(seed);
         let (spec, reverse) = (Arc::new(generator.specification()), seed % 5 == 0);
-        let engines = [Engine::Evaluator, Engine::Interpreter, Engine::Native];
-        let mut rewriters = engines.map(|engine| rewriter(&spec, strategy, engine, reverse));
+        let engines = engines(seed);
+        let mut rewriters = Vec::from_iter(
+            engines
+                .iter()
+                .map(|&it| rewriter(&spec, strategy, it, reverse)),
+        );
         let mut naive = Naive::new(&spec, strategy, reverse);
         for _ in 0..TERMS_PER_SEED {
             let tree = generator.closed_term();
@@ -117,28 +135,30 @@ fn each_engine_rewrites_just_in_time() {
 }
 
 #[test]
-fn evaluating_once_agrees_with_the_evaluator() {
+fn a_compiled_template_agrees_with_the_evaluator() {
     let strategies = [Strategy::RightmostInnermost, Strategy::JustInTime];
     let mut compared = 0;
     for (seed, &strategy) in seeds().zip(strategies.iter().cycle()) {
         let mut generator = Generator::new(seed);
         let spec = Arc::new(generator.specification());
-        let [mut plain, mut direct] =
-            [(); 2].map(|()| rewriter(&spec, strategy, Engine::Evaluator, false));
+        let engine = engines(seed).pop().expect("there are engines");
+        let [mut plain, mut compiled] =
+            [Engine::Evaluator, engine].map(|it| rewriter(&spec, strategy, it, false));
         for _ in 0..TERMS_PER_SEED {
             let (open, value) = (generator.open_term().term(), generator.closed_term().term());
             let (Ok(one), Ok(other)) = (
                 plain.evaluate_term(&value, &[]),
-                direct.evaluate_term(&value, &[]),
+                compiled.evaluate_term(&value, &[]),
             ) else {
                 continue;
             };
-            let expected = plain.evaluate_term(&open, &[one]).map(|it| plain.text(it));
-            let template = direct.template(&open);
-            let found = direct
-                .evaluate_once(template, &[other])
-                .map(|it| direct.text(it));
-            assert_eq!(found.ok(), expected.ok(), "seed {seed}");
+            let Ok(expected) = plain.evaluate_term(&open, &[one]) else {
+                continue;
+            };
+            let found = compiled
+                .evaluate_term(&open, &[other])
+                .map(|it| compiled.text(it));
+            assert_eq!(found, Ok(plain.text(expected)), "{engine:?}, seed {seed}");
             compared += 1;
         }
     }
@@ -157,7 +177,7 @@ fn the_normal_form_of_an_open_term_is_right_for_its_instances() {
     ) {
         let mut generator = Generator::new(seed);
         let spec = Arc::new(generator.specification());
-        let mut rewriter = rewriter(&spec, *strategy, Engine::Native, false);
+        let mut rewriter = rewriter(&spec, *strategy, Engine::Interpreter, false);
         let mut naive = Naive::new(&spec, *strategy, false);
         let unknown = rewriter.unknown("x", spec.sorts.last_idx(), 0);
         for _ in 0..TERMS_PER_SEED {

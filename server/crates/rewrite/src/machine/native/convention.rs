@@ -1,125 +1,136 @@
-//! How native code uses the processor's registers, and the ways into it and out of it.
+//! What native code and Rust agree on: the header of the heap, and the helpers that the code calls.
 //!
-//! Frames and the heap are laid out as for the interpreter, so one collector serves both. The first
-//! registers of the top frame live in the processor, and are written back at a call or a stop.
+//! A routine takes the top of the heap, the fuel and its parameters, and gives its result, the top
+//! and the fuel. All are 64 bits wide. A register of the processor always holds the heap.
+#![allow(unsafe_code)]
 
 use std::mem::offset_of;
 
-use super::encoding::{Binary, Code, Gpr, Indirect, Place, Width};
-use crate::machine::heap::Word;
-use crate::machine::operations::{FIRST_PARAMETER, Register};
+use crate::machine::heap::{Heap, Ordered};
+use crate::machine::instructions::Program;
+use crate::machine::interpreter::Nursery;
+use crate::machine::operations::FIRST_PARAMETER;
+use crate::tags::{FIRST_NODE, Word};
 
-/// A routine's result, and the address of a stop. Otherwise it is free for any use.
-pub(super) const RESULT: Gpr = Gpr(0);
-pub(super) const SCRATCH: Gpr = Gpr(1);
-pub(super) const HEAP: Gpr = Gpr(3);
-pub(super) const FRAME: Gpr = Gpr(5);
-pub(super) const TOP: Gpr = Gpr(12);
-pub(super) const FUEL: Gpr = Gpr(14);
-const CONTEXT: Gpr = Gpr(15);
-const HELD: [Gpr; 8] = [
-    Gpr(2),
-    Gpr(6),
-    Gpr(7),
-    Gpr(8),
-    Gpr(9),
-    Gpr(10),
-    Gpr(11),
-    Gpr(13),
-];
+/// The result of a call that has stopped. It is no term.
+pub(super) const STOPPED: u64 = 0;
+/// What [`order`] gives if it cannot tell.
+pub(super) const UNORDERED: i64 = 2;
 
-/// The System V convention: where the argument is, and what a function must preserve.
-const ARGUMENT: Gpr = Gpr(7);
-const PRESERVED: [Gpr; 6] = [Gpr(3), Gpr(5), Gpr(12), Gpr(13), Gpr(14), Gpr(15)];
+pub(super) const NURSERY_START: i32 = offset_of!(Header, nursery_start) as i32;
+pub(super) const NURSERY_END: i32 = offset_of!(Header, nursery_end) as i32;
+pub(super) const STACK_LIMIT: i32 = offset_of!(Header, stack_limit) as i32;
+pub(super) const CONTEXT: i32 = offset_of!(Header, context) as i32;
+pub(super) const REGISTERS: i32 = offset_of!(Header, registers) as i32;
+pub(super) const TOP: i32 = offset_of!(Counters, top) as i32;
+pub(super) const FUEL: i32 = offset_of!(Counters, fuel) as i32;
 
-/// Added to the address of a stop at the start of a routine.
-pub(super) const ENTERED: u32 = 1 << 31;
-
-pub(super) const HEAP_WORDS: Place = field(offset_of!(Context, heap_words));
-pub(super) const NURSERY: Place = field(offset_of!(Context, nursery));
-pub(super) const LAST_FRAME: Place = field(offset_of!(Context, last_frame));
-pub(super) const RETURNS: Place = field(offset_of!(Context, returns));
-pub(super) const RESUMPTIONS: Place = field(offset_of!(Context, resumptions));
-
-/// The fields of the context that are kept in registers while the code runs.
-const CARRIED: [(Gpr, Place); 4] = [
-    (HEAP, field(offset_of!(Context, heap))),
-    (FRAME, field(offset_of!(Context, frame))),
-    (TOP, field(offset_of!(Context, top))),
-    (FUEL, field(offset_of!(Context, fuel))),
-];
+/// Calls a routine from Rust. It takes the heap, the routine's code and its parameters.
+pub(super) type Entrance =
+    unsafe extern "C" fn(*mut Word, usize, *const Word, &mut Counters) -> u64;
 
 #[repr(C)]
-pub(super) struct Context {
-    /// The code to go on with.
-    pub(super) start: *const u8,
-    pub(super) heap: *mut Word,
-    pub(super) frame: *mut Word,
+struct Header<'a> {
+    nursery_start: Word,
+    nursery_end: Word,
+    stack_limit: usize,
+    context: *mut Context<'a>,
+    registers: *mut Word,
+}
+
+const _: () = assert!(size_of::<Header>() <= FIRST_NODE * size_of::<Word>());
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub(super) struct Counters {
     pub(super) top: usize,
     pub(super) fuel: i64,
-    /// The highest frame that has a whole window of stack.
-    pub(super) last_frame: *const Word,
-    /// For each address that follows a call, the code that takes the result.
-    pub(super) returns: *const usize,
-    /// For each head, the code that resumes its suspensions.
-    pub(super) resumptions: *const usize,
-    pub(super) heap_words: Word,
-    pub(super) nursery: Word,
 }
 
-const fn field(offset: usize) -> Place {
-    Place::At(CONTEXT, offset as i32)
+pub(super) struct Context<'a> {
+    pub(super) program: &'a Program,
+    pub(super) heap: &'a Heap,
+    pub(super) recorded: &'a mut Vec<Word>,
+    /// A whole window of them.
+    pub(super) registers: *mut Word,
+    pub(super) unwound: &'a mut Vec<Word>,
+    pub(super) stop: Option<Stop>,
 }
 
-/// The word of the stack at an index from the top frame.
-pub(super) fn stack_word(index: usize) -> Place {
-    Place::At(FRAME, (index * size_of::<Word>()) as i32)
+/// Where the innermost call has stopped.
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    pub(super) address: usize,
+    pub(super) frame_words: usize,
+    pub(super) counters: Counters,
+    pub(super) callers: u32,
 }
 
-/// The word at an offset in the node whose position a register holds.
-pub(super) fn heap_word(node: Gpr, offset: usize) -> Place {
-    Place::Indexed(HEAP, node, (offset * size_of::<Word>()) as i32)
-}
-
-/// The processor's register for one of the machine's, if it has one.
-pub(super) fn held(register: Register) -> Option<Gpr> {
-    HELD.get(register.checked_sub(FIRST_PARAMETER)?).copied()
-}
-
-/// Where a register will live once `frame` words have been added to the frame pointer.
-pub(super) fn place_in(frame: usize, register: Register) -> Place {
-    held(register).map_or(stack_word(frame + register), Place::Gpr)
-}
-
-pub(super) fn place(register: Register) -> Place {
-    place_in(0, register)
-}
-
-/// Emits a function that takes a [`Context`] and runs until a stop. Returns where a stop jumps to.
-pub(super) fn entrance_and_exit(code: &mut Code) -> usize {
-    let exchange_held = |code: &mut Code, direction| {
-        for (register, gpr) in (FIRST_PARAMETER..).zip(HELD) {
-            code.binary(direction, Width::Bits32, gpr, stack_word(register));
-        }
+/// # Safety
+///
+/// `heap` must point to the words of a heap.
+#[inline]
+pub(super) unsafe fn write_header(
+    heap: *mut Word,
+    nursery: Nursery,
+    stack_limit: usize,
+    context: &mut Context,
+) {
+    let header = Header {
+        nursery_start: nursery.start as Word,
+        nursery_end: nursery.end as Word,
+        stack_limit,
+        registers: context.registers,
+        context,
     };
-    for gpr in PRESERVED {
-        code.indirect(Indirect::Push, Place::Gpr(gpr));
-    }
-    code.binary(Binary::Load, Width::Bits64, CONTEXT, Place::Gpr(ARGUMENT));
-    for (gpr, field) in CARRIED {
-        code.binary(Binary::Load, Width::Bits64, gpr, field);
-    }
-    exchange_held(code, Binary::Load);
-    code.indirect(Indirect::Jump, field(offset_of!(Context, start)));
+    // SAFETY: The words before the first node are enough for a header, and hold nothing else.
+    unsafe { heap.cast::<Header>().write_unaligned(header) };
+}
 
-    let exit = code.here();
-    exchange_held(code, Binary::Store);
-    for (gpr, field) in CARRIED {
-        code.binary(Binary::Store, Width::Bits64, gpr, field);
+/// Takes the frame of a call that stops, whose registers below `frame_words` have been written out.
+/// The innermost call stops before the instruction at `address`, and the others within it.
+pub(super) extern "C" fn unwind(
+    context: &mut Context,
+    address: usize,
+    frame_words: usize,
+    top: usize,
+    fuel: i64,
+) {
+    match (&mut context.stop, context.program.code[address].link()) {
+        (Some(stop), Some(link)) => {
+            stop.callers += 1;
+            context.unwound.extend([link.packed(), address as Word + 1]);
+        }
+        (stop, _) => {
+            *stop = Some(Stop {
+                address,
+                frame_words,
+                counters: Counters { top, fuel },
+                callers: 0,
+            });
+        }
     }
-    for gpr in PRESERVED.into_iter().rev() {
-        code.pop(gpr);
-    }
-    code.ret();
-    exit
+    // SAFETY: No frame is larger than a window, and no code runs while this is borrowed.
+    let registers = unsafe { std::slice::from_raw_parts(context.registers, frame_words) };
+    context
+        .unwound
+        .extend(registers[FIRST_PARAMETER..].iter().rev());
+}
+
+/// Notes a suspension from before the nursery that has been given its normal form.
+pub(super) extern "C" fn remember(context: &mut Context, node: u64) {
+    context.recorded.push(node as Word);
+}
+
+/// -1, 0 or 1, or [`UNORDERED`].
+pub(super) extern "C" fn order(context: &mut Context, left: u64, right: u64, of_all: u64) -> i64 {
+    let ordered = if of_all == 0 {
+        Ordered::Values
+    } else {
+        Ordered::All
+    };
+    let order = context
+        .heap
+        .order([left as Word, right as Word], ordered, None);
+    order.map_or(UNORDERED, |it| it as i64)
 }

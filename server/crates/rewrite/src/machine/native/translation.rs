@@ -1,398 +1,647 @@
-//! Translates the compiler's operations to x86-64, one at a time.
-//!
-//! Calls and returns are jumps, so the processor's own stack never grows.
+//! Translates the operations of one routine to Cranelift's instructions.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, Inst, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::{FunctionBuilder, Switch, Variable};
+use cranelift_jit::JITModule;
+use cranelift_module::Module;
+use rustc_hash::FxHashMap;
 
 use super::convention::{
-    self, ENTERED, FRAME, FUEL, HEAP_WORDS, LAST_FRAME, NURSERY, RESULT, RESUMPTIONS, RETURNS,
-    SCRATCH, TOP, heap_word, held, place, place_in, stack_word,
+    self, CONTEXT, NURSERY_END, NURSERY_START, REGISTERS, STACK_LIMIT, STOPPED, UNORDERED,
 };
-use super::encoding::Width::{Bits32, Bits64};
-use super::encoding::{Binary, Code, Gpr, Hole, Immediate, Indirect, Place, Transfer};
-use crate::machine::assembler::{Assembler, Site};
-use crate::machine::heap::{CLAIMED, RECORDED, SUSPENDED, Word};
-use crate::machine::instructions::{Address, Link};
-use crate::machine::interpreter::{LINK, RETURN_ADDRESS};
-use crate::machine::operations::{FIRST_PARAMETER, Label, Operand, Operation, Register, Routine};
-use crate::terms::HeadId;
+use super::generator::{Links, routine_signature, signature};
+use crate::machine::Source;
+use crate::machine::heap::{CLAIMED, Ordered, RECORDED, SLACK, SUSPENDED};
+use crate::machine::operations::{
+    FIRST_PARAMETER, Label, Operand, Operation, Register, Registers, Routine, as_set, first_free,
+};
+use crate::tags::{self, STORED_NUMBER, Word};
+use crate::terms::{HeadId, TermId, Terms};
 
-/// The sizes of the two pieces of code before each routine: one stops, and one receives a call.
-const STOP_BYTES: usize = 11;
-pub(super) const RECEPTION_BYTES: usize = 20;
-
-#[derive(Clone)]
-pub(in crate::machine) struct Translation {
-    pub(super) code: Code,
-    exit: usize,
-    /// For each address, where its code starts.
-    pub(super) starts: Vec<usize>,
-    /// For each address that follows a call, where that call returns to.
-    pub(super) returns: Vec<usize>,
-    /// Transfers to a number of bytes before the code of an address.
-    holes: Vec<(Hole, Address, usize)>,
-    /// Transfers that stop at an address.
-    stops: Vec<(Hole, Address)>,
+pub(super) struct Translation<'a> {
+    pub(super) builder: FunctionBuilder<'a>,
+    module: &'a mut JITModule,
+    links: &'a Links,
+    source: &'a Source,
+    terms: &'a Terms,
+    registers: FxHashMap<Register, Variable>,
+    heap: Variable,
+    top: Variable,
+    fuel: Variable,
+    /// The index of the operation at hand.
+    index: usize,
+    /// Whether the code so far goes on to that operation.
+    is_reached: bool,
+    /// The words that may be allocated without a check.
+    room: usize,
+    /// By the index of an operation that is jumped to, its block and the room that is left there.
+    targets: FxHashMap<usize, (Block, usize)>,
+    /// Where a call of the routine itself in last position goes.
+    restart: Block,
+    /// Takes the address and the size of a frame that stops.
+    exit: Option<Block>,
+    /// The blocks that stop, with the operation and the values of the live registers.
+    stops: Vec<(Block, usize, Vec<(Register, Value)>)>,
+    pub(super) constants: FxHashMap<Value, Word>,
+    /// The truth values of comparisons, each with its condition, and with false and true.
+    pub(super) truths: FxHashMap<Value, (Value, [TermId; 2])>,
 }
 
-impl Translation {
-    pub(super) fn new() -> Self {
-        let mut code = Code::default();
-        Self {
-            exit: convention::entrance_and_exit(&mut code),
-            code,
-            starts: Vec::new(),
-            returns: vec![0],
-            holes: Vec::new(),
-            stops: Vec::new(),
-        }
-    }
+/// A routine that is called.
+#[derive(Clone, Copy)]
+enum Callee {
+    Direct(cranelift_codegen::ir::FuncRef),
+    Indirect(Value),
+}
 
-    pub(in crate::machine) fn start_routine(&mut self) {
-        self.emit_stops();
-        self.code.align(STOP_BYTES + RECEPTION_BYTES);
-        let stop = self.code.here();
-        self.stop(self.starts.len() as Address | ENTERED);
-        self.code.binary(Binary::Compare, Bits64, FRAME, LAST_FRAME);
-        self.code.transfer_to(Transfer::IfAbove, stop);
-        self.code
-            .immediate(Immediate::Compare, Bits64, Place::Gpr(FUEL), 0);
-        self.code.transfer_to(Transfer::IfNegative, stop);
-        assert_eq!(self.code.here() - stop, STOP_BYTES + RECEPTION_BYTES);
-    }
+fn flags() -> MemFlagsData {
+    MemFlagsData::new().with_notrap()
+}
 
-    /// Completes the code, once every routine that it calls has been translated.
-    pub(super) fn link(&mut self) {
-        self.emit_stops();
-        for (hole, address, before) in self.holes.drain(..) {
-            self.code.fill(hole, self.starts[address as usize] - before);
-        }
-    }
-
-    pub(in crate::machine) fn translate(
-        &mut self,
-        operation: &Operation,
-        site: &Site,
-        assembler: &mut Assembler,
+impl<'a> Translation<'a> {
+    pub(super) fn emit(
+        mut builder: FunctionBuilder<'a>,
+        module: &'a mut JITModule,
+        links: &'a Links,
+        source: &'a Source,
+        terms: &'a Terms,
     ) {
-        self.starts.push(self.code.here());
-        self.returns.push(0);
-        let entry = |function| assembler.entries[&Routine::Apply(function)];
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        builder.seal_block(entry);
+        let parameters = builder.block_params(entry).to_vec();
+        let mut translation = Self {
+            heap: builder.declare_var(I64),
+            top: builder.declare_var(I64),
+            fuel: builder.declare_var(I64),
+            restart: builder.create_block(),
+            builder,
+            module,
+            links,
+            source,
+            terms,
+            registers: FxHashMap::default(),
+            index: 0,
+            is_reached: true,
+            room: 0,
+            targets: FxHashMap::default(),
+            exit: None,
+            stops: Vec::new(),
+            constants: FxHashMap::default(),
+            truths: FxHashMap::default(),
+        };
+        translation.take_counters(parameters[0], parameters[1]);
+        for (register, &value) in (FIRST_PARAMETER..).zip(&parameters[2..]) {
+            translation.set(register, value);
+        }
+        translation.body();
+        translation.emit_stops();
+        translation.builder.seal_all_blocks();
+        translation
+            .builder
+            .finalize(translation.module.target_config());
+    }
+
+    fn body(&mut self) {
+        let source = self.source;
+        for (index, operation) in source.listing.operations.iter().enumerate() {
+            self.index = index;
+            if self.targets.contains_key(&index) {
+                if self.is_reached {
+                    let block = self.block_at(index);
+                    self.builder.ins().jump(block, &[]);
+                }
+                let (block, room) = self.targets[&index];
+                self.go_on_in(block);
+                (self.is_reached, self.room) = (true, room);
+            }
+            if self.is_reached {
+                self.is_reached = operation.falls_through();
+                self.operation(operation);
+            }
+        }
+    }
+
+    #[rustfmt::skip]
+    fn operation(&mut self, operation: &Operation) {
+        use Operation::*;
         match *operation {
-            Operation::Match {
-                subject,
-                head,
-                fields,
-                otherwise,
-            } => {
-                let node = self.in_gpr(subject);
-                self.compare(heap_word(node, 0), head.raw());
-                self.jump(Transfer::IfNotEqual, otherwise, site);
-                self.unpack(node, fields, assembler.terms.arity(head), site);
+            Enter => self.enter(),
+            Match { subject, head, fields, otherwise } => self.matching(subject, head, fields, otherwise),
+            Switch { subject, ref cases, otherwise } => self.switch(subject, cases, otherwise),
+            Unpack { subject, head, fields } => self.unpack(subject, head, fields),
+            Compare { left, right, less, greater } => self.compare([left, right], [less, greater]),
+            Load { to, constant } => self.copy(to, Operand::Constant(constant)),
+            Build { to, head, ref arguments, is_suspended } => {
+                self.build(to, head.raw() | if is_suspended { SUSPENDED } else { 0 }, arguments);
             }
-            Operation::Switch {
-                subject,
-                ref cases,
-                otherwise,
-            } => {
-                self.load_head(subject);
-                self.search(cases, otherwise, site);
-            }
-            Operation::Unpack {
-                subject,
-                head,
-                fields,
-            } => {
-                let node = self.in_gpr(subject);
-                self.unpack(node, fields, assembler.terms.arity(head), site);
-            }
-            Operation::Compare {
-                left,
-                right,
-                less,
-                greater,
-            } => self.order([left, right], [less, greater], site),
-            Operation::Load { to, constant } => {
-                self.put(place(to), Operand::Constant(constant), assembler)
-            }
-            Operation::Build {
-                to,
-                head,
-                ref arguments,
-                is_suspended,
-            } => {
-                self.build(
-                    to,
-                    head.raw() | if is_suspended { SUSPENDED } else { 0 },
-                    arguments,
-                );
-            }
-            Operation::Force(subject) => self.force(subject, site),
-            Operation::Claim => {
-                let node = self.in_gpr(FIRST_PARAMETER);
-                self.code.set(heap_word(node, 0), CLAIMED);
-            }
-            Operation::Record(value) => self.record(value),
-            Operation::Count(steps) => self.count(steps),
-            Operation::Jump { target, steps } => self.leave(target, steps, site),
-            Operation::Join {
-                to,
-                from,
-                target,
-                steps,
-            } => {
-                self.put(place(to), from, assembler);
-                self.leave(target, steps, site);
-            }
-            Operation::Call {
-                to,
-                function,
-                ref arguments,
-                steps,
-            } => {
+            Force(subject) => self.force(subject),
+            Claim => self.set_head(CLAIMED),
+            Record(value) => self.record(value),
+            Count(steps) => self.count(steps),
+            Jump { target, steps } => self.jump(target, steps),
+            Join { to, from, target, steps } => { self.copy(to, from); self.jump(target, steps) }
+            Call { to, function, ref arguments, steps } => {
+                let callee = self.callee(function);
                 self.count(steps.into());
-                self.call(to, Some(entry(function)), arguments, site);
+                self.call(to, callee, arguments);
             }
-            Operation::TailCall {
-                function,
-                ref arguments,
-                steps,
-            } => self.tail_call(entry(function), arguments, steps),
-            Operation::Return { value, steps } => {
-                self.put(Place::Gpr(RESULT), value, assembler);
-                self.give_back(steps);
-            }
-            Operation::Stuck(_) | Operation::Halt(_) => self.stop(self.address()),
+            Compute { to, method, ref arguments, .. } => self.compute(to, method, arguments),
+            TailCall { function, ref arguments, steps } => self.tail_call(function, arguments, steps),
+            Return { value, steps } => self.give_back(value, steps),
+            Stuck(_) => self.stop(),
         }
     }
 
-    fn unpack(&mut self, node: Gpr, first: Register, count: usize, site: &Site) {
-        for offset in (0..count).filter(|offset| site.is_read_later(first + offset)) {
-            self.copy(place(first + offset), heap_word(node, 1 + offset));
+    /// Only a routine that calls can run for long, or fill the stack.
+    fn enter(&mut self) {
+        use Operation::*;
+        let operations = &self.source.listing.operations;
+        let nests = operations
+            .iter()
+            .any(|it| matches!(it, Call { .. } | Force(_)));
+        let goes_on = operations.iter().any(|it| matches!(it, TailCall { .. }));
+        if nests {
+            let (pointer, limit) = (
+                self.builder.ins().get_stack_pointer(I64),
+                self.header(STACK_LIMIT),
+            );
+            let has_room = self
+                .builder
+                .ins()
+                .icmp(IntCC::UnsignedGreaterThan, pointer, limit);
+            self.require(has_room);
+        }
+        self.builder.ins().jump(self.restart, &[]);
+        self.builder.switch_to_block(self.restart);
+        if nests || goes_on {
+            let fuel = self.builder.use_var(self.fuel);
+            let has_fuel = self
+                .builder
+                .ins()
+                .icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+            self.require(has_fuel);
         }
     }
 
-    /// A binary search for the head in [`SCRATCH`].
-    fn search(&mut self, cases: &[(HeadId, Label)], otherwise: Label, site: &Site) {
-        if cases.len() > 4 {
-            let (low, high) = cases.split_at(cases.len() / 2);
-            self.compare(Place::Gpr(SCRATCH), high[0].0.raw());
-            let is_high = self.code.transfer(Transfer::IfNotBelow);
-            self.search(low, otherwise, site);
-            self.code.land(is_high);
-            return self.search(high, otherwise, site);
+    fn matching(&mut self, subject: Register, head: HeadId, fields: Register, otherwise: Label) {
+        let (word, other) = (self.get(subject), self.block(otherwise));
+        if let Some(&(condition, truths)) = self.truths.get(&word) {
+            match truths.iter().position(|&it| self.terms.head(it) == head) {
+                Some(1) => return self.branch_unless(condition, other),
+                Some(_) => return self.branch_if(condition, other),
+                None => {}
+            }
         }
+        let found = if tags::is_node(head.raw()) {
+            self.branch_if_number(word, other);
+            self.head(word)
+        } else {
+            self.builder.ins().ireduce(I32, word)
+        };
+        let is_same = self
+            .builder
+            .ins()
+            .icmp_imm_u(IntCC::Equal, found, i64::from(head.raw()));
+        self.branch_unless(is_same, other);
+        self.unpack(subject, head, fields);
+    }
+
+    fn switch(&mut self, subject: Register, cases: &[(HeadId, Label)], otherwise: Label) {
+        let (word, other) = (self.get(subject), self.block(otherwise));
+        let (mut nodes, mut numbers) = (Switch::new(), Switch::new());
         for &(head, label) in cases {
-            self.compare(Place::Gpr(SCRATCH), head.raw());
-            self.jump(Transfer::IfEqual, label, site);
+            let switch = if tags::is_node(head.raw()) {
+                &mut nodes
+            } else {
+                &mut numbers
+            };
+            switch.set_entry(head.raw().into(), self.block(label));
         }
-        self.jump(Transfer::Jump, otherwise, site);
+        let number = self.builder.create_block();
+        self.branch_if_number(word, number);
+        let head = self.head(word);
+        nodes.emit(&mut self.builder, head, other);
+        if self.terms.has_numbers {
+            self.go_on_in(number);
+            numbers.emit(&mut self.builder, word, other);
+        }
     }
 
-    fn order(&mut self, [left, right]: [Register; 2], [less, greater]: [Label; 2], site: &Site) {
-        self.load_head(left);
-        let node = self.in_gpr(right);
-        self.code
-            .binary(Binary::Compare, Bits32, SCRATCH, heap_word(node, 0));
-        self.jump(Transfer::IfBelow, less, site);
-        self.jump(Transfer::IfAbove, greater, site);
-        self.code.binary(Binary::Compare, Bits32, node, place(left));
-        self.stop_if(Transfer::IfNotEqual);
+    fn unpack(&mut self, subject: Register, head: HeadId, first: Register) {
+        let live = &self.source.listing.live_after[self.index];
+        let node = self.get(subject);
+        for rank in 0..self.terms.arity(head) {
+            if live.binary_search(&(first + rank)).is_ok() {
+                let argument = self.field(node, 1 + rank);
+                self.set(first + rank, argument);
+            }
+        }
+    }
+
+    fn compare(&mut self, pair: [Register; 2], targets: [Label; 2]) {
+        let [left, right] = pair.map(|it| self.get(it));
+        let order = self.order(left, right, Ordered::All);
+        for (sign, target) in [-1, 1].into_iter().zip(targets) {
+            let is_so = self.builder.ins().icmp_imm_s(IntCC::Equal, order, sign);
+            let block = self.block(target);
+            self.branch_if(is_so, block);
+        }
+    }
+
+    /// -1, 0 or 1.
+    pub(super) fn order(&mut self, left: Value, right: Value, ordered: Ordered) -> Value {
+        let of_all = self
+            .builder
+            .ins()
+            .iconst(I64, i64::from(ordered == Ordered::All));
+        let call = self.help(convention::order as *const u8, &[left, right, of_all], 1);
+        let order = self.builder.inst_results(call)[0];
+        let is_known = self
+            .builder
+            .ins()
+            .icmp_imm_s(IntCC::NotEqual, order, UNORDERED);
+        self.require(is_known);
+        order
     }
 
     fn build(&mut self, to: Register, head: Word, arguments: &[Register]) {
-        let end = Place::At(TOP, 1 + arguments.len().max(1) as i32);
-        self.code.binary(Binary::LoadAddress, Bits32, RESULT, end);
-        self.code
-            .binary(Binary::Compare, Bits32, RESULT, HEAP_WORDS);
-        self.stop_if(Transfer::IfAbove);
-        self.code.set(heap_word(TOP, 0), head);
+        let size = 1 + arguments.len().max(1);
+        let node = self.builder.use_var(self.top);
+        let end = self.builder.ins().iadd_imm_u(node, size as i64);
+        self.room = self.room.checked_sub(size).unwrap_or_else(|| {
+            let fits = self.is_below(end, IntCC::UnsignedLessThanOrEqual, NURSERY_END);
+            self.require(fits);
+            SLACK
+        });
+        let head = self.builder.ins().iconst(I64, i64::from(head));
+        self.set_field(node, 0, head);
         for (offset, &argument) in (1..).zip(arguments) {
-            self.copy(heap_word(TOP, offset), place(argument));
+            let argument = self.get(argument);
+            self.set_field(node, offset, argument);
         }
-        self.copy(place(to), Place::Gpr(TOP));
-        self.copy(Place::Gpr(TOP), Place::Gpr(RESULT));
+        self.builder.def_var(self.top, end);
+        self.set(to, node);
     }
 
-    fn force(&mut self, subject: Register, site: &Site) {
-        let node = self.load_head(subject);
-        self.compare(Place::Gpr(SCRATCH), SUSPENDED);
-        let is_normal = self.code.transfer(Transfer::IfBelow);
-        self.compare(Place::Gpr(SCRATCH), RECORDED);
-        let is_suspended = self.code.transfer(Transfer::IfNotEqual);
-        self.copy(place(subject), heap_word(node, 1));
-        let is_recorded = self.code.transfer(Transfer::Jump);
-        self.code.land(is_suspended);
-        self.call(subject, None, &[subject], site);
-        self.code.land(is_normal);
-        self.code.land(is_recorded);
+    fn force(&mut self, subject: Register) {
+        let [done, suspended] = [(); 2].map(|()| self.builder.create_block());
+        let node = self.get(subject);
+        self.branch_if_number(node, done);
+        let head = self.field(node, 0);
+        let is_normal =
+            self.builder
+                .ins()
+                .icmp_imm_u(IntCC::UnsignedLessThan, head, i64::from(SUSPENDED));
+        self.branch_if(is_normal, done);
+        let is_recorded = self
+            .builder
+            .ins()
+            .icmp_imm_u(IntCC::Equal, head, i64::from(RECORDED));
+        self.branch_unless(is_recorded, suspended);
+        let normal_form = self.field(node, 1);
+        self.set(subject, normal_form);
+        self.builder.ins().jump(done, &[]);
+
+        self.go_on_in(suspended);
+        let table = &self.links.resumptions;
+        let head = self.builder.ins().iadd_imm_s(head, -i64::from(SUSPENDED));
+        let is_listed =
+            self.builder
+                .ins()
+                .icmp_imm_u(IntCC::UnsignedLessThan, head, table.len() as i64);
+        self.require(is_listed);
+        let offset = self
+            .builder
+            .ins()
+            .imul_imm_u(head, size_of::<usize>() as i64);
+        let entry = self
+            .builder
+            .ins()
+            .iadd_imm_u(offset, table.as_ptr().expose_provenance() as i64);
+        let callee = self.linked(entry);
+        self.call(subject, callee, &[subject]);
+        self.builder.ins().jump(done, &[]);
+        self.go_on_in(done);
+    }
+
+    fn set_head(&mut self, head: Word) {
+        let (node, head) = (
+            self.get(FIRST_PARAMETER),
+            self.builder.ins().iconst(I64, i64::from(head)),
+        );
+        self.set_field(node, 0, head);
     }
 
     fn record(&mut self, value: Register) {
-        let node = self.in_gpr(FIRST_PARAMETER);
-        self.code.set(heap_word(node, 0), RECORDED);
-        self.copy(heap_word(node, 1), place(value));
-        self.code.binary(Binary::Compare, Bits32, node, NURSERY);
-        self.stop_if(Transfer::IfBelow);
+        let (node, value) = (self.get(FIRST_PARAMETER), self.get(value));
+        self.set_head(RECORDED);
+        self.set_field(node, 1, value);
+        let [old, done] = [(); 2].map(|()| self.builder.create_block());
+        let is_old = self.is_below(node, IntCC::UnsignedLessThan, NURSERY_START);
+        self.builder.ins().brif(is_old, old, &[], done, &[]);
+        self.builder.set_cold_block(old);
+        self.go_on_in(old);
+        self.help(convention::remember as *const u8, &[node], 0);
+        self.builder.ins().jump(done, &[]);
+        self.go_on_in(done);
     }
 
-    /// With no entry, resumes the suspension that is the one argument.
-    fn call(&mut self, to: Register, entry: Option<Address>, arguments: &[Register], site: &Site) {
-        let (frame, next) = (site.free_register(), self.address() + 1);
-        let link = Link {
-            frame: frame as u16,
-            to: to as u16,
+    fn callee(&mut self, function: HeadId) -> Callee {
+        if let Some(&id) = self.links.direct.get(&Routine::Apply(function)) {
+            return Callee::Direct(self.module.declare_func_in_func(id, self.builder.func));
+        }
+        let entry = std::ptr::from_ref(&self.links.applications[function.index()]);
+        let entry = self
+            .builder
+            .ins()
+            .iconst(I64, entry.expose_provenance() as i64);
+        self.linked(entry)
+    }
+
+    /// The code at an entry of a table. It stops if there is none yet.
+    fn linked(&mut self, entry: Value) -> Callee {
+        let code = self.builder.ins().load(I64, flags(), entry, 0);
+        self.require(code);
+        Callee::Indirect(code)
+    }
+
+    fn arguments(&mut self, registers: &[Register]) -> Vec<Value> {
+        let mut values = Vec::from([self.top, self.fuel].map(|it| self.builder.use_var(it)));
+        values.extend(registers.iter().map(|&it| self.get(it)));
+        values
+    }
+
+    fn call(&mut self, to: Register, callee: Callee, registers: &[Register]) {
+        let arguments = self.arguments(registers);
+        let call = match callee {
+            Callee::Direct(function) => self.builder.ins().call(function, &arguments),
+            Callee::Indirect(code) => {
+                let signature = self
+                    .builder
+                    .import_signature(routine_signature(registers.len()));
+                self.builder
+                    .ins()
+                    .call_indirect(signature, code, &arguments)
+            }
         };
-        let bytes = (frame * size_of::<Word>()) as u32;
-        self.exchange_survivors(Binary::Store, site);
-        self.pass(frame, arguments);
-        self.code.set(stack_word(frame + RETURN_ADDRESS), next);
-        self.code.set(stack_word(frame + LINK), link.packed());
-        self.code
-            .immediate(Immediate::Add, Bits64, Place::Gpr(FRAME), bytes);
-        if let Some(entry) = entry {
-            self.transfer(Transfer::Jump, entry, RECEPTION_BYTES);
-        } else {
-            self.load_head(FIRST_PARAMETER);
-            self.code
-                .immediate(Immediate::Subtract, Bits32, Place::Gpr(SCRATCH), SUSPENDED);
-            self.jump_by(RESUMPTIONS);
+        let results = self.builder.inst_results(call).to_vec();
+        self.take_counters(results[1], results[2]);
+        const { assert!(STOPPED == 0) };
+        let stop = self.stop_block(self.survivors());
+        self.branch_unless(results[0], stop);
+        self.set(to, results[0]);
+        self.room = 0;
+    }
+
+    fn tail_call(&mut self, function: HeadId, registers: &[Register], steps: u8) {
+        if self.source.routine == Routine::Apply(function) {
+            self.count(steps.into());
+            let arguments = self.arguments(registers);
+            for (parameter, &value) in (FIRST_PARAMETER..).zip(&arguments[2..]) {
+                self.set(parameter, value);
+            }
+            self.builder.ins().jump(self.restart, &[]);
+            return;
         }
-        self.returns[next as usize] = self.code.here();
-        self.code
-            .immediate(Immediate::Subtract, Bits64, Place::Gpr(FRAME), bytes);
-        self.copy(place(to), Place::Gpr(RESULT));
-        self.exchange_survivors(Binary::Load, site);
-    }
-
-    fn tail_call(&mut self, entry: Address, arguments: &[Register], steps: u8) {
-        self.pass(0, arguments);
-        self.code
-            .immediate(Immediate::Subtract, Bits64, Place::Gpr(FUEL), steps.into());
-        self.transfer(Transfer::IfNotNegative, entry, 0);
-        self.transfer(Transfer::Jump, entry, STOP_BYTES + RECEPTION_BYTES);
-    }
-
-    fn give_back(&mut self, steps: u8) {
+        let callee = self.callee(function);
         self.count(steps.into());
-        self.copy(Place::Gpr(SCRATCH), stack_word(RETURN_ADDRESS));
-        self.jump_by(RETURNS);
-    }
-
-    /// Jumps to the entry of a table whose index is in [`SCRATCH`].
-    fn jump_by(&mut self, table: Place) {
-        self.code.shift_left(SCRATCH, 3);
-        self.code.binary(Binary::Add, Bits64, SCRATCH, table);
-        self.code.indirect(Indirect::Jump, Place::At(SCRATCH, 0));
-    }
-
-    fn exchange_survivors(&mut self, direction: Binary, site: &Site) {
-        for &register in site.survivors {
-            if let Some(gpr) = held(register) {
-                self.code
-                    .binary(direction, Bits32, gpr, stack_word(register));
+        let arguments = self.arguments(registers);
+        match callee {
+            Callee::Direct(function) => self.builder.ins().return_call(function, &arguments),
+            Callee::Indirect(code) => {
+                let signature = self
+                    .builder
+                    .import_signature(routine_signature(registers.len()));
+                self.builder
+                    .ins()
+                    .return_call_indirect(signature, code, &arguments)
             }
-        }
+        };
     }
 
-    /// Makes the arguments the parameters of the frame, all at once.
-    fn pass(&mut self, frame: usize, arguments: &[Register]) {
-        let parameters = (FIRST_PARAMETER..).map(|register| place_in(frame, register));
-        let moves = parameters.zip(arguments.iter().map(|&argument| place(argument)));
-        let mut moves: Vec<_> = moves.filter(|(to, from)| to != from).collect();
-        while let Some(&(first, _)) = moves.first() {
-            let is_free = |&(to, _): &(Place, Place)| moves.iter().all(|other| other.1 != to);
-            if let Some(index) = moves.iter().position(is_free) {
-                let (to, from) = moves.remove(index);
-                self.copy(to, from);
-                continue;
-            }
-            // Only cycles are left. Setting one value aside opens one of them.
-            self.copy(Place::Gpr(RESULT), first);
-            for (_, from) in moves.iter_mut().filter(|other| other.1 == first) {
-                *from = Place::Gpr(RESULT);
-            }
-        }
+    fn give_back(&mut self, value: Operand, steps: u8) {
+        self.count(steps.into());
+        let mut results = self.arguments(&[]);
+        results.insert(0, self.operand(value));
+        self.builder.ins().return_(&results);
     }
 
-    fn put(&mut self, to: Place, from: Operand, assembler: &mut Assembler) {
-        match from {
-            Operand::Register(register) => self.copy(to, place(register)),
-            Operand::Constant(term) => self.code.set(to, assembler.constant(term)),
-        }
-    }
-
-    /// From memory to memory, it uses [`SCRATCH`].
-    fn copy(&mut self, to: Place, from: Place) {
-        match (to, from) {
-            (Place::Gpr(gpr), _) => self.code.binary(Binary::Load, Bits32, gpr, from),
-            (_, Place::Gpr(gpr)) => self.code.binary(Binary::Store, Bits32, gpr, to),
-            _ => {
-                self.copy(Place::Gpr(SCRATCH), from);
-                self.copy(to, Place::Gpr(SCRATCH));
-            }
-        }
-    }
-
-    /// The processor's register that holds the value: its own, or else [`RESULT`].
-    fn in_gpr(&mut self, register: Register) -> Gpr {
-        held(register).unwrap_or_else(|| {
-            self.copy(Place::Gpr(RESULT), place(register));
-            RESULT
-        })
-    }
-
-    /// Puts the head in [`SCRATCH`], and returns where the node is.
-    fn load_head(&mut self, register: Register) -> Gpr {
-        let node = self.in_gpr(register);
-        self.copy(Place::Gpr(SCRATCH), heap_word(node, 0));
-        node
-    }
-
-    fn compare(&mut self, place: Place, head: Word) {
-        self.code.immediate(Immediate::Compare, Bits32, place, head);
+    fn take_counters(&mut self, top: Value, fuel: Value) {
+        let heap = self.builder.ins().get_pinned_reg(I64);
+        self.builder.def_var(self.heap, heap);
+        self.builder.def_var(self.top, top);
+        self.builder.def_var(self.fuel, fuel);
     }
 
     fn count(&mut self, steps: u32) {
         if steps > 0 {
-            self.code
-                .immediate(Immediate::Subtract, Bits64, Place::Gpr(FUEL), steps);
+            let fuel = self.builder.use_var(self.fuel);
+            let fuel = self.builder.ins().iadd_imm_s(fuel, -i64::from(steps));
+            self.builder.def_var(self.fuel, fuel);
         }
     }
 
-    fn leave(&mut self, target: Label, steps: u8, site: &Site) {
-        self.count(steps.into());
-        if site.address(target) != self.address() + 1 {
-            self.jump(Transfer::Jump, target, site);
+    fn help(&mut self, helper: *const u8, arguments: &[Value], results: usize) -> Inst {
+        let convention = self.module.isa().default_call_conv();
+        let signature = signature(convention, 1 + arguments.len(), results);
+        let signature = self.builder.import_signature(signature);
+        let code = self
+            .builder
+            .ins()
+            .iconst(I64, helper.expose_provenance() as i64);
+        let arguments = [&[self.header(CONTEXT)], arguments].concat();
+        self.builder
+            .ins()
+            .call_indirect(signature, code, &arguments)
+    }
+
+    /// Leaves the operation at hand to the interpreter, unless the condition holds.
+    pub(super) fn require(&mut self, condition: Value) {
+        let stop = self.stop_block(self.live_before());
+        self.branch_unless(condition, stop);
+    }
+
+    /// Leaves the operation at hand to the interpreter.
+    pub(super) fn stop(&mut self) {
+        let stop = self.stop_block(self.live_before());
+        self.builder.ins().jump(stop, &[]);
+        self.is_reached = false;
+    }
+
+    fn survivors(&self) -> Registers {
+        self.source
+            .listing
+            .survivors(self.index, |it| self.terms.arity(it))
+    }
+
+    /// Whoever watches for cycles reads all parameters at the start of a routine.
+    fn live_before(&self) -> Registers {
+        let mut live = self.survivors();
+        match &self.source.listing.operations[self.index] {
+            Operation::Enter => {
+                live.extend((FIRST_PARAMETER..).take(self.source.listing.parameter_count))
+            }
+            operation => live.extend(operation.reads()),
         }
+        as_set(live)
     }
 
-    fn jump(&mut self, kind: Transfer, target: Label, site: &Site) {
-        self.transfer(kind, site.address(target), 0);
+    fn stop_block(&mut self, live: Registers) -> Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        let values = live.into_iter().map(|it| (it, self.get(it))).collect();
+        self.stops.push((block, self.index, values));
+        block
     }
 
-    fn transfer(&mut self, kind: Transfer, address: Address, before: usize) {
-        self.holes.push((self.code.transfer(kind), address, before));
-    }
-
-    fn stop_if(&mut self, condition: Transfer) {
-        let address = self.address();
-        self.stops.push((self.code.transfer(condition), address));
-    }
-
-    /// The stops are rare, so they stand apart, after their routine.
     fn emit_stops(&mut self) {
-        for (hole, address) in std::mem::take(&mut self.stops) {
-            self.code.land(hole);
-            self.stop(address);
+        for (block, index, values) in std::mem::take(&mut self.stops) {
+            let exit = *self.exit.get_or_insert_with(|| self.builder.create_block());
+            self.go_on_in(block);
+            let registers = self.header(REGISTERS);
+            for &(register, value) in &values {
+                let offset = (register * size_of::<Word>()) as i32;
+                self.builder
+                    .ins()
+                    .istore32(flags(), value, registers, offset);
+            }
+            let frame_words = first_free(&Vec::from_iter(values.last().map(|it| it.0)));
+            let place = [self.source.entry as usize + index, frame_words];
+            let place = place.map(|it| self.builder.ins().iconst(I64, it as i64).into());
+            self.builder.ins().jump(exit, &place);
+        }
+        let Some(exit) = self.exit else {
+            return;
+        };
+        let place = [(); 2].map(|()| self.builder.append_block_param(exit, I64));
+        self.builder.set_cold_block(exit);
+        self.go_on_in(exit);
+        let arguments = [&place, &self.arguments(&[])[..]].concat();
+        self.help(convention::unwind as *const u8, &arguments, 0);
+        let stopped = self.builder.ins().iconst(I64, STOPPED as i64);
+        self.builder.ins().return_(&[stopped; 3]);
+    }
+
+    fn block(&mut self, label: Label) -> Block {
+        self.block_at(self.source.listing.labels[label])
+    }
+
+    fn block_at(&mut self, index: usize) -> Block {
+        let new = || (self.builder.create_block(), self.room);
+        let (block, room) = self.targets.entry(index).or_insert_with(new);
+        *room = self.room.min(*room);
+        *block
+    }
+
+    fn jump(&mut self, target: Label, steps: u8) {
+        self.count(steps.into());
+        let block = self.block(target);
+        self.builder.ins().jump(block, &[]);
+    }
+
+    /// For a block to which no further jump will lead.
+    pub(super) fn go_on_in(&mut self, block: Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+
+    fn branch_if(&mut self, condition: Value, target: Block) {
+        let next = self.builder.create_block();
+        self.builder.ins().brif(condition, target, &[], next, &[]);
+        self.go_on_in(next);
+    }
+
+    pub(super) fn branch_unless(&mut self, condition: Value, target: Block) {
+        let next = self.builder.create_block();
+        self.builder.ins().brif(condition, next, &[], target, &[]);
+        self.go_on_in(next);
+    }
+
+    fn branch_if_number(&mut self, word: Value, target: Block) {
+        if self.terms.has_numbers {
+            let is_node = self.builder.ins().icmp_imm_u(
+                IntCC::UnsignedLessThan,
+                word,
+                i64::from(STORED_NUMBER),
+            );
+            self.branch_unless(is_node, target);
         }
     }
 
-    fn stop(&mut self, address: Address) {
-        self.code.set(Place::Gpr(RESULT), address);
-        self.code.transfer_to(Transfer::Jump, self.exit);
+    pub(super) fn get(&mut self, register: Register) -> Value {
+        let variable = self.variable(register);
+        let value = self.builder.use_var(variable);
+        self.builder.func.dfg.resolve_aliases(value)
     }
 
-    /// That of the operation at hand.
-    fn address(&self) -> Address {
-        self.starts.len() as Address - 1
+    pub(super) fn set(&mut self, register: Register, value: Value) {
+        let variable = self.variable(register);
+        self.builder.def_var(variable, value);
+    }
+
+    fn variable(&mut self, register: Register) -> Variable {
+        *self
+            .registers
+            .entry(register)
+            .or_insert_with(|| self.builder.declare_var(I64))
+    }
+
+    fn copy(&mut self, to: Register, from: Operand) {
+        let value = self.operand(from);
+        self.set(to, value);
+    }
+
+    pub(super) fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.get(register),
+            Operand::Constant(term) => {
+                let value = self.builder.ins().iconst(I64, i64::from(term.0));
+                self.constants.insert(value, term.0);
+                value
+            }
+        }
+    }
+
+    fn header(&mut self, offset: i32) -> Value {
+        let heap = self.builder.use_var(self.heap);
+        self.builder.ins().load(I64, flags(), heap, offset)
+    }
+
+    /// Compares a position with one in the header.
+    fn is_below(&mut self, position: Value, condition: IntCC, offset: i32) -> Value {
+        let heap = self.builder.use_var(self.heap);
+        let bound = self.builder.ins().load(I32, flags(), heap, offset);
+        let position = self.builder.ins().ireduce(I32, position);
+        self.builder.ins().icmp(condition, position, bound)
+    }
+
+    fn address(&mut self, node: Value) -> Value {
+        let heap = self.builder.use_var(self.heap);
+        let offset = self.builder.ins().ishl_imm_u(node, 2);
+        self.builder.ins().iadd(heap, offset)
+    }
+
+    /// In 32 bits.
+    fn head(&mut self, node: Value) -> Value {
+        let address = self.address(node);
+        self.builder.ins().load(I32, flags(), address, 0)
+    }
+
+    fn field(&mut self, node: Value, offset: usize) -> Value {
+        let address = self.address(node);
+        self.builder
+            .ins()
+            .uload32(flags(), address, (offset * size_of::<Word>()) as i32)
+    }
+
+    fn set_field(&mut self, node: Value, offset: usize, value: Value) {
+        let address = self.address(node);
+        self.builder
+            .ins()
+            .istore32(flags(), value, address, (offset * size_of::<Word>()) as i32);
     }
 }

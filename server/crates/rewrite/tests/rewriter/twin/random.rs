@@ -40,6 +40,7 @@ impl Generator {
         let sort = spec.sorts.push(Sort {
             declaration: declaration("S"),
             constructors: (0..self.constructors).map(FunctionId::new).collect(),
+            builtin: None,
         });
         for (index, &arity) in self.arities.iter().enumerate() {
             let name = match index {
@@ -52,6 +53,7 @@ impl Generator {
                 parameters: vec![sort; arity],
                 result: sort,
                 notation: Notation::Call,
+                primitive: None,
             });
         }
         for function in self.constructors..self.arities.len() {
@@ -196,7 +198,7 @@ fn span() -> Span {
     }
 }
 
-fn declaration(name: &str) -> Declaration {
+pub(super) fn declaration(name: &str) -> Declaration {
     Declaration {
         name: name.into(),
         module: ModuleId::new(0),
