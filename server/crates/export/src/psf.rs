@@ -52,7 +52,14 @@ fn refuse_foreign_operators(spec: &Specification) -> Outcome<()> {
     let foreign = all.find(|it| {
         matches!(
             it.kind,
-            Empty | LeftMerge(_) | CommunicationMerge(_) | At(..) | Before(_) | Allow(..) | Communicate(..) | Distribution(_)
+            Empty
+                | LeftMerge(_)
+                | CommunicationMerge(_)
+                | At(..)
+                | Before(_)
+                | Allow(..)
+                | Communicate(..)
+                | Distribution(_)
         )
     });
     foreign.map_or(Ok(()), refuse_operator)

@@ -52,6 +52,8 @@ pub fn operator_name(behaviour: &Behaviour) -> &'static str {
         Iterate(_) => "an iteration",
         Nest(_) => "a nesting",
         At(..) | Before(_) => "time",
-Allow(..) => "`allow`", Communicate(..) => "`comm`", Distribution(_) => "`dist`",
+        Allow(..) => "`allow`",
+        Communicate(..) => "`comm`",
+        Distribution(_) => "`dist`",
     }
 }

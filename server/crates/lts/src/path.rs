@@ -95,7 +95,7 @@ impl Expected {
         match label {
             Label::Silent(None) => Self::AnySilent,
             Label::Silent(Some(hidden)) => Self::checked(hidden, true),
-Label::Multi(parts) => Self::checked(&parts[0], is_silent),
+            Label::Multi(parts) => Self::checked(&parts[0], is_silent),
             Label::Visible {
                 name,
                 polarity,

@@ -39,7 +39,9 @@ pub use outline::{ImportOutline, Modifier, WrittenModule};
 pub use primitive::{Arithmetic, Comparison, NoNumber, Primitive};
 pub use print::{TermView, print_term};
 pub use print_process::PrintedBehaviour;
-pub use process::{ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label, Synchronisation};
+pub use process::{
+    ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label, Synchronisation,
+};
 pub use question::{Formula, FormulaNode, Mention, MentionedLabel, Path, PathNode, StepPattern};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
 pub use source::{Excerpt, Site, Source, Span, require_decoded};

@@ -78,7 +78,10 @@ impl Termination {
             | MergeOver(..)
             | Encapsulate(..)
             | Hide(..)
-            | Rename(..) | Allow(..) | Communicate(..) | Distribution(_)
+            | Rename(..)
+            | Allow(..)
+            | Communicate(..)
+            | Distribution(_)
             | Priority(..) => operands.all(|it| it),
         }
     }

@@ -74,7 +74,7 @@ impl Uses {
     fn fault_of(&self, label: &Label, is_hidden: bool) -> Option<(Code, String)> {
         let (name, polarity, arguments) = match label {
             Label::Silent(hidden) => return self.fault_of(hidden.as_deref()?, true),
-Label::Multi(parts) => return parts.iter().find_map(|it| self.fault_of(it, is_hidden)),
+            Label::Multi(parts) => return parts.iter().find_map(|it| self.fault_of(it, is_hidden)),
             Label::Visible {
                 name,
                 polarity,

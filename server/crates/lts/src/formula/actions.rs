@@ -41,6 +41,8 @@ enum Literal {
     BuiltIn(LabelId),
     /// Any action with this name and these values, if the system has values.
     Action(SmolStr, Option<Vec<ValueId>>),
+    /// A multi-action, sorted.
+    Bag(Vec<(SmolStr, Option<Vec<ValueId>>)>),
     /// A label of the border.
     Spelling(LabelId),
 }
@@ -121,7 +123,7 @@ impl<'a> Actions<'a> {
     }
 
     fn literal(&mut self, label: &MentionedLabel, system: &mut dyn System) -> Outcome<Literal> {
-        use procalg_spec::Label::{Silent, Visible};
+        use procalg_spec::Label::{Multi, Silent, Visible};
         Ok(match label {
             MentionedLabel::Termination => Literal::BuiltIn(LabelId::TERMINATE),
             MentionedLabel::Checked(Silent(_)) => Literal::BuiltIn(LabelId::TAU),
@@ -137,6 +139,17 @@ impl<'a> Actions<'a> {
                     written_name(name, *polarity),
                     values.collect::<Outcome<_>>()?,
                 )
+            }
+            MentionedLabel::Checked(Multi(parts)) => {
+                let mut bag = Vec::new();
+                for part in parts {
+                    let part = MentionedLabel::Checked(part.clone());
+                    if let Literal::Action(name, values) = self.literal(&part, system)? {
+                        bag.push((name, values));
+                    }
+                }
+                bag.sort_unstable();
+                Literal::Bag(bag)
             }
             MentionedLabel::Quoted(text) | MentionedLabel::Bare(text) => {
                 let border = self
@@ -169,6 +182,17 @@ impl<'a> Actions<'a> {
                     }
                 }
                 candidates.push(Literal::Action(action.name.clone(), Some(values)));
+            }
+            if bag.len() > 1 && bag[0].declaration.is_some() {
+                let mut parts = Vec::new();
+                for action in bag {
+                    let arguments = action.arguments.iter();
+                    let values = arguments
+                        .map(|&it| self.values.import(&labels.values, it, &mut self.copies));
+                    parts.push((action.name.clone(), Some(values.collect())));
+                }
+                parts.sort_unstable();
+                candidates.push(Literal::Bag(parts));
             }
             if let Some(border) = &mut self.border {
                 candidates.extend(border.spellings(labels, label)?.map(Literal::Spelling));

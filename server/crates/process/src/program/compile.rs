@@ -202,7 +202,11 @@ impl Compiler<'_> {
             Written::Disrupt(_) => Kind::Disrupt(operands[0], operands[1]),
             Written::Iterate(_) => Kind::Iterate(operands[0], operands[1]),
             Written::Nest(_) => Kind::Nest(operands[0], operands[1]),
-            Written::At(..) | Written::Before(_) | Written::Allow(..) | Written::Communicate(..) | Written::Distribution(_) => Kind::Timed,
+            Written::At(..)
+            | Written::Before(_)
+            | Written::Allow(..)
+            | Written::Communicate(..)
+            | Written::Distribution(_) => Kind::Timed,
         }
     }
 

@@ -206,7 +206,8 @@ impl<'a> Naive<'a> {
             Iterate(_) => {
                 return self.choice([then(operand(0), written(behaviour, values)), operand(1)]);
             }
-            Invoke(_) | Nest(_) | At(..) | Before(_) | Allow(..) | Communicate(..) | Distribution(_) => panic!("no random specification has this"),
+            Invoke(_) | Nest(_) | At(..) | Before(_) | Allow(..) | Communicate(..)
+            | Distribution(_) => panic!("no random specification has this"),
         };
         self.steps(&equivalent)
     }

@@ -227,9 +227,9 @@ impl Theory {
             Priority(..) => return Err(unsupported(behaviour, "`prio`")),
             Iterate(_) | Nest(_) => return Err(unsupported(behaviour, "iteration and nesting")),
             At(..) | Before(_) => return Err(unsupported(behaviour, "time")),
-Allow(..) => return Err(unsupported(behaviour, "`allow`")),
-Communicate(..) => return Err(unsupported(behaviour, "`comm`")),
-Distribution(_) => return Err(unsupported(behaviour, "`dist`")),
+            Allow(..) => return Err(unsupported(behaviour, "`allow`")),
+            Communicate(..) => return Err(unsupported(behaviour, "`comm`")),
+            Distribution(_) => return Err(unsupported(behaviour, "`dist`")),
         })
     }
 
