@@ -6,6 +6,8 @@
 
 mod entries;
 mod names;
+mod nodes;
+mod numbers;
 mod overloads;
 mod processes;
 mod record;
@@ -15,7 +17,7 @@ mod variables;
 
 use std::sync::Arc;
 
-use procalg_spec::{ActionId, Code, ModuleId, Set, SetId, SourceId, Span};
+use procalg_spec::{ActionId, Code, FunctionId, ModuleId, Set, SetId, SourceId, Span, Symbol};
 use procalg_syntax::{Language, SyntaxElement, SyntaxKind, SyntaxNode, TextRange, TextSize};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -50,6 +52,11 @@ pub(crate) trait Scope {
         self.all().into_iter().filter(|it| test(it)).collect()
     }
 
+    /// The visible sorts whose elements are written as literals.
+    fn number_sorts(&self) -> Vec<Arc<Object>> {
+        Vec::new()
+    }
+
     /// An object with this name that is out of sight.
     fn hidden(&self, _name: &str) -> Option<Arc<Object>> {
         None
@@ -70,6 +77,11 @@ pub(crate) trait Scope {
 pub(crate) trait Tables {
     /// The position of the object in the table for its kind.
     fn position(&mut self, object: &Arc<Object>) -> usize;
+
+    /// What stands for a function in a term.
+    fn function(&mut self, object: &Arc<Object>) -> Symbol {
+        Symbol::Function(FunctionId::new(self.position(object)))
+    }
 
     /// Adds a set that is written in place.
     fn add_set(&mut self, set: Set) -> SetId;
@@ -106,7 +118,8 @@ pub(crate) struct Checker<'a> {
     elements: Vec<(ActionId, TextRange)>,
     looked_up: FxHashMap<(SmolStr, Option<DomainKey>), names::Candidates>,
     variables: variables::Environment,
-    nodes: Vec<terms::Node>,
+    number_sorts: Option<names::Candidates>,
+    nodes: Vec<nodes::Node>,
     /// The faults so far, also those that are not reported.
     faults: usize,
     /// The entry has a syntax error, which is all that is reported of it.
@@ -187,6 +200,7 @@ impl<'a> Checker<'a> {
             elements: Vec::new(),
             looked_up: FxHashMap::default(),
             variables: variables::Environment::default(),
+            number_sorts: None,
             nodes: Vec::new(),
             faults: 0,
             is_muted: false,

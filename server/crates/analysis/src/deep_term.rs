@@ -2,10 +2,12 @@
 //! printed before. It takes only names, parentheses and commas, and types them from the inside out.
 
 use procalg_spec::{
-    Code, Failure, Outcome, SortId, Specification, Symbol, Term, TermBuilder, Variables,
+    Code, Failure, Number, Outcome, SortId, Specification, Symbol, Term, TermBuilder, Variables,
 };
 use procalg_syntax::MAX_NESTING;
 use rustc_hash::FxHashMap;
+
+use crate::object::is_numeral;
 
 /// A symbol with the sorts of its parameters and of its result.
 type Meaning<'a> = (Symbol, &'a [SortId], SortId);
@@ -13,9 +15,20 @@ type Meaning<'a> = (Symbol, &'a [SortId], SortId);
 struct DeepReader<'a> {
     spec: &'a Specification,
     meanings: FxHashMap<&'a str, Vec<Meaning<'a>>>,
-    builder: TermBuilder,
-    /// The sorts of the terms that are complete, and not yet arguments.
-    sorts: Vec<SortId>,
+    /// The sort of a literal, until its place asks for another.
+    numbers: Option<SortId>,
+    /// In postfix order, with their arities.
+    nodes: Vec<(Symbol, usize)>,
+    operands: Vec<Operand>,
+}
+
+/// A term that is complete, and not yet an argument.
+struct Operand {
+    sort: SortId,
+    /// Its position among the nodes.
+    root: usize,
+    /// The number that its name may also stand for.
+    literal: Option<Number>,
 }
 
 /// `None` if the term is shallow enough for the parser, or if it is not written so plainly.
@@ -32,8 +45,12 @@ pub(crate) fn read(
     if let Err(failure) = reader.term(text)? {
         return Some(Err(failure));
     }
-    let fits = sort.is_none_or(|sort| reader.sorts == [sort]);
-    fits.then(|| Ok(reader.builder.finish()))
+    let mut builder = TermBuilder::default();
+    for (symbol, arity) in reader.nodes {
+        builder.apply(symbol, arity);
+    }
+    let fits = sort.is_none_or(|sort| reader.operands[0].sort == sort);
+    fits.then(|| Ok(builder.finish()))
 }
 
 fn is_deep(text: &str) -> bool {
@@ -60,8 +77,9 @@ impl<'a> DeepReader<'a> {
         Self {
             spec,
             meanings,
-            builder: TermBuilder::default(),
-            sorts: Vec::new(),
+            numbers: spec.sorts.position(|it| it.numbers().is_some()),
+            nodes: Vec::new(),
+            operands: Vec::new(),
         }
     }
 
@@ -73,7 +91,7 @@ impl<'a> DeepReader<'a> {
             let is_name = |it: char| it.is_alphanumeric() || "'-_^\\".contains(it);
             let (name, after) = rest.split_at(rest.find(|it| !is_name(it)).unwrap_or(rest.len()));
             rest = after.trim_start();
-            let mut call = (name, self.sorts.len());
+            let mut call = (name, self.operands.len());
             if let Some(arguments) = rest.strip_prefix('(') {
                 open.push(call);
                 rest = arguments.trim_start();
@@ -96,29 +114,54 @@ impl<'a> DeepReader<'a> {
     }
 
     fn apply(&mut self, (name, start): (&str, usize)) -> Option<Outcome<()>> {
-        let Some(meanings) = self.meanings.get(name) else {
-            let is_plain = name != "if" && name.starts_with(char::is_alphanumeric);
-            let message = format!("there is no function or variable named `{name}`");
-            return is_plain.then(|| Err(Failure::new(Code::UnresolvedName, message)));
+        let is_literal = self.numbers.is_some() && start == self.operands.len();
+        let literal = is_literal.then(|| Number::parse(name)).flatten();
+        let meanings = self.meanings.get(name).map_or(&[][..], Vec::as_slice);
+        let arguments = &self.operands[start..];
+        let takes = |meaning: &&Meaning, as_literals: bool| {
+            let fits = |(argument, &sort): (&Operand, &SortId)| {
+                argument.sort == sort
+                    || as_literals
+                        && argument.literal.is_some()
+                        && self.spec.sorts[sort].numbers().is_some()
+            };
+            meaning.1.len() == arguments.len() && arguments.iter().zip(meaning.1).all(fits)
         };
-        let arguments = &self.sorts[start..];
-        let mut fitting = meanings.iter().filter(|meaning| meaning.1 == arguments);
-        let Some((symbol, parameters, result)) = fitting.next() else {
-            let name_of = |&sort: &SortId| &self.spec.sorts[sort].declaration.name[..];
-            let sorts = arguments
-                .iter()
-                .map(name_of)
-                .collect::<Vec<_>>()
-                .join(" # ");
-            let message = format!("no function `{name}` takes arguments of the sorts ({sorts})");
-            return Some(Err(Failure::new(Code::TypeMismatch, message)));
+        let as_literals = !meanings.iter().any(|it| takes(&it, false));
+        let mut fitting = meanings.iter().filter(|it| takes(it, as_literals));
+        let (symbol, parameters, sort) = match (fitting.next(), literal.clone().zip(self.numbers)) {
+            (Some(_), _) if fitting.next().is_some() => return None,
+            (Some(meaning), _) => meaning.clone(),
+            (None, Some((number, sort))) => (Symbol::Number(number), &[][..], sort),
+            (None, None) => return self.misfit(name, arguments).map(Err),
         };
-        if fitting.next().is_some() {
-            return None;
+        for (argument, &wanted) in self.operands.drain(start..).zip(parameters) {
+            if let Some(number) = argument.literal.filter(|_| argument.sort != wanted) {
+                self.nodes[argument.root].0 = Symbol::Number(number);
+            }
         }
-        self.builder.apply(symbol.clone(), parameters.len());
-        self.sorts.truncate(start);
-        self.sorts.push(*result);
+        let root = self.nodes.len();
+        self.operands.push(Operand {
+            sort,
+            root,
+            literal,
+        });
+        self.nodes.push((symbol, parameters.len()));
         Some(Ok(()))
+    }
+
+    /// `None` if the parser may know better.
+    fn misfit(&self, name: &str, arguments: &[Operand]) -> Option<Failure> {
+        if !self.meanings.contains_key(name) {
+            let is_long_number = self.numbers.is_some() && is_numeral(name);
+            let is_plain =
+                name != "if" && name.starts_with(char::is_alphanumeric) && !is_long_number;
+            let message = format!("there is no function or variable named `{name}`");
+            return is_plain.then(|| Failure::new(Code::UnresolvedName, message));
+        }
+        let name_of = |it: &Operand| &self.spec.sorts[it.sort].declaration.name[..];
+        let sorts = Vec::from_iter(arguments.iter().map(name_of)).join(" # ");
+        let message = format!("no function `{name}` takes arguments of the sorts ({sorts})");
+        Some(Failure::new(Code::TypeMismatch, message))
     }
 }

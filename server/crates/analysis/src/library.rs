@@ -1,5 +1,9 @@
 //! The PSF modules that are built into the program.
 
+use procalg_spec::{Arithmetic, Comparison, Primitive};
+
+use crate::object::Native;
+
 /// A file of the built-in library has the path `procalg-library:/Name.psf`.
 pub const LIBRARY_SCHEME: &str = "procalg-library";
 
@@ -19,6 +23,7 @@ const MODULES: &[(&str, &str)] = modules![
     "Integers",
     "Lists",
     "Naturals",
+    "Numbers",
     "Queues",
     "Sets",
     "Tables"
@@ -28,4 +33,29 @@ const MODULES: &[(&str, &str)] = modules![
 pub(crate) fn files() -> impl Iterator<Item = (String, &'static str)> {
     let modules = MODULES.iter();
     modules.map(|&(name, text)| (format!("{LIBRARY_SCHEME}:/{name}.psf"), text))
+}
+
+/// What the engines make of a name that a module of the library declares.
+pub(crate) fn native(module: &str, name: &str) -> Option<Native> {
+    let arithmetic = |operation| Native::Primitive(Primitive::Arithmetic(operation));
+    let comparison = |comparison| Native::Primitive(Primitive::Comparison(comparison));
+    Some(match name {
+        _ if module != "Numbers" => return None,
+        "NUMBER" => Native::Numbers,
+        "-_" => arithmetic(Arithmetic::Negate),
+        "_+_" => arithmetic(Arithmetic::Add),
+        "_-_" => arithmetic(Arithmetic::Subtract),
+        "_*_" => arithmetic(Arithmetic::Multiply),
+        "div" => arithmetic(Arithmetic::Quotient),
+        "mod" => arithmetic(Arithmetic::Remainder),
+        "abs" => arithmetic(Arithmetic::Absolute),
+        "min" => arithmetic(Arithmetic::Minimum),
+        "max" => arithmetic(Arithmetic::Maximum),
+        "eq" => comparison(Comparison::Equal),
+        "lt" => comparison(Comparison::Less),
+        "le" => comparison(Comparison::AtMost),
+        "gt" => comparison(Comparison::Greater),
+        "ge" => comparison(Comparison::AtLeast),
+        _ => return None,
+    })
 }

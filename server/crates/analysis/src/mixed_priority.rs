@@ -32,11 +32,13 @@ pub(crate) type Written<'a> = &'a dyn Fn(TextRange) -> String;
 
 pub(crate) fn in_term(infix: &ast::Infix, written: Written) -> Option<Diagnostic> {
     infix.operators().nth(1)?;
-    let chain = Chain {
-        operands: infix.operands().map(|it| it.range()).collect(),
-        levels: infix.operators().map(|it| level(&it.text())).collect(),
-    };
-    chain.warning(infix.syntax(), written, "infix operators")
+    Chain::of(infix).warning(infix.syntax(), written, "infix operators")
+}
+
+/// The positions, in order, of the operators that [`in_term`] warns of.
+pub(crate) fn misread_operators(infix: &ast::Infix) -> Vec<usize> {
+    let rises = Chain::of(infix).rises().into_iter();
+    rises.flat_map(|it| [it, it + 1]).collect()
 }
 
 /// A union before an intersection.
@@ -108,6 +110,13 @@ fn level(name: &str) -> Option<Level> {
 }
 
 impl Chain {
+    fn of(infix: &ast::Infix) -> Self {
+        Self {
+            operands: infix.operands().map(|it| it.range()).collect(),
+            levels: infix.operators().map(|it| level(&it.text())).collect(),
+        }
+    }
+
     fn warning(&self, node: &SyntaxNode, written: Written, operators: &str) -> Option<Diagnostic> {
         let is_whole = self.operands.len() == self.levels.len() + 1;
         let leftwards = self.leftward_groups().filter(|_| is_whole)?;
@@ -136,6 +145,16 @@ impl Chain {
 
     /// What stands before each operator that would bind tighter than the one before it.
     fn leftward_groups(&self) -> Option<Vec<TextRange>> {
+        let ends = self
+            .rises()
+            .into_iter()
+            .filter_map(|it| self.operands.get(it + 1));
+        let groups: Vec<_> = ends.map(|it| self.operands[0].cover(*it)).collect();
+        (!groups.is_empty()).then_some(groups)
+    }
+
+    /// The positions of the operators that would bind less tightly than the next.
+    fn rises(&self) -> Vec<usize> {
         // Only a comparison relates the operators of arithmetic to those of logic.
         let has_comparison = self.levels.contains(&Some(Level::Comparison));
         let rises = |pair: &[Option<Level>]| match *pair {
@@ -145,10 +164,11 @@ impl Chain {
             }
             _ => false,
         };
-        let pairs = self.levels.windows(2).zip(self.operands.iter().skip(1));
-        let ends = pairs.filter(|(pair, _)| rises(pair));
-        let groups: Vec<_> = ends.map(|(_, it)| self.operands[0].cover(*it)).collect();
-        (!groups.is_empty()).then_some(groups)
+        let pairs = self.levels.windows(2).enumerate();
+        pairs
+            .filter(|(_, pair)| rises(pair))
+            .map(|it| it.0)
+            .collect()
     }
 
     /// `None` if school does not know every operator.

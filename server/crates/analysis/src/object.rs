@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use procalg_spec::{Notation, Visibility};
+use procalg_spec::{Notation, Number, Primitive, Visibility};
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::{File, Place, Step, StepKind, Symbol, SymbolKind};
@@ -26,6 +26,17 @@ pub(crate) struct Object {
     pub module: SmolStr,
     pub declaration: Option<Site>,
     pub changes: Vec<Change>,
+    pub native: Option<Native>,
+}
+
+/// What needs no constructors or equations. It comes with the declaration, so renamings keep it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Native {
+    /// A sort whose elements are written as literals.
+    Numbers,
+    Primitive(Primitive),
+    /// The actual of a formal constant.
+    Literal(Number),
 }
 
 /// Two objects are one if their ids are equal.
@@ -76,6 +87,7 @@ impl Object {
             module: SmolStr::default(),
             declaration: None,
             changes: Vec::new(),
+            native: None,
         }
     }
 
@@ -83,6 +95,29 @@ impl Object {
     /// gives one error.
     pub fn unknown_sort(name: &str) -> Arc<Self> {
         Arc::new(Self::new(UNKNOWN_SORT, SymbolKind::Sort, name.into()))
+    }
+
+    /// The constant that a name stands for, if it is a literal of this sort.
+    pub fn literal(name: &SmolStr, sort: &Arc<Self>) -> Option<Arc<Self>> {
+        let number = Number::parse(name).filter(|_| sort.is_numbers())?;
+        let id = ObjectId(fingerprint((sort.id, &number)));
+        Some(Arc::new(Self {
+            result: Some(sort.clone()),
+            visibility: Visibility::Exported,
+            native: Some(Native::Literal(number)),
+            ..Self::new(id, SymbolKind::Function, name.clone())
+        }))
+    }
+
+    pub fn is_numbers(&self) -> bool {
+        self.native == Some(Native::Numbers)
+    }
+
+    pub fn primitive(&self) -> Option<Primitive> {
+        match self.native {
+            Some(Native::Primitive(primitive)) => Some(primitive),
+            _ => None,
+        }
     }
 
     pub fn is_unknown(&self) -> bool {
@@ -203,4 +238,9 @@ impl Change {
     pub fn is_renaming_of(&self, name: &str) -> bool {
         self.kind == StepKind::Renamed && self.from == name
     }
+}
+
+/// Whether a name is a run of digits.
+pub(crate) fn is_numeral(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|it| it.is_ascii_digit())
 }

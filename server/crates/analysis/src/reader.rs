@@ -17,7 +17,7 @@ use smol_str::SmolStr;
 use crate::check::{Checker, Scope, Setting, Tables, Unbound, Variable};
 use crate::diagnostic::nearest;
 use crate::flat::Reader;
-use crate::object::{Object, ObjectId, operator_name};
+use crate::object::{Native, Object, ObjectId, is_numeral, operator_name};
 use crate::{Diagnostic, SymbolKind};
 
 pub(crate) struct TableReader {
@@ -230,7 +230,10 @@ pub(crate) fn parse(
             matches!(object.kind, SymbolKind::Atom | SymbolKind::Process)
                 && object.parameters.is_empty()
         };
-        let objects = scope.named(name);
+        let mut objects = scope.named(name);
+        if is_numeral(name) {
+            objects.extend(scope.number_sorts());
+        }
         objects.iter().any(|object| object.module == module)
             && (objects.len() > 1 || !scope.named(module).iter().any(can_run))
     };
@@ -342,9 +345,11 @@ impl Names {
             ..Object::new(ObjectId(position as u64), kind, declaration.name.clone())
         };
         let sorts = spec.sorts.iter().enumerate();
-        let sorts =
-            sorts.map(|(id, sort)| Arc::new(object(SymbolKind::Sort, id, &sort.declaration)));
-        let sorts: Vec<_> = sorts.collect();
+        let sorts = sorts.map(|(id, sort)| Object {
+            native: sort.numbers().map(|_| Native::Numbers),
+            ..object(SymbolKind::Sort, id, &sort.declaration)
+        });
+        let sorts: Vec<_> = sorts.map(Arc::new).collect();
         let sort = |id: &SortId| sorts[id.index()].clone();
         let functions = spec
             .functions
@@ -354,6 +359,7 @@ impl Names {
                 name: operator_name(function.notation, &function.declaration.name),
                 parameters: function.parameters.iter().map(sort).collect(),
                 result: Some(sort(&function.result)),
+                native: function.primitive.map(Native::Primitive),
                 ..object(SymbolKind::Function, id, &function.declaration)
             });
         let atoms = spec.actions.iter().enumerate().map(|(id, action)| Object {
@@ -397,6 +403,14 @@ impl Scope for Names {
 
     fn all(&self) -> Vec<Arc<Object>> {
         self.objects.values().flatten().cloned().collect()
+    }
+
+    fn number_sorts(&self) -> Vec<Arc<Object>> {
+        self.sorts
+            .iter()
+            .filter(|it| it.is_numbers())
+            .cloned()
+            .collect()
     }
 }
 

@@ -159,7 +159,11 @@ impl<View: TermView> Printer<'_, View> {
                 // Declared operators share one priority. Built-in ones do not.
                 let is_ranked = matches!(symbol, Symbol::Builtin(_));
                 let left_notation = self.notation(&self.view.symbol(left));
-                self.operand(left, is_ranked && left_notation != Notation::Call);
+                let is_unclear = is_ranked && left_notation != Notation::Call;
+                self.operand(
+                    left,
+                    is_unclear || self.mixes_priorities(&self.view.symbol(left), &symbol),
+                );
             }
             (Notation::Prefix, &[operand]) => {
                 self.name(node, &symbol);
@@ -181,6 +185,19 @@ impl<View: TermView> Printer<'_, View> {
                 self.argument_list();
             }
         }
+    }
+
+    /// Whether the checker might refuse the two operators side by side, as it does `1 + 2 * 3`.
+    fn mixes_priorities(&self, first: &Symbol, second: &Symbol) -> bool {
+        let (&Symbol::Function(first), &Symbol::Function(second)) = (first, second) else {
+            return false;
+        };
+        let [first, second] = [first, second].map(|it| &self.spec.functions[it]);
+        let names = [first, second].map(|it| it.declaration.name.as_str());
+        first.notation == Notation::Infix
+            && first.primitive.or(second.primitive).is_some()
+            && names[0] != names[1]
+            && !matches!(names, ["+" | "-" | "*", "+" | "-"])
     }
 
     fn argument_list(&mut self) {

@@ -25,7 +25,9 @@ impl Checker<'_> {
                 .map(|it| this.condition(&it))
                 .collect();
             let right = this.read(conclusion.right(), IN_RIGHT_SIDE);
-            let [left, right] = this.settle_alike(&[left, right])?.try_into().ok()?;
+            let sides = this.settle_alike(&[left, right])?;
+            this.warn_of_computed(0..left.0, |_| true);
+            let [left, right] = sides.try_into().ok()?;
             Some(Equation {
                 tag: equation.tag().map(|tag| tag.text()),
                 module: this.setting.module,
@@ -44,6 +46,8 @@ impl Checker<'_> {
             let head = definition.head()?;
             let kinds = &[SymbolKind::Process];
             let call = this.call(&head, kinds, Role::DefinitionHead, Unbound::Binds);
+            // The closed parts of a head are normalised first.
+            this.warn_of_computed(0..this.nodes.len(), |it| !it.is_closed);
             let body = this.behaviour(definition.body());
             let (process, patterns) = call?;
             let definition = Definition {
@@ -149,8 +153,9 @@ impl Checker<'_> {
 
     /// One side may bind variables by matching, if the other is closed.
     fn condition(&mut self, condition: &ast::Equality) -> Option<Condition> {
-        let known = self.variables.count();
+        let (known, start) = (self.variables.count(), self.nodes.len());
         let [left, right] = self.equality(condition, Unbound::Binds)?;
+        self.warn_of_computed(start..self.nodes.len(), |it| it.binds);
         let first_new = |side: &Term| side.root().variables().find(|id| id.index() >= known);
         if let (Some(first), Some(second)) = (first_new(&left), first_new(&right)) {
             let (first, second) = (self.variables.name(first), self.variables.name(second));

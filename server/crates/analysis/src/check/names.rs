@@ -146,6 +146,8 @@ impl Checker<'_> {
         } else if let Some(module) = &mention.qualifier {
             let message = format!("no module `{module}` in this specification declares `{name}`");
             self.report(Diagnostic::error(Code::UnresolvedName, range, message));
+        } else if let Some(error) = self.run_together(mention) {
+            self.report(error);
         } else if self.is_mcrl()
             && kinds == [SymbolKind::Function]
             && self.variables.has_expired(name)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use procalg_spec::{Code, listed};
 
 use super::names::{Mention, Objects};
-use super::terms::Read;
+use super::nodes::Read;
 use super::{Checker, Finding};
 use crate::object::{DomainKey, Object, ObjectId};
 use crate::wording::{self, quoted};

@@ -42,6 +42,11 @@ impl Checker<'_> {
         let arguments = self.read_arguments(application, unbound);
         let mention = Mention::heading(application)?;
         let mut objects = self.fitting(&mention, kinds, &arguments);
+        if objects.len() > 1 {
+            let cost = |it: &Arc<Object>| self.cost(&arguments, |index| it.parameters.get(index));
+            let least = objects.iter().map(cost).min();
+            objects.retain(|it| Some(cost(it)) == least);
+        }
         let is_fitting = !objects.is_empty();
         if !is_fitting {
             objects = self.nearest(&mention, kinds, &arguments);

@@ -5,50 +5,17 @@
 
 use std::sync::Arc;
 
-use procalg_spec::{Builtin, Code, Symbol, Term, TermBuilder, VariableId, listed};
+use procalg_spec::{Builtin, Code, SortId, Symbol, Term, TermBuilder, listed};
 use procalg_syntax::{AstNode, Language, TextRange, ast};
 use smallvec::{SmallVec, smallvec};
 
 use super::names::{Mention, Objects};
+use super::nodes::{Meaning, Node, Read, Reading};
+use super::numbers::{is_primitive, negated};
 use super::{Checker, Unbound, Variable};
 use crate::object::Object;
 use crate::wording::quoted;
 use crate::{Diagnostic, Role, SymbolKind, TypedTerm, mixed_priority};
-
-/// A term that has had its first pass.
-#[derive(Clone, Copy)]
-pub(crate) struct Read(usize);
-
-pub(super) struct Node {
-    range: TextRange,
-    mention: Option<Mention>,
-    role: Role,
-    arguments: SmallVec<[Read; 2]>,
-    /// The position of the first node of this subterm.
-    start: usize,
-    /// With none, the node agrees with every sort.
-    readings: SmallVec<[Reading; 1]>,
-    /// Something in it is faulty or of unknown sort, so an ambiguity is not worth reporting.
-    is_doubtful: bool,
-    is_closed: bool,
-}
-
-#[derive(Clone)]
-struct Reading {
-    meaning: Meaning,
-    sort: Arc<Object>,
-}
-
-#[derive(Clone)]
-enum Meaning {
-    /// `None` if it has no value here.
-    Variable(Option<VariableId>),
-    /// A variable that this occurrence declares, with the sort that its place asks for.
-    NewVariable,
-    Function(Arc<Object>),
-    /// The built-in `if`, with the sort of its condition.
-    If(Arc<Object>),
-}
 
 impl Checker<'_> {
     /// The first pass.
@@ -72,23 +39,29 @@ impl Checker<'_> {
                 let operator = prefix.operator().as_ref().map(Mention::of);
                 self.apply(term.range(), operator, operand, unbound)
             }
-            ast::Term::Infix(infix) => {
-                if self.is_listening() {
-                    let written = mixed_priority::text_of(infix.syntax());
-                    let warning = mixed_priority::in_term(infix, &written);
-                    self.findings.extend(warning.map(Into::into));
-                }
-                let mut operands = infix.operands();
-                let mut left = self.read(operands.next(), unbound);
-                for (operator, operand) in infix.operators().zip(operands) {
-                    let range = TextRange::new(term.range().start(), operand.range().end());
-                    let operands = smallvec![left, self.read(Some(operand), unbound)];
-                    left = self.apply(range, Some(Mention::of(&operator)), operands, unbound);
-                }
-                left
-            }
+            ast::Term::Infix(infix) => self.read_chain(infix, unbound),
             _ => self.gap(term.range()),
         }
+    }
+
+    fn read_chain(&mut self, infix: &ast::Infix, unbound: Unbound) -> Read {
+        let (warning, mut misread) = (self.findings.len(), Vec::new());
+        let written = mixed_priority::text_of(infix.syntax());
+        if self.is_listening()
+            && let Some(found) = mixed_priority::in_term(infix, &written)
+        {
+            self.findings.push(found.into());
+            misread = mixed_priority::misread_operators(infix);
+        }
+        let mut operands = infix.operands();
+        let mut left = self.read(operands.next(), unbound);
+        for (position, (operator, operand)) in infix.operators().zip(operands).enumerate() {
+            let range = TextRange::new(infix.range().start(), operand.range().end());
+            let operands = smallvec![left, self.read(Some(operand), unbound)];
+            left = self.apply(range, Some(Mention::of(&operator)), operands, unbound);
+            self.nodes[left.0].misreading = misread.binary_search(&position).ok().map(|_| warning);
+        }
+        left
     }
 
     pub(super) fn read_arguments(
@@ -106,14 +79,22 @@ impl Checker<'_> {
     pub(super) fn define(&mut self, term: Read) {
         let node = &mut self.nodes[term.0];
         node.role = Role::DefinitionHead;
-        let message = match node.readings.first().map(|reading| &reading.meaning) {
+        let cheapest = node.readings.iter().min_by_key(|it| it.cost);
+        let message = match cheapest.map(|reading| &reading.meaning) {
             Some(Meaning::Variable(_)) => "is a variable, so it would match every term",
             Some(Meaning::If(_)) => "is built in; declare an `if` of your own to define it",
             _ => return,
         };
-        let (range, name) = (node.range, self.describe(term));
-        let message = format!("the left-hand side {name} {message}");
-        self.report(Diagnostic::error(Code::VariableLhs, range, message));
+        self.refuse_left_side(term, message);
+    }
+
+    fn refuse_left_side(&mut self, term: Read, why: &str) {
+        let message = format!("the left-hand side {} {why}", self.describe(term));
+        self.report(Diagnostic::error(
+            Code::VariableLhs,
+            self.range_of(term),
+            message,
+        ));
     }
 
     /// The second pass, for a term that must have a sort. `place` is as in "a condition".
@@ -147,6 +128,9 @@ impl Checker<'_> {
                 self.mismatch(self.range_of(term), message);
             }
         }
+        let cost = |sort: &Arc<Object>| self.cost(terms, |_| Some(sort));
+        let least = common.iter().map(cost).min();
+        common.retain(|sort| Some(cost(sort)) == least);
         let mut sort = common.first().cloned();
         if let Some(first) = first.filter(|_| common.iter().any(|it| it.id != common[0].id)) {
             // The first term reports the ambiguity, among the sorts that the others allow.
@@ -172,6 +156,7 @@ impl Checker<'_> {
         let mut expected: SmallVec<[_; 8]> = smallvec![None; term.0 + 1 - start];
         let mut symbols: SmallVec<[_; 8]> = SmallVec::with_capacity(expected.len());
         expected[term.0 - start] = sort;
+        let mut is_signed = false;
         for position in (start..=term.0).rev() {
             let sort = expected[position - start].take();
             let reading = self.choose(Read(position), sort.as_ref());
@@ -179,15 +164,26 @@ impl Checker<'_> {
                 let sort = reading.as_ref().and_then(|it| it.parameter(index)).cloned();
                 expected[argument.0 - start] = sort.or_else(|| Some(Object::unknown_sort("?")));
             }
-            symbols.push(reading.and_then(|reading| self.symbol(Read(position), reading, sort)));
+            if reading
+                .as_ref()
+                .is_some_and(|it| matches!(it.meaning, Meaning::Sign))
+            {
+                is_signed = true;
+                continue;
+            }
+            let mut symbol = reading.and_then(|reading| self.symbol(Read(position), reading, sort));
+            if std::mem::take(&mut is_signed) {
+                symbol = symbol.as_ref().and_then(negated);
+            }
+            symbols.push((symbol, self.nodes[position].arguments.len()));
         }
         let mut builder = TermBuilder::default();
-        for (node, symbol) in self.nodes[start..].iter().zip(symbols.into_iter().rev()) {
+        for (symbol, arity) in symbols.into_iter().rev() {
             let Some(symbol) = symbol else {
                 self.faults += 1;
                 return None;
             };
-            builder.apply(symbol, node.arguments.len());
+            builder.apply(symbol, arity);
         }
         Some(builder.finish())
     }
@@ -207,11 +203,16 @@ impl Checker<'_> {
         arguments: SmallVec<[Read; 2]>,
         unbound: Unbound,
     ) -> Read {
-        let faults = self.faults;
-        let readings = match &mention {
+        let (faults, bound) = (self.faults, self.variables.count());
+        let mut readings = match &mention {
             Some(mention) => self.readings(mention, &arguments, unbound),
             None => SmallVec::new(),
         };
+        for reading in &mut readings {
+            reading.cost += self.cost(&arguments, |index| reading.parameter(index));
+        }
+        let binds =
+            self.variables.count() > bound || arguments.iter().any(|it| self.nodes[it.0].binds);
         let is_doubtful = self.faults != faults
             || readings.is_empty()
             || readings.iter().any(|reading| reading.sort.is_unknown())
@@ -232,6 +233,9 @@ impl Checker<'_> {
             readings,
             is_doubtful,
             is_closed,
+            binds,
+            is_computed: false,
+            misreading: None,
         });
         Read(position)
     }
@@ -242,14 +246,18 @@ impl Checker<'_> {
         arguments: &[Read],
         unbound: Unbound,
     ) -> SmallVec<[Reading; 1]> {
-        let reading = |meaning, sort| smallvec![Reading { meaning, sort }];
+        let reading = |meaning, sort| smallvec![Reading::new(meaning, sort)];
         let may_be_variable =
             arguments.is_empty() && mention.qualifier.is_none() && !mention.has_empty_brackets;
         if may_be_variable && let Some((variable, id)) = self.variable(mention, unbound) {
             return reading(Meaning::Variable(id), variable.sort.clone());
         }
         let mut functions = self.fitting(mention, &[SymbolKind::Function], arguments);
+        let literals = self.literal_readings(mention, arguments, &mut functions);
         if functions.is_empty() {
+            if !literals.is_empty() {
+                return literals.into();
+            }
             match (self.setting.language, mention.name.as_str(), arguments) {
                 (Language::Psf, "if", &[condition, then, otherwise]) => {
                     return self.built_in_if(condition, then, otherwise);
@@ -264,14 +272,12 @@ impl Checker<'_> {
             self.note(mention.range, Role::Use, &[]);
             self.variables.has_faulty_pattern |= unbound == Unbound::Binds;
         }
-        let reading = |function: Arc<Object>| Reading {
-            sort: function
-                .result
-                .clone()
-                .unwrap_or_else(|| Object::unknown_sort("?")),
-            meaning: Meaning::Function(function),
+        let reading = |function: Arc<Object>| {
+            let sort = function.result.clone();
+            let sort = sort.unwrap_or_else(|| Object::unknown_sort("?"));
+            Reading::new(Meaning::Function(function), sort)
         };
-        functions.into_iter().map(reading).collect()
+        functions.into_iter().map(reading).chain(literals).collect()
     }
 
     fn nearest_functions(&mut self, mention: &Mention, arguments: &[Read]) -> Objects {
@@ -305,10 +311,7 @@ impl Checker<'_> {
             return SmallVec::new();
         };
         let sorts = self.sorts(then).filter(|sort| self.admits(otherwise, sort));
-        let reading = |sort: &Arc<Object>| Reading {
-            meaning: Meaning::If(boolean.clone()),
-            sort: sort.clone(),
-        };
+        let reading = |sort: &Arc<Object>| Reading::new(Meaning::If(boolean.clone()), sort.clone());
         let mut readings: SmallVec<[Reading; 1]> = sorts.map(reading).collect();
         readings.dedup_by_key(|reading| reading.sort.id);
         if readings.is_empty() && !self.is_doubtful(&[then]) {
@@ -327,6 +330,10 @@ impl Checker<'_> {
         let fits = |reading: &Reading| sort.is_none_or(|sort| sort.agrees_with(&reading.sort));
         let is_fitting = readings.iter().any(fits);
         readings.retain(|reading| !is_fitting || fits(reading));
+        if readings.len() > 1 {
+            let least = readings.iter().map(|it| it.cost).min();
+            readings.retain(|it| Some(it.cost) == least);
+        }
         let is_doubtful = node.is_doubtful || !is_fitting || sort.is_some_and(|it| it.is_unknown());
         if readings.len() > 1 || self.record.is_some() {
             let (range, role, is_closed) = (node.range, node.role, node.is_closed);
@@ -345,7 +352,15 @@ impl Checker<'_> {
                 is_closed,
             });
         }
-        readings.into_iter().next()
+        let reading = readings.into_iter().next()?;
+        self.take_reading(term, &reading);
+        let is_number = matches!(reading.meaning, Meaning::Literal(_) | Meaning::Sign);
+        if self.nodes[term.0].role == Role::DefinitionHead && (is_number || is_primitive(&reading))
+        {
+            let why = "is built into `Numbers`, so no equation defines it; declare a function of your own";
+            self.refuse_left_side(term, why);
+        }
+        Some(reading)
     }
 
     fn symbol(
@@ -356,7 +371,13 @@ impl Checker<'_> {
     ) -> Option<Symbol> {
         match reading.meaning {
             Meaning::Variable(id) => id.map(Symbol::Variable),
-            Meaning::Function(function) => Some(Symbol::Function(self.id(&function))),
+            Meaning::Function(function) => Some(self.tables.function(&function)),
+            Meaning::Literal(number) => {
+                // That makes it a use of its sort.
+                self.id::<SortId>(&reading.sort);
+                Some(Symbol::Number(number))
+            }
+            Meaning::Sign => None,
             Meaning::If(_) => Some(Symbol::Builtin(Builtin::If)),
             Meaning::NewVariable => {
                 let Mention { name, range, .. } = self.nodes[term.0].mention.clone()?;
@@ -395,23 +416,6 @@ impl Checker<'_> {
             0 => quoted(name),
             _ if !self.is_mcrl() && name.ends_with('_') => quoted(name.replace('_', " … ").trim()),
             _ => format!("`{name}(…)`"),
-        }
-    }
-}
-
-impl Reading {
-    fn function(&self) -> Option<Arc<Object>> {
-        match &self.meaning {
-            Meaning::Function(function) => Some(function.clone()),
-            _ => None,
-        }
-    }
-
-    fn parameter(&self, index: usize) -> Option<&Arc<Object>> {
-        match &self.meaning {
-            Meaning::Function(function) => function.parameters.get(index),
-            Meaning::If(boolean) => Some(if index == 0 { boolean } else { &self.sort }),
-            Meaning::Variable(_) | Meaning::NewVariable => None,
         }
     }
 }

@@ -142,6 +142,7 @@ fn label_fault(
 }
 
 /// An ambiguity in a term is no fault, as the other side of the assertion may settle it.
+/// Mixed priorities have a check of their own.
 fn first_fault(
     language: Language,
     kind: FragmentKind,
@@ -159,7 +160,7 @@ fn first_fault(
         check(checker, kind, &parse.fragment(), in_labels)
     });
     let mut found = checker.findings.into_iter().map(|it| it.diagnostic);
-    found.find(|it| it.is_error() && it.code != Code::AmbiguousName)
+    found.find(|it| it.is_error() && !matches!(it.code, Code::AmbiguousName | Code::MixedPriority))
 }
 
 fn check(

@@ -16,10 +16,10 @@ use super::interface::{Declared, Named};
 use super::modifiers::notation_fault;
 use super::normal_form::{Imported, Normaliser};
 use super::scope::Visible;
-use crate::SymbolKind;
 use crate::check::{Scope, unresolved};
 use crate::object::{Object, ObjectId};
 use crate::wording::{noun, with_article};
+use crate::{SymbolKind, library};
 
 impl Normaliser<'_> {
     pub fn own_instance(&mut self, brought: &Imported) -> Instance {
@@ -131,7 +131,10 @@ impl Normaliser<'_> {
 
     /// The object without its sorts and its id.
     fn object(&self, declared: &Declared) -> Object {
+        let is_built_in = self.module.file.folder(self.db).as_deref() == Some(library::FOLDER);
         Object {
+            native: library::native(&self.interface.name, &declared.name.text)
+                .filter(|_| is_built_in),
             is_broken: declared.is_broken,
             visibility: declared.visibility,
             block: declared.block.clone(),

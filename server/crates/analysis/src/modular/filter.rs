@@ -17,6 +17,9 @@ pub(super) struct Filter {
 }
 
 impl Key {
+    /// Finds the instances that declare a sort of numbers.
+    pub const NUMBERS: Self = Self(0);
+
     pub fn of(value: impl Hash) -> Self {
         Self(FxBuildHasher.hash_one(value) as u32)
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Action, Booleans, Code, Communication, Declaration, Dialect, Domain, Failure, Function,
-    FunctionId, ModuleId, Notation, Polarity, Process, ProcessId, Set, SetExpression, SetId,
-    SetKind, Sort, SortId, Source, SourceId, Span, Specification, Strategy, Symbol, Variables,
-    Visibility,
+    Action, Booleans, BuiltinSort, Code, Communication, Declaration, Dialect, Domain, Equation,
+    Failure, Function, FunctionId, ModuleId, Notation, NumberSort, Polarity, Process, ProcessId,
+    Set, SetExpression, SetId, SetKind, Sort, SortId, Source, SourceId, Span, Specification,
+    Strategy, Symbol, Variables, Visibility,
 };
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,10 +17,10 @@ use super::focus::Focus;
 use super::instance::{Instance, Substitution};
 use super::slice::Slice;
 use super::target::{refusal, target};
-use crate::check::{Checker, Setting, Tables};
+use crate::check::{Checker, Scope, Setting, Tables};
 use crate::database::{Db, file_name, outline};
 use crate::flat::process_for;
-use crate::object::{Module, Object, ObjectId, split_operator};
+use crate::object::{Module, Native, Object, ObjectId, split_operator};
 use crate::{File, Flat, Refusal, SymbolKind};
 
 /// The most text that all instances together may have, in bytes.
@@ -207,7 +207,9 @@ impl<'a> Flattener<'a> {
                     .push(Sort {
                         declaration,
                         constructors,
-                        builtin: None,
+                        builtin: object
+                            .is_numbers()
+                            .then_some(BuiltinSort::Numbers(NumberSort::Integer)),
                     })
                     .index()
             }
@@ -219,7 +221,7 @@ impl<'a> Flattener<'a> {
                         parameters,
                         result,
                         notation,
-                        primitive: None,
+                        primitive: object.primitive(),
                     })
                     .index()
             }
@@ -263,6 +265,10 @@ impl<'a> Flattener<'a> {
     /// renaming or a binding never changes which overload an entry means.
     fn define(&mut self, instance: &'a Instance) {
         let (module, db) = (instance.module, self.db);
+        self.substitutions = instance.substitutions();
+        if instance.numbers().is_some() {
+            self.define_truths(&module.normal_form(db).scope());
+        }
         let focus = self
             .slice
             .map_or(Focus::ALL, |slice| Focus(slice.equations_of(module)));
@@ -270,7 +276,6 @@ impl<'a> Flattener<'a> {
             return;
         }
         let (setting, scope) = (self.setting(module), module.normal_form(db).scope());
-        self.substitutions = instance.substitutions();
         let body = body::check(
             db,
             &mut Checker::new(setting, &scope, self),
@@ -286,7 +291,9 @@ impl<'a> Flattener<'a> {
             initial,
             ..
         } = body;
-        for equation in equations {
+        // A formal constant that is bound to a literal has its value.
+        let is_rule = |it: &Equation| !matches!(it.left.root().symbol(), Symbol::Number(_));
+        for equation in equations.into_iter().filter(is_rule) {
             add_once(
                 &mut self.entries,
                 &mut self.spec.equations.raw,
@@ -307,6 +314,24 @@ impl<'a> Flattener<'a> {
         if let Some((variables, body)) = initial {
             self.spec.initial = Some(process_for(&mut self.spec, "init", variables, body));
         }
+    }
+
+    /// Makes comparisons give what has become of the `true` and `false` that `Numbers` sees.
+    fn define_truths(&mut self, scope: &dyn Scope) {
+        let constant = |name| Some(FunctionId::new(self.position(scope.named(name).first()?)));
+        if let [Some(falsehood), Some(truth)] = ["false", "true"].map(constant) {
+            let sort = &mut self.spec.sorts[self.spec.functions[truth].result];
+            sort.builtin
+                .get_or_insert(BuiltinSort::Booleans { falsehood, truth });
+        }
+    }
+
+    /// What an object of the module has become in the instance that is being added.
+    fn substituted<'o>(&'o self, object: &'o Arc<Object>) -> &'o Arc<Object> {
+        let substitutions = self.substitutions.iter();
+        substitutions.fold(object, |it, substitution| {
+            substitution.get(&it.id).unwrap_or(it)
+        })
     }
 
     fn add_communication(&mut self, communication: Communication) {
@@ -390,9 +415,14 @@ impl<'a> Flattener<'a> {
 
 impl Tables for Flattener<'_> {
     fn position(&mut self, object: &Arc<Object>) -> usize {
-        let substitute =
-            |id, substitution: &&Substitution| substitution.get(&id).map_or(id, |it| it.id);
-        self.positions[&self.substitutions.iter().fold(object.id, substitute)]
+        self.positions[&self.substituted(object).id]
+    }
+
+    fn function(&mut self, object: &Arc<Object>) -> Symbol {
+        match &self.substituted(object).native {
+            Some(Native::Literal(number)) => Symbol::Number(number.clone()),
+            _ => Symbol::Function(FunctionId::new(self.position(object))),
+        }
     }
 
     fn add_set(&mut self, set: Set) -> SetId {

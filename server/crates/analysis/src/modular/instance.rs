@@ -141,7 +141,15 @@ impl Instance {
     pub fn keys(&self) -> impl Iterator<Item = Key> {
         let names = self.by_name.iter().map(|(key, _)| *key);
         let atoms = self.communications.iter().flat_map(Pairing::keys);
-        names.chain(atoms).chain([Key::of(self.id)])
+        let numbers = self.numbers().map(|_| Key::NUMBERS);
+        names.chain(atoms).chain(numbers).chain([Key::of(self.id)])
+    }
+
+    /// The sort of numbers that it declares.
+    pub fn numbers(&self) -> Option<&Arc<Object>> {
+        let is_numbers =
+            |it: &&Slot| it.kind == SymbolKind::Sort && !it.is_bound && it.object.is_numbers();
+        self.slots.iter().find(is_numbers).map(|slot| &slot.object)
     }
 
     pub fn may_have(&self, key: Key) -> bool {

@@ -230,7 +230,13 @@ impl Normaliser<'_> {
         let name = listed.map_or(&formal.name, |name| &name.text);
         let named = attempt.actuals.named(name);
         let wanted = attempt.wanted(formal);
-        if let Some(actual) = named.iter().find(|actual| fits(&wanted, actual)) {
+        let sort = wanted.result.as_ref();
+        let literal = sort.and_then(|sort| Object::literal(name, sort));
+        if let Some(actual) = named
+            .iter()
+            .chain(&literal)
+            .find(|actual| fits(&wanted, actual))
+        {
             let site = self.module.site(listed.unwrap_or(&attempt.binding.block));
             attempt
                 .edits

@@ -96,6 +96,13 @@ impl Scope for Visible<'_> {
         distinct(self.slots().filter(|slot| test(&slot.object)))
     }
 
+    fn number_sorts(&self) -> Vec<Arc<Object>> {
+        let imported = self.imported.having(Key::NUMBERS).map(|(_, it)| &**it);
+        let sorts = imported.chain(self.own).filter_map(Instance::numbers);
+        let mut seen = FxHashSet::default();
+        sorts.filter(|sort| seen.insert(sort.id)).cloned().collect()
+    }
+
     fn hidden(&self, name: &str) -> Option<Arc<Object>> {
         let hidden = self
             .imported_slots(name, Key::of(name))
@@ -131,6 +138,10 @@ impl Scope for WithHidden<'_> {
 
     fn such_that(&self, test: &dyn Fn(&Object) -> bool) -> Vec<Arc<Object>> {
         self.0.such_that(test)
+    }
+
+    fn number_sorts(&self) -> Vec<Arc<Object>> {
+        self.0.number_sorts()
     }
 
     fn may_lack(&self, name: &str) -> bool {

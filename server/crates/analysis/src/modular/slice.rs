@@ -33,9 +33,17 @@ impl Slice {
         let (aliases, context) = (aliases(db, &modules), FragmentContext::default());
         let term =
             procalg_syntax::parse_fragment(target.language(db), FragmentKind::Term, term, &context);
-        // The specification of μCRL always has its Booleans.
+        // The specification of μCRL always has its Booleans, and one with numbers those of PSF.
+        let has_numbers = instances
+            .iter()
+            .any(|it| it.may_have(Key::NUMBERS) && it.numbers().is_some());
+        let truths = if has_numbers {
+            ["true", "false"]
+        } else {
+            ["T", "F"]
+        };
         let mut names: IndexSet<_, _> = names_in(&term.syntax())
-            .chain(["T".into(), "F".into()])
+            .chain(truths.map(SmolStr::from))
             .collect();
         let (mut equations, mut next) = (FxHashMap::<Module, Vec<TextRange>>::default(), 0);
         while next < names.len() {
