@@ -82,6 +82,7 @@ macro_rules! common_methods {
 
 mod acs;
 mod entries;
+pub mod mcrl2;
 mod modules;
 mod processes;
 mod sets;

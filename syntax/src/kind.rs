@@ -46,7 +46,8 @@ syntax_kinds! {
         BACKSLASH = "\\", PIPE = "|", PIPE2 = "||", LEFT_MERGE = "||_", L_TRIANGLE = "<|",
         R_TRIANGLE = "|>", AT_SIGN = "@", L_ANGLE2 = "<<", L_ANGLE = "<", R_ANGLE = ">",
         NOT_EQ = "<>", LESS_EQ = "=<", GREATER_EQ = ">=", PLUS2 = "++", MINUS2 = "--", CARET = "^",
-        AMPERSAND2 = "&&", DOUBLE_ARROW = "=>", BANG = "!",
+        AMPERSAND2 = "&&", DOUBLE_ARROW = "=>", EQ2 = "==", BANG_EQ = "!=", AT_MOST = "<=",
+        QUESTION = "?", ARROW_WITH_ELSE = "->", BANG = "!",
     }
     keywords {
         ACT_KW = "act", ALT_KW = "alt", AND_KW = "and", ASSOC_KW = "assoc", ATOM_KW = "atom",
@@ -65,6 +66,12 @@ syntax_kinds! {
         STRACE_KW = "strace", SUM_KW = "sum", TAU_KW = "tau", TO_KW = "to", TRUE_KW = "true",
         VAR_KW = "var", VARIABLES_KW = "variables", WHEN_KW = "when", WHERE_KW = "where",
         WSIM_KW = "wsim",
+        // mCRL2.
+        ALLOW_KW = "allow", BAG_KW = "Bag", BLOCK_KW = "block", BOOL_KW = "Bool", CONS_KW = "cons",
+        DIST_KW = "dist", DIV_KW = "div", EQN_KW = "eqn", EXISTS_KW = "exists", FBAG_KW = "FBag",
+        FORALL_KW = "forall", FSET_KW = "FSet", GLOB_KW = "glob", INT_KW = "Int",
+        LAMBDA_KW = "lambda", LIST_KW = "List", NAT_KW = "Nat", POS_KW = "Pos", REAL_KW = "Real",
+        RESERVED_KW = "", SET_KW = "Set", STRUCT_KW = "struct", WHR_KW = "whr",
     }
     nodes {
         SOURCE_FILE, FRAGMENT, LABEL, ERROR, MISSING, NAME, NAME_REF,
@@ -82,6 +89,11 @@ syntax_kinds! {
         // ACS.
         OPERATOR_DECLARATION, COMMAND, OUTPUT, AGENT_REF, OPERATOR_CALL, RECURSION, RESTRICTION,
         RELABELLING, LABEL_SET, LABEL_MAP, LABEL_PAIR, WHERE, WHERE_BINDING,
+        // mCRL2.
+        NAMED_SORT, CONTAINER_SORT, FUNCTION_SORT, PRODUCT_SORT, STRUCTURED_SORT, CONSTRUCTOR,
+        PROJECTION, CALL, UPDATE, BAG_ENUMERATION, BAG_ELEMENT, COMPREHENSION, ABSTRACTION,
+        ASSIGNMENT, SYNCHRONISATION, IF_THEN, BRANCH, DISTRIBUTION, ALLOW, COMM, ACTION_SET,
+        ACTION_RULE,
         // Paths and formulas.
         PATH, PATH_REPEAT, PATH_EXCEPT, MODALITY, FIXPOINT, REPETITION,
     }

@@ -31,6 +31,7 @@ macro_rules! languages {
 languages! {
     Psf in psf,
     Mcrl in mcrl,
+    Mcrl2 in mcrl2,
     Acs in acs,
     Xp in xp,
     Til in til,

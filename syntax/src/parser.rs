@@ -119,6 +119,10 @@ impl<'a> Parser<'a> {
         &self.text[self.word(position).range]
     }
 
+    pub fn slice(&self, range: TextRange) -> &'a str {
+        &self.text[range]
+    }
+
     /// Whether nothing stands between the word at `position` and the next.
     pub fn is_joint(&self, position: usize) -> bool {
         self.word(position).range.end() == self.word(position + 1).range.start()

@@ -1,6 +1,7 @@
 local filetypes = {
   psf = 'psf',
   mcrl = 'mcrl',
+  mcrl2 = 'mcrl2',
   acs = 'acs',
   xp = 'xp',
   til = 'til',

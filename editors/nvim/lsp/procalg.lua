@@ -6,7 +6,7 @@ local server = require('procalg.server')
 ---@type vim.lsp.Config
 return {
   cmd = { server.default_program(), 'lsp' },
-  filetypes = { 'psf', 'mcrl', 'acs', 'xp', 'til', 'procalg-proof' },
+  filetypes = { 'psf', 'mcrl', 'mcrl2', 'acs', 'xp', 'til', 'procalg-proof' },
   root_dir = server.find_root,
   settings = { procalg = { showResults = false } },
   before_init = function(params, config)

@@ -62,7 +62,7 @@ static SECTIONS: [SectionRule; 9] = [
 pub(crate) fn source_file(p: &mut Parser) {
     if let Some(semicolon) = mcrl2_evidence(p) {
         let message = "this looks like mCRL2, which ends each declaration with `;`. \
-                       A `.mcrl` file holds μCRL, its predecessor, and procalg does not read mCRL2";
+                       A `.mcrl` file holds μCRL, its predecessor, so rename this one to end in `.mcrl2`";
         p.report(SyntaxError::new(p.word(semicolon).range, message));
         p.node(ERROR, |p| {
             while !p.at(EOF) {

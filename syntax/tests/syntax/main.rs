@@ -18,6 +18,7 @@ fn sample(language: Language) -> &'static str {
     match language {
         Language::Psf => include_str!("samples/sample.psf"),
         Language::Mcrl => include_str!("samples/sample.mcrl"),
+        Language::Mcrl2 => include_str!("samples/sample.mcrl2"),
         Language::Acs => include_str!("samples/sample.acs"),
         Language::Xp => include_str!("samples/sample.xp"),
         Language::Til => unreachable!("TIL has no tree"),

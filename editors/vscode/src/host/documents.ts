@@ -2,7 +2,7 @@
 import * as vscode from "vscode";
 import type { Target } from "../protocol";
 
-const specificationLanguages = ["psf", "mcrl", "acs", "xp", "til"];
+const specificationLanguages = ["psf", "mcrl", "mcrl2", "acs", "xp", "til"];
 export const proofLanguage = "procalg-proof";
 export const languages = [...specificationLanguages, proofLanguage];
 export const schemes = ["file", "untitled"];

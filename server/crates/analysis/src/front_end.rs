@@ -86,6 +86,7 @@ pub(crate) trait FrontEnd {
 pub(crate) fn front_end(db: &Db, file: File) -> &'static dyn FrontEnd {
     match file.language(db) {
         Language::Psf | Language::Mcrl => &Modular,
+        Language::Mcrl2 => &crate::mcrl2::Mcrl2,
         Language::Acs => &Acs,
         Language::Til => &crate::til::Til,
         Language::Xp => &Xp,

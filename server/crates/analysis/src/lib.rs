@@ -20,6 +20,7 @@ mod idle_loops;
 mod import_order;
 mod index;
 mod library;
+mod mcrl2;
 mod mixed_priority;
 mod modular;
 mod object;

@@ -44,7 +44,7 @@ pub(crate) trait Conventions {
 pub(crate) fn conventions(language: Language) -> &'static dyn Conventions {
     match language {
         Language::Psf | Language::Til => &psf::Psf,
-        Language::Mcrl => &mcrl::Mcrl,
+        Language::Mcrl | Language::Mcrl2 => &mcrl::Mcrl,
         Language::Acs => &acs::Acs,
         Language::Xp => &xp::Xp,
     }

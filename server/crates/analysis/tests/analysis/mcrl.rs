@@ -74,7 +74,7 @@ fn a_file_of_mcrl2_gets_one_message() {
     diagnostics(
         load(text),
         expect![[r#"
-        syntax <;>: this looks like mCRL2, which ends each declaration with `;`. A `.mcrl` file holds μCRL, its predecessor, and procalg does not read mCRL2
+        syntax <;>: this looks like mCRL2, which ends each declaration with `;`. A `.mcrl` file holds μCRL, its predecessor, so rename this one to end in `.mcrl2`
     "#]],
     );
 }

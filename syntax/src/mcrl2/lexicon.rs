@@ -1,0 +1,116 @@
+//! The tokens of mCRL2.
+
+use crate::SyntaxKind::{self, *};
+use crate::lexer::{Lexicon, line_length, punctuation, run_length};
+
+pub(crate) static LEXICON: Lexicon = Lexicon {
+    keywords: &[
+        ("act", ACT_KW),
+        ("allow", ALLOW_KW),
+        ("Bag", BAG_KW),
+        ("block", BLOCK_KW),
+        ("Bool", BOOL_KW),
+        ("comm", COMM_KW),
+        ("cons", CONS_KW),
+        ("delta", DELTA_KW),
+        ("dist", DIST_KW),
+        ("div", DIV_KW),
+        ("end", END_KW),
+        ("eqn", EQN_KW),
+        ("exists", EXISTS_KW),
+        ("false", FALSE_KW),
+        ("FBag", FBAG_KW),
+        ("forall", FORALL_KW),
+        ("FSet", FSET_KW),
+        ("glob", GLOB_KW),
+        ("hide", HIDE_KW),
+        ("in", IN_KW),
+        ("init", INIT_KW),
+        ("Int", INT_KW),
+        ("lambda", LAMBDA_KW),
+        ("List", LIST_KW),
+        ("map", MAP_KW),
+        ("mod", MOD_KW),
+        ("Nat", NAT_KW),
+        ("Pos", POS_KW),
+        ("proc", PROC_KW),
+        ("Real", REAL_KW),
+        ("rename", RENAME_KW),
+        ("Set", SET_KW),
+        ("sort", SORT_KW),
+        ("struct", STRUCT_KW),
+        ("sum", SUM_KW),
+        ("tau", TAU_KW),
+        ("true", TRUE_KW),
+        ("var", VAR_KW),
+        ("whr", WHR_KW),
+        // mCRL2 has one scanner, so the words of its formulas and equation systems are no names.
+        ("condeq", RESERVED_KW),
+        ("condsm", RESERVED_KW),
+        ("delay", RESERVED_KW),
+        ("eqinf", RESERVED_KW),
+        ("eqninf", RESERVED_KW),
+        ("form", RESERVED_KW),
+        ("inf", RESERVED_KW),
+        ("mu", RESERVED_KW),
+        ("nu", RESERVED_KW),
+        ("pbes", RESERVED_KW),
+        ("pres", RESERVED_KW),
+        ("sup", RESERVED_KW),
+        ("val", RESERVED_KW),
+        ("yaled", RESERVED_KW),
+    ],
+    comment: line_length,
+    token,
+};
+
+fn token(bytes: &[u8]) -> Option<(SyntaxKind, usize)> {
+    if bytes[0].is_ascii_digit() {
+        return Some((INTEGER, run_length(bytes, |rest| rest[0].is_ascii_digit())));
+    }
+    if bytes[0].is_ascii_alphabetic() || bytes[0] == b'_' {
+        let is_letter = |rest: &[u8]| rest[0].is_ascii_alphanumeric() || b"_'".contains(&rest[0]);
+        return Some((IDENT, run_length(bytes, is_letter)));
+    }
+    punctuation(
+        bytes,
+        &[
+            L_PAREN,
+            R_PAREN,
+            COMMA,
+            DOT,
+            SEMICOLON,
+            COLON,
+            EQ2,
+            DOUBLE_ARROW,
+            EQ,
+            ARROW,
+            MINUS,
+            PLUS2,
+            PLUS,
+            LEFT_MERGE,
+            PIPE2,
+            R_TRIANGLE,
+            PIPE,
+            HASH,
+            AMPERSAND2,
+            BANG_EQ,
+            BANG,
+            L_BRACKET,
+            R_BRACKET,
+            L_BRACE,
+            R_BRACE,
+            NOT_EQ,
+            L_TRIANGLE,
+            L_ANGLE2,
+            AT_MOST,
+            L_ANGLE,
+            GREATER_EQ,
+            R_ANGLE,
+            STAR,
+            SLASH,
+            AT_SIGN,
+            QUESTION,
+        ],
+    )
+}
