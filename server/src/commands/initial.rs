@@ -151,7 +151,7 @@ fn summary(algebras: &[SortAlgebra]) -> String {
 }
 
 fn domains(flat: &Flat, control: &Control) -> Outcome<Vec<Domain>> {
-    let report = procalg_rewrite::finiteness(flat.spec(), control)?;
+    let report = procalg_data::finiteness(flat.spec(), control)?;
     let domains = report.into_iter().map(|found| Domain {
         name: found.name,
         kind: if found.is_set { "set" } else { "sort" },

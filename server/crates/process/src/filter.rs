@@ -7,11 +7,11 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{ActionId, Domain, Element, SetExpression, SetId, Specification};
+use procalg_data::Coverage;
+use procalg_spec::{ActionId, SetId, Specification};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::table::Table;
-use crate::with_stack;
 
 index_vec::define_index_type! {
     pub(crate) struct FilterId = u32;
@@ -47,7 +47,7 @@ pub(crate) struct Filters {
     operators: IndexVec<FilterId, Vec<Operator>>,
     written: FxHashMap<Operator, FilterId>,
     composed: FxHashMap<(FilterId, FilterId), FilterId>,
-    coverage: FxHashMap<(SetId, ActionId), Option<bool>>,
+    coverage: Coverage,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -68,7 +68,7 @@ impl Filters {
             operators: IndexVec::new(),
             written: FxHashMap::default(),
             composed: FxHashMap::default(),
-            coverage: FxHashMap::default(),
+            coverage: Coverage::default(),
             spec,
         };
         let passing = filters.spec.actions.indices().map(Effect::Pass);
@@ -148,7 +148,7 @@ impl Filters {
     }
 
     fn testing(&mut self, set: SetId, action: ActionId, effect: Effect) -> Treatment {
-        match self.covers(set, action) {
+        match self.coverage.covers(&self.spec, set, action) {
             Some(true) => Treatment::always(effect),
             Some(false) => Treatment::always(Effect::Pass(action)),
             None => Treatment {
@@ -169,40 +169,6 @@ impl Filters {
         }
         filter
     }
-
-    /// Whether a set holds all steps of an action or none. `None` if that depends on the arguments.
-    pub(crate) fn covers(&mut self, set: SetId, action: ActionId) -> Option<bool> {
-        if let Some(&known) = self.coverage.get(&(set, action)) {
-            return known;
-        }
-        let spec = Arc::clone(&self.spec);
-        let answer = with_stack(|| self.expression_covers(&spec.sets[set].expression, action));
-        self.coverage.insert((set, action), answer);
-        answer
-    }
-
-    fn expression_covers(&mut self, set: &SetExpression, action: ActionId) -> Option<bool> {
-        match set {
-            SetExpression::Domain(Domain::Set(set)) => self.covers(*set, action),
-            SetExpression::Domain(Domain::Sort(_)) | SetExpression::Unbound => None,
-            SetExpression::AllActions => Some(true),
-            SetExpression::Actions(actions) => Some(actions.contains(&action)),
-            SetExpression::Enumeration { elements, binders } => {
-                any(elements.iter().map(|element| match element {
-                    Element::Action(it) if it.action == action => {
-                        it.is_general(binders).then_some(true)
-                    }
-                    _ => Some(false),
-                }))
-            }
-            SetExpression::Union(operands)
-            | SetExpression::Intersection(operands)
-            | SetExpression::Difference(operands) => {
-                let answers = operands.iter().map(|it| self.expression_covers(it, action));
-                combine(set, answers.collect())
-            }
-        }
-    }
 }
 
 impl Treatment {
@@ -212,32 +178,4 @@ impl Treatment {
             otherwise: effect,
         }
     }
-}
-
-/// Membership of a union, intersection or difference, from that of its operands. `None` is unknown.
-pub(crate) fn combine(operation: &SetExpression, answers: Vec<Option<bool>>) -> Option<bool> {
-    let answers = answers.into_iter();
-    match operation {
-        SetExpression::Intersection(_) => all(answers),
-        SetExpression::Difference(_) => all(answers
-            .enumerate()
-            .map(|(rank, it)| it.map(|it| it == (rank == 0)))),
-        _ => any(answers),
-    }
-}
-
-pub(crate) fn any(answers: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
-    let mut result = Some(false);
-    for answer in answers {
-        match answer {
-            Some(true) => return answer,
-            Some(false) => {}
-            None => result = None,
-        }
-    }
-    result
-}
-
-pub(crate) fn all(answers: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
-    any(answers.into_iter().map(|it| it.map(|it| !it))).map(|it| !it)
 }

@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
-use procalg_rewrite::{Constraint, Rewriter, TermId};
-use procalg_spec::{ActionId, Failure, ProcessId, SetId, Span, VariableId};
+pub(crate) use procalg_data::{Conditions, Membership};
+use procalg_rewrite::{Rewriter, TermId};
+use procalg_spec::{ActionId, Failure, ProcessId, Span, VariableId};
 
 use crate::component::ComponentId;
 use crate::state::{State, Values};
@@ -19,25 +20,6 @@ pub(crate) struct Offer {
     pub conditions: Conditions,
     /// The unknowns whose values the rest of the move needs.
     pub carried: Values,
-}
-
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Conditions {
-    pub constraints: Vec<Constraint>,
-    pub memberships: Vec<Membership>,
-    /// The guard to blame if a constraint cannot be evaluated.
-    pub span: Option<Span>,
-}
-
-/// Says that a value, or an action with its arguments, is in a set or is not.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Membership {
-    pub set: SetId,
-    /// The ranks that lead to an operand within the set's expression; none for the whole set.
-    pub part: Vec<u32>,
-    pub action: Option<ActionId>,
-    pub arguments: Values,
-    pub is_member: bool,
 }
 
 /// A special case of one or two offers.
@@ -120,45 +102,6 @@ impl PartialEq for Origin {
         place(self) == place(other)
             && self.arguments == other.arguments
             && self.calls == other.calls
-    }
-}
-
-impl Conditions {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.constraints.is_empty() && self.memberships.is_empty()
-    }
-
-    pub(crate) fn terms(&self) -> impl Iterator<Item = TermId> {
-        let constraints = self.constraints.iter().flat_map(|it| it.terms());
-        let memberships = self
-            .memberships
-            .iter()
-            .flat_map(|it| it.arguments.iter().copied());
-        constraints.chain(memberships)
-    }
-
-    pub(crate) fn extend(&mut self, other: &Conditions) {
-        self.constraints.extend_from_slice(&other.constraints);
-        self.memberships.extend_from_slice(&other.memberships);
-        self.span = self.span.or(other.span);
-    }
-
-    pub(crate) fn equate(&mut self, left: &[TermId], right: &[TermId]) {
-        let pairs = left.iter().zip(right);
-        self.constraints
-            .extend(pairs.map(|(&left, &right)| Constraint::Equal(left, right)));
-    }
-}
-
-impl Membership {
-    pub(crate) fn new(set: SetId, action: Option<ActionId>, arguments: &[TermId]) -> Self {
-        Self {
-            set,
-            part: Vec::new(),
-            action,
-            arguments: Values::from_slice(arguments),
-            is_member: true,
-        }
     }
 }
 

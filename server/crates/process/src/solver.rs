@@ -10,13 +10,13 @@ mod formals;
 mod guards;
 mod instance;
 mod resolve;
-mod sets;
 mod stencil;
 mod text;
 mod warnings;
 
 use std::sync::Arc;
 
+use procalg_data::{Communications, Sets};
 use procalg_rewrite::{Constraint, Rewriter, Solution, TermId};
 use procalg_spec::{Code, Control, Failure, Outcome, SortId, Specification, Term};
 use rustc_hash::FxHashMap;
@@ -25,12 +25,11 @@ use crate::filter::Filters;
 use crate::findings::Findings;
 use crate::memo::Memo;
 use crate::offer::Conditions;
+use crate::state::Values;
 use crate::stepper::Purpose;
 use crate::with_stack;
-use communication::Communications;
-pub(crate) use communication::{Partner, Rule};
 pub(crate) use instance::{FIRST_OF_CONTEXT, FIRST_OF_PARTNER};
-use sets::Sets;
+pub(crate) use procalg_data::{Partner, Rule};
 use warnings::Warnings;
 
 /// The values that variables range over when neither a partner nor a guard fixes them.
@@ -122,6 +121,15 @@ impl Solver {
     pub(crate) fn disables(&self, failure: &Failure) -> bool {
         self.spec.semantics.failed_evaluation_disables
             && [Code::EvaluationError, Code::StuckGuard].contains(&failure.code)
+    }
+
+    pub(crate) fn evaluate_terms(
+        &mut self,
+        terms: &[Term],
+        environment: &[TermId],
+    ) -> Outcome<Values> {
+        let value = |term| self.rewriter.evaluate_term(term, environment);
+        terms.iter().map(value).collect()
     }
 
     pub(crate) fn are_closed(&self, values: &[TermId]) -> bool {

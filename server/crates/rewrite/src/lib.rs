@@ -11,7 +11,6 @@ mod constraints;
 mod cycle;
 
 mod evaluate;
-mod finiteness;
 mod formals;
 mod initial;
 mod limits;
@@ -37,7 +36,6 @@ mod traverse;
 
 pub use checks::{EquationWarning, check_equations};
 pub use constraints::{Constraint, Solution};
-pub use finiteness::{Finiteness, finiteness};
 pub use initial::{InitialEvent, InitialOptions, SortAlgebra, initial_algebra};
 pub use limits::DEFAULT_TERM_BYTES;
 pub use narrowing::NARROWING_BUDGET;
@@ -48,3 +46,4 @@ pub use rewriter::{Rewriter, Template};
 pub use setbacks::Setback;
 pub use sorts::Extent;
 pub use terms::{TermId, Unknown};
+pub use text::unique_names;

@@ -106,6 +106,10 @@ impl Rewriter {
         &self.spec
     }
 
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
     pub fn set_control(&mut self, control: Control) {
         self.max_term_bytes = max_term_bytes(&control);
         self.control = control;

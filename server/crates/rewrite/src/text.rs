@@ -113,7 +113,7 @@ pub(crate) fn equation_phrase(spec: &Specification, id: EquationId) -> String {
 
 /// The names of the declarations, each after its module if another has the same name. Instances
 /// of one declaration are numbered.
-pub(crate) fn unique_names<'a>(
+pub fn unique_names<'a>(
     spec: &Specification,
     declarations: impl Iterator<Item = &'a Declaration> + Clone,
 ) -> Vec<String> {

@@ -51,9 +51,9 @@ impl PartnerIndex {
             self.revision += 1;
         }
         let (side, arguments) = (side_of(offer, partner), &offer.arguments);
-        let (mut pairs, other_arity) = stepper
-            .solver
-            .equated_arguments(partner.rule, arguments.len());
+        let (mut pairs, other_arity) = partner
+            .rule
+            .equated_arguments(&stepper.spec, arguments.len());
         pairs.retain(|_| !self.has_formals);
         let keys = [(side, arguments.len()), (opposite(side), other_arity)];
         let is_new = !self.ranks.contains_key(&keys[0]);

@@ -6,6 +6,29 @@ use super::Solver;
 use crate::offer::{Instance, Membership, Offer};
 
 impl Solver {
+    /// `None` if it depends on the values of unknowns.
+    pub(super) fn holds(&mut self, membership: &Membership) -> Outcome<Option<bool>> {
+        let answer = (self.sets.solver(&self.spec, &mut self.rewriter)).holds(membership)?;
+        answer.required(&self.spec, || self.membership_text(membership))
+    }
+
+    /// Replaces a positive membership by the cases that the definition of its set gives.
+    pub(super) fn unfold_membership(
+        &mut self,
+        instance: &Instance,
+        rank: usize,
+    ) -> Outcome<Vec<Instance>> {
+        let mut rest = instance.clone();
+        let query = rest.offer.conditions.memberships.remove(rank);
+        let mut cases = Vec::new();
+        for conditions in (self.sets.solver(&self.spec, &mut self.rewriter)).cases(&query)? {
+            let mut case = rest.clone();
+            case.offer.conditions.extend(&conditions);
+            cases.extend(self.simplify(&case)?);
+        }
+        Ok(cases)
+    }
+
     /// The offer, confined to a set, if it then stands for at least one step.
     pub(crate) fn possible_member(&mut self, set: SetId, offer: &Offer) -> Outcome<Option<Offer>> {
         let mut member = offer.clone();

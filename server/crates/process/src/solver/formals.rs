@@ -36,14 +36,6 @@ impl Solver {
         Ok(())
     }
 
-    /// Fails if a binding could make two elements one.
-    pub(crate) fn require_distinct(&self, elements: &[TermId]) -> Outcome<()> {
-        for &element in elements.iter().filter(|&&it| self.rewriter.has_formal(it)) {
-            (elements.iter()).try_for_each(|&it| self.rewriter.require_comparable(element, it))?;
-        }
-        Ok(())
-    }
-
     /// The formal that keeps an instance open, if one does.
     pub(super) fn unbound_cause(&mut self, instance: &Instance) -> Option<Failure> {
         let terms = instance.offer.conditions.terms();

@@ -4,7 +4,7 @@ use procalg_rewrite::TermId;
 use procalg_spec::ActionId;
 
 use super::Solver;
-use super::sets::part;
+
 use crate::offer::{Conditions, Membership, Offer};
 
 impl Solver {
@@ -69,13 +69,7 @@ impl Solver {
             (None, &[value]) => self.rewriter.brief_text(value),
             (action, arguments) => self.atom_text(action, arguments),
         };
-        let set = &self.spec.sets[membership.set];
-        let set = match membership.part[..] {
-            [] => self.spec.set_text(membership.set),
-            _ => self
-                .spec
-                .set_expression_text(part(set, &membership.part), &set.variables),
-        };
+        let set = membership.part.text(&self.spec);
         let relation = if membership.is_member { "in" } else { "not in" };
         format!("{subject} {relation} {set}")
     }

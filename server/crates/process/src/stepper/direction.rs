@@ -41,7 +41,7 @@ impl Stepper {
             [false, false] => {
                 let is_known = |it| self.solver.rewriter.is_closed(it);
                 let mut receivers = [false; 2];
-                for (own, other) in self.solver.equated_arguments(rule, left.len()).0 {
+                for (own, other) in rule.equated_arguments(&self.spec, left.len()).0 {
                     let (own, other) = (is_known(left[own]), is_known(right[other]));
                     receivers[0] |= other && !own;
                     receivers[1] |= own && !other;

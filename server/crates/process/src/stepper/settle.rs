@@ -198,7 +198,7 @@ impl Stepper {
             let message = format!("cannot merge over `{domain}`: it is not known to be finite");
             return Err(Failure::new(Code::InfiniteMerge, message).at(span));
         };
-        self.solver.require_distinct(&elements)?;
+        procalg_data::require_distinct(&self.solver.rewriter, &elements)?;
         let mut environment = Environment::from_slice(environment);
         let mut operands = Vec::new();
         for (rank, &element) in elements.iter().enumerate() {

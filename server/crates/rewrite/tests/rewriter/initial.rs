@@ -1,11 +1,10 @@
-//! Initial algebras, and which sorts and sets are finite.
+//! Initial algebras.
 
 use expect_test::{Expect, expect};
-use procalg_rewrite::{InitialOptions, finiteness, initial_algebra};
+use procalg_rewrite::{InitialOptions, initial_algebra};
 use procalg_spec::Control;
-use procalg_syntax::Language;
 
-use crate::{flatten, psf};
+use crate::psf;
 
 const BOOLEANS: &str = "sorts BOOL  functions true : -> BOOL  false : -> BOOL  not : BOOL -> BOOL";
 
@@ -89,38 +88,4 @@ fn a_term_without_a_normal_form_is_left_out() {
               not(false) -> not(not(true)), by equation [2]
         "#]],
     );
-}
-
-#[test]
-fn the_finiteness_report_covers_sorts_and_sets() {
-    let flat = flatten(
-        Language::Psf,
-        "data module D begin exports begin
-           sorts BIT, NAT, CLOCK, PAIR, ITEM
-           functions 0 : -> BIT  1 : -> BIT  zero : -> NAT  s : NAT -> NAT
-             noon : -> CLOCK  tick : CLOCK -> CLOCK  pair : BIT # CLOCK -> PAIR
-           end
-           equations [1] tick(tick(tick(noon))) = noon
-         end D
-         process module M begin imports D
-           atoms send : BIT  count : NAT
-           sets of atoms H = { send(b) | b in BIT }  I = { count(n) | n in NAT }
-                of BIT ONES = BIT \\ { 0 }
-         end M",
-    );
-    let report = finiteness(flat.spec(), &Control::default()).expect("it is not cancelled");
-    let lines = report
-        .iter()
-        .map(|it| format!("{}: {}\n", it.name, it.extent));
-    expect![[r#"
-        BIT: finite, 2 elements
-        NAT: infinite
-        CLOCK: finite, 3 elements
-        PAIR: finite, 6 elements
-        ITEM: no constructors to build its elements
-        H: finite, 2 elements
-        I: infinite
-        ONES: finite, 1 element
-    "#]]
-    .assert_eq(&lines.collect::<String>());
 }

@@ -1,18 +1,15 @@
 //! Which sorts and sets are finite: the report of `sort2set` (section 6.2.2.1 of the PSF thesis).
 
-mod sets;
-
 use std::sync::Arc;
 
+use procalg_rewrite::{Extent, Rewriter, unique_names};
 use procalg_spec::{
-    BehaviourKind, Control, Domain, FailureKind, Outcome, Span, Specification, Visibility,
+    BehaviourKind, Code, Control, Domain, FailureKind, Outcome, Span, Specification, Visibility,
 };
 use rustc_hash::FxHashSet;
 
-use self::sets::{Contents, SetReader};
-use crate::rewriter::Rewriter;
-use crate::sorts::Extent;
-use crate::text::unique_names;
+use crate::listing::Member;
+use crate::membership::{SetSolver, Sets};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finiteness {
@@ -45,11 +42,14 @@ pub fn finiteness(spec: &Arc<Specification>, control: &Control) -> Outcome<Vec<F
         .collect();
     let names = unique_names(spec, domains.iter().map(|domain| domain.1));
     let summed = summed_domains(spec);
-    let mut reader = SetReader::new(Rewriter::new(Arc::clone(spec), control.clone()));
+    let mut rewriter = Rewriter::new(Arc::clone(spec), control.clone());
+    let mut sets = Sets::new(spec);
     let mut report = Vec::new();
     for ((domain, declaration), name) in domains.into_iter().zip(names) {
-        let (extent, elements) = match survey(&mut reader, domain) {
-            Err(failure) if failure.kind() == FailureKind::Limit => (Extent::Undecided, Vec::new()),
+        let (extent, elements) = match survey(sets.solver(spec, &mut rewriter), domain) {
+            Err(it) if it.kind() == FailureKind::Limit || it.code == Code::UnboundParameter => {
+                (Extent::Undecided, Vec::new())
+            }
             outcome => outcome.map_err(|failure| failure.at(declaration.span))?,
         };
         report.push(Finiteness {
@@ -64,9 +64,9 @@ pub fn finiteness(spec: &Arc<Specification>, control: &Control) -> Outcome<Vec<F
     Ok(report)
 }
 
-fn survey(reader: &mut SetReader, domain: Domain) -> Outcome<(Extent, Vec<String>)> {
+fn survey(mut solver: SetSolver<'_>, domain: Domain) -> Outcome<(Extent, Vec<String>)> {
     if let Domain::Sort(sort) = domain {
-        let rewriter = &mut reader.rewriter;
+        let rewriter = solver.rewriter;
         let extent = rewriter.extent(sort)?;
         let elements = match extent {
             Extent::Finite(_) => rewriter.first_elements(sort, SHOWN_ELEMENTS)?,
@@ -74,16 +74,28 @@ fn survey(reader: &mut SetReader, domain: Domain) -> Outcome<(Extent, Vec<String
         };
         return Ok((extent, rewriter.texts(elements)?));
     }
-    Ok(match reader.domain(domain)? {
-        Contents::Unlisted(extent) => (extent, Vec::new()),
-        Contents::Listed(members) => {
-            let shown = members
-                .iter()
-                .take(SHOWN_ELEMENTS)
-                .map(|member| reader.text(member));
-            (Extent::Finite(members.len() as u64), shown.collect())
+    Ok(match solver.members(domain)? {
+        Err(extent) => (extent, Vec::new()),
+        Ok(members) => {
+            let shown = members.iter().take(SHOWN_ELEMENTS);
+            let shown = shown.map(|member| text(solver.rewriter, member));
+            (
+                Extent::Finite(members.len() as u64),
+                shown.collect::<Outcome<_>>()?,
+            )
         }
     })
+}
+
+fn text(rewriter: &Rewriter, member: &Member) -> Outcome<String> {
+    let arguments = rewriter.texts(member.arguments.iter().copied())?.join(",");
+    Ok(
+        match member.action.map(|it| rewriter.spec().action_name(it)) {
+            None => arguments,
+            Some(name) if arguments.is_empty() => name,
+            Some(name) => format!("{name}({arguments})"),
+        },
+    )
 }
 
 fn summed_domains(spec: &Specification) -> FxHashSet<Domain> {
