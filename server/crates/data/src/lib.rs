@@ -3,6 +3,7 @@
 //! [`Part::form`] says what each set former means, and [`Rule::apply`] what a communication does.
 //! Membership, listing and the conditions of the exports all follow from those two.
 
+mod bags;
 mod communication;
 mod conditions;
 mod finiteness;
@@ -11,6 +12,9 @@ mod listing;
 mod membership;
 mod search;
 
+pub use bags::{
+    Atom, Bag, Demand, Fate, Gathering, Image, Names, Need, Prospect, Stages, Stock, Want, differ,
+};
 pub use communication::{Communications, Joint, Partner, Rule};
 pub use conditions::{Conditions, Membership, Values};
 pub use finiteness::{Finiteness, finiteness};

@@ -35,7 +35,7 @@ pub use observer::{Goal, Observed, Observer, Reaction};
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
 pub use reduce::{Members, Reducer, reduce, reduce_for_picture, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
-pub use system::{PathSystem, System, Wanted};
+pub use system::{PathSystem, System, Wanted, WantedPart};
 pub use words::{after, is_told_whole, run_text};
 
 /// Numbers its items as they first come.

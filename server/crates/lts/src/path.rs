@@ -52,6 +52,8 @@ enum Expected {
         name: SmolStr,
         arguments: Vec<Term>,
     },
+    /// A visible multi-action, sorted by names.
+    Bag(Vec<(SmolStr, Vec<Term>)>),
     /// A label of the [`Border`].
     Spelling(LabelId),
 }
@@ -95,7 +97,19 @@ impl Expected {
         match label {
             Label::Silent(None) => Self::AnySilent,
             Label::Silent(Some(hidden)) => Self::checked(hidden, true),
-            Label::Multi(parts) => Self::checked(&parts[0], is_silent),
+            Label::Multi(parts) => {
+                let parts = parts
+                    .iter()
+                    .filter_map(|part| match Self::checked(part, false) {
+                        Self::Action {
+                            name, arguments, ..
+                        } => Some((name, arguments)),
+                        _ => None,
+                    });
+                let mut parts = Vec::from_iter(parts);
+                parts.sort_by(|one, other| one.0.cmp(&other.0));
+                Self::Bag(parts)
+            }
             Label::Visible {
                 name,
                 polarity,

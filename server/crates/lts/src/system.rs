@@ -87,6 +87,8 @@ pub enum Wanted<'a> {
     Silent,
     /// The name has the quote of an output.
     Named(&'a str),
+    /// A visible multi-action, sorted by names.
+    Bag(&'a [WantedPart]),
     /// The steps that have this action, or that hide it.
     Exactly {
         is_silent: bool,
@@ -119,3 +121,6 @@ macro_rules! stored_systems {
 }
 
 stored_systems!(Lts, &Lts);
+
+/// The name of an action, and its values if all are known.
+pub type WantedPart = (smol_str::SmolStr, Option<Vec<ValueId>>);

@@ -148,7 +148,8 @@ impl Explorer {
     /// small state space of its own.
     pub(crate) fn network(&self, labels: LabelTable) -> Outcome<Option<(Network, Labels)>> {
         // Bounds do not hold for what one component sends to another.
-        if !self.bounds.values.is_empty() {
+        // Nor has a network multi-actions.
+        if !self.bounds.values.is_empty() || self.spec.semantics.multi_actions {
             return Ok(None);
         }
         let findings = Findings::default();

@@ -1,14 +1,15 @@
 //! Encapsulation, hiding and renaming as one operator, closed under composition.
 //!
 //! There are finitely many filters over a specification, so recursion through any mix of the three
-//! operators does not pile them up.
+//! operators does not pile them up. On multi-actions a filter is a list of [`Stages`] instead, which
+//! also holds `allow` and `comm`.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_data::Coverage;
-use procalg_spec::{ActionId, SetId, Specification};
+use procalg_data::{Coverage, Fate, Names, Stages};
+use procalg_spec::{ActionId, SetId, Specification, Synchronisation};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::table::Table;
@@ -42,7 +43,8 @@ pub(crate) enum Effect {
 
 pub(crate) struct Filters {
     spec: Arc<Specification>,
-    table: Table<FilterId, IndexVec<ActionId, Treatment>>,
+    pub names: Names,
+    table: Table<FilterId, Content>,
     /// How each filter was first made, outermost operator first. For printing only.
     operators: IndexVec<FilterId, Vec<Operator>>,
     written: FxHashMap<Operator, FilterId>,
@@ -51,10 +53,18 @@ pub(crate) struct Filters {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
+struct Content {
+    treatments: IndexVec<ActionId, Treatment>,
+    stages: Stages,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Encapsulate(SetId),
     Hide(SetId),
     Rename(Vec<(ActionId, ActionId)>),
+    Allow(Vec<Vec<ActionId>>),
+    Communicate(Vec<Synchronisation>),
 }
 
 impl FilterId {
@@ -64,6 +74,7 @@ impl FilterId {
 impl Filters {
     pub(crate) fn new(spec: Arc<Specification>) -> Self {
         let mut filters = Self {
+            names: Names::new(&spec),
             table: Table::default(),
             operators: IndexVec::new(),
             written: FxHashMap::default(),
@@ -72,24 +83,38 @@ impl Filters {
             spec,
         };
         let passing = filters.spec.actions.indices().map(Effect::Pass);
-        filters.intern(passing.map(Treatment::always).collect(), Vec::new());
+        let content = Content {
+            treatments: passing.map(Treatment::always).collect(),
+            stages: Stages::default(),
+        };
+        filters.intern(content, Vec::new());
         filters
     }
 
-    pub(crate) fn blocking(&mut self, set: SetId) -> FilterId {
-        self.of_operator(Operator::Encapsulate(set))
-    }
-
-    pub(crate) fn hiding(&mut self, set: SetId) -> FilterId {
-        self.of_operator(Operator::Hide(set))
-    }
-
-    pub(crate) fn renaming(&mut self, pairs: &[(ActionId, ActionId)]) -> FilterId {
-        self.of_operator(Operator::Rename(pairs.to_vec()))
-    }
-
     pub(crate) fn treatment(&self, filter: FilterId, action: ActionId) -> &Treatment {
-        &self.table[filter][action]
+        &self.table[filter].treatments[action]
+    }
+
+    pub(crate) fn stages(&self, filter: FilterId) -> &Stages {
+        &self.table[filter].stages
+    }
+
+    /// The actions that a multi-action communicates with under these filters, innermost first. If there
+    /// are none, those that an `allow` lets it happen with.
+    pub(crate) fn bag_partners(&self, own: &[ActionId], filters: &[FilterId]) -> Vec<ActionId> {
+        let mut found = Default::default();
+        for &action in own {
+            let partners = |action, &it| self.stages(it).partners(action, &self.names, &mut found);
+            filters.iter().try_fold(action, partners);
+        }
+        let [parties, mut companions] = found;
+        companions
+            .retain(|&name| own.len() == 1 || own.iter().all(|&it| self.names.of(it) != name));
+        if parties.is_empty() {
+            companions
+        } else {
+            parties
+        }
     }
 
     pub(crate) fn operators(&self, filter: FilterId) -> &[Operator] {
@@ -110,10 +135,10 @@ impl Filters {
         if let Some(&known) = self.composed.get(&(outer, inner)) {
             return known;
         }
-        let treatments = self.table[inner].iter().map(|first| {
+        let treatments = self.table[inner].treatments.iter().map(|first| {
             let mut treatment = first.clone();
             if let Effect::Pass(renamed) = first.otherwise {
-                let second = &self.table[outer][renamed];
+                let second = self.treatment(outer, renamed);
                 let is_new = |test: &&SetTest| {
                     let mut earlier = first.tests.iter();
                     !earlier.any(|it| (it.set, it.action) == (test.set, test.action))
@@ -124,12 +149,16 @@ impl Filters {
             treatment
         });
         let operators = [&self.operators[outer][..], &self.operators[inner]].concat();
-        let filter = self.intern(treatments.collect(), operators);
+        let content = Content {
+            treatments: treatments.collect(),
+            stages: self.stages(inner).then(self.stages(outer)),
+        };
+        let filter = self.intern(content, operators);
         self.composed.insert((outer, inner), filter);
         filter
     }
 
-    fn of_operator(&mut self, operator: Operator) -> FilterId {
+    pub(crate) fn of_operator(&mut self, operator: Operator) -> FilterId {
         if let Some(&known) = self.written.get(&operator) {
             return known;
         }
@@ -140,9 +169,25 @@ impl Filters {
                 let pair = pairs.iter().find(|pair| pair.0 == action);
                 Treatment::always(Effect::Pass(pair.map_or(action, |pair| pair.1)))
             }
+            Operator::Allow(_) | Operator::Communicate(_) => {
+                Treatment::always(Effect::Pass(action))
+            }
         });
-        let treatments = treatments.collect();
-        let filter = self.intern(treatments, vec![operator.clone()]);
+        let mut content = Content {
+            treatments: treatments.collect(),
+            stages: Stages::default(),
+        };
+        if self.spec.semantics.multi_actions {
+            content.stages = match &operator {
+                Operator::Allow(bags) => Stages::allow(bags, &self.names),
+                Operator::Communicate(rules) => Stages::communicate(rules),
+                _ => Stages::each(content.treatments.iter().map(|it| it.otherwise.into())),
+            };
+            content
+                .treatments
+                .clone_from(&self.table[FilterId::IDENTITY].treatments);
+        }
+        let filter = self.intern(content, vec![operator.clone()]);
         self.written.insert(operator, filter);
         filter
     }
@@ -162,12 +207,22 @@ impl Filters {
         }
     }
 
-    fn intern(&mut self, all: IndexVec<ActionId, Treatment>, made: Vec<Operator>) -> FilterId {
-        let filter = self.table.intern(all);
+    fn intern(&mut self, content: Content, made: Vec<Operator>) -> FilterId {
+        let filter = self.table.intern(content);
         if filter == self.operators.next_idx() {
             self.operators.push(made);
         }
         filter
+    }
+}
+
+impl From<Effect> for Fate {
+    fn from(effect: Effect) -> Self {
+        match effect {
+            Effect::Block => Self::Blocked,
+            Effect::Hide(_) => Self::Hidden,
+            Effect::Pass(action) => Self::Becomes(action),
+        }
     }
 }
 

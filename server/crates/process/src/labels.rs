@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use procalg_data::{Atom, Bag};
 use procalg_explore::lock;
 use procalg_lts::{Action, Copies, Label, LabelId, Labels, ValueId};
 use procalg_rewrite::TermId;
@@ -14,8 +15,8 @@ use crate::stepper::Stepper;
 
 pub(crate) struct LabelTable {
     labels: Arc<Mutex<Labels>>,
-    /// By whether the action is hidden, the action, and its arguments.
-    ids: FxHashMap<(bool, ActionId, Values), LabelId>,
+    /// By whether the action is hidden, the action, any further ones, and their arguments.
+    ids: FxHashMap<(bool, ActionId, Vec<ActionId>, Values), LabelId>,
     copies: Copies<TermId>,
     terms: FxHashMap<ValueId, TermId>,
 }
@@ -42,28 +43,38 @@ impl LabelTable {
         }
     }
 
-    /// The label of a closed offer. That of a silent one says what it hides.
+    /// The label of a closed offer. That of a silent one says what it hides, if that is one action.
     pub(crate) fn id_with_hidden(&mut self, stepper: &Stepper, offer: &Offer) -> LabelId {
-        let Some(action) = offer.action else {
+        let Some(action) = offer
+            .action
+            .filter(|_| !offer.is_silent || offer.further.is_empty())
+        else {
             return LabelId::TAU;
         };
-        let key = (offer.is_silent, action, offer.arguments.clone());
+        let key = (
+            offer.is_silent,
+            action,
+            offer.further.clone(),
+            offer.arguments.clone(),
+        );
         if let Some(&known) = self.ids.get(&key) {
             return known;
         }
-        let action = Action {
-            name: stepper.spec.action_name(action).into(),
-            declaration: Some(action),
-            arguments: offer
-                .arguments
-                .iter()
-                .map(|&it| self.value(stepper, it))
-                .collect(),
+        let mut actions = offer
+            .parts(&stepper.spec)
+            .map(|(action, arguments)| Action {
+                name: stepper.spec.action_name(action).into(),
+                declaration: Some(action),
+                arguments: arguments
+                    .iter()
+                    .map(|&it| self.value(stepper, it))
+                    .collect(),
+            });
+        let label = match offer.is_silent {
+            true => Label::Silent(actions.next()),
+            false => Label::of(actions),
         };
-        let label = self.labels().intern(match offer.is_silent {
-            true => Label::Silent(Some(action)),
-            false => Label::of([action]),
-        });
+        let label = self.labels().intern(label);
         self.ids.insert(key, label);
         label
     }
@@ -103,19 +114,29 @@ impl LabelTable {
     }
 
     pub(crate) fn find(&self, action: ActionId, arguments: &Values) -> Option<LabelId> {
-        self.ids.get(&(false, action, arguments.clone())).copied()
+        self.ids
+            .get(&(false, action, Vec::new(), arguments.clone()))
+            .copied()
     }
 
     /// The offer that has this label, which is not termination.
     pub(crate) fn offer(&mut self, stepper: &mut Stepper, label: LabelId) -> Offer {
         let label = self.labels().get(label).clone();
-        let action = label.actions().first();
-        let arguments = action.iter().flat_map(|it| &it.arguments);
+        let atoms = label.actions().iter().filter_map(|action| {
+            Some(Atom {
+                action: action.declaration?,
+                arguments: action
+                    .arguments
+                    .iter()
+                    .map(|&it| self.term(stepper, it))
+                    .collect(),
+            })
+        });
+        let mut bag = Bag::from_iter(atoms);
+        bag.sort_by_key(|it| it.action);
         Offer {
-            action: action.and_then(|it| it.declaration),
             is_silent: label.is_silent(),
-            arguments: arguments.map(|&it| self.term(stepper, it)).collect(),
-            ..Offer::default()
+            ..Offer::of_bag(&bag)
         }
     }
 

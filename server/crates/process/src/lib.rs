@@ -31,7 +31,7 @@ pub use component::{Birth, ComponentId};
 pub use explorer::{Explorer, Summary};
 pub use findings::Findings;
 pub use menu::{Candidate, Menu, OpenVariable, Step};
-pub use offer::Origin;
+pub use offer::{Origin, Parts};
 pub use printer::{BRIEF, ELLIPSIS, Printer, WHOLE};
 pub use run::{Run, RunStep, Tracker};
 pub use solver::Bounds;

@@ -1,10 +1,12 @@
 //! The steps of a state as a person sees them, and taking one.
 
+mod bags;
+
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, Code, Failure, Label, Outcome, SortId, Symbol, Term};
+use procalg_spec::{ActionId, Code, Failure, Label, Outcome, SortId, Specification, Symbol, Term};
 use smol_str::SmolStr;
 
-use crate::offer::{Instance, Move, Offer, Origin};
+use crate::offer::{Instance, Move, Offer, Origin, Parts};
 use crate::printer::BRIEF;
 use crate::state::State;
 use crate::stepper::Stepper;
@@ -21,7 +23,7 @@ pub struct Menu {
 #[derive(Clone)]
 pub struct Step {
     pub silent: bool,
-    /// The action of the label, or the one that was hidden. `None` for a written silent step.
+    /// The first action of the label, or of what was hidden. `None` for a written silent step.
     pub action: Option<ActionId>,
     /// The variables that need a value before the step can be taken.
     pub open: Vec<OpenVariable>,
@@ -64,7 +66,12 @@ impl Step {
         self.silent && self.action.is_some()
     }
 
-    /// Those of [`Step::action`].
+    /// Each action of the label, or of what was hidden, with its arguments.
+    pub fn parts<'a>(&'a self, spec: &'a Specification) -> impl Parts<'a> {
+        self.symbolic.offer.parts(spec)
+    }
+
+    /// Those of all its actions.
     pub fn arguments(&self) -> &[TermId] {
         &self.symbolic.offer.arguments
     }
@@ -73,6 +80,7 @@ impl Step {
     pub fn does_as(&self, other: &Self) -> bool {
         (self.silent, self.action, self.arguments(), self.atoms())
             == (other.silent, other.action, other.arguments(), other.atoms())
+            && self.symbolic.offer.further == other.symbolic.offer.further
     }
 }
 
@@ -98,33 +106,44 @@ impl Stepper {
 
     /// The steps that have this label, with open steps filled from it.
     pub fn matching(&mut self, state: State, label: &Label) -> Outcome<Vec<Step>> {
-        self.steps_within(state, |this, offer| this.labelled(offer, label))
+        let (is_silent, shown) = match label {
+            Label::Silent(Some(hidden)) => (true, &**hidden),
+            _ => (false, label),
+        };
+        self.steps_within(state, |this, offer| match shown {
+            Label::Multi(parts) if offer.is_silent == is_silent => this.labelled_bag(offer, parts),
+            _ => Ok(Vec::from_iter(this.labelled(offer, label)?)),
+        })
     }
 
     /// Whether no other step of the state can have a label that looks like that of this one.
     pub fn is_unmistakable(&mut self, state: State, step: &Step) -> Outcome<bool> {
         let expansion = self.expansion(state)?;
-        let name =
-            |action: Option<ActionId>| action.map(|it| &self.spec.actions[it].declaration.name);
+        let names = |offer: &Offer| {
+            let mut names =
+                Vec::from_iter(offer.actions().map(|it| self.solver.filters.names.of(it)));
+            names.sort_unstable();
+            names
+        };
+        let own = names(&step.symbolic.offer);
         let offers = expansion.moves.iter().map(|it| &it.offer);
-        let mut alike = offers.filter(|it| {
-            name(it.action) == name(step.action) || step.action.is_none() && it.is_silent
-        });
+        let mut alike =
+            offers.filter(|it| names(it) == own || step.action.is_none() && it.is_silent);
         Ok(alike
             .next()
             .is_some_and(|it| it.is_closed(&self.solver.rewriter))
             && alike.next().is_none())
     }
 
-    /// The steps of the part that is wanted of each offer.
+    /// The steps of the parts that are wanted of each offer.
     pub(crate) fn steps_within(
         &mut self,
         state: State,
-        mut part: impl FnMut(&mut Self, &Offer) -> Outcome<Option<Instance>>,
+        mut part: impl FnMut(&mut Self, &Offer) -> Outcome<Vec<Instance>>,
     ) -> Outcome<Vec<Step>> {
         let mut steps = Vec::new();
         for each in &self.expansion(state)?.moves {
-            if let Some(instance) = part(self, &each.offer)? {
+            for instance in part(self, &each.offer)? {
                 self.list(each, instance, &mut steps)?;
             }
         }
@@ -151,6 +170,7 @@ impl Stepper {
         };
         let action = &self.spec.actions[action];
         if offer.is_silent != is_silent
+            || !offer.further.is_empty()
             || (&action.declaration.name, action.polarity) != (name, *polarity)
             || arguments.len() != offer.arguments.len()
         {
@@ -170,8 +190,8 @@ impl Stepper {
         values: crate::state::Values,
     ) -> Outcome<Option<Instance>> {
         let sorts = offer
-            .action
-            .and_then(|it| self.spec.actions[it].parameters.as_ref());
+            .actions()
+            .filter_map(|it| self.spec.actions[it].parameters.as_ref());
         let has_sort = |(&value, &sort)| {
             self.solver
                 .rewriter
@@ -179,7 +199,7 @@ impl Stepper {
                 .is_none_or(|it| self.gives_sort(&it, sort))
         };
         if values.len() != offer.arguments.len()
-            || !values.iter().zip(sorts.into_iter().flatten()).all(has_sort)
+            || !values.iter().zip(sorts.flatten()).all(has_sort)
         {
             return Ok(None);
         }

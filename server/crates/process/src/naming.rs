@@ -63,7 +63,10 @@ impl Stepper {
             return false;
         };
         let kind = &self.program.codes[code].kind;
-        matches!(kind, Kind::Silent | Kind::Action(..) | Kind::Receive(..))
+        matches!(
+            kind,
+            Kind::Silent | Kind::Action(..) | Kind::MultiAction(..) | Kind::Receive(..)
+        )
     }
 
     /// ACS makes a process of an argument or a recursion, and has only its text to call it by.

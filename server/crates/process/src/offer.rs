@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
+use procalg_data::{Atom, Bag};
 pub(crate) use procalg_data::{Conditions, Membership};
 use procalg_rewrite::{Rewriter, TermId};
-use procalg_spec::{ActionId, Failure, ProcessId, Span, VariableId};
+use procalg_spec::{ActionId, Failure, ProcessId, Span, Specification, VariableId};
 
 use crate::component::ComponentId;
 use crate::state::{State, Values};
@@ -15,7 +16,10 @@ use crate::state::{State, Values};
 pub(crate) struct Offer {
     /// For a silent step, the action that was hidden, if any.
     pub action: Option<ActionId>,
+    /// The other actions of a multi-action. All are in rising order.
+    pub further: Vec<ActionId>,
     pub is_silent: bool,
+    /// Those of all its actions, one after the other.
     pub arguments: Values,
     pub conditions: Conditions,
     /// The unknowns whose values the rest of the move needs.
@@ -50,6 +54,8 @@ pub struct Origin {
     pub process: ProcessId,
     /// Before any renaming.
     pub action: Option<ActionId>,
+    /// The other actions, if it is a multi-action.
+    pub(crate) further: Vec<ActionId>,
     pub arguments: Values,
     pub component: ComponentId,
     /// The calls that were passed on the way, innermost first.
@@ -89,10 +95,68 @@ impl Offer {
             && self.arguments.iter().all(|&it| rewriter.is_closed(it))
     }
 
+    /// A visible one with no conditions. The bag is sorted.
+    pub(crate) fn of_bag(bag: &[Atom]) -> Self {
+        Self {
+            action: bag.first().map(|it| it.action),
+            further: bag.iter().skip(1).map(|it| it.action).collect(),
+            arguments: bag
+                .iter()
+                .flat_map(|it| it.arguments.iter().copied())
+                .collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Also if they are hidden.
+    pub(crate) fn actions(&self) -> impl Iterator<Item = ActionId> + Clone {
+        self.action.into_iter().chain(self.further.iter().copied())
+    }
+
+    /// Each of its actions with its arguments, also if they are hidden.
+    pub(crate) fn parts<'a>(&'a self, spec: &'a Specification) -> impl Parts<'a> {
+        parts(self.action, &self.further, &self.arguments, spec)
+    }
+
+    pub(crate) fn bag(&self, spec: &Specification) -> Bag {
+        let atom = |(action, arguments)| Atom {
+            action,
+            arguments: Values::from_slice(arguments),
+        };
+        self.parts(spec).map(atom).collect()
+    }
+
     /// The action under which it can communicate.
     pub(crate) fn visible_action(&self) -> Option<ActionId> {
         self.action.filter(|_| !self.is_silent)
     }
+}
+
+impl Origin {
+    /// Each of its actions with its arguments.
+    pub fn parts<'a>(&'a self, spec: &'a Specification) -> impl Parts<'a> {
+        parts(self.action, &self.further, &self.arguments, spec)
+    }
+}
+
+/// The actions of a step, each with its arguments.
+pub trait Parts<'a>: Iterator<Item = (ActionId, &'a [TermId])> {}
+
+impl<'a, T: Iterator<Item = (ActionId, &'a [TermId])>> Parts<'a> for T {}
+
+fn parts<'a>(
+    first: Option<ActionId>,
+    further: &'a [ActionId],
+    mut arguments: &'a [TermId],
+    spec: &'a Specification,
+) -> impl Parts<'a> {
+    let actions = first.into_iter().chain(further.iter().copied());
+    actions.map(move |action| {
+        let sorts = spec.actions[action].parameters.as_ref();
+        let own;
+        (own, arguments) = arguments.split_at(sorts.map_or(arguments.len(), Vec::len));
+        (action, own)
+    })
 }
 
 /// Whether an atom receives depends on the way to it, and makes no other atom of it.
@@ -119,6 +183,7 @@ impl Instance {
         let (arguments, values) = terms.split_at(self.offer.arguments.len());
         let offer = Offer {
             action: self.offer.action,
+            further: self.offer.further.clone(),
             is_silent: self.offer.is_silent,
             arguments: Values::from_slice(arguments),
             ..Offer::default()

@@ -51,7 +51,7 @@ impl Printer<'_> {
         if limit >= WHOLE || offer.arguments.is_empty() || self.is_plain_tau(step) {
             return self.solver.label_text(offer);
         }
-        let text = self.action_text(offer.action, &offer.arguments, limit);
+        let text = self.actions_text(step, limit);
         match step.silent {
             true if text.ends_with(ELLIPSIS) => format!("tau({text}"),
             true => format!("tau({text})"),
@@ -61,8 +61,12 @@ impl Printer<'_> {
 
     /// What a silent step was.
     pub fn hidden(&self, step: &Step, limit: usize) -> Option<String> {
-        let text = || self.action_text(step.action, step.arguments(), limit);
-        step.is_hidden().then(text)
+        step.is_hidden().then(|| self.actions_text(step, limit))
+    }
+
+    /// The actions of a step, also if they are hidden.
+    pub fn actions_text(&self, step: &Step, limit: usize) -> String {
+        self.solver.parts_text(step.parts(self.spec), limit)
     }
 
     /// What the values of the open variables must satisfy.
@@ -72,7 +76,7 @@ impl Printer<'_> {
     }
 
     pub fn origin_text(&self, atom: &Origin, limit: usize) -> String {
-        self.action_text(atom.action, &atom.arguments, limit)
+        self.solver.parts_text(atom.parts(self.spec), limit)
     }
 
     /// Whether the label says no more than that the step is silent.
@@ -86,23 +90,7 @@ impl Printer<'_> {
         arguments: &[TermId],
         limit: usize,
     ) -> String {
-        let Some(action) = action.filter(|_| limit < WHOLE && !arguments.is_empty()) else {
-            return self.solver.atom_text(action, arguments);
-        };
-        let mut text = self.spec.action_name(action);
-        self.write_arguments(arguments, limit, &mut text);
-        text
-    }
-
-    pub(crate) fn write_arguments(&self, arguments: &[TermId], limit: usize, out: &mut String) {
-        for (rank, &argument) in arguments.iter().enumerate() {
-            out.push(if rank == 0 { '(' } else { ',' });
-            if !self.solver.rewriter.write(argument, limit, out) {
-                return;
-            }
-        }
-        if !arguments.is_empty() {
-            out.push(')');
-        }
+        self.solver
+            .parts_text(action.map(|it| (it, arguments)).into_iter(), limit)
     }
 }

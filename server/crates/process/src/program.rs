@@ -83,6 +83,8 @@ pub(crate) enum Kind {
     Empty,
     Silent,
     Action(ActionId, Vec<Template>),
+    /// Two or more actions in rising order, and the arguments of all.
+    MultiAction(Vec<ActionId>, Vec<Template>),
     Receive(ActionId, Vec<Template>),
     Call(ProcessId, Vec<Template>),
     Invoke(Template),
@@ -100,7 +102,8 @@ pub(crate) enum Kind {
     Disrupt(CodeId, CodeId),
     Iterate(CodeId, CodeId),
     Nest(CodeId, CodeId),
-    Timed,
+    /// Time or chance.
+    Unrunnable,
 }
 
 /// A guard: `left` holds, or it equals `right`.
@@ -118,10 +121,11 @@ impl Kind {
             | Self::Empty
             | Self::Silent
             | Self::Action(..)
+            | Self::MultiAction(..)
             | Self::Receive(..)
             | Self::Call(..)
             | Self::Invoke(_)
-            | Self::Timed => SmallVec::new(),
+            | Self::Unrunnable => SmallVec::new(),
             Self::Choice(ref operands) | Self::Merge(ref operands) => {
                 SmallVec::from_slice(operands)
             }

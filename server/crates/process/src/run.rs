@@ -108,13 +108,22 @@ impl Tracker {
         step: RunStep,
     ) -> Outcome<Vec<Step>> {
         let wanted = self.labels.offer(simulation, step.label);
+        let spec = Arc::clone(simulation.spec());
+        let parts = wanted.parts(&spec).map(|(action, arguments)| {
+            (
+                spec.actions[action].declaration.name.clone(),
+                Values::from_slice(arguments),
+            )
+        });
+        let parts = Vec::from_iter(parts);
         simulation.steps_within(state, |stepper, offer| match wanted.action {
-            _ if offer.is_silent != wanted.is_silent => Ok(None),
-            None => Ok(Some(Instance::of(offer.clone()))),
-            Some(_) if offer.action == wanted.action => {
-                stepper.with_arguments(offer, wanted.arguments.clone())
-            }
-            Some(_) => Ok(None),
+            _ if offer.is_silent != wanted.is_silent => Ok(Vec::new()),
+            None => Ok(vec![Instance::of(offer.clone())]),
+            Some(_) if !offer.actions().eq(wanted.actions()) => Ok(Vec::new()),
+            Some(_) if parts.len() > 1 => stepper.with_bag(offer, &parts),
+            Some(_) => Ok(Vec::from_iter(
+                stepper.with_arguments(offer, wanted.arguments.clone())?,
+            )),
         })
     }
 

@@ -4,6 +4,7 @@
 //! The unknowns of the sums that are being passed form the *context*. All other unknowns of an offer
 //! are its own, and are numbered from 0 in order of occurrence, so that equal offers are equal.
 
+mod bags;
 mod cases;
 mod communication;
 mod formals;
@@ -28,6 +29,8 @@ use crate::offer::Conditions;
 use crate::state::Values;
 use crate::stepper::Purpose;
 use crate::with_stack;
+pub(crate) use bags::DemandId;
+use bags::Demands;
 pub(crate) use instance::{FIRST_OF_CONTEXT, FIRST_OF_PARTNER};
 pub(crate) use procalg_data::{Partner, Rule};
 use warnings::Warnings;
@@ -58,6 +61,7 @@ pub(crate) struct Solver {
     spec: Arc<Specification>,
     purpose: Purpose,
     sets: Sets,
+    demands: Demands,
     bounds: FxHashMap<Option<SortId>, Arc<[TermId]>>,
     warnings: Warnings,
     depth: usize,
@@ -71,9 +75,11 @@ impl Solver {
         purpose: Purpose,
     ) -> Outcome<Self> {
         let mut rewriter = Rewriter::new(Arc::clone(&spec), control.clone());
+        let filters = Filters::new(Arc::clone(&spec));
         Ok(Self {
+            demands: Demands::new(&filters.names),
             bounds: normalised_bounds(bounds, &mut rewriter)?,
-            filters: Filters::new(Arc::clone(&spec)),
+            filters,
             communications: Communications::new(&spec),
             sets: Sets::new(&spec),
             searches: Memo::default(),

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::component::ComponentId;
 use crate::filter::{Effect, FilterId, Operator};
 use crate::menu::Step;
-use crate::offer::{Instance, Move, Origin};
+use crate::offer::{Instance, Move, Offer, Origin};
 use crate::state::{Node, State, Values};
 use crate::stepper::Stepper;
 
@@ -30,8 +30,8 @@ pub struct Status {
 pub struct AtomStatus {
     /// Cut if it is very long.
     pub label: String,
-    pub action: Option<ActionId>,
-    pub arguments: Values,
+    /// Several, if it is a multi-action.
+    pub parts: Vec<(ActionId, Values)>,
     pub span: Span,
     pub availability: Availability,
     /// For a blocked atom, the actions with which it could communicate.
@@ -171,6 +171,8 @@ impl Describer<'_> {
             (Operator::Encapsulate(_), Dialect::Mcrl) => "encap",
             (Operator::Encapsulate(_), Dialect::Acs) => "restrict",
             (Operator::Hide(_), _) => "hide",
+            (Operator::Allow(_), _) => "allow",
+            (Operator::Communicate(_), _) => "comm",
             (Operator::Rename(_), Dialect::Acs) => "relabel",
             (Operator::Rename(_), _) => "rename",
         };
@@ -303,18 +305,16 @@ impl Describer<'_> {
             }
         }
         let partners = match own.offer.visible_action() {
-            Some(action) if availability == Availability::Blocked => self.partners(action),
+            Some(action) if availability == Availability::Blocked => {
+                self.partners(action, &own.offer)
+            }
             _ => Vec::new(),
         };
         self.stepper.solver.control.check()?;
-        let (action, arguments) = (own.offer.action, own.offer.arguments.clone());
+        let (solver, parts) = (&self.stepper.solver, || own.offer.parts(&self.stepper.spec));
         Ok(AtomStatus {
-            label: self
-                .stepper
-                .printer()
-                .action_text(action, &arguments, MAX_LABEL_BYTES),
-            action,
-            arguments,
+            label: solver.parts_text(parts(), MAX_LABEL_BYTES),
+            parts: parts().map(|it| (it.0, Values::from_slice(it.1))).collect(),
             span: own.span,
             availability,
             partners,
@@ -322,9 +322,13 @@ impl Describer<'_> {
     }
 
     /// The partners of an action under each of the names that it has on its way out.
-    fn partners(&self, mut action: ActionId) -> Vec<ActionId> {
+    fn partners(&self, mut action: ActionId, offer: &Offer) -> Vec<ActionId> {
         let stepper = &*self.stepper;
-        let mut found = Vec::new();
+        let around = Vec::from_iter(self.filters.iter().rev().copied());
+        let mut found = stepper
+            .solver
+            .filters
+            .bag_partners(&Vec::from_iter(offer.actions()), &around);
         let mut filters = self.filters.iter().rev();
         loop {
             let partners = stepper.solver.communications.partners(action).iter();

@@ -11,6 +11,7 @@ mod code;
 mod construct;
 mod direction;
 mod expand;
+mod gather;
 mod merge;
 mod priority;
 mod settle;
@@ -26,7 +27,7 @@ use crate::component::{Birth, ComponentId, Components};
 use crate::memo::Memo;
 use crate::offer::Expansion;
 use crate::program::Program;
-use crate::solver::{Bounds, Solver};
+use crate::solver::{Bounds, DemandId, Solver};
 use crate::state::{Node, State, States, Values};
 use crate::with_stack;
 use calls::Recursion;
@@ -53,7 +54,7 @@ pub struct Stepper {
     /// What [`ComponentId::ROOT`](crate::ComponentId::ROOT) is called.
     pub(crate) root: Option<ProcessId>,
     /// The expansions of calls and of operands of merges.
-    expansions: Memo<State, Arc<Expansion>>,
+    expansions: Memo<(State, DemandId), Arc<Expansion>>,
     descent: Descent,
 }
 
@@ -61,6 +62,8 @@ pub struct Stepper {
 #[derive(Default)]
 struct Descent {
     depth: usize,
+    /// The multi-actions that the operators passed so far let through.
+    demand: DemandId,
     recursion: Recursion,
     /// The calls that are being settled.
     settling: FxHashSet<State>,

@@ -2,10 +2,11 @@
 //! would come to offer a partner for one of its atoms.
 
 use indexmap::IndexSet;
+use procalg_data::differ;
 use procalg_spec::Outcome;
 use rustc_hash::FxBuildHasher;
 
-use crate::filter::{Effect, FilterId};
+use crate::filter::FilterId;
 use crate::offer::{Instance, Offer};
 use crate::state::{Node, State};
 use crate::status::Status;
@@ -124,14 +125,15 @@ impl Stepper {
         let [(own, wanted), (other, coming)] = pair;
         let around = own.filters.iter().zip(&other.filters);
         let shared = around.take_while(|(a, b)| std::ptr::eq(a.0, b.0)).count();
+        let around = Vec::from_iter(own.filters[..shared].iter().rev().map(|it| it.1));
         let mut distances = Vec::new();
         for offer in wanted.offers.iter().take(wanted.present) {
-            let Some(offer) = self.seen_through(&own.filters[shared..], offer) else {
+            let Some(offer) = self.seen_through(&own.filters[shared..], offer)? else {
                 continue;
             };
             for (distance, partner) in coming.offers.iter().enumerate() {
-                if let Some(partner) = self.seen_through(&other.filters[shared..], partner)
-                    && self.communicates(&offer, &partner)?
+                if let Some(partner) = self.seen_through(&other.filters[shared..], partner)?
+                    && self.communicates(&offer, &partner, &around)?
                 {
                     distances.extend(distance.checked_sub(coming.present));
                     break;
@@ -141,22 +143,36 @@ impl Stepper {
         Ok(distances.into_iter().min())
     }
 
-    fn seen_through(&self, filters: &[(&Status, FilterId)], offer: &Offer) -> Option<Instance> {
-        let mut action = offer.visible_action()?;
+    /// Where a filter tells cases apart, the last is the one that it leaves alone.
+    fn seen_through(
+        &mut self,
+        filters: &[(&Status, FilterId)],
+        offer: &Offer,
+    ) -> Outcome<Option<Instance>> {
+        let mut seen = Some(offer.clone());
         for &(_, filter) in filters.iter().rev() {
-            let Effect::Pass(renamed) = self.solver.filters.treatment(filter, action).otherwise
-            else {
-                return None;
-            };
-            action = renamed;
+            if let Some(offer) = seen {
+                seen = self.solver.filter(filter, offer)?.pop();
+            }
         }
-        Some(Instance::of(Offer {
-            action: Some(action),
-            ..offer.clone()
-        }))
+        Ok(seen.filter(|it| !it.is_silent).map(Instance::of))
     }
 
-    fn communicates(&mut self, own: &Instance, other: &Instance) -> Outcome<bool> {
+    /// `around` are the filters above both, innermost first.
+    fn communicates(
+        &mut self,
+        own: &Instance,
+        other: &Instance,
+        around: &[FilterId],
+    ) -> Outcome<bool> {
+        if self.solver.has_multi_actions() {
+            let (spec, rewriter) = (&self.spec, &self.solver.rewriter);
+            return Ok(own.offer.parts(spec).any(|(action, arguments)| {
+                let partners = self.solver.filters.bag_partners(&[action], around);
+                let mut offered = other.offer.parts(spec);
+                offered.any(|it| partners.contains(&it.0) && !differ(rewriter, arguments, it.1))
+            }));
+        }
         for partner in self.solver.partners_of(&own.offer) {
             if Some(partner.action) == other.offer.action
                 && self.solver.communicate(own, other, partner.rule)?.is_some()

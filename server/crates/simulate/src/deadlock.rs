@@ -105,7 +105,7 @@ fn sentence(
     }
     let others = leaves(tree).filter(|other| !std::ptr::eq(*other, node));
     let offered = others.flat_map(|other| &other.atoms);
-    let near = offered.filter(|atom| atom.action.is_some_and(|it| partners.contains(&it)));
+    let near = offered.filter(|atom| atom.parts.iter().any(|it| partners.contains(&it.0)));
     let fits = |other: &&AtomStatus| node.atoms.iter().any(|own| are_partners(own, other));
     if let Some(AtomStatus { label, .. }) = near.clone().find(fits) {
         return format!("{waits}, but its communication with `{label}` is blocked");
@@ -127,5 +127,6 @@ fn terms<'a>(atoms: impl IntoIterator<Item = &'a AtomStatus>, conjunction: &str)
 }
 
 fn are_partners(own: &AtomStatus, other: &AtomStatus) -> bool {
-    other.action.is_some_and(|it| own.partners.contains(&it)) && own.arguments == other.arguments
+    let mut offered = other.parts.iter().filter(|it| own.partners.contains(&it.0));
+    offered.any(|other| own.parts.iter().any(|it| it.1 == other.1))
 }

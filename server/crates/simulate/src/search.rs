@@ -244,9 +244,7 @@ fn state_limit(max_states: usize) -> Failure {
 
 fn left_open(step: &Step, stepper: &Stepper) -> Failure {
     let (text, name) = (
-        stepper
-            .printer()
-            .action_text(step.action, step.arguments(), BRIEF),
+        stepper.printer().actions_text(step, BRIEF),
         &step.open[0].name,
     );
     let message = format!(

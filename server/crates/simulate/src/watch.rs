@@ -221,11 +221,16 @@ impl Simulation {
         };
         let own = step.atoms().iter().flat_map(move |atom| {
             let calls = atom.calls.iter().rev().filter_map(entry);
-            calls.chain(atom.action.map(|it| Event::Atom(it, &atom.arguments)))
+            calls.chain(atom.parts(self.spec()).map(|it| Event::Atom(it.0, it.1)))
         });
-        own.chain(step.action.map(|action| match step.atoms().len() {
-            1 => Event::Atom(action, step.arguments()),
-            _ => Event::Communication(action, step.arguments()),
+        let is_written = move |part: &(ActionId, &[TermId])| {
+            let mut written = step.atoms().iter().flat_map(|it| it.parts(self.spec()));
+            self.spec().semantics.multi_actions && written.any(|it| it == *part)
+        };
+        let results = step.parts(self.spec()).filter(move |it| !is_written(it));
+        own.chain(results.map(|(action, arguments)| match step.atoms().len() {
+            1 => Event::Atom(action, arguments),
+            _ => Event::Communication(action, arguments),
         }))
     }
 }

@@ -120,6 +120,7 @@ codes! {
         RewriteCycle = "rewrite-cycle",
         InfiniteMerge = "infinite-merge",
         InfiniteSum = "infinite-sum",
+        StochasticProcess = "stochastic-process",
         TimedProcess = "timed-process",
         UnboundParameter = "unbound-parameter",
         UndecidedMembership = "undecided-membership",

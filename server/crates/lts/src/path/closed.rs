@@ -9,7 +9,7 @@ use smol_str::SmolStr;
 use super::expression::{ExpressionId, Expressions};
 use super::{Expectations, Expected};
 use crate::labels::Border;
-use crate::{Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
+use crate::{Action, Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
 
 pub(super) struct ClosedPath {
     expressions: Expressions,
@@ -25,6 +25,8 @@ enum Pattern {
     Silent,
     /// Whether it is hidden, its name, and its values. One of them may be undefined.
     Action(bool, SmolStr, Vec<Option<ValueId>>),
+    /// The same for each action of a visible multi-action. Sorted.
+    Bag(Vec<(SmolStr, Vec<Option<ValueId>>)>),
     Spelling(LabelId),
     Except(Vec<Pattern>),
 }
@@ -144,6 +146,15 @@ impl Pattern {
             }
             StepPattern::Label(mention) => match &expected.labels[*mention] {
                 Expected::AnySilent => Self::Silent,
+                Expected::Bag(parts) => {
+                    let mut bag = Vec::new();
+                    for (name, arguments) in parts {
+                        let values = arguments.iter().map(|it| system.evaluate(it.root(), &[]));
+                        bag.push((name.clone(), values.collect::<Outcome<_>>()?));
+                    }
+                    bag.sort_unstable();
+                    Self::Bag(bag)
+                }
                 Expected::Spelling(label) => Self::Spelling(*label),
                 Expected::Action {
                     is_silent,
@@ -161,6 +172,17 @@ impl Pattern {
         let actual = labels.get(label);
         Ok(match self {
             Self::Silent => actual.is_silent(),
+            Self::Bag(wanted) => {
+                let part = |it: &Action| {
+                    (
+                        it.name.clone(),
+                        Vec::from_iter(it.arguments.iter().copied().map(Some)),
+                    )
+                };
+                let mut bag = Vec::from_iter(actual.actions().iter().map(part));
+                bag.sort_unstable();
+                bag == *wanted
+            }
             Self::Spelling(spelling) => border.spellings(labels, label)?.contains(spelling),
             Self::Action(is_silent, name, values) => matches!(actual.actions(), [action]
                 if (*is_silent, name) == (actual.is_silent(), &action.name)

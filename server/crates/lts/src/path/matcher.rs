@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::{Expectations, Expected};
 use crate::labels::Border;
-use crate::{Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted};
+use crate::{Action, Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted, WantedPart};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Bindings {
@@ -31,6 +31,7 @@ pub(super) enum Request {
     Silent,
     Named(SmolStr),
     Exactly(bool, SmolStr, Vec<ValueId>),
+    Bag(Vec<WantedPart>),
 }
 
 impl Bindings {
@@ -73,6 +74,7 @@ impl<'a> Matcher<'a> {
         let wanted = match request {
             Request::Nothing => return Ok(()),
             Request::Any => Wanted::Any,
+            Request::Bag(parts) => Wanted::Bag(parts),
             Request::Silent => Wanted::Silent,
             Request::Named(name) => Wanted::Named(name),
             Request::Exactly(is_silent, name, arguments) => Wanted::Exactly {
@@ -99,6 +101,17 @@ impl<'a> Matcher<'a> {
         };
         Ok(match expected {
             Expected::AnySilent | Expected::Spelling(LabelId::TAU) => Request::Silent,
+            Expected::Bag(parts) => {
+                let mut wanted = Vec::new();
+                for (name, arguments) in parts {
+                    wanted.push(match self.request_for(false, name, arguments, bindings)? {
+                        Request::Nothing => return Ok(Request::Nothing),
+                        Request::Exactly(_, name, values) => (name, Some(values)),
+                        _ => (name.clone(), None),
+                    });
+                }
+                Request::Bag(wanted)
+            }
             Expected::Spelling(label) => match self.border.labels.get(*label).actions() {
                 // A twin has its module before its name.
                 [only] if !only.name.contains('.') => Request::Named(only.name.clone()),
@@ -183,6 +196,10 @@ impl<'a> Matcher<'a> {
         let actual = self.system.labels().get(label);
         match (expected, actual.actions()) {
             (Expected::AnySilent, _) => Ok(actual.is_silent()),
+            (Expected::Bag(parts), actions) if parts.len() == actions.len() => {
+                let actions = actions.to_vec();
+                self.bag_fits(parts, &actions, bindings)
+            }
             (Expected::Spelling(spelling), _) => Ok(self.spellings_of(label)?.contains(spelling)),
             (
                 Expected::Action {
@@ -202,6 +219,40 @@ impl<'a> Matcher<'a> {
             }
             _ => Ok(false),
         }
+    }
+
+    /// The variables get their values from the first pairing that fits.
+    fn bag_fits(
+        &mut self,
+        parts: &'a [(SmolStr, Vec<Term>)],
+        actions: &[Action],
+        bindings: &mut Bindings,
+    ) -> Outcome<bool> {
+        let Some(((name, arguments), rest)) = parts.split_first() else {
+            return Ok(true);
+        };
+        for (rank, action) in actions.iter().enumerate() {
+            if (name, arguments.len()) != (&action.name, action.arguments.len())
+                || actions[..rank].contains(action)
+            {
+                continue;
+            }
+            let pairs = arguments
+                .iter()
+                .map(Term::root)
+                .zip(action.arguments.clone());
+            let (others, mut more) = (
+                [&actions[..rank], &actions[rank + 1..]].concat(),
+                bindings.clone(),
+            );
+            if self.terms_fit(pairs.rev().collect(), &mut more)?
+                && self.bag_fits(rest, &others, &mut more)?
+            {
+                *bindings = more;
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn spellings_of(&mut self, label: LabelId) -> Outcome<[LabelId; 2]> {
@@ -283,7 +334,12 @@ impl Request {
                 only.arguments.to_vec(),
             ),
             _ if label.is_silent() => Self::Silent,
-            _ => Self::Any,
+            [] => Self::Any,
+            bag => Self::Bag(
+                bag.iter()
+                    .map(|it| (it.name.clone(), Some(it.arguments.to_vec())))
+                    .collect(),
+            ),
         }
     }
 }

@@ -255,7 +255,11 @@ impl ProcessModel {
         found: &mut Successors,
     ) -> Outcome<()> {
         let mut moves = Vec::new();
-        self.stepper.expand(state, &mut moves)?;
+        let demand = self
+            .routes
+            .demand(&mut self.stepper.solver, &self.places, place);
+        self.stepper
+            .demanding(demand, |it| it.expand(state, &mut moves))?;
         for each in moves {
             let (residual, carried) = (each.residual, each.offer.carried.clone());
             let target = Target::Pending {

@@ -2,8 +2,11 @@
 //! priorities it passes, and how it leaves the top. This is worked out once for each offer,
 //! whichever states make it.
 
+mod gathering;
+
 use index_vec::IndexVec;
 use indexmap::IndexMap;
+use procalg_data::Need;
 use procalg_explore::{
     ArgumentsId, ConditionId, FlagId, Joint, JointStep, OfferId, Port, Remark, TopicId,
 };
@@ -23,6 +26,7 @@ use crate::solver::Partner;
 use crate::state::Values;
 use crate::stepper::Stepper;
 use crate::table::Table;
+use gathering::{Experience, Role};
 
 index_vec::define_index_type! {
     struct SignalId = u32;
@@ -63,6 +67,14 @@ struct Half {
     partner: Partner,
 }
 
+/// What the ports under a topic have to give or to ask.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Subject {
+    Side(Side),
+    Supplied(Need),
+    Sought(Need),
+}
+
 /// What becomes of one signal, or of all cases of an offer.
 #[derive(Clone, Default)]
 struct Route {
@@ -74,6 +86,7 @@ struct Route {
 
 pub(super) struct Routes {
     index: PartnerIndex,
+    experience: Experience,
     keeps_hidden: bool,
     known: Known,
 }
@@ -88,12 +101,14 @@ struct Known {
     traced: IndexVec<SignalId, Option<RouteId>>,
     routes: IndexVec<RouteId, Route>,
     halves: Table<HalfId, Half>,
+    /// With multi-actions, these are the halves.
+    roles: IndexVec<HalfId, Role>,
     /// The halves of a route that have one topic. A sum with many cases then meets a partner once.
     offers: Table<OfferId, SmallVec<[HalfId; 4]>>,
     joints: FxHashMap<[HalfId; 2], Option<RouteId>>,
     /// The route of each offer that has guards.
     cases: FxHashMap<(PlaceId, Offer), Option<RouteId>>,
-    topics: Table<TopicId, (PlaceId, Side, Values)>,
+    topics: Table<TopicId, (PlaceId, Subject, Values)>,
     route_bytes: usize,
 }
 
@@ -101,6 +116,7 @@ impl Routes {
     pub(super) fn new(has_formals: bool, keeps_hidden: bool) -> Self {
         let mut routes = Self {
             index: PartnerIndex::new(has_formals),
+            experience: Experience::default(),
             keeps_hidden,
             known: Known::default(),
         };
@@ -115,7 +131,7 @@ impl Routes {
     }
 
     pub(super) fn revision(&self) -> usize {
-        self.index.revision
+        self.index.revision + self.experience.revision
     }
 
     pub(super) fn flags(&self, condition: ConditionId) -> &[FlagId] {
@@ -146,7 +162,10 @@ impl Routes {
     /// They hold until the next revision.
     pub(super) fn ports(&mut self, places: &Places, route: RouteId) -> &[Port] {
         if self.known.routes[route].ports.is_none() {
-            self.known.routes[route].ports = Some(self.make_ports(places, route));
+            self.known.routes[route].ports = Some(match self.known.roles.is_empty() {
+                true => self.make_ports(places, route),
+                false => self.ports_of_roles(route),
+            });
         }
         self.known.routes[route]
             .ports
@@ -217,6 +236,7 @@ impl Routes {
         tables
             + joints
             + it.route_bytes
+            + it.roles.len() * (size_of::<Signal>() + 2 * OWNED)
             + it.values.bytes()
             + it.cases.capacity() * (size_of::<Offer>() + OWNED)
     }
@@ -247,6 +267,11 @@ impl Routes {
     ) -> Outcome<Option<RouteId>> {
         if let Some(&known) = self.known.joints.get(&halves) {
             return Ok(known);
+        }
+        if context.stepper.solver.has_multi_actions() {
+            let route = self.of_roles(context, halves)?;
+            self.known.joints.insert(halves, route);
+            return Ok(route);
         }
         let conditions = halves.map(|it| self.known.halves[it].signal.condition);
         let condition = self.extended(conditions[0], self.flags(conditions[1]).to_vec());
@@ -302,8 +327,12 @@ impl Routes {
                 let Link { parent, rank, .. } = places[place].link.expect("halves are at merges");
                 Port {
                     offer: known.offers.intern(halves),
-                    post: known.topics.intern((parent, side, values.clone())),
-                    probe: known.topics.intern((parent, opposite(side), values)),
+                    post: known
+                        .topics
+                        .intern((parent, Subject::Side(side), values.clone())),
+                    probe: known
+                        .topics
+                        .intern((parent, Subject::Side(opposite(side)), values)),
                     rank,
                     // Merges group to the right, so a communication meets only what is to its left.
                     can_lead: !is_joint,
@@ -349,16 +378,28 @@ impl Routes {
         if let Some(known) = self.known.traced[id] {
             return Ok(known);
         }
-        let (mut route, mut pending) = (Route::default(), vec![self.known.signals[id].clone()]);
-        while let Some(signal) = pending.pop() {
-            let condition = signal.condition;
-            if let Err(failure) = self.pass(context, signal, &mut pending, &mut route) {
-                deferred(failure, condition, &mut route.remarks)?;
-            }
-        }
+        let mut route = Route::default();
+        self.follow(context, self.known.signals[id].clone(), &mut route)?;
         let route = self.add(route);
         self.known.traced[id] = Some(route);
         Ok(route)
+    }
+
+    /// Takes a signal all the way up.
+    fn follow(
+        &mut self,
+        context: &mut Context<'_>,
+        signal: Signal,
+        route: &mut Route,
+    ) -> Outcome<()> {
+        let mut pending = vec![signal];
+        while let Some(signal) = pending.pop() {
+            let condition = signal.condition;
+            if let Err(failure) = self.pass(context, signal, &mut pending, route) {
+                deferred(failure, condition, &mut route.remarks)?;
+            }
+        }
+        Ok(())
     }
 
     /// Takes a signal through the operator above its place.
@@ -372,37 +413,52 @@ impl Routes {
         let Some(link) = context.places[signal.place].link else {
             return self.add_exits(context, signal, route);
         };
+        if link.operator.is_merge()
+            && context.stepper.solver.has_multi_actions()
+            && !self.gather(context, &signal, None, route)
+        {
+            return Ok(());
+        }
+        if link.operator.is_merge() {
+            self.add_halves(context, &signal, route);
+        }
         let mut next = Signal {
             place: link.parent,
             is_joint: false,
-            ..signal.clone()
+            ..signal
         };
         match link.operator {
             Operator::Filter(filter) => {
-                for offer in context
-                    .stepper
-                    .solver
-                    .filter(filter, std::mem::take(&mut next.instance.offer))?
-                {
-                    above.push(next.with(offer));
-                }
-                return Ok(());
-            }
-            Operator::Priority(code) => return self.rank(context, code, next, above, route),
-            Operator::Merge | Operator::Pool => {
-                for partner in context.stepper.solver.partners_of(&signal.instance.offer) {
-                    self.index
-                        .note(context.stepper, &signal.instance.offer, partner);
-                    route.halves.push(self.known.halves.intern(Half {
-                        signal: signal.clone(),
-                        partner,
-                    }));
+                let (solver, offer) = (
+                    &mut context.stepper.solver,
+                    std::mem::take(&mut next.instance.offer),
+                );
+                let constraints = offer.conditions.constraints.len();
+                for offer in solver.filter(filter, offer)? {
+                    let case = next.with(offer);
+                    if case.instance.offer.conditions.constraints.len() == constraints {
+                        above.push(case);
+                    } else if let Some(instance) = solver.simplify(&case.instance)? {
+                        // A communication has fixed unknowns.
+                        above.push(Signal { instance, ..case });
+                    }
                 }
             }
-            Operator::Then | Operator::Disrupt | Operator::Interrupt | Operator::Suspended => {}
+            Operator::Priority(code) => self.rank(context, code, next, above, route)?,
+            _ => above.push(next),
         }
-        above.push(next);
         Ok(())
+    }
+
+    fn add_halves(&mut self, context: &Context<'_>, signal: &Signal, route: &mut Route) {
+        for partner in context.stepper.solver.partners_of(&signal.instance.offer) {
+            self.index
+                .note(context.stepper, &signal.instance.offer, partner);
+            route.halves.push(self.known.halves.intern(Half {
+                signal: signal.clone(),
+                partner,
+            }));
+        }
     }
 
     /// The part of a signal that is in a set of a priority vetoes those of the later sets, and those

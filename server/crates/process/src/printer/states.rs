@@ -45,7 +45,7 @@ impl Printer<'_> {
         match &self.states[state] {
             Node::Call(process, arguments) => {
                 let mut text = self.spec.processes[*process].declaration.name.to_string();
-                self.write_arguments(arguments, limit, &mut text);
+                self.solver.write_arguments(arguments, limit, &mut text);
                 Some((text, false))
             }
             Node::Thunk(code, values) => Some(self.code_text(*code, values)),
@@ -158,6 +158,8 @@ fn filtered(inner: Behaviour, operator: &Operator) -> Behaviour {
     let kind = match operator {
         Operator::Encapsulate(set) => BehaviourKind::Encapsulate(*set, inner.into()),
         Operator::Hide(set) => BehaviourKind::Hide(*set, inner.into()),
+        Operator::Allow(bags) => BehaviourKind::Allow(bags.clone(), inner.into()),
+        Operator::Communicate(rules) => BehaviourKind::Communicate(rules.clone(), inner.into()),
         Operator::Rename(pairs) => BehaviourKind::Rename(pairs.clone(), inner.into()),
     };
     Behaviour {

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::shape::Shapes;
 use super::{Alternative, Code, CodeId, Head, Kind, OperandId, Program, Test};
-use crate::filter::Filters;
+use crate::filter::{Filters, Operator};
 use crate::stepper::Purpose;
 use crate::with_stack;
 
@@ -112,6 +112,12 @@ impl Compiler<'_> {
         {
             return code;
         }
+        if let BehaviourKind::CommunicationMerge(_) = behaviour.kind
+            && self.spec.semantics.multi_actions
+            && let Some(code) = self.multi_action(behaviour, written, after)
+        {
+            return code;
+        }
         let operands: Vec<_> = (behaviour.operands().into_iter().enumerate())
             .map(|(rank, operand)| self.operand(operand, (written, rank), after))
             .collect();
@@ -194,20 +200,59 @@ impl Compiler<'_> {
             }
             Written::Sum(binder, _) => Kind::Sum(*binder, operands[0]),
             Written::MergeOver(binder, _) => Kind::MergeOver(*binder, operands[0]),
-            Written::Encapsulate(set, _) => Kind::Filter(self.filters.blocking(*set), operands[0]),
-            Written::Hide(set, _) => Kind::Filter(self.filters.hiding(*set), operands[0]),
-            Written::Rename(pairs, _) => Kind::Filter(self.filters.renaming(pairs), operands[0]),
+            Written::Encapsulate(set, _) => self.filter(Operator::Encapsulate(*set), operands),
+            Written::Hide(set, _) => self.filter(Operator::Hide(*set), operands),
+            Written::Rename(pairs, _) => self.filter(Operator::Rename(pairs.clone()), operands),
+            Written::Allow(bags, _) => self.filter(Operator::Allow(bags.clone()), operands),
+            Written::Communicate(rules, _) => {
+                self.filter(Operator::Communicate(rules.clone()), operands)
+            }
             Written::Priority(sets, _) => Kind::Priority(sets.clone(), operands[0]),
             Written::Interrupt(_) => Kind::Interrupt(operands[0], operands[1]),
             Written::Disrupt(_) => Kind::Disrupt(operands[0], operands[1]),
             Written::Iterate(_) => Kind::Iterate(operands[0], operands[1]),
             Written::Nest(_) => Kind::Nest(operands[0], operands[1]),
-            Written::At(..)
-            | Written::Before(_)
-            | Written::Allow(..)
-            | Written::Communicate(..)
-            | Written::Distribution(_) => Kind::Timed,
+            Written::At(..) | Written::Before(_) | Written::Distribution(_) => Kind::Unrunnable,
         }
+    }
+
+    fn filter(&mut self, operator: Operator, operands: &[CodeId]) -> Kind {
+        Kind::Filter(self.filters.of_operator(operator), operands[0])
+    }
+
+    /// `a|b` is one atom, and no merge of two components.
+    fn multi_action(
+        &mut self,
+        behaviour: &Behaviour,
+        written: OperandId,
+        after: Option<&After>,
+    ) -> Option<CodeId> {
+        let (mut atoms, mut pending) = (Vec::new(), vec![behaviour]);
+        while let Some(next) = pending.pop() {
+            match &next.kind {
+                BehaviourKind::Silent => {}
+                BehaviourKind::Action(atom) => atoms.push(atom),
+                BehaviourKind::CommunicationMerge(pair) => pending.extend(pair.iter().rev()),
+                _ => return None,
+            }
+        }
+        atoms.sort_by_key(|it| it.action);
+        let terms = Vec::from_iter(atoms.iter().flat_map(|it| &it.arguments));
+        let arguments = terms.iter().map(|it| self.rewriter.template(it)).collect();
+        let draft = Draft {
+            kind: match atoms[..] {
+                [] => Kind::Silent,
+                [only] => Kind::Action(only.action, arguments),
+                _ => Kind::MultiAction(atoms.iter().map(|it| it.action).collect(), arguments),
+            },
+            span: behaviour.span,
+            terms: &terms,
+            operands: &[],
+            can_terminate: true,
+            written,
+            skipped: 0,
+        };
+        Some(self.add(draft, after))
     }
 
     fn test(&mut self, guard: &Guard, span: Span) -> Test {

@@ -85,7 +85,8 @@ impl Program {
                 | Kind::Action(..)
                 | Kind::Receive(..)
                 | Kind::Invoke(_)
-                | Kind::Timed => {}
+                | Kind::MultiAction(..)
+                | Kind::Unrunnable => {}
             }
         }
         calls

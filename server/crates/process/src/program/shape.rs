@@ -87,7 +87,8 @@ fn names(kind: &Kind, id: CodeId) -> Vec<u32> {
         Kind::Call(process, _) => vec![process.raw()],
         Kind::Filter(filter, _) => vec![filter.raw()],
         Kind::Priority(sets, _) => sets.iter().map(|set| set.raw()).collect(),
-        Kind::Timed => vec![id.raw()],
+        Kind::MultiAction(actions, _) => actions.iter().map(|it| it.raw()).collect(),
+        Kind::Unrunnable => vec![id.raw()],
         _ => Vec::new(),
     }
 }

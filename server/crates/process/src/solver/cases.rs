@@ -73,8 +73,9 @@ impl Solver {
             return Ok(cases);
         };
         // The message shows the hidden action in full, but blames a variable that matters.
-        let arguments = hidden.as_ref().unwrap_or(&open.offer.arguments);
-        let text = self.atom_text(open.offer.action, arguments);
+        let mut shown = open.offer.clone();
+        shown.arguments = hidden.unwrap_or(shown.arguments);
+        let text = self.offer_text(&shown);
         Err(self.open_step(open, &text))
     }
 }

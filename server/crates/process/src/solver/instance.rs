@@ -156,6 +156,7 @@ impl Solver {
         let span = offer.conditions.span.filter(|_| !constraints.is_empty());
         let offer = Offer {
             action: offer.action,
+            further: offer.further.clone(),
             is_silent: offer.is_silent,
             arguments: self.substitute_all(&offer.arguments, &bindings)?,
             conditions: Conditions {
@@ -176,6 +177,9 @@ impl Solver {
         filter: FilterId,
         mut offer: Offer,
     ) -> Outcome<SmallVec<[Offer; 1]>> {
+        if self.has_multi_actions() {
+            return self.filter_bag(filter, offer);
+        }
         let mut cases = SmallVec::new();
         let Some(action) = offer.visible_action() else {
             cases.push(offer);

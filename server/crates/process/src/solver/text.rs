@@ -4,8 +4,9 @@ use procalg_rewrite::TermId;
 use procalg_spec::ActionId;
 
 use super::Solver;
+use crate::printer::WHOLE;
 
-use crate::offer::{Conditions, Membership, Offer};
+use crate::offer::{Conditions, Membership, Offer, Parts};
 
 impl Solver {
     fn application_text(&self, mut text: String, arguments: &[TermId]) -> String {
@@ -35,7 +36,47 @@ impl Solver {
 
     /// The action of an offer, even if it is hidden.
     pub(crate) fn offer_text(&self, offer: &Offer) -> String {
-        self.atom_text(offer.action, &offer.arguments)
+        self.parts_text(offer.parts(&self.spec), WHOLE)
+    }
+
+    /// In the order of their names. Without an action, `tau`. It is cut after `limit` bytes.
+    pub(crate) fn parts_text<'a>(&self, parts: impl Parts<'a>, limit: usize) -> String {
+        let mut parts = Vec::from_iter(parts);
+        parts.sort_by_key(|it| &self.spec.actions[it.0].declaration.name);
+        let mut text = String::new();
+        for (rank, &(action, arguments)) in parts.iter().enumerate() {
+            text.extend((rank > 0).then_some('|'));
+            if limit >= WHOLE || arguments.is_empty() {
+                text += &self.atom_text(Some(action), arguments);
+                continue;
+            }
+            text += &self.spec.action_name(action);
+            if !self.write_arguments(arguments, limit, &mut text) {
+                break;
+            }
+        }
+        if parts.is_empty() {
+            self.atom_text(None, &[])
+        } else {
+            text
+        }
+    }
+
+    /// Whether they fit within `limit` bytes.
+    pub(crate) fn write_arguments(
+        &self,
+        arguments: &[TermId],
+        limit: usize,
+        out: &mut String,
+    ) -> bool {
+        for (rank, &argument) in arguments.iter().enumerate() {
+            out.push(if rank == 0 { '(' } else { ',' });
+            if !self.rewriter.write(argument, limit, out) {
+                return false;
+            }
+        }
+        out.extend((!arguments.is_empty()).then_some(')'));
+        true
     }
 
     /// The label as a simulation shows it.

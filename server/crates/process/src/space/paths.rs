@@ -4,7 +4,7 @@
 //! fail. So the stepper is asked for just that one, until the search has turned out large.
 
 use procalg_lts::{
-    LabelId, Labels, Observed, Observer, PathSystem, StateId, Step, ValueId, Wanted,
+    LabelId, Labels, Observed, Observer, PathSystem, StateId, Step, ValueId, Wanted, WantedPart,
 };
 use procalg_rewrite::TermId;
 use procalg_spec::{Code, FailureKind, FunctionId, Outcome, TermRef, Warning};
@@ -65,6 +65,10 @@ impl StateSpace {
                 arguments,
                 ..
             } => !is_silent && arguments.iter().all(|&it| self.is_element(it)),
+            Wanted::Bag(parts) => parts
+                .iter()
+                .flat_map(|it| it.1.iter().flatten())
+                .all(|&it| self.is_element(it)),
             _ => true,
         }
     }
@@ -102,7 +106,7 @@ impl StateSpace {
         let (state, mut steps) = (self.whole_state(source), Vec::new());
         let model = self.states.search.model();
         for each in &model.stepper.expansion(state)?.moves {
-            if let Some(instance) = model.wanted_part(&each.offer, wanted)? {
+            for instance in model.wanted_parts(&each.offer, wanted)? {
                 model
                     .add_cases(each, instance, &mut steps)
                     .map_err(|it| it.at(each.span))?;
@@ -160,11 +164,12 @@ impl ProcessModel {
         Ok(())
     }
 
-    fn wanted_part(&mut self, offer: &Offer, wanted: Wanted<'_>) -> Outcome<Option<Instance>> {
+    fn wanted_parts(&mut self, offer: &Offer, wanted: Wanted<'_>) -> Outcome<Vec<Instance>> {
         let is_named = |name| {
-            offer
-                .action
-                .is_some_and(|it| self.stepper.spec.action_name(it) == name)
+            offer.further.is_empty()
+                && offer
+                    .action
+                    .is_some_and(|it| self.stepper.spec.action_name(it) == name)
         };
         let is_wanted = match wanted {
             Wanted::Any => true,
@@ -179,11 +184,39 @@ impl ProcessModel {
                     .iter()
                     .map(|&it| self.labels.term(&mut self.stepper, it))
                     .collect();
-                return self.stepper.with_arguments(offer, values);
+                return self
+                    .stepper
+                    .with_arguments(offer, values)
+                    .map(Vec::from_iter);
             }
+            Wanted::Bag(parts) => return self.wanted_bags(offer, parts),
             Wanted::Exactly { .. } => false,
         };
-        Ok(is_wanted.then(|| Instance::of(offer.clone())))
+        Ok(Vec::from_iter(
+            is_wanted.then(|| Instance::of(offer.clone())),
+        ))
+    }
+
+    fn wanted_bags(&mut self, offer: &Offer, parts: &[WantedPart]) -> Outcome<Vec<Instance>> {
+        let actions = &self.stepper.spec.actions;
+        let mut names = Vec::from_iter(offer.actions().map(|it| &actions[it].declaration.name));
+        names.sort_unstable();
+        if offer.is_silent || !names.into_iter().eq(parts.iter().map(|it| &it.0)) {
+            return Ok(Vec::new());
+        }
+        let closed = parts.iter().map(|(name, values)| {
+            let values = values.as_ref()?.iter();
+            Some((
+                name.clone(),
+                values
+                    .map(|&it| self.labels.term(&mut self.stepper, it))
+                    .collect(),
+            ))
+        });
+        match closed.collect::<Option<Vec<_>>>() {
+            Some(closed) => self.stepper.with_bag(offer, &closed),
+            None => Ok(vec![Instance::of(offer.clone())]),
+        }
     }
 }
 

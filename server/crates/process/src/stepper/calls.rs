@@ -16,6 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::{MAX_DEPTH, Stepper};
 use crate::offer::{Conditions, Expansion, Move};
 use crate::program::{Head, Kind};
+use crate::solver::DemandId;
 use crate::state::{Node, State};
 
 /// A least solution counts as infinite if it still grows after this many rounds more than there are
@@ -32,8 +33,8 @@ const FIRST_OF_GENERAL: u32 = 3 << 28;
 #[derive(Default)]
 pub(super) struct Recursion {
     stack: Vec<State>,
-    /// By the call, and for an open one the number of the path to it.
-    visits: FxHashMap<(State, Option<usize>), Visit>,
+    /// By the call, for an open one the number of the path to it, and the demand on it.
+    visits: FxHashMap<(State, Option<usize>, DemandId), Visit>,
     paths: IndexSet<Conditions, FxBuildHasher>,
     /// The open calls of the stack, with the numbers of their paths.
     open: Vec<(State, usize)>,
@@ -114,7 +115,11 @@ impl Stepper {
     fn visit(&mut self, call: State) -> Outcome<Arc<Expansion>> {
         let (recursion, path) = (&mut self.descent.recursion, &self.solver.path);
         let is_open = self.states.facts[call].is_open;
-        let key = (call, is_open.then(|| recursion.path_number(call, path)));
+        let key = (
+            call,
+            is_open.then(|| recursion.path_number(call, path)),
+            self.descent.demand,
+        );
         let visit = recursion.visits.entry(key).or_default();
         if visit.round == recursion.round {
             recursion.has_repeated = true;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use procalg_rewrite::{Constraint, Template, TermId};
-use procalg_spec::{ActionId, Domain, Failure, Outcome, Span};
+use procalg_spec::{ActionId, Behaviour, BehaviourKind, Domain, Failure, Outcome};
 
 use super::Stepper;
 use super::merge::Part;
@@ -43,10 +43,14 @@ impl Stepper {
         match code.kind {
             Kind::Deadlock => {}
             Kind::Empty => return Ok(true),
-            Kind::Silent => moves.push(self.atom(None, Values::new(), code)),
+            Kind::Silent => moves.push(self.atom(&[], Values::new(), code)),
             Kind::Action(action, ref arguments) => {
                 let arguments = self.evaluate_all(arguments, environment, code.span)?;
-                moves.push(self.atom(Some(action), arguments, code));
+                moves.push(self.atom(&[action], arguments, code));
+            }
+            Kind::MultiAction(ref actions, ref arguments) => {
+                let arguments = self.evaluate_all(arguments, environment, code.span)?;
+                moves.push(self.atom(actions, arguments, code));
             }
             Kind::Receive(action, ref patterns) => {
                 self.receive(code, action, patterns, environment, moves)?
@@ -82,7 +86,7 @@ impl Stepper {
                 moves[start..].iter_mut().for_each(|it| it.wrap(frame));
                 return self.expand_code(exit, environment, moves);
             }
-            Kind::Timed => return Err(timed(code.span)),
+            Kind::Unrunnable => return Err(unrunnable(program.written(&self.spec, id))),
             Kind::Merge(_)
             | Kind::MergeOver(..)
             | Kind::Filter(..)
@@ -99,12 +103,14 @@ impl Stepper {
     }
 
     /// Without an action, a written silent step.
-    fn atom(&self, action: Option<ActionId>, arguments: Values, code: &Code) -> Move {
-        let span = code.span;
+    fn atom(&self, actions: &[ActionId], arguments: Values, code: &Code) -> Move {
+        let (span, action) = (code.span, actions.first().copied());
+        let further = actions.get(1..).unwrap_or_default();
         let origin = self.solver.is_simulating().then(|| Origin {
             span,
             process: code.process,
             action,
+            further: further.to_vec(),
             arguments: arguments.clone(),
             component: ComponentId::ROOT,
             calls: Vec::new(),
@@ -114,6 +120,7 @@ impl Stepper {
         Move {
             offer: Offer {
                 action,
+                further: further.to_vec(),
                 is_silent: action.is_none(),
                 arguments,
                 ..Offer::default()
@@ -153,7 +160,7 @@ impl Stepper {
         let arguments = self.evaluate_all(patterns, &extended, code.span)?;
         moves.push(Move {
             received,
-            ..self.atom(Some(action), arguments, code)
+            ..self.atom(&[action], arguments, code)
         });
         self.finish(moves, moves.len() - 1)
     }
@@ -330,7 +337,17 @@ impl Stepper {
     }
 }
 
-fn timed(span: Span) -> Failure {
-    let message = "cannot step through time: `@` and `<<` are checked, but no tool runs them";
-    Failure::new(procalg_spec::Code::TimedProcess, message).at(span)
+fn unrunnable(behaviour: &Behaviour) -> Failure {
+    use procalg_spec::Code::{StochasticProcess, TimedProcess};
+    let (code, message) = match behaviour.kind {
+        BehaviourKind::Distribution(_) => (
+            StochasticProcess,
+            "cannot step through chance: `dist` is checked, but no tool runs it; a `sum` gives the same choices without their probabilities",
+        ),
+        _ => (
+            TimedProcess,
+            "cannot step through time: `@` and `<<` are checked, but no tool runs them",
+        ),
+    };
+    Failure::new(code, message).at(behaviour.span)
 }

@@ -19,7 +19,8 @@ impl Stepper {
 
     /// The expansion of a state that is likely to be asked for again.
     pub(crate) fn expansion(&mut self, state: State) -> Outcome<Arc<Expansion>> {
-        if let Some(known) = self.expansions.get(&state) {
+        let key = (state, self.descent.demand);
+        if let Some(known) = self.expansions.get(&key) {
             self.solver.notes.extend_from_slice(&known.notes);
             return Ok(Arc::clone(known));
         }
@@ -35,7 +36,7 @@ impl Stepper {
         });
         if self.solver.context.is_empty() && !self.descent.recursion.is_approximating() {
             self.expansions
-                .insert(state, Arc::clone(&expansion), expansion.moves.len());
+                .insert(key, Arc::clone(&expansion), expansion.moves.len());
         }
         Ok(expansion)
     }
@@ -61,7 +62,8 @@ impl Stepper {
             }
             Node::Merge(_) => self.expand_merge(state, Part::Whole, moves),
             Node::Filter(filter, inner) => {
-                let terminates = self.expand(inner, moves)?;
+                let demand = self.solver.demand_below(self.descent.demand, Some(filter));
+                let terminates = self.demanding(demand, |this| this.expand(inner, moves))?;
                 self.filter_moves(filter, state, moves, start)?;
                 Ok(terminates)
             }
@@ -107,6 +109,7 @@ impl Stepper {
     ) -> Outcome<()> {
         for mut each in moves.split_off(start) {
             let offer = std::mem::take(&mut each.offer);
+            let (first, constraints) = (moves.len(), offer.conditions.constraints.len());
             let mut cases = self
                 .solver
                 .filter(filter, offer)
@@ -123,6 +126,10 @@ impl Stepper {
                 offer: last,
                 ..each
             });
+            // A communication has fixed unknowns.
+            if moves[first].offer.conditions.constraints.len() > constraints {
+                self.finish(moves, first)?;
+            }
         }
         Ok(())
     }

@@ -25,6 +25,9 @@ impl Stepper {
         part: Part,
         moves: &mut Vec<Move>,
     ) -> Outcome<bool> {
+        if self.solver.has_multi_actions() {
+            return self.gather(merge, part, moves);
+        }
         let mut operands = self.states[merge].operands();
         if part == Part::Left {
             operands.truncate(1);

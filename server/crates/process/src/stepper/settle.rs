@@ -363,7 +363,10 @@ impl Stepper {
 }
 
 fn is_atom(kind: &Kind) -> bool {
-    matches!(kind, Kind::Silent | Kind::Action(..) | Kind::Receive(..))
+    matches!(
+        kind,
+        Kind::Silent | Kind::Action(..) | Kind::MultiAction(..) | Kind::Receive(..)
+    )
 }
 
 /// Whether stepping would meet the same failure again, at little cost.
