@@ -108,7 +108,7 @@ impl Rewriter {
         let Machine {
             heap, procedures, ..
         } = &mut *machine;
-        let node = heap.import(term, &mut top, &self.terms, procedures);
+        let node = heap.import(term, &mut top, &mut self.terms, procedures);
         let Some(head) = heap.head(node).checked_sub(SUSPENDED) else {
             self.compiled.machine = Some(machine);
             return Ok(term);

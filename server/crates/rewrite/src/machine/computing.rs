@@ -86,7 +86,7 @@ impl Execution<'_, '_> {
         };
         let (machine, top) = (&mut *self.machine, &mut self.run.cursor.top);
         machine.heap.mirror(self.rewriter, false);
-        let value = (machine.heap).import(term, top, &self.rewriter.terms, &machine.procedures);
+        let value = (machine.heap).import(term, top, &mut self.rewriter.terms, &machine.procedures);
         self.set_register(link.to.into(), value);
         Ok(())
     }

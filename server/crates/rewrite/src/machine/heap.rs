@@ -127,31 +127,34 @@ impl Heap {
         &mut self,
         term: TermId,
         top: &mut usize,
-        terms: &Terms,
+        terms: &mut Terms,
         known: &Procedures,
     ) -> Word {
         let mirrored = self.mirrored;
-        let is_in_place =
-            |it: TermId| it.is_number() || it.position() < mirrored && terms.is_normal(it);
-        if is_in_place(term) {
-            return term.0;
-        }
+        let is_in_place = |it: TermId, terms: &Terms| {
+            it.is_number() || it.position() < mirrored && terms.is_normal(it)
+        };
         let mut nodes: FxHashMap<TermId, Word> = FxHashMap::default();
-        for part in terms.subterms(term, |it| !is_in_place(it)) {
+        for part in terms.subterms(term, |it| !is_in_place(it, terms)) {
+            let head = terms.head(part);
+            if known.is_constructor(head)
+                && terms.arguments(part).iter().all(|&it| terms.is_normal(it))
+            {
+                terms.set_normal(part);
+            }
+            if is_in_place(part, terms) {
+                continue;
+            }
             let (node, arguments) = (*top, terms.arguments(part));
             *top += 1 + arguments.len().max(1);
             self.reserve(*top);
-            let mut is_constant = known.is_constructor(terms.head(part));
+            self.words[node] = head.raw() | if terms.is_normal(part) { 0 } else { SUSPENDED };
             for (field, argument) in (node + 1..).zip(arguments) {
-                let built = nodes.get(argument).copied();
-                is_constant &= built.is_none_or(|it| self.head(it) < SUSPENDED);
-                self.words[field] = built.unwrap_or(argument.0);
+                self.words[field] = nodes.get(argument).copied().unwrap_or(argument.0);
             }
-            let is_normal = is_constant || terms.is_normal(part);
-            self.words[node] = terms.head(part).raw() | if is_normal { 0 } else { SUSPENDED };
             nodes.insert(part, node as Word);
         }
-        nodes[&term]
+        nodes.get(&term).copied().unwrap_or(term.0)
     }
 
     /// Stores the term of a node, and marks the normal forms. `None` if that takes more than `limit`

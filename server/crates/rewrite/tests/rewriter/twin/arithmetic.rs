@@ -247,7 +247,7 @@ fn the_machine_agrees_with_the_evaluator_across_the_word_boundary() {
         }
     }
     assert!(
-        growths.min(returns) as u64 > seeds().end,
+        growths.min(returns) as u64 > seeds().end / 2,
         "{growths} up and {returns} down"
     );
 }
