@@ -10,6 +10,7 @@ mod test;
 
 use std::sync::Arc;
 
+use procalg_data::Sets;
 use procalg_rewrite::{Options, Rewriter, TermId};
 use procalg_spec::{
     Builtin, Code, Control, FunctionId, SortId, Span, Specification, Symbol, Term, Variable,
@@ -50,6 +51,7 @@ pub struct Symbolic {
     projection_ids: FxHashMap<(Symbol, usize), FunctionId>,
     /// Knows the source's functions only.
     rewriter: Rewriter,
+    sets: Sets,
     values: FxHashMap<Term, Value>,
     has_equations: FxHashSet<FunctionId>,
     is_permuted: FxHashSet<FunctionId>,
@@ -85,6 +87,7 @@ impl Symbolic {
             projections: FxHashMap::default(),
             projection_ids: FxHashMap::default(),
             rewriter: Rewriter::with_options(Arc::new(spec.clone()), options, control.clone()),
+            sets: Sets::new(spec),
             values: FxHashMap::default(),
             has_equations: heads(false),
             is_permuted: heads(true),

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use procalg_data::Rule;
 use procalg_spec::{
-    ActionId, ActionTerm, Behaviour, BehaviourKind, Communication, Outcome, SetExpression, SetId,
-    Span, Term, VariableId,
+    ActionId, Behaviour, BehaviourKind, Outcome, SetExpression, SetId, Span, Term, VariableId,
 };
 use rustc_hash::FxHashMap;
 
 use super::{Lineariser, Machine, Scope, Summand};
 use crate::refusal::{refuse, refuse_operator};
-use crate::symbolic::{Test, instantiate_all};
+use crate::symbolic::Test;
 
 /// A parameter with two values, which starts as lowered.
 struct Flag {
@@ -153,8 +153,7 @@ impl<'a> Lineariser<'a> {
     ) -> Outcome<Vec<Summand>> {
         let (lefts, rights) = (by_action(left), by_action(right));
         let mut summands = Vec::new();
-        for communication in &self.source.communications {
-            let partners = communication.partners();
+        for (partners, rule) in Rule::declared(self.source) {
             for (firsts, seconds) in [(&lefts, &rights), (&rights, &lefts)] {
                 let (Some(firsts), Some(seconds)) =
                     (firsts.get(&partners[0]), seconds.get(&partners[1]))
@@ -163,7 +162,7 @@ impl<'a> Lineariser<'a> {
                 };
                 for first in firsts {
                     for second in seconds {
-                        let summand = self.communication(communication, [first, second])?;
+                        let summand = self.communication(rule, [first, second])?;
                         summands.extend(summand.simplified(&mut self.symbolic));
                     }
                     self.check_size(left.len() + right.len() + summands.len(), span)?;
@@ -173,11 +172,7 @@ impl<'a> Lineariser<'a> {
         Ok(summands)
     }
 
-    fn communication(
-        &mut self,
-        communication: &Communication,
-        pair: [&Summand; 2],
-    ) -> Outcome<Summand> {
+    fn communication(&mut self, rule: Rule, pair: [&Summand; 2]) -> Outcome<Summand> {
         let mut case = pair[0].case.clone().and(pair[1].case.tests.clone());
         case.sums.extend(&pair[1].case.sums);
         // A guard of one partner may come to mention the other's parameters, so both must be known
@@ -192,48 +187,7 @@ impl<'a> Lineariser<'a> {
                 .as_ref()
                 .map_or(&[][..], |action| &action.arguments)
         });
-        let equalities = |left: &[Term], right: &[Term]| -> Vec<Test> {
-            left.iter()
-                .zip(right)
-                .map(|(left, right)| Test::Equal(left.clone(), right.clone()))
-                .collect()
-        };
-        let action = match communication {
-            Communication::Direct { result, .. } => {
-                case.tests.extend(equalities(offered[0], offered[1]));
-                result.map(|action| ActionTerm {
-                    action,
-                    arguments: offered[0].to_vec(),
-                })
-            }
-            Communication::Pattern {
-                variables,
-                binders,
-                partners,
-                result,
-                ..
-            } => {
-                let (copies, environment) = self.symbolic.fresh_copies(variables);
-                case.sums.extend(copies);
-                for (partner, offered) in partners.iter().zip(offered) {
-                    case.tests.extend(equalities(
-                        &instantiate_all(&partner.arguments, &environment),
-                        offered,
-                    ));
-                }
-                let atoms = [&partners[0], &partners[1], result];
-                let terms = atoms.into_iter().flat_map(|atom| &atom.arguments);
-                let used: Vec<_> = terms.flat_map(|term| term.root().variables()).collect();
-                let mut binders = binders.clone();
-                binders.retain(|binder| used.contains(&binder.variable));
-                case.tests
-                    .extend(self.symbolic.within_domains(&binders, &environment)?);
-                Some(ActionTerm {
-                    action: result.action,
-                    arguments: instantiate_all(&result.arguments, &environment),
-                })
-            }
-        };
+        let action = self.symbolic.communicate(rule, offered, &mut case)?;
         Ok(Summand {
             case,
             action,
@@ -254,9 +208,9 @@ impl<'a> Lineariser<'a> {
                 kept.push(summand);
                 continue;
             };
-            let is_member = self
-                .symbolic
-                .has_action(set, action.action, &action.arguments)?;
+            let is_member =
+                self.symbolic
+                    .membership(set, Some(action.action), &action.arguments)?;
             kept.extend(summand.only_if([Test::NotAll(is_member.clone())], &mut self.symbolic));
             if hides {
                 kept.extend(
@@ -288,9 +242,9 @@ impl<'a> Lineariser<'a> {
                 let Some(action) = &summand.action else {
                     continue;
                 };
-                let is_member = self
-                    .symbolic
-                    .has_action(set, action.action, &action.arguments)?;
+                let is_member =
+                    self.symbolic
+                        .membership(set, Some(action.action), &action.arguments)?;
                 if let Some(member) = summand.only_if(is_member, &mut self.symbolic) {
                     kept.extend(member.only_if(none_earlier.clone(), &mut self.symbolic));
                     none_here.push(Test::NotAll(self.symbolic.exists(

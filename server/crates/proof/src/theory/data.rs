@@ -1,10 +1,8 @@
 //! Facts about data terms. A fact about an open term holds for every value of its variables.
 
+use procalg_data::require_distinct;
 use procalg_rewrite::{Constraint, Extent, TermId};
-use procalg_spec::{
-    Binder, Domain, Element, Guard, Outcome, SetExpression, SortId, Symbol, Term, VariableId,
-    Variables,
-};
+use procalg_spec::{Binder, Domain, Guard, Outcome, Symbol, Term, VariableId, Variables};
 
 use super::Theory;
 use crate::expression::{Scope, substitute_term};
@@ -68,7 +66,7 @@ impl Theory {
 
     /// A closed term of a finite sort that is none of its elements differs from all of them. Yet a
     /// partner can give it to a sum, so nothing may follow from that once the sum is listed.
-    fn require_elements(&mut self, term: TermId) -> Outcome<()> {
+    pub(super) fn require_elements(&mut self, term: TermId) -> Outcome<()> {
         for call in self.rewriter.non_constructor_parts(term) {
             if let Some(Symbol::Function(function)) = self.rewriter.symbol(call)
                 && let sort = self.spec.functions[function].result
@@ -116,22 +114,21 @@ impl Theory {
 
     /// The elements of a sort or set, if they are few enough to list.
     pub fn elements(&mut self, domain: Domain) -> Outcome<Option<Vec<Term>>> {
-        match domain {
-            Domain::Sort(sort) => self.elements_of_sort(sort),
-            Domain::Set(set) => self.elements_of_set(&self.spec.sets[set].expression.clone()),
+        if let Domain::Sort(sort) = domain
+            && !matches!(self.rewriter.extent(sort)?, Extent::Finite(count) if count <= MAX_CASES as u64)
+        {
+            return Ok(None);
         }
-    }
-
-    /// Fails if it depends on a binding whether an element of one list is one of the other.
-    fn require_comparable(&mut self, lists: [&[Term]; 2]) -> Outcome<()> {
-        if !self.rewriter.has_formals() {
-            return Ok(());
-        }
-        let left = self.all_stored(&Scope::default(), lists[0])?;
-        for right in self.all_stored(&Scope::default(), lists[1])? {
-            (left.iter()).try_for_each(|&it| self.rewriter.require_comparable(it, right))?;
-        }
-        Ok(())
+        let elements = self
+            .sets
+            .solver(&self.spec, &mut self.rewriter)
+            .elements(domain)?;
+        let Some(elements) = elements.ok().filter(|all| all.len() <= MAX_CASES) else {
+            return Ok(None);
+        };
+        require_distinct(&self.rewriter, &elements)?;
+        let written = elements.into_iter().map(|it| self.written(it));
+        written.collect::<Outcome<_>>().map(Some)
     }
 
     pub fn is_inhabited(&mut self, domain: Domain) -> Outcome<bool> {
@@ -195,73 +192,6 @@ impl Theory {
         Ok(Some(cases))
     }
 
-    fn elements_of_sort(&mut self, sort: SortId) -> Outcome<Option<Vec<Term>>> {
-        let extent = self.rewriter.extent(sort)?;
-        if !matches!(extent, Extent::Finite(count) if count <= MAX_CASES as u64) {
-            return Ok(None);
-        }
-        let elements = self.rewriter.elements(sort)?;
-        elements
-            .map(|all| all.iter().map(|&term| self.written(term)).collect())
-            .transpose()
-    }
-
-    fn elements_of_set(&mut self, set: &SetExpression) -> Outcome<Option<Vec<Term>>> {
-        let operands = match set {
-            SetExpression::Domain(domain) => return self.elements(*domain),
-            SetExpression::Enumeration { elements, binders } => {
-                return self.elements_of_enumeration(elements, binders);
-            }
-            SetExpression::Union(operands)
-            | SetExpression::Intersection(operands)
-            | SetExpression::Difference(operands) => operands,
-            _ => return Ok(None),
-        };
-        let mut result: Option<Vec<Term>> = None;
-        for operand in operands {
-            let Some(mut next) = self.elements_of_set(operand)? else {
-                return Ok(None);
-            };
-            self.require_comparable([result.as_deref().unwrap_or_default(), &next])?;
-            match (&mut result, set) {
-                (None, _) => result = Some(next),
-                (Some(all), SetExpression::Union(_)) => {
-                    next.retain(|term| !all.contains(term));
-                    all.extend(next);
-                }
-                (Some(all), SetExpression::Intersection(_)) => all.retain(|t| next.contains(t)),
-                (Some(all), _) => all.retain(|term| !next.contains(term)),
-            }
-        }
-        Ok(result)
-    }
-
-    fn elements_of_enumeration(
-        &mut self,
-        elements: &[Element],
-        binders: &[Binder],
-    ) -> Outcome<Option<Vec<Term>>> {
-        let mut all = Vec::new();
-        for element in elements {
-            let Element::Data(term) = element else {
-                return Ok(None);
-            };
-            let mut used = binders.to_vec();
-            used.retain(|binder| term.root().variables().any(|v| v == binder.variable));
-            let Some(cases) = self.cases(&used)? else {
-                return Ok(None);
-            };
-            for case in cases {
-                let value = self.normal_form(&Scope::default(), &case.apply(term))?;
-                if !all.contains(&value) {
-                    all.push(value);
-                }
-            }
-        }
-        self.require_comparable([&all, &all])?;
-        Ok(Some(all))
-    }
-
     /// Equations as guards. `None` if they have no solution.
     fn guards_of(
         &mut self,
@@ -307,7 +237,7 @@ impl Theory {
         self.rewriter.evaluate_term(term, &unknowns)
     }
 
-    fn all_stored(&mut self, scope: &Scope, terms: &[Term]) -> Outcome<Vec<TermId>> {
+    pub(super) fn all_stored(&mut self, scope: &Scope, terms: &[Term]) -> Outcome<Vec<TermId>> {
         terms.iter().map(|term| self.stored(scope, term)).collect()
     }
 

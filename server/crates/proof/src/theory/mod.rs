@@ -11,6 +11,7 @@ mod text;
 
 use std::sync::Arc;
 
+use procalg_data::Sets;
 use procalg_rewrite::{Options, Rewriter};
 use procalg_spec::{
     Behaviour, Code, Control, Failure, Outcome, ProcessId, SetExpression, SetId, Specification,
@@ -44,6 +45,7 @@ pub struct Theory {
     namesakes: Namesakes,
     reader: Reader,
     rewriter: Rewriter,
+    sets: Sets,
     control: Control,
     inferences: u64,
     is_associative: bool,
@@ -68,6 +70,7 @@ impl Theory {
             namesakes,
             reader,
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
+            sets: Sets::new(spec),
             control: Control::default(),
             inferences: 0,
             is_associative: spec.has_associative_merge(),

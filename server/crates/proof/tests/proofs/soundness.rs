@@ -286,3 +286,37 @@ fn a_stuck_term_is_not_said_to_miss_a_listed_sum() {
         .unwrap_err();
     assert!(failure.message.contains("the term `f(d)`"), "{failure}");
 }
+
+const PATTERNS: &str = r"
+    data module Data begin exports begin
+      sorts D, NAT
+      functions d : -> D  e : -> D  f : D -> D  0 : -> NAT  s : NAT -> NAT
+      end
+      equations [1] f(e) = d
+    end Data
+    process module M begin imports Data
+      atoms put, get, pass : D  count : NAT
+      processes P
+      sets of atoms H = { put(x), get(x) | x in D }  I = { count(n) | n in POSITIVE }
+           of NAT POSITIVE = NAT \ { 0 }  FEW = POSITIVE . { 0, s(0) }
+      communications put(x) | get(x) = pass(x) for x in D
+      definitions P = encaps(H, put(f(d)) || sum(x in D, get(x)))
+    end M";
+
+#[test]
+fn a_stuck_term_is_not_said_to_miss_the_pattern_of_a_communication() {
+    let mut desk = Desk::new(Language::Psf, PATTERNS);
+    let failure = desk.search("P = delta").unwrap_err();
+    assert!(failure.message.contains("the term `f(d)`"), "{failure}");
+}
+
+#[test]
+fn a_proof_knows_what_the_stepper_knows_of_infinite_sets() {
+    for claim in [
+        "hide(I, count(0) . count(s(0))) = count(0) . skip",
+        "sum(n in FEW, count(n)) = count(s(0))",
+    ] {
+        let mut desk = Desk::new(Language::Psf, PATTERNS);
+        assert!(desk.search(claim).unwrap(), "{claim}");
+    }
+}

@@ -253,9 +253,12 @@ impl<'a: 'b, 'b> Sequential<'_, 'a, 'b> {
         let summed = symbolic.variables.push(variable.clone());
         let scope = with(Term::variable(summed));
         path.case.sums.push(summed);
-        path.case
-            .tests
-            .extend(symbolic.within_domains(from_ref(binder), &scope.values)?);
+        if let Domain::Set(set) = binder.domain {
+            let value = from_ref(&scope.values[&binder.variable]);
+            path.case
+                .tests
+                .extend(symbolic.membership(set, None, value)?);
+        }
         Ok(vec![path.then(&[from_ref(body)], &scope)])
     }
 
