@@ -1,6 +1,6 @@
 //! Constraints on unknowns, and all that follows from them without splitting cases.
 
-use procalg_spec::{Builtin, Outcome, Symbol};
+use procalg_spec::{Builtin, Comparison, Outcome, Primitive, Symbol};
 
 use crate::matching::Verdict;
 use crate::rewriter::{FIRST_FRESH, FIRST_SCRATCH, Rewriter};
@@ -82,10 +82,50 @@ impl Rewriter {
         )
     }
 
+    /// That the term reduces to the constant.
+    pub(crate) fn requirement(&self, term: TermId, constant: TermId) -> Constraint {
+        match self.truth(constant) {
+            Some(truth) => Constraint::Holds(term, truth),
+            None => Constraint::Equal(term, constant),
+        }
+    }
+
+    /// The operands of a declared comparison that gives `result` just if they are the same.
+    pub(crate) fn equated_sides(
+        &mut self,
+        term: TermId,
+        result: TermId,
+    ) -> Option<(TermId, TermId)> {
+        let function = self.terms.function(term)?;
+        let truth = match self.rules.primitive(function.into())? {
+            Primitive::Comparison(Comparison::Equal) => true,
+            Primitive::Comparison(Comparison::NotEqual) => false,
+            _ => return None,
+        };
+        let is_meant = self.truths_of(function.into())?[usize::from(truth)] == result;
+        match *self.arguments(term) {
+            [left, right] if is_meant => Some((left, right)),
+            _ => None,
+        }
+    }
+
+    /// For a comparison of terms that unification decides as it does itself.
+    fn as_equation(&mut self, constraint: Constraint) -> Option<Constraint> {
+        let (term, result) = match constraint {
+            Constraint::Holds(term, truth) => (term, self.booleans?[usize::from(truth)]),
+            Constraint::Equal(left, right) if self.is_closed(left) => (right, left),
+            Constraint::Equal(left, right) => (left, right),
+            Constraint::Different(..) => return None,
+        };
+        let (left, right) = self.equated_sides(term, result)?;
+        (self.is_value(left) && self.is_value(right)).then_some(Constraint::Equal(left, right))
+    }
+
     /// Works off the pending constraints. Returns `false` if they cannot be satisfied.
     pub(crate) fn simplify(&mut self, conjunction: &mut Conjunction) -> Outcome<bool> {
         while let Some(constraint) = conjunction.pending.pop() {
             let constraint = constraint.try_map(|term| self.normalise(term))?;
+            let constraint = self.as_equation(constraint).unwrap_or(constraint);
             let verdict = match constraint {
                 Constraint::Equal(left, right) => self.simplify_equal(left, right, conjunction)?,
                 Constraint::Different(left, right) => {
@@ -117,7 +157,14 @@ impl Rewriter {
         if left == right || self.is_closed(left) && self.is_closed(right) {
             return self.are_same(left, right).map(Verdict::of);
         }
-        let binds_left = self.is_scratch(left) || self.as_unknown(right).is_none();
+        // Of two sorts of numbers, the smaller one must stay.
+        let binds_left = match (self.as_unknown(left), self.as_unknown(right)) {
+            (_, None) => true,
+            (Some(_), _) if self.number_sort(left) != self.number_sort(right) => {
+                self.number_sort(left) > self.number_sort(right)
+            }
+            _ => self.is_scratch(left),
+        };
         let (unknown, value) = if binds_left {
             (left, right)
         } else {
@@ -155,6 +202,11 @@ impl Rewriter {
             } else {
                 Verdict::Awaits(unknown)
             });
+        }
+        match self.admits(unknown, value) {
+            Some(true) => {}
+            Some(false) => return Ok(Verdict::Never),
+            None => return Ok(Verdict::Awaits(unknown)),
         }
         conjunction.bindings.push((unknown, value));
         conjunction

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 use procalg_spec::{
-    Code, Control, FailureKind, FunctionId, Outcome, Progress, Remedy, SortId, Specification,
-    Warning,
+    Code, Control, FailureKind, FunctionId, Outcome, Primitive, Progress, Remedy, SortId,
+    Specification, Warning,
 };
 use rustc_hash::FxHashSet;
 
@@ -84,7 +84,9 @@ pub fn initial_algebra(
                 .constructors
                 .contains(&id)
     };
-    let functions: Vec<_> = spec.functions.indices().filter(is_used).collect();
+    let mut functions: Vec<_> = spec.functions.indices().filter(is_used).collect();
+    // The numbers are listed in their own order, and a divisor of 0 is no fault of the equations.
+    functions.retain(|&it| !matches!(spec.functions[it].primitive, Some(Primitive::Arithmetic(_))));
     let generator = Generator {
         functions: &functions,
         limit: options.limit,

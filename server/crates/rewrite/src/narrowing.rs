@@ -1,18 +1,24 @@
 //! Solves constraints by narrowing: an unknown is split into the constructors of its sort only
 //! when a constraint waits for it.
 
+mod numbers;
+mod witness;
+
 use std::sync::Arc;
 
-use procalg_spec::{Code, FunctionId, Outcome, Symbol};
+use procalg_spec::{Code, Outcome, Symbol};
 use rustc_hash::FxHashMap;
 
 use crate::constraints::{Conjunction, Constraint, Solution};
 use crate::matching::Verdict;
+use crate::ranges::Interval;
 use crate::rewriter::{FIRST_SCRATCH, Rewriter};
 use crate::setbacks::Setback;
 use crate::sorts::Extent;
 use crate::terms::{TermId, Unknown};
 use crate::traverse::TermList;
+pub use numbers::MAX_LISTED;
+pub(crate) use witness::{MAX_WITNESS_CASES, Witness};
 
 /// The usual number of case splits over infinite sorts. One branch may use a sixteenth of them.
 pub const NARROWING_BUDGET: usize = 20_000;
@@ -34,6 +40,8 @@ struct Branch {
     /// The splits over infinite sorts that led here.
     infinite_depth: usize,
     scratch_count: u32,
+    /// The parts of their sorts to which some numeric unknowns are confined.
+    windows: Vec<(TermId, Interval)>,
 }
 
 struct Search<'a> {
@@ -44,6 +52,8 @@ struct Search<'a> {
     /// The values of the unknowns at one leaf. It is kept to save allocating it for each.
     values: FxHashMap<TermId, TermId>,
     budget: usize,
+    /// The most combinations of numbers that are listed in one split.
+    max_listed: u64,
     /// In splits over finite sorts.
     spent: usize,
 }
@@ -116,6 +126,7 @@ impl<'a> Search<'a> {
             bindings: Vec::new(),
             open: Vec::new(),
             budget,
+            max_listed: MAX_LISTED,
             spent: 0,
             values: FxHashMap::default(),
         }
@@ -130,18 +141,28 @@ impl<'a> Search<'a> {
         self.open.push(root.clone());
         while let Some(branch) = self.open.pop() {
             self.rewriter.control.check()?;
-            let is_spent = self.spent / FINITE_ALLOWANCE > self.budget;
-            if is_spent || branch.infinite_depth > self.budget.div_ceil(16) {
+            if self.is_spent(&branch) {
                 return Ok(None);
             }
             let Some(branch) = self.simplified(branch)? else {
                 continue;
             };
             if !self.split(&branch)? {
-                leaves.push(branch);
+                match self.leaves_by_operands(&branch)? {
+                    Some(decided) => leaves.extend(decided),
+                    None => leaves.push(branch),
+                }
             }
         }
         Ok(Some(leaves))
+    }
+
+    fn is_spent(&self, branch: &Branch) -> bool {
+        self.spent / FINITE_ALLOWANCE > self.budget || self.is_too_deep(branch)
+    }
+
+    fn is_too_deep(&self, branch: &Branch) -> bool {
+        branch.infinite_depth > self.budget.div_ceil(16)
     }
 
     fn simplified(&mut self, mut branch: Branch) -> Outcome<Option<Branch>> {
@@ -181,6 +202,9 @@ impl<'a> Search<'a> {
                 return Ok(true);
             }
         }
+        if self.split_range(branch)? {
+            return Ok(true);
+        }
         // The constraints take turns, since any one of them may be the one that bounds the search.
         for turn in 0..count {
             let constraint = branch.constraints[count - 1 - (branch.depth + turn) % count];
@@ -189,6 +213,13 @@ impl<'a> Search<'a> {
             {
                 return Ok(true);
             }
+        }
+        // A comparison waits for its first unknown, but a later one may decide its range.
+        if self.rewriter.has_numbers()
+            && !self.are_stuck(&branch.constraints)
+            && let Some(&unknown) = self.finite_unknowns(branch)?.0.first()
+        {
+            return self.split_unknown(branch, unknown);
         }
         Ok(false)
     }
@@ -220,11 +251,7 @@ impl<'a> Search<'a> {
             .iter()
             .all(|&id| self.rewriter.rules.of(id).is_empty());
         if !is_free && let Some(elements) = self.rewriter.elements(sort)? {
-            for &element in elements.iter().rev() {
-                self.open_case(branch, true)
-                    .constraints
-                    .push(Constraint::Equal(unknown, element));
-            }
+            self.open_values(branch, unknown, &elements);
             return Ok(true);
         }
         let spec = Arc::clone(&self.rewriter.spec);
@@ -293,11 +320,11 @@ impl<'a> Search<'a> {
         let Some((term, goal)) = self.goal(branch.constraints[index]) else {
             return Ok(false);
         };
-        let Some((position, values)) = self.awaited_operand(term)? else {
+        let Some((position, values)) = self.awaited_operand(term) else {
             return Ok(false);
         };
         let mut possible = Vec::new();
-        for &value in values.iter() {
+        for value in values {
             let case = self.rewriter.terms.with_argument(term, position, value);
             // The case may never occur, so what goes wrong in it is no error.
             let Some(result) = self.rewriter.normalise_if_quick(case)? else {
@@ -315,15 +342,13 @@ impl<'a> Search<'a> {
             return Ok(false);
         };
         let operand = self.rewriter.arguments(term)[position];
-        let truth = self.rewriter.truth(value);
+        let required = self.rewriter.requirement(operand, value);
         let constraints = &mut self.open_case(branch, false).constraints;
         constraints[index] = match constraints[index] {
             Constraint::Holds(_, truth) => Constraint::Holds(result, truth),
             _ => Constraint::Equal(result, goal),
         };
-        let required = truth.map_or(Constraint::Equal(operand, value), |truth| {
-            Constraint::Holds(operand, truth)
-        });
+
         constraints.insert(index + 1, required);
         Ok(true)
     }
@@ -341,27 +366,13 @@ impl<'a> Search<'a> {
     }
 
     /// The first argument that is a waiting call of a sort with two constants, and those two.
-    fn awaited_operand(&mut self, term: TermId) -> Outcome<Option<(usize, Arc<[TermId]>)>> {
+    fn awaited_operand(&mut self, term: TermId) -> Option<(usize, [TermId; 2])> {
         let terms = &self.rewriter.terms;
-        let mut arguments = terms.arguments(term).iter().enumerate();
-        let found = arguments.find_map(|(position, &argument)| {
-            terms.awaited(argument)?;
-            Some((position, terms.function(argument)?))
-        });
-        let Some((position, function)) = found else {
-            return Ok(None);
-        };
-        let spec = &self.rewriter.spec;
-        let sort = spec.functions[function].result;
-        let constructors = &spec.sorts[sort].constructors;
-        let is_constant = |&id: &FunctionId| spec.functions[id].parameters.is_empty();
-        if constructors.len() != 2 || !constructors.iter().all(is_constant) {
-            return Ok(None);
-        }
-        Ok(self
-            .rewriter
-            .elements(sort)?
-            .map(|values| (position, values)))
+        let is_waiting_call =
+            |&it: &TermId| terms.awaited(it).is_some() && terms.function(it).is_some();
+        let position = terms.arguments(term).iter().position(is_waiting_call)?;
+        let operand = terms.arguments(term)[position];
+        Some((position, self.rewriter.two_values(operand)?))
     }
 
     fn open_case(&mut self, parent: &Branch, is_finite: bool) -> &mut Branch {

@@ -31,10 +31,10 @@ impl Rewriter {
     ) -> Outcome<Computed> {
         let truth = match (primitive, self.terms.arguments(term)) {
             (Primitive::Exists { body }, _) => {
-                return self.aside(|it| it.quantify(term, body, true));
+                return self.quantify(term, body, true);
             }
             (Primitive::ForAll { body }, _) => {
-                return self.aside(|it| it.quantify(term, body, false));
+                return self.quantify(term, body, false);
             }
             (Primitive::Arithmetic(operation), &[left, right] | &[left @ right]) => {
                 return self.compute_number(operation, [left, right], term);

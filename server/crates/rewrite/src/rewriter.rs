@@ -15,6 +15,7 @@ use crate::limits::DEFAULT_TERM_BYTES;
 use crate::machine::Compiled;
 use crate::options::Options;
 use crate::permutations::Variants;
+use crate::quantifiers::Quantifiers;
 use crate::rules::Rules;
 use crate::setbacks::Setback;
 use crate::sorts::Sorts;
@@ -40,6 +41,7 @@ pub struct Rewriter {
 
     pub(crate) compiled: Compiled,
     pub(crate) sorts: Sorts,
+    pub(crate) quantifiers: Quantifiers,
     pub(crate) variants: Variants,
     pub(crate) setbacks: Vec<Setback>,
     /// The steps of the normalisation that is under way, or that ended last.
@@ -93,6 +95,7 @@ impl Rewriter {
 
             compiled: Compiled::default(),
             sorts: Sorts::default(),
+            quantifiers: Quantifiers::default(),
             variants: Variants::default(),
             setbacks: Vec::new(),
             steps: 0,

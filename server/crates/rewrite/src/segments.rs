@@ -1,10 +1,11 @@
 //! Generates normal forms in segments, as section 6.4.1 of the PSF thesis does: segment 0 holds the
-//! constants, and each application in segment n has an argument from segment n - 1.
+//! constants, and each application in segment n has an argument from segment n - 1. A sort of numbers
+//! gains one number in each segment.
 
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
-use procalg_spec::{FunctionId, Outcome, SortId};
+use procalg_spec::{FunctionId, NumberSort, Outcome, SortId, Specification};
 use rustc_hash::FxHashSet;
 
 use crate::rewriter::Rewriter;
@@ -54,7 +55,9 @@ struct Run<'a, L> {
     rewriter: &'a mut Rewriter,
     listener: &'a mut L,
     found: IndexVec<SortId, Found>,
-    seen: FxHashSet<TermId>,
+    seen: FxHashSet<(SortId, TermId)>,
+    /// How many integers have been considered for each sort.
+    number_ranks: IndexVec<SortId, i64>,
 }
 
 impl Generator<'_> {
@@ -70,8 +73,10 @@ impl Generator<'_> {
             listener,
             found: index_vec![Found::default(); spec.sorts.len()],
             seen: FxHashSet::default(),
+            number_ranks: index_vec![0; spec.sorts.len()],
         };
         let mut old: IndexVec<SortId, usize> = index_vec![0; spec.sorts.len()];
+        let numbers = self.sorts_of_numbers(&spec);
         for segment in 0.. {
             let sizes = run.found.iter().map(|found| found.elements.len());
             let sizes: IndexVec<SortId, usize> = sizes.collect();
@@ -80,6 +85,9 @@ impl Generator<'_> {
                 break;
             }
             run.listener.segment(segment);
+            for &(sort, numbers) in &numbers {
+                run.add_number(sort, numbers);
+            }
             for &id in self.functions {
                 let function = &spec.functions[id];
                 if function.parameters.is_empty() == (segment == 0) {
@@ -93,6 +101,24 @@ impl Generator<'_> {
             old = sizes;
         }
         Ok(run.found)
+    }
+
+    /// Those that the goal needs.
+    fn sorts_of_numbers(&self, spec: &Specification) -> Vec<(SortId, NumberSort)> {
+        let is_parameter = |sort| {
+            self.functions
+                .iter()
+                .any(|&it| spec.functions[it].parameters.contains(&sort))
+        };
+        let sorts = spec.sorts.iter_enumerated();
+        let mut sorts: Vec<_> = sorts
+            .filter_map(|(id, it)| Some((id, it.numbers()?)))
+            .collect();
+        sorts.retain(|it| {
+            self.goal
+                .is_none_or(|goal| goal == it.0 || is_parameter(it.0))
+        });
+        sorts
     }
 }
 
@@ -140,17 +166,42 @@ impl<L: Listener> Run<'_, L> {
 
     fn add(&mut self, sort: SortId, term: TermId) -> Outcome<()> {
         self.rewriter.control.check()?;
-        let found = &mut self.found[sort];
         match self.listener.normal_form(self.rewriter, term)? {
-            None => found.has_gaps = true,
-            Some(element) if !self.seen.insert(element) => {}
-            Some(_) if found.elements.len() == self.generator.limit => found.overflows = true,
-            Some(element) => {
-                found.elements.push(element);
-                self.listener.element(self.rewriter, sort, element);
-            }
+            None => self.found[sort].has_gaps = true,
+            Some(element) => self.keep(sort, element),
         }
         Ok(())
+    }
+
+    /// Adds the first that is missing of 0, 1, -1, 2 and so on.
+    fn add_number(&mut self, sort: SortId, numbers: NumberSort) {
+        while !self.found[sort].overflows {
+            let rank = self.number_ranks[sort];
+            self.number_ranks[sort] += 1;
+            let number = (if rank % 2 == 0 {
+                -rank / 2
+            } else {
+                rank / 2 + 1
+            })
+            .into();
+            let element = self.rewriter.number(&number);
+            if numbers.contains(&number) && !self.seen.contains(&(sort, element)) {
+                return self.keep(sort, element);
+            }
+        }
+    }
+
+    fn keep(&mut self, sort: SortId, element: TermId) {
+        let found = &mut self.found[sort];
+        if !self.seen.insert((sort, element)) {
+            return;
+        }
+        if found.elements.len() == self.generator.limit {
+            found.overflows = true;
+            return;
+        }
+        found.elements.push(element);
+        self.listener.element(self.rewriter, sort, element);
     }
 }
 

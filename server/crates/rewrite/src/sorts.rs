@@ -4,7 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use procalg_spec::{Code, Failure, FunctionId, Outcome, Remedy, SortId, Specification, ValuesOf};
+use procalg_spec::{
+    Builtin, Code, Failure, FunctionId, NumberSort, Outcome, Primitive, Remedy, SortId,
+    Specification, ValuesOf,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewriter::Rewriter;
@@ -31,8 +34,8 @@ pub(crate) struct Sorts {
     elements: FxHashMap<SortId, Arc<[TermId]>>,
 }
 
-/// The most elements that are listed of a finite sort.
-const MAX_ELEMENTS: usize = 1 << 20;
+/// The most elements that are listed of a finite sort, or of a range of numbers.
+pub const MAX_ELEMENTS: usize = 1 << 20;
 /// The most elements that are sought of a recursive sort, in the hope that they end.
 const MAX_SEARCHED: usize = 5000;
 
@@ -88,6 +91,75 @@ impl Rewriter {
             .elements)
     }
 
+    /// Whether a normal form may be the value of an unknown, as far as the sorts of numbers go.
+    /// `None` if that depends on other unknowns.
+    pub fn admits(&self, unknown: TermId, value: TermId) -> Option<bool> {
+        let Some(sort) = self.number_sort(unknown) else {
+            return Some(true);
+        };
+        if let Some(number) = self.as_number(value) {
+            return Some(sort.contains(&number));
+        }
+        let is_within = self.number_sort(value).is_some_and(|it| it <= sort);
+        (is_within || self.terms.awaited(value).is_none()).then_some(true)
+    }
+
+    /// Whether a term may be a number.
+    pub(crate) fn has_numbers(&self) -> bool {
+        self.terms.has_numbers || self.spec.sorts.iter().any(|it| it.numbers().is_some())
+    }
+
+    /// That of an unknown, or of the application of a declared function.
+    pub(crate) fn sort_of(&self, term: TermId) -> Option<SortId> {
+        match self.terms.function(term) {
+            Some(function) => Some(self.spec.functions[function].result),
+            None => self.as_unknown(term).map(|it| it.sort),
+        }
+    }
+
+    pub(crate) fn number_sort(&self, term: TermId) -> Option<NumberSort> {
+        self.spec.sorts[self.sort_of(term)?].numbers()
+    }
+
+    /// The constants that the term can reduce to, if its sort has just two.
+    pub(crate) fn two_values(&mut self, mut term: TermId) -> Option<[TermId; 2]> {
+        while let (Some(Builtin::If), &[_, _, otherwise]) = (
+            self.terms.builtin(self.terms.head(term)),
+            self.arguments(term),
+        ) {
+            term = otherwise;
+        }
+        let head = self.terms.head(term);
+        let Some(sort) = self.sort_of(term) else {
+            let is_connective = matches!(
+                self.terms.builtin(head)?,
+                Builtin::And | Builtin::Or | Builtin::Not | Builtin::IsIn
+            );
+            let compares = matches!(self.rules.primitive(head), Some(Primitive::Comparison(_)));
+            return self.truths_of(head).filter(|_| is_connective || compares);
+        };
+        let constructors: [FunctionId; 2] =
+            self.spec.sorts[sort].constructors[..].try_into().ok()?;
+        let is_constant = |&id: &FunctionId| {
+            self.spec.functions[id].parameters.is_empty() && self.rules.of(id).is_empty()
+        };
+        if !constructors.iter().all(is_constant) {
+            return None;
+        }
+        let values = constructors.map(|it| self.terms.make(it.into(), &[]));
+        values.iter().for_each(|&it| self.terms.set_normal(it));
+        Some(values)
+    }
+
+    /// Whether the term holds only free constructors, numbers and unknowns.
+    pub(crate) fn is_value(&self, term: TermId) -> bool {
+        let is_free = |part| self.rules.is_free(self.terms.head(part), &self.terms);
+        match self.arguments(term) {
+            [] => is_free(term),
+            _ => self.terms.subterms(term, |_| true).into_iter().all(is_free),
+        }
+    }
+
     pub(crate) fn usable_constructors(&mut self, sort: SortId) -> Arc<[FunctionId]> {
         let constructors = &mut self.sorts.constructors;
         Arc::clone(&constructors.get_or_insert_with(|| usable_constructors(&self.spec))[sort])
@@ -113,8 +185,9 @@ impl Rewriter {
         let mut parts = self.terms.subterms(term, |_| true);
         parts.retain(|&part| {
             self.terms.function(part).is_some_and(|id| {
-                let constructors = &self.spec.sorts[self.spec.functions[id].result].constructors;
-                !constructors.is_empty() && !constructors.contains(&id)
+                let sort = &self.spec.sorts[self.spec.functions[id].result];
+                let has_elements = !sort.constructors.is_empty() || sort.numbers().is_some();
+                has_elements && !sort.constructors.contains(&id)
             })
         });
         parts
@@ -146,6 +219,9 @@ impl Rewriter {
     }
 
     fn find_extent(&mut self, sort: SortId) -> Outcome<Extent> {
+        if self.spec.sorts[sort].numbers().is_some() {
+            return Ok(Extent::Infinite);
+        }
         if self.usable_constructors(sort).is_empty() {
             return Ok(Extent::NoConstructors);
         }
@@ -161,7 +237,9 @@ impl Rewriter {
         let mut parts = constructors
             .iter()
             .flat_map(|&id| &self.spec.functions[id].parameters);
-        if parts.any(|&part| self.spec.sorts[part].constructors.is_empty()) {
+        let is_abstract =
+            |it: &procalg_spec::Sort| it.constructors.is_empty() && it.numbers().is_none();
+        if parts.any(|&part| is_abstract(&self.spec.sorts[part])) {
             return Ok(Extent::NoConstructors);
         }
         let is_free = constructors.iter().all(|&id| rules.of(id).is_empty());
@@ -180,7 +258,7 @@ impl Rewriter {
     }
 
     /// The number of terms of a sort that are built from the `allowed` constructors, equations
-    /// aside. `None` if those constructors are recursive.
+    /// aside. `None` if those constructors are recursive, or hold numbers.
     fn free_count(&mut self, root: SortId, allowed: impl Fn(FunctionId) -> bool) -> Option<u64> {
         let spec = Arc::clone(&self.spec);
         // A sort that has no count yet is on the path from the root.
@@ -196,6 +274,8 @@ impl Rewriter {
                 counts.insert(sort, Some(products.fold(0, u64::saturating_add)));
             } else if let Some(&count) = counts.get(&sort) {
                 count?;
+            } else if spec.sorts[sort].numbers().is_some() {
+                return None;
             } else {
                 counts.insert(sort, None);
                 pending.push((sort, true));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_rewrite::{Extent, TermId};
+use procalg_rewrite::{Bounded, Extent, MAX_ELEMENTS, TermId};
 use procalg_spec::{
     Code, Dialect, Domain, Failure, FailureKind, Outcome, Remedy, SetKind, SortId, ValuesOf,
 };
@@ -162,7 +162,12 @@ impl Solver {
             return self.unfold_membership(instance, rank).map(Some);
         }
         let unknowns = self.own_unknowns(instance);
-        if let Some((unknown, values)) = self.first_range(&unknowns)? {
+        let range = match self.bounded_by_guards(instance)? {
+            Bounded::Never => return Ok(Some(Vec::new())),
+            Bounded::Values(unknown, values) => Some((unknown, values.into())),
+            Bounded::TooMany(_) | Bounded::Nothing => self.first_range(&unknowns)?,
+        };
+        if let Some((unknown, values)) = range {
             let cases = values
                 .iter()
                 .map(|&value| self.fix(instance, &[(unknown, value)]));
@@ -180,12 +185,30 @@ impl Solver {
             .transpose()
     }
 
+    /// For the ranges that narrowing leaves, because they are long.
+    fn bounded_by_guards(&mut self, instance: &Instance) -> Outcome<Bounded> {
+        let (constraints, is_menu) = (&instance.offer.conditions.constraints, self.is_simulating());
+        let limit = if is_menu {
+            MAX_MENU_CASES
+        } else {
+            MAX_ELEMENTS as u64
+        };
+        self.rewriter
+            .bounded_values(constraints, &self.context, limit, is_menu)
+    }
+
     /// The instance with values for some unknowns. `None` if that breaks its conditions.
     pub(crate) fn fix(
         &mut self,
         instance: &Instance,
         bindings: &[(TermId, TermId)],
     ) -> Outcome<Option<Instance>> {
+        if bindings
+            .iter()
+            .any(|it| self.rewriter.admits(it.0, it.1) == Some(false))
+        {
+            return Ok(None);
+        }
         let mut conditions = instance.offer.conditions.clone();
         for constraint in &mut conditions.constraints {
             let fixed = self.rewriter.substitute_constraint(*constraint, bindings);
@@ -363,6 +386,20 @@ impl Solver {
     pub(crate) fn open_step(&mut self, instance: &Instance, step: &str) -> Failure {
         if let Some(failure) = self.unbound_cause(instance) {
             return failure;
+        }
+        if let Ok(Bounded::TooMany(unknown)) = self.bounded_by_guards(instance)
+            && let Some(unknown) = self
+                .rewriter
+                .as_unknown(unknown)
+                .filter(|_| !self.is_simulating())
+        {
+            let message = format!(
+                "the guard of `{step}` leaves the variable `{}` more than {MAX_ELEMENTS} values, too many to list",
+                unknown.name
+            );
+            let values = ValuesOf::Sort(self.spec.sorts[unknown.sort].declaration.name.clone());
+            return Failure::new(Code::ElementLimit, message)
+                .with_remedy(Remedy::ListValues(values));
         }
         let unknown = self
             .own_unknowns(instance)

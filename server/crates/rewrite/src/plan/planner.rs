@@ -1,0 +1,288 @@
+//! Chooses the order of the loops of a plan, and where each gets its values.
+
+use procalg_spec::{Outcome, VariableId, Variables};
+
+use super::conjuncts::{Conjunct, Splitter};
+use super::{Check, Loop, Plan, Premise, Source, Test};
+use crate::constraints::Constraint;
+use crate::narrowing::NARROWING_BUDGET;
+use crate::ranges::{Aim, Interval, Propagation, Ranges, Reader, UNFOLDINGS};
+use crate::rewriter::{Rewriter, Template};
+use crate::sorts::Extent;
+use crate::terms::TermId;
+
+/// A plan recurses on its loops.
+const MAX_LOOPS: usize = 64;
+/// A longer table gives way to a range that the parameters may shorten.
+const SHORT_TABLE: usize = 16;
+/// Of a larger sort with structure, narrowing may rule out many elements at once.
+const MAX_STRUCTURED: u64 = 64;
+/// The most rewrite steps for one term while a table is made.
+const MAX_TABLE_STEPS: u64 = 100_000;
+
+struct Planner<'a> {
+    rewriter: &'a mut Rewriter,
+    unknowns: Vec<TermId>,
+    /// The slots that have no loop yet.
+    open: Vec<usize>,
+    /// Those that are not yet tested.
+    conjuncts: Vec<Conjunct>,
+    /// The sets of slots for which narrowing has not ended.
+    unbounded: Vec<Vec<usize>>,
+}
+
+/// The solutions of the conjuncts of these ranks.
+struct Table {
+    slots: Vec<usize>,
+    rows: Vec<TermId>,
+    conjuncts: Vec<usize>,
+}
+
+impl Rewriter {
+    /// A plan to list the values of the `bound` variables for which all premises hold. The other
+    /// variables are its parameters.
+    pub fn plan(
+        &mut self,
+        premises: &[Premise],
+        variables: &Variables,
+        bound: &[VariableId],
+    ) -> Outcome<Plan> {
+        let unknowns = self.unknowns_for(variables);
+        let mut splitter = Splitter {
+            rewriter: self,
+            unknowns: &unknowns,
+        };
+        let conjuncts = splitter.conjuncts(premises)?;
+        let is_split = conjuncts.is_some();
+        let conjuncts = conjuncts.unwrap_or_default();
+        let mut listed: Vec<_> = bound.iter().map(|it| it.index()).collect();
+        listed.retain(|slot| conjuncts.iter().any(|it| it.slots.contains(slot)));
+        let mut planner = Planner {
+            rewriter: self,
+            unknowns,
+            open: listed.clone(),
+            conjuncts,
+            unbounded: Vec::new(),
+        };
+        let (first, first_reads) = planner.ready_tests();
+        Ok(Plan {
+            first,
+            first_reads,
+            loops: planner.loops()?.filter(|_| is_split),
+            listed,
+        })
+    }
+
+    /// The same ones each time, so that none is left behind.
+    pub(crate) fn unknowns_for(&mut self, variables: &Variables) -> Vec<TermId> {
+        let numbered = variables.iter().zip(0..);
+        numbered
+            .map(|(it, index)| self.unknown(&it.name, it.sort, index))
+            .collect()
+    }
+}
+
+impl Planner<'_> {
+    fn loops(&mut self) -> Outcome<Option<Vec<Loop>>> {
+        let mut loops = Vec::new();
+        while !self.open.is_empty() {
+            let Some((slots, source)) = self.next_source()?.filter(|_| loops.len() < MAX_LOOPS)
+            else {
+                return Ok(None);
+            };
+            self.open.retain(|it| !slots.contains(it));
+            let tests = self.ready_tests().0;
+            loops.push(Loop {
+                slots,
+                source,
+                tests,
+            });
+        }
+        Ok(Some(loops))
+    }
+
+    /// Takes the conjuncts whose slots all have values, and gives those slots too.
+    fn ready_tests(&mut self) -> (Vec<Test>, Vec<usize>) {
+        let (mut tests, mut reads) = (Vec::new(), Vec::new());
+        let (mut is_early, mut is_barred) = (false, false);
+        self.conjuncts.retain(|conjunct| {
+            let waits = is_barred || conjunct.slots.iter().any(|it| self.open.contains(it));
+            if waits {
+                (is_early, is_barred) = (true, is_barred || conjunct.warns);
+            } else {
+                let check = conjunct.check;
+                tests.push(Test { check, is_early });
+                reads.extend(&conjunct.slots);
+            }
+            waits
+        });
+        (tests, reads)
+    }
+
+    fn next_source(&mut self) -> Outcome<Option<(Vec<usize>, Source)>> {
+        let open = self.open.clone();
+        if let Some(found) = open
+            .iter()
+            .find_map(|&it| Some((vec![it], self.value(it)?)))
+        {
+            return Ok(Some(found));
+        }
+        for &slot in &open {
+            let range = self.range(slot)?;
+            let has_inputs = matches!(&range, Some(Source::Range(_, _, it)) if !it.is_empty());
+            let table = self.table(slot)?;
+            if let Some(table) = table.filter(|it| !has_inputs || it.rows.len() <= SHORT_TABLE) {
+                for &rank in table.conjuncts.iter().rev() {
+                    self.conjuncts.remove(rank);
+                }
+                return Ok(Some((table.slots, Source::Rows(table.rows.into()))));
+            }
+            if let Some(source) = range.map_or_else(|| self.elements(slot), |it| Ok(Some(it)))? {
+                return Ok(Some((vec![slot], source)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// For a conjunct `x == e`.
+    fn value(&mut self, slot: usize) -> Option<Source> {
+        let sort = self.rewriter.number_sort(self.unknowns[slot]);
+        self.conjuncts.iter().find_map(|conjunct| {
+            let (left, right) = match conjunct.check {
+                Check::Same(left, right, truth) => truth.then_some((left.0, right.0))?,
+                Check::Is(term, [wanted, _]) => self.rewriter.equated_sides(term.0, wanted)?,
+            };
+            let terms = &self.rewriter.terms;
+            let is_known = |term| terms.slots(term).iter().all(|it| !self.open.contains(it));
+            let mut sides = [(left, right), (right, left)].into_iter();
+            let found = sides.find(|it| terms.as_slot(it.0) == Some(slot) && is_known(it.1))?;
+            Some(Source::Value(Template(found.1), sort))
+        })
+    }
+
+    /// For a number that comparisons bound, whatever the values that are known by then.
+    fn range(&mut self, slot: usize) -> Outcome<Option<Source>> {
+        let unknown = self.unknowns[slot];
+        if self.rewriter.number_sort(unknown).is_none() {
+            return Ok(None);
+        }
+        let mut given = self.unknowns.clone();
+        given.retain(|it| self.open.iter().all(|&slot| self.unknowns[slot] != *it));
+        let constraints: Vec<_> = self.conjuncts.iter().map(|it| it.constraint).collect();
+        for unfoldings in [0, UNFOLDINGS] {
+            let formula = Reader::new(self.rewriter, &given, unfoldings).formula(&constraints)?;
+            let Some(rank) = formula.variables.iter().position(|it| *it == unknown) else {
+                continue;
+            };
+            let some_values = |&(_, aim): &(TermId, Aim)| match aim {
+                Aim::Number => Interval::integers(1, i64::from(i32::MAX)),
+                Aim::Is(_) => Interval::truth(None),
+            };
+            let values: Vec<_> = formula.inputs.iter().map(some_values).collect();
+            let is_finite = |ranges: &Ranges| ranges[rank].count().is_some();
+            let ranges =
+                Propagation::new(&formula, &values).bounded(formula.ranges.clone(), is_finite);
+            if ranges.is_none_or(|it| is_finite(&it)) {
+                let inputs = formula
+                    .inputs
+                    .iter()
+                    .map(|it| (self.template(it.0), it.1))
+                    .collect();
+                return Ok(Some(Source::Range(Box::new(formula), rank, inputs)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn template(&mut self, term: TermId) -> Template {
+        let terms = &mut self.rewriter.terms;
+        let slots: Vec<_> = (0..self.unknowns.len()).map(|it| terms.slot(it)).collect();
+        let slot = |unknown| Some(slots[self.unknowns.iter().position(|it| *it == unknown)?]);
+        Template(terms.replace_unknowns(term, slot))
+    }
+
+    /// Narrows the conjuncts that read no parameter: those on this slot alone, or else all that are
+    /// connected to it.
+    fn table(&mut self, slot: usize) -> Outcome<Option<Table>> {
+        let is_fixed = |it: &Conjunct| it.slots.iter().all(|it| self.open.contains(it));
+        let barrier = self
+            .conjuncts
+            .iter()
+            .position(|it| it.warns && !is_fixed(it));
+        let mut fixed: Vec<_> = (0..barrier.unwrap_or(self.conjuncts.len())).collect();
+        fixed.retain(|&it| is_fixed(&self.conjuncts[it]) && !self.conjuncts[it].slots.is_empty());
+        let mut connected = vec![slot];
+        for _ in 0..self.open.len() {
+            for slots in fixed.iter().map(|&it| &self.conjuncts[it].slots) {
+                if slots.iter().any(|it| connected.contains(it)) {
+                    connected.extend(slots);
+                    connected.sort_unstable();
+                    connected.dedup();
+                }
+            }
+        }
+        for slots in [vec![slot], connected] {
+            let is_within = |it: &Conjunct| it.slots.iter().all(|it| slots.contains(it));
+            let barrier = self
+                .conjuncts
+                .iter()
+                .position(|it| it.warns && !is_within(it));
+            let mut conjuncts = fixed.clone();
+            conjuncts
+                .retain(|&it| is_within(&self.conjuncts[it]) && barrier.is_none_or(|end| it < end));
+            if conjuncts.is_empty() || self.unbounded.contains(&slots) {
+                continue;
+            }
+            match self.rows(&slots, &conjuncts)? {
+                Some(rows) => {
+                    return Ok(Some(Table {
+                        slots,
+                        rows,
+                        conjuncts,
+                    }));
+                }
+                None => self.unbounded.push(slots),
+            }
+        }
+        Ok(None)
+    }
+
+    fn rows(&mut self, slots: &[usize], conjuncts: &[usize]) -> Outcome<Option<Vec<TermId>>> {
+        let constraints = conjuncts.iter().map(|&it| self.conjuncts[it].constraint);
+        let constraints: Vec<Constraint> = constraints.collect();
+        let rewriter = &mut *self.rewriter;
+        let max_steps = rewriter.options.max_steps;
+        rewriter.set_max_steps(max_steps.min(MAX_TABLE_STEPS));
+        let setbacks = rewriter.take_setbacks();
+        let solutions = rewriter.solve(&constraints, NARROWING_BUDGET);
+        let is_plain = std::mem::replace(&mut rewriter.setbacks, setbacks).is_empty();
+        rewriter.set_max_steps(max_steps);
+        rewriter.control.check()?;
+        let Some(solutions) = solutions.ok().filter(|_| is_plain) else {
+            return Ok(None);
+        };
+        let cells = solutions.iter().flat_map(|solution| {
+            slots.iter().map(|&slot| {
+                let binding = solution
+                    .bindings
+                    .iter()
+                    .find(|it| it.0 == self.unknowns[slot])?;
+                (solution.residual.is_empty() && rewriter.is_closed(binding.1)).then_some(binding.1)
+            })
+        });
+        Ok(cells.collect())
+    }
+
+    fn elements(&mut self, slot: usize) -> Outcome<Option<Source>> {
+        let Some(sort) = self.rewriter.sort_of(self.unknowns[slot]) else {
+            return Ok(None);
+        };
+        let constructors = self.rewriter.spec.sorts[sort].constructors.len() as u64;
+        Ok(match self.rewriter.extent(sort)? {
+            Extent::Finite(count) if count <= MAX_STRUCTURED.max(constructors) => {
+                self.rewriter.elements(sort)?.map(Source::Rows)
+            }
+            _ => None,
+        })
+    }
+}
