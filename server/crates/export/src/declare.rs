@@ -6,6 +6,8 @@ use procalg_spec::{
 };
 use smol_str::SmolStr;
 
+use crate::numbers::number_sort;
+
 /// A declaration in the target module. Its name is a wish: it yields to those of the source.
 pub fn generated(spec: &Specification, name: &str) -> Declaration {
     let module = spec.modules.last_idx();
@@ -108,6 +110,7 @@ pub fn sort_of(spec: &Specification, term: &Term, variables: &Variables) -> Sort
             Symbol::Variable(variable) => return variables[*variable].sort,
             Symbol::Function(function) => return spec.functions[*function].result,
             Symbol::Builtin(Builtin::If) => term = term.arguments()[1],
+            Symbol::Number(_) => return number_sort(spec).unwrap_or(VALUE_SORT),
             _ => return VALUE_SORT,
         }
     }

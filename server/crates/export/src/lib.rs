@@ -13,6 +13,7 @@ mod linear;
 mod mcrl;
 mod mcrl2;
 mod names;
+mod numbers;
 mod psf;
 mod reached;
 mod refusal;
@@ -97,6 +98,7 @@ fn typed(spec: &Specification) -> Outcome<Specification> {
             "the file holds no module to export",
         ));
     }
+    numbers::require_one_number_sort(&spec)?;
     // An initial process that the user typed is named by its text.
     let initial = spec
         .initial

@@ -16,6 +16,7 @@ use crate::builtins::{Ifs, declare_values, refuse_operations};
 use crate::declare::{self, composed, guarded};
 use crate::linear::{Linear, Machine, Summand};
 use crate::names::{self, VariableNames};
+use crate::numbers::refuse_numbers;
 use crate::refusal::refuse;
 use crate::symbolic::{Symbolic, Test};
 use crate::traverse::{
@@ -49,6 +50,7 @@ pub fn linear_text(linear: Linear, control: &Control) -> Outcome<String> {
 
     let needed = used(spec, &[]);
     needed.require_bound(spec)?;
+    refuse_numbers(spec, needed.sorts.iter().copied())?;
     spec.equations
         .retain(|equation| equation.conditions.is_empty() || needed.has_equation(equation));
     conditionals::remove(&mut logic)?;
@@ -57,6 +59,7 @@ pub fn linear_text(linear: Linear, control: &Control) -> Outcome<String> {
     declare_values(&mut spec, control)?;
 
     let used = used(&spec, &always_needed);
+    refuse_numbers(&spec, used.sorts.iter().copied())?;
     spec.equations
         .retain(|equation| used.has_equation(equation));
     let booleans = always_needed[..2].iter().filter_map(declare::head);

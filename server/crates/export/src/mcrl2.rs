@@ -3,6 +3,7 @@
 //! Every communication is settled by then and there is no merge, so no two actions can happen
 //! together and none can fuse with a silent step.
 
+mod numbers;
 mod rules;
 mod spelling;
 mod values;
@@ -19,6 +20,7 @@ use crate::declare::{self, VALUE_SORT};
 use crate::layout::{filled, line, section};
 use crate::linear::{Linear, Machine, Summand};
 use crate::names::VariableNames;
+use crate::numbers::number_sort;
 use crate::refusal::refuse;
 use crate::symbolic::{Rule, Symbolic, Test};
 use crate::used::Used;
@@ -93,6 +95,7 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
         recognisers: FxHashMap::default(),
         truths,
     };
+    writer.require_known_primitives()?;
     for test in tests().chain(rules.iter().flat_map(|it| &it.tests)) {
         writer.declare_recognisers(test)?;
     }
@@ -105,6 +108,7 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
     let mut out = String::new();
     let mut names = VariableNames::new(&MCRL2, &writer.symbolic.spec, &writer.used);
     writer.signature(&mut out, finished.is_some());
+    writer.divisions(&mut out);
     writer.equations(&mut out, &rules, &mut names);
     writer.process(
         &mut out,
@@ -165,6 +169,7 @@ impl Writer {
         match sort {
             _ if self.is_point_sort(sort) => "Pos",
             _ if self.has_values(sort) => values::SORT,
+            _ if self.spec().sorts[sort].numbers().is_some() => numbers::SORT,
             _ => &self.spec().sorts[sort].declaration.name,
         }
     }
@@ -190,13 +195,16 @@ impl Writer {
             .copied()
             .chain(has_values.then_some(VALUE_SORT))
             .collect();
-        let sorts = sorts.into_iter().filter(|&sort| !self.is_point_sort(sort));
+        let sorts = sorts
+            .into_iter()
+            .filter(|&sort| !self.is_point_sort(sort) && spec.sorts[sort].numbers().is_none());
         section(out, 0, "sort", sorts.map(|sort| self.sort_definition(sort)));
         if has_values {
             out.push_str(&values::operations(spec));
         }
         let is_map = |id: &&FunctionId| {
             !self.symbolic.is_constructor(**id)
+                && !self.is_built_in(**id)
                 && !self.symbolic.projections.contains_key(id)
                 && !self
                     .recognisers
@@ -408,9 +416,9 @@ impl Writer {
 
     fn test(&self, test: &Test, names: &Names) -> String {
         match test {
-            Test::Equal(left, right) => {
+            Test::Equal(left, right) => self.comparison(left, right, names).unwrap_or_else(|| {
                 format!("{} == {}", self.term(left, names), self.term(right, names))
-            }
+            }),
             Test::Holds(term) => {
                 let truth = self
                     .spec()
@@ -458,6 +466,10 @@ impl Writer {
                     arguments[0] = truth.unwrap_or("false".to_owned());
                     (application("if", arguments), sorts[1])
                 }
+                Symbol::Number(number) if !self.has_values(VALUE_SORT) => (
+                    numbers::literal(number),
+                    number_sort(self.spec()).unwrap_or(VALUE_SORT),
+                ),
                 value => (values::text(value, arguments), VALUE_SORT),
             });
         }
@@ -473,7 +485,9 @@ impl Writer {
             (_, Some((Symbol::Builtin(_), rank))) => {
                 application(values::CELL_PARTS[*rank], arguments)
             }
-            _ => application(self.name(function), arguments),
+            _ => self
+                .computation(function, &arguments)
+                .unwrap_or_else(|| application(self.name(function), arguments)),
         }
     }
 }

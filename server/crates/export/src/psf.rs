@@ -1,6 +1,7 @@
 //! Writes a flat specification as one data module and one process module.
 
 mod domains;
+mod numbers;
 mod renamings;
 mod text;
 
@@ -19,6 +20,7 @@ use crate::used::Used;
 pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
     refuse_foreign_operators(spec)?;
     refuse_chained_communications(spec)?;
+    let imported = numbers::Imported::of(spec)?;
     let mut spec = renamings::remove(spec, control)?;
     declare_values(&mut spec, control)?;
     make_explicit(&mut spec)?;
@@ -28,7 +30,11 @@ pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
 
     let used = Used::everything(&spec);
     name_sets(&mut spec);
-    PSF.rename(&mut spec, &used, |declaration| fixed.contains(declaration));
+    PSF.rename(&mut spec, &used, |it| {
+        fixed.contains(it) || imported.holds(it.module)
+    });
+    numbers::spell_literals(&mut spec)?;
+    spec.equations.retain(|it| !imported.holds(it.module));
     for set in spec
         .sets
         .iter_mut()
@@ -38,8 +44,9 @@ pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
             set.declaration.visibility = Visibility::Hidden;
         }
     }
+    let used = Used::everything(&spec);
     rename_variables(&mut spec, &used);
-    Ok(text::text(&spec))
+    Ok(text::text(&spec, &imported))
 }
 
 fn refuse_foreign_operators(spec: &Specification) -> Outcome<()> {

@@ -179,7 +179,11 @@ impl Symbolic {
         let mut constructors = self.spec.sorts[sort].constructors.iter();
         let constant = constructors.find(|&&id| self.spec.functions[id].parameters.is_empty());
         let term = match constant {
-            _ if self.spec.semantics.failed_evaluation_disables && sort == VALUE_SORT => {
+            _ if self.spec.semantics.failed_evaluation_disables && sort == VALUE_SORT
+                || self.spec.sorts[sort]
+                    .numbers()
+                    .is_some_and(|it| it.least().is_none()) =>
+            {
                 Term::leaf(Symbol::Number(0.into()))
             }
             Some(&constant) => call(constant, []),

@@ -14,6 +14,7 @@ use procalg_spec::{
 
 use crate::builtins::{Ifs, declare_values};
 use crate::explicit::make_explicit;
+use crate::numbers::refuse_numbers;
 use crate::refusal::require_bound;
 use crate::used::Used;
 use keys::{Layout, Object};
@@ -23,6 +24,7 @@ use tuples::{Tuple, Tuples};
 
 /// The specification with nothing built in or implied, and the functions that stand for `if`.
 fn prepared(mut spec: Specification, control: &Control) -> Outcome<(Specification, Ifs)> {
+    refuse_numbers(&spec, spec.sorts.indices())?;
     declare_values(&mut spec, control)?;
     make_explicit(&mut spec)?;
     let ifs = Ifs::declare(&mut spec)?;

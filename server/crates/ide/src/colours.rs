@@ -6,6 +6,7 @@ use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxToken, TextRange, TextSize};
 
 use crate::Kind;
+use crate::literals::is_literal;
 use crate::search::occurrences_in;
 use crate::tree::visit_tokens;
 
@@ -38,6 +39,11 @@ pub fn colours(db: &Analysis, file: File, range: TextRange) -> Vec<Coloured> {
     visit_tokens(&db.parse(file).syntax(), range, &mut |token| {
         found.extend(token_colour(&token).map(|colour| plain(token.text_range(), colour)));
     });
+    let literals = index
+        .terms
+        .iter()
+        .filter(|it| is_literal(&index, db.text(file), it));
+    found.extend(literals.map(|it| plain(it.range, Colour::Number)));
     for assertion in crate::assertions(db, file) {
         let word = assertion.text.split_whitespace().next().unwrap_or_default();
         found.push(plain(

@@ -14,6 +14,7 @@ use procalg_syntax::{AstNode, TextRange, TextSize, ast};
 use crate::comments::Comments;
 use crate::evaluation::{MAX_STEPS, normal_form};
 use crate::kind::is_variable;
+use crate::literals::is_literal;
 use crate::prose::{Block, Prose, Sentence};
 use crate::signature::Signature;
 use crate::text::position;
@@ -50,6 +51,10 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
         .iter()
         .filter(|term| term.range.contains_range(range));
     let term = terms.min_by_key(|term| term.range.len());
+    let literal = term.filter(|it| is_literal(&index, db.text(file), it));
+    if let Some(sort) = literal.and_then(|it| it.sort.as_deref()) {
+        parts.push(vec![Block::sentence("A number of sort {}.", &[sort])]);
+    }
     let value = term.and_then(|term| about_value(db, file, term));
     parts.extend(value.map(|block| vec![block]));
     (!parts.is_empty()).then(|| Hover {

@@ -21,6 +21,7 @@ mod hover;
 mod import_graph;
 mod keywords;
 mod kind;
+mod literals;
 mod navigation;
 mod outline;
 mod proofs;

@@ -92,7 +92,10 @@ impl Rewriter {
             self.brief_text(condition),
             self.stuck_cause(condition)
         );
-        Failure::new(Code::StuckCondition, message)
+        let failure = Failure::new(Code::StuckCondition, message);
+        self.division_place(condition)
+            .into_iter()
+            .fold(failure, Failure::at)
     }
 
     fn choose(&self, condition: TermId, then: TermId, otherwise: TermId) -> Outcome<Computed> {

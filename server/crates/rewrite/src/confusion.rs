@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_spec::Outcome;
+use procalg_spec::{Equation, Number, Outcome, Symbol};
 
 use crate::attempt::{Attempt, Need};
 use crate::matching::Verdict;
@@ -39,9 +39,11 @@ impl Rewriter {
         if are_constants && (is_boolean || !self.is_defined(function)) {
             return Ok(Some((term, normal_form)));
         }
-        let rules = Arc::clone(&self.rules);
+        let (spec, rules, mut applied) = (Arc::clone(&self.spec), Arc::clone(&self.rules), None);
         for rule in rules.of(function) {
+            let equation = &spec.equations[rule.equation];
             if let Some(result) = self.trial(rule, term)?.and_then(|trial| trial.result)
+                && !is_exception(applied.get_or_insert(equation), equation)
                 && let Some(other) = self.normalise_if_quick(result)?
                 && other != normal_form
                 && [other, normal_form]
@@ -75,4 +77,19 @@ impl Rewriter {
             }
         }
     }
+}
+
+/// Whether the first equation singles out a number before a more general one, as `f(0)` does before
+/// `f(n)`. No pattern stands for the other numbers, so such an overlap is meant.
+pub(crate) fn is_exception(first: &Equation, later: &Equation) -> bool {
+    literals(first).next().is_some() && !literals(first).eq(literals(later))
+}
+
+/// Those of the left-hand side.
+pub(crate) fn literals(equation: &Equation) -> impl Iterator<Item = &Number> {
+    let nodes = equation.left.root().postfix().iter();
+    nodes.filter_map(|node| match &node.symbol {
+        Symbol::Number(number) => Some(number),
+        _ => None,
+    })
 }

@@ -10,6 +10,7 @@ mod confusion;
 mod constraints;
 mod cycle;
 
+mod divisions;
 mod evaluate;
 mod formals;
 mod initial;

@@ -108,7 +108,10 @@ impl Rewriter {
         };
         Ok(match self.calculate(operation, [&left, &right], term)? {
             Some(number) => Computed::Result(self.terms.of_number(&number)),
-            None => Computed::Nothing,
+            None => {
+                self.divisions.has_failed = true;
+                Computed::Nothing
+            }
         })
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::evaluate::Step;
 use crate::options::Options;
-use crate::rewriter::Rewriter;
+use crate::rewriter::{Rewriter, Template};
 use crate::terms::TermId;
 use crate::text::equation_name;
 
@@ -61,13 +61,16 @@ pub fn rewrite(
     let template = rewriter.terms.import(term);
     let term = rewriter.terms.instantiate(template, &unknowns);
     let normal_form = match trace {
-        None => rewriter.normalise_by_strategy(term, None)?,
+        None => rewriter.normalise_by_strategy(term, None),
         Some(trace) => {
             let mut observer = |rewriter: &Rewriter, step| trace(rewriter.trace_step(step));
-            rewriter.normalise_by_strategy(term, Some(&mut observer))?
+            rewriter.normalise_by_strategy(term, Some(&mut observer))
         }
     };
-    rewriter.rewritten(rewriter.computed(normal_form)?)
+    let normal_form =
+        normal_form.map_err(|it| rewriter.at_division(it, (Template(term), &[]), None))?;
+    let normal_form = rewriter.computed(normal_form)?;
+    rewriter.rewritten(term, normal_form)
 }
 
 /// Finds the normal forms of two closed terms. Gives that of `right` only if it is another term
@@ -79,9 +82,10 @@ pub fn rewrite_sides(
     control: &Control,
 ) -> Outcome<(Rewritten, Option<Difference>)> {
     let mut rewriter = Rewriter::with_options(Arc::clone(spec), *options, control.clone());
-    let [left, right] = [left, right].map(|it| rewriter.terms.import(it));
-    let left = rewriter.normalise_by_strategy(left, None)?;
-    let rewritten = rewriter.rewritten(left)?;
+    let [term, right] = [left, right].map(|it| rewriter.terms.import(it));
+    let left = rewriter.normalise_by_strategy(term, None);
+    let left = left.map_err(|it| rewriter.at_division(it, (Template(term), &[]), None))?;
+    let rewritten = rewriter.rewritten(term, left)?;
     rewriter.begin_term();
     let right = rewriter.normalise_by_strategy(right, None)?;
     rewriter.require_comparable(left, right)?;
@@ -92,11 +96,11 @@ pub fn rewrite_sides(
 }
 
 impl Rewriter {
-    fn rewritten(&self, normal_form: TermId) -> Outcome<Rewritten> {
+    fn rewritten(&mut self, term: TermId, normal_form: TermId) -> Outcome<Rewritten> {
         Ok(Rewritten {
             normal_form: self.whole_text(normal_form)?,
             steps: self.steps,
-            warnings: self.leftover_warnings(normal_form),
+            warnings: self.leftover_warnings(term, normal_form),
         })
     }
 
@@ -168,20 +172,33 @@ impl Rewriter {
         Err(Failure::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit))
     }
 
-    fn leftover_warnings(&self, normal_form: TermId) -> Vec<Warning> {
+    fn leftover_warnings(&mut self, term: TermId, normal_form: TermId) -> Vec<Warning> {
         let mut seen = FxHashSet::default();
         let mut warnings = Vec::new();
         for call in self.stuck_calls(normal_form) {
-            let Some(function) = self.terms.function(call).filter(|&id| seen.insert(id)) else {
+            let Some(id) = self.terms.function(call) else {
                 continue;
             };
-            let declaration = &self.spec.functions[function].declaration;
+            let (function, is_division) = (&self.spec.functions[id], self.divides_by_zero(call));
+            // Otherwise a primitive is stuck on an operand, which has a warning of its own.
+            let is_follow_on = function.primitive.is_some() && !is_division && !warnings.is_empty();
+            if is_follow_on || !seen.insert(id) {
+                continue;
+            }
             let message = format!(
-                "the normal form still holds the defined function `{}`: no equation applies to `{}`",
-                declaration.name,
-                self.brief_text(call)
+                "the normal form still holds the defined function `{}`: {}",
+                function.declaration.name,
+                self.why_stuck(call)
             );
-            warnings.push(Warning::new(Code::DefinedFunctionLeft, message));
+            let place = is_division.then(|| self.dividing_equation(Template(term), &[], call));
+            let warning = Warning::new(Code::DefinedFunctionLeft, message);
+            warnings.push(
+                place
+                    .flatten()
+                    .into_iter()
+                    .fold(warning, Warning::at)
+                    .located(&self.spec),
+            );
         }
         warnings
     }

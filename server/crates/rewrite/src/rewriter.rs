@@ -10,6 +10,7 @@ use procalg_spec::{
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::divisions::Divisions;
 use crate::evaluate::Stacks;
 use crate::limits::DEFAULT_TERM_BYTES;
 use crate::machine::Compiled;
@@ -44,6 +45,7 @@ pub struct Rewriter {
     pub(crate) quantifiers: Quantifiers,
     pub(crate) variants: Variants,
     pub(crate) setbacks: Vec<Setback>,
+    pub(crate) divisions: Divisions,
     /// The steps of the normalisation that is under way, or that ended last.
     pub(crate) steps: u64,
     /// The size of the store when that normalisation began.
@@ -98,6 +100,7 @@ impl Rewriter {
             quantifiers: Quantifiers::default(),
             variants: Variants::default(),
             setbacks: Vec::new(),
+            divisions: Divisions::default(),
             steps: 0,
             booleans,
             unknown_prefix: "?",

@@ -57,8 +57,16 @@ impl Rewriter {
     /// The end of a message about a stuck term, which names the innermost call that is stuck.
     pub(crate) fn stuck_cause(&self, term: TermId) -> String {
         match self.stuck_calls(term).first() {
-            Some(&call) => format!(": no equation applies to `{}`", self.brief_text(call)),
+            Some(&call) => format!(": {}", self.why_stuck(call)),
             None => String::new(),
+        }
+    }
+
+    /// A clause such as "no equation applies to `f(0)`".
+    pub fn why_stuck(&self, call: TermId) -> String {
+        match self.divides_by_zero(call) {
+            true => format!("`{}` divides by 0", self.brief_text(call)),
+            false => format!("no equation applies to `{}`", self.brief_text(call)),
         }
     }
 }

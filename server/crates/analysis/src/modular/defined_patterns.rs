@@ -88,7 +88,7 @@ impl<'a> Functions<'a> {
         let mut functions = Self::default();
         for object in objects
             .into_iter()
-            .filter(|it| it.kind == SymbolKind::Function)
+            .filter(|it| it.kind == SymbolKind::Function && it.native.is_none())
         {
             if let (Some(site), Some(result)) = (object.declaration, &object.result) {
                 functions.by_site.insert(site, object);
@@ -195,7 +195,8 @@ impl<'a> Rules<'a, '_> {
         let mut found: FxHashSet<_> = heads.collect();
         let functions = (self.functions)();
         let sort = functions.by_site.get(&found.iter().next()?.0)?;
-        let all = functions.by_result.get(&sort.result.as_ref()?.id)?.iter();
+        let sort = sort.result.as_ref().filter(|it| !it.is_numbers())?;
+        let all = functions.by_result.get(&sort.id)?.iter();
         let all = all.filter_map(|it| Some((it.declaration?, it.parameters.len())));
         let free = all.take_while(|_| self.spend());
         let free: Vec<_> = free.filter(|it| self.of(it.0).next().is_none()).collect();

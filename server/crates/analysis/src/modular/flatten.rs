@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Action, Booleans, BuiltinSort, Code, Communication, Declaration, Dialect, Domain, Equation,
-    Failure, Function, FunctionId, ModuleId, Notation, NumberSort, Polarity, Process, ProcessId,
-    Set, SetExpression, SetId, SetKind, Sort, SortId, Source, SourceId, Span, Specification,
-    Strategy, Symbol, Variables, Visibility,
+    Action, Booleans, BuiltinSort, Code, Communication, Declaration, Dialect, Domain, Failure,
+    Function, FunctionId, ModuleId, Notation, NumberSort, Polarity, Process, ProcessId, Set,
+    SetExpression, SetId, SetKind, Sort, SortId, Source, SourceId, Span, Specification, Strategy,
+    Symbol, Variables, Visibility,
 };
 use procalg_syntax::{Language, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -291,9 +291,12 @@ impl<'a> Flattener<'a> {
             initial,
             ..
         } = body;
-        // A formal constant that is bound to a literal has its value.
-        let is_rule = |it: &Equation| !matches!(it.left.root().symbol(), Symbol::Number(_));
-        for equation in equations.into_iter().filter(is_rule) {
+        for equation in equations {
+            // The equations of a formal say nothing about an actual that is built in.
+            if !matches!(equation.left.root().symbol(), &Symbol::Function(it) if self.spec.functions[it].primitive.is_none())
+            {
+                continue;
+            }
             add_once(
                 &mut self.entries,
                 &mut self.spec.equations.raw,

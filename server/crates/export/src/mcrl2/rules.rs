@@ -2,6 +2,7 @@
 
 use procalg_spec::{Builtin, Equation, Outcome, Symbol, Term};
 
+use super::numbers::without_literal_patterns;
 use crate::builtins::named_truths;
 
 use crate::refusal::refuse;
@@ -30,6 +31,14 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
                     equation.span,
                 );
             }
+            let mut functions = functions_in(&equation.left).map(|it| &source.functions[it]);
+            if let Some(computed) = functions.find(|it| it.primitive.is_some()) {
+                let construct = format!(
+                    "a pattern over `{}`, which is built in",
+                    computed.declaration.name
+                );
+                return refuse(construct, equation.span);
+            }
             let rule = symbolic.rule(equation)?;
             let mut tests = Vec::new();
             for (other, other_rule) in &earlier {
@@ -54,7 +63,10 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
             }
         }
     }
-    Ok(rules)
+    Ok(rules
+        .into_iter()
+        .map(|it| without_literal_patterns(symbolic, it))
+        .collect())
 }
 
 /// The test that `first` does not apply where `rule` does, if that can make a difference.

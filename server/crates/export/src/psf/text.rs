@@ -6,11 +6,12 @@ use procalg_spec::{
     SetKind, Specification, Term, Variables, Visibility,
 };
 
+use super::numbers::Imported;
 use crate::layout::{self, filled, line, section};
 use crate::names::PSF;
 use crate::traverse::{descendants, own_terms};
 
-pub(super) fn text(spec: &Specification) -> String {
+pub(super) fn text(spec: &Specification, imported: &Imported) -> String {
     let name = spec
         .modules
         .last()
@@ -27,8 +28,9 @@ pub(super) fn text(spec: &Specification) -> String {
         initial.unwrap_or_default()
     );
     interface(&mut out, "Data-Parameters", |out, is_formal| {
-        data_signature(out, spec, is_formal)
+        data_signature(out, spec, imported, is_formal)
     });
+    section(&mut out, 2, "imports", imported.text.clone());
     let sides = spec
         .equations
         .iter()
@@ -133,18 +135,19 @@ fn is_formal(declaration: &Declaration) -> bool {
     declaration.visibility == Visibility::Formal
 }
 
-fn data_signature(out: &mut String, spec: &Specification, formal: bool) {
+fn data_signature(out: &mut String, spec: &Specification, imported: &Imported, formal: bool) {
+    let is_listed = |it: &Declaration| is_formal(it) == formal && !imported.holds(it.module);
     let sorts = spec
         .sorts
         .iter()
         .map(|sort| &sort.declaration)
-        .filter(|it| is_formal(it) == formal);
+        .filter(|it| is_listed(it));
     let sorts = filled(sorts.map(|declaration| declaration.name.to_string()), ", ");
     section(out, 0, "sorts", (!sorts.is_empty()).then_some(sorts));
     let functions = spec
         .functions
         .iter()
-        .filter(|it| is_formal(&it.declaration) == formal);
+        .filter(|it| is_listed(&it.declaration));
     let declaration =
         |it: &Function| layout::function(spec, &it.declared_name(), &it.parameters, it.result);
     section(out, 0, "functions", functions.map(declaration));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_analysis::{Analysis, Language, Place, Symbol};
+use procalg_analysis::{Analysis, Language, Place, Symbol, SymbolKind};
 use procalg_spec::Visibility;
 use procalg_syntax::AstNode;
 use procalg_syntax::ast::{self, ModuleKind};
@@ -12,6 +12,7 @@ use super::{Missing, Proposal};
 use crate::conventions::conventions;
 use crate::import_graph::graph_from;
 use crate::kind::spelling;
+use crate::literals::is_numeral;
 use crate::tree::{ancestor, node_at};
 
 const MAX_MODULES: usize = 8;
@@ -44,6 +45,14 @@ pub fn proposals(db: &Analysis, missing: &Missing) -> Vec<Proposal> {
 /// An object of the module's own that fits the use.
 fn exported(db: &Analysis, module: &Symbol, missing: &Missing) -> Option<Arc<Symbol>> {
     let (file, name) = (module.declaration.file, missing.name.text());
+    let is_number = is_numeral(&name)
+        && missing.arguments.is_empty()
+        && missing.slot.admits(SymbolKind::Function);
+    if is_number && db.is_built_in(file) && module.name == "Numbers" {
+        let literal = Symbol::new(SymbolKind::Function, name, module.declaration);
+        let module = Some(module.name.clone());
+        return Some(Arc::new(Symbol { module, ..literal }));
+    }
     if !db.text(file).contains(spelling(&name)) {
         return None;
     }

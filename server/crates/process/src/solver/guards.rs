@@ -18,11 +18,7 @@ const MAX_PRODUCT: usize = 1_000_000;
 impl Solver {
     /// For closed values that are not expected to come again.
     pub(crate) fn closed_guard(&mut self, test: Test, environment: &[TermId]) -> Outcome<bool> {
-        let mut value = |side| {
-            self.rewriter
-                .evaluate(side, environment)
-                .map_err(|it| it.at(test.span))
-        };
+        let mut value = |side| self.side(side, environment, test.span);
         let (left, right) = (value(test.left)?, test.right.map(value).transpose()?);
         match right {
             Some(right) => self.guard_value([left, right], test.span),

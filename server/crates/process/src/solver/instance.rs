@@ -21,7 +21,11 @@ impl Solver {
     ) -> Outcome<Values> {
         let mut values = Values::from_slice(terms);
         for value in values.iter_mut().filter(|it| **it != TermId::UNSET) {
+            let is_open = !self.rewriter.is_closed(*value);
             *value = self.rewriter.substitute(*value, bindings)?;
+            if is_open {
+                self.warn_of_division_in(*value);
+            }
         }
         Ok(values)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use procalg_rewrite::{Setback, TermId};
+use procalg_rewrite::{Setback, Template, TermId};
 use procalg_spec::{Code, Failure, Outcome, Span, Warning, brief};
 
 use super::Solver;
@@ -11,13 +11,110 @@ use crate::program::Test;
 /// The most characters of a guard in a message.
 const MAX_GUARD: usize = 80;
 
+/// The divisions by 0 of one guard or call whose origin is looked for. Each takes a second run.
+const MAX_TRACED: usize = 16;
+
 #[derive(Default)]
 pub(super) struct Warnings {
+    /// How many were looked for, by the place of the guard or call.
+    traced: BTreeMap<Option<Span>, usize>,
     /// The guards that became conditions on unknowns. A move knows the place of the outermost only.
     open_guards: BTreeMap<Span, Test>,
 }
 
 impl Solver {
+    /// The value of an argument that stands at `span`.
+    #[inline]
+    pub(crate) fn argument(
+        &mut self,
+        term: Template,
+        environment: &[TermId],
+        span: Span,
+    ) -> Outcome<TermId> {
+        self.value(term, environment, span, Some(span))
+    }
+
+    /// The value of a side of a guard. A division in it is warned of if it makes the guard false.
+    #[inline]
+    pub(crate) fn side(
+        &mut self,
+        term: Template,
+        environment: &[TermId],
+        guard: Span,
+    ) -> Outcome<TermId> {
+        self.value(term, environment, guard, None)
+    }
+
+    /// For a value whose origin is not known.
+    #[inline]
+    pub(crate) fn warn_of_division_in(&mut self, value: TermId) {
+        if self.rewriter.may_have_divided_by_zero()
+            && let Some(&call) = self.rewriter.divisions_by_zero(value).first()
+            && self.may_trace(None)
+        {
+            self.warn_of_division(call, self.rewriter.only_place_of(call));
+        }
+    }
+
+    /// `own` is where to warn of a division that stands in the term itself.
+    #[inline]
+    fn value(
+        &mut self,
+        term: Template,
+        environment: &[TermId],
+        span: Span,
+        own: Option<Span>,
+    ) -> Outcome<TermId> {
+        let value = self.rewriter.evaluate(term, environment);
+        match value {
+            _ if !self.rewriter.may_have_divided_by_zero() => value.map_err(|it| it.at(span)),
+            Ok(value) => {
+                let mut calls = self.rewriter.divisions_by_zero(value).into_iter();
+                if let Some(call) = calls.find(|it| !self.given_divisions(environment).contains(it))
+                    && self.may_trace(Some(span))
+                    && let Some(place) = self
+                        .rewriter
+                        .dividing_equation(term, environment, call)
+                        .or(own)
+                {
+                    self.warn_of_division(call, Some(place));
+                }
+                Ok(value)
+            }
+            Err(failure) => {
+                let given = self.given_divisions(environment).first().copied();
+                let own = given
+                    .and_then(|it| self.rewriter.only_place_of(it))
+                    .or(Some(span));
+                Err(self
+                    .rewriter
+                    .at_division(failure, (term, environment), own)
+                    .at(span))
+            }
+        }
+    }
+
+    fn given_divisions(&self, environment: &[TermId]) -> Vec<TermId> {
+        let values = environment.iter();
+        values
+            .flat_map(|&it| self.rewriter.divisions_by_zero(it))
+            .collect()
+    }
+
+    fn may_trace(&mut self, place: Option<Span>) -> bool {
+        let count = self.warnings.traced.entry(place).or_default();
+        *count += 1;
+        *count <= MAX_TRACED
+    }
+
+    fn warn_of_division(&self, call: TermId, place: Option<Span>) {
+        self.findings.warn(place, || {
+            let message = format!("{}, so it is left as it is", self.rewriter.why_stuck(call));
+            let warning = Warning::new(Code::DefinedFunctionLeft, message);
+            place.into_iter().fold(warning, Warning::at)
+        });
+    }
+
     /// The value of a guard `[left = right]` whose sides are closed.
     #[inline]
     pub(crate) fn guard_value(&mut self, sides: [TermId; 2], guard: Span) -> Outcome<bool> {
@@ -55,9 +152,9 @@ impl Solver {
     fn warn_of_stuck_guard(&mut self, guard: Span, call: TermId) {
         self.findings.warn(Some(guard), || {
             let message = format!(
-                "the guard `{}` is taken to be false, because no equation applies to `{}`",
+                "the guard `{}` is taken to be false, because {}",
                 brief(self.spec.text(guard), MAX_GUARD),
-                self.rewriter.brief_text(call)
+                self.rewriter.why_stuck(call)
             );
             Warning::new(Code::StuckGuard, message).at(guard)
         });

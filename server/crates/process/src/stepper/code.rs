@@ -166,12 +166,7 @@ impl Stepper {
     }
 
     pub(crate) fn verdict(&mut self, test: Test, environment: &[TermId]) -> Outcome<Verdict> {
-        let mut evaluate = |term| {
-            self.solver
-                .rewriter
-                .evaluate(term, environment)
-                .map_err(|it| it.at(test.span))
-        };
+        let mut evaluate = |term| self.solver.side(term, environment, test.span);
         let left = evaluate(test.left)?;
         if let Some(right) = test.right {
             let right = evaluate(right)?;

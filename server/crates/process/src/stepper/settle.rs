@@ -35,9 +35,9 @@ impl Stepper {
         };
         self.solver.findings.warn(Some(head), || {
             let message = format!(
-                "`{}` matches no definition and is a deadlock, because no equation applies to `{}`",
+                "`{}` matches no definition and is a deadlock, because {}",
                 self.printer().state_text(call),
-                self.solver.rewriter.brief_text(stuck)
+                self.solver.rewriter.why_stuck(stuck)
             );
             Warning::new(Code::StuckCall, message).at(head)
         });
@@ -247,8 +247,7 @@ impl Stepper {
     ) -> Outcome<Values> {
         let mut values = Values::with_capacity(templates.len());
         for &template in templates {
-            let value = self.solver.rewriter.evaluate(template, environment);
-            values.push(value.map_err(|failure| failure.at(span))?);
+            values.push(self.solver.argument(template, environment, span)?);
         }
         Ok(values)
     }

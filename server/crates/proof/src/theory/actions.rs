@@ -160,12 +160,11 @@ impl Theory {
         Ok(results)
     }
 
-    /// Whether a function in the term heads an equation.
+    /// Whether a function in the term heads an equation, or is built in.
     pub fn is_computed(&self, term: &Term) -> bool {
-        let heads = |symbol: &Symbol| {
-            let mut equations = self.spec.equations.iter();
-            matches!(symbol, Symbol::Builtin(_))
-                || equations.any(|equation| equation.left.root().symbol() == symbol)
+        let heads = |symbol: &Symbol| match *symbol {
+            Symbol::Function(function) => self.rewriter.has_equations(function),
+            _ => matches!(symbol, Symbol::Builtin(_)),
         };
         term.root().postfix().iter().any(|node| heads(&node.symbol))
     }

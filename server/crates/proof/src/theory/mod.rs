@@ -59,6 +59,8 @@ impl Theory {
     pub fn new(spec: &Arc<Specification>, reader: Reader) -> Self {
         let options = Options {
             max_steps: MAX_REWRITES,
+            // What is trusted holds no generated code.
+            runs_natively: false,
             ..Options::default()
         };
         let mut own = Specification::clone(spec);

@@ -3,8 +3,8 @@
 use std::convert::Infallible;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Binder, Code, Failure, Outcome, PrintedBehaviour, SourceId, Span,
-    Term, Variable, VariableId, Variables,
+    Behaviour, BehaviourKind, Binder, Code, Failure, Number, Outcome, PrintedBehaviour, SourceId,
+    Span, Term, Variable, VariableId, Variables,
 };
 
 use super::Theory;
@@ -103,7 +103,9 @@ impl Theory {
 
     fn is_constant(&self, name: &str) -> bool {
         let mut functions = self.spec.functions.iter();
+        let has_numbers = self.spec.sorts.iter().any(|it| it.numbers().is_some());
         functions.any(|it| it.parameters.is_empty() && it.declaration.name == name)
+            || has_numbers && Number::parse(name).is_some()
     }
 }
 

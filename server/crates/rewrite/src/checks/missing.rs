@@ -1,12 +1,13 @@
 //! Finds arguments, built from constructors, to which no equation of a function applies.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use procalg_spec::{Code, FunctionId, Outcome, SortId};
+use procalg_spec::{Code, FunctionId, Number, NumberSort, Outcome, SortId, Specification};
 
 use super::Checker;
 use super::EquationWarning;
+use crate::confusion::literals;
 use crate::matching::Verdict;
 use crate::rules::Rule;
 use crate::terms::TermId;
@@ -67,7 +68,7 @@ impl Checker {
             };
             match self.coverage(call, rules) {
                 Coverage::Covered => {}
-                Coverage::Split(unknown) => cases.extend(self.split(call, unknown)),
+                Coverage::Split(unknown) => cases.extend(self.split(call, unknown, rules)),
                 Coverage::Doubtful => {
                     if let Some(example) = self.stuck_instance(call)? {
                         return Ok(Some(example));
@@ -111,7 +112,7 @@ impl Checker {
         coverage
     }
 
-    fn split(&mut self, call: TermId, unknown: TermId) -> Vec<TermId> {
+    fn split(&mut self, call: TermId, unknown: TermId, rules: &[Rule]) -> Vec<TermId> {
         let Some(sort) = self
             .rewriter
             .as_unknown(unknown)
@@ -120,6 +121,12 @@ impl Checker {
             return Vec::new();
         };
         let mut cases = Vec::new();
+        if let Some(numbers) = self.rewriter.spec.sorts[sort].numbers() {
+            for number in telling_numbers(&self.rewriter.spec, rules, numbers) {
+                let value = self.rewriter.number(&number);
+                cases.push(self.assigned(call, &[(unknown, value)]));
+            }
+        }
         for &constructor in self.rewriter.usable_constructors(sort).iter() {
             if self.is_mostly_defined(constructor) {
                 continue;
@@ -170,4 +177,20 @@ impl Checker {
         }
         Ok(true)
     }
+}
+
+/// The numbers that the rules name, and the nearest on each side of 0 that they do not.
+fn telling_numbers(spec: &Specification, rules: &[Rule], sort: NumberSort) -> Vec<Number> {
+    let named = rules
+        .iter()
+        .flat_map(|it| literals(&spec.equations[it.equation]));
+    let named: BTreeSet<Number> = named.cloned().collect();
+    let other = |sign: i64| {
+        (0..)
+            .map(|it| Number::from(sign * it))
+            .find(|it| !named.contains(it))
+    };
+    let others = [1, -1].map(other).into_iter().flatten();
+    let all = others.chain(named.iter().cloned());
+    all.filter(|it| sort.contains(it)).collect()
 }

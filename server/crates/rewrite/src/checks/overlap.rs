@@ -7,6 +7,7 @@ use procalg_spec::{Code, EquationId, FunctionId, Outcome, VariableId};
 
 use super::Checker;
 use super::EquationWarning;
+use crate::confusion::is_exception;
 use crate::matching::Verdict;
 use crate::rules::Rule;
 use crate::terms::TermId;
@@ -45,7 +46,10 @@ impl Checker {
     }
 
     fn check_pair(&mut self, outer: &Rule, inner: &Rule, part: TermId) -> Outcome<()> {
-        if self.rewriter.terms.clash(part, inner.left) {
+        let equations = &self.rewriter.spec.equations;
+        let is_meant = part == outer.left
+            && is_exception(&equations[inner.equation], &equations[outer.equation]);
+        if is_meant || self.rewriter.terms.clash(part, inner.left) {
             return Ok(());
         }
         self.spend(20);
