@@ -182,7 +182,10 @@ fn processes(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Option<Proces
     if let [Some(left), Some(right)] = &mut processes {
         left.share_specification(right)?;
     }
-    let read = |process: &Process, entry| read_values(&process.flat, std::slice::from_ref(entry));
+    let read = |process: &Process, entry| {
+        let read = |flat: &_| read_values(flat, std::slice::from_ref(entry));
+        read(&process.flat.admitting(read))
+    };
     for entry in &bounds.values {
         let readings = processes
             .iter()

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use procalg_analysis::{read_formula, read_path};
+use procalg_analysis::{Flat, read_formula, read_path};
 use procalg_lts::{PathMatch, PathOptions, Step, Verdict, check_formula, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings, Run};
 use procalg_simulate::Ending;
@@ -110,6 +110,7 @@ pub fn run<S: Shell>(
             ));
         }
     };
+    let flat = &flat.admitting(|flat| question.read_against(flat));
     let process = Process::new(flat, process, bounds)?;
     let found = memory::within(bounds.limits.max_memory, control, |control| {
         question.ask_process(&process, control)
@@ -157,6 +158,13 @@ impl Question {
                 Code::Usage,
                 "a query needs either a path or a formula",
             )),
+        }
+    }
+
+    fn read_against(&self, flat: &Flat) {
+        match self {
+            Self::Path(source, _) => drop(read_path(source, Some(flat))),
+            Self::Formula(source) => drop(read_formula(source, Some(flat))),
         }
     }
 

@@ -3,7 +3,10 @@
 use indexmap::IndexMap;
 use procalg_analysis::Flat;
 use procalg_rewrite::{COMMAND_MAX_STEPS, Difference, Options, Rewritten, TraceStep};
-use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Strategy, Term, Variable, Variables};
+use procalg_spec::{
+    Code, Control, Equation, Failure, Outcome, Remedy, Strategy, Symbol, Term, Variable, Variables,
+    Visibility,
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -124,6 +127,7 @@ fn normalise<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<Answer<S::Place>> {
+    let flat = &flat.admitting(|flat| read_term(flat, request));
     let (term, variables) = read_term(flat, request)?;
     let done = memory::within(request.max_memory, control, |control| {
         procalg_rewrite::rewrite(flat.spec(), &term, &variables, options, trace, control)
@@ -145,6 +149,10 @@ pub(super) fn run_expecting<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Outcome<(Answer<S::Place>, Option<Difference>)> {
+    let flat = &flat.admitting(|flat| match expected {
+        Some(expected) => drop(flat.term_pair(&request.term, expected)),
+        None => drop(read_term(flat, request)),
+    });
     let (spec, options) = (flat.spec(), options(request));
     let (done, difference) = memory::within(request.max_memory, control, |control| {
         let Some(expected) = expected else {
@@ -198,7 +206,17 @@ fn read_term(flat: &Flat, request: &Request) -> Outcome<(Term, Variables)> {
 /// The variables of the equations, where the last of a name wins, and then the given ones.
 fn variables(flat: &Flat, given: &[String]) -> Outcome<Variables> {
     let spec = flat.spec();
-    let used = spec.equations.iter().flat_map(|rule| &rule.variables);
+    let is_written = |rule: &&Equation| match rule.left.root().symbol() {
+        Symbol::Function(head) => {
+            spec.functions[*head].declaration.visibility != Visibility::Generated
+        }
+        _ => true,
+    };
+    let used = spec
+        .equations
+        .iter()
+        .filter(is_written)
+        .flat_map(|rule| &rule.variables);
     let named = used.map(|variable| (variable.name.clone(), variable.clone()));
     let mut by_name: IndexMap<_, _> = named.collect();
     for constant in spec
@@ -217,7 +235,12 @@ fn variables(flat: &Flat, given: &[String]) -> Outcome<Variables> {
         let variable = Variable {
             name: name.trim().into(),
             sort,
-            span: spec.sorts[sort].declaration.span,
+            span: spec
+                .sorts
+                .get(sort)
+                .unwrap_or(&spec.sorts[0])
+                .declaration
+                .span,
         };
         by_name.insert(variable.name.clone(), variable);
     }

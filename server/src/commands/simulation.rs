@@ -237,6 +237,7 @@ impl<S: Shell> Session<S> {
         control: &Control,
     ) -> Outcome<Self> {
         let id = flat.process_or_initial(process.as_deref())?;
+        let flat = flat.admitting(|flat| read_values(flat, &bounds.values));
         let values = read_values(&flat, &bounds.values)?;
         let simulation = Simulation::new(flat.spec().clone(), id, &values, control);
         Ok(Self {

@@ -132,8 +132,12 @@ impl Process {
     }
 
     pub fn within(self, bounds: &Bounds) -> Outcome<Self> {
+        let flat = self
+            .flat
+            .admitting(|flat| read_values(flat, &bounds.values));
         Ok(Self {
-            values: read_values(&self.flat, &bounds.values)?,
+            values: read_values(&flat, &bounds.values)?,
+            flat,
             bounds: bounds.clone(),
             ..self
         })

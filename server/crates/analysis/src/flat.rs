@@ -19,6 +19,8 @@ pub struct Flat {
     spec: Arc<Specification>,
     language: Language,
     reader: Arc<dyn Reader>,
+    /// Shared by all that come from one flattening.
+    origin: Arc<()>,
     /// The other modules of the file that a process may name, as in `Module.P`.
     neighbours: Arc<[(SmolStr, Outcome<Flat>)]>,
 }
@@ -57,6 +59,20 @@ pub(crate) trait Reader: Send + Sync {
         text: &str,
         variables: &Variables,
     ) -> Outcome<(Variables, Behaviour)>;
+
+    fn sort(&self, spec: &Specification, text: &str) -> Outcome<SortId> {
+        crate::reader::sort_named(spec, text)
+    }
+
+    /// If a text may need functions that the specification lacks: a reader that adds those to a copy.
+    fn growing(&self) -> Option<Arc<dyn Reader>> {
+        None
+    }
+
+    /// The copy that such a reader has made, if any, and the reader for it.
+    fn grown(&self) -> Option<(Specification, Arc<dyn Reader>)> {
+        None
+    }
 }
 
 impl Flat {
@@ -74,6 +90,7 @@ impl Flat {
             spec: Arc::new(spec),
             language,
             reader: Arc::new(reader),
+            origin: Arc::default(),
             neighbours: Arc::new([]),
         }
     }
@@ -100,7 +117,24 @@ impl Flat {
 
     /// The sort called `name` or `Module.name`.
     pub fn sort(&self, name: &str) -> Outcome<SortId> {
-        crate::reader::sort_named(&self.spec, name)
+        self.reader.sort(&self.spec, name)
+    }
+
+    /// Adds the built-in functions that `read` needs for its texts, so that reading those again
+    /// succeeds. All ids keep their meaning. Most languages need none, and then `read` is not called.
+    pub fn admitting<T>(&self, read: impl FnOnce(&Self) -> T) -> Self {
+        let mut flat = self.clone();
+        if let Some(reader) = self.reader.growing() {
+            let growing = Self {
+                reader,
+                ..self.clone()
+            };
+            read(&growing);
+            if let Some((spec, reader)) = growing.reader.grown() {
+                (flat.spec, flat.reader) = (Arc::new(spec), reader);
+            }
+        }
+        flat
     }
 
     pub fn term(&self, text: &str, sort: Option<SortId>) -> Outcome<Term> {
@@ -227,7 +261,7 @@ impl Flat {
 
     /// Whether the two were made by one flattening, so that their ids mean the same.
     pub fn has_tables_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.reader, &other.reader)
+        Arc::ptr_eq(&self.origin, &other.origin)
     }
 
     /// The texts that it was made from, with those of the other modules that a process may name.
@@ -247,7 +281,14 @@ impl Flat {
 
     fn own_process(&mut self, text: &str) -> Outcome<ProcessId> {
         let mut spec = Specification::clone(&self.spec);
-        let (variables, body) = self.reader.behaviour(&mut spec, text, &Variables::new())?;
+        let reader = self
+            .reader
+            .growing()
+            .unwrap_or_else(|| Arc::clone(&self.reader));
+        let (variables, body) = reader.behaviour(&mut spec, text, &Variables::new())?;
+        if let Some(grown) = reader.grown() {
+            (spec, self.reader) = grown;
+        }
         let process = process_for(&mut spec, text.trim(), variables, body);
         self.spec = Arc::new(spec);
         Ok(process)
@@ -294,8 +335,14 @@ pub fn read_behaviour(
     let language = match spec.semantics.dialect {
         Dialect::Psf => Language::Psf,
         Dialect::Mcrl => Language::Mcrl,
-        Dialect::Acs => {
-            let message = "this works on PSF, μCRL and XP, and the specification is in ACS";
+        dialect @ (Dialect::Acs | Dialect::Mcrl2) => {
+            let name = if dialect == Dialect::Acs {
+                "ACS"
+            } else {
+                "mCRL2"
+            };
+            let message =
+                format!("this works on PSF, μCRL and XP, and the specification is in {name}");
             return Err(Failure::new(Code::Unsupported, message));
         }
     };

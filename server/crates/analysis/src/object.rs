@@ -228,7 +228,7 @@ pub(crate) fn split_operator(name: &str) -> (Notation, &str) {
 /// The inverse of [`split_operator`].
 pub(crate) fn operator_name(notation: Notation, bare: &SmolStr) -> SmolStr {
     match notation {
-        Notation::Call => bare.clone(),
+        Notation::Call | Notation::Mixfix(_) => bare.clone(),
         Notation::Prefix => format_smolstr!("{bare}_"),
         Notation::Infix => format_smolstr!("_{bare}_"),
     }

@@ -123,7 +123,7 @@ impl Spelling {
             .iter_mut_enumerated()
             .filter(|(id, _)| used.functions.contains(id));
         let functions = functions.map(|(_, function)| {
-            if !self.has_operators {
+            if !self.has_operators || matches!(function.notation, Notation::Mixfix(_)) {
                 function.notation = Notation::Call;
             }
             let is_operator = function.notation != Notation::Call;

@@ -9,7 +9,9 @@ const MAX_MEMORY: usize = 32 << 20;
 
 /// The normal form of a closed term, which is read as one of `sort` if that is given.
 pub fn normal_form(flat: &Flat, term: &str, sort: Option<&str>) -> Outcome<String> {
-    let term = flat.term(term, sort.and_then(|name| flat.sort(name).ok()))?;
+    let read = |flat: &Flat| flat.term(term, sort.and_then(|name| flat.sort(name).ok()));
+    let flat = flat.admitting(read);
+    let term = read(&flat)?;
     let options = Options {
         max_steps: MAX_STEPS,
         max_memory: MAX_MEMORY,

@@ -169,6 +169,7 @@ impl Describer<'_> {
         let filter_name = |operator: &Operator| match (operator, dialect) {
             (Operator::Encapsulate(_), Dialect::Psf) => "encaps",
             (Operator::Encapsulate(_), Dialect::Mcrl) => "encap",
+            (Operator::Encapsulate(_), Dialect::Mcrl2) => "block",
             (Operator::Encapsulate(_), Dialect::Acs) => "restrict",
             (Operator::Hide(_), _) => "hide",
             (Operator::Allow(_), _) => "allow",

@@ -318,10 +318,13 @@ impl Rewriter {
 
 fn usable_constructors(spec: &Specification) -> IndexVec<SortId, Arc<[FunctionId]>> {
     // A sort without constructors is abstract, not empty.
-    let is_abstract = spec.sorts.iter().map(|sort| sort.constructors.is_empty());
+    let is_abstract = spec
+        .sorts
+        .indices()
+        .map(|sort| spec.generators_of(sort).is_empty());
     let mut is_inhabited: IndexVec<SortId, bool> = is_abstract.collect();
     let usable = |sort: SortId, is_inhabited: &IndexVec<SortId, bool>| {
-        let constructors = spec.sorts[sort].constructors.iter().copied();
+        let constructors = spec.generators_of(sort).iter().copied();
         let is_usable = |&id: &FunctionId| {
             spec.functions[id]
                 .parameters

@@ -21,6 +21,7 @@ index_types! {
     FormulaId;
     PathId;
     MentionId;
+    MixfixId;
     /// An index into the variables of the enclosing equation, definition, communication or set.
     VariableId;
 }

@@ -10,6 +10,7 @@ mod communication;
 mod control;
 mod failure;
 mod ids;
+mod mixfix;
 mod number;
 mod outline;
 mod primitive;
@@ -31,9 +32,10 @@ pub use communication::Communication;
 pub use control::{Control, MemoryLimit, Progress};
 pub use failure::{Failure, Outcome, Remedy, ValuesOf, Warning};
 pub use ids::{
-    ActionId, EquationId, FormulaId, FunctionId, MentionId, ModuleId, PathId, ProcessId, SetId,
-    SortId, SourceId, VariableId,
+    ActionId, EquationId, FormulaId, FunctionId, MentionId, MixfixId, ModuleId, PathId, ProcessId,
+    SetId, SortId, SourceId, VariableId,
 };
+pub use mixfix::{Mixfix, MixfixPart};
 pub use number::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, MAX_LITERAL_DIGITS, Number, NumberSort};
 pub use outline::{ImportOutline, Modifier, WrittenModule};
 pub use primitive::{Arithmetic, Comparison, NoNumber, Primitive};

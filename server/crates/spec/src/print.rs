@@ -1,10 +1,12 @@
 //! Prints data terms, wherever they are stored, so that they parse back to the same term.
 
+mod mixfix;
+
 use std::fmt::Write;
 
 use crate::{
-    ActionId, ActionTerm, Builtin, Notation, Polarity, Specification, Symbol, Term, TermRef,
-    Variables,
+    ActionId, ActionTerm, Builtin, Dialect, Notation, Polarity, Specification, Symbol, Term,
+    TermRef, Variables,
 };
 
 /// A store of terms that can be printed.
@@ -29,11 +31,21 @@ pub fn print_term<View: TermView>(
     limit: usize,
     out: &mut String,
 ) -> bool {
+    print_piece(spec, view, Piece::Term(node), limit, out)
+}
+
+fn print_piece<View: TermView>(
+    spec: &Specification,
+    view: &View,
+    piece: Piece<View::Node>,
+    limit: usize,
+    out: &mut String,
+) -> bool {
     let mut printer = Printer {
         spec,
         view,
         out,
-        pending: vec![Piece::Term(node)],
+        pending: vec![piece],
         arguments: Vec::new(),
     };
     while let Some(piece) = printer.pending.pop() {
@@ -42,10 +54,13 @@ pub fn print_term<View: TermView>(
             return false;
         }
         match piece {
-            Piece::Text(text) => printer.out.push_str(text.spelling()),
+            Piece::Text(text) => printer.out.push_str(text.spelling(spec)),
             Piece::Term(node) => printer.term(node),
             Piece::Operator(node) => printer.infix_operator(node),
             Piece::ListTail(node) => printer.list_tail(node),
+            Piece::Ranked(node, least) => printer.ranked(node, least),
+            Piece::Part(node, rank) => printer.part(node, rank),
+            Piece::Entries(node) => printer.entries(node),
         }
     }
     true
@@ -53,10 +68,22 @@ pub fn print_term<View: TermView>(
 
 impl Specification {
     pub fn term_text(&self, term: &Term, variables: &Variables) -> String {
-        let view = Written(variables);
-        let mut out = String::new();
-        print_term(self, &view, term.root(), usize::MAX, &mut out);
+        self.operand_text(term, variables, 0)
+    }
+
+    /// In parentheses, if the term has a [`Mixfix`](crate::Mixfix) of a priority below `least`.
+    pub fn operand_text(&self, term: &Term, variables: &Variables, least: u8) -> String {
+        let (piece, mut out) = (Piece::Ranked(term.root(), least), String::new());
+        print_piece(self, &Written(variables), piece, usize::MAX, &mut out);
         out
+    }
+
+    /// What stands between two arguments.
+    pub fn comma(&self) -> &'static str {
+        match self.semantics.dialect {
+            Dialect::Mcrl2 => ", ",
+            _ => ",",
+        }
     }
 
     /// The name of an action as it stands in a label, with the quote of an output.
@@ -87,7 +114,10 @@ impl Specification {
             return name.to_owned();
         }
         let arguments = arguments.iter().map(|term| self.term_text(term, variables));
-        format!("{name}({})", arguments.collect::<Vec<_>>().join(","))
+        format!(
+            "{name}({})",
+            arguments.collect::<Vec<_>>().join(self.comma())
+        )
     }
 }
 
@@ -119,6 +149,12 @@ enum Piece<Node> {
     Operator(Node),
     /// What follows an element of a list.
     ListTail(Node),
+    /// A term in a place that asks for this priority.
+    Ranked(Node, u8),
+    /// The parts of this term's mixfix, from this one on.
+    Part(Node, u32),
+    /// What follows an entry between brackets.
+    Entries(Node),
 }
 
 #[derive(Clone, Copy)]
@@ -127,15 +163,17 @@ enum Mark {
     Close,
     CloseList,
     Comma,
+    Colon,
 }
 
 impl Mark {
-    fn spelling(self) -> &'static str {
+    fn spelling(self, spec: &Specification) -> &'static str {
         match self {
             Self::Open => "(",
             Self::Close => ")",
             Self::CloseList => "]",
-            Self::Comma => ",",
+            Self::Comma => spec.comma(),
+            Self::Colon => ": ",
         }
     }
 }
@@ -153,6 +191,7 @@ impl<View: TermView> Printer<'_, View> {
         let symbol = self.view.symbol(node);
         self.load_arguments(node);
         match (self.notation(&symbol), &self.arguments[..]) {
+            (Notation::Mixfix(_), _) => self.ranked(node, 0),
             (Notation::Infix, &[left, right]) => {
                 self.operand(right, self.is_infix(right));
                 self.pending.push(Piece::Operator(node));

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::{
-    ActionId, Behaviour, BehaviourKind, Binder, Dialect, Domain, Element, Guard, SetExpression,
-    SetId, Specification, Variables, Visibility,
+    ActionId, Behaviour, BehaviourKind, Binder, Dialect, Domain, Element, Guard, Mixfix,
+    SetExpression, SetId, Specification, Variables, Visibility,
 };
 
 /// The text of a process expression, and where its parts are.
@@ -88,6 +88,7 @@ impl Specification {
         let domain = self.domain_text(binder.domain);
         match self.semantics.dialect {
             Dialect::Mcrl => format!("{name}:{domain}"),
+            Dialect::Mcrl2 => format!("{name}: {domain}"),
             _ => format!("{name} in {domain}"),
         }
     }
@@ -135,6 +136,8 @@ enum Level {
     Merge,
     Iteration,
     Sequence,
+    /// `|` in mCRL2.
+    MultiAction,
     Primary,
 }
 
@@ -159,6 +162,9 @@ impl Printer<'_> {
     fn bare(&mut self, behaviour: &Behaviour) {
         use BehaviourKind::*;
         let (spec, variables) = (self.spec, self.variables);
+        if self.dialect == Dialect::Mcrl2 && self.mcrl2_operator(behaviour) {
+            return;
+        }
         match &behaviour.kind {
             Deadlock => self.write(self.word("delta", "delta", "STOP")),
             Empty => self.write("SKIP"),
@@ -170,7 +176,7 @@ impl Printer<'_> {
             }
             Invoke(term) => self.write(&spec.term_text(term, variables)),
             Sequence(operands) => {
-                let places = [Level::Primary, Level::Primary, Level::Sequence];
+                let places = [Level::MultiAction, Level::MultiAction, Level::Sequence];
                 self.chain(operands, self.word(" . ", " . ", "; "), places);
             }
             Choice(operands) => {
@@ -215,6 +221,46 @@ impl Printer<'_> {
         }
     }
 
+    /// Prints the expression if mCRL2 writes its operator in a way of its own.
+    fn mcrl2_operator(&mut self, behaviour: &Behaviour) -> bool {
+        use BehaviourKind::*;
+        let (spec, variables) = (self.spec, self.variables);
+        // Of the terms that bind as tightly as a call, mCRL2 takes only some without parentheses.
+        let unit = |term| spec.operand_text(term, variables, Mixfix::TIGHTEST + 1);
+        match &behaviour.kind {
+            Sum(binder, body) => {
+                self.write(&format!("sum {}. ", spec.binder_text(binder, variables)));
+                self.behaviour(body, Level::Conditional);
+            }
+            Conditional {
+                guard: Guard::Holds(guard),
+                then,
+                otherwise,
+                ..
+            } => {
+                self.write(&format!("{} -> ", unit(guard)));
+                self.behaviour(then, Level::Sequence);
+                if let Some(otherwise) = otherwise {
+                    self.write(" <> ");
+                    self.behaviour(otherwise, Level::Sequence);
+                }
+            }
+            CommunicationMerge(pair) => {
+                self.chain(
+                    &pair[..],
+                    "|",
+                    [Level::MultiAction, Level::Primary, Level::Primary],
+                );
+            }
+            At(body, time) => {
+                self.behaviour(body, Level::MultiAction);
+                self.write(&format!(" @ {}", unit(time)));
+            }
+            _ => return false,
+        }
+        true
+    }
+
     /// The operators that are written as `name(…)`.
     fn functional(&mut self, behaviour: &Behaviour) {
         use BehaviourKind::*;
@@ -222,6 +268,9 @@ impl Printer<'_> {
         let opening = match &behaviour.kind {
             Sum(binder, _) => format!("sum({}, ", spec.binder_text(binder, variables)),
             MergeOver(binder, _) => format!("merge({}, ", spec.binder_text(binder, variables)),
+            Encapsulate(set, _) if self.dialect == Dialect::Mcrl2 => {
+                format!("block({}, ", spec.set_text(*set))
+            }
             Encapsulate(set, _) => {
                 let name = self.word("encaps", "encap", "encap");
                 format!("{name}({}, ", spec.set_text(*set))
@@ -316,6 +365,8 @@ impl Printer<'_> {
         use BehaviourKind::*;
         match &behaviour.kind {
             Choice(_) => Level::Choice,
+            Sum(..) | Conditional { .. } if self.dialect == Dialect::Mcrl2 => Level::Conditional,
+            CommunicationMerge(_) if self.dialect == Dialect::Mcrl2 => Level::MultiAction,
             Conditional { otherwise, .. }
                 if self.dialect == Dialect::Mcrl || otherwise.is_some() =>
             {
@@ -332,7 +383,7 @@ impl Printer<'_> {
     fn word(&self, psf: &'static str, mcrl: &'static str, acs: &'static str) -> &'static str {
         match self.dialect {
             Dialect::Psf => psf,
-            Dialect::Mcrl => mcrl,
+            Dialect::Mcrl | Dialect::Mcrl2 => mcrl,
             Dialect::Acs => acs,
         }
     }

@@ -1,11 +1,14 @@
 //! The tables of a flat specification.
 
+use std::collections::BTreeMap;
+
 use index_vec::IndexVec;
 use smol_str::SmolStr;
 
 use crate::{
-    ActionId, Communication, Definition, EquationId, FunctionId, ModuleId, NumberSort, Primitive,
-    ProcessId, Set, SetId, SortId, Source, SourceId, Span, Symbol, Term, Variables,
+    ActionId, Communication, Definition, EquationId, FunctionId, Mixfix, MixfixId, ModuleId,
+    NumberSort, Primitive, ProcessId, Set, SetId, SortId, Source, SourceId, Span, Symbol, Term,
+    Variables,
 };
 
 /// A well-typed specification with no modular structure. Names need not be unique; ids are.
@@ -26,6 +29,13 @@ pub struct Specification {
     pub processes: IndexVec<ProcessId, Process>,
     /// A process without parameters.
     pub initial: Option<ProcessId>,
+    pub mixfixes: IndexVec<MixfixId, Mixfix>,
+    /// For a sort of which not every term of the constructors is a value, or not every value such a
+    /// term: the functions whose normal forms are its values. If those are not recursive, they give
+    /// each value once.
+    pub generators: BTreeMap<SortId, Vec<FunctionId>>,
+    /// For a sort of an action whose equal values may have different normal forms: its `==`.
+    pub equalities: BTreeMap<SortId, FunctionId>,
 }
 
 /// What differs between the languages.
@@ -52,6 +62,7 @@ pub enum Dialect {
     Psf,
     Mcrl,
     Acs,
+    Mcrl2,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -135,6 +146,7 @@ pub enum Notation {
     Call,
     Prefix,
     Infix,
+    Mixfix(MixfixId),
 }
 
 /// A rewrite rule. Its left-hand side is headed by a function.
@@ -219,6 +231,12 @@ impl Specification {
         }
     }
 
+    /// The functions from which the values of a sort are enumerated.
+    pub fn generators_of(&self, sort: SortId) -> &[FunctionId] {
+        let generators = self.generators.get(&sort);
+        generators.unwrap_or(&self.sorts[sort].constructors)
+    }
+
     /// The source text under a span.
     pub fn text(&self, span: Span) -> &str {
         let text = &self.sources[span.source].text;
@@ -271,7 +289,7 @@ impl Function {
     pub fn declared_name(&self) -> String {
         let name = &self.declaration.name;
         match self.notation {
-            Notation::Call => name.to_string(),
+            Notation::Call | Notation::Mixfix(_) => name.to_string(),
             Notation::Prefix => format!("{name}_"),
             Notation::Infix => format!("_{name}_"),
         }

@@ -434,7 +434,7 @@ fn not_exported(code: Code, scope: &Visible, module: &Named, name: &SmolStr) -> 
 /// Why the object cannot have this name, if it is that of an operator.
 pub(super) fn notation_fault(object: &Object, name: &str) -> Option<String> {
     let (operands, form) = match split_operator(name).0 {
-        Notation::Call => return None,
+        Notation::Call | Notation::Mixfix(_) => return None,
         Notation::Prefix => (
             1,
             "a prefix operator, so it must be a function of one argument",

@@ -38,6 +38,7 @@ impl<'spec> Vocabulary<'spec> {
     pub fn language(&self) -> Language {
         match self.spec.semantics.dialect {
             Dialect::Mcrl => Language::Mcrl,
+            Dialect::Mcrl2 => Language::Mcrl2,
             Dialect::Psf | Dialect::Acs => Language::Psf,
         }
     }

@@ -175,7 +175,7 @@ impl Labels {
             .iter()
             .enumerate()
             .all(|(rank, &argument)| {
-                out.push(if rank == 0 { '(' } else { ',' });
+                out.push_str(if rank == 0 { "(" } else { origin.spec.comma() });
                 print_term(&origin.spec, &view, argument, limit, out)
             });
         out.extend(fits.then_some(')'));

@@ -1,7 +1,9 @@
 //! States as text.
 
 use procalg_rewrite::TermId;
-use procalg_spec::{Behaviour, BehaviourKind, SortId, SourceId, Span, Term, Variable, Variables};
+use procalg_spec::{
+    Behaviour, BehaviourKind, Dialect, SortId, SourceId, Span, Term, Variable, Variables,
+};
 
 use super::Printer;
 use crate::filter::Operator;
@@ -61,7 +63,7 @@ impl Printer<'_> {
         for (&variable, &value) in code.free.iter().zip(values) {
             if value != TermId::UNSET {
                 let text = self.solver.rewriter.brief_text(value);
-                let is_infix = text.contains(' ') && !text.ends_with([')', ']', '"']);
+                let is_infix = text.contains(' ') && !text.ends_with([')', ']', '}', '"']);
                 variables[variable].name = if is_infix {
                     format!("({text})").into()
                 } else {
@@ -70,11 +72,11 @@ impl Printer<'_> {
             }
         }
         let behaviour = self.program.behaviour(self.spec, id, MAX_NODES);
-        let is_loose = !behaviour.operands().is_empty()
-            && !matches!(
-                behaviour.kind,
-                BehaviourKind::Sequence(_) | BehaviourKind::Sum(..)
-            );
+        let is_loose = match behaviour.kind {
+            BehaviourKind::Sequence(_) => false,
+            BehaviourKind::Sum(..) => self.spec.semantics.dialect == Dialect::Mcrl2,
+            _ => !behaviour.operands().is_empty(),
+        };
         (self.spec.behaviour_text(&behaviour, &variables), is_loose)
     }
 }

@@ -11,7 +11,7 @@ use crate::offer::{Conditions, Membership, Offer, Parts};
 impl Solver {
     fn application_text(&self, mut text: String, arguments: &[TermId]) -> String {
         for (rank, &argument) in arguments.iter().enumerate() {
-            text.push(if rank == 0 { '(' } else { ',' });
+            text.push_str(if rank == 0 { "(" } else { self.spec.comma() });
             text.push_str(&self.rewriter.text(argument));
         }
         if !arguments.is_empty() {
@@ -70,7 +70,7 @@ impl Solver {
         out: &mut String,
     ) -> bool {
         for (rank, &argument) in arguments.iter().enumerate() {
-            out.push(if rank == 0 { '(' } else { ',' });
+            out.push_str(if rank == 0 { "(" } else { self.spec.comma() });
             if !self.rewriter.write(argument, limit, out) {
                 return false;
             }
