@@ -1,5 +1,6 @@
 -- The subcommands of :Procalg.
 local assertions = require('procalg.assertions')
+local modules = require('procalg.modules')
 local prompts = require('procalg.prompts')
 local proof = require('procalg.proof')
 local server = require('procalg.server')
@@ -54,7 +55,7 @@ end
 local function on_process(action)
   return function(call)
     if call.text ~= '' then
-      return action(call.client, { uri = call.uri, process = call.text })
+      return action(call.client, modules.target(call, call.text))
     end
     prompts.pick_process(call.client, call.uri, 'Process', function(target)
       action(call.client, target)
@@ -68,7 +69,7 @@ end
 local function query(kind, weak)
   return function(call)
     local process, question = (' ' .. call.text .. ' '):match('^(.-)%s+:%s+(.-)%s*$')
-    local typed = { uri = call.uri, process = unless_empty(vim.trim(process or call.text)) }
+    local typed = modules.target(call, unless_empty(vim.trim(process or call.text)))
     prompts.process(call.client, typed, 'Process', function(target)
       local prompt = kind == 'path' and 'Path' or 'Formula'
       prompts.use_or_ask(prompt, question or '', function(text, on_slip)
@@ -104,9 +105,9 @@ local function compare(call)
   if not left and rest ~= '' then
     return server.complain('expected [RELATION] [PROCESS = PROCESS]')
   end
-  local client, uri = call.client, call.uri
-  prompts.process(client, { uri = uri, process = left }, 'Left process', function(first)
-    prompts.process(client, { uri = uri, process = right }, 'Right process', function(second)
+  local client = call.client
+  prompts.process(client, modules.target(call, left), 'Left process', function(first)
+    prompts.process(client, modules.target(call, right), 'Right process', function(second)
       tools.compare(client, first, second, relation)
     end)
   end)
@@ -122,7 +123,7 @@ local function compare_file(call)
   end
   tools.compare(
     call.client,
-    { uri = call.uri, process = unless_empty(left or '') },
+    modules.target(call, unless_empty(left or '')),
     { uri = vim.uri_from_fname(path_of(file or rest)), process = unless_empty(right or '') },
     relation
   )
@@ -135,9 +136,9 @@ local function reduce(call)
   local subject, output = (' ' .. rest):match('^%s*(.-)%s+>%s+(.+)$')
   subject = subject or rest
   local stored = vim.endswith(subject:lower(), '.aut')
-  tools.reduce(call.client, {
-    uri = stored and vim.uri_from_fname(path_of(subject)) or call.uri,
-    process = not stored and unless_empty(subject) or nil,
+  local target = stored and { uri = vim.uri_from_fname(path_of(subject)) }
+    or modules.target(call, unless_empty(subject))
+  tools.reduce(call.client, target, {
     stored = stored,
     equivalence = equivalence or equivalences[1].name,
     output = output and path_of(output),
@@ -171,7 +172,9 @@ end
 local on_specification = {
   simulate = on_process(simulator.start),
   explore = on_process(tools.explore),
-  prove = on_process(proof.start),
+  prove = on_process(function(client, target)
+    proof.start(client, modules.unqualified(client, target))
+  end),
   ['load-proof'] = function(call)
     with_file(call.text, function(path)
       proof.start(call.client, { uri = call.uri, proofFile = path })
@@ -191,10 +194,8 @@ local on_specification = {
     tools.initial(call.client, { uri = call.uri, sort = sort, finite = not sort })
   end,
   ['normal-form'] = function(call)
-    tools.normal_form(
-      call.client,
-      { uri = call.uri, position = call.position, module = unless_empty(call.text) }
-    )
+    local module = unless_empty(call.text) or modules.at_cursor(call)
+    tools.normal_form(call.client, { uri = call.uri, position = call.position, module = module })
   end,
   imports = function(call)
     tools.imports(call.client, { uri = call.uri })

@@ -16,6 +16,13 @@ function M.is_slip(details)
     and not (details.location or details.remedy or details.simulate)
 end
 
+---Reads `SORT=t1,t2; OTHER=t3` as the `values` of a command.
+---@param text string
+---@return string[]
+function M.values(text)
+  return vim.split(text, '%s*;%s*', { trimempty = true })
+end
+
 ---Asks for a text and uses it. After a slip the prompt returns with the text.
 ---@param prompt string
 ---@param default string?
@@ -78,7 +85,7 @@ function M.process(client, typed, prompt, on_target)
     return M.pick_process(client, typed.uri, prompt, on_target)
   end
   M.use_or_ask(prompt, typed.process, function(text, on_slip)
-    local target = { uri = typed.uri, process = text }
+    local target = { uri = typed.uri, module = typed.module, process = text }
     server.run(client, 'readProcess', target, function()
       on_target(target)
     end, function(message, _, _, _, details)

@@ -84,8 +84,7 @@ local function run_asking_for_values(client, name, argument, on_answer, asking)
   local function ask_for_values(message)
     vim.notify('procalg: ' .. message, vim.log.levels.WARN)
     prompts.ask('Values to try', asking.typed and asking.typed .. '; ', function(text, on_slip)
-      local values = vim.split(text, '%s*;%s*', { trimempty = true })
-      local bounded = vim.tbl_extend('force', argument, { values = values })
+      local bounded = vim.tbl_extend('force', argument, { values = prompts.values(text) })
       local again = { on_slip = on_slip, typed = text, sides = asking.sides }
       run_asking_for_values(client, name, bounded, on_answer, again)
     end)
@@ -200,13 +199,14 @@ function M.compare(client, left, right, relation)
 end
 
 ---@param client vim.lsp.Client
----@param argument { uri: string, process?: string, stored?: boolean, equivalence?: string, output?: string }
-function M.reduce(client, argument)
+---@param target procalg.Target
+---@param argument { stored?: boolean, equivalence?: string, output?: string }
+function M.reduce(client, target, argument)
   local name = argument.stored and 'reduce' or 'explore'
-  local request = { uri = argument.uri, process = argument.process, output = argument.output }
+  local request = vim.tbl_extend('error', target, { output = argument.output })
   request[argument.stored and 'equivalence' or 'reduce'] = argument.equivalence
   run_asking_for_values(client, name, request, function(answer)
-    M.show_verdict(client, 'Reduce ' .. (argument.process or ''), answer, true)
+    M.show_verdict(client, 'Reduce ' .. (target.process or ''), answer, true)
   end)
 end
 
@@ -288,14 +288,14 @@ end
 ---@param argument { uri: string, module?: string, position?: lsp.Position }
 function M.normal_form(client, argument)
   server.run(client, 'normalForm', argument, function(answer)
-    local sheet = Sheet.new()
+    local sheet, view = Sheet.new(), View.listing(answer.language)
     sheet:say({ vim.trim(answer.text) })
-    local buffer = vim.api.nvim_create_buf(false, true)
-    sheet:draw(buffer)
-    vim.bo[buffer].bufhidden = 'wipe'
-    vim.bo[buffer].syntax = answer.language
-    vim.keymap.set('n', 'q', vim.cmd.close, { buffer = buffer, desc = 'close' })
-    vim.api.nvim_open_win(buffer, true, { split = 'right', win = -1 })
+    view:draw(sheet)
+    view:rest_on(client, answer.basis)
+    vim.keymap.set('n', 'e', function()
+      view:close()
+      M.normal_form(client, argument)
+    end, { buffer = view.buffer, nowait = true, desc = 'ask again' })
   end)
 end
 

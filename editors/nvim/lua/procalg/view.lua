@@ -105,6 +105,15 @@ function View.float(title, sheet, keys)
   return view
 end
 
+---Opens a window at the right for the text of a specification.
+---@param syntax string
+---@return procalg.View
+function View.listing(syntax)
+  local view = open('procalg_listing', {}, { split = 'right', win = -1 })
+  vim.bo[view.buffer].syntax = syntax
+  return view
+end
+
 ---Opens a window at the right, in which `g?` lists the keys.
 ---@param filetype string
 ---@param keys procalg.Key[]

@@ -1,7 +1,8 @@
 // Views of modules: a module's normal form, its export, and the import graph.
 import * as vscode from "vscode";
 import type { Argument } from "../protocol";
-import { fileName, normalFormScheme } from "./documents";
+import { fileName } from "./documents";
+import { NormalForms } from "./normal-forms";
 import { Panel } from "./panel";
 import type { Server } from "./server";
 import { currentSubject } from "./subject";
@@ -10,9 +11,7 @@ export class Modules {
   private readonly imports: Panel<"imports">;
   /** The document whose imports are shown. */
   private importer?: string;
-  private readonly normalForms = new Map<string, string>();
-  private readonly changed = new vscode.EventEmitter<vscode.Uri>();
-  private readonly provider: vscode.Disposable;
+  private readonly normalForms: NormalForms;
 
   constructor(
     extensionUri: vscode.Uri,
@@ -24,26 +23,12 @@ export class Modules {
       basisOf: ({ basis }) => basis,
       askAgain: () => this.importer && this.drawImports(this.importer),
     });
-    this.provider = vscode.workspace.registerTextDocumentContentProvider(normalFormScheme, {
-      onDidChange: this.changed.event,
-      provideTextDocumentContent: (uri) => this.normalForms.get(uri.toString()),
-    });
+    this.normalForms = new NormalForms(server);
   }
 
   async showNormalForm(): Promise<void> {
     const { uri, position } = await currentSubject(this.server);
-    const argument = { uri, position };
-    const answer = await this.server.run("normalForm", argument, { title: "Flattening" });
-
-    const shown = vscode.Uri.from({
-      scheme: normalFormScheme,
-      path: `Normal form of ${fileName(uri)}`,
-    });
-    this.normalForms.set(shown.toString(), answer.text);
-    this.changed.fire(shown);
-    const flattened = await vscode.workspace.openTextDocument(shown);
-    await vscode.languages.setTextDocumentLanguage(flattened, answer.language);
-    await vscode.window.showTextDocument(shown, { viewColumn: vscode.ViewColumn.Beside });
+    await this.normalForms.show({ uri, position });
   }
 
   /** Opens the text as a new document, so that no file is written over. */
@@ -65,7 +50,7 @@ export class Modules {
 
   dispose(): void {
     this.imports.dispose();
-    this.provider.dispose();
+    this.normalForms.dispose();
   }
 
   private async drawImports(uri: string): Promise<void> {

@@ -123,7 +123,8 @@ function scrollToActive(list: HTMLElement): void {
 export function useKeys(keys: Record<string, () => void>): void {
   const latest = useRef(keys);
   latest.current = keys;
-  useEffect(() => {
+  // A later effect would lose a key that comes right after the first drawing.
+  useLayoutEffect(() => {
     const listener = (event: KeyboardEvent) => {
       const typing = (event.target as Element).matches("input:not([type=checkbox]), select");
       if (typing || event.ctrlKey || event.metaKey || event.altKey) return;

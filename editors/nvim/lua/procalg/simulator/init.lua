@@ -216,14 +216,11 @@ function M.random(words)
   elseif #seed > 15 then
     return server.complain('a seed has at most 15 digits')
   end
-  M.act(
-    'random',
-    {
-      steps = tonumber(steps) or default_run_length,
-      seed = tonumber(seed),
-      weighted = weighted > 0,
-    }
-  )
+  M.act('random', {
+    steps = tonumber(steps) or default_run_length,
+    seed = tonumber(seed),
+    weighted = weighted > 0,
+  })
 end
 
 ---@param action string

@@ -121,7 +121,7 @@ function Sequences({ proof }: { proof: Proof }) {
     root.current?.querySelector(".current > :last-child")?.scrollIntoView({ block: "nearest" });
   }, [proof.current, proof.goal?.text]);
   return (
-    <div class="sequences" ref={root}>
+    <div class={proof.proved ? "sequences finished" : "sequences"} ref={root}>
       {proof.sequences.map(({ label, start, lines }) => (
         <section class={label === proof.current ? "current" : ""}>
           <div class="line">

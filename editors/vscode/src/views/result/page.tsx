@@ -44,7 +44,7 @@ function Page({ state }: { state: Result }) {
         )}
         {state.kind === "reduction" && (
           <>
-            <Notice kind="pass">{state.message}</Notice>
+            <Notice kind="info">{state.message}</Notice>
             <Warnings warnings={state.warnings} />
             <p class="actions">Written to {state.output}</p>
           </>

@@ -85,7 +85,8 @@ function Page({ state }: { state: State }) {
         </section>
       </div>
       <RandomRun run={run} />
-      <Notices state={{ ...state, error: asking === undefined ? error : undefined }} />
+      {asking === undefined && error && <Notice kind="error">{error}</Notice>}
+      {!state.error && <Notes run={run} />}
       <div class="tabs" role="tablist" onKeyDown={moveAmongTabs}>
         {tabs.map((name) => (
           <button
@@ -153,14 +154,16 @@ function Toolbar({ run }: { run: Simulation }) {
   );
 }
 
-function Notices({ state: { run, error } }: { state: State }) {
+/** What the last action that worked has to say. */
+function Notes({ run }: { run: Simulation }) {
   return (
     <>
-      {error && <Notice kind="error">{error}</Notice>}
-      {!error && run.stopped && run.status === "running" && (
+      {run.stopped && run.status === "running" && (
         <Notice kind="info">The run halted: {run.stopped}</Notice>
       )}
-      {!error && run.notes.map((note) => <Notice kind="info">{note}</Notice>)}
+      {run.notes.map((note) => (
+        <Notice kind="info">{note}</Notice>
+      ))}
     </>
   );
 }
