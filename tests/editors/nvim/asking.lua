@@ -20,6 +20,27 @@ scenario('compares namesakes of two modules, and names the sides', function()
   user.see('left:  First.P\nright: Second.P\n\nno: ')
 end)
 
+scenario('reads a typed process in the module at the cursor, or in the one named', function()
+  user.open('Pair.psf')
+  user.go_to('Q = b')
+  vim.cmd('Procalg explore P')
+  user.see('3 transitions')
+  user.press('qG')
+  vim.cmd('Procalg explore P')
+  user.see('2 transitions')
+  user.press('q')
+  vim.cmd('Procalg prove First.Q')
+  user.see('A   Q')
+end)
+
+scenario('asks for the values of an open step among all assertions', function()
+  user.open('Relay.psf')
+  vim.fn.append(vim.fn.search('@deadlock-free Jam'), '-- @deadlock-free Relay')
+  user.will_reply('NUMBER=zro', 'NUMBER=zero')
+  vim.cmd('Procalg test')
+  user.see_message('2 passed, 1 failed')
+end)
+
 scenario('keeps the prompt after a slip in a process, formula or value', function()
   user.open('Relay.psf')
   local suggest = user.suggestion
@@ -104,17 +125,17 @@ scenario('indents a condition, and shows rewriting until cancelled', function()
   user.see('1 │ up(high(none)) → ')
   user.see('3 odd(high(none)) → ')
   user.press('q')
-  local report = ''
+  local has_reported = false
   vim.api.nvim_create_autocmd('LspProgress', {
     pattern = 'report',
-    once = true,
     callback = function(event)
-      report = event.data.params.value.message
+      has_reported = (event.data.params.value.message or ''):match('^rewriting: %d+ steps$') ~= nil
+      return has_reported
     end,
   })
   vim.cmd('Procalg rewrite ++strategy=leftmost-outermost forever(none)')
   user.await('the progress', function()
-    return report:match('^rewriting: %d+ steps$')
+    return has_reported
   end)
   vim.cmd('Procalg cancel')
   user.see_message('cancelled')

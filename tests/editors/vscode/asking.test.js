@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import path from "node:path";
 import { after, before } from "node:test";
 import { scenariosIn, see } from "./scenario.js";
-import { until, Workbench } from "./workbench.js";
+import { Workbench } from "./workbench.js";
 
 const code = new Workbench();
 before(async () => {
@@ -134,7 +134,7 @@ scenario("starts one job for a double click on a lens", "Relay.psf", async () =>
   await code.clickLens("Relay.psf", "Jam =", "Explore");
   await see(await code.view("result"), "A shortest trace to a deadlock");
   assert.equal(await progress.count(), 1);
-  await progress.getByRole("button", { name: "Cancel" }).click();
+  await code.cancel("Exploring Endless");
   await progress.waitFor({ state: "detached" });
 });
 
@@ -154,13 +154,24 @@ scenario("takes the steps that were meant in the simulator", "Relay.psf", async 
   await see(view, "step 21");
 });
 
-scenario("drops the error of a value that was given up on", "Relay.psf", async () => {
+scenario("drops an old note, and the error of a value given up on", "Relay.psf", async () => {
   await code.clickLens("Relay.psf", "Relay =", "Simulate");
   const view = await code.view("simulator");
+  const accept = async (value) => {
+    await view.locator("#menu").getByRole("option").filter({ hasText: "accept" }).click();
+    await view.locator("#value-0").fill(value);
+    await view.locator("#value-0").press("Enter");
+  };
+  await accept("zero");
+  await see(view, "step 1");
   await view.locator("#menu").press("1");
-  await view.locator("#value-0").fill("nonsense");
-  await view.locator("#value-0").press("Enter");
+  await see(view, "step 2");
+  await view.locator("#menu").press("e");
+  const note = view.getByText("replayed the whole run");
+  await note.waitFor();
+  await accept("nonsense");
   await view.getByRole("alert").waitFor();
+  assert.equal(await note.count(), 0);
   await view.locator("#value-0").press("Escape");
   await view.getByRole("alert").waitFor({ state: "detached" });
 });
@@ -176,15 +187,7 @@ scenario("indents a condition, and shows rewriting until cancelled", "Binary.psf
 
   await code.command("procalg: Rewrite the Selection");
   await code.answer("A term", "forever(none)");
-  const progress = code.notification(/Rewriting: [\d,]+ steps/);
-  await until("a click on Cancel", () =>
-    progress
-      .getByRole("button", { name: "Cancel" })
-      .click({ timeout: 5000 })
-      .then(
-        () => true,
-        () => false,
-      ),
-  );
+  await code.notification(/Rewriting: [\d,]+ steps/).waitFor();
+  await code.cancel("Rewriting");
   await see(view, "Rewriting was cancelled.");
 });

@@ -327,12 +327,16 @@ scenario("shows an initial algebra, the imports and a normal form", "Relay.psf",
   assert.deepEqual(modules.map(({ label }) => label).sort(), ["Numbers", "Relay"]);
   await portray("imports");
   await code.command("procalg: Show the Module's Normal Form");
-  await code.page
-    .locator(".monaco-editor[data-uri^=procalg-normal-form]")
-    .getByText("plus")
-    .first()
-    .waitFor();
+  const form = code.page.locator(".monaco-editor[data-uri^=procalg-normal-form]");
+  await form.getByText("plus").first().waitFor();
   await portray("normal-form");
+
+  const numbers = path.join(code.folder, "Numbers.psf");
+  const original = fs.readFileSync(numbers, "utf8");
+  fs.writeFileSync(numbers, original.replace("[P0]", "[Q0]"));
+  await code.clickLens("%20Relay.psf", "module", "Outdated: Numbers.psf has changed. Ask again");
+  await form.getByText("Q0").waitFor();
+  fs.writeFileSync(numbers, original);
 });
 
 scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", async () => {
@@ -342,7 +346,8 @@ scenario("makes a proof step at a subterm, and finds the rest", "Choice.psf", as
   await option("UNFOLD").click();
   await see(view, "= a . (b + c)");
   const sum = view.locator(".subterm", { hasText: /^\(?b \+ c\)?$/ });
-  const { width, height } = await sum.boundingBox();
+  // The operator is in the middle. Playwright would take the middle of the first operand.
+  const { width, height } = await until("the sum", () => sum.boundingBox());
   await sum.click({ position: { x: width / 2, y: height / 2 } });
   await view.locator(".subterm.chosen", { hasText: /^\(?b \+ c\)?$/ }).waitFor();
   await portray("proof");
@@ -367,7 +372,7 @@ scenario("cancels an endless exploration", "Relay.psf", async () => {
   const progress = code.notification("Exploring Endless");
   await progress.waitFor();
   await portray("progress");
-  await progress.getByRole("button", { name: "Cancel" }).click();
+  await code.cancel("Exploring Endless");
   await progress.waitFor({ state: "detached" });
   await simulate("Clock");
 });

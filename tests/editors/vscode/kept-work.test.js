@@ -19,6 +19,10 @@ after(() => code.stop());
 const option = (view, text) => view.getByRole("option").filter({ hasText: text }).first();
 const inFolder = (name) => path.join(code.folder, name);
 
+/** The file is there before its text is. */
+const saved = (name) =>
+  until(name, () => fs.existsSync(inFolder(name)) && fs.readFileSync(inFolder(name), "utf8"));
+
 async function unfoldLeft() {
   await code.clickLens("Choice.psf", "Left =", "Prove");
   const view = await code.view("proof");
@@ -74,7 +78,7 @@ scenario("asks before another Prove lens replaces a proof", "Choice.psf", async 
   await code.decide(question, "Save");
   await saveProof("Choice.proof", "lens.proof");
   await view.getByText("Right").first().waitFor();
-  assert.match(fs.readFileSync(inFolder("lens.proof"), "utf8"), /a \. \(b \+ c\)/);
+  assert.match(await saved("lens.proof"), /a \. \(b \+ c\)/);
 });
 
 scenario("asks when the panel of a proof is closed", "Choice.psf", async () => {
@@ -89,7 +93,7 @@ scenario("keeps a proof through a restart and a reload", "Choice.psf", async () 
   let view = await unfoldLeft();
   await view.getByRole("button", { name: "State a claim" }).click();
   await view.getByLabel("The claim").fill("Left = Right");
-  await code.command("procalg: Restart the Server");
+  await code.restartServer();
   await view.getByRole("button", { name: "Undo", disabled: true }).waitFor();
   await view.getByLabel("The claim").press("Enter");
   await see(view, "open");
@@ -104,8 +108,7 @@ scenario("keeps a proof through a restart and a reload", "Choice.psf", async () 
   await code.command("View: Close All Editor Groups");
   await code.decide(question, "Save");
   await saveProof("Choice.proof", "reloaded.proof");
-  await until("the saved proof", () => fs.existsSync(inFolder("reloaded.proof")));
-  assert.match(fs.readFileSync(inFolder("reloaded.proof"), "utf8"), /claim Left = Right/);
+  assert.match(await saved("reloaded.proof"), /claim Left = Right/);
 });
 
 scenario("goes on with a proof's own module, unsaved text and name", "first.proof", async () => {
@@ -116,17 +119,16 @@ scenario("goes on with a proof's own module, unsaved text and name", "first.proo
   await see(view, "proved");
   await view.getByRole("button", { name: "Save" }).click();
   await saveProof("first.proof", "second.proof");
-  await until("the saved proof", () => fs.existsSync(inFolder("second.proof")));
   const original = fs.readFileSync(inFolder("first.proof"), "utf8");
   const typed = original.replace("claim", "# Not yet saved.\nclaim");
-  assert.equal(fs.readFileSync(inFolder("second.proof"), "utf8"), typed);
+  assert.equal(await saved("second.proof"), typed);
   await code.command("View: Focus First Editor Group");
   await code.command("File: Revert File");
 });
 
 scenario("keeps a run through a restart and a reload", "Relay.psf", async () => {
   const view = await runClock();
-  await code.command("procalg: Restart the Server");
+  await code.restartServer();
   await redoOnClock(view);
   await view.getByRole("button", { name: "Undo" }).click();
   await see(view, "step 1 of 2");

@@ -6,7 +6,7 @@ export function scenariosIn(code) {
   return (name, file, play) =>
     test(name, async () => {
       try {
-        await code.command("View: Close All Editor Groups");
+        await code.closeAll();
         await code.open(file);
         await play();
       } catch (error) {

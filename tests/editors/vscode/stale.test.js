@@ -56,7 +56,7 @@ scenario("shows no proof as proved once its text has changed", "Choice.psf", asy
   await code.clickLens("Choice.psf", "Left =", "Prove");
   const view = await code.view("proof");
   await view.getByRole("button", { name: "State a claim" }).click();
-  await view.getByLabel("The claim").waitFor();
+  await view.getByLabel("The claim").and(view.locator(":focus")).waitFor();
   await code.page.keyboard.type("Right\n");
   await see(view, "Left = Right");
   await view.getByRole("button", { name: "Find the proof" }).click();
@@ -74,7 +74,7 @@ scenario("shows no proof as proved once its text has changed", "Choice.psf", asy
 scenario("minds a run's import and no other file, after a restart", "Relay.psf", async () => {
   await code.clickLens("Relay.psf", "Jam =", "Simulate");
   const view = await code.view("simulator");
-  await code.command("procalg: Restart the Server");
+  await code.restartServer();
   await code.clickLens("Relay.psf", "Clock =", "Simulate");
   await view.getByRole("heading", { name: "Clock" }).waitFor();
   await insert("Lamp.psf", "shine(true)", "x");
@@ -114,7 +114,7 @@ scenario("keeps the graph when its reduction is cancelled", "Relay.psf", async (
   await graph.getByText("nearest to the start").waitFor();
   const reduce = graph.getByLabel("Reduce");
   await reduce.selectOption("strong");
-  await code.notification("Exploring Endless").getByRole("button", { name: "Cancel" }).click();
+  await code.cancel("Exploring Endless");
   await until("no reduction", async () => (await reduce.inputValue()) === "");
   await graph.getByText("nearest to the start").waitFor();
 });

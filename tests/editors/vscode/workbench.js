@@ -7,9 +7,10 @@ import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
+import { clickAtOnce } from "./click.js";
 
 export const output = path.join(import.meta.dirname, "../output");
-const patienceMs = Number(process.env.PROCALG_TEST_PATIENCE_MS ?? 120_000);
+const patienceMs = Number(process.env.PROCALG_TEST_PATIENCE_MS ?? 60_000);
 
 const quietSettings = {
   "telemetry.telemetryLevel": "off",
@@ -43,6 +44,9 @@ export async function until(what, condition) {
     await sleep(150);
   }
 }
+
+const entry = (text) => ({ within: ".quick-input-list", selector: ".label-name", text });
+const editorOf = (name) => `.editor-instance .monaco-editor[data-uri$="${name}"]`;
 
 export class Workbench {
   /** What the server and the browser complained of. */
@@ -126,8 +130,8 @@ export class Workbench {
     fs.writeFileSync(path.join(home, ".profile"), 'PATH="$HOME/programs:$PATH"\n');
     const { PATH } = process.env;
     const env = { PATH, SHELL: "/bin/sh", HOME: home, TMPDIR: home, EXTENSIONS_GALLERY: "{}" };
-    const entry = createRequire(import.meta.url).resolve("code-server/out/node/entry.js");
-    const common = [entry, "--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/added`];
+    const main = createRequire(import.meta.url).resolve("code-server/out/node/entry.js");
+    const common = [main, "--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/added`];
     const vsix = path.join(output, "procalg.vsix");
     execFileSync(process.execPath, [...common, "--install-extension", vsix], { env });
 
@@ -154,8 +158,15 @@ export class Workbench {
   /** Types into the open pick list, and takes the entry with that label. */
   async pick(label, typed = label) {
     await this.page.locator(".quick-input-box input").fill(typed);
-    const name = this.page.locator(".quick-input-list .label-name");
-    await name.getByText(label, { exact: true }).first().click();
+    await this.#click(entry(label));
+  }
+
+  async #click(wanted, timeout = patienceMs) {
+    await this.page
+      .waitForFunction(clickAtOnce, wanted, { polling: 50, timeout })
+      .catch((cause) => {
+        throw new Error(`never could click ${JSON.stringify(wanted)}`, { cause });
+      });
   }
 
   /** Waits for the pick list or input box with this title. */
@@ -180,17 +191,16 @@ export class Workbench {
     // A view that has just opened may take the focus, and that closes the list.
     await until(`${label} in Quick Open`, async () => {
       const input = this.page.locator(".quick-input-box input");
-      const entry = this.page
-        .locator(".quick-input-list .label-name")
-        .getByText(label, { exact: true });
       const attempt = { timeout: 10_000 };
       try {
         if (!(await input.isVisible()))
           await this.page.locator(".command-center-center").click(attempt);
         await input.fill(typed, attempt);
-        await entry.first().click(attempt);
+        await this.#click(entry(label), attempt.timeout);
         return true;
       } catch {
+        // An open list does not learn of commands that come later.
+        await input.press("Escape", { timeout: 1000 }).catch(() => undefined);
         return false;
       }
     });
@@ -206,7 +216,21 @@ export class Workbench {
   }
 
   editor(name) {
-    return this.page.locator(`.editor-instance .monaco-editor[data-uri$="${name}"]`);
+    return this.page.locator(editorOf(name));
+  }
+
+  /** Waits for the views to go too, lest one be taken for the next of its kind. */
+  async closeAll() {
+    await this.command("View: Close All Editor Groups");
+    const open = this.page.locator(".editor-group-container .tab, iframe.webview");
+    await open.first().waitFor({ state: "detached" });
+  }
+
+  /** Waits until the lenses of the old server are gone, as a click on one of them does nothing. */
+  async restartServer() {
+    const lens = await this.page.waitForSelector(".codelens-decoration:has(a):visible");
+    await this.command("procalg: Restart the Server");
+    await this.page.waitForFunction((lens) => !lens.isConnected, lens);
   }
 
   /** Puts the cursor at the start of the text's first occurrence in a file of the folder. */
@@ -214,21 +238,17 @@ export class Workbench {
     const before = fs.readFileSync(path.join(this.folder, name), "utf8").split(text)[0].split("\n");
     const [line, column] = [before.length, before.at(-1).length + 1];
     await this.#quickOpen(name, `${name}:${line}:${column}`);
-    await this.page.locator(".statusbar").getByText(`Ln ${line}, Col ${column}`).waitFor();
+    await this.page
+      .locator(".statusbar")
+      .getByText(`Ln ${line}, Col ${column}`, { exact: true })
+      .waitFor();
+    await this.page.locator(`${editorOf(name)}.focused`).waitFor();
   }
 
   /** Clicks the lens with this title that stands above the line with this text. */
   async clickLens(name, text, title) {
-    const line = this.editor(name).locator(".view-line", { hasText: text }).first();
-    const lenses = this.editor(name).locator(".codelens-decoration a", { hasText: title });
-    const lens = await until(`the lens ${title} above ${text}`, async () => {
-      // A line has no box while it is being drawn again.
-      const { y, height } = (await line.boundingBox()) ?? {};
-      const tops = await lenses.evaluateAll((all) => all.map((a) => a.getBoundingClientRect().y));
-      const index = tops.findIndex((top) => top < y && top > y - 1.5 * height);
-      return index >= 0 && lenses.nth(index);
-    });
-    await lens.click();
+    const selector = ".codelens-decoration a";
+    await this.#click({ within: editorOf(name), selector, text: title, above: text });
   }
 
   /** The frame of one of the extension's views, once it has drawn itself. */
@@ -254,6 +274,12 @@ export class Workbench {
 
   notification(text) {
     return this.page.locator(".notification-toast", { hasText: text });
+  }
+
+  /** Cancels the work whose progress notification has this text. */
+  async cancel(having) {
+    const selector = ".monaco-button";
+    await this.#click({ within: ".notification-toast", having, selector, text: "Cancel" });
   }
 
   async switchTheme() {
