@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 
 /// A smaller block is never held against the room in the control group.
 const LARGE_BYTES: usize = 16 << 20;
+#[cfg(target_os = "linux")]
+const HUGE_BYTES: usize = 4 << 20;
 const RETRY_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Is told how long the thread has waited. It must not allocate. If it returns, the thread waits on.
@@ -69,7 +71,7 @@ pub(super) fn trim() {
 unsafe impl GlobalAlloc for Patient {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        patiently(|| {
+        patiently(layout.size(), || {
             // A new block is soon filled, unlike one that has grown or that starts as zeros.
             if layout.size() >= LARGE_BYTES && layout.size() > GROUP_ROOM.load(Ordering::Relaxed) {
                 return std::ptr::null_mut();
@@ -82,13 +84,13 @@ unsafe impl GlobalAlloc for Patient {
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: The caller's duties are those of `System`.
-        patiently(|| unsafe { System.alloc_zeroed(layout) })
+        patiently(layout.size(), || unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: The block is one of `System`, and a refusal leaves it as it was.
-        patiently(|| unsafe { System.realloc(block, layout, size) })
+        patiently(size, || unsafe { System.realloc(block, layout, size) })
     }
 
     #[inline]
@@ -99,13 +101,34 @@ unsafe impl GlobalAlloc for Patient {
 }
 
 #[inline(always)]
-fn patiently(attempt: impl Fn() -> *mut u8) -> *mut u8 {
+fn patiently(size: usize, attempt: impl Fn() -> *mut u8) -> *mut u8 {
     let block = attempt();
     if block.is_null() {
-        wait(&attempt)
-    } else {
-        block
+        return wait(&attempt);
     }
+    #[cfg(target_os = "linux")]
+    if size >= HUGE_BYTES {
+        ask_for_huge_pages(block, size);
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = size;
+    block
+}
+
+/// Filling a large block page by page can take longer than the work that fills it.
+#[cfg(target_os = "linux")]
+#[cold]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    // SAFETY: It takes an integer, and changes nothing.
+    let offset = block.addr() % unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    // SAFETY: The pages are mapped, since they hold the block, and this hint changes no content.
+    unsafe {
+        libc::madvise(
+            block.wrapping_sub(offset).cast(),
+            offset + size,
+            libc::MADV_HUGEPAGE,
+        )
+    };
 }
 
 #[cold]

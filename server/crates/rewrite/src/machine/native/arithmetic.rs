@@ -51,7 +51,7 @@ impl Translation<'_> {
         };
         let are_small = self.are_small(operands, None);
         let mut condition = self.builder.ins().icmp(code, left, right);
-        if let Some(ordered) = ordered {
+        if let Some((ordered, are_small)) = ordered.zip(are_small) {
             let [terms, done] = [(); 2].map(|()| self.builder.create_block());
             let is_same = self.builder.ins().icmp(IntCC::Equal, left, right);
             let is_plain = self.builder.ins().bor(are_small, is_same);
@@ -64,7 +64,7 @@ impl Translation<'_> {
             self.builder.ins().jump(done, &[holds.into()]);
             condition = self.builder.append_block_param(done, I8);
             self.go_on_in(done);
-        } else {
+        } else if let Some(are_small) = are_small {
             self.require(are_small);
         }
         let [falsehood, truth] = truths.map(|it| self.operand(Operand::Constant(it)));
@@ -89,9 +89,16 @@ impl Translation<'_> {
                 self.builder.ins().iadd(value, zero)
             }
             Arithmetic::Multiply => {
-                let (product, overflows) = self.builder.ins().smul_overflow(one, other);
-                let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, overflows, 0);
+                let [one, other] = [one, other].map(|it| self.builder.ins().sextend(I64, it));
+                let product = self.builder.ins().imul(one, other);
+                let raised = self
+                    .builder
+                    .ins()
+                    .iadd_imm_u(product, i64::from(ZERO - SMALL));
+                let excess = self.builder.ins().ushr_imm_u(raised, 31);
+                let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, excess, 0);
                 self.require(fits);
+                let product = self.builder.ins().ireduce(I32, product);
                 self.builder.ins().iadd(product, zero)
             }
             Arithmetic::Quotient | Arithmetic::Remainder => {
@@ -111,9 +118,14 @@ impl Translation<'_> {
             }
             Arithmetic::Divide | Arithmetic::Power | Arithmetic::SquareRoot => return None,
         };
-        let are_small = self.are_small(operands, Some(word));
-        self.require(are_small);
-        Some(self.builder.ins().uextend(I64, word))
+        use Arithmetic::{Absolute, Add, Negate, Subtract};
+        let may_grow = matches!(operation, Add | Subtract | Negate | Absolute);
+        if let Some(are_small) = self.are_small(operands, may_grow.then_some(word)) {
+            self.require(are_small);
+        }
+        let result = self.builder.ins().uextend(I64, word);
+        self.small.insert(result);
+        Some(result)
     }
 
     /// The quotient, rounded down, and the remainder, for a positive divisor.
@@ -134,15 +146,17 @@ impl Translation<'_> {
         word
     }
 
-    /// Whether the operands are small integers, and a result of 32 bits too.
-    fn are_small(&mut self, operands: [Value; 2], result: Option<Value>) -> Value {
-        let mut all = result.unwrap_or_else(|| self.builder.ins().iconst(I32, i64::from(u32::MAX)));
-        for operand in operands {
-            if self.constants.get(&operand).is_none_or(|&it| it < SMALL) {
-                let operand = self.builder.ins().ireduce(I32, operand);
-                all = self.builder.ins().band(all, operand);
-            }
+    /// Whether the operands are small integers, and a result of 32 bits too. `None` if that is known.
+    fn are_small(&mut self, operands: [Value; 2], result: Option<Value>) -> Option<Value> {
+        let mut all = result;
+        for operand in operands.into_iter().filter(|it| !self.small.contains(it)) {
+            let word = self.builder.ins().ireduce(I32, operand);
+            all = Some(all.map_or(word, |it| self.builder.ins().band(it, word)));
         }
-        self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, all, 0)
+        Some(
+            self.builder
+                .ins()
+                .icmp_imm_s(IntCC::SignedLessThan, all?, 0),
+        )
     }
 }

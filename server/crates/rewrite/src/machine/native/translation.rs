@@ -1,12 +1,12 @@
 //! Translates the operations of one routine to Cranelift's instructions.
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, Inst, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{Block, Inst, InstBuilder, InstructionData, MemFlagsData, Value};
 use cranelift_frontend::{FunctionBuilder, Switch, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::Module;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convention::{
     self, CONTEXT, NURSERY_END, NURSERY_START, REGISTERS, STACK_LIMIT, STOPPED, UNORDERED,
@@ -44,7 +44,8 @@ pub(super) struct Translation<'a> {
     exit: Option<Block>,
     /// The blocks that stop, with the operation and the values of the live registers.
     stops: Vec<(Block, usize, Vec<(Register, Value)>)>,
-    pub(super) constants: FxHashMap<Value, Word>,
+    /// The values that are small integers wherever they are defined.
+    pub(super) small: FxHashSet<Value>,
     /// The truth values of comparisons, each with its condition, and with false and true.
     pub(super) truths: FxHashMap<Value, (Value, [TermId; 2])>,
 }
@@ -90,7 +91,7 @@ impl<'a> Translation<'a> {
             targets: FxHashMap::default(),
             exit: None,
             stops: Vec::new(),
-            constants: FxHashMap::default(),
+            small: FxHashSet::default(),
             truths: FxHashMap::default(),
         };
         translation.take_counters(parameters[0], parameters[1]);
@@ -555,10 +556,16 @@ impl<'a> Translation<'a> {
         self.go_on_in(next);
     }
 
-    pub(super) fn branch_unless(&mut self, condition: Value, target: Block) {
-        let next = self.builder.create_block();
-        self.builder.ins().brif(condition, next, &[], target, &[]);
-        self.go_on_in(next);
+    /// Cranelift lays the second target of a branch out first, so the condition is turned round.
+    fn branch_unless(&mut self, condition: Value, target: Block) {
+        let graph = &self.builder.func.dfg;
+        let negation = match graph.value_def(condition).inst().map(|it| graph.insts[it]) {
+            Some(InstructionData::IntCompare { cond, args, .. }) => {
+                self.builder.ins().icmp(cond.complement(), args[0], args[1])
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0),
+        };
+        self.branch_if(negation, target);
     }
 
     fn branch_if_number(&mut self, word: Value, target: Block) {
@@ -600,7 +607,7 @@ impl<'a> Translation<'a> {
             Operand::Register(register) => self.get(register),
             Operand::Constant(term) => {
                 let value = self.builder.ins().iconst(I64, i64::from(term.0));
-                self.constants.insert(value, term.0);
+                self.small.extend(tags::as_small(term.0).map(|_| value));
                 value
             }
         }
