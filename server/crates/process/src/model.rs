@@ -16,7 +16,9 @@ mod groups;
 mod index;
 mod places;
 mod routes;
+mod shortcuts;
 mod summands;
+mod sums;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -39,7 +41,9 @@ pub(crate) use dictionary::{Codec, Dictionary};
 use groups::{Job, LocalMove};
 use places::{Names, Places};
 use routes::Routes;
-use summands::{Shortcut, Sources};
+use shortcuts::Shortcut;
+use summands::Sources;
+use sums::Sums;
 
 /// What the workers of one search share.
 pub(crate) struct ProcessSource {
@@ -71,6 +75,7 @@ pub(crate) struct ProcessModel {
     jobs: Table<GroupId, Job>,
     guards: FxHashMap<GroupId, Arc<Sources>>,
     shortcuts: FxHashMap<GroupId, Arc<Shortcut>>,
+    sums: Sums,
     moves: IndexVec<MoveId, LocalMove>,
 }
 
@@ -107,6 +112,7 @@ impl Source for ProcessSource {
             jobs: Table::default(),
             guards: FxHashMap::default(),
             shortcuts: FxHashMap::default(),
+            sums: Sums::default(),
             moves: IndexVec::new(),
             usual_steps: None,
             stepper,
@@ -177,6 +183,7 @@ impl Model for ProcessModel {
 
     fn forget(&mut self) {
         self.routes.forget();
+        self.sums.prepared.clear();
         (self.jobs, self.guards, self.shortcuts, self.moves) = Default::default();
     }
 

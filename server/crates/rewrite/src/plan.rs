@@ -33,7 +33,6 @@ pub struct Plan {
     /// `None` if some variable has no list of values.
     loops: Option<Vec<Loop>>,
     first_reads: Vec<usize>,
-    listed: Vec<usize>,
 }
 
 /// How a run of a plan ended.
@@ -95,9 +94,14 @@ impl Plan {
         &self.first_reads
     }
 
-    /// The slots of the bound variables that the guard mentions, if it can list them all.
-    pub fn listed(&self) -> Option<&[usize]> {
-        self.loops.as_ref().map(|_| &self.listed[..])
+    /// Whether it can list all bound variables that the guard mentions.
+    pub fn is_complete(&self) -> bool {
+        self.loops.is_some()
+    }
+
+    /// Whether it lists any variable.
+    pub fn has_loops(&self) -> bool {
+        self.loops.as_ref().is_some_and(|it| !it.is_empty())
     }
 }
 

@@ -1,5 +1,7 @@
 //! The groups of a process: what each reads, and the steps that it gives.
 
+use std::sync::Arc;
+
 use procalg_explore::{
     ArgumentsId, ConditionId, Group, GroupId, Layout, Remark, SlotId, Step, Successors, Update,
     Vector,
@@ -11,9 +13,12 @@ use super::ProcessModel;
 use super::dictionary::Control;
 use super::finishing::Task;
 use super::places::{HANDLER, Operator, PlaceId, RUNNING, Register, WAITING};
+use super::shortcuts::Assignment;
 use super::summands::Part;
-use crate::offer::{Offer, Residual};
+use super::sums::BranchId;
+use crate::offer::{Move, Offer, Residual};
 use crate::state::{State, Values};
+use crate::stepper::Stepper;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Job {
@@ -21,6 +26,9 @@ pub(super) enum Job {
     Control(PlaceId),
     Guard(Part),
     Summand(Part),
+    /// The conjuncts of a branch of a sum that read no variable of the sum.
+    BranchGuard(BranchId),
+    Branch(BranchId),
 
     /// Whether some places can terminate without a step, one by one from the last.
     Termination(Termination),
@@ -54,6 +62,7 @@ pub(super) enum Target {
         carried: Values,
     },
     Known(Update),
+    Assigned(Arc<Assignment>),
 }
 
 impl ProcessModel {
@@ -71,6 +80,8 @@ impl ProcessModel {
             },
             Job::Guard(part) => self.describe_guard(group, part, layout),
             Job::Summand(part) => self.describe_summand(group, part, layout),
+            Job::BranchGuard(branch) => self.describe_branch_guard(group, branch, layout),
+            Job::Branch(branch) => self.describe_branch(group, branch, layout),
 
             Job::Termination(job) => {
                 let next = self.places[job.pending[job.pending.len() - 1]];
@@ -99,6 +110,11 @@ impl ProcessModel {
             Job::Control(place) => self.enable(place, state, found),
             Job::Guard(part) => self.test_guard(group, part, state, found),
             Job::Summand(part) => self.step_summand(group, part, state, found),
+            Job::BranchGuard(branch) => {
+                self.test_branch_guard(group, branch, state, found);
+                Ok(())
+            }
+            Job::Branch(branch) => self.step_branch(group, branch, state, found),
 
             Job::Termination(job) => self.test_termination(job, state, found),
         };
@@ -136,7 +152,7 @@ impl ProcessModel {
             Control::Point(point) if self.registers_of(point).is_empty() => {
                 self.add_moves(place, [point, point], state.layout, found)?
             }
-            Control::Point(point) => self.enable_parts(place, point, found),
+            Control::Point(point) => self.enable_parts(place, point, found)?,
             Control::Operator(operator, count) => {
                 self.enable_operands(place, operator, count, state.layout, found)
             }
@@ -254,12 +270,25 @@ impl ProcessModel {
         layout: &mut Layout,
         found: &mut Successors,
     ) -> Outcome<()> {
+        self.add_moves_of(place, source, layout, found, |stepper, moves| {
+            stepper.expand(state, moves)
+        })
+    }
+
+    pub(super) fn add_moves_of(
+        &mut self,
+        place: PlaceId,
+        source: State,
+        layout: &mut Layout,
+        found: &mut Successors,
+        expand: impl FnOnce(&mut Stepper, &mut Vec<Move>) -> Outcome<bool>,
+    ) -> Outcome<()> {
         let mut moves = Vec::new();
         let demand = self
             .routes
             .demand(&mut self.stepper.solver, &self.places, place);
         self.stepper
-            .demanding(demand, |it| it.expand(state, &mut moves))?;
+            .demanding(demand, |it| expand(it, &mut moves))?;
         for each in moves {
             let (residual, carried) = (each.residual, each.offer.carried.clone());
             let target = Target::Pending {
@@ -324,6 +353,10 @@ impl ProcessModel {
     ) -> Outcome<Update> {
         let (source, residual, carried) = match &local.target {
             Target::Known(update) => return Ok(update.clone()),
+            Target::Assigned(assignment) => {
+                let update = self.assigned_update(assignment, values, layout);
+                return update.map_err(|it| it.at(local.span));
+            }
             Target::Pending {
                 source,
                 residual,

@@ -130,6 +130,10 @@ impl Routes {
         self.known.conditions.intern(SmallVec::new());
     }
 
+    pub(super) fn has_stuck_values(&self) -> bool {
+        self.index.has_stuck_values
+    }
+
     pub(super) fn revision(&self) -> usize {
         self.index.revision + self.experience.revision
     }

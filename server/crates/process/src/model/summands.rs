@@ -3,16 +3,14 @@
 
 use std::sync::Arc;
 
-use procalg_explore::{Group, GroupId, Layout, SlotId, Successors, Update, Vector};
-use procalg_rewrite::{Template, TermId};
-use procalg_spec::{ActionId, Outcome, Span, VariableId};
+use procalg_explore::{Group, GroupId, Layout, SlotId, Successors, Vector};
+use procalg_rewrite::TermId;
+use procalg_spec::{Outcome, VariableId};
 
 use super::ProcessModel;
 use super::encoding::Registers;
-use super::groups::{Job, LocalMove, Target};
+use super::groups::Job;
 use super::places::{PlaceId, Register};
-use crate::filter::FilterId;
-use crate::offer::Offer;
 use crate::program::{CodeId, Kind, Use};
 use crate::state::{Node, State, Values};
 use crate::stepper::Environment;
@@ -20,24 +18,10 @@ use crate::with_stack;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Part {
-    place: PlaceId,
-    point: State,
+    pub place: PlaceId,
+    pub point: State,
     /// It is within the code that the point runs. `None` is the whole of a point that runs no code.
-    code: Option<CodeId>,
-}
-
-/// A summand that is an atom and a call, whose target differs from state to state only in its values.
-/// They are then all that is worked out, and no state is made.
-pub(super) struct Shortcut {
-    reads: Registers,
-    sources: Sources,
-    filter: FilterId,
-    action: Option<ActionId>,
-    arguments: Vec<Template>,
-    span: Span,
-    /// Without the parameters that are set.
-    update: Update,
-    assignments: Vec<(SlotId, Template)>,
+    pub code: Option<CodeId>,
 }
 
 /// Where the variables of the code that a point runs get their values.
@@ -47,34 +31,36 @@ pub(super) struct Sources {
     slots: Vec<(usize, SlotId)>,
 }
 
-/// The level of the placeholders for the arguments of the call in a [`Shortcut`].
-const ARGUMENT_LEVEL: u8 = 16;
-
 const FEW_PARAMETERS: usize = 2;
 
 impl ProcessModel {
-    pub(super) fn enable_parts(&mut self, place: PlaceId, point: State, found: &mut Successors) {
+    pub(super) fn enable_parts(
+        &mut self,
+        place: PlaceId,
+        point: State,
+        found: &mut Successors,
+    ) -> Outcome<()> {
         let code = self.running_code(point).map(|it| it.0);
-        self.enable_part(Part { place, point, code }, found);
+        self.enable_part(Part { place, point, code }, found)
     }
 
-    fn enable_part(&mut self, part: Part, found: &mut Successors) {
+    fn enable_part(&mut self, part: Part, found: &mut Successors) -> Outcome<()> {
         let program = Arc::clone(&self.stepper.program);
         let job = match part.code.map(|it| &program.codes[it].kind) {
-            Some(Kind::Deadlock) => return,
+            Some(Kind::Deadlock) => return Ok(()),
+            Some(Kind::Sum(..)) => return self.enable_sum(part, found),
             Some(Kind::Choice(summands)) => {
                 let mut parts = summands.iter().map(|&it| Part {
                     code: Some(it),
                     ..part
                 });
-                return parts
-                    .by_ref()
-                    .for_each(|it| with_stack(|| self.enable_part(it, found)));
+                return parts.try_for_each(|it| with_stack(|| self.enable_part(it, found)));
             }
             Some(Kind::Conditional(..)) => Job::Guard(part),
             _ => Job::Summand(part),
         };
         found.groups.push(self.jobs.intern(job));
+        Ok(())
     }
 
     /// The code that a point runs, if all that stands around it distributes over a choice.
@@ -90,18 +76,27 @@ impl ProcessModel {
         }
     }
 
-    /// The point with the part in the place of its running code.
-    fn state_of(&mut self, state: State, code: Option<CodeId>) -> State {
+    /// The point with the part in the place of its running code, and with `given` as its environment
+    /// unless that is empty.
+    pub(super) fn state_of(
+        &mut self,
+        state: State,
+        code: Option<CodeId>,
+        given: &[TermId],
+    ) -> State {
         let (node, Some(code)) = (self.stepper.states[state].clone(), code) else {
             return state;
         };
         if let Node::Thunk(whole, values) = &node {
-            return self
-                .stepper
-                .thunk(code, &self.stepper.environment(*whole, values));
+            return match given {
+                [] => self
+                    .stepper
+                    .thunk(code, &self.stepper.environment(*whole, values)),
+                _ => self.stepper.thunk(code, given),
+            };
         }
         let mut operands = node.operands();
-        operands[0] = self.state_of(operands[0], Some(code));
+        operands[0] = self.state_of(operands[0], Some(code), given);
         self.stepper
             .intern(node.with(Values::from_slice(node.values()), &operands))
     }
@@ -143,14 +138,14 @@ impl ProcessModel {
             .for_each(|it| self.add_reads(it, how, found));
     }
 
-    fn reads_of(&self, state: State) -> Registers {
+    pub(super) fn reads_of(&self, state: State) -> Registers {
         let mut reads = Registers::new();
         self.add_reads(state, Use::Step, &mut reads);
         reads
     }
 
     /// A component with few parameters reads them all, which spares the work of moving them later.
-    fn summand_reads(&self, place: PlaceId, summand: State) -> Registers {
+    pub(super) fn summand_reads(&self, place: PlaceId, summand: State) -> Registers {
         let all = self.placeholders_in(summand);
         let names: rustc_hash::FxHashSet<u32> = all.iter().map(|it| it.name).collect();
         match self.places[place].is_in_merge && names.len() <= FEW_PARAMETERS {
@@ -160,7 +155,7 @@ impl ProcessModel {
     }
 
     /// The registers of these variables of the code that a point runs.
-    fn registers_for(&self, point: State, variables: &[VariableId]) -> Registers {
+    pub(super) fn registers_for(&self, point: State, variables: &[VariableId]) -> Registers {
         let Some((code, values)) = self.running_code(point) else {
             return Registers::new();
         };
@@ -169,7 +164,12 @@ impl ProcessModel {
         wanted.filter_map(|it| self.codec.register(*it.1)).collect()
     }
 
-    fn sources(&mut self, part: Part, reads: &[Register], layout: &mut Layout) -> Sources {
+    pub(super) fn sources(
+        &mut self,
+        part: Part,
+        reads: &[Register],
+        layout: &mut Layout,
+    ) -> Sources {
         let (code, values) = self
             .running_code(part.point)
             .expect("the part is within a code");
@@ -189,7 +189,7 @@ impl ProcessModel {
         }
     }
 
-    fn environment_of(&mut self, sources: &Sources, state: &Vector<'_>) -> Environment {
+    pub(super) fn environment_of(&mut self, sources: &Sources, state: &Vector<'_>) -> Environment {
         let mut environment = Environment::from_slice(&sources.placeholders);
         for &(variable, slot) in &sources.slots {
             environment[variable] = self.codec.term(&mut self.stepper, state.value(slot));
@@ -244,7 +244,7 @@ impl ProcessModel {
                     ..part
                 },
                 found,
-            );
+            )?;
         }
         Ok(())
     }
@@ -255,7 +255,7 @@ impl ProcessModel {
         part: Part,
         layout: &mut Layout,
     ) -> Group {
-        let summand = self.state_of(part.point, part.code);
+        let summand = self.state_of(part.point, part.code, &[]);
         let mut reads = self.summand_reads(part.place, summand);
         if let Some(shortcut) = self.shortcut(part, &self.reads_of(summand), layout) {
             reads = shortcut.reads.clone();
@@ -276,23 +276,11 @@ impl ProcessModel {
         found: &mut Successors,
     ) -> Outcome<()> {
         if let Some(shortcut) = self.shortcuts.get(&group).cloned()
-            && let Some((offer, update)) = self.take_shortcut(&shortcut, state)
+            && let Some(taken) = self.take_shortcut(&shortcut, state, found)
         {
-            let local = LocalMove {
-                place: part.place,
-                target: Target::Known(update),
-                span: shortcut.span,
-            };
-            let offers = self
-                .stepper
-                .solver
-                .filter(shortcut.filter, offer)
-                .map_err(|it| it.at(local.span))?;
-            return offers
-                .into_iter()
-                .try_for_each(|it| self.add_move(it, local.clone(), state.layout, found));
+            return taken;
         }
-        let summand = self.state_of(part.point, part.code);
+        let summand = self.state_of(part.point, part.code, &[]);
         let summand = self.filled(
             part.place,
             summand,
@@ -300,122 +288,5 @@ impl ProcessModel {
             state,
         );
         self.add_moves(part.place, [part.point, summand], state.layout, found)
-    }
-
-    /// `None` on a failure, which the stepper then meets and places.
-    fn take_shortcut(
-        &mut self,
-        shortcut: &Shortcut,
-        state: &mut Vector<'_>,
-    ) -> Option<(Offer, Update)> {
-        let environment = self.environment_of(&shortcut.sources, state);
-        let rewriter = &mut self.stepper.solver.rewriter;
-        let arguments = shortcut
-            .arguments
-            .iter()
-            .map(|&it| rewriter.evaluate(it, &environment).ok());
-        let offer = Offer {
-            action: shortcut.action,
-            is_silent: shortcut.action.is_none(),
-            arguments: arguments.collect::<Option<_>>()?,
-            ..Offer::default()
-        };
-        let mut update = shortcut.update.clone();
-        for &(slot, template) in &shortcut.assignments {
-            let value = self
-                .stepper
-                .solver
-                .rewriter
-                .evaluate(template, &environment)
-                .ok()?;
-            update
-                .writes
-                .push((slot, Some(self.codec.of_term(&self.stepper, value))));
-        }
-        Some((offer, update))
-    }
-
-    fn shortcut(&mut self, part: Part, reads: &Registers, layout: &mut Layout) -> Option<Shortcut> {
-        let program = Arc::clone(&self.stepper.program);
-        let (filter, running) = match self.stepper.states[part.point] {
-            Node::Filter(filter, inner) => (filter, inner),
-            _ => (FilterId::IDENTITY, part.point),
-        };
-        let (&Node::Thunk(whole, ref values), &Kind::Then(atom, call)) = (
-            &self.stepper.states[running],
-            &program.codes[part.code?].kind,
-        ) else {
-            return None;
-        };
-        let (action, arguments) = match &program.codes[atom].kind {
-            Kind::Silent => (None, Vec::new()),
-            Kind::Action(action, arguments) | Kind::Receive(action, arguments) => {
-                (Some(*action), arguments.clone())
-            }
-            _ => return None,
-        };
-        let Kind::Call(callee, templates) = &program.codes[call].kind else {
-            return None;
-        };
-        let is_needed = |rank| self.facts.dependencies.looks_at(*callee, rank, Use::Enter);
-        if values.contains(&TermId::UNSET)
-            || (0..templates.len()).any(is_needed)
-            || self.stepper.solver.rewriter.has_formals()
-        {
-            return None;
-        }
-        let environment = self.stepper.environment(whole, values);
-        let argument = |rank: usize| Register {
-            name: rank as u32,
-            twin: 0,
-            level: ARGUMENT_LEVEL,
-        };
-        let placeholders = (0..templates.len())
-            .map(|it| self.placeholder(argument(it)))
-            .collect();
-        let target = self.stepper.intern(Node::Call(*callee, placeholders));
-        let target = self.stepper.settle(target).ok()?;
-        let target = self.stepper.filtered(filter, target);
-        if self.operator_of(target, part.place).is_some() || !self.is_small(target) {
-            return None;
-        }
-        let split = self.split(target, part.place);
-        let (mut reads, mut assignments, mut kept) = (reads.clone(), Vec::new(), Registers::new());
-        let mut unused: Vec<usize> = (0..templates.len()).collect();
-        for &(register, value) in &split.values {
-            let rank = self.codec.register(value)?.name as usize;
-            unused.retain(|it| *it != rank);
-            let passed = program.codes[call].passes.iter().find(|it| it.0 == rank);
-            match passed.and_then(|it| self.codec.register(environment[it.1.index()])) {
-                Some(source) if source == register => kept.push(register),
-                source => {
-                    reads.extend(source);
-                    assignments.push((
-                        self.places.register(part.place, register, layout),
-                        templates[rank],
-                    ));
-                }
-            }
-        }
-        // An argument that is dropped may still fail.
-        if !unused
-            .iter()
-            .all(|rank| program.codes[call].passes.iter().any(|it| it.0 == *rank))
-        {
-            return None;
-        }
-        let mut update = self.update_of_point(part.place, [part.point, split.point], &kept, layout);
-        update.then = self.agenda_after_step(part.place, target);
-        let span = program.codes[atom].span;
-        Some(Shortcut {
-            sources: self.sources(part, &reads, layout),
-            reads,
-            filter,
-            action,
-            arguments,
-            span,
-            update,
-            assignments,
-        })
     }
 }

@@ -307,7 +307,7 @@ impl Solver {
         self.rewriter.first_elements(sort, count)
     }
 
-    fn bounded(&self, sort: SortId) -> Option<Arc<[TermId]>> {
+    pub(crate) fn bounded(&self, sort: SortId) -> Option<Arc<[TermId]>> {
         self.bounds
             .get(&Some(sort))
             .or_else(|| self.bounds.get(&None))

@@ -256,7 +256,7 @@ impl Stepper {
     }
 
     /// Binds `unknowns` around `work`, and makes them the own unknowns of the moves that it adds.
-    pub(super) fn binding(
+    pub(crate) fn binding(
         &mut self,
         unknowns: &[TermId],
         conditions: &Conditions,

@@ -60,7 +60,7 @@ impl Rewriter {
         let mut planner = Planner {
             rewriter: self,
             unknowns,
-            open: listed.clone(),
+            open: listed,
             conjuncts,
             unbounded: Vec::new(),
         };
@@ -69,7 +69,6 @@ impl Rewriter {
             first,
             first_reads,
             loops: planner.loops()?.filter(|_| is_split),
-            listed,
         })
     }
 
