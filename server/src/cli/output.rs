@@ -125,6 +125,10 @@ impl serde_json::ser::Formatter for Escaping {
     where
         W: ?Sized + Write,
     {
+        // Most text is plain. JSON has already taken out the characters below the space.
+        if text.bytes().fold(0, u8::max) < 0x7f {
+            return out.write_all(text.as_bytes());
+        }
         while let Some((offset, found)) = text.char_indices().find(|it| is_unshowable(it.1)) {
             write!(out, "{}\\u{:04x}", &text[..offset], u32::from(found))?;
             text = &text[offset + found.len_utf8()..];

@@ -173,6 +173,16 @@ impl Rewriter {
     }
 
     fn leftover_warnings(&mut self, term: TermId, normal_form: TermId) -> Vec<Warning> {
+        // Going through the store in order is far quicker than a walk over a large term.
+        let is_defined =
+            Vec::from_iter(self.spec.functions.indices().map(|it| self.is_defined(it)));
+        if !self
+            .terms
+            .normal_functions()
+            .any(|it| is_defined[it.index()])
+        {
+            return Vec::new();
+        }
         let mut seen = FxHashSet::default();
         let mut warnings = Vec::new();
         for call in self.stuck_calls(normal_form) {

@@ -436,6 +436,16 @@ impl Terms {
         left.zip(self.arguments(right).iter().copied())
     }
 
+    /// The functions that head a known normal form, with repeats.
+    pub(crate) fn normal_functions(&self) -> impl Iterator<Item = FunctionId> {
+        let next = |&term: &TermId| Some(TermId(term.0 + 2 + self.arguments(term).len() as u32));
+        let nodes = std::iter::successors(Some(TermId(FIRST_NODE as u32 + 1)), next);
+        let nodes = nodes.take_while(|it| it.position() < self.words.len());
+        nodes
+            .filter(|&it| self.is_normal(it))
+            .filter_map(|it| self.function(it))
+    }
+
     /// An estimate of the memory in use.
     pub(crate) fn bytes(&self) -> usize {
         self.words.len() * 4

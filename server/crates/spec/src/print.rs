@@ -45,6 +45,7 @@ fn print_piece<View: TermView>(
         spec,
         view,
         out,
+        limit,
         pending: vec![piece],
         arguments: Vec::new(),
     };
@@ -56,6 +57,7 @@ fn print_piece<View: TermView>(
         match piece {
             Piece::Text(text) => printer.out.push_str(text.spelling(spec)),
             Piece::Term(node) => printer.term(node),
+            Piece::Closings(count) => printer.closings(count),
             Piece::Operator(node) => printer.infix_operator(node),
             Piece::ListTail(node) => printer.list_tail(node),
             Piece::Ranked(node, least) => printer.ranked(node, least),
@@ -147,6 +149,8 @@ enum Piece<Node> {
     Term(Node),
     /// The operator of this infix term.
     Operator(Node),
+    /// This many closing parentheses.
+    Closings(u32),
     /// What follows an element of a list.
     ListTail(Node),
     /// A term in a place that asks for this priority.
@@ -182,6 +186,7 @@ struct Printer<'a, View: TermView> {
     spec: &'a Specification,
     view: &'a View,
     out: &'a mut String,
+    limit: usize,
     pending: Vec<Piece<View::Node>>,
     arguments: Vec<View::Node>,
 }
@@ -191,6 +196,7 @@ impl<View: TermView> Printer<'_, View> {
         let symbol = self.view.symbol(node);
         self.load_arguments(node);
         match (self.notation(&symbol), &self.arguments[..]) {
+            (Notation::Call, [_]) if matches!(symbol, Symbol::Function(_)) => self.chain(node),
             (Notation::Mixfix(_), _) => self.ranked(node, 0),
             (Notation::Infix, &[left, right]) => {
                 self.operand(right, self.is_infix(right));
@@ -237,6 +243,34 @@ impl<View: TermView> Printer<'_, View> {
             && first.primitive.or(second.primitive).is_some()
             && names[0] != names[1]
             && !matches!(names, ["+" | "-" | "*", "+" | "-"])
+    }
+
+    /// Writes calls with one argument in one go, since a numeral may have millions.
+    fn chain(&mut self, mut node: View::Node) {
+        let mut count = 0;
+        while let Symbol::Function(id) = self.view.symbol(node)
+            && let function = &self.spec.functions[id]
+            && matches!(function.notation, Notation::Call)
+            && self.out.len() <= self.limit
+        {
+            self.load_arguments(node);
+            let [argument] = self.arguments[..] else {
+                break;
+            };
+            self.out.push_str(&function.declaration.name);
+            self.out.push('(');
+            (node, count) = (argument, count + 1);
+        }
+        self.pending
+            .extend([Piece::Closings(count), Piece::Term(node)]);
+    }
+
+    fn closings(&mut self, count: u32) {
+        let fitting = (count as usize).min((self.limit - self.out.len()).saturating_add(1));
+        self.out.extend(std::iter::repeat_n(')', fitting));
+        if fitting < count as usize {
+            self.pending.push(Piece::Closings(count - fitting as u32));
+        }
     }
 
     fn argument_list(&mut self) {

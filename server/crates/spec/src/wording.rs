@@ -4,12 +4,20 @@ use std::collections::HashSet;
 
 /// The text on one line, cut after `limit` characters.
 pub fn brief(text: &str, limit: usize) -> String {
-    let words: Vec<_> = text.split_whitespace().take(limit).collect();
-    let line = words.join(" ");
-    match line.char_indices().nth(limit) {
-        Some((end, _)) => format!("{}…", &line[..end]),
-        None => line,
+    let mut characters = text.trim().chars().peekable();
+    let mut line = String::new();
+    for _ in 0..limit {
+        match characters.next() {
+            None => break,
+            Some(space) if space.is_whitespace() => {
+                while characters.next_if(|it| it.is_whitespace()).is_some() {}
+                line.push(' ');
+            }
+            Some(character) => line.push(character),
+        }
     }
+    line.extend(characters.next().map(|_| '…'));
+    line
 }
 
 /// `a, b or c`, without repetitions and cut short after a few.
