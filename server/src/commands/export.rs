@@ -236,10 +236,18 @@ pub fn normal_form(
     match memory::within(max_memory, control, |control| {
         procalg_export::psf_text(spec, control)
     }) {
-        Err(failure) if failure.code == Code::Inexpressible && language == Language::Mcrl => {
+        Err(failure)
+            if failure.code == Code::Inexpressible
+                && matches!(language, Language::Mcrl | Language::Mcrl2) =>
+        {
             let (reason, text) = (failure, &spec.sources[0].text);
+            let file = if language == Language::Mcrl {
+                "A μCRL"
+            } else {
+                "An mCRL2"
+            };
             let remark =
-                format!("% {reason}.\n% A μCRL file has no imports, so it is its own normal form.");
+                format!("% {reason}.\n% {file} file has no imports, so it is its own normal form.");
             Ok((format!("{remark}\n\n{text}"), language))
         }
         outcome => Ok((outcome?, Language::Psf)),

@@ -14,6 +14,7 @@ mod mcrl;
 mod mcrl2;
 mod names;
 mod numbers;
+mod plain;
 mod psf;
 mod reached;
 mod refusal;
@@ -80,7 +81,8 @@ pub fn linear_text(spec: &Specification, control: &Control) -> Outcome<String> {
 
 /// The initial process as one linear process in mCRL2.
 pub fn mcrl2_text(spec: &Specification, control: &Control) -> Outcome<String> {
-    let linear = typed(spec).and_then(|mut spec| {
+    let spec = plain::plain(spec, true);
+    let linear = spec.and_then(|spec| typed(&spec)).and_then(|mut spec| {
         laziness::keep_laziness(&mut spec)?;
         linear::linearise(&spec, control)
     });
@@ -91,7 +93,7 @@ pub fn mcrl2_text(spec: &Specification, control: &Control) -> Outcome<String> {
 }
 
 fn typed(spec: &Specification) -> Outcome<Specification> {
-    let mut spec = untyped::typed(spec)?;
+    let mut spec = untyped::typed(&plain::plain(spec, false)?)?;
     if spec.modules.is_empty() {
         return Err(procalg_spec::Failure::new(
             Code::NoModule,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_spec::{
     Builtin, Code, Failure, FunctionId, NumberSort, Outcome, Primitive, Remedy, SortId,
-    Specification, ValuesOf,
+    Specification, ValuesOf, Visibility,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -212,10 +212,16 @@ impl Rewriter {
     /// Whether the function is no constructor of its sort.
     pub fn is_defined(&self, function: FunctionId) -> bool {
         let sort = &self.spec.sorts[self.spec.functions[function].result];
-        let has_elements = !sort.constructors.is_empty() || sort.numbers().is_some();
+        // What a front end makes without equations builds values that have no constructor.
+        let has_elements = !self.is_generated(function)
+            && (!sort.constructors.is_empty() || sort.numbers().is_some());
         let has_parameters = !self.spec.functions[function].parameters.is_empty();
         (self.has_equations(function) || has_parameters && has_elements)
             && !sort.constructors.contains(&function)
+    }
+
+    fn is_generated(&self, function: FunctionId) -> bool {
+        self.spec.functions[function].declaration.visibility == Visibility::Generated
     }
 
     fn find_extent(&mut self, sort: SortId) -> Outcome<Extent> {
@@ -234,16 +240,24 @@ impl Rewriter {
         }
         let bound = self.free_count(sort, |_| true);
         let constructors = self.constructors_below(sort);
-        let mut parts = constructors
-            .iter()
-            .flat_map(|&id| &self.spec.functions[id].parameters);
-        let is_abstract =
-            |it: &procalg_spec::Sort| it.constructors.is_empty() && it.numbers().is_none();
-        if parts.any(|&part| is_abstract(&self.spec.sorts[part])) {
+        let spec = &*self.spec;
+        let parts = || {
+            constructors
+                .iter()
+                .flat_map(|&id| &spec.functions[id].parameters)
+        };
+        let is_numbers = |sort: SortId| spec.sorts[sort].numbers().is_some();
+        if parts().any(|&it| spec.generators_of(it).is_empty() && !is_numbers(it)) {
             return Ok(Extent::NoConstructors);
         }
-        let is_free = constructors.iter().all(|&id| rules.of(id).is_empty());
+        // The equations of a generator lose no value of its parameters.
+        let is_generator =
+            |id: FunctionId| spec.generators.contains_key(&spec.functions[id].result);
+        let is_free = constructors
+            .iter()
+            .all(|&id| rules.of(id).is_empty() || is_generator(id));
         let limit = match bound {
+            None if is_free && parts().any(|&it| is_numbers(it)) => return Ok(Extent::Infinite),
             Some(count) if is_free => return Ok(Extent::Finite(count)),
             Some(_) => MAX_ELEMENTS,
             None => MAX_SEARCHED,

@@ -1,0 +1,85 @@
+//! Turns a specification that was written in mCRL2 into one that the passes know: with equations for
+//! its comparisons, one sort of numbers at most, and no multi-actions.
+
+mod comparisons;
+mod handshakes;
+mod integers;
+
+use procalg_spec::{Dialect, Notation, Outcome, Primitive, Specification, Visibility};
+
+use crate::numbers::refuse_numbers;
+use crate::reached::reached_part;
+use crate::refusal::refuse;
+
+/// Keeps only what the initial process needs. Any other specification is left as it is.
+pub fn plain(source: &Specification, has_integers: bool) -> Outcome<Specification> {
+    if source.semantics.dialect != Dialect::Mcrl2 {
+        return Ok(source.clone());
+    }
+    let mut spec = reached_part(source)?;
+    refuse_built_in_data(&spec)?;
+    if !has_integers {
+        refuse_numbers(&spec, spec.sorts.indices())?;
+    }
+    handshakes::remove_multi_actions(&mut spec)?;
+    comparisons::define_comparisons(&mut spec)?;
+    integers::merge_number_sorts(&mut spec)?;
+    for function in &mut spec.functions {
+        function.notation = Notation::Call;
+        let declaration = &mut function.declaration;
+        if let Some(word) = word_for(&declaration.name) {
+            declaration.name = word.into();
+        }
+        // `true` and `false` are known by their names, which must not yield to others.
+        if function.parameters.is_empty() {
+            declaration.visibility = Visibility::Exported;
+        }
+    }
+    for equation in &mut spec.equations {
+        equation.tag = None;
+    }
+    spec.semantics.dialect = Dialect::Mcrl;
+    Ok(spec)
+}
+
+fn refuse_built_in_data(spec: &Specification) -> Outcome<()> {
+    if let Some(&sort) = spec.generators.keys().next() {
+        let sort = &spec.sorts[sort].declaration;
+        let construct = format!(
+            "sets, bags and functions as values, such as `{}`",
+            sort.name
+        );
+        return refuse(construct, sort.span);
+    }
+    let mut functions = spec.functions.iter();
+    let quantifier = functions.find(|it| {
+        matches!(
+            it.primitive,
+            Some(Primitive::Exists { .. } | Primitive::ForAll { .. })
+        )
+    });
+    quantifier.map_or(Ok(()), |it| refuse("a quantifier", it.declaration.span))
+}
+
+fn word_for(operator: &str) -> Option<&'static str> {
+    Some(match operator {
+        "!" => "not",
+        "&&" => "and",
+        "||" => "or",
+        "=>" => "implies",
+        "==" => "eq",
+        "!=" => "neq",
+        "<" => "lt",
+        "<=" => "le",
+        ">" => "gt",
+        ">=" => "ge",
+        "[]" => "nil",
+        "|>" => "push",
+        "<|" => "append",
+        "++" => "concat",
+        "#" => "length",
+        "." => "at",
+        "in" => "member",
+        _ => return None,
+    })
+}
