@@ -54,10 +54,11 @@ pub enum Fate {
 }
 
 /// What a bag becomes, for the values of its unknowns that meet the constraints.
+#[derive(Clone)]
 pub struct Image {
-    /// If the step is silent, all that was hidden.
+    /// Sorted by actions, as is the next. It is empty if the step is silent.
     pub bag: Bag,
-    pub is_silent: bool,
+    pub hidden: Bag,
     pub constraints: Vec<Constraint>,
 }
 
@@ -229,26 +230,24 @@ impl Case {
     }
 
     /// Lists that differ do so first at some place. There is an image for each choice of places.
-    fn add_images(self, images: &mut SmallVec<[Image; 1]>, rewriter: &Rewriter) -> Outcome<()> {
-        let is_silent = self.bag.is_empty();
-        let mut bag = if is_silent { self.hidden } else { self.bag };
-        bag.sort_by_key(|it| it.action);
+    fn add_images(mut self, images: &mut SmallVec<[Image; 1]>, rewriter: &Rewriter) -> Outcome<()> {
+        self.bag.sort_by_key(|it| it.action);
+        self.hidden.sort_by_key(|it| it.action);
         let first = images.len();
         images.push(Image {
-            bag,
-            is_silent,
+            bag: self.bag,
+            hidden: self.hidden,
             constraints: self.equal,
         });
         for pairs in self.different {
             for mut image in Vec::from_iter(images.drain(first..)) {
                 rewriter.control().check()?;
                 for &(left, right) in &pairs {
-                    let difference = [Constraint::Different(left, right)];
-                    images.push(Image {
-                        bag: image.bag.clone(),
-                        is_silent,
-                        constraints: [&image.constraints[..], &difference].concat(),
-                    });
+                    let mut different = image.clone();
+                    different
+                        .constraints
+                        .push(Constraint::Different(left, right));
+                    images.push(different);
                     image.constraints.push(Constraint::Equal(left, right));
                 }
             }

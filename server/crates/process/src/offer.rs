@@ -64,6 +64,8 @@ pub struct Origin {
     pub sum: Option<Span>,
     /// A partner supplies it with data, or is the output to this input.
     pub receives: bool,
+    /// What was hidden of a step that it is the first atom of, and that still shows other actions.
+    pub concealed: Vec<Atom>,
 }
 
 /// How to build the target of a move. Most moves are blocked, so it is built only on demand.
@@ -210,6 +212,12 @@ impl Residual {
 }
 
 impl Move {
+    pub(crate) fn conceal(&mut self, hidden: Bag) {
+        if let Some(first) = self.atoms.first_mut() {
+            first.concealed.extend(hidden);
+        }
+    }
+
     pub(crate) fn wrap(&mut self, operator: State) {
         let inner = std::mem::replace(&mut self.residual, Residual::State(State::DONE));
         self.residual = inner.inside(operator);

@@ -227,7 +227,12 @@ impl Simulation {
             let mut written = step.atoms().iter().flat_map(|it| it.parts(self.spec()));
             self.spec().semantics.multi_actions && written.any(|it| it == *part)
         };
-        let results = step.parts(self.spec()).filter(move |it| !is_written(it));
+        let concealed = step.atoms().iter().flat_map(|it| &it.concealed);
+        let concealed = concealed.map(|it| (it.action, &it.arguments[..]));
+        let results = step
+            .parts(self.spec())
+            .chain(concealed)
+            .filter(move |it| !is_written(it));
         own.chain(results.map(|(action, arguments)| match step.atoms().len() {
             1 => Event::Atom(action, arguments),
             _ => Event::Communication(action, arguments),

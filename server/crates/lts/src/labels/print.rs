@@ -12,6 +12,7 @@ use procalg_spec::{
     TermView, Visibility, brief, print_term,
 };
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{Action, Label, LabelId, Labels, ValueId, Values};
@@ -130,6 +131,15 @@ impl Labels {
                 return fits;
             }
             Label::Visible(bag) => {
+                // The ids of values depend on the order in which threads found them.
+                let mut bag: SmallVec<[&Action; 2]> = bag.iter().collect();
+                for namesakes in bag.chunk_by_mut(|one, other| one.name == other.name) {
+                    namesakes.sort_by_cached_key(|action| {
+                        let mut text = String::new();
+                        self.write_action(action, style, limit, &mut text);
+                        text
+                    });
+                }
                 return bag.iter().enumerate().all(|(rank, action)| {
                     out.extend((rank > 0).then_some('|'));
                     self.write_action(action, style, limit, out)

@@ -3,7 +3,7 @@
 use procalg_data::{Atom, Bag, Demand, Names};
 use procalg_spec::Outcome;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{FIRST_OF_PARTNER, Solver};
 use crate::filter::FilterId;
@@ -72,28 +72,34 @@ impl Solver {
         bag
     }
 
-    /// As [`Self::filter`]. The constraints that it adds are not yet simplified.
-    pub(super) fn filter_bag(
+    /// As [`Self::filter`], and with each case what was hidden of a step that stays visible. The
+    /// constraints that it adds are not yet simplified.
+    pub(crate) fn filter_bag(
         &mut self,
         filter: FilterId,
         offer: Offer,
-    ) -> Outcome<SmallVec<[Offer; 1]>> {
+        mut take: impl FnMut(Offer, Bag),
+    ) -> Outcome<()> {
         let stages = self.filters.stages(filter);
         if offer.is_silent || stages.is_empty() {
-            return Ok(smallvec![offer]);
+            take(offer, Bag::new());
+            return Ok(());
         }
-        let images = stages.apply(offer.bag(&self.spec), &self.filters.names, &self.rewriter)?;
-        let cases = images.into_iter().map(|image| {
+        for mut image in stages.apply(offer.bag(&self.spec), &self.filters.names, &self.rewriter)? {
+            let is_silent = image.bag.is_empty();
+            if is_silent {
+                std::mem::swap(&mut image.bag, &mut image.hidden);
+            }
             let mut case = Offer {
-                is_silent: image.is_silent,
+                is_silent,
                 conditions: offer.conditions.clone(),
                 carried: offer.carried.clone(),
                 ..Offer::of_bag(&image.bag)
             };
             case.conditions.constraints.extend(image.constraints);
-            case
-        });
-        Ok(cases.collect())
+            take(case, image.hidden);
+        }
+        Ok(())
     }
 
     /// Two offers at once. Its values are those of `left`, followed by those of `right`.

@@ -181,10 +181,11 @@ impl Solver {
         filter: FilterId,
         mut offer: Offer,
     ) -> Outcome<SmallVec<[Offer; 1]>> {
-        if self.has_multi_actions() {
-            return self.filter_bag(filter, offer);
-        }
         let mut cases = SmallVec::new();
+        if self.has_multi_actions() {
+            self.filter_bag(filter, offer, |case, _| cases.push(case))?;
+            return Ok(cases);
+        }
         let Some(action) = offer.visible_action() else {
             cases.push(offer);
             return Ok(cases);

@@ -39,10 +39,14 @@ impl Solver {
         self.parts_text(offer.parts(&self.spec), WHOLE)
     }
 
-    /// In the order of their names. Without an action, `tau`. It is cut after `limit` bytes.
+    /// In the order of their names, and then of their texts. Without an action, `tau`. It is cut after `limit` bytes.
     pub(crate) fn parts_text<'a>(&self, parts: impl Parts<'a>, limit: usize) -> String {
         let mut parts = Vec::from_iter(parts);
         parts.sort_by_key(|it| &self.spec.actions[it.0].declaration.name);
+        let name = |action: ActionId| &self.spec.actions[action].declaration.name;
+        for namesakes in parts.chunk_by_mut(|one, other| name(one.0) == name(other.0)) {
+            namesakes.sort_by_cached_key(|it| self.atom_text(Some(it.0), it.1));
+        }
         let mut text = String::new();
         for (rank, &(action, arguments)) in parts.iter().enumerate() {
             text.extend((rank > 0).then_some('|'));

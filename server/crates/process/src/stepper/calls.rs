@@ -276,12 +276,7 @@ impl Stepper {
             offer.arguments = self.solver.substitute_all(&offer.arguments, bindings)?;
             offer.conditions = self.substitute_conditions(&offer.conditions, bindings)?;
             each.residual = each.residual.filled(&unknowns, &values);
-            for atom in &mut each.atoms {
-                atom.arguments = self.solver.substitute_all(&atom.arguments, bindings)?;
-                for call in &mut atom.calls {
-                    *call = self.substitute_state(*call, bindings)?;
-                }
-            }
+            self.substitute_atoms(&mut each.atoms, bindings)?;
             moves.push(each);
         }
         Ok(found.terminates)

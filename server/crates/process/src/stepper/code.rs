@@ -116,6 +116,7 @@ impl Stepper {
             calls: Vec::new(),
             sum: None,
             receives: false,
+            concealed: Vec::new(),
         });
         Move {
             offer: Offer {

@@ -108,8 +108,11 @@ impl Stepper {
         start: usize,
     ) -> Outcome<()> {
         for mut each in moves.split_off(start) {
+            if self.solver.has_multi_actions() {
+                self.filter_bag_move(filter, state, each, moves)?;
+                continue;
+            }
             let offer = std::mem::take(&mut each.offer);
-            let (first, constraints) = (moves.len(), offer.conditions.constraints.len());
             let mut cases = self
                 .solver
                 .filter(filter, offer)
@@ -126,10 +129,6 @@ impl Stepper {
                 offer: last,
                 ..each
             });
-            // A communication has fixed unknowns.
-            if moves[first].offer.conditions.constraints.len() > constraints {
-                self.finish(moves, first)?;
-            }
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Stepper;
 use super::merge::Part;
+use crate::filter::FilterId;
 use crate::offer::{Instance, Move, Offer, Residual};
 use crate::solver::DemandId;
 use crate::state::{State, Values};
@@ -74,6 +75,33 @@ impl Stepper {
         Ok(expansions.iter().all(|it| it.terminates))
     }
 
+    /// Appends what is left of a move under the filter at the top of `state`.
+    pub(super) fn filter_bag_move(
+        &mut self,
+        filter: FilterId,
+        state: State,
+        mut own: Move,
+        moves: &mut Vec<Move>,
+    ) -> Outcome<()> {
+        let (offer, first) = (std::mem::take(&mut own.offer), moves.len());
+        let constraints = offer.conditions.constraints.len();
+        own.wrap(state);
+        let add = |offer, hidden| {
+            let mut case = Move {
+                offer,
+                ..own.clone()
+            };
+            case.conceal(hidden);
+            moves.push(case);
+        };
+        (self.solver.filter_bag(filter, offer, add)).map_err(|it| it.at(own.span))?;
+        let has_more = |it: &Move| it.offer.conditions.constraints.len() > constraints;
+        match moves[first..].iter().any(has_more) {
+            true => self.finish(moves, first),
+            false => Ok(()),
+        }
+    }
+
     /// Those that may come through.
     fn companies(&mut self, members: &[Member<'_>]) -> Outcome<Vec<Company>> {
         let (suppliers, mut complete) = (Suppliers::of(members), Vec::new());
@@ -130,7 +158,11 @@ impl Stepper {
                 offer: Offer::default(),
                 values: Values::from_slice(values),
             };
-            let mut part = self.specialise(member.own.clone(), instance)?;
+            let mut part = member.own.clone();
+            if part.offer.is_silent && !offer.is_silent {
+                part.conceal(part.offer.bag(&self.spec));
+            }
+            let mut part = self.specialise(part, instance)?;
             if company.members.len() > 1 && self.is_supplied(member) {
                 part.atoms.iter_mut().for_each(|it| it.receives = true);
             }

@@ -5,7 +5,7 @@ use procalg_spec::Outcome;
 use smallvec::SmallVec;
 
 use super::Stepper;
-use crate::offer::{Instance, Move, Residual};
+use crate::offer::{Instance, Move, Origin, Residual};
 use crate::state::State;
 
 type Bindings = [(TermId, TermId)];
@@ -49,13 +49,25 @@ impl Stepper {
         for (_, value) in &mut general.received {
             *value = self.solver.rewriter.substitute(*value, &bindings)?;
         }
-        for atom in &mut general.atoms {
-            atom.arguments = self.solver.substitute_all(&atom.arguments, &bindings)?;
+        self.substitute_atoms(&mut general.atoms, &bindings)?;
+        Ok(general)
+    }
+
+    pub(super) fn substitute_atoms(
+        &mut self,
+        atoms: &mut [Origin],
+        bindings: &Bindings,
+    ) -> Outcome<()> {
+        for atom in atoms {
+            let concealed = atom.concealed.iter_mut().map(|it| &mut it.arguments);
+            for arguments in concealed.chain([&mut atom.arguments]) {
+                *arguments = self.solver.substitute_all(arguments, bindings)?;
+            }
             for call in &mut atom.calls {
-                *call = self.substitute_state(*call, &bindings)?;
+                *call = self.substitute_state(*call, bindings)?;
             }
         }
-        Ok(general)
+        Ok(())
     }
 
     /// The target, when the unknowns have these values.
