@@ -2,6 +2,7 @@
 
 mod lines;
 mod names;
+mod separators;
 mod unknown;
 
 use rowan::{TextRange, TextSize};
@@ -13,6 +14,7 @@ use crate::{AstNode, Language, Parse, SyntaxNode, SyntaxToken};
 use lines::Lines;
 pub use names::ImportedProcesses;
 use names::Names;
+use separators::{Separator, colon, equals_sign};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Assertion {
@@ -69,17 +71,25 @@ pub struct Part {
 type Form = (
     &'static str,
     &'static str,
-    fn(&Part) -> Option<AssertionKind>,
+    fn(&Part, Language) -> Option<AssertionKind>,
 );
 
 const COMPARISON: &str = "EQUIVALENCE PROCESS = PROCESS";
 const FORMS: [Form; 7] = [
     ("@rewrite", "TERM = TERM", rewrite),
-    ("@compare", COMPARISON, |rest| compare(rest, false)),
-    ("@not-compare", COMPARISON, |rest| compare(rest, true)),
+    ("@compare", COMPARISON, |rest, language| {
+        compare(rest, language, false)
+    }),
+    ("@not-compare", COMPARISON, |rest, language| {
+        compare(rest, language, true)
+    }),
     ("@deadlock-free", "PROCESS", deadlock_free),
-    ("@path", "PROCESS : PATH", |rest| path(rest, false)),
-    ("@not-path", "PROCESS : PATH", |rest| path(rest, true)),
+    ("@path", "PROCESS : PATH", |rest, language| {
+        path(rest, language, false)
+    }),
+    ("@not-path", "PROCESS : PATH", |rest, language| {
+        path(rest, language, true)
+    }),
     ("@formula", "PROCESS : FORMULA", formula),
 ];
 
@@ -231,7 +241,7 @@ fn assertion(lines: Lines, names: &Names, module: &Option<String>) -> Option<Ass
                  remove it, or move what follows to a line of its own"
             ))
         }
-        (Some((word, parts, read)), None) => read(&rest).unwrap_or_else(|| {
+        (Some((word, parts, read)), None) => read(&rest, names.language()).unwrap_or_else(|| {
             malformed(format!(
                 "this assertion is incomplete; write `{word} {parts}`"
             ))
@@ -246,19 +256,19 @@ fn assertion(lines: Lines, names: &Names, module: &Option<String>) -> Option<Ass
     })
 }
 
-fn rewrite(rest: &Part) -> Option<AssertionKind> {
-    let (term, expected) = match rest.find(is_equals_sign) {
+fn rewrite(rest: &Part, language: Language) -> Option<AssertionKind> {
+    let (term, expected) = match rest.find(equals_sign(language)) {
         Some(_) => rest
-            .split(is_equals_sign)
+            .split(equals_sign(language))
             .map(|(term, expected)| (term, Some(expected)))?,
         None => (rest.clone().filled()?, None),
     };
     Some(AssertionKind::Rewrite { term, expected })
 }
 
-fn compare(rest: &Part, negated: bool) -> Option<AssertionKind> {
+fn compare(rest: &Part, language: Language, negated: bool) -> Option<AssertionKind> {
     let (equivalence, sides) = rest.split_word();
-    let (left, right) = sides.split(is_equals_sign)?;
+    let (left, right) = sides.split(equals_sign(language))?;
     Some(AssertionKind::Compare {
         negated,
         equivalence,
@@ -267,14 +277,14 @@ fn compare(rest: &Part, negated: bool) -> Option<AssertionKind> {
     })
 }
 
-fn deadlock_free(rest: &Part) -> Option<AssertionKind> {
+fn deadlock_free(rest: &Part, _: Language) -> Option<AssertionKind> {
     Some(AssertionKind::DeadlockFree {
         process: rest.clone().filled()?,
     })
 }
 
-fn path(rest: &Part, negated: bool) -> Option<AssertionKind> {
-    let (process, path) = rest.split(is_colon)?;
+fn path(rest: &Part, language: Language, negated: bool) -> Option<AssertionKind> {
+    let (process, path) = rest.split(colon(language))?;
     Some(AssertionKind::Path {
         negated,
         process,
@@ -282,31 +292,9 @@ fn path(rest: &Part, negated: bool) -> Option<AssertionKind> {
     })
 }
 
-fn formula(rest: &Part) -> Option<AssertionKind> {
-    let (process, formula) = rest.split(is_colon)?;
+fn formula(rest: &Part, language: Language) -> Option<AssertionKind> {
+    let (process, formula) = rest.split(colon(language))?;
     Some(AssertionKind::Formula { process, formula })
-}
-
-/// An `=` that is no part of a comparison such as `=<` or `!=`.
-fn is_equals_sign(before: &str, from: &str) -> bool {
-    let is_xp_atom = before.ends_with('>') && before.contains('<');
-    from.starts_with('=')
-        && !from.starts_with("=<")
-        && (is_xp_atom || !before.ends_with(['<', '>', '!']))
-}
-
-/// A `:` that is not the one of ACS's `$X :`.
-fn is_colon(before: &str, from: &str) -> bool {
-    if !from.starts_with(':') {
-        return false;
-    }
-    let name = before.trim_end();
-    let ahead_of_name = name.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
-    let Some(ahead) = ahead_of_name.strip_suffix('$') else {
-        return true;
-    };
-    // In `$X : a; $X : path` the second colon follows a use.
-    ahead.contains(&name[ahead.len()..])
 }
 
 impl Part {
@@ -342,7 +330,7 @@ impl Part {
     }
 
     /// The first separator outside brackets and constants.
-    fn find(&self, is_separator: fn(&str, &str) -> bool) -> Option<usize> {
+    fn find(&self, is_separator: Separator) -> Option<usize> {
         let (mut depth, mut is_quoted) = (0_usize, false);
         for (index, character) in self.text.char_indices() {
             match character {
@@ -361,7 +349,7 @@ impl Part {
         None
     }
 
-    fn split(&self, is_separator: fn(&str, &str) -> bool) -> Option<(Self, Self)> {
+    fn split(&self, is_separator: Separator) -> Option<(Self, Self)> {
         let (left, right) = self.cut(self.find(is_separator)?, 1);
         Some((left.filled()?, right.filled()?))
     }

@@ -9,6 +9,7 @@ mod expressions;
 mod gap;
 mod indentation;
 mod layout;
+mod mcrl2;
 mod parts;
 mod sections;
 mod words;
@@ -57,10 +58,14 @@ fn formatted(original: &Parse) -> Option<(String, Vec<(TextRange, String)>)> {
 
 /// The rule before each word. The tree may have errors.
 fn gaps(root: &SyntaxNode, language: Language, words: &Words) -> Vec<Gap> {
+    let rule = match language {
+        Language::Mcrl2 => mcrl2::rule,
+        _ => sections::rule,
+    };
     let mut gaps = vec![Gap::MARGIN; words.len()];
     for node in root.descendants() {
         if let Some(mut parts) = Parts::of(node, language, words, &mut gaps) {
-            sections::rule(&mut parts);
+            rule(&mut parts);
         }
     }
     gaps

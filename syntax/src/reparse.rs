@@ -1,5 +1,5 @@
 //! Parses an edited file again, and keeps the parts that the edit cannot affect. A part is a module
-//! of PSF, or an entry of μCRL.
+//! of PSF, or an entry of μCRL or mCRL2.
 //!
 //! A part without errors leaves no state in the parser and no bracket open. So it is enough to parse
 //! a window that holds the edit and all errors, with a margin of such parts at each end. If the
@@ -18,7 +18,7 @@ type Element = NodeOrToken<GreenNode, GreenToken>;
 const MARGIN: usize = 2;
 
 /// The same as [`parse`] of `text`, given the parse of an earlier text. After a small edit in a large
-/// file of PSF or μCRL it is much quicker, and the two trees share most of their nodes.
+/// file with such parts it is much quicker, and the two trees share most of their nodes.
 pub fn reparse(old: &Parse, old_text: &str, text: &str) -> Parse {
     // A longer text must have its tokens counted.
     let is_possible = old.has_local_errors && text.len() <= MAX_TOKENS;
@@ -82,6 +82,11 @@ fn parts(parse: &Parse) -> Option<Vec<SyntaxNode>> {
     match parse.language {
         Language::Psf => Some(children.collect()),
         Language::Mcrl => Some(children.flat_map(|it| it.children()).collect()),
+        // Whether a `var` section is right depends on the next, so no window starts or ends in one.
+        Language::Mcrl2 => {
+            let entries = children.flat_map(|it| it.children());
+            Some(entries.filter(|it| heading(it) != Some(VAR_KW)).collect())
+        }
         _ => None,
     }
 }

@@ -2,8 +2,9 @@
 
 use rowan::TextRange;
 
+use super::Part;
 use super::names::Names;
-use super::{Part, is_colon};
+use super::separators::colon;
 use crate::Language;
 use crate::ast::Fixity;
 
@@ -109,7 +110,7 @@ impl<'a> Lines<'a> {
                 '>' if has_angles && !self.joined.ends_with(['=', '-']) => {
                     self.open_angles = self.open_angles.saturating_sub(1)
                 }
-                ':' if self.question.is_some() && is_colon(&self.joined, rest) => {
+                ':' if self.question.is_some() && colon(language)(&self.joined, rest) => {
                     self.piece = self.question.take().unwrap_or(self.piece)
                 }
                 _ => {}

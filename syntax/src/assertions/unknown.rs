@@ -2,7 +2,8 @@
 //! Taken for a comment, the first would never run and so never fail.
 
 use super::names::Names;
-use super::{FORMS, Part, is_colon, is_equals_sign};
+use super::separators::{colon, equals_sign};
+use super::{FORMS, Part};
 
 /// The share of its letters that a word must have right to be a misspelling. It spares `@patch`.
 const NEAR_SPELLING: f64 = 0.81;
@@ -50,7 +51,9 @@ fn is_formula(text: &str) -> bool {
 /// Processes alone, one before a colon, or two with `=` between them.
 fn speaks_of_process(rest: &Part, names: &Names) -> bool {
     let is_process = |part: &Part| names.is_process(&part.text, part.range.start());
-    let before_colon = rest.find(is_colon).map(|colon| rest.cut(colon, 1).0);
+    let before_colon = rest
+        .find(colon(names.language()))
+        .map(|at| rest.cut(at, 1).0);
     let is_comparison = |(left, right): (Part, Part)| {
         is_process(&right) && (is_process(&left) || is_process(&left.split_word().1))
     };
@@ -61,5 +64,7 @@ fn speaks_of_process(rest: &Part, names: &Names) -> bool {
     is_list
         || is_process(rest)
         || before_colon.as_ref().is_some_and(is_process)
-        || rest.split(is_equals_sign).is_some_and(is_comparison)
+        || rest
+            .split(equals_sign(names.language()))
+            .is_some_and(is_comparison)
 }

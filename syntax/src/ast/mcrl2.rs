@@ -146,6 +146,10 @@ impl Definition {
         children(&self.0)
     }
 
+    pub fn parameters(&self) -> impl Iterator<Item = Name> + use<> {
+        self.binders().flat_map(|binder| binder.names())
+    }
+
     pub fn body(&self) -> Option<Process> {
         child(&self.0)
     }

@@ -33,7 +33,7 @@ pub enum ModuleKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SectionKind {
     Sorts,
-    /// `functions`, `func`.
+    /// `functions`, `func`, `cons`.
     Functions,
     Maps,
     /// `atoms`, `act`, `atom`.
@@ -43,7 +43,7 @@ pub enum SectionKind {
     Sets,
     Variables,
     Communications,
-    /// `equations`, `rew`.
+    /// `equations`, `rew`, `eqn`.
     Equations,
     /// `definitions`, and μCRL's `proc`.
     Definitions,
@@ -196,15 +196,15 @@ impl Section {
         };
         match first_token_kind(&self.0) {
             SORTS_KW | SORT_KW => SectionKind::Sorts,
-            FUNCTIONS_KW | FUNC_KW => SectionKind::Functions,
+            FUNCTIONS_KW | FUNC_KW | CONS_KW => SectionKind::Functions,
             MAP_KW => SectionKind::Maps,
             ATOMS_KW | ACT_KW | ATOM_KW => SectionKind::Atoms,
             PROCESSES_KW => SectionKind::Processes,
             PROC_KW if is_in_module() => SectionKind::Processes,
             SETS_KW => SectionKind::Sets,
-            VARIABLES_KW | VAR_KW => SectionKind::Variables,
+            VARIABLES_KW | VAR_KW | GLOB_KW => SectionKind::Variables,
             COMMUNICATIONS_KW | COMM_KW => SectionKind::Communications,
-            EQUATIONS_KW | REW_KW => SectionKind::Equations,
+            EQUATIONS_KW | REW_KW | EQN_KW => SectionKind::Equations,
             DEFINITIONS_KW | PROC_KW => SectionKind::Definitions,
             _ => SectionKind::Init,
         }

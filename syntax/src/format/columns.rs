@@ -2,6 +2,7 @@
 
 use super::WIDTH;
 use super::layout::{Item, Page};
+use super::parts::ends_in_comma;
 use super::words::{Run, Words};
 use crate::SyntaxKind::*;
 use crate::SyntaxNode;
@@ -38,6 +39,9 @@ pub(super) fn align_entries(page: &mut Page, words: &Words, root: &SyntaxNode) {
 }
 
 fn row(entry: &SyntaxNode, words: &Words) -> Option<Row> {
+    if ends_in_comma(entry) || entry.prev_sibling().is_some_and(|it| ends_in_comma(&it)) {
+        return None;
+    }
     let holder = match entry.kind() {
         EQUATION => entry.children().find(|it| it.kind() == EQUALITY)?,
         _ => entry.clone(),

@@ -6,7 +6,8 @@ use super::sections::braces_from;
 use super::words::Run;
 use crate::SyntaxKind::{self, *};
 use crate::ast::Term;
-use crate::{AstNode, SyntaxNode};
+use crate::ast::mcrl2::{Expression, Sort};
+use crate::{AstNode, Language, SyntaxNode};
 
 pub(super) fn rule(parts: &mut Parts) {
     match parts.node.kind() {
@@ -54,7 +55,7 @@ pub(super) fn rule(parts: &mut Parts) {
 
 /// Arguments that do not fit go on under the first. In a list written as `add(a, add(b, ...))`,
 /// all elements count as arguments of the outermost function.
-fn application(parts: &mut Parts) {
+pub(super) fn application(parts: &mut Parts) {
     parts.join(1, 0);
     let is_continued = parts
         .node
@@ -107,7 +108,7 @@ fn prefix(parts: &mut Parts) {
 }
 
 /// The items after the brace at the part `opener`.
-fn set(parts: &mut Parts, opener: usize) {
+pub(super) fn set(parts: &mut Parts, opener: usize) {
     let closer = parts.last();
     let spaces = usize::from(parts.language.layout().pads_sets && closer > opener + 1);
     let indent = parts.beside(opener, 1 + spaces as isize);
@@ -126,7 +127,10 @@ fn set(parts: &mut Parts, opener: usize) {
 
 /// Around a process of several lines they are padded, so that a `+` stands under the opening one.
 fn parentheses(parts: &mut Parts) {
-    let is_process = !Term::can_cast(parts.kind(1));
+    let inner = parts.kind(1);
+    let is_process = !(Term::can_cast(inner)
+        || parts.language == Language::Mcrl2
+            && (Expression::can_cast(inner) || Sort::can_cast(inner)));
     let breaks = if is_process {
         Break::Padding(parts.whole())
     } else {
@@ -166,7 +170,7 @@ pub(super) fn trailing_operators(parts: &mut Parts, is_one_a_line: bool) {
 }
 
 /// As many operands as fit, with an operator at the start of each later line.
-fn leading_operators(parts: &mut Parts) {
+pub(super) fn leading_operators(parts: &mut Parts) {
     let indent = parts.beside(0, 0);
     for operator in parts.later().step_by(2) {
         let operand = operator + 1;
@@ -193,12 +197,11 @@ fn conditional(parts: &mut Parts) {
 fn is_operator_form(kind: SyntaxKind) -> bool {
     matches!(
         kind,
-        QUANTIFIED | ENCAPSULATION | HIDING | RENAME | PRIORITY
+        QUANTIFIED | DISTRIBUTION | ENCAPSULATION | HIDING | RENAME | PRIORITY | ALLOW | COMM
     )
 }
 
-/// `sum(x in S, body)` and its like. Those that stand directly in each other share a first line
-/// and one step of indentation.
+/// `sum(x in S, body)` and its like.
 fn operator_form(parts: &mut Parts) {
     let body = parts.last() - 1;
     parts.join(1, 0);
@@ -212,15 +215,23 @@ fn operator_form(parts: &mut Parts) {
             _ => {}
         }
     }
-    let is_inner = parts
-        .node
-        .parent()
-        .is_some_and(|parent| is_operator_form(parent.kind()));
-    let outermost = match parts.gap(0).indent {
+    parts.gap(body + 1).indent = Indent::From(outermost_form(parts), 0);
+    form_body(parts, body);
+}
+
+/// The first word of the outermost of the operator forms that stand directly in each other.
+fn outermost_form(parts: &mut Parts) -> usize {
+    let parent = parts.node.parent();
+    let is_inner = parent.is_some_and(|parent| is_operator_form(parent.kind()));
+    match parts.gap(0).indent {
         Indent::Within { outermost, .. } if is_inner => outermost,
         _ => parts.whole().first,
-    };
-    parts.gap(body + 1).indent = Indent::From(outermost, 0);
+    }
+}
+
+/// Forms that stand directly in each other share a first line and one step of indentation.
+pub(super) fn form_body(parts: &mut Parts, body: usize) {
+    let outermost = outermost_form(parts);
     let indent = Indent::Within {
         outermost,
         inner: parts.whole().first,

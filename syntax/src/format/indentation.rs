@@ -99,8 +99,12 @@ fn filler(language: Language, before: &str, last: SyntaxKind, parent: &SyntaxNod
         return "begin ";
     }
     let wants_operand = last.is_operator() || matches!(last, COMMA | SEMICOLON | L_PAREN);
+    // In mCRL2 a definition goes on until its `;`.
+    let is_unended =
+        language == Language::Mcrl2 && parent.ancestors().any(|it| it.kind() == DEFINITION);
     match closers(language, before).last() {
         Some(R_PAREN) if !wants_operand => "+ x ",
+        None if is_unended && !wants_operand => "+ x ",
         _ => "x ",
     }
 }
@@ -113,7 +117,7 @@ fn closers(language: Language, text: &str) -> Vec<SyntaxKind> {
             L_PAREN => closers.push(R_PAREN),
             L_BRACKET => closers.push(R_BRACKET),
             L_BRACE => closers.push(R_BRACE),
-            BEGIN_KW => closers.push(END_KW),
+            BEGIN_KW | WHR_KW => closers.push(END_KW),
             END_KW => while closers.pop().is_some_and(|it| it != END_KW) {},
             _ => _ = closers.pop_if(|it| *it == kind),
         }

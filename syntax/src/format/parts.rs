@@ -180,3 +180,10 @@ pub(super) fn leads_with_operators(choice: &SyntaxNode, words: &Words) -> bool {
         words[first].comments.is_empty() || words[first - 1].starts_line()
     })
 }
+
+/// Holds of the first group of `var x: A, y: B;`.
+pub(super) fn ends_in_comma(entry: &SyntaxNode) -> bool {
+    entry
+        .last_child_or_token()
+        .is_some_and(|it| it.kind() == COMMA)
+}

@@ -2,7 +2,8 @@
 
 use super::expressions;
 use super::gap::{Break, Gap, Indent, STEP};
-use super::parts::Parts;
+use super::parts::{Parts, ends_in_comma};
+use super::words::Run;
 use crate::SyntaxKind::*;
 use crate::descriptor::Declarations;
 
@@ -115,23 +116,19 @@ fn hanging_section(parts: &mut Parts) {
     (first.spaces, first.breaks) = (spaces, Break::Never);
 }
 
-/// One entry a line, from the part `first` on. Bare names may share a line.
+/// One entry a line, from the part `first` on. Bare names may share a line, and so may entries
+/// with a comma between them.
 fn entries(parts: &mut Parts, first: usize, indent: Indent) {
     let is_bare = |parts: &Parts, part| {
         let run = parts.run(part, part);
         parts.kind(part) == DECLARATION && run.first == run.last
     };
     for part in first..=parts.last() {
-        if is_bare(parts, part - 1) && is_bare(parts, part) {
-            let last = parts.run(part, part).last;
-            parts.allow(
-                part,
-                Break::Fill {
-                    previous: last - 1,
-                    last,
-                },
-                indent,
-            );
+        let is_listed = parts.child(part - 1).is_some_and(ends_in_comma);
+        if is_listed || is_bare(parts, part - 1) && is_bare(parts, part) {
+            let Run { first, last } = parts.run(part, part);
+            let previous = first - 1;
+            parts.allow(part, Break::Fill { previous, last }, indent);
         } else {
             parts.line(part, indent);
         }

@@ -43,7 +43,34 @@ pub(super) fn at_condition(p: &Parser) -> bool {
     }
     (p.at_name() || p.at(L_PAREN))
         && (matches!(p.kind_at(after_unit(p)), ARROW | ARROW_WITH_ELSE)
-            || bare_condition_end(p).is_some())
+            || bare_condition_end(p).is_some()
+            || at_comparison(p))
+}
+
+/// Whether the cursor is at `(a == b)` or its like, which is a condition before its arrow is typed.
+fn at_comparison(p: &Parser) -> bool {
+    if !p.at(L_PAREN) {
+        return false;
+    }
+    let mut compares = false;
+    for position in outside_groups(p, p.position() + 1) {
+        match p.kind_at(position) {
+            EOF | SEMICOLON | R_PAREN => return compares,
+            ARROW | ARROW_WITH_ELSE | SUM_KW => return false,
+            EQ2 | BANG_EQ | L_ANGLE | AT_MOST | GREATER_EQ | R_ANGLE | AMPERSAND2 | IN_KW => {
+                compares = true
+            }
+            _ if p.word(position).starts_line && compares => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// The next positions from `start` on, without those in brackets. Only recovery needs them.
+fn outside_groups<'p>(p: &'p Parser, start: usize) -> impl Iterator<Item = usize> + 'p {
+    const MOST: usize = 100;
+    std::iter::successors(Some(start), |&it| Some(p.after_group(it))).take(MOST)
 }
 
 /// The position after the unit at the cursor.
@@ -61,17 +88,15 @@ fn after_unit(p: &Parser) -> usize {
 
 /// The position of the arrow after a condition such as `n < 3`, which lacks its parentheses.
 fn bare_condition_end(p: &Parser) -> Option<usize> {
-    const LONGEST: usize = 100;
     let next = p.kind_at(after_unit(p));
     let is_data = data_operator(next).is_some_and(|it| it.node == INFIX);
     let is_quantified = matches!(p.current(), FORALL_KW | EXISTS_KW);
     if !(is_quantified || is_data && process_operator(next).is_none()) {
         return None;
     }
-    let positions = std::iter::successors(Some(p.position()), |&it| Some(p.after_group(it)));
+
     let is_arrow = |&it: &usize| matches!(p.kind_at(it), ARROW | ARROW_WITH_ELSE);
-    positions
-        .take(LONGEST)
+    outside_groups(p, p.position())
         .take_while(|&it| !matches!(p.kind_at(it), EOF | SEMICOLON | EQ | R_PAREN | SUM_KW))
         .find(is_arrow)
 }

@@ -87,7 +87,9 @@ pub(super) fn is_heading(p: &Parser, position: usize) -> bool {
         return false;
     }
     let (word, next) = (p.word(position), p.word(position + 1));
+    let is_apart = word.starts_line && next.kind == COMMA && !p.is_joint(position);
     let is_followed = !next.starts_line
+        && !is_apart
         && matches!(
             next.kind,
             COLON | COMMA | SEMICOLON | R_PAREN | R_BRACE | EQ | DOT | PIPE

@@ -5,7 +5,7 @@ use procalg_syntax::{AssertionKind, assertions, format, parse, read_assertion};
 
 /// Each assertion as its module and its parts, with bars between them.
 #[track_caller]
-fn check(language: Language, text: &str, expected: &[&str]) {
+pub(crate) fn check(language: Language, text: &str, expected: &[&str]) {
     let found = assertions(&parse(language, text))
         .into_iter()
         .map(|assertion| {

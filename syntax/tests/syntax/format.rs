@@ -11,7 +11,7 @@ fn formatted(language: Language, text: &str) -> Option<String> {
 }
 
 #[track_caller]
-fn check(language: Language, text: &str, expected: Expect) {
+pub(crate) fn check(language: Language, text: &str, expected: Expect) {
     let once = formatted(language, text).expect("the text parses");
     expected.assert_eq(&once);
     assert_eq!(formatted(language, &once), Some(once));

@@ -23,7 +23,7 @@ fn errors(language: Language, text: String) -> Vec<ErrorKind> {
 }
 
 /// What stands before the nest, opens a level, is innermost, closes a level and follows the nest.
-const NESTS: [(Language, [&str; 5]); 12] = [
+const NESTS: [(Language, [&str; 5]); 19] = [
     (
         Psf,
         [
@@ -76,6 +76,13 @@ const NESTS: [(Language, [&str; 5]); 12] = [
     ),
     (Mcrl, ["proc P = ", "sum(d:D, ", "a", ")", ""]),
     (Mcrl, ["proc P = ", "a <| b |> ", "c", "", ""]),
+    (Mcrl2, ["init ", "sum d: D . ", "a", "", ";"]),
+    (Mcrl2, ["init ", "c -> ", "a", " <> b", ";"]),
+    (Mcrl2, ["init ", "(a + ", "b", ")", ";"]),
+    (Mcrl2, ["init ", "a ||_ ", "b", "", ";"]),
+    (Mcrl2, ["eqn a = ", "", "f", "[1 -> 2]", ";"]),
+    (Mcrl2, ["eqn a = ", "{[", "1", "]}", ";"]),
+    (Mcrl2, ["sort A = ", "B -> List(", "C", ")", ";"]),
     (Acs, ["P := 'a(", "[1, ", "2", "]", ")."]),
     (Acs, ["P := ", "", "a", "\\{b}", "."]),
     (Acs, ["infix right 600 OR. P := ", "a OR ", "b", "", "."]),
@@ -128,6 +135,14 @@ fn nesting_past_the_limit_is_one_error() {
 #[test]
 fn a_chain_does_not_nest() {
     let chain = |operator: &str| vec!["a"; 4 * MAX_NESTING].join(operator);
+    let (branches, conjuncts) = (chain(" -> b <> "), chain(" && "));
+    assert_eq!(
+        errors(
+            Mcrl2,
+            format!("init {branches} + {} + a({conjuncts});", chain(" | "))
+        ),
+        []
+    );
     assert_eq!(
         errors(Mcrl, format!("proc P = {} + {}", chain(" + "), chain("."))),
         []

@@ -6,6 +6,7 @@ mod assertions;
 mod format;
 mod indentation;
 mod limits;
+mod mcrl2;
 mod properties;
 mod recovery;
 mod reparsing;

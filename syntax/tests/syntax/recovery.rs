@@ -22,7 +22,7 @@ fn sound_entries(parse: &Parse) -> usize {
 /// Makes each mistake in the sample, where the text before `=>` is replaced by that after it.
 /// It must give one error, and spoil at most two entries. A fix must mend it.
 #[track_caller]
-fn check(language: Language, mistakes: &[&str], expected: Expect) {
+pub(crate) fn check(language: Language, mistakes: &[&str], expected: Expect) {
     let all = sound_entries(&parse(language, sample(language)));
     let mut messages = String::new();
     for mistake in mistakes {

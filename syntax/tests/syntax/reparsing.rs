@@ -7,10 +7,11 @@ use proptest::test_runner::RngSeed;
 
 use crate::sample;
 
-/// Between bars: sound and faulty text of both languages, and what half-done typing leaves.
+/// Between bars: sound and faulty text of each language, and what half-done typing leaves.
 const PIECES: &str = "||| |\n|(|)|{|[|]|,|:|=|;|%|--|x|→|é|sum|\nact sum\n|\nrew |rew|\nreww f(x) = x\n|\nsort\n|\
     \nf(x) = x\nf(x) = x\n|\nf: -> S\n| init |\n% @rewrite T\n|\nproc X = a +|\nvar x: S\n|\nact\n|\nproc\n|\
-    \nend\n|end data|\nmodule M begin\n|\ndata module M\n|begin|\n atoms sum\n|\nequations\n";
+    \nend\n|end data|\nmodule M begin\n|\ndata module M\n|begin|\n atoms sum\n|\nequations\n|\
+    \neqn |\nmap f: S;|<>|->|\nP = a;\n|\nvar y: S;\n|whr|val";
 
 fn check_edits(language: Language, cases: u32) {
     let whole = sample(language).repeat(3);
@@ -54,6 +55,11 @@ fn mcrl_is_as_after_a_fresh_parse() {
 }
 
 #[test]
+fn mcrl2_is_as_after_a_fresh_parse() {
+    check_edits(Language::Mcrl2, samples());
+}
+
+#[test]
 fn psf_is_as_after_a_fresh_parse() {
     check_edits(Language::Psf, samples());
 }
@@ -80,6 +86,15 @@ fn distant_entries_and_modules_keep_their_trees() {
     let kept = |change| shared(Language::Mcrl, &mcrl, change, SyntaxKind::EQUATION);
     assert_eq!(kept(("f9(x)", "f9(x")), 15);
     assert_eq!(kept(("\nact", "\n  h(\nact")), 18);
+
+    let mcrl2 = format!("eqn\n{}", rules.replace('\n', ";\n"));
+    let kept = shared(
+        Language::Mcrl2,
+        &mcrl2,
+        ("f9(x)", "f9(x"),
+        SyntaxKind::EQUATION,
+    );
+    assert_eq!(kept, 15);
 
     let psf: String = (0..20)
         .map(|n| format!("data module M{n} begin end M{n}\n"))

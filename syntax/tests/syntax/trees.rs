@@ -8,7 +8,7 @@ const OPERATORS: &str = "infix left 850 THEN. infix right 600 OR. infix assoc 65
                          prefix assoc 300 MAYBE. postfix assoc 250 TWICE. infix non 400 TIMES.";
 
 /// The text with ‹› around each operator and its operands.
-fn grouped(node: &SyntaxNode) -> String {
+pub(crate) fn grouped(node: &SyntaxNode) -> String {
     let parts = node
         .children_with_tokens()
         .map(|part| match part.as_node() {
@@ -19,12 +19,14 @@ fn grouped(node: &SyntaxNode) -> String {
     match node.kind() {
         INFIX | PREFIX | SEQUENCE | CHOICE | MERGE | BINARY | GUARDED | CONDITIONAL | AT
         | OPERATOR_CALL | RECURSION | RESTRICTION | RELABELLING | WHERE => format!("‹{text}›"),
+        FUNCTION_SORT | PRODUCT_SORT | CALL | UPDATE | ABSTRACTION | SYNCHRONISATION | IF_THEN
+        | QUANTIFIED | DISTRIBUTION => format!("‹{text}›"),
         _ => text,
     }
 }
 
 #[track_caller]
-fn check(language: Language, kind: FragmentKind, expected: &str) {
+pub(crate) fn check(language: Language, kind: FragmentKind, expected: &str) {
     let file = parse(Acs, OPERATORS);
     let context = FragmentContext {
         file: Some(&file),

@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    procalg_fuzz::specification(procalg_syntax::Language::Mcrl2, text);
+});
