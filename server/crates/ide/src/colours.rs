@@ -1,14 +1,14 @@
 //! Colours by meaning: the text alone does not tell an atom from a process, or a variable from a
 //! constant.
 
-use procalg_analysis::{Analysis, File, Occurrence, Role};
+use procalg_analysis::{Analysis, File, Language, Occurrence, Role};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{SyntaxToken, TextRange, TextSize};
 
-use crate::Kind;
 use crate::literals::is_literal;
 use crate::search::occurrences_in;
 use crate::tree::visit_tokens;
+use crate::{Kind, built_ins};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -36,8 +36,10 @@ pub fn colours(db: &Analysis, file: File, range: TextRange) -> Vec<Coloured> {
     let index = db.index_around(file, range);
     let names = occurrences_in(&index, range).iter();
     let mut found = Vec::from_iter(names.filter_map(|occurrence| name(db, occurrence)));
+    let language = db.language(file);
     visit_tokens(&db.parse(file).syntax(), range, &mut |token| {
-        found.extend(token_colour(&token).map(|colour| plain(token.text_range(), colour)));
+        let coloured = || Some(plain(token.text_range(), token_colour(&token)?));
+        found.extend(built_in(&token, language).or_else(coloured));
     });
     let literals = index
         .terms
@@ -79,6 +81,16 @@ fn name(db: &Analysis, occurrence: &Occurrence) -> Option<Coloured> {
         is_declaration: matches!(occurrence.role, Role::Declaration | Role::RenamedTo),
         is_definition: occurrence.role == Role::DefinitionHead,
         is_from_library: db.is_built_in(symbol.declaration.file),
+    })
+}
+
+/// A declared name of the same spelling is found first, and so is the one that is kept.
+fn built_in(token: &SyntaxToken, language: Language) -> Option<Coloured> {
+    let is_word = token.kind() == IDENT || token.kind().is_keyword();
+    let built_in = is_word.then(|| built_ins::named_by(token, language))??;
+    (!built_in.is_operator()).then(|| Coloured {
+        is_from_library: true,
+        ..plain(token.text_range(), Colour::Name(built_in.editor_kind()))
     })
 }
 

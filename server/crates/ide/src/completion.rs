@@ -1,12 +1,13 @@
 //! The names, keywords and snippets that can be typed at a place.
 
+mod built_ins;
 mod context;
 mod phrases;
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, File, Symbol, SymbolKind};
+use procalg_analysis::{Analysis, File, Language, Symbol, SymbolKind};
 use procalg_spec::Visibility;
 use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
@@ -61,11 +62,19 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
     let has_rest = after.is_some_and(|next| next.is_alphanumeric() || "(<[".contains(next));
     let takes_arguments =
         matches!(context.wanted, Wanted::Name(_)) && context.takes_arguments && !has_rest;
-    let names = best(db, file, &context, expected, &candidates).into_iter();
+    let names = best(db, file, &context, expected.clone(), &candidates).into_iter();
     let mut comments = Comments::new(db);
     let names = names.map(|symbol| name(db, symbol, comments.on(symbol), takes_arguments));
     let mut items = Vec::from_iter(names);
-    items.extend(phrases::phrases(&context, db.language(file)));
+    let (language, typed) = (db.language(file), &db.text(file)[context.range]);
+    items.extend(built_ins::completions(
+        &context,
+        language,
+        typed,
+        expected.as_deref(),
+        takes_arguments,
+    ));
+    items.extend(phrases::phrases(&context, language));
     items.dedup();
     Some(Completions {
         range: context.range,
@@ -201,6 +210,10 @@ fn best<'a>(
         let mismatch = mismatch(&symbol.name, typed);
         let misfits = match context.wanted {
             Wanted::Name(Slot::Range) => symbol.kind != SymbolKind::Set,
+            // Where a process of mCRL2 starts, a condition is the less likely.
+            Wanted::Name(Slot::Argument) if db.language(file) == Language::Mcrl2 => {
+                !Slot::Process.admits(symbol.kind)
+            }
             _ => expected.is_some() && symbol.result != expected,
         };
         (

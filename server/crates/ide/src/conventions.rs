@@ -2,6 +2,7 @@
 
 mod acs;
 mod mcrl;
+pub(crate) mod mcrl2;
 mod psf;
 mod xp;
 
@@ -44,7 +45,8 @@ pub(crate) trait Conventions {
 pub(crate) fn conventions(language: Language) -> &'static dyn Conventions {
     match language {
         Language::Psf | Language::Til => &psf::Psf,
-        Language::Mcrl | Language::Mcrl2 => &mcrl::Mcrl,
+        Language::Mcrl => &mcrl::Mcrl,
+        Language::Mcrl2 => &mcrl2::Mcrl2,
         Language::Acs => &acs::Acs,
         Language::Xp => &xp::Xp,
     }

@@ -51,7 +51,9 @@ fn fold_kind(node: &SyntaxNode) -> Option<FoldKind> {
         IMPORTS => Some(FoldKind::Imports),
         MODULE | EXPORTS | PARAMETERS | PARAMETER_BLOCK | IMPORT | SECTION | DECLARATION
         | EQUATION | DEFINITION | SET_GROUP | SET_DEFINITION | COMMAND | QUANTIFIED
-        | ENCAPSULATION | HIDING | RENAME => Some(FoldKind::Code),
+        | ENCAPSULATION | HIDING | RENAME | ALLOW | COMM | DISTRIBUTION | IF_THEN => {
+            Some(FoldKind::Code)
+        }
         // The blocks of XP.
         CHOICE | SEQUENCE | MERGE => {
             let is_block = node

@@ -1,7 +1,9 @@
-//! Inlay hints: what `@rewrite` gives, and what a binding leaves implicit.
+//! Inlay hints: what `@rewrite` gives, and what the text leaves implicit.
+
+mod mcrl2;
 
 use indexmap::IndexSet;
-use procalg_analysis::{Analysis, Binding, File, Flat};
+use procalg_analysis::{Analysis, Binding, File, Flat, Language};
 use procalg_spec::{FailureKind, brief};
 use procalg_syntax::{AssertionKind, Part, TextRange, TextSize};
 
@@ -23,6 +25,9 @@ pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
     let index = db.index_around(file, range);
     let bindings = index.imports.iter().flat_map(|import| &import.bindings);
     let mut hints = Vec::from_iter(bindings.filter_map(|it| implicit_pairs(db, file, it)));
+    if db.language(file) == Language::Mcrl2 {
+        hints.extend(mcrl2::hints(db, file, &index, range));
+    }
 
     for assertion in procalg_syntax::assertions(db.parse(file)) {
         if let AssertionKind::Rewrite {

@@ -9,7 +9,7 @@ use procalg_analysis::{
 };
 use procalg_spec::{FailureKind, Visibility, brief};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{AstNode, TextRange, TextSize, ast};
+use procalg_syntax::{AstNode, SyntaxToken, TextRange, TextSize, ast};
 
 use crate::comments::Comments;
 use crate::evaluation::{MAX_STEPS, normal_form};
@@ -18,11 +18,12 @@ use crate::literals::is_literal;
 use crate::prose::{Block, Prose, Sentence};
 use crate::signature::Signature;
 use crate::text::position;
-use crate::tree::{ancestor, node_at, token_near};
-use crate::{keywords, search};
+use crate::tree::{ancestor, node_at, token_near, without_comments};
+use crate::{built_ins, keywords, search};
 
 const MAX_OVERLOADS: usize = 8;
 const MAX_PARTNERS: usize = 12;
+const MAX_QUOTED_CHARS: usize = 60;
 const MAX_TERM_CHARS: usize = 400;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,10 +40,9 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
         None => {
             let token =
                 token_near(&db.parse(file).syntax(), offset).filter(|it| !it.kind().is_trivia())?;
-            let meaning = keywords::meaning(&token, db.language(file));
             (
                 token.text_range(),
-                Vec::from_iter(meaning.map(|it| vec![Block::sentence(it, &[])])),
+                Vec::from_iter(about_token(&token, db.language(file))),
             )
         }
     };
@@ -55,12 +55,58 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
     if let Some(sort) = literal.and_then(|it| it.sort.as_deref()) {
         parts.push(vec![Block::sentence("A number of sort {}.", &[sort])]);
     }
+    // Only in mCRL2 does a term have a sort that no declaration shows.
+    let is_inferred =
+        db.language(file) == Language::Mcrl2 && occurrence.is_none_or(|it| it.symbols.is_empty());
+    let sort = term
+        .filter(|_| is_inferred)
+        .and_then(|term| about_sort(db, file, term));
+    parts.extend(sort.map(|block| vec![block]));
     let value = term.and_then(|term| about_value(db, file, term));
     parts.extend(value.map(|block| vec![block]));
     (!parts.is_empty()).then(|| Hover {
         range,
         prose: Prose(parts.join(&Block::Rule)),
     })
+}
+
+fn about_token(token: &SyntaxToken, language: Language) -> Option<Vec<Block>> {
+    let Some(built_in) = built_ins::named_by(token, language) else {
+        return Some(vec![Block::sentence(
+            keywords::meaning(token, language)?,
+            &[],
+        )]);
+    };
+    let noun = noun(built_in.kind, language);
+    let signatures = built_in.signatures().into_iter();
+    let titles = Vec::from_iter(signatures.map(|it| format!("{noun} {}", it.label)));
+    Some(vec![
+        Block::Code(language.id(), titles.join("\n")),
+        Block::sentence(built_in.meaning, &[]),
+    ])
+}
+
+fn about_sort(db: &Analysis, file: File, term: &TypedTerm) -> Option<Block> {
+    let text = brief(&db.text(file)[term.range], MAX_QUOTED_CHARS);
+    Some(Block::sentence(
+        "{} is of sort {}.",
+        &[&text, term.sort.as_deref()?],
+    ))
+}
+
+/// What follows `=` in the declaration of a sort of mCRL2.
+fn definition_of_sort(db: &Analysis, symbol: &Symbol) -> Option<String> {
+    let Place { file, range } = symbol.declaration;
+    if (symbol.kind, db.language(file)) != (SymbolKind::Sort, Language::Mcrl2) {
+        return None;
+    }
+    let declaration: ast::mcrl2::Declaration = ancestor(&node_at(&db.parse(file).syntax(), range))?;
+    let sort = without_comments(declaration.sort()?.syntax());
+    Some(format!(
+        "{} = {}",
+        symbol.name,
+        brief(&sort, MAX_TERM_CHARS)
+    ))
 }
 
 fn about_name(db: &Analysis, file: File, occurrence: &Occurrence) -> Vec<Vec<Block>> {
@@ -83,7 +129,7 @@ fn about_symbol(db: &Analysis, place: Place, symbol: &Arc<Symbol>) -> Vec<Block>
     let title = format!(
         "{} {}",
         noun(symbol.kind, language),
-        Signature::of(db, symbol).label
+        definition_of_sort(db, symbol).unwrap_or_else(|| Signature::of(db, symbol).label)
     );
     let mut paragraphs = vec![Block::Code(language.id(), title)];
     paragraphs.extend(origin(db, symbol));

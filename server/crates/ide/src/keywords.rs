@@ -1,10 +1,10 @@
-//! What the operators on processes mean.
+//! What the keywords and the operators on processes mean.
 
 use procalg_analysis::Language;
-use procalg_syntax::SyntaxKind::*;
+use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::SyntaxToken;
 
-/// A sentence in Markdown, if the token is an operator on processes or a process constant.
+/// A sentence in Markdown.
 pub fn meaning(token: &SyntaxToken, language: Language) -> Option<&'static str> {
     let parent = token.parent()?;
     let node = if parent.kind() == NAME_REF {
@@ -12,6 +12,11 @@ pub fn meaning(token: &SyntaxToken, language: Language) -> Option<&'static str> 
     } else {
         parent
     };
+    if language == Language::Mcrl2
+        && let Some(own) = in_mcrl2(token.kind(), node.kind())
+    {
+        return Some(own);
+    }
     Some(match (token.kind(), node.kind()) {
         (SUM_KW, _) => "A choice between the instances of the process, one for each value.",
         (MERGE_KW, _) => "The instances of the process in parallel, one for each value.",
@@ -57,6 +62,49 @@ pub fn meaning(token: &SyntaxToken, language: Language) -> Option<&'static str> 
         (HASH, RELABELLING) => {
             "Relabelling: with `[new/old]`, the process does `new` in place of `old`."
         }
+        _ => return None,
+    })
+}
+
+fn in_mcrl2(token: SyntaxKind, node: SyntaxKind) -> Option<&'static str> {
+    Some(match (token, node) {
+        (ALLOW_KW, _) => {
+            "Only the listed multi-actions can happen, and `tau`. `a | b` must be listed as a whole."
+        }
+        (BLOCK_KW, _) => "A multi-action that holds one of the listed actions cannot happen.",
+        (COMM_KW, _) => {
+            "Within a multi-action, the actions before an arrow become the one after it if their arguments are equal. They can still happen alone, unless `allow` or `block` stops them."
+        }
+        (HIDE_KW, _) => {
+            "Hiding: the listed actions drop out of each multi-action. An empty one is `tau`."
+        }
+        (PIPE2, MERGE) => {
+            "Merge: the processes run in parallel. Steps that they take together are one multi-action."
+        }
+        (PIPE, SYNCHRONISATION | ACTION_RULE) => {
+            "Synchronisation: the first steps happen together, as one multi-action."
+        }
+        (ARROW, BRANCH) | (NOT_EQ, IF_THEN) => {
+            "`c -> p <> q` is `p` if `c` is `true`, and otherwise `q`. Without `<>`, `q` is `delta`."
+        }
+        (ARROW, EQUATION) => "The equation applies only where the condition is `true`.",
+        (ARROW, UPDATE) => {
+            "`f[a -> b]` is the function that gives `b` for `a`, and is otherwise `f`."
+        }
+        (AT_SIGN, AT) => "The first step happens at this time. Time is checked, but cannot be run.",
+        (L_ANGLE2, BINARY) => {
+            "The left process, if it starts before the right one must. Time is checked, but cannot be run."
+        }
+        (DIST_KW, _) => {
+            "Draws a value by the density in brackets. It is checked, but cannot be run."
+        }
+        (GLOB_KW, _) => {
+            "Variables whose value does not matter. Each gets one fixed value of its sort."
+        }
+        (STRUCT_KW, _) => {
+            "A sort whose elements are made by these constructors, and equal only if they are made alike."
+        }
+        (WHR_KW, _) => "Gives names to values, for the expression before it.",
         _ => return None,
     })
 }

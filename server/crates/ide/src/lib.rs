@@ -5,6 +5,7 @@
 //! from the syntax tree. Both have one form for all languages, and both cope with half-typed text.
 //! An offset lies in its file, between two characters.
 
+mod built_ins;
 mod call_hierarchy;
 mod colours;
 mod comments;

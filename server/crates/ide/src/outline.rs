@@ -1,6 +1,8 @@
 //! What a file declares and defines, and the search for a name in all files.
 
-use procalg_analysis::{Analysis, File};
+mod mcrl2;
+
+use procalg_analysis::{Analysis, File, Language};
 use procalg_spec::brief;
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, SectionKind};
@@ -34,7 +36,10 @@ pub struct Located {
 }
 
 pub fn outline(db: &Analysis, file: File) -> Vec<Entry> {
-    entries_under(&db.parse(file).syntax())
+    match db.language(file) {
+        Language::Mcrl2 => mcrl2::entries(&ast::mcrl2::File::new(db.parse(file))),
+        _ => entries_under(&db.parse(file).syntax()),
+    }
 }
 
 /// The entries and all that they hold, in the order of the text.

@@ -34,6 +34,10 @@ impl Prose {
         Self(vec![Block::comment(text)])
     }
 
+    pub(crate) fn sentence(wording: &str) -> Self {
+        Self(vec![Block::sentence(wording, &[])])
+    }
+
     pub fn markdown(&self) -> String {
         self.written(Form::Markdown)
     }

@@ -5,6 +5,7 @@
 //! are tried on a copy of the database before they are offered.
 
 mod in_proofs;
+mod kept;
 mod labels;
 mod names;
 mod shifts;
@@ -24,8 +25,8 @@ pub use self::in_proofs::ProofEdit;
 use self::tokens::Reading;
 use self::trial::Trial;
 use crate::kind::spelling;
-use crate::tree::{added_pairs, node_at};
-use crate::{Edit, SavedProof, search};
+use crate::tree::{added_pairs, node_at, token_near};
+use crate::{Edit, SavedProof, built_ins, search};
 
 /// The reason, as a sentence.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,6 +77,7 @@ pub fn rename(
     keep_apart(db, &mut edits);
     let trial = Trial::new(db, &edits, &new);
     trial.check(&group, &files)?;
+    kept::check(&trial, file)?;
     labels::check(db, &group, &files, &new)?;
     let mut in_proofs = Vec::new();
     for proof in proofs {
@@ -97,6 +99,15 @@ fn keep_apart(db: &Analysis, edits: &mut [Edit]) {
 
 fn renamed(db: &Analysis, file: File, offset: TextSize) -> Result<&Occurrence, Refusal> {
     let occurrence = db.index(file).occurrence_at(offset);
+    let token = token_near(&db.parse(file).syntax(), offset);
+    if occurrence.is_none_or(|it| it.symbols.is_empty())
+        && let Some(built_in) = token.and_then(|it| built_ins::named_by(&it, db.language(file)))
+    {
+        let name = built_in.name;
+        return Err(Refusal(format!(
+            "`{name}` is built in, so it cannot be renamed."
+        )));
+    }
     let occurrence = occurrence.ok_or_else(|| Refusal("There is no name here.".to_owned()))?;
     if occurrence.symbols.is_empty() {
         let name = &db.text(file)[occurrence.range];

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::slot::Slot;
+use crate::tree::without_comments;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Runnable {
@@ -21,7 +22,7 @@ pub struct Runnable {
 pub enum RunnableKind {
     /// A process expression.
     Process(String),
-    /// The `init` of μCRL.
+    /// The `init` of μCRL or mCRL2.
     Initial,
     Sort(String),
     Path {
@@ -170,7 +171,13 @@ fn process(definition: &ast::Definition, module: &Option<String>) -> Option<Proc
         }
         None => {
             let name = definition.name()?;
-            (name.text(), name.range(), definition.binders().count())
+            let binders = definition.binders();
+            let parameters = binders.flat_map(|it| it.syntax().children());
+            (
+                name.text(),
+                name.range(),
+                parameters.filter(|it| it.kind() == NAME).count(),
+            )
         }
     };
     Some(Process {
@@ -184,7 +191,8 @@ fn process(definition: &ast::Definition, module: &Option<String>) -> Option<Proc
 fn in_section(section: ast::Section) -> Vec<(TextRange, RunnableKind)> {
     match section.kind() {
         SectionKind::Init => {
-            let keyword = section.keyword().filter(|_| section.process().is_some());
+            let has_process = section.syntax().first_child().is_some();
+            let keyword = section.keyword().filter(|_| has_process);
             Vec::from_iter(keyword.map(|it| (it.text_range(), RunnableKind::Initial)))
         }
         SectionKind::Sorts => {
@@ -213,22 +221,6 @@ fn command(command: ast::Command) -> Option<(TextRange, RunnableKind)> {
         },
     };
     Some((range, kind))
-}
-
-/// The text on one line.
-fn without_comments(node: &SyntaxNode) -> String {
-    let mut text = String::new();
-    for token in node
-        .descendants_with_tokens()
-        .filter_map(|it| it.into_token())
-    {
-        if !token.kind().is_trivia() {
-            text.push_str(token.text());
-        } else if !text.ends_with(' ') {
-            text.push(' ');
-        }
-    }
-    text
 }
 
 /// Whether the file has an `init` section.

@@ -64,6 +64,19 @@ impl Signature {
         }
     }
 
+    /// `f: A # B -> C`, `a: A # B` or `c: C`
+    pub(crate) fn as_typed(name: &str, parameters: &[String], result: Option<&str>) -> Self {
+        let mut signature = Self::plain(name.to_owned());
+        if !parameters.is_empty() {
+            signature.list(": ", parameters, " # ", "");
+        }
+        if let Some(result) = result {
+            let sign = if parameters.is_empty() { ": " } else { " -> " };
+            signature.label.extend([sign, result]);
+        }
+        signature
+    }
+
     fn with_result(mut self, sign: &str, symbol: &Symbol) -> Self {
         if let Some(result) = &symbol.result {
             self.label.extend([sign, result]);

@@ -2,7 +2,7 @@
 
 use procalg_analysis::{Glimpse, Language, SymbolKind};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{SyntaxNode, ast};
+use procalg_syntax::{AstNode, SyntaxNode, ast};
 
 use crate::tree::ancestor;
 
@@ -19,7 +19,7 @@ pub enum Slot {
     Head,
     /// An atom or a process.
     Process,
-    /// An argument of an agent of ACS: a value or a process.
+    /// A value or a process: an argument of an agent of ACS, or in mCRL2 what may become a condition.
     Argument,
 }
 
@@ -28,6 +28,8 @@ impl Slot {
     pub fn of(name: &SyntaxNode, language: Language) -> Option<Self> {
         let parent = name.parent().filter(|_| name.kind() == NAME_REF)?;
         match parent.kind() {
+            NAMED_SORT => Some(Self::Sort),
+            ACTION_RULE => Some(Self::Atom),
             BINDER if language == Language::Psf => Some(Self::Range),
             BINDER | DOMAIN | DECLARATION | SET_GROUP => Some(Self::Sort),
             RESTRICTION | RELABELLING => Some(Self::AtomSet),
@@ -51,6 +53,7 @@ impl Slot {
                 .count()
         };
         Some(match parent.kind() {
+            _ if language == Language::Mcrl2 => Self::in_mcrl2(&node, &parent),
             APPLICATION if language == Language::Acs && is_agent(&parent) => Self::Argument,
             OPERATOR_CALL => Self::Argument,
             APPLICATION | PREFIX | INFIX | EQUALITY | LIST => Self::Term,
@@ -75,6 +78,23 @@ impl Slot {
             _ if ancestor::<ast::Path>(&parent).is_some() => Self::Atom,
             _ => Self::Process,
         })
+    }
+
+    fn in_mcrl2(operand: &SyntaxNode, parent: &SyntaxNode) -> Self {
+        let follows = |sign| {
+            let mut before = operand.siblings_with_tokens(rowan::Direction::Prev);
+            before.any(|it| it.kind() == sign)
+        };
+        match parent.kind() {
+            LABEL => Self::Atom,
+            BRANCH if !follows(ARROW) => Self::Term,
+            AT if follows(AT_SIGN) => Self::Term,
+            DISTRIBUTION if !follows(DOT) => Self::Term,
+            DEFINITION | BODY | BRANCH => Self::Process,
+            APPLICATION => Self::Term,
+            kind if ast::mcrl2::Process::can_cast(kind) => Self::Process,
+            _ => Self::Term,
+        }
     }
 
     /// As [`Self::admits`], and it tells a set of atoms from one of data.

@@ -107,3 +107,19 @@ pub fn added_pairs(
         .find(|it| it.kind() == L_BRACKET)?;
     Some((opener.text_range().end(), pairs))
 }
+
+/// The text on one line.
+pub fn without_comments(node: &SyntaxNode) -> String {
+    let mut text = String::new();
+    for token in node
+        .descendants_with_tokens()
+        .filter_map(|it| it.into_token())
+    {
+        if !token.kind().is_trivia() {
+            text.push_str(token.text());
+        } else if !text.ends_with(' ') {
+            text.push(' ');
+        }
+    }
+    text
+}

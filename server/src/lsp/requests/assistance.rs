@@ -132,11 +132,11 @@ pub fn inlay_hints(workspace: &Workspace, params: InlayHintParams) -> Option<Vec
         InlayHint {
             position,
             padding_left: Some(hint.label.starts_with(' ')),
-            label: hint.label.trim_start().to_owned().into(),
+            padding_right: Some(hint.label.ends_with(' ')).filter(|&it| it),
+            label: hint.label.trim().to_owned().into(),
             text_edits: hint.is_insertable.then(|| insert(hint.label)),
             kind: None,
             tooltip: None,
-            padding_right: None,
             data: None,
         }
     });

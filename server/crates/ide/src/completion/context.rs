@@ -11,6 +11,7 @@ use smol_str::SmolStr;
 
 use super::phrases::ASSERTIONS;
 use crate::conventions::conventions;
+use crate::conventions::mcrl2::parameter_names;
 use crate::slot::Slot;
 use crate::text::line_start;
 use crate::tree::{ancestor, assertion_before, comment_at, token_before};
@@ -90,6 +91,12 @@ impl Context {
         let wanted = match (wanted(&word, previous.as_ref(), language), sequel) {
             (_, Some(keyword)) => Wanted::Words(vec![keyword.into()]),
             _ if language == Language::Acs && may_start => Wanted::Name(Slot::Head),
+            (Some(Wanted::Name(Slot::Process)), _) if language == Language::Mcrl2 => {
+                Wanted::Name(Slot::Argument)
+            }
+            (None, _) if language == Language::Mcrl2 => {
+                parameters_left(db, file, &word).map_or(Wanted::Nothing, Wanted::Words)
+            }
             (Some(Wanted::Name(Slot::Argument)), _) => {
                 Wanted::Name(argument_slot(db, file, &word).unwrap_or(Slot::Argument))
             }
@@ -118,7 +125,8 @@ impl Context {
         let is_letter = |it: char| {
             it.is_alphanumeric()
                 || "_@$".contains(it)
-                || language != Language::Acs && "'-".contains(it)
+                || language != Language::Acs && it == '\''
+                || language.is_name(&format!("a{it}b"))
         };
         let words = text
             .split(char::is_whitespace)
@@ -190,6 +198,21 @@ fn keyword_after(last: &SyntaxToken) -> Option<&'static str> {
     }
 }
 
+/// The parameters that the call `P(x = e, ...)` around the word does not set yet.
+fn parameters_left(db: &Analysis, file: File, word: &SyntaxToken) -> Option<Vec<SmolStr>> {
+    let name = word.parent().filter(|it| it.kind() == NAME_REF)?;
+    let call: ast::mcrl2::Application = ancestor(&name)?;
+    let others = call.assignments().filter_map(|it| it.parameter());
+    let set = Vec::from_iter(others.filter(|it| *it.syntax() != name).map(|it| it.text()));
+    let callee = call.name()?.text();
+    let processes = db
+        .declarations(file)
+        .into_iter()
+        .filter(|it| it.name == callee);
+    let names = processes.flat_map(|it| parameter_names(db, &it));
+    Some(names.filter(|it| !set.contains(it)).collect())
+}
+
 /// The heads of an agent of ACS say whether an argument is a value or a process.
 fn argument_slot(db: &Analysis, file: File, word: &SyntaxToken) -> Option<Slot> {
     let own = word
@@ -248,11 +271,11 @@ fn part_around(root: &SyntaxNode, language: Language, offset: TextSize) -> TextR
     )
 }
 
-/// μCRL names an action without arguments outside processes, and ACS does in sets and relabellings.
+/// μCRL names an action without arguments outside processes, and ACS and mCRL2 do in sets.
 fn takes_arguments(word: &SyntaxToken, language: Language) -> bool {
     !word.parent_ancestors().any(|node| match node.kind() {
         COMMUNICATION | SET_ENUMERATION | NAME_PAIR => language == Language::Mcrl,
-        kind => matches!(kind, LABEL_SET | LABEL_MAP),
+        kind => matches!(kind, LABEL_SET | LABEL_MAP | ACTION_RULE),
     })
 }
 

@@ -36,6 +36,7 @@ fn filling(context: &Context, language: Language) -> Vec<Phrase> {
     match &context.wanted {
         _ if language == Language::Psf && context.follows == Some(OF_KW) => vec![("atoms", "")],
         Wanted::Block { .. } => vec![("renamed by", "renamed by [$1 -> $2]")],
+        Wanted::Name(Slot::Sort) if language == Language::Mcrl2 => vec![("struct", "")],
         Wanted::Name(Slot::Process) => own.process.to_vec(),
         Wanted::Name(Slot::Term) => own.term.to_vec(),
         Wanted::Name(Slot::Argument) => [own.term, own.process].concat(),

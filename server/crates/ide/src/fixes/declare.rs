@@ -91,14 +91,18 @@ impl Missing {
         Some((format!("Bind `{binder}`"), edit))
     }
 
-    /// In a `comm` or a `rename` of μCRL, an action must take the arguments that the others take.
+    /// In a `comm` or a `rename`, an action must take the arguments that the others take.
     fn sorts_of_partners(&self, db: &Analysis) -> Option<Vec<SmolStr>> {
-        if db.language(self.file) != Language::Mcrl || !self.arguments.is_empty() {
+        let names_overloads = matches!(db.language(self.file), Language::Mcrl | Language::Mcrl2);
+        if !names_overloads || !self.arguments.is_empty() {
             return None;
         }
         let (index, name) = (db.index(self.file), self.name.text());
         let entries = db.parse(self.file).syntax().descendants();
-        let mut entries = entries.filter(|it| matches!(it.kind(), COMMUNICATION | NAME_PAIR));
+        let has_result = |it: &SyntaxNode| ast::mcrl2::ActionRule::cast(it.clone())?.result();
+        let mut entries = entries.filter(|it| {
+            matches!(it.kind(), COMMUNICATION | NAME_PAIR) || has_result(it).is_some()
+        });
         let entry =
             entries.find(|entry| entry.descendants().any(|it| it.text() == name.as_str()))?;
         let names = occurrences_in(index, entry.text_range()).iter();

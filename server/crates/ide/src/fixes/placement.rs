@@ -103,6 +103,12 @@ impl<'a> Sections<'a> {
         self.layout.section_before(first.syntax(), keyword, entry)
     }
 
+    /// Adds a section right before the name's own.
+    pub fn add_just_before(&self, keyword: &str, entry: &str) -> Edit {
+        self.layout
+            .section_before(self.own.syntax(), keyword, entry)
+    }
+
     fn before(&self) -> impl Iterator<Item = &ast::Section> {
         self.all.iter().take_while(|section| **section != self.own)
     }
@@ -146,7 +152,14 @@ impl<'a> Layout<'a> {
         let first = section
             .first_child()
             .filter(|first| line_of(first) != line_of(section));
-        let gap = first.map_or(" ".to_owned(), |first| self.new_line(&first));
+        let beside = section
+            .first_child()
+            .map(|it| it.text_range().start() - section.text_range().start());
+        let width = beside
+            .map_or(0, usize::from)
+            .saturating_sub(keyword.len())
+            .max(1);
+        let gap = first.map_or_else(|| " ".repeat(width), |first| self.new_line(&first));
         self.before(section, &format!("{keyword}{gap}{entry}"))
     }
 }

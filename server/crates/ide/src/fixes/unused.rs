@@ -9,7 +9,7 @@ use rowan::Direction;
 use super::Proposal;
 use crate::text::{line_breaks, line_end, line_start};
 use crate::tree::node_at;
-use crate::{Edit, search};
+use crate::{Edit, edited, search};
 
 pub fn proposal(db: &Analysis, place: Place, code: Code) -> Option<Proposal> {
     let (text, node) = (
@@ -27,6 +27,10 @@ pub fn proposal(db: &Analysis, place: Place, code: Code) -> Option<Proposal> {
             // What has equations or definitions cannot go without them.
             let symbols = &search::symbols_at(db, place.file, place.range.start());
             let name = around(NAME).filter(|_| search::occurrences(db, symbols).len() == 1)?;
+            // A parameter or a part of a `struct` shapes the terms around it.
+            if matches!(name.parent()?.kind(), BINDER | CONSTRUCTOR | PROJECTION) {
+                return None;
+            }
             (
                 format!("Remove `{}`", brief(&text[name.text_range()], 40)),
                 name,
@@ -38,7 +42,13 @@ pub fn proposal(db: &Analysis, place: Place, code: Code) -> Option<Proposal> {
         Some(comments) => Edit::new(place.file, range, comments),
         None => Edit::new(place.file, with_lines(text, range), ""),
     };
-    Some((title, edit))
+    // In mCRL2 the removed text may hold the `;` of another entry, or the `eqn` that a `var` needs.
+    let (old, new) = (
+        db.parse(place.file),
+        edited(text, place.file, std::slice::from_ref(&edit)),
+    );
+    let is_sound = procalg_syntax::reparse(old, text, &new).errors.len() <= old.errors.len();
+    is_sound.then_some((title, edit))
 }
 
 /// The node with its comma, or with all that would be empty without it.
