@@ -85,10 +85,14 @@ impl Arguments {
 }
 
 /// A file has one module of each name. So where the user has a namesake of a library module, the
-/// library stays out, and is found as before.
+/// library stays out, and is found as before. So it does with `Numbers`, as a copy is not built in.
 fn gathered(mut modules: Vec<&WrittenModule>) -> Result<String, Stop> {
-    if namesakes(&modules).is_some() {
-        modules.retain(|module| !module.path.starts_with(LIBRARY_SCHEME));
+    let is_built_in = |module: &WrittenModule| module.path.starts_with(LIBRARY_SCHEME);
+    let has_numbers = modules
+        .iter()
+        .any(|it| is_built_in(it) && it.name == "Numbers");
+    if has_numbers || namesakes(&modules).is_some() {
+        modules.retain(|module| !is_built_in(module));
     }
     if let Some([one, other]) = namesakes(&modules) {
         return Err(Stop::usage(format!(

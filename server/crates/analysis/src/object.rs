@@ -100,7 +100,7 @@ impl Object {
     /// The constant that a name stands for, if it is a literal of this sort.
     pub fn literal(name: &SmolStr, sort: &Arc<Self>) -> Option<Arc<Self>> {
         let number = Number::parse(name).filter(|_| sort.is_numbers())?;
-        let id = ObjectId(fingerprint((sort.id, &number)));
+        let id = ObjectId::of_literal(&number);
         Some(Arc::new(Self {
             result: Some(sort.clone()),
             visibility: Visibility::Exported,
@@ -196,6 +196,12 @@ impl Object {
             (None, _) if sorts.is_empty() => name.to_string(),
             (None, _) => format!("{name} : {domain}"),
         }
+    }
+}
+
+impl ObjectId {
+    pub fn of_literal(number: &Number) -> Self {
+        Self(fingerprint(number))
     }
 }
 

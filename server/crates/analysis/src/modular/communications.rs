@@ -165,6 +165,7 @@ impl Pattern {
             };
             let node = |symbol: &Symbol| match *symbol {
                 Symbol::Function(function) => Node::Function(used.object(function).id),
+                Symbol::Number(ref number) => Node::Function(ObjectId::of_literal(number)),
                 Symbol::Variable(id) => match domain(id) {
                     Some(Domain::Sort(sort)) => Node::Variable(id.index(), used.object(sort).id),
                     Some(Domain::Set(set)) => Node::Variable(id.index(), used.object(set).id),

@@ -48,15 +48,21 @@ impl Imported {
         let sorts = spec
             .sorts
             .iter()
-            .map(|it| (&it.declaration, it.declaration.name.to_string()));
+            .map(|it| (&it.declaration, it.declaration.name.to_string(), 0));
         let functions = spec
             .functions
             .iter()
-            .map(|it| (&it.declaration, it.declared_name()));
+            .map(|it| (&it.declaration, it.declared_name(), it.parameters.len()));
         let mut names = BTreeMap::new();
-        for (declaration, name) in sorts.chain(functions).filter(|it| self.holds(it.0.module)) {
-            let written = spec.text(declaration.span);
-            let first = names.entry(written).or_insert_with(|| name.clone());
+        for (declaration, name, arity) in
+            sorts.chain(functions).filter(|it| self.holds(it.0.module))
+        {
+            let written = match (spec.text(declaration.span), arity) {
+                (word, _) if word.starts_with(char::is_alphabetic) => word.to_owned(),
+                (operator, 1) => format!("{operator}_"),
+                (operator, _) => format!("_{operator}_"),
+            };
+            let first = names.entry(written.clone()).or_insert_with(|| name.clone());
             if *first != name {
                 let construct = format!(
                     "`Numbers` with two names for `{written}`, which are `{first}` and `{name}`"

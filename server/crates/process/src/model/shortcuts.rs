@@ -138,11 +138,11 @@ impl ProcessModel {
     }
 
     fn shortcut_offer(&mut self, shortcut: &Shortcut, environment: &[TermId]) -> Outcome<Offer> {
-        let rewriter = &mut self.stepper.solver.rewriter;
+        let solver = &mut self.stepper.solver;
         let arguments = shortcut
             .arguments
             .iter()
-            .map(|&it| rewriter.evaluate(it, environment));
+            .map(|&it| solver.argument(it, environment, shortcut.span));
         Ok(Offer {
             action: shortcut.actions.first().copied(),
             further: shortcut.actions.iter().skip(1).copied().collect(),
@@ -153,13 +153,12 @@ impl ProcessModel {
     }
 
     fn shortcut_update(&mut self, shortcut: &Shortcut, environment: &[TermId]) -> Outcome<Update> {
-        let mut update = shortcut.update.clone();
+        let (mut update, span) = (
+            shortcut.update.clone(),
+            self.stepper.program.codes[shortcut.call].span,
+        );
         for &(slot, template) in &shortcut.assignments {
-            let value = self
-                .stepper
-                .solver
-                .rewriter
-                .evaluate(template, environment)?;
+            let value = self.stepper.solver.argument(template, environment, span)?;
             update
                 .writes
                 .push((slot, Some(self.codec.of_term(&self.stepper, value))));
