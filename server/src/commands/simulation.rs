@@ -93,6 +93,8 @@ pub struct Session<S: Shell> {
     interrupted: Option<[Route; 2]>,
     /// What there is to say about the last action.
     report: Report,
+    /// The warnings that a view has had. Each is a note once.
+    warned: Vec<String>,
     shown: history::Shown<S::Place>,
 }
 
@@ -249,6 +251,7 @@ impl<S: Shell> Session<S> {
             seed: None,
             interrupted: None,
             report: Report::default(),
+            warned: Vec::new(),
             shown: history::Shown::default(),
         })
     }

@@ -153,6 +153,7 @@ impl<S: Shell> Session<S> {
         let inspection = self.simulation.inspect()?;
         let lines = self.simulation.lifelines()?;
         let deadlock = self.simulation.deadlock(&lines)?;
+        self.note_warnings();
         let simulation = &self.simulation;
         let viewer = Viewer {
             simulation,
@@ -183,6 +184,20 @@ impl<S: Shell> Session<S> {
             notes: [self.report.notes.clone(), viewer.evaluation_notes()].concat(),
             lines,
         })
+    }
+
+    /// Where a failed evaluation only disables a step, the menu has its own notes.
+    fn note_warnings(&mut self) {
+        if self.spec().semantics.failed_evaluation_disables {
+            return;
+        }
+        for warning in self.simulation.stepper().warnings() {
+            let text = self.shell.warning_text(&warning.located(self.spec()));
+            if !self.warned.contains(&text) {
+                self.warned.push(text.clone());
+                self.report.notes.push(text);
+            }
+        }
     }
 
     fn initial_name(&self) -> String {

@@ -89,9 +89,11 @@ impl Solver {
                     let values: Values = unknowns.iter().map(value).collect();
                     match results.get(&values) {
                         Some(&known) => known,
-                        None => *results
-                            .entry(values)
-                            .or_insert(self.rewriter.substitute(*term, bindings)?),
+                        None => {
+                            let result = self.rewriter.substitute(*term, bindings)?;
+                            self.warn_of_division_in(result);
+                            *results.entry(values).or_insert(result)
+                        }
                     }
                 }
             };
