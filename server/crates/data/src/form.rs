@@ -90,6 +90,11 @@ impl Part {
         }
     }
 
+    /// Only whole sets are asked for from several places, so only they are worth remembering.
+    pub(crate) fn as_whole(&self) -> Option<SetId> {
+        self.ranks.is_empty().then_some(self.set)
+    }
+
     pub fn text(&self, spec: &Specification) -> String {
         match self.ranks[..] {
             [] => spec.set_text(self.set),
@@ -159,7 +164,7 @@ pub(crate) fn domains(binders: &[Binder]) -> Vec<(SetId, VariableId)> {
 
 /// What sets say of actions as a whole. This takes no rewriting.
 #[derive(Default)]
-pub struct Coverage(FxHashMap<(Part, ActionId), Answer>);
+pub struct Coverage(FxHashMap<(SetId, ActionId), Answer>);
 
 impl Coverage {
     /// Whether a set holds all steps of an action or none. `None` if the arguments may matter.
@@ -168,12 +173,12 @@ impl Coverage {
     }
 
     fn answer(&mut self, spec: &Specification, part: Part, action: ActionId) -> Answer {
-        let key = (part, action);
-        if let Some(&known) = self.0.get(&key) {
+        let key = part.as_whole().map(|set| (set, action));
+        if let Some(&known) = key.and_then(|it| self.0.get(&it)) {
             return known;
         }
         let mut of = |part| with_stack(|| self.answer(spec, part, action));
-        let answer = match key.0.form(spec, Some(action)) {
+        let answer = match part.form(spec, Some(action)) {
             Form::Sort(_) | Form::Unbound => Answer::Open,
             Form::Actions(actions) => Answer::of(!actions.is_empty()),
             Form::Patterns(all) if all.iter().any(|it| it.is_general) => Answer::Yes,
@@ -184,7 +189,7 @@ impl Coverage {
                 .map(|(part, sign)| of(part).signed(sign))
                 .fold(Answer::Yes, Answer::and),
         };
-        self.0.insert(key, answer);
+        self.0.extend(key.map(|it| (it, answer)));
         answer
     }
 }

@@ -54,7 +54,7 @@ impl SetSolver<'_> {
     }
 
     fn listing(&mut self, part: &Part) -> Outcome<Listing> {
-        if let Some(known) = self.sets.listings.get(part) {
+        if let Some(known) = part.as_whole().and_then(|it| self.sets.listings.get(&it)) {
             return Ok(known.clone());
         }
         let listing = with_stack(|| match part.form(self.spec, None) {
@@ -65,7 +65,9 @@ impl SetSolver<'_> {
             Form::All(parts) => self.common_members(&parts),
             Form::Unbound => Ok(Err(Extent::Undecided)),
         })?;
-        self.sets.listings.insert(part.clone(), listing.clone());
+        self.sets
+            .listings
+            .extend(part.as_whole().map(|it| (it, listing.clone())));
         Ok(listing)
     }
 

@@ -8,7 +8,7 @@ use procalg_spec::{
 use rustc_hash::FxHashMap;
 
 use crate::conditions::{Conditions, Membership, Unknowns};
-use crate::form::{Form, Part, Pattern};
+use crate::form::{Form, Pattern};
 use crate::listing::Listing;
 use crate::with_stack;
 
@@ -29,7 +29,7 @@ pub enum Answer {
 /// What has been found out about the sets of a specification, in the terms of one rewriter.
 pub struct Sets {
     answers: FxHashMap<Membership, Answer>,
-    pub(crate) listings: FxHashMap<Part, Listing>,
+    pub(crate) listings: FxHashMap<SetId, Listing>,
     heads: IndexVec<FunctionId, Head>,
 }
 

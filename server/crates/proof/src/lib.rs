@@ -2,7 +2,8 @@
 //!
 //! A [`Proof`] is a set of sequences, each a chain of equal expressions. Every line is backed by a
 //! theorem that only `kernel` can make, from the facts that `theory` gives about the specification.
-//! Those two are trusted, with `expression` and the rewriter. Tactics, search and files are not.
+//! Those two are trusted, with `expression`, the crate `data` and the rewriter.
+//! Tactics, search and files are not.
 
 mod expression;
 mod file;

@@ -148,3 +148,26 @@ fn iteration_and_nesting() {
     assert_eq!(spec.menu("a # b", &["a", "a", "b"]), "a");
     assert_eq!(spec.menu("(a # b) . ab", &["a", "a", "b", "a", "a"]), "ab");
 }
+
+#[test]
+fn the_elements_of_a_set_may_be_computed_by_built_in_functions() {
+    let it = Fixture::new(
+        Language::Psf,
+        "process module M begin imports Numbers atoms n : NUMBER
+           sets of NUMBER Few = { 1, 3 } of atoms I = { n(x * 2) | x in Few }
+         end M",
+    );
+    it.same("hide(I, n(2) . n(4) . n(6))", "skip . n(4) . skip");
+}
+
+#[test]
+fn an_unbound_set_is_an_error_only_where_it_matters() {
+    let it = Fixture::new(
+        Language::Psf,
+        "process module M begin parameters P begin sets of atoms F end P
+           imports Numbers atoms n : NUMBER sets of atoms I = F + { n(1) }
+         end M",
+    );
+    it.same("hide(I, n(1))", "skip");
+    it.fails("hide(I, n(2))", "unbound-parameter", &["the set `F`"]);
+}
