@@ -39,6 +39,7 @@ pub use index::{
     Symbol, SymbolKind, TypedTerm,
 };
 pub use library::LIBRARY_SCHEME;
+pub use mcrl2::mcrl2_builtins;
 pub use procalg_syntax::{Fix, Language};
 pub use questions::{label_in_formula, read_formula, read_path};
 pub use reachable::reachable;

@@ -4,7 +4,7 @@
 //! `normal_form`, a list of `instance`s; and the `verdict` on its `body`. Only the last reads the
 //! equations and processes, and no importer depends on it.
 
-mod assertions;
+pub(crate) mod assertions;
 mod body;
 mod closure;
 mod communications;
@@ -26,7 +26,7 @@ mod process_warnings;
 mod rule_groups;
 mod scope;
 mod slice;
-mod subtree;
+pub(crate) mod subtree;
 mod target;
 mod unused;
 mod verdict;

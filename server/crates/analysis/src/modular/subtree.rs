@@ -4,7 +4,7 @@ use procalg_syntax::{GreenNode, SyntaxNode, same_tree};
 
 /// It is compared after each edit, which takes no time for the nodes that the edit left alone.
 #[derive(Clone)]
-pub(super) struct Subtree(pub GreenNode);
+pub(crate) struct Subtree(pub GreenNode);
 
 impl Subtree {
     /// Its ranges count from its own start.
