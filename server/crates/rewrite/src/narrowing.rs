@@ -315,7 +315,8 @@ impl<'a> Search<'a> {
     }
 
     /// If only one value of a Boolean operand can satisfy the constraint, requires that value. So
-    /// `and(p,q)` becomes two constraints, whatever the specification calls `and`.
+    /// `and(p,q)` becomes two constraints, whatever the specification calls `and`. If none can, the
+    /// branch has no cases.
     fn force_operand(&mut self, branch: &Branch, index: usize) -> Outcome<bool> {
         let Some((term, goal)) = self.goal(branch.constraints[index]) else {
             return Ok(false);
@@ -339,7 +340,7 @@ impl<'a> Search<'a> {
             }
         }
         let [(value, result)] = possible[..] else {
-            return Ok(false);
+            return Ok(possible.is_empty());
         };
         let operand = self.rewriter.arguments(term)[position];
         let required = self.rewriter.requirement(operand, value);

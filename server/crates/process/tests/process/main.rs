@@ -9,6 +9,8 @@ mod mcrl;
 mod naive;
 mod psf;
 mod random;
+mod random_guards;
+mod sums;
 mod twins;
 mod warnings;
 
