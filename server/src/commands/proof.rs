@@ -5,8 +5,8 @@ mod view;
 
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{Flat, Language, read_behaviour};
-use procalg_proof::{Change, Manuscript, Outline, Proof, Reader, Step};
+use procalg_analysis::{Flat, Language};
+use procalg_proof::{Change, Manuscript, Outline, Proof, Step};
 pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Specification};
 use schemars::JsonSchema;
@@ -128,14 +128,17 @@ impl Start {
 
 impl Session {
     pub fn new(flat: Flat) -> Self {
-        let reader: Reader = match flat.language().descriptor().calls.has_empty_brackets {
-            // Proofs are written as PSF, but users and lenses may name a process as `Bell[]`.
-            true => {
-                |spec, text, variables| read_behaviour(spec, &text.replace("[]", "  "), variables)
-            }
-            false => read_behaviour,
-        };
-        let proof = Proof::new(flat.spec(), reader);
+        let (own, calls) = (flat.clone(), &flat.language().descriptor().calls);
+        let proof = Proof::new(
+            flat.spec(),
+            move |spec: &mut _, text: &str, variables: &_| {
+                match calls.has_empty_brackets {
+                    // Proofs are written as PSF, but users and lenses may name a process as `Bell[]`.
+                    true => own.read_behaviour(spec, &text.replace("[]", "  "), variables),
+                    false => own.read_behaviour(spec, text, variables),
+                }
+            },
+        );
         Self {
             flat,
             proof,

@@ -259,6 +259,19 @@ impl Flat {
         Some(process)
     }
 
+    /// As [`read_behaviour`], for a copy of this specification that may have more processes and sets.
+    pub fn read_behaviour(
+        &self,
+        spec: &mut Specification,
+        text: &str,
+        variables: &Variables,
+    ) -> Outcome<(Variables, Behaviour)> {
+        match self.language {
+            Language::Mcrl2 => self.reader.behaviour(spec, text, variables),
+            _ => read_behaviour(spec, text, variables),
+        }
+    }
+
     /// Whether the two were made by one flattening, so that their ids mean the same.
     pub fn has_tables_of(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.origin, &other.origin)

@@ -10,6 +10,7 @@ mod check;
 mod declare;
 mod index;
 mod infer;
+mod lower;
 mod names;
 mod notes;
 mod queries;
@@ -21,7 +22,7 @@ mod warnings;
 
 use std::sync::Arc;
 
-use procalg_spec::{Code, Failure};
+use procalg_spec::{Code, Failure, Source};
 use procalg_syntax::ast::mcrl2::{self as ast, SectionKind};
 use procalg_syntax::{AstNode, Parse, SyntaxKind, TextRange, TextSize};
 use rustc_hash::FxHashSet;
@@ -69,8 +70,11 @@ impl FrontEnd for Mcrl2 {
         if let Some(error) = diagnostics(db, file).iter().find(|it| it.is_error()) {
             return Err(Refusal::because_of(db, file, error));
         }
-        let _checked = queries::checked(db, file);
-        Err(Failure::new(Code::Inexpressible, "mCRL2 is only checked").into())
+        let source = Source {
+            path: Some(file.path(db).clone()),
+            text: file.text(db).clone(),
+        };
+        Ok(lower::flatten(&queries::checked(db, file), source)?)
     }
 
     fn declarations(&self, db: &Db, file: File) -> Vec<Arc<Symbol>> {

@@ -52,7 +52,7 @@ pub(crate) struct Checkpoint {
 }
 
 impl Proof {
-    pub fn new(spec: &Arc<Specification>, reader: Reader) -> Self {
+    pub fn new(spec: &Arc<Specification>, reader: impl Reader) -> Self {
         Self {
             theory: Theory::new(spec, reader),
             sequences: Sequences::default(),

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Code, Control, Failure, Outcome, Remedy, SortId, Span, Specification, Symbol, Term, Variables,
-    Warning,
+    Code, Control, Failure, Notation, Outcome, Remedy, SortId, Span, Specification, Symbol, Term,
+    Variables, Warning,
 };
 use rustc_hash::FxHashSet;
 
@@ -195,9 +195,13 @@ impl Rewriter {
             if is_follow_on || !seen.insert(id) {
                 continue;
             }
+            let name = match function.notation {
+                // The user knows it by its notation, and its name may be that of a helper.
+                Notation::Mixfix(_) => "a built-in function".to_owned(),
+                _ => format!("the defined function `{}`", function.declaration.name),
+            };
             let message = format!(
-                "the normal form still holds the defined function `{}`: {}",
-                function.declaration.name,
+                "the normal form still holds {name}: {}",
                 self.why_stuck(call)
             );
             let place = is_division.then(|| self.dividing_equation(Template(term), &[], call));

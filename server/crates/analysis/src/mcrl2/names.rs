@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 use super::sort::{NamedId, Sort};
 use super::tree::{ActionId, FunctionId, GlobalId, ProcessId, Signature, Site};
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Names {
     /// Aliases too.
     pub sorts: FxHashMap<SmolStr, (Sort, Site)>,

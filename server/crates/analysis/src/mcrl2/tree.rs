@@ -50,7 +50,7 @@ impl<T> Clone for Placed<T> {
 }
 
 /// All that a file declares. It holds no positions.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Signature {
     pub sorts: IndexVec<NamedId, NamedSort>,
     pub aliases: Vec<Alias>,
@@ -61,7 +61,7 @@ pub(crate) struct Signature {
     pub names: super::names::Names,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct NamedSort {
     /// For a structured sort that no alias names, its text: `struct a | b`.
     pub name: SmolStr,
@@ -72,14 +72,14 @@ pub(crate) struct NamedSort {
     pub site: Site,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Alias {
     pub name: SmolStr,
     pub sort: Sort,
     pub site: Site,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Function {
     pub name: SmolStr,
     /// A [`Sort::Function`] unless this is a constant. Its result may be a function too.
@@ -88,7 +88,7 @@ pub(crate) struct Function {
     pub site: Site,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum FunctionKind {
     Constructor,
     Map,
@@ -98,14 +98,14 @@ pub(crate) enum FunctionKind {
     Recogniser(Vec<FunctionId>),
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Action {
     pub name: SmolStr,
     pub parameters: Vec<Sort>,
     pub site: Site,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Process {
     pub name: SmolStr,
     pub parameters: Vec<Sort>,
@@ -114,7 +114,7 @@ pub(crate) struct Process {
     pub site: Site,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Global {
     pub name: SmolStr,
     pub sort: Sort,

@@ -204,6 +204,11 @@ impl Theory {
             Call(process, arguments) => Operator::Call(*process, arguments.clone()),
             Sequence(_) => Operator::Sequence,
             Choice(_) => Operator::Choice,
+            Merge(_) | LeftMerge(_) | CommunicationMerge(_)
+                if self.spec.semantics.multi_actions =>
+            {
+                return Err(unsupported(behaviour, "merges that make multi-actions"));
+            }
             Merge(_) | MergeOver(..) => Operator::Merge,
             LeftMerge(_) => Operator::LeftMerge,
             CommunicationMerge(_) => Operator::CommunicationMerge,

@@ -27,7 +27,18 @@ use namesakes::{Namesakes, prime_generated_processes};
 
 /// Reads a process expression in the specification's language. The given variables are in scope and
 /// keep their ids; those of the expression's sums are added after them.
-pub type Reader = fn(&mut Specification, &str, &Variables) -> Outcome<(Variables, Behaviour)>;
+pub trait Reader:
+    Fn(&mut Specification, &str, &Variables) -> Outcome<(Variables, Behaviour)> + Send + Sync + 'static
+{
+}
+
+impl<T> Reader for T where
+    T: Fn(&mut Specification, &str, &Variables) -> Outcome<(Variables, Behaviour)>
+        + Send
+        + Sync
+        + 'static
+{
+}
 
 /// The most operators in one expression.
 pub const MAX_SIZE: usize = 50_000;
@@ -43,7 +54,7 @@ pub struct Theory {
     spec: Specification,
     /// Their names in `spec` are qualified, but for the time in which text is read.
     namesakes: Namesakes,
-    reader: Reader,
+    reader: Box<dyn Reader>,
     rewriter: Rewriter,
     sets: Sets,
     control: Control,
@@ -56,7 +67,7 @@ pub struct Theory {
 }
 
 impl Theory {
-    pub fn new(spec: &Arc<Specification>, reader: Reader) -> Self {
+    pub fn new(spec: &Arc<Specification>, reader: impl Reader) -> Self {
         let options = Options {
             max_steps: MAX_REWRITES,
             // What is trusted holds no generated code.
@@ -70,7 +81,7 @@ impl Theory {
         Self {
             spec: own,
             namesakes,
-            reader,
+            reader: Box::new(reader),
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
             sets: Sets::new(spec),
             control: Control::default(),

@@ -4,6 +4,7 @@ mod checks;
 mod formals;
 mod initial;
 mod limits;
+mod mcrl2;
 mod narrowing;
 mod rewriting;
 mod twin;
