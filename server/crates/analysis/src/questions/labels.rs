@@ -123,7 +123,7 @@ impl<'a> FlatLabels<'a> {
                 let message = "termination is no step of a path; `STOP` matches a terminated state";
                 return Err(fault(Code::UnresolvedName, whole, message));
             }
-            _ if is_multi_action(text) => {
+            _ if is_multi_action(text) && !self.flat.spec().semantics.multi_actions => {
                 let message =
                     "a step of this specification has one action; for either of two, write `||`";
                 return Err(fault(Code::TypeMismatch, whole, message));

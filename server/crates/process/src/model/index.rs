@@ -44,12 +44,16 @@ impl PartnerIndex {
         )
     }
 
-    /// Takes the arguments that are open in the offer out of the index of its rule.
-    pub(super) fn note(&mut self, stepper: &Stepper, offer: &Offer, partner: Partner) {
+    pub(super) fn note_values(&mut self, stepper: &Stepper, offer: &Offer) {
         if !self.has_stuck_values && stepper.solver.may_offer_stuck_value(offer) {
             self.has_stuck_values = true;
             self.revision += 1;
         }
+    }
+
+    /// Takes the arguments that are open in the offer out of the index of its rule.
+    pub(super) fn note(&mut self, stepper: &Stepper, offer: &Offer, partner: Partner) {
+        self.note_values(stepper, offer);
         let (side, arguments) = (side_of(offer, partner), &offer.arguments);
         let (mut pairs, other_arity) = partner
             .rule

@@ -25,7 +25,7 @@ struct Sample {
 /// The labels of each run of up to two steps, and of each menu on the way.
 type Future = BTreeSet<(String, BTreeSet<String>)>;
 
-struct Text<'a>(&'a Flat);
+pub struct Text<'a>(pub &'a Flat);
 
 impl Reader for Text<'_> {
     fn label(&self, text: &str) -> Outcome<Label> {
@@ -165,7 +165,7 @@ fn labels(space: &mut StateSpace, state: StateId) -> BTreeSet<String> {
         .collect()
 }
 
-fn source(text: &str) -> Source {
+pub fn source(text: &str) -> Source {
     Source {
         path: None,
         text: text.into(),
@@ -456,4 +456,32 @@ fn a_node_of_a_quotient_leads_to_a_member_of_its_class() {
             }
         }
     }
+}
+
+#[test]
+fn a_run_through_multi_actions_opens_where_it_ends() {
+    let mut taken = 0;
+    for seed in seeds(80) {
+        let text = crate::bags::random::Sample::new(seed, 3).text();
+        let fixture = Fixture::new(Language::Mcrl2, &text);
+        let sample = Sample {
+            explorer: fixture.explorer("Main"),
+            lts: fixture.lts("delta"),
+            fixture,
+            text,
+        };
+        let mut space = sample.explorer.system().expect("a system");
+        let (mut random, mut run) = (fastrand::Rng::with_seed(seed), Vec::<Step>::new());
+        for _ in 0..4 {
+            let (last, mut steps) = (
+                run.last().map_or(StateId::new(0), |it| it.target),
+                Vec::new(),
+            );
+            space.successors(last, &mut steps).expect("steps");
+            steps.retain(|it| it.label != LabelId::TERMINATE);
+            run.extend(random.choice(steps));
+        }
+        taken += sample.opened(&mut space, &run).past().len();
+    }
+    assert!(taken > 100, "only {taken} steps");
 }

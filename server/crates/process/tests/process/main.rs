@@ -1,6 +1,7 @@
 //! Tests of the stepper and the explorer, on specifications given as text.
 
 mod acs;
+mod bags;
 mod evidence;
 mod exploring;
 mod exports;
@@ -8,6 +9,7 @@ mod formals;
 mod mcrl;
 mod naive;
 mod psf;
+mod quantifiers;
 mod random;
 mod random_guards;
 mod sums;

@@ -222,7 +222,7 @@ pub fn assert_summarises(summary: &Summary, lts: &Lts, context: &str) {
 }
 
 /// The state space that a user of the simulator can walk through.
-fn by_menus(subject: &Explorer) -> Lts {
+pub fn by_menus(subject: &Explorer) -> Lts {
     let stepper = Stepper::new(
         Arc::clone(&subject.spec),
         &subject.bounds,

@@ -93,6 +93,10 @@ impl Routes {
         route: &mut Route,
     ) -> bool {
         let link = context.places[signal.place].link.expect("it is at a merge");
+        if gathering.is_none() {
+            self.index
+                .note_values(context.stepper, &signal.instance.offer);
+        }
         let solver = &mut context.stepper.solver;
         let demand = self.demand(solver, context.places, link.parent);
         let (demand, bag) = (
