@@ -9,6 +9,7 @@ mod limits;
 mod mcrl;
 mod misreadings;
 mod modules;
+mod numbers;
 mod psf;
 mod reading;
 mod recursion;

@@ -263,3 +263,42 @@ fn an_unguarded_equation_has_no_unique_solution() {
     "#]],
     );
 }
+
+#[test]
+fn a_built_in_function_is_no_constructor() {
+    let text = "process module M begin
+          imports Numbers
+          atoms a, s, r, c : NUMBER
+          sets of atoms H = { a(x + 1) | x in NUMBER }
+          communications s(x + 1) | r(x) = c(x) for x in NUMBER
+        end M";
+    let script = "
+        start encaps(H, a(3))
+        ENC_ATM
+        start s(3) || r(2)
+        head-tail
+        start sum(x in NUMBER, [x * x = 4] -> a(x))
+        SUM_LIST
+        GRD_FALSE at 1
+        start sum(x in NUMBER, [x = 2 - 5] -> a(x * x))
+        SUM_ELIM
+        start sum(x in NUMBER, a(1))
+        SUM_UNUSED";
+    derive(
+        &mut Desk::new(Language::Psf, text),
+        script,
+        expect![[r#"
+        encaps(H, a(3))
+          = refused: ENC_ATM does not apply to `encaps(H, a(3))`: it holds only if a is not in H
+        s(3) || r(2)
+          = refused: head-tail does not apply to `s(3) || r(2)`: it takes a search through infinitely many values
+        sum(x in NUMBER, [x * x = 4] -> a(x))
+          = refused: SUM_LIST does not apply to `sum(x in NUMBER, [x * x = 4] -> a(x))`: NUMBER is not small enough to list
+          = refused: GRD_FALSE does not apply to `[x * x = 4] -> a(x)`: whether g is false depends on a variable, or on a search through an infinite sort
+        sum(x in NUMBER, [x = 2 - 5] -> a(x * x))
+          = a((2 - 5) * (2 - 5))
+        sum(x in NUMBER, a(1))
+          = a(1)
+    "#]],
+    );
+}

@@ -76,3 +76,29 @@ fn an_endless_equation_does_not_stop_the_checks() {
         &[],
     );
 }
+
+#[test]
+fn a_literal_before_a_variable_is_no_overlap_and_alone_leaves_cases_out() {
+    let warnings = |equations: &str| {
+        let flat = crate::psf(&format!(
+            "imports Numbers  functions f : NUMBER -> NUMBER  variables n : -> NUMBER
+             equations {equations}"
+        ));
+        let found = procalg_rewrite::check_equations(flat.spec(), None, &Control::default());
+        Vec::from_iter(
+            found
+                .expect("it is not cancelled")
+                .into_iter()
+                .map(|it| it.message),
+        )
+    };
+    assert_eq!(warnings("[1] f(0) = 1  [2] f(n) = div(6, n - 1)"), [""; 0]);
+    assert_eq!(
+        warnings("[1] f(0) = 1  [2] f(1) = 0"),
+        ["no equation of `f` applies to `f(2)`"]
+    );
+    assert_eq!(
+        warnings("[1] f(0) = 1  [2] f(n) = n when gt(n, 0) = true"),
+        ["no equation of `f` applies to `f(-1)`"]
+    );
+}
