@@ -299,7 +299,7 @@ const PATTERNS: &str = r"
       processes P
       sets of atoms H = { put(x), get(x) | x in D }  I = { count(n) | n in POSITIVE }
            of NAT POSITIVE = NAT \ { 0 }  FEW = POSITIVE . { 0, s(0) }
-      communications put(x) | get(x) = pass(x) for x in D
+      communications put(x) | get(x) = pass(e) for x in D
       definitions P = encaps(H, put(f(d)) || sum(x in D, get(x)))
     end M";
 
