@@ -177,9 +177,11 @@ impl Demand {
             *bags = sorted_set(bags.drain(..));
         }
         free.extend(self.free.iter().flat_map(|&it| &sources[it]).flatten());
-        let own = sorted_set(ties.iter().map(|it| it.name));
+        // A tie holds below the operator if its parties pass it one to one.
+        let mut uses: IndexVec<ActionId, usize> = sources.iter().map(|_| 0).collect();
+        (sources.iter().flatten().flatten()).for_each(|&it| uses[it] += 1);
         let only_source = |name: ActionId| match sources[name][..] {
-            [ref only] if only.len() == 1 && own.binary_search(&only[0]).is_err() => Some(only[0]),
+            [ref only] if only.len() == 1 && uses[only[0]] == 1 => Some(only[0]),
             _ => None,
         };
         ties.extend(self.ties.iter().filter_map(|tie| {

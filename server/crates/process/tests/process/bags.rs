@@ -55,6 +55,10 @@ fn the_operators_work_on_parts_of_a_multi_action() {
         "t(d0)|r(d1)|s(d1)",
     );
     spec.same("comm({s|r -> t}, s(d0)|r(0))", "s(d0)|r(0)");
+    spec.same(
+        "block({a, b}, comm({a|b -> c}, comm({a|a -> e}, a || a)))",
+        "e",
+    );
 }
 
 #[test]
