@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use procalg_spec::{
     Arithmetic, BehaviourKind, Code, Failure, FunctionId, Guard, Primitive, Span, Specification,
-    Symbol, Term, TermBuilder, TermRef,
+    Symbol, Term, TermBuilder, TermRef, VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -84,8 +84,38 @@ impl Rewriter {
         calls.into_iter().find_map(|it| self.place_of(it))
     }
 
-    /// The only equation, guard or call that can have made this division.
-    pub fn only_place_of(&self, call: TermId) -> Option<Span> {
+    /// Where each division stands that waits for an unknown in the `value` of a template. `own` is
+    /// the place of those that stand in no equation.
+    pub fn open_division_places(
+        &mut self,
+        (template, environment): (Template, &[TermId]),
+        value: TermId,
+        own: Span,
+    ) -> Vec<Span> {
+        if self.open_divisions(value).is_empty() {
+            return Vec::new();
+        }
+        let places = |(mut probe, term): (Rewriter, TermId)| {
+            let value = probe.normalise_by_strategy(term, None).ok()?;
+            let calls = probe.open_divisions(value).into_iter();
+            Some(calls.filter_map(|it| probe.place_of(it)).collect())
+        };
+        let probe = self.division_probe(template, environment, Some(own));
+        probe.and_then(places).unwrap_or_default()
+    }
+
+    fn open_divisions(&self, term: TermId) -> Vec<TermId> {
+        let mut parts = self.terms.subterms(term, |it| !self.is_closed(it));
+        parts.retain(|&part| {
+            self.terms
+                .function(part)
+                .is_some_and(|it| is_division(&self.spec, it))
+        });
+        parts
+    }
+
+    /// The equation, guard or call that can have made this division, if it is the only suspect.
+    pub fn only_place_of(&self, call: TermId, is_suspect: impl Fn(Span) -> bool) -> Option<Span> {
         let (head, operands) = (self.symbol(call)?, self.arguments(call));
         let agrees = |(written, &value): (TermRef<'_>, &TermId)| match written.symbol() {
             Symbol::Number(number) => self.as_number(value).as_ref() == Some(number),
@@ -99,7 +129,9 @@ impl Rewriter {
             })
         };
         let terms = written_terms(&self.spec).into_iter();
-        let mut places = terms.filter(|it| can_make_it(it.0)).map(|it| it.1);
+        let mut places = terms
+            .filter(|it| is_suspect(it.1) && can_make_it(it.0))
+            .map(|it| it.1);
         let first = places.next()?;
         places.all(|it| it == first).then_some(first)
     }
@@ -132,8 +164,22 @@ impl Rewriter {
             has_failed: true,
             places,
         };
-        let term = probe.terms.copied(&self.terms, term)?;
+        let term = match probe.terms.copied(&self.terms, term) {
+            Some(closed) => closed,
+            None => self.open_copy(term, &mut probe)?,
+        };
         Some((probe, term))
+    }
+
+    fn open_copy(&self, term: TermId, into: &mut Rewriter) -> Option<TermId> {
+        let unknowns = self.terms.unknowns(term);
+        let variable =
+            |unknown| VariableId::new(unknowns.iter().take_while(|&&it| it != unknown).count());
+        let written = self.export(term, variable).ok()?;
+        let copies = unknowns.iter().filter_map(|&it| self.as_unknown(it));
+        let copies = Vec::from_iter(copies.map(|it| into.unknown(&it.name, it.sort, it.index)));
+        let template = into.terms.import(&written);
+        Some(into.terms.instantiate(template, &copies))
     }
 }
 

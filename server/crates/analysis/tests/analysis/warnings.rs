@@ -149,7 +149,9 @@ fn two_neighbours_with_one_module() {
 #[test]
 fn the_built_in_library_has_no_diagnostics() {
     let analysis = Analysis::default();
-    for name in "Bags Booleans Characters Integers Lists Naturals Queues Sets Tables".split(' ') {
+    for name in
+        "Bags Booleans Characters Integers Lists Naturals Numbers Queues Sets Tables".split(' ')
+    {
         let file = analysis.file(&format!("{LIBRARY_SCHEME}:/{name}.psf"));
         assert_eq!(listing(&analysis, file.expect(name), true), "");
     }

@@ -1,6 +1,6 @@
 //! Remembers where a step is missing because a term has no value: once for each place in the source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use procalg_rewrite::{Setback, Template, TermId};
 use procalg_spec::{Code, Failure, Outcome, Span, Warning, brief};
@@ -13,11 +13,17 @@ const MAX_GUARD: usize = 80;
 
 /// The divisions by 0 of one guard or call whose origin is looked for. Each takes a second run.
 const MAX_TRACED: usize = 16;
+/// The open values of one guard or call that are searched for divisions. Each may take one too.
+const MAX_SEARCHED: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Warnings {
     /// How many were looked for, by the place of the guard or call.
     traced: BTreeMap<Option<Span>, usize>,
+    /// How many open values were searched for divisions, likewise.
+    searched: BTreeMap<Span, usize>,
+    /// The places of the divisions in those. One of them is the origin if an unknown gives a divisor 0.
+    open_divisions: BTreeSet<Span>,
     /// The guards that became conditions on unknowns. A move knows the place of the outermost only.
     open_guards: BTreeMap<Span, Test>,
 }
@@ -52,7 +58,12 @@ impl Solver {
             && let Some(&call) = self.rewriter.divisions_by_zero(value).first()
             && self.may_trace(None)
         {
-            self.warn_of_division(call, self.rewriter.only_place_of(call));
+            let was_open = |span| self.warnings.open_divisions.contains(&span);
+            let place = self.rewriter.only_place_of(call, was_open);
+            self.warn_of_division(
+                call,
+                place.or_else(|| self.rewriter.only_place_of(call, |_| true)),
+            );
         }
     }
 
@@ -66,6 +77,11 @@ impl Solver {
         own: Option<Span>,
     ) -> Outcome<TermId> {
         let value = self.rewriter.evaluate(term, environment);
+        if let Ok(value) = value
+            && !self.rewriter.is_closed(value)
+        {
+            self.note_open_divisions((term, environment), value, span);
+        }
         match value {
             _ if !self.rewriter.may_have_divided_by_zero() => value.map_err(|it| it.at(span)),
             Ok(value) => {
@@ -84,13 +100,22 @@ impl Solver {
             Err(failure) => {
                 let given = self.given_divisions(environment).first().copied();
                 let own = given
-                    .and_then(|it| self.rewriter.only_place_of(it))
+                    .and_then(|it| self.rewriter.only_place_of(it, |_| true))
                     .or(Some(span));
                 Err(self
                     .rewriter
                     .at_division(failure, (term, environment), own)
                     .at(span))
             }
+        }
+    }
+
+    fn note_open_divisions(&mut self, instance: (Template, &[TermId]), value: TermId, span: Span) {
+        let count = self.warnings.searched.entry(span).or_default();
+        if *count < MAX_SEARCHED {
+            *count += 1;
+            let places = self.rewriter.open_division_places(instance, value, span);
+            self.warnings.open_divisions.extend(places);
         }
     }
 
