@@ -81,6 +81,26 @@ fn what_reads_back_is_strongly_bisimilar() {
     }
 }
 
+/// Undoes the changes of names that mCRL2 cannot spell.
+fn respelt(aut: &str) -> String {
+    let digits = aut.replace("_0", "0").replace("_1", "1");
+    digits.replace('_', "-").replace("succ'", "succ")
+}
+
+#[test]
+fn the_mcrl2_export_reads_back_as_a_bisimilar_system() {
+    let folder = Folder::with("data.psf", DATA);
+    for example @ (file, process) in EXAMPLES {
+        folder.answer(&format!("explore {file} {process} -o source.aut"));
+        export(&folder, example, "--to mcrl2", "out.mcrl2");
+        assert_eq!(folder.answer("check out.mcrl2")["errors"], 0);
+        folder.answer("explore out.mcrl2 -o export.aut");
+        folder.write("export.aut", respelt(&folder.read("export.aut")));
+        let (_, answer) = folder.json("compare source.aut export.aut -e strong");
+        assert_eq!(answer["holds"], true, "{file} {process}: {answer}");
+    }
+}
+
 #[test]
 fn the_mcrl2_tools_find_the_same_reduced_state_space() {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -112,17 +132,7 @@ fn the_mcrl2_tools_find_the_same_reduced_state_space() {
             header.ends_with(&format!(",{},{})", ours["transitions"], ours["states"])),
             "{header} against {ours}"
         );
-        // Labels differ only where mCRL2 cannot spell a name.
-        folder.write(
-            "theirs.aut",
-            folder
-                .read("reduced.aut")
-                .replace(", ", ",")
-                .replace("_0", "0")
-                .replace("_1", "1")
-                .replace('_', "-")
-                .replace("succ'", "succ"),
-        );
+        folder.write("theirs.aut", respelt(&folder.read("reduced.aut")));
         assert_eq!(
             folder.json("compare source.aut theirs.aut -e strong").1["holds"],
             true,

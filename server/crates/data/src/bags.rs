@@ -263,7 +263,7 @@ fn feeds_itself(rules: &[Synchronisation]) -> bool {
 
 /// Whether a glance shows that two lists of arguments are never equal.
 pub fn differ(rewriter: &Rewriter, left: &[TermId], right: &[TermId]) -> bool {
-    let is_known = |it| it != TermId::UNSET && rewriter.is_closed(it);
+    let is_known = |it| it != TermId::UNSET && rewriter.is_distinctive(it);
     let mut pairs = left.iter().zip(right);
     left.len() != right.len() || pairs.any(|(&a, &b)| a != b && is_known(a) && is_known(b))
 }

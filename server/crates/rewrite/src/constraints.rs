@@ -129,6 +129,10 @@ impl Rewriter {
             let verdict = match constraint {
                 Constraint::Equal(left, right) => self.simplify_equal(left, right, conjunction)?,
                 Constraint::Different(left, right) => {
+                    if let Some(test) = self.equality_test(left, right) {
+                        conjunction.pending.push(Constraint::Holds(test, false));
+                        continue;
+                    }
                     if self.is_closed(left) && self.is_closed(right) {
                         self.require_comparable(left, right)?;
                     }
@@ -172,6 +176,10 @@ impl Rewriter {
         };
         if self.as_unknown(unknown).is_some() {
             return self.bind(unknown, value, conjunction);
+        }
+        if let Some(test) = self.equality_test(left, right) {
+            conjunction.pending.push(Constraint::Holds(test, true));
+            return Ok(Verdict::Always);
         }
         if let Some(unknown) = self.terms.awaited(left).or(self.terms.awaited(right)) {
             return Ok(Verdict::Awaits(unknown));

@@ -259,7 +259,7 @@ impl Evaluator<'_, '_, '_> {
             self.rewriter.count_steps(1, self.root)?;
             self.set_via(Via::Equation(equation));
         }
-        if self.observer.is_none() {
+        if self.observer.is_none() || self.rewriter.is_inside_built_in(&self.stacks.trail) {
             return Ok(());
         }
         let step = Step {

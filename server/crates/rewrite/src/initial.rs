@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use procalg_spec::{
     Code, Control, FailureKind, FunctionId, Outcome, Primitive, Progress, Remedy, SortId,
-    Specification, Warning,
+    Specification, Visibility, Warning,
 };
 use rustc_hash::FxHashSet;
 
@@ -79,10 +79,10 @@ pub fn initial_algebra(
 ) -> Outcome<Vec<SortAlgebra>> {
     let mut rewriter = Rewriter::with_options(Arc::clone(spec), options.rewriting, control.clone());
     let is_used = |&id: &FunctionId| {
-        !options.constructors_only
-            || spec.sorts[spec.functions[id].result]
-                .constructors
-                .contains(&id)
+        let function = &spec.functions[id];
+        let is_written = function.declaration.visibility != Visibility::Generated;
+        is_written && !options.constructors_only
+            || spec.generators_of(function.result).contains(&id)
     };
     let mut functions: Vec<_> = spec.functions.indices().filter(is_used).collect();
     // The numbers are listed in their own order, and a divisor of 0 is no fault of the equations.

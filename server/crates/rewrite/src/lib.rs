@@ -32,6 +32,7 @@ mod segments;
 mod setbacks;
 mod sorts;
 mod strategies;
+mod synonyms;
 mod tags;
 mod terms;
 mod text;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use procalg_spec::{
-    Code, Control, Failure, Notation, Outcome, Remedy, SortId, Span, Specification, Symbol, Term,
-    Variables, Warning,
+    Code, Control, EquationId, Failure, FunctionId, Notation, Outcome, Remedy, SortId, Span,
+    Specification, Symbol, Term, Variables, Warning,
 };
 use rustc_hash::FxHashSet;
 
+use crate::cycle::{Link, Via};
 use crate::evaluate::Step;
 use crate::options::Options;
 use crate::rewriter::{Rewriter, Template};
@@ -63,7 +64,14 @@ pub fn rewrite(
     let normal_form = match trace {
         None => rewriter.normalise_by_strategy(term, None),
         Some(trace) => {
-            let mut observer = |rewriter: &Rewriter, step| trace(rewriter.trace_step(step));
+            let mut observer = |rewriter: &Rewriter, step: Step| {
+                let built_in = step.equation.is_some_and(|it| rewriter.is_built_in(it));
+                let step = rewriter.trace_step(step);
+                // Such a step only changes how a value is kept.
+                if !built_in || step.redex != step.result {
+                    trace(step);
+                }
+            };
             rewriter.normalise_by_strategy(term, Some(&mut observer))
         }
     };
@@ -137,6 +145,28 @@ impl Rewriter {
             1 => text,
             _ => format!("{text} of module {}", spec.modules[module].name),
         }
+    }
+
+    /// Whether the front end made the equation, for a data type of its language.
+    fn is_built_in(&self, equation: EquationId) -> bool {
+        let equation = &self.spec.equations[equation];
+        let head = equation.left.root().symbol();
+        equation.tag.is_some() && matches!(head, Symbol::Function(it) if self.is_generated(*it))
+    }
+
+    /// Whether these terms are at work on how a built-in data type is kept, which no trace shows.
+    pub(crate) fn is_inside_built_in(&self, trail: &[Link]) -> bool {
+        let is_unseen = |function: FunctionId| match self.spec.functions[function].notation {
+            Notation::Mixfix(it) => {
+                self.spec.mixfixes[it].parts.len() == 1 && self.has_equations(function)
+            }
+            _ => false,
+        };
+        !self.spec.mixfixes.is_empty()
+            && trail.iter().any(|link| {
+                matches!(link.via, Via::Condition(it) if self.is_built_in(it))
+                    || self.terms.function(link.term).is_some_and(is_unseen)
+            })
     }
 
     fn trace_step(&self, step: Step) -> TraceStep {

@@ -31,6 +31,9 @@ impl Rewriter {
     pub fn are_same(&mut self, left: TermId, right: TermId) -> Outcome<bool> {
         if left != right {
             self.require_comparable(left, right)?;
+            if self.are_synonyms(left, right)? {
+                return Ok(true);
+            }
             self.note_difference(left, right);
         }
         Ok(left == right)

@@ -220,7 +220,7 @@ impl Rewriter {
             && !sort.constructors.contains(&function)
     }
 
-    fn is_generated(&self, function: FunctionId) -> bool {
+    pub(crate) fn is_generated(&self, function: FunctionId) -> bool {
         self.spec.functions[function].declaration.visibility == Visibility::Generated
     }
 

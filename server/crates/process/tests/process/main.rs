@@ -7,6 +7,7 @@ mod exploring;
 mod exports;
 mod formals;
 mod mcrl;
+mod mcrl2_data;
 mod naive;
 mod psf;
 mod quantifiers;

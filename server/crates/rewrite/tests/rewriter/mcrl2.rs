@@ -120,8 +120,8 @@ fn functions() {
         "twice(square, 3) + twice(shift(10), 1) + twice(blank, 5) ~> 102
          (lambda m: Nat. lambda n: Nat. m + n)(2) ~> lambda n: Nat. 2 + n
          hours[mon -> 1][wed -> 2][tue -> 8] ~> hours[wed -> 2][mon -> 1]
-         hours == (lambda d: Day. 8) ~> true
-         hours[tue -> 0] == (lambda d: Day. 8) ~> false
+         hours == (lambda d: Day. Pos2Nat(8)) ~> true
+         hours[tue -> 0] == (lambda d: Day. Pos2Nat(8)) ~> false
          blank[1 -> 2] == blank[2 -> 1] ~> false
          (m * n whr m = 2, n = m + 1 end) whr m = 10 end ~> 22",
     );

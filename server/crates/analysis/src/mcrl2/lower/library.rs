@@ -248,15 +248,18 @@ impl Lowering<'_> {
             "<=" => (Comparison::AtMost, is_ordered),
             ">" => (Comparison::Greater, is_ordered),
             ">=" => (Comparison::AtLeast, is_ordered),
-            _ => return arithmetic(instance).map(Primitive::Arithmetic),
+            name => {
+                let operation = arithmetic(name, instance.parameters.len(), &instance.result);
+                return operation.map(Primitive::Arithmetic);
+            }
         };
         is_sound.then_some(Primitive::Comparison(comparison))
     }
 }
 
-fn arithmetic(instance: &Instance) -> Option<Arithmetic> {
-    Some(match (instance.name, &instance.result) {
-        ("-", _) if instance.parameters.len() == 1 => Arithmetic::Negate,
+pub(super) fn arithmetic(name: Name, arity: usize, result: &Sort) -> Option<Arithmetic> {
+    Some(match (name, result) {
+        ("-", _) if arity == 1 => Arithmetic::Negate,
         ("+", _) => Arithmetic::Add,
         ("-", _) => Arithmetic::Subtract,
         ("*", _) => Arithmetic::Multiply,

@@ -124,7 +124,9 @@ impl Reader for Mcrl2Reader {
                 given(lowering, variables),
             );
             let typed = typed::terms(&self.signature, text, sort.as_ref(), &given)?;
-            let scope = lowering.scope(&typed.body, source, 0.into());
+            let mut scope = lowering.scope(&typed.body, source, 0.into());
+            // With a sort it is the value of a variable, and no term whose rewriting is shown.
+            scope.computes = sort.is_some();
             Ok(lowering.terms(&scope, &typed.terms))
         })
         .map(|it| it.0)
@@ -140,7 +142,8 @@ impl Reader for Mcrl2Reader {
             let given = variables.as_deref().map(|it| given(lowering, it));
             let is_open = given.is_some();
             let typed = typed::label(&self.signature, text, &given.unwrap_or_default(), is_open)?;
-            let scope = lowering.scope(&typed.body, source, 0.into());
+            let mut scope = lowering.scope(&typed.body, source, 0.into());
+            scope.computes = true;
             let visible = |(action, arguments): &(ActionId, Vec<DataId>)| Label::Visible {
                 name: self.signature.actions[*action].name.clone(),
                 polarity: Polarity::Plain,

@@ -1,21 +1,26 @@
 //! Data expressions as terms. Only a binder recurses, as a chain of operators may be very long.
 
 use procalg_spec::{
-    Arithmetic, Code, Failure, FunctionId, MAX_LITERAL_DIGITS, Number, SourceId, Span, Symbol,
-    Term, TermBuilder, Variable, VariableId, Variables,
+    Code, Failure, FunctionId, MAX_LITERAL_DIGITS, Number, SourceId, Span, Symbol, Term,
+    TermBuilder, Variable, VariableId, Variables,
 };
 use procalg_syntax::{TextRange, TextSize};
 
 use super::Lowering;
+use super::library::arithmetic;
 use super::lifting::Lifted;
 use super::sorts::split;
 use crate::mcrl2::sort::{Container, Sort};
 use crate::mcrl2::tree::{self, Body, Builtin, DataId, DataKind};
 
+const MAX_COMPUTED_DEPTH: usize = 16;
+
 /// A checked body, with its place and its flat variables, which have the same ids.
 pub(super) struct Scope<'a> {
     pub body: &'a Body,
     pub variables: Variables,
+    /// Arithmetic on literals is done at once, so that it needs no function.
+    pub computes: bool,
     source: SourceId,
     offset: TextSize,
 }
@@ -51,33 +56,24 @@ impl Scope<'_> {
         }
     }
 
-    /// The value of `3`, `-3` or `-3 / 4`, which is how numbers are printed.
-    fn literal(&self, id: DataId) -> Option<Number> {
-        match self.operands(id, Builtin::Divide) {
-            Some(&[top, bottom]) => Arithmetic::Divide
-                .apply(&self.integer(top)?, &self.integer(bottom)?)
-                .ok(),
-            _ => self.integer(id),
-        }
-    }
-
-    fn integer(&self, id: DataId) -> Option<Number> {
-        let negated = self.operands(id, Builtin::Negate).map(|it| it[0]);
-        let DataKind::Number(digits) = &self.body.data[self.uncast(negated.unwrap_or(id))].kind
-        else {
+    /// The value of a number as it is printed: `3`, `-3` or `-3 / 4`. If the scope computes, also
+    /// that of other arithmetic on those.
+    fn number(&self, id: DataId, depth: usize) -> Option<Number> {
+        let data = &self.body.data[self.uncast(id)];
+        let (head, operands) = match &data.kind {
+            DataKind::Number(digits) => return Number::parse(digits),
+            DataKind::Apply(head, operands) if depth < MAX_COMPUTED_DEPTH => (head, operands),
+            _ => return None,
+        };
+        let DataKind::Builtin(builtin) = self.body.data[*head].kind else {
             return None;
         };
-        match negated {
-            Some(_) => Number::parse(&format!("-{digits}")),
-            None => Number::parse(digits),
-        }
-    }
-
-    fn operands(&self, id: DataId, builtin: Builtin) -> Option<&[DataId]> {
-        let DataKind::Apply(head, arguments) = &self.body.data[self.uncast(id)].kind else {
-            return None;
-        };
-        (self.body.data[*head].kind == DataKind::Builtin(builtin)).then_some(arguments)
+        let is_printed = builtin == Builtin::Negate || builtin == Builtin::Divide && depth == 0;
+        let operation = arithmetic(library_name(builtin), operands.len(), &data.sort);
+        let operation = operation.filter(|_| is_printed || self.computes)?;
+        let values = operands.iter().map(|&it| self.number(it, depth + 1));
+        let values: Vec<Number> = values.collect::<Option<_>>()?;
+        operation.apply(values.first()?, values.last()?).ok()
     }
 }
 
@@ -100,6 +96,7 @@ impl Lowering<'_> {
         Scope {
             body,
             variables: variables.collect(),
+            computes: false,
             source,
             offset,
         }
@@ -125,7 +122,7 @@ impl Lowering<'_> {
     /// What builds the expression, in order.
     fn tasks(&mut self, scope: &Scope, id: DataId) -> Vec<Task> {
         let id = scope.uncast(id);
-        if let Some(number) = scope.literal(id) {
+        if let Some(number) = scope.number(id, 0) {
             return vec![Task::Push(Term::leaf(Symbol::Number(number)))];
         }
         let data = &scope.body.data[id];

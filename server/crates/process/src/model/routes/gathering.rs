@@ -230,7 +230,7 @@ impl Experience {
             let is_new = !self.open.contains_key(&key);
             let open = self.open.entry(key).or_default();
             for (rank, &argument) in arguments.iter().enumerate() {
-                if !solver.rewriter.is_closed(argument) && !open.contains(&rank) {
+                if !solver.rewriter.is_distinctive(argument) && !open.contains(&rank) {
                     open.push(rank);
                     self.revision += usize::from(!is_new);
                 }

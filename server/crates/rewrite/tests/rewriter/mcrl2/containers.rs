@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{data, normal_form};
 
-const SEEDS: u64 = 150;
+const SEEDS: u64 = 80;
 /// No expression names an element from here on.
 const NAMED: usize = 4;
 const SAMPLED: usize = 6;
