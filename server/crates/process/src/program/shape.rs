@@ -29,6 +29,8 @@ struct Shape {
     operator: Discriminant<Kind>,
     /// The actions, processes and sets that the operator itself names.
     names: Vec<u32>,
+    /// How many are free. A bound variable has the next rank.
+    free: usize,
     domain: Option<Domain>,
     /// The variables that messages may name.
     binders: Vec<SmolStr>,
@@ -64,6 +66,7 @@ impl Shapes {
         let shape = self.table.intern(Shape {
             operator: std::mem::discriminant(&code.kind),
             names: names(&code.kind, id),
+            free: code.free.len(),
             domain,
             binders: binders
                 .iter()

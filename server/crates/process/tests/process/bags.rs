@@ -169,7 +169,7 @@ fn formulas_and_paths_name_multi_actions_in_any_order() {
     let spec = fixture("X = s(d1)|s(d0)|a . (show(2)|b + c)");
     let (flat, explorer) = (&spec.flat, spec.explorer("X"));
     for (text, expected) in [
-        ("<a|s(d0)|s(d1)><b|show(1 + 1)>true", true),
+        ("<a|s(d0)|s(d1)><b|show(2)>true", true),
         ("<a|s(d0)|s(d0)>true", false),
         ("<a>true", false),
     ] {

@@ -100,6 +100,12 @@ fn equal_behaviour_meets_in_one_state() {
 }
 
 #[test]
+fn a_bound_variable_differs_from_a_free_one() {
+    let spec = fixture("P = a.sum(y:D, u(y))  Q(x:D) = b.sum(y:D, u(x))");
+    spec.same("P + Q(d1)", "a.(u(d0) + u(d1) + u(d2)) + b.u(d1)");
+}
+
+#[test]
 fn unguarded_recursion_has_its_least_solution() {
     let spec = fixture("X = X + a  Loop = Loop  Grow = Grow.a + b  Up(n:Nat) = Up(S(n)) + a");
     spec.same("X", "a");
