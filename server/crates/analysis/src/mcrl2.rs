@@ -25,12 +25,15 @@ use std::sync::Arc;
 use procalg_spec::{Code, Failure, Source};
 use procalg_syntax::ast::mcrl2::{self as ast, SectionKind};
 use procalg_syntax::{AstNode, Parse, SyntaxKind, TextRange, TextSize};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::database::{Db, diagnostics, parse};
 use crate::front_end::{FrontEnd, Selector};
-use crate::{Diagnostic, File, FileIndex, Flat, Refusal, Symbol, SymbolKind};
+use crate::{Diagnostic, File, FileIndex, Flat, Place, Refusal, Symbol, SymbolKind};
 pub use builtins::mcrl2_builtins;
+
+/// The most places that the error about an unknown name lists beside its own.
+const MAX_OTHER_USES: usize = 5;
 
 pub(crate) struct Mcrl2;
 
@@ -41,6 +44,7 @@ impl FrontEnd for Mcrl2 {
         for (offset, notes) in queries::all_notes(db, file) {
             found.extend(notes.diagnostics.iter().map(|it| notes::moved(it, offset)));
         }
+        let mut found = once_for_each_name(file, text, found);
         if !parse.errors.is_empty() {
             let skipped = skipped_words(parse);
             found
@@ -92,6 +96,26 @@ impl FrontEnd for Mcrl2 {
     fn communications(&self, db: &Db, file: File, _: TextSize) -> Vec<[Arc<Symbol>; 3]> {
         index::communications(db, file)
     }
+}
+
+/// A declaration that is missing is one mistake, however often its name is used.
+fn once_for_each_name(file: File, text: &str, mut all: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    all.sort_by_key(|it| it.range.start());
+    let (mut kept, mut first) = (Vec::<Diagnostic>::new(), FxHashMap::default());
+    for diagnostic in all {
+        let (range, position) = (diagnostic.range, kept.len());
+        if diagnostic.code == Code::UnresolvedName {
+            let first = *first.entry(&text[range]).or_insert(position);
+            if let Some(first) = kept.get_mut(first) {
+                let place = Place { file, range };
+                let is_listed = first.related.len() < MAX_OTHER_USES;
+                (first.related).extend(is_listed.then(|| (place, "also used here".to_owned())));
+                continue;
+            }
+        }
+        kept.push(diagnostic);
+    }
+    kept
 }
 
 /// The words of the entries with a syntax error. Any of them may be meant as a declaration.

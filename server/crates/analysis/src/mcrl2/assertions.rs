@@ -22,6 +22,7 @@ pub(super) fn notes(signature: &Signature, assertion: &Assertion) -> Vec<(TextSi
     for (kind, text, offset) in fragments(assertion) {
         let mut notes = match kind {
             FragmentKind::Label => label(text),
+            FragmentKind::Process if text.trim() == "init" => continue,
             FragmentKind::Process => typed::noted_behaviour(signature, text, &[]).1,
             _ => typed::noted_terms(signature, text, None, &[]).1,
         };

@@ -11,7 +11,7 @@ mod scope;
 use procalg_syntax::SyntaxNode;
 use procalg_syntax::ast::mcrl2 as ast;
 
-use super::infer::{Inference, NodeId, Purpose, TypedId};
+use super::infer::{Inference, NodeId, Problem, Purpose, TypedId};
 use super::notes::Notes;
 use super::sort::Sort;
 use super::sort_reader::SortReader;
@@ -28,6 +28,8 @@ pub(super) struct Checker<'a> {
     inference: Inference<'a>,
     /// For each node but the head of an application, the position of its term in the notes.
     terms: index_vec::IndexVec<NodeId, Option<usize>>,
+    /// The names of several functions that their context did not settle.
+    undecided: Vec<NodeId>,
     body: Body,
     notes: Notes,
 }
@@ -40,12 +42,17 @@ impl<'a> Checker<'a> {
             scope: Scope::default(),
             inference: Inference::new(signature),
             terms: index_vec::IndexVec::new(),
+            undecided: Vec::new(),
             body: Body::default(),
             notes: Notes::default(),
         }
     }
 
     pub fn finish(mut self) -> (Body, Notes) {
+        // An error may be the reason why nothing settles a name.
+        let is_sound = self.inference.faults.is_empty() && self.notes.first_error().is_none();
+        let undecided = self.undecided.iter().filter(|_| is_sound);
+        (self.inference.faults).extend(undecided.map(|&node| *Problem::Undecided.of(node)));
         for fault in &self.inference.faults {
             let diagnostic = self.inference.diagnostic(fault, &self.root);
             self.notes.diagnostics.push(diagnostic);

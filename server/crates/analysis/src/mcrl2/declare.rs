@@ -266,12 +266,11 @@ impl Declarer {
 fn has_broken_head(definition: &ast::Definition, parse: &Parse) -> bool {
     let start = definition.range().start();
     let first = parse.errors.partition_point(|it| it.range.start() < start);
-    match definition.body() {
-        Some(body) => {
-            (parse.errors.get(first)).is_some_and(|it| it.range.start() < body.range().start())
-        }
-        None => true,
-    }
+    let mut parts = definition.syntax().children_with_tokens();
+    let equals = parts.find(|it| it.as_token().is_some_and(|it| it.text() == "="));
+    equals.is_none_or(|equals| {
+        (parse.errors.get(first)).is_some_and(|it| it.range.end() <= equals.text_range().start())
+    })
 }
 
 /// Whether two sorts have the same words and signs.

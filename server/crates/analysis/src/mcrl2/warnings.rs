@@ -13,8 +13,8 @@ use crate::{Diagnostic, File};
 
 pub(super) fn warnings(db: &Db, file: File) -> Vec<Diagnostic> {
     let checked = queries::checked(db, file);
-    let mut found = alphabets::warnings(&checked);
-    found.extend(sums::warnings(&checked));
+    let (mut found, stopped) = alphabets::warnings(&checked);
+    found.extend(sums::warnings(&checked, stopped));
     found.extend(cases::warnings(&checked));
     found.extend(guardedness::warnings(&checked));
     found.extend(unused::warnings(db, file));

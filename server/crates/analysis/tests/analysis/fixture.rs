@@ -37,6 +37,16 @@ pub fn mcrl_file(text: &str) -> (Analysis, File) {
     load(&format!("//- main.mcrl\n{BOOL}{text}"))
 }
 
+/// A text without `init` gets one.
+pub fn mcrl2_file(text: &str) -> (Analysis, File) {
+    let init = if text.contains("init") {
+        ""
+    } else {
+        "\ninit delta;"
+    };
+    load(&format!("//- main.mcrl2\n{text}{init}"))
+}
+
 pub fn flat((analysis, file): (Analysis, File)) -> Flat {
     analysis.flatten(file, None).expect("a sound specification")
 }

@@ -36,17 +36,32 @@ const TOGGLE: &str = "map not: Bool -> Bool var b: Bool rew not(T) = F not(b) = 
     act a, c, d: Bool comm a | c = d proc X(b:Bool) = a(b) . X(not(b)) <| b |> delta
     init encap({a, c}, X(T) || sum(b:Bool, c(b)))";
 
+const STACK: &str = "sort Item = struct item(size: Pos)?is_item | gap; Stack = List(Item);
+    map total: Stack -> Nat; var i: Item; s: Stack;
+    eqn total([]) = 0; total(i |> s) = if(is_item(i), size(i), 0) + total(s);
+    act push, pop, move: Item; % @rewrite total([gap])
+    proc P(s: Stack) = sum i: Item . (total(s) < 3) -> push(i) . P(s = i |> s);
+         Q = pop(gap) . Q;
+    init allow({move}, comm({push | pop -> move}, P([]) || Q));";
+
 fn workspace() -> Vec<(&'static str, String)> {
     let texts = [
         THINGS.into(),
         CELLS.into(),
         PAIR.into(),
         format!("{BOOL}{TOGGLE}"),
+        STACK.into(),
     ];
-    ["things.psf", "cells.psf", "pair.psf", "toggle.mcrl"]
-        .into_iter()
-        .zip(texts)
-        .collect()
+    [
+        "things.psf",
+        "cells.psf",
+        "pair.psf",
+        "toggle.mcrl",
+        "stack.mcrl2",
+    ]
+    .into_iter()
+    .zip(texts)
+    .collect()
 }
 
 fn set(analysis: &mut Analysis, path: &str, text: &str) {
@@ -173,6 +188,26 @@ fn an_edit_in_a_long_section_checks_one_piece_of_it_again() {
         assert!(found.len() == 1 && found[0].contains(expected), "{found:?}");
         assert_eq!(runs(&log, "summary("), 1, "{new}");
         set(&mut analysis, "long.mcrl", &text);
+    }
+}
+
+#[test]
+fn an_edit_in_an_entry_of_mcrl2_checks_only_that_entry_again() {
+    for (old, new, entries) in [
+        ("total([]) = 0", "total([]) =\n 1 + true", 1),
+        ("pop(gap) . Q", "pop(gap) . (Q +", 1),
+        ("(total(s) < 3)", "(total(s) < 30)", 1),
+        ("sort Item", "% A comment.\nsort  Item", 0),
+        ("i: Item; s: Stack", "i: Item; s, t: Stack", 3),
+        ("Stack -> Nat", "Stack -> Int", 6),
+    ] {
+        let (mut analysis, log) = observed();
+        set(&mut analysis, "stack.mcrl2", STACK);
+        assert_eq!(diagnostics(&analysis), Vec::<String>::new());
+        log.lock().expect("a log").clear();
+        set(&mut analysis, "stack.mcrl2", &STACK.replace(old, new));
+        diagnostics(&analysis);
+        assert_eq!(runs(&log, "checked_entry("), entries, "{new}");
     }
 }
 

@@ -133,7 +133,9 @@ impl Checker<'_> {
         }
         let headings = alternatives(nearest.iter().map(|it| signature.heading_text(&text, it.1)));
         if fewest == 0 {
-            let message = format!("`{text}` is ambiguous: the arguments fit {headings} alike");
+            let message = format!(
+                "`{text}` is ambiguous: it can be {headings}, as the arguments fit each of them"
+            );
             self.notes.error(Code::AmbiguousName, name.range(), message);
         } else {
             let own = signature.product_text(&own);

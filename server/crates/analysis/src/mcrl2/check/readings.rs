@@ -3,7 +3,7 @@
 use procalg_spec::Code;
 
 use super::Checker;
-use crate::mcrl2::infer::{Meaning, NodeKind, Problem, TypedId};
+use crate::mcrl2::infer::{Meaning, NodeKind, TypedId};
 use crate::mcrl2::notes::Target;
 use crate::mcrl2::sort::Sort;
 use crate::mcrl2::tree::{Data, DataId, DataKind, VariableId};
@@ -90,8 +90,7 @@ impl Checker<'_> {
             range: node.range,
         };
         if typed.meaning == Meaning::Undecided {
-            let fault = Problem::Undecided.of(typed.node);
-            self.inference.faults.push(*fault);
+            self.undecided.push(typed.node);
         }
         if let (true, &DataKind::Variable(variable)) = (self.scope.is_open, &data.kind) {
             self.learn_sort(variable, &data);

@@ -1,27 +1,33 @@
 //! Lists, sets and bags whose elements are written out.
 
+use super::faults::settled;
 use super::{Inference, Meaning, NodeId, Purpose, Step, Stop, TypedId};
 use crate::mcrl2::sort::{Container, Sort};
 
 impl Inference<'_> {
-    /// Each element is read with the sort of the one before it, and may widen that sort.
+    /// Each element is read with the sort of the one before it, and may change that sort.
     pub(super) fn list(&mut self, node: NodeId, expected: &Sort) -> Step {
         let elements = self.nodes[node].operands.clone();
         if elements.is_empty() {
             return self.empty(node, Container::List, expected);
         }
         let wanted = wanted_element(Container::List, expected);
-        let mut sort = wanted.clone();
+        let (mut sort, mut narrowing) = (wanted.clone(), None);
         for (position, &element) in elements.iter().enumerate() {
             let typed = match self.attempt(element, &sort)? {
                 Ok(typed) => typed,
-                Err(fault) => match self.attempt(element, &Sort::Unknown)? {
-                    Ok(own) if self.may_widen(&sort, own, wanted) => own,
-                    _ => {
-                        let purpose = Purpose::Operand(node, position);
-                        return Err(Stop::Fault(fault.about(element, purpose)));
+                Err(fault) => {
+                    let fault = fault.about(element, Purpose::Operand(node, position));
+                    match self.attempt(element, &Sort::Unknown)? {
+                        Ok(own) if self.may_widen(&sort, own, wanted) => own,
+                        Ok(own) if self.sort(own).has_smaller_numbers_than(&sort) => {
+                            sort = self.sort(own).clone();
+                            narrowing.get_or_insert(fault);
+                            own
+                        }
+                        _ => return Err(Stop::Fault(narrowing.unwrap_or(fault))),
                     }
-                },
+                }
             };
             if *self.sort(typed) == Sort::Error {
                 return self.abandon_enumeration(node);
@@ -29,7 +35,9 @@ impl Inference<'_> {
             sort = sort.joined(self.sort(typed)).unwrap_or(sort);
         }
         let typed = (0..elements.len()).map(|position| self.element(node, position, &sort));
-        let typed = typed.collect::<Step<_>>()?;
+        // If an element that takes no upcast narrowed the sort, the others are not to blame.
+        let typed = settled(typed.collect::<Step<_>>())?;
+        let typed = typed.map_err(|fault| Stop::Fault(narrowing.unwrap_or(fault)))?;
         Ok(self.written(node, Sort::container(Container::List, sort), typed))
     }
 

@@ -35,25 +35,26 @@ struct Alphabets<'a> {
     of_operators: FxHashMap<(TextSize, BehaviourId), Option<Rc<Alphabet<'a>>>>,
     depth: usize,
     steps: usize,
-    /// The names in any `allow`, `block` or `hide` of the file.
-    mentioned: FxHashSet<&'a str>,
+    /// The names that some `allow` lets through, and those that some `allow` stops.
+    passed: FxHashSet<&'a str>,
+    stopped: FxHashSet<&'a str>,
+    /// Each name in an `allow` that its process never does, with the warning.
+    absent: Vec<(&'a str, Diagnostic)>,
     found: Vec<Diagnostic>,
 }
 
-pub(super) fn warnings(checked: &Checked) -> Vec<Diagnostic> {
+/// Also gives the names that some `allow` stops.
+pub(super) fn warnings(checked: &Checked) -> (Vec<Diagnostic>, FxHashSet<&str>) {
     let mut alphabets = Alphabets {
         checked,
         of_operators: FxHashMap::default(),
         depth: 0,
         steps: 0,
-        mentioned: FxHashSet::default(),
+        passed: FxHashSet::default(),
+        stopped: FxHashSet::default(),
+        absent: Vec::new(),
         found: Vec::new(),
     };
-    for behaviour in checked.all_behaviours() {
-        if let BehaviourKind::Allow(allowed, _) = &behaviour.kind {
-            (alphabets.mentioned).extend(allowed.iter().flatten().map(|it| it.name.as_str()));
-        }
-    }
     for definition in checked.all_definitions() {
         for (id, behaviour) in definition.item.body.behaviours.iter_enumerated() {
             if let BehaviourKind::Allow(..) = behaviour.kind {
@@ -61,7 +62,13 @@ pub(super) fn warnings(checked: &Checked) -> Vec<Diagnostic> {
             }
         }
     }
-    alphabets.found
+    // One set is often copied to several places, each of which needs only a part of it.
+    for (name, warning) in alphabets.absent {
+        if alphabets.passed.insert(name) {
+            alphabets.found.push(warning);
+        }
+    }
+    (alphabets.found, alphabets.stopped)
 }
 
 impl<'a> Alphabets<'a> {
@@ -189,14 +196,13 @@ impl<'a> Alphabets<'a> {
                     joined(multi_action),
                     absent.name
                 );
-                (self.found).push(Diagnostic::warning(
-                    Code::NeverAllowed,
-                    absent.range + offset,
-                    message,
-                ));
+                let warning =
+                    Diagnostic::warning(Code::NeverAllowed, absent.range + offset, message);
+                self.absent.push((&absent.name, warning));
                 continue;
             }
             for action in multi_action {
+                self.passed.insert(&action.name);
                 let range = action.range + offset;
                 add(
                     &mut alphabet,
@@ -210,8 +216,13 @@ impl<'a> Alphabets<'a> {
             .flatten()
             .last()
             .map(|it| it.range.end() + offset);
+        let listed: FxHashSet<_> = allowed
+            .iter()
+            .flatten()
+            .map(|it| it.name.as_str())
+            .collect();
         for (name, origin) in inner {
-            if !self.mentioned.contains(name) {
+            if !listed.contains(name) && *origin != Origin::Party && self.stopped.insert(name) {
                 self.found.extend(stopped(name, *origin, last));
             }
         }

@@ -1,6 +1,8 @@
 //! Finds arguments, built from constructors, that no equation of a map matches.
 //!
 //! Conditions are taken to hold, and a pattern that is not built from constructors to match anything.
+//! Two kinds of map are partial on purpose: one that only takes an argument out of a constructor, and
+//! one that takes an index into a list.
 
 use indexmap::IndexMap;
 use procalg_spec::Code;
@@ -15,7 +17,7 @@ use crate::mcrl2::tree::{
 /// Below this depth, a pattern matches anything.
 const MAX_DEPTH: usize = 8;
 /// The most rows that are looked at for one map.
-const MAX_ROWS: usize = 20_000;
+const MAX_ROWS: usize = 100_000;
 /// The most columns that are split within each other.
 const MAX_COLUMNS: usize = 200;
 
@@ -39,17 +41,25 @@ struct Search<'a> {
     signature: &'a Signature,
     /// Constructors that equations rewrite. They may never be an argument.
     rewritten: &'a FxHashSet<FunctionId>,
+    /// Whether the map takes a number, which may be an index that no empty list has.
+    has_index: bool,
     rows_left: usize,
 }
 
 pub(super) fn warnings(checked: &Checked) -> Vec<Diagnostic> {
     let signature = &*checked.signature;
     let mut rows = IndexMap::<FunctionId, Vec<Vec<Pattern>>, rustc_hash::FxBuildHasher>::default();
+    let mut computing = FxHashSet::default();
     for equation in &checked.equations {
         let body = &equation.item.body;
         if let Some((function, arguments)) = first_application(body, equation.item.left) {
             let row = arguments.iter().map(|&it| pattern(signature, body, it, 0));
             rows.entry(function).or_default().push(row.collect());
+            if arguments.len() > 1
+                || !matches!(body.data[equation.item.right].kind, DataKind::Variable(_))
+            {
+                computing.insert(function);
+            }
         }
     }
     let rewritten = rows.keys().copied().collect();
@@ -59,12 +69,13 @@ pub(super) fn warnings(checked: &Checked) -> Vec<Diagnostic> {
         let (Some(arrow), FunctionKind::Map) = (function.sort.arrow(), &function.kind) else {
             continue;
         };
-        if rows.iter().any(|row| row.len() != arrow.domain.len()) {
+        if !computing.contains(&id) || rows.iter().any(|row| row.len() != arrow.domain.len()) {
             continue;
         }
         let mut search = Search {
             signature,
             rewritten: &rewritten,
+            has_index: arrow.domain.iter().any(|it| matches!(it, Sort::Number(_))),
             rows_left: MAX_ROWS,
         };
         let rows = rows.iter().map(|row| row.iter().rev().collect()).collect();
@@ -149,6 +160,7 @@ impl Search<'_> {
         self.constructors(&sort)
             .into_iter()
             .find_map(|(constructor, domain)| {
+                self.rows_left = self.rows_left.checked_sub(rows.len())?;
                 let rows = rows
                     .iter()
                     .filter_map(|row| specialised(row, constructor, domain.len()));
@@ -166,10 +178,11 @@ impl Search<'_> {
             Sort::Bool => [true, false]
                 .map(|it| (Constructor::Bool(it), Vec::new()))
                 .into(),
-            Sort::Container(Container::List, element) => vec![
-                (Constructor::Empty, Vec::new()),
-                (Constructor::Cons, vec![Sort::clone(element), sort.clone()]),
-            ],
+            Sort::Container(Container::List, element) => {
+                let empty = (!self.has_index).then(|| (Constructor::Empty, Vec::new()));
+                let cons = (Constructor::Cons, vec![Sort::clone(element), sort.clone()]);
+                empty.into_iter().chain([cons]).collect()
+            }
             Sort::Named(id) => {
                 let all = self.signature.sorts[*id].constructors.iter();
                 let with_domain = |&id: &FunctionId| {

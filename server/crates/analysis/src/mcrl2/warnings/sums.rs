@@ -20,9 +20,11 @@ enum Use {
     Bounded,
 }
 
-pub(super) fn warnings(checked: &Checked) -> Vec<Diagnostic> {
+/// `stopped` has the actions that some `allow` does not let through.
+pub(super) fn warnings<'a>(checked: &'a Checked, stopped: FxHashSet<&'a str>) -> Vec<Diagnostic> {
     let signature = &checked.signature;
-    let (infinite, partnered) = (infinite_sorts(signature), partnered(checked));
+    let (infinite, mut partnered) = (infinite_sorts(signature), partnered(checked));
+    partnered.extend(stopped);
     let mut found = Vec::new();
     for definition in checked.running() {
         let body = &definition.item.body;
