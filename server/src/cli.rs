@@ -43,7 +43,7 @@ const STYLES: Styles = Styles::styled()
     .literal(AnsiColor::Cyan.on_default().bold())
     .placeholder(AnsiColor::Cyan.on_default());
 
-/// Check, simulate, rewrite, compare and prove specifications in PSF, μCRL, ACS and XP
+/// Check, simulate, rewrite, compare and prove specifications in PSF, μCRL, mCRL2, ACS and XP
 #[derive(Parser)]
 #[command(name = "procalg", version, styles = STYLES, max_term_width = 100)]
 #[command(after_help = "\

@@ -3,8 +3,8 @@
 
 `psf` is 1,000 modules of 100 lines, each importing three others. In `psf-chain` each imports the one
 before it, so the last one sees them all. `mcrl` is one file of 10,000 lines in short sections, and
-`mcrl-long` has one section of each kind. An edit changes a name in an equation, in turn to an unknown
-one and back, and counts until that version's diagnostics come.
+`mcrl-long` has one section of each kind. `mcrl2` is like `mcrl`. An edit changes a name in an equation,
+in turn to an unknown one and back, and counts until that version's diagnostics come.
 Each request follows an edit. The times are 95th percentiles.
 """
 
@@ -41,6 +41,7 @@ PROBLEMS = [
     Problem("psf-chain", partial(workspaces.write_psf, imports=workspaces.chained_imports), PSF_FILES),
     Problem("mcrl", workspaces.write_mcrl, ["large.mcrl"]),
     Problem("mcrl-long", workspaces.write_sectioned_mcrl, ["large.mcrl"]),
+    Problem("mcrl2", workspaces.write_mcrl2, ["large.mcrl2"]),
 ]
 
 

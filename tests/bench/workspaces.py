@@ -88,6 +88,31 @@ def write_mcrl(folder: Path) -> None:
     (folder / "large.mcrl").write_text("\n".join(lines))
 
 
+def mcrl2_part(index: int) -> list[str]:
+    """As `mcrl_part`."""
+    sort, zero, successor = f"S{index}", f"zero{index}", f"next{index}"
+    names = [f"f{index}_{number}" for number in range(12)]
+    lines = [f"sort {sort} = struct {zero} | {successor}({sort});", f"map  lift: {sort} -> {sort};"]
+    lines += [f"     {name}: {sort} # {sort} -> {sort};" for name in names]
+    lines += [f"var  x, y: {sort};", f"eqn  lift(x) = {successor}(x);"]
+    for name, previous in zip(names, [names[0], *names]):
+        lines += [f"     {name}({zero}, y) = lift(y);"]
+        lines += [f"     {name}({successor}(x), y) = {successor}({previous}(x, y));"]
+    before = max(index - 1, 0)
+    lines += [f"act  get{index}, put{index}: {sort};", f"proc P{index}(n: {sort}, k: Nat) ="]
+    lines += [f"         (n == {zero} && k < 3) -> get{index}(n) . P{index}({names[-1]}(n, n), k + 1)"]
+    return [*lines, f"       + put{index}(n) . P{before}(zero{before}, 0);", ""]
+
+
+def write_mcrl2(folder: Path) -> None:
+    lines, parts = [], 0
+    while len(lines) < MCRL_LINES:
+        lines += mcrl2_part(parts)
+        parts += 1
+    lines += [f"init P{parts - 1}(zero{parts - 1}, 0);", ""]
+    (folder / "large.mcrl2").write_text("\n".join(lines))
+
+
 def write_sectioned_mcrl(folder: Path) -> None:
     """The same parts, with one section of each kind. So each part needs variables of its own."""
     sections = {"sort": ["Bool"], "func": ["T, F : -> Bool"], "map": [], "var": [], "rew": [], "act": [], "proc": []}

@@ -129,6 +129,8 @@ fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
         RunnableKind::Sort(sort) => {
             let request = initial::Request {
                 sort: Some(sort.to_string()),
+                // Its partial built-ins, such as `head`, would be junk in every sort.
+                constructors_only: language == Language::Mcrl2,
                 ..Default::default()
             };
             vec![("Elements", "initial", Request::Initial(request))]

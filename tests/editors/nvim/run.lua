@@ -50,6 +50,7 @@ local all = vim
     require('chart'),
     require('edits'),
     require('kept_work'),
+    require('mcrl2'),
     require('asking'),
     require('stale'),
     require('typing'),

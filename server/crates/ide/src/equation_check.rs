@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use procalg_analysis::{Analysis, Diagnostic, File, Place};
+use procalg_analysis::{Analysis, Diagnostic, File, Language, Place};
 use procalg_rewrite::EquationWarning;
 use procalg_spec::{Control, Outcome, Span, Specification};
 use procalg_syntax::TextRange;
@@ -23,6 +23,8 @@ struct Module {
 pub fn equation_check(db: &Analysis, file: File) -> EquationCheck {
     let abilities = db.language(file).abilities();
     let names: Vec<Option<&str>> = match (abilities.has_sorts, abilities.has_modules) {
+        // Its checker finds missing cases, and the equations of its built-ins rely on their order.
+        _ if db.language(file) == Language::Mcrl2 => Vec::new(),
         (true, true) => db.outline(file).iter().map(|it| Some(&*it.name)).collect(),
         (true, false) => vec![None],
         (false, _) => Vec::new(),

@@ -196,7 +196,9 @@ fn in_section(section: ast::Section) -> Vec<(TextRange, RunnableKind)> {
             Vec::from_iter(keyword.map(|it| (it.text_range(), RunnableKind::Initial)))
         }
         SectionKind::Sorts => {
-            let own = section.declarations().filter(|it| it.origin().is_none());
+            let own = section
+                .declarations()
+                .filter(|it| it.origin().is_none() && !is_alias(it));
             let names = own.flat_map(|declaration| declaration.names());
             names
                 .map(|name| (name.range(), RunnableKind::Sort(name.text().into())))
@@ -204,6 +206,15 @@ fn in_section(section: ast::Section) -> Vec<(TextRange, RunnableKind)> {
         }
         _ => Vec::new(),
     }
+}
+
+/// Whether it gives another name to a sort of mCRL2, as `Queue = List(Job)` does.
+fn is_alias(declaration: &ast::Declaration) -> bool {
+    let sort = declaration
+        .syntax()
+        .children()
+        .find_map(ast::mcrl2::Sort::cast);
+    sort.is_some_and(|it| it.syntax().kind() != STRUCTURED_SORT)
 }
 
 fn command(command: ast::Command) -> Option<(TextRange, RunnableKind)> {

@@ -30,7 +30,11 @@ pub fn completions(
     let completion = |it: BuiltIn| Completion {
         label: it.name.to_owned(),
         kind: CompletionKind::Name(it.editor_kind()),
-        detail: Some(it.signatures().swap_remove(0).label)
+        detail: it
+            .signatures()
+            .into_iter()
+            .next()
+            .map(|first| first.label)
             .filter(|label| label != it.name)
             .unwrap_or_default(),
         comment: Some(Prose::sentence(it.meaning)),

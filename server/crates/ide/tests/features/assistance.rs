@@ -7,7 +7,7 @@ use procalg_syntax::{TextRange, TextSize};
 use crate::fixture::Fixture;
 use crate::specifications::{ACS, MCRL, PSF, XP};
 
-fn hover(text: &str, cursor: &str, expected: Expect) {
+pub(crate) fn hover(text: &str, cursor: &str, expected: Expect) {
     let it = Fixture::at(text, cursor);
     let hover = procalg_ide::hover(&it.db, it.file, it.offset).map(|hover| hover.prose.markdown());
     let markdown = hover.unwrap_or_default();
@@ -20,7 +20,7 @@ fn hover(text: &str, cursor: &str, expected: Expect) {
 }
 
 /// The parameter that is being typed is in `«»`, in the chosen signature.
-fn signatures(text: &str, old: &str, new: &str, expected: Expect) {
+pub(crate) fn signatures(text: &str, old: &str, new: &str, expected: Expect) {
     let it = Fixture::changed(text, old, new);
     let mut labels = Vec::new();
     if let Some(help) = procalg_ide::signature_help(&it.db, it.file, it.offset) {
@@ -37,7 +37,7 @@ fn signatures(text: &str, old: &str, new: &str, expected: Expect) {
 }
 
 /// Each line that has a hint, with the hint in `«»`.
-fn hints(text: &str, expected: Expect) {
+pub(crate) fn hints(text: &str, expected: Expect) {
     let it = Fixture::new(text);
     let mut shown = String::new();
     for file in it.db.files() {

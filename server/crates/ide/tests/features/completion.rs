@@ -16,12 +16,12 @@ fn items(text: &str, old: &str, new: &str) -> Vec<procalg_ide::Completion> {
     found.items
 }
 
-fn labels(text: &str, old: &str, new: &str, expected: Expect) {
+pub(crate) fn labels(text: &str, old: &str, new: &str, expected: Expect) {
     let labels = items(text, old, new).into_iter().map(|item| item.label);
     expected.assert_eq(&Vec::from_iter(labels).join(", "));
 }
 
-fn first_snippet(text: &str, old: &str, new: &str, expected: Expect) {
+pub(crate) fn first_snippet(text: &str, old: &str, new: &str, expected: Expect) {
     expected.assert_eq(
         items(text, old, new)[0]
             .snippet

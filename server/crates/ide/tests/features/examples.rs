@@ -15,7 +15,7 @@ use procalg_process::Explorer;
 use procalg_syntax::{TextRange, TextSize};
 
 use crate::fixture::Fixture;
-use crate::specifications::{ACS, MCRL, PSF, XP};
+use crate::specifications::{ACS, MCRL, MCRL2, PSF, XP};
 
 const MAX_STATES: usize = 2000;
 const STACK_BYTES: usize = 256 << 20;
@@ -36,7 +36,7 @@ fn for_each_workspace(test: fn(Fixture)) {
     assert!(!folders.is_empty());
     let texts = folders
         .into_values()
-        .chain([PSF, MCRL, ACS, XP].map(str::to_owned));
+        .chain([PSF, MCRL, MCRL2, ACS, XP].map(str::to_owned));
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     let work = move || texts.for_each(|text| test(Fixture::new(&text)));
     thread.spawn(work).unwrap().join().unwrap();

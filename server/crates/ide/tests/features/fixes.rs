@@ -9,7 +9,7 @@ use crate::fixture::Fixture;
 use crate::specifications::{ACS, MCRL, PSF, XP};
 
 /// A fix that leaves an error behind says so.
-fn fixes(text: &str, old: &str, new: &str, expected: Expect) {
+pub(crate) fn fixes(text: &str, old: &str, new: &str, expected: Expect) {
     let spoilt = || Fixture::changed(text, old, new);
     let fixes =
         |it: &Fixture| procalg_ide::quick_fixes(&it.db, it.file, TextRange::empty(it.offset));

@@ -5,7 +5,7 @@ use expect_test::{Expect, expect};
 use crate::fixture::Fixture;
 use crate::specifications::{ACS, MCRL, PSF, XP};
 
-fn rename(text: &str, cursor: &str, name: &str, expected: Expect) {
+pub(crate) fn rename(text: &str, cursor: &str, name: &str, expected: Expect) {
     let mut it = Fixture::at(text, cursor);
     match procalg_ide::rename(&it.db, it.file, it.offset, name, &[]) {
         Ok(renaming) => expected.assert_eq(&it.apply(&renaming.edits)),

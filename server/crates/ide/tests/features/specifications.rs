@@ -168,3 +168,29 @@ fn they_have_no_errors() {
         assert_eq!(Fixture::new(text).errors(), [""; 0]);
     }
 }
+
+pub const MCRL2: &str = "//- a.mcrl2
+% What a worker is asked to do.
+sort Job = struct idle | job(size: Nat)?is_job;
+
+map  cost: Job -> Nat;
+     limit: Nat;
+var  n: Nat;
+eqn  cost(idle) = 0;
+     cost(job(n)) = twice whr twice = 2 * n end;
+     limit = 1 + 1;
+
+act  give, take, pass: Job;
+     close;
+
+proc Queue(jobs: List(Job), open: Bool) =
+         sum j: Job . (#jobs < limit) -> (open && j == idle) -> tau . Queue(jobs = jobs <| j)
+       + (jobs != []) -> give(head(jobs)) . Queue(jobs = tail(jobs)) <> close . Queue(open = false)
+       + sum b: Bool . b -> tau . Queue();
+     Worker = sum j: Job . take(j) . Worker;
+
+init allow({pass, close},
+       comm({give | take -> pass}, Queue([], true) || Worker));
+
+% @rewrite cost(job(3))
+";

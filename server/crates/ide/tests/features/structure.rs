@@ -7,7 +7,7 @@ use procalg_syntax::{TextRange, TextSize};
 use crate::fixture::Fixture;
 use crate::specifications::{ACS, MCRL, PSF, XP};
 
-fn outline(text: &str, expected: Expect) {
+pub(crate) fn outline(text: &str, expected: Expect) {
     let it = Fixture::new(text);
     let entries = procalg_ide::located(it.file, procalg_ide::outline(&it.db, it.file));
     let line = |found: &procalg_ide::Located| {
@@ -30,7 +30,7 @@ fn search(text: &str, query: &str, expected: Expect) {
 }
 
 /// The first word and the number of lines of each fold.
-fn folds(text: &str, expected: Expect) {
+pub(crate) fn folds(text: &str, expected: Expect) {
     let it = Fixture::new(text);
     let fold = |fold: procalg_ide::Fold| {
         let text = it.text(fold.range);
@@ -58,7 +58,7 @@ fn selections(text: &str, cursor: &str, expected: Expect) {
     ));
 }
 
-fn colours(text: &str, piece: &str, expected: Expect) {
+pub(crate) fn colours(text: &str, piece: &str, expected: Expect) {
     let it = Fixture::at(text, &format!("$0{piece}"));
     let coloured = procalg_ide::colours(
         &it.db,
@@ -72,7 +72,7 @@ fn colours(text: &str, piece: &str, expected: Expect) {
     expected.assert_eq(&Vec::from_iter(coloured.into_iter().map(word)).join(" "));
 }
 
-fn runnables(text: &str, expected: Expect) {
+pub(crate) fn runnables(text: &str, expected: Expect) {
     let it = Fixture::new(text);
     let runnable = |runnable: procalg_ide::Runnable| match runnable.kind {
         RunnableKind::Process(name) | RunnableKind::Sort(name) => name,
