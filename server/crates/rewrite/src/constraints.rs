@@ -109,6 +109,23 @@ impl Rewriter {
         }
     }
 
+    /// For `x == v` by a sort's own equality. One of the equal values stands for all.
+    fn as_assignment(&self, term: TermId, result: TermId) -> Option<Constraint> {
+        let &[left, right] = self.arguments(term) else {
+            return None;
+        };
+        let equality = *self.spec.equalities.get(&self.sort_of(left)?)?;
+        let is_assigned = |unknown, value| {
+            self.as_unknown(unknown).is_some()
+                && self.is_closed(value)
+                && self.stuck_calls(value).is_empty()
+        };
+        let is_meant =
+            self.terms.function(term) == Some(equality) && self.truth(result) == Some(true);
+        (is_meant && (is_assigned(left, right) || is_assigned(right, left)))
+            .then_some(Constraint::Equal(left, right))
+    }
+
     /// For a comparison of terms that unification decides as it does itself.
     fn as_equation(&mut self, constraint: Constraint) -> Option<Constraint> {
         let (term, result) = match constraint {
@@ -117,6 +134,9 @@ impl Rewriter {
             Constraint::Equal(left, right) => (left, right),
             Constraint::Different(..) => return None,
         };
+        if let Some(equation) = self.as_assignment(term, result) {
+            return Some(equation);
+        }
         let (left, right) = self.equated_sides(term, result)?;
         (self.is_value(left) && self.is_value(right)).then_some(Constraint::Equal(left, right))
     }

@@ -6,15 +6,18 @@
 
 mod conjuncts;
 mod planner;
+mod tables;
 
 use std::sync::Arc;
 
 use procalg_spec::{NumberSort, Outcome};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::ranges::{Aim, Formula, Interval, Propagation, Ranges, count_of, numbers_of};
 use crate::rewriter::{Rewriter, Template};
 use crate::terms::TermId;
+use crate::traverse::TermList;
 
 /// The most rewrite steps for a term that the written order might never have come to.
 const MAX_SPECULATIVE_STEPS: u64 = 100_000;
@@ -47,14 +50,15 @@ pub enum Listing {
 }
 
 struct Loop {
-    slots: Vec<usize>,
+    slot: usize,
     source: Source,
     tests: Vec<Test>,
 }
 
 enum Source {
-    /// The same in every run: a value for each slot, row by row.
-    Rows(Arc<[TermId]>),
+    List(Arc<[TermId]>),
+    /// A list for each way to fill these slots of outer loops.
+    Column(Vec<usize>, FxHashMap<TermList, Arc<[TermId]>>),
     Value(Template, Option<NumberSort>),
     /// The variable of this rank in the formula, whose inputs are the templates.
     Range(Box<Formula>, usize, Vec<(Template, Aim)>),
@@ -65,6 +69,8 @@ struct Test {
     check: Check,
     /// It goes before a conjunct that is written before it.
     is_early: bool,
+    /// If it is stuck, the guard is still false where another conjunct is.
+    yields: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +88,8 @@ pub(crate) struct Runner<'a> {
     visit: &'a mut dyn FnMut(&[TermId]) -> bool,
     /// The values that may still be tried.
     tries: u64,
+    /// A test of the values at hand is stuck.
+    is_stuck: bool,
     /// The rewrite steps so far, and one for each value.
     pub(crate) steps: u64,
     /// The quantifier whose limit on steps they count towards.
@@ -110,7 +118,7 @@ impl Rewriter {
     pub fn rules_out(&mut self, plan: &Plan, environment: &mut [TermId]) -> bool {
         let mut visit = |_: &[TermId]| true;
         let mut runner = Runner::new(self, environment, 0, &mut visit);
-        matches!(runner.passes(&plan.first), Ok(Some(false)))
+        matches!(runner.passes(&plan.first, false), Ok(Some(false)))
     }
 
     /// Visits the environment with each solution in it, until `visit` returns `false`. The
@@ -138,13 +146,14 @@ impl<'a> Runner<'a> {
             environment,
             visit,
             tries,
+            is_stuck: false,
             steps: 0,
             root: None,
         }
     }
 
     pub(crate) fn run(&mut self, plan: &Plan) -> Outcome<Listing> {
-        match (self.passes(&plan.first)?, &plan.loops) {
+        match (self.passes(&plan.first, false)?, &plan.loops) {
             (Some(false), _) => Ok(Listing::Complete),
             (Some(true), Some(loops)) => self.enter(loops),
             _ => Ok(Listing::Undecided),
@@ -153,6 +162,9 @@ impl<'a> Runner<'a> {
 
     fn enter(&mut self, loops: &[Loop]) -> Outcome<Listing> {
         let Some(outer) = loops.first() else {
+            if self.is_stuck {
+                return Ok(Listing::Undecided);
+            }
             let goes_on = (self.visit)(self.environment);
             return Ok(if goes_on {
                 Listing::Complete
@@ -161,14 +173,10 @@ impl<'a> Runner<'a> {
             });
         };
         match &outer.source {
-            Source::Rows(rows) => {
-                for row in rows.chunks(outer.slots.len()) {
-                    match self.take(loops, row)? {
-                        Listing::Complete => {}
-                        end => return Ok(end),
-                    }
-                }
-                Ok(Listing::Complete)
+            Source::List(values) => self.take_all(loops, values),
+            Source::Column(slots, lists) => {
+                let outer: TermList = slots.iter().map(|&it| self.environment[it]).collect();
+                self.take_all(loops, &lists[&outer])
             }
             &Source::Value(template, sort) => {
                 let value = self.speculate(template)?;
@@ -177,7 +185,7 @@ impl<'a> Runner<'a> {
                 };
                 match sort.zip(self.rewriter.as_number(value)) {
                     Some((sort, number)) if !sort.contains(&number) => Ok(Listing::Complete),
-                    _ => self.take(loops, &[value]),
+                    _ => self.take(loops, value),
                 }
             }
             Source::Range(formula, rank, inputs) => self.enter_range(loops, formula, *rank, inputs),
@@ -208,24 +216,36 @@ impl<'a> Runner<'a> {
         if !is_too_long || self.root.is_some() {
             for number in runs.iter().flat_map(numbers_of) {
                 let value = self.rewriter.number(&number);
-                match self.take(loops, &[value])? {
+                match self.take(loops, value)? {
                     Listing::Complete => {}
                     end => return Ok(end),
                 }
             }
         }
         Ok(match is_too_long {
-            true => Listing::TooLong(loops[0].slots[0]),
+            true => Listing::TooLong(loops[0].slot),
             false => Listing::Complete,
         })
     }
 
+    fn take_all(&mut self, loops: &[Loop], values: &[TermId]) -> Outcome<Listing> {
+        for &value in values {
+            match self.take(loops, value)? {
+                Listing::Complete => {}
+                end => return Ok(end),
+            }
+        }
+        Ok(Listing::Complete)
+    }
+
     /// One round of the outermost of the loops.
-    fn take(&mut self, loops: &[Loop], row: &[TermId]) -> Outcome<Listing> {
+    fn take(&mut self, loops: &[Loop], value: TermId) -> Outcome<Listing> {
         const POLL_TRIES: u64 = 1024;
-        let Loop { slots, tests, .. } = &loops[0];
+        let Loop {
+            slot, ref tests, ..
+        } = loops[0];
         let Some(tries) = self.tries.checked_sub(1) else {
-            return Ok(Listing::TooLong(slots[0]));
+            return Ok(Listing::TooLong(slot));
         };
         (self.tries, self.steps) = (tries, self.steps + 1);
         if tries % POLL_TRIES == 1 {
@@ -235,28 +255,33 @@ impl<'a> Runner<'a> {
             self.rewriter.steps = 0;
             self.rewriter.count_steps(self.steps, root)?;
         }
-        for (&slot, &value) in slots.iter().zip(row) {
-            self.environment[slot] = value;
-        }
-        match self.passes(tests)? {
+        self.environment[slot] = value;
+        let was_stuck = self.is_stuck;
+        let listing = match self.passes(tests, true)? {
             Some(true) => self.enter(&loops[1..]),
             Some(false) => Ok(Listing::Complete),
             None => Ok(Listing::Undecided),
-        }
+        };
+        self.is_stuck = was_stuck;
+        listing
     }
 
-    /// `None` if a test is stuck.
-    fn passes(&mut self, tests: &[Test]) -> Outcome<Option<bool>> {
+    /// `None` if a test is stuck. Within a loop, one that yields is only noted.
+    fn passes(&mut self, tests: &[Test], is_in_loop: bool) -> Outcome<Option<bool>> {
         for test in tests {
             let mut value = |template| match test.is_early {
                 true => self.speculate(template),
                 false => self.evaluate(template).map(Some),
             };
             let verdict = match test.check {
-                Check::Is(term, constants) => {
-                    let value = value(term)?.filter(|it| constants.contains(it));
-                    value.map(|it| it == constants[0])
-                }
+                Check::Is(term, constants) => match value(term)? {
+                    Some(value) if constants.contains(&value) => Some(value == constants[0]),
+                    Some(_) if test.yields && is_in_loop => {
+                        self.is_stuck = true;
+                        continue;
+                    }
+                    _ => None,
+                },
                 Check::Same(left, right, truth) => match value(left)?.zip(value(right)?) {
                     Some((left, right)) => self.are_same(left, right)?.map(|it| it == truth),
                     None => None,

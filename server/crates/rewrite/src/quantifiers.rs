@@ -16,6 +16,8 @@ use crate::traverse::TermList;
 
 /// The most values that a plan tries for one application.
 const MAX_TRIES: u64 = 1 << 24;
+/// A witness may come at once, so little is listed beforehand.
+const TABLE_BUDGET: usize = 256;
 /// Each quantifier that waits for another takes room on the native stack.
 const MAX_NESTING: usize = 10_000;
 
@@ -130,7 +132,7 @@ impl Rewriter {
         let spec = Arc::clone(&self.spec);
         let max_steps = self.set_max_steps(crate::Options::default().max_steps);
         let variables = &spec.equations[question.equation].variables;
-        let plan = self.plan(&[premise], variables, &question.bound);
+        let plan = self.plan(&[premise], variables, &question.bound, TABLE_BUDGET);
         self.set_max_steps(max_steps);
         self.quantifiers.plans.remove(&key);
         let plan = Some(Arc::new(plan?));

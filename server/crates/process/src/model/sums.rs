@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use procalg_explore::{Group, GroupId, Layout, Successors, Vector};
-use procalg_rewrite::{Listing, MAX_LISTED, Plan, Premise, TermId};
+use procalg_rewrite::{Listing, MAX_LISTED, NARROWING_BUDGET, Plan, Premise, TermId};
 use procalg_spec::{Domain, FailureKind, Outcome, VariableId};
 use rustc_hash::FxHashMap;
 
@@ -113,7 +113,9 @@ impl ProcessModel {
             &self.stepper.program.codes[way.end],
         );
         let variables = &end.definition(&self.stepper.spec).variables;
-        let plan = solver.rewriter.plan(&way.premises, variables, &way.bound)?;
+        let plan = solver
+            .rewriter
+            .plan(&way.premises, variables, &way.bound, NARROWING_BUDGET)?;
         let is_open = |it: &VariableId| way.bound.contains(it) && !way.tested.contains(it);
         let open = end.free.iter().copied().filter(is_open).collect();
         let mut listed = way.bound.iter().filter(|it| way.tested.contains(it));

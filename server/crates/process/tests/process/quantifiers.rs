@@ -72,6 +72,10 @@ fn equality_and_membership_bound_any_sort() {
         "show(pair(9,true))",
     );
     offers("sum l: List(Bool) . (#l < 2 && true in l) -> a(#l)", "a(1)");
+    offers(
+        "sum f: Nat -> Nat . (f == lambda n: Nat . n + 1) -> a(f(2))",
+        "a(3)",
+    );
     offers("sum x: Real . (x == 4 / 2) -> real(x)", "real(2)");
 }
 
@@ -109,6 +113,10 @@ fn a_quantifier_waits_for_the_variable_of_a_sum() {
 #[test]
 fn a_stuck_body_is_no_verdict() {
     is("exists n: Nat . n < 3 && part(n)", true);
+    is(
+        "exists n, m: Nat . n < 2 && part(n) && m < 3 && n + m == 2 && m mod 2 == 0",
+        false,
+    );
     mcrl2("(exists n: Nat . n < 2 && part(n)) -> a(1)").fails("P", "stuck-guard", &[]);
 }
 

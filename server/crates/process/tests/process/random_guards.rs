@@ -204,10 +204,15 @@ pub fn with_partial_functions(seed: u64, is_psf: bool) -> (Language, String) {
         );
         return (Language::Psf, text);
     }
+    let mirrored = if rng.bool() {
+        "and(t, T) = t  and(t, F) = F"
+    } else {
+        ""
+    };
     let text = format!(
         "sort Bool D  func T, F : -> Bool  d0, d1, d2 : -> D
          map f, g : D # D -> Bool  and : Bool # Bool -> Bool
-         var t : Bool  rew and(T, t) = t  and(F, t) = F  {equations}
+         var t : Bool  rew and(T, t) = t  and(F, t) = F  {mirrored} {equations}
          act b : D # D
          proc Planned(p:D) = sum(i:D, sum(j:D, b(i, j) . Planned(j) <| {planned} |> delta))
               General(p:D) = sum(i:D, sum(j:D, Body(i, j, p)))

@@ -95,7 +95,7 @@ impl Search<'_> {
             return Ok(range.is_point());
         };
         for half in halves.into_iter().rev() {
-            let windows = &mut self.open_case(branch, true).windows;
+            let windows = &mut self.open_case(branch, half.count().is_some()).windows;
             windows.retain(|it| it.0 != unknown);
             windows.push((unknown, half));
         }

@@ -12,6 +12,7 @@ use crate::traverse::TermList;
 /// A connective has no more operands that are not constant.
 const MAX_OPERANDS: usize = 3;
 
+#[derive(Clone)]
 pub(super) struct Conjunct {
     pub(super) check: Check,
     /// The same, with an unknown for each slot.
@@ -19,7 +20,12 @@ pub(super) struct Conjunct {
     pub(super) slots: Vec<usize>,
     /// It gives a warning where it is stuck, so no later one may rule out values before it.
     pub(super) warns: bool,
+    /// If it is stuck, the guard is still false where another conjunct is.
+    pub(super) yields: bool,
 }
+
+/// A term, its two values, and the one that it must have.
+type Demand = (TermId, [TermId; 2], TermId);
 
 pub(super) struct Splitter<'a> {
     pub(super) rewriter: &'a mut Rewriter,
@@ -39,18 +45,21 @@ impl Splitter<'_> {
             };
             let Some(values) = values.filter(|it| it.contains(&constant)) else {
                 let check = Check::Same(left, Template(constant), truth);
-                conjuncts.push(self.conjunct(check, true));
+                conjuncts.push(self.conjunct(check, true, false));
                 continue;
             };
             let wanted = values[usize::from((values[1] == constant) == truth)];
-            let mut pending = vec![(left.0, values, wanted)];
-            while let Some((term, values, wanted)) = pending.pop() {
+            let mut pending = vec![((left.0, values, wanted), right.is_none())];
+            while let Some(((term, values, wanted), yields)) = pending.pop() {
                 match self.operands(term, values, wanted)? {
-                    Some(operands) => pending.extend(operands.into_iter().rev()),
+                    Some(operands) => {
+                        let yields = yields && self.is_symmetric(term, &operands, values)?;
+                        pending.extend(operands.into_iter().rev().map(|it| (it, yields)));
+                    }
                     None => {
                         let other = values[usize::from(values[0] == wanted)];
                         let check = Check::Is(Template(term), [wanted, other]);
-                        conjuncts.push(self.conjunct(check, right.is_some()));
+                        conjuncts.push(self.conjunct(check, right.is_some(), yields));
                     }
                 }
             }
@@ -58,13 +67,13 @@ impl Splitter<'_> {
         Ok(Some(conjuncts))
     }
 
-    /// The operands with their two values and the one that each must have, if there is one way.
+    /// What it takes of the operands, if there is one way.
     fn operands(
         &mut self,
         term: TermId,
         results: [TermId; 2],
         wanted: TermId,
-    ) -> Outcome<Option<Vec<(TermId, [TermId; 2], TermId)>>> {
+    ) -> Outcome<Option<Vec<Demand>>> {
         let mut arguments = TermList::from_slice(self.rewriter.arguments(term));
         let mut operands = Vec::new();
         for (position, &argument) in arguments.iter().enumerate() {
@@ -98,13 +107,45 @@ impl Splitter<'_> {
         Ok(Some(operands.into_iter().map(required).collect()))
     }
 
+    /// Whether any one operand with the wrong value decides the connective, whatever the others are.
+    fn is_symmetric(
+        &mut self,
+        term: TermId,
+        operands: &[Demand],
+        results: [TermId; 2],
+    ) -> Outcome<bool> {
+        for &(operand, values, wanted) in operands {
+            let mut arguments = TermList::from_slice(self.rewriter.arguments(term));
+            for (argument, index) in arguments.iter_mut().zip(0..) {
+                if *argument == operand {
+                    *argument = values[usize::from(values[0] == wanted)];
+                } else if let Some(other) = operands.iter().find(|it| it.0 == *argument) {
+                    let Some(sort) = self.rewriter.sort_of(other.2) else {
+                        return Ok(false);
+                    };
+                    *argument = self.rewriter.unknown("operand", sort, index);
+                }
+            }
+            let terms = &mut self.rewriter.terms;
+            let case = terms.make(terms.head(term), &arguments);
+            if !self
+                .rewriter
+                .normalise_if_quick(case)?
+                .is_some_and(|it| results.contains(&it))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn two_values(&mut self, term: TermId) -> Option<[TermId; 2]> {
         let slot = self.rewriter.terms.as_slot(term);
         self.rewriter
             .two_values(slot.map_or(term, |it| self.unknowns[it]))
     }
 
-    fn conjunct(&mut self, check: Check, warns: bool) -> Conjunct {
+    fn conjunct(&mut self, check: Check, warns: bool, yields: bool) -> Conjunct {
         let (left, right) = match check {
             Check::Is(term, [wanted, _]) => (term.0, wanted),
             Check::Same(left, right, _) => (left.0, right.0),
@@ -122,6 +163,7 @@ impl Splitter<'_> {
             constraint,
             slots,
             warns,
+            yields,
         }
     }
 }

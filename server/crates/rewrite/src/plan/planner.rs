@@ -4,8 +4,7 @@ use procalg_spec::{Outcome, VariableId, Variables};
 
 use super::conjuncts::{Conjunct, Splitter};
 use super::{Check, Loop, Plan, Premise, Source, Test};
-use crate::constraints::Constraint;
-use crate::narrowing::NARROWING_BUDGET;
+
 use crate::ranges::{Aim, Interval, Propagation, Ranges, Reader, UNFOLDINGS};
 use crate::rewriter::{Rewriter, Template};
 use crate::sorts::Extent;
@@ -17,35 +16,30 @@ const MAX_LOOPS: usize = 64;
 const SHORT_TABLE: usize = 16;
 /// Of a larger sort with structure, narrowing may rule out many elements at once.
 const MAX_STRUCTURED: u64 = 64;
-/// The most rewrite steps for one term while a table is made.
-const MAX_TABLE_STEPS: u64 = 100_000;
 
-struct Planner<'a> {
-    rewriter: &'a mut Rewriter,
-    unknowns: Vec<TermId>,
+pub(super) struct Planner<'a> {
+    pub(super) rewriter: &'a mut Rewriter,
+    pub(super) unknowns: Vec<TermId>,
+    /// That of narrowing, for each table.
+    pub(super) budget: usize,
+    pub(super) is_for_table: bool,
     /// The slots that have no loop yet.
-    open: Vec<usize>,
+    pub(super) open: Vec<usize>,
     /// Those that are not yet tested.
-    conjuncts: Vec<Conjunct>,
-    /// The sets of slots for which narrowing has not ended.
-    unbounded: Vec<Vec<usize>>,
-}
-
-/// The solutions of the conjuncts of these ranks.
-struct Table {
-    slots: Vec<usize>,
-    rows: Vec<TermId>,
-    conjuncts: Vec<usize>,
+    pub(super) conjuncts: Vec<Conjunct>,
+    /// The sets of slots for which no table was found.
+    pub(super) unbounded: Vec<Vec<usize>>,
 }
 
 impl Rewriter {
     /// A plan to list the values of the `bound` variables for which all premises hold. The other
-    /// variables are its parameters.
+    /// variables are its parameters. `budget` is that of narrowing, for what it lists beforehand.
     pub fn plan(
         &mut self,
         premises: &[Premise],
         variables: &Variables,
         bound: &[VariableId],
+        budget: usize,
     ) -> Outcome<Plan> {
         let unknowns = self.unknowns_for(variables);
         let mut splitter = Splitter {
@@ -60,6 +54,8 @@ impl Rewriter {
         let mut planner = Planner {
             rewriter: self,
             unknowns,
+            budget,
+            is_for_table: false,
             open: listed,
             conjuncts,
             unbounded: Vec::new(),
@@ -82,20 +78,22 @@ impl Rewriter {
 }
 
 impl Planner<'_> {
-    fn loops(&mut self) -> Outcome<Option<Vec<Loop>>> {
+    pub(super) fn loops(&mut self) -> Outcome<Option<Vec<Loop>>> {
         let mut loops = Vec::new();
         while !self.open.is_empty() {
-            let Some((slots, source)) = self.next_source()?.filter(|_| loops.len() < MAX_LOOPS)
-            else {
+            let sources = self.next_sources()?;
+            if sources.is_empty() || loops.len() + sources.len() > MAX_LOOPS {
                 return Ok(None);
-            };
-            self.open.retain(|it| !slots.contains(it));
-            let tests = self.ready_tests().0;
-            loops.push(Loop {
-                slots,
-                source,
-                tests,
-            });
+            }
+            for (slot, source) in sources {
+                self.open.retain(|it| *it != slot);
+                let tests = self.ready_tests().0;
+                loops.push(Loop {
+                    slot,
+                    source,
+                    tests,
+                });
+            }
         }
         Ok(Some(loops))
     }
@@ -110,7 +108,11 @@ impl Planner<'_> {
                 (is_early, is_barred) = (true, is_barred || conjunct.warns);
             } else {
                 let check = conjunct.check;
-                tests.push(Test { check, is_early });
+                tests.push(Test {
+                    check,
+                    is_early,
+                    yields: conjunct.yields,
+                });
                 reads.extend(&conjunct.slots);
             }
             waits
@@ -118,13 +120,11 @@ impl Planner<'_> {
         (tests, reads)
     }
 
-    fn next_source(&mut self) -> Outcome<Option<(Vec<usize>, Source)>> {
+    /// Those of one slot, or of all in one table. None if no slot has any.
+    fn next_sources(&mut self) -> Outcome<Vec<(usize, Source)>> {
         let open = self.open.clone();
-        if let Some(found) = open
-            .iter()
-            .find_map(|&it| Some((vec![it], self.value(it)?)))
-        {
-            return Ok(Some(found));
+        if let Some(found) = open.iter().find_map(|&it| Some((it, self.value(it)?))) {
+            return Ok(vec![found]);
         }
         for &slot in &open {
             let range = self.range(slot)?;
@@ -134,13 +134,13 @@ impl Planner<'_> {
                 for &rank in table.conjuncts.iter().rev() {
                     self.conjuncts.remove(rank);
                 }
-                return Ok(Some((table.slots, Source::Rows(table.rows.into()))));
+                return Ok(self.columns(&table));
             }
             if let Some(source) = range.map_or_else(|| self.elements(slot), |it| Ok(Some(it)))? {
-                return Ok(Some((vec![slot], source)));
+                return Ok(vec![(slot, source)]);
             }
         }
-        Ok(None)
+        Ok(Vec::new())
     }
 
     /// For a conjunct `x == e`.
@@ -200,78 +200,6 @@ impl Planner<'_> {
         Template(terms.replace_unknowns(term, slot))
     }
 
-    /// Narrows the conjuncts that read no parameter: those on this slot alone, or else all that are
-    /// connected to it.
-    fn table(&mut self, slot: usize) -> Outcome<Option<Table>> {
-        let is_fixed = |it: &Conjunct| it.slots.iter().all(|it| self.open.contains(it));
-        let barrier = self
-            .conjuncts
-            .iter()
-            .position(|it| it.warns && !is_fixed(it));
-        let mut fixed: Vec<_> = (0..barrier.unwrap_or(self.conjuncts.len())).collect();
-        fixed.retain(|&it| is_fixed(&self.conjuncts[it]) && !self.conjuncts[it].slots.is_empty());
-        let mut connected = vec![slot];
-        for _ in 0..self.open.len() {
-            for slots in fixed.iter().map(|&it| &self.conjuncts[it].slots) {
-                if slots.iter().any(|it| connected.contains(it)) {
-                    connected.extend(slots);
-                    connected.sort_unstable();
-                    connected.dedup();
-                }
-            }
-        }
-        for slots in [vec![slot], connected] {
-            let is_within = |it: &Conjunct| it.slots.iter().all(|it| slots.contains(it));
-            let barrier = self
-                .conjuncts
-                .iter()
-                .position(|it| it.warns && !is_within(it));
-            let mut conjuncts = fixed.clone();
-            conjuncts
-                .retain(|&it| is_within(&self.conjuncts[it]) && barrier.is_none_or(|end| it < end));
-            if conjuncts.is_empty() || self.unbounded.contains(&slots) {
-                continue;
-            }
-            match self.rows(&slots, &conjuncts)? {
-                Some(rows) => {
-                    return Ok(Some(Table {
-                        slots,
-                        rows,
-                        conjuncts,
-                    }));
-                }
-                None => self.unbounded.push(slots),
-            }
-        }
-        Ok(None)
-    }
-
-    fn rows(&mut self, slots: &[usize], conjuncts: &[usize]) -> Outcome<Option<Vec<TermId>>> {
-        let constraints = conjuncts.iter().map(|&it| self.conjuncts[it].constraint);
-        let constraints: Vec<Constraint> = constraints.collect();
-        let rewriter = &mut *self.rewriter;
-        let max_steps = rewriter.options.max_steps;
-        rewriter.set_max_steps(max_steps.min(MAX_TABLE_STEPS));
-        let setbacks = rewriter.take_setbacks();
-        let solutions = rewriter.solve(&constraints, NARROWING_BUDGET);
-        let is_plain = std::mem::replace(&mut rewriter.setbacks, setbacks).is_empty();
-        rewriter.set_max_steps(max_steps);
-        rewriter.control.check()?;
-        let Some(solutions) = solutions.ok().filter(|_| is_plain) else {
-            return Ok(None);
-        };
-        let cells = solutions.iter().flat_map(|solution| {
-            slots.iter().map(|&slot| {
-                let binding = solution
-                    .bindings
-                    .iter()
-                    .find(|it| it.0 == self.unknowns[slot])?;
-                (solution.residual.is_empty() && rewriter.is_closed(binding.1)).then_some(binding.1)
-            })
-        });
-        Ok(cells.collect())
-    }
-
     fn elements(&mut self, slot: usize) -> Outcome<Option<Source>> {
         let Some(sort) = self.rewriter.sort_of(self.unknowns[slot]) else {
             return Ok(None);
@@ -279,7 +207,7 @@ impl Planner<'_> {
         let constructors = self.rewriter.spec.sorts[sort].constructors.len() as u64;
         Ok(match self.rewriter.extent(sort)? {
             Extent::Finite(count) if count <= MAX_STRUCTURED.max(constructors) => {
-                self.rewriter.elements(sort)?.map(Source::Rows)
+                self.rewriter.elements(sort)?.map(Source::List)
             }
             _ => None,
         })

@@ -100,15 +100,20 @@ impl Lowering<'_> {
         }
     }
 
+    /// For a sort whose values the engines compare by themselves.
+    pub(super) fn note_equality(&mut self, sort: &Sort) {
+        if self.facts(sort).has_synonyms {
+            let equality = self.library("==", &[sort.clone(), sort.clone()], &Sort::Bool);
+            let sort = self.sort(sort);
+            self.spec.to_mut().equalities.insert(sort, equality);
+        }
+    }
+
     fn actions(&mut self, checked: &Checked) {
         for action in &self.signature.actions {
             self.go_to(checked, action.site);
             for sort in &action.parameters {
-                if self.facts(sort).has_synonyms {
-                    let equality = self.library("==", &[sort.clone(), sort.clone()], &Sort::Bool);
-                    let sort = self.sort(sort);
-                    self.spec.to_mut().equalities.insert(sort, equality);
-                }
+                self.note_equality(sort);
             }
             let action = Action {
                 declaration: self.declaration(&action.name, Visibility::Exported),

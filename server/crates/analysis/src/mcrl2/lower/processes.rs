@@ -95,6 +95,7 @@ impl Lowering<'_> {
         // Past the limit the specification is refused, and must only be safe to drop.
         for &variable in variables.iter().rev().take(MAX_NESTING) {
             self.make_enumerable(&scope.body.variables[variable].sort);
+            self.note_equality(&scope.body.variables[variable].sort);
             let variable = flat_variable(variable);
             let domain = Domain::Sort(scope.variables[variable].sort);
             let kind = BehaviourKind::Sum(Binder { variable, domain }, Box::new(body));
