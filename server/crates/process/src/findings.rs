@@ -26,7 +26,15 @@ struct Found {
 impl Findings {
     /// Where a step is missing because a term has no value, in the order of the source.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.lock().warnings.values().cloned().collect()
+        let mut warnings = Vec::from_iter(self.lock().warnings.values().cloned());
+        // One without a place comes first. It adds nothing to the same with a place.
+        if let [first, rest @ ..] = &warnings[..]
+            && first.site.is_none()
+            && rest.iter().any(|it| it.message == first.message)
+        {
+            warnings.remove(0);
+        }
+        warnings
     }
 
     /// Whether a variable was given the values of the entry of the [`Bounds`](crate::Bounds) for this sort.
