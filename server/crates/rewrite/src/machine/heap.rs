@@ -158,7 +158,7 @@ impl Heap {
     }
 
     /// Stores the term of a node, and marks the normal forms. `None` if that takes more than `limit`
-    /// nodes.
+    /// nodes, or one that is being normalised.
     #[inline]
     pub(super) fn export(&mut self, root: Word, terms: &mut Terms, limit: usize) -> Option<TermId> {
         let root = self.resolved(root);
@@ -205,7 +205,7 @@ impl Heap {
         }
     }
 
-    /// Lists each node after its arguments. Returns `false` if they are more than `limit`.
+    /// Lists each node after its arguments. Returns `false` if they cannot be exported.
     fn list_nodes(&mut self, root: Word, limit: usize) -> bool {
         const UNSEEN: Word = 0;
         const ENTERED: Word = 1;
@@ -224,7 +224,7 @@ impl Heap {
                     self.listed.push(node);
                 }
             }
-            if self.listed.len() + pending.len() > limit {
+            if self.listed.len() + pending.len() > limit || self.head(node) == CLAIMED {
                 return false;
             }
         }
