@@ -191,9 +191,7 @@ impl Codec {
         if let Some(&known) = self.placeholders.get(&register) {
             return known;
         }
-        let marks = "'".repeat(register.level.into()) + &"\"".repeat(register.twin.into());
-        let symbol = Symbol::Constructor(format!("?{}{marks}", name()).into());
-        self.add_placeholder(stepper, register, &symbol)
+        self.add_placeholder(stepper, register, &Symbol::Constructor(name().into()))
     }
 
     /// `None` for a term that is no placeholder.

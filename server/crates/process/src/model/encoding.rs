@@ -295,7 +295,7 @@ impl ProcessModel {
     }
 
     pub(super) fn placeholder(&mut self, register: Register) -> TermId {
-        let name = || self.facts.names.text(register.name);
+        let name = || self.facts.names.placeholder_text(register);
         self.codec.placeholder(&mut self.stepper, register, name)
     }
 

@@ -200,7 +200,18 @@ impl Names {
         named.map_or((self.names.len() + rank) as u32, |it| self.of_variable(it))
     }
 
-    pub(super) fn text(&self, name: u32) -> String {
+    /// What the placeholder of a register is called. No two have the same text.
+    pub(super) fn placeholder_text(&self, register: Register) -> String {
+        let marks = "'".repeat(register.level.into()) + &"\"".repeat(register.twin.into());
+        let looks_made =
+            |it: &SmolStr| it.ends_with(['\'', '"']) || it.starts_with(char::is_numeric);
+        match self.names.get(register.name as usize) {
+            Some(name) if looks_made(name) => format!("?({name}){marks}"),
+            _ => format!("?{}{marks}", self.text(register.name)),
+        }
+    }
+
+    fn text(&self, name: u32) -> String {
         match self.names.get(name as usize) {
             Some(name) => name.to_string(),
             None => (name as usize - self.names.len() + 1).to_string(),

@@ -157,6 +157,14 @@ fn recursion_may_pass_a_merge_and_the_operators() {
 }
 
 #[test]
+fn a_prime_makes_another_variable() {
+    let spec = fixture("P(x: D) = sum x': D. r(x').(s(x) + a).t(x').u(x).P(x')");
+    let plain = fixture("P(x: D) = sum y: D. r(y).(s(x) + a).t(y).u(x).P(y)");
+    assert!(are_bisimilar(&spec.lts("P(d0)"), &plain.lts("P(d0)")));
+    assert_eq!(spec.size("P(d0)"), plain.size("P(d0)"));
+}
+
+#[test]
 fn time_and_chance_fail_only_when_they_are_reached() {
     let spec = fixture("Timed = a.b@2;  Coin = a.dist x: Bool[1/2].(x -> b <> c)");
     spec.fails("Timed", "timed-process", &["`@`"]);
