@@ -74,6 +74,7 @@ fn a_container_takes_the_widest_sort_of_its_elements() {
         ("ps . 0", "Pos"),
         ("{4, i}", "FSet(Int)"),
         ("{p: 4, n: 0}", "FBag(Nat)"),
+        ("(e ++ ns whr e = [] end) <| 1", "List(Nat)"),
         ("fs + s", "Set(Nat)"),
         ("s * fs", "FSet(Nat)"),
         ("fs - s", "FSet(Nat)"),

@@ -171,3 +171,14 @@ fn the_parts_of_assertions_are_checked() {
         "#]],
     );
 }
+
+#[test]
+fn two_copies_of_a_process_may_each_use_a_part_of_it() {
+    diagnostics(
+        mcrl2_file(
+            "act a, b; proc P = a . P + b . P;
+             init allow({a}, P) || allow({b}, P);",
+        ),
+        expect![""],
+    );
+}

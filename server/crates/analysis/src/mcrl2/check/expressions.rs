@@ -200,6 +200,14 @@ impl Checker<'_> {
         }
         let scope = written.body().map_or(written.range(), |it| it.range());
         let variables = self.bind(names, scope, Hiding::SameSort);
+        for (&variable, &value) in variables.iter().zip(&operands) {
+            let value = &self.inference.nodes[value];
+            if let (NodeKind::List | NodeKind::Set | NodeKind::Bag, []) =
+                (&value.kind, &value.operands[..])
+            {
+                self.scope.empty.insert(variable, value.kind.clone());
+            }
+        }
         operands.push(self.expression(written.body()));
         self.unbind(&variables);
         (NodeKind::Where(variables), operands)

@@ -25,6 +25,8 @@ pub(super) struct Scope<'a> {
     pub shared: Option<&'a SharedVariables>,
     /// The shared variables that were used so far.
     pub used: FxHashMap<usize, VariableId>,
+    /// The variables of `whr` that stand for `[]`, `{}` or `{:}`. Each use has a sort of its own.
+    pub empty: FxHashMap<VariableId, NodeKind>,
     /// The parameters of the process that is being defined.
     pub parameters: Option<Vec<VariableId>>,
     /// Whether a name that means nothing is a new variable.
@@ -102,7 +104,16 @@ impl Checker<'_> {
     ) -> Option<(NodeKind, Target)> {
         if let Some(&(id, local)) = self.scope.bound.get(name).and_then(|it| it.last()) {
             let sort = self.body.variables[id].sort.clone();
-            return Some((NodeKind::Variable(id, sort), Target::Local(local)));
+            let empty = self
+                .scope
+                .empty
+                .get(&id)
+                .filter(|_| sort != Sort::Error)
+                .cloned();
+            return Some((
+                empty.unwrap_or(NodeKind::Variable(id, sort)),
+                Target::Local(local),
+            ));
         }
         if let Some((position, sort)) = self.scope.shared.and_then(|it| it.get(name)) {
             let id = *self.scope.used.entry(*position).or_insert_with(|| {

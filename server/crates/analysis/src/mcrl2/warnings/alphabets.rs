@@ -19,7 +19,7 @@ const MAX_STEPS: usize = 500_000;
 type Alphabet<'a> = BTreeMap<&'a str, Origin>;
 
 /// Where a name has several, the last of these counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Origin {
     /// The start and the end of an action in the text.
     Action(TextSize, TextSize),
@@ -40,7 +40,10 @@ struct Alphabets<'a> {
     stopped: FxHashSet<&'a str>,
     /// Each name in an `allow` that its process never does, with the warning.
     absent: Vec<(&'a str, Diagnostic)>,
-    found: Vec<Diagnostic>,
+    /// Each action that an `allow` stops, with the warning.
+    unlisted: Vec<(Origin, Diagnostic)>,
+    /// The actions that an `allow` lists.
+    listed: FxHashSet<Origin>,
 }
 
 /// Also gives the names that some `allow` stops.
@@ -53,7 +56,8 @@ pub(super) fn warnings(checked: &Checked) -> (Vec<Diagnostic>, FxHashSet<&str>) 
         passed: FxHashSet::default(),
         stopped: FxHashSet::default(),
         absent: Vec::new(),
-        found: Vec::new(),
+        unlisted: Vec::new(),
+        listed: FxHashSet::default(),
     };
     for definition in checked.all_definitions() {
         for (id, behaviour) in definition.item.body.behaviours.iter_enumerated() {
@@ -62,13 +66,17 @@ pub(super) fn warnings(checked: &Checked) -> (Vec<Diagnostic>, FxHashSet<&str>) 
             }
         }
     }
-    // One set is often copied to several places, each of which needs only a part of it.
-    for (name, warning) in alphabets.absent {
-        if alphabets.passed.insert(name) {
-            alphabets.found.push(warning);
-        }
-    }
-    (alphabets.found, alphabets.stopped)
+    // A process or a set is often used in several places, each of which needs only a part of it.
+    let unlisted = alphabets
+        .unlisted
+        .into_iter()
+        .filter(|it| !alphabets.listed.contains(&it.0));
+    let absent = alphabets
+        .absent
+        .into_iter()
+        .filter(|it| alphabets.passed.insert(it.0));
+    let found = unlisted.map(|it| it.1).chain(absent.map(|it| it.1));
+    (found.collect(), alphabets.stopped)
 }
 
 impl<'a> Alphabets<'a> {
@@ -222,8 +230,10 @@ impl<'a> Alphabets<'a> {
             .map(|it| it.name.as_str())
             .collect();
         for (name, origin) in inner {
-            if !listed.contains(name) && *origin != Origin::Party && self.stopped.insert(name) {
-                self.found.extend(stopped(name, *origin, last));
+            if listed.contains(name) {
+                self.listed.insert(*origin);
+            } else if *origin != Origin::Party && self.stopped.insert(name) {
+                (self.unlisted).extend(stopped(name, *origin, last).map(|it| (*origin, it)));
             }
         }
         alphabet
