@@ -11,7 +11,8 @@ const DECLARATIONS: &str = "
     map p: Pos; n: Nat; i: Int; r: Real; ps: List(Pos); ns: List(Nat);
         fs: FSet(Nat); s: Set(Nat); fb: FBag(Nat); b: Bag(Nat);
         table: Nat -> Bool; grid: Nat -> Nat -> Int; twice: (Int -> Int) # Int -> Int;
-        f: Nat -> Bool; f: Int -> Tree; f: Real; few: Nat -> FSet(Nat);";
+        f: Nat -> Bool; f: Int -> Tree; f: Real; few: Nat -> FSet(Nat);
+        digits: Nat -> List(Pos);";
 
 fn sort_at(analysis: &Analysis, file: File, text: &str) -> Option<String> {
     let start = TextSize::try_from(analysis.text(file).rfind(text)?).ok()?;
@@ -143,6 +144,8 @@ fn what_mcrl2_does_not_upcast_is_refused_too() {
     assert!(!fits("[0, head(ps)]", "List(Nat)"));
     assert!(!fits("few(1)", "Set(Nat)"));
     assert!(!fits("grid(1)(2)", "Real"));
+    assert!(!fits("grid(1)[2 -> 3](2)", "Real"));
+    assert!(!fits("[ns, digits(1)]", "List(List(Nat))"));
 }
 
 #[test]

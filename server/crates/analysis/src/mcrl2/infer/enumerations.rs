@@ -1,7 +1,7 @@
 //! Lists, sets and bags whose elements are written out.
 
 use super::faults::settled;
-use super::{Inference, Meaning, NodeId, Purpose, Step, Stop, TypedId};
+use super::{Inference, Meaning, NodeId, Problem, Purpose, Step, Stop, TypedId};
 use crate::mcrl2::sort::{Container, Sort};
 
 impl Inference<'_> {
@@ -15,7 +15,14 @@ impl Inference<'_> {
         let (mut sort, mut narrowing) = (wanted.clone(), None);
         for (position, &element) in elements.iter().enumerate() {
             let typed = match self.attempt(element, &sort)? {
-                Ok(typed) => typed,
+                Ok(typed) if self.fits(typed, &sort) => typed,
+                Ok(typed) => {
+                    let own = self.sort(typed).clone();
+                    let needed = std::mem::replace(&mut sort, own.clone());
+                    let fault = Problem::Mismatch(vec![needed], own).of(element);
+                    narrowing.get_or_insert(fault.about(element, Purpose::Operand(node, position)));
+                    typed
+                }
                 Err(fault) => {
                     let fault = fault.about(element, Purpose::Operand(node, position));
                     match self.attempt(element, &Sort::Unknown)? {

@@ -51,7 +51,7 @@ pub(super) fn choose(candidates: &[Candidate], wanted: &Sort) -> Choice {
     let widened = |it: &Candidate| it.with_sort(wanted.widened_to(&it.sort)?);
     let narrower = |it: &Candidate| {
         let (own, wanted) = (it.sort.arrow()?, wanted.arrow()?);
-        let fits = own.result.has_smaller_numbers_than(&wanted.result);
+        let fits = !own.result.has_unknown() && own.result.has_smaller_numbers_than(&wanted.result);
         let free = fits.then(|| Sort::function(wanted.domain.clone(), Sort::Unknown))?;
         it.with_sort(free.widened_to(&it.sort)?)
     };
