@@ -63,6 +63,9 @@ pub fn linear_text(linear: Linear, control: &Control) -> Outcome<String> {
     spec.equations
         .retain(|equation| used.has_equation(equation));
     let booleans = always_needed[..2].iter().filter_map(declare::head);
+    for (constant, name) in booleans.clone().zip(["T", "F"]) {
+        spec.functions[constant].declaration.name = name.into();
+    }
     let mut fixed: Vec<_> = booleans
         .clone()
         .map(|id| spec.functions[id].declaration.clone())

@@ -5,11 +5,17 @@ mod comparisons;
 mod handshakes;
 mod integers;
 
-use procalg_spec::{Dialect, Notation, Outcome, Primitive, Specification, Visibility};
+use procalg_spec::{
+    BehaviourKind, Dialect, Guard, Notation, Outcome, Primitive, Specification, Visibility,
+};
 
-use crate::numbers::refuse_numbers;
+use crate::declare::{guarded, head};
+use crate::numbers::number_sort;
 use crate::reached::reached_part;
 use crate::refusal::refuse;
+use crate::traverse::{arguments, edit_behaviours};
+
+const MAX_CONJUNCTS: usize = 16;
 
 /// Keeps only what the initial process needs. Any other specification is left as it is.
 pub fn plain(source: &Specification, has_integers: bool) -> Outcome<Specification> {
@@ -18,9 +24,14 @@ pub fn plain(source: &Specification, has_integers: bool) -> Outcome<Specificatio
     }
     let mut spec = reached_part(source)?;
     refuse_built_in_data(&spec)?;
-    if !has_integers {
-        refuse_numbers(&spec, spec.sorts.indices())?;
+    if let Some(sort) = number_sort(&spec).filter(|_| !has_integers) {
+        let sort = &spec.sorts[sort].declaration;
+        return refuse(
+            format!("the built-in numbers of `{}`", sort.name),
+            sort.span,
+        );
     }
+    split_conjunctions(&mut spec)?;
     handshakes::remove_multi_actions(&mut spec)?;
     comparisons::define_comparisons(&mut spec)?;
     integers::merge_number_sorts(&mut spec)?;
@@ -59,6 +70,35 @@ fn refuse_built_in_data(spec: &Specification) -> Outcome<()> {
         )
     });
     quantifier.map_or(Ok(()), |it| refuse("a quantifier", it.declaration.span))
+}
+
+/// The forms write `&&` as a function of their own, in which no tool sees the bounds of a sum.
+fn split_conjunctions(spec: &mut Specification) -> Outcome<()> {
+    let Some(and) = spec.functions.position(|it| it.declaration.name == "&&") else {
+        return Ok(());
+    };
+    edit_behaviours(spec, |behaviour| {
+        let BehaviourKind::Conditional {
+            guard: Guard::Holds(guard),
+            then,
+            otherwise: None,
+            ..
+        } = &mut behaviour.kind
+        else {
+            return Ok(());
+        };
+        let mut conjuncts = vec![guard.clone()];
+        while conjuncts.len() < MAX_CONJUNCTS
+            && let Some(last) = conjuncts.pop_if(|it| head(it) == Some(and))
+        {
+            conjuncts.extend(arguments(&last));
+        }
+        *guard = conjuncts.remove(0);
+        for conjunct in conjuncts.into_iter().rev() {
+            **then = guarded(Guard::Holds(conjunct), (**then).clone());
+        }
+        Ok(())
+    })
 }
 
 fn word_for(operator: &str) -> Option<&'static str> {

@@ -67,7 +67,10 @@ fn implicit_pairs(db: &Analysis, file: File, binding: &Binding) -> Option<Hint> 
 
 fn result(flatten: impl Fn(&str) -> Option<Flat>, term: &Part) -> Option<Hint> {
     // Hidden functions of two modules may be spelt alike.
-    let reads_back = |text: &str| flatten(text).is_some_and(|it| it.term(text, None).is_ok());
+    let reads_back = |text: &str| {
+        let read = |flat: &Flat| flat.term(text, None).is_ok();
+        flatten(text).is_some_and(|it| read(&it.admitting(read)))
+    };
     let (label, is_insertable) = match normal_form(&flatten(&term.text)?, &term.text, None) {
         Ok(result) => (
             format!(" = {}", brief(&result, MAX_CHARS)),

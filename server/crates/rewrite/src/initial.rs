@@ -239,7 +239,8 @@ impl Survey<'_> {
             sort,
             name: self.names[sort].clone(),
             elements: rewriter.texts(elements)?,
-            complete: !found[sort].is_partial(),
+            complete: !found[sort].is_partial()
+                && !self.spec.generators.get(&sort).is_some_and(Vec::is_empty),
             depends_on: notes
                 .depends_on
                 .iter()
@@ -268,6 +269,11 @@ impl Survey<'_> {
 
     fn incompleteness(&self, sort: SortId, found: &IndexVec<SortId, Found>) -> Option<Warning> {
         let warning = |message: &str| Warning::new(Code::IncompleteSort, message);
+        if self.spec.generators.get(&sort).is_some_and(Vec::is_empty) {
+            return Some(warning(
+                "it has no constructors, so only what functions give is listed",
+            ));
+        }
         if found[sort].overflows {
             let limit = found[sort].elements.len();
             let message = format!("possibly infinite sort: it has more than {limit} elements");

@@ -1,6 +1,6 @@
 //! What the names in a process expression mean, where it stands outside its specification.
 
-use procalg_spec::{Declaration, Dialect, Module, Specification};
+use procalg_spec::{Declaration, Dialect, Module, Specification, Visibility};
 use procalg_syntax::{AstNode, FragmentKind, Language, TextRange, ast};
 
 use super::{Names, NewSets, module_name, parse};
@@ -46,6 +46,12 @@ impl<'spec> Vocabulary<'spec> {
     /// `variables` are the names of those in scope, each with the name of its sort.
     pub fn in_behaviour(&self, text: &str, variables: &[(&str, &str)]) -> Mentions<'spec> {
         let parse = parse(self.language(), FragmentKind::Process, text, &self.names);
+        if self.language() == Language::Mcrl2 {
+            return Mentions {
+                names: self.by_spelling(text),
+                has_syntax_error: !parse.errors.is_empty(),
+            };
+        }
         let mut tables = NewSets {
             first: self.spec.sets.len(),
             sets: Vec::new(),
@@ -97,6 +103,25 @@ impl<'spec> Vocabulary<'spec> {
         let constants = functions.filter(|it| it.parameters.is_empty());
         let named = constants.filter(|it| it.declaration.name == name);
         named.map(|it| Meaning::Declared(&it.declaration)).collect()
+    }
+
+    /// Each name with all that is declared under it. The tables do not hold what mCRL2 needs to tell
+    /// overloads apart. Variables, built-ins and a proof's own processes are left out.
+    fn by_spelling(&self, text: &str) -> Vec<(TextRange, Vec<Meaning<'spec>>)> {
+        let spec = self.spec;
+        let declarations = (spec.sorts.iter().map(|it| &it.declaration))
+            .chain(spec.functions.iter().map(|it| &it.declaration))
+            .chain(spec.actions.iter().map(|it| &it.declaration))
+            .chain(spec.processes.iter().map(|it| &it.declaration));
+        let written = declarations
+            .filter(|it| it.visibility != Visibility::Generated && spec.text(it.span) == it.name);
+        let written = Vec::from_iter(written);
+        let tokens = procalg_syntax::tokenize(Language::Mcrl2, text).into_iter();
+        let names = tokens.map(|(_, range)| {
+            let named = written.iter().filter(|it| it.name == text[range]);
+            (range, Vec::from_iter(named.map(|it| Meaning::Declared(it))))
+        });
+        names.filter(|it| !it.1.is_empty()).collect()
     }
 
     fn sorts_called(&self, name: &str) -> impl Iterator<Item = usize> {

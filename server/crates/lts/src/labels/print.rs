@@ -8,8 +8,8 @@ use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use procalg_spec::{
-    ActionId, Code, Declaration, Failure, FunctionId, Outcome, SortId, Specification, Symbol,
-    TermView, Visibility, brief, print_term,
+    ActionId, Code, Declaration, Dialect, Failure, FunctionId, Outcome, SortId, Specification,
+    Symbol, TermView, Visibility, brief, print_term,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -166,7 +166,10 @@ impl Labels {
             let is_silent_in_file = style
                 .in_file
                 .is_some_and(|silent| name == silent || name == "i");
-            let is_reserved = is_silent_in_file || matches!(name, "tau" | "Terminate");
+            // mCRL2 ends a process with an ordinary action of that name.
+            let is_mcrl2 = origin.is_some_and(|it| it.spec.semantics.dialect == Dialect::Mcrl2);
+            let is_reserved =
+                is_silent_in_file || name == "tau" || name == "Terminate" && !is_mcrl2;
             out.extend([name, if is_reserved { "()" } else { "" }]);
             return true;
         }

@@ -90,7 +90,7 @@ fn a_process_is_printed_as_it_is_written() {
         "(sum k: Key. key(k)) . (a + b) || (spare(k1) -> a)",
         "block({a}, hide({b}, rename({a->b}, allow({a|b, b}, comm({put|get -> pass}, a ||_ b)))))",
         "(k1 in [k2] ++ [k1]) -> number(-(1 + 2) * 3 - -4) @ 2",
-        "(exists m,n: Nat. m < 2 && (n == m whr m = 1 end)) -> put(spare[k1 -> true])",
+        "(exists m,n: Nat. m < 2 && (n == j whr j = 1 end)) -> put(spare[k1 -> true])",
         "put({ n: Nat | n > 1 } - {3}) . put(lambda k: Key. !spare(k))",
     ] {
         let flat = fixture(&format!("X = {text};")).flat;

@@ -1,7 +1,7 @@
 //! The flat sorts, and what their structure says about comparing and listing their values.
 
 use procalg_spec::{BuiltinSort, NumberSort, SortId, Term, Visibility};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lowering, call};
 use crate::mcrl2::sort::{Container, Numeric, Sort};
@@ -9,8 +9,9 @@ use crate::mcrl2::tree;
 
 /// The most elements of a sort over which comprehensions and complements are listed.
 const MAX_LISTED: usize = 256;
-/// A sort that nests more deeply is taken for a recursive one.
-const MAX_FINITE_DEPTH: usize = 6;
+/// A sort is not listed if it nests more deeply, as a recursive one does, or has a larger value.
+const MAX_LISTED_DEPTH: usize = 8;
+pub(super) const MAX_VALUE_SIZE: usize = 500;
 
 /// What holds of a sort, or of one that its values are built from.
 #[derive(Clone, Copy, Default)]
@@ -135,7 +136,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn tuples(&self, sorts: &[Sort]) -> Option<Vec<Vec<Term>>> {
         let is_plain = sorts.iter().all(|it| !self.facts(it).is_loose);
-        is_plain.then(|| self.tuples_within(sorts, MAX_FINITE_DEPTH))?
+        is_plain.then(|| self.tuples_within(sorts, MAX_LISTED_DEPTH))?
     }
 
     fn tuples_within(&self, sorts: &[Sort], depth: usize) -> Option<Vec<Vec<Term>>> {
@@ -164,16 +165,22 @@ impl<'a> Lowering<'a> {
             let function = self.tables.functions[&constructor];
             values.extend(rows.into_iter().map(|row| call(function, row)));
         }
-        Some(values)
+        let is_small = |it: &Term| it.root().postfix().len() <= MAX_VALUE_SIZE;
+        values.iter().all(is_small).then_some(values)
     }
 
     pub(super) fn is_finite(&self, sort: &Sort) -> bool {
-        self.is_finite_within(sort, MAX_FINITE_DEPTH)
+        self.is_finite_given(sort, &mut FxHashMap::default())
     }
 
-    fn is_finite_within(&self, sort: &Sort, depth: usize) -> bool {
-        let is_finite = |sort: &Sort| depth > 0 && self.is_finite_within(sort, depth - 1);
-        match sort {
+    /// A sort is taken to be infinite while its parts are looked at, as it is if it is one of them.
+    fn is_finite_given(&self, sort: &Sort, known: &mut FxHashMap<Sort, bool>) -> bool {
+        if let Some(&answer) = known.get(sort) {
+            return answer;
+        }
+        known.insert(sort.clone(), false);
+        let mut is_finite = |sort: &Sort| self.is_finite_given(sort, known);
+        let answer = match sort {
             Sort::Bool => true,
             Sort::Named(id) => {
                 let constructors = &self.signature.sorts[*id].constructors;
@@ -183,7 +190,9 @@ impl<'a> Lowering<'a> {
             Sort::Container(Container::Set | Container::FSet, element) => is_finite(element),
             Sort::Function(arrow) => arrow.domain.iter().chain([&arrow.result]).all(is_finite),
             _ => false,
-        }
+        };
+        known.insert(sort.clone(), answer);
+        answer
     }
 }
 

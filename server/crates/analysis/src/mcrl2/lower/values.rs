@@ -3,7 +3,7 @@
 use procalg_spec::{FunctionId, Mixfix, SortId, Symbol, Term, Variables};
 
 use super::lifting::Lifted;
-use super::sorts::built_in_constructors;
+use super::sorts::{MAX_VALUE_SIZE, built_in_constructors};
 use super::{Lowering, call};
 use crate::mcrl2::sort::{Arrow, Container, Numeric, Sort};
 
@@ -140,7 +140,7 @@ impl Lowering<'_> {
                 }),
         };
         avoided.pop();
-        value
+        value.filter(|it| it.root().postfix().len() <= MAX_VALUE_SIZE)
     }
 
     /// The constructors of a sort, constants first, and then its other constants.
