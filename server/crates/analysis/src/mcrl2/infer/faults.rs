@@ -191,8 +191,8 @@ impl Inference<'_> {
         let words = match node.kind {
             NodeKind::List => "an element of this list",
             NodeKind::Set => "an element of this set",
-            NodeKind::Bag if position % 2 == 0 => "an element of this bag",
-            NodeKind::Bag => "a count in a bag",
+            NodeKind::Bag if position % 2 == 1 => "a count in a bag",
+            NodeKind::Bag => "an element of this bag",
             NodeKind::Comprehension(..) => "the body of a comprehension",
             NodeKind::Lambda(..) => "the body of this `lambda`",
             NodeKind::Apply => return self.operand_purpose(&node.operands, position, root),
