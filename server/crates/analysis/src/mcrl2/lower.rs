@@ -49,8 +49,8 @@ struct Tables {
     functions: FxHashMap<tree::FunctionId, FunctionId>,
     /// Functions that an equation gives as a whole, as in `f = lambda …`. Those take no arguments.
     constants: FxHashSet<tree::FunctionId>,
-    /// Sorts with an equation on a constructor.
-    reducible: FxHashSet<NamedId>,
+    /// Sorts with an equation on a constructor, and structured sorts with one on a comparison.
+    irregular: FxHashSet<NamedId>,
     /// Sorts that only the equations of the file can compare.
     compared: FxHashSet<NamedId>,
     globals: Vec<Term>,

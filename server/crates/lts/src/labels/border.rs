@@ -1,7 +1,9 @@
 //! Where labels from different sources meet. Ids mean nothing there, so two labels are the same if
 //! an `.aut` file could not tell them apart.
 
-use procalg_spec::{Control, Failure, Outcome};
+use std::sync::Arc;
+
+use procalg_spec::{Control, Dialect, Failure, Outcome, Specification};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Copies, LabelId, Labels, Style, ValueId};
@@ -84,8 +86,15 @@ impl Labels {
 
     /// Each table comes with the labels that its system uses.
     pub(crate) fn join(sides: [(&Self, &[LabelId]); 2], control: &Control) -> Outcome<Joined> {
-        let address = |side: usize| sides[side].0.spec().map(std::sync::Arc::as_ptr);
-        match address(0) == address(1) {
+        let address = |side: usize| sides[side].0.spec().map(Arc::as_ptr);
+        let spells_termination = |spec: &Arc<Specification>| {
+            spec.semantics.dialect == Dialect::Mcrl2
+                && spec
+                    .actions
+                    .iter()
+                    .any(|it| it.declaration.name == "Terminate")
+        };
+        match address(0) == address(1) && !sides[0].0.spec().is_some_and(spells_termination) {
             true => Joined::by_ids(sides, control),
             false => Joined::by_spelling(sides, control),
         }

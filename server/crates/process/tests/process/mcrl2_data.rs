@@ -44,6 +44,14 @@ fn equal_values_are_one_state() {
 }
 
 #[test]
+fn a_function_that_is_made_from_the_one_before_has_finitely_many_states() {
+    let spec = fixture(
+        "Flip(f: Key -> Bool) = f(k1) -> a . Flip(lambda k: Key. !f(k)) <> b . Flip(lambda k: Key. !f(k));",
+    );
+    assert_eq!(spec.size("Flip(lambda k: Key. k == k1)"), (3, 3, 0));
+}
+
+#[test]
 fn equal_values_communicate_however_they_are_written() {
     let spec = fixture("X = a;");
     let meeting = |one: &str, other: &str| {

@@ -14,6 +14,7 @@ const DATA: &str = "
          Unary;
     cons one: Unary;  next: Unary -> Unary;
     map  unknown: Nat;
+         favourite: Shape;
          hours: Day -> Nat;
          twice: (Nat -> Nat) # Nat -> Nat;
          shift: Nat -> Nat -> Nat;
@@ -29,6 +30,7 @@ const DATA: &str = "
          sign(p) = 1;  sign(0) = 0;  sign(-1) = -1;
          evens = {k: Nat | k mod 2 == 0};
          large = {k: Nat | k > 3};
+         favourite == dot = false;
          one == next(u) = false;  next(u) == one = false;  next(u) == next(v) = u == v;
     init delta;
 ";
@@ -106,6 +108,7 @@ fn an_equality_that_is_not_decided_is_stuck() {
     check(
         "unknown == 1 ~> unknown == 1
          [line(unknown)] == [dot] ~> false
+         [favourite] != [dot] ~> true
          unknown == 1 && false ~> false
          if(unknown > 0, 1, 2) ~> if(unknown > 0, 1, 2)
          [next(one)] == [one] ~> false
@@ -147,6 +150,7 @@ fn sets_and_bags() {
          evens - {2, 3} + {5} ~> ({ k: Nat | k mod 2 == 0 } + {5}) - {2}
          evens - {2} + {2} == evens ~> true
          evens * large == large * evens ~> true
+         Bag2Set(Set2Bag(evens)) == evens ~> true
          {1, 2, 4} * evens ~> {2, 4}
          {mon: 2, tue: 0} + {wed: 1, mon: 1} - {wed: 4} ~> {mon: 3}
          {d: Day | hours(d)} * {tue: 9} ~> {tue: 8}

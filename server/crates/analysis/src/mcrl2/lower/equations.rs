@@ -21,7 +21,7 @@ impl Lowering<'_> {
             (DataKind::Function(function), (_, Sort::Named(sort)))
                 if signature.functions[*function].kind == FunctionKind::Constructor =>
             {
-                tables.reducible.insert(*sort);
+                tables.irregular.insert(*sort);
             }
             (DataKind::Function(function), ([_, ..], _))
                 if !is_applied && signature.functions[*function].kind == FunctionKind::Map =>
@@ -29,9 +29,12 @@ impl Lowering<'_> {
                 tables.constants.insert(*function);
             }
             (DataKind::Builtin(builtin), ([Sort::Named(sort), _], _))
-                if is_comparison(*builtin) && !signature.sorts[*sort].is_structured =>
+                if is_comparison(*builtin) =>
             {
-                tables.compared.insert(*sort);
+                match signature.sorts[*sort].is_structured {
+                    true => tables.irregular.insert(*sort),
+                    false => tables.compared.insert(*sort),
+                };
             }
             _ => {}
         }

@@ -126,6 +126,10 @@ impl Lowering<'_> {
         let function = self.generated(name, &sorts[..count], sort);
         self.show(function, self.abstraction_mixfix(it, name, &own));
         let value = (call(function, captured.to_vec()), sort.clone());
+        if let Some(table) = self.tabulated(it, &sorts, sort) {
+            self.equation(None, own, Vec::new(), value.0, table);
+            return function;
+        }
         let left = match it.kind {
             Lifted::Where => call(function, all.clone()),
             Lifted::Lambda => self.applied(value, bound.to_vec()).0,
@@ -151,6 +155,24 @@ impl Lowering<'_> {
         };
         self.equation(None, own, Vec::new(), left, it.body.clone());
         function
+    }
+
+    /// A lambda over a small sort that captures a function becomes the table of its values. Otherwise
+    /// a process that makes each function from the one before would have no end of states.
+    fn tabulated(&mut self, it: &Abstraction, sorts: &[Sort], sort: &Sort) -> Option<Term> {
+        let mut parts = sorts[..it.captured].iter().flat_map(|it| self.parts(it));
+        if it.kind != Lifted::Lambda || !parts.any(|it| it.arrow().is_some()) {
+            return None;
+        }
+        let rows = self.tuples(split(sort).0)?;
+        self.make_enumerable(sort);
+        let table = *self.spec.generators_of(it.result).first()?;
+        let value = |row: &Vec<Term>| {
+            let argument = |variable: VariableId| variable.index().checked_sub(it.captured);
+            it.body
+                .substitute(|variable| Some(row[argument(variable)?].clone()))
+        };
+        Some(call(table, rows.iter().map(value)))
     }
 
     fn abstraction_mixfix(&self, it: &Abstraction, name: &str, own: &Variables) -> Mixfix {

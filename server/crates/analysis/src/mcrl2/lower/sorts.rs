@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
                 Sort::Named(id) => {
                     let named = &self.signature.sorts[id];
                     facts.is_declared |= !named.is_structured && !named.constructors.is_empty();
-                    facts.is_loose |= self.tables.reducible.contains(&id);
+                    facts.is_loose |= self.tables.irregular.contains(&id);
                     facts.has_synonyms |= self.tables.compared.contains(&id);
                 }
                 Sort::Container(Container::List, _) => {}
