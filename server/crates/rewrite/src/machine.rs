@@ -19,6 +19,7 @@ mod collector;
 mod compiler;
 mod computing;
 mod execution;
+mod extension;
 mod heap;
 mod instructions;
 mod interpreter;

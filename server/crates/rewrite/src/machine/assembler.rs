@@ -49,7 +49,9 @@ impl Assembler<'_> {
     pub(super) fn append(&mut self, id: RoutineId) {
         let source = &self.routines[id];
         match source.routine {
-            Routine::Apply(head) => _ = self.program.functions.insert(source.entry, head),
+            Routine::Apply(head) | Routine::Extend(head, _) => {
+                self.program.functions.insert(source.entry, head);
+            }
             Routine::Resume(head) => {
                 // A constructor without a declaration is suspended only over suspensions.
                 let resumptions = &mut self.program.resumptions;
@@ -81,8 +83,8 @@ impl Assembler<'_> {
         }
     }
 
-    fn entry(&self, function: HeadId) -> Address {
-        self.routines[self.ids[&Routine::Apply(function)]].entry
+    fn entry(&self, routine: Routine) -> Address {
+        self.routines[self.ids[&routine]].entry
     }
 
     fn instruction(&mut self, operation: &Operation, site: &Site) -> Instruction {
@@ -158,11 +160,16 @@ impl Assembler<'_> {
                 ref arguments,
                 steps,
             } => self.call(function, site.link(to), arguments, steps),
+            Operation::Fill { node, rank, value } => Instruction::Fill {
+                node: slot(node),
+                rank,
+                value: slot(value),
+            },
             Operation::TailCall {
-                function,
+                routine,
                 ref arguments,
                 steps,
-            } => self.tail_call(function, arguments, steps),
+            } => self.tail_call(routine, arguments, steps),
             Operation::Return { value, steps } => self.returning(value, steps),
             Operation::Stuck(condition) => Instruction::Stuck(slot(condition)),
         }
@@ -170,7 +177,7 @@ impl Assembler<'_> {
 
     #[rustfmt::skip]
     fn computing(&mut self, function: HeadId, method: Method, link: Link, registers: &[Register]) -> Instruction {
-        let (entry, arguments) = (self.entry(function), self.operands(registers));
+        let (entry, arguments) = (self.entry(Routine::Apply(function)), self.operands(registers));
         let (to, computation) = (link.to, self.program.computations.len() as u32);
         self.program.computations.push(Computation { function, method, arguments, link, entry });
         match (method, &slots(registers)[..]) {
@@ -259,7 +266,7 @@ impl Assembler<'_> {
 
     #[rustfmt::skip]
     fn call(&mut self, function: HeadId, link: Link, arguments: &[Register], steps: u8) -> Instruction {
-        let entry = self.entry(function);
+        let entry = self.entry(Routine::Apply(function));
         match slots(arguments)[..] {
             [a] => Instruction::Call1 { entry, link, arguments: [a], steps },
             [a, b] => Instruction::Call2 { entry, link, arguments: [a, b], steps },
@@ -272,8 +279,8 @@ impl Assembler<'_> {
     }
 
     #[rustfmt::skip]
-    fn tail_call(&mut self, function: HeadId, arguments: &[Register], steps: u8) -> Instruction {
-        let entry = self.entry(function);
+    fn tail_call(&mut self, routine: Routine, arguments: &[Register], steps: u8) -> Instruction {
+        let entry = self.entry(routine);
         match slots(arguments)[..] {
             [a] => Instruction::TailCall1 { entry, arguments: [a], steps },
             [a, b] => Instruction::TailCall2 { entry, arguments: [a, b], steps },

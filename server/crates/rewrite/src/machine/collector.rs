@@ -1,7 +1,7 @@
 //! A copying collector with two generations. Its work is in proportion to the nodes that live.
 //!
-//! A node points only to older ones, but for a suspension that has been given its normal form. So
-//! the roots of the nursery are the stack and a short list of such suspensions.
+//! A node points only to older ones, but for a suspension that has been given its normal form, and a
+//! hole that has been filled. So the roots of the nursery are the stack and a short list of those.
 
 use std::ops::ControlFlow;
 
@@ -27,7 +27,7 @@ const MIN_OLD_NURSERIES: usize = 4;
 /// Sizes are in words, those of large numbers too.
 pub(super) struct Collector {
     pub(super) nursery: Nursery,
-    /// The older suspensions whose normal forms may be in the nursery.
+    /// The words of older nodes that may point into the nursery.
     pub(super) recorded: Vec<Word>,
     floor: Floor,
     /// The index of the run's first large number, and of its first since the last collection.
@@ -129,8 +129,8 @@ impl Collector {
             start: start as Word,
             first_number,
         };
-        for node in self.recorded.drain(..).filter(|_| !is_full) {
-            let field = node as usize + 1;
+        for field in self.recorded.drain(..).filter(|_| !is_full) {
+            let field = field as usize;
             copying.heap.words[field] = copying.moved(copying.heap.words[field]);
         }
         for root in held {

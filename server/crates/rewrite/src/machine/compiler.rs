@@ -8,6 +8,7 @@
 use procalg_spec::Strategy;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::extension::Hole;
 use super::operations::{
     FIRST_PARAMETER, Label, Listing, Method, Operand, Operation, Register, Registers, Routine,
 };
@@ -84,7 +85,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn compile(&mut self, routine: Routine) -> Option<Listing> {
         match routine {
             Routine::Apply(head) if self.procedures.is_too_large(head) => return None,
-            Routine::Apply(head) => self.apply_routine(head),
+            Routine::Apply(head) => self.function_routine(head, None),
+            Routine::Extend(head, rank) => self.function_routine(head, Some(rank)),
             Routine::Resume(head) => self.resume_routine(head),
             Routine::Template(template) => self.template_routine(template),
         }
@@ -116,10 +118,22 @@ impl<'a> Compiler<'a> {
         std::mem::take(&mut self.listing).completed(|head| self.terms.arity(head))
     }
 
-    /// For a primitive, this is only what happens where that has no value.
-    fn apply_routine(&mut self, head: HeadId) {
-        self.start(self.terms.arity(head));
+    /// With a rank, this is the function's extension.
+    fn function_routine(&mut self, head: HeadId, rank: Option<u16>) {
+        self.start(self.terms.arity(head) + rank.map_or(0, |_| 2));
         let call = self.over_new_registers(head);
+        let hole = rank.map(|rank| Hole {
+            whole: self.new_register(),
+            node: self.new_register(),
+            rank,
+        });
+        self.apply(call);
+        self.listing.extend(head, hole);
+    }
+
+    /// For a primitive, this is only what happens where that has no value.
+    fn apply(&mut self, call: TermId) {
+        let head = self.terms.head(call);
         let parameters = TermList::from_slice(self.terms.arguments(call));
         for (index, &parameter) in parameters.iter().enumerate() {
             if self.procedures.is_strict(head, index) {
@@ -196,7 +210,7 @@ impl<'a> Compiler<'a> {
         let steps = self.take_steps();
         match target {
             Target::Caller => self.emit(Operation::TailCall {
-                function,
+                routine: Routine::Apply(function),
                 arguments,
                 steps,
             }),

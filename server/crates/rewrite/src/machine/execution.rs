@@ -178,7 +178,7 @@ impl<'a, 'b> Execution<'a, 'b> {
                         _ => {}
                     }
                 }
-                Stop::Recorded(node) => self.run.collector.recorded.push(node),
+                Stop::Recorded(field) => self.run.collector.recorded.push(field),
                 Stop::Stuck(condition) => {
                     let condition = self.export(condition)?;
                     return Err(self.rewriter.stuck_marked_condition(condition));

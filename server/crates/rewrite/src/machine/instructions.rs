@@ -90,6 +90,7 @@ pub(super) enum Instruction {
     Force(Link),
     Claim,
     Record(Slot),
+    Fill { node: Slot, rank: u16, value: Slot },
     Count(u32),
     Jump { target: Address, steps: u8 },
     Join { to: Slot, from: Slot, target: Address, steps: u8 },

@@ -49,7 +49,7 @@ pub(super) enum Stop {
     HeapFull,
     /// It goes on if the two nodes are equal, and else at one of the addresses.
     Compare([Word; 2], [Address; 2]),
-    /// It has recorded the normal form of this suspension, which is older than the nursery.
+    /// It has written to this word of a node that is older than the nursery.
     Recorded(Word),
     Stuck(Word),
     Done(Word),
@@ -232,7 +232,14 @@ pub(super) fn run(
                 heap[node as usize] = RECORDED;
                 heap[node as usize + 1] = register!(value);
                 if (node as usize) < nursery.start {
-                    stop!(Stop::Recorded(node))
+                    stop!(Stop::Recorded(node + 1))
+                }
+            }
+            Fill { node, rank, value } => {
+                let field = register!(node) + 1 + Word::from(rank);
+                heap[field as usize] = register!(value);
+                if (field as usize) < nursery.start {
+                    stop!(Stop::Recorded(field))
                 }
             }
             Count(steps) => fuel -= i64::from(steps),

@@ -25,6 +25,8 @@ index_vec::define_index_type! {
 pub(super) enum Routine {
     /// Takes the function's arguments, and gives the normal form of the application.
     Apply(HeadId),
+    /// The function's [extension](super::extension), for holes of this rank.
+    Extend(HeadId, u16),
     /// Takes a suspended application of the function, and gives and records its normal form.
     Resume(HeadId),
     /// Takes the values of the template's slots, from left to right, and gives its normal form.
@@ -110,6 +112,12 @@ pub(super) enum Operation {
     Claim,
     /// Records the normal form of the routine's suspension.
     Record(Register),
+    /// Sets an argument of a node that is still being built.
+    Fill {
+        node: Register,
+        rank: u16,
+        value: Register,
+    },
     Count(u32),
     Jump {
         target: Label,
@@ -136,7 +144,7 @@ pub(super) enum Operation {
         arguments: Registers,
     },
     TailCall {
-        function: HeadId,
+        routine: Routine,
         arguments: Registers,
         steps: u8,
     },
@@ -170,6 +178,7 @@ impl Operation {
             | Self::Call { ref arguments, .. }
             | Self::Compute { ref arguments, .. }
             | Self::TailCall { ref arguments, .. } => arguments.clone(),
+            Self::Fill { node, value, .. } => smallvec![node, value],
             Self::Claim => smallvec![FIRST_PARAMETER],
             Self::Record(value) => smallvec![FIRST_PARAMETER, value],
             Self::Join { from: value, .. } | Self::Return { value, .. } => {
@@ -222,9 +231,10 @@ impl Operation {
     /// The routine that must exist for the operation to run.
     pub(super) fn requires(&self) -> Option<Routine> {
         match *self {
-            Self::Call { function, .. }
-            | Self::Compute { function, .. }
-            | Self::TailCall { function, .. } => Some(Routine::Apply(function)),
+            Self::TailCall { routine, .. } => Some(routine),
+            Self::Call { function, .. } | Self::Compute { function, .. } => {
+                Some(Routine::Apply(function))
+            }
             Self::Build {
                 head, is_suspended, ..
             } => is_suspended.then_some(Routine::Resume(head)),

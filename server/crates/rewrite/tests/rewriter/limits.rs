@@ -173,14 +173,16 @@ fn a_stuck_if_is_placed_at_its_equation_after_long_work() {
 #[test]
 fn a_look_for_cycles_may_meet_an_argument_that_is_being_normalised() {
     let flat = with_lazy_numbers(
-        "map rounds, spin : Nat -> Nat  maybe : Bool # Nat # Nat -> Nat
+        "map spin : Nat -> Nat  maybe : Nat # Nat # Nat -> Nat
          var x, y : Nat
          rew spin(0) = 0  spin(s(x)) = spin(x)
-             maybe(T, x, 0) = 0  maybe(T, 0, s(y)) = rounds(y)  maybe(F, x, y) = y
-             rounds(x) = maybe(less(0, s(x)), spin(times(10, times(10, 10))), x)",
+             maybe(x, 0, y) = 0  maybe(0, s(x), y) = maybe(spin(y), x, y)",
     );
     assert_eq!(
-        answer(&flat, "rounds(times(10, times(10, times(10, 10))))"),
+        answer(
+            &flat,
+            "maybe(0, times(10, times(10, times(10, 10))), times(10, plus(10, 10)))"
+        ),
         "0"
     );
 }

@@ -31,7 +31,7 @@ enum Engine {
 
 /// Generating code is slow in a test build, so only some seeds get any.
 fn engines(seed: u64) -> Vec<Engine> {
-    let native = [Engine::Native, Engine::Mixed].get(seed as usize % 7);
+    let native = [Engine::Native, Engine::Mixed].get(seed as usize % 23);
     [&Engine::Evaluator, &Engine::Interpreter]
         .into_iter()
         .chain(native)

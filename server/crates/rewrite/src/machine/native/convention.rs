@@ -117,9 +117,9 @@ pub(super) extern "C" fn unwind(
         .extend(registers[FIRST_PARAMETER..].iter().rev());
 }
 
-/// Notes a suspension from before the nursery that has been given its normal form.
-pub(super) extern "C" fn remember(context: &mut Context, node: u64) {
-    context.recorded.push(node as Word);
+/// Notes a word from before the nursery that has been written to.
+pub(super) extern "C" fn remember(context: &mut Context, field: u64) {
+    context.recorded.push(field as Word);
 }
 
 /// -1, 0 or 1, or [`UNORDERED`].

@@ -55,10 +55,23 @@ pub(super) struct Generator {
 pub(super) struct Links {
     /// Those that have code, or are getting it now.
     pub(super) direct: FxHashMap<Routine, FuncId>,
-    /// For each head, the code that applies its function and that resumes it, or 0. Generated code
-    /// holds the addresses of these tables.
-    pub(super) applications: Box<[AtomicUsize]>,
+    /// For each head, the code of each of its routines, or 0. Generated code holds the addresses of
+    /// these tables.
+    applications: Box<[AtomicUsize]>,
+    extensions: Box<[AtomicUsize]>,
     pub(super) resumptions: Box<[AtomicUsize]>,
+}
+
+impl Links {
+    /// `None` for a routine that only the interpreter calls.
+    pub(super) fn entry(&self, routine: Routine) -> Option<&AtomicUsize> {
+        match routine {
+            Routine::Apply(head) => self.applications.get(head.index()),
+            Routine::Extend(head, _) => self.extensions.get(head.index()),
+            Routine::Resume(head) => self.resumptions.get(head.index()),
+            Routine::Template(_) => None,
+        }
+    }
 }
 
 pub(super) fn routine_signature(parameter_count: usize) -> Signature {
@@ -98,6 +111,7 @@ impl Generator {
             links: Links {
                 direct: FxHashMap::default(),
                 applications: table(),
+                extensions: table(),
                 resumptions: table(),
             },
             entrances: FxHashMap::default(),
@@ -186,12 +200,9 @@ impl Generator {
     fn publish(&self, source: &Source) -> Callable {
         let code = |id| self.module.get_finalized_function(id);
         let address = code(self.links.direct[&source.routine]).expose_provenance();
-        let entry = match source.routine {
-            Routine::Apply(head) => self.links.applications.get(head.index()),
-            Routine::Resume(head) => self.links.resumptions.get(head.index()),
-            Routine::Template(_) => None,
-        };
-        entry.inspect(|it| it.store(address, Ordering::Relaxed));
+        if let Some(entry) = self.links.entry(source.routine) {
+            entry.store(address, Ordering::Relaxed);
+        }
         let entrance = code(self.entrances[&source.listing.parameter_count]);
         Callable {
             // SAFETY: It was defined with this signature, in the system's convention.

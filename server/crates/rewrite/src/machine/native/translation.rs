@@ -141,17 +141,18 @@ impl<'a> Translation<'a> {
             }
             Force(subject) => self.force(subject),
             Claim => self.set_head(CLAIMED),
-            Record(value) => self.record(value),
+            Record(value) => { self.set_head(RECORDED); self.fill(FIRST_PARAMETER, 0, value) }
+            Fill { node, rank, value } => self.fill(node, rank.into(), value),
             Count(steps) => self.count(steps),
             Jump { target, steps } => self.jump(target, steps),
             Join { to, from, target, steps } => { self.copy(to, from); self.jump(target, steps) }
             Call { to, function, ref arguments, steps } => {
-                let callee = self.callee(function);
+                let callee = self.callee(Routine::Apply(function));
                 self.count(steps.into());
                 self.call(to, callee, arguments);
             }
             Compute { to, method, ref arguments, .. } => self.compute(to, method, arguments),
-            TailCall { function, ref arguments, steps } => self.tail_call(function, arguments, steps),
+            TailCall { routine, ref arguments, steps } => self.tail_call(routine, arguments, steps),
             Return { value, steps } => self.give_back(value, steps),
             Stuck(_) => self.stop(),
         }
@@ -337,25 +338,25 @@ impl<'a> Translation<'a> {
         self.set_field(node, 0, head);
     }
 
-    fn record(&mut self, value: Register) {
-        let (node, value) = (self.get(FIRST_PARAMETER), self.get(value));
-        self.set_head(RECORDED);
-        self.set_field(node, 1, value);
+    fn fill(&mut self, node: Register, rank: usize, value: Register) {
+        let (node, value) = (self.get(node), self.get(value));
+        self.set_field(node, 1 + rank, value);
         let [old, done] = [(); 2].map(|()| self.builder.create_block());
         let is_old = self.is_below(node, IntCC::UnsignedLessThan, NURSERY_START);
         self.builder.ins().brif(is_old, old, &[], done, &[]);
         self.builder.set_cold_block(old);
         self.go_on_in(old);
-        self.help(convention::remember as *const u8, &[node], 0);
+        let field = self.builder.ins().iadd_imm_u(node, 1 + rank as i64);
+        self.help(convention::remember as *const u8, &[field], 0);
         self.builder.ins().jump(done, &[]);
         self.go_on_in(done);
     }
 
-    fn callee(&mut self, function: HeadId) -> Callee {
-        if let Some(&id) = self.links.direct.get(&Routine::Apply(function)) {
+    fn callee(&mut self, routine: Routine) -> Callee {
+        if let Some(&id) = self.links.direct.get(&routine) {
             return Callee::Direct(self.module.declare_func_in_func(id, self.builder.func));
         }
-        let entry = std::ptr::from_ref(&self.links.applications[function.index()]);
+        let entry = std::ptr::from_ref(self.links.entry(routine).expect("a function has entries"));
         let entry = self
             .builder
             .ins()
@@ -398,8 +399,8 @@ impl<'a> Translation<'a> {
         self.room = 0;
     }
 
-    fn tail_call(&mut self, function: HeadId, registers: &[Register], steps: u8) {
-        if self.source.routine == Routine::Apply(function) {
+    fn tail_call(&mut self, routine: Routine, registers: &[Register], steps: u8) {
+        if self.source.routine == routine {
             self.count(steps.into());
             let arguments = self.arguments(registers);
             for (parameter, &value) in (FIRST_PARAMETER..).zip(&arguments[2..]) {
@@ -408,7 +409,7 @@ impl<'a> Translation<'a> {
             self.builder.ins().jump(self.restart, &[]);
             return;
         }
-        let callee = self.callee(function);
+        let callee = self.callee(routine);
         self.count(steps.into());
         let arguments = self.arguments(registers);
         match callee {
