@@ -13,7 +13,7 @@ use crate::{SlotId, Vector};
 
 /// A node keeps this many entries, and one more for each hit. So one that reads the whole state,
 /// and never has a hit, does not crowd the processor's cache.
-const UNPROVEN_ENTRIES: usize = 1000;
+pub(super) const UNPROVEN_ENTRIES: usize = 1000;
 /// A node is no longer inlined once its entries have this many items.
 const MAX_INLINED_ITEMS: usize = 1 << 13;
 /// The most nodes in a cluster.

@@ -4,6 +4,7 @@
 
 use smallvec::SmallVec;
 
+use super::filling::UNPROVEN_ENTRIES;
 use super::{Generator, Halt, Selection};
 use crate::batch::Batch;
 use crate::cache::{
@@ -210,8 +211,8 @@ impl<M: Model> Generator<M> {
             .model
             .synchronise(offers, self.cache.members[leader.range().start])?;
         self.learn()?;
+        self.count_joint_items(1 + joint.steps.len() + joint.ports.len());
         let cache = &mut self.cache;
-        cache.live += 1 + joint.steps.len() + joint.ports.len();
         let steps = joint.steps.into_iter().map(|step| CachedJointStep {
             label: step.label,
             condition: step.condition,
@@ -228,6 +229,15 @@ impl<M: Model> Generator<M> {
             .joints
             .insert(both(offers[0].raw(), offers[1].raw()), joint);
         Ok(joint)
+    }
+
+    /// Where most pairs of ports never meet again, what they give is not worth keeping.
+    fn count_joint_items(&mut self, items: usize) {
+        let counters = self.joint_counters;
+        match counters.misses as usize > UNPROVEN_ENTRIES + counters.hits() as usize {
+            true => self.cache.garbage += items,
+            false => self.cache.live += items,
+        }
     }
 
     /// Adds the steps of the joints that were found last.
@@ -329,7 +339,7 @@ impl<M: Model> Generator<M> {
     fn fill_change(&mut self, member: MoveId, arguments: ArgumentsId) -> Result<Change, Halt> {
         let update = self.model.update(member, arguments, &mut self.layout)?;
         let change = self.change(&update)?;
-        self.cache.live += self.cache.weight_of(1);
+        self.count_joint_items(self.cache.weight_of(1));
         self.cache
             .changes
             .insert(both(member.raw(), arguments.raw()), change);

@@ -126,8 +126,13 @@ impl Solver {
         offer.conditions.extend(&right.offer.conditions);
         let values = left.values.iter().chain(&right.values).copied().collect();
         match open {
-            [false, false] => Ok(Instance { offer, values }),
-            _ => self.renumber(Instance { offer, values }, 0),
+            [true, true] => self.renumber(Instance { offer, values }, 0),
+            _ => {
+                offer.carried = (left.offer.carried.iter().chain(&right.offer.carried))
+                    .copied()
+                    .collect();
+                Ok(Instance { offer, values })
+            }
         }
     }
 }

@@ -148,12 +148,20 @@ fn what_cannot_come_through_is_never_made() {
 fn recursion_may_pass_a_merge_and_the_operators() {
     let spec = fixture(
         "Fork = a.(b || Fork);  Round = (a || b).Round;  Again = a.allow({a}, Again);
-         Tree(n: Nat) = (n > 0) -> (Tree(Int2Nat(n - 1)) || a) <> b",
+         Tree(n: Nat) = (n > 0) -> (Tree(Int2Nat(n - 1)) || a) <> b;
+         Spawn(n: Nat) = (n > 0) -> a.(put(n) || Spawn(Int2Nat(n - 1))) <> b;
+         Serve = sum n: Nat. get(n).Serve",
     );
     assert_eq!(spec.menu("allow({a, b}, Fork)", &["a", "a"]), "a b b");
     assert_eq!(spec.size("Round"), (3, 5, 0));
     assert_eq!(spec.size("Again"), (2, 2, 0));
     spec.same("allow({a|a|b}, Tree(2))", "a|a|b");
+    let served =
+        |process| format!("allow({{a, b, pass}}, comm({{put|get -> pass}}, {process} || Serve))");
+    spec.same(
+        &served("Spawn(2)"),
+        &served("a.(put(2) || a.(put(1) || b))"),
+    );
 }
 
 #[test]
