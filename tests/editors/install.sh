@@ -84,11 +84,11 @@ test_script() {
 }
 
 # This installs the last commit, not the working tree. The checkout's build folder spares
-# compiling the dependencies again.
+# compiling the dependencies again, and a debug build spares optimising the rest a second time.
 test_git() {
     local target=${CARGO_TARGET_DIR:-target}
     [[ $target == /* ]] || target=$checkout/$target
-    cargo install --locked --git "file://$checkout" --root "$scratch/git" --target-dir "$target" procalg
+    cargo install --debug --locked --git "file://$checkout" --root "$scratch/git" --target-dir "$target" procalg
     run_main_job "$scratch/git/bin/procalg"
 }
 
