@@ -107,7 +107,9 @@ fn each_list_of_languages_in_the_editors_is_whole() {
         "nvim/plugin",
     ];
     let mut lists = 0;
-    for path in places.iter().flat_map(|it| files_below(&editors(it))) {
+    let paths = places.iter().flat_map(|it| files_below(&editors(it)));
+    // The generated types list the forms of export, some of which are named after a language.
+    for path in paths.filter(|it| !it.ends_with("protocol.generated.ts")) {
         let text = fs::read_to_string(&path).unwrap();
         for line in text.lines().filter(|line| named_in(line).len() > 2) {
             // Prose, and a search for the files that people write, may leave the others out.

@@ -21,7 +21,8 @@ scenario("mends an error in mCRL2, and replays a deadlock", file, async () => {
   await see(code.page.locator(".statusbar"), "mCRL2");
   await errors.waitFor();
   await code.goTo(file, "eat");
-  await code.command("Auto Fix...");
+  await code.page.keyboard.press("End");
+  await code.page.keyboard.type(";");
   await code.editor(file).locator(".view-line", { hasText: "eat;" }).waitFor();
   await errors.waitFor({ state: "detached" });
 

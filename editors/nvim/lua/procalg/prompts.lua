@@ -119,7 +119,8 @@ function M.specification(on_found)
   local window = source.window()
   local buffer = window and vim.api.nvim_win_get_buf(window) or last_served()
   if not buffer then
-    return server.complain(server.missing() or 'open a PSF, μCRL, ACS, XP or TIL file first')
+    local advice = 'open a PSF, μCRL, mCRL2, ACS, XP or TIL file first'
+    return server.complain(server.missing() or advice)
   end
   local client, uri = assert(server.client_of(buffer)), vim.uri_from_bufnr(buffer)
   if not is_proof(buffer) then

@@ -55,7 +55,7 @@ async function exists(uri: vscode.Uri): Promise<boolean> {
 
 async function pickSpecification(): Promise<string> {
   const files = await vscode.workspace.findFiles("**/*.{psf,mcrl,mcrl2,acs,xp,til}");
-  if (files.length === 0) throw new Error("Open a PSF, μCRL, ACS, XP or TIL file first.");
+  if (files.length === 0) throw new Error("Open a PSF, μCRL, mCRL2, ACS, XP or TIL file first.");
   const items = files.map((uri) => ({ label: vscode.workspace.asRelativePath(uri), uri }));
   items.sort((a, b) => a.label.localeCompare(b.label));
   return (await pick(items, "Which specification?")).uri.toString();
