@@ -140,6 +140,11 @@ impl<'a> FlatLabels<'a> {
                 "a formula cannot tell silent steps apart; write `tau`, or ask with a path";
             return Err(fault(Code::Unsupported, whole, message));
         }
+        if matches!(&label, Label::Silent(Some(hidden)) if matches!(**hidden, Label::Multi(_))) {
+            let message =
+                "a path cannot name a hidden multi-action; write `tau`, or ask without the `hide`";
+            return Err(fault(Code::Unsupported, whole, message));
+        }
         match self.uses.as_ref().and_then(|uses| uses.fault(&label)) {
             Some((code, message)) => Err(fault(code, whole, message)),
             None => Ok(MentionedLabel::Checked(label)),

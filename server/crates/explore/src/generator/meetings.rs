@@ -2,6 +2,7 @@
 //!
 //! Each port meets what was posted under the topic that it probes, and is then posted itself.
 
+use procalg_spec::{Code, Failure};
 use smallvec::SmallVec;
 
 use super::filling::UNPROVEN_ENTRIES;
@@ -32,6 +33,8 @@ pub(super) struct Meetings {
 
 /// Where there are more, each is met too seldom to be worth keeping.
 const MAX_PAIRS: usize = 1 << 11;
+/// The most ports that the joints of one state may have.
+const MAX_JOINT_PORTS: usize = 500_000;
 
 impl<M: Model> Generator<M> {
     /// Lets the ports of the entries from `first` on meet.
@@ -98,6 +101,9 @@ impl<M: Model> Generator<M> {
         }
         let mut next = 0;
         while let Some(&port) = self.meetings.ports.get(next) {
+            if self.meetings.ports.len() > MAX_JOINT_PORTS {
+                return Err(too_many_joints().into());
+            }
             let entry = (entries + next) as u32;
             self.probe(port, entry)?;
             self.meetings.post(port, entry);
@@ -389,6 +395,14 @@ impl Meetings {
         let earlier = std::mem::replace(&mut self.latest[topic], time);
         self.posted.push((own, entry, earlier));
     }
+}
+
+#[cold]
+fn too_many_joints() -> Failure {
+    let message = format!(
+        "the components of a state can step together in more than {MAX_JOINT_PORTS} ways; restrict which of their actions may coincide"
+    );
+    Failure::new(Code::ElementLimit, message)
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use super::{Expectations, Expected};
 use crate::labels::Border;
-use crate::{Action, Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted, WantedPart};
+use crate::{Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted, WantedPart};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Bindings {
@@ -161,8 +161,24 @@ impl<'a> Matcher<'a> {
         Ok(value)
     }
 
-    /// It adds to the bindings.
-    pub(super) fn fits(
+    /// The bindings after each way in which a label fits. Only a multi-action may have several.
+    pub(super) fn ways(
+        &mut self,
+        pattern: &StepPattern,
+        label: LabelId,
+        mut bindings: Bindings,
+    ) -> Outcome<Vec<Bindings>> {
+        if let StepPattern::Label(mention) = pattern
+            && let Expected::Bag(parts) = &self.expected.labels[*mention]
+        {
+            return self.pairings(parts, label, bindings);
+        }
+        let fits = self.fits(pattern, label, &mut bindings)?;
+        Ok(Vec::from_iter(fits.then_some(bindings)))
+    }
+
+    /// It adds to the bindings, but for a multi-action.
+    fn fits(
         &mut self,
         pattern: &StepPattern,
         label: LabelId,
@@ -196,9 +212,8 @@ impl<'a> Matcher<'a> {
         let actual = self.system.labels().get(label);
         match (expected, actual.actions()) {
             (Expected::AnySilent, _) => Ok(actual.is_silent()),
-            (Expected::Bag(parts), actions) if parts.len() == actions.len() => {
-                let actions = actions.to_vec();
-                self.bag_fits(parts, &actions, bindings)
+            (Expected::Bag(parts), _) => {
+                Ok(!self.pairings(parts, label, bindings.clone())?.is_empty())
             }
             (Expected::Spelling(spelling), _) => Ok(self.spellings_of(label)?.contains(spelling)),
             (
@@ -221,38 +236,37 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// The variables get their values from the first pairing that fits.
-    fn bag_fits(
+    /// The bindings after each way to pair the parts of a multi-action with the actions of a label.
+    fn pairings(
         &mut self,
         parts: &'a [(SmolStr, Vec<Term>)],
-        actions: &[Action],
-        bindings: &mut Bindings,
-    ) -> Outcome<bool> {
-        let Some(((name, arguments), rest)) = parts.split_first() else {
-            return Ok(true);
-        };
-        for (rank, action) in actions.iter().enumerate() {
-            if (name, arguments.len()) != (&action.name, action.arguments.len())
-                || actions[..rank].contains(action)
-            {
-                continue;
-            }
-            let pairs = arguments
-                .iter()
-                .map(Term::root)
-                .zip(action.arguments.clone());
-            let (others, mut more) = (
-                [&actions[..rank], &actions[rank + 1..]].concat(),
-                bindings.clone(),
-            );
-            if self.terms_fit(pairs.rev().collect(), &mut more)?
-                && self.bag_fits(rest, &others, &mut more)?
-            {
-                *bindings = more;
-                return Ok(true);
+        label: LabelId,
+        bindings: Bindings,
+    ) -> Outcome<Vec<Bindings>> {
+        let actions = self.system.labels().get(label).actions().to_vec();
+        // Each has the actions that are still free.
+        let mut ways =
+            Vec::from_iter((actions.len() == parts.len()).then_some((actions, bindings)));
+        for (name, arguments) in parts {
+            for (free, bindings) in std::mem::take(&mut ways) {
+                for (rank, action) in free.iter().enumerate() {
+                    if (name, arguments.len()) != (&action.name, action.arguments.len())
+                        || free[..rank].contains(action)
+                    {
+                        continue;
+                    }
+                    let pairs = arguments
+                        .iter()
+                        .map(Term::root)
+                        .zip(action.arguments.clone());
+                    let mut bindings = bindings.clone();
+                    if self.terms_fit(pairs.rev().collect(), &mut bindings)? {
+                        ways.push(([&free[..rank], &free[rank + 1..]].concat(), bindings));
+                    }
+                }
             }
         }
-        Ok(false)
+        Ok(ways.into_iter().map(|it| it.1).collect())
     }
 
     fn spellings_of(&mut self, label: LabelId) -> Outcome<[LabelId; 2]> {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode, StepPattern};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::closed::ClosedPath;
 use super::expression::{ExpressionId, Expressions};
@@ -102,7 +103,7 @@ struct Search<'a> {
     /// By a pattern and the bindings before it.
     requests: FxHashMap<(PathId, u32), Request>,
     /// For a label that fits there, the bindings after it.
-    fitting: FxHashMap<(PathId, u32, LabelId), Option<u32>>,
+    fitting: FxHashMap<(PathId, u32, LabelId), SmallVec<[u32; 2]>>,
     moves: Vec<Step>,
     visits: Vec<Visit>,
     /// The first visit that was not expanded.
@@ -131,7 +132,7 @@ impl Search<'_> {
 
     fn bytes(&self) -> usize {
         let tables = 128 * (self.bindings.len() + self.expressions.count() + self.requests.len())
-            + 24 * self.fitting.len();
+            + 40 * self.fitting.len();
         80 * self.visits.len() + tables + self.graph.bytes() + self.matcher.system.state_bytes()
     }
 
@@ -154,20 +155,18 @@ impl Search<'_> {
             };
             self.matcher.candidates(point.state, request, moves)?;
             for &Step { label, target } in moves.iter() {
-                let Some(bindings) = self.bindings_after((id, pattern), point.bindings, label)?
-                else {
-                    continue;
-                };
-                let next = self.visit(
-                    Point {
-                        state: target,
-                        rest,
-                        bindings,
-                    },
-                    Some((visit, label)),
-                )?;
-                if self.options.all {
-                    self.graph.add(visit, Some(label), next);
+                for bindings in self.bindings_after((id, pattern), point.bindings, label)? {
+                    let next = self.visit(
+                        Point {
+                            state: target,
+                            rest,
+                            bindings,
+                        },
+                        Some((visit, label)),
+                    )?;
+                    if self.options.all {
+                        self.graph.add(visit, Some(label), next);
+                    }
                 }
             }
             if self.is_done() {
@@ -195,21 +194,26 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// `None` if the label does not fit.
+    /// One for each way in which the label fits.
     fn bindings_after(
         &mut self,
         (id, pattern): (PathId, &StepPattern),
         before: u32,
         label: LabelId,
-    ) -> Outcome<Option<u32>> {
-        Ok(match self.fitting.entry((id, before, label)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => {
-                let mut bindings = self.bindings[before as usize].clone();
-                let fits = self.matcher.fits(pattern, label, &mut bindings)?;
-                *new.insert(fits.then(|| self.bindings.insert_full(bindings).0 as u32))
-            }
-        })
+    ) -> Outcome<SmallVec<[u32; 2]>> {
+        Ok(SmallVec::from_slice(
+            match self.fitting.entry((id, before, label)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let bindings = self.bindings[before as usize].clone();
+                    let ways = self.matcher.ways(pattern, label, bindings)?.into_iter();
+                    new.insert(
+                        ways.map(|it| self.bindings.insert_full(it).0 as u32)
+                            .collect(),
+                    )
+                }
+            },
+        ))
     }
 
     /// The number of the visit to this point, or to one that matches all that this one does.

@@ -2,7 +2,7 @@
 //! operators above it let them through.
 
 use procalg_data::{Bag, Gathering, Need, Stock};
-use procalg_spec::{ActionId, Outcome};
+use procalg_spec::{ActionId, Code, Failure, Outcome};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -12,6 +12,9 @@ use crate::filter::FilterId;
 use crate::offer::{Instance, Move, Offer, Residual};
 use crate::solver::DemandId;
 use crate::state::{State, Values};
+
+/// The most multi-actions, whole or in part, that are made for one merge.
+const MAX_COMPANIES: usize = 500_000;
 
 /// A move of the operand of this rank.
 struct Member<'a> {
@@ -111,9 +114,11 @@ impl Stepper {
             instance: Instance::of(member.own.offer.clone()),
         });
         let mut pending = Vec::from_iter(singles);
+        let mut room = MAX_COMPANIES + members.len();
         while let Some(company) = pending.pop() {
             let span = members[company.members[0]].own.span;
             self.solver.control.check().map_err(|it| it.at(span))?;
+            room = room.checked_sub(1).ok_or_else(|| too_many().at(span))?;
             let Some(prospect) = company.gathering.prospect(
                 &self.solver.named_bag(&company.instance.offer),
                 self.solver.demand(self.descent.demand),
@@ -226,4 +231,11 @@ impl Suppliers {
         let most = |own: &[usize]| own.iter().map(amount).max().unwrap_or(0);
         operands.map(|it| (members[it[0]].rank, most(it))).collect()
     }
+}
+
+fn too_many() -> Failure {
+    let message = format!(
+        "this step is one of more than {MAX_COMPANIES} multi-actions of a merge; list those that may happen with `allow`"
+    );
+    Failure::new(Code::ElementLimit, message)
 }

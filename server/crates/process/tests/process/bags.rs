@@ -182,7 +182,7 @@ fn time_and_chance_fail_only_when_they_are_reached() {
 
 #[test]
 fn formulas_and_paths_name_multi_actions_in_any_order() {
-    let spec = fixture("X = s(d1)|s(d0)|a . (show(2)|b + c)");
+    let spec = fixture("X = s(d1)|s(d0)|a . (show(2)|b + c + u(d0) + t(d1))");
     let (flat, explorer) = (&spec.flat, spec.explorer("X"));
     for (text, expected) in [
         ("<a|s(d0)|s(d1)><b|show(2)>true", true),
@@ -197,6 +197,8 @@ fn formulas_and_paths_name_multi_actions_in_any_order() {
     for (text, expected) in [
         ("a|s(d0)|s(d1); b|show(2)", true),
         ("s(x)|s(d0)|a; c", true),
+        ("s(x)|s(y)|a; u(x)", true),
+        ("s(x)|s(y)|a; t(x)", true),
         ("s(x)|s(x)|a", false),
         ("a", false),
     ] {
