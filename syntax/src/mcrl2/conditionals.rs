@@ -73,11 +73,14 @@ fn outside_groups<'p>(p: &'p Parser, start: usize) -> impl Iterator<Item = usize
     std::iter::successors(Some(start), |&it| Some(p.after_group(it))).take(MOST)
 }
 
-/// The position after the unit at the cursor.
+/// The position after the unit at the cursor, or that of its `(` if nothing closes it.
 fn after_unit(p: &Parser) -> usize {
     let mut position = p.position();
     while matches!(p.kind_at(position), BANG | MINUS | HASH) {
         position += 1;
+    }
+    if p.kind_at(position) == L_PAREN && p.word(position).closer.is_none() {
+        return position;
     }
     position = p.after_group(position);
     while p.kind_at(position) == L_PAREN && p.word(position).closer.is_some() {

@@ -222,3 +222,12 @@ fn an_assertion_is_not_parted_at_a_sign_of_the_language() {
     ];
     assertions::check(Mcrl2, text, &expected);
 }
+
+#[test]
+fn a_parenthesis_that_stays_open_is_no_condition() {
+    let errors = parse(Mcrl2, "init ((c) -> a <> (d) -> (a + b <> b);").errors;
+    assert_eq!(
+        errors[0].message,
+        "this `<>` has no `condition ->` before it"
+    );
+}
