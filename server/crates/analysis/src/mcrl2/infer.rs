@@ -18,6 +18,9 @@ use super::sort::{Container, Numeric, Sort};
 use super::tree::{Builtin, FunctionId, GlobalId, Signature, VariableId};
 pub(super) use faults::{Fault, Problem, Purpose, arity};
 
+/// What becomes of an expression where some sort is expected.
+type Fit = Result<TypedId, Box<Fault>>;
+
 /// A chain of operators may be far deeper than the stack. Below this depth, an expression that is at
 /// least as high is put off, and typed from the bottom of the stack.
 const MAX_DEPTH: u32 = 64;
@@ -32,7 +35,7 @@ pub(super) struct Node {
     pub range: TextRange,
     height: u32,
     /// The outcome for each sort that was expected so far.
-    outcomes: SmallVec<[(Sort, Result<TypedId, Box<Fault>>); 1]>,
+    outcomes: SmallVec<[(Sort, Fit); 1]>,
     /// What stands for it once an error in it is reported.
     abandoned: Option<TypedId>,
 }

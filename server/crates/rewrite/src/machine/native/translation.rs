@@ -42,12 +42,19 @@ pub(super) struct Translation<'a> {
     restart: Block,
     /// Takes the address and the size of a frame that stops.
     exit: Option<Block>,
-    /// The blocks that stop, with the operation and the values of the live registers.
-    stops: Vec<(Block, usize, Vec<(Register, Value)>)>,
+    stops: Vec<Stop>,
     /// The values that are small integers wherever they are defined.
     pub(super) small: FxHashSet<Value>,
     /// The truth values of comparisons, each with its condition, and with false and true.
     pub(super) truths: FxHashMap<Value, (Value, [TermId; 2])>,
+}
+
+/// A block that stops at the operation with this index.
+struct Stop {
+    block: Block,
+    index: usize,
+    /// Of the live registers.
+    values: Vec<(Register, Value)>,
 }
 
 /// A routine that is called.
@@ -496,12 +503,21 @@ impl<'a> Translation<'a> {
         let block = self.builder.create_block();
         self.builder.set_cold_block(block);
         let values = live.into_iter().map(|it| (it, self.get(it))).collect();
-        self.stops.push((block, self.index, values));
+        self.stops.push(Stop {
+            block,
+            index: self.index,
+            values,
+        });
         block
     }
 
     fn emit_stops(&mut self) {
-        for (block, index, values) in std::mem::take(&mut self.stops) {
+        for Stop {
+            block,
+            index,
+            values,
+        } in std::mem::take(&mut self.stops)
+        {
             let exit = *self.exit.get_or_insert_with(|| self.builder.create_block());
             self.go_on_in(block);
             let registers = self.header(REGISTERS);
