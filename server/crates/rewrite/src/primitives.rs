@@ -14,6 +14,7 @@ use crate::rewriter::Rewriter;
 use crate::terms::{HeadId, TermId};
 
 /// From this size of its operands on, an operation takes long enough to look at the limits first.
+/// A power may do so on any.
 const POLLED_BITS: usize = 1 << 12;
 
 /// What two normal forms show of how their values are ordered.
@@ -86,7 +87,7 @@ impl Rewriter {
         [left, right]: [&Number; 2],
         root: TermId,
     ) -> Outcome<Option<Number>> {
-        if left.bits() + right.bits() > POLLED_BITS {
+        if left.bits() + right.bits() > POLLED_BITS || operation == Arithmetic::Power {
             self.poll(root, 0)?;
         }
         match operation.apply(left, right) {

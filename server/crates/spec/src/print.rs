@@ -5,9 +5,12 @@ mod mixfix;
 use std::fmt::Write;
 
 use crate::{
-    ActionId, ActionTerm, Builtin, Dialect, Notation, Polarity, Specification, Symbol, Term,
-    TermRef, Variables,
+    ActionId, ActionTerm, Builtin, Dialect, Notation, Number, Polarity, Specification, Symbol,
+    Term, TermRef, Variables,
 };
+
+/// A number of this length is written in full, even past the limit.
+const UNCUT_DIGITS: usize = 40;
 
 /// A store of terms that can be printed.
 pub trait TermView {
@@ -330,10 +333,23 @@ impl<View: TermView> Printer<'_, View> {
             Symbol::Closure(id) => out.push_str(&self.spec.processes[*id].declaration.name),
             Symbol::Builtin(builtin) => out.push_str(builtin.name()),
             Symbol::Constructor(name) => out.push_str(name),
+            Symbol::Number(value) => self.number(value),
             // Writing to a string cannot fail.
-            Symbol::Number(value) => _ = write!(out, "{value}"),
             Symbol::Boolean(value) => _ = write!(out, "{value}"),
             Symbol::Text(text) => _ = write!(out, "\"{text}\""),
+        }
+    }
+
+    fn number(&mut self, value: &Number) {
+        let end = self
+            .limit
+            .saturating_add(1)
+            .max(self.out.len() + UNCUT_DIGITS);
+        _ = write!(self.out, "{value}");
+        if self.out.len() > end {
+            self.out.truncate(end);
+            // Any further piece finds the text past its limit, and ends it.
+            self.pending.push(Piece::Closings(0));
         }
     }
 

@@ -56,6 +56,8 @@ struct Copying<'a> {
     heap: &'a mut Heap,
     survivors: &'a mut Survivors,
     start: Word,
+    /// Where the first of the surviving nodes goes.
+    destination: Word,
     first_number: usize,
     /// For each of those numbers its new word, once it has one.
     moved_numbers: Vec<Option<Word>>,
@@ -107,7 +109,8 @@ impl Collector {
     }
 
     /// Collects while the cursor is at an instruction that has roots. `held` are further roots. The
-    /// heap may not yet have room for the new nursery.
+    /// heap may not yet have room for the new nursery. With a `base`, which only the outermost run
+    /// may give, all that lives moves up to it.
     pub(super) fn collect<'a>(
         &mut self,
         program: &Program,
@@ -115,18 +118,21 @@ impl Collector {
         stack: &mut [Word],
         cursor: &mut Cursor,
         held: impl Iterator<Item = &'a mut Word>,
+        base: Option<usize>,
     ) {
-        let is_full =
-            self.old_words() > 2 * self.last_full + MIN_OLD_NURSERIES * self.usual_nursery_words;
+        let is_full = base.is_some()
+            || self.old_words() > 2 * self.last_full + MIN_OLD_NURSERIES * self.usual_nursery_words;
         let (start, first_number) = match is_full {
             true => (self.floor.top, self.first_number),
             false => (self.nursery.start, self.first_young_number),
         };
+        let destination = base.unwrap_or(start);
         let mut copying = Copying {
             moved_numbers: vec![None; heap.numbers.len() - first_number],
             heap,
             survivors: &mut self.survivors,
             start: start as Word,
+            destination: destination as Word,
             first_number,
         };
         for field in self.recorded.drain(..).filter(|_| !is_full) {
@@ -138,8 +144,12 @@ impl Collector {
         }
         copying.move_frames(program, stack, cursor, self.floor.frame);
         copying.move_arguments();
-        cursor.top = start + self.survivors.words.len();
-        heap.words[start..cursor.top].copy_from_slice(&self.survivors.words);
+        cursor.top = destination + self.survivors.words.len();
+        if let Some(base) = base {
+            (heap.base, self.floor.top) = (base, base);
+            heap.reserve(cursor.top);
+        }
+        heap.words[destination..cursor.top].copy_from_slice(&self.survivors.words);
         self.keep_numbers(heap, first_number, is_full);
         self.nursery.start = cursor.top;
         let depth = cursor.frame - self.floor.frame;
@@ -246,10 +256,10 @@ impl Copying<'_> {
     /// Copies a node and the chain of last arguments below it, so that a list or a unary number
     /// stays in one piece.
     fn copy_chain(&mut self, mut node: usize) -> Word {
-        let first = self.start + self.survivors.words.len() as Word;
+        let first = self.destination + self.survivors.words.len() as Word;
         loop {
             let Survivors { words, pending, .. } = &mut *self.survivors;
-            let position = self.start + words.len() as Word;
+            let position = self.destination + words.len() as Word;
             let head = std::mem::replace(&mut self.heap.words[node], MOVED + position);
             let arity = self.heap.arity(head);
             words.push(head);

@@ -61,7 +61,7 @@ impl Execution<'_, '_> {
         let program = &self.machine.program;
         let computation = program.computations[index as usize];
         let slots = computation.arguments.of(&program.operands).iter();
-        let arguments: Words = slots.map(|&slot| self.register(slot.into())).collect();
+        let mut arguments: Words = slots.map(|&slot| self.register(slot.into())).collect();
         if let Some(value) = self.value(computation.method, &arguments)? {
             self.set_register(computation.link.to.into(), value);
             return Ok(None);
@@ -72,6 +72,11 @@ impl Execution<'_, '_> {
             stored.push(self.export(argument)?);
         }
         let term = self.rewriter.terms.make(computation.function, &stored);
+        // Without room for the store, no other run could start, and each answer would be copied.
+        let base = self.machine.heap.wanted_base(&self.rewriter.terms);
+        if base.is_some() && self.machine.floor.is_none() {
+            self.collect_within(&mut arguments, base)?;
+        }
         Ok(Some(Question {
             computation,
             arguments,
@@ -81,13 +86,36 @@ impl Execution<'_, '_> {
 
     pub(super) fn receive(&mut self, question: &Question, answer: Option<TermId>) -> Outcome<()> {
         let Computation { link, entry, .. } = question.computation;
+        self.machine.heap.mirror(self.rewriter, false);
+        let arguments = self.keep_stored_arguments(question);
         let Some(term) = answer else {
-            return self.call(entry, link, &question.arguments);
+            return self.call(entry, link, &arguments);
         };
         let (machine, top) = (&mut *self.machine, &mut self.run.cursor.top);
-        machine.heap.mirror(self.rewriter, false);
         let value = (machine.heap).import(term, top, &mut self.rewriter.terms, &machine.procedures);
         self.set_register(link.to.into(), value);
+        Ok(())
+    }
+
+    /// Goes on with the stored form of each argument, so that the next question need not store it again.
+    fn keep_stored_arguments(&mut self, question: &Question) -> Words {
+        let (machine, terms) = (&mut *self.machine, &self.rewriter.terms);
+        let slots = question.computation.arguments.of(&machine.program.operands);
+        let mut arguments = question.arguments.clone();
+        for (rank, &stored) in terms.arguments(question.term).iter().enumerate() {
+            if machine.heap.is_in_place(stored, terms) {
+                arguments[rank] = stored.0;
+                machine.stack[self.run.cursor.frame + usize::from(slots[rank])] = stored.0;
+            }
+        }
+        arguments
+    }
+
+    /// Collects in the middle of the instruction before the cursor.
+    fn collect_within(&mut self, held: &mut [Word], base: Option<usize>) -> Outcome<()> {
+        self.run.cursor.address -= 1;
+        self.collect(held, base)?;
+        self.run.cursor.address += 1;
         Ok(())
     }
 
@@ -123,17 +151,12 @@ impl Execution<'_, '_> {
                 return Err(self.rewriter.number_limit(root));
             }
         };
-        if left.as_i64().is_none() || right.as_i64().is_none() {
-            self.rewriter.control.check()?;
-        }
         if let Some(word) = number.as_i64().and_then(tags::from_small) {
             return Ok(Some(word));
         }
         let mut held = [self.run.collector.add_number(heap, number)];
         if self.run.collector.has_many_numbers() {
-            self.run.cursor.address -= 1;
-            self.collect(&mut held)?;
-            self.run.cursor.address += 1;
+            self.collect_within(&mut held, None)?;
         }
         Ok(Some(held[0]))
     }

@@ -165,8 +165,9 @@ impl<'a, 'b> Execution<'a, 'b> {
             ) {
                 Stop::Entered => self.enter()?,
                 Stop::Hot(routine) => self.run_natively(routine)?,
-                Stop::HeapFull => self.collect(&mut [])?,
+                Stop::HeapFull => self.collect(&mut [], None)?,
                 Stop::Compute(computation) => {
+                    self.heed_control()?;
                     if let Some(question) = self.compute(computation)? {
                         return Ok(Pause::Asks(question));
                     }
@@ -177,6 +178,7 @@ impl<'a, 'b> Execution<'a, 'b> {
                         Some(Ordering::Greater) => cursor.address = greater as usize,
                         _ => {}
                     }
+                    self.heed_control()?;
                 }
                 Stop::Recorded(field) => self.run.collector.recorded.push(field),
                 Stop::Stuck(condition) => {
@@ -288,8 +290,8 @@ impl<'a, 'b> Execution<'a, 'b> {
         Ok(())
     }
 
-    /// `held` are roots beside the registers.
-    pub(super) fn collect(&mut self, held: &mut [Word]) -> Outcome<()> {
+    /// See [`Collector::collect`].
+    pub(super) fn collect(&mut self, held: &mut [Word], base: Option<usize>) -> Outcome<()> {
         let Machine {
             program,
             heap,
@@ -303,7 +305,7 @@ impl<'a, 'b> Execution<'a, 'b> {
             ..
         } = &mut *self.run;
         let held = watch.arguments.iter_mut().chain(held);
-        collector.collect(program, heap, stack, cursor, held);
+        collector.collect(program, heap, stack, cursor, held, base);
         self.check_memory(self.machine.stack.len())?;
         self.machine.heap.reserve(self.run.collector.nursery.end);
         Ok(())
@@ -319,6 +321,15 @@ impl<'a, 'b> Execution<'a, 'b> {
         }
         let root = self.root();
         self.rewriter.count_steps(steps, root)
+    }
+
+    /// For an instruction that may take as long as a great many steps.
+    #[inline]
+    fn heed_control(&mut self) -> Outcome<()> {
+        match self.rewriter.control.check() {
+            Ok(()) => Ok(()),
+            Err(_) => self.refuel(),
+        }
     }
 
     /// Counts the steps taken, and lets the machine take more.

@@ -65,7 +65,22 @@ pub(super) fn head(words: &[Word], word: Word) -> Word {
     words.get(word as usize).copied().unwrap_or(word)
 }
 
+fn base_for(stored_words: usize) -> usize {
+    stored_words + KEPT_WORDS.max(stored_words / 2)
+}
+
 impl Heap {
+    /// The base that would make room for the store, if that has outgrown its copy.
+    pub(super) fn wanted_base(&self, terms: &Terms) -> Option<usize> {
+        let length = terms.words.len();
+        (length > self.base && length <= MAX_MIRRORED_WORDS).then(|| base_for(length))
+    }
+
+    /// Whether the id of a closed term is a normal form of the machine as it stands.
+    pub(super) fn is_in_place(&self, term: TermId, terms: &Terms) -> bool {
+        term.is_number() || term.position() < self.mirrored && terms.is_normal(term)
+    }
+
     /// Copies what is new in the store. Returns `false` if that needs more room than there is. Room
     /// can be made only while the heap `is_idle`.
     #[inline]
@@ -82,7 +97,7 @@ impl Heap {
             if !is_idle || length > MAX_MIRRORED_WORDS {
                 return false;
             }
-            self.base = length + KEPT_WORDS.max(length / 2);
+            self.base = base_for(length);
             // Untouched zeros take no memory.
             (self.words, self.mirrored) = (vec![0; self.base + KEPT_WORDS], 0);
         }
@@ -130,19 +145,15 @@ impl Heap {
         terms: &mut Terms,
         known: &Procedures,
     ) -> Word {
-        let mirrored = self.mirrored;
-        let is_in_place = |it: TermId, terms: &Terms| {
-            it.is_number() || it.position() < mirrored && terms.is_normal(it)
-        };
         let mut nodes: FxHashMap<TermId, Word> = FxHashMap::default();
-        for part in terms.subterms(term, |it| !is_in_place(it, terms)) {
+        for part in terms.subterms(term, |it| !self.is_in_place(it, terms)) {
             let head = terms.head(part);
             if known.is_constructor(head)
                 && terms.arguments(part).iter().all(|&it| terms.is_normal(it))
             {
                 terms.set_normal(part);
             }
-            if is_in_place(part, terms) {
+            if self.is_in_place(part, terms) {
                 continue;
             }
             let (node, arguments) = (*top, terms.arguments(part));
@@ -174,10 +185,18 @@ impl Heap {
         }
         terms.reserve(self.listed.len());
         let mut arguments = crate::traverse::TermList::new();
+        // Storing a large number reads all of it, and many nodes may share one.
+        let mut numbers = FxHashMap::default();
         for &node in &self.listed {
             arguments.clear();
             for &argument in self.arguments(node) {
-                arguments.push(self.stored(self.resolved(argument), terms));
+                let word = self.resolved(argument);
+                arguments.push(match tags::is_large(word) {
+                    true => *numbers
+                        .entry(word)
+                        .or_insert_with(|| self.stored(word, terms)),
+                    false => self.stored(word, terms),
+                });
             }
             let head = self.words[node as usize];
             let made = terms.make(HeadId::from_raw(head & !SUSPENDED), &arguments);

@@ -6,6 +6,7 @@ mod initial;
 mod limits;
 mod mcrl2;
 mod narrowing;
+mod numbers;
 mod rewriting;
 mod twin;
 
