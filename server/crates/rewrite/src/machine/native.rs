@@ -11,8 +11,11 @@
 //! with bounds checks, confirms it in the tests.
 
 mod arithmetic;
+mod calls;
 mod convention;
+mod emitter;
 mod generator;
+mod stops;
 mod translation;
 
 use std::sync::Mutex;
