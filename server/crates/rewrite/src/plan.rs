@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 use crate::ranges::{Aim, Formula, Interval, Propagation, Ranges, count_of, numbers_of};
 use crate::rewriter::{Rewriter, Template};
-use crate::terms::TermId;
+use crate::terms::{HeadId, TermId};
 use crate::traverse::TermList;
 
 /// The most rewrite steps for a term that the written order might never have come to.
@@ -59,9 +59,19 @@ enum Source {
     List(Arc<[TermId]>),
     /// A list for each way to fill these slots of outer loops.
     Column(Vec<usize>, FxHashMap<TermList, Arc<[TermId]>>),
-    Value(Template, Option<NumberSort>),
+    Part(Part),
     /// The variable of this rank in the formula, whose inputs are the templates.
     Range(Box<Formula>, usize, Vec<(Template, Aim)>),
+}
+
+/// The variable is a part of a value, as in `e == pair(x, 0)`, or all of it.
+struct Part {
+    value: Template,
+    /// The constructors on the way down, each with the position of the next.
+    path: Vec<(HeadId, usize)>,
+    sort: Option<NumberSort>,
+    /// Those of its sort, for where the value is stuck.
+    elements: Option<Arc<[TermId]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -178,17 +188,28 @@ impl<'a> Runner<'a> {
                 let outer: TermList = slots.iter().map(|&it| self.environment[it]).collect();
                 self.take_all(loops, &lists[&outer])
             }
-            &Source::Value(template, sort) => {
-                let value = self.speculate(template)?;
-                let Some(value) = value.filter(|&it| self.rewriter.is_value(it)) else {
-                    return Ok(Listing::Undecided);
-                };
-                match sort.zip(self.rewriter.as_number(value)) {
-                    Some((sort, number)) if !sort.contains(&number) => Ok(Listing::Complete),
-                    _ => self.take(loops, value),
-                }
-            }
+            Source::Part(part) => self.enter_part(loops, part),
             Source::Range(formula, rank, inputs) => self.enter_range(loops, formula, *rank, inputs),
+        }
+    }
+
+    fn enter_part(&mut self, loops: &[Loop], part: &Part) -> Outcome<Listing> {
+        let value = self.speculate(part.value)?;
+        let Some(mut value) = value.filter(|&it| self.rewriter.is_value(it)) else {
+            return match &part.elements {
+                Some(elements) => self.take_all(loops, elements),
+                None => Ok(Listing::Undecided),
+            };
+        };
+        for &(head, position) in &part.path {
+            if self.rewriter.terms.head(value) != head {
+                return Ok(Listing::Complete);
+            }
+            value = self.rewriter.arguments(value)[position];
+        }
+        match part.sort.zip(self.rewriter.as_number(value)) {
+            Some((sort, number)) if !sort.contains(&number) => Ok(Listing::Complete),
+            _ => self.take(loops, value),
         }
     }
 

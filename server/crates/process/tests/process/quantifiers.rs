@@ -73,10 +73,20 @@ fn equality_and_membership_bound_any_sort() {
     );
     offers("sum l: List(Bool) . (#l < 2 && true in l) -> a(#l)", "a(1)");
     offers(
-        "sum f: Nat -> Nat . (f == lambda n: Nat . n + 1) -> a(f(2))",
-        "a(3)",
+        "sum f: Nat -> Nat . (f == lambda n: Nat . n * n) -> a(f(2))",
+        "a(4)",
     );
     offers("sum x: Real . (x == 4 / 2) -> real(x)", "real(2)");
+}
+
+#[test]
+fn a_variable_is_matched_against_a_parameter() {
+    let text = "sort Job = struct idle | job(Int, List(Bool)); act a: Nat # Nat;
+proc P(j: Job) = sum n: Nat, l: List(Bool) . (j == job(n, l)) -> a(n, #l) . P(job(n - 1, true |> l));
+init P(idle);";
+    let fixture = Fixture::new(Language::Mcrl2, text);
+    assert_eq!(fixture.size("P(job(2, []))"), (4, 3, 1));
+    assert_eq!(fixture.size("P(idle)"), (1, 0, 1));
 }
 
 #[test]

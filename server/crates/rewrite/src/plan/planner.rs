@@ -1,14 +1,16 @@
 //! Chooses the order of the loops of a plan, and where each gets its values.
 
+use std::sync::Arc;
+
 use procalg_spec::{Outcome, VariableId, Variables};
 
 use super::conjuncts::{Conjunct, Splitter};
-use super::{Check, Loop, Plan, Premise, Source, Test};
+use super::{Check, Loop, Part, Plan, Premise, Source, Test};
 
 use crate::ranges::{Aim, Interval, Propagation, Ranges, Reader, UNFOLDINGS};
 use crate::rewriter::{Rewriter, Template};
 use crate::sorts::Extent;
-use crate::terms::TermId;
+use crate::terms::{HeadId, TermId};
 
 /// A plan recurses on its loops.
 const MAX_LOOPS: usize = 64;
@@ -16,6 +18,8 @@ const MAX_LOOPS: usize = 64;
 const SHORT_TABLE: usize = 16;
 /// Of a larger sort with structure, narrowing may rule out many elements at once.
 const MAX_STRUCTURED: u64 = 64;
+
+const FIRST_BUDGET: usize = 1024;
 
 pub(super) struct Planner<'a> {
     pub(super) rewriter: &'a mut Rewriter,
@@ -27,8 +31,8 @@ pub(super) struct Planner<'a> {
     pub(super) open: Vec<usize>,
     /// Those that are not yet tested.
     pub(super) conjuncts: Vec<Conjunct>,
-    /// The sets of slots for which no table was found.
-    pub(super) unbounded: Vec<Vec<usize>>,
+    /// The sets of slots for which no table was found, each with the budget.
+    pub(super) unbounded: Vec<(Vec<usize>, usize)>,
 }
 
 impl Rewriter {
@@ -81,7 +85,11 @@ impl Planner<'_> {
     pub(super) fn loops(&mut self) -> Outcome<Option<Vec<Loop>>> {
         let mut loops = Vec::new();
         while !self.open.is_empty() {
-            let sources = self.next_sources()?;
+            // Narrowing that does not end takes long to give up, and another slot may spare it.
+            let mut sources = self.next_sources(self.budget.min(FIRST_BUDGET))?;
+            if sources.is_empty() {
+                sources = self.next_sources(self.budget)?;
+            }
             if sources.is_empty() || loops.len() + sources.len() > MAX_LOOPS {
                 return Ok(None);
             }
@@ -121,31 +129,42 @@ impl Planner<'_> {
     }
 
     /// Those of one slot, or of all in one table. None if no slot has any.
-    fn next_sources(&mut self) -> Outcome<Vec<(usize, Source)>> {
+    fn next_sources(&mut self, budget: usize) -> Outcome<Vec<(usize, Source)>> {
         let open = self.open.clone();
-        if let Some(found) = open.iter().find_map(|&it| Some((it, self.value(it)?))) {
-            return Ok(vec![found]);
+        for &slot in &open {
+            if let Some((value, path)) = self.equated_part(slot) {
+                let sort = self.rewriter.number_sort(self.unknowns[slot]);
+                let elements = self.elements(slot)?;
+                return Ok(vec![(
+                    slot,
+                    Source::Part(Part {
+                        value,
+                        path,
+                        sort,
+                        elements,
+                    }),
+                )]);
+            }
         }
         for &slot in &open {
             let range = self.range(slot)?;
             let has_inputs = matches!(&range, Some(Source::Range(_, _, it)) if !it.is_empty());
-            let table = self.table(slot)?;
+            let table = self.table(slot, budget)?;
             if let Some(table) = table.filter(|it| !has_inputs || it.rows.len() <= SHORT_TABLE) {
                 for &rank in table.conjuncts.iter().rev() {
                     self.conjuncts.remove(rank);
                 }
                 return Ok(self.columns(&table));
             }
-            if let Some(source) = range.map_or_else(|| self.elements(slot), |it| Ok(Some(it)))? {
+            if let Some(source) = range.or(self.elements(slot)?.map(Source::List)) {
                 return Ok(vec![(slot, source)]);
             }
         }
         Ok(Vec::new())
     }
 
-    /// For a conjunct `x == e`.
-    fn value(&mut self, slot: usize) -> Option<Source> {
-        let sort = self.rewriter.number_sort(self.unknowns[slot]);
+    /// For a conjunct that equates a known term with one that has the slot below free constructors.
+    fn equated_part(&mut self, slot: usize) -> Option<(Template, Vec<(HeadId, usize)>)> {
         self.conjuncts.iter().find_map(|conjunct| {
             let (left, right) = match conjunct.check {
                 Check::Same(left, right, truth) => truth.then_some((left.0, right.0))?,
@@ -153,9 +172,12 @@ impl Planner<'_> {
             };
             let terms = &self.rewriter.terms;
             let is_known = |term| terms.slots(term).iter().all(|it| !self.open.contains(it));
-            let mut sides = [(left, right), (right, left)].into_iter();
-            let found = sides.find(|it| terms.as_slot(it.0) == Some(slot) && is_known(it.1))?;
-            Some(Source::Value(Template(found.1), sort))
+            let sides = [(left, right), (right, left)].into_iter();
+            sides
+                .filter(|it| is_known(it.1))
+                .find_map(|(pattern, value)| {
+                    Some((Template(value), path_to(self.rewriter, pattern, slot, 0)?))
+                })
         })
     }
 
@@ -200,16 +222,41 @@ impl Planner<'_> {
         Template(terms.replace_unknowns(term, slot))
     }
 
-    fn elements(&mut self, slot: usize) -> Outcome<Option<Source>> {
+    fn elements(&mut self, slot: usize) -> Outcome<Option<Arc<[TermId]>>> {
         let Some(sort) = self.rewriter.sort_of(self.unknowns[slot]) else {
             return Ok(None);
         };
         let constructors = self.rewriter.spec.sorts[sort].constructors.len() as u64;
         Ok(match self.rewriter.extent(sort)? {
             Extent::Finite(count) if count <= MAX_STRUCTURED.max(constructors) => {
-                self.rewriter.elements(sort)?.map(Source::List)
+                self.rewriter.elements(sort)?
             }
             _ => None,
         })
     }
+}
+
+fn path_to(
+    rewriter: &Rewriter,
+    pattern: TermId,
+    slot: usize,
+    depth: usize,
+) -> Option<Vec<(HeadId, usize)>> {
+    const MAX_DEPTH: usize = 4;
+    let (terms, head) = (&rewriter.terms, rewriter.terms.head(pattern));
+    if terms.as_slot(pattern) == Some(slot) {
+        return Some(Vec::new());
+    }
+    if depth == MAX_DEPTH || !rewriter.rules.is_free(head, terms) {
+        return None;
+    }
+    terms
+        .arguments(pattern)
+        .iter()
+        .enumerate()
+        .find_map(|(position, &argument)| {
+            let mut path = path_to(rewriter, argument, slot, depth + 1)?;
+            path.insert(0, (head, position));
+            Some(path)
+        })
 }

@@ -10,11 +10,14 @@ use super::conjuncts::Conjunct;
 use super::planner::Planner;
 use super::{Listing, Loop, Runner, Source};
 use crate::rewriter::Rewriter;
+use crate::sorts::Extent;
 use crate::terms::TermId;
 use crate::traverse::TermList;
 
 /// The most rewrite steps for one term while a table is made.
 const MAX_STEPS: u64 = 100_000;
+/// A solution that stands for more is better left open, for a partner to fill in.
+const MAX_INSTANCES: u64 = 16;
 /// Trying a value is this much cheaper than a split in narrowing.
 const TRIES_A_SPLIT: u64 = 16;
 
@@ -29,19 +32,19 @@ pub(super) struct Table {
 impl Planner<'_> {
     /// For all slots that such conjuncts connect to this one, or else for it alone. The plan that
     /// lists a table takes the opposite order, and narrows.
-    pub(super) fn table(&mut self, slot: usize) -> Outcome<Option<Table>> {
+    pub(super) fn table(&mut self, slot: usize, budget: usize) -> Outcome<Option<Table>> {
         let mut choices = [self.connected(slot), vec![slot]];
         if self.is_for_table {
             choices.reverse();
         }
         for slots in choices {
             let conjuncts = self.conjuncts_within(&slots);
-            if conjuncts.is_empty() || self.unbounded.contains(&slots) {
+            if conjuncts.is_empty() || self.unbounded.contains(&(slots.clone(), budget)) {
                 continue;
             }
             let rows = match slots.len() > 1 && !self.is_for_table {
-                true => self.tried_rows(&slots, &conjuncts)?,
-                false => self.narrowed_rows(&slots, &conjuncts)?,
+                true => self.tried_rows(&slots, &conjuncts, budget)?,
+                false => self.narrowed_rows(&slots, &conjuncts, budget)?,
             };
             match rows {
                 Some(rows) => {
@@ -51,7 +54,7 @@ impl Planner<'_> {
                         conjuncts,
                     }));
                 }
-                None => self.unbounded.push(slots),
+                None => self.unbounded.push((slots, budget)),
             }
         }
         Ok(None)
@@ -105,11 +108,16 @@ impl Planner<'_> {
         within.map(|it| it.0).collect()
     }
 
-    fn tried_rows(&mut self, slots: &[usize], conjuncts: &[usize]) -> Outcome<Option<Vec<TermId>>> {
+    fn tried_rows(
+        &mut self,
+        slots: &[usize],
+        conjuncts: &[usize],
+        budget: usize,
+    ) -> Outcome<Option<Vec<TermId>>> {
         let mut planner = Planner {
             rewriter: self.rewriter,
             unknowns: self.unknowns.clone(),
-            budget: self.budget,
+            budget,
             is_for_table: true,
             open: slots.to_vec(),
             conjuncts: conjuncts
@@ -137,27 +145,54 @@ impl Planner<'_> {
         &mut self,
         slots: &[usize],
         conjuncts: &[usize],
+        budget: usize,
     ) -> Outcome<Option<Vec<TermId>>> {
         let constraints = Vec::from_iter(conjuncts.iter().map(|&it| self.conjuncts[it].constraint));
-        let budget = self.budget;
+
         let Some(solutions) = self
             .rewriter
             .if_plain(|it| it.solve(&constraints, budget))?
         else {
             return Ok(None);
         };
-        let (rewriter, unknowns) = (&*self.rewriter, &self.unknowns);
-        let cells = solutions.iter().flat_map(|solution| {
-            slots.iter().map(|&slot| {
-                let binding = solution.bindings.iter().find(|it| it.0 == unknowns[slot])?;
-                (solution.residual.is_empty() && rewriter.is_closed(binding.1)).then_some(binding.1)
-            })
-        });
-        Ok(cells.collect())
+        let mut rows = Vec::new();
+        for solution in solutions {
+            let row = slots.iter().map(|&it| {
+                self.rewriter
+                    .substitute(self.unknowns[it], &solution.bindings)
+            });
+            let row = row.collect::<Outcome<Vec<_>>>()?;
+            match self.rewriter.if_plain(|it| it.instances(row))?.flatten() {
+                Some(instances) if solution.residual.is_empty() => rows.extend(instances),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(rows))
     }
 }
 
 impl Rewriter {
+    /// The row for all values of its unknowns, if those are few.
+    fn instances(&mut self, mut rows: Vec<TermId>) -> Outcome<Option<Vec<TermId>>> {
+        let (mut unknowns, mut count) = (Vec::new(), 1_u64);
+        rows.iter()
+            .for_each(|&it| self.collect_unknowns(it, &mut unknowns));
+        for unknown in unknowns {
+            let sort = self.sort_of(unknown).expect("an unknown has a sort");
+            count = match self.extent(sort)? {
+                Extent::Finite(size) if size.saturating_mul(count) <= MAX_INSTANCES => size * count,
+                _ => return Ok(None),
+            };
+            let general = std::mem::take(&mut rows);
+            for &element in self.elements(sort)?.unwrap_or_default().iter() {
+                for &cell in &general {
+                    rows.push(self.substitute(cell, &[(unknown, element)])?);
+                }
+            }
+        }
+        Ok(Some(rows))
+    }
+
     /// `None` if the work fails, takes long over a term, or has a setback.
     fn if_plain<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
         let max_steps = self.set_max_steps(self.options.max_steps.min(MAX_STEPS));
