@@ -19,6 +19,15 @@ pub enum QuestionKind {
 
 /// The question is the one child of [`Parse::fragment`].
 pub fn parse_question(kind: QuestionKind, text: &str) -> Parse {
+    parse(kind, text, false)
+}
+
+/// With multi-actions, a `|` between two actions joins them into one label, and does not interleave.
+pub fn parse_path(text: &str, has_multi_actions: bool) -> Parse {
+    parse(QuestionKind::Path, text, has_multi_actions)
+}
+
+fn parse(kind: QuestionKind, text: &str, has_multi_actions: bool) -> Parse {
     // Paths come from ACS, and formulas have its comments.
     let language = Language::Acs;
     if let Some(refusal) = crate::too_long(language, text) {
@@ -28,6 +37,9 @@ pub fn parse_question(kind: QuestionKind, text: &str) -> Parse {
     let mut parser = Parser::on_tokens(language, text, tokens, errors);
     grammar::fragment(&mut parser, |p| match kind {
         QuestionKind::Formula => formulas::whole(p),
+        QuestionKind::Path if has_multi_actions => {
+            _ = paths::path(p, |p| p.node(LABEL, adjoining_actions))
+        }
         QuestionKind::Path => _ = paths::path(p, |p| p.node(LABEL, action)),
     });
     parser.finish(SOURCE_FILE)
@@ -57,6 +69,14 @@ fn action(p: &mut Parser) {
         p.eat(ARGUMENTS);
     } else {
         p.expected("an action");
+    }
+}
+
+fn adjoining_actions(p: &mut Parser) {
+    action(p);
+    while p.at(PIPE) && p.nth(1) == IDENT {
+        p.bump();
+        action(p);
     }
 }
 

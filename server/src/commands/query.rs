@@ -234,10 +234,15 @@ impl Question {
 
 /// A warning for each label without variables that no step has, as a formula would get.
 fn absent_labels(mut explorer: Explorer, path: &procalg_spec::Path) -> Outcome<Vec<Warning>> {
-    let is_closed = |mention: &&Mention| match &mention.label {
-        MentionedLabel::Checked(Label::Visible { arguments, .. }) => {
-            arguments.iter().all(|it| it.root().is_closed())
+    fn is_ground(label: &Label) -> bool {
+        match label {
+            Label::Visible { arguments, .. } => arguments.iter().all(|it| it.root().is_closed()),
+            Label::Multi(parts) => parts.iter().all(is_ground),
+            Label::Silent(_) => true,
         }
+    }
+    let is_closed = |mention: &&Mention| match &mention.label {
+        MentionedLabel::Checked(label) => is_ground(label),
         _ => true,
     };
     let formula = Formula {

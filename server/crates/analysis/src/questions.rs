@@ -49,7 +49,10 @@ pub fn read_formula(source: &Source, flat: Option<&Flat>) -> Outcome<Formula> {
 pub fn read_path(source: &Source, flat: Option<&Flat>) -> Outcome<(Path, Vec<Warning>)> {
     let kind = QuestionKind::Path;
     let mut labels = flat.map(|flat| FlatLabels::new(flat, kind));
-    let path = paths::lower(source, &mut |text| read_label(labels.as_mut(), text));
+    let has_multi_actions = flat.is_some_and(|it| it.spec().semantics.multi_actions);
+    let path = paths::lower(source, has_multi_actions, &mut |text| {
+        read_label(labels.as_mut(), text)
+    });
     let mut path = path.map_err(|fault| failure(source, kind, &fault))?;
     labels
         .iter()
@@ -62,6 +65,7 @@ pub fn read_path(source: &Source, flat: Option<&Flat>) -> Outcome<(Path, Vec<War
 pub(crate) fn first_fault(
     kind: QuestionKind,
     text: &str,
+    has_multi_actions: bool,
     mut check: impl FnMut(&str) -> Option<Diagnostic>,
 ) -> Option<Diagnostic> {
     let source = Source::typed(text);
@@ -71,7 +75,7 @@ pub(crate) fn first_fault(
     };
     let fault = match kind {
         QuestionKind::Formula => formulas::lower(&source, &mut read).err(),
-        QuestionKind::Path => paths::lower(&source, &mut read).err(),
+        QuestionKind::Path => paths::lower(&source, has_multi_actions, &mut read).err(),
     };
     fault.map(|fault| *fault)
 }

@@ -174,7 +174,9 @@ impl Lowering<'_> {
                 self.notes.reading = Reading::Assertion(part.range.start());
                 // Only if a label is not known does it pay to look at the assertion's own process too.
                 let fault = |uses: &Uses| {
-                    questions::first_fault(kind, &part.text, |label| label_fault(uses, kind, label))
+                    questions::first_fault(kind, &part.text, false, |label| {
+                        label_fault(uses, kind, label)
+                    })
                 };
                 if let Some(fault) =
                     fault(&uses).and_then(|_| fault(&Uses::of(self.spec, process.as_ref())))

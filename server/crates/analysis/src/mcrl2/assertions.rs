@@ -36,7 +36,9 @@ pub(super) fn notes(signature: &Signature, assertion: &Assertion) -> Vec<(TextSi
         all.push((offset, notes));
     }
     if let Some((kind, part)) = question {
-        let fault = questions::first_fault(kind, &part.text, |it| label(it).first_error().cloned());
+        let fault = questions::first_fault(kind, &part.text, true, |it| {
+            label(it).first_error().cloned()
+        });
         let notes = Notes {
             diagnostics: Vec::from_iter(fault.as_ref().map(warning)),
             ..Notes::default()

@@ -91,7 +91,7 @@ pub(crate) fn warnings(
     if let Some((kind, part)) = question(assertion) {
         let check =
             |label: &str| label_fault(language, kind, label, scope).filter(|_| !is_elsewhere);
-        let fault = questions::first_fault(kind, &part.text, check);
+        let fault = questions::first_fault(kind, &part.text, false, check);
         faults.extend(fault.map(|fault| (fault, part.range.start())));
     }
     let warning = |(mut fault, offset): (Diagnostic, TextSize)| {

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 use procalg_spec::{Code, Path, PathId, PathNode, Source, StepPattern, Variables};
 use procalg_syntax::SyntaxKind::*;
-use procalg_syntax::{QuestionKind, SyntaxNode, parse_question};
+use procalg_syntax::{SyntaxNode, parse_path};
 
 use super::formulas::token_kind;
 use super::{Checked, LabelReader, Mentions, fault, operand, root};
@@ -16,13 +16,17 @@ struct Lowering<'a> {
 }
 
 /// The variables in the labels are left to their reader.
-pub(super) fn lower<'a>(source: &'a Source, read: LabelReader<'a>) -> Checked<Path> {
+pub(super) fn lower<'a>(
+    source: &'a Source,
+    has_multi_actions: bool,
+    read: LabelReader<'a>,
+) -> Checked<Path> {
     let mut lowering = Lowering {
         mentions: Mentions::new(source, read),
         nodes: IndexVec::new(),
         step_variables: IndexSet::new(),
     };
-    lowering.path(&root(&parse_question(QuestionKind::Path, &source.text))?)?;
+    lowering.path(&root(&parse_path(&source.text, has_multi_actions))?)?;
     Ok(Path {
         nodes: lowering.nodes,
         mentions: lowering.mentions.all,

@@ -201,12 +201,17 @@ fn formulas_and_paths_name_multi_actions_in_any_order() {
         ("s(x)|s(y)|a; t(x)", true),
         ("s(x)|s(x)|a", false),
         ("a", false),
+        ("(a) | s(d0)|s(d1)", false),
+        ("(c) | a|s(d0)|s(d1)", true),
+        ("!{a|s(d0)|s(d1)}", false),
     ] {
         let path = read_path(&source(text), Some(flat)).expect("a path").0;
         let mut system = explorer.path_system().expect("a system");
         let found = match_path(&mut system, &path, PathOptions::default(), &explorer.budget);
         assert_eq!(found.expect("an answer").run.is_some(), expected, "{text}");
     }
+    let refusal = read_path(&source("tau(a|b)"), Some(flat)).expect_err("a refusal");
+    assert!(refusal.message.contains("hidden multi-action"), "{refusal}");
 }
 
 fn simulation(spec: &Fixture, process: &str) -> Simulation {
