@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { after, afterEach, before } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { scenariosIn } from "./scenario.js";
 import { until, Workbench } from "./workbench.js";
 
@@ -152,6 +153,10 @@ scenario("warns once of a misspelt equivalence, and mends it", file, async () =>
   await problems.first().waitFor();
   assert.equal(await problems.count(), 1);
   await code.goTo(file, "strnog");
-  await code.command("Auto Fix...");
-  await seeText("@compare strong Lamp");
+  // The editor's own request for the light bulb may cancel that of the command.
+  await until("the mended name", async () => {
+    await code.command("Auto Fix...");
+    await sleep(1000);
+    return (await shown()).includes("@compare strong Lamp");
+  });
 });
