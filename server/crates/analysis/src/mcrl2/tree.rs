@@ -319,6 +319,8 @@ pub(crate) struct TypedTerms {
 /// A multi-action that a user typed, which is empty for `tau`.
 #[derive(Debug)]
 pub(crate) struct TypedLabel {
+    /// It is written as `tau(…)`.
+    pub is_hidden: bool,
     pub body: Body,
     pub actions: Vec<(ActionId, Vec<DataId>)>,
 }

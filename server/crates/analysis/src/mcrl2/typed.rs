@@ -74,11 +74,19 @@ pub(super) fn noted_label(
         if is_open {
             checker.take_unknown_names_for_variables();
         }
+        let is_hidden = fragment.label().is_some_and(|it| it.hidden().is_some());
         let label = fragment.label().map(|it| it.hidden().unwrap_or(it));
         let written = label.iter().flat_map(ast::Label::actions);
         let actions = written.filter_map(|it| checker.action(&it)).collect();
         let (body, notes) = checker.finish();
-        (TypedLabel { body, actions }, notes)
+        (
+            TypedLabel {
+                is_hidden,
+                body,
+                actions,
+            },
+            notes,
+        )
     })
 }
 

@@ -182,11 +182,11 @@ fn time_and_chance_fail_only_when_they_are_reached() {
 
 #[test]
 fn formulas_and_paths_name_multi_actions_in_any_order() {
-    let spec = fixture("X = s(d1)|s(d0)|a . (show(2)|b + c + u(d0) + t(d1))");
+    let spec = fixture("X = u(d1)|u(d0)|a . (show(2)|b + c + s(d0) + t(d1) + hide({e}, e))");
     let (flat, explorer) = (&spec.flat, spec.explorer("X"));
     for (text, expected) in [
-        ("<a|s(d0)|s(d1)><b|show(2)>true", true),
-        ("<a|s(d0)|s(d0)>true", false),
+        ("<a|u(d0)|u(d1)><b|show(2)>true", true),
+        ("<a|u(d0)|u(d0)>true", false),
         ("<a>true", false),
     ] {
         let formula = read_formula(&source(text), Some(flat)).expect("a formula");
@@ -195,15 +195,17 @@ fn formulas_and_paths_name_multi_actions_in_any_order() {
         assert_eq!(verdict.holds, expected, "{text}");
     }
     for (text, expected) in [
-        ("a|s(d0)|s(d1); b|show(2)", true),
-        ("s(x)|s(d0)|a; c", true),
-        ("s(x)|s(y)|a; u(x)", true),
-        ("s(x)|s(y)|a; t(x)", true),
-        ("s(x)|s(x)|a", false),
+        ("a|u(d0)|u(d1); b|show(2)", true),
+        ("u(x)|u(d0)|a; c", true),
+        ("u(x)|u(y)|a; s(x)", true),
+        ("u(x)|u(y)|a; t(x)", true),
+        ("u(x)|u(x)|a", false),
         ("a", false),
-        ("(a) | s(d0)|s(d1)", false),
-        ("(c) | a|s(d0)|s(d1)", true),
-        ("!{a|s(d0)|s(d1)}", false),
+        ("_; tau(e)", true),
+        ("_; tau(c)", false),
+        ("(a) | u(d0)|u(d1)", false),
+        ("(c) | a|u(d0)|u(d1)", true),
+        ("!{a|u(d0)|u(d1)}", false),
     ] {
         let path = read_path(&source(text), Some(flat)).expect("a path").0;
         let mut system = explorer.path_system().expect("a system");

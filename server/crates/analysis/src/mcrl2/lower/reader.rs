@@ -153,10 +153,14 @@ impl Reader for Mcrl2Reader {
             if let Some(variables) = variables {
                 variables.extend(scope.variables.into_iter().skip(variables.len()));
             }
-            Ok(match labels.len() {
-                0 => Label::Silent(None),
+            let label = match labels.len() {
+                0 => return Ok(Label::Silent(None)),
                 1 => labels.remove(0),
                 _ => Label::Multi(labels),
+            };
+            Ok(match typed.is_hidden {
+                true => Label::Silent(Some(label.into())),
+                false => label,
             })
         })
         .map(|it| it.0)
