@@ -3,22 +3,24 @@
 //! whichever states make it.
 
 mod gathering;
+mod partners;
+mod priorities;
 
 use index_vec::IndexVec;
-use indexmap::IndexMap;
+
 use procalg_data::Need;
 use procalg_explore::{
     ArgumentsId, ConditionId, FlagId, Joint, JointStep, OfferId, Port, Remark, TopicId,
 };
 use procalg_lts::LabelId;
 use procalg_rewrite::TermId;
-use procalg_spec::{Outcome, SetExpression, Span};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use procalg_spec::{Outcome, Span};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::groups::deferred;
-use super::index::{PartnerIndex, Side, opposite};
-use super::places::{Link, Operator, PlaceId, Places};
+use super::index::{PartnerIndex, Side};
+use super::places::{Operator, PlaceId, Places};
 use crate::labels::LabelTable;
 use crate::offer::{Instance, Offer};
 use crate::program::CodeId;
@@ -264,87 +266,6 @@ impl Routes {
         )
     }
 
-    fn of_halves(
-        &mut self,
-        context: &mut Context<'_>,
-        halves: [HalfId; 2],
-    ) -> Outcome<Option<RouteId>> {
-        if let Some(&known) = self.known.joints.get(&halves) {
-            return Ok(known);
-        }
-        if context.stepper.solver.has_multi_actions() {
-            let route = self.of_roles(context, halves)?;
-            self.known.joints.insert(halves, route);
-            return Ok(route);
-        }
-        let conditions = halves.map(|it| self.known.halves[it].signal.condition);
-        let condition = self.extended(conditions[0], self.flags(conditions[1]).to_vec());
-        let [left, right] = halves.map(|it| &self.known.halves[it]);
-        let both = context.stepper.solver.communicate(
-            &left.signal.instance,
-            &right.signal.instance,
-            left.partner.rule,
-        );
-        let route = match both {
-            Ok(None) => None,
-            Ok(Some(instance)) => {
-                let shares = left
-                    .signal
-                    .shares
-                    .iter()
-                    .chain(&right.signal.shares)
-                    .copied()
-                    .collect();
-                let signal = Signal {
-                    place: left.signal.place,
-                    is_joint: true,
-                    instance,
-                    shares,
-                    condition,
-                };
-                Some(self.trace(context, signal)?)
-            }
-            Err(failure) => {
-                let mut route = Route::default();
-                deferred(failure, condition, &mut route.remarks)?;
-                Some(self.add(route))
-            }
-        };
-        self.known.joints.insert(halves, route);
-        Ok(route)
-    }
-
-    fn make_ports(&mut self, places: &Places, route: RouteId) -> Vec<Port> {
-        let known = &mut self.known;
-        let mut offers = IndexMap::<_, SmallVec<_>, FxBuildHasher>::default();
-        for &id in &known.routes[route].halves {
-            let Half { signal, partner } = &known.halves[id];
-            let (side, values) = self.index.key(&signal.instance.offer, *partner);
-            offers
-                .entry((signal.place, signal.is_joint, side, values))
-                .or_default()
-                .push(id);
-        }
-        let ports = offers
-            .into_iter()
-            .map(|((place, is_joint, side, values), halves)| {
-                let Link { parent, rank, .. } = places[place].link.expect("halves are at merges");
-                Port {
-                    offer: known.offers.intern(halves),
-                    post: known
-                        .topics
-                        .intern((parent, Subject::Side(side), values.clone())),
-                    probe: known
-                        .topics
-                        .intern((parent, Subject::Side(opposite(side)), values)),
-                    rank,
-                    // Merges group to the right, so a communication meets only what is to its left.
-                    can_lead: !is_joint,
-                }
-            });
-        ports.collect()
-    }
-
     fn union(&mut self, parts: &[RouteId]) -> Option<RouteId> {
         if parts.len() < 2 {
             return parts.first().copied();
@@ -450,75 +371,6 @@ impl Routes {
             }
             Operator::Priority(code) => self.rank(context, code, next, above, route)?,
             _ => above.push(next),
-        }
-        Ok(())
-    }
-
-    fn add_halves(&mut self, context: &Context<'_>, signal: &Signal, route: &mut Route) {
-        for partner in context.stepper.solver.partners_of(&signal.instance.offer) {
-            self.index
-                .note(context.stepper, &signal.instance.offer, partner);
-            route.halves.push(self.known.halves.intern(Half {
-                signal: signal.clone(),
-                partner,
-            }));
-        }
-    }
-
-    /// The part of a signal that is in a set of a priority vetoes those of the later sets, and those
-    /// of none.
-    fn rank(
-        &mut self,
-        context: &mut Context<'_>,
-        code: CodeId,
-        signal: Signal,
-        above: &mut Vec<Signal>,
-        route: &mut Route,
-    ) -> Outcome<()> {
-        let (stepper, depth) = (&mut *context.stepper, context.places[signal.place].depth);
-        let (sets, span) = (
-            stepper.program.priority_sets(code).to_vec(),
-            stepper.program.codes[code].span,
-        );
-        let is_all = |&set: &procalg_spec::SetId| {
-            stepper.spec.sets[set].expression == SetExpression::AllActions
-        };
-        let last = sets.iter().position(is_all).unwrap_or(sets.len());
-        let flags: Vec<FlagId> = (1..=last)
-            .map(|it| self.known.flags.intern((signal.place, code, it)))
-            .collect();
-        for rank in 0..=last {
-            let condition =
-                self.extended(signal.condition, rank.checked_sub(1).map(|it| flags[it]));
-            if rank == last {
-                above.push(Signal {
-                    condition,
-                    ..signal
-                });
-                break;
-            }
-            let member = stepper
-                .solver
-                .possible_member(sets[rank], &signal.instance.offer);
-            let offer = match member.map_err(|it| it.at(span)) {
-                Ok(Some(offer)) => offer,
-                Ok(None) => continue,
-                Err(failure) => return deferred(failure, condition, &mut route.remarks),
-            };
-            let raises = self.extended(ConditionId::ALWAYS, flags[rank..].iter().copied());
-            route.remarks.push(Remark::Veto {
-                depth,
-                condition: signal.condition,
-                raises,
-            });
-            let is_whole = offer == signal.instance.offer;
-            above.push(Signal {
-                condition,
-                ..signal.with(offer)
-            });
-            if is_whole {
-                break;
-            }
         }
         Ok(())
     }
