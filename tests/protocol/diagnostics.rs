@@ -3,20 +3,20 @@
 use serde_json::json;
 
 use crate::client::Client;
-use crate::specifications::{NUMBERS, RELAY, relay};
+use crate::specifications::{AMOUNTS, RELAY, relay};
 
 #[test]
 fn an_edit_reaches_the_importers_whether_open_or_not() {
     for is_open in [true, false] {
-        let mut client = Client::start(&[("Numbers.psf", NUMBERS), ("Relay.psf", RELAY)]);
-        client.open("Numbers.psf");
+        let mut client = Client::start(&[("Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)]);
+        client.open("Amounts.psf");
         if is_open {
             client.open("Relay.psf");
         }
-        client.replace("Numbers.psf", "plus : ", "minus : ");
+        client.replace("Amounts.psf", "plus : ", "minus : ");
         client.await_errors("Relay.psf", &["unresolved-name"]);
         // Closing it unsaved brings back the text on disk.
-        client.close("Numbers.psf");
+        client.close("Amounts.psf");
         client.await_errors("Relay.psf", &[]);
     }
 }
@@ -57,9 +57,9 @@ fn every_line_end_gives_the_same_line() {
 #[test]
 fn a_missing_case_is_a_warning_unless_that_is_switched_off() {
     let mut client = relay();
-    client.open("Numbers.psf");
-    client.replace("Numbers.psf", "[P0] plus(m, zero) = m", "");
-    let warnings = client.await_diagnostics("Numbers.psf", |all| {
+    client.open("Amounts.psf");
+    client.replace("Amounts.psf", "[P0] plus(m, zero) = m", "");
+    let warnings = client.await_diagnostics("Amounts.psf", |all| {
         all.iter().any(|it| it["code"] == "missing-case")
     });
     assert!(
@@ -68,5 +68,5 @@ fn a_missing_case_is_a_warning_unless_that_is_switched_off() {
     );
     let settings = json!({"settings": {"procalg": {"equationChecks": false}}});
     client.notify("workspace/didChangeConfiguration", settings);
-    client.await_diagnostics("Numbers.psf", <[_]>::is_empty);
+    client.await_diagnostics("Amounts.psf", <[_]>::is_empty);
 }

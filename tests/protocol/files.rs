@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::Url;
 
 use crate::client::{Client, excerpt, menu};
-use crate::specifications::{LAMP, NUMBERS, RELAY, SWITCH, relay};
+use crate::specifications::{AMOUNTS, LAMP, RELAY, SWITCH, relay};
 
 /// A server whose client offers to report changes on disk.
 fn watched(files: &[(&str, &str)]) -> Client {
@@ -31,14 +31,14 @@ fn an_import_is_created_changed_and_deleted_on_disk() {
     let mut client = watched(&[("Relay.psf", RELAY)]);
     client.open("Relay.psf");
     await_missing_import(&mut client, "Relay.psf");
-    client.write("Numbers.psf", NUMBERS);
-    report_change(&mut client, "Numbers.psf");
+    client.write("Amounts.psf", AMOUNTS);
+    report_change(&mut client, "Amounts.psf");
     client.await_errors("Relay.psf", &[]);
-    client.write("Numbers.psf", NUMBERS.replace("plus", "PLUS"));
-    report_change(&mut client, "Numbers.psf");
+    client.write("Amounts.psf", AMOUNTS.replace("plus", "PLUS"));
+    report_change(&mut client, "Amounts.psf");
     client.await_errors("Relay.psf", &["unresolved-name"]);
-    std::fs::remove_file(client.path("Numbers.psf")).unwrap();
-    report_change(&mut client, "Numbers.psf");
+    std::fs::remove_file(client.path("Amounts.psf")).unwrap();
+    report_change(&mut client, "Amounts.psf");
     await_missing_import(&mut client, "Relay.psf");
 }
 
@@ -46,22 +46,22 @@ fn an_import_is_created_changed_and_deleted_on_disk() {
 fn a_change_on_disk_is_seen_though_the_client_reports_none() {
     let mut client = relay();
     client.await_errors("Relay.psf", &[]);
-    client.write("Numbers.psf", NUMBERS.replace("plus", "added"));
+    client.write("Amounts.psf", AMOUNTS.replace("plus", "added"));
     client.await_errors("Relay.psf", &["unresolved-name"]);
 }
 
 #[test]
 fn a_file_that_is_deleted_while_open_counts_until_it_is_closed() {
     let mut client = relay();
-    client.open("Numbers.psf");
-    std::fs::remove_file(client.path("Numbers.psf")).unwrap();
-    let files = json!({"files": [{"uri": client.uri("Numbers.psf")}]});
+    client.open("Amounts.psf");
+    std::fs::remove_file(client.path("Amounts.psf")).unwrap();
+    let files = json!({"files": [{"uri": client.uri("Amounts.psf")}]});
     client.notify("workspace/didDeleteFiles", files);
     assert_eq!(
         menu(&client.click("Relay.psf", "Clock =", "Simulate")),
         ["tick"]
     );
-    client.close("Numbers.psf");
+    client.close("Amounts.psf");
     await_missing_import(&mut client, "Relay.psf");
 }
 
@@ -104,7 +104,7 @@ fn an_untitled_buffer_is_checked_and_simulated() {
 
 #[test]
 fn a_file_with_no_workspace_finds_the_modules_beside_it() {
-    let files = [("a #1%/Numbers.psf", NUMBERS), ("a #1%/Relay.psf", RELAY)];
+    let files = [("a #1%/Amounts.psf", AMOUNTS), ("a #1%/Relay.psf", RELAY)];
     let mut client = Client::start_with(&files, |_| json!({"rootUri": null}));
     let target = json!({"uri": client.uri(files[1].0), "process": "Clock"});
     assert_eq!(client.command("explore", target)["states"], 2);
@@ -115,11 +115,11 @@ fn a_file_with_no_workspace_finds_the_modules_beside_it() {
 
 #[test]
 fn each_workspace_folder_has_its_own_modules_and_may_be_removed() {
-    let other = NUMBERS.replace("plus", "added");
+    let other = AMOUNTS.replace("plus", "added");
     let files = [
-        ("one/Numbers.psf", NUMBERS),
+        ("one/Amounts.psf", AMOUNTS),
         ("one/Relay.psf", RELAY),
-        ("two/Numbers.psf", other.as_str()),
+        ("two/Amounts.psf", other.as_str()),
         ("two/Relay.psf", RELAY),
     ];
     let folder = |client: &Client, name| json!({"uri": client.uri(name), "name": name});
@@ -137,7 +137,7 @@ fn each_workspace_folder_has_its_own_modules_and_may_be_removed() {
 
 #[test]
 fn the_library_path_is_a_setting() {
-    let mut client = Client::start(&[("lib/Numbers.psf", NUMBERS), ("Relay.psf", RELAY)]);
+    let mut client = Client::start(&[("lib/Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)]);
     client.open("Relay.psf");
     await_missing_import(&mut client, "Relay.psf");
     let settings = json!({"settings": {"procalg": {"libraryPath": ["lib"]}}});
@@ -148,7 +148,7 @@ fn the_library_path_is_a_setting() {
 #[test]
 fn the_library_path_is_expanded_and_a_missing_folder_is_named_once() {
     let options = json!({"libraryPath": ["${workspaceFolder}/lib", "~/no such folder"]});
-    let files = [("lib/Numbers.psf", NUMBERS), ("Relay.psf", RELAY)];
+    let files = [("lib/Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)];
     let mut client = Client::start_with(&files, |_| json!({"initializationOptions": options}));
     let warning = client.receive_method("window/showMessage");
     let missing = std::env::home_dir().unwrap().join("no such folder");
@@ -181,9 +181,9 @@ fn a_definition_in_the_built_in_library_is_a_read_only_file() {
 #[test]
 fn an_import_may_be_in_utf_16() {
     let mut client = Client::start(&[("Relay.psf", RELAY)]);
-    let units = "\u{feff}".encode_utf16().chain(NUMBERS.encode_utf16());
+    let units = "\u{feff}".encode_utf16().chain(AMOUNTS.encode_utf16());
     client.write(
-        "NUMBERS.PSF",
+        "AMOUNTS.PSF",
         Vec::from_iter(units.flat_map(u16::to_le_bytes)),
     );
     client.open("Relay.psf");
@@ -194,7 +194,7 @@ fn an_import_may_be_in_utf_16() {
 #[test]
 fn link_loops_and_what_cannot_be_read_are_passed_over() {
     use std::os::unix::fs::symlink;
-    let mut client = Client::start_with(&[("Numbers.psf", NUMBERS), ("Relay.psf", RELAY)], |it| {
+    let mut client = Client::start_with(&[("Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)], |it| {
         symlink(it.path(""), it.path("loop")).unwrap();
         symlink("itself.psf", it.path("itself.psf")).unwrap();
         symlink("nowhere", it.path("dangling.psf")).unwrap();
@@ -227,7 +227,7 @@ fn an_import_that_cannot_be_read_says_why_and_is_not_replaced_by_a_namesake() {
 
 #[test]
 fn a_hidden_file_is_not_imported() {
-    let mut client = watched(&[("Relay.psf", RELAY), (".backup.psf", NUMBERS)]);
+    let mut client = watched(&[("Relay.psf", RELAY), (".backup.psf", AMOUNTS)]);
     client.open("Relay.psf");
     await_missing_import(&mut client, "Relay.psf");
 }
@@ -235,14 +235,14 @@ fn a_hidden_file_is_not_imported() {
 #[cfg(unix)]
 #[test]
 fn a_linked_module_counts_beside_its_link_and_follows_the_open_document() {
-    let files = [("lib/Numbers.psf", NUMBERS), ("use/Relay.psf", RELAY)];
+    let files = [("lib/Amounts.psf", AMOUNTS), ("use/Relay.psf", RELAY)];
     let mut client = Client::start_with(&files, |it| {
-        std::os::unix::fs::symlink("../lib/Numbers.psf", it.path("use/Numbers.psf")).unwrap();
+        std::os::unix::fs::symlink("../lib/Amounts.psf", it.path("use/Amounts.psf")).unwrap();
         json!({})
     });
-    client.open_text("lib/Numbers.psf", "psf", &NUMBERS.replace("plus", "added"));
+    client.open_text("lib/Amounts.psf", "psf", &AMOUNTS.replace("plus", "added"));
     client.await_errors("use/Relay.psf", &["unresolved-name"]);
-    client.close("lib/Numbers.psf");
+    client.close("lib/Amounts.psf");
     client.await_errors("use/Relay.psf", &[]);
 }
 
@@ -263,9 +263,9 @@ fn a_library_folder_is_watched_before_it_exists_and_after_it_is_replaced() {
     client.open("work/Relay.psf");
     for old in ["first", "second"] {
         await_missing_import(&mut client, "work/Relay.psf");
-        client.write("shared/lib/Numbers.psf", NUMBERS);
+        client.write("shared/lib/Amounts.psf", AMOUNTS);
         client.await_errors("work/Relay.psf", &[]);
-        client.write("shared/lib/Numbers.psf", NUMBERS.replace("plus", "PLUS"));
+        client.write("shared/lib/Amounts.psf", AMOUNTS.replace("plus", "PLUS"));
         client.await_errors("work/Relay.psf", &["unresolved-name"]);
         std::fs::rename(client.path("shared/lib"), client.path(old)).unwrap();
     }
@@ -274,12 +274,12 @@ fn a_library_folder_is_watched_before_it_exists_and_after_it_is_replaced() {
 #[cfg(unix)]
 #[test]
 fn the_target_of_a_link_is_watched_outside_the_workspace() {
-    let files = [("lib/Numbers.psf", NUMBERS), ("use/Relay.psf", RELAY)];
+    let files = [("lib/Amounts.psf", AMOUNTS), ("use/Relay.psf", RELAY)];
     let mut client = Client::start_with(&files, |it| json!({"rootUri": it.uri("use")}));
     await_missing_import(&mut client, "use/Relay.psf");
-    std::os::unix::fs::symlink("../lib/Numbers.psf", client.path("use/Numbers.psf")).unwrap();
+    std::os::unix::fs::symlink("../lib/Amounts.psf", client.path("use/Amounts.psf")).unwrap();
     client.await_errors("use/Relay.psf", &[]);
-    client.write("lib/Numbers.psf", NUMBERS.replace("plus", "PLUS"));
+    client.write("lib/Amounts.psf", AMOUNTS.replace("plus", "PLUS"));
     client.await_errors("use/Relay.psf", &["unresolved-name"]);
 }
 

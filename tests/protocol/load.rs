@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, command, position};
-use crate::specifications::{NUMBERS, RELAY, relay};
+use crate::specifications::{AMOUNTS, RELAY, relay};
 
 const CANCELLED: i64 = -32800;
 
@@ -37,7 +37,7 @@ fn cancelling_ends_the_work_and_its_progress() {
 
 #[test]
 fn the_cancel_button_of_the_servers_own_progress_works() {
-    let files = [("Numbers.psf", NUMBERS), ("Relay.psf", RELAY)];
+    let files = [("Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)];
     let capabilities = json!({"capabilities": {"window": {"workDoneProgress": true}}});
     let mut client = Client::start_with(&files, |_| capabilities);
     client.open("Relay.psf");
@@ -74,7 +74,7 @@ fn edit_at_random(client: &mut Client, name: &str, random: &mut fastrand::Rng) {
 }
 
 fn original(name: &str) -> &'static str {
-    if name == "Relay.psf" { RELAY } else { NUMBERS }
+    if name == "Relay.psf" { RELAY } else { AMOUNTS }
 }
 
 fn ask_at_random(client: &mut Client, name: &str, random: &mut fastrand::Rng) -> Value {
@@ -102,7 +102,7 @@ fn ask_at_random(client: &mut Client, name: &str, random: &mut fastrand::Rng) ->
 #[test]
 fn ten_thousand_edits_requests_and_cancellations_during_an_exploration() {
     const INTERNAL_ERROR: i64 = -32603;
-    let names = ["Relay.psf", "Numbers.psf"];
+    let names = ["Relay.psf", "Amounts.psf"];
     let options = json!({"initializationOptions": {"equationChecks": false}});
     let start = || Client::start_with(&names.map(|it| (it, original(it))), |_| options.clone());
     let mut client = start();

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::client::{Client, excerpt};
 
 const RELAY: &str = include_str!("../editors/workspace/Relay.psf");
-const NUMBERS: &str = include_str!("../editors/workspace/Numbers.psf");
+const AMOUNTS: &str = include_str!("../editors/workspace/Amounts.psf");
 const CHOICE: &str = include_str!("../editors/workspace/Choice.psf");
 const LAMP: &str = include_str!("../editors/workspace/Lamp.psf");
 
@@ -13,7 +13,7 @@ const LAMP: &str = include_str!("../editors/workspace/Lamp.psf");
 fn editor() -> Client {
     let files = [
         ("Relay.psf", RELAY),
-        ("Numbers.psf", NUMBERS),
+        ("Amounts.psf", AMOUNTS),
         ("Choice.psf", CHOICE),
         ("Lamp.psf", LAMP),
     ];
@@ -55,8 +55,8 @@ fn an_answer_is_outdated_just_while_one_of_its_files_differs() {
     client.replace("Relay.psf", "One sender", "A sender");
     assert_eq!(outdated(&mut client, &run), Value::Null);
 
-    client.write("Numbers.psf", NUMBERS.replace("P0", "Q0"));
-    await_outdated(&mut client, &run, json!("Numbers.psf has changed"));
+    client.write("Amounts.psf", AMOUNTS.replace("P0", "Q0"));
+    await_outdated(&mut client, &run, json!("Amounts.psf has changed"));
     let id = json!({"simulation": run["simulation"]});
     assert_eq!(
         client.command("simulation.view", id.clone())["basis"],
@@ -89,14 +89,14 @@ fn a_stored_state_space_is_a_part_of_the_basis() {
 fn a_place_follows_edits_and_a_rename_until_its_text_is_gone() {
     let mut client = editor();
     let question =
-        json!({"uri": client.uri("Numbers.psf"), "term": "plus(zero, zero)", "trace": true});
+        json!({"uri": client.uri("Amounts.psf"), "term": "plus(zero, zero)", "trace": true});
     let answer = client.command("rewrite", question.clone());
     let place = &answer["trace"][0]["location"];
-    std::fs::rename(client.path("Numbers.psf"), client.path("Sums.psf")).unwrap();
+    std::fs::rename(client.path("Amounts.psf"), client.path("Sums.psf")).unwrap();
     await_outdated(
         &mut client,
         &answer,
-        json!("Numbers.psf has been renamed or removed"),
+        json!("Amounts.psf has been renamed or removed"),
     );
     assert_eq!(client.command("rewrite", question)["normalForm"], "zero");
 
@@ -107,7 +107,7 @@ fn a_place_follows_edits_and_a_rename_until_its_text_is_gone() {
     assert_eq!(now["uri"], client.uri("Sums.psf"));
     assert_eq!(
         excerpt(client.text("Sums.psf"), &now["range"]),
-        excerpt(NUMBERS, &place["range"])
+        excerpt(AMOUNTS, &place["range"])
     );
     client.replace("Sums.psf", "  [P0] plus(m, zero) = m\n", "");
     assert_eq!(followed(&mut client, &answer, place), Value::Null);
@@ -155,8 +155,8 @@ fn the_suggested_claim_keeps_its_variables_last() {
 
 #[test]
 fn an_open_file_with_another_ending_satisfies_no_import() {
-    let mut client = Client::start(&[("Relay.psf", RELAY), ("Numbers.psf.bak", NUMBERS)]);
-    client.open_text("Numbers.psf.bak", "psf", NUMBERS);
+    let mut client = Client::start(&[("Relay.psf", RELAY), ("Amounts.psf.bak", AMOUNTS)]);
+    client.open_text("Amounts.psf.bak", "psf", AMOUNTS);
     client.open("Relay.psf");
     client.await_diagnostics("Relay.psf", |all| {
         all.iter().any(|it| it["code"] == "unresolved-module")

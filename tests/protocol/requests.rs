@@ -154,7 +154,7 @@ fn an_export_has_the_unsaved_text_and_spares_the_sources_and_the_protocol() {
             .unwrap()
             .contains("tick . tick . tick")
     );
-    for output in [client.path("Numbers.psf"), "-".into(), "/dev/stdout".into()] {
+    for output in [client.path("Amounts.psf"), "-".into(), "/dev/stdout".into()] {
         argument["output"] = json!(output);
         assert_eq!(
             client.refused_command("export", argument.clone())["code"],

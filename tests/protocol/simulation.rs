@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, excerpt, menu};
-use crate::specifications::{NUMBERS, PHILOSOPHERS, RELAY, SWITCH, relay};
+use crate::specifications::{AMOUNTS, PHILOSOPHERS, RELAY, SWITCH, relay};
 
 fn start(client: &mut Client, process: &str) -> Value {
     let target = json!({"uri": client.uri("Relay.psf"), "process": process});
@@ -36,8 +36,8 @@ fn from_an_error_to_a_step_and_out() {
     client.await_errors("Relay.psf", &[]);
 
     let found = client.request("textDocument/definition", client.at("Relay.psf", "$plus("));
-    assert_eq!(found[0]["uri"], client.uri("Numbers.psf"));
-    assert_eq!(excerpt(NUMBERS, &found[0]["range"]), "plus");
+    assert_eq!(found[0]["uri"], client.uri("Amounts.psf"));
+    assert_eq!(excerpt(AMOUNTS, &found[0]["range"]), "plus");
 
     let view = client.click("Relay.psf", "Clock =", "Simulate");
     assert_eq!(menu(&view), ["tick"]);

@@ -2,7 +2,7 @@
 
 use crate::client::Client;
 
-pub const NUMBERS: &str = include_str!("../editors/workspace/Numbers.psf");
+pub const AMOUNTS: &str = include_str!("../editors/workspace/Amounts.psf");
 pub const RELAY: &str = include_str!("../editors/workspace/Relay.psf");
 pub const LAMP: &str = include_str!("../editors/workspace/Lamp.psf");
 
@@ -25,9 +25,9 @@ proc Switch(b: Bool) = show(b) . Switch(flip(b))
 init Switch(T)
 ";
 
-/// A server with `Relay.psf` open, and `Numbers.psf` beside it on disk.
+/// A server with `Relay.psf` open, and `Amounts.psf` beside it on disk.
 pub fn relay() -> Client {
-    let mut client = Client::start(&[("Numbers.psf", NUMBERS), ("Relay.psf", RELAY)]);
+    let mut client = Client::start(&[("Amounts.psf", AMOUNTS), ("Relay.psf", RELAY)]);
     client.open("Relay.psf");
     client
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::client::{Client, excerpt};
-use crate::specifications::{NUMBERS, RELAY, SWITCH, relay};
+use crate::specifications::{AMOUNTS, RELAY, SWITCH, relay};
 
 #[track_caller]
 fn run(client: &mut Client, name: &str, mut argument: Value) -> Value {
@@ -18,11 +18,11 @@ fn rewriting_uses_the_unsaved_text_of_an_import() {
     let answer = run(&mut client, "rewrite", request.clone());
     assert_eq!(answer["normalForm"], "next(next(zero))");
     let equation = &answer["trace"][0]["location"];
-    assert_eq!(equation["uri"], client.uri("Numbers.psf"));
-    assert!(excerpt(NUMBERS, &equation["range"]).contains("plus(m, next(n))"));
+    assert_eq!(equation["uri"], client.uri("Amounts.psf"));
+    assert!(excerpt(AMOUNTS, &equation["range"]).contains("plus(m, next(n))"));
 
-    client.open("Numbers.psf");
-    client.replace("Numbers.psf", "plus(m, zero) = m", "plus(m, zero) = zero");
+    client.open("Amounts.psf");
+    client.replace("Amounts.psf", "plus(m, zero) = m", "plus(m, zero) = zero");
     assert_eq!(
         run(&mut client, "rewrite", request)["normalForm"],
         "next(zero)"
@@ -150,7 +150,7 @@ fn the_assertions_processes_and_imports_are_listed() {
     let processes = run(&mut client, "processes", json!({}));
     assert!(column(&processes["processes"], "name").contains(&json!("Count")));
     let imports = run(&mut client, "imports", json!({}));
-    assert_eq!(column(&imports["nodes"], "name"), ["Relay", "Numbers"]);
+    assert_eq!(column(&imports["nodes"], "name"), ["Relay", "Amounts"]);
     assert_eq!(imports["edges"], json!([{"from": 0, "to": 1}]));
 }
 

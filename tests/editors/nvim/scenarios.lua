@@ -100,7 +100,7 @@ scenario('jumps to a definition across an import', function()
   user.open('Relay.psf')
   user.go_to('plus(')
   user.press('<C-]>')
-  user.see('data module Numbers')
+  user.see('data module Amounts')
   user.equal(vim.trim(vim.fn.getline('.')), 'plus : NUMBER # NUMBER -> NUMBER')
 end)
 
@@ -295,7 +295,7 @@ for command, expected in
     ['path Clock : tick; tick'] = '2 tick',
     ['initial NUMBER'] = 'next(next(zero))',
     ['normal-form'] = 'plus',
-    ['imports'] = 'Relay\n  Numbers',
+    ['imports'] = 'Relay\n  Amounts',
   })
 do
   scenario(':Procalg ' .. command, function()

@@ -71,7 +71,7 @@ scenario("shows an error as it is typed, and drops it when mended", "Relay.psf",
 scenario("jumps to a definition across an import", "Relay.psf", async () => {
   await code.goTo("Relay.psf", "plus(");
   await code.page.keyboard.press("F12");
-  await code.editor("Numbers.psf").waitFor();
+  await code.editor("Amounts.psf").waitFor();
   await code.page.getByText("Ln 10, Col 9").waitFor();
 });
 
@@ -245,7 +245,7 @@ scenario("rewrites the selection, with its steps", "Relay.psf", async () => {
   assert.deepEqual(await view.locator("#steps .chip").allTextContents(), ["P1", "P0"]);
   await portray("rewriting");
   await view.locator("#steps-0").click();
-  await code.editor("Numbers.psf").waitFor();
+  await code.editor("Amounts.psf").waitFor();
 });
 
 scenario("rewrites by another strategy", "Relay.psf", async () => {
@@ -324,17 +324,17 @@ scenario("shows an initial algebra, the imports and a normal form", "Relay.psf",
   await portray("algebra");
   await code.command("procalg: Show the Import Graph");
   const modules = await nodesOf(await code.view("imports"));
-  assert.deepEqual(modules.map(({ label }) => label).sort(), ["Numbers", "Relay"]);
+  assert.deepEqual(modules.map(({ label }) => label).sort(), ["Amounts", "Relay"]);
   await portray("imports");
   await code.command("procalg: Show the Module's Normal Form");
   const form = code.page.locator(".monaco-editor[data-uri^=procalg-normal-form]");
   await form.getByText("plus").first().waitFor();
   await portray("normal-form");
 
-  const numbers = path.join(code.folder, "Numbers.psf");
+  const numbers = path.join(code.folder, "Amounts.psf");
   const original = fs.readFileSync(numbers, "utf8");
   fs.writeFileSync(numbers, original.replace("[P0]", "[Q0]"));
-  await code.clickLens("%20Relay.psf", "module", "Outdated: Numbers.psf has changed. Ask again");
+  await code.clickLens("%20Relay.psf", "module", "Outdated: Amounts.psf has changed. Ask again");
   await form.getByText("Q0").waitFor();
   fs.writeFileSync(numbers, original);
 });

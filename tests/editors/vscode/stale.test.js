@@ -83,8 +83,8 @@ scenario("minds a run's import and no other file, after a restart", "Relay.psf",
   await see(view, "step 1");
   assert.equal(await view.locator(".notice.warning, .notice.error").count(), 0);
   await revert();
-  replaceOnDisk("Numbers.psf", "[P0]", "[Q0]");
-  await askAgain(view, "Numbers.psf has changed");
+  replaceOnDisk("Amounts.psf", "[P0]", "[Q0]");
+  await askAgain(view, "Amounts.psf has changed");
   await see(view, "step 1");
 });
 
@@ -124,9 +124,9 @@ scenario("follows a place through an edit and a rename", "Relay.psf", async () =
   await code.answer("A term", "plus(zero, next(zero))");
   const view = await code.view("result");
   await view.locator("#steps-0").waitFor();
-  replaceOnDisk("Numbers.psf", "data", "\n\ndata");
+  replaceOnDisk("Amounts.psf", "data", "\n\ndata");
   await notice(view).waitFor();
-  fs.renameSync(inFolder("Numbers.psf"), inFolder("Sums.psf"));
+  fs.renameSync(inFolder("Amounts.psf"), inFolder("Sums.psf"));
   await notice(view).getByText("renamed").waitFor();
   await view.locator("#steps-0").click();
   await code.editor("Sums.psf").waitFor();
@@ -192,6 +192,6 @@ scenario("drops an open import that is renamed to another ending", "Sums.psf", a
   await name.fill("Sums.psf.bak");
   await name.press("Enter");
   await code.editor("Sums.psf.bak").waitFor();
-  await code.goTo("Relay.psf", "Numbers");
+  await code.goTo("Relay.psf", "Amounts");
   await code.editor("Relay.psf").locator(".squiggly-error").first().waitFor();
 });
