@@ -4,8 +4,10 @@
 //! together and none can fuse with a silent step.
 
 mod numbers;
+mod own_sorts;
 mod rules;
 mod spelling;
+mod terms;
 mod values;
 
 use indexmap::IndexSet;
@@ -20,10 +22,10 @@ use crate::declare::{self, VALUE_SORT};
 use crate::layout::{filled, line, section};
 use crate::linear::{Linear, Machine, Summand};
 use crate::names::VariableNames;
-use crate::numbers::number_sort;
 use crate::refusal::refuse;
 use crate::symbolic::{Rule, Symbolic, Test};
 use crate::used::Used;
+use own_sorts::OwnSorts;
 use spelling::MCRL2;
 
 type Names = FxHashMap<VariableId, SmolStr>;
@@ -31,6 +33,7 @@ type Names = FxHashMap<VariableId, SmolStr>;
 struct Writer {
     symbolic: Symbolic,
     used: Used,
+    own: OwnSorts,
     points: Vec<FunctionId>,
     recognisers: FxHashMap<Symbol, FunctionId>,
     /// The constant named `true` of each sort that has one.
@@ -76,7 +79,11 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
             .chain(tests().flat_map(Test::terms)),
     );
     used.require_bound(&symbolic.spec)?;
-    let rules = rules::unordered(&mut symbolic, &used)?;
+    let own = OwnSorts::find(&symbolic.spec, &used);
+    let rules: Vec<_> = rules::unordered(&mut symbolic, &used)?
+        .into_iter()
+        .map(|rule| own.without_empty_patterns(&mut symbolic, rule))
+        .collect();
 
     let truth = |&sort| {
         Some((
@@ -91,6 +98,7 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
     let mut writer = Writer {
         symbolic,
         used,
+        own,
         points,
         recognisers: FxHashMap::default(),
         truths,
@@ -103,11 +111,14 @@ pub fn mcrl2_text(linear: Linear) -> Outcome<String> {
     used.functions.extend(symbolic.projections.keys());
     symbolic.spec.processes.clear();
     symbolic.spec.sets.clear();
+    OwnSorts::name_empty_lists(&mut symbolic.spec);
     MCRL2.rename(&mut symbolic.spec, used, |_| false);
+    writer.own.restore_names(&mut writer.symbolic.spec);
 
     let mut out = String::new();
     let mut names = VariableNames::new(&MCRL2, &writer.symbolic.spec, &writer.used);
     writer.signature(&mut out, finished.is_some());
+    writer.empty_lists(&mut out);
     writer.divisions(&mut out);
     writer.equations(&mut out, &rules, &mut names);
     writer.process(
@@ -197,7 +208,8 @@ impl Writer {
             .collect();
         let sorts = sorts
             .into_iter()
-            .filter(|&sort| !self.is_point_sort(sort) && spec.sorts[sort].numbers().is_none());
+            .filter(|&sort| !self.is_point_sort(sort) && !self.own.is_bool(sort))
+            .filter(|&sort| spec.sorts[sort].numbers().is_none());
         section(out, 0, "sort", sorts.map(|sort| self.sort_definition(sort)));
         if has_values {
             out.push_str(&values::operations(spec));
@@ -242,6 +254,9 @@ impl Writer {
     }
 
     fn sort_definition(&self, sort: SortId) -> String {
+        if let Some(list) = self.list_definition(sort) {
+            return list;
+        }
         let declared = self.spec().sorts[sort]
             .constructors
             .iter()
@@ -402,92 +417,6 @@ impl Writer {
                 changes.collect::<Vec<_>>().join(", ")
             ),
             false => format!("{text} . {}", spelling::PROCESS),
-        }
-    }
-
-    fn all(&self, tests: &[Test], names: &Names) -> String {
-        let texts: Vec<_> = tests.iter().map(|test| self.test(test, names)).collect();
-        if texts.is_empty() {
-            "true".to_owned()
-        } else {
-            texts.join(" && ")
-        }
-    }
-
-    fn test(&self, test: &Test, names: &Names) -> String {
-        match test {
-            Test::Equal(left, right) => self.comparison(left, right, names).unwrap_or_else(|| {
-                format!("{} == {}", self.term(left, names), self.term(right, names))
-            }),
-            Test::Holds(term) => {
-                let truth = self
-                    .spec()
-                    .semantics
-                    .booleans
-                    .as_ref()
-                    .map(|it| it.truth.clone());
-                self.test(
-                    &Test::Equal(
-                        term.clone(),
-                        Term::leaf(truth.unwrap_or(Symbol::Boolean(true))),
-                    ),
-                    names,
-                )
-            }
-            Test::Is(head, term) => {
-                let recogniser = self
-                    .recognisers
-                    .get(head)
-                    .map_or(values::IS_CELL, |&it| self.name(it));
-                format!("{recogniser}({})", self.term(term, names))
-            }
-            Test::NotAll(tests) => format!("!({})", self.all(tests, names)),
-        }
-    }
-
-    fn term(&self, term: &Term, names: &Names) -> String {
-        let mut done: Vec<(String, SortId)> = Vec::new();
-        for node in term.root().postfix() {
-            let (mut arguments, sorts): (Vec<_>, Vec<_>) =
-                done.drain(done.len() - node.arity as usize..).unzip();
-            done.push(match &node.symbol {
-                Symbol::Variable(variable) => (
-                    names[variable].to_string(),
-                    self.symbolic.variables[*variable].sort,
-                ),
-                Symbol::Function(id) => {
-                    (self.call(*id, arguments), self.spec().functions[*id].result)
-                }
-                Symbol::Builtin(procalg_spec::Builtin::If) => {
-                    let truth = self
-                        .truths
-                        .get(&sorts[0])
-                        .map(|it| format!("{} == {}", arguments[0], self.term(it, names)));
-                    arguments[0] = truth.unwrap_or("false".to_owned());
-                    (application("if", arguments), sorts[1])
-                }
-                Symbol::Number(number) if !self.has_values(VALUE_SORT) => (
-                    numbers::literal(number),
-                    number_sort(self.spec()).unwrap_or(VALUE_SORT),
-                ),
-                value => (values::text(value, arguments), VALUE_SORT),
-            });
-        }
-        done.swap_remove(0).0
-    }
-
-    fn call(&self, function: FunctionId, arguments: Vec<String>) -> String {
-        match (
-            self.points.binary_search(&function),
-            self.symbolic.projections.get(&function),
-        ) {
-            (Ok(number), _) => (number + 1).to_string(),
-            (_, Some((Symbol::Builtin(_), rank))) => {
-                application(values::CELL_PARTS[*rank], arguments)
-            }
-            _ => self
-                .computation(function, &arguments)
-                .unwrap_or_else(|| application(self.name(function), arguments)),
         }
     }
 }

@@ -38,7 +38,9 @@ pub fn plain(source: &Specification, has_integers: bool) -> Outcome<Specificatio
     for function in &mut spec.functions {
         function.notation = Notation::Call;
         let declaration = &mut function.declaration;
-        if let Some(word) = word_for(&declaration.name) {
+        // The form that has integers has lists too, and knows them by this name.
+        let stays = has_integers && declaration.name == "[]";
+        if let Some(word) = word_for(&declaration.name).filter(|_| !stays) {
             declaration.name = word.into();
         }
         // `true` and `false` are known by their names, which must not yield to others.
