@@ -1,5 +1,7 @@
 //! Data expressions. Formulas hold them too, so nothing here knows of processes or sections.
 
+use rowan::TextRange;
+
 use super::priorities::{ABSTRACTION_BODY, Operator, PRODUCT, Reach, data_operator};
 use super::sorts::{binders, is_sort_keyword, sort_of_variables};
 use crate::SyntaxError;
@@ -16,9 +18,34 @@ pub(super) fn expression(p: &mut Parser) -> Completed {
 fn operand(p: &mut Parser, reach: Reach) -> Completed {
     p.fold_left(
         |p| primary(p, reach),
-        |p| operator(p).filter(|it| reach.admits(it)).map(|it| it.node),
+        |p| {
+            operator(p)
+                .filter(|it| takes(p, reach, it))
+                .map(|it| it.node)
+        },
         |p, kind| p.deeper(|p| extend(p, kind)),
     )
+}
+
+/// `whr` binds most loosely, unless an operator follows its `end`. It is then part of that one's
+/// operand: `a || b whr x = 1 end && c` is `a || ((b whr x = 1 end) && c)`.
+fn takes(p: &Parser, reach: Reach, operator: &Operator) -> bool {
+    reach.admits(operator)
+        || operator.node == WHERE && after_where(p).is_some_and(|it| reach.admits_after_suffix(&it))
+}
+
+fn after_where(p: &Parser) -> Option<Operator> {
+    let (mut position, mut open) = (p.position() + 1, 1);
+    while open > 0 {
+        match p.kind_at(position) {
+            WHR_KW => open += 1,
+            END_KW => open -= 1,
+            SEMICOLON | EOF => return None,
+            _ => {}
+        }
+        position += 1;
+    }
+    data_operator(p.kind_at(position))
 }
 
 fn operator(p: &Parser) -> Option<Operator> {
@@ -120,9 +147,10 @@ fn primary(p: &mut Parser, reach: Reach) -> Completed {
     }
 }
 
-/// The grammar gives prefix operators the priority of `*` and `.`. No list comes of a prefix
-/// operator, so `!l . 0` can only be `!(l . 0)`, and `#l * 2` is `(#l) * 2`.
+/// Prefix operators bind tighter than `*` and `.`. No list comes of one, so `!l . 0` is always a
+/// slip for `!(l . 0)`, and is read as that.
 fn prefix_operand(p: &mut Parser, reach: Reach) {
+    let start = p.range().start();
     let tight = Reach::from(PRODUCT + 1);
     let takes_elements = reach.lowest <= PRODUCT;
     p.fold_left(
@@ -133,6 +161,10 @@ fn prefix_operand(p: &mut Parser, reach: Reach) {
                 p.leaf(NAME_REF);
                 operand(p, tight);
             }
+            let range = TextRange::new(start, p.word(p.position() - 1).range.end());
+            let message = "`!`, `-` and `#` bind tighter than `.`, so this needs parentheses";
+            let mended = format!("({})", p.slice(range));
+            p.report(SyntaxError::new(range, message).replacing(&mended));
         },
     );
 }

@@ -47,6 +47,11 @@ impl Reach {
     pub fn admits(self, operator: &Operator) -> bool {
         operator.priority >= self.lowest
     }
+
+    /// Whether the operand takes in a suffix form that this operator follows.
+    pub fn admits_after_suffix(self, operator: &Operator) -> bool {
+        operator.priority >= self.of_body
+    }
 }
 
 impl Operator {

@@ -12,7 +12,9 @@ fn data_operators() {
     let term = |expected| trees::check(Mcrl2, FragmentKind::Term, expected);
     term("‹a => ‹b || ‹c && ‹d == ‹e in ‹f |> ‹g <| ‹h ++ ‹i - ‹j div ‹k * l›››››››››››");
     term("‹‹‹a * b› mod c› + d - e›");
-    term("‹‹‹#l› * 2› < ‹-‹l . 0›››");
+    term("‹‹‹#l› * 2› < ‹-(‹l . 0›)››");
+    term("‹a || ‹‹b whr x = 1 end› && c››");
+    term("‹‹‹a == b› whr x = 1 end› && c›");
     term("‹!‹‹f[a -> b]›(c)››");
     term("‹‹forall x: A, y, z: B . ‹p => q›› whr p = ‹a + b›, q = c end›");
     term("‹a && ‹exists x: A . ‹b && c›››");
@@ -230,4 +232,15 @@ fn a_parenthesis_that_stays_open_is_no_condition() {
         errors[0].message,
         "this `<>` has no `condition ->` before it"
     );
+}
+
+#[test]
+fn a_prefix_operator_does_not_reach_over_an_index() {
+    for text in ["init a(!l . 0 && b);", "init (#l . 0 > 1) -> a;"] {
+        let errors = parse(Mcrl2, text).errors;
+        let fixes = errors
+            .iter()
+            .map(|it| &it.fix.as_ref().unwrap().replacement);
+        assert_eq!(Vec::from_iter(fixes), ["(l . 0)"]);
+    }
 }
