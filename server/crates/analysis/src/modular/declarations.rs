@@ -131,7 +131,7 @@ impl Normaliser<'_> {
 
     /// The object without its sorts and its id.
     fn object(&self, declared: &Declared) -> Object {
-        let is_built_in = self.module.file.folder(self.db).as_deref() == Some(library::FOLDER);
+        let is_built_in = super::graph::is_built_in(self.db, self.module.file);
         Object {
             native: library::native(&self.interface.name, &declared.name.text)
                 .filter(|_| is_built_in),

@@ -264,9 +264,25 @@ fn mark_obstacles(graph: &mut IndexMap<Module, Links, FxBuildHasher>) {
 
 #[salsa::tracked(returns(ref))]
 fn links(db: &dyn salsa::Database, file: File, index: u32) -> Links {
-    if !file.language(db).abilities().has_modules {
+    // Reading the built-in library takes longer than all else that a small command does.
+    let is_alone = !is_built_in(db, file) && !has_any_import(db);
+    if is_alone || !file.language(db).abilities().has_modules {
         return Links::default();
     }
     let links = graph(db).get(&Module { file, index });
     links.cloned().unwrap_or_default()
+}
+
+/// Whether a module outside the built-in library imports anything.
+#[salsa::tracked(returns(copy))]
+fn has_any_import(db: &dyn salsa::Database) -> bool {
+    let files = Workspace::get(db).files(db).iter();
+    let mut headers = files
+        .filter(|&&it| !is_built_in(db, it))
+        .flat_map(|&it| headers(db, it));
+    headers.any(|header| !header.imports.is_empty())
+}
+
+pub(crate) fn is_built_in(db: &Db, file: File) -> bool {
+    file.folder(db).as_deref() == Some(library::FOLDER)
 }

@@ -29,6 +29,7 @@ impl Stepper {
         let terminates = self.expand(state, &mut moves)?;
         let notes = std::mem::replace(&mut self.solver.notes, earlier_notes);
         self.solver.notes.extend_from_slice(&notes);
+        moves.shrink_to_fit();
         let expansion = Arc::new(Expansion {
             moves,
             terminates,

@@ -21,8 +21,8 @@ const FIRST_NURSERY_DIVISOR: usize = 128;
 /// While more than this fraction survives, the nursery grows, up to a multiple of the usual size.
 const SURVIVAL_DIVISOR: usize = 32;
 const MAX_NURSERY_GROWTH: usize = 8;
-/// The older generation is collected when it has doubled, and grown by this many usual nurseries.
-const MIN_OLD_NURSERIES: usize = 4;
+/// The older generation is collected when it has tripled, and grown by this many usual nurseries.
+const MIN_OLD_NURSERIES: usize = 16;
 
 /// Sizes are in words, those of large numbers too.
 pub(super) struct Collector {
@@ -121,7 +121,7 @@ impl Collector {
         base: Option<usize>,
     ) {
         let is_full = base.is_some()
-            || self.old_words() > 2 * self.last_full + MIN_OLD_NURSERIES * self.usual_nursery_words;
+            || self.old_words() > 3 * self.last_full + MIN_OLD_NURSERIES * self.usual_nursery_words;
         let (start, first_number) = match is_full {
             true => (self.floor.top, self.first_number),
             false => (self.nursery.start, self.first_young_number),
