@@ -107,6 +107,18 @@ impl Assembler<'_> {
                 ref cases,
                 otherwise,
             } => self.switch(slot(subject), cases, otherwise, site),
+            Operation::Identify { subject, ref cases } => {
+                let (first, count) = (self.program.cases.len() as u32, cases.len() as u32);
+                let targets = cases
+                    .iter()
+                    .map(|&(term, label)| (term.0, site.address(label)));
+                self.program.cases.extend(targets);
+                Instruction::Identify {
+                    subject: slot(subject),
+                    first,
+                    count,
+                }
+            }
             Operation::Unpack {
                 subject,
                 head,

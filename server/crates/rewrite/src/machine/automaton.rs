@@ -16,6 +16,9 @@ use crate::traverse::TermList;
 
 /// With more heads than this at one place, a table is faster than asking for each.
 const MAX_ASKED_HEADS: usize = 3;
+/// Closed patterns are looked up by their ids if one is this large, in at most so many clauses.
+const MIN_IDENTIFIED_SIZE: usize = 4;
+const MAX_IDENTIFIED: usize = 64;
 /// The branches that a tree may have for each node of its patterns and each of its tests.
 const BRANCHES_PER_NODE: usize = 6;
 
@@ -127,10 +130,15 @@ impl<'a> Compiler<'a> {
                 (Some(&(_, expression)), _) if self.known_value(expression).is_none() => {
                     self.value(expression);
                 }
-                (Some(&(_, value)), _) => match self.heads_asked(&rows, value) {
-                    heads if heads.len() <= MAX_ASKED_HEADS => self.ask(value, &heads, &rows, tree),
-                    heads => return self.switch(value, &heads, &rows, tree),
-                },
+                (Some(&(_, value)), _) => {
+                    self.identify(value, &rows, tree);
+                    match self.heads_asked(&rows, value) {
+                        heads if heads.len() <= MAX_ASKED_HEADS => {
+                            self.ask(value, &heads, &rows, tree)
+                        }
+                        heads => return self.switch(value, &heads, &rows, tree),
+                    }
+                }
                 (None, Some(test)) => self.test(test, &mut rows, tree),
                 (None, None) => {
                     let result = self.instance(first.clause, &first.slots);
@@ -149,6 +157,31 @@ impl<'a> Compiler<'a> {
                 self.emit(Operation::Jump { target, steps });
             }
         }
+    }
+
+    /// A value is often a stored term, and then one look at its id can spare a walk along a deep
+    /// pattern without variables, such as a numeral. Any other value goes on through the tree.
+    fn identify(&mut self, value: TermId, rows: &[Row<'a>], tree: &mut Tree<'a>) {
+        if self.knowledge.has_identified || rows.len() > MAX_IDENTIFIED {
+            return;
+        }
+        let pairs = rows.iter().flat_map(|row| &row.pending);
+        let mut patterns = Vec::from_iter(pairs.filter(|it| it.1 == value).map(|it| it.0));
+        patterns.retain(|&it| self.is_constant(it));
+        let size = |&pattern: &TermId| self.terms.subterms(pattern, |_| true).len();
+        if patterns.iter().map(size).max() < Some(MIN_IDENTIFIED_SIZE) {
+            return;
+        }
+        patterns.sort_unstable();
+        patterns.dedup();
+        self.knowledge.has_identified = true;
+        let (subject, mut cases) = (self.node(value), Vec::new());
+        for pattern in patterns {
+            let branch = self.branch(rows.to_vec(), tree);
+            branch.knowledge.shapes.insert(value, pattern);
+            cases.push((pattern, branch.label));
+        }
+        self.emit(Operation::Identify { subject, cases });
     }
 
     fn heads_asked(&self, rows: &[Row<'a>], value: TermId) -> Vec<HeadId> {

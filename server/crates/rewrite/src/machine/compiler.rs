@@ -50,6 +50,8 @@ pub(super) struct Knowledge {
     pub(super) shapes: FxHashMap<TermId, TermId>,
     /// Heads that a register has failed to match.
     pub(super) excluded: Vec<(TermId, HeadId)>,
+    /// A value has been compared with the nodes of closed patterns.
+    pub(super) has_identified: bool,
 }
 
 /// Where a normal form goes.
@@ -351,7 +353,7 @@ impl<'a> Compiler<'a> {
         self.knowledge.values.get(&expression).copied()
     }
 
-    fn is_constant(&mut self, expression: TermId) -> bool {
+    pub(super) fn is_constant(&mut self, expression: TermId) -> bool {
         if self.terms.has_slot(expression) {
             return false;
         }

@@ -33,7 +33,7 @@ pub(super) struct Program {
     pub(super) moves: Vec<[Slot; 2]>,
     /// The targets of the switches. The last of each is for all other heads.
     pub(super) tables: Vec<Address>,
-    /// The cases of the switches whose heads lie too far apart for a table.
+    /// The cases of the instructions that search for a head or a node.
     pub(super) cases: Vec<(Word, Address)>,
     pub(super) computations: Vec<Computation>,
     /// For each head, the routine that resumes its suspensions.
@@ -81,6 +81,7 @@ pub(super) enum Instruction {
     Match { subject: Slot, head: Word, fields: Slot, count: u16, otherwise: Address },
     Switch { subject: Slot, lowest: Word, table: u32, count: u32 },
     Search { subject: Slot, first: u32, count: u32, otherwise: Address },
+    Identify { subject: Slot, first: u32, count: u32 },
     Unpack { subject: Slot, fields: Slot, count: u16 },
     Compare { left: Slot, right: Slot, less: Address, greater: Address },
     Load { to: Slot, node: Word },

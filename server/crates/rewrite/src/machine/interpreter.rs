@@ -195,6 +195,12 @@ pub(super) fn run(
                 let found = cases.binary_search_by_key(&head_of(heap, register!(subject)), |it| it.0);
                 address = found.map_or(otherwise, |index| cases[index].1) as usize;
             }
+            Identify { subject, first, count } => {
+                let cases = &program.cases[first as usize..][..count as usize];
+                if let Ok(index) = cases.binary_search_by_key(&register!(subject), |it| it.0) {
+                    address = cases[index].1 as usize;
+                }
+            }
             Unpack { subject, fields, count } => {
                 unpack(heap, register!(subject) as usize, registers, fields, count);
             }

@@ -84,6 +84,11 @@ pub(super) enum Operation {
         cases: Vec<(HeadId, Label)>,
         otherwise: Label,
     },
+    /// Jumps if the subject is the very node of one of these stored terms, which are in order.
+    Identify {
+        subject: Register,
+        cases: Vec<(TermId, Label)>,
+    },
     Unpack {
         subject: Register,
         head: HeadId,
@@ -170,6 +175,7 @@ impl Operation {
         match *self {
             Self::Match { subject, .. }
             | Self::Switch { subject, .. }
+            | Self::Identify { subject, .. }
             | Self::Unpack { subject, .. }
             | Self::Force(subject)
             | Self::Stuck(subject) => smallvec![subject],
@@ -214,6 +220,7 @@ impl Operation {
                 otherwise,
                 ..
             } => cases.iter().map(|case| case.1).chain([otherwise]).collect(),
+            Self::Identify { ref cases, .. } => cases.iter().map(|case| case.1).collect(),
             Self::Compare { less, greater, .. } => smallvec![less, greater],
             Self::Jump { target, .. } | Self::Join { target, .. } => smallvec![target],
             _ => SmallVec::new(),

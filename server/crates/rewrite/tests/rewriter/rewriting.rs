@@ -299,3 +299,17 @@ fn deep_right_hand_sides_and_many_conditions_compile() {
     });
     assert_eq!(counts[0], counts[1]);
 }
+
+#[test]
+fn a_numeral_in_a_pattern_fits_both_a_stored_and_a_computed_value() {
+    let flat = with_numbers(
+        "functions wrap : NAT -> NAT  turn : NAT # NAT -> NAT
+         equations
+           [W1] wrap(s(s(s(s(0))))) = 0  [W2] wrap(s(s(0))) = s(s(s(0)))  [W3] wrap(x) = s(x)
+           [U1] turn(0, y) = y  [U2] turn(s(x), y) = turn(x, wrap(y))",
+    );
+    for (start, rest) in [("0", 0), ("s(s(0))", 2), ("plus(s(0), s(s(0)))", 3)] {
+        let term = format!("turn(times(10, times(10, times(10, 10))), {start})");
+        assert_eq!(answer(&flat, &term), unary(rest));
+    }
+}

@@ -103,6 +103,7 @@ impl<'a> Translation<'a> {
             Enter => self.enter(),
             Match { subject, head, fields, otherwise } => self.matching(subject, head, fields, otherwise),
             Switch { subject, ref cases, otherwise } => self.switch(subject, cases, otherwise),
+            Identify { subject, ref cases } => self.identify(subject, cases),
             Unpack { subject, head, fields } => self.unpack(subject, head, fields),
             Compare { left, right, less, greater } => self.compare([left, right], [less, greater]),
             Load { to, constant } => self.copy(to, Operand::Constant(constant)),
@@ -171,6 +172,16 @@ impl<'a> Translation<'a> {
             self.code.go_on_in(number);
             numbers.emit(&mut self.code.builder, word, other);
         }
+    }
+
+    fn identify(&mut self, subject: Register, cases: &[(TermId, Label)]) {
+        let mut switch = Switch::new();
+        for &(term, label) in cases {
+            switch.set_entry(term.0.into(), self.block(label));
+        }
+        let (word, next) = (self.code.get(subject), self.code.builder.create_block());
+        switch.emit(&mut self.code.builder, word, next);
+        self.code.go_on_in(next);
     }
 
     fn unpack(&mut self, subject: Register, head: HeadId, first: Register) {
