@@ -44,7 +44,10 @@ def both_tools(results: dict[str, Measurement]) -> Measurement | None:
     if "mcrl22lps" not in results:
         return None
     lineariser = results["mcrl22lps"]
-    explorer = min((it for name, it in results.items() if name.startswith("lps2lts")), key=lambda it: it.seconds)
+    explorer = min(
+        (it for name, it in results.items() if name.startswith("lps2lts")),
+        key=lambda it: it.seconds,
+    )
     peak = max(lineariser.peak_mb, explorer.peak_mb)
     return replace(explorer, seconds=lineariser.seconds + explorer.seconds, peak_mb=peak)
 
@@ -57,25 +60,47 @@ def compare(models: list[Path], scratch: Path, options: argparse.Namespace) -> N
     for model in models:
         print(f"{model.stem}...", file=sys.stderr)
         peers = peer_contenders(model, scratch / "model.lps", tools) if len(tools) == 2 else []
-        results = measure.in_turn([Contender("procalg", [procalg, "explore", model, "--json"]), *peers], options)
+        results = measure.in_turn(
+            [Contender("procalg", [procalg, "explore", model, "--json"]), *peers], options
+        )
         ours, theirs = results["procalg"], both_tools(results)
         answer = json.loads(ours.output)
         counts = [f"{answer['states']:,}", f"{answer['transitions']:,}"]
         times = [measure.seconds(ours), measure.seconds(theirs), measure.speed_up(ours, theirs)]
-        rows.append([model.stem, *counts, *times, measure.megabytes(ours), measure.megabytes(theirs)])
+        rows.append(
+            [model.stem, *counts, *times, measure.megabytes(ours), measure.megabytes(theirs)]
+        )
         if theirs:
             ratios.append(theirs.seconds / ours.seconds)
     if ratios:
-        rows.append(["Geometric mean", "", "", "", "", f"{measure.geometric_mean(ratios):.1f}", "", ""])
-    header = ["Model", "States", "Transitions", "procalg, s", "mCRL2, s", "Times faster", "procalg, MB", "mCRL2, MB"]
+        rows.append(
+            ["Geometric mean", "", "", "", "", f"{measure.geometric_mean(ratios):.1f}", "", ""]
+        )
+    header = [
+        "Model",
+        "States",
+        "Transitions",
+        "procalg, s",
+        "mCRL2, s",
+        "Times faster",
+        "procalg, MB",
+        "mCRL2, MB",
+    ]
     print(measure.table(header, rows), end="\n\n")
 
 
 def main() -> None:
     parser = measure.parser(__doc__)
-    parser.add_argument("models", type=Path, nargs="+", help="the .mcrl2 files, or .toml tables of cases")
+    parser.add_argument(
+        "models", type=Path, nargs="+", help="the .mcrl2 files, or .toml tables of cases"
+    )
     options = parser.parse_args()
-    models = [it for path in options.models for it in models_of(path) if measure.is_selected(it.stem, options)]
+    models = [
+        it
+        for path in options.models
+        for it in models_of(path)
+        if measure.is_selected(it.stem, options)
+    ]
     if not models:
         sys.exit("there is no such model")
     with tempfile.TemporaryDirectory() as scratch:

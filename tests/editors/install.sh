@@ -62,7 +62,10 @@ programs_without_editors() {
     for folder in "${folders[@]}"; do
         [ ! -d "$folder" ] || ln -s "$folder"/* "$scratch/programs" 2>/dev/null || true
     done
-    (cd "$scratch/programs" && rm -f code codium code-insiders code-server nvim procalg)
+    (cd "$scratch/programs" && rm -f cargo code codium code-insiders code-server nvim procalg)
+    # An optimised build takes minutes, and is installed in the same way.
+    printf '#!/bin/sh\nexec "%s" "$@" --debug\n' "$(command -v cargo)" >"$scratch/programs/cargo"
+    chmod +x "$scratch/programs/cargo"
     echo "$scratch/programs"
 }
 
@@ -84,11 +87,16 @@ test_script() {
 }
 
 # This installs the last commit, not the working tree. The checkout's build folder spares
-# compiling the dependencies again, and a debug build spares optimising the rest a second time.
+# compiling the dependencies again, and the rest is not optimised.
 test_git() {
     local target=${CARGO_TARGET_DIR:-target}
     [[ $target == /* ]] || target=$checkout/$target
-    cargo install --debug --locked --git "file://$checkout" --root "$scratch/git" --target-dir "$target" procalg
+    local crate plain=()
+    for crate in "$checkout"/server/crates/*; do
+        plain+=(--config "profile.dev.package.procalg-${crate##*/}.opt-level=0")
+    done
+    cargo install --debug "${plain[@]}" --locked --git "file://$checkout" --root "$scratch/git" \
+        --target-dir "$target" procalg
     run_main_job "$scratch/git/bin/procalg"
 }
 
