@@ -18,7 +18,7 @@ mod warnings;
 use std::sync::Arc;
 
 use procalg_data::{Communications, Sets};
-use procalg_rewrite::{Constraint, Rewriter, Solution, TermId};
+use procalg_rewrite::{Constraint, Options, Rewriter, Solution, TermId};
 use procalg_spec::{Code, Control, Failure, Outcome, SortId, Specification, Term};
 use rustc_hash::FxHashMap;
 
@@ -74,7 +74,12 @@ impl Solver {
         control: Control,
         purpose: Purpose,
     ) -> Outcome<Self> {
-        let mut rewriter = Rewriter::new(Arc::clone(&spec), control.clone());
+        // Most guards and arguments are so short that generating code pays only after many of them.
+        let options = Options {
+            interpreted_calls: 50_000,
+            ..Options::default()
+        };
+        let mut rewriter = Rewriter::with_options(Arc::clone(&spec), options, control.clone());
         let filters = Filters::new(Arc::clone(&spec));
         Ok(Self {
             demands: Demands::new(&filters.names),
