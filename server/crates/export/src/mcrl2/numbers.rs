@@ -4,13 +4,14 @@ use procalg_spec::{
     Arithmetic, BuiltinSort, Comparison, FunctionId, Number, Outcome, Primitive, Symbol, Term,
 };
 
+use super::rules::with_tests_for;
 use super::{Names, Writer, application};
 use crate::declare::{call, head};
 use crate::layout::section;
 use crate::numbers::number_sort;
 use crate::refusal::refuse;
-use crate::symbolic::{Rule, Symbolic, Test};
-use crate::traverse::{arguments, rebuild};
+use crate::symbolic::{Rule, Symbolic};
+use crate::traverse::arguments;
 
 pub(super) const SORT: &str = "Int";
 
@@ -64,22 +65,9 @@ pub(super) fn without_literal_patterns(symbolic: &mut Symbolic, rule: Rule) -> R
     let Some(sort) = number_sort(&symbolic.spec) else {
         return rule;
     };
-    let (span, mut tests) = (symbolic.spec.sorts[sort].declaration.span, Vec::new());
-    let left = rebuild(&rule.left, |symbol, arguments| {
-        let term = Term::apply(symbol.clone(), arguments);
-        if !matches!(symbol, Symbol::Number(_)) {
-            return term;
-        }
-        let variable = Term::variable(symbolic.fresh("n", sort, span));
-        tests.push(Test::Equal(variable.clone(), term));
-        variable
-    });
-    tests.extend(rule.tests);
-    Rule {
-        tests,
-        left,
-        ..rule
-    }
+    with_tests_for(symbolic, rule, "n", |symbol| {
+        matches!(symbol, Symbol::Number(_)).then_some(sort)
+    })
 }
 
 impl Writer {

@@ -1,13 +1,13 @@
 //! The Booleans and lists that came from mCRL2 go back as its own, so that labels stay the same.
 
 use indexmap::IndexMap;
-use procalg_spec::{BuiltinSort, FunctionId, SortId, Specification, Symbol, Term};
+use procalg_spec::{BuiltinSort, FunctionId, SortId, Specification, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::Writer;
+use super::rules::with_tests_for;
 use crate::layout::section;
-use crate::symbolic::{Rule, Symbolic, Test};
-use crate::traverse::rebuild;
+use crate::symbolic::{Rule, Symbolic};
 use crate::used::Used;
 
 /// The constructors of one sort of lists. `empty` is written as a declared constant, because `[]`
@@ -79,24 +79,12 @@ impl OwnSorts {
 
     /// A declared constant is no pattern, so each empty list becomes a variable with a test.
     pub fn without_empty_patterns(&self, symbolic: &mut Symbolic, rule: Rule) -> Rule {
-        let mut tests = Vec::new();
-        let left = rebuild(&rule.left, |symbol, arguments| {
-            let term = Term::apply(symbol.clone(), arguments);
+        with_tests_for(symbolic, rule, "l", |symbol| {
             let mut lists = self.lists.iter();
-            let Some((&sort, _)) = lists.find(|it| *symbol == Symbol::Function(it.1.empty)) else {
-                return term;
-            };
-            let span = symbolic.spec.sorts[sort].declaration.span;
-            let variable = Term::variable(symbolic.fresh("l", sort, span));
-            tests.push(Test::Equal(variable.clone(), term));
-            variable
-        });
-        tests.extend(rule.tests);
-        Rule {
-            tests,
-            left,
-            ..rule
-        }
+            lists
+                .find(|it| *symbol == Symbol::Function(it.1.empty))
+                .map(|it| *it.0)
+        })
     }
 }
 

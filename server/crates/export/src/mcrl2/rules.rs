@@ -1,6 +1,6 @@
 //! Makes equations independent of their order, which mCRL2 does not keep.
 
-use procalg_spec::{Builtin, Equation, Outcome, Symbol, Term};
+use procalg_spec::{Builtin, Equation, Outcome, SortId, Symbol, Term};
 
 use super::numbers::without_literal_patterns;
 use crate::builtins::named_truths;
@@ -158,4 +158,31 @@ fn computing_if(symbolic: &Symbolic, term: &Term) -> Option<Term> {
         pending.extend(operands);
     }
     None
+}
+
+/// The rule with a variable called `name`, and a test, for each constant in its left-hand side to
+/// which `sort_of` gives a sort.
+pub(super) fn with_tests_for(
+    symbolic: &mut Symbolic,
+    rule: Rule,
+    name: &str,
+    sort_of: impl Fn(&Symbol) -> Option<SortId>,
+) -> Rule {
+    let mut tests = Vec::new();
+    let left = rebuild(&rule.left, |symbol, arguments| {
+        let term = Term::apply(symbol.clone(), arguments);
+        let Some(sort) = sort_of(symbol) else {
+            return term;
+        };
+        let span = symbolic.spec.sorts[sort].declaration.span;
+        let variable = Term::variable(symbolic.fresh(name, sort, span));
+        tests.push(Test::Equal(variable.clone(), term));
+        variable
+    });
+    tests.extend(rule.tests);
+    Rule {
+        tests,
+        left,
+        ..rule
+    }
 }
