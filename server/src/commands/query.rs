@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use procalg_analysis::{Flat, read_formula, read_path};
-use procalg_lts::{PathMatch, PathOptions, Step, Verdict, check_formula, is_told_whole, run_text};
+use procalg_logic::{PathMatch, PathOptions, Verdict, check_formula};
+use procalg_lts::{Step, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings, Run};
 use procalg_simulate::Ending;
 use procalg_spec::{
@@ -175,7 +176,7 @@ impl Question {
                 let (path, warnings) = read_path(source, flat)?;
                 let mut space = explorer.path_system()?;
                 let mut found =
-                    procalg_lts::match_path(&mut space, &path, *options, &explorer.budget)?;
+                    procalg_logic::match_path(&mut space, &path, *options, &explorer.budget)?;
                 if found.run.is_none() {
                     found.warnings.extend(absent_labels(explorer, &path)?);
                 }
@@ -213,7 +214,7 @@ impl Question {
             Self::Path(source, options) => {
                 let ((path, _), lts) = (read_path(source, None)?, read()?);
                 (
-                    Found::Path(procalg_lts::match_path_in_lts(
+                    Found::Path(procalg_logic::match_path_in_lts(
                         &lts, &path, *options, &budget,
                     )?),
                     lts,

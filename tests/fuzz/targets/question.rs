@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use procalg_analysis::{Flat, read_formula, read_path};
 use procalg_fuzz::{bounded, budget, flatten, run};
-use procalg_lts::{PathOptions, check_formula, match_path};
+use procalg_logic::{PathOptions, check_formula, match_path};
 use procalg_process::{Bounds, Explorer};
 use procalg_spec::{Control, Outcome, Source};
 use procalg_syntax::Language;

@@ -51,7 +51,7 @@ impl Budget {
 
     /// For tight loops: looks for cancellation once in many turns.
     #[inline]
-    pub(crate) fn poll(&self, turn: usize) -> Outcome<()> {
+    pub fn poll(&self, turn: usize) -> Outcome<()> {
         if turn.is_multiple_of(1024) {
             self.control.check()?;
         }
@@ -59,7 +59,7 @@ impl Budget {
     }
 
     /// The same budget, with no more than this many states.
-    pub(crate) fn at_most(&self, states: usize) -> Self {
+    pub fn at_most(&self, states: usize) -> Self {
         Self {
             max_states: self.max_states.min(states),
             ..self.clone()
@@ -67,7 +67,7 @@ impl Budget {
     }
 
     /// Fails if `bytes` do not fit, or `count` states or transitions can no longer be numbered.
-    pub(crate) fn reserve(&self, phase: &str, count: usize, bytes: usize) -> Outcome<()> {
+    pub fn reserve(&self, phase: &str, count: usize, bytes: usize) -> Outcome<()> {
         if count > MAX_COUNT {
             let message = format!(
                 "more than {MAX_COUNT} states or transitions while {phase}, which is the most"

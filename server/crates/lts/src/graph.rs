@@ -7,20 +7,20 @@ use crate::Budget;
 const UNSET: u32 = u32::MAX;
 
 /// A list of numbers for each vertex.
-pub(crate) struct Adjacency {
+pub struct Adjacency {
     offsets: Vec<u32>,
     items: Vec<u32>,
 }
 
 /// The components are numbered so that no edge leads to a higher number.
-pub(crate) struct Components {
+pub struct Components {
     pub of: Vec<u32>,
     pub count: usize,
 }
 
 impl Adjacency {
     /// Groups `(vertex, item)` pairs by vertex. Each list has its items in reverse order.
-    pub(crate) fn group(
+    pub fn group(
         vertex_count: usize,
         pairs: impl Iterator<Item = (u32, u32)> + Clone,
         budget: &Budget,
@@ -54,12 +54,12 @@ impl Adjacency {
     }
 
     /// All lists, one after the other.
-    pub(crate) fn items(&self) -> &[u32] {
+    pub fn items(&self) -> &[u32] {
         &self.items
     }
 
     #[inline]
-    pub(crate) fn of(&self, vertex: u32) -> &[u32] {
+    pub fn of(&self, vertex: u32) -> &[u32] {
         let vertex = vertex as usize;
         &self.items[self.offsets[vertex] as usize..self.offsets[vertex + 1] as usize]
     }
@@ -84,7 +84,7 @@ pub(crate) fn prefetch<T: Copy>(offsets: &[u32], items: &[T], lists: &[u32]) {
 impl Components {
     /// Tarjan's algorithm, without recursion. It starts at the last vertex, so that in a graph whose
     /// edges mostly lead forwards, neighbouring vertices get neighbouring numbers.
-    pub(crate) fn find<I: Iterator<Item = u32>>(
+    pub fn find<I: Iterator<Item = u32>>(
         vertex_count: usize,
         successors: impl Fn(u32) -> I,
         budget: &Budget,
@@ -138,7 +138,7 @@ impl Components {
         self.count += 1;
     }
 
-    pub(crate) fn members(&self, budget: &Budget) -> Outcome<Adjacency> {
+    pub fn members(&self, budget: &Budget) -> Outcome<Adjacency> {
         Adjacency::group(self.count, self.of.iter().copied().zip(0..), budget)
     }
 }

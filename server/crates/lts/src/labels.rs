@@ -15,7 +15,8 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::Numbering;
-pub(crate) use border::{Border, Joined};
+pub use border::Border;
+pub(crate) use border::Joined;
 use print::Declarations;
 pub(crate) use print::Style;
 pub use values::{Copies, ValueId, Values};
@@ -154,7 +155,7 @@ impl Labels {
         }
     }
 
-    pub(crate) fn spec(&self) -> Option<&Arc<Specification>> {
+    pub fn spec(&self) -> Option<&Arc<Specification>> {
         self.origin.as_ref().map(|origin| &origin.spec)
     }
 

@@ -1,24 +1,20 @@
-//! Transition systems: formats, reduction, comparison, formulas and paths.
+//! Transition systems: formats, reduction and comparison.
 //!
 //! An [`Lts`] is a whole system in memory. A [`System`] is generated on demand and may be infinite.
 
 mod budget;
 mod compare;
 mod format;
-mod formula;
 mod graph;
 mod hiding;
 mod labels;
 mod lifting;
 mod lts;
-mod mentions;
 mod network;
 mod observer;
 mod partition;
-mod path;
 mod reduce;
 mod relation;
-
 mod slices;
 mod system;
 mod words;
@@ -26,22 +22,21 @@ mod words;
 pub use budget::Budget;
 pub use compare::{Difference, FormulaText, Side, compare};
 pub use format::{AutWriter, Format, SILENT_LABEL, read_aut, write};
-pub use formula::{Verdict, check_formula};
-pub use labels::{Action, Copies, Label, LabelId, Labels, ValueId, Values};
+pub use graph::{Adjacency, Components};
+pub use labels::{Action, Border, Copies, Label, LabelId, Labels, ValueId, Values};
 pub use lifting::lift_deadlock;
 pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
 pub use network::{Network, reduce_network};
 pub use observer::{Goal, Observed, Observer, Reaction};
-pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
-pub use reduce::{Members, Reducer, reduce, reduce_for_picture, reduce_with_classes};
+pub use reduce::{Members, Reducer, Subsets, reduce, reduce_for_picture, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
 pub use system::{PathSystem, System, Wanted, WantedPart};
-pub use words::{after, is_told_whole, run_text};
+pub use words::{after, is_told_whole, label_text, run_text};
 
 /// Numbers its items as they first come.
-type Numbering<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+pub type Numbering<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
 
 /// Does `work` on a larger stack if little of this one is left.
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, work)
 }

@@ -45,11 +45,11 @@ pub struct Observed<Run = Vec<Step>> {
 
 impl Reaction {
     /// The nearer goal stays.
-    pub(crate) fn add_goal(&mut self, goal: Option<Goal>) {
+    pub fn add_goal(&mut self, goal: Option<Goal>) {
         self.goal = self.goal.into_iter().chain(goal).min();
     }
 
-    pub(crate) fn add_move(&mut self, classes: u64, mode: u32) {
+    pub fn add_move(&mut self, classes: u64, mode: u32) {
         match self.moves.iter_mut().find(|it| it.1 == mode) {
             Some(known) => known.0 |= classes,
             None => self.moves.push((classes, mode)),

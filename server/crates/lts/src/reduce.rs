@@ -13,7 +13,8 @@ use crate::{Budget, Equivalence, Lts, StateId, Step};
 
 pub use members::{Members, reduce_for_picture};
 pub(crate) use silent::{Closure, Divergence, contract};
-pub(crate) use subsets::{SetId, Subsets};
+pub(crate) use subsets::SetId;
+pub use subsets::Subsets;
 pub(crate) use weak::saturate;
 
 pub type Reducer = fn(Lts, Equivalence, &Budget) -> Outcome<Lts>;

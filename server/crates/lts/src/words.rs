@@ -29,7 +29,7 @@ pub fn is_told_whole(labels: &[String]) -> bool {
 }
 
 /// The start of a label, short enough for a sentence.
-pub(crate) fn label_text(label: &str) -> String {
+pub fn label_text(label: &str) -> String {
     brief(label, MAX_LABEL)
 }
 

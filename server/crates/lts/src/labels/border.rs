@@ -15,7 +15,7 @@ const QUALIFIED: Style<'static> = Style {
 
 /// Takes the labels of one table to a table of labels that were read.
 #[derive(Clone, Default)]
-pub(crate) struct Border {
+pub struct Border {
     pub labels: Labels,
     copies: Copies<ValueId>,
 }
@@ -33,7 +33,7 @@ pub(crate) struct Joined {
 
 impl Border {
     /// The plain and the qualified one.
-    pub(crate) fn spellings(&mut self, labels: &Labels, label: LabelId) -> Outcome<[LabelId; 2]> {
+    pub fn spellings(&mut self, labels: &Labels, label: LabelId) -> Outcome<[LabelId; 2]> {
         Ok([self.plain(labels, label)?, self.qualified(labels, label)?])
     }
 

@@ -7,12 +7,12 @@ use rustc_hash::FxHashSet;
 use super::{Action, LabelId, Labels, ValueId, Values};
 
 impl Labels {
-    pub(crate) fn has_formals(&self) -> bool {
+    pub fn has_formals(&self) -> bool {
         self.origin.as_ref().is_some_and(|it| it.has_formals)
     }
 
     /// Fails if the two lists of values differ now, but may be the same under some binding.
-    pub(crate) fn require_comparable(
+    pub fn require_comparable(
         &self,
         values: &Values,
         left: &[ValueId],
@@ -47,7 +47,7 @@ impl Labels {
     }
 
     /// Fails if a binding decides which constructor the value starts with.
-    pub(crate) fn require_constructor(&self, value: ValueId) -> Outcome<()> {
+    pub fn require_constructor(&self, value: ValueId) -> Outcome<()> {
         let formal = self
             .spec()
             .and_then(|spec| Some((spec, formal_head(spec, &self.values, value)?)));

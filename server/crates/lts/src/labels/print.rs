@@ -86,7 +86,7 @@ impl Labels {
     }
 
     /// The label that is shown in its place: `tau`, unless the language shows what is hidden.
-    pub(crate) fn apparent(&self, label: LabelId) -> LabelId {
+    pub fn apparent(&self, label: LabelId) -> LabelId {
         let shows_origin = self
             .spec()
             .is_some_and(|it| it.semantics.silent_labels_show_origin);

@@ -58,7 +58,7 @@ impl Values {
         copies[&root]
     }
 
-    pub(crate) fn apply(
+    pub fn apply(
         &mut self,
         symbol: Symbol,
         arguments: impl IntoIterator<Item = ValueId>,
@@ -68,7 +68,7 @@ impl Values {
     }
 
     /// The term as it stands, with no rewriting. `None` if one of its variables has no value.
-    pub(crate) fn instantiate(
+    pub fn instantiate(
         &mut self,
         term: TermRef<'_>,
         values: &[Option<ValueId>],
@@ -88,7 +88,7 @@ impl Values {
     }
 
     /// The value written out, with the symbol that `leaf` gives for each constant.
-    pub(crate) fn term(&self, root: ValueId, mut leaf: impl FnMut(ValueId) -> Symbol) -> Term {
+    pub fn term(&self, root: ValueId, mut leaf: impl FnMut(ValueId) -> Symbol) -> Term {
         let (mut builder, mut pending) = (TermBuilder::default(), vec![(root, false)]);
         while let Some((value, is_entered)) = pending.pop() {
             match self.arguments_of(value) {
@@ -103,15 +103,15 @@ impl Values {
         builder.finish()
     }
 
-    pub(crate) fn symbol_of(&self, value: ValueId) -> &Symbol {
+    pub fn symbol_of(&self, value: ValueId) -> &Symbol {
         &self.nodes[value.index()].symbol
     }
 
-    pub(crate) fn arguments_of(&self, value: ValueId) -> &[ValueId] {
+    pub fn arguments_of(&self, value: ValueId) -> &[ValueId] {
         &self.nodes[value.index()].arguments
     }
 
-    pub(crate) fn ids(&self) -> impl Iterator<Item = ValueId> + use<> {
+    pub fn ids(&self) -> impl Iterator<Item = ValueId> + use<> {
         (0..self.nodes.len()).map(ValueId::from_usize)
     }
 

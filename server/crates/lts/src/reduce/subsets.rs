@@ -9,9 +9,9 @@ use crate::slices::Slices;
 use crate::{Budget, LabelId, Lts, StateId, Step};
 
 /// A set is a state of the deterministic system.
-pub(crate) type SetId = StateId;
+pub type SetId = StateId;
 
-pub(crate) struct Subsets<'a> {
+pub struct Subsets<'a> {
     lts: &'a Lts,
     /// Present if silent steps are no part of a trace.
     closure: Option<Closure>,
@@ -32,7 +32,7 @@ impl<'a> Subsets<'a> {
         }
     }
 
-    pub(crate) fn weak(lts: &'a Lts) -> Self {
+    pub fn weak(lts: &'a Lts) -> Self {
         Self {
             closure: Some(Closure::new(lts)),
             ..Self::strong(lts)
@@ -40,7 +40,7 @@ impl<'a> Subsets<'a> {
     }
 
     /// The set before any step.
-    pub(crate) fn start(&mut self, state: StateId) -> SetId {
+    pub fn start(&mut self, state: StateId) -> SetId {
         self.intern(&mut vec![state])
     }
 
@@ -49,12 +49,12 @@ impl<'a> Subsets<'a> {
         self.sets.get(set.raw())
     }
 
-    pub(crate) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.sets.bytes() + size_of_val(&*self.rows) + size_of_val(&*self.steps)
     }
 
     /// One step for each label that a member can do, in order.
-    pub(crate) fn steps(&mut self, set: SetId, budget: &Budget) -> Outcome<&[Step]> {
+    pub fn steps(&mut self, set: SetId, budget: &Budget) -> Outcome<&[Step]> {
         if let Some(row) = self.rows[set.index()].clone() {
             return Ok(&self.steps[row]);
         }

@@ -5,10 +5,8 @@
 
 mod comparisons;
 mod formats;
-mod formulas;
 mod naive;
 mod networks;
-mod paths;
 mod properties;
 mod scale;
 mod systems;

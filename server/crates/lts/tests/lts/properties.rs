@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use procalg_logic::check_formula;
 use procalg_lts::{
-    Budget, Difference, Equivalence, Lts, Relation, Side, StateId, check_formula, compare, reduce,
+    Budget, Difference, Equivalence, Lts, Relation, Side, StateId, compare, reduce,
     reduce_with_classes,
 };
 

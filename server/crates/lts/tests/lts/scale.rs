@@ -1,6 +1,7 @@
 //! Long chains, on which recursion would overflow and a quadratic algorithm would never end.
 
-use procalg_lts::{Budget, Equivalence, Lts, Relation, check_formula, compare, reduce};
+use procalg_logic::check_formula;
+use procalg_lts::{Budget, Equivalence, Lts, Relation, compare, reduce};
 
 use crate::systems::{build, read_formula};
 

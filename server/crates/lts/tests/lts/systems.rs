@@ -55,6 +55,7 @@ pub fn read_formula(text: &str) -> Outcome<Formula> {
     procalg_analysis::read_formula(&Source::typed(text), None)
 }
 
+#[allow(dead_code)]
 pub fn read_path(text: &str) -> Outcome<Path> {
     Ok(procalg_analysis::read_path(&Source::typed(text), None)?.0)
 }
@@ -66,6 +67,7 @@ pub fn formula_of(difference: &Difference) -> Option<String> {
 }
 
 /// Parsing at the cap of nesting takes more stack than a test has.
+#[allow(dead_code)]
 pub fn on_large_stack(check: fn()) {
     let thread = std::thread::Builder::new().stack_size(256 << 20);
     thread.spawn(check).unwrap().join().unwrap();

@@ -4,7 +4,8 @@ mod naive;
 pub mod random;
 
 use procalg_analysis::{Language, read_formula, read_path};
-use procalg_lts::{Lts, PathOptions, check_formula, match_path};
+use procalg_logic::{PathOptions, check_formula, match_path};
+use procalg_lts::Lts;
 use procalg_process::Explorer;
 use procalg_simulate::Simulation;
 

@@ -3,10 +3,8 @@
 use std::collections::BTreeSet;
 
 use procalg_analysis::{Flat, Language, read_formula, read_path};
-use procalg_lts::{
-    Equivalence, LabelId, Lts, Members, PathOptions, Relation, StateId, Step, System,
-    check_formula, compare, match_path, match_path_in_lts,
-};
+use procalg_logic::{PathOptions, check_formula, match_path, match_path_in_lts};
+use procalg_lts::{Equivalence, LabelId, Lts, Members, Relation, StateId, Step, System, compare};
 use procalg_process::{Explorer, Run, StateSpace, WHOLE};
 use procalg_simulate::{Ending, Follower, Reader, RunStatus, Simulation, TraceFile};
 use procalg_spec::{Label, Outcome, SortId, Source, Term};

@@ -1,10 +1,9 @@
 //! Lists each trace that matches a path once, from the graph of the whole search.
 
+use procalg_lts::{
+    Adjacency, Budget, LabelId, Labels, Lts, LtsBuilder, Numbering, StateId, Subsets,
+};
 use procalg_spec::{Code, Failure, Outcome};
-
-use crate::graph::Adjacency;
-use crate::reduce::Subsets;
-use crate::{Budget, LabelId, Labels, Lts, LtsBuilder, Numbering, StateId};
 
 /// Bounds the steps of all listed traces together.
 const MAX_STEPS: usize = 5_000_000;
@@ -44,7 +43,7 @@ impl MatchGraph {
         let mut subsets = Subsets::weak(&lts);
         let (mut traces, mut trace, mut total) = (Vec::new(), Vec::new(), 0);
         let mut passed = Numbering::default();
-        let mut pending = vec![(0, None, subsets.start(lts.initial))];
+        let mut pending = vec![(0, None, subsets.start(lts.initial()))];
         while let Some((length, label, set)) = pending.pop() {
             budget.control.check()?;
             budget.reserve("listing traces", traces.len(), subsets.bytes() + 64 * total)?;

@@ -1,12 +1,11 @@
 //! Matches the steps of a system against the patterns of a path, and binds their variables.
 
+use procalg_lts::{Border, Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted, WantedPart};
 use procalg_spec::{Builtin, Code, Failure, Outcome, Path, StepPattern, Symbol, Term, TermRef};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::{Expectations, Expected};
-use crate::labels::Border;
-use crate::{Label, LabelId, PathSystem, StateId, Step, ValueId, Wanted, WantedPart};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Bindings {

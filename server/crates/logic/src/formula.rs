@@ -11,9 +11,9 @@ mod safety;
 mod solver;
 mod witness;
 
+use procalg_lts::{Budget, Observed, Step, System};
 use procalg_spec::{Code, FailureKind, Formula, Outcome, Warning};
 
-use crate::{Budget, Observed, Step, System};
 use equations::{Equations, Player};
 use game::Game;
 use safety::Safety;

@@ -4,6 +4,9 @@
 //! literals form a *class*, and a Boolean combination is evaluated once for each class.
 
 use index_vec::IndexVec;
+use procalg_lts::{
+    Border, Copies, Label, LabelId, Labels, Numbering, System, ValueId, Values, with_stack,
+};
 use procalg_spec::{
     Formula, FormulaId, FormulaNode as Node, MentionId, MentionedLabel, Outcome, Warning,
 };
@@ -12,9 +15,7 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::equations::{Equation, Equations};
-use crate::labels::Border;
 use crate::mentions::{absent_label, is_undeclared, written_name};
-use crate::{Copies, Label, LabelId, Labels, Numbering, System, ValueId, Values, with_stack};
 
 pub(super) struct Actions<'a> {
     formula: &'a Formula,

@@ -1,14 +1,15 @@
 //! A stored system as a path sees it. It has no declarations, so the labels of the path are read as
 //! those of its file were.
 
+use procalg_lts::{
+    Action, Border, LabelId, Labels, Lts, PathSystem, StateId, Step, ValueId, Wanted,
+};
 use procalg_spec::{Code, Mention, MentionedLabel, Outcome, Path, Symbol, TermRef, Warning};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::{Expectations, Expected};
-use crate::labels::Border;
 use crate::mentions::absent_label;
-use crate::{Action, LabelId, Labels, Lts, PathSystem, StateId, Step, ValueId, Wanted};
 
 pub(super) struct Stored<'a> {
     lts: &'a Lts,
@@ -141,7 +142,7 @@ fn taken_for_variable(name: &SmolStr, mention: &Mention) -> Warning {
 
 impl PathSystem for Stored<'_> {
     fn start(&mut self) -> Outcome<StateId> {
-        Ok(self.lts.initial)
+        Ok(self.lts.initial())
     }
 
     fn moves(&mut self, state: StateId, _: Wanted<'_>, moves: &mut Vec<Step>) -> Outcome<()> {

@@ -1,9 +1,8 @@
 //! Path expressions as shared terms, with the steps that they take. A repetition keeps its count, so
 //! it is never unrolled.
 
+use procalg_lts::{Numbering, with_stack};
 use procalg_spec::{Path, PathId, PathNode};
-
-use crate::{Numbering, with_stack};
 
 index_vec::define_index_type! {
     pub(super) struct ExpressionId = u32;

@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
+use procalg_lts::{Border, Budget, LabelId, Numbering, PathSystem, StateId, Step, after};
 use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode, StepPattern};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -12,8 +13,6 @@ use super::expression::{ExpressionId, Expressions};
 use super::matcher::{Bindings, Matcher, Request};
 use super::traces::MatchGraph;
 use super::{Expectations, PathMatch, PathOptions};
-use crate::labels::Border;
-use crate::{Budget, LabelId, Numbering, PathSystem, StateId, Step, after};
 
 /// After this many visits, a search of the system takes over if the path allows it.
 const LARGE: usize = 2_000;

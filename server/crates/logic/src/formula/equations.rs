@@ -2,9 +2,8 @@
 //! is spelled out by single steps and fixpoints.
 
 use index_vec::IndexVec;
+use procalg_lts::with_stack;
 use procalg_spec::{Formula, FormulaId, FormulaNode as Node};
-
-use crate::with_stack;
 
 index_vec::define_index_type! {
     pub(super) struct EquationId = u32;

@@ -4,12 +4,12 @@
 //! *tests*: the parts of the formula that look no further than the labels of one state.
 
 use index_vec::IndexVec;
+use procalg_lts::{Goal, LabelId, Labels, Numbering, Observer, Reaction, with_stack};
 use procalg_spec::{FormulaId, Outcome};
 use rustc_hash::FxHashSet;
 
 use super::actions::Actions;
 use super::equations::{Equation, EquationId, Equations, Player};
-use crate::{Goal, LabelId, Labels, Numbering, Observer, Reaction, with_stack};
 
 /// A mode is an equation.
 pub(super) struct Safety<'a, 'f> {

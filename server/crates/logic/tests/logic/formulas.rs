@@ -2,7 +2,8 @@
 
 use expect_test::{Expect, expect};
 use fastrand::Rng;
-use procalg_lts::{Budget, System, check_formula};
+use procalg_logic::check_formula;
+use procalg_lts::{Budget, System};
 
 use crate::naive::{Naive, States};
 use crate::systems::{

@@ -1,10 +1,8 @@
 //! What formulas and paths share in dealing with the labels that they name.
 
+use procalg_lts::{Label, Labels, label_text};
 use procalg_spec::{Code, Mention, MentionedLabel, Polarity, Warning};
 use smol_str::{SmolStr, format_smolstr};
-
-use crate::words::label_text;
-use crate::{Label, Labels};
 
 /// The name of an action as a label has it.
 pub(crate) fn written_name(name: &SmolStr, polarity: Polarity) -> SmolStr {

@@ -11,12 +11,11 @@ mod stored;
 mod traces;
 
 use index_vec::IndexVec;
+use procalg_lts::{Border, Budget, LabelId, Lts, PathSystem, Step};
 use procalg_spec::{Label, MentionId, MentionedLabel, Outcome, Path, Term, VariableId, Warning};
 use smol_str::SmolStr;
 
-use crate::labels::Border;
 use crate::mentions::written_name;
-use crate::{Budget, LabelId, Lts, PathSystem, Step};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PathOptions {

@@ -6,12 +6,11 @@
 
 use std::collections::VecDeque;
 
+use procalg_lts::{Adjacency, Budget, Components, Step};
 use procalg_spec::Outcome;
 
 use super::equations::{Equation, EquationId, Equations, Player};
 use super::game::{Game, START};
-use crate::graph::{Adjacency, Components};
-use crate::{Budget, Step};
 
 pub(super) struct Run {
     pub steps: Vec<Step>,

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use expect_test::{Expect, expect};
 use fastrand::Rng;
-use procalg_lts::{Budget, PathOptions, match_path_in_lts};
+use procalg_logic::{PathOptions, match_path_in_lts};
+use procalg_lts::Budget;
 
 use crate::naive::Naive;
 use crate::systems::{for_seeds, pick, random, read_path, system, text};

@@ -3,12 +3,11 @@
 //! What a player can force is settled in linear time. What is left of a component goes to the one
 //! player that its fixpoints favour, and only if they alternate to Zielonka's algorithm.
 
+use procalg_lts::{Adjacency, Budget, Components, with_stack};
 use procalg_spec::Outcome;
 
 use super::equations::{Equation, Player};
 use super::game::Game;
-use crate::graph::{Adjacency, Components};
-use crate::{Budget, with_stack};
 
 /// The winner of each position, if `doubter` wins all that are unexplored.
 pub(super) fn winners(game: &Game<'_>, doubter: Player, budget: &Budget) -> Outcome<Vec<Player>> {

@@ -4,12 +4,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use procalg_lts::{Budget, Lts, StateId, Step, System};
 use procalg_spec::{FailureKind, Formula, Outcome, Warning};
 use rustc_hash::FxHashMap;
 
 use super::actions::Actions;
 use super::equations::{Equation, EquationId, Equations, Player};
-use crate::{Budget, Lts, StateId, Step, System};
 
 /// Positions 0 and 1 are the victories of the two players, and have the numbers of their equations.
 /// The start has one move, to the whole formula at the initial state.

@@ -3,13 +3,12 @@
 //! Each `*` is taken to have no count. That makes no difference to runs that are too short to use
 //! one up.
 
+use procalg_lts::{Action, Border, Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
 use procalg_spec::{Outcome, Path, PathId, PathNode, StepPattern};
 use smol_str::SmolStr;
 
 use super::expression::{ExpressionId, Expressions};
 use super::{Expectations, Expected};
-use crate::labels::Border;
-use crate::{Action, Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
 
 pub(super) struct ClosedPath {
     expressions: Expressions,

@@ -1,0 +1,8 @@
+//! Requirements on the runs of a system: modal formulas and paths.
+
+mod formula;
+mod mentions;
+mod path;
+
+pub use formula::{Verdict, check_formula};
+pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
