@@ -249,6 +249,7 @@ fn absent_labels(mut explorer: Explorer, path: &procalg_spec::Path) -> Outcome<V
     let formula = Formula {
         nodes: [FormulaNode::Constant(true)].into_iter().collect(),
         mentions: path.mentions.iter().filter(is_closed).cloned().collect(),
+        ..Formula::default()
     };
     // The answer does not rest on what this search meets.
     explorer.findings = Findings::default();

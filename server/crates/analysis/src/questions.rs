@@ -45,6 +45,12 @@ pub fn read_formula(source: &Source, flat: Option<&Flat>) -> Outcome<Formula> {
     Ok(formula)
 }
 
+/// `A ~> B`, about a specification, or with none, about a stored system.
+pub fn read_leads_to(source: &Source, _flat: Option<&Flat>) -> Outcome<procalg_spec::LeadsTo> {
+    let failure = Failure::new(Code::Unsupported, "`~>` is not supported");
+    Err(failure.at(source.excerpt(0..0)))
+}
+
 /// As [`read_formula`]. The warnings are about variables that may have been meant as constants.
 pub fn read_path(source: &Source, flat: Option<&Flat>) -> Outcome<(Path, Vec<Warning>)> {
     let kind = QuestionKind::Path;

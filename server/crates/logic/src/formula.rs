@@ -41,6 +41,18 @@ pub fn check_formula(
     formula: &Formula,
     budget: &Budget,
 ) -> Outcome<Verdict> {
+    let has_data = |node: &_| {
+        matches!(
+            node,
+            procalg_spec::FormulaNode::Value(..) | procalg_spec::FormulaNode::At { .. }
+        )
+    };
+    if !formula.variables.is_empty() || formula.nodes.iter().any(has_data) {
+        return Err(procalg_spec::Failure::new(
+            Code::Unsupported,
+            "this check takes no formula with data",
+        ));
+    }
     let mut size = if system.stored().is_some() {
         usize::MAX
     } else {

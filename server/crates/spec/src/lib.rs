@@ -21,6 +21,7 @@ mod question;
 mod set;
 mod source;
 mod specification;
+mod stored_value;
 mod term;
 mod termination;
 mod visible;
@@ -44,13 +45,16 @@ pub use print_process::PrintedBehaviour;
 pub use process::{
     ActionTerm, Behaviour, BehaviourKind, Definition, Guard, Label, Synchronisation,
 };
-pub use question::{Formula, FormulaNode, Mention, MentionedLabel, Path, PathNode, StepPattern};
+pub use question::{
+    Formula, FormulaNode, LeadsTo, Mention, MentionedLabel, Path, PathNode, StepPattern,
+};
 pub use set::{Binder, Domain, Element, Set, SetExpression, SetKind};
 pub use source::{Excerpt, Site, Source, Span, require_decoded};
 pub use specification::{
     Action, Booleans, BuiltinSort, Condition, Declaration, Dialect, Equation, Function, Module,
     Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
+pub use stored_value::stored_value;
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;
 pub use visible::{is_unshowable, visible, visible_line};

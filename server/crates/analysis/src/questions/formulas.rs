@@ -28,6 +28,8 @@ pub(super) fn lower<'a>(source: &'a Source, read: LabelReader<'a>) -> Checked<Fo
     Ok(Formula {
         nodes: lowering.nodes,
         mentions: lowering.mentions.all,
+        source: Some(source.clone()),
+        ..Formula::default()
     })
 }
 
@@ -127,6 +129,8 @@ impl Lowering<'_> {
         self.binders.pop();
         Ok(FormulaNode::Fixpoint {
             is_greatest: self.mentions.text(node).starts_with("nu"),
+            name: name.into(),
+            parameters: Vec::new(),
             body,
         })
     }
@@ -148,7 +152,16 @@ impl Lowering<'_> {
             );
             return Err(fault(Code::NotMonotone, range, message));
         }
-        Ok(FormulaNode::Variable { level })
+        let span = procalg_spec::Span {
+            source: Formula::SOURCE,
+            start: range.start().into(),
+            end: range.end().into(),
+        };
+        Ok(FormulaNode::Variable {
+            level,
+            arguments: Vec::new(),
+            span,
+        })
     }
 }
 

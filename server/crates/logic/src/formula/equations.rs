@@ -120,12 +120,14 @@ impl Builder<'_> {
                 let after = self.state(after, proponent);
                 self.runs(runs, opponent, after)
             }
-            Node::Fixpoint { is_greatest, body } => self.fixpoint(
+            Node::Fixpoint {
+                is_greatest, body, ..
+            } => self.fixpoint(
                 body,
                 proponent,
                 if is_greatest { proponent } else { opponent },
             ),
-            Node::Variable { level } => self.binders[level],
+            Node::Variable { level, .. } => self.binders[level],
             _ => unreachable!("regular formulas stand only in modalities"),
         })
     }
