@@ -4,6 +4,7 @@ mod cache;
 mod find;
 mod identity;
 mod loader;
+mod project;
 mod read;
 mod stream;
 mod text;
@@ -22,6 +23,7 @@ pub use find::{
 };
 pub use identity::{has_hard_links, lies_in, real_path};
 pub use loader::{Loader, language_of};
+pub use project::{Project, Property, is_project};
 pub use read::{fingerprint, is_state_space, open, read, read_at_most};
 pub use stream::{StandardOutput, is_stream, lend_standard_output, reserve};
 pub use text::{Form, Text};

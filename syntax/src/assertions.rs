@@ -1,9 +1,13 @@
 //! Finds the assertions in comments, such as `@rewrite not(true) = false`, and splits them into parts.
 
+mod forms;
 mod lines;
 mod names;
+mod part;
 mod separators;
+mod statements;
 mod unknown;
+mod values;
 
 use rowan::{TextRange, TextSize};
 
@@ -11,10 +15,14 @@ use crate::SyntaxKind::*;
 use crate::ast::Module;
 use crate::lexer::{Lexer, line_length};
 use crate::{AstNode, Language, Parse, SyntaxNode, SyntaxToken};
+use forms::FORMS;
+pub use forms::{AssertionKind, FileName};
 use lines::Lines;
 pub use names::ImportedProcesses;
 use names::Names;
-use separators::{Separator, colon, equals_sign};
+pub use part::Part;
+pub use statements::statement_assertions;
+pub use values::{Value, Values};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Assertion {
@@ -28,70 +36,6 @@ pub struct Assertion {
     pub module: Option<String>,
     pub kind: AssertionKind,
 }
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum AssertionKind {
-    Rewrite {
-        term: Part,
-        expected: Option<Part>,
-    },
-    Compare {
-        negated: bool,
-        equivalence: Part,
-        left: Part,
-        right: Part,
-    },
-    DeadlockFree {
-        process: Part,
-    },
-    Path {
-        negated: bool,
-        process: Part,
-        path: Part,
-    },
-    Formula {
-        process: Part,
-        formula: Part,
-    },
-    /// It lacks a part or is cut off, or its word is unknown and what follows has the shape of one.
-    Malformed {
-        message: String,
-    },
-}
-
-/// A piece of an assertion, without the white space around it. What parts two of its lines is
-/// blanked, so an offset in the text plus the start of the range is an offset in the file.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Part {
-    pub text: String,
-    pub range: TextRange,
-}
-
-/// The word of an assertion, its parts as a message shows them, and their reader.
-type Form = (
-    &'static str,
-    &'static str,
-    fn(&Part, Language) -> Option<AssertionKind>,
-);
-
-const COMPARISON: &str = "EQUIVALENCE PROCESS = PROCESS";
-const FORMS: [Form; 7] = [
-    ("@rewrite", "TERM = TERM", rewrite),
-    ("@compare", COMPARISON, |rest, language| {
-        compare(rest, language, false)
-    }),
-    ("@not-compare", COMPARISON, |rest, language| {
-        compare(rest, language, true)
-    }),
-    ("@deadlock-free", "PROCESS", deadlock_free),
-    ("@path", "PROCESS : PATH", |rest, language| {
-        path(rest, language, false)
-    }),
-    ("@not-path", "PROCESS : PATH", |rest, language| {
-        path(rest, language, true)
-    }),
-    ("@formula", "PROCESS : FORMULA", formula),
-];
 
 /// The assertions of a file, as far as the file alone tells them from plain comments.
 pub fn assertions(parse: &Parse) -> Vec<Assertion> {
@@ -120,8 +64,15 @@ pub fn assertions_with_imports(parse: &Parse, is_imported: ImportedProcesses) ->
 }
 
 /// Reads one assertion from its `@` on. Later lines may have comment markers, and all are a part of
-/// it. The ranges of the parts are not those in `text`.
+/// it. The ranges of the parts are not those in `text`. In ACS it may be `ssim` or `wsim` too.
 pub fn read_assertion(language: Language, text: &str) -> Option<AssertionKind> {
+    if language == Language::Acs && text.trim_start().starts_with(char::is_alphabetic) {
+        let statement = format!("{}.", text.trim_end().trim_end_matches('.'));
+        let [only] = statement_assertions(&crate::parse(language, &statement))
+            .try_into()
+            .ok()?;
+        return Some(only.kind);
+    }
     let (nothing, marker) = (crate::parse(language, ""), language.comment_marker());
     let names = Names::new(&nothing, &|_, _| true);
     let mut offset = TextSize::new(0);
@@ -254,103 +205,4 @@ fn assertion(lines: Lines, names: &Names, module: &Option<String>) -> Option<Ass
         module: module.clone(),
         kind,
     })
-}
-
-fn rewrite(rest: &Part, language: Language) -> Option<AssertionKind> {
-    let (term, expected) = match rest.find(equals_sign(language)) {
-        Some(_) => rest
-            .split(equals_sign(language))
-            .map(|(term, expected)| (term, Some(expected)))?,
-        None => (rest.clone().filled()?, None),
-    };
-    Some(AssertionKind::Rewrite { term, expected })
-}
-
-fn compare(rest: &Part, language: Language, negated: bool) -> Option<AssertionKind> {
-    let (equivalence, sides) = rest.split_word();
-    let (left, right) = sides.split(equals_sign(language))?;
-    Some(AssertionKind::Compare {
-        negated,
-        equivalence,
-        left,
-        right,
-    })
-}
-
-fn deadlock_free(rest: &Part, _: Language) -> Option<AssertionKind> {
-    Some(AssertionKind::DeadlockFree {
-        process: rest.clone().filled()?,
-    })
-}
-
-fn path(rest: &Part, language: Language, negated: bool) -> Option<AssertionKind> {
-    let (process, path) = rest.split(colon(language))?;
-    Some(AssertionKind::Path {
-        negated,
-        process,
-        path,
-    })
-}
-
-fn formula(rest: &Part, language: Language) -> Option<AssertionKind> {
-    let (process, formula) = rest.split(colon(language))?;
-    Some(AssertionKind::Formula { process, formula })
-}
-
-impl Part {
-    fn trimmed(text: &str, start: TextSize) -> Self {
-        let start = start + TextSize::new((text.len() - text.trim_start().len()) as u32);
-        let text = text.trim();
-        Self {
-            text: text.to_owned(),
-            range: TextRange::at(start, TextSize::of(text)),
-        }
-    }
-
-    fn filled(self) -> Option<Self> {
-        (!self.text.is_empty()).then_some(self)
-    }
-
-    /// The parts before `index` and from `index + gap`.
-    fn cut(&self, index: usize, gap: usize) -> (Self, Self) {
-        let second = self.range.start() + TextSize::new((index + gap) as u32);
-        (
-            Self::trimmed(&self.text[..index], self.range.start()),
-            Self::trimmed(&self.text[index + gap..], second),
-        )
-    }
-
-    fn split_word(&self) -> (Self, Self) {
-        self.cut(
-            self.text
-                .find(char::is_whitespace)
-                .unwrap_or(self.text.len()),
-            0,
-        )
-    }
-
-    /// The first separator outside brackets and constants.
-    fn find(&self, is_separator: Separator) -> Option<usize> {
-        let (mut depth, mut is_quoted) = (0_usize, false);
-        for (index, character) in self.text.char_indices() {
-            match character {
-                '"' => is_quoted = !is_quoted,
-                _ if is_quoted => {}
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' => depth = depth.saturating_sub(1),
-                '=' | ':'
-                    if depth == 0 && is_separator(&self.text[..index], &self.text[index..]) =>
-                {
-                    return Some(index);
-                }
-                _ => {}
-            }
-        }
-        None
-    }
-
-    fn split(&self, is_separator: Separator) -> Option<(Self, Self)> {
-        let (left, right) = self.cut(self.find(is_separator)?, 1);
-        Some((left.filled()?, right.filled()?))
-    }
 }

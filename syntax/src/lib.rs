@@ -29,8 +29,8 @@ mod til;
 mod xp;
 
 pub use assertions::{
-    Assertion, AssertionKind, ImportedProcesses, Part, assertions, assertions_with_imports,
-    read_assertion,
+    Assertion, AssertionKind, FileName, ImportedProcesses, Part, Value, Values, assertions,
+    assertions_with_imports, read_assertion, statement_assertions,
 };
 pub use error::{ErrorKind, Fix, SyntaxError};
 pub use format::{format, format_edits, indent_edits};

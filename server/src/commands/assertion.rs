@@ -138,7 +138,7 @@ fn command_for<'a>(kind: &'a AssertionKind, bounds: &Bounds) -> Outcome<Command<
                 ..Default::default()
             },
         ),
-        AssertionKind::DeadlockFree { process } => Command::Explore(explore::Request {
+        AssertionKind::DeadlockFree { process, .. } => Command::Explore(explore::Request {
             process: Some(process.text.clone()),
             bounds,
             ..Default::default()
@@ -155,6 +155,15 @@ fn command_for<'a>(kind: &'a AssertionKind, bounds: &Bounds) -> Outcome<Command<
             bounds,
             ..Default::default()
         }),
+        AssertionKind::CompareFile { .. }
+        | AssertionKind::FormulaFile { .. }
+        | AssertionKind::LeadsTo { .. }
+        | AssertionKind::Values { .. } => {
+            return Err(Failure::new(
+                Code::BadAssertion,
+                "this assertion cannot be run",
+            ));
+        }
         AssertionKind::Malformed { message } => {
             return Err(Failure::new(Code::BadAssertion, message.clone()));
         }

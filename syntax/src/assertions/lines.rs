@@ -4,7 +4,7 @@ use rowan::TextRange;
 
 use super::Part;
 use super::names::Names;
-use super::separators::colon;
+use super::separators::{UNLESS, colon, is_unless};
 use crate::Language;
 use crate::ast::Fixity;
 
@@ -20,6 +20,8 @@ pub(super) struct Lines<'a> {
     piece: Piece,
     /// What the piece after the colon is.
     question: Option<Piece>,
+    /// `unless` starts that piece, and no colon.
+    takes_unless: bool,
     open_brackets: usize,
     /// Those of modalities, and of atoms that take angles.
     open_angles: usize,
@@ -32,18 +34,20 @@ enum Piece {
     Process,
     Path,
     Formula,
+    /// The name of a file, which ends with its line.
+    File,
 }
 
 /// Words that may stand beside a name in a process, a term or a formula.
-const CONNECTIVES: [&str; 12] = [
-    "and", "or", "not", "mod", "isin", "if", "where", "in", "mu", "nu", "forall", "exists",
+const CONNECTIVES: [&str; 13] = [
+    UNLESS, "and", "or", "not", "mod", "isin", "if", "where", "in", "mu", "nu", "forall", "exists",
 ];
 
 impl<'a> Lines<'a> {
     pub fn new(names: &'a Names<'a>, first: &Part) -> Self {
         let word = first.text.split_whitespace().next().unwrap_or_default();
         let (piece, question) = match word {
-            "@rewrite" => (Piece::Term, None),
+            "@rewrite" | "@values" => (Piece::Term, None),
             "@path" | "@not-path" => (Piece::Process, Some(Piece::Path)),
             _ => (Piece::Process, Some(Piece::Formula)),
         };
@@ -54,6 +58,7 @@ impl<'a> Lines<'a> {
             cut_off: None,
             piece,
             question,
+            takes_unless: word == "@deadlock-free",
             open_brackets: 0,
             open_angles: 0,
         };
@@ -83,7 +88,10 @@ impl<'a> Lines<'a> {
 
     /// Whether the assertion goes on in a comment with this text.
     pub fn goes_on_in(&self, line: &str) -> bool {
-        !starts_assertion(line) && (self.is_unfinished() || self.starts_with_operator(line))
+        let starts_unless = || self.takes_unless && is_unless("P ", line) && !self.is_prose(line);
+        self.piece != Piece::File
+            && !starts_assertion(line)
+            && (self.is_unfinished() || self.starts_with_operator(line) || starts_unless())
     }
 
     /// Copies a line up to its remark, and follows its brackets. Gives the length that it copied.
@@ -102,6 +110,8 @@ impl<'a> Lines<'a> {
                 '\\' if is_quoted => is_escaped = language != Language::Acs,
                 _ if is_quoted => {}
                 _ if rest.starts_with(language.comment_marker()) => return index,
+                _ if self.piece == Piece::File => {}
+                '@' if self.takes_file() => self.piece = Piece::File,
                 '%' if is_question && is_outermost => return index,
                 '(' | '[' | '{' => self.open_brackets += 1,
                 ')' | ']' | '}' => self.open_brackets = self.open_brackets.saturating_sub(1),
@@ -109,6 +119,9 @@ impl<'a> Lines<'a> {
                 '<' if has_angles => self.open_angles += 1,
                 '>' if has_angles && !self.joined.ends_with(['=', '-']) => {
                     self.open_angles = self.open_angles.saturating_sub(1)
+                }
+                'u' if self.takes_unless && is_unless(&self.joined, rest) => {
+                    (self.piece, self.takes_unless, self.question) = (Piece::Formula, false, None)
                 }
                 ':' if self.question.is_some() && colon(language)(&self.joined, rest) => {
                     self.piece = self.question.take().unwrap_or(self.piece)
@@ -118,6 +131,12 @@ impl<'a> Lines<'a> {
             self.joined.push(character);
         }
         line.len()
+    }
+
+    fn takes_file(&self) -> bool {
+        let text = self.joined.trim_end();
+        matches!(text, "@compare" | "@not-compare")
+            || self.piece == Piece::Formula && text.starts_with("@formula") && text.ends_with(':')
     }
 
     fn is_unfinished(&self) -> bool {
@@ -136,6 +155,7 @@ impl<'a> Lines<'a> {
         };
         self.open_brackets + self.open_angles > 0
             || ends_with_sign
+            || last_word == UNLESS && self.piece == Piece::Formula
             || self.is_operator_word(last_word, is_prefix)
             || last_word == "not" && self.names.language() == Language::Acs
     }
@@ -156,7 +176,8 @@ impl<'a> Lines<'a> {
     fn is_sign(&self, character: char) -> bool {
         let grammar = &self.names.language().descriptor().grammar;
         let own = match self.piece {
-            Piece::Formula => "&|.+*∧∨⇒→",
+            Piece::Formula => "&|.+*~∧∨⇒→",
+            Piece::File => "",
             Piece::Path => ";|+*^.",
             Piece::Term => grammar.term_signs,
             Piece::Process => grammar.process_signs,
@@ -175,7 +196,7 @@ impl<'a> Lines<'a> {
                         || matches!(word, "if" | "where")
                         || self.names.fixity(word).is_some_and(fits)
                 }
-                Piece::Path | Piece::Formula => false,
+                Piece::Path | Piece::Formula | Piece::File => false,
             }
     }
 

@@ -1,4 +1,4 @@
-//! Which `=` and which `:` part an assertion. The parts may hold these signs too.
+//! Which `=`, `:` and `unless` part an assertion. The parts may hold these too.
 
 use crate::SyntaxKind::{self, *};
 use crate::{Language, tokenize};
@@ -18,6 +18,18 @@ pub(super) fn colon(language: Language) -> Separator {
         Language::Mcrl2 => is_colon_outside_binder,
         _ => is_colon,
     }
+}
+
+pub(super) const UNLESS: &str = "unless";
+
+/// The word after a whole process, where it cannot be the name of an action.
+pub(super) fn is_unless(before: &str, from: &str) -> bool {
+    let is_letter = |it: char| it.is_alphanumeric() || "_'".contains(it);
+    let is_word = |rest: &str| !rest.starts_with(is_letter);
+    from.strip_prefix(UNLESS).is_some_and(is_word)
+        && before.ends_with(char::is_whitespace)
+        && !before.trim_end().ends_with("->")
+        && (before.trim_end()).ends_with(|it| is_letter(it) || ")]}>\"".contains(it))
 }
 
 /// An `=` that is no part of a comparison such as `=<` or `!=`.

@@ -27,14 +27,17 @@ pub(super) fn fault(whole: &Part, names: &Names) -> Option<String> {
     let second = rest.split_word().0.text;
     let is_second = |it: &&str| it[1..] == *second.trim_start_matches('@');
     let joined = format!("@{written}-{second}");
-    let near = known.into_iter().find(|it| is_near(it) || *it == joined);
+    // `@value` and `@see values` are common in prose.
+    let may_be_meant = |it: &&str| *it != "@values" || rest.text.contains('=');
+    let candidates = || known.into_iter().filter(may_be_meant);
+    let near = candidates().find(|it| is_near(it) || *it == joined);
     let is_assertion_like = || {
         written.starts_with("not-")
             || written.ends_with("-free")
             || speaks_of_process(&rest, names)
             || is_formula(&rest.text)
     };
-    let advice = match near.or_else(|| known.into_iter().find(is_second)) {
+    let advice = match near.or_else(|| candidates().find(is_second)) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None if is_assertion_like() => format!("write one of `{}`", known.join("`, `")),
         None => return None,

@@ -22,7 +22,19 @@ pub(crate) fn check(language: Language, text: &str, expected: &[&str]) {
                     right,
                     ..
                 } => vec![equivalence, left, right],
-                AssertionKind::DeadlockFree { process } => vec![process],
+                AssertionKind::DeadlockFree { process, unless } => {
+                    [process].into_iter().chain(unless).collect()
+                }
+                AssertionKind::LeadsTo {
+                    process, property, ..
+                } => vec![process, property],
+                AssertionKind::Values { values, .. } => {
+                    values.name.iter().chain(values.terms()).cloned().collect()
+                }
+                AssertionKind::FormulaFile { process, file } => {
+                    return format!("{} ¦ file {}", process.text, file.path);
+                }
+                AssertionKind::CompareFile { file, .. } => return format!("file {}", file.path),
                 AssertionKind::Path { process, path, .. } => vec![process, path],
                 AssertionKind::Formula { process, formula } => vec![process, formula],
                 AssertionKind::Malformed { message } => return message,

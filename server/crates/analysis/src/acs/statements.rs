@@ -4,8 +4,8 @@ use procalg_spec::{Behaviour, Code, Definition, Term, Variables};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, Statement};
 use procalg_syntax::{
-    Assertion, AssertionKind, AstNode, FragmentContext, FragmentKind, Language, Parse, Part,
-    QuestionKind, SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
+    Assertion, AstNode, FragmentContext, FragmentKind, Language, Parse, Part, QuestionKind,
+    SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
 };
 
 use super::Uses;
@@ -154,21 +154,11 @@ impl Lowering<'_> {
         let uses = Uses::of(self.spec, None);
         for assertion in assertions {
             let mut process = None;
-            let mut read = |kind, part| process = self.assertion_part(kind, part, file);
-            match &assertion.kind {
-                AssertionKind::Rewrite { term, expected } => {
-                    std::iter::once(term)
-                        .chain(expected)
-                        .for_each(|it| read(FragmentKind::Term, it));
-                }
-                AssertionKind::Compare { left, right, .. } => {
-                    read(FragmentKind::Process, left);
-                    read(FragmentKind::Process, right);
-                }
-                AssertionKind::DeadlockFree { process }
-                | AssertionKind::Path { process, .. }
-                | AssertionKind::Formula { process, .. } => read(FragmentKind::Process, process),
-                AssertionKind::Malformed { .. } => {}
+            for part in assertion.kind.terms() {
+                self.assertion_part(FragmentKind::Term, part, file);
+            }
+            for part in assertion.kind.processes() {
+                process = self.assertion_part(FragmentKind::Process, part, file);
             }
             if let Some((kind, part)) = crate::modular::question(assertion) {
                 self.notes.reading = Reading::Assertion(part.range.start());

@@ -30,27 +30,22 @@ pub(crate) fn fragments(assertion: &Assertion) -> Vec<(FragmentKind, &str, TextS
 
 /// The terms and processes.
 fn parts(assertion: &Assertion) -> Vec<(FragmentKind, &str, TextSize)> {
-    let (kind, parts) = match &assertion.kind {
-        AssertionKind::Rewrite { term, expected } => (
-            FragmentKind::Term,
-            std::iter::once(term).chain(expected).collect(),
-        ),
-        AssertionKind::Compare { left, right, .. } => (FragmentKind::Process, vec![left, right]),
-        AssertionKind::DeadlockFree { process }
-        | AssertionKind::Path { process, .. }
-        | AssertionKind::Formula { process, .. } => (FragmentKind::Process, vec![process]),
-        AssertionKind::Malformed { .. } => return Vec::new(),
-    };
-    let parts = parts.into_iter();
-    parts
-        .map(|part| (kind, part.text.as_str(), part.range.start()))
+    let terms = assertion.kind.terms().into_iter();
+    let processes = assertion.kind.processes().into_iter();
+    (terms.map(|part| (FragmentKind::Term, part)))
+        .chain(processes.map(|part| (FragmentKind::Process, part)))
+        .map(|(kind, part)| (kind, part.text.as_str(), part.range.start()))
         .collect()
 }
 
 pub(crate) fn question(assertion: &Assertion) -> Option<(QuestionKind, &Part)> {
     match &assertion.kind {
         AssertionKind::Path { path, .. } => Some((QuestionKind::Path, path)),
-        AssertionKind::Formula { formula, .. } => Some((QuestionKind::Formula, formula)),
+        AssertionKind::Formula { formula, .. }
+        | AssertionKind::DeadlockFree {
+            unless: Some(formula),
+            ..
+        } => Some((QuestionKind::Formula, formula)),
         _ => None,
     }
 }
