@@ -76,6 +76,8 @@ pub fn run(flat: &Flat, control: &Control) {
             budget: budget(control),
             threads: 1,
             findings: Default::default(),
+watched: Vec::new(),
+ends: Default::default(),
         };
         let _ = explorer.count();
     }

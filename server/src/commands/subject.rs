@@ -161,6 +161,8 @@ impl Process {
             budget: self.bounds.limits.budget(control),
             threads: self.bounds.limits.threads.map_or(0, Count::get),
             findings: self.findings.clone(),
+            watched: Vec::new(),
+            ends: Default::default(),
         }
     }
 

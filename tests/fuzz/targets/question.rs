@@ -51,6 +51,8 @@ fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
         budget: budget(control),
         threads: 1,
         findings: Default::default(),
+watched: Vec::new(),
+ends: Default::default(),
     };
     let source = Source::typed(text);
     if let Ok(formula) = read_formula(&source, Some(&flat)) {

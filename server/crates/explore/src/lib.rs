@@ -20,7 +20,7 @@ mod statistics;
 mod store;
 mod worker;
 
-pub use exploration::{Exploration, Stop};
+pub use exploration::{EndTest, Exploration, Inquiry, Stop};
 pub use layout::{Layout, SlotId, Value, Vector};
 pub use model::{
     ArgumentsId, ConditionId, FlagId, Group, GroupId, Joint, JointStep, Model, MoveId, OfferId,

@@ -30,7 +30,7 @@ pub use network::{Network, reduce_network};
 pub use observer::{Goal, Observed, Observer, Reaction};
 pub use reduce::{Members, Reducer, Subsets, reduce, reduce_for_picture, reduce_with_classes};
 pub use relation::{Equivalence, Relation};
-pub use system::{PathSystem, System, Wanted, WantedPart};
+pub use system::{Call, PathSystem, System, Wanted, WantedPart};
 pub use words::{after, is_told_whole, label_text, run_text};
 
 /// Numbers its items as they first come.

@@ -4,6 +4,13 @@ use procalg_spec::{FunctionId, Outcome, Term, TermRef};
 
 use crate::{Labels, Lts, Network, Observed, Observer, StateId, Step, ValueId, Values};
 
+/// A call at which a component stands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Call {
+    pub process: procalg_spec::ProcessId,
+    pub arguments: smallvec::SmallVec<[ValueId; 2]>,
+}
+
 /// A state space that is generated on demand. It numbers its states densely, in any order.
 pub trait System {
     fn initial_state(&mut self) -> Outcome<StateId>;
@@ -18,6 +25,12 @@ pub trait System {
     /// `None` if the system has no terms.
     fn evaluate(&mut self, _term: &Term, _values: &mut Values) -> Outcome<Option<ValueId>> {
         Ok(None)
+    }
+
+    /// Appends the calls at which the components of a state stand, of the processes that the system
+    /// was made to watch. Their values are those of [`Self::labels`].
+    fn calls(&mut self, _state: StateId, _calls: &mut Vec<Call>) -> Outcome<()> {
+        Ok(())
     }
 
     /// The whole system, if it is already in memory.

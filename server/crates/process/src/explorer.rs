@@ -3,14 +3,15 @@
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
-use procalg_explore::{AutSink, LtsSink, Search, Sink, Stop};
+use procalg_explore::{AutSink, EndTest, Inquiry, LtsSink, Search, Sink, Stop, Vector};
 use procalg_lts::{
     Budget, Equivalence, Labels, Lts, Network, Reducer, Relation, lift_deadlock, reduce_network,
 };
 use procalg_spec::{Code, Failure, FailureKind, Outcome, ProcessId, Specification};
 
+use crate::ends::{Ends, Judge};
 use crate::labels::LabelTable;
-use crate::model::ProcessSource;
+use crate::model::{ProcessModel, ProcessSource};
 use crate::solver::Bounds;
 use crate::state::State;
 use crate::stepper::{Purpose, Stepper};
@@ -27,6 +28,9 @@ pub struct Explorer {
     /// 0 for one on each core.
     pub threads: usize,
     pub findings: Findings,
+    /// The processes whose calls stay in the states, so that a tool can ask where components stand.
+    pub watched: Vec<ProcessId>,
+    pub ends: Ends,
 }
 
 /// The size of a state space, and its deadlocks.
@@ -152,6 +156,10 @@ impl Explorer {
         if !self.bounds.values.is_empty() || self.spec.semantics.multi_actions {
             return Ok(None);
         }
+        // A quotient has lost its calls, and its deadlocks count as one.
+        if !self.watched.is_empty() || !self.ends.is_default() {
+            return Ok(None);
+        }
         let findings = Findings::default();
         let (mut stepper, initial) = self.start(&findings)?;
         if stepper.solver.may_meet_formals() {
@@ -162,11 +170,17 @@ impl Explorer {
     }
 
     pub(crate) fn start(&self, findings: &Findings) -> Outcome<(Stepper, State)> {
+        let mut stepper = self.stepper(findings)?;
+        let initial = stepper.start(self.process)?;
+        Ok((stepper, initial))
+    }
+
+    pub(crate) fn stepper(&self, findings: &Findings) -> Outcome<Stepper> {
         let (spec, control) = (Arc::clone(&self.spec), self.budget.control.clone());
         let mut stepper = Stepper::with_purpose(spec, &self.bounds, control, Purpose::Exploration)?;
         stepper.solver.findings = findings.clone();
-        let initial = stepper.start(self.process)?;
-        Ok((stepper, initial))
+        stepper.watched.processes.clone_from(&self.watched);
+        Ok(stepper)
     }
 
     /// The failure of a search, whose run goes to the findings.
@@ -187,8 +201,25 @@ impl Explorer {
         enough: Option<usize>,
     ) -> Outcome<(Summary, Labels)> {
         let source = Arc::new(ProcessSource::new(self, false));
-        let mut search = Search::new(source, self.budget.clone(), self.threads, "exploring")?;
-        let found = search.explore(sink, enough);
+        let mut search = Search::new(
+            Arc::clone(&source),
+            self.budget.clone(),
+            self.threads,
+            "exploring",
+        )?;
+        let mut is_valid = Judge::of(&source).map(|mut judge| {
+            move |model: &mut ProcessModel, state: Vector<'_>| judge.accepts(model, state)
+        });
+        let inquiry = Inquiry {
+            is_valid: is_valid.as_mut().map(|it| it as EndTest<'_, _>),
+            further: self.ends.further,
+        };
+        let found = search.explore(sink, enough, inquiry);
+        let further = found
+            .further_deadlocks
+            .iter()
+            .map(|it| Run::new(&mut search, it));
+        self.findings.note_ends(further.collect(), found.valid_ends);
         self.findings.note_statistics(search.statistics());
         let deadlock = found.deadlock.map(|it| Run::new(&mut search, &it));
         deadlock

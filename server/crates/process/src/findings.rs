@@ -18,6 +18,8 @@ struct Found {
     warnings: BTreeMap<Option<Span>, Warning>,
     bounded_sorts: BTreeSet<Option<SortId>>,
     deadlock: Option<Run>,
+    further_deadlocks: Vec<Run>,
+    valid_ends: u64,
     /// The last failure that arose in a state, and the run there.
     failure: Option<(Failure, Run)>,
     statistics: Option<Statistics>,
@@ -47,6 +49,16 @@ impl Findings {
         self.lock().deadlock.clone()
     }
 
+    /// Runs to the next nearest deadlocks, as many as the [`Ends`](crate::Ends) ask for.
+    pub fn further_deadlocks(&self) -> Vec<Run> {
+        self.lock().further_deadlocks.clone()
+    }
+
+    /// How many states without steps were no deadlocks.
+    pub fn valid_ends(&self) -> u64 {
+        self.lock().valid_ends
+    }
+
     /// A shortest run to the state in which this failure arose, if it arose in one.
     pub fn run_to(&self, failure: &Failure) -> Option<Run> {
         let (noted, run) = self.lock().failure.clone()?;
@@ -69,6 +81,11 @@ impl Findings {
 
     pub(crate) fn note_deadlock(&self, run: &Run) {
         self.lock().deadlock = Some(run.clone());
+    }
+
+    pub(crate) fn note_ends(&self, further_deadlocks: Vec<Run>, valid_ends: u64) {
+        let mut found = self.lock();
+        (found.further_deadlocks, found.valid_ends) = (further_deadlocks, valid_ends);
     }
 
     pub(crate) fn note_failure(&self, failure: &Failure, run: Run) {

@@ -4,13 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use procalg_data::{Atom, Bag};
 use procalg_explore::lock;
-use procalg_lts::{Action, Copies, Label, LabelId, Labels, ValueId};
+use procalg_lts::{Action, Call, Copies, Label, LabelId, Labels, ValueId};
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, TermView};
+use procalg_spec::{ActionId, Outcome, TermView};
 use rustc_hash::FxHashMap;
 
-use crate::offer::Offer;
-use crate::state::Values;
+use crate::offer::{Instance, Offer};
+use crate::state::{State, Values};
 use crate::stepper::Stepper;
 
 pub(crate) struct LabelTable {
@@ -19,6 +19,7 @@ pub(crate) struct LabelTable {
     ids: FxHashMap<(bool, ActionId, Vec<ActionId>, Values), LabelId>,
     copies: Copies<TermId>,
     terms: FxHashMap<ValueId, TermId>,
+    calls: FxHashMap<State, Call>,
 }
 
 impl LabelTable {
@@ -28,6 +29,7 @@ impl LabelTable {
             ids: FxHashMap::default(),
             copies: Copies::default(),
             terms: FxHashMap::default(),
+            calls: FxHashMap::default(),
         }
     }
 
@@ -77,6 +79,46 @@ impl LabelTable {
         let label = self.labels().intern(label);
         self.ids.insert(key, label);
         label
+    }
+
+    /// The closed steps of an instance of an offer: their labels, and the values that they carry.
+    pub(crate) fn closed_cases(
+        &mut self,
+        stepper: &mut Stepper,
+        instance: Instance,
+    ) -> Outcome<Vec<(LabelId, Values)>> {
+        if instance.offer.is_closed(&stepper.solver.rewriter) {
+            return Ok(vec![(
+                self.id_with_hidden(stepper, &instance.offer),
+                instance.values,
+            )]);
+        }
+        let mut cases = Vec::new();
+        for case in stepper.solver.resolve(instance)? {
+            // What a silent step was stays known, unless its values cannot be listed.
+            let label = match stepper.solver.are_closed(&case.offer.arguments) {
+                true => self.id_with_hidden(stepper, &case.offer),
+                false => LabelId::TAU,
+            };
+            let closed = stepper.solver.closed_cases(case)?;
+            cases.extend(closed.into_iter().map(|it| (label, it.values)));
+        }
+        Ok(cases)
+    }
+
+    /// For a state that is a closed call.
+    pub(crate) fn call(&mut self, stepper: &Stepper, state: State) -> Call {
+        if let Some(known) = self.calls.get(&state) {
+            return known.clone();
+        }
+        let (process, arguments) = stepper.as_call(state).expect("components stand at calls");
+        let arguments = arguments
+            .iter()
+            .map(|&it| self.value(stepper, it))
+            .collect();
+        let call = Call { process, arguments };
+        self.calls.insert(state, call.clone());
+        call
     }
 
     pub(crate) fn value(&mut self, stepper: &Stepper, closed: TermId) -> ValueId {
@@ -144,6 +186,6 @@ impl LabelTable {
     pub(crate) fn bytes(&self) -> usize {
         /// Roughly what an entry of a map takes.
         const ENTRY_BYTES: usize = 40;
-        (self.ids.len() + self.copies.len() + self.terms.len()) * ENTRY_BYTES
+        (self.ids.len() + self.copies.len() + self.terms.len() + self.calls.len()) * ENTRY_BYTES
     }
 }

@@ -6,6 +6,8 @@
 //! [`StateSpace`] makes them on demand.
 
 mod component;
+mod component_space;
+mod ends;
 mod explorer;
 mod filter;
 mod findings;
@@ -28,6 +30,8 @@ mod table;
 mod waits;
 
 pub use component::{Birth, ComponentId};
+pub use component_space::{ComponentSpace, ComponentStep, RolesId};
+pub use ends::{Ends, Validity};
 pub use explorer::{Explorer, Summary};
 pub use findings::Findings;
 pub use menu::{Candidate, Menu, OpenVariable, Step};
@@ -38,7 +42,7 @@ pub use solver::Bounds;
 pub use space::StateSpace;
 pub use state::{State, Values};
 pub use status::{AtomStatus, Availability, Status};
-pub use stepper::Stepper;
+pub use stepper::{Role, Stepper};
 
 /// Does `work` on a larger stack if little of this one is left.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

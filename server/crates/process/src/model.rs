@@ -9,6 +9,7 @@
 //! operators above it. Where a step changes more than its own component, as when the last operand
 //! of a merge ends, [`finishing`] completes the target.
 
+mod calls;
 mod dictionary;
 mod encoding;
 mod finishing;

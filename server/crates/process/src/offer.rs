@@ -76,6 +76,8 @@ pub(crate) enum Residual {
     Inside(State, Arc<Residual>),
     /// A merge, with the operands of these ranks replaced.
     Merged(State, Arc<[(usize, Residual)]>),
+    /// The operand of a merge with this rank, which discards the others.
+    Alone(State, usize, Arc<Residual>),
     /// With values for its unknowns.
     Filled(Arc<(Residual, Vec<(TermId, TermId)>)>),
 }

@@ -4,35 +4,45 @@
 //! The states of a simulation also hold components and the names of calls. Without those, and under
 //! the laws that a search applies, they are the states of the search.
 
+use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex};
 
 use procalg_explore::{Search, Value, lock};
 use procalg_lts::{LabelId, Labels};
-use procalg_spec::Outcome;
-use rustc_hash::FxHashMap;
+use procalg_spec::{Outcome, ProcessId};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::labels::LabelTable;
 use crate::model::{Codec, Dictionary, ProcessSource};
 use crate::offer::Instance;
 use crate::program::Growth;
 use crate::state::{Node, State, Values};
-use crate::{Explorer, Findings, Step, Stepper, with_stack};
+use crate::{Explorer, Findings, Role, Step, Stepper, with_stack};
 
 /// It starts in the first state of a process.
 #[derive(Clone)]
 pub struct Run {
-    steps: Arc<[RunStep]>,
+    pub(crate) steps: Arc<[RunStep]>,
     /// Its last step is followed by `Terminate`.
     pub terminates: bool,
-    dictionary: Arc<Mutex<Dictionary>>,
-    labels: Arc<Mutex<Labels>>,
+    /// The processes whose calls its states keep.
+    pub(crate) watched: Vec<ProcessId>,
+    pub(crate) dictionary: Arc<Mutex<Dictionary>>,
+    pub(crate) labels: Arc<Mutex<Labels>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RunStep {
-    label: LabelId,
-    target: Value,
+    pub(crate) label: LabelId,
+    pub(crate) target: Value,
+    /// `None` if it does not matter who takes part.
+    pub(crate) movers: Option<Movers>,
 }
+
+/// A hash of who takes part in a step. A simulation keeps stuck components that a search drops, so
+/// only those count that take part in some step of the state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Movers(u64);
 
 /// Tells which steps of one simulation are those of the runs of one search.
 pub struct Tracker {
@@ -45,6 +55,22 @@ pub struct Tracker {
     canonical: FxHashMap<State, State>,
 }
 
+impl Movers {
+    /// The ranks of the components that act in some of these steps.
+    pub(crate) fn able<'a>(steps: impl Iterator<Item = &'a [Role]>) -> Vec<usize> {
+        let acting = steps.flat_map(|it| it.iter().enumerate().filter(|it| *it.1 == Role::Acts));
+        let mut ranks = Vec::from_iter(acting.map(|it| it.0));
+        ranks.sort_unstable();
+        ranks.dedup();
+        ranks
+    }
+
+    pub(crate) fn of(roles: &[Role], able: &[usize]) -> Self {
+        let acts = able.iter().map(|&it| roles.get(it) == Some(&Role::Acts));
+        Self(FxBuildHasher.hash_one(Vec::from_iter(acts)))
+    }
+}
+
 impl Run {
     pub(crate) fn new(search: &mut Search<ProcessSource>, run: &procalg_explore::Run) -> Self {
         let steps = run.iter().filter_map(|&(label, state)| {
@@ -53,12 +79,14 @@ impl Run {
                 Some(RunStep {
                     label,
                     target: model.codec.of_state(&model.stepper, state),
+                    movers: None,
                 })
             })
         });
         Self {
             steps: steps.collect(),
             terminates: run.last().is_some_and(|it| it.0 == LabelId::TERMINATE),
+            watched: search.source().explorer.watched.clone(),
             dictionary: Arc::clone(&search.source().dictionary),
             labels: Arc::clone(&search.source().labels),
         }
@@ -88,7 +116,9 @@ impl std::fmt::Debug for Run {
 impl Tracker {
     /// For the search of `explorer` that has found this run.
     pub fn new(explorer: &Explorer, run: &Run) -> Outcome<Self> {
-        let (explorer, _) = explorer.start(&Findings::default())?;
+        let mut explorer = explorer.stepper(&Findings::default())?;
+        explorer.watched.processes.clone_from(&run.watched);
+        explorer.watched.unfolds_merges = true;
         Ok(Self {
             explored: Codec::new(Arc::clone(&run.dictionary)),
             simulated: Codec::new(Arc::clone(&run.dictionary)),
@@ -99,9 +129,32 @@ impl Tracker {
         })
     }
 
-    /// The steps of a simulation that have the label of this one. Those that stay open are open only
-    /// in values that make no difference.
+    /// The steps of a simulation that have the label and the participants of this one. Those that stay
+    /// open are open only in values that make no difference.
     pub fn candidates(
+        &mut self,
+        simulation: &mut Stepper,
+        state: State,
+        step: RunStep,
+    ) -> Outcome<Vec<Step>> {
+        let steps = self.labelled(simulation, state, step)?;
+        let Some(movers) = step.movers.filter(|_| steps.len() > 1) else {
+            return Ok(steps);
+        };
+        let mut all = Vec::new();
+        for each in simulation.menu(state)?.steps {
+            all.push(simulation.roles(state, &each.symbolic.residual, None)?);
+        }
+        let (able, mut own) = (Movers::able(all.iter().map(Vec::as_slice)), Vec::new());
+        for each in &steps {
+            let roles = simulation.roles(state, &each.symbolic.residual, None)?;
+            own.extend((Movers::of(&roles, &able) == movers).then(|| each.clone()));
+        }
+        // Where stuck components are all that keeps a merge, the two may count a handler differently.
+        Ok(if own.is_empty() { steps } else { own })
+    }
+
+    fn labelled(
         &mut self,
         simulation: &mut Stepper,
         state: State,

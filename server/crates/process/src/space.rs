@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use procalg_explore::{OnDemand, Search, Stop};
 use procalg_lts::{
-    Budget, Copies, Labels, Network, Observed, Observer, StateId, Step, System, ValueId, Values,
+    Budget, Call, Copies, Labels, Network, Observed, Observer, StateId, Step, System, ValueId,
+    Values,
 };
 use procalg_rewrite::TermId;
 use procalg_spec::{Failure, Outcome, Term};
@@ -109,6 +110,19 @@ impl System for StateSpace {
         let rewriter = &mut self.states.search.model().stepper.solver.rewriter;
         let value = rewriter.evaluate_term(term, &[])?;
         Ok(Some(values.import(rewriter, value, &mut self.copies)))
+    }
+
+    fn calls(&mut self, state: StateId, calls: &mut Vec<Call>) -> Outcome<()> {
+        let (handle, known) = (self.states.handle(state), calls.len());
+        let found = self
+            .states
+            .search
+            .read(handle, |model, mut it| model.calls(&mut it, calls));
+        found.map_err(|it| self.failed(state, it))?;
+        if calls[known..].iter().any(|it| !it.arguments.is_empty()) {
+            self.states.update_labels();
+        }
+        Ok(())
     }
 
     /// It has the same table of labels.

@@ -14,7 +14,9 @@ mod expand;
 mod gather;
 mod merge;
 mod priority;
+mod roles;
 mod settle;
+mod standing;
 mod target;
 
 use std::sync::Arc;
@@ -32,6 +34,8 @@ use crate::state::{Node, State, States, Values};
 use crate::with_stack;
 use calls::Recursion;
 pub(crate) use construct::Environment;
+pub use roles::Role;
+use standing::Watched;
 
 /// The most operators and calls that may stand between a state and one of its first atoms.
 const MAX_DEPTH: usize = 100_000;
@@ -53,6 +57,7 @@ pub struct Stepper {
     pub(crate) components: Components,
     /// What [`ComponentId::ROOT`](crate::ComponentId::ROOT) is called.
     pub(crate) root: Option<ProcessId>,
+    pub(crate) watched: Watched,
     /// The expansions of calls and of operands of merges.
     expansions: Memo<(State, DemandId), Arc<Expansion>>,
     descent: Descent,
@@ -97,6 +102,7 @@ impl Stepper {
             expansions: Memo::default(),
             descent: Descent::default(),
             root: None,
+            watched: Watched::default(),
             spec,
             solver,
         };
@@ -143,7 +149,10 @@ impl Stepper {
         /// Roughly what a remembered move or solution takes, with what it owns.
         const ITEM_BYTES: usize = 300;
         let items = self.expansions.length() + self.solver.searches.length();
-        self.states.bytes() + self.solver.rewriter.bytes() + items * ITEM_BYTES
+        self.states.bytes()
+            + self.solver.rewriter.bytes()
+            + self.watched.bytes()
+            + items * ITEM_BYTES
     }
 
     /// Does `work`, and gives the evaluation errors that disabled steps meanwhile.

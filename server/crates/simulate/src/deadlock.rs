@@ -1,8 +1,10 @@
 //! Why a state is a deadlock: the cycle of who waits for whom, and what holds back the others.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use procalg_process::{AtomStatus, ComponentId, Status};
-use procalg_spec::{Outcome, Specification, listed};
+use procalg_spec::{ActionId, Outcome, Specification, listed};
 
 use super::inspection::{leaves, unfinished};
 use super::{Lifelines, RunStatus, Simulation, if_possible};
@@ -18,6 +20,16 @@ pub struct Deadlock {
     /// A sentence for each component that has not ended, those of the cycle first, and then those
     /// that nobody will help.
     pub waiting: Vec<String>,
+    /// Sorted. Deadlocks that differ only in data have the same.
+    pub pattern: Vec<Wait>,
+}
+
+/// Who waits for what, without the data.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Wait {
+    component: String,
+    actions: BTreeSet<ActionId>,
+    awaited: Option<String>,
 }
 
 impl Simulation {
@@ -47,7 +59,18 @@ impl Simulation {
         let others = others
             .into_iter()
             .map(|it| sentence(name(it), stuck[it], awaited(it), &tree, self.spec()));
+        let wait = |rank: usize| {
+            let parts = stuck[rank].atoms.iter().flat_map(|it| &it.parts);
+            Wait {
+                component: name(rank).to_owned(),
+                actions: parts.map(|it| it.0).collect(),
+                awaited: awaited(rank).map(str::to_owned),
+            }
+        };
+        let mut pattern = Vec::from_iter((0..stuck.len()).map(wait));
+        pattern.sort_unstable();
         Ok(Deadlock {
+            pattern,
             waiting: links.chain(others).collect(),
             cycle: cycle.iter().map(|&it| name(it).to_owned()).collect(),
         })

@@ -7,7 +7,7 @@ use procalg_spec::{Code, Failure, Outcome};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::route::{Guide, label_limit};
-use super::{Reader, Route, RunStatus, Simulation, Taken, Waypoint, if_possible};
+use super::{Deadlock, Reader, Route, RunStatus, Simulation, Taken, Waypoint, if_possible};
 use procalg_process::{Explorer, Run, RunStep, State, Tracker};
 
 /// For the runs of one search.
@@ -93,6 +93,18 @@ impl<'a> Follower<'a> {
             waypoints,
             ..Route::default()
         })
+    }
+
+    /// Who waits for what at the end of a route that it has given for a deadlock.
+    pub fn deadlock(&mut self, route: &Route) -> Outcome<Deadlock> {
+        self.simulation.jump(0)?;
+        self.simulation
+            .follow(route, self.guide.reader, MAX_KNOWN)?;
+        if self.simulation.status() != RunStatus::Deadlock {
+            return Err(lost());
+        }
+        let lines = self.simulation.lifelines()?;
+        self.simulation.deadlock(&lines)
     }
 
     /// Leaves one of several states, if one is known to be the target of the step.

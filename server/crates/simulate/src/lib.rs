@@ -26,7 +26,7 @@ use lifelines::Participants;
 use procalg_process::BRIEF;
 use procalg_process::{Bounds, State, Status, Step, Stepper};
 
-pub use deadlock::Deadlock;
+pub use deadlock::{Deadlock, Wait};
 pub use entries::Entry;
 pub use evidence::{Ending, Follower};
 pub use inspection::Inspection;

@@ -101,6 +101,8 @@ fn state_space(
         budget,
         threads: 1,
         findings: Default::default(),
+        watched: Vec::new(),
+        ends: Default::default(),
     };
     explorer.lts().ok()
 }

@@ -146,20 +146,14 @@ impl ProcessModel {
         instance: Instance,
         steps: &mut Vec<(LabelId, State)>,
     ) -> Outcome<()> {
-        for case in self.stepper.solver.resolve(instance)? {
-            // What a silent step was stays known, unless its values cannot be listed.
-            let label = match self.stepper.solver.are_closed(&case.offer.arguments) {
-                true => self.labels.id_with_hidden(&self.stepper, &case.offer),
-                false => LabelId::TAU,
-            };
-            for closed in self.stepper.solver.closed_cases(case)? {
-                let target = self.stepper.arrive(
-                    &general.residual,
-                    &general.offer.carried,
-                    &closed.values,
-                )?;
-                steps.push((label, target));
-            }
+        let Move {
+            offer, residual, ..
+        } = general;
+        for (label, values) in self.labels.closed_cases(&mut self.stepper, instance)? {
+            steps.push((
+                label,
+                self.stepper.arrive(residual, &offer.carried, &values)?,
+            ));
         }
         Ok(())
     }

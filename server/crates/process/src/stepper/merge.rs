@@ -60,9 +60,12 @@ impl Stepper {
         moves.extend(communications);
         if let ([left, right], Part::Whole) = (&expansions[..], part) {
             // Rule Com2: a step of one side may discard another side that can terminate.
-            for (acting, other) in [(left, right), (right, left)] {
+            for (rank, acting, other) in [(0, left, right), (1, right, left)] {
                 if is_optional(other) {
-                    moves.extend_from_slice(&acting.moves);
+                    moves.extend(acting.moves.iter().map(|it| Move {
+                        residual: Residual::Alone(merge, rank, Arc::new(it.residual.clone())),
+                        ..it.clone()
+                    }));
                 }
             }
         }

@@ -271,8 +271,9 @@ impl Stepper {
         Ok(if body == State::DONE {
             body
         } else if !self.solver.is_simulating() {
-            let is_kept =
-                self.program.reenters[self.called(call)] && !self.states.facts[body].is_parallel;
+            let (process, is_parallel) = (self.called(call), self.states.facts[body].is_parallel);
+            let is_kept = self.program.reenters[process] && !is_parallel
+                || self.watched.keeps(process, is_parallel);
             if is_kept { call } else { body }
         } else if self.states.facts[body].is_parallel {
             self.intern(Node::Entered(call, body))

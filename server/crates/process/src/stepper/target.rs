@@ -81,7 +81,7 @@ impl Stepper {
         self.build(residual, &bindings.collect::<SmallVec<[_; 8]>>())
     }
 
-    fn build(&mut self, residual: &Residual, bindings: &Bindings) -> Outcome<State> {
+    pub(super) fn build(&mut self, residual: &Residual, bindings: &Bindings) -> Outcome<State> {
         match residual {
             Residual::State(state) => {
                 let state = self.substitute_state(*state, bindings)?;
@@ -106,21 +106,27 @@ impl Stepper {
                 }
                 Ok(self.merged(&operands))
             }
+            Residual::Alone(_, _, inner) => self.deeper(|this| this.build(inner, bindings)),
             Residual::Filled(filled) => {
-                let (inner, own) = &**filled;
-                let mut all: SmallVec<[_; 8]> = SmallVec::new();
-                for &(unknown, value) in own {
-                    all.push((unknown, self.solver.rewriter.substitute(value, bindings)?));
-                }
-                all.extend(
-                    bindings
-                        .iter()
-                        .copied()
-                        .filter(|it| own.iter().all(|own| own.0 != it.0)),
-                );
-                self.deeper(|this| this.build(inner, &all))
+                let all = self.bindings_within(&filled.1, bindings)?;
+                self.deeper(|this| this.build(&filled.0, &all))
             }
         }
+    }
+
+    /// Those that hold in a residual which is filled with `own`.
+    pub(super) fn bindings_within(
+        &mut self,
+        own: &Bindings,
+        outer: &Bindings,
+    ) -> Outcome<SmallVec<[(TermId, TermId); 8]>> {
+        let mut all = SmallVec::new();
+        for &(unknown, value) in own {
+            all.push((unknown, self.solver.rewriter.substitute(value, outer)?));
+        }
+        let is_unbound = |it: &&(TermId, TermId)| own.iter().all(|own| own.0 != it.0);
+        all.extend(outer.iter().filter(is_unbound).copied());
+        Ok(all)
     }
 
     /// The result is not settled.
@@ -151,6 +157,7 @@ impl Stepper {
                 }
                 self.state_unknowns(*merge, found);
             }
+            Residual::Alone(_, _, inner) => self.residual_unknowns(inner, found),
             Residual::Filled(filled) => {
                 let mut inner = Vec::new();
                 self.residual_unknowns(&filled.0, &mut inner);

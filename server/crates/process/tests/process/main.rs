@@ -69,6 +69,8 @@ impl Fixture {
             },
             threads: 1,
             findings: Default::default(),
+            watched: Vec::new(),
+            ends: Default::default(),
         }
     }
 

@@ -129,6 +129,8 @@ fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
             budget: budget.clone(),
             threads: 1,
             findings: Default::default(),
+            watched: Vec::new(),
+            ends: Default::default(),
         };
         explorer
             .lts()
