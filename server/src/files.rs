@@ -1,6 +1,7 @@
 //! The one place that reads, finds and writes files.
 
 mod cache;
+mod content;
 mod find;
 mod identity;
 mod loader;
@@ -8,6 +9,7 @@ mod project;
 mod read;
 mod stream;
 mod text;
+mod ties;
 mod watch;
 mod write;
 
@@ -17,16 +19,18 @@ use std::path::Path;
 use procalg_spec::{Code, Failure, Outcome};
 
 pub use cache::{library_copy, library_original};
+pub use content::{Content, language_of};
 pub use find::{
-    exists, folders_below, has_ending, is_file, is_folder, is_proof, is_specification,
-    library_path, specifications, tests,
+    exists, folders_below, has_ending, is_file, is_folder, is_formula, is_proof, is_specification,
+    library_path, specifications, specifications_and_formulas, tests,
 };
 pub use identity::{has_hard_links, lies_in, real_path};
-pub use loader::{Loader, language_of};
+pub use loader::Loader;
 pub use project::{Project, Property, is_project};
 pub use read::{fingerprint, is_state_space, open, read, read_at_most};
 pub use stream::{StandardOutput, is_stream, lend_standard_output, reserve};
 pub use text::{Form, Text};
+pub use ties::{Pick, folders_for_ties, specifications_beside, tie_formulas};
 pub use watch::{Change, Watch};
 pub use write::{discard_unfinished, is_same, survive_size_limit, write, write_text};
 

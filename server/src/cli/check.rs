@@ -1,6 +1,8 @@
 //! `procalg check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use procalg_spec::Code;
 
 use super::options::Modules;
 use super::output::{BAD, GOOD, NOTICE, say};
@@ -8,14 +10,15 @@ use super::workspace::Workspace;
 use super::{Ending, Reader};
 use crate::commands::check;
 
-/// Report the errors and warnings in specifications
+/// Report the errors and warnings in specifications and formulas
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   procalg check protocol.psf
+  procalg check protocol.mcrl2 safety.mcf
   procalg check -L ~/psf/library examples")]
 pub struct Arguments {
-    /// Files, or folders that are searched for specifications
+    /// Files, or folders that are searched for specifications and .mcf files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Give exit code 1 for a warning too
@@ -28,12 +31,19 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let mut workspace = Workspace::new(&self.modules.library)?;
-        let selection = workspace.select(&self.paths)?;
+        let selection = workspace.select_with_formulas(&self.paths)?;
         let (analysis, files) = (&workspace.analysis, &selection.files);
-        let findings = match &self.modules.module {
+        let mut findings = match &self.modules.module {
             Some(module) => check::module_findings(analysis, files, module)?,
             None => check::findings(analysis, files),
         };
+        for found in &mut findings {
+            let path = Path::new(&**analysis.path(found.file));
+            let is_named = self.paths.iter().any(|it| it == path);
+            found
+                .diagnostics
+                .retain(|it| is_named || it.code != Code::UntiedFormula);
+        }
         let answer = check::answer(analysis, &findings, &selection.unread, files.len());
         reader.tell(&answer, |answer| {
             for (_, failure) in &selection.unread {

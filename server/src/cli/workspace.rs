@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Stop;
 use super::excerpt::{Excerpt, Report};
 use crate::commands::Lines;
-use crate::files::{self, Loader};
+use crate::files::{self, Loader, Pick};
 
 pub struct Workspace {
     /// Never dropped: the program ends soon after, and the system frees memory faster.
@@ -77,10 +77,50 @@ impl Workspace {
 
     /// Opens files, and the specifications below folders.
     pub fn select(&mut self, paths: &[PathBuf]) -> Outcome<Selection> {
+        self.select_by(paths, files::specifications)
+    }
+
+    /// As [`Self::select`], with the formula files too. Those that are named are about the
+    /// specification that is named with them, if there is just one.
+    pub fn select_with_formulas(&mut self, paths: &[PathBuf]) -> Outcome<Selection> {
+        let selection = self.select_by(paths, files::specifications_and_formulas)?;
+        let mut formulas = selection.files.clone();
+        formulas.retain(|&it| self.analysis.is_formula(it));
+        let mut scanned = FxHashSet::default();
+        for &formula in &formulas {
+            self.load_for_ties(formula, &mut scanned);
+        }
+        files::tie_formulas(&self.loader, &mut self.analysis, &picks(paths));
+        for formula in formulas {
+            if let Some(tie) = self.analysis.ties(formula).first() {
+                let path = self.analysis.path(tie.specification).clone();
+                self.open_to_check(Path::new(&*path))?;
+            }
+        }
+        Ok(selection)
+    }
+
+    fn load_for_ties(&mut self, formula: File, scanned: &mut FxHashSet<PathBuf>) {
+        let path = self.analysis.path(formula).clone();
+        let mut folders = Vec::from_iter(Path::new(&*path).parent().map(Path::to_owned));
+        while let Some(folder) = folders.pop() {
+            if scanned.insert(folder.clone()) {
+                self.loader.scan(&mut self.analysis, &folder);
+            }
+            folders.extend(files::folders_for_ties(&self.loader, &self.analysis, &path));
+            folders.retain(|it| !scanned.contains(it));
+        }
+    }
+
+    fn select_by(
+        &mut self,
+        paths: &[PathBuf],
+        below: fn(&Path) -> Outcome<Vec<PathBuf>>,
+    ) -> Outcome<Selection> {
         let mut selection = Selection::default();
         let mut seen = FxHashSet::default();
         for given in paths {
-            for path in files::specifications(given)? {
+            for path in below(given)? {
                 match self.open_to_check(&path) {
                     Ok(file) => selection.files.extend(seen.insert(file).then_some(file)),
                     Err(failure) if path == *given && failure.code != Code::Limit => {
@@ -153,6 +193,21 @@ impl Workspace {
         let lines = || Rc::new(Lines::new(self.analysis.text(file)));
         known.entry(file).or_insert_with(lines).clone()
     }
+}
+
+fn picks(paths: &[PathBuf]) -> Vec<Pick> {
+    let named = paths.iter().filter(|it| !files::is_folder(it));
+    let (formulas, others): (Vec<_>, Vec<_>) = named.partition(|it| files::is_formula(it));
+    let [specification] = others[..] else {
+        return Vec::new();
+    };
+    let pick = |formula: &PathBuf| Pick {
+        formula: formula.to_string_lossy().into_owned(),
+        specification: specification.to_string_lossy().into_owned(),
+        module: None,
+        process: None,
+    };
+    formulas.into_iter().map(pick).collect()
 }
 
 fn helps(diagnostic: &Diagnostic) -> Vec<String> {

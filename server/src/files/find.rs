@@ -44,6 +44,16 @@ pub(super) fn is_source(path: &Path) -> bool {
     named_language(path).is_some() || is_proof(path)
 }
 
+/// By its name.
+pub fn is_formula(path: &Path) -> bool {
+    has_ending(path, "mcf")
+}
+
+/// Whether an editor's features reach into it while it is closed.
+pub(super) fn is_followed(path: &Path) -> bool {
+    named_language(path).is_some() || is_proof(path) || is_formula(path)
+}
+
 pub(super) fn may_hold_modules(path: &Path) -> bool {
     named_language(path).is_some_and(|language| language.abilities().has_modules)
 }
@@ -90,6 +100,11 @@ pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
 /// As [`specifications`], with the proofs too.
 pub fn tests(path: &Path) -> Outcome<Vec<PathBuf>> {
     below(path, is_source)
+}
+
+/// As [`specifications`], with the formula files too.
+pub fn specifications_and_formulas(path: &Path) -> Outcome<Vec<PathBuf>> {
+    below(path, |it| named_language(it).is_some() || is_formula(it))
 }
 
 fn below(path: &Path, is_wanted: fn(&Path) -> bool) -> Outcome<Vec<PathBuf>> {

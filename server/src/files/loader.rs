@@ -10,11 +10,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use procalg_analysis::{Analysis, File, Language};
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_analysis::{Analysis, File};
+use procalg_spec::{Failure, Outcome};
 
 use super::identity::{Entry, real_path};
-use super::{find, is_state_space, read};
+use super::{Content, Project, find, is_project, project, read};
 
 /// The coarsest clock of a file system. Within this time a file may change and keep its stamp.
 const STAMP_PRECISION: Duration = Duration::from_secs(2);
@@ -32,6 +32,7 @@ struct Folder {
     /// The spelling with which the names of its files start.
     name: PathBuf,
     files: BTreeMap<OsString, Stored>,
+    projects: Vec<Project>,
     is_scanned: bool,
 }
 
@@ -50,7 +51,7 @@ struct Document {
     /// Its entry and its real path, if it has a place on disk.
     place: Option<(Entry, PathBuf)>,
     text: Arc<str>,
-    language: Option<Language>,
+    content: Option<Content>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,8 +85,8 @@ impl Loader {
         let stored = &self.folders[&entry.folder].files[&entry.name];
         self.show(db, &entry.folder, &entry.name, stored);
         let text = stored.text.clone()?;
-        let language = language_of(path, &text)?;
-        Ok(db.set_file(&stored.name, text, language, Some(&text_of(&entry.folder))))
+        let content = Content::of(path, &text)?;
+        Ok(content.set(db, &stored.name, text, Some(&text_of(&entry.folder))))
     }
 
     /// Reads the files of a folder that may hold importable modules, once.
@@ -95,9 +96,14 @@ impl Loader {
         }
     }
 
-    /// Takes in the specifications and proofs of a folder as they are now. Says whether any differs.
+    /// Takes in the specifications, formulas, proofs and projects of a folder as they are now. Says
+    /// whether any differs.
     pub fn scan(&mut self, db: &mut Analysis, folder: &Path) -> bool {
-        self.scan_for(db, folder, find::is_source)
+        let has_changed = self.scan_for(db, folder, find::is_followed);
+        let folder = self.folder(&real_path(folder), folder);
+        let projects = Vec::from_iter(Project::all_in(&folder.name));
+        let old = std::mem::replace(&mut folder.projects, projects);
+        has_changed || old != folder.projects
     }
 
     /// Scans these folders and forgets all others. Of two paths to a folder, the first is its name.
@@ -131,19 +137,19 @@ impl Loader {
         db: &mut Analysis,
         name: &str,
         text: Arc<str>,
-        language: Option<Language>,
+        content: Option<Content>,
     ) {
         let known = self.documents.remove(name).map(|it| it.place);
         let document = Document {
             place: known.unwrap_or_else(|| place_of(name)),
             text,
-            language,
+            content,
         };
         let place = document.place.clone();
         let folder = place.as_ref().map(|(entry, _)| text_of(&entry.folder));
-        match language {
-            Some(language) => {
-                let file = db.set_file(name, document.text.clone(), language, folder.as_deref());
+        match content {
+            Some(content) => {
+                let file = content.set(db, name, document.text.clone(), folder.as_deref());
                 // No import would find it once it is closed, nor on the command line.
                 if !find::is_source(name.as_ref()) {
                     db.make_private(file);
@@ -171,10 +177,24 @@ impl Loader {
         if let Some((name, _)) = self.documents.get_key_value(path) {
             return Some(name);
         }
-        let (entry, _) = place_of(path)?;
+        let entry = Entry::of(path.as_ref());
         let stored = || self.folders.get(&entry.folder)?.files.get(&entry.name);
         let open = self.document_at(&entry.folder, &entry.name);
         open.or_else(|| Some(&stored()?.name))
+    }
+
+    /// The path may be spelt in any way.
+    pub fn file_at(&self, db: &Analysis, path: &Path) -> Option<File> {
+        let path = text_of(path);
+        db.file(&path).or_else(|| db.file(self.name_of(&path)?))
+    }
+
+    /// Each with the real path of its folder of properties.
+    pub fn projects(&self) -> impl Iterator<Item = (PathBuf, &Project)> {
+        self.folders.iter().flat_map(|(at, folder)| {
+            let projects = folder.projects.iter();
+            projects.map(|it| (real_path(&at.join(project::FOLDER)), it))
+        })
     }
 
     /// Every name that has the text of the file at a path, with that text: those of the open
@@ -207,7 +227,9 @@ impl Loader {
     /// Takes note of changes at these paths, and gives the folders that must be scanned for them.
     pub fn note(&mut self, paths: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
         let changed = BTreeSet::from_iter(paths.iter().map(|it| Entry::of(it).path()));
-        let sources = changed.iter().filter(|path| find::is_source(path));
+        let sources = changed
+            .iter()
+            .filter(|it| find::is_followed(it) || is_project(it));
         let homes = BTreeSet::from_iter(sources.filter_map(|path| path.parent()));
         let mut outdated = Vec::new();
         for (at, folder) in &mut self.folders {
@@ -227,6 +249,7 @@ impl Loader {
             .or_insert_with(|| Folder {
                 name: name.to_owned(),
                 files: BTreeMap::new(),
+                projects: Vec::new(),
                 is_scanned: false,
             })
     }
@@ -269,10 +292,10 @@ impl Loader {
         let moved = self.documents.iter();
         let moved = moved.filter(|(name, it)| it.place != place_of(name));
         let moved =
-            Vec::from_iter(moved.map(|(name, it)| (name.clone(), it.text.clone(), it.language)));
-        for (name, text, language) in &moved {
+            Vec::from_iter(moved.map(|(name, it)| (name.clone(), it.text.clone(), it.content)));
+        for (name, text, content) in &moved {
             self.close(db, name);
-            self.open(db, name, text.clone(), *language);
+            self.open(db, name, text.clone(), *content);
         }
         !moved.is_empty()
     }
@@ -282,14 +305,13 @@ impl Loader {
             return self.hide(db, &stored.name);
         }
         let (name, folder, text) = (&stored.name, text_of(folder), self.shown_text(stored));
-        match (Language::detect(name, text.map_or("", |it| it)), text) {
-            (Some(language), Ok(text)) => {
-                db.set_file(name, text.clone(), language, Some(&folder));
-            }
-            (Some(language), Err(reason)) => {
-                db.set_unreadable(name, reason.clone(), language, Some(&folder));
-            }
-            (None, _) => db.remove_file(name),
+        let known = text.cloned().unwrap_or_default();
+        let Some(content) = Content::of_document(name, "", &known) else {
+            return db.remove_file(name);
+        };
+        let file = content.set(db, name, known, Some(&folder));
+        if let Err(reason) = text {
+            db.set_unreadable(file, reason.clone());
         }
     }
 
@@ -372,21 +394,6 @@ impl Stamp {
             inode: (metadata.ino(), metadata.ctime(), metadata.ctime_nsec()),
         })
     }
-}
-
-pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
-    Language::detect(&text_of(path), text).ok_or_else(|| {
-        let (is_state_space, path) = (is_state_space(path), path.display());
-        let message = match is_state_space {
-            true => format!("{path} is a state space, but this command needs a specification"),
-            false => {
-                let mut ids = Vec::from_iter(Language::written().map(Language::id));
-                let (last, others) = (ids.pop().unwrap_or_default(), ids.join(", ."));
-                format!("cannot tell the language of {path}; name it .{others} or .{last}")
-            }
-        };
-        Failure::new(Code::UnknownLanguage, message)
-    })
 }
 
 fn place_of(name: &str) -> Option<(Entry, PathBuf)> {

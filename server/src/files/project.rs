@@ -11,7 +11,7 @@ use procalg_syntax::{TextRange, TextSize, quoted_label};
 use super::find::files_in;
 use super::{has_ending, read, real_path};
 
-const FOLDER: &str = "properties";
+pub(super) const FOLDER: &str = "properties";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Project {
@@ -71,7 +71,7 @@ impl Project {
         all.find(|it| real_path(&it.specification) == real_path(path))
     }
 
-    fn all_in(folder: &Path) -> impl Iterator<Item = Self> + use<> {
+    pub(super) fn all_in(folder: &Path) -> impl Iterator<Item = Self> + use<> {
         let paths = files_in(folder, is_project).into_iter();
         paths.filter_map(|path| Self::read(&path).ok())
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use procalg_analysis::{Diagnostic, File, Place, Severity};
+use procalg_spec::Code;
 use procalg_syntax::TextRange;
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::{self as lsp, Url};
@@ -61,6 +62,7 @@ impl<'a> Convert<'a> {
         lsp::Diagnostic {
             range: self.range(file, diagnostic.range),
             severity: Some(match diagnostic.severity {
+                _ if diagnostic.code == Code::UntiedFormula => lsp::DiagnosticSeverity::INFORMATION,
                 Severity::Error => lsp::DiagnosticSeverity::ERROR,
                 Severity::Warning => lsp::DiagnosticSeverity::WARNING,
             }),

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use tower_lsp::lsp_types::{CodeLens, CodeLensParams, Command, Range, Url};
 
 use super::commands::{Target, full_name};
+use super::formula_files::{self, FormulaFile, Query};
 use super::workspace::Workspace;
 use super::{proof_files, uris};
 use crate::commands::{assertion, explore, initial, proof, query, simulation};
@@ -22,6 +23,7 @@ enum Request {
     Proof(proof::Start),
     Initial(initial::Request),
     Query(query::Request),
+    Formula(Query),
     Assertion(assertion::Request),
 }
 
@@ -39,6 +41,9 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
     let Some(file) = workspace.file(&uri) else {
         return Some(Vec::from_iter(proof_lens(workspace, &uri)));
     };
+    if workspace.db.is_formula(file) {
+        return Some(formula_lenses(workspace, file, uri));
+    }
     let (db, lines) = (&workspace.db, workspace.lines(file));
     let mut places = Vec::new();
     for runnable in procalg_ide::runnables(db, file) {
@@ -59,7 +64,7 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
     Some(lenses)
 }
 
-fn lens(range: Range, target: &Target, (title, name, request): Action) -> CodeLens {
+fn lens(range: Range, target: &Target, (title, name, request): (&str, &str, Request)) -> CodeLens {
     let mut argument = json!(Argument {
         target,
         request,
@@ -75,6 +80,28 @@ fn lens(range: Range, target: &Target, (title, name, request): Action) -> CodeLe
         command: Some(command),
         data: None,
     }
+}
+
+fn formula_lenses(workspace: &Workspace, file: File, uri: Url) -> Vec<CodeLens> {
+    let range = proof_files::first_line(&workspace.lines(file));
+    let checks = formula_files::checks(workspace, file, &uri).into_iter();
+    let mut lenses = Vec::from_iter(checks.map(|(title, target, query)| {
+        lens(range, &target, (&title, "query", Request::Formula(query)))
+    }));
+    if !workspace.settings.show_results {
+        let title = match lenses.is_empty() {
+            true => "Pick its specification…",
+            false => "Pick another…",
+        };
+        let argument = json!(FormulaFile { formula_uri: uri });
+        let command = Command::new(title.to_owned(), full_name("ties"), Some(vec![argument]));
+        lenses.push(CodeLens {
+            range,
+            command: Some(command),
+            data: None,
+        });
+    }
+    lenses
 }
 
 fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {

@@ -18,6 +18,7 @@ mod errors;
 mod exhaustion;
 mod findings;
 mod fixes;
+mod formula_files;
 mod framing;
 mod handlers;
 mod history;

@@ -233,9 +233,11 @@ fn diagnostics(workspace: &Workspace, file: File) -> Vec<lsp::Diagnostic> {
     let out_of_step = out_of_step.and_then(|document| document.out_of_step());
     let out_of_step =
         out_of_step.map(|it| Diagnostic::warning(Code::OutOfStep, TextRange::default(), it));
+    let is_open = workspace.documents.contains_key(&**db.path(file));
+    let is_shown = |it: &&Diagnostic| is_open || it.code != Code::UntiedFormula;
     let all = out_of_step
         .iter()
-        .chain(db.diagnostics(file))
+        .chain(db.diagnostics(file).iter().filter(is_shown))
         .chain(&failed);
     let all: Vec<&Diagnostic> = all.chain(warnings.unwrap_or_default()).collect();
     let convert = Convert::new(workspace);

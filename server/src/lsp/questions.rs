@@ -28,11 +28,18 @@ pub async fn read_process(call: Call, On { focus, request }: On<Expression>) -> 
     job.await?
 }
 
-/// What an open proof is checked against.
+/// What an open proof or formula is checked against.
 pub async fn specification(call: Call, Document { uri }: Document) -> Result<Option<Target>> {
     call.read(Some(uri.clone()), move |workspace| {
         let document = workspace.documents.get(&uris::to_path(&uri));
-        Ok(document.and_then(|it| it.proof.as_ref()?.target(workspace)))
+        let proved = document.and_then(|it| it.proof.as_ref()?.target(workspace));
+        Ok(proved.or_else(|| {
+            let tie = workspace.db.ties(workspace.file(&uri)?).first()?;
+            Some(Target {
+                uri: workspace.uri(tie.specification)?,
+                module: tie.module.clone(),
+            })
+        }))
     })
     .await
 }

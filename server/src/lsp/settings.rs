@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use tower_lsp::lsp_types::{ClientCapabilities, PositionEncodingKind};
 
+use super::formula_files::Property;
 use super::positions::Encoding;
 use crate::commands::{self, Count};
 
@@ -22,6 +23,8 @@ pub struct Settings {
     pub inlay_hints: bool,
     pub equation_checks: bool,
     pub assertions_on_save: bool,
+    /// What the user has picked for formula files. The client keeps it.
+    pub ties: Vec<Property>,
 }
 
 /// They hold for each command that does not give its own.
@@ -64,6 +67,7 @@ impl Default for Settings {
             inlay_hints: true,
             equation_checks: true,
             assertions_on_save: true,
+            ties: Vec::new(),
         }
     }
 }

@@ -14,6 +14,7 @@ use tower_lsp::lsp_types::Url;
 use super::basis::Basis;
 use super::commands::{Call, Focus, On, Target};
 use super::editor::Editor;
+use super::formula_files::Query;
 use super::places::Location;
 use super::{errors, uris};
 
@@ -119,10 +120,12 @@ pub async fn graph(call: Call, on: On<graph::Request>) -> Result<graph::Answer> 
     .await
 }
 
-pub async fn query(call: Call, on: On<query::Request>) -> Result<query::Answer> {
-    let On { focus, mut request } = on;
+pub async fn query(call: Call, on: On<Query>) -> Result<query::Answer> {
+    let On { focus, request } = on;
+    let operand = Operand::open(&call, focus, &[request.request.process.as_deref()]);
+    let mut request = request.read(&call).await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
-    let operand = Operand::open(&call, focus, &[request.process.as_deref()]).await?;
+    let operand = operand.await?;
     call.tool("Checking", max_memory, move |control| {
         let (editor, subject) = (&operand.editor, operand.subject(&request.process)?);
         editor.reply(

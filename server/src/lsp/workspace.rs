@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use procalg_analysis::{Analysis, File, Language};
+use procalg_analysis::{Analysis, File};
 use procalg_spec::Code;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
@@ -15,7 +15,7 @@ use super::positions::Lines;
 use super::proof_files::{ProofFile, Replay};
 use super::settings::{Abilities, Settings};
 use super::{errors, uris};
-use crate::files::{self, Change, Loader, Watch};
+use crate::files::{self, Change, Content, Loader, Pick, Watch};
 
 /// A folder may be made in another before that is watched, so the walk is repeated.
 const MAX_WALKS: usize = 3;
@@ -171,7 +171,11 @@ impl Workspace {
         self.events.push(Event::Found(path));
     }
 
+    /// It is called after each change, so no request sees a tie that the change has outdated.
     pub fn take_events(&mut self) -> Vec<Event> {
+        if (self.events.iter()).any(|it| matches!(it, Event::Edited(_) | Event::Reloaded)) {
+            self.tie_formulas();
+        }
         std::mem::take(&mut self.events)
     }
 
@@ -187,8 +191,7 @@ impl Workspace {
 
     /// The path may be spelt in any way.
     pub fn file_at(&self, path: &str) -> Option<File> {
-        let other_name = || self.db.file(self.loader.name_of(path)?);
-        self.db.file(path).or_else(other_name)
+        self.loader.file_at(&self.db, path.as_ref())
     }
 
     /// The file at a path or, if there is none, the one that was renamed from it.
@@ -238,7 +241,7 @@ impl Workspace {
     }
 
     /// The folders that count without their subfolders, besides those of the library path: those of
-    /// the open documents and of the specifications that proofs are about.
+    /// the open documents, of the specifications that proofs are about, and of what ties lead to.
     fn flat_folders(&self) -> Vec<PathBuf> {
         let open = self.documents.values().filter_map(|it| it.proof.clone());
         let closed = ProofFile::closed(self).filter(|it| self.is_in_root(it.path.as_ref()));
@@ -246,7 +249,49 @@ impl Workspace {
         let paths = self.documents.keys().chain(&proved);
         let folders = paths.filter_map(|path| folder_of(path));
         let folders = folders.chain(self.visited.as_deref());
-        folders.map(Path::to_owned).collect()
+        let folders = folders.map(Path::to_owned);
+        folders.chain(self.folders_for_ties()).collect()
+    }
+
+    fn folders_for_ties(&self) -> Vec<PathBuf> {
+        let open = self.documents.keys().filter(|it| folder_of(it).is_some());
+        let needed = open.flat_map(|it| files::folders_for_ties(&self.loader, &self.db, it));
+        let mut folders = Vec::from_iter(needed.map(|it| uris::without_dots(&it)));
+        for pick in self.picks() {
+            let paths = [&pick.formula, &pick.specification];
+            if paths.iter().any(|it| self.documents.contains_key(*it)) {
+                folders.extend(
+                    paths
+                        .iter()
+                        .filter_map(|it| Some(folder_of(it)?.to_owned())),
+                );
+            }
+        }
+        folders
+    }
+
+    /// A pick follows the files that are renamed while the server runs.
+    fn picks(&self) -> Vec<Pick> {
+        let mut picks = Vec::from_iter(self.settings.ties.iter().map(|it| it.pick()));
+        for path in picks
+            .iter_mut()
+            .flat_map(|it| [&mut it.formula, &mut it.specification])
+        {
+            if self.db.file(path).is_none() {
+                *path = self.history.renamed(path);
+            }
+        }
+        picks
+    }
+
+    fn tie_formulas(&mut self) {
+        if !(self.folders_for_ties().iter()).all(|it| self.loader.has_folder(it)) {
+            self.rescan();
+        }
+        let picks = self.picks();
+        if files::tie_formulas(&self.loader, &mut self.db, &picks) {
+            self.events.push(Event::Reloaded);
+        }
     }
 
     fn has_flat_folders(&self) -> bool {
@@ -333,12 +378,10 @@ impl Workspace {
         }
         let (text, id) = (document.text.clone(), &document.language_id);
         document.proof = ProofFile::of(path, id, &text);
-        let language = Language::from_path(path).or(Language::from_id(id));
-        let language = language.or_else(|| Language::detect(path, &text));
         let proof = document.proof.as_ref();
-        let language = language.filter(|_| proof.is_none());
+        let content = Content::of_document(path, id, &text).filter(|_| proof.is_none());
         let specification = proof.and_then(|it| it.specification.clone());
-        self.loader.open(&mut self.db, path, text, language);
+        self.loader.open(&mut self.db, path, text, content);
         if let Some(specification) = specification {
             self.scan_beside(&specification);
         }

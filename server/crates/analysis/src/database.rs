@@ -5,12 +5,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use procalg_spec::Failure;
-use procalg_syntax::{Assertion, Language, Parse, TextRange, TextSize, ast};
+use procalg_syntax::{Assertion, Language, Parse, QuestionKind, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 use smol_str::SmolStr;
 
 use crate::flat::names_module;
+use crate::formula_file::{Tie, tie};
 use crate::front_end::front_end;
 use crate::{
     Diagnostic, FileIndex, Flat, Glimpse, ModuleOutline, Refusal, Symbol, diagnostic, library,
@@ -47,6 +48,13 @@ pub struct File {
     #[default]
     #[returns(copy)]
     pub(crate) is_private: bool,
+    /// It is a `.mcf` file, whose data is in the language of its specification.
+    #[default]
+    #[returns(copy)]
+    pub(crate) is_formula: bool,
+    #[default]
+    #[returns(ref)]
+    pub(crate) ties: Vec<Tie>,
     /// Why there is no text.
     #[default]
     #[returns(ref)]
@@ -113,15 +121,35 @@ impl Analysis {
         language: Language,
         folder: Option<&str>,
     ) -> File {
-        let (text, folder) = (text.into(), folder.map(Arc::from));
+        self.set_any_file(path, text.into(), language, folder, false)
+    }
+
+    pub fn set_text(&mut self, file: File, text: impl Into<Arc<str>>) {
+        let text = text.into();
+        if *file.text(self) != text {
+            file.set_text(self).to(text);
+        }
+    }
+
+    pub(crate) fn set_any_file(
+        &mut self,
+        path: &str,
+        text: Arc<str>,
+        language: Language,
+        folder: Option<&str>,
+        is_formula: bool,
+    ) -> File {
+        let folder = folder.map(Arc::from);
         let Some(&file) = self.known.get(path) else {
-            let file = File::new(self, path.into(), text, language, folder, true);
+            let file = File::builder(path.into(), text, language, folder, true);
+            let file = file.is_formula(is_formula).new(self);
             Arc::make_mut(&mut self.known).insert(path.into(), file);
             self.change_files(|files| files.push(file));
             return file;
         };
-        if *file.text(self) != text {
-            file.set_text(self).to(text);
+        self.set_text(file, text);
+        if file.is_formula(self) != is_formula {
+            file.set_is_formula(self).to(is_formula);
         }
         if file.language(self) != language {
             file.set_language(self).to(language);
@@ -139,15 +167,9 @@ impl Analysis {
         file
     }
 
-    /// Adds a file that cannot be read, so that no other module is taken for one that it may hold.
-    pub fn set_unreadable(
-        &mut self,
-        path: &str,
-        reason: Failure,
-        language: Language,
-        folder: Option<&str>,
-    ) {
-        let file = self.set_file(path, "", language, folder);
+    /// A file that cannot be read stays known, so that no other module is taken for one that it may
+    /// hold. Setting the file again undoes this.
+    pub fn set_unreadable(&mut self, file: File, reason: Failure) {
         file.set_unreadable(self).to(Some(reason));
     }
 
@@ -163,6 +185,7 @@ impl Analysis {
             file.set_is_present(self).to(false);
             file.set_text(self).to(Arc::default());
             file.set_last_parse(self).to(LastParse::default());
+            self.set_ties(file, Vec::new());
             self.change_files(|files| files.retain(|other| *other != file));
         }
     }
@@ -178,10 +201,24 @@ impl Analysis {
         copy.set_library_path(Workspace::get(self).library_path(self).clone());
         for file in self.files() {
             let (text, folder) = (file.text(self).clone(), file.folder(self).as_deref());
-            let twin = copy.set_file(file.path(self), text, file.language(self), folder);
+            let (language, is_formula) = (file.language(self), file.is_formula(self));
+            let twin = copy.set_any_file(file.path(self), text, language, folder, is_formula);
             let reason = file.unreadable(self).clone();
             twin.set_unreadable(&mut copy).to(reason);
             twin.set_is_private(&mut copy).to(file.is_private(self));
+        }
+        for file in self.files() {
+            let twin_of = |file| copy.file(self.path(file));
+            let ties = self.ties(file).iter().filter_map(|it| {
+                let specification = twin_of(it.specification)?;
+                Some(Tie {
+                    specification,
+                    ..it.clone()
+                })
+            });
+            if let (ties, Some(twin)) = (ties.collect(), twin_of(file)) {
+                copy.set_ties(twin, ties);
+            }
         }
         copy
     }
@@ -220,8 +257,11 @@ impl Analysis {
         file.unreadable(self).as_ref()
     }
 
+    /// That of a formula file is the language of its data.
     pub fn language(&self, file: File) -> Language {
-        file.language(self)
+        tie(self, file)
+            .map_or(file, |it| it.specification)
+            .language(self)
     }
 
     pub fn folder(&self, file: File) -> Option<&str> {
@@ -381,6 +421,9 @@ impl Analysis {
 #[salsa::tracked(returns(ref), no_eq)]
 pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
     let (language, text) = (file.language(db), file.text(db));
+    if file.is_formula(db) {
+        return procalg_syntax::parse_question(QuestionKind::Formula, text);
+    }
     let mut last = (file.last_parse(db).0.lock()).unwrap_or_else(PoisonError::into_inner);
     let parse = match last.take().filter(|(_, old)| old.language == language) {
         Some((old_text, old)) => procalg_syntax::reparse(&old, &old_text, text),
@@ -390,7 +433,10 @@ pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
     parse
 }
 
-fn assertions(db: &Db, file: File) -> Vec<Assertion> {
+pub(crate) fn assertions(db: &Db, file: File) -> Vec<Assertion> {
+    if file.is_formula(db) {
+        return Vec::new();
+    }
     let is_imported = |offset, name: &str| {
         let mut is_it = |it: Glimpse| it.kind == crate::SymbolKind::Process && it.name == name;
         !outline(db, file).is_empty()

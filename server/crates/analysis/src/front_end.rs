@@ -85,6 +85,7 @@ pub(crate) trait FrontEnd {
 
 pub(crate) fn front_end(db: &Db, file: File) -> &'static dyn FrontEnd {
     match file.language(db) {
+        _ if file.is_formula(db) => &crate::formula_file::FormulaFile,
         Language::Psf | Language::Mcrl => &Modular,
         Language::Mcrl2 => &crate::mcrl2::Mcrl2,
         Language::Acs => &Acs,

@@ -15,6 +15,7 @@ mod database;
 mod deep_term;
 mod diagnostic;
 mod flat;
+mod formula_file;
 mod front_end;
 mod idle_loops;
 mod import_order;
@@ -34,6 +35,7 @@ mod xp;
 pub use database::{Analysis, File, Place};
 pub use diagnostic::{Diagnostic, Severity, syntax_code};
 pub use flat::{Flat, Refusal, read_behaviour};
+pub use formula_file::Tie;
 pub use index::{
     Binding, FileIndex, Glimpse, Import, Local, ModuleOutline, Occurrence, Role, Step, StepKind,
     Symbol, SymbolKind, TypedTerm,

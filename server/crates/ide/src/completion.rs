@@ -2,6 +2,7 @@
 
 mod built_ins;
 mod context;
+mod formula;
 mod phrases;
 
 use std::sync::Arc;
@@ -65,8 +66,10 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
     let names = best(db, file, &context, expected.clone(), &candidates).into_iter();
     let mut comments = Comments::new(db);
     let names = names.map(|symbol| name(db, symbol, comments.on(symbol), takes_arguments));
-    let mut items = Vec::from_iter(names);
     let (language, typed) = (db.language(file), &db.text(file)[context.range]);
+    let spot = context.in_formula.iter();
+    let mut items = Vec::from_iter(spot.clone().flat_map(|it| formula::bound_names(it, typed)));
+    items.extend(names);
     items.extend(built_ins::completions(
         &context,
         language,
@@ -75,6 +78,7 @@ pub fn completions(db: &Analysis, file: File, offset: TextSize) -> Option<Comple
         takes_arguments,
     ));
     items.extend(phrases::phrases(&context, language));
+    items.extend(spot.flat_map(|it| formula::keywords(it, language)));
     items.dedup();
     Some(Completions {
         range: context.range,
@@ -182,7 +186,7 @@ fn nearest(
         };
         if !slot.takes(it)
             || is_operator(it.name)
-            || context.is_in_assertion && it.kind == SymbolKind::Variable
+            || context.is_outside_code && it.kind == SymbolKind::Variable
         {
             return false;
         }

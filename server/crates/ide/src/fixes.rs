@@ -69,6 +69,7 @@ fn proposals(db: &Analysis, file: File, diagnostic: &Diagnostic) -> Vec<Proposal
         )
     }));
     match diagnostic.code {
+        _ if db.is_formula(file) => {}
         Code::UnresolvedName => {
             if let Some(missing) = declare::Missing::at(db, place) {
                 found.extend(imports::proposals(db, &missing));

@@ -12,6 +12,9 @@ pub const INDENTING_KEYS: [&str; 3] = ["\n", " ", "}"];
 
 /// Each edit changes one run of white space. Text that does not parse gets none.
 pub fn formatting(db: &Analysis, file: File) -> Vec<Edit> {
+    if db.is_formula(file) {
+        return Vec::new();
+    }
     edits(file, procalg_syntax::format_edits(db.parse(file)))
 }
 
@@ -33,7 +36,7 @@ pub fn indentation(db: &Analysis, file: File, offset: TextSize, key: &str) -> Ve
     let typed = &text[TextRange::new(line_start(text, offset), offset)];
     let tokens = tokenize(db.language(file), typed.trim());
     let is_telling = matches!(tokens[..], [(kind, _)] if !matches!(kind, IDENT | COMMENT));
-    if key != "\n" && !is_telling {
+    if key != "\n" && !is_telling || db.is_formula(file) {
         return Vec::new();
     }
     let changes = procalg_syntax::indent_edits(db.parse(file), text, offset);

@@ -22,6 +22,9 @@ pub struct Hint {
 }
 
 pub fn hints(db: &Analysis, file: File, range: TextRange) -> Vec<Hint> {
+    if db.is_formula(file) {
+        return Vec::new();
+    }
     let index = db.index_around(file, range);
     let bindings = index.imports.iter().flat_map(|import| &import.bindings);
     let mut hints = Vec::from_iter(bindings.filter_map(|it| implicit_pairs(db, file, it)));

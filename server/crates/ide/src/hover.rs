@@ -11,8 +11,10 @@ use procalg_spec::{FailureKind, Visibility, brief};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::{AstNode, SyntaxToken, TextRange, TextSize, ast};
 
+use crate::built_ins::BuiltIn;
 use crate::comments::Comments;
 use crate::evaluation::{MAX_STEPS, normal_form};
+use crate::formula_text::{self, Part};
 use crate::kind::is_variable;
 use crate::literals::is_literal;
 use crate::prose::{Block, Prose, Sentence};
@@ -37,6 +39,7 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
     let occurrence = index.occurrence_at(offset);
     let (range, mut parts) = match occurrence.filter(|it| !it.symbols.is_empty()) {
         Some(occurrence) => (occurrence.range, about_name(db, file, occurrence)),
+        None if db.is_formula(file) => about_formula(db, file, offset)?,
         None => {
             let token =
                 token_near(&db.parse(file).syntax(), offset).filter(|it| !it.kind().is_trivia())?;
@@ -71,19 +74,42 @@ pub fn hover(db: &Analysis, file: File, offset: TextSize) -> Option<Hover> {
 }
 
 fn about_token(token: &SyntaxToken, language: Language) -> Option<Vec<Block>> {
-    let Some(built_in) = built_ins::named_by(token, language) else {
-        return Some(vec![Block::sentence(
+    match built_ins::named_by(token, language) {
+        Some(built_in) => Some(about_built_in(built_in, language)),
+        None => Some(vec![Block::sentence(
             keywords::meaning(token, language)?,
             &[],
-        )]);
-    };
+        )]),
+    }
+}
+
+/// The word or the sign at an offset of a formula file, and what it means.
+fn about_formula(
+    db: &Analysis,
+    file: File,
+    offset: TextSize,
+) -> Option<(TextRange, Vec<Vec<Block>>)> {
+    let (text, language) = (db.text(file), db.language(file));
+    let range = formula_text::word_at(text, offset, language)?;
+    let before = &text[..range.start().into()];
+    let part = formula_text::spot_after(before, Part::State, language)?.part;
+    let is_data = matches!(part, Part::Term | Part::Sort);
+    let built_in = built_ins::all(language).find(|it| is_data && it.name == &text[range]);
+    let blocks = built_in.map(|it| about_built_in(it, language)).or_else(|| {
+        let meaning = keywords::in_formula(&text[range], part)?;
+        Some(vec![Block::sentence(meaning, &[])])
+    });
+    Some((range, Vec::from_iter(blocks)))
+}
+
+fn about_built_in(built_in: BuiltIn, language: Language) -> Vec<Block> {
     let noun = noun(built_in.kind, language);
     let signatures = built_in.signatures().into_iter();
     let titles = Vec::from_iter(signatures.map(|it| format!("{noun} {}", it.label)));
-    Some(vec![
+    vec![
         Block::Code(language.id(), titles.join("\n")),
         Block::sentence(built_in.meaning, &[]),
-    ])
+    ]
 }
 
 fn about_sort(db: &Analysis, file: File, term: &TypedTerm) -> Option<Block> {
@@ -138,7 +164,7 @@ fn about_symbol(db: &Analysis, place: Place, symbol: &Arc<Symbol>) -> Vec<Block>
     paragraphs.extend(Comments::new(db).on(symbol).map(Block::comment));
     if symbol.kind == SymbolKind::Atom {
         paragraphs.push(Block::Lines(match language {
-            Language::Acs => complements(db, place, symbol),
+            Language::Acs => complements(db, symbol.declaration, symbol),
             _ => partners(db, place, symbol),
         }));
     }

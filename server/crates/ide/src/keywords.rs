@@ -4,6 +4,8 @@ use procalg_analysis::Language;
 use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::SyntaxToken;
 
+use crate::formula_text::Part;
+
 /// A sentence in Markdown.
 pub fn meaning(token: &SyntaxToken, language: Language) -> Option<&'static str> {
     let parent = token.parent()?;
@@ -105,6 +107,31 @@ fn in_mcrl2(token: SyntaxKind, node: SyntaxKind) -> Option<&'static str> {
             "A sort whose elements are made by these constructors, and equal only if they are made alike."
         }
         (WHR_KW, _) => "Gives names to values, for the expression before it.",
+        _ => return None,
+    })
+}
+
+/// As [`meaning`], for a word or a sign in a part of a formula.
+pub fn in_formula(word: &str, part: Part) -> Option<&'static str> {
+    use Part::{Action, State};
+    Some(match (word, part) {
+        ("mu", State) => "The least fixpoint: its variable may come round only finitely often.",
+        ("nu", State) => "The greatest fixpoint: its variable may come round for ever.",
+        ("forall", State | Action) => "What follows holds for every value of the variables.",
+        ("exists", State | Action) => "What follows holds for some value of the variables.",
+        ("val", State | Action) => "Holds if the term is true.",
+        ("at", State) => "Some component stands at this call.",
+        ("[", State) | ("]", Action) => "`[R]F`: after every run that matches `R`, `F` holds.",
+        ("<", State) | (">", Action) => "`<R>F`: after some run that matches `R`, `F` holds.",
+        ("true", Action) => "Any step.",
+        ("false", Action) => "No step.",
+        ("tau", Action) => "A silent step. `tau(a)` is the one that hides `a`.",
+        ("!", Action) => "Any other step.",
+        ("|", Action) => "The actions happen together, as one multi-action.",
+        (".", Action) => "One run, and then the other.",
+        ("*", Action) => "Any number of times, or not at all.",
+        ("+", Action) => "Between two runs, either of them. After one, that run once or more.",
+        ("_", Part::Term) => "Any value.",
         _ => return None,
     })
 }

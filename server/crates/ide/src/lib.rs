@@ -17,6 +17,7 @@ mod evaluation;
 mod fixes;
 mod folding;
 mod formatting;
+mod formula_text;
 mod hints;
 mod hover;
 mod import_graph;

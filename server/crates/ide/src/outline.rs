@@ -37,6 +37,7 @@ pub struct Located {
 
 pub fn outline(db: &Analysis, file: File) -> Vec<Entry> {
     match db.language(file) {
+        _ if db.is_formula(file) => Vec::new(),
         Language::Mcrl2 => mcrl2::entries(&ast::mcrl2::File::new(db.parse(file))),
         _ => entries_under(&db.parse(file).syntax()),
     }

@@ -77,7 +77,7 @@ pub fn rename(
     keep_apart(db, &mut edits);
     let trial = Trial::new(db, &edits, &new);
     trial.check(&group, &files)?;
-    kept::check(&trial, file)?;
+    kept::check(&trial, symbols[0].declaration.file)?;
     labels::check(db, &group, &files, &new)?;
     let mut in_proofs = Vec::new();
     for proof in proofs {

@@ -11,7 +11,7 @@ use crate::conventions::mcrl2::parameter_names;
 use crate::search::symbols_at;
 use crate::signature::Signature;
 use crate::tree::{assertion_before, token_before};
-use crate::{Prose, built_ins};
+use crate::{Prose, built_ins, formula_text};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignatureHelp {
@@ -94,8 +94,13 @@ fn is_data(symbol: &Symbol) -> bool {
 fn open_brackets(db: &Analysis, file: File, offset: TextSize) -> Option<Vec<OpenBracket>> {
     let language = db.language(file);
     let assertion = assertion_before(db.parse(file), offset);
+    let formula = match db.is_formula(file) {
+        true => formula_text::without_comments(&db.text(file)[..offset.into()]),
+        false => String::new(),
+    };
     let (start, text) = match &assertion {
         Some(typed) => (typed.range.start(), typed.text.as_str()),
+        None if db.is_formula(file) => (TextSize::new(0), &*formula),
         None => {
             let start = entry_start(db, file, offset)?;
             (start, &db.text(file)[TextRange::new(start, offset)])

@@ -81,6 +81,7 @@ codes! {
         ResultNotAllowed = "result-not-allowed",
         UnboundedSum = "unbounded-sum",
         BadAssertion = "bad-assertion",
+        UntiedFormula = "untied-formula",
         MissingCase = "missing-case",
         OverlappingEquations = "overlapping-equations",
         AssertionFailed = "assertion-failed",

@@ -14,7 +14,9 @@ use super::Call;
 use super::argument::{self, Fields};
 use crate::lsp::basis::{self, Based};
 use crate::lsp::dialogue::{self, Shown};
-use crate::lsp::{assertions, errors, fixes, proofs, questions, reports, simulations, tools};
+use crate::lsp::{
+    assertions, errors, fixes, formula_files, proofs, questions, reports, simulations, tools,
+};
 
 pub static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     vec![
@@ -32,6 +34,7 @@ pub static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         plain("processes", reports::processes),
         plain("readProcess", questions::read_process),
         plain("specification", questions::specification),
+        plain("ties", formula_files::ties),
         plain("imports", reports::imports),
         plain("standing", basis::standing),
         plain("fix", fixes::apply),

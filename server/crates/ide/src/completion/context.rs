@@ -12,6 +12,7 @@ use smol_str::SmolStr;
 use super::phrases::ASSERTIONS;
 use crate::conventions::conventions;
 use crate::conventions::mcrl2::parameter_names;
+use crate::formula_text::{self, Part, Spot};
 use crate::slot::Slot;
 use crate::text::line_start;
 use crate::tree::{ancestor, assertion_before, comment_at, token_before};
@@ -23,7 +24,9 @@ pub struct Context {
     pub anchor: TextSize,
     pub wanted: Wanted,
     pub takes_arguments: bool,
-    pub is_in_assertion: bool,
+    /// It is in an assertion or a formula file, where no variable of the specification is in scope.
+    pub is_outside_code: bool,
+    pub in_formula: Option<Spot>,
     /// The kind of the token before the word.
     pub follows: Option<SyntaxKind>,
     /// What the word stands in, if it may also start a section or a statement there.
@@ -62,8 +65,17 @@ pub enum Wanted {
 impl Context {
     pub fn at(db: &Analysis, file: File, offset: TextSize) -> Option<Self> {
         let (text, language, root) = (db.text(file), db.language(file), db.parse(file).syntax());
+        if db.is_formula(file) {
+            return Self::in_formula(&text[..offset.into()], Part::State, language, offset);
+        }
         if comment_at(&root, offset).is_some() {
             let typed = assertion_before(db.parse(file), offset)?;
+            if let Some((formula, part)) = formula_in_assertion(&typed.text) {
+                let mut context = Self::in_formula(formula, part, language, offset)?;
+                context.anchor = typed.range.start();
+                context.in_formula.as_mut()?.starts_section = false;
+                return Some(context);
+            }
             return Some(Self::in_assertion(&typed.text, language, typed.range));
         }
         let (word, base) = word_at(text, language, &root, offset)?;
@@ -112,11 +124,35 @@ impl Context {
                 .map_or(range.start(), |it| base + it.text_range().end()),
             wanted,
             takes_arguments: takes_arguments(&word, language),
-            is_in_assertion: false,
+            is_outside_code: false,
+            in_formula: None,
             follows: previous_kind,
             container: containers.find(|kind| {
                 may_start && (*kind != BODY || !language.descriptor().phrases.body.is_empty())
             }),
+        })
+    }
+
+    /// `text` runs from the start of a formula to the cursor, which is at `offset`.
+    fn in_formula(text: &str, first: Part, language: Language, offset: TextSize) -> Option<Self> {
+        let before = text.trim_end_matches(|it| formula_text::is_letter(it, language));
+        let spot = formula_text::spot_after(before, first, language)?;
+        let range = TextRange::new(offset - TextSize::of(&text[before.len()..]), offset);
+        Some(Self {
+            range,
+            anchor: range.start(),
+            wanted: match spot.part {
+                Part::State | Part::NewName => Wanted::Nothing,
+                Part::Action => Wanted::Name(Slot::Atom),
+                Part::Term => Wanted::Name(Slot::Term),
+                Part::Sort => Wanted::Name(Slot::Sort),
+                Part::Call => Wanted::Name(Slot::Head),
+            },
+            takes_arguments: true,
+            is_outside_code: true,
+            in_formula: Some(spot),
+            follows: None,
+            container: None,
         })
     }
 
@@ -153,14 +189,31 @@ impl Context {
             anchor: typed.start(),
             wanted,
             takes_arguments: true,
-            is_in_assertion: true,
+            is_outside_code: true,
+            in_formula: None,
             follows: None,
             container: None,
         }
     }
 }
 
-/// What can follow the start of an assertion about processes. Its path or formula follows a colon.
+/// What is typed of the formula of an assertion, and the kind of formula that it is.
+fn formula_in_assertion(typed: &str) -> Option<(&str, Part)> {
+    let mut depth = 0;
+    let is_separator = |character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        character == ':' && depth == 0
+    };
+    let (formula, part) = match typed.split_whitespace().next()? {
+        "@formula" => (typed.split_once(is_separator)?.1, Part::State),
+        "@leads-to" | "@fairly-leads-to" => (typed.split_once(is_separator)?.1, Part::Action),
+        "@deadlock-free" => (typed.split_once(" unless ")?.1, Part::State),
+        _ => return None,
+    };
+    Some((formula, part))
+}
+
+/// What can follow the start of an assertion about processes. Its path follows a colon.
 fn slot_in_assertion(typed: &str) -> Slot {
     // For each open parenthesis, whether it holds arguments.
     let (mut open, mut is_past_colon) = (Vec::new(), false);

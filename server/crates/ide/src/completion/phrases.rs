@@ -8,7 +8,7 @@ use super::context::{Context, Wanted};
 use super::{Completion, CompletionKind};
 use crate::slot::Slot;
 
-pub const ASSERTIONS: [&str; 7] = [
+pub const ASSERTIONS: [&str; 10] = [
     "@rewrite",
     "@compare",
     "@not-compare",
@@ -16,6 +16,9 @@ pub const ASSERTIONS: [&str; 7] = [
     "@path",
     "@not-path",
     "@formula",
+    "@leads-to",
+    "@fairly-leads-to",
+    "@values",
 ];
 
 pub fn phrases(context: &Context, language: Language) -> Vec<Completion> {
@@ -53,7 +56,7 @@ fn starting(container: SyntaxKind, own: &Phrases) -> Vec<Phrase> {
     }
 }
 
-fn completion(label: &str, snippet: &str) -> Completion {
+pub fn completion(label: &str, snippet: &str) -> Completion {
     Completion {
         label: label.to_owned(),
         kind: if snippet.is_empty() {

@@ -18,7 +18,7 @@ struct Kept {
 }
 
 pub fn check(trial: &Trial, file: File) -> Result<(), Refusal> {
-    if trial.before.language(file) != Language::Mcrl2 {
+    if trial.before.language(file) != Language::Mcrl2 || trial.before.is_formula(file) {
         return Ok(());
     }
     let after = kept(&trial.after, trial.copy_of(file));

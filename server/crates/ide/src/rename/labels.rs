@@ -41,7 +41,9 @@ pub fn check(
 
 fn use_in_assertion(db: &Analysis, group: &Group) -> Option<Place> {
     let mut places = group.occurrences(db).into_iter().map(|(place, _)| place);
-    places.find(|it| db.parse(it.file).syntax().covering_element(it.range).kind() == COMMENT)
+    let is_in_comment =
+        |it: &Place| db.parse(it.file).syntax().covering_element(it.range).kind() == COMMENT;
+    places.find(|it| db.is_formula(it.file) || is_in_comment(it))
 }
 
 /// A hidden atom of another module gives no clash of names, but its steps would look the same.

@@ -34,12 +34,10 @@ impl<'a> Trial<'a> {
         }
         let (mut after, mut shifts) = (before.independent_copy(), FxHashMap::default());
         for (file, edits) in by_file {
-            after.set_file(
-                before.path(file),
-                replaced(before.text(file), edits.iter().copied()),
-                before.language(file),
-                before.folder(file),
-            );
+            let copy = after
+                .file(before.path(file))
+                .expect("the copy has every file");
+            after.set_text(copy, replaced(before.text(file), edits.iter().copied()));
             shifts.insert(file, Shifts::of(edits));
         }
         Self {

@@ -1,0 +1,160 @@
+//! `.mcf` files in the editor: what they are tied to, and the question that each one asks.
+
+use std::path::Path;
+
+use procalg_analysis::{File, Tie};
+use procalg_spec::Code;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::Url;
+
+use super::basis::Basis;
+use super::commands::{Call, Target};
+use super::workspace::Workspace;
+use super::{errors, uris};
+use crate::commands::query;
+use crate::files::{self, Pick};
+
+#[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct FormulaFile {
+    pub formula_uri: Url,
+}
+
+/// A formula file and a process to check it on. It is an argument for `procalg.query`.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Property {
+    formula_uri: Url,
+    uri: Url,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    module: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    process: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Ties {
+    /// The first gives the names in the formula their meaning.
+    ties: Vec<Property>,
+    /// The specifications that the user may pick, the nearest first.
+    specifications: Vec<Url>,
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Query {
+    /// A `.mcf` file, in place of `formula`.
+    pub formula_uri: Option<Url>,
+    #[serde(flatten)]
+    pub request: query::Request,
+}
+
+impl Property {
+    pub fn pick(&self) -> Pick {
+        Pick {
+            formula: uris::to_path(&self.formula_uri),
+            specification: uris::to_path(&self.uri),
+            module: self.module.clone(),
+            process: self.process.clone(),
+        }
+    }
+}
+
+pub async fn ties(call: Call, FormulaFile { formula_uri }: FormulaFile) -> Result<Ties> {
+    call.read(Some(formula_uri.clone()), move |workspace| {
+        let (db, formula) = (&workspace.db, required(workspace, &formula_uri)?);
+        let property = |tie: &Tie| {
+            Some(Property {
+                formula_uri: formula_uri.clone(),
+                uri: workspace.uri(tie.specification)?,
+                module: tie.module.clone(),
+                process: tie.process.clone(),
+            })
+        };
+        let path = |file| Path::new(&**db.path(file));
+        let shared = |file| {
+            let pairs = path(file).components().zip(path(formula).components());
+            pairs.take_while(|(left, right)| left == right).count()
+        };
+        let mut all = db.files();
+        all.retain(|&it| !db.is_formula(it));
+        all.sort_by_key(|&it| (std::cmp::Reverse(shared(it)), path(it)));
+        Ok(Ties {
+            ties: db.ties(formula).iter().filter_map(property).collect(),
+            specifications: Vec::from_iter(all.into_iter().filter_map(|it| workspace.uri(it))),
+        })
+    })
+    .await
+}
+
+impl Query {
+    /// The request with the text of the file, which joins the answer's basis.
+    pub fn read(self, call: &Call) -> impl Future<Output = Result<query::Request>> + use<> {
+        let (uri, mut request, own) = (self.formula_uri, self.request, call.clone());
+        call.read(uri.clone(), move |workspace| {
+            let Some(uri) = uri else {
+                return Ok(request);
+            };
+            if request.formula.is_some() {
+                let message = "Give either `formula` or `formulaUri`.".to_owned();
+                return Err(errors::refused(Code::Usage, message));
+            }
+            let (db, file) = (&workspace.db, required(workspace, &uri)?);
+            own.rest_on_texts(workspace, Basis::of_files(db, [file]));
+            request.formula = Some(db.text(file).to_string());
+            request.source = Some(db.path(file).to_string());
+            Ok(request)
+        })
+    }
+}
+
+/// The title of a lens that checks the file, and what it asks. While the file is untied, a client
+/// that cannot let the user pick gets one for each specification beside it.
+pub fn checks(workspace: &Workspace, file: File, uri: &Url) -> Vec<(String, Target, Query)> {
+    const MAX_LENSES: usize = 5;
+    let db = &workspace.db;
+    let mut ties = db.ties(file).to_vec();
+    if ties.is_empty() && workspace.settings.show_results {
+        let beside = files::specifications_beside(db, file).into_iter();
+        ties.extend(beside.map(Tie::to_whole));
+    }
+    let check = |tie: Tie| {
+        let name = db.file_name(tie.specification);
+        let title = match &tie.process {
+            Some(process) => format!("Check on {process} of {name}"),
+            None => format!("Check on {name}"),
+        };
+        let target = Target {
+            uri: workspace.uri(tie.specification)?,
+            module: tie.module,
+        };
+        let request = query::Request {
+            process: tie.process,
+            ..Default::default()
+        };
+        let formula_uri = Some(uri.clone());
+        let query = Query {
+            formula_uri,
+            request,
+        };
+        Some((title, target, query))
+    };
+    let shown = ties.into_iter().take(MAX_LENSES);
+    shown.filter_map(check).collect()
+}
+
+/// It follows a rename, so that a view can ask its question again.
+fn required(workspace: &Workspace, uri: &Url) -> Result<File> {
+    let file = workspace.file_once_at(&uris::to_path(uri));
+    let Some(file) = file.filter(|&it| workspace.db.is_formula(it)) else {
+        let name = uris::short_name(uri);
+        let message = format!("`{name}` is not a formula file that is open or can be read.");
+        return Err(errors::refused(Code::UnknownDocument, message));
+    };
+    match workspace.db.unreadable(file) {
+        Some(reason) => Err(errors::from_failure(reason)),
+        None => Ok(file),
+    }
+}
