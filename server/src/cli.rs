@@ -24,6 +24,7 @@ mod simulate;
 mod stop;
 mod terminal;
 mod test;
+mod timeout;
 mod workspace;
 
 use std::process::ExitCode;
@@ -34,7 +35,7 @@ use clap::{Parser, Subcommand};
 use procalg_spec::{Code, Failure, visible};
 use serde::Serialize;
 
-use crate::commands::memory;
+use crate::commands::{Seconds, memory};
 use stop::Stop;
 
 const STYLES: Styles = Styles::styled()
@@ -63,6 +64,9 @@ struct Arguments {
     /// Print one JSON object on standard output
     #[arg(long, global = true, display_order = 100)]
     json: bool,
+    /// Stop with exit code 3 after this many seconds; in `test`, for each assertion
+    #[arg(long, global = true, value_name = "SECONDS", display_order = 99)]
+    timeout: Option<Seconds>,
 }
 
 #[derive(Subcommand)]
@@ -107,6 +111,8 @@ enum Reader {
 impl Reader {
     /// Prints an answer as JSON, or for a person with `show`.
     fn tell<Answer: Serialize>(self, answer: &Answer, show: impl FnOnce(&Answer)) {
+        // A slow reader is no reason to lose the answer.
+        timeout::apply_to_each_task();
         match self {
             Self::Person => show(answer),
             Self::Program => output::print_json(answer),
@@ -125,10 +131,17 @@ pub fn main() -> ExitCode {
     };
     memory::prepare();
     if let Command::Lsp { schema: false, .. } = arguments.command {
-        return crate::lsp::serve();
+        let refusal = "the server has no time limit; give `timeout` to a command";
+        return match arguments.timeout {
+            Some(_) => Stop::usage(refusal).report(reader),
+            None => crate::lsp::serve(),
+        };
     }
     exhaustion::prepare(reader);
     interrupt::listen();
+    if let Some(seconds) = arguments.timeout {
+        timeout::start(seconds, reader);
+    }
     if reader == Reader::Person {
         output::lend_to_commands();
     }

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use procalg_spec::Code;
 
-use super::options::Modules;
+use super::options::Imports;
 use super::output::{BAD, GOOD, NOTICE, say};
 use super::workspace::Workspace;
 use super::{Ending, Reader};
+use crate::commands::assertion::attachment;
 use crate::commands::check;
 
 /// Report the errors and warnings in specifications and formulas
@@ -25,7 +26,7 @@ pub struct Arguments {
     #[arg(long)]
     deny_warnings: bool,
     #[command(flatten)]
-    modules: Modules,
+    modules: Imports,
 }
 
 impl Arguments {
@@ -33,6 +34,7 @@ impl Arguments {
         let mut workspace = Workspace::new(&self.modules.library)?;
         let selection = workspace.select_with_formulas(&self.paths)?;
         let (analysis, files) = (&workspace.analysis, &selection.files);
+        let missing = Vec::from_iter(files.iter().map(|&it| attachment::warnings(analysis, it)));
         let mut findings = match &self.modules.module {
             Some(module) => check::module_findings(analysis, files, module)?,
             None => check::findings(analysis, files),
@@ -43,6 +45,14 @@ impl Arguments {
             found
                 .diagnostics
                 .retain(|it| is_named || it.code != Code::UntiedFormula);
+        }
+        for (own, missing) in findings
+            .iter_mut()
+            .zip(&missing)
+            .filter(|_| self.modules.module.is_none())
+        {
+            own.diagnostics.extend(missing);
+            own.diagnostics.sort_by_key(|it| it.range.start());
         }
         let answer = check::answer(analysis, &findings, &selection.unread, files.len());
         reader.tell(&answer, |answer| {

@@ -42,7 +42,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        let [left, right] = self.open()?;
+        let [left, right] = Operand::defined(self.open()?)?;
         let flats = left.flat.iter().chain(&right.flat);
         let inputs = [left.file, right.file];
         self.evidence.spare(flats, &inputs)?;
@@ -77,7 +77,8 @@ impl Arguments {
     }
 
     fn open(&self) -> Result<[Operand<'_>; 2], Stop> {
-        let open = |file, process| Operand::open(Path::new(file), process, None, &self.modules);
+        let open =
+            |file, process| Operand::as_written(Path::new(file), process, None, &self.modules);
         let is_file = |operand: &str| {
             files::is_state_space(operand.as_ref()) || files::is_specification(operand.as_ref())
         };
@@ -95,7 +96,8 @@ impl Arguments {
                 [open(first, Some(one))?, open(second, None)?]
             }
             [file, one, other] => {
-                let left = Operand::open(Path::new(file), Some(one), Some(other), &self.modules)?;
+                let left =
+                    Operand::as_written(Path::new(file), Some(one), Some(other), &self.modules)?;
                 let right = left.beside(other);
                 [left, right]
             }

@@ -34,6 +34,7 @@ impl Arguments {
             &self.request,
             |file, module, processes| workspace.flatten_for(file, module, processes),
         )?;
+        let material = material.defining(&self.modules.define)?;
         let answer = export::run(material, &self.request, &progress::control())?;
         reader.tell(&answer, show);
         Ok(true)

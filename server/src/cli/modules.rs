@@ -7,7 +7,7 @@ use procalg_analysis::LIBRARY_SCHEME;
 use procalg_spec::WrittenModule;
 use serde::Serialize;
 
-use super::options::Modules;
+use super::options::Imports;
 use super::output::{DIM, say};
 use super::workspace::Workspace;
 use super::{Ending, Reader, Stop};
@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "PATH", requires = "extract")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    modules: Modules,
+    modules: Imports,
 }
 
 #[derive(Serialize)]

@@ -13,8 +13,20 @@ use super::workspace::Workspace;
 use crate::commands::{Replay, Subject};
 use crate::files;
 
-/// How a specification is read.
+/// Where the modules of a specification are found, for a command that does not run it.
 #[derive(Args)]
+#[command(next_help_heading = "Modules")]
+pub struct Imports {
+    /// The target module [default: the last one in the file]
+    #[arg(long, value_name = "NAME")]
+    pub module: Option<String>,
+    /// A folder in which to look for imports, before those of PSFPATH; may repeat
+    #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub library: Vec<PathBuf>,
+}
+
+/// How a specification is read.
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Modules")]
 pub struct Modules {
     /// The target module [default: the last one in the file]
@@ -23,6 +35,9 @@ pub struct Modules {
     /// A folder in which to look for imports, before those of PSFPATH; may repeat
     #[arg(short = 'L', long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub library: Vec<PathBuf>,
+    /// Replace the equation of a constant, or bind a formal one, as N=5; may repeat
+    #[arg(long, value_name = "NAME=TERM")]
+    pub define: Vec<String>,
 }
 
 impl Modules {
@@ -32,6 +47,10 @@ impl Modules {
 
     /// The `processes` may be of any module of the file, as in `Module.P`.
     pub fn flatten_for(&self, path: &Path, processes: &[&str]) -> Result<Flat, Stop> {
+        Ok(self.as_written(path, processes)?.defining(&self.define)?)
+    }
+
+    fn as_written(&self, path: &Path, processes: &[&str]) -> Result<Flat, Stop> {
         let mut workspace = Workspace::new(&self.library)?;
         let file = workspace.open(path)?;
         workspace.flatten_for(file, self.module.as_deref(), processes)
@@ -74,8 +93,36 @@ impl<'a> Operand<'a> {
         other: Option<&str>,
         modules: &'a Modules,
     ) -> Result<Self, Stop> {
+        let [only] = Self::defined([Self::as_written(file, process, other, modules)?])?;
+        Ok(only)
+    }
+
+    /// Each takes the definitions that it has a constant for, and some operand must have it.
+    pub fn defined<const COUNT: usize>(mut all: [Self; COUNT]) -> Result<[Self; COUNT], Stop> {
+        let entries = &all[0].modules.define;
+        let mut flats = Vec::from_iter(all.iter_mut().flat_map(|it| &mut it.flat));
+        let is_unused = |entry: &&String| !flats.iter().any(|it| it.has_constant_of(entry));
+        let unused = Vec::from_iter(entries.iter().filter(is_unused).cloned());
+        match flats.first() {
+            _ if unused.is_empty() => {}
+            Some(flat) => drop(Flat::clone(flat).defining(&unused)?),
+            None => return Err(Stop::usage("a state space has no constants for `--define`")),
+        }
+        for flat in &mut flats {
+            **flat = flat.clone().defining_own(entries)?;
+        }
+        Ok(all)
+    }
+
+    /// As [`Self::open`], without the definitions.
+    pub fn as_written(
+        file: &'a Path,
+        process: Option<&'a str>,
+        other: Option<&str>,
+        modules: &'a Modules,
+    ) -> Result<Self, Stop> {
         let processes = Vec::from_iter(process.into_iter().chain(other));
-        let flat = (!files::is_state_space(file)).then(|| modules.flatten_for(file, &processes));
+        let flat = (!files::is_state_space(file)).then(|| modules.as_written(file, &processes));
         let flat = flat.transpose()?;
         Ok(Self {
             file,

@@ -16,6 +16,10 @@ const WITHOUT_TOTAL: &str = "{spinner:.cyan} {prefix} {human_pos} {msg} {elapsed
 static SHOWN: Mutex<Option<(ProgressBar, Progress)>> = Mutex::new(None);
 
 pub fn control() -> Control {
+    reporting().with_deadline(super::timeout::deadline())
+}
+
+fn reporting() -> Control {
     if !std::io::stderr().is_terminal() {
         return Control::default();
     }

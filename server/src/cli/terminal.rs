@@ -35,6 +35,7 @@ impl Shell for Terminal {
             Remedy::RaiseMemoryLimit => "raise the limit with --max-memory",
             Remedy::RaiseSystemLimit => "`ulimit` or the control group leaves room for no more",
             Remedy::RaiseStepLimit => "raise the limit with --max-steps",
+            Remedy::RaiseTimeLimit => "raise the limit with --timeout",
             Remedy::RaiseElementLimit => "raise the limit with --limit",
             Remedy::ListValues(ValuesOf::Sort(sort)) => {
                 &format!("list the values to try with `--values {sort}=t1,t2`")

@@ -1,6 +1,9 @@
 //! `procalg test`.
 
 mod cases;
+mod junit;
+mod outside;
+mod runner;
 
 use std::path::{Path, PathBuf};
 
@@ -10,23 +13,32 @@ use serde::Serialize;
 use super::evidence::{Evidence, Witness};
 use super::options::Modules;
 use super::output::{BAD, BOLD, DIM, GOOD, NOTICE, say};
-use super::{Ending, Reader, Stop};
-use crate::commands::{Bounds, counted};
-use cases::{Case, Runner, Selection, Verdict};
+use super::{Ending, Reader, Stop, timeout};
+use crate::commands::{Bounds, counted, spare_input};
+use cases::{Case, Selection, Verdict};
+use outside::AssertionFile;
+use runner::Runner;
 
-/// Run the assertions in the comments of specifications, and replay saved proofs
+/// Run the assertions of specifications and the properties of projects, and replay saved proofs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   procalg test examples
-  procalg test protocol.psf --match @compare --simulate")]
+  procalg test protocol.psf --match @compare --simulate
+  procalg test submissions --assertions exercise.txt --timeout 10 --junit report.xml")]
 pub struct Arguments {
-    /// Files, or folders that are searched for specifications and proofs
+    /// Files, or folders that are searched for specifications, projects and proofs
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Run only the assertions, and the proofs of claims, that hold this text
     #[arg(long = "match", value_name = "TEXT")]
     wanted: Option<String>,
+    /// Run the assertions in this file on each specification, and not its own
+    #[arg(long, value_name = "FILE")]
+    assertions: Option<PathBuf>,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "PATH")]
+    junit: Option<PathBuf>,
     #[command(flatten)]
     evidence: Evidence,
     #[command(flatten)]
@@ -48,18 +60,45 @@ impl Arguments {
             text: self.wanted.as_deref(),
             module: self.modules.module.as_deref(),
         };
-        let mut runner = Runner::new(&self.modules.library, selection, self.bounds.clone())?;
+        timeout::apply_to_each_task();
+        self.spare_inputs()?;
+        let mut runner = Runner::new(&self.modules, selection, &self.bounds)?;
         let mut results: Vec<Case> = Vec::new();
-        runner.run(&self.paths, &mut |case| {
+        let mut report = |case| {
             if reader == Reader::Person {
                 show_case(&case, results.last());
             }
             results.push(case);
-        })?;
+        };
+        match &self.assertions {
+            Some(path) => {
+                runner.run_outside(&self.paths, &AssertionFile::read(path)?, &mut report)?
+            }
+            None => runner.run(&self.paths, &mut report)?,
+        }
         if results.is_empty() {
             selection.refuse_if_narrowed()?;
         }
+        if let Some(path) = &self.junit {
+            junit::write(path, &results)?;
+        }
         self.conclude(results, reader)
+    }
+
+    fn spare_inputs(&self) -> Result<(), Stop> {
+        let inputs = Vec::from_iter(
+            self.paths
+                .iter()
+                .chain(&self.assertions)
+                .map(PathBuf::as_path),
+        );
+        self.evidence.spare([], &inputs)?;
+        self.evidence.keep_apart_from(self.junit.as_deref())?;
+        let Some(report) = &self.junit else {
+            return Ok(());
+        };
+        inputs.iter().try_for_each(|it| spare_input(it, report))?;
+        Ok(junit::reserve(report)?)
     }
 
     fn conclude(&self, results: Vec<Case>, reader: Reader) -> Ending {
@@ -88,13 +127,13 @@ impl Arguments {
         let traced = answer.results.iter().find(|case| case.replay.is_some());
         let modules = Modules {
             module: traced.and_then(|case| case.module.clone()),
-            library: self.modules.library.clone(),
+            ..self.modules.clone()
         };
         let witness = traced.and_then(|case| {
             Some(Witness {
                 replay: case.replay.as_ref()?,
                 flat: case.flat.as_ref()?,
-                file: Path::new(&case.file),
+                file: Path::new(case.specification.as_ref().unwrap_or(&case.file)),
                 modules: &modules,
                 inputs: &[],
             })
@@ -113,8 +152,8 @@ fn undecided(first: &Case, count: usize, passed: usize) -> Stop {
 }
 
 fn show_case(case: &Case, previous: Option<&Case>) {
-    if previous.is_none_or(|previous| previous.file != case.file) {
-        say!("{BOLD}{}{BOLD:#}", case.file);
+    if previous.is_none_or(|previous| previous.heading() != case.heading()) {
+        say!("{BOLD}{}{BOLD:#}", case.heading());
     }
     let (style, word) = match case.outcome {
         Verdict::Passed => (GOOD, "ok"),
@@ -122,7 +161,7 @@ fn show_case(case: &Case, previous: Option<&Case>) {
         Verdict::Error => (BAD, "ERROR"),
         Verdict::Limit => (NOTICE, "LIMIT"),
     };
-    say!("  {style}{word:5}{style:#} {}", case.text);
+    say!("  {style}{word:5}{style:#} {}", case.title());
     if case.outcome != Verdict::Passed {
         say!("        {DIM}line {}:{DIM:#} {}", case.line, case.message);
         return;

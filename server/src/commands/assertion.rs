@@ -1,19 +1,31 @@
 //! The assertions in comments. Each is another command, and the answer that is expected of it.
 
+pub mod attachment;
+
 use procalg_analysis::{Flat, Language};
-use procalg_spec::{Code, Control, Failure, Outcome};
-use procalg_syntax::AssertionKind;
+use procalg_ide::Assertion;
+use procalg_spec::{Code, Control, Failure, Outcome, Source};
+use procalg_syntax::{AssertionKind, FileName, Part, TextRange};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::values::with_defaults;
 use super::{
     Bounds, Caveats, Replay, Shell, Subject, Unfinished, compare, explore, query, rewrite,
 };
+use crate::files::Property;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct Request {
     /// From the `@` on.
     pub text: String,
+    /// Those of the `@values` before it. An entry of `values` replaces the one with its name.
+    #[serde(default)]
+    pub declared_values: Vec<String>,
+    /// The file that the text names.
+    #[serde(skip)]
+    pub attachment: Option<Source>,
     #[serde(flatten)]
     pub bounds: Bounds,
 }
@@ -61,9 +73,20 @@ pub fn run<S: Shell>(
     let kind = parse(flat.language(), &request.text)?;
     let negated = matches!(
         kind,
-        AssertionKind::Compare { negated: true, .. } | AssertionKind::Path { negated: true, .. }
+        AssertionKind::Compare { negated: true, .. }
+            | AssertionKind::CompareFile { negated: true, .. }
+            | AssertionKind::Path { negated: true, .. }
     );
-    let (holds, message, caveats, replay, answer) = match command_for(&kind, &request.bounds)? {
+    let bounds = Bounds {
+        values: with_defaults(
+            flat.language(),
+            &request.bounds.values,
+            &request.declared_values,
+        ),
+        ..request.bounds.clone()
+    };
+    let command = command_for(&kind, request.attachment.as_ref(), bounds)?;
+    let (holds, message, caveats, replay, answer) = match command {
         Command::Rewrite(request) => {
             return Ok(run_rewrite(flat, &request, &kind, shell, control)?);
         }
@@ -112,13 +135,46 @@ pub fn run<S: Shell>(
     })
 }
 
-fn parse(language: Language, text: &str) -> Outcome<AssertionKind> {
-    let first = procalg_syntax::read_assertion(language, text);
-    first.ok_or_else(|| Failure::new(Code::BadAssertion, format!("`{text}` is no assertion")))
+/// `range` is where an editor shows it.
+pub fn of_property(property: &Property, range: TextRange) -> Assertion {
+    Assertion {
+        range,
+        module: None,
+        text: property.assertion(),
+        values: Vec::new(),
+        name: Some(property.name.clone()),
+    }
 }
 
-fn command_for<'a>(kind: &'a AssertionKind, bounds: &Bounds) -> Outcome<Command<'a>> {
-    let bounds = bounds.clone();
+fn parse(language: Language, text: &str) -> Outcome<AssertionKind> {
+    let first = procalg_syntax::read_assertion(language, text);
+    first.ok_or_else(|| bad(format!("`{text}` is no assertion")))
+}
+
+fn bad(message: impl Into<String>) -> Failure {
+    Failure::new(Code::BadAssertion, message)
+}
+
+fn command_for<'a>(
+    kind: &'a AssertionKind,
+    attachment: Option<&'a Source>,
+    bounds: Bounds,
+) -> Outcome<Command<'a>> {
+    let attached =
+        |file: &FileName| attachment.ok_or_else(|| bad(format!("`{}` was not read", file.path)));
+    let compare = |equivalence: &str, sides| {
+        let request = compare::Request {
+            equivalence: equivalence.parse()?,
+            bounds: bounds.clone(),
+            ..Default::default()
+        };
+        Outcome::Ok(Command::Compare(sides, request))
+    };
+    let about = |process: &Part| query::Request {
+        process: Some(process.text.clone()),
+        bounds: bounds.clone(),
+        ..Default::default()
+    };
     Ok(match kind {
         AssertionKind::Rewrite { term, .. } => Command::Rewrite(rewrite::Request {
             term: term.text.clone(),
@@ -130,43 +186,47 @@ fn command_for<'a>(kind: &'a AssertionKind, bounds: &Bounds) -> Outcome<Command<
             left,
             right,
             ..
-        } => Command::Compare(
-            [&left.text, &right.text],
-            compare::Request {
-                equivalence: equivalence.text.parse()?,
-                bounds,
-                ..Default::default()
-            },
-        ),
+        } => compare(&equivalence.text, [&left.text, &right.text])?,
+        AssertionKind::CompareFile { file, .. } => {
+            let (equivalence, sides) = attachment::comparison(attached(file)?)?;
+            compare(equivalence, sides)?
+        }
+        AssertionKind::DeadlockFree {
+            unless: Some(_), ..
+        }
+        | AssertionKind::LeadsTo { .. } => {
+            return Err(bad("this assertion cannot be run"));
+        }
         AssertionKind::DeadlockFree { process, .. } => Command::Explore(explore::Request {
             process: Some(process.text.clone()),
             bounds,
             ..Default::default()
         }),
-        AssertionKind::Path { process, path, .. } => Command::Query(query::Request {
-            process: Some(process.text.clone()),
+        AssertionKind::Path {
+            process,
+            path,
+            weak,
+            ..
+        } => Command::Query(query::Request {
             path: Some(path.text.clone()),
-            bounds,
-            ..Default::default()
+            weak: *weak,
+            ..about(process)
         }),
         AssertionKind::Formula { process, formula } => Command::Query(query::Request {
-            process: Some(process.text.clone()),
             formula: Some(formula.text.clone()),
-            bounds,
-            ..Default::default()
+            ..about(process)
         }),
-        AssertionKind::CompareFile { .. }
-        | AssertionKind::FormulaFile { .. }
-        | AssertionKind::LeadsTo { .. }
-        | AssertionKind::Values { .. } => {
-            return Err(Failure::new(
-                Code::BadAssertion,
-                "this assertion cannot be run",
+        AssertionKind::FormulaFile { process, file } => Command::Query(query::Request {
+            formula: Some(attached(file)?.text.to_string()),
+            source: attached(file)?.path.as_deref().map(Into::into),
+            ..about(process)
+        }),
+        AssertionKind::Values { .. } => {
+            return Err(bad(
+                "`@values` claims nothing; it is for the assertions after it",
             ));
         }
-        AssertionKind::Malformed { message } => {
-            return Err(Failure::new(Code::BadAssertion, message.clone()));
-        }
+        AssertionKind::Malformed { message } => return Err(bad(message)),
     })
 }
 

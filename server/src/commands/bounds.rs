@@ -1,8 +1,7 @@
 //! How far a command generates a state space.
 
-use procalg_analysis::{Flat, Language};
 use procalg_lts::Budget;
-use procalg_spec::{Code, Control, Failure, Outcome, SortId, Term};
+use procalg_spec::Control;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +10,7 @@ use super::{Count, memory};
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
 #[command(next_help_heading = "Bounds")]
 pub struct Bounds {
-    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    /// The values of open steps, as SORT=t1,t2 or SORT=0..2 (in ACS: 0,1 or INPUT=0,1); may repeat
     #[arg(long, value_name = "SORT=TERMS", allow_hyphen_values = true)]
     #[serde(default)]
     pub values: Vec<String>,
@@ -43,31 +42,4 @@ impl Limits {
             control: control.clone(),
         }
     }
-}
-
-pub(super) fn read_values(flat: &Flat, entries: &[String]) -> Outcome<procalg_process::Bounds> {
-    let mut values: Vec<(Option<SortId>, Vec<Term>)> = Vec::new();
-    for entry in entries {
-        let (sort, terms) = read_entry(flat, entry)
-            .map_err(|failure| failure.in_context(format!("in the values `{entry}`")))?;
-        match values.iter_mut().find(|(earlier, _)| *earlier == sort) {
-            Some((_, earlier)) => earlier.extend(terms),
-            None => values.push((sort, terms)),
-        }
-    }
-    Ok(procalg_process::Bounds { values })
-}
-
-fn read_entry(flat: &Flat, entry: &str) -> Outcome<(Option<SortId>, Vec<Term>)> {
-    if flat.language() == Language::Acs {
-        return Ok((None, flat.terms(entry, None)?));
-    }
-    let Some((sort, terms)) = entry.split_once('=') else {
-        return Err(Failure::new(
-            Code::Usage,
-            "name the sort first, as in `SORT=t1,t2`",
-        ));
-    };
-    let sort = Some(flat.sort(sort.trim())?);
-    Ok((sort, flat.terms(terms, sort)?))
 }

@@ -8,8 +8,8 @@ use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Warning};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::bounds::read_values;
 use super::caveats::Gathered;
+use super::values::read_values;
 
 use super::subject::{Process, Stored, nothing_to_hide};
 use super::{Bounds, Caveats, Named, Replay, Shell, Silence, Subject, Unfinished, counted, memory};

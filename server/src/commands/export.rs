@@ -123,6 +123,17 @@ impl Material {
         let parts = parts.collect::<Result<_, _>>()?;
         Ok(Self { whole, parts })
     }
+
+    /// With other values for constants.
+    pub fn defining(self, entries: &[String]) -> Outcome<Self> {
+        let whole = self.whole.defining(entries)?;
+        let parts = self.parts.into_iter().map(|Part { flat, modules }| {
+            let flat = flat.defining_own(entries)?;
+            Ok(Part { flat, modules })
+        });
+        let parts = parts.collect::<Outcome<_>>()?;
+        Ok(Self { whole, parts })
+    }
 }
 
 /// The places of its failures are located.

@@ -1,4 +1,4 @@
-//! The memory limit of a command, held against what the process really takes.
+//! The memory limit of a command, held against what the process really takes, and its time limit.
 //!
 //! The engines refuse a large table that they can see will not fit. All that they do not foresee,
 //! such as one state with millions of steps, is caught by a thread that looks at the process. What
@@ -11,7 +11,7 @@ use std::any::Any;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use procalg_rewrite::DEFAULT_TERM_BYTES;
 use procalg_spec::{Code, Control, Failure, FailureKind, MemoryLimit, Outcome, Progress, Remedy};
@@ -20,6 +20,8 @@ use super::Count;
 use room::{Gauge, Room, Usage, address_cap};
 
 const INTERVAL: Duration = Duration::from_millis(5);
+/// For work that starts after the deadline, such as taking the run to a deadlock that was found.
+const OVERTIME: Duration = Duration::from_secs(1);
 const WATCH_STACK_BYTES: usize = 256 << 10;
 
 /// Parsers and process expressions recurse on nesting, which is capped. The deepest texts take less
@@ -74,7 +76,7 @@ pub fn limit(megabytes: Option<Count>) -> usize {
 }
 
 /// Does `work`, and stops it if the process grows by more than the [`limit`] meanwhile. Within
-/// other such work, the outer limit holds too.
+/// other such work, the outer limit holds too. It is also stopped at the deadline of `outer`.
 pub fn within<T>(
     megabytes: Option<Count>,
     outer: &Control,
@@ -89,6 +91,18 @@ pub fn within<T>(
         move |progress| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress)
     });
     let control = control.with_memory_limit(MemoryLimit { total, per_term });
+    let overtime = if outer.is_overdue() {
+        OVERTIME
+    } else {
+        Duration::ZERO
+    };
+    let latest = || *latest.lock().unwrap_or_else(PoisonError::into_inner);
+    let lateness = || {
+        let deadline = outer
+            .deadline()
+            .filter(|it| it.end + overtime <= Instant::now());
+        deadline.map(|it| it.failure(latest()))
+    };
     let outcome = thread::scope(|scope| {
         let (_working, ended) = channel();
         let (control, builder) = (
@@ -96,13 +110,16 @@ pub fn within<T>(
             thread::Builder::new().stack_size(WATCH_STACK_BYTES),
         );
         // Without a thread to spare, the engines' own estimates are left.
-        drop(builder.spawn_scoped(scope, move || watchdog.watch(&ended, control)));
+        drop(builder.spawn_scoped(scope, move || watchdog.watch(&ended, control, lateness)));
         work(control)
     });
     let outcome = outcome.map_err(|failure| match failure.kind() {
-        FailureKind::Cancelled if !outer.is_cancelled() => {
-            let latest = *latest.lock().unwrap_or_else(PoisonError::into_inner);
-            control.culprit().unwrap_or_else(|| outgrown(total, latest))
+        FailureKind::Cancelled if !outer.is_cancelled() => control
+            .culprit()
+            .unwrap_or_else(|| outgrown(total, latest())),
+        // The rewriter takes any stop of work that has a memory limit for one of memory.
+        FailureKind::Limit if failure.code == Code::MemoryLimit && control.is_cancelled() => {
+            lateness().unwrap_or(failure)
         }
         _ => failure,
     });
@@ -152,9 +169,18 @@ impl Watchdog {
         }
     }
 
-    /// Cancels the work if it outgrows the limit before the sender of `ended` is dropped.
-    fn watch(mut self, ended: &Receiver<()>, control: &Control) {
+    /// Cancels the work if it outgrows the limit, or is late, before the sender of `ended` is dropped.
+    fn watch(
+        mut self,
+        ended: &Receiver<()>,
+        control: &Control,
+        lateness: impl Fn() -> Option<Failure>,
+    ) {
         while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if let Some(failure) = lateness() {
+                control.blame(&failure);
+                return control.cancel();
+            }
             // Measuring allocates, so a refusal is looked for first.
             if allocator::refusals() > self.refusals || self.is_outgrown() {
                 return control.cancel();

@@ -84,6 +84,9 @@ pub struct Target {
     pub uri: Url,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub module: Option<String>,
+    /// Other values for constants, each as `N=5`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub define: Vec<String>,
 }
 
 /// What a shell has worked out about each file, for the version of it that was met last. Clones
@@ -93,6 +96,17 @@ pub struct SourceCache<T>(Arc<Mutex<FxHashMap<Arc<str>, Version<T>>>>);
 struct Version<T> {
     text: Arc<str>,
     value: Arc<T>,
+}
+
+impl Target {
+    pub fn new(uri: Url, module: Option<String>) -> Self {
+        let define = Vec::new();
+        Self {
+            uri,
+            module,
+            define,
+        }
+    }
 }
 
 impl Replay {

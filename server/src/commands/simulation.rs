@@ -26,7 +26,7 @@ pub use snapshot::Snapshot;
 pub use start::Start;
 pub use view::{Component, MenuEntry, StepView, View};
 
-use super::bounds::read_values;
+use super::values::read_values;
 use super::{Bounds, Count, Named, Shell, counted, memory};
 
 /// How many states the search for a run may visit, unless the request says otherwise.

@@ -10,9 +10,10 @@ use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, Warning, comma_se
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::bounds::{Bounds, read_values};
+use super::bounds::Bounds;
 use super::caveats::Gathered;
 use super::simulation::Start;
+use super::values::read_values;
 use super::{Count, Shell};
 use crate::files;
 

@@ -97,9 +97,11 @@ pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
     below(path, |it| named_language(it).is_some())
 }
 
-/// As [`specifications`], with the proofs too.
+/// As [`specifications`], with the proofs and the projects too.
 pub fn tests(path: &Path) -> Outcome<Vec<PathBuf>> {
-    below(path, is_source)
+    below(path, |it| {
+        named_language(it).is_some() || is_proof(it) || super::is_project(it)
+    })
 }
 
 /// As [`specifications`], with the formula files too.

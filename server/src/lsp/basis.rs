@@ -85,7 +85,7 @@ impl Basis {
         Self(files.into_iter().map(entry).collect())
     }
 
-    /// Of an `.aut` file.
+    /// Of a file that is no document, such as an `.aut` file.
     pub fn of_stored(path: &Path) -> Self {
         let entry = |digest| (path.to_string_lossy().into_owned(), written(digest));
         Self(files::fingerprint(path).map(entry).into_iter().collect())
@@ -153,8 +153,8 @@ impl Basis {
 fn present_digest(db: &Analysis, path: &str) -> Option<Digest> {
     let digest = match db.file(path) {
         Some(file) => db.digest(file),
-        None if files::is_state_space(path.as_ref()) => files::fingerprint(path.as_ref())?,
-        None => return None,
+        None if files::is_specification(path.as_ref()) => return None,
+        None => files::fingerprint(path.as_ref())?,
     };
     Some(written(digest))
 }

@@ -71,7 +71,7 @@ impl Checks {
             self.check_equations(workspace, path.to_owned(), check);
         }
         if self.saved.contains(path) && settings.assertions_on_save {
-            for assertion in procalg_ide::assertions(db, file) {
+            for assertion in assertions::all_of(db, file) {
                 self.check_assertion(workspace, file, assertion);
             }
         }
@@ -122,24 +122,21 @@ impl Checks {
         let flat: Flat = db
             .flatten_for(file, assertion.module.as_deref(), &[&assertion.text])
             .ok()?;
-        let basis = Basis::of(db, flat.sources());
-        let target = Target {
-            uri: workspace.uri(file)?,
-            module: assertion.module,
-        };
+
+        let target = Target::new(workspace.uri(file)?, assertion.module);
         let editor = Editor::new(target, workspace.abilities.encoding);
         let mut request = assertion::Request {
             text: assertion.text,
+            declared_values: assertion.values,
             ..Default::default()
         };
         request.bounds.limits.threads = Some(Count::ONE);
         workspace.settings.limits.fill(&mut request.bounds.limits);
+        let task = assertions::Task::new(workspace, file, editor, flat, request);
         let worker = self.worker.clone();
         self.enqueue(move |control| {
             // The outcome is recorded, and nobody waits for it.
-            drop(within_budget(control, || {
-                assertions::decide(&worker, &flat, basis, &request, &editor, control)
-            }));
+            drop(within_budget(control, || task.decide(&worker, control)));
         });
         Some(())
     }

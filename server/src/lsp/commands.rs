@@ -7,7 +7,7 @@ mod table;
 use std::sync::{Arc, Mutex};
 
 use procalg_analysis::{File, Flat};
-use procalg_spec::Control;
+use procalg_spec::{Control, Deadline};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -30,8 +30,8 @@ use super::simulations::Simulation;
 use super::uris;
 use super::worker::Worker;
 use super::workspace::Workspace;
-use crate::commands::Count;
 pub use crate::commands::Target;
+use crate::commands::{Count, Seconds};
 use table::{PREFIX, TABLE};
 
 pub struct Commands {
@@ -54,6 +54,7 @@ pub struct Call {
     pub is_shown: bool,
     encoding: Encoding,
     token: Token,
+    deadline: Option<Deadline>,
     /// What the answer is made from.
     basis: Arc<Mutex<Basis>>,
 }
@@ -74,6 +75,12 @@ pub struct Focus {
     /// Without a `module`, the one around this position is meant.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub position: Option<Position>,
+}
+
+/// The key that every command takes.
+#[derive(Deserialize, JsonSchema)]
+struct Timing {
+    timeout: Option<Seconds>,
 }
 
 pub fn names() -> Vec<String> {
@@ -117,7 +124,14 @@ impl Commands {
             }
         };
         let is_lens = fields.get("lens") == Some(&Value::Bool(true));
-        (entry.run)(self.call(is_lens, token), fields)?.await
+        let Timing { timeout } = argument::read(fields.clone()).map_err(|cause| {
+            Error::invalid_params(format!("The argument of {name} is wrong: {cause}."))
+        })?;
+        let call = Call {
+            deadline: timeout.map(Seconds::starting_now),
+            ..self.call(is_lens, token)
+        };
+        (entry.run)(call, fields)?.await
     }
 
     pub fn call(self: &Arc<Self>, is_lens: bool, token: Option<ProgressToken>) -> Call {
@@ -127,6 +141,7 @@ impl Commands {
             limits: settings.limits,
             encoding: abilities.encoding,
             basis: Arc::default(),
+            deadline: None,
             is_shown: is_lens && settings.show_results,
             token: match token {
                 Some(token) => Token::Given(token),
@@ -209,6 +224,8 @@ impl Call {
             title: title.to_owned(),
             token: self.token.clone(),
         };
+        let deadline = self.deadline;
+        let work = move |control: &Control| work(&control.clone().with_deadline(deadline));
         self.commands.jobs.run(display, work).await
     }
 
@@ -235,7 +252,8 @@ impl Focus {
         let (editor, file) = self.resolve(workspace)?;
         let module = editor.target.module.as_deref();
         let flat = workspace.db.flatten_for(file, module, texts);
-        let flat = flat.map_err(|refusal| editor.error(&refusal.failure))?;
+        let flat = flat.map_err(|refusal| refusal.failure);
+        let flat = editor.reply(None, flat.and_then(|it| it.defining(&editor.target.define)))?;
         Ok((editor, flat))
     }
 

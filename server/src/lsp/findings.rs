@@ -6,6 +6,7 @@ use procalg_ide::Assertion;
 use procalg_spec::Code;
 use rustc_hash::FxHashMap;
 
+use super::assertions::all_of;
 use super::basis::Basis;
 use crate::commands::simulation::Start;
 
@@ -16,9 +17,16 @@ pub struct Findings {
 
 #[derive(Default)]
 struct FileFindings {
-    /// By the module and the text of the assertion, which last through edits around it.
-    verdicts: FxHashMap<(Option<String>, String), Verdict>,
+    verdicts: FxHashMap<Key, Verdict>,
     equation_warnings: Option<(Basis, Vec<Diagnostic>)>,
+}
+
+/// What of an assertion lasts through edits around it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub module: Option<String>,
+    pub text: String,
+    pub values: Vec<String>,
 }
 
 pub struct Verdict {
@@ -31,15 +39,9 @@ pub struct Verdict {
 }
 
 impl Findings {
-    pub fn set_verdict(
-        &mut self,
-        path: &str,
-        module: Option<String>,
-        text: String,
-        verdict: Verdict,
-    ) {
+    pub fn set_verdict(&mut self, path: &str, key: Key, verdict: Verdict) {
         let findings = self.files.entry(path.to_owned()).or_default();
-        findings.verdicts.insert((module, text), verdict);
+        findings.verdicts.insert(key, verdict);
     }
 
     pub fn set_equation_warnings(&mut self, path: &str, basis: Basis, warnings: Vec<Diagnostic>) {
@@ -49,7 +51,11 @@ impl Findings {
 
     /// It may be out of date: see [`Verdict::basis`].
     pub fn verdict(&self, path: &str, assertion: &Assertion) -> Option<&Verdict> {
-        let key = (assertion.module.clone(), assertion.text.clone());
+        let key = Key {
+            module: assertion.module.clone(),
+            text: assertion.text.clone(),
+            values: assertion.values.clone(),
+        };
         self.files.get(path)?.verdicts.get(&key)
     }
 
@@ -87,13 +93,15 @@ impl Findings {
                 code,
                 severity,
                 range: assertion.range,
-                message: verdict.message.clone(),
+                message: match &assertion.name {
+                    Some(name) => format!("{name}: {}", verdict.message),
+                    None => verdict.message.clone(),
+                },
                 related: Vec::new(),
                 fixes: Vec::new(),
             })
         };
-        let assertions = procalg_ide::assertions(db, file);
-        assertions.into_iter().filter_map(failure).collect()
+        all_of(db, file).into_iter().filter_map(failure).collect()
     }
 
     /// Forgets the files and the assertions that are gone, so that findings do not pile up.
@@ -103,9 +111,11 @@ impl Findings {
                 return false;
             };
             if !findings.verdicts.is_empty() {
-                let present = db.assertions(file).into_iter().map(|it| it.text);
+                let present = all_of(db, file).into_iter().map(|it| it.text);
                 let present: std::collections::HashSet<String> = present.collect();
-                findings.verdicts.retain(|key, _| present.contains(&key.1));
+                findings
+                    .verdicts
+                    .retain(|key, _| present.contains(&key.text));
             }
             true
         });

@@ -26,7 +26,7 @@ pub struct Fix {
 pub fn command(uri: Url, start: lsp::Position, title: String) -> Command {
     let lsp::Position { line, character } = start;
     let fix = Fix {
-        target: Target { uri, module: None },
+        target: Target::new(uri, None),
         position: Position { line, character },
         title,
     };

@@ -126,10 +126,7 @@ pub fn checks(workspace: &Workspace, file: File, uri: &Url) -> Vec<(String, Targ
             Some(process) => format!("Check on {process} of {name}"),
             None => format!("Check on {name}"),
         };
-        let target = Target {
-            uri: workspace.uri(tie.specification)?,
-            module: tie.module,
-        };
+        let target = Target::new(workspace.uri(tie.specification)?, tie.module);
         let request = query::Request {
             process: tie.process,
             ..Default::default()

@@ -13,7 +13,7 @@ use super::{proof_files, uris};
 use crate::commands::{assertion, explore, initial, proof, query, simulation};
 
 /// The title, the name of the command after `procalg.`, and its request.
-type Action = (&'static str, &'static str, Request);
+type Action = (String, &'static str, Request);
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -50,7 +50,7 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
         let actions = runnable_actions(runnable.kind, db.language(file));
         places.push((runnable.range, runnable.module, actions));
     }
-    for assertion in procalg_ide::assertions(db, file) {
+    for assertion in super::assertions::all_of(db, file) {
         let actions = assertion_actions(workspace, file, &assertion);
         places.push((assertion.range, assertion.module, actions));
     }
@@ -58,13 +58,13 @@ pub fn lenses(workspace: &Workspace, params: CodeLensParams) -> Option<Vec<CodeL
     let mut lenses = Vec::new();
     for (range, module, actions) in places {
         let (uri, range) = (uri.clone(), lines.range(range));
-        let target = Target { uri, module };
+        let target = Target::new(uri, module);
         lenses.extend(actions.into_iter().map(|it| lens(range, &target, it)));
     }
     Some(lenses)
 }
 
-fn lens(range: Range, target: &Target, (title, name, request): (&str, &str, Request)) -> CodeLens {
+fn lens(range: Range, target: &Target, (title, name, request): Action) -> CodeLens {
     let mut argument = json!(Argument {
         target,
         request,
@@ -74,7 +74,7 @@ fn lens(range: Range, target: &Target, (title, name, request): (&str, &str, Requ
         let defaults = [Value::Null, json!(false), json!([])];
         fields.retain(|_, value| !defaults.contains(value));
     }
-    let command = Command::new(title.to_owned(), full_name(name), Some(vec![argument]));
+    let command = Command::new(title, full_name(name), Some(vec![argument]));
     CodeLens {
         range,
         command: Some(command),
@@ -86,7 +86,7 @@ fn formula_lenses(workspace: &Workspace, file: File, uri: Url) -> Vec<CodeLens> 
     let range = proof_files::first_line(&workspace.lines(file));
     let checks = formula_files::checks(workspace, file, &uri).into_iter();
     let mut lenses = Vec::from_iter(checks.map(|(title, target, query)| {
-        lens(range, &target, (&title, "query", Request::Formula(query)))
+        lens(range, &target, (title, "query", Request::Formula(query)))
     }));
     if !workspace.settings.show_results {
         let title = match lenses.is_empty() {
@@ -112,7 +112,7 @@ fn proof_lens(workspace: &Workspace, uri: &Url) -> Option<CodeLens> {
         ..Default::default()
     };
     let action = (
-        "Go on with the saved proof",
+        "Go on with the saved proof".into(),
         "proof.start",
         Request::Proof(start),
     );
@@ -135,18 +135,18 @@ fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
         };
         let mut actions = vec![
             (
-                "Simulate",
+                "Simulate".into(),
                 "simulation.start",
                 Request::Simulation(simulate),
             ),
-            ("Explore", "explore", Request::Explore(explore)),
+            ("Explore".into(), "explore", Request::Explore(explore)),
         ];
         if language != Language::Acs {
             let start = proof::Start {
                 process,
                 ..Default::default()
             };
-            actions.push(("Prove", "proof.start", Request::Proof(start)));
+            actions.push(("Prove".into(), "proof.start", Request::Proof(start)));
         }
         actions
     };
@@ -160,7 +160,7 @@ fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
                 constructors_only: language == Language::Mcrl2,
                 ..Default::default()
             };
-            vec![("Elements", "initial", Request::Initial(request))]
+            vec![("Elements".into(), "initial", Request::Initial(request))]
         }
         RunnableKind::Path {
             process,
@@ -173,20 +173,28 @@ fn runnable_actions(kind: RunnableKind, language: Language) -> Vec<Action> {
                 weak,
                 ..Default::default()
             };
-            vec![("Run", "query", Request::Query(request))]
+            vec![("Run".into(), "query", Request::Query(request))]
         }
     }
 }
 
 fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -> Vec<Action> {
-    let (name, text) = ("assertion.run", assertion.text.clone());
-    let argument = Request::Assertion(assertion::Request {
-        text,
-        ..Default::default()
-    });
+    let titled = |title: &str| match &assertion.name {
+        Some(name) => format!("{name}: {title}"),
+        None => title.to_owned(),
+    };
+    let run = |title| {
+        let request = assertion::Request {
+            text: assertion.text.clone(),
+            declared_values: assertion.values.clone(),
+            ..Default::default()
+        };
+        (titled(title), "assertion.run", Request::Assertion(request))
+    };
     let db = &workspace.db;
     let Some(verdict) = workspace.findings.verdict(db.path(file), assertion) else {
-        return vec![("Run", name, argument)];
+        // A statement has a lens that runs it already.
+        return Vec::from_iter(assertion.text.starts_with('@').then(|| run("Run")));
     };
     let title = match (verdict.basis.is_current(db), verdict.holds) {
         (true, Some(true)) => "✓ holds",
@@ -200,6 +208,12 @@ fn assertion_actions(workspace: &Workspace, file: File, assertion: &Assertion) -
         .simulate
         .clone()
         .filter(|_| verdict.basis.is_current(db));
-    let trace = trace.map(|start| ("Show trace", "simulation.start", Request::Simulation(start)));
-    [(title, name, argument)].into_iter().chain(trace).collect()
+    let trace = trace.map(|start| {
+        (
+            "Show trace".into(),
+            "simulation.start",
+            Request::Simulation(start),
+        )
+    });
+    [run(title)].into_iter().chain(trace).collect()
 }

@@ -84,10 +84,10 @@ impl ProofFile {
     }
 
     pub fn target(&self, workspace: &Workspace) -> Option<Target> {
-        Some(Target {
-            uri: workspace.uri(self.specification(workspace)?)?,
-            module: self.module.clone(),
-        })
+        Some(Target::new(
+            workspace.uri(self.specification(workspace)?)?,
+            self.module.clone(),
+        ))
     }
 
     /// What the last replay of this text has found.

@@ -226,7 +226,8 @@ impl Publisher {
 
 fn diagnostics(workspace: &Workspace, file: File) -> Vec<lsp::Diagnostic> {
     let (db, findings) = (&workspace.db, &workspace.findings);
-    let failed = findings.failed_assertions(db, file);
+    let mut failed = crate::commands::assertion::attachment::warnings(db, file);
+    failed.extend(findings.failed_assertions(db, file));
     let warnings = findings.equation_warnings(db, db.path(file));
     let warnings = warnings.filter(|_| workspace.settings.equation_checks);
     let out_of_step = workspace.documents.get(&**db.path(file));

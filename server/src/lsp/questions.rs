@@ -35,10 +35,10 @@ pub async fn specification(call: Call, Document { uri }: Document) -> Result<Opt
         let proved = document.and_then(|it| it.proof.as_ref()?.target(workspace));
         Ok(proved.or_else(|| {
             let tie = workspace.db.ties(workspace.file(&uri)?).first()?;
-            Some(Target {
-                uri: workspace.uri(tie.specification)?,
-                module: tie.module.clone(),
-            })
+            Some(Target::new(
+                workspace.uri(tie.specification)?,
+                tie.module.clone(),
+            ))
         }))
     })
     .await

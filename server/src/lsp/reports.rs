@@ -26,11 +26,18 @@ pub struct Assertions {
 
 /// It is an argument for `procalg.assertion.run`.
 #[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
 struct DeclaredAssertion {
     #[serde(flatten)]
     target: Target,
     range: Range,
     text: String,
+    /// That of a property of a project.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    /// Those of the `@values` before it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    declared_values: Vec<String>,
     /// The verdict, if it was run on the present text.
     #[serde(skip_serializing_if = "Option::is_none")]
     last: Option<LastVerdict>,
@@ -85,7 +92,7 @@ struct Import {
 impl Scope {
     fn files(&self, workspace: &Workspace) -> Result<Vec<File>> {
         if let Some(uri) = self.uri.clone() {
-            let focus = Focus::from(Target { uri, module: None });
+            let focus = Focus::from(Target::new(uri, None));
             return Ok(vec![focus.resolve(workspace)?.1]);
         }
         let mut files = workspace.db.files();
@@ -112,14 +119,13 @@ fn assertions_of(workspace: &Workspace, file: File) -> Option<Vec<DeclaredAssert
     let declared = |assertion: procalg_ide::Assertion| {
         let verdict = workspace.findings.verdict(db.path(file), &assertion);
         let verdict = verdict.filter(|verdict| verdict.basis.is_current(db));
-        let target = Target {
-            uri: uri.clone(),
-            module: assertion.module,
-        };
+        let target = Target::new(uri.clone(), assertion.module);
         DeclaredAssertion {
             target: target.clone(),
             range: lines.range(assertion.range).into(),
             text: assertion.text,
+            name: assertion.name,
+            declared_values: assertion.values,
             last: verdict.map(|it| LastVerdict {
                 holds: it.holds,
                 message: it.message.clone(),
@@ -128,7 +134,7 @@ fn assertions_of(workspace: &Workspace, file: File) -> Option<Vec<DeclaredAssert
         }
     };
     Some(
-        procalg_ide::assertions(db, file)
+        super::assertions::all_of(db, file)
             .into_iter()
             .map(declared)
             .collect(),

@@ -32,6 +32,8 @@ pub struct Comparison {
     /// The specification or `.aut` file of the right side.
     right_uri: Option<Url>,
     right_module: Option<String>,
+    /// Without it, `define` holds for the right side too, unless that is of another file.
+    right_define: Option<Vec<String>>,
     #[serde(flatten)]
     request: compare::Request,
 }
@@ -167,7 +169,7 @@ pub async fn reduce(
     Reduction { uri, mut request }: Reduction,
 ) -> Result<reduce::Answer> {
     let max_memory = call.limits.fill(&mut request.limits);
-    let (input, editor) = (on_disk(&uri)?, call.editor(Target { uri, module: None }));
+    let (input, editor) = (on_disk(&uri)?, call.editor(Target::new(uri, None)));
     call.rest_on(Basis::of_stored(&input));
     call.tool("Reducing", max_memory, move |control| {
         editor.reply(None, reduce::run(&input, &request, &editor, control))
@@ -187,6 +189,7 @@ pub async fn export(call: Call, on: On<export::Request>) -> Result<export::Answe
                 let flat = db.flatten_for(file, module, texts);
                 flat.map_err(|refusal| editor.error(&refusal.failure))
             })?;
+        let material = editor.reply(None, material.defining(&editor.target.define))?;
         Ok((editor, material))
     });
     let (editor, material) = gathered.await?;
@@ -211,7 +214,7 @@ pub async fn normal_form(call: Call, on: On<Flattening>) -> Result<NormalForm> {
 impl Comparison {
     async fn open(&self, call: &Call, focus: Focus) -> Result<[Operand; 2]> {
         let (left, right) = (self.left.as_deref(), self.right.as_deref());
-        if self.right_uri.is_none() && self.right_module.is_none() {
+        if self.right_uri.is_none() && self.right_module.is_none() && self.right_define.is_none() {
             if left.is_none() || right.is_none() {
                 let message = "A comparison needs `left` and `right`, or a `rightUri`.";
                 return Err(Error::invalid_params(message));
@@ -222,6 +225,11 @@ impl Comparison {
         let other = Target {
             uri: self.right_uri.clone().unwrap_or(focus.target.uri.clone()),
             module: self.right_module.clone(),
+            define: match (&self.right_define, &self.right_uri) {
+                (Some(own), _) => own.clone(),
+                (None, Some(uri)) if *uri != focus.target.uri => Vec::new(),
+                (None, _) => focus.target.define.clone(),
+            },
         };
         let left = Operand::open(call, focus, &[left]);
         let right = Operand::open(call, other.into(), &[right]);

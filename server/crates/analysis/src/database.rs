@@ -451,7 +451,13 @@ pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnosti
         let start = TextRange::default();
         return vec![Diagnostic::error(reason.code, start, &*reason.message)];
     }
-    let mut found = diagnostic::of_syntax(parse(db, file), file.text(db), assertions(db, file));
+    let assertions = assertions(db, file);
+    let mut found = crate::value_names::warnings(db, file, &assertions);
+    found.extend(diagnostic::of_syntax(
+        parse(db, file),
+        file.text(db),
+        assertions,
+    ));
     found.extend(front_end(db, file).diagnostics(db, file));
     found.sort_by_key(|diagnostic| diagnostic.range.start());
     found.dedup();

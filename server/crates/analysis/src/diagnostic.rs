@@ -131,10 +131,7 @@ pub fn syntax_code(kind: ErrorKind) -> Code {
 }
 
 /// The candidate that `name` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let slip = Slip::new(name);
     let others = candidates.into_iter().filter(|other| *other != name);
     let near = others.filter_map(|other| Some((slip.distance(other)?, other)));

@@ -1,5 +1,7 @@
 //! A flat specification, with the means to read what a user types about it.
 
+mod constants;
+
 use std::sync::Arc;
 
 use procalg_spec::{

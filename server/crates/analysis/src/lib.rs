@@ -29,11 +29,12 @@ mod questions;
 mod reachable;
 mod reader;
 mod til;
+mod value_names;
 mod wording;
 mod xp;
 
 pub use database::{Analysis, File, Place};
-pub use diagnostic::{Diagnostic, Severity, syntax_code};
+pub use diagnostic::{Diagnostic, Severity, nearest, syntax_code};
 pub use flat::{Flat, Refusal, read_behaviour};
 pub use formula_file::Tie;
 pub use index::{

@@ -159,3 +159,9 @@ fn one_init(parse: &Parse) -> Vec<Diagnostic> {
     };
     inits[1..].iter().map(again).collect()
 }
+
+/// What is wrong with a sort expression that is written about a file.
+pub(crate) fn sort_fault(db: &Db, file: File, text: &str) -> Option<String> {
+    let failure = typed::sort(queries::signature(db, file), text).err()?;
+    Some(failure.message.into())
+}

@@ -46,7 +46,7 @@ pub fn colours(db: &Analysis, file: File, range: TextRange) -> Vec<Coloured> {
         .iter()
         .filter(|it| is_literal(&index, db.text(file), it));
     found.extend(literals.map(|it| plain(it.range, Colour::Number)));
-    for assertion in crate::assertions(db, file) {
+    for assertion in db.assertions(file) {
         let word = assertion.text.split_whitespace().next().unwrap_or_default();
         found.push(plain(
             TextRange::at(assertion.range.start(), TextSize::of(word)),

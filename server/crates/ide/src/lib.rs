@@ -5,6 +5,7 @@
 //! from the syntax tree. Both have one form for all languages, and both cope with half-typed text.
 //! An offset lies in its file, between two characters.
 
+mod assertions;
 mod built_ins;
 mod call_hierarchy;
 mod colours;
@@ -39,6 +40,7 @@ mod slot;
 mod text;
 mod tree;
 
+pub use assertions::{Assertion, assertions, with_values};
 pub use call_hierarchy::{Call, Callable, callables, incoming_calls, outgoing_calls};
 pub use colours::{Colour, Coloured, colours};
 pub use completion::{Completion, CompletionKind, Completions, completions};
@@ -57,9 +59,7 @@ pub use proofs::{SavedProof, naming_in_proof, references_in_proofs};
 pub use prose::Prose;
 pub use references::{Reference, highlights, references};
 pub use rename::{ProofEdit, Refusal, Renaming, rename, renamed_range};
-pub use runnables::{
-    Assertion, Process, Runnable, RunnableKind, assertions, has_init, processes, runnables,
-};
+pub use runnables::{Process, Runnable, RunnableKind, has_init, processes, runnables};
 pub use selection::selections;
 pub use signature::Signature;
 pub use signature_help::{SignatureHelp, signature_help};

@@ -1,4 +1,4 @@
-//! What in a file can be run: its processes, sorts, commands and assertions.
+//! What in a file can be run: its processes, sorts and commands.
 
 use procalg_analysis::{Analysis, File, Language, reachable};
 use procalg_spec::Visibility;
@@ -32,14 +32,6 @@ pub enum RunnableKind {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Assertion {
-    pub range: TextRange,
-    pub module: Option<String>,
-    /// From the `@` on, on one line.
-    pub text: String,
-}
-
 /// A process that a file defines, at its first definition.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Process {
@@ -51,16 +43,6 @@ pub struct Process {
 
 /// For a name, the modules that hide an atom or a process of that name without parameters.
 type Hiders = FxHashMap<SmolStr, Vec<SmolStr>>;
-
-pub fn assertions(db: &Analysis, file: File) -> Vec<Assertion> {
-    let found = db.assertions(file).into_iter();
-    let assertion = |found: procalg_syntax::Assertion| Assertion {
-        range: found.range,
-        module: found.module,
-        text: found.text,
-    };
-    found.map(assertion).collect()
-}
 
 pub fn processes(db: &Analysis, file: File) -> Vec<Process> {
     let mut seen = FxHashSet::default();

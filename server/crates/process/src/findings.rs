@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use procalg_explore::Statistics;
-use procalg_spec::{Failure, SortId, Span, Warning};
+use procalg_spec::{Failure, Span, Warning};
 
-use crate::Run;
+use crate::{Run, ValuesFor};
 
 /// Clones share what is found, and it outlasts a limit.
 #[derive(Clone, Default)]
@@ -16,7 +16,7 @@ pub struct Findings(Arc<Mutex<Found>>);
 struct Found {
     /// At most one for each place in the source.
     warnings: BTreeMap<Option<Span>, Warning>,
-    bounded_sorts: BTreeSet<Option<SortId>>,
+    used_bounds: BTreeSet<ValuesFor>,
     deadlock: Option<Run>,
     further_deadlocks: Vec<Run>,
     valid_ends: u64,
@@ -39,9 +39,9 @@ impl Findings {
         warnings
     }
 
-    /// Whether a variable was given the values of the entry of the [`Bounds`](crate::Bounds) for this sort.
-    pub fn has_used_bounds(&self, sort: Option<SortId>) -> bool {
-        self.lock().bounded_sorts.contains(&sort)
+    /// Whether a variable was given the values of this entry of the [`Bounds`](crate::Bounds).
+    pub fn has_used_bounds(&self, subject: ValuesFor) -> bool {
+        self.lock().used_bounds.contains(&subject)
     }
 
     /// A run to a deadlock, if a search has found one.
@@ -75,8 +75,8 @@ impl Findings {
         self.lock().warnings.entry(place).or_insert_with(warning);
     }
 
-    pub(crate) fn note_bounds(&self, sort: Option<SortId>) {
-        self.lock().bounded_sorts.insert(sort);
+    pub(crate) fn note_bounds(&self, subject: ValuesFor) {
+        self.lock().used_bounds.insert(subject);
     }
 
     pub(crate) fn note_deadlock(&self, run: &Run) {

@@ -38,7 +38,7 @@ pub use menu::{Candidate, Menu, OpenVariable, Step};
 pub use offer::{Origin, Parts};
 pub use printer::{BRIEF, ELLIPSIS, Printer, WHOLE};
 pub use run::{Run, RunStep, Tracker};
-pub use solver::Bounds;
+pub use solver::{Bounds, ValuesFor};
 pub use space::StateSpace;
 pub use state::{State, Values};
 pub use status::{AtomStatus, Availability, Status};

@@ -38,8 +38,17 @@ use warnings::Warnings;
 /// The values that variables range over when neither a partner nor a guard fixes them.
 #[derive(Clone, Debug, Default)]
 pub struct Bounds {
-    /// An entry without a sort serves every sort that is not finite and has no entry of its own.
-    pub values: Vec<(Option<SortId>, Vec<Term>)>,
+    pub values: Vec<(ValuesFor, Vec<Term>)>,
+}
+
+/// The variables that an entry of the [`Bounds`] serves. The first kind that fits goes before the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum ValuesFor {
+    /// Those in the arguments of this action.
+    Input(procalg_spec::ActionId),
+    Sort(SortId),
+    /// Those of every sort that is not finite.
+    Others,
 }
 
 /// The most sets and sums that may wait for each other.
@@ -62,7 +71,7 @@ pub(crate) struct Solver {
     purpose: Purpose,
     sets: Sets,
     demands: Demands,
-    bounds: FxHashMap<Option<SortId>, Arc<[TermId]>>,
+    bounds: FxHashMap<ValuesFor, Arc<[TermId]>>,
     warnings: Warnings,
     depth: usize,
 }
@@ -157,16 +166,16 @@ impl Solver {
 fn normalised_bounds(
     bounds: &Bounds,
     rewriter: &mut Rewriter,
-) -> Outcome<FxHashMap<Option<SortId>, Arc<[TermId]>>> {
+) -> Outcome<FxHashMap<ValuesFor, Arc<[TermId]>>> {
     let mut all: FxHashMap<_, indexmap::IndexSet<TermId>> = FxHashMap::default();
-    for (sort, terms) in &bounds.values {
-        let values = all.entry(*sort).or_default();
+    for (subject, terms) in &bounds.values {
+        let values = all.entry(*subject).or_default();
         for term in terms {
             values.insert(rewriter.evaluate_term(term, &[])?);
         }
     }
     Ok(all
         .into_iter()
-        .map(|(sort, values)| (sort, values.into_iter().collect()))
+        .map(|(subject, values)| (subject, values.into_iter().collect()))
         .collect())
 }

@@ -150,6 +150,7 @@ codes! {
         StateLimit = "state-limit",
         StepLimit = "step-limit",
         SummandLimit = "summand-limit",
+        TimeLimit = "time-limit",
         TraceLimit = "trace-limit",
     }
     Cancelled {

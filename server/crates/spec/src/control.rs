@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use crate::{Failure, Outcome};
+use crate::{Code, Failure, Outcome, Remedy};
 
 /// Clones share one cancel flag. The default is never cancelled and reports to nobody.
 #[derive(Clone, Default)]
@@ -13,6 +14,14 @@ pub struct Control {
     outer: Option<Arc<Control>>,
     /// With one, the flag is set when the work has outgrown it.
     memory: Option<Arc<Memory>>,
+    deadline: Option<Deadline>,
+}
+
+/// When the time for some work is over.
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline {
+    pub end: Instant,
+    limit: Duration,
 }
 
 struct Memory {
@@ -37,6 +46,21 @@ pub struct Progress {
     pub unit: &'static str,
 }
 
+impl Deadline {
+    pub fn after(limit: Duration) -> Self {
+        let end = Instant::now() + limit;
+        Self { end, limit }
+    }
+
+    /// `latest` is how far the work has come.
+    pub fn failure(self, latest: Option<Progress>) -> Failure {
+        let stage = latest.map(|it| format!(" while {}, at {} {}", it.phase, it.done, it.unit));
+        let (seconds, stage) = (self.limit.as_secs_f64(), stage.unwrap_or_default());
+        let message = format!("no answer within {seconds} s{stage}");
+        Failure::new(Code::TimeLimit, message).with_remedy(Remedy::RaiseTimeLimit)
+    }
+}
+
 impl Control {
     /// The listener may be called often and from any thread, so it does its own throttling.
     pub fn with_listener(listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
@@ -45,6 +69,7 @@ impl Control {
             listener: Some(Arc::new(listener)),
             outer: None,
             memory: None,
+            deadline: None,
         }
     }
 
@@ -64,6 +89,20 @@ impl Control {
             memory: Some(Arc::new(Memory { limit, culprit })),
             ..self
         }
+    }
+
+    /// Whoever measures the memory also cancels the work when its time is over.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Option<Deadline>) -> Self {
+        Self { deadline, ..self }
+    }
+
+    pub fn deadline(&self) -> Option<Deadline> {
+        self.chain().find_map(|it| it.deadline)
+    }
+
+    pub fn is_overdue(&self) -> bool {
+        self.deadline().is_some_and(|it| it.end <= Instant::now())
     }
 
     /// The innermost one.

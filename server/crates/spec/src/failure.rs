@@ -45,6 +45,7 @@ pub enum Remedy {
     RaiseSystemLimit,
     RaiseStepLimit,
     RaiseElementLimit,
+    RaiseTimeLimit,
     /// List the values of open steps.
     ListValues(ValuesOf),
     NameProcess,

@@ -28,6 +28,7 @@ struct Dialogue<'a> {
 }
 
 pub fn converse(session: &mut Session, file: &Path, modules: &Modules, inputs: &[&Path]) -> Ending {
+    crate::cli::timeout::apply_to_each_task();
     let view = session.view(&progress::control()).within(session.flat())?;
     let by_person = prompt::is_interactive();
     if by_person {

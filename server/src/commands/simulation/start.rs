@@ -41,7 +41,7 @@ pub struct Start {
     #[arg(skip)]
     #[serde(skip_serializing)]
     pub snapshot: Option<Snapshot>,
-    /// The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+    /// The values of open steps, as SORT=t1,t2 or SORT=0..2 (in ACS: 0,1 or INPUT=0,1); may repeat
     #[arg(
         long,
         value_name = "SORT=TERMS",

@@ -9,7 +9,7 @@ use procalg_spec::{
 };
 use rustc_hash::FxBuildHasher;
 
-use super::Solver;
+use super::{Solver, ValuesFor};
 use crate::offer::{Instance, Membership, Offer};
 use crate::state::Values;
 
@@ -107,9 +107,10 @@ impl Solver {
                 .try_for_each(|case| self.enumerate(case, all));
         }
         // Bounds, and the question to the user, are about the variable as it was written.
-        if refined
-            .iter()
-            .all(|&it| self.bounded(self.sort_of(it)).is_none())
+        if self.input_with_values(&instance).is_none()
+            && refined
+                .iter()
+                .all(|&it| self.bounded(self.sort_of(it)).is_none())
         {
             let mut listed = Cases::default();
             for case in cases {
@@ -165,7 +166,10 @@ impl Solver {
         let range = match self.bounded_by_guards(instance)? {
             Bounded::Never => return Ok(Some(Vec::new())),
             Bounded::Values(unknown, values) => Some((unknown, values.into())),
-            Bounded::TooMany(_) | Bounded::Nothing => self.first_range(&unknowns)?,
+            Bounded::TooMany(_) | Bounded::Nothing => match self.input_range(instance) {
+                None => self.first_range(&unknowns)?,
+                given => given,
+            },
         };
         if let Some((unknown, values)) = range {
             let cases = values
@@ -224,6 +228,20 @@ impl Solver {
         self.assign(instance, solution)
     }
 
+    /// The first unknown in the arguments of an action that has values of its own, with those.
+    fn input_range(&mut self, instance: &Instance) -> Option<(TermId, Arc<[TermId]>)> {
+        let input = self.input_with_values(instance)?;
+        let unknown = *self
+            .own_unknowns_in(instance.offer.arguments.iter().copied())
+            .first()?;
+        self.findings.note_bounds(input);
+        Some((unknown, Arc::clone(&self.bounds[&input])))
+    }
+
+    fn input_with_values(&self, instance: &Instance) -> Option<ValuesFor> {
+        Some(ValuesFor::Input(instance.offer.action?)).filter(|it| self.bounds.contains_key(it))
+    }
+
     /// The first of the unknowns whose values can be listed, with those values.
     fn first_range(&mut self, unknowns: &[TermId]) -> Outcome<Option<(TermId, Arc<[TermId]>)>> {
         let mut cases = 1_u64;
@@ -231,7 +249,7 @@ impl Solver {
         for &unknown in unknowns {
             let sort = self.sort_of(unknown);
             let size = self.size(sort)?;
-            if (size.is_none() || self.bounds.contains_key(&Some(sort)))
+            if (size.is_none() || self.bounds.contains_key(&ValuesFor::Sort(sort)))
                 && let Some(values) = self.take_bounds(sort)
             {
                 return Ok(Some((unknown, values)));
@@ -308,17 +326,18 @@ impl Solver {
     }
 
     pub(crate) fn bounded(&self, sort: SortId) -> Option<Arc<[TermId]>> {
-        self.bounds
-            .get(&Some(sort))
-            .or_else(|| self.bounds.get(&None))
-            .cloned()
+        self.bounds.get(&self.entry_for(sort)).cloned()
+    }
+
+    fn entry_for(&self, sort: SortId) -> ValuesFor {
+        let own = Some(ValuesFor::Sort(sort)).filter(|it| self.bounds.contains_key(it));
+        own.unwrap_or(ValuesFor::Others)
     }
 
     /// As [`Self::bounded`], for values that the answer will rest on.
     fn take_bounds(&self, sort: SortId) -> Option<Arc<[TermId]>> {
         let values = self.bounded(sort)?;
-        self.findings
-            .note_bounds(Some(sort).filter(|it| self.bounds.contains_key(&Some(*it))));
+        self.findings.note_bounds(self.entry_for(sort));
         Some(values)
     }
 

@@ -50,9 +50,13 @@ impl Fixture {
     /// As `--values` does.
     fn with_values(mut self, sort: Option<&str>, terms: &str) -> Self {
         let sort = sort.map(|name| self.flat.sort(name).expect("a sort"));
-        self.bounds
-            .values
-            .push((sort, self.flat.terms(terms, sort).expect("terms")));
+        self.bounds.values.push((
+            sort.map_or(
+                procalg_process::ValuesFor::Others,
+                procalg_process::ValuesFor::Sort,
+            ),
+            self.flat.terms(terms, sort).expect("terms"),
+        ));
         self
     }
 
