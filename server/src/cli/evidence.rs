@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use procalg_analysis::Flat;
 
 use super::options::Modules;
-use super::output::{DIM, print_trace, print_warnings, say, warn};
+use super::output::{BOLD, DIM, print_trace, print_warnings, say, warn};
 use super::stop::Within;
 use super::terminal::{Session, Terminal};
 use super::{Reader, Stop, progress, prompt, simulate};
 use crate::commands::simulation::Start;
-use crate::commands::{Found, Unfinished, check_saving, keep_apart, spare_input};
+use crate::commands::{
+    DeadlockGroup, Found, Unfinished, check_saving, counted, keep_apart, spare_input,
+};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Trace")]
@@ -121,8 +123,10 @@ impl Evidence {
                 return;
             }
             print_warnings(&found.caveats);
+            show_deadlock_groups(found.deadlock_groups.as_deref().unwrap_or_default());
             let run = found.replay.replay.shown();
             match (&found.trace, found.side) {
+                (None, _) if found.deadlock_groups.is_some() => {}
                 (None, _) => show_deadlock("A shortest run", &run),
                 (_, None) => print_trace("A shortest run to the error:", &run),
                 (_, Some(side)) => {
@@ -141,5 +145,27 @@ pub fn show_deadlock(which: &str, run: &[String]) {
     match run {
         [] => say!("The initial state is a deadlock."),
         _ => print_trace(&format!("{which} to a deadlock:"), run),
+    }
+}
+
+pub fn show_deadlock_groups(groups: &[DeadlockGroup]) {
+    for (number, group) in (1..).zip(groups) {
+        let count = counted(group.deadlocks.len(), "deadlock");
+        say!("\n{BOLD}Group {number}, with {count}:{BOLD:#}");
+        if let Some(first) = group.cycle.first() {
+            say!(
+                "  Each waits for the next: {} → {first}",
+                group.cycle.join(" → ")
+            );
+        }
+        for sentence in &group.waiting {
+            say!("  {sentence}");
+        }
+        for deadlock in &group.deadlocks {
+            match &deadlock.replay.replay.shown()[..] {
+                [] => say!("  {DIM}at the start{DIM:#}"),
+                run => say!("  {DIM}after{DIM:#} {}", run.join("; ")),
+            }
+        }
     }
 }

@@ -1,17 +1,17 @@
 //! `procalg explore`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use indicatif::{HumanBytes, HumanCount};
 
-use super::evidence::{Evidence, Witness, show_deadlock};
-use super::options::Modules;
+use super::evidence::{Evidence, Witness, show_deadlock, show_deadlock_groups};
+use super::options::{Modules, text_or_file};
 use super::output::{BAD, BOLD, GOOD, print_warnings, say};
 
 use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::explore::{self, Answer, Request};
-use crate::commands::{Statistics, counted};
+use crate::commands::{Statistics, counted, spare_input};
 
 /// Generate the state space of a process, and find its deadlocks
 #[derive(clap::Args)]
@@ -19,6 +19,7 @@ use crate::commands::{Statistics, counted};
 Examples:
   procalg explore protocol.psf System
   procalg explore protocol.psf System --reduce branching -o system.svg
+  procalg explore protocol.psf System --unless 'at(Done)' --deadlocks 10
   procalg explore queue.mcrl --values 'Nat=0,S(0)'")]
 pub struct Arguments {
     /// The specification
@@ -35,19 +36,29 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
-        let request = &self.request;
+        let unless = self.request.unless.as_deref();
+        let source = unless.and_then(|it| it.strip_prefix('@'));
+        let request = &Request {
+            unless: unless.map(text_or_file).transpose()?,
+            source: source.map(str::to_owned),
+            ..self.request.clone()
+        };
+        let inputs = Vec::from_iter(source.map(Path::new));
+        if let (Some(input), Some(output)) = (inputs.first(), &request.destination.output) {
+            spare_input(input, output)?;
+        }
         let flat = self
             .modules
             .flatten_for(&self.file, request.process.as_deref().as_slice())?;
         self.evidence
             .keep_apart_from(request.destination.output.as_deref())?;
-        self.evidence.spare([&flat], &[])?;
+        self.evidence.spare([&flat], &inputs)?;
         let witness = |replay| Witness {
             replay,
             flat: &flat,
             file: &self.file,
             modules: &self.modules,
-            inputs: &[],
+            inputs: &inputs,
         };
         let outcome = explore::run(&flat, request, &Terminal::default(), &progress::control());
         let answer = match &outcome {
@@ -79,10 +90,15 @@ fn show(answer: &Answer, request: &Request) {
     say!("states       {states:>width$}");
     say!("transitions  {transitions:>width$}");
     say!("deadlocks    {style}{deadlocks:>width$}{style:#}");
+    if let Some(count) = answer.valid_ends {
+        say!("valid ends   {:>width$}", HumanCount(count).to_string());
+    }
     if let Some(proviso) = answer.caveats.proviso() {
         say!("{proviso}");
     }
-    if let Some(it) = &answer.replay {
+    if let Some(groups) = &answer.deadlock_groups {
+        show_deadlock_groups(groups);
+    } else if let Some(it) = &answer.replay {
         let which = if request.reduce.is_some() {
             "A run"
         } else {

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::simulation::{Start, Text};
 use super::subject::Process;
-use super::{Caveats, Named, Replay, Shell, memory};
+use super::{Caveats, DeadlockGroup, Named, Replay, Shell, memory};
 
 /// Why there is no answer, and what was found before that.
 #[derive(Debug)]
@@ -24,6 +24,8 @@ pub struct Unfinished {
 pub struct Found {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deadlock_trace: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadlock_groups: Option<Vec<DeadlockGroup>>,
     /// A shortest run to the state in which the failure arose.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Vec<String>>,
@@ -95,6 +97,7 @@ impl Process {
         let found = Found {
             trace: own.as_ref().map(Run::trace),
             side: None,
+            deadlock_groups: None,
             caveats: self.caveats().worded(shell),
             replay: shell.replay(start),
             deadlock_trace,

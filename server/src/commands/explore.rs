@@ -1,18 +1,19 @@
 //! The state space of a process: its size, and its deadlocks.
 
-use procalg_analysis::Flat;
+use procalg_analysis::{Flat, read_formula};
+use procalg_logic::accept_ends;
 use procalg_lts::{Equivalence, Format, after};
 use procalg_process::{Explorer, Run, Summary};
 use procalg_simulate::Ending;
-use procalg_spec::{Code, Control, Outcome};
+use procalg_spec::{Code, Control, Outcome, Source};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::simulation::Start;
 use super::subject::Process;
 use super::{
-    Bounds, Caveats, Destination, Named, Replay, Shell, Statistics, Unfinished, counted, memory,
-    spare_sources,
+    Bounds, Caveats, Count, DeadlockGroup, Destination, Named, Replay, Shell, Statistics,
+    Unfinished, counted, memory, spare_sources,
 };
 use crate::files;
 
@@ -23,6 +24,18 @@ pub struct Request {
     /// Minimise the state space modulo an equivalence
     #[arg(long, value_name = "EQ")]
     pub reduce: Option<Named<Equivalence>>,
+    /// A state without steps in which this formula holds is no deadlock; the subcommand reads @FILE
+    #[arg(long, value_name = "F")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unless: Option<String>,
+    /// The file that the formula was read from.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub source: Option<String>,
+    /// Show up to this many deadlocks, grouped by who waits for what
+    #[arg(long, value_name = "N")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadlocks: Option<Count>,
     /// Say where the states and the time went
     #[arg(long)]
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -43,6 +56,12 @@ pub struct Answer {
     pub transitions: u64,
     pub deadlocks: u64,
     pub deadlock_trace: Option<Vec<String>>,
+    /// The states without steps that `unless` accepts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub valid_ends: Option<u64>,
+    /// The nearest deadlocks, if several were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadlock_groups: Option<Vec<DeadlockGroup>>,
     /// The search stopped after a deadlock, and there is more than was counted.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
@@ -55,6 +74,32 @@ pub struct Answer {
     pub replay: Option<Replay>,
 }
 
+impl Request {
+    fn unless(&self) -> Option<Source> {
+        self.unless.as_deref().map(|text| Source {
+            path: self.source.as_deref().map(Into::into),
+            text: text.into(),
+        })
+    }
+
+    fn process(&self, flat: &Flat) -> Outcome<Process> {
+        let flat = match self.unless() {
+            Some(source) => flat.admitting(|flat| read_formula(&source, Some(flat))),
+            None => flat.clone(),
+        };
+        Process::new(&flat, self.process.as_deref(), &self.bounds)
+    }
+
+    fn explorer(&self, process: &Process, control: &Control) -> Outcome<Explorer> {
+        let mut explorer = process.explorer(control);
+        explorer.ends.further = self.deadlocks.map_or(0, |it| it.get() - 1);
+        if let Some(source) = self.unless() {
+            accept_ends(&mut explorer, read_formula(&source, Some(&process.flat))?);
+        }
+        Ok(explorer)
+    }
+}
+
 pub fn run(
     flat: &Flat,
     request: &Request,
@@ -65,10 +110,10 @@ pub fn run(
         spare_sources(flat, output)?;
     }
     let equivalence = request.reduce.map(|it| it.0);
-    let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
+    let process = request.process(flat)?;
     let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
         summary(
-            &process.explorer(control),
+            &request.explorer(&process, control)?,
             equivalence,
             &request.destination,
             control,
@@ -84,9 +129,9 @@ pub(super) fn find_deadlock(
     shell: &impl Shell,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
-    let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
+    let process = request.process(flat)?;
     let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
-        process.explorer(control).count_until_deadlock()
+        request.explorer(&process, control)?.count_until_deadlock()
     });
     answer(&process, summary, request, shell, control)
 }
@@ -129,7 +174,23 @@ fn answer(
     shell: &impl Shell,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
-    let summary = summary.map_err(|it| process.unfinished(it, shell, control))?;
+    let groups = || {
+        request
+            .deadlocks
+            .map(|_| process.deadlock_groups(shell, control))
+            .transpose()
+    };
+    let summary = summary.map_err(|failure| {
+        let mut unfinished = process.unfinished(failure, shell, control);
+        if let Some(found) = &mut unfinished.found {
+            found.deadlock_groups = groups().unwrap_or_default();
+        }
+        unfinished
+    })?;
+    let valid_ends = request
+        .unless
+        .as_ref()
+        .map(|_| process.findings.valid_ends());
     let start = summary
         .deadlock
         .as_ref()
@@ -146,12 +207,19 @@ fn answer(
         deadlocks: summary.deadlocks,
         deadlock_trace: summary.deadlock.as_ref().map(Run::trace),
         partial: !summary.is_complete,
+        deadlock_groups: groups()?,
+        valid_ends,
         stats: process
             .findings
             .statistics()
             .filter(|_| request.stats)
             .map(Into::into),
-        message: caveats.sentence(finding),
+        message: caveats.sentence(
+            match valid_ends.filter(|&it| it > 0 && summary.is_complete) {
+                Some(count) => format!("{finding}; {}", counted(count as usize, "valid end")),
+                None => finding,
+            },
+        ),
         replay: start.map(|it| shell.replay(it)),
         caveats,
     })

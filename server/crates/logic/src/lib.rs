@@ -3,6 +3,8 @@
 mod formula;
 mod mentions;
 mod path;
+mod valid_ends;
 
 pub use formula::{Verdict, check_formula};
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
+pub use valid_ends::accept_ends;

@@ -2,6 +2,7 @@
 
 mod acs;
 mod bags;
+mod calls;
 mod evidence;
 mod exploring;
 mod exports;
