@@ -164,6 +164,7 @@ impl Process {
             findings: self.findings.clone(),
             watched: Vec::new(),
             ends: Default::default(),
+            cluster: None,
         }
     }
 

@@ -13,6 +13,7 @@ use index_vec::IndexVec;
 use procalg_rewrite::{Constraint, Rewriter, TermId};
 use procalg_spec::{ActionId, Outcome, Specification, Synchronisation};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use crate::Values;
@@ -33,10 +34,10 @@ pub type Bag = SmallVec<[Atom; 2]>;
 pub struct Names(Arc<IndexVec<ActionId, ActionId>>);
 
 /// Operators on multi-actions, innermost first.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stages(Vec<Stage>);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Stage {
     Each(IndexVec<ActionId, Fate>),
     /// Sorted, as is each of them.
@@ -46,7 +47,7 @@ enum Stage {
 }
 
 /// What `block`, `hide` and `rename` do to one action.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Fate {
     Blocked,
     Hidden,

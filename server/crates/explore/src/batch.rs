@@ -1,5 +1,8 @@
 //! The steps of some states. Looking up many targets at once hides the memory's latency.
 
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::ops::Range;
+
 use procalg_lts::LabelId;
 use procalg_spec::{Code, Failure, Outcome};
 
@@ -68,6 +71,26 @@ impl Batch {
         Err(Failure::new(Code::ElementLimit, message))
     }
 
+    /// The first of each step of a row, or `None` if surely all differ. Each target is a hash of its key.
+    #[inline]
+    pub(crate) fn distinct_by_keys(
+        &mut self,
+        row: Range<usize>,
+        width: usize,
+    ) -> Option<Vec<usize>> {
+        self.places.resize(1 << PLACE_BITS, 0);
+        may_repeat(&self.steps[row.clone()], row.start, &mut self.places).then(|| {
+            let mut seen = FxHashSet::with_capacity_and_hasher(row.len(), FxBuildHasher);
+            let step = |index: usize| {
+                (
+                    self.steps[index].label,
+                    &self.keys[index * width..][..width],
+                )
+            };
+            row.filter(|&index| seen.insert(step(index))).collect()
+        })
+    }
+
     /// Leaves each step of a state once. The keys no longer match the steps after this.
     pub(crate) fn drop_duplicates(&mut self) {
         self.places.resize(1 << PLACE_BITS, 0);
@@ -108,7 +131,7 @@ fn may_repeat(row: &[Transition], start: usize, places: &mut [u32]) -> bool {
 /// Moves the first of each step to the front, and counts them. Their order stays, so that it does
 /// not depend on how the store has numbered the states.
 fn distinct_prefix(row: &mut [Transition]) -> usize {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     let (mut count, is_long) = (0, row.len() > 32);
     for index in 0..row.len() {
         let step = row[index];

@@ -5,6 +5,9 @@
 //! as they are. A slot that is clear reads as the first value that it had.
 //!
 //! Each worker has a layout of its own. They agree because all replay one log of what was added.
+//!
+//! A layout with one user can be *sealed*. Each value that it gains after that has a *late* bit set:
+//! one that was added since. So a key without those means the same in all that were sealed alike.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -12,6 +15,7 @@ use std::sync::{Arc, Mutex};
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::ops::Range;
 
 use crate::lock;
 
@@ -33,6 +37,8 @@ pub struct Layout {
     children: FxHashMap<(SlotId, u64), SlotId>,
     /// The slot of each bit of a key after the first, which no key has.
     bits: Vec<SlotId>,
+    /// How many of those it had when it was sealed.
+    common_bits: Option<usize>,
 }
 
 /// A state, as a model reads it.
@@ -48,7 +54,7 @@ pub(crate) struct Log {
 }
 
 #[derive(Clone, Copy)]
-enum Addition {
+pub(crate) enum Addition {
     Slot(SlotId, u64),
     Value(SlotId, Value),
 }
@@ -62,6 +68,21 @@ struct Slot {
     digits: Vec<u32>,
     /// The same for it and all slots below it.
     covered: Vec<u32>,
+    /// The numbers that were left unused at the seal, after those of its values at the time.
+    gap: Range<usize>,
+}
+
+impl Slot {
+    fn number(&self, index: usize) -> usize {
+        match index < self.gap.start {
+            true => index,
+            false => index + self.gap.len(),
+        }
+    }
+
+    fn seal(&mut self) {
+        self.gap = self.values.len()..1 << self.digits.len();
+    }
 }
 
 impl SlotId {
@@ -71,7 +92,8 @@ impl SlotId {
 impl Vector<'_> {
     /// The slot must have been set in some state.
     pub fn value(&self, slot: SlotId) -> Value {
-        self.layout.slots[slot].values[self.layout.number_in(slot, self.key)]
+        self.layout
+            .value(slot, self.layout.number_in(slot, self.key))
     }
 }
 
@@ -83,6 +105,7 @@ impl Layout {
             slots: IndexVec::from_vec(vec![Slot::default()]),
             children: FxHashMap::default(),
             bits: Vec::new(),
+            common_bits: None,
         }
     }
 
@@ -109,7 +132,18 @@ impl Layout {
 
     pub(crate) fn number(&mut self, slot: SlotId, value: Value) -> usize {
         let find = |layout: &Self| layout.slots[slot].values.get_index_of(&value);
-        self.find_or_add(find, Addition::Value(slot, value))
+        let index = self.find_or_add(find, Addition::Value(slot, value));
+        self.slots[slot].number(index)
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, slot: SlotId, number: usize) -> Value {
+        let Slot { values, gap, .. } = &self.slots[slot];
+        values[if number < gap.end {
+            number
+        } else {
+            number - gap.len()
+        }]
     }
 
     #[inline]
@@ -151,6 +185,42 @@ impl Layout {
         names
     }
 
+    pub(crate) fn slot_at(&mut self, path: &[u64]) -> SlotId {
+        path.iter()
+            .fold(SlotId::ROOT, |slot, &name| self.child(slot, name))
+    }
+
+    pub(crate) fn additions(&self) -> Vec<Addition> {
+        lock(&self.log.additions).clone()
+    }
+
+    pub(crate) fn seal(&mut self) {
+        self.slots.iter_mut().for_each(Slot::seal);
+        self.common_bits = Some(self.bits.len());
+    }
+
+    /// How many bytes of a key come before its late bits.
+    pub(crate) fn common_bytes(&self) -> usize {
+        self.first_late_position().div_ceil(8)
+    }
+
+    pub(crate) fn has_late_bits(&self) -> bool {
+        self.first_late_position() <= self.bits.len()
+    }
+
+    /// A slot that has a late bit set in this key.
+    #[inline]
+    pub(crate) fn late_slot(&self, key: &[u64]) -> Option<SlotId> {
+        let word = key.iter().rposition(|it| *it != 0)?;
+        let position = 64 * word + key[word].ilog2() as usize;
+        (position >= self.first_late_position()).then(|| self.bits[position - 1])
+    }
+
+    #[inline]
+    fn first_late_position(&self) -> usize {
+        self.common_bits.unwrap_or(self.bits.len()) + 1
+    }
+
     /// Replays what other workers have added.
     pub(crate) fn catch_up(&mut self) {
         if self.log.length.load(Ordering::Acquire) > self.replayed {
@@ -187,6 +257,9 @@ impl Layout {
                     let slot = self.slots.push(Slot::default());
                     self.slots[slot].parent = Some((parent, name));
                     self.children.insert((parent, name), slot);
+                    if self.common_bits.is_some() {
+                        self.slots[slot].seal();
+                    }
                 }
                 Addition::Value(slot, value) => self.add_value(slot, value),
             }
@@ -195,8 +268,8 @@ impl Layout {
     }
 
     fn add_value(&mut self, slot: SlotId, value: Value) {
-        let (number, _) = self.slots[slot].values.insert_full(value);
-        if number >> self.slots[slot].digits.len() == 0 {
+        let (index, _) = self.slots[slot].values.insert_full(value);
+        if self.slots[slot].number(index) >> self.slots[slot].digits.len() == 0 {
             return;
         }
         self.bits.push(slot);

@@ -1,8 +1,9 @@
 //! The search for a run that an [`Observer`] looks for. The observer's mode is one more slot.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use procalg_lts::{Goal, LabelId, Labels, Observed, Observer, Reaction};
+use procalg_spec::Outcome;
 use rustc_hash::FxHashMap;
 
 use crate::batch::Batch;
@@ -16,7 +17,7 @@ use crate::{Layout, SlotId, Source, Value, Vector, lock};
 const MODE: u64 = u64::MAX;
 
 pub(crate) struct Observation<'a> {
-    observer: Mutex<(&'a mut dyn Observer, Labels)>,
+    pub observer: Mutex<(&'a mut dyn Observer, Labels)>,
     update_labels: &'a (dyn Fn(&mut Labels) + Sync),
     slot: SlotId,
 }
@@ -38,27 +39,51 @@ pub(crate) struct Seen {
     pub has_dropped_steps: bool,
 }
 
+pub(crate) fn mode_slot(layout: &mut Layout) -> SlotId {
+    layout.child(SlotId::ROOT, MODE)
+}
+
+pub(crate) fn is_mode(path: &[u64]) -> bool {
+    path == [MODE]
+}
+
+impl<'a> Observation<'a> {
+    pub(crate) fn new(
+        observer: &'a mut dyn Observer,
+        update_labels: &'a (dyn Fn(&mut Labels) + Sync),
+        slot: SlotId,
+    ) -> Self {
+        let observer = Mutex::new((observer, Labels::default()));
+        Self {
+            observer,
+            update_labels,
+            slot,
+        }
+    }
+
+    pub(crate) fn classes_of(&self, label: LabelId) -> Outcome<u64> {
+        let (observer, labels) = &mut *lock(&self.observer);
+        (self.update_labels)(labels);
+        observer.classes_of(label, labels)
+    }
+}
+
 impl<S: Source> Search<S> {
+    /// Gives the first state the observer's first mode.
+    pub(crate) fn add_mode(&mut self, observer: &dyn Observer) -> SlotId {
+        let layout = &mut self.own.generator.layout;
+        let slot = mode_slot(layout);
+        layout.number(slot, Value::from_raw(observer.first_mode()));
+        slot
+    }
+
     /// `None` if it has come to the horizon. The search must not have started.
     pub fn observe(&mut self, observer: &mut dyn Observer) -> Result<Option<Observed<Run>>, Stop> {
         let horizon = observer.horizon();
-        let slot = self.read(self.initial, |_, state| {
-            let slot = state.layout.child(SlotId::ROOT, MODE);
-            state
-                .layout
-                .number(slot, Value::from_raw(observer.first_mode()));
-            slot
-        });
-        let source = std::sync::Arc::clone(&self.source);
-        let observation = Observation {
-            observer: Mutex::new((observer, Labels::default())),
-            update_labels: &|labels| source.update_labels(labels),
-            slot,
-        };
-        let task = Task {
-            keeps_rows: false,
-            observation: Some(&observation),
-        };
+        let (slot, source) = (self.add_mode(observer), Arc::clone(&self.source));
+        let update_labels = |labels: &mut Labels| source.update_labels(labels);
+        let observation = Observation::new(observer, &update_labels, slot);
+        let task = Task::observing(&observation);
         let mut has_seen_all = true;
         while !self.frontier.is_empty() {
             if self.levels >= horizon {
@@ -123,9 +148,7 @@ impl Watcher {
 
     #[cold]
     fn classify(&mut self, observation: &Observation<'_>, label: LabelId) -> Result<u64, Halt> {
-        let (observer, labels) = &mut *lock(&observation.observer);
-        (observation.update_labels)(labels);
-        let class = observer.classes_of(label, labels)?;
+        let class = observation.classes_of(label)?;
         self.classes
             .resize(self.classes.len().max(label.index() + 1), None);
         self.classes[label.index()] = Some(class);

@@ -4,7 +4,7 @@
 //! the same for any number of threads.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use procalg_lts::{Budget, LabelId, Labels};
 use procalg_spec::{Code, Failure, Outcome};
@@ -13,7 +13,7 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use crate::generator::Generator;
 use crate::layout::Log;
 use crate::statistics::{Statistics, Tally};
-use crate::store::Store;
+
 use crate::worker::{CHUNK, Chunk, Place, Report, Shared, Task, Worker};
 use crate::{Handle, Layout, Model, Source, Update, Vector};
 
@@ -27,7 +27,7 @@ pub struct Search<S: Source> {
     log: Arc<Log>,
     threads: usize,
     /// That of the thread which owns the search.
-    own: Worker<S::Model>,
+    pub(crate) own: Worker<S::Model>,
     /// Each is made by the thread that first needs it.
     helpers: Vec<Option<Worker<S::Model>>>,
     pool: Option<ThreadPool>,
@@ -56,15 +56,7 @@ impl<S: Source> Search<S> {
         let (threads, log) = (threads.min(MAX_THREADS), Arc::default());
         let mut search = Self {
             own: worker(&*source, &log)?,
-            shared: Shared {
-                store: Store::new(threads, budget.control.clone())?,
-                budget,
-                phase,
-                worker_bytes: AtomicUsize::new(0),
-                other_bytes: 0,
-                is_hurried: false,
-                is_aborted: AtomicBool::new(false),
-            },
+            shared: Shared::new(threads, budget, phase)?,
             frontier: Vec::new(),
             initial: Handle::default(),
             levels: 0,

@@ -9,7 +9,7 @@ use crate::Source;
 use crate::worker::{Chunk, Rows};
 
 pub trait Sink {
-    /// States come by rising number, from 0. `labels` has those of the steps.
+    /// From one machine, states come by rising number. `labels` has those of the steps.
     fn take(&mut self, state: StateId, steps: &[Step], labels: &Labels) -> Outcome<()>;
 
     /// The memory that it takes.

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
 use procalg_spec::{Code, Control, Failure, Outcome};
+use std::ops::Range;
 
 use crate::batch::{Batch, Transition};
 use crate::pages::{Pages, prefetch};
@@ -56,7 +57,7 @@ const FIRST_ENTRIES: usize = 1 << 10;
 const SHARDS_A_THREAD: usize = 2;
 const MAX_SHARDS: usize = 64;
 /// Handles have 32 bits, and the shards are not quite of one size.
-const MAX_STATES: usize = 2_000_000_000;
+pub(crate) const MAX_STATES: usize = 2_000_000_000;
 
 impl Store {
     pub(crate) fn new(threads: usize, control: Control) -> Outcome<Self> {
@@ -94,6 +95,12 @@ impl Store {
     pub(crate) fn key(&self, state: Handle) -> Vec<u64> {
         let (shard, place) = self.shard_of(state);
         shard.keys[place * shard.width..][..shard.width].to_vec()
+    }
+
+    /// Those of consecutive states, in a store with one shard.
+    pub(crate) fn keys(&self, states: Range<u32>) -> Vec<u64> {
+        let shard = self.lock(0);
+        shard.keys[states.start as usize * shard.width..states.end as usize * shard.width].to_vec()
     }
 
     pub(crate) fn parent(&self, state: Handle) -> Handle {
@@ -367,14 +374,16 @@ fn is_same(one: &[u64], other: &[u64]) -> bool {
 
 /// Zero words at the end make no difference.
 #[inline(always)]
-fn hash(key: &[u64]) -> u64 {
-    let mix = |word: u64, factor: u64| {
-        let product = u128::from(word) * u128::from(factor);
-        (product >> 64) as u64 ^ product as u64
-    };
+pub(crate) fn hash(key: &[u64]) -> u64 {
     let folded = key
         .iter()
         .rev()
         .fold(0, |rest, word| word ^ mix(rest, 0xD6E8_FEB8_6659_FD93));
     mix(folded ^ 0xA076_1D64_78BD_642F, 0x9E37_79B9_7F4A_7C15)
+}
+
+#[inline(always)]
+pub(crate) fn mix(word: u64, factor: u64) -> u64 {
+    let product = u128::from(word) * u128::from(factor);
+    (product >> 64) as u64 ^ product as u64
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use procalg_lts::{Budget, LabelId};
 use procalg_spec::{Failure, FailureKind, Outcome, Progress};
+use std::ops::Range;
 
 use crate::batch::{Batch, Transition};
 use crate::generator::{Generator, Halt};
@@ -17,9 +18,9 @@ pub(crate) struct Worker<M> {
     pub generator: Generator<M>,
     pub report: Report,
     watcher: Watcher,
-    batch: Batch,
+    pub batch: Batch,
     /// The number of words in the keys of the batch.
-    width: usize,
+    pub width: usize,
     scratch: Scratch,
     /// What it last added to [`Shared::worker_bytes`].
     bytes: usize,
@@ -87,7 +88,24 @@ const STATES_A_REPORT: usize = 1024;
 /// A batch is looked up once it has this many steps.
 const BATCH_STEPS: usize = 4096;
 
+impl<'a> Task<'a> {
+    pub(crate) fn observing(observation: &'a Observation<'a>) -> Self {
+        Self {
+            keeps_rows: false,
+            observation: Some(observation),
+        }
+    }
+}
+
 impl Chunk {
+    /// In a store with one shard.
+    pub(crate) fn stored(store: &Store, states: Range<u32>) -> Self {
+        Self {
+            keys: store.keys(states.clone()),
+            states: states.map(Handle::from_raw_unchecked).collect(),
+        }
+    }
+
     pub(crate) fn of(state: Handle, keys: Vec<u64>) -> Self {
         let states = vec![state];
         Self { states, keys }
@@ -157,6 +175,18 @@ impl Report {
 }
 
 impl Shared {
+    pub(crate) fn new(threads: usize, budget: Budget, phase: &'static str) -> Outcome<Self> {
+        Ok(Self {
+            store: Store::new(threads, budget.control.clone())?,
+            budget,
+            phase,
+            worker_bytes: AtomicUsize::new(0),
+            other_bytes: 0,
+            is_hurried: false,
+            is_aborted: AtomicBool::new(false),
+        })
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.store.bytes() + self.worker_bytes.load(Relaxed) + self.other_bytes
     }
@@ -206,16 +236,27 @@ impl<M: Model> Worker<M> {
         shared: &Shared,
         task: Task<'_>,
     ) -> Outcome<Vec<(LabelId, Vec<u64>)>> {
-        let earlier = std::mem::take(&mut self.report);
-        let filled = self.fill((0, 0), &Chunk::of(Handle::default(), key), shared, task);
-        let own = std::mem::replace(&mut self.report, earlier);
-        filled?;
-        own.failure.map_or(Ok(()), |it| Err(it.1))?;
+        self.look_at(key, shared, task)?
+            .failure
+            .map_or(Ok(()), |it| Err(it.1))?;
         let keys = self.batch.keys.chunks_exact(self.width);
         let steps = self.batch.steps.iter().zip(keys);
         Ok(steps
             .map(|(step, key)| (step.label, key.to_vec()))
             .collect())
+    }
+
+    /// What there is to report of one state. Its steps are left in the batch.
+    pub(crate) fn look_at(
+        &mut self,
+        key: Vec<u64>,
+        shared: &Shared,
+        task: Task<'_>,
+    ) -> Outcome<Report> {
+        let earlier = std::mem::take(&mut self.report);
+        let filled = self.fill((0, 0), &Chunk::of(Handle::default(), key), shared, task);
+        let own = std::mem::replace(&mut self.report, earlier);
+        filled.map(|()| own)
     }
 
     /// Stores a state that was made outside a level. If it is new, it waits for the next one.
@@ -274,7 +315,7 @@ impl<M: Model> Worker<M> {
         Ok(())
     }
 
-    fn check_memory(&mut self, shared: &Shared) -> Outcome<()> {
+    pub(crate) fn check_memory(&mut self, shared: &Shared) -> Outcome<()> {
         let bytes = self.generator.bytes();
         if bytes != self.bytes {
             shared
@@ -312,7 +353,7 @@ impl<M: Model> Worker<M> {
     }
 
     /// Leaves in the batch the steps of some states of a chunk from `first` on, at least one.
-    fn fill(
+    pub(crate) fn fill(
         &mut self,
         first: Place,
         chunk: &Chunk,

@@ -2,6 +2,7 @@
 //! no transitions then, and runs on all cores.
 
 use procalg_spec::Outcome;
+use serde::{Deserialize, Serialize};
 
 use crate::{LabelId, Labels, Step};
 
@@ -21,7 +22,7 @@ pub trait Observer: Send {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Reaction {
     pub goal: Option<Goal>,
     /// A step in one of the classes leads to the mode.
@@ -29,7 +30,7 @@ pub struct Reaction {
 }
 
 /// Where a run ends that the observer looks for.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Goal {
     Here,
     /// After a step in one of these classes.

@@ -3,7 +3,7 @@
 use std::io::{Seek, Write};
 use std::sync::Arc;
 
-use procalg_explore::{AutSink, EndTest, Inquiry, LtsSink, Search, Sink, Stop, Vector};
+use procalg_explore::{AutSink, Cluster, EndTest, Inquiry, LtsSink, Search, Sink, Stop, Vector};
 use procalg_lts::{
     Budget, Equivalence, Labels, Lts, Network, Reducer, Relation, lift_deadlock, reduce_network,
 };
@@ -31,6 +31,8 @@ pub struct Explorer {
     /// The processes whose calls stay in the states, so that a tool can ask where components stand.
     pub watched: Vec<ProcessId>,
     pub ends: Ends,
+    /// The machines that list the states, or search for an observer, in place of this one.
+    pub cluster: Option<Arc<dyn Cluster>>,
 }
 
 /// The size of a state space, and its deadlocks.
@@ -214,7 +216,10 @@ impl Explorer {
             is_valid: is_valid.as_mut().map(|it| it as EndTest<'_, _>),
             further: self.ends.further,
         };
-        let found = search.explore(sink, enough, inquiry);
+        let found = match &self.cluster {
+            Some(cluster) => search.explore_on(&**cluster, sink)?,
+            None => search.explore(sink, enough, inquiry),
+        };
         let further = found
             .further_deadlocks
             .iter()

@@ -11,6 +11,7 @@ use index_vec::IndexVec;
 use procalg_data::{Coverage, Fate, Names, Stages};
 use procalg_spec::{ActionId, SetId, Specification, Synchronisation};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 use crate::table::Table;
 
@@ -19,14 +20,14 @@ index_vec::define_index_type! {
 }
 
 /// What a filter does to the steps of one action.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Treatment {
     /// The first test whose set holds the step decides.
     pub tests: Vec<SetTest>,
     pub otherwise: Effect,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct SetTest {
     pub set: SetId,
     /// The name under which the step is looked for.
@@ -34,7 +35,7 @@ pub(crate) struct SetTest {
     pub effect: Effect,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Effect {
     Block,
     Hide(ActionId),
@@ -52,13 +53,13 @@ pub(crate) struct Filters {
     coverage: Coverage,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 struct Content {
     treatments: IndexVec<ActionId, Treatment>,
     stages: Stages,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Operator {
     Encapsulate(SetId),
     Hide(SetId),
@@ -66,6 +67,10 @@ pub(crate) enum Operator {
     Allow(Vec<Vec<ActionId>>),
     Communicate(Vec<Synchronisation>),
 }
+
+/// A filter apart from any table.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct WholeFilter(Content, Vec<Operator>);
 
 impl FilterId {
     pub(crate) const IDENTITY: Self = Self::from_raw_unchecked(0);
@@ -123,7 +128,15 @@ impl Filters {
 
     /// The id here of a filter of another table.
     pub(crate) fn copy_of(&mut self, other: &Self, filter: FilterId) -> FilterId {
-        self.intern(other.table[filter].clone(), other.operators[filter].clone())
+        self.add(other.whole(filter))
+    }
+
+    pub(crate) fn whole(&self, filter: FilterId) -> WholeFilter {
+        WholeFilter(self.table[filter].clone(), self.operators[filter].clone())
+    }
+
+    pub(crate) fn add(&mut self, WholeFilter(content, made): WholeFilter) -> FilterId {
+        self.intern(content, made)
     }
 
     pub(crate) fn content_hash(&self, filter: FilterId) -> u64 {

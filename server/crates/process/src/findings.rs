@@ -25,6 +25,9 @@ struct Found {
     statistics: Option<Statistics>,
 }
 
+/// The part of the findings that the machines of a search add up.
+type Notes = (BTreeMap<Option<Span>, Warning>, BTreeSet<ValuesFor>);
+
 impl Findings {
     /// Where a step is missing because a term has no value, in the order of the source.
     pub fn warnings(&self) -> Vec<Warning> {
@@ -102,6 +105,18 @@ impl Findings {
         for (place, warning) in warnings {
             self.warn(place, || warning);
         }
+    }
+
+    pub(crate) fn notes(&self) -> Notes {
+        let found = self.lock();
+        (found.warnings.clone(), found.used_bounds.clone())
+    }
+
+    pub(crate) fn adopt_notes(&self, (warnings, used_bounds): Notes) {
+        for (place, warning) in warnings {
+            self.warn(place, || warning);
+        }
+        self.lock().used_bounds.extend(used_bounds);
     }
 
     fn lock(&self) -> MutexGuard<'_, Found> {

@@ -35,6 +35,7 @@ pub use ends::{Ends, Validity};
 pub use explorer::{Explorer, Summary};
 pub use findings::Findings;
 pub use menu::{Candidate, Menu, OpenVariable, Step};
+pub use model::shares;
 pub use offer::{Origin, Parts};
 pub use printer::{BRIEF, ELLIPSIS, Printer, WHOLE};
 pub use run::{Run, RunStep, Tracker};

@@ -10,12 +10,14 @@
 //! of a merge ends, [`finishing`] completes the target.
 
 mod calls;
+mod channel;
 mod dictionary;
 mod encoding;
 mod finishing;
 mod groups;
 mod index;
 mod places;
+mod portable;
 mod routes;
 mod shortcuts;
 mod summands;
@@ -41,6 +43,7 @@ use crate::table::Table;
 pub(crate) use dictionary::{Codec, Dictionary};
 use groups::{Job, LocalMove};
 use places::{Names, Places};
+pub use portable::shares;
 use routes::Routes;
 use shortcuts::Shortcut;
 use summands::Sources;

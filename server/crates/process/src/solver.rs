@@ -21,6 +21,7 @@ use procalg_data::{Communications, Sets};
 use procalg_rewrite::{Constraint, Options, Rewriter, Solution, TermId};
 use procalg_spec::{Code, Control, Failure, Outcome, SortId, Specification, Term};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::filter::Filters;
 use crate::findings::Findings;
@@ -36,13 +37,13 @@ pub(crate) use procalg_data::{Partner, Rule};
 use warnings::Warnings;
 
 /// The values that variables range over when neither a partner nor a guard fixes them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Bounds {
     pub values: Vec<(ValuesFor, Vec<Term>)>,
 }
 
 /// The variables that an entry of the [`Bounds`] serves. The first kind that fits goes before the rest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum ValuesFor {
     /// Those in the arguments of this action.
     Input(procalg_spec::ActionId),

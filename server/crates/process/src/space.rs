@@ -76,10 +76,12 @@ impl StateSpace {
             explorer.threads,
             phase,
         )?;
-        search.hurry(is_hurried);
-        let observed = search
-            .observe(observer)
-            .map_err(|stop| explorer.noted(stop, &mut search))?;
+        search.hurry(is_hurried && explorer.cluster.is_none());
+        let observed = match &explorer.cluster {
+            Some(cluster) => search.observe_on(&**cluster, observer).map(Some),
+            None => search.observe(observer),
+        }
+        .map_err(|stop| explorer.noted(stop, &mut search))?;
         Ok(observed.map(|Observed { run, has_seen_all }| {
             self.states = OnDemand::new(search);
             Observed {

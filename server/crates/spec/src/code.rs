@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// What a failure means for the one who asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FailureKind {
@@ -15,7 +17,7 @@ pub enum FailureKind {
 macro_rules! codes {
     ($($kind:ident { $($code:ident = $name:literal,)* })*) => {
         /// The cause of a failure, a warning or a diagnostic.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub enum Code {
             $($($code,)*)*
         }
@@ -136,6 +138,9 @@ codes! {
         Unguarded = "unguarded",
         UnknownRule = "unknown-rule",
         Unproved = "unproved",
+        // Between machines.
+        ClusterKey = "cluster-key",
+        WorkerRefused = "worker-refused",
     }
     Limit {
         Limit = "limit",
@@ -152,6 +157,7 @@ codes! {
         SummandLimit = "summand-limit",
         TimeLimit = "time-limit",
         TraceLimit = "trace-limit",
+        WorkerLost = "worker-lost",
     }
     Cancelled {
         Cancelled = "cancelled",

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{ActionId, ActionTerm, Binder, Span, Specification, Variables};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Communication {
     /// The partners communicate when their argument lists are equal, and the result takes that list.
     Direct {

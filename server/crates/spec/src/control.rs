@@ -11,6 +11,7 @@ use crate::{Code, Failure, Outcome, Remedy};
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    worker_listener: Option<WorkerListener>,
     outer: Option<Arc<Control>>,
     /// With one, the flag is set when the work has outgrown it.
     memory: Option<Arc<Memory>>,
@@ -23,6 +24,8 @@ pub struct Deadline {
     pub end: Instant,
     limit: Duration,
 }
+
+type WorkerListener = Arc<dyn Fn(&[WorkerLoad]) + Send + Sync>;
 
 struct Memory {
     limit: MemoryLimit,
@@ -46,6 +49,33 @@ pub struct Progress {
     pub unit: &'static str,
 }
 
+/// What one machine holds of a search on several.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct WorkerLoad {
+    pub address: String,
+    pub states: u64,
+    pub memory_bytes: u64,
+    /// To the other workers.
+    pub sent_bytes: u64,
+}
+
+impl WorkerLoad {
+    pub fn idle(address: &str) -> Self {
+        Self {
+            address: address.to_owned(),
+            ..Self::default()
+        }
+    }
+}
+
+/// Such as "node1:7070: 20000 states, 12 MB".
+impl std::fmt::Display for WorkerLoad {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (address, megabytes) = (crate::visible(&self.address), self.memory_bytes >> 20);
+        write!(out, "{address}: {} states, {megabytes} MB", self.states)
+    }
+}
+
 impl Deadline {
     pub fn after(limit: Duration) -> Self {
         let end = Instant::now() + limit;
@@ -67,9 +97,21 @@ impl Control {
         Self {
             cancelled: Arc::default(),
             listener: Some(Arc::new(listener)),
+            worker_listener: None,
             outer: None,
             memory: None,
             deadline: None,
+        }
+    }
+
+    #[must_use]
+    pub fn with_worker_listener(
+        self,
+        listener: impl Fn(&[WorkerLoad]) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            worker_listener: Some(Arc::new(listener)),
+            ..self
         }
     }
 
@@ -163,6 +205,11 @@ impl Control {
             listener(progress);
         }
         self.check()
+    }
+
+    pub fn report_workers(&self, loads: &[WorkerLoad]) {
+        let listeners = self.chain().filter_map(|it| it.worker_listener.as_ref());
+        listeners.for_each(|listener| listener(loads));
     }
 
     #[inline]

@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::{Code, Excerpt, FailureKind, Site, Span, Specification};
@@ -11,7 +12,7 @@ use crate::{Code, Excerpt, FailureKind, Site, Span, Specification};
 pub type Outcome<T> = Result<T, Failure>;
 
 /// The reason that a tool stopped without an answer. It displays as its context and its message.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Failure {
     pub code: Code,
     pub message: Box<str>,
@@ -20,7 +21,7 @@ pub struct Failure {
 }
 
 /// It is boxed, because every [`Outcome`] has room for a failure.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 struct Surroundings {
     /// From the innermost to the outermost.
     context: Vec<String>,
@@ -28,7 +29,7 @@ struct Surroundings {
 }
 
 /// A remark that comes with an answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Warning {
     pub code: Code,
     pub message: String,
@@ -37,7 +38,7 @@ pub struct Warning {
 }
 
 /// What the user can change in the request to get an answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Remedy {
     RaiseStateLimit,
     RaiseMemoryLimit,
@@ -58,7 +59,7 @@ pub enum Remedy {
 }
 
 /// What a list of values is wanted for.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ValuesOf {
     Sort(SmolStr),
     /// The inputs of a language without sorts.

@@ -30,7 +30,7 @@ mod wording;
 pub use code::{Code, FailureKind};
 pub use commas::comma_separated;
 pub use communication::Communication;
-pub use control::{Control, Deadline, MemoryLimit, Progress};
+pub use control::{Control, Deadline, MemoryLimit, Progress, WorkerLoad};
 pub use failure::{Failure, Outcome, Remedy, ValuesOf, Warning};
 pub use ids::{
     ActionId, EquationId, FormulaId, FunctionId, MentionId, MixfixId, ModuleId, PathId, ProcessId,

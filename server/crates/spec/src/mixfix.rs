@@ -1,11 +1,12 @@
 //! How an application is written if it is no call and no plain operator: `s . n`, `f[a -> b]`,
 //! `lambda x: Nat. x + n`, `{a, b}`.
 
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::FunctionId;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mixfix {
     /// A higher one binds more tightly.
     pub priority: u8,
@@ -16,7 +17,7 @@ pub struct Mixfix {
     pub empty: Option<FunctionId>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum MixfixPart {
     Text(SmolStr),
     /// It is parenthesised if its priority is below `least`.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+use serde::{Deserialize, Serialize};
 
 /// Reading a literal takes more than linear time, and an editor does so at each keystroke.
 pub const MAX_LITERAL_DIGITS: usize = 100_000;
@@ -16,10 +17,10 @@ pub const MAX_INTEGER_BITS: usize = 1 << 24;
 /// For the numerator and the denominator together. Cancelling takes quadratic time.
 pub const MAX_FRACTION_BITS: usize = 1 << 19;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Number(Size);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Size {
     Word(i64),
     /// Never an integer that fits in a word.
@@ -27,7 +28,7 @@ enum Size {
 }
 
 /// The sorts of numbers. Each holds the one before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum NumberSort {
     Positive,
     Natural,

@@ -5,13 +5,14 @@ use std::cmp::Ordering;
 use dashu_base::{Abs, DivRem, SquareRoot};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use serde::{Deserialize, Serialize};
 
 use crate::number::{MAX_FRACTION_BITS, MAX_INTEGER_BITS};
 use crate::{FunctionId, Number, NumberSort};
 
 /// Each needs the normal forms of all its arguments. Where it has no value for them, the equations
 /// of its function are tried, and otherwise the application is stuck.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Primitive {
     Arithmetic(Arithmetic),
     /// Of two numbers, or of two terms of free constructors. Those are ordered by their heads, in
@@ -30,7 +31,7 @@ pub enum Primitive {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Arithmetic {
     Add,
     Subtract,
@@ -57,7 +58,7 @@ pub enum Arithmetic {
     Narrow(NumberSort),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Comparison {
     Equal,
     NotEqual,

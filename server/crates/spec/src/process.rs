@@ -3,12 +3,13 @@
 //! Associative operators take any number of operands, and the parsers cap nesting, so it is safe to
 //! recurse on a [`Behaviour`].
 
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::{ActionId, Binder, Domain, Polarity, ProcessId, SetId, Span, Symbol, Term, Variables};
 
 /// `P(patterns) = body`. Every definition whose patterns match the arguments is an alternative.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Definition {
     pub variables: Variables,
     pub patterns: Vec<Term>,
@@ -17,13 +18,13 @@ pub struct Definition {
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Behaviour {
     pub kind: BehaviourKind,
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BehaviourKind {
     /// `delta`, `STOP`.
     Deadlock,
@@ -81,13 +82,13 @@ pub enum BehaviourKind {
 
 /// `a|b|c -> d`, for one list of sorts. The parties must have equal arguments, and the result takes
 /// those.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Synchronisation {
     pub parties: Vec<ActionId>,
     pub result: ActionId,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Guard {
     /// True if the two normal forms are the same, and false otherwise.
     Equal(Term, Term),
@@ -95,7 +96,7 @@ pub enum Guard {
     Holds(Term),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ActionTerm {
     pub action: ActionId,
     pub arguments: Vec<Term>,

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Code, Failure, SourceId, Specification};
 
 /// A file, or a piece of text that the user typed, as it was when the specification was made.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Source {
     /// The name under which the front end knows the file; `None` for text that the user typed.
     pub path: Option<Arc<str>>,
@@ -13,7 +15,7 @@ pub struct Source {
 }
 
 /// A range of UTF-8 bytes in a [`Source`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Span {
     pub source: SourceId,
     pub start: u32,
@@ -21,7 +23,7 @@ pub struct Span {
 }
 
 /// A range of UTF-8 bytes, with the text that it lies in.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Excerpt {
     pub source: Source,
     pub start: u32,
@@ -29,7 +31,7 @@ pub struct Excerpt {
 }
 
 /// Where a failure or a warning arose.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Site {
     /// In the specification at hand.
     Span(Span),

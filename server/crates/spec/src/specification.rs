@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use index_vec::IndexVec;
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::{
@@ -12,7 +13,7 @@ use crate::{
 };
 
 /// A well-typed specification with no modular structure. Names need not be unique; ids are.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Specification {
     pub semantics: Semantics,
     pub sources: IndexVec<SourceId, Source>,
@@ -39,7 +40,7 @@ pub struct Specification {
 }
 
 /// What differs between the languages.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Semantics {
     pub strategy: Strategy,
     /// Present whenever a [`Guard::Holds`](crate::Guard::Holds) is.
@@ -56,7 +57,7 @@ pub struct Semantics {
 }
 
 /// The concrete syntax in which process expressions are shown to the user.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dialect {
     #[default]
     Psf,
@@ -65,7 +66,7 @@ pub enum Dialect {
     Mcrl2,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Strategy {
     LeftmostInnermost,
     #[default]
@@ -78,19 +79,19 @@ pub enum Strategy {
 }
 
 /// The constants that a guard may reduce to.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Booleans {
     pub truth: Symbol,
     pub falsehood: Symbol,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Module {
     pub name: SmolStr,
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Declaration {
     /// The name after all renamings. That of an operator is its bare spelling, such as `&`.
     pub name: SmolStr,
@@ -100,7 +101,7 @@ pub struct Declaration {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Visibility {
     Exported,
     Hidden,
@@ -110,7 +111,7 @@ pub enum Visibility {
     Generated,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sort {
     pub declaration: Declaration,
     /// The elements of the sort are the normal forms of the terms built from these. With none, the
@@ -120,7 +121,7 @@ pub struct Sort {
 }
 
 /// A sort whose values a [`Primitive`] may give.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum BuiltinSort {
     Booleans {
         falsehood: FunctionId,
@@ -130,7 +131,7 @@ pub enum BuiltinSort {
     Numbers(NumberSort),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Function {
     pub declaration: Declaration,
     pub parameters: Vec<SortId>,
@@ -140,7 +141,7 @@ pub struct Function {
     pub primitive: Option<Primitive>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Notation {
     /// `f(x,y)`, or a constant.
     Call,
@@ -150,7 +151,7 @@ pub enum Notation {
 }
 
 /// A rewrite rule. Its left-hand side is headed by a function.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Equation {
     /// Without its brackets.
     pub tag: Option<SmolStr>,
@@ -164,14 +165,14 @@ pub struct Equation {
 }
 
 /// At least one side is closed when its turn comes. The other may bind variables by matching.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Condition {
     pub left: Term,
     pub right: Term,
 }
 
 /// Each overload, and each polarity, is an action of its own.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Action {
     pub declaration: Declaration,
     /// `None` if the action takes any number of any values.
@@ -179,14 +180,14 @@ pub struct Action {
     pub polarity: Polarity,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Polarity {
     Plain,
     /// Printed with a quote before its name.
     Output,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Process {
     pub declaration: Declaration,
     pub parameters: Vec<SortId>,

@@ -1,6 +1,7 @@
 //! Data terms as they are written. A term is one flat vector, so that nothing recurses on its depth.
 
 use index_vec::IndexVec;
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::{
@@ -8,7 +9,7 @@ use crate::{
 };
 
 /// The nodes of a term in postfix order: each node follows its arguments. Never empty.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Term {
     nodes: Vec<TermNode>,
 }
@@ -19,7 +20,7 @@ pub struct TermRef<'a> {
     nodes: &'a [TermNode],
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct TermNode {
     pub symbol: Symbol,
     pub arity: u32,
@@ -27,7 +28,7 @@ pub struct TermNode {
     size: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Symbol {
     Variable(VariableId),
     Function(FunctionId),
@@ -43,7 +44,7 @@ pub enum Symbol {
 }
 
 /// Operations that need no equations. All but `If` are strict, and fail on operands of the wrong type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Builtin {
     /// Lazy and polymorphic. The condition must reduce to a constant named `true` or `false`.
     If,
@@ -70,7 +71,7 @@ pub enum Builtin {
     Cons,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Variable {
     pub name: SmolStr,
     pub sort: SortId,

@@ -8,6 +8,7 @@ use procalg_explore::{Value, lock};
 use procalg_rewrite::TermId;
 use procalg_spec::{ProcessId, Specification, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::places::{Operator, Register};
@@ -19,16 +20,16 @@ use crate::stepper::Stepper;
 use crate::table::Table;
 
 index_vec::define_index_type! {
-    struct HeadId = u32;
+    pub(super) struct HeadId = u32;
 }
 
 pub(crate) struct Dictionary {
-    heads: Table<HeadId, Head>,
+    pub(super) heads: Table<HeadId, Head>,
     head_hashes: IndexVec<HeadId, u64>,
     nodes: Table<Value, (HeadId, Parts)>,
-    hashes: IndexVec<Value, u64>,
+    pub(super) hashes: IndexVec<Value, u64>,
     /// Those that heads name. Each stepper numbers its own as it meets them.
-    filters: Filters,
+    pub(super) filters: Filters,
 }
 
 /// What a control slot holds.
@@ -61,8 +62,8 @@ enum Local {
 }
 
 /// The parts of a state are its operands, followed by its values.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Head {
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) enum Head {
     Data(Symbol),
     Unset,
     /// With the constant that stands for it.
@@ -99,7 +100,12 @@ impl Dictionary {
         self.heads.bytes() + self.nodes.bytes() + size_of_val(&self.hashes.raw[..])
     }
 
-    fn intern(&mut self, head: Head, parts: Parts) -> Value {
+    pub(super) fn node(&self, value: Value) -> (HeadId, &[Value]) {
+        let (head, parts) = &self.nodes[value];
+        (*head, parts)
+    }
+
+    pub(super) fn intern(&mut self, head: Head, parts: Parts) -> Value {
         let head = self.heads.intern(head);
         if head == self.head_hashes.next_idx() {
             self.head_hashes.push(match self.heads[head] {
@@ -116,6 +122,15 @@ impl Dictionary {
             self.hashes.push(parts.fold(self.head_hashes[head], mix));
         }
         value
+    }
+}
+
+impl Head {
+    pub(super) fn filter(&mut self) -> Option<&mut FilterId> {
+        match self {
+            Self::Filter(filter) | Self::Operator(Operator::Filter(filter), _) => Some(filter),
+            _ => None,
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use index_vec::IndexVec;
 use procalg_explore::{Layout, SlotId};
 use procalg_spec::{ProcessId, Specification, Symbol};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
 use crate::filter::FilterId;
@@ -20,7 +21,7 @@ index_vec::define_index_type! {
     pub(super) struct PlaceId = u32;
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Operator {
     /// An operand that is done keeps its rank.
     Merge,
@@ -66,7 +67,7 @@ pub(super) struct Places {
 
 /// The slot of a parameter within its place. Variables of one name share it, so that a value which
 /// is passed on under its name stays where it is.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Register {
     /// An index into [`Names`], or beyond them the rank of an argument that has no name.
     pub name: u32,

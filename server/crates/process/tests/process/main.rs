@@ -76,6 +76,7 @@ impl Fixture {
             findings: Default::default(),
             watched: Vec::new(),
             ends: Default::default(),
+            cluster: None,
         }
     }
 
