@@ -234,6 +234,9 @@ fn finding(
     let transitions = counted(summary.transitions as usize, "transition");
     let reduced = equivalence.map_or(String::new(), |name| format!(" after {name} reduction"));
     let deadlocks = match (&deadlock, summary.deadlocks as usize) {
+        (None, _) if summary.is_reduced => {
+            return "no deadlock, by reducing the components first".to_owned();
+        }
         (None, _) => "no deadlock".to_owned(),
         (Some(trace), _) if !summary.is_complete => return format!("a deadlock {}", after(trace)),
         (Some(trace), 1) => format!("a deadlock {}", after(trace)),

@@ -24,9 +24,9 @@ pub use compare::{Difference, FormulaText, Side, compare};
 pub use format::{AutWriter, Format, SILENT_LABEL, read_aut, write};
 pub use graph::{Adjacency, Components};
 pub use labels::{Action, Border, Copies, Label, LabelId, Labels, ValueId, Values};
-pub use lifting::lift_deadlock;
+
 pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
-pub use network::{Network, reduce_network};
+pub use network::{Network, Pace, Passage, Reduced, Rest, UNPACED};
 pub use observer::{Goal, Observed, Observer, Reaction};
 pub use reduce::{Members, Reducer, Subsets, reduce, reduce_for_picture, reduce_with_classes};
 pub use relation::{Equivalence, Relation};

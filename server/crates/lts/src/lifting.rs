@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use procalg_spec::Outcome;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::{Budget, LabelId, Lts, StateId, Step, System};
+use crate::{Budget, LabelId, StateId, Step, System};
 
 /// The steps of a system, each with the label that it has in the trace's table, if that has it.
 pub(crate) struct Rows<'a> {
@@ -31,31 +31,6 @@ pub(crate) struct Trace {
 
 /// So many pairs are visited in breadth-first order alone.
 const BREADTH_FIRST: usize = 100_000;
-
-/// A run to a deadlock of `system`, if its quotient has one. That must keep divergence, and have the
-/// same table of labels.
-pub fn lift_deadlock(
-    quotient: &Lts,
-    is_weak: bool,
-    system: &mut dyn System,
-    budget: &Budget,
-) -> Outcome<Option<Vec<Step>>> {
-    let Some(run) = quotient.deadlocks().run else {
-        return Ok(None);
-    };
-    let labels = run
-        .iter()
-        .map(|it| it.label)
-        .filter(|&it| !is_weak || it != LabelId::TAU);
-    let trace = Trace {
-        labels: labels.collect(),
-        is_weak,
-        is_rooted: false,
-    };
-    let run = Rows::new(system, &Some, budget)
-        .lift(&trace, |rows, state| Ok(rows.of(state)?.is_empty()))?;
-    run.ok_or_else(crate::words::lost_run).map(Some)
-}
 
 impl<'a> Rows<'a> {
     pub(crate) fn new(

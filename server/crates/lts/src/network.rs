@@ -9,7 +9,9 @@
 //! generates the whole, and the other joins small groups. The first starts again when the second has
 //! gained enough.
 
+mod descent;
 mod product;
+mod reduced;
 mod rules;
 
 use std::sync::Arc;
@@ -17,9 +19,19 @@ use std::sync::Arc;
 use procalg_spec::Outcome;
 
 use crate::budget::unless_limited;
-use crate::{Budget, Equivalence, LabelId, Labels, Lts, Relation, reduce};
+use crate::{Budget, Equivalence, LabelId, Labels, Lts, Relation, reduce_with_classes};
+use descent::Join;
 use product::Product;
 use rules::Flat;
+
+pub use descent::Passage;
+pub use reduced::{Reduced, Rest};
+
+/// Returns once the work so far may have cost as much as searching so many states, or fails if it
+/// never may. It keeps work that might not pay in proportion to a search that runs beside it.
+pub type Pace<'a> = &'a dyn Fn(usize) -> Outcome<()>;
+
+pub const UNPACED: Pace<'static> = &|_| Ok(());
 
 /// In states and transitions.
 const FIRST_ALLOWANCE: usize = 10_000;
@@ -37,25 +49,37 @@ pub enum Network {
     /// The operands interleave, and terminate together. With `[left, right, result]`, a step `left` of
     /// one and a step `right` of the merge of those after it also make one step `result`.
     Merge(Vec<Network>, Vec<[LabelId; 3]>),
+    /// The operands terminate together. Besides their silent steps, only these steps happen: some
+    /// operands, in order and each with a label that may be silent, make one step with the last label.
+    Vectors(Vec<Network>, Vec<(Vec<(usize, LabelId)>, LabelId)>),
     /// The new label for each label; `None` blocks it. `Terminate` stays.
     Relabel(Vec<Option<LabelId>>, Box<Network>),
 }
 
-/// Gives what [`reduce`] gives for the whole system, up to the numbering of the states.
-pub fn reduce_network(
-    network: Network,
-    labels: Labels,
-    equivalence: Equivalence,
-    budget: &Budget,
-) -> Outcome<Lts> {
-    let mut composer = Composer::new(network, labels, Relation::Equivalence(equivalence), budget)?;
-    let whole = loop {
-        if let Some(whole) = composer.advance(usize::MAX, budget)? {
-            break whole;
-        }
-    };
-    drop(composer);
-    reduce(whole, equivalence, budget)
+impl Network {
+    /// At least the visible labels that it has.
+    pub(crate) fn alphabet(&self) -> Vec<LabelId> {
+        let mut labels = crate::with_stack(|| match self {
+            Self::Component(lts) => lts.used_labels(),
+            Self::Merge(operands, communications) => {
+                let results = communications.iter().map(|it| it[2]);
+                operands
+                    .iter()
+                    .flat_map(Self::alphabet)
+                    .chain(results)
+                    .collect()
+            }
+            Self::Vectors(_, vectors) => vectors.iter().map(|it| it.1).collect(),
+            Self::Relabel(images, operand) => {
+                let labels = operand.alphabet().into_iter();
+                labels.filter_map(|it| images[it.index()]).collect()
+            }
+        });
+        labels.retain(|&it| it > LabelId::TERMINATE);
+        labels.sort_unstable();
+        labels.dedup();
+        labels
+    }
 }
 
 pub(crate) struct Composer {
@@ -63,7 +87,10 @@ pub(crate) struct Composer {
     labels: Arc<Labels>,
     /// What the groups are reduced by.
     congruence: Equivalence,
+    joins: Vec<Join>,
     whole: Product,
+    /// How many joins came before `whole` was started.
+    joins_in_whole: usize,
     allowance: usize,
     /// How much the groups have shrunk since `whole` was started.
     gain: f64,
@@ -78,11 +105,15 @@ impl Composer {
     ) -> Outcome<Self> {
         let congruence = relation.preserving_bisimilarity();
         let mut flat = Flat::new(network, budget)?;
+        let mut joins = Vec::new();
         for component in 0..flat.components.len() {
-            join(&mut flat, &[component], congruence, usize::MAX, budget)?;
+            let joined = join(&mut flat, &[component], congruence, usize::MAX, budget)?;
+            joins.extend(joined.map(|it| it.join));
         }
         Ok(Self {
             whole: Product::new(flat.clone()),
+            joins_in_whole: joins.len(),
+            joins,
             flat,
             labels: Arc::new(labels),
             congruence,
@@ -101,10 +132,23 @@ impl Composer {
             self.join_groups(budget)?;
             if self.gain >= WORTHWHILE_GAIN {
                 (self.whole, self.gain) = (Product::new(self.flat.clone()), 1.0);
+                self.joins_in_whole = self.joins.len();
             }
             self.allowance = self.allowance.saturating_mul(GROWTH);
         }
         Ok(None)
+    }
+
+    /// The quotient of what [`Self::advance`] has given, and the joins that lead to it.
+    fn finish(mut self, whole: Lts, budget: &Budget) -> Outcome<(Lts, Vec<Join>)> {
+        self.joins.truncate(self.joins_in_whole);
+        let (quotient, classes) = reduce_with_classes(whole, self.congruence, budget)?;
+        self.joins.push(Join {
+            name: self.flat.next_name,
+            product: self.whole,
+            classes: classes.unwrap_or_default(),
+        });
+        Ok((quotient, self.joins))
     }
 
     fn join_groups(&mut self, budget: &Budget) -> Outcome<()> {
@@ -113,17 +157,19 @@ impl Composer {
             && let Some(pair) = self.flat.closest_pair()
         {
             let joined = join(&mut self.flat, &pair, self.congruence, allowance, budget);
-            let Some(Joined { work, gain }) = unless_limited(joined)?.flatten() else {
+            let Some(Joined { join, work, gain }) = unless_limited(joined)?.flatten() else {
                 break;
             };
             allowance = allowance.saturating_sub(work);
             self.gain *= gain;
+            self.joins.push(join);
         }
         Ok(())
     }
 }
 
 struct Joined {
+    join: Join,
     work: usize,
     gain: f64,
 }
@@ -137,14 +183,19 @@ fn join(
     budget: &Budget,
 ) -> Outcome<Option<Joined>> {
     let (inside, outside) = flat.cut(members);
-    let Some(product) = Product::new(inside).grow(allowance, budget)? else {
+    let mut product = Product::new(inside);
+    let Some(lts) = product.grow(allowance, budget)? else {
         return Ok(None);
     };
-    let (states, transitions) = (product.state_count(), product.transition_count());
-    let quotient = reduce(product, congruence, budget)?;
+    let (states, transitions) = (lts.state_count(), lts.transition_count());
+    let (quotient, classes) = reduce_with_classes(lts, congruence, budget)?;
     let gain = states as f64 / quotient.state_count() as f64;
-    flat.replace(members, quotient, outside);
     Ok(Some(Joined {
+        join: Join {
+            name: flat.replace(members, quotient, outside),
+            product,
+            classes: classes.unwrap_or_default(),
+        },
         work: states + transitions,
         gain,
     }))

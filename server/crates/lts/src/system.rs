@@ -2,7 +2,10 @@
 
 use procalg_spec::{FunctionId, Outcome, Term, TermRef};
 
-use crate::{Labels, Lts, Network, Observed, Observer, StateId, Step, ValueId, Values};
+use crate::{
+    LabelId, Labels, Lts, Network, Observed, Observer, Pace, Passage, StateId, Step, ValueId,
+    Values,
+};
 
 /// A call at which a component stands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,9 +41,15 @@ pub trait System {
         None
     }
 
-    /// The system as parallel components, if it has that form. A comparison that turns out large
-    /// asks for it once, to reduce the components first.
-    fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {
+    /// The system as parallel components, if it has that form. A tool that finds it large asks for it
+    /// once, to reduce the components first.
+    fn network(&mut self, _pace: Pace<'_>) -> Outcome<Option<(Network, Labels)>> {
+        Ok(None)
+    }
+
+    /// Its own steps for a run of its network, whose labels are the images of its own. `None` if it has
+    /// no such run.
+    fn follow(&mut self, _run: &[Passage], _images: &[LabelId]) -> Outcome<Option<Vec<Step>>> {
         Ok(None)
     }
 

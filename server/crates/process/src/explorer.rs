@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use procalg_explore::{AutSink, Cluster, EndTest, Inquiry, LtsSink, Search, Sink, Stop, Vector};
 use procalg_lts::{
-    Budget, Equivalence, Labels, Lts, Network, Reducer, Relation, lift_deadlock, reduce_network,
+    Budget, Equivalence, Labels, Lts, Network, Pace, Reduced, Reducer, Relation, System, UNPACED,
 };
 use procalg_spec::{Code, Failure, FailureKind, Outcome, ProcessId, Specification};
 
 use crate::ends::{Ends, Judge};
 use crate::labels::LabelTable;
 use crate::model::{ProcessModel, ProcessSource};
+use crate::network::Anatomy;
 use crate::solver::Bounds;
 use crate::state::State;
 use crate::stepper::{Purpose, Stepper};
@@ -45,6 +46,8 @@ pub struct Summary {
     pub deadlock: Option<Run>,
     /// If not, the search stopped after a deadlock, and there is more than was counted.
     pub is_complete: bool,
+    /// The counts are those of a quotient with all actions hidden, which was made in place of a search.
+    pub is_reduced: bool,
 }
 
 /// Up to this many states, reducing components first does not pay.
@@ -58,7 +61,28 @@ impl Explorer {
 
     /// As [`Self::count`], but a large or infinite state space is left once it has shown a deadlock.
     pub fn count_until_deadlock(&self) -> Outcome<Summary> {
-        Ok(self.search(None, Some(SMALL_STATE_SPACE))?.0)
+        let search = |it: &Self| Ok(it.search(None, Some(SMALL_STATE_SPACE))?.0);
+        self.racing(search, Self::deadlock_by_parts)
+    }
+
+    /// Whether there is a deadlock, by reducing the components with all actions hidden. `None` if the
+    /// process has no such components.
+    pub fn deadlock_by_parts(&self, pace: Pace<'_>) -> Outcome<Option<Summary>> {
+        let mut space = self.system()?;
+        let Some(network) = space.network(pace)? else {
+            return Ok(None);
+        };
+        let relation = Equivalence::DivergenceBranching;
+        let mut reduced = Reduced::new(network, &|_| true, relation, pace, &self.budget)?;
+        let deadlock = reduced.deadlock(&mut space, &self.budget)?;
+        Ok(Some(Summary {
+            states: reduced.lts.state_count() as u64,
+            transitions: reduced.lts.transition_count() as u64,
+            deadlocks: deadlock.is_some().into(),
+            is_complete: deadlock.is_none(),
+            is_reduced: true,
+            deadlock: deadlock.map(|it| space.run(&it)),
+        }))
     }
 
     /// Writes the transitions as they are found, as an [`AutWriter`](procalg_lts::AutWriter) does.
@@ -89,6 +113,7 @@ impl Explorer {
             transitions: quotient.transition_count() as u64,
             deadlocks: deadlock.is_some().into(),
             is_complete: true,
+            is_reduced: false,
             deadlock,
         };
         Ok((quotient, summary))
@@ -118,7 +143,7 @@ impl Explorer {
     /// a deadlock. `None` if the process has no such components.
     pub fn composed(&self, equivalence: Equivalence) -> Outcome<Option<(Lts, Option<Run>)>> {
         let mut space = self.system()?;
-        let Some((network, labels)) = procalg_lts::System::network(&mut space)? else {
+        let Some(network) = space.network(UNPACED)? else {
             return Ok(None);
         };
         // Endless silent steps must not come to look like a deadlock.
@@ -128,16 +153,16 @@ impl Explorer {
         } else {
             Equivalence::Strong
         };
-        let lts = match reduce_network(network, labels, finer, &self.budget) {
+        let mut reduced = match Reduced::new(network, &|_| false, finer, UNPACED, &self.budget) {
             // Few of the ways in which the components could communicate may be reachable.
             Err(failure) if failure.code == Code::NetworkLimit => return Ok(None),
             reduced => reduced?,
         };
         if let Some(known) = self.findings.deadlock() {
-            return Ok(Some((lts, Some(known))));
+            return Ok(Some((reduced.lts, Some(known))));
         }
-        let deadlock = lift_deadlock(&lts, is_weak, &mut space, &self.budget)?;
-        Ok(Some((lts, deadlock.map(|it| space.run(&it)))))
+        let deadlock = reduced.deadlock(&mut space, &self.budget)?;
+        Ok(Some((reduced.lts, deadlock.map(|it| space.run(&it)))))
     }
 
     /// The states, made when they are asked for.
@@ -152,10 +177,14 @@ impl Explorer {
 
     /// The state spaces of the components and the operators between them, if each component has a
     /// small state space of its own.
-    pub(crate) fn network(&self, labels: LabelTable) -> Outcome<Option<(Network, Labels)>> {
+    pub(crate) fn network(
+        &self,
+        labels: LabelTable,
+        pace: Pace<'_>,
+    ) -> Outcome<Option<(Network, Labels, Anatomy)>> {
         // Bounds do not hold for what one component sends to another.
-        // Nor has a network multi-actions.
-        if !self.bounds.values.is_empty() || self.spec.semantics.multi_actions {
+
+        if !self.bounds.values.is_empty() {
             return Ok(None);
         }
         // A quotient has lost its calls, and its deadlocks count as one.
@@ -163,11 +192,12 @@ impl Explorer {
             return Ok(None);
         }
         let findings = Findings::default();
-        let (mut stepper, initial) = self.start(&findings)?;
+        let (stepper, initial) = self.start(&findings)?;
         if stepper.solver.may_meet_formals() {
             return Ok(None);
         }
-        let network = crate::network::network(&mut stepper, initial, labels)?;
+        let span = self.spec.processes[self.process].declaration.span;
+        let network = crate::network::network(stepper, (initial, span), labels, pace)?;
         Ok(network.inspect(|_| self.findings.adopt_warnings(&findings)))
     }
 
@@ -242,6 +272,7 @@ impl Explorer {
             transitions: found.transitions,
             deadlocks: found.deadlocks,
             is_complete: found.is_complete,
+            is_reduced: false,
             deadlock,
         };
         Ok((summary, search.labels()))

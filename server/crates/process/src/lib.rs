@@ -20,6 +20,7 @@ mod network;
 mod offer;
 mod printer;
 mod program;
+mod race;
 mod run;
 mod solver;
 mod space;

@@ -4,50 +4,84 @@
 //! A component is explored here without its surroundings. It may then be infinite, or go wrong on a
 //! value that it is never sent. In such a case there is no network, and nothing is reported.
 
+mod anatomy;
+
 use indexmap::IndexSet;
-use procalg_lts::{LabelId, Labels, Lts, LtsBuilder, Network, StateId, Step};
-use procalg_spec::{ActionId, FailureKind, Outcome};
+use procalg_lts::{LabelId, Labels, Lts, LtsBuilder, Network, Pace, StateId, Step};
+use procalg_spec::{ActionId, Code, FailureKind, Outcome, Span};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::filter::FilterId;
 use crate::labels::LabelTable;
 use crate::offer::{Instance, Offer};
-use crate::solver::Rule;
+use crate::solver::{DemandId, Rule};
 use crate::state::{Node, State};
 use crate::stepper::Stepper;
 use crate::with_stack;
+pub(crate) use anatomy::Anatomy;
+use anatomy::Shape;
 
 /// The most states and transitions of all components, and pairs of labels that are tried.
 const MAX_WORK: usize = 200_000;
 
-/// The visible labels that a part of the network may show.
+/// One unit of that work costs about so many states of a search.
+const PRICE: usize = 16;
+
+/// The labels that a part of the network may show. The silent one is among them only where it can be
+/// part of a multi-action.
 type Alphabet = IndexSet<LabelId, FxBuildHasher>;
+
+type Vectors = Vec<(Vec<(usize, LabelId)>, LabelId)>;
+
+struct Part {
+    network: Network,
+    alphabet: Alphabet,
+    shape: Shape,
+}
 
 struct Builder<'a> {
     stepper: &'a mut Stepper,
-
     labels: LabelTable,
+    components: Vec<Vec<Option<State>>>,
+    /// Where the process is declared.
+    span: Span,
+    pace: Pace<'a>,
     work: usize,
 }
 
 pub(crate) fn network(
-    stepper: &mut Stepper,
-    initial: State,
+    mut stepper: Stepper,
+    (initial, span): (State, Span),
     labels: LabelTable,
-) -> Outcome<Option<(Network, Labels)>> {
+    pace: Pace<'_>,
+) -> Outcome<Option<(Network, Labels, Anatomy)>> {
     let mut builder = Builder {
+        stepper: &mut stepper,
         labels,
-        stepper,
+        components: Vec::new(),
+        span,
+        pace,
         work: 0,
     };
     if builder.operands(initial).is_empty() {
         return Ok(None);
     }
-    match builder.part(initial) {
-        Ok(Some((mut network, _))) => {
+    match builder.part(initial, DemandId::EVERYTHING) {
+        Ok(Some(Part {
+            mut network, shape, ..
+        })) => {
             let labels = builder.labels.labels().clone();
             cover_labels(&mut network, labels.count());
-            Ok(Some((network, labels)))
+            let components = builder.components;
+            Ok(Some((
+                network,
+                labels,
+                Anatomy {
+                    stepper,
+                    shape,
+                    components,
+                },
+            )))
         }
         Err(failure) if failure.kind() == FailureKind::Cancelled => Err(failure),
         _ => Ok(None),
@@ -60,7 +94,7 @@ fn cover_labels(network: &mut Network, count: usize) {
     while let Some(network) = pending.pop() {
         match network {
             Network::Component(_) => {}
-            Network::Merge(operands, _) => pending.extend(operands),
+            Network::Merge(operands, _) | Network::Vectors(operands, _) => pending.extend(operands),
             Network::Relabel(images, operand) => {
                 images.resize(count, None);
                 pending.push(operand);
@@ -81,31 +115,69 @@ impl Builder<'_> {
         }
     }
 
-    fn part(&mut self, state: State) -> Outcome<Option<(Network, Alphabet)>> {
-        let (mut operands, mut alphabet) = (Vec::new(), Alphabet::default());
-        for operand in self.operands(state) {
-            let Some((network, labels)) = with_stack(|| self.part(operand))? else {
-                return Ok(None);
-            };
-            operands.push(network);
-            alphabet.extend(labels);
+    /// Whether there is room for so much more work.
+    fn affords(&mut self, work: usize) -> Outcome<bool> {
+        self.work += work;
+        if self.work > MAX_WORK {
+            return Ok(false);
         }
-        let network = match self.stepper.states[state] {
-            _ if operands.is_empty() => self
-                .component(state, &mut alphabet)?
-                .map(Network::Component),
-            Node::Filter(filter, _) => {
-                let labels = self.relabelling(filter, &mut alphabet)?;
-                operands.pop().map(|it| Network::Relabel(labels, it.into()))
-            }
-            _ => self
-                .communications(&mut alphabet)?
-                .map(|it| Network::Merge(operands, it)),
-        };
-        Ok(network.map(|it| (it, alphabet)))
+        (self.pace)(self.work * PRICE).map(|()| true)
     }
 
-    fn component(&mut self, initial: State, alphabet: &mut Alphabet) -> Outcome<Option<Lts>> {
+    /// Whether a step with this label can take part in a step with another.
+    fn may_join(&self, label: LabelId) -> bool {
+        label > LabelId::TERMINATE
+            || label == LabelId::TAU && self.stepper.solver.has_multi_actions()
+    }
+
+    fn part(&mut self, state: State, demand: DemandId) -> Outcome<Option<Part>> {
+        let filter = match self.stepper.states[state] {
+            Node::Filter(filter, _) => Some(filter),
+            _ => None,
+        };
+        let below = self.stepper.solver.demand_below(demand, filter);
+        let (mut operands, mut alphabets, mut shapes) = (Vec::new(), Vec::new(), Vec::new());
+        for operand in self.operands(state) {
+            let Some(part) = with_stack(|| self.part(operand, below))? else {
+                return Ok(None);
+            };
+            operands.push(part.network);
+            alphabets.push(part.alphabet);
+            shapes.push(part.shape);
+        }
+        let mut alphabet: Alphabet = alphabets.iter().flatten().copied().collect();
+        let shape = match shapes.is_empty() {
+            true => Shape::Component(self.components.len()),
+            false => Shape::Operator(state, shapes),
+        };
+        let network = if operands.is_empty() {
+            self.component(state, demand, &mut alphabet)?
+                .map(Network::Component)
+        } else if let Some(filter) = filter {
+            let images = self.relabelling(filter, &mut alphabet)?;
+            images
+                .zip(operands.pop())
+                .map(|(images, it)| Network::Relabel(images, it.into()))
+        } else if self.stepper.solver.has_multi_actions() {
+            let vectors = self.multi_actions(&alphabets, demand, &mut alphabet)?;
+            vectors.map(|it| Network::Vectors(operands, it))
+        } else {
+            self.communications(&mut alphabet)?
+                .map(|it| Network::Merge(operands, it))
+        };
+        Ok(network.map(|network| Part {
+            network,
+            alphabet,
+            shape,
+        }))
+    }
+
+    fn component(
+        &mut self,
+        initial: State,
+        demand: DemandId,
+        alphabet: &mut Alphabet,
+    ) -> Outcome<Option<Lts>> {
         // `None` is the state after `Terminate`.
         let mut states: IndexSet<_, FxBuildHasher> = [Some(initial)].into_iter().collect();
         let (mut builder, mut source) = (LtsBuilder::default(), StateId::new(0));
@@ -118,9 +190,9 @@ impl Builder<'_> {
                 });
             };
             if let Some(state) = state
-                && self
-                    .stepper
-                    .closed_steps(state, &mut self.labels, |label, it| add(label, Some(it)))?
+                && self.stepper.demanding(demand, |stepper| {
+                    stepper.closed_steps(state, &mut self.labels, |label, it| add(label, Some(it)))
+                })?
             {
                 add(LabelId::TERMINATE, None);
                 // A network has no rule Com2.
@@ -128,16 +200,16 @@ impl Builder<'_> {
                     return Ok(None);
                 }
             }
-            self.work += 1 + steps.len();
-            if self.work > MAX_WORK {
+            if !self.affords(1 + steps.len())? {
                 return Ok(None);
             }
             for Step { label, target } in steps {
                 builder.add(source, label, target);
-                alphabet.extend(Some(label).filter(|&it| it > LabelId::TERMINATE));
+                alphabet.extend(Some(label).filter(|&it| self.may_join(it)));
             }
             source += 1;
         }
+        self.components.push(states.iter().copied().collect());
         Ok(Some(builder.finish(
             StateId::new(0),
             states.len(),
@@ -150,17 +222,72 @@ impl Builder<'_> {
         &mut self,
         filter: FilterId,
         alphabet: &mut Alphabet,
-    ) -> Outcome<Vec<Option<LabelId>>> {
+    ) -> Outcome<Option<Vec<Option<LabelId>>>> {
         let mut images: Vec<_> = (0..self.labels.labels().count())
             .map(|it| Some(LabelId::new(it)))
             .collect();
         for label in std::mem::take(alphabet) {
             let offer = self.labels.offer(self.stepper, label);
-            let image = self.stepper.solver.filter(filter, offer)?.pop();
-            images[label.index()] = image.map(|it| self.labels.id(self.stepper, &it));
-            alphabet.extend(images[label.index()].filter(|&it| it != LabelId::TAU));
+            let mut own = Vec::new();
+            // Whether the arguments in a multi-action are equal may be left to a condition.
+            for case in self.stepper.solver.filter(filter, offer)? {
+                for case in self.stepper.solver.closed_cases(Instance::of(case))? {
+                    own.push(self.labels.id(self.stepper, &case.offer));
+                }
+            }
+            own.dedup();
+            if own.len() > 1 || !self.affords(1)? {
+                return Ok(None);
+            }
+            images[label.index()] = own.pop();
+            alphabet.extend(images[label.index()].filter(|&it| self.may_join(it)));
         }
-        Ok(images)
+        Ok(Some(images))
+    }
+
+    /// The steps of operands with these alphabets that can come through the operators above, alone or
+    /// at once. Their labels become the alphabet.
+    fn multi_actions(
+        &mut self,
+        operands: &[Alphabet],
+        demand: DemandId,
+        alphabet: &mut Alphabet,
+    ) -> Outcome<Option<Vectors>> {
+        let (mut members, mut offers) = (Vec::new(), Vec::new());
+        for (rank, labels) in operands.iter().enumerate() {
+            for &label in labels {
+                let offer = self.labels.offer(self.stepper, label);
+                // The inputs of the other components were listed without it.
+                if self.stepper.solver.may_offer_stuck_value(&offer) {
+                    return Ok(None);
+                }
+                members.push((rank, label));
+                offers.push((rank as u32, offer));
+            }
+        }
+        // Their number is known only afterwards, so the room for them grows with the pace.
+        let mut room = 2 * members.len() + 1;
+        let found = loop {
+            if !self.affords(room)? {
+                return Ok(None);
+            }
+            let span = self.span;
+            let found = self
+                .stepper
+                .demanding(demand, |it| it.multi_actions(&offers, room, span));
+            match found {
+                Err(failure) if failure.code == Code::ElementLimit => room *= 3,
+                found => break found?,
+            }
+        };
+        alphabet.retain(|&it| it == LabelId::TAU);
+        let mut vectors = Vectors::new();
+        for (indices, offer) in found {
+            let label = self.labels.id(self.stepper, &offer);
+            alphabet.insert(label);
+            vectors.push((indices.into_iter().map(|it| members[it]).collect(), label));
+        }
+        Ok(Some(vectors))
     }
 
     /// Adds the results to the alphabet, since they may communicate again.
@@ -190,8 +317,7 @@ impl Builder<'_> {
                         other.filter(is_earlier).into_iter().collect()
                     }
                 };
-                self.work += others.len();
-                if self.work > MAX_WORK {
+                if !self.affords(others.len())? {
                     return Ok(None);
                 }
                 for other in others {

@@ -6,15 +6,16 @@ use std::sync::Arc;
 
 use procalg_explore::{OnDemand, Search, Stop};
 use procalg_lts::{
-    Budget, Call, Copies, Labels, Network, Observed, Observer, StateId, Step, System, ValueId,
-    Values,
+    Budget, Call, Copies, LabelId, Labels, Network, Observed, Observer, Pace, Passage, StateId,
+    Step, System, ValueId, Values,
 };
 use procalg_rewrite::TermId;
 use procalg_spec::{Failure, Outcome, Term};
 
-use crate::Run;
 use crate::labels::LabelTable;
 use crate::model::ProcessSource;
+use crate::network::Anatomy;
+use crate::{Run, Tracker};
 
 pub struct StateSpace {
     source: Arc<ProcessSource>,
@@ -22,6 +23,8 @@ pub struct StateSpace {
     /// The terms that [`System::evaluate`] has given.
     copies: Copies<TermId>,
     asked: paths::Asked,
+    /// Of the network that it has given.
+    anatomy: Option<Box<Anatomy>>,
 }
 
 impl StateSpace {
@@ -42,6 +45,7 @@ impl StateSpace {
             states: OnDemand::new(search.map_err(|it| it.located(&source.explorer.spec))?),
             copies: Copies::default(),
             asked: paths::Asked::default(),
+            anatomy: None,
             source,
         })
     }
@@ -53,6 +57,40 @@ impl StateSpace {
             .map(|it| (it.label, self.states.handle(it.target)))
             .collect();
         Run::new(&mut self.states.search, &run)
+    }
+
+    fn steps_through(
+        &mut self,
+        anatomy: &mut Anatomy,
+        run: &[Passage],
+        images: &[LabelId],
+    ) -> Outcome<Option<Vec<Step>>> {
+        let start = self.run(&[]);
+        let mut tracker = Tracker::new(&self.source.explorer, &start)?;
+        let (mut steps, mut row) = (Vec::<Step>::new(), Vec::new());
+        'run: for (passage, target) in run.iter().zip(anatomy.states_along(run)) {
+            row.clear();
+            self.successors(
+                steps.last().map_or(StateId::new(0), |it| it.target),
+                &mut row,
+            )?;
+            for &step in row
+                .iter()
+                .filter(|it| images.get(it.label.index()) == Some(&passage.label))
+            {
+                // The state after `Terminate` is no state of a process.
+                let fits = match self.run(&[step]).steps() {
+                    &[own] => tracker.is_target(&anatomy.stepper, target, own)?,
+                    _ => true,
+                };
+                if fits {
+                    steps.push(step);
+                    continue 'run;
+                }
+            }
+            return Ok(None);
+        }
+        Ok(Some(steps))
     }
 
     /// Notes the run to the state in which a failure arose.
@@ -128,10 +166,22 @@ impl System for StateSpace {
     }
 
     /// It has the same table of labels.
-    fn network(&mut self) -> Outcome<Option<(Network, Labels)>> {
-        self.source
-            .explorer
-            .network(LabelTable::new(Arc::clone(&self.source.labels)))
+    fn network(&mut self, pace: Pace<'_>) -> Outcome<Option<(Network, Labels)>> {
+        let labels = LabelTable::new(Arc::clone(&self.source.labels));
+        let found = self.source.explorer.network(labels, pace)?;
+        Ok(found.map(|(network, labels, anatomy)| {
+            self.anatomy = Some(Box::new(anatomy));
+            (network, labels)
+        }))
+    }
+
+    fn follow(&mut self, run: &[Passage], images: &[LabelId]) -> Outcome<Option<Vec<Step>>> {
+        let Some(mut anatomy) = self.anatomy.take() else {
+            return Ok(None);
+        };
+        let steps = self.steps_through(&mut anatomy, run, images);
+        self.anatomy = Some(anatomy);
+        steps
     }
 
     fn observe(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {

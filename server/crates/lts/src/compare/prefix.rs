@@ -105,13 +105,16 @@ impl<'a> Prefix<'a> {
     ) -> Outcome<()> {
         let composer = match std::mem::replace(&mut self.shortcut, Shortcut::Closed) {
             Shortcut::Underway(composer) => Some(composer),
-            Shortcut::Untried if !self.is_complete() => match self.system.network()? {
-                Some((network, labels)) => {
-                    let relation = self.without_root_condition(relation);
-                    unless_limited(Composer::new(network, labels, relation, budget))?.map(Box::new)
+            Shortcut::Untried if !self.is_complete() => {
+                match self.system.network(crate::UNPACED)? {
+                    Some((network, labels)) => {
+                        let relation = self.without_root_condition(relation);
+                        unless_limited(Composer::new(network, labels, relation, budget))?
+                            .map(Box::new)
+                    }
+                    None => None,
                 }
-                None => None,
-            },
+            }
             _ => None,
         };
         let Some(mut composer) = composer.filter(|_| !self.is_complete()) else {

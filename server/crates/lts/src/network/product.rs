@@ -1,8 +1,9 @@
 //! The reachable product of a flat network. A state is the states of the components, packed into words.
 
 use procalg_spec::Outcome;
+use smallvec::{SmallVec, smallvec};
 
-use super::rules::Flat;
+use super::rules::{Flat, Parties};
 use crate::slices::Slices;
 use crate::{Budget, LabelId, Labels, Lts, StateId, Step};
 
@@ -94,14 +95,7 @@ impl Product {
             states,
             lts,
         } = self;
-        let mut expansion = Expansion {
-            flat,
-            fields,
-            states,
-            source: Vec::new(),
-            target: Vec::new(),
-            row: Vec::new(),
-        };
+        let mut expansion = Expansion::new(flat, fields, states);
         while lts.state_count() < expansion.states.count() {
             if expansion.states.count() + lts.transition_count() > size {
                 return Ok(None);
@@ -114,9 +108,67 @@ impl Product {
         }
         Ok(Some(std::mem::replace(lts, Lts::empty(Labels::default()))))
     }
+
+    /// Those of a state that was reached, made anew.
+    pub(super) fn steps(&mut self, state: StateId) -> Vec<Step> {
+        let mut expansion = Expansion::new(&self.flat, &self.fields, &mut self.states);
+        expansion.expand(state.raw(), &self.leads);
+        expansion.row
+    }
+
+    /// The components that make a step, by their names, each with its own step.
+    pub(super) fn parts(
+        &self,
+        source: StateId,
+        step: Step,
+    ) -> Outcome<SmallVec<[(usize, Step); 2]>> {
+        let [from, to] = [source, step.target].map(|state| {
+            let words = self.states.get(state.raw());
+            Vec::from_iter(self.fields.iter().map(|it| it.get(words)))
+        });
+        let moved = Vec::from_iter((0..from.len()).filter(|&it| from[it] != to[it]));
+        let fits = |parties: &Parties| {
+            let has_step = |&(it, label): &(usize, LabelId)| {
+                self.flat.components[it].has_step(from[it], label, to[it])
+            };
+            parties.iter().all(has_step)
+                && moved
+                    .iter()
+                    .all(|&it| parties.iter().any(|party| party.0 == it))
+        };
+        let alone = (0..from.len()).filter(|_| step.label == LabelId::TAU);
+        let alone = alone.map(|it| smallvec![(it, LabelId::TAU)]);
+        let rules = self.flat.rules.iter().filter(|it| it.result == step.label);
+        let parties = alone.chain(rules.map(|it| it.parties.clone())).find(fits);
+        let part = |(it, label): (usize, LabelId)| {
+            (
+                self.flat.names[it],
+                Step {
+                    label,
+                    target: to[it],
+                },
+            )
+        };
+        Ok(parties
+            .ok_or_else(crate::words::lost_run)?
+            .into_iter()
+            .map(part)
+            .collect())
+    }
 }
 
-impl Expansion<'_> {
+impl<'a> Expansion<'a> {
+    fn new(flat: &'a Flat, fields: &'a [Field], states: &'a mut Slices<u64>) -> Self {
+        Self {
+            flat,
+            fields,
+            states,
+            source: Vec::new(),
+            target: Vec::new(),
+            row: Vec::new(),
+        }
+    }
+
     fn expand(&mut self, state: u32, leads: &[Vec<Vec<usize>>]) {
         self.source.clear();
         self.source.extend_from_slice(self.states.get(state));

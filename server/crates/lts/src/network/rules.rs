@@ -17,6 +17,9 @@ const MAX_RULES: usize = 2_000_000;
 #[derive(Clone, Default)]
 pub(super) struct Flat {
     pub components: Vec<Rc<Lts>>,
+    /// That of each component stays when others come and go.
+    pub names: Vec<usize>,
+    pub next_name: usize,
     pub rules: Vec<Rule>,
 }
 
@@ -36,6 +39,10 @@ impl Flat {
     pub(super) fn new(network: Network, budget: &Budget) -> Outcome<Self> {
         let mut flat = Self::default();
         flat.rules = flat.add(network, budget)?;
+        flat.rules
+            .retain(|it| !matches!(it.parties[..], [(_, LabelId::TAU)]));
+        flat.next_name = flat.components.len();
+        flat.names = (0..flat.next_name).collect();
         let parties = (0..flat.components.len())
             .map(|it| (it, LabelId::TERMINATE))
             .collect();
@@ -46,7 +53,7 @@ impl Flat {
         Ok(flat)
     }
 
-    /// Adds the components of a network, and gives its rules.
+    /// Adds the components of a network, and gives its rules, also those for silent steps.
     fn add(&mut self, network: Network, budget: &Budget) -> Outcome<Vec<Rule>> {
         budget.control.check()?;
         with_stack(|| match network {
@@ -54,7 +61,7 @@ impl Flat {
                 let index = self.components.len();
                 let labels = labels_of(&lts)
                     .into_iter()
-                    .filter(|&it| it > LabelId::TERMINATE);
+                    .filter(|&it| it != LabelId::TERMINATE);
                 self.components.push(Rc::new(lts));
                 Ok(labels
                     .map(|it| Rule {
@@ -78,6 +85,10 @@ impl Flat {
                     .into_iter()
                     .map(|operand| self.add(operand, budget));
                 merge(operands.collect::<Outcome<_>>()?, &communications, budget)
+            }
+            Network::Vectors(operands, vectors) => {
+                let operands = operands.into_iter().map(|it| self.add(it, budget));
+                synchronise(operands.collect::<Outcome<_>>()?, &vectors, budget)
             }
         })
     }
@@ -114,15 +125,21 @@ impl Flat {
                 result: LabelId::from_usize(contexts.insert_full(context).0),
             });
         }
-        let components = members
-            .iter()
-            .map(|&member| self.components[member].clone())
-            .collect();
-        (Self { components, rules }, contexts)
+        let inside = Self {
+            components: members
+                .iter()
+                .map(|&it| self.components[it].clone())
+                .collect(),
+            names: members.iter().map(|&it| self.names[it]).collect(),
+            next_name: self.next_name,
+            rules,
+        };
+        (inside, contexts)
     }
 
     /// Puts `group` in the place of the first member, and drops the others. Members are in order.
-    pub(super) fn replace(&mut self, members: &[usize], group: Lts, contexts: Contexts) {
+    /// Gives its name.
+    pub(super) fn replace(&mut self, members: &[usize], group: Lts, contexts: Contexts) -> usize {
         self.rules.retain(|rule| !involves(rule, members));
         for label in labels_of(&group) {
             for mut rule in contexts[label.index()].iter().cloned() {
@@ -134,10 +151,14 @@ impl Flat {
         self.components[members[0]] = Rc::new(group);
         for &gone in members[1..].iter().rev() {
             self.components.remove(gone);
+            self.names.remove(gone);
             for (component, _) in self.rules.iter_mut().flat_map(|rule| &mut rule.parties) {
                 *component -= usize::from(*component > gone);
             }
         }
+        self.names[members[0]] = self.next_name;
+        self.next_name += 1;
+        self.names[members[0]]
     }
 
     /// The two components that are best joined next: small ones, which talk to each other unseen.
@@ -201,15 +222,57 @@ fn merge(
                 }
             }
             merged.push(rule);
-            if merged.len() > MAX_RULES {
-                let message =
-                    format!("the components can communicate in more than {MAX_RULES} ways");
-                return Err(Failure::new(Code::NetworkLimit, message));
-            }
+            require_room(merged.len())?;
         }
         for (index, rule) in merged.iter().enumerate().skip(start) {
             by_result.entry(rule.result).or_default().push(index);
         }
     }
     Ok(merged)
+}
+
+fn synchronise(
+    operands: Vec<Vec<Rule>>,
+    vectors: &[(Vec<(usize, LabelId)>, LabelId)],
+    budget: &Budget,
+) -> Outcome<Vec<Rule>> {
+    let mut ways: FxHashMap<(usize, LabelId), Vec<&Parties>> = FxHashMap::default();
+    for (rank, rules) in operands.iter().enumerate() {
+        for rule in rules {
+            ways.entry((rank, rule.result))
+                .or_default()
+                .push(&rule.parties);
+        }
+    }
+    let silent = operands
+        .iter()
+        .flatten()
+        .filter(|it| it.result == LabelId::TAU);
+    let mut rules = Vec::from_iter(silent.cloned());
+    for &(ref members, result) in vectors {
+        budget.control.check()?;
+        let mut all = vec![Parties::new()];
+        for member in members {
+            let own = ways.get(member).map_or(&[][..], Vec::as_slice);
+            require_room(rules.len() + all.len().saturating_mul(own.len()))?;
+            let pairs = all
+                .iter()
+                .flat_map(|left| own.iter().map(move |right| (left, right)));
+            all = pairs
+                .map(|(left, right)| left.iter().chain(*right).copied().collect())
+                .collect();
+        }
+        rules.extend(all.into_iter().map(|parties| Rule { parties, result }));
+    }
+    rules.sort_unstable();
+    rules.dedup();
+    Ok(rules)
+}
+
+fn require_room(rules: usize) -> Outcome<()> {
+    if rules <= MAX_RULES {
+        return Ok(());
+    }
+    let message = format!("the components can communicate in more than {MAX_RULES} ways");
+    Err(Failure::new(Code::NetworkLimit, message))
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use procalg_lts::{
-    Budget, Equivalence, LabelId, Labels, Lts, LtsBuilder, Network, Relation, StateId, compare,
-    reduce, reduce_network,
+    Budget, Equivalence, LabelId, Labels, Lts, LtsBuilder, Network, Reduced, Relation, StateId,
+    UNPACED, compare, reduce,
 };
 
 use crate::systems::{for_seeds, pick};
@@ -25,10 +25,22 @@ fn component(steps: &[(usize, LabelId, usize)], labels: &Labels) -> Lts {
     builder.finish(StateId::new(0), count, labels.clone())
 }
 
+fn reduce_network(
+    network: Network,
+    labels: Labels,
+    equivalence: Equivalence,
+    budget: &Budget,
+) -> Lts {
+    let reduced = Reduced::new((network, labels), &|_| false, equivalence, UNPACED, budget);
+    reduce(reduced.unwrap().lts, equivalence, budget).unwrap()
+}
+
 fn width(network: &Network) -> usize {
     match network {
         Network::Component(_) => 1,
-        Network::Merge(operands, _) => operands.iter().map(width).sum(),
+        Network::Merge(operands, _) | Network::Vectors(operands, _) => {
+            operands.iter().map(width).sum()
+        }
         Network::Relabel(_, operand) => width(operand),
     }
 }
@@ -47,6 +59,7 @@ fn steps(network: &Network, state: &[StateId]) -> Steps {
                 .collect()
         }
         Network::Merge(operands, communications) => merged_steps(operands, communications, state),
+        Network::Vectors(..) => unreachable!("those are tested on processes with multi-actions"),
     }
 }
 
@@ -140,8 +153,7 @@ fn reducing_the_parts_first_gives_the_same_quotient() {
         let whole = product(&network, &labels);
         for &equivalence in &Equivalence::ALL[..if size < 4 { 6 } else { 3 }] {
             let mut expected = reduce(whole.clone(), equivalence, &budget).unwrap();
-            let mut found =
-                reduce_network(network.clone(), labels.clone(), equivalence, &budget).unwrap();
+            let mut found = reduce_network(network.clone(), labels.clone(), equivalence, &budget);
             assert_eq!(found.state_count(), expected.state_count(), "{equivalence}");
             let strong = Relation::Equivalence(Equivalence::Strong);
             assert_eq!(
@@ -178,7 +190,7 @@ fn linked(
         max_states: 200_000,
         ..Budget::default()
     };
-    reduce_network(network, labels, Equivalence::Branching, &budget).unwrap()
+    reduce_network(network, labels, Equivalence::Branching, &budget)
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! operators above it let them through.
 
 use procalg_data::{Bag, Gathering, Need, Stock};
-use procalg_spec::{ActionId, Code, Failure, Outcome};
+use procalg_spec::{ActionId, Code, Failure, Outcome, Span};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -69,7 +69,7 @@ impl Stepper {
                 own,
             }));
         }
-        let mut companies = self.companies(&members)?;
+        let mut companies = self.companies(&members, MAX_COMPANIES + members.len())?;
         companies.retain(|it| part != Part::Communication || it.members.len() > 1);
         companies.sort_by_cached_key(|it| (it.members.len(), it.members.clone()));
         for company in companies {
@@ -105,8 +105,35 @@ impl Stepper {
         }
     }
 
+    /// The sets of these closed offers that may come through, with at most one of each rank. Each is its
+    /// indices, in order, and what it offers. Fails once it has tried `room` sets.
+    pub(crate) fn multi_actions(
+        &mut self,
+        offers: &[(u32, Offer)],
+        room: usize,
+        span: Span,
+    ) -> Outcome<Vec<(Vec<usize>, Offer)>> {
+        let moves = Vec::from_iter(offers.iter().map(|(_, offer)| Move {
+            offer: offer.clone(),
+            residual: Residual::State(State::DONE),
+            received: Vec::new(),
+            span,
+            atoms: Vec::new(),
+        }));
+        let members = Vec::from_iter(offers.iter().zip(&moves).map(|(&(rank, _), own)| Member {
+            bag: self.solver.named_bag(&own.offer),
+            rank,
+            own,
+        }));
+        let companies = self.companies(&members, room)?.into_iter();
+        Ok(Vec::from_iter(companies.map(|mut it| {
+            it.members.sort_unstable();
+            (it.members.into_vec(), it.instance.offer)
+        })))
+    }
+
     /// Those that may come through.
-    fn companies(&mut self, members: &[Member<'_>]) -> Outcome<Vec<Company>> {
+    fn companies(&mut self, members: &[Member<'_>], mut room: usize) -> Outcome<Vec<Company>> {
         let (suppliers, mut complete) = (Suppliers::of(members), Vec::new());
         let singles = members.iter().enumerate().map(|(index, member)| Company {
             members: smallvec![index],
@@ -114,7 +141,7 @@ impl Stepper {
             instance: Instance::of(member.own.offer.clone()),
         });
         let mut pending = Vec::from_iter(singles);
-        let mut room = MAX_COMPANIES + members.len();
+
         while let Some(company) = pending.pop() {
             let span = members[company.members[0]].own.span;
             self.solver.control.check().map_err(|it| it.at(span))?;

@@ -289,6 +289,19 @@ fn the_explorer_agrees_with_the_naive_rules() {
 }
 
 #[test]
+fn the_network_of_components_agrees_with_the_naive_rules() {
+    let networks = std::cell::Cell::new(0);
+    for_random(250, 1500, |explorer, expected, context| {
+        let has_one = crate::twins::has_network_like(explorer, expected, context);
+        networks.set(networks.get() + usize::from(has_one));
+    });
+    assert!(
+        networks.get() > 60,
+        "only {networks:?} samples have a network"
+    );
+}
+
+#[test]
 fn the_menus_agree_with_the_naive_rules() {
     for_random(120, 400, |explorer, expected, context| {
         assert!(are_bisimilar(&by_menus(explorer), expected), "{context}");

@@ -151,7 +151,11 @@ fn a_partner_may_send_a_term_that_is_no_element() {
         "c(d1).yes.c(err).no.delta",
     );
     let network = |process| {
-        procalg_lts::System::network(&mut spec.explorer(process).system().unwrap()).unwrap()
+        procalg_lts::System::network(
+            &mut spec.explorer(process).system().unwrap(),
+            procalg_lts::UNPACED,
+        )
+        .unwrap()
     };
     assert!(network("encap({s,r}, s(d2) || R)").is_some());
     assert!(network("encap({s,r}, s(err) || R)").is_none());

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use procalg_analysis::Language;
-use procalg_lts::{Equivalence, LabelId, Labels, Lts, LtsBuilder, StateId, System, reduce_network};
+use procalg_lts::{
+    Equivalence, LabelId, Labels, Lts, LtsBuilder, Reduced, StateId, System, UNPACED,
+};
 use procalg_process::{Explorer, Stepper, Summary};
 use procalg_spec::{Control, FailureKind};
 
@@ -74,22 +76,31 @@ fn the_menus_agree_with_the_naive_stepper() {
     });
 }
 
+/// Asserts that its network, if it has one, is bisimilar to the expected system.
+pub fn has_network_like(explorer: &Explorer, expected: &Lts, context: &str) -> bool {
+    let network = explorer.system().and_then(|mut it| it.network(UNPACED));
+    let Some(network) = network.expect("nothing cancels") else {
+        return false;
+    };
+    let found = Reduced::new(
+        network,
+        &|_| false,
+        Equivalence::Strong,
+        UNPACED,
+        &explorer.budget,
+    );
+    assert!(
+        are_bisimilar(&found.expect("a small system").lts, expected),
+        "{context}"
+    );
+    true
+}
+
 #[test]
 fn the_network_of_components_agrees_with_the_naive_stepper() {
     let networks = Cell::new(0);
     for_random(60, 2..5, 1500, |explorer, expected, context| {
-        if let Some((network, labels)) = explorer
-            .system()
-            .and_then(|mut it| it.network())
-            .expect("nothing cancels")
-        {
-            let found = reduce_network(network, labels, Equivalence::Strong, &explorer.budget);
-            assert!(
-                are_bisimilar(&found.expect("a small system"), expected),
-                "{context}"
-            );
-            networks.set(networks.get() + 1);
-        }
+        networks.set(networks.get() + usize::from(has_network_like(explorer, expected, context)));
     });
     assert!(
         networks.get() > 20,

@@ -1,0 +1,143 @@
+//! A plain search and a shortcut for the same question, side by side.
+//!
+//! Whether reducing the components first pays cannot be told beforehand. So the shortcut has a thread
+//! of its own, and may do only as much as the progress of the search has earned it. The search never
+//! waits for it.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use procalg_explore::lock;
+use procalg_lts::Pace;
+use procalg_spec::{Control, Failure, FailureKind, Outcome};
+
+use crate::{Explorer, Findings};
+
+/// A search of fewer states is left alone, so its answer is always the same.
+const PATIENCE: usize = 100_000;
+/// When the search has met a limit, the shortcut may go so many times as far.
+const LAST_CHANCE: usize = 4;
+/// The shortcut's tables may take this part of the memory.
+const MEMORY_SHARE: usize = 4;
+const STACK_BYTES: usize = 8 << 20;
+const POLL: Duration = Duration::from_millis(2);
+
+#[derive(Default)]
+struct Allowance {
+    credit: Mutex<Credit>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct Credit {
+    states: usize,
+    /// What the shortcut waits for.
+    wanted: usize,
+    is_final: bool,
+}
+
+impl Explorer {
+    /// The first answer of the two. Each gets an explorer of its own. A shortcut that fails, or gives
+    /// `None`, leaves the question to the search.
+    pub fn racing<T: Send>(
+        &self,
+        search: impl FnOnce(&Self) -> Outcome<T>,
+        shortcut: impl FnOnce(&Self, Pace<'_>) -> Outcome<Option<T>> + Send,
+    ) -> Outcome<T> {
+        let allowance = Arc::new(Allowance::default());
+        let (mut plain, other) = (self.clone(), self.for_shortcut());
+        plain.budget.control = self.budget.control.nested({
+            let allowance = Arc::clone(&allowance);
+            move |progress| allowance.earn(progress.done as usize)
+        });
+        let attempt = || {
+            let pace = |states| allowance.wait_for(states);
+            let answer = pace(PATIENCE).and_then(|()| shortcut(&other, &pace));
+            answer
+                .ok()
+                .flatten()
+                .inspect(|_| plain.budget.control.cancel())
+        };
+        thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size(STACK_BYTES);
+            let Ok(rival) = builder.spawn_scoped(scope, attempt) else {
+                return search(self);
+            };
+            let end = End(&allowance, &other.budget.control);
+            let outcome = search(&plain);
+            if matches!(&outcome, Err(it) if it.kind() == FailureKind::Limit) {
+                allowance.close(LAST_CHANCE);
+                while !rival.is_finished() && !self.budget.control.is_cancelled() {
+                    thread::sleep(POLL);
+                }
+            }
+            drop(end);
+            let answer = rival
+                .join()
+                .unwrap_or_else(|it| std::panic::resume_unwind(it));
+            match (outcome, answer) {
+                (Err(_), Some(answer)) => {
+                    self.findings.adopt_warnings(&other.findings);
+                    Ok(answer)
+                }
+                (outcome, _) => outcome,
+            }
+        })
+    }
+
+    /// What it meets and how far it has come is of no interest unless it wins.
+    fn for_shortcut(&self) -> Self {
+        let mut other = self.clone();
+        (other.threads, other.findings) = (1, Findings::default());
+        other.budget.max_bytes /= MEMORY_SHARE;
+        other.budget.control = match self.budget.control.memory_limit() {
+            Some(limit) => Control::default().with_memory_limit(limit),
+            None => Control::default(),
+        };
+        other
+    }
+}
+
+/// Stops the shortcut, also if the search panics.
+struct End<'a>(&'a Allowance, &'a Control);
+
+impl Drop for End<'_> {
+    fn drop(&mut self) {
+        self.1.cancel();
+        self.0.close(0);
+    }
+}
+
+impl Allowance {
+    fn earn(&self, states: usize) {
+        let mut credit = lock(&self.credit);
+        credit.states = credit.states.max(states);
+        if credit.states >= credit.wanted {
+            self.changed.notify_one();
+        }
+    }
+
+    fn close(&self, factor: usize) {
+        let mut credit = lock(&self.credit);
+        let earned = if credit.states < PATIENCE {
+            0
+        } else {
+            credit.states
+        };
+        (credit.states, credit.is_final) = (earned.saturating_mul(factor), true);
+        self.changed.notify_one();
+    }
+
+    fn wait_for(&self, states: usize) -> Outcome<()> {
+        let mut credit = lock(&self.credit);
+        credit.wanted = states;
+        let waited = self
+            .changed
+            .wait_while(credit, |it| it.states < states && !it.is_final);
+        match waited.unwrap_or_else(PoisonError::into_inner).states >= states {
+            true => Ok(()),
+            false => Err(Failure::cancelled()),
+        }
+    }
+}
