@@ -19,7 +19,7 @@ use std::path::Path;
 use procalg_spec::{Code, Failure, Outcome};
 
 pub use cache::{library_copy, library_original};
-pub use content::{Content, language_of};
+pub use content::Content;
 pub use find::{
     exists, folders_below, has_ending, is_file, is_folder, is_formula, is_proof, is_specification,
     library_path, specifications, specifications_and_formulas, tests,

@@ -6,6 +6,7 @@
 
 mod columns;
 mod expressions;
+mod formula;
 mod gap;
 mod indentation;
 mod layout;
@@ -17,6 +18,7 @@ mod words;
 use rowan::{GreenNodeData, NodeOrToken, TextRange, TextSize};
 
 use crate::{Language, Parse, SyntaxKind, SyntaxNode, Tree, parse};
+pub use formula::format_formula;
 use gap::Gap;
 pub use indentation::indent_edits;
 use parts::Parts;

@@ -33,7 +33,7 @@ pub use assertions::{
     assertions_with_imports, read_assertion, statement_assertions,
 };
 pub use error::{ErrorKind, Fix, SyntaxError};
-pub use format::{format, format_edits, indent_edits};
+pub use format::{format, format_edits, format_formula, indent_edits};
 pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken, Tree};
 pub use language::Language;
 pub use lexer::tokenize;

@@ -4,23 +4,23 @@ use std::path::{Path, PathBuf};
 
 use annotate_snippets::Level;
 use procalg_spec::{Code, Failure, Outcome};
-use procalg_syntax::SyntaxError;
+use procalg_syntax::{QuestionKind, SyntaxError};
 use serde::Serialize;
 
 use super::excerpt::{Excerpt, Report};
 use super::output::{BAD, GOOD, NOTICE, say};
 use super::{Ending, Reader};
 use crate::commands::{Lines, counted};
-use crate::files;
+use crate::files::{self, Content};
 
-/// Lay out specifications in the standard style, in place
+/// Lay out specifications and formulas in the standard style, in place
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   procalg fmt protocol.psf
   procalg fmt --check examples")]
 pub struct Arguments {
-    /// Files, or folders that are searched for specifications
+    /// Files, or folders that are searched for specifications and .mcf files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Change nothing; give exit code 1 if a file is not formatted
@@ -49,7 +49,7 @@ impl Arguments {
     pub(super) fn run(self, reader: Reader) -> Ending {
         let mut paths = Vec::new();
         for given in &self.paths {
-            let found = files::specifications(given)?.into_iter();
+            let found = files::specifications_and_formulas(given)?.into_iter();
             paths.extend(found.filter(|path| path == given || !files::has_ending(path, "til")));
         }
         let mut answer = Answer::default();
@@ -78,12 +78,20 @@ impl Arguments {
             ));
         }
         let file = files::read(path)?;
-        let parse = procalg_syntax::parse(files::language_of(path, &file.text)?, &file.text);
+        let content = Content::of(path, &file.text)?;
+        let parse = match content {
+            Content::Specification(language) => procalg_syntax::parse(language, &file.text),
+            Content::Formula => procalg_syntax::parse_question(QuestionKind::Formula, &file.text),
+        };
         if let Some(error) = parse.errors.first() {
             answer.faulty.push(Faulty::new(name, &file.text, error));
             return Ok(());
         }
-        let formatted = procalg_syntax::format(&parse).ok_or_else(|| {
+        let formatted = match content {
+            Content::Specification(_) => procalg_syntax::format(&parse),
+            Content::Formula => procalg_syntax::format_formula(&parse).map(|it| it.0),
+        };
+        let formatted = formatted.ok_or_else(|| {
             let message =
                 format!("{name} was left alone, because it would read differently if formatted");
             Failure::new(Code::Unsupported, message)

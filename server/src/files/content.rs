@@ -50,7 +50,7 @@ impl Content {
     }
 }
 
-pub fn language_of(path: &Path, text: &str) -> Outcome<Language> {
+fn language_of(path: &Path, text: &str) -> Outcome<Language> {
     Language::detect(&path.to_string_lossy(), text).ok_or_else(|| {
         let (is_state_space, path) = (is_state_space(path), path.display());
         let message = match is_state_space {

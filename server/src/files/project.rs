@@ -59,12 +59,6 @@ impl Project {
         })
     }
 
-    /// The project whose folder `properties` holds the file, also if it does not list that yet.
-    pub fn of_property(path: &Path) -> Option<Self> {
-        let folder = path.parent().filter(|it| it.ends_with(FOLDER))?;
-        Self::all_in(folder.parent()?).next()
-    }
-
     /// The project beside a specification that names it.
     pub fn of_specification(path: &Path) -> Option<Self> {
         let mut all = Self::all_in(path.parent()?);

@@ -12,10 +12,12 @@ pub const INDENTING_KEYS: [&str; 3] = ["\n", " ", "}"];
 
 /// Each edit changes one run of white space. Text that does not parse gets none.
 pub fn formatting(db: &Analysis, file: File) -> Vec<Edit> {
-    if db.is_formula(file) {
-        return Vec::new();
-    }
-    edits(file, procalg_syntax::format_edits(db.parse(file)))
+    let parse = db.parse(file);
+    let changes = match db.is_formula(file) {
+        true => procalg_syntax::format_formula(parse).unwrap_or_default().1,
+        false => procalg_syntax::format_edits(parse),
+    };
+    edits(file, changes)
 }
 
 /// Why [`formatting`] leaves the file alone, if a syntax error is the reason.

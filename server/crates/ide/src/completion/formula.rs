@@ -31,15 +31,16 @@ const UNSORTED: [Phrase; 2] = [
 pub fn bound_names(spot: &Spot, typed: &str) -> Vec<Completion> {
     let mut found = Vec::<Completion>::new();
     for Bound { name, sort } in &spot.bound {
-        let (part, kind) = match sort {
-            Some(_) => (Part::Term, Kind::Variable),
-            None => (Part::State, Kind::Process),
+        let part = if sort.is_some() {
+            Part::Term
+        } else {
+            Part::State
         };
         let is_shadowed = found.iter().any(|it| it.label == *name);
         if part == spot.part && !is_shadowed && mismatch(name, typed).is_some() {
             let sort = sort.as_ref().filter(|it| !it.is_empty());
             found.push(Completion {
-                kind: CompletionKind::Name(kind),
+                kind: CompletionKind::Name(Kind::Variable),
                 detail: sort.map(|it| format!("{name}: {it}")).unwrap_or_default(),
                 ..completion(name, "")
             });

@@ -39,7 +39,10 @@ pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<Strin
         return refuse(&format!("is not a name in {}", language.name()));
     }
     let is_agent = symbol.kind == SymbolKind::Process;
+    let is_fixpoint =
+        symbol.kind == SymbolKind::Variable && symbol.name.starts_with(char::is_uppercase);
     if language == Language::Acs
+        && !is_fixpoint
         && symbol.kind != SymbolKind::Set
         && is_agent != typed.starts_with(char::is_uppercase)
     {
