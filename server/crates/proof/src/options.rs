@@ -2,6 +2,7 @@
 
 use procalg_spec::{Control, FailureKind, Outcome};
 
+use crate::expression::Operator;
 use crate::kernel::{Law, LawKind, Theorem, laws};
 use crate::proof::Proof;
 use crate::rules::{self, TACTICS};
@@ -63,19 +64,15 @@ impl Proof {
         })
     }
 
-    /// A name for a new process: the first of `X1`, `X2`, … that is free.
-    pub(crate) fn fresh_name(&self) -> String {
+    /// Names for new processes: those of `X1`, `X2`, … that are free.
+    pub(crate) fn fresh_names(&self) -> impl Iterator<Item = String> + use<> {
         let spec = self.theory.spec();
         let processes = spec.processes.iter().map(|process| &process.declaration);
         let actions = spec.actions.iter().map(|action| &action.declaration);
-        let names = processes
-            .chain(actions)
-            .map(|declaration| declaration.name.as_str());
-        let taken: rustc_hash::FxHashSet<&str> = names.collect();
-        let mut candidates = (1_u64..).map(|number| format!("X{number}"));
-        candidates
-            .find(|name| !taken.contains(name.as_str()))
-            .unwrap_or_default()
+        let names = processes.chain(actions).map(|it| it.name.clone());
+        let taken: rustc_hash::FxHashSet<_> = names.collect();
+        let candidates = (1_u64..).map(|number| format!("X{number}"));
+        candidates.filter(move |name| !taken.contains(name.as_str()))
     }
 }
 
@@ -105,14 +102,19 @@ impl Survey<'_> {
                     );
                     continue;
                 }
-                ("fold", _) => ("A name for this expression", self.proof.fresh_name()),
+                ("fold", _) => (
+                    "A name for this expression",
+                    self.proof.fresh_names().next().unwrap_or_default(),
+                ),
                 ("rearrange", _) => ("The expression in another order", self.text.clone()),
                 ("RSP", _) => (
                     "The process that it equals, or pairs of lines such as A4 = C1, B3 = D2",
-                    self.proof.claim.as_ref().map_or_else(String::new, |claim| {
-                        self.proof.theory.text(&claim.scope, &claim.sides[1])
-                    }),
+                    self.claimed(),
                 ),
+                ("fair-RSP", _) => ("The process that it equals", self.claimed()),
+                ("CFAR", _) if *self.subterm.left().operator() == Operator::Sequence => {
+                    ("The lines of the cluster, such as B2, C3", String::new())
+                }
                 _ => continue,
             };
             let prompt = prompt.to_owned();
@@ -120,6 +122,14 @@ impl Survey<'_> {
             self.offer(name, false, OfferKind::Tactic, description, effect);
         }
         Ok(())
+    }
+
+    /// The right side of the claim.
+    fn claimed(&self) -> String {
+        let claim = self.proof.claim.as_ref();
+        claim.map_or_else(String::new, |it| {
+            self.proof.theory.text(&it.scope, &it.sides[1])
+        })
     }
 
     /// The last line of each sequence, in both directions.

@@ -72,7 +72,7 @@ impl Passages {
                     }
                     let has_expression = step.argument.is_some_and(|it| match &*step.rule {
                         "RSP" => line_pairs(&it).is_none(),
-                        rule => rule != "recursive-head-tail",
+                        rule => !["recursive-head-tail", "CFAR"].contains(&rule),
                     });
                     if has_expression {
                         let argument = argument(proof, &text, entry);

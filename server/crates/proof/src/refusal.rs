@@ -16,10 +16,17 @@ pub fn undecided<T>(reason: impl Into<String>) -> Outcome<T> {
 }
 
 /// Two closed processes were found to differ.
-pub fn not_equal(theory: &Theory, sides: [&Expression; 2]) -> Failure {
-    let [left, right] = sides.map(|side| theory.quoted(&Scope::default(), side));
-    Failure::new(Code::NotEqual, format!("{left} and {right} are not equal"))
-        .with_remedy(Remedy::CompareSides)
+pub fn not_equal(theory: &Theory, sides: &[Expression; 2], is_root_only: bool) -> Failure {
+    let [left, right] = sides
+        .each_ref()
+        .map(|side| theory.quoted(&Scope::default(), side));
+    let message = format!("{left} and {right} are not equal");
+    if is_root_only {
+        let reason = "they are weakly bisimilar, but one has a silent first step that \
+                      the other cannot answer with one";
+        return Failure::new(Code::NotEqual, format!("{message}: {reason}"));
+    }
+    Failure::new(Code::NotEqual, message).with_remedy(Remedy::CompareSides)
 }
 
 /// `None` for a step that was refused. Any other failure, such as a limit, stays one.

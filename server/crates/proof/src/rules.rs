@@ -2,12 +2,11 @@
 
 use procalg_spec::{Code, Failure, Outcome};
 
-use crate::expression::Scope;
 use crate::kernel::{Law, Theorem, laws};
 use crate::refusal::not_applicable;
 use crate::sequence::Sequences;
 use crate::step::{LineLabel, Step};
-use crate::tactics::{self, Sums};
+use crate::tactics::{self, Cycles, Equations, Sums};
 use crate::theory::Theory;
 
 /// How many actions deep `recursive-head-tail` goes unless it is told.
@@ -15,7 +14,7 @@ const DEFAULT_DEPTH: usize = 10;
 
 /// The name of each tactic, and what it does.
 #[rustfmt::skip]
-pub const TACTICS: [(&str, &str); 8] = [
+pub const TACTICS: [(&str, &str); 10] = [
     ("head-tail", "Brings the first actions to the front"),
     ("expand", "As head-tail, and lists each finite sum"),
     ("recursive-head-tail", "Applies head-tail to the tails too, 10 actions deep"),
@@ -24,6 +23,8 @@ pub const TACTICS: [(&str, &str); 8] = [
     ("fold", "Replaces the expression by a process that is defined as it"),
     ("rearrange", "Changes order and grouping, and nothing else"),
     ("RSP", "Concludes that two solutions of the same guarded equations are equal"),
+    ("CFAR", "Replaces a cluster of silent steps by its exits: fair abstraction"),
+    ("fair-RSP", "As RSP, after CFAR on each cycle of silent steps"),
 ];
 
 /// Extends `subterm`, a theorem whose right-hand side is the subterm, by the step.
@@ -71,6 +72,7 @@ fn tactic(
     name: &str,
     argument: Option<&str>,
 ) -> Outcome<Theorem> {
+    let processes = theory.spec().processes.len();
     match (name, argument) {
         ("head-tail", None) => tactics::head_tail(theory, subterm, Sums::Kept),
         ("expand", None) => tactics::head_tail(theory, subterm, Sums::Listed),
@@ -80,7 +82,7 @@ fn tactic(
         },
         ("find-deadlocks", None) => tactics::find_deadlocks(theory, subterm),
         ("eliminate-deadlocks", None) => tactics::eliminate_deadlocks(theory, subterm),
-        ("fold", None) => match tactics::fold_into_any(theory, &subterm)? {
+        ("fold", None) => match tactics::fold_into_any(theory, &subterm, processes)? {
             Some(folded) => Ok(folded),
             None => not_applicable("no process is defined as it; give a new name, after `with`"),
         },
@@ -89,7 +91,21 @@ fn tactic(
             let target = theory.read(subterm.scope(), text)?;
             subterm.then_rearranged(theory, &target)
         }
-        ("RSP", Some(argument)) => conclude(theory, sequences, subterm, argument),
+        ("RSP", Some(argument)) => match line_pairs(argument) {
+            Some(labels) => by_paired_lines(theory, sequences, subterm, &labels),
+            None => by_equations(theory, sequences, subterm, argument, Cycles::Refused),
+        },
+        ("fair-RSP", Some(other)) => {
+            by_equations(theory, sequences, subterm, other, Cycles::Abstracted)
+        }
+        ("CFAR", Some(argument)) => {
+            let labels = argument.split(',').map(|it| LineLabel::parse(it.trim()));
+            let Some(labels) = labels.collect::<Option<Vec<_>>>() else {
+                return not_applicable("its argument is the lines of a cluster, as in `B2, C3`");
+            };
+            let cluster = labels.into_iter().map(|label| line(sequences, label));
+            tactics::leave_cluster(theory, subterm, &cluster.collect::<Outcome<Vec<_>>>()?)
+        }
         (_, None) => not_applicable("it needs an argument, after `with`"),
         (_, Some(_)) => not_applicable("it takes no argument"),
     }
@@ -144,50 +160,44 @@ fn fold(theory: &mut Theory, subterm: Theorem, target: &str) -> Outcome<Theorem>
     tactics::fold_into_call(theory, subterm, &call)
 }
 
-/// `argument` is the other process, or pairs of lines such as `A4 = C1, B3 = D2`.
-fn conclude(
+fn line(sequences: &Sequences, label: LineLabel) -> Outcome<Theorem> {
+    match sequences.theorem(label) {
+        Some(theorem) => Ok(theorem.clone()),
+        None => not_applicable(format!("there is no line {label}")),
+    }
+}
+
+fn by_equations(
     theory: &mut Theory,
     sequences: &Sequences,
     subterm: Theorem,
-    argument: &str,
+    other: &str,
+    cycles: Cycles,
 ) -> Outcome<Theorem> {
-    let lemmas = match line_pairs(argument) {
-        Some(labels) => {
-            let line = |label| match sequences.theorem(label) {
-                Some(theorem) => Ok(theorem.clone()),
-                None => not_applicable(format!("there is no line {label}")),
-            };
-            let pairs = labels
-                .iter()
-                .map(|&[left, right]| Ok([line(left)?, line(right)?]));
-            let pairs = pairs.collect::<Outcome<Vec<_>>>()?;
-            let mut lemmas = Vec::new();
-            for (conclusion, [left, right]) in Theorem::by_recursion(theory, &pairs)?
-                .into_iter()
-                .zip(pairs)
-            {
-                // The subterm may be the start of either sequence, or the line that it has reached.
-                lemmas.push(left.reversed().then(conclusion.clone())?);
-                lemmas.push(right.reversed().then(conclusion.clone().reversed())?);
-                lemmas.extend([conclusion.clone(), conclusion.reversed()]);
-            }
-            lemmas
-        }
-        None => {
-            if !subterm.right().is_closed() {
-                return not_applicable(
-                    "it has variables, so name the lines, as in `A4 = C1, B3 = D2`",
-                );
-            }
-            let target = theory.read(&Scope::default(), argument)?;
-            let lemmas: Vec<&Theorem> = sequences.theorems().map(|(_, lemma)| lemma).collect();
-            vec![tactics::by_linear_equations(
-                theory,
-                &lemmas,
-                [subterm.right(), &target],
-            )?]
-        }
-    };
+    let (scope, own) = (subterm.scope(), subterm.right());
+    let other = theory.read(scope, other)?;
+    let equations = Equations::of(theory, sequences.theorems().map(|(_, lemma)| lemma))?;
+    let equality = tactics::by_linear_equations(theory, &equations, scope, [own, &other], cycles)?;
+    subterm.then(equality)
+}
+
+fn by_paired_lines(
+    theory: &mut Theory,
+    sequences: &Sequences,
+    subterm: Theorem,
+    labels: &[[LineLabel; 2]],
+) -> Outcome<Theorem> {
+    let pair =
+        |&[left, right]: &[LineLabel; 2]| Ok([line(sequences, left)?, line(sequences, right)?]);
+    let pairs = labels.iter().map(pair).collect::<Outcome<Vec<_>>>()?;
+    let conclusions = Theorem::by_recursion(theory, &pairs)?;
+    let mut lemmas = Vec::new();
+    for (conclusion, [left, right]) in conclusions.into_iter().zip(pairs) {
+        // The subterm may be the start of either sequence, or the line that it has reached.
+        lemmas.push(left.reversed().then(conclusion.clone())?);
+        lemmas.push(right.reversed().then(conclusion.clone().reversed())?);
+        lemmas.extend([conclusion.clone(), conclusion.reversed()]);
+    }
     for lemma in lemmas {
         if let Some(theorem) = tactics::by_lemma(theory, &subterm, &lemma)? {
             return Ok(theorem);

@@ -83,6 +83,9 @@ const AXIOMS: &[Row] = &[
 const LAWS: &[Row] = &[
     ("UNFOLD", "X = the choice between its definitions that match", Some(Theory::unfolded)),
     ("DATA", "x = x with its data in normal form", Some(computed::normal_data)),
+    ("SEQ_PERP", "x . y = x if x cannot terminate", None),
+    ("ENC_IDENT", "encaps(H, encaps(H, x)) = encaps(H, x)", None),
+    ("HID_IDENT", "hide(I, hide(I, x)) = hide(I, x)", None),
     ("ENC_MRG", "encaps(H, x || y) = encaps(H, x || encaps(H', y))", Some(conditional::encapsulation)),
     ("HID_MRG", "hide(I, x || y) = hide(I, x || hide(I', y))", Some(conditional::hiding)),
     ("HID_ENC_MRG", "hide(I, encaps(H, x || y)) = hide(I, encaps(H, x || hide(I', y)))", Some(conditional::hiding_through_encapsulation)),
@@ -182,7 +185,8 @@ impl Law {
     pub(super) fn root(&self) -> Root {
         match self.name {
             "SKPACP_T2" | "SKPACP_T3" => Root::Weak,
-            _ => Root::Exact,
+            "SKPACP_T1" | "SKPACP_T1B" => Root::Exact,
+            _ => Root::Strong,
         }
     }
 
@@ -216,6 +220,9 @@ fn holds(
     scope: &Scope,
     letters: &Letters,
 ) -> Outcome<Option<bool>> {
+    if let ("x cannot terminate", Some(process)) = (condition, letters.process('x')) {
+        return theory.is_perpetual(process).map(Some);
+    }
     let is_negated = condition.contains("is not") || condition.ends_with("is false");
     let parameter = "HIgd".chars().find_map(|letter| letters.operator(letter));
     let truth = match (parameter, letters.process('a').map(Expression::operator)) {

@@ -5,6 +5,7 @@
 
 mod axioms;
 mod conditional;
+mod fairness;
 mod laws;
 mod pattern;
 mod recursion;
@@ -29,6 +30,8 @@ pub struct Theorem {
 /// How the two sides of a theorem match each other's first steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Root {
+    /// Step for step, and so do all that follow, with `skip` read as an action.
+    Strong,
     /// Step for step.
     Exact,
     /// Perhaps after silent steps. `|` tells such sides apart: `skip . a` and `skip . a + a` are
@@ -49,13 +52,18 @@ impl Theorem {
         &self.right
     }
 
+    /// Whether the sides are even strongly bisimilar: no law of the silent step was used.
+    pub fn is_strong(&self) -> bool {
+        self.root == Root::Strong
+    }
+
     pub fn reflexive(scope: &Scope, expression: &Expression) -> Self {
         assert!(expression.fits(scope), "every variable is in scope");
         Self {
             scope: scope.clone(),
             left: expression.clone(),
             right: expression.clone(),
-            root: Root::Exact,
+            root: Root::Strong,
         }
     }
 
@@ -85,7 +93,7 @@ impl Theorem {
             return not_applicable("the equation is not about this operand");
         }
         let root = match (operator, index, inner.root) {
-            (Operator::Sequence, 1, _) => Root::Exact,
+            (Operator::Sequence, 1, root) => root.min(Root::Exact),
             (Operator::CommunicationMerge, _, Root::Weak) => {
                 return not_applicable(
                     "a law of the silent step may change the first steps of a process, so it does \
@@ -115,7 +123,7 @@ impl Theorem {
                 "{found} and {wanted} differ in more than order, grouping and unevaluated data"
             ));
         }
-        self.extended(target.clone(), Root::Exact)
+        self.extended(target.clone(), Root::Strong)
     }
 
     /// The theorem with `values`, which are terms over `scope`, for its variables.
@@ -126,6 +134,24 @@ impl Theorem {
             return not_applicable("a variable of the equation has no value");
         };
         Self::reflexive(scope, &left).extended(right, self.root)
+    }
+
+    /// Induction on finite sorts: the sides are equal if all their [instances](Theory::instances) are.
+    pub fn by_cases(
+        theory: &mut Theory,
+        scope: &Scope,
+        sides: [&Expression; 2],
+        cases: &[Theorem],
+    ) -> Outcome<Self> {
+        let proved = cases.iter().map(|it| [it.left.clone(), it.right.clone()]);
+        let root = cases.iter().map(|it| it.root).max();
+        let is_closed = cases.iter().all(|it| it.scope.is_empty());
+        match (root, theory.instances(scope, sides)?) {
+            (Some(root), Some(instances)) if is_closed && proved.eq(instances.iter().cloned()) => {
+                Self::reflexive(scope, sides[0]).extended(sides[1].clone(), root)
+            }
+            _ => not_applicable("the equations do not cover each value of the variables"),
+        }
     }
 
     fn extended(self, right: Expression, root: Root) -> Outcome<Self> {

@@ -4,178 +4,78 @@
 //! pair of weakly bisimilar states `X` and `Y` gets one equation that both `skip . X` and `skip . Y`
 //! solve, and the kernel concludes by the Recursive Specification Principle.
 
-use index_vec::IndexVec;
 use indexmap::IndexSet;
+use procalg_lts::Budget;
 use procalg_spec::{Code, Failure, Outcome};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
+use super::clusters::{bypass, clusters};
 use super::law;
-use super::linear::{END, Graph, State, StateId, Step};
+use super::linear::{Cycles, END, Equations, Graph, StateId, Step, in_each_summand, with_delay};
 use super::weak_steps::WeakSteps;
-use crate::expression::{Expression, Operator, Scope};
+use crate::expression::{Expression, Scope};
 use crate::kernel::Theorem;
 use crate::refusal::{not_applicable, not_equal};
 use crate::theory::Theory;
 
-/// The most linear equations for two processes together.
-pub const MAX_EQUATIONS: usize = 1_000;
+/// The most pairs of bisimilar states that get an equation.
+const MAX_PAIRS: usize = 25_000;
 
-/// `left = right` for two closed expressions, from what the `lemmas` and the definitions say of them.
+/// `left = right`, from the equations and the definitions. Variables take each of their values in turn.
 pub fn by_linear_equations(
     theory: &mut Theory,
-    lemmas: &[&Theorem],
+    equations: &Equations,
+    scope: &Scope,
     sides: [&Expression; 2],
+    cycles: Cycles,
 ) -> Outcome<Theorem> {
-    let (graph, roots) = graph(theory, lemmas, sides)?;
-    let weak = WeakSteps::of(&graph);
-    let closed = Scope::default();
-    if let Some(state) = weak.divergent_state() {
-        let state = theory.quoted(&closed, graph.expression(state));
-        return Err(Failure::new(
-            Code::Unguarded,
-            format!(
-                "the equations are not guarded: silent steps lead from {state} back to itself, \
-                 and silent steps are no guards; `compare` can decide such a claim"
-            ),
-        ));
+    let Some(instances) = theory.instances(scope, sides)? else {
+        return not_applicable(
+            "the values of its variables cannot be listed, so name the lines, as in \
+             `RSP with A4 = C1, B3 = D2`",
+        );
+    };
+    let budget = Budget {
+        control: theory.control().clone(),
+        ..Budget::default()
+    };
+    let (mut graph, roots) = Graph::of(theory, equations, &instances, cycles)?;
+    let clusters = clusters(&graph, &budget)?;
+    if let (Some(cluster), Cycles::Refused) = (clusters.first(), cycles) {
+        return Err(unguarded(theory, graph.expression(cluster[0])));
     }
+    bypass(theory, &mut graph, &clusters)?;
     let mut system = System {
         graph: &graph,
-        weak: &weak,
+        weak: WeakSteps::of(&graph, &budget)?,
         pairs: IndexSet::default(),
     };
-    let Some(root) = system.summands(roots, true) else {
-        return Err(not_equal(theory, sides));
-    };
+    let mut first_steps = Vec::new();
+    for (&root, instance) in roots.iter().zip(&instances) {
+        let is_root_only = system.weak.are_bisimilar(root[0], root[1]);
+        let summands = system.summands(root, true);
+        first_steps.push(summands.ok_or_else(|| not_equal(theory, instance, is_root_only))?);
+    }
     let conclusions = system.solve(theory)?;
-    let [left, right] = [0, 1].map(|side| system.equation(theory, roots[side], side, &root));
-    let mut count = 0..;
-    let replaced = in_each_summand(left?, &mut |summand| {
-        let pair = root[count.next().unwrap_or_default()].pair;
-        summand.then_in(1, conclusions[pair].clone())
-    })?;
-    let start = Theorem::reflexive(&closed, sides[0]).then_rearranged(theory, replaced.left())?;
-    start
-        .then(replaced)?
-        .then(right?.reversed())?
-        .then_rearranged(theory, sides[1])
-}
-
-/// A proved equation with `expression` on the left and a linear right-hand side: the latest such
-/// lemma, else the definition, else the expression itself.
-pub fn linear_equation(
-    theory: &mut Theory,
-    lemmas: &[&Theorem],
-    expression: &Expression,
-) -> Outcome<Option<Theorem>> {
-    let closed = Scope::default();
-    let itself = Theorem::reflexive(&closed, expression);
-    for lemma in lemmas.iter().rev() {
-        if lemma.scope().is_empty()
-            && theory.same(&closed, lemma.left(), expression)?
-            && is_linear(lemma.right())
-        {
-            return Ok(Some(
-                itself
-                    .then_rearranged(theory, lemma.left())?
-                    .then((*lemma).clone())?,
-            ));
-        }
+    let mut cases = Vec::new();
+    for ((root, summands), [left, right]) in roots.into_iter().zip(first_steps).zip(&instances) {
+        let equality = system.equality(theory, root, &summands, &conclusions)?;
+        let start = Theorem::reflexive(equality.scope(), left);
+        let case = start
+            .then_rearranged(theory, equality.left())?
+            .then(equality)?;
+        cases.push(case.then_rearranged(theory, right)?);
     }
-    let equation = match expression.operator() {
-        Operator::Call(..) => itself.by(theory, "UNFOLD")?,
-        _ => itself,
-    };
-    Ok(is_linear(equation.right()).then_some(equation))
+    Theorem::by_cases(theory, scope, sides, &cases)
 }
 
-fn is_linear(expression: &Expression) -> bool {
-    let summands = expression.summands();
-    summands
-        .iter()
-        .all(|summand| summand.head_and_tail().is_some())
-}
-
-fn graph(
-    theory: &mut Theory,
-    lemmas: &[&Theorem],
-    sides: [&Expression; 2],
-) -> Outcome<(Graph, [StateId; 2])> {
-    let closed = Scope::default();
-    let mut found = Found::default();
-    found.state(theory, &Expression::silent())?;
-    let roots = [
-        found.state(theory, sides[0])?,
-        found.state(theory, sides[1])?,
-    ];
-    let mut states = IndexVec::new();
-    while let Some(expression) = found.expressions.get(states.next_idx()).cloned() {
-        let Some(equation) = linear_equation(theory, lemmas, &expression)? else {
-            return not_applicable(format!(
-                "no sequence gives {} the form `a . X + b . Y + …`; start one, and apply `expand`",
-                theory.quoted(&closed, &expression)
-            ));
-        };
-        let flat = Expression::choice(equation.right().summands().into_iter().cloned());
-        let mut steps = Vec::new();
-        let equation = in_each_summand(equation.then_rearranged(theory, &flat)?, &mut |summand| {
-            let summand = with_tail(theory, summand)?;
-            let [head, tail] = [0, 1].map(|index| &summand.right().operands()[index]);
-            let step = Step {
-                head: theory.canonical(&closed, head)?,
-                target: found.state(theory, tail)?,
-            };
-            let written = step.head.followed_by(&found.expressions[step.target]);
-            steps.push(step);
-            summand.then_rearranged(theory, &written)
-        })?;
-        states.push(State { equation, steps });
-    }
-    Ok((Graph { states }, roots))
-}
-
-/// Writes a lone `a` as `a . skip`.
-fn with_tail(theory: &mut Theory, summand: Theorem) -> Outcome<Theorem> {
-    if !summand.right().is_atom() {
-        return Ok(summand);
-    }
-    let source = summand.right().followed_by(&Expression::silent());
-    summand.then_law_reversed(theory, law("SKPACP_T1"), &source)
-}
-
-/// Applies a tactic to the summands of the right-hand side, from left to right.
-fn in_each_summand(
-    theorem: Theorem,
-    tactic: &mut dyn FnMut(Theorem) -> Outcome<Theorem>,
-) -> Outcome<Theorem> {
-    match theorem.right().operator() {
-        Operator::Deadlock => Ok(theorem),
-        Operator::Choice => theorem.in_each_operand(|operand| in_each_summand(operand, tactic)),
-        _ => theorem.at(&[], tactic),
-    }
-}
-
-/// The states that have been met, each under the first expression that stood for it.
-#[derive(Default)]
-struct Found {
-    expressions: IndexVec<StateId, Expression>,
-    states: FxHashMap<Expression, StateId>,
-}
-
-impl Found {
-    fn state(&mut self, theory: &mut Theory, expression: &Expression) -> Outcome<StateId> {
-        let form = theory.canonical(&Scope::default(), expression)?;
-        let state = self.states.entry(form);
-        let state = *state.or_insert_with(|| self.expressions.push(expression.clone()));
-        if self.expressions.len() > MAX_EQUATIONS {
-            let message = format!(
-                "the two sides need more than {MAX_EQUATIONS} equations; state them with \
-                 variables, and pair them in `RSP with A3 = B2, …`"
-            );
-            return Err(Failure::new(Code::ProofLimit, message));
-        }
-        Ok(state)
-    }
+fn unguarded(theory: &Theory, state: &Expression) -> Failure {
+    let state = theory.quoted(&Scope::default(), state);
+    let message = format!(
+        "the equations are not guarded: silent steps lead from {state} back to itself, and silent \
+         steps are no guards; `fair-RSP` leaves such a cycle by fair abstraction"
+    );
+    Failure::new(Code::Unguarded, message)
 }
 
 /// `head . Z` in the equation of a pair, where `Z` is another pair.
@@ -183,12 +83,12 @@ struct Summand<'a> {
     head: Expression,
     pair: usize,
     /// How each side gets there. An empty path stays where it is, which answers a silent step.
-    paths: [&'a [Step]; 2],
+    paths: [Vec<&'a Step>; 2],
 }
 
 struct System<'a> {
     graph: &'a Graph,
-    weak: &'a WeakSteps,
+    weak: WeakSteps<'a>,
     pairs: IndexSet<[StateId; 2], FxBuildHasher>,
 }
 
@@ -197,6 +97,13 @@ impl<'a> System<'a> {
     fn solve(&mut self, theory: &mut Theory) -> Outcome<Vec<Theorem>> {
         let mut equations = Vec::new();
         while let Some(&pair) = self.pairs.get_index(equations.len()) {
+            if self.pairs.len() > MAX_PAIRS {
+                let message = format!(
+                    "the two sides are equal, but a proof needs more than {MAX_PAIRS} pairs of \
+                     states; prove each side equal to a small process first"
+                );
+                return Err(Failure::new(Code::ProofLimit, message));
+            }
             let summands = self.summands(pair, false);
             let summands = summands.expect("bisimilar states answer each other's steps");
             let [left, right] =
@@ -206,9 +113,26 @@ impl<'a> System<'a> {
         Theorem::by_recursion(theory, &equations)
     }
 
+    /// `X = Y` for two states whose first steps are these, given what `solve` has concluded.
+    fn equality(
+        &mut self,
+        theory: &mut Theory,
+        pair: [StateId; 2],
+        summands: &[Summand<'_>],
+        conclusions: &[Theorem],
+    ) -> Outcome<Theorem> {
+        let [left, right] = [0, 1].map(|side| self.equation(theory, pair[side], side, summands));
+        let mut summands = summands.iter();
+        let replaced = in_each_summand(left?, &mut |written| {
+            let summand = summands.next().expect("each summand is written once");
+            written.then_in(1, conclusions[summand.pair].clone())
+        })?;
+        replaced.then(right?.reversed())
+    }
+
     /// Every step of each side with the other's answer. At the root, staying put is no answer.
     fn summands(&mut self, pair: [StateId; 2], is_root: bool) -> Option<Vec<Summand<'a>>> {
-        let (graph, weak) = (self.graph, self.weak);
+        let (graph, weak) = (self.graph, &self.weak);
         let mut summands = Vec::new();
         for (side, other) in [(0, 1), (1, 0)] {
             let steps = match is_root {
@@ -218,13 +142,13 @@ impl<'a> System<'a> {
             for step in steps {
                 let may_stay = !is_root && step.is_silent() && pair[other] != END;
                 let answer = match may_stay && weak.are_bisimilar(step.target, pair[other]) {
-                    true => &[],
+                    true => Vec::new(),
                     false => weak.answer(pair[other], step)?,
                 };
-                let (mut targets, mut paths) = (pair, [answer; 2]);
+                let (mut targets, mut paths) = (pair, [Vec::new(), Vec::new()]);
                 targets[side] = step.target;
                 targets[other] = answer.last().map_or(pair[other], |last| last.target);
-                paths[side] = std::slice::from_ref(step);
+                (paths[side], paths[other]) = (vec![step], answer);
                 summands.push(Summand {
                     head: step.head.clone(),
                     pair: self.pairs.insert_full(targets).0,
@@ -237,7 +161,7 @@ impl<'a> System<'a> {
 
     /// `skip . X = skip . (head . skip . Z + …)`, with all the summands.
     fn delayed(
-        &self,
+        &mut self,
         theory: &mut Theory,
         state: StateId,
         side: usize,
@@ -274,7 +198,7 @@ impl<'a> System<'a> {
 
     /// `X = head . skip . Z + …`, with the summands that this side reaches by a non-empty path.
     fn equation(
-        &self,
+        &mut self,
         theory: &mut Theory,
         state: StateId,
         side: usize,
@@ -284,12 +208,12 @@ impl<'a> System<'a> {
         let mut theorem = Theorem::reflexive(own.scope(), own.left());
         let mut reached = Vec::new();
         for summand in summands {
-            let path = summand.paths[side];
+            let path = &summand.paths[side];
             let Some(last) = path.last() else { continue };
             reached.push(summand.head.followed_by(self.graph.expression(last.target)));
             if path.len() > 1 {
                 theorem = self
-                    .graph
+                    .weak
                     .absorption(theory, state, path)?
                     .then_in(0, theorem)?;
             }
@@ -299,10 +223,6 @@ impl<'a> System<'a> {
             .filter(|summand| summand.paths[side].len() > 1);
         let theorem = theorem.at(&vec![0; absorbed.count()], |_| Ok(own.clone()))?;
         let theorem = theorem.then_rearranged(theory, &Expression::choice(reached))?;
-        in_each_summand(theorem, &mut |summand| {
-            let [head, tail] = [0, 1].map(|index| &summand.right().operands()[index]);
-            let source = head.followed_by(&Expression::silent().followed_by(tail));
-            summand.then_law_reversed(theory, law("SKPACP_T1B"), &source)
-        })
+        in_each_summand(theorem, &mut |summand| with_delay(theory, summand))
     }
 }

@@ -10,9 +10,13 @@ use crate::kernel::Theorem;
 use crate::refusal::attempted;
 use crate::theory::Theory;
 
-/// Folds into the first process that fits, if there is one.
-pub fn fold_into_any(theory: &mut Theory, theorem: &Theorem) -> Outcome<Option<Theorem>> {
-    for process in theory.spec().processes.indices() {
+/// Folds into the first that fits of the first `count` processes, if there is one.
+pub fn fold_into_any(
+    theory: &mut Theory,
+    theorem: &Theorem,
+    count: usize,
+) -> Outcome<Option<Theorem>> {
+    for process in (0..count).map(ProcessId::new) {
         let is_named =
             theory.spec().processes[process].declaration.visibility != Visibility::Generated;
         if is_named && let Some(folded) = fold_into(theory, theorem, process)? {

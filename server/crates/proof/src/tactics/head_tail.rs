@@ -1,12 +1,15 @@
 //! Head normal forms: a choice of summands `a` or `a . x`, perhaps under sums and guards.
 
+use std::collections::hash_map::Entry;
+
 use procalg_spec::{Code, Failure, Outcome};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deadlocks::without_deadlock;
-use crate::expression::{Expression, Operator};
+use crate::expression::{Expression, Operator, Scope};
 use crate::kernel::Theorem;
 use crate::refusal::{attempted, not_applicable};
-use crate::theory::Theory;
+use crate::theory::{MAX_SIZE, Theory, too_large};
 
 /// The most definitions that are unfolded inside each other on the way to one head.
 const MAX_UNFOLDINGS: usize = 200;
@@ -35,7 +38,7 @@ pub fn head_tail(theory: &mut Theory, theorem: Theorem, sums: Sums) -> Outcome<T
         outcome => outcome?,
     };
     let expanded = expanded.by(theory, "DATA")?;
-    let (mut summands, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+    let (mut summands, mut seen) = (Vec::new(), FxHashSet::default());
     for summand in expanded.right().summands() {
         if seen.insert(theory.canonical(expanded.scope(), summand)?) {
             summands.push(summand.clone());
@@ -50,26 +53,46 @@ pub fn recursive_head_tail(
     theorem: Theorem,
     depth: usize,
 ) -> Outcome<Theorem> {
-    expand_to_depth(theory, theorem, depth, &mut Vec::new())
+    let mut tree = Tree {
+        theory,
+        size: theorem.right().size(),
+        above: Vec::new(),
+        normal_forms: FxHashMap::default(),
+    };
+    tree.expand(theorem, depth)
 }
 
-fn expand_to_depth(
-    theory: &mut Theory,
-    theorem: Theorem,
-    depth: usize,
-    above: &mut Vec<Expression>,
-) -> Outcome<Theorem> {
-    let form = theory.canonical(theorem.scope(), theorem.right())?;
-    if depth == 0 || above.contains(&form) {
-        return Ok(theorem);
+struct Tree<'a> {
+    theory: &'a mut Theory,
+    /// Of the whole expression so far, so that one that outgrows the limit is refused early.
+    size: usize,
+    above: Vec<Expression>,
+    normal_forms: FxHashMap<(Scope, Expression), Theorem>,
+}
+
+impl Tree<'_> {
+    fn expand(&mut self, theorem: Theorem, depth: usize) -> Outcome<Theorem> {
+        let form = self.theory.canonical(theorem.scope(), theorem.right())?;
+        if depth == 0 || self.above.contains(&form) {
+            return Ok(theorem);
+        }
+        let key = (theorem.scope().clone(), theorem.right().clone());
+        let expansion = match self.normal_forms.entry(key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                new.insert(head_tail(self.theory, theorem.restart(), Sums::Kept)?)
+            }
+        };
+        self.size = self.size + expansion.right().size() - expansion.left().size();
+        if self.size > MAX_SIZE {
+            return Err(too_large());
+        }
+        let theorem = theorem.then(expansion.clone())?;
+        self.above.push(form);
+        let theorem = in_each_tail(theorem, &mut |tail| self.expand(tail, depth - 1));
+        self.above.pop();
+        theorem
     }
-    let theorem = head_tail(theory, theorem, Sums::Kept)?;
-    above.push(form);
-    let theorem = in_each_tail(theorem, &mut |tail| {
-        expand_to_depth(theory, tail, depth - 1, above)
-    });
-    above.pop();
-    theorem
 }
 
 fn in_each_tail(

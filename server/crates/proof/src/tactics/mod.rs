@@ -3,6 +3,7 @@
 //! A tactic takes a theorem and returns it extended to a new right-hand side. It can do so only
 //! through the kernel.
 
+mod clusters;
 mod deadlocks;
 mod equations;
 mod fold;
@@ -18,11 +19,13 @@ use crate::kernel::{Law, Theorem};
 use crate::refusal::{attempted, not_applicable};
 use crate::theory::Theory;
 
+pub use clusters::leave_cluster;
 pub use deadlocks::{eliminate_deadlocks, find_deadlocks};
-pub use equations::{MAX_EQUATIONS, by_linear_equations, linear_equation};
+pub use equations::by_linear_equations;
 pub use fold::{fold_into, fold_into_any, fold_into_call};
 pub use head_tail::{Sums, head_tail, recursive_head_tail};
 pub use lemma::by_lemma;
+pub use linear::{Cycles, Equations, MAX_EQUATIONS};
 
 impl Theorem {
     /// The theorem that the right-hand side equals itself, to start a calculation of its own.

@@ -5,7 +5,7 @@ use procalg_rewrite::{Constraint, Extent, TermId};
 use procalg_spec::{Binder, Domain, Guard, Outcome, Symbol, Term, VariableId, Variables};
 
 use super::Theory;
-use crate::expression::{Scope, substitute_term};
+use crate::expression::{Expression, Scope, substitute_term, variable};
 use crate::refusal::undecided;
 
 /// The most cases that are listed for a sum or for the variables of a term.
@@ -168,6 +168,27 @@ impl Theory {
             }
         }
         Ok(true)
+    }
+
+    /// The sides with each choice of elements for their variables, if there are some and few enough.
+    pub fn instances(
+        &mut self,
+        scope: &Scope,
+        sides: [&Expression; 2],
+    ) -> Outcome<Option<Vec<[Expression; 2]>>> {
+        let free = sides[0].or(sides[1]).free_variables().into_iter();
+        let binders = free.map(|index| Binder {
+            variable: VariableId::new(index),
+            domain: scope.get(index).domain,
+        });
+        let cases = self.cases(&Vec::from_iter(binders))?;
+        let instance = |case: &Case| {
+            let sides =
+                sides.map(|side| side.substitute(&mut |it| Some(case.apply(&variable(it)))));
+            sides.map(|side| side.expect("every variable has a value"))
+        };
+        let cases = cases.filter(|all| !all.is_empty());
+        Ok(cases.map(|all| all.iter().map(instance).collect()))
     }
 
     /// Every way to give the binders' variables a value, if there are few enough.

@@ -92,6 +92,7 @@ impl Theory {
     /// Takes back all but the first `count` processes. No theorem that names one may be kept.
     pub fn keep_processes(&mut self, count: usize) {
         self.spec.processes.truncate(count);
+        self.perpetual.clear();
         self.clauses.retain(|process, _| process.index() < count);
     }
 

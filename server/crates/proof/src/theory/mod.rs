@@ -7,6 +7,7 @@ mod data;
 mod definitions;
 mod namesakes;
 mod sets;
+mod termination;
 mod text;
 
 use std::sync::Arc;
@@ -64,6 +65,7 @@ pub struct Theory {
     /// One of each group of equal sets that are written in place, with its contents.
     distinct_sets: Vec<(SetId, SetExpression)>,
     canonical_forms: FxHashMap<(Scope, Expression), Expression>,
+    perpetual: FxHashMap<Expression, bool>,
 }
 
 impl Theory {
@@ -90,6 +92,7 @@ impl Theory {
             clauses: FxHashMap::default(),
             distinct_sets: Vec::new(),
             canonical_forms: FxHashMap::default(),
+            perpetual: FxHashMap::default(),
         }
     }
 
@@ -133,7 +136,7 @@ pub fn check_size(expression: &Expression) -> Outcome<()> {
     Ok(())
 }
 
-fn too_large() -> Failure {
+pub fn too_large() -> Failure {
     let message = format!(
         "an expression in a proof may have {MAX_SIZE} operators, nested {MAX_DEPTH} deep; \
          give a part of this one a name, and work on that"
