@@ -18,6 +18,8 @@ pub enum ErrorKind {
     Syntax,
     /// The text may be right, but it is past one of this crate's limits.
     Limit,
+    /// Other tools read this, and procalg gives it no meaning.
+    Unsupported,
     /// The file had bytes here that are no text.
     Encoding,
 }

@@ -37,6 +37,7 @@ macro_rules! syntax_kinds {
 syntax_kinds! {
     tokens {
         EOF, WHITESPACE, COMMENT, UNKNOWN, IDENT, OPERATOR, INTEGER, STRING, AGENT_VARIABLE, ARGUMENTS,
+        DATA,
     }
     punctuation {
         L_PAREN = "(", R_PAREN = ")", L_BRACKET = "[", R_BRACKET = "]", L_BRACE = "{", R_BRACE = "}",
@@ -47,7 +48,7 @@ syntax_kinds! {
         R_TRIANGLE = "|>", AT_SIGN = "@", L_ANGLE2 = "<<", L_ANGLE = "<", R_ANGLE = ">",
         NOT_EQ = "<>", LESS_EQ = "=<", GREATER_EQ = ">=", PLUS2 = "++", MINUS2 = "--", CARET = "^",
         AMPERSAND2 = "&&", DOUBLE_ARROW = "=>", EQ2 = "==", BANG_EQ = "!=", AT_MOST = "<=",
-        QUESTION = "?", ARROW_WITH_ELSE = "->", BANG = "!",
+        QUESTION = "?", ARROW_WITH_ELSE = "->", BANG = "!", LEADS_TO = "~>",
     }
     keywords {
         ACT_KW = "act", ALT_KW = "alt", AND_KW = "and", ASSOC_KW = "assoc", ATOM_KW = "atom",
@@ -95,7 +96,8 @@ syntax_kinds! {
         ASSIGNMENT, SYNCHRONISATION, IF_THEN, BRANCH, DISTRIBUTION, ALLOW, COMM, ACTION_SET,
         ACTION_RULE,
         // Paths and formulas.
-        PATH, PATH_REPEAT, PATH_EXCEPT, MODALITY, FIXPOINT, REPETITION,
+        PATH, PATH_REPEAT, PATH_EXCEPT, MODALITY, FIXPOINT, REPETITION, FIXPOINT_CALL, VALUE, SORT,
+        INITIAL, DECLARATIONS,
     }
 }
 

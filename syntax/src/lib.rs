@@ -38,7 +38,10 @@ pub use kind::{SyntaxElement, SyntaxKind, SyntaxNode, SyntaxNodePtr, SyntaxToken
 pub use language::Language;
 pub use lexer::tokenize;
 pub use mcrl2::parse_sort;
-pub use questions::{QuestionKind, parse_path, parse_question, quoted_label, unquoted_label};
+pub use questions::{
+    FormulaContext, QuestionKind, TOOLSET_SPELLING, parse_formula, parse_path, parse_question,
+    quoted_label, unquoted_label,
+};
 pub use reparse::reparse;
 pub use rowan::ast::AstNode;
 pub use rowan::{GreenNode, TextRange, TextSize};

@@ -3,6 +3,7 @@
 //! The arguments of an action are one token here. They are written in the language of the system
 //! that the question is about, and are parsed when that is known.
 
+mod data;
 mod formulas;
 mod lexer;
 pub(crate) mod paths;
@@ -10,34 +11,44 @@ pub(crate) mod paths;
 use crate::SyntaxKind::*;
 use crate::parser::{Completed, Parser};
 use crate::{Language, Parse, grammar};
+pub use data::{FormulaContext, parse_formula};
+pub use formulas::TOOLSET_SPELLING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum QuestionKind {
     Formula,
+    /// `A ~> B`, between two action formulas.
+    LeadsTo,
     Path,
 }
 
-/// The question is the one child of [`Parse::fragment`].
+/// The question is in [`Parse::fragment`].
 pub fn parse_question(kind: QuestionKind, text: &str) -> Parse {
-    parse(kind, text, false)
+    parse(kind, text, None)
 }
 
 /// With multi-actions, a `|` between two actions joins them into one label, and does not interleave.
 pub fn parse_path(text: &str, has_multi_actions: bool) -> Parse {
-    parse(QuestionKind::Path, text, has_multi_actions)
+    parse(
+        QuestionKind::Path,
+        text,
+        has_multi_actions.then_some(Language::Mcrl2),
+    )
 }
 
-fn parse(kind: QuestionKind, text: &str, has_multi_actions: bool) -> Parse {
+/// `data` is the language of the arguments, if that is known.
+fn parse(kind: QuestionKind, text: &str, data: Option<Language>) -> Parse {
     // Paths come from ACS, and formulas have its comments.
     let language = Language::Acs;
     if let Some(refusal) = crate::too_long(language, text) {
         return refusal;
     }
-    let (tokens, errors) = lexer::tokens(kind, text);
+    let (tokens, errors) = lexer::tokens(kind, text, data);
     let mut parser = Parser::on_tokens(language, text, tokens, errors);
     grammar::fragment(&mut parser, |p| match kind {
         QuestionKind::Formula => formulas::whole(p),
-        QuestionKind::Path if has_multi_actions => {
+        QuestionKind::LeadsTo => formulas::leads_to(p),
+        QuestionKind::Path if data == Some(Language::Mcrl2) => {
             _ = paths::path(p, |p| p.node(LABEL, adjoining_actions))
         }
         QuestionKind::Path => _ = paths::path(p, |p| p.node(LABEL, action)),

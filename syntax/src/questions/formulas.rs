@@ -1,27 +1,57 @@
 //! Modal formulas, as mCRL2's `.mcf` files have them.
 //!
-//! State formulas, loosest first: `mu` and `nu`, `=>`, `||`, `&&`, then `!` and the modalities.
-//! Inside a modality: `+`, `.`, postfix `*` and `+`, then the same Boolean operators on actions.
+//! State formulas, loosest first: `mu`, `nu` and the quantifiers, `=>`, `||`, `&&`, then `!` and the
+//! modalities. Inside a modality: `+`, `.`, postfix `*` and `+`, then the quantifiers and the same
+//! Boolean operators on actions.
 
-use super::{action, quoted};
+use super::{action, adjoining_actions, quoted};
 use crate::SyntaxKind::{self, *};
-use crate::grammar::{chain, parenthesised};
+use crate::grammar::{chain, parenthesised, separated};
 use crate::parser::{Completed, Parser};
+use crate::{ErrorKind, SyntaxError};
 
-/// The words of mCRL2's formulas that speak of data or time, or start a declaration.
-const UNSUPPORTED: [&str; 12] = [
-    "forall", "exists", "val", "delay", "yaled", "sort", "cons", "map", "var", "eqn", "act", "glob",
-];
+/// What to tell someone who writes a formula as the μCRL toolset does.
+pub const TOOLSET_SPELLING: &str = "for `T`, `F` and `|` of the μCRL toolset write `true`, `false` and `+`, \
+                                    and for `not`, `and`, `or` and `implies` write `!`, `&&`, `||` and `=>`";
 
 type Operand = fn(&mut Parser) -> Completed;
 
-/// A formula alone, or as `form F;`.
+/// A formula alone, or as `form F;` with declarations before and after it.
 pub(super) fn whole(p: &mut Parser) {
-    if p.at_word("form") {
+    let has_declarations = declarations(p);
+    let is_form = p.at_word("form");
+    if is_form {
         p.bump();
+    } else if has_declarations {
+        return p.expected("`form` and a formula");
     }
     state(p);
-    p.eat(SEMICOLON);
+    if p.eat(SEMICOLON) && p.at(DATA) {
+        if !is_form {
+            p.error("a formula with declarations starts with `form`");
+        }
+        declarations(p);
+    }
+}
+
+/// `A ~> B`
+pub(super) fn leads_to(p: &mut Parser) {
+    let side = |p: &mut Parser| {
+        actions(p);
+        if matches!(p.current(), DOT | PLUS | STAR) {
+            p.error("each side of `~>` is about one step, so it has no `.`, `+` or `*`");
+        }
+    };
+    side(p);
+    if p.eat(LEADS_TO) {
+        side(p);
+    } else {
+        p.expected("`~>`");
+    }
+}
+
+fn declarations(p: &mut Parser) -> bool {
+    p.at(DATA).then(|| p.leaf(DECLARATIONS)).is_some()
 }
 
 fn state(p: &mut Parser) -> Completed {
@@ -32,7 +62,26 @@ fn boolean(p: &mut Parser, operand: Operand) -> Completed {
     let infix = |token: SyntaxKind| move |p: &Parser| p.at(token).then_some(INFIX);
     let conjunction = |p: &mut Parser| chain(p, operand, infix(AMPERSAND2));
     let disjunction = |p: &mut Parser| chain(p, conjunction, infix(PIPE2));
-    chain(p, disjunction, infix(DOUBLE_ARROW))
+    let whole = chain(p, disjunction, infix(DOUBLE_ARROW));
+    if p.at(PIPE) || ["and", "or", "implies"].iter().any(|it| p.at_word(it)) {
+        toolset_spelling(p);
+    }
+    whole
+}
+
+fn toolset_spelling(p: &mut Parser) {
+    p.error(format!(
+        "`{}` has no meaning here; {TOOLSET_SPELLING}",
+        p.text()
+    ));
+}
+
+fn at_toolset_negation(p: &Parser) -> bool {
+    p.at_word("not")
+        && matches!(
+            p.nth(1),
+            IDENT | STRING | TRUE_KW | FALSE_KW | L_ANGLE | L_BRACKET
+        )
 }
 
 /// All negations and modalities before one operand make one node, however many there are.
@@ -64,50 +113,122 @@ fn modality(p: &mut Parser, closer: SyntaxKind) {
 }
 
 fn primary_state(p: &mut Parser) -> Completed {
-    match p.current() {
-        L_PAREN => parenthesised(p, state),
-        TRUE_KW | FALSE_KW => p.leaf(CONSTANT),
-        IDENT if p.at_word("mu") || p.at_word("nu") => p.nested(FIXPOINT, fixpoint),
-        IDENT
-            if UNSUPPORTED.contains(&p.text())
-                && (p.text() == "delay" || !ends_operand(p.nth(1))) =>
-        {
-            unsupported(p)
+    let has_arguments = p.nth(1) == ARGUMENTS;
+    let primary = match (p.current(), p.text()) {
+        (L_PAREN, _) => parenthesised(p, state),
+        (TRUE_KW | FALSE_KW, _) => p.leaf(CONSTANT),
+        (IDENT, "mu" | "nu") => p.nested(FIXPOINT, fixpoint),
+        (IDENT, "val") if has_arguments => p.node(VALUE, action),
+        (IDENT, "at") if has_arguments => p.node(AT, action),
+        (IDENT, "delay") => refuse(p, TIME),
+        (IDENT, "yaled") if p.nth(1) == AT_SIGN => refuse(p, TIME),
+        (IDENT, "inf" | "sup" | "sum") if p.nth(1) == IDENT => refuse(p, QUANTITIES),
+        (IDENT, name) if name.starts_with('-') => refuse(p, QUANTITIES),
+        (IDENT, _) if at_quantifier(p) => p.nested(QUANTIFIED, |p| quantified(p, state)),
+        (IDENT, _) => {
+            if at_toolset_negation(p) {
+                toolset_spelling(p);
+            }
+            p.node(FIXPOINT_CALL, |p| {
+                p.leaf(NAME_REF);
+                p.eat(ARGUMENTS);
+            })
         }
-        IDENT => p.node(NAME_REF, action),
         _ => p.missing("a formula"),
+    };
+    if matches!(p.current(), PLUS | STAR) {
+        refusal(p, QUANTITIES);
     }
+    primary
 }
 
-fn ends_operand(kind: SyntaxKind) -> bool {
-    matches!(
-        kind,
-        EOF | R_PAREN | AMPERSAND2 | PIPE2 | DOUBLE_ARROW | SEMICOLON
-    )
-}
+const TIME: &str = "formulas have no time";
+const QUANTITIES: &str = "a formula is true or false, and has no quantitative operators";
 
-fn unsupported(p: &mut Parser) -> Completed {
-    p.error(format!(
-        "`{}` is not supported: formulas have no data and no time",
+fn refusal(p: &mut Parser, why: &str) {
+    let word = if p.text().starts_with('-') {
+        "-"
+    } else {
         p.text()
-    ));
+    };
+    p.report(SyntaxError {
+        kind: ErrorKind::Unsupported,
+        ..SyntaxError::new(p.range(), format!("`{word}` is not supported: {why}"))
+    });
+}
+
+fn refuse(p: &mut Parser, why: &str) -> Completed {
+    refusal(p, why);
     p.leaf(ERROR)
 }
 
-/// `mu X . f`
+/// Elsewhere the two words may be names.
+fn at_quantifier(p: &Parser) -> bool {
+    matches!(p.text(), "forall" | "exists") && matches!(p.nth(1), IDENT | COLON)
+}
+
+/// `forall x, y: S, z: T . f`
+fn quantified(p: &mut Parser, body: Operand) {
+    p.bump();
+    separated(p, |p| {
+        p.node(BINDER, |p| {
+            separated(p, variable);
+            sort(p);
+        });
+    });
+    dot_and(p, body);
+}
+
+/// `mu X(n: Nat = 0) . f`
 fn fixpoint(p: &mut Parser) {
     p.bump();
-    if !p.at(IDENT) {
-        return p.expected("the name of a variable");
+    variable(p);
+    let opener = p.position();
+    if p.eat(L_PAREN) {
+        separated(p, |p| _ = p.node(BINDER, parameter));
+        p.close(opener, R_PAREN, Some("`,`"));
     }
-    p.leaf(NAME);
-    if p.at(ARGUMENTS) {
-        return p.error("a fixpoint with parameters is not supported: formulas have no data");
+    dot_and(p, state);
+}
+
+fn parameter(p: &mut Parser) {
+    variable(p);
+    sort(p);
+    if p.eat(EQ) {
+        data(p, INITIAL, "an initial value");
+    } else {
+        p.expected("`=` and an initial value");
     }
+}
+
+fn variable(p: &mut Parser) {
+    if p.at(IDENT) {
+        p.leaf(NAME);
+    } else {
+        p.expected("the name of a variable");
+    }
+}
+
+/// Whether a sort must be there depends on the language.
+fn sort(p: &mut Parser) {
+    if p.eat(COLON) {
+        data(p, SORT, "a sort");
+    }
+}
+
+fn data(p: &mut Parser, kind: SyntaxKind, what: &str) {
+    if p.at(DATA) {
+        p.leaf(kind);
+    } else {
+        p.expected(what);
+    }
+}
+
+fn dot_and(p: &mut Parser, body: Operand) {
     if !p.eat(DOT) {
-        return p.expected("`.`");
+        p.expected("`.`");
     }
-    state(p);
+    body(p);
 }
 
 fn regular(p: &mut Parser) -> Completed {
@@ -121,7 +242,15 @@ fn repetition(p: &mut Parser) -> Completed {
         let is_last = matches!(p.nth(1), DOT | PLUS | STAR | R_PAREN | R_ANGLE | R_BRACKET);
         (p.at(STAR) || p.at(PLUS) && is_last).then_some(REPETITION)
     };
-    p.fold_left(|p| boolean(p, prefixed_action), repeats, |p, _| p.bump())
+    let whole = p.fold_left(actions, repeats, |p, _| p.bump());
+    if p.at(PIPE) {
+        toolset_spelling(p);
+    }
+    whole
+}
+
+fn actions(p: &mut Parser) -> Completed {
+    boolean(p, prefixed_action)
 }
 
 fn prefixed_action(p: &mut Parser) -> Completed {
@@ -135,20 +264,21 @@ fn prefixed_action(p: &mut Parser) -> Completed {
 }
 
 fn primary_action(p: &mut Parser) -> Completed {
-    match p.current() {
+    if at_toolset_negation(p) {
+        toolset_spelling(p);
+    }
+    let is_value = p.at_word("val") && p.nth(1) == ARGUMENTS && p.nth(2) != PIPE;
+    let primary = match p.current() {
         L_PAREN => parenthesised(p, regular),
         TRUE_KW | FALSE_KW => p.leaf(CONSTANT),
         STRING => quoted(p),
-        IDENT if matches!(p.text(), "forall" | "exists") && p.nth(1) == IDENT => unsupported(p),
-        IDENT => p.node(LABEL, multi_action),
+        IDENT if is_value => p.node(VALUE, action),
+        IDENT if at_quantifier(p) => p.nested(QUANTIFIED, |p| quantified(p, actions)),
+        IDENT => p.node(LABEL, adjoining_actions),
         _ => p.missing("an action"),
+    };
+    if p.at(AT_SIGN) {
+        refusal(p, TIME);
     }
-}
-
-/// `a(1)|b`
-fn multi_action(p: &mut Parser) {
-    action(p);
-    while p.eat(PIPE) {
-        action(p);
-    }
+    primary
 }

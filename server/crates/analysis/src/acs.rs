@@ -5,6 +5,7 @@
 //! parameters are the variables that they capture.
 
 mod agents;
+mod formulas;
 mod guardedness;
 mod index;
 mod labels;
@@ -54,6 +55,18 @@ impl FrontEnd for Acs {
     fn index(&self, db: &Db, file: File) -> FileIndex {
         let checked = check(db, file);
         index::index(file, &checked.agents, &checked.notes)
+    }
+
+    fn review_formula(
+        &self,
+        db: &Db,
+        file: File,
+        _: Option<&str>,
+        home: File,
+        text: &str,
+    ) -> (Vec<Diagnostic>, FileIndex) {
+        let checked = check(db, file);
+        formulas::review(checked, &self.declarations(db, file), home, text)
     }
 
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {

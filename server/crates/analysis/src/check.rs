@@ -5,6 +5,7 @@
 //! same code checks a module, flattens each instance of it, and reads what a user types.
 
 mod entries;
+mod formulas;
 mod names;
 mod nodes;
 mod numbers;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(crate) use entries::simplest_communication;
+pub(crate) use formulas::{FormulaSetting, check_formula};
 pub(crate) use names::unresolved;
 pub(crate) use record::Record;
 pub(crate) use variables::{Unbound, Variable};

@@ -61,6 +61,14 @@ impl Diagnostic {
         self
     }
 
+    /// The diagnostic of a text that stands at `offset`.
+    #[must_use]
+    pub(crate) fn moved(mut self, offset: procalg_syntax::TextSize) -> Self {
+        self.range += offset;
+        self.fixes.iter_mut().for_each(|fix| fix.range += offset);
+        self
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -126,6 +134,7 @@ pub fn syntax_code(kind: ErrorKind) -> Code {
     match kind {
         ErrorKind::Syntax => Code::Syntax,
         ErrorKind::Limit => Code::Limit,
+        ErrorKind::Unsupported => Code::Unsupported,
         ErrorKind::Encoding => Code::Encoding,
     }
 }

@@ -12,6 +12,7 @@ use procalg_syntax::Language;
 use smol_str::SmolStr;
 
 use crate::database::Db;
+use crate::questions::{Lowered, Question};
 use crate::reader::TableReader;
 use crate::{Diagnostic, File, Place};
 
@@ -61,6 +62,9 @@ pub(crate) trait Reader: Send + Sync {
         text: &str,
         variables: &Variables,
     ) -> Outcome<(Variables, Behaviour)>;
+
+    /// A formula without faults, or `A ~> B`.
+    fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered>;
 
     fn sort(&self, spec: &Specification, text: &str) -> Outcome<SortId> {
         crate::reader::sort_named(spec, text)
@@ -182,6 +186,10 @@ impl Flat {
     /// A label in which a name that is no function is a variable. New ones are added to `variables`.
     pub fn open_label(&self, text: &str, variables: &mut Variables) -> Outcome<Label> {
         self.label_with(text, Some(variables))
+    }
+
+    pub(crate) fn formula(&self, question: Question) -> Outcome<Lowered> {
+        self.reader.formula(&self.spec, question)
     }
 
     fn label_with(&self, text: &str, variables: Option<&mut Variables>) -> Outcome<Label> {

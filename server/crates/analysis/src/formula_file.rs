@@ -111,13 +111,14 @@ impl Tie {
 
 #[salsa::tracked(returns(ref), no_eq)]
 fn review(db: &dyn salsa::Database, file: File) -> (Vec<Diagnostic>, FileIndex) {
-    if tie(db, file).is_none() {
+    let Some(tie) = tie(db, file) else {
         let text = file.text(db);
         let first_line = TextRange::up_to(TextSize::of(text.lines().next().unwrap_or_default()));
         let hint = Diagnostic::warning(Code::UntiedFormula, first_line, UNTIED);
         return (vec![hint], FileIndex::default());
-    }
-    Default::default()
+    };
+    let (specification, module) = (tie.specification, tie.module.as_deref());
+    front_end(db, specification).review_formula(db, specification, module, file, file.text(db))
 }
 
 impl FrontEnd for FormulaFile {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use procalg_spec::Source;
 use procalg_syntax::{Language, TextRange, TextSize};
 
 use crate::acs::Acs;
@@ -20,6 +21,34 @@ pub(crate) trait FrontEnd {
     fn index(&self, db: &Db, file: File) -> FileIndex;
 
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal>;
+
+    /// The faults and the names in a formula about a module of the file. The text stands in `home`, and
+    /// neither it nor the file need be free of errors.
+    fn review_formula(
+        &self,
+        db: &Db,
+        file: File,
+        module: Option<&str>,
+        _home: File,
+        text: &str,
+    ) -> (Vec<Diagnostic>, FileIndex) {
+        let source = Source {
+            path: Some(file.path(db).clone()),
+            text: text.into(),
+        };
+        let flat = self.flatten(db, file, module).ok();
+        let failure = flat.and_then(|flat| {
+            let read = |flat: &Flat| crate::read_formula(&source, Some(flat));
+            read(&flat.admitting(read)).err()
+        });
+        let fault = failure.and_then(|failure| {
+            let range = failure
+                .excerpt()
+                .map(|it| TextRange::new(it.start.into(), it.end.into()))?;
+            Some(Diagnostic::error(failure.code, range, failure.message))
+        });
+        (Vec::from_iter(fault), FileIndex::default())
+    }
 
     /// `None` if the language has no quicker way than the whole index.
     fn partial_index(&self, _db: &Db, _file: File, _range: TextRange) -> Option<FileIndex> {

@@ -44,7 +44,9 @@ pub use index::{
 pub use library::LIBRARY_SCHEME;
 pub use mcrl2::mcrl2_builtins;
 pub use procalg_syntax::{Fix, Language};
-pub use questions::{label_in_formula, read_formula, read_leads_to, read_path};
+pub use questions::{
+    label_in_formula, read_formula, read_leads_to, read_path, read_stored_leads_to,
+};
 pub use reachable::reachable;
 pub use reader::mentions::{Meaning, Mentions, Vocabulary};
 pub use wording::noun;

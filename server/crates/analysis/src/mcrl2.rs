@@ -8,6 +8,7 @@ mod assertions;
 mod builtins;
 mod check;
 mod declare;
+mod formulas;
 mod index;
 mod infer;
 mod lower;
@@ -42,7 +43,7 @@ impl FrontEnd for Mcrl2 {
         let (parse, text) = (parse(db, file), file.text(db));
         let mut found = Vec::new();
         for (offset, notes) in queries::all_notes(db, file) {
-            found.extend(notes.diagnostics.iter().map(|it| notes::moved(it, offset)));
+            found.extend(notes.diagnostics.iter().map(|it| it.clone().moved(offset)));
         }
         let mut found = once_for_each_name(file, text, found);
         if !parse.errors.is_empty() {
@@ -60,6 +61,23 @@ impl FrontEnd for Mcrl2 {
 
     fn index(&self, db: &Db, file: File) -> FileIndex {
         index::index(db, file, |_| true)
+    }
+
+    fn review_formula(
+        &self,
+        db: &Db,
+        file: File,
+        _: Option<&str>,
+        home: File,
+        text: &str,
+    ) -> (Vec<Diagnostic>, FileIndex) {
+        let (kind, source) = (procalg_syntax::QuestionKind::Formula, &Source::typed(text));
+        let checked = formulas::check(
+            queries::signature(db, file),
+            crate::questions::Question { kind, source },
+        );
+        let index = index::of_formula(db, file, home, &checked);
+        (checked.lowered.faults, index)
     }
 
     fn partial_index(&self, db: &Db, file: File, range: TextRange) -> Option<FileIndex> {

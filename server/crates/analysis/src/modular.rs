@@ -45,7 +45,9 @@ use indexing::Symbols;
 use scope::Visible;
 
 // What the other front ends have in common with this one.
-pub(crate) use assertions::{fragments, question, recorded, warnings as assertion_warnings};
+pub(crate) use assertions::{
+    formula, fragments, question, recorded, reviewed, warnings as assertion_warnings,
+};
 pub(crate) use body::Used;
 pub(crate) use defined_patterns::defined_patterns;
 pub(crate) use hidden_equations::{hidden_equations, matching};
@@ -64,6 +66,18 @@ impl FrontEnd for Modular {
 
     fn index(&self, db: &Db, file: File) -> FileIndex {
         indexing::file_index(db, file, Focus::ALL)
+    }
+
+    fn review_formula(
+        &self,
+        db: &Db,
+        file: File,
+        module: Option<&str>,
+        home: File,
+        text: &str,
+    ) -> (Vec<Diagnostic>, FileIndex) {
+        let review = |module| indexing::review_formula(db, module, home, text);
+        target(db, file, module).map(review).unwrap_or_default()
     }
 
     fn partial_index(&self, db: &Db, file: File, range: TextRange) -> Option<FileIndex> {

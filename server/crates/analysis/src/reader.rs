@@ -14,10 +14,13 @@ use procalg_syntax::{
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::check::{Checker, Scope, Setting, Tables, Unbound, Variable};
+use crate::check::{
+    Checker, FormulaSetting, Scope, Setting, Tables, Unbound, Variable, check_formula,
+};
 use crate::diagnostic::nearest;
 use crate::flat::Reader;
 use crate::object::{Native, Object, ObjectId, is_numeral, operator_name};
+use crate::questions::{Lowered, Question};
 use crate::{Diagnostic, SymbolKind};
 
 pub(crate) struct TableReader {
@@ -91,6 +94,19 @@ impl Reader for TableReader {
             *variables = all;
         }
         Ok(label)
+    }
+
+    fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered> {
+        let against = FormulaSetting {
+            setting: Setting::alone(self.language),
+            scope: self.names(spec),
+            tables: &mut NewSets {
+                first: spec.sets.len(),
+                sets: Vec::new(),
+            },
+            action_name: &|action| spec.actions[action].declaration.name.clone(),
+        };
+        check_formula(question, against).0.sound(question)
     }
 
     fn behaviour(
@@ -224,21 +240,8 @@ pub(crate) fn parse(
     text: &str,
     scope: &dyn Scope,
 ) -> Parse {
-    let is_qualified = |module: &str, name: &str| {
-        // In a process, `A.b` is a sequence if `A` can run.
-        let can_run = |object: &Arc<Object>| {
-            matches!(object.kind, SymbolKind::Atom | SymbolKind::Process)
-                && object.parameters.is_empty()
-        };
-        let mut objects = scope.named(name);
-        if is_numeral(name) {
-            objects.extend(scope.number_sorts());
-        }
-        objects.iter().any(|object| object.module == module)
-            && (objects.len() > 1 || !scope.named(module).iter().any(can_run))
-    };
     let context = FragmentContext {
-        is_qualified: Some(&is_qualified),
+        is_qualified: Some(&|module, name| is_qualified(scope, module, name)),
         declares_tau: scope
             .named("tau")
             .iter()
@@ -246,6 +249,20 @@ pub(crate) fn parse(
         ..FragmentContext::default()
     };
     parse_fragment(language, kind, text, &context)
+}
+
+pub(crate) fn is_qualified(scope: &dyn Scope, module: &str, name: &str) -> bool {
+    // In a process, `A.b` is a sequence if `A` can run.
+    let can_run = |object: &Arc<Object>| {
+        matches!(object.kind, SymbolKind::Atom | SymbolKind::Process)
+            && object.parameters.is_empty()
+    };
+    let mut objects = scope.named(name);
+    if is_numeral(name) {
+        objects.extend(scope.number_sorts());
+    }
+    objects.iter().any(|object| object.module == module)
+        && (objects.len() > 1 || !scope.named(module).iter().any(can_run))
 }
 
 /// The content of typed text, or its first syntax error.

@@ -34,6 +34,20 @@ impl FrontEnd for Xp {
         indexing::file_index(db, file)
     }
 
+    fn review_formula(
+        &self,
+        db: &Db,
+        file: File,
+        module: Option<&str>,
+        home: File,
+        text: &str,
+    ) -> (Vec<Diagnostic>, FileIndex) {
+        let review = |module| indexing::review_formula(db, module, home, text);
+        crate::modular::target(db, file, module)
+            .map(review)
+            .unwrap_or_default()
+    }
+
     fn flatten(&self, db: &Db, file: File, module: Option<&str>) -> Result<Flat, Refusal> {
         flatten::flatten(db, file, module)
     }

@@ -54,7 +54,7 @@ pub use specification::{
     Action, Booleans, BuiltinSort, Condition, Declaration, Dialect, Equation, Function, Module,
     Notation, Polarity, Process, Semantics, Sort, Specification, Strategy, Visibility,
 };
-pub use stored_value::stored_value;
+pub use stored_value::{stored_argument_length, stored_value};
 pub use term::{Builtin, Symbol, Term, TermBuilder, TermNode, TermRef, Variable, Variables};
 pub use termination::Termination;
 pub use visible::{is_unshowable, visible, visible_line};

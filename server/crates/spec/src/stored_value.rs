@@ -22,7 +22,7 @@ fn applications(text: &str) -> Option<Term> {
             rest = inside.trim_start();
             continue;
         }
-        let (argument, after) = rest.split_at(argument_length(rest));
+        let (argument, after) = rest.split_at(stored_argument_length(rest));
         builder.apply(constant(argument), 0);
         rest = after;
         loop {
@@ -42,7 +42,7 @@ fn applications(text: &str) -> Option<Term> {
 }
 
 /// Up to the first comma or closing bracket outside all brackets and quotes.
-fn argument_length(text: &str) -> usize {
+pub fn stored_argument_length(text: &str) -> usize {
     let (mut depth, mut is_quoted) = (0_usize, false);
     let end = text.bytes().position(|byte| {
         match byte {
@@ -61,10 +61,12 @@ fn argument_length(text: &str) -> usize {
 fn constant(text: &str) -> Symbol {
     let text = text.trim();
     let quoted = text.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
-    match (text, quoted, text.parse::<i64>()) {
+    match (text, quoted, Number::parse(text)) {
         ("true" | "false", ..) => Symbol::Boolean(text == "true"),
         (_, Some(inside), _) => Symbol::Text(inside.into()),
-        (.., Ok(value)) if value.to_string() == text => Symbol::Number(Number::from(value)),
+        (.., Some(value)) if value.is_integer() && value.to_string() == text => {
+            Symbol::Number(value)
+        }
         _ => Symbol::Constructor(text.split_whitespace().collect::<String>().into()),
     }
 }

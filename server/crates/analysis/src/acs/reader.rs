@@ -10,6 +10,7 @@ use procalg_syntax::{
     AstNode, FragmentContext, FragmentKind, Language, Parse, ast, parse_fragment,
 };
 
+use super::Uses;
 use super::agents::Agents;
 use super::notes::Notes;
 use super::processes::Lowering;
@@ -17,6 +18,7 @@ use super::scope::Scope;
 use super::values::{Use, Values};
 use crate::Diagnostic;
 use crate::flat::Reader;
+use crate::questions::{Lowered, Question};
 
 pub(super) struct AcsReader {
     /// Its operator declarations decide how a process is read.
@@ -51,6 +53,14 @@ impl Reader for AcsReader {
         variables: Option<&mut Variables>,
     ) -> Outcome<Label> {
         read_label(text, variables)
+    }
+
+    fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered> {
+        let (uses, notes) = (
+            Uses::of(spec, None),
+            &mut Notes::new(None, SourceId::new(0)),
+        );
+        super::formulas::check(question, &self.agents, &uses, notes).sound(question)
     }
 
     fn behaviour(
@@ -114,7 +124,7 @@ pub(super) fn read_label(text: &str, variables: Option<&mut Variables>) -> Outco
     label.ok_or_else(|| Failure::new(Code::Syntax, format!("`{text}` is not a label")))
 }
 
-fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label> {
+pub(super) fn label(written: &ast::Label, values: &mut Values, usage: Use) -> Option<Label> {
     if written.is_silent() {
         let hidden = written
             .hidden()

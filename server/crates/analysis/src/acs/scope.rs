@@ -146,6 +146,35 @@ impl Scope {
         self.ids[&local]
     }
 
+    /// A variable of a formula, which hides any other of its name. That one is given too.
+    pub fn bind_anew(
+        &mut self,
+        name: SmolStr,
+        range: TextRange,
+        scope: TextRange,
+        notes: &mut Notes,
+    ) -> (VariableId, Option<LocalId>) {
+        let local = notes.declare(SymbolKind::Variable, name.clone(), range, scope);
+        let (hidden, span) = (self.names.insert(name.clone(), local), notes.span(range));
+        let id = self.variables.push(Variable {
+            name,
+            sort: VALUE,
+            span,
+        });
+        self.ids.insert(local, id);
+        self.bound.insert(local);
+        (id, hidden)
+    }
+
+    /// Undoes [`Self::bind_anew`].
+    pub fn uncover(&mut self, variable: VariableId, hidden: Option<LocalId>) {
+        let name = self.variables[variable].name.clone();
+        match hidden {
+            Some(local) => self.names.insert(name, local),
+            None => self.names.remove(&name),
+        };
+    }
+
     pub fn bind_recursion(
         &mut self,
         name: SmolStr,

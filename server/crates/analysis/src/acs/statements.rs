@@ -1,6 +1,6 @@
 //! Lowers definitions, and checks commands and assertions.
 
-use procalg_spec::{Behaviour, Code, Definition, Term, Variables};
+use procalg_spec::{Behaviour, Code, Definition, Source, SourceId, Term, Variables};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, Statement};
 use procalg_syntax::{
@@ -8,14 +8,15 @@ use procalg_syntax::{
     SyntaxNode, TextRange, TextSize, parse_fragment, tokenize,
 };
 
-use super::Uses;
 use super::agents::Parameter;
 use super::is_capitalised;
-use super::notes::{ActionUse, Meaning, Reading};
+use super::notes::{ActionUse, Meaning, Notes, Reading};
 use super::processes::Lowering;
 use super::reader::read_label;
 use super::scope::Scope;
 use super::values::Use;
+use super::{Uses, formulas};
+use crate::questions::Question;
 use crate::{Diagnostic, Role, questions};
 
 impl Lowering<'_> {
@@ -116,18 +117,14 @@ impl Lowering<'_> {
     fn command(&mut self, command: &ast::Command) -> Behaviour {
         let process = self.anything(command.syntax().first_child(), command.range());
         if let Some(path) = command.path() {
-            self.question(
-                QuestionKind::Path,
-                &path.syntax().to_string(),
-                path.range().start(),
-            );
+            self.path(&path.syntax().to_string(), path.range().start());
         }
         process
     }
 
-    /// Notes the actions and constructors in the labels of a path or a formula.
-    fn question(&mut self, kind: QuestionKind, text: &str, start: TextSize) {
-        for label in questions::label_ranges(kind, text) {
+    /// Notes the actions and constructors in the labels of a path.
+    fn path(&mut self, text: &str, start: TextSize) {
+        for label in questions::label_ranges(QuestionKind::Path, text) {
             let (text, start) = (&text[label], start + label.start());
             let mut tokens = tokenize(Language::Acs, text);
             tokens.retain(|(kind, _)| !kind.is_trivia());
@@ -160,23 +157,37 @@ impl Lowering<'_> {
             for part in assertion.kind.processes() {
                 process = self.assertion_part(FragmentKind::Process, part, file);
             }
-            if let Some((kind, part)) = crate::modular::question(assertion) {
-                self.notes.reading = Reading::Assertion(part.range.start());
-                // Only if a label is not known does it pay to look at the assertion's own process too.
-                let fault = |uses: &Uses| {
-                    questions::first_fault(kind, &part.text, false, |label| {
-                        label_fault(uses, kind, label)
-                    })
-                };
-                if let Some(fault) =
-                    fault(&uses).and_then(|_| fault(&Uses::of(self.spec, process.as_ref())))
-                {
-                    self.notes.report(fault);
-                }
+            let Some((kind, part)) = crate::modular::question(assertion) else {
+                continue;
+            };
+            let source = &Source::typed(&part.text);
+            let question = Question { kind, source };
+            // Only if a label is not known does it pay to look at the assertion's own process too.
+            let fault = self.first_fault(question, &uses);
+            let fault = fault
+                .and_then(|_| self.first_fault(question, &Uses::of(self.spec, process.as_ref())));
+            self.notes.reading = Reading::Assertion(part.range.start());
+            if let Some(fault) = fault {
+                self.notes.report(fault);
+            }
+            if kind == QuestionKind::Path {
                 self.notes.reading = Reading::Statement;
-                self.question(kind, &part.text, part.range.start());
+                self.path(&part.text, part.range.start());
+            } else {
+                formulas::check(question, self.agents, &uses, &mut self.notes);
             }
         }
+    }
+
+    fn first_fault(&self, question: Question, uses: &Uses) -> Option<Diagnostic> {
+        if question.kind == QuestionKind::Path {
+            return questions::first_fault_of_path(&question.source.text, false, |it| {
+                label_fault(uses, it)
+            });
+        }
+        let notes = &mut Notes::new(None, SourceId::new(0));
+        let faults = formulas::check(question, self.agents, uses, notes).faults;
+        faults.into_iter().find(Diagnostic::is_error)
     }
 
     /// Gives the part if it is a process.
@@ -210,14 +221,11 @@ impl Lowering<'_> {
     }
 }
 
-fn label_fault(uses: &Uses, kind: QuestionKind, text: &str) -> Option<Diagnostic> {
-    let mut variables = Variables::new();
-    let variables = (kind == QuestionKind::Path).then_some(&mut variables);
-    let (code, message) = match read_label(text, variables) {
-        _ if kind == QuestionKind::Formula && text == "Terminate" => return None,
+fn label_fault(uses: &Uses, text: &str) -> Option<Diagnostic> {
+    let (code, message) = match read_label(text, Some(&mut Variables::new())) {
         Ok(label) => uses.fault(&label)?,
         // A path may have bound the variable under an operator in an earlier label.
-        Err(failure) if kind == QuestionKind::Path && failure.code != Code::Syntax => return None,
+        Err(failure) if failure.code != Code::Syntax => return None,
         Err(failure) => (failure.code, failure.message.into()),
     };
     Some(Diagnostic::error(

@@ -65,6 +65,11 @@ impl Uses {
         }
     }
 
+    /// Whether some process has this input.
+    pub fn has(&self, action: &str) -> bool {
+        self.arities.contains_key(action)
+    }
+
     /// Why no step can have this label.
     pub fn fault(&self, label: &Label) -> Option<(Code, String)> {
         self.fault_of(label, false)

@@ -14,6 +14,8 @@ use crate::Role;
 pub(super) enum Use {
     /// Every variable must be bound.
     Expression,
+    /// As an expression, in a formula. Each `_` is a new variable.
+    Formula,
     /// As an expression, after `if`.
     Guard,
     /// As an expression, under an operator in a pattern.
@@ -31,6 +33,9 @@ impl Use {
             Self::Expression => Some(
                 "only the head or an earlier input binds a variable, and a constant has double quotes",
             ),
+            Self::Formula => {
+                Some("no quantifier or fixpoint binds it, and a constant has double quotes")
+            }
             Self::Guard => Some(
                 "a guard is tested before its process runs, so the head or an input before that process must bind it",
             ),
@@ -185,7 +190,7 @@ impl<'a> Values<'a> {
     }
 
     fn wildcard(&mut self, range: TextRange, usage: Use) -> bool {
-        if usage.advice().is_some() {
+        if usage.advice().is_some() && usage != Use::Formula {
             let message = "`_` has no value; it stands only in a pattern, and under no operator";
             self.notes.error(Code::UnboundVariable, range, message);
         }

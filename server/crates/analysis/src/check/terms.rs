@@ -262,7 +262,11 @@ impl Checker<'_> {
                 (Language::Psf, "if", &[condition, then, otherwise]) => {
                     return self.built_in_if(condition, then, otherwise);
                 }
-                _ if may_be_variable && unbound == Unbound::Declares => {
+                (_, name, _)
+                    if may_be_variable
+                        && (unbound == Unbound::Declares
+                            || unbound == Unbound::Wildcards && name == "_") =>
+                {
                     return reading(Meaning::NewVariable, Object::unknown_sort("?"));
                 }
                 _ => functions = self.nearest_functions(mention, arguments),
@@ -382,9 +386,24 @@ impl Checker<'_> {
             Meaning::NewVariable => {
                 let Mention { name, range, .. } = self.nodes[term.0].mention.clone()?;
                 let id = match self.variables.bound(&name) {
+                    Some((variable, _))
+                        if sort
+                            .as_ref()
+                            .is_some_and(|it| !it.agrees_with(&variable.sort)) =>
+                    {
+                        let (own, needed) = (&variable.sort.name, &sort?.name);
+                        self.mismatch(
+                            range,
+                            format!("`{name}` has sort `{own}`, but `{needed}` is needed here"),
+                        );
+                        return None;
+                    }
                     Some((_, id)) => id,
-                    None => self.bind(Variable::new(name, sort?, range)),
+                    None => self.bind(Variable::new(name.clone(), sort?, range)),
                 };
+                if name == "_" {
+                    self.variables.hide(id);
+                }
                 Some(Symbol::Variable(id))
             }
         }

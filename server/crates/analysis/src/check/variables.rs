@@ -28,7 +28,9 @@ pub(crate) struct Variable {
 pub(crate) enum Unbound {
     /// The term is a pattern, which gives it one.
     Binds,
-    /// As `Binds`, and a name that means nothing at all is a new variable.
+    /// As `Binds`, and each `_` is a new variable.
+    Wildcards,
+    /// As `Wildcards`, and so is a name that means nothing at all.
     Declares,
     /// It is an error. The text says where it should have got one.
     Refused(&'static str),
@@ -81,6 +83,19 @@ impl Environment {
     pub fn bound(&self, name: &str) -> Option<(Rc<Variable>, VariableId)> {
         let bound = &self.bound[*self.innermost.get(name)?];
         Some((bound.variable.clone(), bound.id))
+    }
+
+    /// Ends the scope of the innermost variable of its name, while those bound after it stay.
+    pub fn hide(&mut self, id: VariableId) {
+        let name = &self.table[id].name;
+        let outer = self
+            .innermost
+            .get(name)
+            .and_then(|&it| self.bound[it].shadows);
+        match outer {
+            Some(outer) => self.innermost.insert(name.clone(), outer),
+            None => self.innermost.remove(name),
+        };
     }
 
     pub fn has(&self, name: &str) -> bool {

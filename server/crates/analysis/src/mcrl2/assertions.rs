@@ -1,22 +1,20 @@
 //! The terms, processes and labels in assertions: what their names mean, and what is wrong with them.
 
-use procalg_spec::Code;
+use procalg_spec::{Code, Source};
 use procalg_syntax::{Assertion, FragmentKind, QuestionKind, TextSize};
 
 use super::notes::Notes;
 use super::tree::Signature;
-use super::typed;
+use super::{formulas, typed};
 use crate::modular::assertions::{fragments, question};
 use crate::{Diagnostic, Severity, questions};
 
 /// The notes of each part, with its offset. A fault is a warning, as it stops only its assertion.
 pub(super) fn notes(signature: &Signature, assertion: &Assertion) -> Vec<(TextSize, Notes)> {
     let question = question(assertion);
-    let is_path = question.is_some_and(|it| it.0 == QuestionKind::Path);
     let label = |text: &str| match text {
-        "Terminate" if !is_path => Notes::default(),
         "Terminate()" | "i()" => Notes::default(),
-        _ => typed::noted_label(signature, text, &[], is_path).1,
+        _ => typed::noted_label(signature, text, &[], true).1,
     };
     let mut all = Vec::new();
     for (kind, text, offset) in fragments(assertion) {
@@ -35,15 +33,31 @@ pub(super) fn notes(signature: &Signature, assertion: &Assertion) -> Vec<(TextSi
         notes.diagnostics = Vec::from_iter(fault.map(warning));
         all.push((offset, notes));
     }
-    if let Some((kind, part)) = question {
-        let fault = questions::first_fault(kind, &part.text, true, |it| {
-            label(it).first_error().cloned()
-        });
+    if let Some((QuestionKind::Path, part)) = question {
+        let fault =
+            questions::first_fault_of_path(&part.text, true, |it| label(it).first_error().cloned());
         let notes = Notes {
             diagnostics: Vec::from_iter(fault.as_ref().map(warning)),
             ..Notes::default()
         };
         all.push((part.range.start(), notes));
+    } else if let Some((kind, part)) = question {
+        let source = &Source::typed(&part.text);
+        let checked = formulas::check(signature, questions::Question { kind, source });
+        let diagnostics = checked
+            .lowered
+            .assertion_warnings(TextSize::default(), |_| true);
+        all.push((
+            part.range.start(),
+            Notes {
+                diagnostics,
+                ..Notes::default()
+            },
+        ));
+        for mut piece in checked.parts {
+            piece.notes.diagnostics.clear();
+            all.push((part.range.start() + piece.offset, piece.notes));
+        }
     }
     all
 }

@@ -4,6 +4,7 @@ mod action_sets;
 mod calls;
 mod entries;
 mod expressions;
+mod formulas;
 mod processes;
 mod readings;
 mod scope;
@@ -17,6 +18,7 @@ use super::sort::Sort;
 use super::sort_reader::SortReader;
 use super::tree::{Body, DataId, Signature};
 pub(super) use entries::{definition, equation, initial, variables};
+pub(super) use formulas::reference;
 use scope::Scope;
 pub(super) use scope::SharedVariables;
 

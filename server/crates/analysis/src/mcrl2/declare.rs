@@ -27,7 +27,8 @@ pub(super) struct Declared {
 }
 
 struct Declarer {
-    file: File,
+    /// `None` for the declarations of a formula.
+    file: Option<File>,
     signature: Signature,
     sites: IndexVec<Site, TextRange>,
     notes: Notes,
@@ -37,16 +38,41 @@ struct Declarer {
 }
 
 pub(super) fn declare(file: File, parse: &Parse, text: &str) -> Declared {
+    let sections: Vec<_> = ast::File::new(parse).sections().collect();
+    declare_in(Signature::default(), Some(file), &sections, parse, text)
+}
+
+/// Adds the sections of a formula. All ids keep their meaning, and the sites that were there have no place.
+pub(super) fn extend(
+    base: &Signature,
+    sections: &[ast::Section],
+    parse: &Parse,
+    text: &str,
+) -> Declared {
+    let mut declared = declare_in(base.clone(), None, sections, parse, text);
+    declared
+        .notes
+        .diagnostics
+        .retain(|it| it.range != TextRange::default());
+    declared
+}
+
+fn declare_in(
+    signature: Signature,
+    file: Option<File>,
+    sections: &[ast::Section],
+    parse: &Parse,
+    text: &str,
+) -> Declared {
     let mut declarer = Declarer {
         file,
-        signature: Signature::default(),
-        sites: IndexVec::new(),
+        sites: index_vec::index_vec![TextRange::default(); signature.site_count()],
+        signature,
         notes: Notes::default(),
         structures: FxHashMap::default(),
         spellings: FxHashMap::default(),
     };
     let root = ast::File::new(parse);
-    let sections: Vec<_> = root.sections().collect();
     let of_kind = |kind| sections.iter().filter(move |it| it.kind() == kind);
     let declarations = |kind| of_kind(kind).flat_map(ast::Section::declarations);
 
@@ -254,12 +280,11 @@ impl Declarer {
     }
 
     fn report_with(&mut self, diagnostic: Diagnostic, other: Site) {
-        let place = Place {
-            file: self.file,
-            range: self.sites[other],
-        };
-        let diagnostic = diagnostic.with_related(place, "the other declaration");
-        self.notes.diagnostics.push(diagnostic);
+        let range = self.sites[other];
+        self.notes.diagnostics.push(match self.file {
+            Some(file) => diagnostic.with_related(Place { file, range }, "the other declaration"),
+            None => diagnostic,
+        });
     }
 }
 

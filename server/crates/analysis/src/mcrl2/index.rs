@@ -7,6 +7,7 @@ use procalg_syntax::{TextRange, TextSize};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use super::formulas::CheckedFormula;
 use super::notes::{Notes, Target};
 use super::queries::{self, Item, checked_assertions, checked_entry, declared, entries};
 use super::sort::Sort;
@@ -53,6 +54,51 @@ pub(super) fn index(db: &Db, file: File, is_wanted: impl Fn(TextRange) -> bool) 
     }
     for (offset, notes) in checked_assertions(db, file) {
         indexer.add(notes, *offset, &[]);
+    }
+    indexer.index
+}
+
+/// The index of a formula about `file` that stands in `home`.
+pub(super) fn of_formula(db: &Db, file: File, home: File, formula: &CheckedFormula) -> FileIndex {
+    let base = declared(db, file);
+    let (first_own, signature) = (
+        base.signature.site_count(),
+        formula
+            .own
+            .as_ref()
+            .map_or(&base.signature, |it| &it.signature),
+    );
+    let extended = formula.own.as_ref().map(|own| {
+        symbols_of(signature, own.sites.len(), |site| {
+            match site.index() < first_own {
+                true => Place {
+                    file,
+                    range: base.sites[site],
+                },
+                false => Place {
+                    file: home,
+                    range: own.sites[site],
+                },
+            }
+        })
+    });
+    let mut indexer = Indexer {
+        file: home,
+        signature,
+        symbols: extended.as_ref().unwrap_or_else(|| symbols(db, file)),
+        sort_texts: FxHashMap::default(),
+        index: FileIndex::default(),
+    };
+    let mut shared = Vec::new();
+    for part in &formula.parts {
+        let first_local = indexer.index.locals.len();
+        let locals = indexer.add(&part.notes, part.offset, &shared);
+        if let Some(scope) = part.shared_in {
+            shared = locals;
+            indexer.index.locals[first_local..]
+                .iter_mut()
+                .for_each(|local| local.scope = scope);
+        }
     }
     indexer.index
 }
@@ -109,17 +155,23 @@ pub(super) fn communications(db: &Db, file: File) -> Vec<[Arc<Symbol>; 3]> {
 #[salsa::tracked(returns(ref), no_eq)]
 fn symbols(db: &dyn salsa::Database, file: File) -> Symbols {
     let declared = declared(db, file);
-    let signature = &declared.signature;
-    let mut symbols: Symbols = index_vec![None; declared.sites.len()];
+    let place = |site: Site| Place {
+        file,
+        range: declared.sites[site],
+    };
+    symbols_of(&declared.signature, declared.sites.len(), place)
+}
+
+fn symbols_of(signature: &Signature, sites: usize, place: impl Fn(Site) -> Place) -> Symbols {
+    let mut symbols: Symbols = index_vec![None; sites];
     let mut add = |kind, name: &SmolStr, site: Site, parameters: &[Sort], result: Option<&Sort>| {
-        let range = declared.sites[site];
         symbols[site] = Some(Arc::new(Symbol {
             parameters: parameters
                 .iter()
                 .map(|it| signature.factor_text(it).into())
                 .collect(),
             result: result.map(|it| signature.sort_text(it).into()),
-            ..Symbol::new(kind, name.clone(), Place { file, range })
+            ..Symbol::new(kind, name.clone(), place(site))
         }));
     };
     for (name, (_, site)) in &signature.names.sorts {

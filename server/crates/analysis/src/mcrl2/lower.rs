@@ -19,6 +19,7 @@ mod values;
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::path::Path;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use procalg_spec::{
@@ -35,6 +36,7 @@ use self::reader::Mcrl2Reader;
 use super::sort::{NamedId, Sort};
 use super::tree::{self, Checked, Signature};
 use crate::Flat;
+use crate::questions::Lowered;
 
 /// The tag of the equations that the file does not have.
 const BUILT_IN: &str = "built-in";
@@ -58,6 +60,10 @@ struct Tables {
     abstractions: FxHashMap<Abstraction, FunctionId>,
     appliers: FxHashMap<Sort, FunctionId>,
     closures: FxHashMap<FunctionId, FunctionId>,
+    /// With what formulas have declared, but without their names for it.
+    extended: Option<Arc<Signature>>,
+    /// Those formulas, which are lowered only once.
+    formulas: Vec<(Source, Arc<Lowered>)>,
 }
 
 /// Typed text mostly needs nothing new, and then nothing is copied.
@@ -65,6 +71,8 @@ struct Lowering<'a> {
     signature: &'a Signature,
     spec: Cow<'a, Specification>,
     tables: Cow<'a, Tables>,
+    /// The text that holds the declarations.
+    source: SourceId,
     /// What is being lowered. All that is made for it is placed there.
     span: Span,
     /// Functions of the library that have no equations yet.
@@ -116,6 +124,7 @@ impl<'a> Lowering<'a> {
             signature,
             spec,
             tables,
+            source: span.source,
             span,
             pending: VecDeque::new(),
             failure: None,

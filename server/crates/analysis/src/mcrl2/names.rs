@@ -41,6 +41,22 @@ impl Signature {
         self.names.processes.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// All its sites are less than this.
+    pub fn site_count(&self) -> usize {
+        let parameters = self
+            .processes
+            .iter()
+            .flat_map(|it| it.parameter_sites.iter().copied());
+        let sites = (self.sorts.iter().map(|it| it.site))
+            .chain(self.names.sorts.values().map(|it| it.1))
+            .chain(self.aliases.iter().map(|it| it.site))
+            .chain(self.functions.iter().map(|it| it.site))
+            .chain(self.actions.iter().map(|it| it.site))
+            .chain(self.globals.iter().map(|it| it.site))
+            .chain(self.processes.iter().map(|it| it.site).chain(parameters));
+        sites.max().map_or(0, |it| it.index() + 1)
+    }
+
     /// What kind of thing has this name, as in "an action".
     pub fn kind_of(&self, name: &str) -> Option<&'static str> {
         let names = &self.names;

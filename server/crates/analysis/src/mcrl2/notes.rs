@@ -1,7 +1,7 @@
 //! What checking finds beside the tree: the diagnostics, and what an editor shows.
 
 use procalg_spec::Code;
-use procalg_syntax::{TextRange, TextSize};
+use procalg_syntax::TextRange;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
@@ -109,14 +109,6 @@ impl Target {
     pub fn declared(sites: impl IntoIterator<Item = Site>) -> Self {
         Self::Declared(sites.into_iter().collect())
     }
-}
-
-/// The diagnostic of a text that stands at `offset`.
-pub(super) fn moved(diagnostic: &Diagnostic, offset: TextSize) -> Diagnostic {
-    let mut moved = diagnostic.clone();
-    moved.range += offset;
-    moved.fixes.iter_mut().for_each(|fix| fix.range += offset);
-    moved
 }
 
 /// "`a`, `b` or `c`", with no more than a few.

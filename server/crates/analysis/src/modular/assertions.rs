@@ -1,20 +1,23 @@
 //! The terms, processes and labels in assertions: what their names mean, and what is wrong with them.
 
-use procalg_spec::Code;
+use procalg_spec::{Code, Source};
 use procalg_syntax::{
     Assertion, AssertionKind, FragmentKind, Language, Part, QuestionKind, TextRange, TextSize, ast,
     tokenize,
 };
 
+use smol_str::SmolStr;
+
 use super::body::Used;
-use crate::check::{Checker, Record, Scope, Setting, Unbound};
+use crate::check::{Checker, FormulaSetting, Record, Scope, Setting, Unbound, check_formula};
 use crate::flat::names_module;
+use crate::questions::{Lowered, Question};
 use crate::{Diagnostic, ModuleOutline, questions};
 
-/// The terms, processes and labels in an assertion, each with its offset.
+/// The terms and processes in an assertion and the labels of its path, each with its offset.
 pub(crate) fn fragments(assertion: &Assertion) -> Vec<(FragmentKind, &str, TextSize)> {
     let mut found = parts(assertion);
-    if let Some((kind, Part { text, range })) = question(assertion) {
+    if let Some((kind @ QuestionKind::Path, Part { text, range })) = question(assertion) {
         let labels = questions::label_ranges(kind, text).into_iter();
         let fragment = |label: TextRange| {
             (
@@ -41,6 +44,7 @@ fn parts(assertion: &Assertion) -> Vec<(FragmentKind, &str, TextSize)> {
 pub(crate) fn question(assertion: &Assertion) -> Option<(QuestionKind, &Part)> {
     match &assertion.kind {
         AssertionKind::Path { path, .. } => Some((QuestionKind::Path, path)),
+        AssertionKind::LeadsTo { property, .. } => Some((QuestionKind::LeadsTo, property)),
         AssertionKind::Formula { formula, .. }
         | AssertionKind::DeadlockFree {
             unless: Some(formula),
@@ -48,6 +52,28 @@ pub(crate) fn question(assertion: &Assertion) -> Option<(QuestionKind, &Part)> {
         } => Some((QuestionKind::Formula, formula)),
         _ => None,
     }
+}
+
+/// The formula of an assertion, or its `A ~> B`.
+pub(crate) fn formula(assertion: &Assertion) -> Option<(QuestionKind, &Part)> {
+    question(assertion).filter(|it| it.0 != QuestionKind::Path)
+}
+
+/// What is wrong with a formula, and what its names mean.
+pub(crate) fn reviewed(
+    language: Language,
+    kind: QuestionKind,
+    text: &str,
+    scope: &dyn Scope,
+) -> (Lowered, Record) {
+    let against = FormulaSetting {
+        setting: Setting::alone(language),
+        scope,
+        tables: &mut Used::default(),
+        action_name: &|_| SmolStr::default(),
+    };
+    let source = &Source::typed(text);
+    check_formula(Question { kind, source }, against)
 }
 
 /// What the names in one of the [`fragments`] mean.
@@ -83,10 +109,9 @@ pub(crate) fn warnings(
             fault => faults.extend(fault.map(|fault| (fault, offset))),
         }
     }
-    if let Some((kind, part)) = question(assertion) {
-        let check =
-            |label: &str| label_fault(language, kind, label, scope).filter(|_| !is_elsewhere);
-        let fault = questions::first_fault(kind, &part.text, false, check);
+    if let Some((QuestionKind::Path, part)) = question(assertion) {
+        let check = |label: &str| label_fault(language, label, scope).filter(|_| !is_elsewhere);
+        let fault = questions::first_fault_of_path(&part.text, false, check);
         faults.extend(fault.map(|fault| (fault, part.range.start())));
     }
     let warning = |(mut fault, offset): (Diagnostic, TextSize)| {
@@ -96,21 +121,21 @@ pub(crate) fn warnings(
             ..Diagnostic::warning(Code::BadAssertion, fault.range + offset, fault.message)
         }
     };
-    faults.into_iter().map(warning).collect()
+    let mut warnings: Vec<_> = faults.into_iter().map(warning).collect();
+    if let Some((kind, part)) = formula(assertion) {
+        let counts = |code| match code {
+            Code::Syntax | Code::NotMonotone | Code::Unsupported => true,
+            _ => !is_elsewhere && code != Code::AmbiguousName,
+        };
+        let (lowered, _) = reviewed(language, kind, &part.text, scope);
+        warnings.extend(lowered.assertion_warnings(part.range.start(), counts));
+    }
+    warnings
 }
 
-fn label_fault(
-    language: Language,
-    kind: QuestionKind,
-    label: &str,
-    scope: &dyn Scope,
-) -> Option<Diagnostic> {
-    let is_termination = kind == QuestionKind::Formula && label == "Terminate";
-    if is_termination || matches!(label, "tau()" | "Terminate()" | "i()") {
+fn label_fault(language: Language, label: &str, scope: &dyn Scope) -> Option<Diagnostic> {
+    if matches!(label, "tau()" | "Terminate()" | "i()") {
         return None;
-    }
-    if kind == QuestionKind::Formula {
-        return first_fault(language, FragmentKind::Label, label, scope, Unbound::Binds);
     }
     // With a wildcard among the arguments, only the name is checked here.
     let words = tokenize(language, label)

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use procalg_spec::Visibility;
-use procalg_syntax::{AstNode, FragmentKind, Language, SyntaxKind, TextRange, TextSize, ast};
+use procalg_syntax::{
+    AstNode, FragmentKind, Language, QuestionKind, SyntaxKind, TextRange, TextSize, ast,
+};
 use rustc_hash::FxHashMap;
 
-use super::assertions::{fragments, recorded};
+use super::assertions::{formula, fragments, recorded, reviewed};
 use super::body::{self, Used};
 use super::focus::Focus;
 use super::interface::{self, Named};
@@ -16,7 +18,8 @@ use crate::check::{Checker, Record, Setting};
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Object, Site};
 use crate::{
-    Binding, File, FileIndex, Import, ModuleOutline, Occurrence, Place, Role, Symbol, SymbolKind,
+    Binding, Diagnostic, File, FileIndex, Import, ModuleOutline, Occurrence, Place, Role, Symbol,
+    SymbolKind,
 };
 
 /// Gives objects their positions.
@@ -121,8 +124,28 @@ pub(super) fn file_index(db: &Db, file: File, focus: Focus) -> FileIndex {
         for (kind, text, offset) in fragments(&assertion) {
             indexer.fragment(kind, text, offset);
         }
+        if let Some((kind, part)) = formula(&assertion) {
+            let scope = WithHidden(indexer.module.normal_form(db).scope());
+            let (_, record) = reviewed(file.language(db), kind, &part.text, &scope);
+            indexer.add(Some(record), part.range.start());
+        }
     }
     indexer.index
+}
+
+pub(super) fn review_formula(
+    db: &Db,
+    module: Module,
+    home: File,
+    text: &str,
+) -> (Vec<Diagnostic>, FileIndex) {
+    let scope = WithHidden(module.normal_form(db).scope());
+    let (lowered, record) = reviewed(module.language(db), QuestionKind::Formula, text, &scope);
+    let (mut symbols, mut index) = (Symbols::new(db), FileIndex::default());
+    record.add_to(&mut index, (home, TextSize::default()), None, |it| {
+        symbols.of(it)
+    });
+    (lowered.faults, index)
 }
 
 impl Indexer<'_> {

@@ -1,104 +1,181 @@
-//! Lowers a formula, and checks that its fixpoints have a meaning.
+//! Lowers a formula, and checks that its fixpoints have a meaning. It goes on past faults.
 
-use index_vec::IndexVec;
-use procalg_spec::{Code, Formula, FormulaId, FormulaNode, Source};
+mod binders;
+mod steps;
+
+use procalg_spec::{Code, Formula, FormulaId, FormulaNode, Span, Term};
 use procalg_syntax::SyntaxKind::{self, *};
-use procalg_syntax::{QuestionKind, SyntaxNode, parse_question};
+use procalg_syntax::{FormulaContext, Parse, QuestionKind, SyntaxNode, TextRange};
 
-use super::{Checked, LabelReader, Mentions, fault, operand, root};
-use crate::diagnostic::nearest;
+use super::{Data, Lowered, Question};
+use crate::check::MAX_FINDINGS;
+use crate::{Diagnostic, syntax_code};
+use binders::Fixpoint;
 
-struct Lowering<'a> {
-    mentions: Mentions<'a>,
-    nodes: IndexVec<FormulaId, FormulaNode>,
-    /// The fixpoints around the node at hand, each with whether it is negated.
-    binders: Vec<(&'a str, bool)>,
+struct Lowering<'a, D: Data> {
+    question: Question<'a>,
+    context: &'a FormulaContext<'a>,
+    data: &'a mut D,
+    lowered: Lowered,
+    /// Those around the node at hand.
+    fixpoints: Vec<Fixpoint<'a, D::Sort>>,
+    /// The left of `~>` is being read.
+    is_open: bool,
 }
 
 type Operator = fn(FormulaId, FormulaId) -> FormulaNode;
 
-pub(super) fn lower<'a>(source: &'a Source, read: LabelReader<'a>) -> Checked<Formula> {
+/// `parse` is what `parse_formula` made of the question in this context.
+pub(crate) fn lower(
+    question: Question,
+    context: &FormulaContext,
+    parse: &Parse,
+    data: &mut impl Data,
+) -> Lowered {
     let mut lowering = Lowering {
-        mentions: Mentions::new(source, read),
-        nodes: IndexVec::new(),
-        binders: Vec::new(),
+        question,
+        context,
+        data,
+        lowered: Lowered::default(),
+        fixpoints: Vec::new(),
+        is_open: false,
     };
-    let parse = parse_question(QuestionKind::Formula, &source.text);
-    lowering.any(&root(&parse)?, false)?;
-    Ok(Formula {
-        nodes: lowering.nodes,
-        mentions: lowering.mentions.all,
-        source: Some(source.clone()),
-        ..Formula::default()
-    })
+    let root = parse.syntax().first_child();
+    let mut parts = root.iter().flat_map(SyntaxNode::children);
+    if question.kind == QuestionKind::LeadsTo {
+        lowering.leads_to(parts.next(), parts.next());
+    } else {
+        lowering.any(parts.find(|it| it.kind() != DECLARATIONS), false);
+    }
+    let mut lowered = lowering.lowered;
+    lowered.formula.source = Some(question.source.clone());
+    lowered.is_broken = !parse.errors.is_empty();
+    if lowered.is_broken {
+        let errors = parse.errors.iter().map(|error| Diagnostic {
+            fixes: error.fix.iter().cloned().collect(),
+            ..Diagnostic::error(syntax_code(error.kind), error.range, &error.message)
+        });
+        lowered.faults = errors.collect();
+    }
+    lowered
 }
 
-impl Lowering<'_> {
+/// The declarations before and after `form`.
+pub(crate) fn declarations(parse: &Parse) -> Vec<SyntaxNode> {
+    let parts = parse.syntax().children().flat_map(|it| it.children());
+    parts.filter(|it| it.kind() == DECLARATIONS).collect()
+}
+
+impl<'a, D: Data> Lowering<'a, D> {
     /// A state, regular or action formula. The parser lets each stand only where it may.
-    fn any(&mut self, node: &SyntaxNode, is_negated: bool) -> Checked<FormulaId> {
-        let lowered = match (node.kind(), token_kind(node)) {
-            (PAREN, _) => return self.any(&operand(node)?, is_negated),
-            (PREFIX, _) => return self.prefixed(node, is_negated),
-            (INFIX, Some(DOUBLE_ARROW)) => return self.implication(node, is_negated),
-            (INFIX, Some(PIPE2)) => return self.chain(node, is_negated, FormulaNode::Or),
-            (INFIX, _) => return self.chain(node, is_negated, FormulaNode::And),
-            (SEQUENCE, _) => return self.chain(node, is_negated, FormulaNode::Sequence),
-            (CHOICE, _) => return self.chain(node, is_negated, FormulaNode::Choice),
-            (CONSTANT, token) => FormulaNode::Constant(token == Some(TRUE_KW)),
-            (REPETITION, Some(STAR)) => FormulaNode::Star(self.any(&operand(node)?, is_negated)?),
-            (REPETITION, _) => FormulaNode::Plus(self.any(&operand(node)?, is_negated)?),
-            (FIXPOINT, _) => self.fixpoint(node, is_negated)?,
-            (NAME_REF, _) => self.variable(node, is_negated)?,
-            _ => FormulaNode::Step(self.mentions.add(node)?),
+    fn any(&mut self, node: Option<SyntaxNode>, is_negated: bool) -> FormulaId {
+        let Some(node) = &node else {
+            return self.placeholder();
         };
-        Ok(self.nodes.push(lowered))
+        match (node.kind(), token_kind(node)) {
+            (PAREN, _) => self.any(node.first_child(), is_negated),
+            (PREFIX, _) => self.prefixed(node, is_negated),
+            (INFIX, Some(DOUBLE_ARROW)) => self.implication(node, is_negated),
+            (INFIX, Some(PIPE2)) => self.chain(node, is_negated, FormulaNode::Or),
+            (INFIX, _) => self.chain(node, is_negated, FormulaNode::And),
+            (SEQUENCE, _) => self.chain(node, is_negated, FormulaNode::Sequence),
+            (CHOICE, _) => self.chain(node, is_negated, FormulaNode::Choice),
+            (CONSTANT, token) => self.constant(token == Some(TRUE_KW)),
+            (REPETITION, token) => self.repetition(node, token == Some(STAR)),
+            (QUANTIFIED, _) => self.quantified(node, is_negated),
+            (FIXPOINT, _) => self.fixpoint(node, is_negated),
+            (FIXPOINT_CALL, _) => self.fixpoint_call(node, is_negated),
+            (VALUE, _) => self.value(node),
+            (AT, _) => self.at(node),
+            (LABEL | LITERAL, _) => self.step(node),
+            _ => self.placeholder(),
+        }
     }
 
-    /// An operand of a Boolean operator.
-    fn boolean(&mut self, node: &SyntaxNode, is_negated: bool) -> Checked<FormulaId> {
+    /// `[true*] forall free. [A] mu X. (<true>true && [!B]X)`
+    fn leads_to(&mut self, trigger: Option<SyntaxNode>, response: Option<SyntaxNode>) {
+        self.is_open = true;
+        let trigger = self.boolean(trigger, false);
+        self.is_open = false;
+        let response = self.boolean(response, false);
+        self.lowered.sides = Some([trigger, response]);
+
+        let [step, any_step, truth] = [true; 3].map(|it| self.constant(it));
+        let can_step = self.push(FormulaNode::Diamond(step, truth));
+        let other = self.push(FormulaNode::Not(response));
+        let again = self.push(FormulaNode::Variable {
+            level: 0,
+            arguments: Vec::new(),
+            span: span(TextRange::default()),
+        });
+        let waits = self.push(FormulaNode::Box(other, again));
+        let body = self.push(FormulaNode::And(can_step, waits));
+        let inevitable = self.push(FormulaNode::Fixpoint {
+            is_greatest: false,
+            name: "X".into(),
+            parameters: Vec::new(),
+            body,
+        });
+        let mut whole = self.push(FormulaNode::Box(trigger, inevitable));
+        for variable in self.lowered.free.clone().into_iter().rev() {
+            whole = self.push(FormulaNode::Forall(variable, whole));
+        }
+        let always = self.push(FormulaNode::Star(any_step));
+        self.push(FormulaNode::Box(always, whole));
+    }
+
+    /// An operand of a Boolean operator or of a quantifier.
+    fn boolean(&mut self, node: Option<SyntaxNode>, is_negated: bool) -> FormulaId {
         use FormulaNode::{Choice, Plus, Sequence, Star};
-        let lowered = self.any(node, is_negated)?;
+        let range = node
+            .as_ref()
+            .map(SyntaxNode::text_range)
+            .unwrap_or_default();
+        let lowered = self.any(node, is_negated);
         if matches!(
-            self.nodes[lowered],
+            self.lowered.formula.nodes[lowered],
             Sequence(..) | Choice(..) | Star(_) | Plus(_)
         ) {
-            let message =
-                "`!`, `&&`, `||` and `=>` apply to single actions, not to `.`, `+` or `*`";
-            return Err(fault(Code::Syntax, node.text_range(), message));
+            let message = "`!`, `&&`, `||`, `=>`, `~>` and quantifiers apply to single actions, not to `.`, `+` or `*`";
+            self.error(Code::Syntax, range, message);
         }
-        Ok(lowered)
+        lowered
     }
 
-    fn chain(
-        &mut self,
-        node: &SyntaxNode,
-        is_negated: bool,
-        operator: Operator,
-    ) -> Checked<FormulaId> {
+    fn chain(&mut self, node: &SyntaxNode, is_negated: bool, operator: Operator) -> FormulaId {
         let mut left = None;
         for child in node.children() {
             let right = match node.kind() {
-                INFIX => self.boolean(&child, is_negated)?,
-                _ => self.any(&child, is_negated)?,
+                INFIX => self.boolean(Some(child), is_negated),
+                _ => self.any(Some(child), is_negated),
             };
-            left = Some(left.map_or(right, |left| self.nodes.push(operator(left, right))));
+            left = Some(left.map_or(right, |left| self.push(operator(left, right))));
         }
-        Ok(self.nodes.last_idx())
+        left.unwrap_or_else(|| self.placeholder())
+    }
+
+    fn repetition(&mut self, node: &SyntaxNode, is_star: bool) -> FormulaId {
+        let body = self.any(node.first_child(), false);
+        self.push(if is_star {
+            FormulaNode::Star(body)
+        } else {
+            FormulaNode::Plus(body)
+        })
     }
 
     /// It groups to the right.
-    fn implication(&mut self, node: &SyntaxNode, is_negated: bool) -> Checked<FormulaId> {
+    fn implication(&mut self, node: &SyntaxNode, is_negated: bool) -> FormulaId {
         let mut denials = Vec::new();
         for premise in node.children().filter(|it| it.next_sibling().is_some()) {
-            let premise = self.boolean(&premise, !is_negated)?;
-            denials.push(self.nodes.push(FormulaNode::Not(premise)));
+            let premise = self.boolean(Some(premise), !is_negated);
+            denials.push(self.push(FormulaNode::Not(premise)));
         }
-        let conclusion = self.boolean(&operand(node)?, is_negated)?;
-        let either = |rest, denial| self.nodes.push(FormulaNode::Or(denial, rest));
-        Ok(denials.into_iter().rfold(conclusion, either))
+        let conclusion = self.boolean(node.last_child(), is_negated);
+        let either = |rest, denial| self.push(FormulaNode::Or(denial, rest));
+        denials.into_iter().rfold(conclusion, either)
     }
 
-    fn prefixed(&mut self, node: &SyntaxNode, mut is_negated: bool) -> Checked<FormulaId> {
+    fn prefixed(&mut self, node: &SyntaxNode, mut is_negated: bool) -> FormulaId {
         // `None` is a negation.
         let mut prefixes: Vec<Option<(Operator, FormulaId)>> = Vec::new();
         for element in node.children_with_tokens() {
@@ -110,59 +187,99 @@ impl Lowering<'_> {
                     Some(L_ANGLE) => FormulaNode::Diamond,
                     _ => FormulaNode::Box,
                 };
-                prefixes.push(Some((operator, self.any(&operand(modality)?, false)?)));
+                prefixes.push(Some((operator, self.any(modality.first_child(), false))));
             }
         }
-        let inner = self.boolean(&operand(node)?, is_negated)?;
-        Ok(prefixes.into_iter().rfold(inner, |inner, prefix| {
-            self.nodes.push(match prefix {
+        let inner = self.boolean(node.last_child(), is_negated);
+        prefixes.into_iter().rfold(inner, |inner, prefix| {
+            self.push(match prefix {
                 Some((modality, runs)) => modality(runs, inner),
                 None => FormulaNode::Not(inner),
             })
-        }))
-    }
-
-    fn fixpoint(&mut self, node: &SyntaxNode, is_negated: bool) -> Checked<FormulaNode> {
-        let name = node.first_child().map_or("", |it| self.mentions.text(&it));
-        self.binders.push((name, is_negated));
-        let body = self.any(&operand(node)?, is_negated)?;
-        self.binders.pop();
-        Ok(FormulaNode::Fixpoint {
-            is_greatest: self.mentions.text(node).starts_with("nu"),
-            name: name.into(),
-            parameters: Vec::new(),
-            body,
         })
     }
 
-    fn variable(&self, node: &SyntaxNode, is_negated: bool) -> Checked<FormulaNode> {
-        let (name, range) = (self.mentions.text(node), node.text_range());
-        let Some(level) = self.binders.iter().rposition(|it| it.0 == name) else {
-            let advice = match nearest(name, self.binders.iter().map(|it| it.0)) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("to ask for an action, write `<{name}>true`"),
-            };
-            let message = format!("no `mu` or `nu` binds `{name}`; {advice}");
-            return Err(fault(Code::Syntax, range, message));
-        };
-        if self.binders[level].1 != is_negated {
-            let message = format!(
-                "`{name}` stands under an odd number of negations (`!`, or the left of `=>`) within \
-                 its fixpoint, which then has no meaning"
-            );
-            return Err(fault(Code::NotMonotone, range, message));
+    fn value(&mut self, node: &SyntaxNode) -> FormulaId {
+        let mut sides = data_in(node).into_iter();
+        let left = sides.next().filter(|_| !self.refuses_wildcard(node));
+        let guard = left.and_then(|left| self.data.condition(left, sides.next()));
+        match self.made(guard, node) {
+            Some(guard) => self.push(FormulaNode::Value(guard, span(node.text_range()))),
+            None => self.placeholder(),
         }
-        let span = procalg_spec::Span {
-            source: Formula::SOURCE,
-            start: range.start().into(),
-            end: range.end().into(),
-        };
-        Ok(FormulaNode::Variable {
-            level,
-            arguments: Vec::new(),
-            span,
-        })
     }
+
+    fn term(&mut self, node: &SyntaxNode, sort: &D::Sort, place: &str) -> Option<Term> {
+        if self.refuses_wildcard(node) {
+            return None;
+        }
+        let term = self.data.term(node.clone(), sort, place);
+        self.made(term, node)
+    }
+
+    fn refuses_wildcard(&mut self, node: &SyntaxNode) -> bool {
+        let mut tokens = node
+            .descendants_with_tokens()
+            .filter_map(|it| it.into_token());
+        let Some(wildcard) = tokens.find(|it| it.text() == "_") else {
+            return false;
+        };
+        let message = "`_` has no value; it stands only in the arguments of an action, or of the call in `at`";
+        self.error(Code::UnboundVariable, wildcard.text_range(), message);
+        true
+    }
+
+    /// Notes if the language made nothing of a node.
+    fn made<T>(&mut self, result: Option<T>, node: &SyntaxNode) -> Option<T> {
+        if result.is_none() {
+            self.lowered.gap.get_or_insert(node.text_range());
+        }
+        result
+    }
+
+    fn text(&self, node: &SyntaxNode) -> &'a str {
+        &self.question.source.text[node.text_range()]
+    }
+
+    fn push(&mut self, node: FormulaNode) -> FormulaId {
+        self.lowered.formula.nodes.push(node)
+    }
+
+    fn constant(&mut self, value: bool) -> FormulaId {
+        self.push(FormulaNode::Constant(value))
+    }
+
+    /// Stands in for what was reported.
+    fn placeholder(&mut self) -> FormulaId {
+        self.constant(false)
+    }
+
+    fn error(&mut self, code: Code, range: TextRange, message: impl Into<String>) {
+        self.report(Diagnostic::error(code, range, message));
+    }
+
+    fn report(&mut self, fault: Diagnostic) {
+        if self.lowered.faults.len() < MAX_FINDINGS {
+            self.lowered.faults.push(fault);
+        }
+    }
+}
+
+pub(super) fn span(range: TextRange) -> Span {
+    Span {
+        source: Formula::SOURCE,
+        start: range.start().into(),
+        end: range.end().into(),
+    }
+}
+
+/// The terms, or the one label, sort or call, that a node holds in the language of the system.
+fn data_in(node: &SyntaxNode) -> Vec<SyntaxNode> {
+    let fragments = node.children().filter(|it| it.kind() == FRAGMENT);
+    fragments
+        .flat_map(|it| it.children())
+        .filter(|it| it.kind() != ERROR)
+        .collect()
 }
 
 /// The kind of the node's own first token.

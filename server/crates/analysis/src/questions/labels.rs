@@ -1,4 +1,4 @@
-//! Reads the labels of a question against a flat specification, and refuses those that no step of
+//! Reads the labels of a path against a flat specification, and refuses those that no step of
 //! it could have.
 
 use index_vec::IndexVec;
@@ -7,7 +7,6 @@ use procalg_spec::{
 };
 use procalg_syntax::SyntaxKind::PIPE;
 use procalg_syntax::{QuestionKind, TextRange, TextSize, parse_question, quoted_label};
-use rustc_hash::FxHashMap;
 
 use super::{Checked, fault};
 use crate::acs::Uses;
@@ -18,20 +17,15 @@ const TERMINATE: &str = "Terminate";
 
 pub(super) struct FlatLabels<'a> {
     flat: &'a Flat,
-    kind: QuestionKind,
     variables: Variables,
     /// In a language without declarations, what the processes do with each action.
     uses: Option<Uses>,
-    known: FxHashMap<String, MentionedLabel>,
 }
 
 /// How a formula names a label of a state space on each of these specifications: as it is if they
 /// all read it so, and otherwise in quotes.
 pub fn label_in_formula<'a>(flats: &[&'a Flat]) -> impl FnMut(&str) -> String + use<'a> {
-    let readers = flats
-        .iter()
-        .map(|flat| FlatLabels::new(flat, QuestionKind::Formula));
-    let mut readers: Vec<_> = readers.collect();
+    let readers: Vec<_> = flats.iter().map(|flat| FlatLabels::new(flat)).collect();
     move |text| {
         let formula = format!("<{text}>true");
         let parses = parse_question(QuestionKind::Formula, &formula)
@@ -40,55 +34,49 @@ pub fn label_in_formula<'a>(flats: &[&'a Flat]) -> impl FnMut(&str) -> String + 
         let whole = TextRange::at(1.into(), TextSize::of(text));
         let is_one_label =
             parses && super::label_ranges(QuestionKind::Formula, &formula) == [whole];
-        let reads = |reader: &mut FlatLabels| match text {
+        let reads = |reader: &FlatLabels| match text {
             TAU | TERMINATE => !reader.declares(text),
-            _ => matches!(
-                reader.read(text),
-                Ok(MentionedLabel::Checked(Label::Visible { .. }))
-            ),
+            _ => reader.flat.label(text).is_ok_and(|label| {
+                let mut uses = reader.uses.iter();
+                matches!(label, Label::Visible { .. }) && uses.all(|it| it.fault(&label).is_none())
+            }),
         };
-        match is_one_label && readers.iter_mut().all(reads) {
+        match is_one_label && readers.iter().all(reads) {
             true => text.to_owned(),
             false => quoted_label(text),
         }
     }
 }
 
+/// Reads the quoted labels that have arguments, where it can, so that those are rewritten too. A
+/// qualified name is left as it is spelt, since reading it would take in its twins.
+pub(super) fn normalise_quoted(flat: &Flat, mentions: &mut IndexVec<MentionId, Mention>) {
+    for mention in mentions {
+        if let MentionedLabel::Quoted(text) = &mention.label
+            && text
+                .split_once('(')
+                .is_some_and(|(name, _)| !name.contains('.'))
+            && let Ok(label @ Label::Visible { .. }) = flat.label(text)
+        {
+            mention.label = MentionedLabel::Checked(label);
+        }
+    }
+}
+
+/// The message for an undeclared variable whose name is nearly that of a constant of its sort.
+pub(super) fn misspelt_constant(flat: &Flat, variable: &Variable) -> Option<String> {
+    let functions = flat.spec().functions.iter();
+    let constants = functions.filter(|it| it.parameters.is_empty() && it.result == variable.sort);
+    let names: Vec<&str> = constants.map(|it| it.declaration.name.as_str()).collect();
+    crate::diagnostic::mistaken_for_variable(&variable.name, &names)
+}
+
 impl<'a> FlatLabels<'a> {
-    pub fn new(flat: &'a Flat, kind: QuestionKind) -> Self {
+    pub fn new(flat: &'a Flat) -> Self {
         Self {
             flat,
-            kind,
             variables: Variables::new(),
             uses: (flat.language() == Language::Acs).then(|| Uses::of(flat.spec(), None)),
-            known: FxHashMap::default(),
-        }
-    }
-
-    pub fn read(&mut self, text: &str) -> Checked<MentionedLabel> {
-        if let Some(label) = self.known.get(text) {
-            return Ok(label.clone());
-        }
-        let label = self.read_anew(text)?;
-        // Each `_` of a path is a variable of its own.
-        if self.kind == QuestionKind::Formula {
-            self.known.insert(text.to_owned(), label.clone());
-        }
-        Ok(label)
-    }
-
-    /// Reads the quoted labels that have arguments, where it can, so that those are rewritten too. A
-    /// qualified name is left as it is spelt, since reading it would take in its twins.
-    pub fn normalise_quoted(&self, mentions: &mut IndexVec<MentionId, Mention>) {
-        for mention in mentions {
-            if let MentionedLabel::Quoted(text) = &mention.label
-                && text
-                    .split_once('(')
-                    .is_some_and(|(name, _)| !name.contains('.'))
-                && let Ok(label @ Label::Visible { .. }) = self.flat.label(text)
-            {
-                mention.label = MentionedLabel::Checked(label);
-            }
         }
     }
 
@@ -112,14 +100,11 @@ impl<'a> FlatLabels<'a> {
         actions.any(|action| action.declaration.name == name)
     }
 
-    fn read_anew(&mut self, text: &str) -> Checked<MentionedLabel> {
+    pub fn read(&mut self, text: &str) -> Checked<MentionedLabel> {
         let whole = TextRange::up_to(TextSize::of(text));
-        let label = match (text, self.kind) {
-            (TAU, _) if self.declares(TAU) => self.label("tau()"),
-            (TERMINATE, QuestionKind::Formula) if !self.declares(TERMINATE) => {
-                return Ok(MentionedLabel::Termination);
-            }
-            (TERMINATE, QuestionKind::Path) if !self.declares(TERMINATE) => {
+        let label = match text {
+            TAU if self.declares(TAU) => self.label("tau()"),
+            TERMINATE if !self.declares(TERMINATE) => {
                 let message = "termination is no step of a path; `STOP` matches a terminated state";
                 return Err(fault(Code::UnresolvedName, whole, message));
             }
@@ -135,11 +120,7 @@ impl<'a> FlatLabels<'a> {
             let range = excerpt.map_or(whole, |it| TextRange::new(it.start.into(), it.end.into()));
             fault(failure.code, range, failure.message)
         })?;
-        if self.kind == QuestionKind::Formula && matches!(label, Label::Silent(Some(_))) {
-            let message =
-                "a formula cannot tell silent steps apart; write `tau`, or ask with a path";
-            return Err(fault(Code::Unsupported, whole, message));
-        }
+
         if matches!(&label, Label::Silent(Some(hidden)) if matches!(**hidden, Label::Multi(_))) {
             let message =
                 "a path cannot name a hidden multi-action; write `tau`, or ask without the `hide`";
@@ -152,9 +133,6 @@ impl<'a> FlatLabels<'a> {
     }
 
     fn label(&mut self, text: &str) -> Result<Label, Failure> {
-        if self.kind == QuestionKind::Formula {
-            return self.flat.label(text);
-        }
         let known = self.variables.len();
         let label = self.flat.open_label(text, &mut self.variables)?;
         let mut new = self.variables.iter().skip(known);
@@ -165,11 +143,7 @@ impl<'a> FlatLabels<'a> {
     }
 
     fn misspelt_constant(&self, variable: &Variable, text: &str) -> Option<Failure> {
-        let functions = self.flat.spec().functions.iter();
-        let constants =
-            functions.filter(|it| it.parameters.is_empty() && it.result == variable.sort);
-        let names: Vec<&str> = constants.map(|it| it.declaration.name.as_str()).collect();
-        let message = crate::diagnostic::mistaken_for_variable(&variable.name, &names)?;
+        let message = misspelt_constant(self.flat, variable)?;
         let range = variable.span.start..variable.span.end;
         let excerpt = Source::typed(text).excerpt(range);
         let is_exact = excerpt.text() == variable.name;

@@ -7,6 +7,7 @@ use procalg_spec::{
 };
 
 use crate::flat::Reader;
+use crate::questions::{Lowered, Question};
 use crate::reader::TableReader;
 
 #[derive(Clone, Default)]
@@ -87,6 +88,10 @@ impl Reader for XpReader {
         variables: Option<&mut Variables>,
     ) -> Outcome<Label> {
         self.tables.label(spec, text, variables)
+    }
+
+    fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered> {
+        self.tables.formula(spec, question)
     }
 
     fn behaviour(

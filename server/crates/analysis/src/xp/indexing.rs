@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use procalg_syntax::{Language, TextRange, TextSize, assertions, ast};
+use procalg_syntax::{Language, QuestionKind, TextRange, TextSize, assertions, ast};
 use smol_str::SmolStr;
 
 use super::body::Body;
@@ -58,8 +58,27 @@ pub(super) fn file_index(db: &Db, file: File) -> FileIndex {
                 &mut index,
             );
         }
+        if let Some((kind, part)) = modular::formula(&assertion) {
+            let (_, record) = modular::reviewed(Language::Xp, kind, &part.text, &scope);
+            add(db, module, record, part.range.start(), &mut index);
+        }
     }
     index
+}
+
+pub(super) fn review_formula(
+    db: &Db,
+    module: Module,
+    home: File,
+    text: &str,
+) -> (Vec<Diagnostic>, FileIndex) {
+    let scope = Asserted::of(db, module);
+    let (lowered, record) = modular::reviewed(Language::Xp, QuestionKind::Formula, text, &scope);
+    let mut index = FileIndex::default();
+    record.add_to(&mut index, (home, TextSize::default()), None, |it| {
+        symbol(db, it)
+    });
+    (lowered.faults, index)
 }
 
 /// What would keep the assertions of a file from running.

@@ -113,7 +113,7 @@ impl Checker<'_> {
         if !builtins::overloads(&text).is_empty() {
             return NodeKind::Name(text, None);
         }
-        if self.scope.is_open && !has_arguments {
+        if (self.scope.is_open || self.scope.has_wildcards && text == "_") && !has_arguments {
             return self.open_variable(text, range);
         }
         self.unresolved_data(&text, range);

@@ -92,7 +92,9 @@ impl Checker<'_> {
         if typed.meaning == Meaning::Undecided {
             self.undecided.push(typed.node);
         }
-        if let (true, &DataKind::Variable(variable)) = (self.scope.is_open, &data.kind) {
+        if let DataKind::Variable(variable) = data.kind
+            && self.scope.opened.contains(&variable)
+        {
             self.learn_sort(variable, &data);
         }
         (self.body.data.push(data), is_closed)

@@ -31,6 +31,10 @@ pub(super) struct Scope<'a> {
     pub parameters: Option<Vec<VariableId>>,
     /// Whether a name that means nothing is a new variable.
     pub is_open: bool,
+    /// Whether `_` is one, even if no other name is.
+    pub has_wildcards: bool,
+    /// The variables that their first use has declared.
+    pub opened: Vec<VariableId>,
 }
 
 /// Whether a variable may hide one of another sort. mCRL2 lets only those of processes do so.
@@ -136,6 +140,7 @@ impl Checker<'_> {
         self.notes.mention(range, Role::Declaration, target);
         let is_wildcard = name == "_";
         let id = self.bind_one(name, Sort::Unknown, range, self.root.text_range());
+        self.scope.opened.push(id);
         if is_wildcard {
             self.unbind(&[id]);
         }

@@ -56,7 +56,10 @@ impl Declarer {
             for name in declaration.names() {
                 let (text, written) = (name.text(), declaration.sort());
                 if let Some(&(_, first)) = self.signature.names.sorts.get(&text) {
-                    if are_written_alike(spellings[&text].as_ref(), written.as_ref()) {
+                    if spellings
+                        .get(&text)
+                        .is_some_and(|it| are_written_alike(it.as_ref(), written.as_ref()))
+                    {
                         self.repeated(&name, first);
                     } else {
                         let message = format!("the sort `{text}` is already declared");

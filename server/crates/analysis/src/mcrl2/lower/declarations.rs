@@ -10,7 +10,8 @@ use crate::mcrl2::sort::Sort;
 use crate::mcrl2::tree::{self, Checked, Placed, Site};
 
 impl Lowering<'_> {
-    pub(super) fn file(&mut self, checked: &Checked) {
+    /// The sorts, functions, actions and equations that are not there yet.
+    pub(super) fn declarations(&mut self, checked: &Checked) {
         for equation in &checked.equations {
             self.survey(&equation.item);
         }
@@ -21,6 +22,10 @@ impl Lowering<'_> {
         for equation in &checked.equations {
             self.written_equation(equation);
         }
+    }
+
+    pub(super) fn file(&mut self, checked: &Checked) {
+        self.declarations(checked);
         for (process, definition) in self.signature.processes.iter().zip(&checked.definitions) {
             self.go_to(checked, process.site);
             let process = self.process(&process.name, &process.parameters, definition);
@@ -36,7 +41,7 @@ impl Lowering<'_> {
     }
 
     fn go_to(&mut self, checked: &Checked, site: Site) {
-        self.span = span(SourceId::new(0), checked.sites[site]);
+        self.span = span(self.source, checked.sites[site]);
     }
 
     fn sorts(&mut self, checked: &Checked) {
@@ -59,7 +64,11 @@ impl Lowering<'_> {
     fn functions(&mut self, checked: &Checked) {
         for (id, named) in self.signature.sorts.iter_enumerated() {
             let sort = self.sort(&Sort::Named(id));
-            for &constructor in &named.constructors {
+            for &constructor in named
+                .constructors
+                .iter()
+                .skip(self.spec.sorts[sort].constructors.len())
+            {
                 self.function(checked, constructor);
                 let constructor = self.tables.functions[&constructor];
                 self.spec.to_mut().sorts[sort]
@@ -91,7 +100,12 @@ impl Lowering<'_> {
 
     /// A variable of a sort that has no closed terms is a constant of its own.
     fn globals(&mut self, checked: &Checked) {
-        for global in &self.signature.globals {
+        for global in self
+            .signature
+            .globals
+            .iter()
+            .skip(self.tables.globals.len())
+        {
             self.go_to(checked, global.site);
             let value = self.any_value(&global.sort, &mut Vec::new());
             let value =
@@ -110,7 +124,7 @@ impl Lowering<'_> {
     }
 
     fn actions(&mut self, checked: &Checked) {
-        for action in &self.signature.actions {
+        for action in self.signature.actions.iter().skip(self.spec.actions.len()) {
             self.go_to(checked, action.site);
             for sort in &action.parameters {
                 self.note_equality(sort);

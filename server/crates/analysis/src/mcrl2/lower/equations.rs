@@ -1,6 +1,6 @@
 //! The equations of the file.
 
-use procalg_spec::{Condition, SourceId, Symbol, Term};
+use procalg_spec::{Condition, Symbol, Term};
 
 use super::Lowering;
 use super::sorts::split;
@@ -43,7 +43,7 @@ impl Lowering<'_> {
     /// One whose left side is a number, such as `-1`, is no rewrite rule.
     pub(super) fn written_equation(&mut self, placed: &Placed<Equation>) {
         let equation = &*placed.item;
-        let scope = self.scope(&equation.body, SourceId::new(0), placed.offset);
+        let scope = self.scope(&equation.body, self.source, placed.offset);
         let left = self.term(&scope, equation.left);
         let mut tests = self.sort_tests(&scope, equation.left);
         tests.extend(equation.condition.map(|it| self.term(&scope, it)));

@@ -7,14 +7,16 @@ use procalg_spec::{
     Behaviour, Code, Failure, Label, Outcome, Polarity, SortId, Source, SourceId, Specification,
     Term, Variables,
 };
-use procalg_syntax::{Language, TextRange, TextSize};
+use procalg_syntax::{Language, QuestionKind, TextRange, TextSize};
 use smol_str::SmolStr;
 
 use super::{Lowering, Tables, span};
 use crate::flat::Reader;
+use crate::mcrl2::check::reference;
 use crate::mcrl2::sort::Sort;
 use crate::mcrl2::tree::{ActionId, DataId, Process, Signature, Site};
-use crate::mcrl2::typed;
+use crate::mcrl2::{formulas, typed};
+use crate::questions::{Lowered, Question};
 
 pub(super) struct Mcrl2Reader {
     signature: Arc<Signature>,
@@ -40,6 +42,32 @@ impl Mcrl2Reader {
         text: &str,
         lower: impl FnOnce(&mut Lowering, SourceId) -> Outcome<T>,
     ) -> Outcome<(T, Option<Specification>)> {
+        self.read_with(&self.latest_signature(), spec, &Source::typed(text), lower)
+    }
+
+    fn with_tables<T>(&self, look: impl FnOnce(&Tables) -> T) -> T {
+        let draft = self
+            .draft
+            .as_ref()
+            .map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
+        match draft.as_deref() {
+            Some(Some((_, tables))) => look(tables),
+            _ => look(&self.tables),
+        }
+    }
+
+    fn latest_signature(&self) -> Arc<Signature> {
+        self.with_tables(|it| it.extended.as_ref().unwrap_or(&self.signature).clone())
+    }
+
+    fn read_with<T>(
+        &self,
+        signature: &Signature,
+        spec: &Specification,
+        written: &Source,
+        lower: impl FnOnce(&mut Lowering, SourceId) -> Outcome<T>,
+    ) -> Outcome<(T, Option<Specification>)> {
+        let text = &*written.text;
         let draft = self.draft.as_ref();
         let mut draft = draft.map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
         let (spec, tables) = match draft.as_deref() {
@@ -49,13 +77,13 @@ impl Mcrl2Reader {
         let (source, known) = (spec.sources.next_idx(), spec.functions.len());
         let whole = span(source, TextRange::up_to(TextSize::of(text)));
         let (spec, tables) = (Cow::Borrowed(spec), Cow::Borrowed(tables));
-        let mut lowering = Lowering::new(&self.signature, spec, tables, whole);
+        let mut lowering = Lowering::new(signature, spec, tables, whole);
         let answer = lower(&mut lowering, source)?;
         if matches!(lowering.spec, Cow::Borrowed(_)) && lowering.failure.is_none() {
             return Ok((answer, None));
         }
         if lowering.spec.sources.next_idx() == source {
-            lowering.spec.to_mut().sources.push(Source::typed(text));
+            lowering.spec.to_mut().sources.push(written.clone());
         }
         lowering.complete()?;
         let is_grown = matches!(lowering.tables, Cow::Owned(_));
@@ -70,7 +98,7 @@ impl Mcrl2Reader {
 
     /// With the processes that a tool has added to the specification, such as a proof's.
     fn signature_of(&self, spec: &Specification) -> Signature {
-        let mut signature = Signature::clone(&self.signature);
+        let mut signature = Signature::clone(&self.latest_signature());
         for process in spec.processes.iter().skip(signature.processes.len()) {
             let sort = |it: &SortId| self.tables.sorts[it.index()].clone();
             let name = process.declaration.name.clone();
@@ -184,6 +212,45 @@ impl Reader for Mcrl2Reader {
             *spec = grown;
         }
         Ok(answer)
+    }
+
+    fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered> {
+        let known = self.with_tables(|it| {
+            it.formulas
+                .iter()
+                .find(|it| it.0 == *question.source)
+                .cloned()
+        });
+        if let Some((_, lowered)) = known.filter(|_| question.kind == QuestionKind::Formula) {
+            return Ok(Lowered::clone(&lowered));
+        }
+        let base = self.latest_signature();
+        let checked = formulas::check(&base, question);
+        let mut lowered = checked.lowered.sound(question)?;
+        let signature = checked.own.as_ref().map_or(&base, |it| &it.signature);
+        let read = self.read_with(signature, spec, question.source, |lowering, source| {
+            checked.own.iter().for_each(|it| lowering.declarations(it));
+            let mut scope = lowering.scope(&checked.body, source, 0.into());
+            scope.computes = true;
+            lowered.for_each_term(&mut |term| {
+                if let Some(expression) = reference(term) {
+                    *term = lowering.term(&scope, expression);
+                }
+            });
+            lowered.formula.variables = scope.variables;
+            if checked.own.is_some() {
+                let (tables, names) = (lowering.tables.to_mut(), base.names.clone());
+                tables.extended = Some(Arc::new(Signature {
+                    names,
+                    ..Signature::clone(signature)
+                }));
+                tables
+                    .formulas
+                    .push((question.source.clone(), Arc::new(lowered.clone())));
+            }
+            Ok(())
+        });
+        read.map(|_| lowered)
     }
 
     fn sort(&self, spec: &Specification, text: &str) -> Outcome<SortId> {
