@@ -31,7 +31,7 @@ fn fragment(p: &mut Parser, kind: FragmentKind, file: Option<&Parse>) {
     }
 }
 
-/// Agents and operators are capitalised; actions, variables and constructors are not.
+/// Agents are capitalised; actions, variables and constructors are not. An operator may be either.
 fn at_capitalised(p: &Parser) -> bool {
     is_capitalised(p, p.position()) && p.at(crate::SyntaxKind::IDENT)
 }

@@ -173,7 +173,11 @@ fn primary(p: &mut Parser, operators: &Operators) -> Completed {
             p.node(OPERATOR_CALL, |p| declared_operator(p, operators))
         }
         IDENT if at_capitalised(p) => p.node(APPLICATION, |p| call(p, operators)),
+        IDENT if operators.current(p).is_some() && p.nth(1) == L_PAREN => {
+            p.node(APPLICATION, |p| call(p, operators))
+        }
         IDENT | QUOTE => action(p),
+        UNDERSCORE => p.leaf(WILDCARD),
         _ => p.missing("a process"),
     }
 }
@@ -194,7 +198,7 @@ fn at_value_operand(p: &Parser, operators: &Operators) -> bool {
             .is_some_and(|it| it.fixity != unlike)
     };
     let is_operand = has(position.wrapping_sub(1), Fixity::Postfix) || has(end, Fixity::Prefix);
-    is_operand && is_value(p, position, end)
+    is_operand && is_value(p, operators, position, end)
 }
 
 /// A prefix operator may share its name with an agent that has more arguments.
@@ -232,7 +236,7 @@ fn call(p: &mut Parser, operators: &Operators) {
         .closer
         .map_or(usize::MAX, |closer| closer as usize);
     let argument = |p: &mut Parser| {
-        if is_value(p, p.position(), end) {
+        if is_value(p, operators, p.position(), end) {
             value(p);
         } else {
             process(p, operators);

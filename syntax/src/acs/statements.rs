@@ -70,7 +70,10 @@ fn is_head(p: &Parser, start: usize) -> bool {
             COLON_EQ => return position > start,
             _ if position > start && p.word(position).starts_line && !may_break => return false,
             IDENT | AGENT_VARIABLE | INTEGER | STRING | TRUE_KW | FALSE_KW | UNDERSCORE | MINUS
-            | L_PAREN | L_BRACKET => position = p.after_group(position),
+            | L_PAREN | L_BRACKET | STOP_KW | EMPTY_KW | TAU_KW => {
+                position = p.after_group(position)
+            }
+            QUOTE if position == start || p.kind_before(position) == IDENT => position += 1,
             _ => return false,
         }
     }
@@ -111,9 +114,6 @@ fn declaration(p: &mut Parser, keyword: SyntaxKind, operators: &mut Operators) {
         _ => Fixity::Infix,
     };
     if p.at(IDENT) {
-        if !at_capitalised(p) {
-            p.error("the name of an operator starts with a capital");
-        }
         operators.declare(p.text(), Operator::new(fixity, grouping, priority));
     }
     name(p, "the name of the operator");
@@ -159,15 +159,20 @@ fn definition(p: &mut Parser, operators: &Operators) {
 /// Returns whether there is anything like a head.
 fn check_head(p: &mut Parser, operators: &Operators) -> bool {
     let start = p.position();
-    let after_operand = match p.current() {
-        IDENT if p.nth(1) == L_PAREN => p.after_group(start + 1),
+    let name = start + usize::from(p.at(QUOTE));
+    let after_operand = match p.kind_at(name) {
+        IDENT if p.kind_at(name + 1) == L_PAREN => p.after_group(name + 1),
+        IDENT => name + 1,
         MINUS => p.after_group(start + 1),
         _ => p.after_group(start),
     };
-    if at_capitalised(p) || operators.at(p, after_operand).is_some() {
+    let has_operator = |position| operators.at(p, position).is_some();
+    if at_capitalised(p) || has_operator(start) || has_operator(after_operand) {
         return true;
     }
-    if is_capitalised(p, after_operand) && is_head(p, start) {
+    let is_operator = is_capitalised(p, after_operand)
+        || p.at(AGENT_VARIABLE) && p.kind_at(after_operand) == IDENT;
+    if is_operator && is_head(p, start) {
         p.node(ERROR, |p| {
             while p.position() < after_operand && !p.at(EOF) {
                 p.bump();

@@ -1,7 +1,9 @@
 //! Value expressions and patterns.
 
+use super::operators::Operators;
 use super::{at_capitalised, is_capitalised};
 use crate::SyntaxKind::{self, *};
+use crate::ast::Fixity;
 use crate::grammar::{application, list, parenthesised};
 use crate::parser::{Completed, Parser};
 
@@ -100,14 +102,16 @@ fn elements(p: &mut Parser) {
 }
 
 /// Whether the words from `start` to the next comma, or to `end`, can only be a value.
-pub(super) fn is_value(p: &Parser, start: usize, end: usize) -> bool {
+pub(super) fn is_value(p: &Parser, operators: &Operators, start: usize, end: usize) -> bool {
     let (mut position, mut is_value) = (start, false);
     while position < end {
         match p.kind_at(position) {
             COMMA | DOT | COLON_EQ | EOF => break,
             SEMICOLON | QUOTE | AGENT_VARIABLE | BACKSLASH | HASH | PIPE | EMPTY_KW | STOP_KW
             | TAU_KW | IF_KW | WHERE_KW => return false,
-            IDENT if is_capitalised(p, position) => return false,
+            IDENT if is_capitalised(p, position) || is_applied(p, operators, position) => {
+                return false;
+            }
             IDENT if p.kind_at(position + 1) == L_PAREN => {
                 position = p.after_group(position + 1) - 1
             }
@@ -117,4 +121,24 @@ pub(super) fn is_value(p: &Parser, start: usize, end: usize) -> bool {
         position += 1;
     }
     is_value || position == start
+}
+
+/// Whether a declared operator stands beside an operand, and so is no variable of that name.
+fn is_applied(p: &Parser, operators: &Operators, position: usize) -> bool {
+    let is_atom = |kind| {
+        matches!(
+            kind,
+            IDENT | INTEGER | STRING | TRUE_KW | FALSE_KW | UNDERSCORE
+        )
+    };
+    let (before, after) = (p.kind_before(position), p.kind_at(position + 1));
+    operators
+        .at(p, position)
+        .is_some_and(|operator| match operator.fixity {
+            _ if after == L_PAREN => true,
+            Fixity::Prefix => is_atom(after) || after == L_BRACKET,
+            Fixity::Infix | Fixity::Postfix => {
+                is_atom(before) || matches!(before, R_PAREN | R_BRACKET)
+            }
+        })
 }

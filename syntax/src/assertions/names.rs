@@ -37,7 +37,7 @@ impl<'a> Names<'a> {
 
     /// Of an operator that an ACS file declares.
     pub fn fixity(&self, name: &str) -> Option<Fixity> {
-        if self.language() != Language::Acs || !name.starts_with(char::is_uppercase) {
+        if self.language() != Language::Acs {
             return None;
         }
         let operators = self.operators.get_or_init(|| operators(self.file));

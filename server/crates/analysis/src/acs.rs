@@ -5,6 +5,7 @@
 //! parameters are the variables that they capture.
 
 mod agents;
+mod forms;
 mod formulas;
 mod guardedness;
 mod index;
@@ -15,6 +16,7 @@ mod processes;
 mod reader;
 mod scope;
 mod statements;
+mod sums;
 
 mod uses;
 mod values;
@@ -174,7 +176,7 @@ fn range(span: Span) -> TextRange {
     TextRange::new(span.start.into(), span.end.into())
 }
 
-/// Agents and operators are capitalised; actions, variables and constructors are not.
+/// Agents are capitalised; actions, variables and constructors are not. An operator may be either.
 fn is_capitalised(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }

@@ -21,6 +21,9 @@ pub fn acs_text(spec: &Specification) -> String {
     for process in &mut spec.processes {
         if process.declaration.visibility == Visibility::Generated {
             process.declaration.name = names.fresh("Part");
+        } else if !process.declaration.name.starts_with(char::is_uppercase) {
+            process.declaration.name =
+                names.fresh(&format!("Operator_{}", process.declaration.name));
         }
         process.definitions.iter_mut().for_each(name_variables);
     }

@@ -54,7 +54,7 @@ pub fn rename(
     proofs: &[SavedProof],
 ) -> Result<Renaming, Refusal> {
     let symbols = &renamed(db, file, offset)?.symbols;
-    let new = names::checked(&symbols[0], typed, db.language(file))?;
+    let new = names::checked(db, &symbols[0], typed, db.language(file))?;
     if new == spelling(&symbols[0].name) {
         return Ok(Renaming::default());
     }

@@ -7,6 +7,8 @@
 mod compile;
 mod dependencies;
 mod growth;
+mod heads;
+mod locals;
 mod reentry;
 mod shape;
 
@@ -35,6 +37,8 @@ index_vec::define_index_type! {
 pub(crate) struct Program {
     pub codes: IndexVec<CodeId, Code>,
     pub alternatives: IndexVec<ProcessId, Vec<Alternative>>,
+    /// For the processes with many alternatives.
+    pub heads: IndexVec<ProcessId, Option<heads::HeadIndex>>,
     /// False only if no call of the process can ever terminate.
     pub termination: procalg_spec::Termination,
     /// Whether the calls of a process are kept in states, for the sake of a [`reentry`].
@@ -62,7 +66,8 @@ pub(crate) struct Code {
     pub span: Span,
     pub process: ProcessId,
     pub definition: usize,
-    /// The variables whose values it needs or may receive, by first occurrence.
+    /// The variables whose values it needs or may receive, by first occurrence. Only an input itself
+    /// lists those that are [local](locals) to it.
     pub free: Vec<VariableId>,
     /// The variables in its own terms, but for those that it [`passes`](Self::passes).
     pub computes_with: Vec<VariableId>,
@@ -74,6 +79,8 @@ pub(crate) struct Code {
     /// The code that stands for this one in states. It differs at most in the names of `free`.
     pub representative: CodeId,
     written: OperandId,
+    /// The first of the codes within it.
+    start: CodeId,
     /// For the tail of a sequence, the number of operands before it.
     skipped: usize,
 }

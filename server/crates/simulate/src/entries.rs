@@ -23,6 +23,9 @@ pub struct Entry {
     pub suggestions: Vec<Vec<String>>,
 }
 
+/// Only so many steps of a menu come with values to choose from.
+const MAX_SUGGESTED: usize = 1000;
+
 /// A way in which steps may differ, from the most telling to the least.
 #[derive(Clone, Copy)]
 enum Aspect {
@@ -50,7 +53,10 @@ impl Simulation {
             lookalikes.entry(look).or_default().push(index);
             entries.push(Entry {
                 detail: None,
-                suggestions: self.suggestions(step)?,
+                suggestions: match index < MAX_SUGGESTED {
+                    true => self.suggestions(step)?,
+                    false => vec![Vec::new(); step.open.len()],
+                },
             });
         }
         lookalikes.retain(|_, group| group.len() > 1);

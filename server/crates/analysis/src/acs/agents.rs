@@ -1,12 +1,16 @@
 //! The agents and operators of a file. Each is known by its name and its number of arguments.
 
 use index_vec::IndexVec;
-use procalg_spec::{Code, Process, ProcessId, Specification, Visibility, listed};
+use procalg_spec::{
+    Behaviour, BehaviourKind, Code, Definition, Process, ProcessId, Specification, Variables,
+    Visibility, listed,
+};
 use procalg_syntax::ast::{self, Fixity, Statement};
 use procalg_syntax::{AstNode, SyntaxKind, TextRange};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::forms::{Form, Operand, is_process_pattern, without_parentheses};
 use super::notes::{Meaning, Notes};
 use super::{VALUE, declaration, is_capitalised};
 use crate::diagnostic::nearest;
@@ -18,6 +22,8 @@ pub(super) struct Agents {
     /// They are the first processes of the specification.
     pub all: IndexVec<ProcessId, Agent>,
     by_name: FxHashMap<SmolStr, Vec<ProcessId>>,
+    /// The process for each operator that stands in a pattern.
+    pub forms: FxHashMap<Form, ProcessId>,
     /// The names, in lower case, that may head a definition with a syntax error. Nothing is sure
     /// of their arguments.
     doubtful: FxHashSet<String>,
@@ -33,8 +39,7 @@ pub(super) struct Agent {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Parameter {
     Value,
-    /// The first `$X` that a head has in this place.
-    Process(TextRange),
+    Process,
 }
 
 impl Agents {
@@ -72,7 +77,64 @@ impl Agents {
                 parameters: vec![VALUE; agent.parameters.len()],
                 definitions: Vec::new(),
             }));
+        let heads = file.statements().filter_map(|statement| match statement {
+            Statement::Definition(definition) => definition.call(),
+            _ => None,
+        });
+        heads.for_each(|head| agents.declare_forms(&head, spec, notes));
         agents
+    }
+
+    fn declare_forms(&mut self, head: &ast::Call, spec: &mut Specification, notes: &Notes) {
+        let mut pending = self.form(head.syntax()).map(|it| it.1).unwrap_or_default();
+        while let Some(operand) = pending.pop() {
+            let Operand::Process(pattern) = operand else {
+                continue;
+            };
+            let Some((form, operands)) = self.form(&without_parentheses(&pattern)) else {
+                continue;
+            };
+            pending.extend(operands);
+            let span = notes.span(pattern.text_range());
+            for form in form
+                .is_sequence()
+                .then(Form::stop)
+                .into_iter()
+                .chain([form])
+            {
+                let agent = self.find(&form.name, form.arity);
+                let stop = (form == Form::stop()).then(|| Definition {
+                    variables: Variables::new(),
+                    patterns: Vec::new(),
+                    body: Behaviour {
+                        kind: BehaviourKind::Deadlock,
+                        span,
+                    },
+                    span,
+                });
+                self.forms.entry(form).or_insert_with_key(|form| {
+                    agent.unwrap_or_else(|| {
+                        spec.processes.push(Process {
+                            declaration: declaration(&form.name, Visibility::Generated, span),
+                            parameters: vec![VALUE; form.arity],
+                            definitions: Vec::from_iter(stop),
+                        })
+                    })
+                });
+            }
+        }
+    }
+
+    /// `None` for an action. Only a declared operator is an agent without a capital.
+    pub fn as_call(&self, application: &ast::Application) -> Option<ast::Call> {
+        let name = application.name()?.text();
+        let is_agent =
+            is_capitalised(&name) || application.has_brackets() && !self.named(&name).is_empty();
+        ast::Call::cast(application.syntax().clone()).filter(|_| is_agent)
+    }
+
+    fn is_agent(&self, name: &str) -> bool {
+        is_capitalised(name) || !self.named(name).is_empty()
     }
 
     fn note_doubtful(&mut self, statement: &Statement) {
@@ -90,7 +152,7 @@ impl Agents {
                 .syntax()
                 .descendants()
                 .filter_map(ast::NameRef::cast);
-            let head = names.find(|name| is_capitalised(&name.text()));
+            let head = names.find(|name| self.is_agent(&name.text()));
             self.doubtful
                 .extend(head.map(|name| name.text().to_lowercase()));
         }
@@ -98,12 +160,12 @@ impl Agents {
 
     fn define(&mut self, definition: &ast::Definition) -> Option<ProcessId> {
         let head = definition.call()?;
-        let name = head.name().filter(|name| is_capitalised(&name.text()))?;
+        let name = head.name().filter(|name| self.is_agent(&name.text()))?;
 
         let id = self.find_or_add(name.text(), head.arguments().count(), name.range());
         for (parameter, pattern) in self.all[id].parameters.iter_mut().zip(head.arguments()) {
-            if *parameter == Parameter::Value && pattern.kind() == SyntaxKind::AGENT_REF {
-                *parameter = Parameter::Process(pattern.text_range());
+            if is_process_pattern(&pattern) {
+                *parameter = Parameter::Process;
             }
         }
         Some(id)

@@ -67,6 +67,22 @@ impl Lowering<'_> {
             Role::Use,
             Meaning::Action(text.clone(), usage),
         );
+        if let Some(&operator) = self
+            .agents
+            .named(&text)
+            .first()
+            .filter(|_| !super::is_capitalised(&text))
+        {
+            let message = format!(
+                "`{text}` is an operator, so it is no action; it needs its operands, and its declaration before this place"
+            );
+            let error = Diagnostic::error(Code::TypeMismatch, name.range(), message);
+            self.notes.report_with(
+                error,
+                self.agents.all[operator].declaration,
+                "it is declared here",
+            );
+        }
         let spec = &mut *self.spec;
         *self.actions.0.entry(text).or_insert_with_key(|text| {
             let partners = [Polarity::Plain, Polarity::Output].map(|polarity| {
@@ -91,6 +107,10 @@ impl Lowering<'_> {
 
     pub fn restriction(&mut self, restriction: &ast::Restriction) -> BehaviourKind {
         let body = self.anything(restriction.syntax().first_child(), restriction.range());
+        self.restricted(restriction, body)
+    }
+
+    pub fn restricted(&mut self, restriction: &ast::Restriction, body: Behaviour) -> BehaviourKind {
         let Some(written) = restriction.labels() else {
             return body.kind;
         };
@@ -104,6 +124,10 @@ impl Lowering<'_> {
 
     pub fn relabelling(&mut self, relabelling: &ast::Relabelling) -> BehaviourKind {
         let body = self.anything(relabelling.syntax().first_child(), relabelling.range());
+        self.relabelled(relabelling, body)
+    }
+
+    pub fn relabelled(&mut self, relabelling: &ast::Relabelling, body: Behaviour) -> BehaviourKind {
         let Some(written) = relabelling.labels() else {
             return body.kind;
         };

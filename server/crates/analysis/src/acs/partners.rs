@@ -178,7 +178,9 @@ impl Flow<'_> {
         if let &Symbol::Closure(process) = term.symbol() {
             return self.applied(process, term.arguments(), frame);
         }
-        let position = frame.0.iter().position(|pattern| pattern.root() == term);
+        // A part of an argument may do whatever the whole does.
+        let has = |pattern: &Term| matches!(term.symbol(), Symbol::Variable(id) if pattern.root().variables().any(|it| it == *id));
+        let position = frame.0.iter().position(has);
         Some(
             position
                 .map(|position| frame.1[position].clone())

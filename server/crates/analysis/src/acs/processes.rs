@@ -8,11 +8,12 @@ use procalg_syntax::ast::{self, AcsProcess, ChainOperator, ConstantKind};
 use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, TextRange};
 
 use super::agents::{Agents, Parameter};
+use super::forms::without_parentheses;
 use super::labels::{Actions, Named};
 use super::notes::{ActionUse, LocalId, Meaning, Notes};
 use super::scope::{AgentVariable, Locals, Scope};
 use super::values::{Use, Values};
-use super::{VALUE, declaration, is_capitalised};
+use super::{VALUE, declaration};
 use crate::Diagnostic;
 
 pub(super) struct Lowering<'a> {
@@ -25,6 +26,10 @@ pub(super) struct Lowering<'a> {
     pub named: Vec<Named>,
     /// Whether the definition at hand takes processes, whose actions are not known.
     pub is_generic: bool,
+    /// The operations in the head at hand, each with the variable that stands for it.
+    pub operations: Vec<(VariableId, SyntaxNode)>,
+    /// How many arguments around this place are lowered both whole and in parts.
+    pub sharing: usize,
 }
 
 impl<'a> Lowering<'a> {
@@ -37,6 +42,8 @@ impl<'a> Lowering<'a> {
             scope: Scope::new(TextRange::default()),
             named: Vec::new(),
             is_generic: false,
+            operations: Vec::new(),
+            sharing: 0,
         }
     }
 
@@ -45,7 +52,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn values(&mut self) -> Values<'_> {
-        Values::new(&mut self.scope, &mut self.notes)
+        let mut values = Values::new(&mut self.scope, &mut self.notes);
+        values.solves_sums = true;
+        values
     }
 
     /// A process that was left out, and so was reported, is `STOP`.
@@ -56,7 +65,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn placed(&self, kind: BehaviourKind, range: TextRange) -> Behaviour {
+    pub fn placed(&self, kind: BehaviourKind, range: TextRange) -> Behaviour {
         Behaviour {
             kind,
             span: self.notes.span(range),
@@ -111,12 +120,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn application(&mut self, application: &ast::Application) -> BehaviourKind {
-        let is_agent = application
-            .name()
-            .is_some_and(|name| is_capitalised(&name.text()));
-        match ast::Call::cast(application.syntax().clone()) {
-            Some(call) if is_agent => self.call(&call),
-            _ => self.action(Some(application.clone()), Polarity::Plain),
+        match self.agents.as_call(application) {
+            Some(call) => self.call(&call),
+            None => self.action(Some(application.clone()), Polarity::Plain),
         }
     }
 
@@ -239,7 +245,7 @@ impl<'a> Lowering<'a> {
         let pairs = arguments.iter().zip(&agents.all[agent].parameters);
         let arguments = pairs.map(|(argument, parameter)| match parameter {
             Parameter::Value => self.values().term(argument, Use::Expression),
-            Parameter::Process(_) => self.closure(argument),
+            Parameter::Process => self.closure(argument),
         });
         BehaviourKind::Call(agent, arguments.collect())
     }
@@ -263,20 +269,22 @@ impl<'a> Lowering<'a> {
     }
 
     /// A process argument as a value.
-    fn closure(&mut self, argument: &SyntaxNode) -> Term {
-        let mut inner = std::iter::successors(Some(argument.clone()), SyntaxNode::first_child);
-        let bare = inner.find(|node| node.kind() != SyntaxKind::PAREN);
-        let (process, arguments) = if let Some(variable) = bare.and_then(ast::AgentRef::cast) {
-            match self.agent_variable(&variable) {
-                BehaviourKind::Call(process, arguments) => (process, arguments),
-                BehaviourKind::Invoke(variable) => return variable,
-                _ => unreachable!("an agent variable is a parameter or a recursion"),
-            }
-        } else {
-            self.lifted(argument, |lowering, _, _| {
-                lowering.anything(Some(argument.clone()), argument.text_range())
-            })
-        };
+    pub fn closure(&mut self, argument: &SyntaxNode) -> Term {
+        if let Some(term) = self.matchable(argument) {
+            return term;
+        }
+        let (process, arguments) =
+            if let Some(variable) = ast::AgentRef::cast(without_parentheses(argument)) {
+                match self.agent_variable(&variable) {
+                    BehaviourKind::Call(process, arguments) => (process, arguments),
+                    BehaviourKind::Invoke(variable) => return variable,
+                    _ => unreachable!("an agent variable is a parameter or a recursion"),
+                }
+            } else {
+                self.lifted(argument, |lowering, _, _| {
+                    lowering.anything(Some(argument.clone()), argument.text_range())
+                })
+            };
         Term::apply(Symbol::Closure(process), arguments)
     }
 
@@ -298,7 +306,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Makes a process of `node`, whose body `lower` gives, and returns the call of it.
-    fn lifted(
+    pub fn lifted(
         &mut self,
         node: &SyntaxNode,
         lower: impl FnOnce(&mut Self, ProcessId, Vec<LocalId>) -> Behaviour,

@@ -1,6 +1,8 @@
 //! Lowers definitions, and checks commands and assertions.
 
-use procalg_spec::{Behaviour, Code, Definition, Source, SourceId, Term, Variables};
+use procalg_spec::{
+    Behaviour, Builtin, Code, Definition, Source, SourceId, Symbol, Term, Variables,
+};
 use procalg_syntax::SyntaxKind::*;
 use procalg_syntax::ast::{self, Statement};
 use procalg_syntax::{
@@ -14,6 +16,7 @@ use super::notes::{ActionUse, Meaning, Notes, Reading};
 use super::processes::Lowering;
 use super::reader::read_label;
 use super::scope::Scope;
+use super::sums;
 use super::values::Use;
 use super::{Uses, formulas};
 use crate::questions::Question;
@@ -58,24 +61,25 @@ impl Lowering<'_> {
             .mention(name.range(), Role::DefinitionHead, Meaning::Agent(agent));
         self.is_generic = agents.all[agent].takes_processes();
 
-        let (mut patterns, mut tests) = (Vec::new(), Vec::new());
-        for (pattern, parameter) in arguments.iter().zip(&agents.all[agent].parameters) {
-            patterns.push(match *parameter {
-                Parameter::Process(model) if pattern.kind() != WILDCARD => {
-                    self.process_parameter(pattern, model)
-                }
-                _ => {
-                    let mut values = self.values();
-                    let pattern = values.term(pattern, Use::Head);
-                    tests.append(&mut values.tests);
-                    pattern
-                }
-            });
+        let pairs = arguments.iter().zip(&agents.all[agent].parameters);
+        let patterns = Vec::from_iter(pairs.map(|(pattern, parameter)| match parameter {
+            Parameter::Process => self.process_pattern(pattern),
+            Parameter::Value => self.head_value(pattern),
+        }));
+        let operations = std::mem::take(&mut self.operations);
+        let operations = Vec::from_iter(operations.into_iter().map(|(variable, node)| {
+            let (term, unknown) = self.values().binding_operation(&node);
+            (Term::variable(variable), term, unknown, node.text_range())
+        }));
+        let mut body = self.anything(definition.syntax().children().nth(1), definition.range());
+        for (argument, term, unknown, range) in operations.into_iter().rev() {
+            let solved = unknown.map(|it| (it, sums::solution(&term, it, argument.clone())));
+            let test = Term::apply(Symbol::Builtin(Builtin::Equal), [argument, term]);
+            body = self.guarded((test, range), body);
+            if let Some((unknown, value)) = solved {
+                sums::substitute(&mut body, unknown, &value);
+            }
         }
-        let body = self.anything(definition.syntax().children().nth(1), definition.range());
-        let body = tests
-            .into_iter()
-            .fold(body, |body, test| self.guarded(test, body));
         self.spec.processes[agent].definitions.push(Definition {
             variables: std::mem::take(&mut self.scope.variables),
             patterns,
@@ -92,26 +96,13 @@ impl Lowering<'_> {
         }
     }
 
-    /// What a head has in a place where some head, at `model`, has `$X`.
-    fn process_parameter(&mut self, pattern: &SyntaxNode, model: TextRange) -> Term {
-        let range = pattern.text_range();
-        let Some(variable) = ast::AgentRef::cast(pattern.clone()) else {
-            let message = "this argument is a process, so a head has an agent variable such as `$X` or `_` here";
-            let error = Diagnostic::error(Code::TypeMismatch, range, message);
-            self.notes
-                .report_with(error, model, "this head makes it a process");
-            let reported = self.notes.diagnostics.len();
-            let pattern = self.values().term(pattern, Use::Head);
-            self.notes.diagnostics.truncate(reported);
-            return pattern;
-        };
-        let name = variable.text();
-        if self.scope.is_bound(&name) {
-            let message =
-                format!("`{name}` stands twice in this head, and processes cannot be compared");
-            self.notes.error(Code::DuplicateDeclaration, range, message);
-        }
-        Term::variable(self.scope.bind(name, range, &mut self.notes))
+    /// Its operations wait until the rest of the head has bound its variables.
+    pub fn head_value(&mut self, pattern: &SyntaxNode) -> Term {
+        let mut values = self.values();
+        let pattern = values.term(pattern, Use::Head);
+        let operations = values.operations;
+        self.operations.extend(operations);
+        pattern
     }
 
     fn command(&mut self, command: &ast::Command) -> Behaviour {

@@ -1,13 +1,15 @@
 //! Lowers value expressions and patterns.
 
-use procalg_spec::{Builtin, Code, MAX_LITERAL_DIGITS, Number, Symbol, Term, TermBuilder};
+use procalg_spec::{
+    Builtin, Code, MAX_LITERAL_DIGITS, Number, Symbol, Term, TermBuilder, VariableId,
+};
 use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::ast::{self, LiteralValue};
 use procalg_syntax::{AstNode, SyntaxNode, TextRange};
 
-use super::is_capitalised;
 use super::notes::{Meaning, Notes};
 use super::scope::Scope;
+use super::{is_capitalised, sums};
 use crate::Role;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,9 +41,9 @@ impl Use {
             Self::Guard => Some(
                 "a guard is tested before its process runs, so the head or an input before that process must bind it",
             ),
-            Self::Operand => {
-                Some("a pattern does not bind a variable that stands under an operator")
-            }
+            Self::Operand => Some(
+                "under an operator, a head or an input binds only one variable, which stands once and is added or subtracted",
+            ),
             Self::Pattern | Self::Head => None,
         }
     }
@@ -51,8 +53,10 @@ pub(super) struct Values<'a> {
     scope: &'a mut Scope,
     notes: &'a mut Notes,
     builder: TermBuilder,
-    /// What must hold for a head to match.
-    pub tests: Vec<(Term, TextRange)>,
+    /// The operations in a head, each with the variable that stands for it.
+    pub operations: Vec<(VariableId, SyntaxNode)>,
+    /// Whether a sum in a pattern may bind a variable.
+    pub solves_sums: bool,
 }
 
 impl<'a> Values<'a> {
@@ -61,7 +65,8 @@ impl<'a> Values<'a> {
             scope,
             notes,
             builder: TermBuilder::default(),
-            tests: Vec::new(),
+            operations: Vec::new(),
+            solves_sums: false,
         }
     }
 
@@ -114,7 +119,7 @@ impl<'a> Values<'a> {
     }
 
     fn process_for_value(&mut self, range: TextRange) -> bool {
-        let message = "expected a value, found a process; an argument is a process only where a head has `$X`";
+        let message = "expected a value, found a process; an argument is a process only where a head has one, such as `$X`";
         self.notes.error(Code::TypeMismatch, range, message);
         self.placeholder()
     }
@@ -202,15 +207,36 @@ impl<'a> Values<'a> {
     fn operation(&mut self, node: &SyntaxNode, usage: Use) -> bool {
         match usage {
             Use::Head => {}
+            Use::Pattern if self.solves_sums => {
+                let (term, _) = self.binding_operation(node);
+                self.builder.push(term.root());
+                return term.root().is_closed();
+            }
             Use::Pattern => return self.operands(node, Use::Operand),
             _ => return self.operands(node, usage),
         }
-        let variable = Term::variable(self.scope.anonymous(node.text_range(), self.notes));
-        self.builder.push(variable.root());
-        let sides = [variable, self.term(node, Use::Operand)];
-        let test = Term::apply(Symbol::Builtin(Builtin::Equal), sides);
-        self.tests.push((test, node.text_range()));
+        let variable = self.scope.anonymous(node.text_range(), self.notes);
+        self.builder.apply(Symbol::Variable(variable), 0);
+        self.operations.push((variable, node.clone()));
         false
+    }
+
+    /// An operation in a pattern, and the variable that it binds.
+    pub fn binding_operation(&mut self, node: &SyntaxNode) -> (Term, Option<VariableId>) {
+        let Some(name) = sums::unknown(node, self.scope) else {
+            return (self.term(node, Use::Operand), None);
+        };
+        let unknown = self.scope.bind(name.text(), name.range(), self.notes);
+        let (noted, place) = (
+            self.notes.mentions.len(),
+            self.notes.in_source(name.range()),
+        );
+        let term = self.term(node, Use::Operand);
+        let later = self.notes.mentions.split_off(noted);
+        self.notes
+            .mentions
+            .extend(later.into_iter().filter(|it| it.range != place));
+        (term, Some(unknown))
     }
 
     /// A prefix operator and its operand, or operands with operators between them.

@@ -11,7 +11,12 @@ use crate::kind::{is_operator, spelling};
 use crate::{has_init, search};
 
 /// The new name as it is written in a term.
-pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<String, Refusal> {
+pub fn checked(
+    db: &Analysis,
+    symbol: &Symbol,
+    typed: &str,
+    language: Language,
+) -> Result<String, Refusal> {
     let typed = typed.trim();
     let refuse = |reason: &str| Err(Refusal(format!("`{typed}` {reason}.")));
     if language == Language::Psf && is_operator(&symbol.name) {
@@ -44,6 +49,7 @@ pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<Strin
     if language == Language::Acs
         && !is_fixpoint
         && symbol.kind != SymbolKind::Set
+        && !is_declared_operator(db, symbol)
         && is_agent != typed.starts_with(char::is_uppercase)
     {
         let (noun, letter) = (
@@ -59,6 +65,15 @@ pub fn checked(symbol: &Symbol, typed: &str, language: Language) -> Result<Strin
         ));
     }
     Ok(typed.to_owned())
+}
+
+/// In ACS its name may start with any letter.
+fn is_declared_operator(db: &Analysis, symbol: &Symbol) -> bool {
+    let name = crate::tree::node_at(
+        &db.parse(symbol.declaration.file).syntax(),
+        symbol.declaration.range,
+    );
+    crate::tree::ancestor::<procalg_syntax::ast::OperatorDeclaration>(&name).is_some()
 }
 
 fn is_operator_symbol(text: &str) -> bool {

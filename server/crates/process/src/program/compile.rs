@@ -8,6 +8,8 @@ use procalg_spec::{
 };
 use rustc_hash::FxBuildHasher;
 
+use super::heads::HeadIndex;
+use super::locals::Locals;
 use super::shape::Shapes;
 use super::{Alternative, Code, CodeId, Head, Kind, OperandId, Program, Test};
 use crate::filter::{Filters, Operator};
@@ -36,12 +38,16 @@ impl Program {
                     filters,
                     program: &mut program,
                     shapes: shapes.as_mut(),
+                    locals: Locals::of(written),
                     process,
                     definition,
                 };
                 alternatives.push(compiler.alternative(written));
             }
             program.alternatives.push(alternatives);
+            program
+                .heads
+                .push(HeadIndex::of(&declared.definitions, rewriter));
         }
         program.reenters = program.reentries();
         program
@@ -54,6 +60,7 @@ struct Compiler<'a> {
     filters: &'a mut Filters,
     program: &'a mut Program,
     shapes: Option<&'a mut Shapes>,
+    locals: Locals,
     process: ProcessId,
     definition: usize,
 }
@@ -286,6 +293,17 @@ impl Compiler<'_> {
         if let Kind::Sum(binder, _) | Kind::MergeOver(binder, _) = draft.kind {
             free.shift_remove(&binder.variable);
         }
+        let id = codes.next_idx();
+        let start = draft
+            .operands
+            .iter()
+            .map(|&it| codes[it].start)
+            .min()
+            .unwrap_or(id);
+        self.locals.note(id, draft.terms);
+        if !draft.operands.is_empty() {
+            free.retain(|&it| !self.locals.is_local(it, start));
+        }
         exports.sort_unstable();
         exports.dedup();
         exports.retain(|variable| {
@@ -300,8 +318,8 @@ impl Compiler<'_> {
                 _ => computes_with.extend(term.root().variables()),
             }
         }
-        let id = codes.next_idx();
         self.program.codes.push(Code {
+            start,
             computes_with,
             passes,
             kind: draft.kind,
@@ -326,7 +344,7 @@ impl Compiler<'_> {
 }
 
 /// The terms that an operator holds itself.
-fn terms(kind: &BehaviourKind) -> Vec<&Term> {
+pub(crate) fn terms(kind: &BehaviourKind) -> Vec<&Term> {
     match kind {
         BehaviourKind::Action(it) | BehaviourKind::Receive(it) => it.arguments.iter().collect(),
         BehaviourKind::Call(_, arguments) => arguments.iter().collect(),

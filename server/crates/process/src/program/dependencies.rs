@@ -132,6 +132,9 @@ impl Dependencies {
         }
         found.sort_unstable();
         found.dedup();
+        if found.len() > code.free.len() {
+            found.retain(|it| code.free.contains(it));
+        }
         found
     }
 

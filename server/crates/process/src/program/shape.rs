@@ -29,7 +29,7 @@ struct Shape {
     operator: Discriminant<Kind>,
     /// The actions, processes and sets that the operator itself names.
     names: Vec<u32>,
-    /// How many are free. A bound variable has the next rank.
+    /// How many are free. Bound variables have the next ranks.
     free: usize,
     domain: Option<Domain>,
     /// The variables that messages may name.
@@ -49,7 +49,11 @@ impl Shapes {
     ) -> CodeId {
         let id = codes.last_idx();
         let code = &codes[id];
-        let ranks: FxHashMap<_, _> = code.free.iter().copied().zip(0..).collect();
+        let mut ranks: FxHashMap<_, _> = code.free.iter().copied().zip(0..).collect();
+        for &variable in operands.iter().flat_map(|&it| &codes[it].free) {
+            let next = ranks.len();
+            ranks.entry(variable).or_insert(next);
+        }
         let rank = |variable| VariableId::new(*ranks.get(&variable).unwrap_or(&ranks.len()));
         let (domain, binders) = match &code.kind {
             Kind::Sum(binder, _) | Kind::MergeOver(binder, _) => {

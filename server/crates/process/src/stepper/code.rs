@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use procalg_rewrite::{Constraint, Template, TermId};
-use procalg_spec::{ActionId, Behaviour, BehaviourKind, Domain, Failure, Outcome};
+use procalg_spec::{ActionId, Behaviour, BehaviourKind, Domain, Failure, Outcome, VariableId};
+use smallvec::SmallVec;
 
 use super::Stepper;
 use super::merge::Part;
@@ -138,27 +139,29 @@ impl Stepper {
         code: &Code,
         action: ActionId,
         patterns: &[Template],
-        environment: &[TermId],
+        environment: &mut [TermId],
         moves: &mut Vec<Move>,
     ) -> Outcome<()> {
         let variables = &code.definition(&self.spec).variables;
-        let mut extended = super::construct::Environment::from_slice(environment);
+
         let mut received = Vec::new();
-        let unbound = code
-            .free
-            .iter()
-            .filter(|it| environment[it.index()] == TermId::UNSET);
-        for (&id, index) in unbound.zip(0..) {
+        let is_unbound = |it: &&VariableId| environment[it.index()] == TermId::UNSET;
+        let unbound: SmallVec<[_; 4]> = code.free.iter().filter(is_unbound).collect();
+        for (&&id, index) in unbound.iter().zip(0..) {
             let unknown =
                 self.solver
                     .rewriter
                     .unknown(&variables[id].name, variables[id].sort, index);
-            extended[id.index()] = unknown;
+            environment[id.index()] = unknown;
             if code.exports.contains(&id) {
                 received.push((id, unknown));
             }
         }
-        let arguments = self.evaluate_all(patterns, &extended, code.span)?;
+        let arguments = self.evaluate_all(patterns, environment, code.span);
+        unbound
+            .iter()
+            .for_each(|it| environment[it.index()] = TermId::UNSET);
+        let arguments = arguments?;
         moves.push(Move {
             received,
             ..self.atom(&[action], arguments, code)

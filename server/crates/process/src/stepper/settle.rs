@@ -306,7 +306,13 @@ impl Stepper {
         self.solver.require_no_growth(&arguments)?;
         self.solver.rewriter.take_setbacks();
         let mut bodies = SmallVec::new();
-        for alternative in &program.alternatives[process] {
+        let (all, index) = (
+            &program.alternatives[process],
+            program.heads[process].as_ref(),
+        );
+        let some = index.and_then(|it| it.candidates(&arguments, &self.solver.rewriter));
+        for rank in 0..some.as_ref().map_or(all.len(), Vec::len) {
+            let alternative = &all[some.as_ref().map_or(rank, |it| it[rank])];
             let code = alternative.body;
             let mut environment = self.empty_environment(code);
             match &alternative.head {
