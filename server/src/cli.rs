@@ -25,6 +25,7 @@ mod stop;
 mod terminal;
 mod test;
 mod timeout;
+mod worker;
 mod workspace;
 
 use std::process::ExitCode;
@@ -84,6 +85,7 @@ enum Command {
     Export(export::Arguments),
     Modules(modules::Arguments),
     Fmt(fmt::Arguments),
+    Worker(worker::Arguments),
     /// Serve an editor on standard input and output
     #[command(after_help = "Example:\n  procalg lsp --stdio")]
     Lsp {
@@ -177,6 +179,7 @@ fn run(command: Command, reader: Reader) -> Ending {
         Command::Export(arguments) => arguments.run(reader),
         Command::Modules(arguments) => arguments.run(reader),
         Command::Fmt(arguments) => arguments.run(reader),
+        Command::Worker(arguments) => arguments.run(reader),
         Command::Completions(arguments) => arguments.run(reader),
         Command::Manual(arguments) => arguments.run(reader),
         Command::Lsp { .. } => {

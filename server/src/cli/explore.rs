@@ -11,7 +11,7 @@ use super::output::{BAD, BOLD, GOOD, print_warnings, say};
 use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::explore::{self, Answer, Request};
-use crate::commands::{Statistics, counted, spare_input};
+use crate::commands::{Statistics, WorkerStatistics, counted, spare_input};
 
 /// Generate the state space of a process, and find its deadlocks
 #[derive(clap::Args)]
@@ -107,6 +107,7 @@ fn show(answer: &Answer, request: &Request) {
         show_deadlock(which, &it.replay.shown());
     }
     answer.stats.iter().for_each(show_statistics);
+    answer.workers.iter().for_each(|it| show_workers(it));
 }
 
 fn show_statistics(all: &Statistics) {
@@ -133,5 +134,20 @@ fn show_statistics(all: &Statistics) {
             HumanCount(cache.lookups).to_string(),
             cache.name
         );
+    }
+}
+
+fn show_workers(workers: &[WorkerStatistics]) {
+    say!(
+        "\n{BOLD}{:>14}  {:>11}  {:>11}  worker{BOLD:#}",
+        "states",
+        "memory",
+        "sent"
+    );
+    for worker in workers {
+        let [memory, sent] =
+            [worker.memory_bytes, worker.sent_bytes].map(|it| HumanBytes(it).to_string());
+        let states = HumanCount(worker.states).to_string();
+        say!("{states:>14}  {memory:>11}  {sent:>11}  {}", worker.address);
     }
 }

@@ -5,12 +5,12 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use procalg_spec::{Control, Progress};
+use procalg_spec::{Control, Progress, WorkerLoad};
 
 const DELAY: Duration = Duration::from_millis(300);
 const WITH_TOTAL: &str =
-    "{spinner:.cyan} {prefix} {bar:28.cyan/dim} {human_pos} of {human_len} {msg} {elapsed:.dim}";
-const WITHOUT_TOTAL: &str = "{spinner:.cyan} {prefix} {human_pos} {msg} {elapsed:.dim}";
+    "{spinner:.cyan} {prefix} {bar:28.cyan/dim} {human_pos} of {human_len} {unit} {elapsed:.dim}";
+const WITHOUT_TOTAL: &str = "{spinner:.cyan} {prefix} {human_pos} {unit} {elapsed:.dim}{msg}";
 
 /// The bar on the screen, and the report that it was made for.
 static SHOWN: Mutex<Option<(ProgressBar, Progress)>> = Mutex::new(None);
@@ -29,6 +29,7 @@ fn reporting() -> Control {
             show(progress, start);
         }
     })
+    .with_worker_listener(show_workers)
 }
 
 /// Takes the bar off the screen, until the next report.
@@ -55,13 +56,22 @@ fn show(progress: Progress, start: Instant) {
     bar.set_position(progress.done);
 }
 
+/// A line for each, below the bar.
+fn show_workers(loads: &[WorkerLoad]) {
+    if let Some((bar, _)) = &*SHOWN.lock().unwrap_or_else(PoisonError::into_inner) {
+        bar.set_message(String::from_iter(
+            loads.iter().map(|it| format!("\n  {it}")),
+        ));
+    }
+}
+
 fn new_bar(progress: Progress, start: Instant) -> ProgressBar {
     let template = progress.total.map_or(WITHOUT_TOTAL, |_| WITH_TOTAL);
-    let style = ProgressStyle::with_template(template).expect("the templates are well formed");
+    let template = template.replace("{unit}", progress.unit);
+    let style = ProgressStyle::with_template(&template).expect("the templates are well formed");
     let bar = ProgressBar::no_length()
         .with_style(style.progress_chars("━━─"))
         .with_prefix(progress.phase)
-        .with_message(progress.unit)
         .with_elapsed(start.elapsed());
     bar.enable_steady_tick(Duration::from_millis(100));
     bar

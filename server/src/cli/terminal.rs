@@ -45,6 +45,7 @@ impl Shell for Terminal {
             Remedy::NameProcess => "name one with `--process`",
             Remedy::StreamTrace => "without `--json`, `--trace` prints one of any length",
             Remedy::CompareSides => "`compare -e rooted-weak` shows how they differ",
+            Remedy::RunLocally => "leave out `--workers` to search on this machine",
             Remedy::NameSilentLabel => "`--internal tau` makes it a visible action",
         };
         Some(advice.to_owned())

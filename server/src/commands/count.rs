@@ -14,6 +14,10 @@ pub struct Count<const MAX: usize = { usize::MAX }>(usize);
 impl<const MAX: usize> Count<MAX> {
     pub const ONE: Self = Self(1);
 
+    pub fn new(number: usize) -> Option<Self> {
+        (1..=MAX).contains(&number).then_some(Self(number))
+    }
+
     pub fn get(self) -> usize {
         self.0
     }
@@ -23,8 +27,8 @@ impl<const MAX: usize> FromStr for Count<MAX> {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text.parse() {
-            Ok(number) if (1..=MAX).contains(&number) => Ok(Self(number)),
+        match text.parse().ok().and_then(Self::new) {
+            Some(count) => Ok(count),
             _ if MAX == usize::MAX => Err("expected a whole number from 1 up".to_owned()),
             _ => Err(format!("expected a whole number from 1 to {MAX}")),
         }

@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::simulation::Start;
 use super::subject::Process;
 use super::{
-    Bounds, Caveats, Count, DeadlockGroup, Destination, Named, Replay, Shell, Statistics,
-    Unfinished, counted, memory, spare_sources,
+    Bounds, Caveats, Cluster, Count, DeadlockGroup, Destination, Named, Replay, Shell, Statistics,
+    Unfinished, WorkerStatistics, counted, memory, spare_sources,
 };
 use crate::files;
 
@@ -46,6 +46,9 @@ pub struct Request {
     #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub cluster: Cluster,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -67,6 +70,9 @@ pub struct Answer {
     pub partial: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stats: Option<Statistics>,
+    /// In place of `stats`, for a search on workers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub workers: Option<Vec<WorkerStatistics>>,
     pub message: String,
     #[serde(flatten)]
     pub caveats: Caveats,
@@ -100,17 +106,25 @@ impl Request {
     }
 }
 
-pub fn run(
+pub fn run<S: Shell>(
     flat: &Flat,
     request: &Request,
-    shell: &impl Shell,
+    shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
     if let Some(output) = &request.destination.output {
         spare_sources(flat, output)?;
     }
     let equivalence = request.reduce.map(|it| it.0);
-    let process = request.process(flat)?;
+    let mut process = request.process(flat)?;
+    let local = [
+        ("reduce", equivalence.is_some()),
+        ("unless", request.unless.is_some()),
+        ("deadlocks", request.deadlocks.is_some()),
+    ];
+    process.workers = request
+        .cluster
+        .workers::<S>(&request.bounds.limits, &local)?;
     let summary = memory::within(request.bounds.limits.max_memory, control, |control| {
         summary(
             &request.explorer(&process, control)?,
@@ -201,6 +215,7 @@ fn answer(
         start.as_ref().map(Start::shown),
         request.reduce.map(|it| it.0),
     );
+    let loads = process.workers.as_ref().map(|it| it.loads());
     Ok(Answer {
         states: summary.states,
         transitions: summary.transitions,
@@ -212,8 +227,11 @@ fn answer(
         stats: process
             .findings
             .statistics()
-            .filter(|_| request.stats)
+            .filter(|_| request.stats && loads.is_none())
             .map(Into::into),
+        workers: loads
+            .filter(|_| request.stats)
+            .map(|it| it.into_iter().map(Into::into).collect()),
         message: caveats.sentence(
             match valid_ends.filter(|&it| it > 0 && summary.is_complete) {
                 Some(count) => format!("{finding}; {}", counted(count as usize, "valid end")),

@@ -17,7 +17,8 @@ use procalg_rewrite::DEFAULT_TERM_BYTES;
 use procalg_spec::{Code, Control, Failure, FailureKind, MemoryLimit, Outcome, Progress, Remedy};
 
 use super::Count;
-use room::{Gauge, Room, Usage, address_cap};
+pub(super) use room::Gauge;
+use room::{Room, Usage, address_cap};
 
 const INTERVAL: Duration = Duration::from_millis(5);
 /// For work that starts after the deadline, such as taking the run to a deadlock that was found.

@@ -17,7 +17,9 @@ use serde::{Deserialize, Serialize};
 use super::caveats::Gathered;
 
 use super::subject::{Process, Stored, nothing_to_hide};
-use super::{Bounds, Caveats, Replay, Shell, Silence, Subject, Unfinished, counted, memory};
+use super::{
+    Bounds, Caveats, Cluster, Replay, Shell, Silence, Subject, Unfinished, counted, memory,
+};
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
 #[command(group = clap::ArgGroup::new("question").required(true))]
@@ -48,6 +50,9 @@ pub struct Request {
     #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub cluster: Cluster,
 }
 
 #[derive(Debug, Default, Serialize, JsonSchema)]
@@ -91,8 +96,14 @@ pub fn run<S: Shell>(
 ) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&[subject])?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
+    let workers = request
+        .cluster
+        .workers::<S>(&bounds.limits, &[("all", request.all)])?;
     let (flat, process) = match subject {
         Subject::Process(flat, process) => (flat, process),
+        Subject::Stored(_) if workers.is_some() => {
+            return Err(Failure::not_on_workers("a question about an .aut file").into());
+        }
         Subject::Stored(path) => {
             let (found, trace, warnings) =
                 memory::within(bounds.limits.max_memory, control, |control| {
@@ -112,7 +123,8 @@ pub fn run<S: Shell>(
         }
     };
     let flat = &flat.admitting(|flat| question.read_against(flat));
-    let process = Process::new(flat, process, bounds)?;
+    let mut process = Process::new(flat, process, bounds)?;
+    process.workers = workers;
     let found = memory::within(bounds.limits.max_memory, control, |control| {
         question.ask_process(&process, control)
     });
@@ -254,6 +266,7 @@ fn absent_labels(mut explorer: Explorer, path: &procalg_spec::Path) -> Outcome<V
     // The answer does not rest on what this search meets.
     explorer.findings = Findings::default();
     explorer.bounds = Default::default();
+    explorer.cluster = None;
     let verdict = explorer
         .system()
         .and_then(|mut it| check_formula(&mut it, &formula, &explorer.budget));

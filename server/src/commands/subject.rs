@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use procalg_analysis::Flat;
+use procalg_cluster::Workers;
 use procalg_lts::{Budget, Lts, SILENT_LABEL};
 use procalg_process::{Explorer, Findings};
 use procalg_simulate::Route;
 use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, Warning, comma_separated};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 use super::bounds::Bounds;
 use super::caveats::Gathered;
@@ -49,6 +51,7 @@ pub(super) struct Process {
     id: ProcessId,
     pub bounds: Bounds,
     values: procalg_process::Bounds,
+    pub workers: Option<Arc<Workers>>,
 }
 
 /// An `.aut` file that has been read.
@@ -129,6 +132,7 @@ impl Process {
             text: text.map(str::to_owned),
             bounds: Bounds::default(),
             values: Default::default(),
+            workers: None,
         })
     }
 
@@ -160,11 +164,14 @@ impl Process {
             process: self.id,
             bounds: self.values.clone(),
             budget: self.bounds.limits.budget(control),
-            threads: self.bounds.limits.threads.map_or(0, Count::get),
+            threads: match self.workers {
+                Some(_) => 1,
+                None => self.bounds.limits.threads.map_or(0, Count::get),
+            },
             findings: self.findings.clone(),
             watched: Vec::new(),
             ends: Default::default(),
-            cluster: None,
+            cluster: self.workers.clone().map(|it| it as _),
         }
     }
 

@@ -96,6 +96,9 @@ impl Shell for Editor {
             Remedy::StreamTrace => "the command line prints one of any length".into(),
             Remedy::CompareSides => "comparing them by `rooted-weak` shows how they differ".into(),
             // The views ask for more elements themselves.
+            Remedy::RunLocally => {
+                "empty the setting `procalg.workers` to search on this machine".to_owned()
+            }
             Remedy::RaiseElementLimit | Remedy::NameSilentLabel => return None,
         })
     }

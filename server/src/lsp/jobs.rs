@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use procalg_spec::{Control, Progress};
+use procalg_spec::{Control, Progress, WorkerLoad};
 use rustc_hash::FxHashMap;
 use tokio::sync::oneshot;
 use tokio::time::timeout;
@@ -53,6 +53,13 @@ struct Running<'a> {
     has_begun: bool,
 }
 
+/// What the work has reported since it was last shown.
+#[derive(Default)]
+struct Latest {
+    progress: Option<Progress>,
+    workers: Vec<WorkerLoad>,
+}
+
 impl Jobs {
     pub fn new(outbox: Outbox) -> Self {
         Self {
@@ -67,11 +74,10 @@ impl Jobs {
         display: Display,
         work: impl FnOnce(&Control) -> T + Send + 'static,
     ) -> Result<T> {
-        let latest = Arc::new(Mutex::new(None));
-        let control = Control::with_listener({
-            let latest = latest.clone();
-            move |progress| *lock(&latest) = Some(progress)
-        });
+        let latest = Arc::new(Mutex::new(Latest::default()));
+        let (of_work, of_workers) = (Arc::clone(&latest), Arc::clone(&latest));
+        let control = Control::with_listener(move |it| lock(&of_work).progress = Some(it))
+            .with_worker_listener(move |it| lock(&of_workers).workers = it.to_vec());
         let mut running = self.register(&display.token, &control);
         let exhausted = exhaustion::lasting();
         let finished = spawn(move || work(&control));
@@ -119,7 +125,7 @@ impl Running<'_> {
     async fn show(
         &mut self,
         display: &Display,
-        latest: &Mutex<Option<Progress>>,
+        latest: &Mutex<Latest>,
     ) -> std::convert::Infallible {
         if !self.is_accepted(&display.token).await {
             return std::future::pending().await;
@@ -132,8 +138,9 @@ impl Running<'_> {
         }));
         loop {
             tokio::time::sleep(REPORT_INTERVAL).await;
-            if let Some(progress) = lock(latest).take() {
-                self.send(WorkDoneProgress::Report(report(progress)));
+            let Latest { progress, workers } = std::mem::take(&mut *lock(latest));
+            if let Some(progress) = progress {
+                self.send(WorkDoneProgress::Report(report(progress, &workers)));
             }
         }
     }
@@ -172,10 +179,11 @@ impl Drop for Running<'_> {
     }
 }
 
-fn report(progress: Progress) -> lsp::WorkDoneProgressReport {
+fn report(progress: Progress, workers: &[WorkerLoad]) -> lsp::WorkDoneProgressReport {
     let total = progress.total.filter(|&total| total > 0);
     let share = total.map(|total| (progress.done.min(total) as f64 / total as f64 * 100.0) as u32);
-    let message = format!("{}: {} {}", progress.phase, progress.done, progress.unit);
+    let mut message = format!("{}: {} {}", progress.phase, progress.done, progress.unit);
+    message.extend(workers.iter().map(|it| format!("; {it}")));
     lsp::WorkDoneProgressReport {
         cancellable: Some(true),
         message: Some(message),

@@ -166,9 +166,19 @@ impl<'a> Session<'a> {
     /// Waits for the last word of every thread. The first limit stops them all.
     fn tally(&mut self) -> Outcome<Tally> {
         let (mut total, mut left) = (Tally::default(), self.outboxes.len() * self.threads);
-        while left > 0 {
+        let (mut deadlock, mut is_retracing) = (None, false);
+        while left > 0 || is_retracing {
             let was_running = total.abortion.is_none();
             match self.next_report()? {
+                Some((_, Report::Deadlock(first))) if deadlock.is_none() => {
+                    self.order_retracing(first.name);
+                    (deadlock, is_retracing) = (Some(first), true);
+                }
+                Some((_, Report::Retraced(Some(next)))) => self.order_retracing(next),
+                Some((_, Report::Retraced(None))) => {
+                    deadlock.map_or(Ok(()), |it| self.collector.keep_deadlock(it))?;
+                    is_retracing = false;
+                }
                 Some((_, Report::Found(level))) => self.order_all(&Order::Finish(level)),
                 Some((worker, Report::Tally(mut tally))) => {
                     tally.abortion = tally.abortion.map(|it| self.of_worker(worker, it));
@@ -190,20 +200,20 @@ impl<'a> Session<'a> {
 
     /// Has the collector told the states from the first one to this one.
     fn retrace(&mut self, last: Name) -> Outcome<()> {
-        let mut next = Some(last);
-        while let Some(Name { share, state }) = next {
-            let (worker, thread) = (
-                usize::from(share) / self.threads,
-                usize::from(share) % self.threads,
-            );
-            self.order(worker, &Order::Retrace { thread, state });
-            next = loop {
-                if let Some((_, Report::Retraced(next))) = self.next_report()? {
-                    break next;
-                }
-            };
+        self.order_retracing(last);
+        loop {
+            match self.next_report()? {
+                Some((_, Report::Retraced(Some(next)))) => self.order_retracing(next),
+                Some((_, Report::Retraced(None))) => return Ok(()),
+                _ => {}
+            }
         }
-        Ok(())
+    }
+
+    fn order_retracing(&self, Name { share, state }: Name) {
+        let (share, threads) = (usize::from(share), self.threads);
+        let thread = share % threads;
+        self.order(share / threads, &Order::Retrace { thread, state });
     }
 
     /// Deals with what may come at any time, and gives any other report with its worker.

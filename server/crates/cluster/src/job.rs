@@ -155,7 +155,7 @@ fn obey(orders: &Orders, mailboxes: &[Mailbox]) -> ! {
 /// One thread searches, reports, and then retraces the runs that the client asks for.
 fn work(worker: &mut Worker, share: Box<dyn Share>, orders: &Orders, wanted: &mpsc::Receiver<u32>) {
     let search = Search::install(worker, share);
-    let (mut counted, mut last_level) = (0, u64::MAX);
+    let (mut counted, mut last_level, mut has_deadlock) = (0, u64::MAX, false);
     while !search.borrow().has_ended() && !orders.control.is_cancelled() {
         worker.step_or_park(Some(PATIENCE));
         let search = &mut *search.borrow_mut();
@@ -167,6 +167,13 @@ fn work(worker: &mut Worker, share: Box<dyn Share>, orders: &Orders, wanted: &mp
             last_level = level;
         }
         search.last_level = last_level.min(orders.last_level.load(Relaxed));
+        if let Some(deadlock) = search.share.deadlock().filter(|_| !has_deadlock) {
+            report(&Report::Deadlock(deadlock));
+            has_deadlock = true;
+        }
+        if let Ok(state) = wanted.try_recv() {
+            report(&Report::Retraced(search.share.retrace(state)));
+        }
     }
     let mut tally = search.borrow().share.tally();
     let abortion = search.borrow_mut().retire();

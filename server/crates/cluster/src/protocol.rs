@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use procalg_explore::{Name, Tally, decoded, encoded};
+use procalg_explore::{Name, Sighting, Tally, decoded, encoded};
 use procalg_spec::Failure;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -86,6 +86,8 @@ pub(crate) enum Report {
     },
     /// No level after this one is needed.
     Found(u64),
+    /// The first that a thread has met.
+    Deadlock(Sighting),
     /// The last word of a thread on the search.
     Tally(Box<Tally>),
     /// With the state at which the run goes on.

@@ -69,6 +69,8 @@ pub trait Share {
     /// The first level in which it has found a reason to end the search.
     fn last_level(&self) -> Option<u64>;
 
+    fn deadlock(&self) -> Option<Sighting>;
+
     fn tally(&self) -> Tally;
 
     /// Tells the client a state and those before it, as far as it owns them.
@@ -104,6 +106,9 @@ pub trait Collector {
 
     /// Gives the reply, if the share waits for one.
     fn read(&mut self, share: usize, letter: &[u8]) -> Outcome<Option<Vec<u8>>>;
+
+    /// A deadlock whose run it has been told, in case the search is cancelled.
+    fn keep_deadlock(&mut self, deadlock: Sighting) -> Outcome<()>;
 }
 
 /// Machines that search together.

@@ -59,6 +59,11 @@ pub trait System {
         Ok(None)
     }
 
+    /// Its states are on other machines, so only [`Self::observe`] can look at many.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
     /// An estimate of the memory that the states generated so far take.
     fn bytes(&self) -> usize {
         0
@@ -94,6 +99,11 @@ pub trait PathSystem {
     /// As [`System::observe`]. It gives no answer where a step that the path may not want is in the way.
     fn observe_path(&mut self, _observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
         Ok(None)
+    }
+
+    /// As [`System::is_remote`].
+    fn has_remote_states(&self) -> bool {
+        false
     }
 
     /// As [`System::bytes`].

@@ -114,7 +114,7 @@ impl StateSpace {
             explorer.threads,
             phase,
         )?;
-        search.hurry(is_hurried && explorer.cluster.is_none());
+        search.hurry(is_hurried);
         let observed = match &explorer.cluster {
             Some(cluster) => search.observe_on(&**cluster, observer).map(Some),
             None => search.observe(observer),
@@ -186,6 +186,10 @@ impl System for StateSpace {
 
     fn observe(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
         self.search_for(observer, "checking", false)
+    }
+
+    fn is_remote(&self) -> bool {
+        self.source.explorer.cluster.is_some()
     }
 
     fn bytes(&self) -> usize {

@@ -56,6 +56,8 @@ pub enum Remedy {
     CompareSides,
     /// Say which label of a stored state space is the silent one.
     NameSilentLabel,
+    /// Search on this machine, without workers.
+    RunLocally,
 }
 
 /// What a list of values is wanted for.
@@ -81,6 +83,12 @@ impl Failure {
     pub fn out_of_memory(limit_bytes: usize, stage: &str) -> Self {
         let message = format!("no answer within {} MB while {stage}", limit_bytes >> 20);
         Self::new(Code::MemoryLimit, message).with_remedy(Remedy::RaiseMemoryLimit)
+    }
+
+    /// `what` is such as "a path with variables".
+    pub fn not_on_workers(what: &str) -> Self {
+        let message = format!("{what} cannot run on workers yet");
+        Self::new(Code::Unsupported, message).with_remedy(Remedy::RunLocally)
     }
 
     pub fn cancelled() -> Self {

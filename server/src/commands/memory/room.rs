@@ -26,7 +26,7 @@ pub(super) struct Usage {
 }
 
 /// Measures this process, on a system that tells.
-pub(super) struct Gauge(Option<System>);
+pub struct Gauge(Option<System>);
 
 impl Room {
     /// Most of the room. A table that doubles takes addresses for three times what it held.
@@ -49,8 +49,13 @@ impl Room {
 }
 
 impl Gauge {
-    pub(super) fn new() -> Self {
+    pub fn new() -> Self {
         Self(System::new().ok())
+    }
+
+    /// In bytes.
+    pub fn resident(&mut self) -> u64 {
+        self.usage().unwrap_or_default().resident
     }
 
     pub(super) fn usage(&mut self) -> Option<Usage> {

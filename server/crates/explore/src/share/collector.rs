@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use procalg_lts::{Labels, Observed, Observer, StateId, Step};
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_spec::{Code, Failure, FailureKind, Outcome};
 use rustc_hash::FxHashMap;
 
 use super::letters::Letter;
@@ -26,6 +26,7 @@ struct Client<'a, 't, 's, S: Portable> {
     numbering: Numbering,
     /// The key and the parent of each state on the runs that are wanted.
     trails: FxHashMap<Name, (Vec<u64>, Name)>,
+    deadlock: Option<Run>,
 }
 
 /// Numbers the states in the order in which the client hears of them.
@@ -48,7 +49,16 @@ impl<S: Portable> Search<S> {
             observation: None,
         };
         let mut client = Client::new(self, task, sink);
-        let tally = client.search_on(cluster)?;
+        let tally = match client.search_on(cluster) {
+            Err(failure) if failure.kind() == FailureKind::Cancelled => {
+                return Ok(Exploration {
+                    deadlock: client.deadlock,
+                    stop: Some(failure.into()),
+                    ..Exploration::default()
+                });
+            }
+            tally => tally?,
+        };
         let deadlock = tally.deadlock.map(|it| client.run_to(it)).transpose()?;
         let mut exploration = Exploration {
             states: tally.states,
@@ -114,6 +124,7 @@ impl<'a, 't, 's, S: Portable> Client<'a, 't, 's, S> {
             labels: Labels::default(),
             numbering: Numbering::default(),
             trails: FxHashMap::default(),
+            deadlock: None,
         }
     }
 
@@ -187,6 +198,11 @@ impl<S: Portable> Collector for Client<'_, '_, '_, S> {
         let observation = self.task.observation;
         let first_mode = observation.map(|it| lock(&it.observer).0.first_mode());
         Ok(encoded(&self.search.brief(self.task, first_mode)?))
+    }
+
+    fn keep_deadlock(&mut self, deadlock: Sighting) -> Outcome<()> {
+        self.deadlock = Some(self.run_to(deadlock)?);
+        Ok(())
     }
 
     fn read(&mut self, sender: usize, letter: &[u8]) -> Outcome<Option<Vec<u8>>> {

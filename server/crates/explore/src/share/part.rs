@@ -117,6 +117,10 @@ impl<S: Portable> Share for Part<S> {
         self.tally.last_level()
     }
 
+    fn deadlock(&self) -> Option<Sighting> {
+        self.tally.deadlock
+    }
+
     fn tally(&self) -> Tally {
         Tally {
             states: self.stored().into(),

@@ -1,6 +1,6 @@
 //! A path without variables as an [`Observer`]. A mode is what is left of the path.
 //!
-//! Each `*` is taken to have no count. That makes no difference to runs that are too short to use
+//! On one machine each `*` is taken to have no count. That makes no difference to runs that are too short to use
 //! one up.
 
 use procalg_lts::{Action, Border, Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
@@ -66,7 +66,7 @@ impl ClosedPath {
                 PathNode::Step(pattern) => {
                     patterns.push((id, Pattern::new(pattern, expected, system)?))
                 }
-                PathNode::AtMost(_, count) => {
+                PathNode::AtMost(_, count) if !system.has_remote_states() => {
                     horizon = horizon.min(count.take().unwrap_or(u64::MAX))
                 }
                 _ => {}

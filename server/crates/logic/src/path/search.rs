@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use procalg_lts::{Border, Budget, LabelId, Numbering, PathSystem, StateId, Step, after};
-use procalg_spec::{FailureKind, Outcome, Path, PathId, PathNode, StepPattern};
+use procalg_spec::{Failure, FailureKind, Outcome, Path, PathId, PathNode, StepPattern};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -25,6 +25,18 @@ pub(super) fn run(
     options: PathOptions,
     budget: &Budget,
 ) -> Outcome<PathMatch> {
+    if system.has_remote_states() {
+        let refusal = Failure::not_on_workers;
+        let closed = ClosedPath::new(system, path, expected, &border, options.weak)?;
+        let other = "a path with variables, hidden actions, formal parameters or over 62 labels";
+        let observed = system.observe_path(&mut closed.ok_or_else(|| refusal(other))?)?;
+        let unlisted = "a path that gives values of its own to open steps";
+        return Ok(PathMatch {
+            run: observed.ok_or_else(|| refusal(unlisted))?.run,
+            traces: Vec::new(),
+            warnings: expected.warnings.clone(),
+        });
+    }
     let mut expressions = Expressions::default();
     let start = Point {
         state: system.start()?,

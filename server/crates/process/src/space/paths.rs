@@ -280,8 +280,17 @@ impl PathSystem for StateSpace {
         is_computed.then(|| stepper.spec.functions[function].declaration.name.as_str())
     }
 
+    fn has_remote_states(&self) -> bool {
+        self.source.explorer.cluster.is_some()
+    }
+
     fn observe_path(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {
-        if !self.may_list_all() || self.asked.is_element.values().any(|it| !it) {
+        let values = &self.asked.is_element;
+        let are_listed = values.values().all(|it| *it);
+        if self.has_remote_states() && (values.is_empty() || are_listed && self.may_list_all()) {
+            return self.search_for(observer, "matching the path", false);
+        }
+        if !self.may_list_all() || !are_listed {
             return Ok(None);
         }
         match self.search_for(observer, "matching the path", true) {
