@@ -15,6 +15,7 @@ use crate::commands::query::{self, Answer, Request};
 #[command(after_help = "\
 Examples:
   procalg query protocol.psf System --formula '[true*]<true>true'
+  procalg query protocol.psf System --leads-to 'input(d) ~> output(d)' --fair
   procalg query protocol.psf System --weak --path 'input(d); output(d)'")]
 pub struct Arguments {
     /// A specification, or an .aut file
@@ -34,10 +35,15 @@ impl Arguments {
         let given = &self.request;
         let operand = Operand::open(&self.file, given.process.as_deref(), None, &self.modules)?;
 
-        let question = given.path.as_ref().or(given.formula.as_ref());
+        let question = given
+            .path
+            .as_ref()
+            .or(given.formula.as_ref())
+            .or(given.leads_to.as_ref());
         let request = Request {
             path: given.path.as_deref().map(text_or_file).transpose()?,
             formula: given.formula.as_deref().map(text_or_file).transpose()?,
+            leads_to: given.leads_to.as_deref().map(text_or_file).transpose()?,
             source: question
                 .and_then(|it| it.strip_prefix('@'))
                 .map(str::to_owned),

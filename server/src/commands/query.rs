@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use procalg_analysis::{Flat, read_formula, read_path};
+use procalg_analysis::{Flat, read_formula, read_leads_to, read_path};
 use procalg_logic::{PathMatch, PathOptions, Verdict, check_formula};
 use procalg_lts::{Step, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings, Run};
@@ -32,12 +32,20 @@ pub struct Request {
     /// A path expression; the subcommand reads @FILE
     #[arg(long, value_name = "EXPR", group = "question")]
     pub path: Option<String>,
+    /// `A ~> B`: on every maximal run, each step A is followed by a step B; the subcommand reads @FILE
+    #[arg(long, value_name = "A ~> B", group = "question")]
+    #[serde(rename = "leadsTo", skip_serializing_if = "Option::is_none")]
+    pub leads_to: Option<String>,
+    /// For `A ~> B`, count only the runs that are weakly fair to every component
+    #[arg(long)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fair: bool,
     /// Let silent steps come before each action of the path
-    #[arg(long, conflicts_with = "formula")]
+    #[arg(long, conflicts_with_all = ["formula", "leads_to"])]
     #[serde(default)]
     pub weak: bool,
     /// List every trace that matches the path
-    #[arg(long, conflicts_with = "formula")]
+    #[arg(long, conflicts_with_all = ["formula", "leads_to"])]
     #[serde(default)]
     pub all: bool,
     /// The file that the path or the formula was read from.
@@ -80,6 +88,8 @@ pub struct Answer {
 enum Question {
     Path(Source, PathOptions),
     Formula(Source),
+    /// With whether only fair runs count.
+    LeadsTo(Source, bool),
 }
 
 /// An answer that is not worded yet.
@@ -95,6 +105,7 @@ pub fn run<S: Shell>(
     control: &Control,
 ) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&[subject])?;
+    request.require_fitting_fairness::<S>(subject)?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
     let workers = request
         .cluster
@@ -145,6 +156,22 @@ pub fn run<S: Shell>(
     })
 }
 
+impl Request {
+    fn require_fitting_fairness<S: Shell>(&self, subject: Subject<'_>) -> Outcome<()> {
+        let (fair, leads_to) = (S::option("fair"), S::option("leads-to"));
+        let message = match subject {
+            _ if !self.fair => return Ok(()),
+            _ if self.leads_to.is_none() => format!("`{fair}` is only for `{leads_to}`"),
+            Subject::Process(..) => return Ok(()),
+            Subject::Stored(path) => format!(
+                "`{fair}` is about components, and the state space {} has none; ask the specification instead",
+                path.display()
+            ),
+        };
+        Err(Failure::new(Code::Usage, message))
+    }
+}
+
 impl Found {
     fn run(&self) -> Option<&[Step]> {
         match self {
@@ -164,12 +191,13 @@ impl Question {
             weak: request.weak,
             all: request.all,
         };
-        match (&request.path, &request.formula) {
-            (Some(path), None) => Ok(Self::Path(source(path), options)),
-            (None, Some(formula)) => Ok(Self::Formula(source(formula))),
+        match (&request.path, &request.formula, &request.leads_to) {
+            (Some(path), None, None) => Ok(Self::Path(source(path), options)),
+            (None, None, Some(claim)) => Ok(Self::LeadsTo(source(claim), request.fair)),
+            (None, Some(formula), None) => Ok(Self::Formula(source(formula))),
             _ => Err(Failure::new(
                 Code::Usage,
-                "a query needs either a path or a formula",
+                "a query needs one of a path, a formula and `A ~> B`",
             )),
         }
     }
@@ -177,6 +205,7 @@ impl Question {
     fn read_against(&self, flat: &Flat) {
         match self {
             Self::Path(source, _) => drop(read_path(source, Some(flat))),
+            Self::LeadsTo(source, _) => drop(read_leads_to(source, Some(flat))),
             Self::Formula(source) => drop(read_formula(source, Some(flat))),
         }
     }
@@ -184,6 +213,14 @@ impl Question {
     fn ask_process(&self, process: &Process, control: &Control) -> Outcome<(Found, Option<Run>)> {
         let (explorer, flat) = (process.explorer(control), Some(&process.flat));
         let (found, mut space) = match self {
+            Self::LeadsTo(source, is_fair) => {
+                let (verdict, run) = procalg_logic::check_leads_to(
+                    &explorer,
+                    &read_leads_to(source, flat)?,
+                    *is_fair,
+                )?;
+                return Ok((Found::Formula(verdict), run));
+            }
             Self::Path(source, options) => {
                 let (path, warnings) = read_path(source, flat)?;
                 let mut space = explorer.path_system()?;
@@ -223,6 +260,14 @@ impl Question {
             Outcome::Ok(stored.lts)
         };
         let (found, lts) = match self {
+            Self::LeadsTo(source, _) => {
+                let mut lts = read()?;
+                let claim = read_leads_to(source, None)?;
+                (
+                    Found::Formula(check_formula(&mut lts, &claim.formula, &budget)?),
+                    lts,
+                )
+            }
             Self::Path(source, options) => {
                 let ((path, _), lts) = (read_path(source, None)?, read()?);
                 (
