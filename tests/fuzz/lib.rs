@@ -78,6 +78,7 @@ pub fn run(flat: &Flat, control: &Control) {
             findings: Default::default(),
 watched: Vec::new(),
 ends: Default::default(),
+spaces: None,
 cluster: None,
         };
         let _ = explorer.count();

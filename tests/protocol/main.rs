@@ -16,6 +16,7 @@ mod proofs;
 mod replaying;
 mod requests;
 mod saved_proofs;
+mod scripts;
 mod simulation;
 mod specifications;
 mod tools;

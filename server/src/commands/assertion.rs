@@ -1,6 +1,7 @@
 //! The assertions in comments. Each is another command, and the answer that is expected of it.
 
 pub mod attachment;
+mod batch;
 
 use procalg_analysis::{Flat, Language};
 use procalg_ide::Assertion;
@@ -14,6 +15,7 @@ use super::{
     Bounds, Caveats, Replay, Shell, Subject, Unfinished, compare, explore, query, rewrite,
 };
 use crate::files::Property;
+pub use batch::Batch;
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -191,14 +193,18 @@ fn command_for<'a>(
             let (equivalence, sides) = attachment::comparison(attached(file)?)?;
             compare(equivalence, sides)?
         }
-        AssertionKind::DeadlockFree {
-            unless: Some(_), ..
-        }
-        | AssertionKind::LeadsTo { .. } => {
-            return Err(bad("this assertion cannot be run"));
-        }
-        AssertionKind::DeadlockFree { process, .. } => Command::Explore(explore::Request {
+        AssertionKind::LeadsTo {
+            fair,
+            process,
+            property,
+        } => Command::Query(query::Request {
+            leads_to: Some(property.text.clone()),
+            fair: *fair,
+            ..about(process)
+        }),
+        AssertionKind::DeadlockFree { process, unless } => Command::Explore(explore::Request {
             process: Some(process.text.clone()),
+            unless: unless.as_ref().map(|it| it.text.clone()),
             bounds,
             ..Default::default()
         }),

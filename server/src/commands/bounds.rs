@@ -1,6 +1,7 @@
 //! How far a command generates a state space.
 
 use procalg_lts::Budget;
+use procalg_process::Spaces;
 use procalg_spec::Control;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,10 @@ pub struct Bounds {
     #[command(flatten)]
     #[serde(flatten)]
     pub limits: Limits,
+    /// For one of several questions about a process.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub spaces: Option<Spaces>,
 }
 
 #[derive(Clone, Copy, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]

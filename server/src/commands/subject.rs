@@ -1,16 +1,18 @@
 //! What a question is asked about: a process of a specification, or a stored state space.
 
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use procalg_analysis::Flat;
 use procalg_cluster::Workers;
 use procalg_lts::{Budget, Lts, SILENT_LABEL};
-use procalg_process::{Explorer, Findings};
+use procalg_process::{Explorer, Findings, pruned};
 use procalg_simulate::Route;
-use procalg_spec::{Code, Control, Failure, Outcome, ProcessId, Warning, comma_separated};
+use procalg_spec::{
+    Code, Control, Failure, Outcome, ProcessId, Specification, Warning, comma_separated,
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 use super::bounds::Bounds;
 use super::caveats::Gathered;
@@ -49,6 +51,10 @@ pub(super) struct Process {
     pub findings: Findings,
     text: Option<String>,
     id: ProcessId,
+    /// What of the specification the tools are given.
+    spec: OnceLock<Arc<Specification>>,
+    /// It shares its specification with the other side of a comparison.
+    is_paired: bool,
     pub bounds: Bounds,
     values: procalg_process::Bounds,
     pub workers: Option<Arc<Workers>>,
@@ -128,6 +134,8 @@ impl Process {
             id: flat.process_or_initial(text)?,
             own_flat: flat.clone(),
             flat,
+            spec: OnceLock::new(),
+            is_paired: false,
             findings: Findings::default(),
             text: text.map(str::to_owned),
             bounds: Bounds::default(),
@@ -142,6 +150,7 @@ impl Process {
             .admitting(|flat| read_values(flat, &bounds.values));
         Ok(Self {
             values: read_values(&flat, &bounds.values)?,
+            spec: OnceLock::new(),
             flat,
             bounds: bounds.clone(),
             ..self
@@ -154,13 +163,17 @@ impl Process {
         if self.flat.has_tables_of(&other.flat) {
             other.id = self.flat.process_or_initial(other.text.as_deref())?;
             other.flat = self.flat.clone();
+            (self.is_paired, other.is_paired) = (true, true);
         }
         Ok(())
     }
 
     pub fn explorer(&self, control: &Control) -> Explorer {
         Explorer {
-            spec: self.flat.spec().clone(),
+            spec: Arc::clone(self.spec.get_or_init(|| match self.is_paired {
+                true => Arc::clone(self.flat.spec()),
+                false => pruned(self.flat.spec(), self.id),
+            })),
             process: self.id,
             bounds: self.values.clone(),
             budget: self.bounds.limits.budget(control),
@@ -171,6 +184,7 @@ impl Process {
             findings: self.findings.clone(),
             watched: Vec::new(),
             ends: Default::default(),
+            spaces: self.bounds.spaces.clone(),
             cluster: self.workers.clone().map(|it| it as _),
         }
     }

@@ -229,3 +229,30 @@ fn a_line_that_is_only_a_remark_does_not_end_an_assertion() {
     let text = "act a proc P = a\n% @formula P : <a>true\n%   % and so\n%   && false\n";
     check(Mcrl, text, &["P ¦ <a>true && false"]);
 }
+
+#[test]
+fn valid_ends_liveness_files_and_values_have_their_parts() {
+    let text = "% @deadlock-free a . unless . P
+        % @deadlock-free P
+        %   unless at(Done) &&
+        %   at(Idle)
+        % @deadlock-free P
+        % unless the moon is full
+        % @fairly-leads-to P : ask(x)
+        %   ~> grant(x)
+        % @formula P : @my (old.mcf % a remark
+        % + this line is no part of it
+        % @formula P : @\"100%.mcf\"
+        % @values List(Nat)=[1, 2], []
+        % @value of a thing";
+    let expected = [
+        "a . unless . P",
+        "P ¦ at(Done) && at(Idle)",
+        "P",
+        "P ¦ ask(x) ~> grant(x)",
+        "P ¦ file my (old.mcf",
+        "P ¦ file 100%.mcf",
+        "List(Nat) ¦ [1, 2] ¦ []",
+    ];
+    check(Mcrl2, text, &expected);
+}

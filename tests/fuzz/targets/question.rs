@@ -53,6 +53,7 @@ fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
         findings: Default::default(),
 watched: Vec::new(),
 ends: Default::default(),
+spaces: None,
 cluster: None,
     };
     let source = Source::typed(text);

@@ -302,7 +302,30 @@ impl Flat {
         }
     }
 
+    /// For a text that is just the name of a process and of nothing else, which needs no copy.
+    fn named_process(&self, text: &str) -> Option<ProcessId> {
+        let is_named = |it: &Declaration| it.name == text;
+        let mut namesakes =
+            (self.spec.processes.iter_enumerated()).filter(|it| is_named(&it.1.declaration));
+        let (id, process) = namesakes.next().filter(|_| namesakes.next().is_none())?;
+        let is_plain = process.parameters.is_empty()
+            && !process.definitions.is_empty()
+            && process.declaration.visibility != Visibility::Generated
+            && self
+                .language
+                .descriptor()
+                .calls
+                .after_plain_process()
+                .is_empty()
+            && self.language.is_name(text)
+            && !self.spec.actions.iter().any(|it| is_named(&it.declaration));
+        is_plain.then_some(id)
+    }
+
     fn own_process(&mut self, text: &str) -> Outcome<ProcessId> {
+        if let Some(process) = self.named_process(text.trim()) {
+            return Ok(process);
+        }
         let mut spec = Specification::clone(&self.spec);
         let reader = self
             .reader

@@ -9,6 +9,7 @@ mod batch;
 mod cache;
 mod exploration;
 mod generator;
+mod kept;
 mod layout;
 mod model;
 mod observation;

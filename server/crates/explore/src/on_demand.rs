@@ -6,8 +6,9 @@
 use std::collections::VecDeque;
 
 use procalg_lts::{LabelId, Labels, StateId, Step};
-use procalg_spec::{FailureKind, Outcome};
+use procalg_spec::{Control, Failure, FailureKind, Outcome};
 
+use crate::kept::KeptSteps;
 use crate::search::{Run, Search};
 use crate::worker::{Chunk, Report, Rows, Task};
 use crate::{Handle, Layout, Source, Update};
@@ -29,6 +30,7 @@ pub struct OnDemand<S: Source> {
     block_bytes: usize,
     /// Up to how many stored states all may be expanded. `None` once that has met a limit.
     credit: Option<isize>,
+    kept: Option<KeptSteps>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,10 +59,46 @@ impl<S: Source> OnDemand<S> {
             first_block: 0,
             block_bytes: 0,
             credit: Some(-PATIENCE),
+            kept: None,
             search,
         };
         this.number(this.search.initial, (StateId::NONE, LabelId::TAU));
         this
+    }
+
+    /// It keeps the steps that it gives, unless they come to take more than so many bytes.
+    #[must_use]
+    pub fn keeping(self, max_bytes: usize) -> Self {
+        let kept = Some(KeptSteps::new(max_bytes));
+        Self { kept, ..self }
+    }
+
+    /// Adds to a limit what has grown most.
+    pub fn blame(&mut self, limit: Failure) -> Failure {
+        self.search.blame(limit)
+    }
+
+    pub fn keeps_steps(&self) -> bool {
+        self.kept.is_some()
+    }
+
+    /// Whether the steps of every state are kept.
+    pub fn has_kept_all(&self) -> bool {
+        let stored = self.search.shared.store.len();
+        self.kept.as_ref().is_some_and(|it| it.count == stored)
+    }
+
+    /// For another tool, to which only the first state is known. Little is left to expand, so the
+    /// other workers go, with their link to the last tool.
+    pub fn start_again(&mut self, control: Control) {
+        self.search.work_alone(control);
+        self.known
+            .iter_mut()
+            .for_each(|it| it.number = StateId::NONE);
+        self.handles.clear();
+        self.parents.clear();
+        self.credit = None;
+        self.number(self.search.initial, (StateId::NONE, LabelId::TAU));
     }
 
     pub fn labels(&self) -> &Labels {
@@ -111,6 +149,36 @@ impl<S: Source> OnDemand<S> {
     /// Appends the steps of a state.
     #[inline]
     pub fn successors(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()> {
+        let (handle, start) = (self.handle(state), steps.len());
+        let Some(kept) = &self.kept else {
+            return self.make_steps(state, steps);
+        };
+        if let Some(row) = kept.of(handle) {
+            for &(label, target) in row {
+                let number = &mut self.known[target.index()].number;
+                if *number == StateId::NONE {
+                    *number = StateId::new(self.handles.len());
+                    self.handles.push(target);
+                    self.parents.push((state, label));
+                }
+                steps.push(Step {
+                    label,
+                    target: *number,
+                });
+            }
+            return Ok(());
+        }
+        self.make_steps(state, steps)?;
+        let row = steps[start..].iter();
+        let row = row.map(|it| (it.label, self.handles[it.target.index()]));
+        if self.kept.as_mut().is_some_and(|it| !it.add(handle, row)) {
+            self.kept = None;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn make_steps(&mut self, state: StateId, steps: &mut Vec<Step>) -> Outcome<()> {
         let handle = self.handle(state);
         self.credit = self.credit.map(|credit| credit + 2);
         if self.known[handle.index()].row >= EXPANDED {
@@ -259,6 +327,7 @@ impl<S: Source> OnDemand<S> {
 
     fn own_bytes(&self) -> usize {
         self.block_bytes
+            + self.kept.as_ref().map_or(0, KeptSteps::bytes)
             + size_of_val(&self.known[..])
             + size_of_val(&self.handles[..])
             + size_of_val(&self.parents[..])

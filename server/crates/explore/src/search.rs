@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use procalg_lts::{Budget, LabelId, Labels};
-use procalg_spec::{Code, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use crate::generator::Generator;
@@ -87,6 +87,12 @@ impl<S: Source> Search<S> {
     pub fn hurry(&mut self, is_hurried: bool) -> bool {
         self.model().hurry(is_hurried);
         std::mem::replace(&mut self.shared.is_hurried, is_hurried)
+    }
+
+    /// Goes on without helpers, for one who waits through another control.
+    pub(crate) fn work_alone(&mut self, control: Control) {
+        (self.threads, self.helpers, self.pool) = (1, Vec::new(), None);
+        self.shared.budget.control = control;
     }
 
     pub fn labels(&self) -> Labels {

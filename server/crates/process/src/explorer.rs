@@ -16,7 +16,7 @@ use crate::network::Anatomy;
 use crate::solver::Bounds;
 use crate::state::State;
 use crate::stepper::{Purpose, Stepper};
-use crate::{Findings, Run, StateSpace};
+use crate::{Findings, Run, Spaces, StateSpace};
 
 /// A process, and how far to explore it.
 #[derive(Clone)]
@@ -34,10 +34,12 @@ pub struct Explorer {
     pub ends: Ends,
     /// The machines that list the states, or search for an observer, in place of this one.
     pub cluster: Option<Arc<dyn Cluster>>,
+    /// Where the states are kept for further questions about the process.
+    pub spaces: Option<Spaces>,
 }
 
 /// The size of a state space, and its deadlocks.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub states: u64,
     pub transitions: u64,
@@ -61,7 +63,7 @@ impl Explorer {
 
     /// As [`Self::count`], but a large or infinite state space is left once it has shown a deadlock.
     pub fn count_until_deadlock(&self) -> Outcome<Summary> {
-        let search = |it: &Self| Ok(it.search(None, Some(SMALL_STATE_SPACE))?.0);
+        let search = |it: &Self| it.search_for_deadlock();
         self.racing(search, Self::deadlock_by_parts)
     }
 
@@ -215,6 +217,19 @@ impl Explorer {
         Ok(stepper)
     }
 
+    pub(crate) fn search_for_deadlock(&self) -> Outcome<Summary> {
+        let may_share = self.spaces.is_some() && self.cluster.is_none() && self.ends.is_default();
+        if may_share && let Some(summary) = self.system()?.count_kept(SMALL_STATE_SPACE)? {
+            return Ok(summary);
+        }
+        Ok(self.search(None, Some(SMALL_STATE_SPACE))?.0)
+    }
+
+    /// Whether nobody waits any more for what was found before the failure.
+    pub(crate) fn is_abandoned(&self, failure: &Failure) -> bool {
+        failure.kind() == FailureKind::Cancelled && !self.budget.control.is_overdue()
+    }
+
     /// The failure of a search, whose run goes to the findings.
     pub(crate) fn noted(
         &self,
@@ -263,7 +278,7 @@ impl Explorer {
         let is_enough = enough.is_some() && deadlock.is_some();
         if let Some(stop) = found
             .stop
-            .filter(|it| !is_enough || it.failure.kind() == FailureKind::Cancelled)
+            .filter(|it| !is_enough || self.is_abandoned(&it.failure))
         {
             return Err(self.noted(stop, &mut search));
         }

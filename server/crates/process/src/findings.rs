@@ -99,6 +99,17 @@ impl Findings {
         self.lock().statistics = Some(statistics);
     }
 
+    /// For states that were made for another question, and that this one takes over.
+    pub(crate) fn copy_caveats(&self, earlier: &Self) {
+        let (warnings, used_bounds) = {
+            let earlier = earlier.lock();
+            (earlier.warnings.clone(), earlier.used_bounds.clone())
+        };
+        let mut own = self.lock();
+        own.warnings.extend(warnings);
+        own.used_bounds.extend(used_bounds);
+    }
+
     /// Takes over the warnings of work that might have come to nothing.
     pub(crate) fn adopt_warnings(&self, other: &Self) {
         let warnings = std::mem::take(&mut other.lock().warnings);

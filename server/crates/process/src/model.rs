@@ -53,7 +53,7 @@ use sums::Sums;
 pub(crate) struct ProcessSource {
     pub explorer: Explorer,
     /// The label of a silent step says what it hides.
-    keeps_hidden: bool,
+    pub keeps_hidden: bool,
     pub dictionary: Arc<Mutex<Dictionary>>,
     pub labels: Arc<Mutex<Labels>>,
     facts: OnceLock<Arc<ProgramFacts>>,

@@ -90,6 +90,7 @@ impl Explorer {
     fn for_shortcut(&self) -> Self {
         let mut other = self.clone();
         (other.threads, other.findings) = (1, Findings::default());
+        other.spaces = None;
         other.budget.max_bytes /= MEMORY_SHARE;
         other.budget.control = match self.budget.control.memory_limit() {
             Some(limit) => Control::default().with_memory_limit(limit),

@@ -1,6 +1,8 @@
 //! The states of a process, made when a tool asks for them.
 
 mod paths;
+mod sharing;
+mod walks;
 
 use std::sync::Arc;
 
@@ -15,11 +17,15 @@ use procalg_spec::{Failure, Outcome, Term};
 use crate::labels::LabelTable;
 use crate::model::ProcessSource;
 use crate::network::Anatomy;
-use crate::{Run, Tracker};
+use crate::{Explorer, Run, Tracker};
+use sharing::Borrowed;
+pub use sharing::Spaces;
 
 pub struct StateSpace {
+    /// That of the source may be one that an earlier question had.
+    explorer: Explorer,
     source: Arc<ProcessSource>,
-    states: OnDemand<ProcessSource>,
+    states: Borrowed,
     /// The terms that [`System::evaluate`] has given.
     copies: Copies<TermId>,
     asked: paths::Asked,
@@ -35,18 +41,20 @@ impl StateSpace {
             max_states: usize::MAX,
             ..source.explorer.budget.clone()
         };
-        let search = Search::new(
-            Arc::clone(&source),
-            budget,
-            source.explorer.threads,
-            "exploring",
-        );
+        let explorer = source.explorer.clone();
+        let states = Borrowed::of(&source, || {
+            let search = Search::new(Arc::clone(&source), budget, explorer.threads, "exploring");
+            search
+                .map(OnDemand::new)
+                .map_err(|it| it.located(&explorer.spec))
+        })?;
         Ok(Self {
-            states: OnDemand::new(search.map_err(|it| it.located(&source.explorer.spec))?),
+            source: Arc::clone(states.search.source()),
+            states,
             copies: Copies::default(),
             asked: paths::Asked::default(),
             anatomy: None,
-            source,
+            explorer,
         })
     }
 
@@ -66,7 +74,7 @@ impl StateSpace {
         images: &[LabelId],
     ) -> Outcome<Option<Vec<Step>>> {
         let start = self.run(&[]);
-        let mut tracker = Tracker::new(&self.source.explorer, &start)?;
+        let mut tracker = Tracker::new(&self.explorer, &start)?;
         let (mut steps, mut row) = (Vec::<Step>::new(), Vec::new());
         'run: for (passage, target) in run.iter().zip(anatomy.states_along(run)) {
             row.clear();
@@ -95,7 +103,7 @@ impl StateSpace {
 
     /// Notes the run to the state in which a failure arose.
     fn failed(&mut self, state: StateId, failure: Failure) -> Failure {
-        let (explorer, run) = (&self.source.explorer, Some(self.states.run_to(state)));
+        let (explorer, run) = (&self.explorer, Some(self.states.run_to(state)));
         explorer
             .noted(Stop { failure, run }, &mut self.states.search)
             .located(&explorer.spec)
@@ -107,7 +115,15 @@ impl StateSpace {
         phase: &'static str,
         is_hurried: bool,
     ) -> Outcome<Option<Observed>> {
-        let explorer = &self.source.explorer;
+        if self.states.keeps_steps() {
+            self.states.search.hurry(is_hurried);
+            let observed = self.observe_kept(observer, phase);
+            self.states.search.hurry(false);
+            if self.states.keeps_steps() || !matches!(observed, Ok(None)) {
+                return observed;
+            }
+        }
+        let explorer = &self.explorer;
         let mut search = Search::new(
             Arc::clone(&self.source),
             explorer.budget.clone(),
@@ -121,7 +137,7 @@ impl StateSpace {
         }
         .map_err(|stop| explorer.noted(stop, &mut search))?;
         Ok(observed.map(|Observed { run, has_seen_all }| {
-            self.states = OnDemand::new(search);
+            self.states = Borrowed::alone(OnDemand::new(search));
             Observed {
                 run: run.map(|it| self.states.adopt(&it)),
                 has_seen_all,
@@ -168,7 +184,7 @@ impl System for StateSpace {
     /// It has the same table of labels.
     fn network(&mut self, pace: Pace<'_>) -> Outcome<Option<(Network, Labels)>> {
         let labels = LabelTable::new(Arc::clone(&self.source.labels));
-        let found = self.source.explorer.network(labels, pace)?;
+        let found = self.explorer.network(labels, pace)?;
         Ok(found.map(|(network, labels, anatomy)| {
             self.anatomy = Some(Box::new(anatomy));
             (network, labels)
@@ -189,7 +205,7 @@ impl System for StateSpace {
     }
 
     fn is_remote(&self) -> bool {
-        self.source.explorer.cluster.is_some()
+        self.explorer.cluster.is_some()
     }
 
     fn bytes(&self) -> usize {

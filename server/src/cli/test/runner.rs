@@ -6,7 +6,7 @@ use std::time::Instant;
 use procalg_analysis::{File, Flat};
 use procalg_ide::Assertion;
 use procalg_spec::{Code, Outcome};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::cases::{Case, Selection, Verdict};
 use super::outside::AssertionFile;
@@ -14,7 +14,7 @@ use crate::cli::options::Modules;
 use crate::cli::progress;
 use crate::cli::terminal::Terminal;
 use crate::cli::workspace::Workspace;
-use crate::commands::assertion::{self, attachment};
+use crate::commands::assertion::{self, Batch, attachment};
 use crate::commands::proof::{self, Header};
 use crate::commands::{Bounds, Lines, Shell, Unfinished, check};
 use crate::files::{self, Project};
@@ -24,9 +24,10 @@ pub struct Runner<'a> {
     selection: Selection<'a>,
     bounds: &'a Bounds,
     define: &'a [String],
-    /// Those of the file that is being tested: by module, and the other modules that are named.
-    flats: FxHashMap<(Option<String>, Vec<String>), Outcome<Flat>>,
 }
+
+/// The module of an assertion, and the other modules that it names. They decide its specification.
+type Setting = (Option<String>, Vec<String>);
 
 type Report<'a> = &'a mut dyn FnMut(Case);
 
@@ -41,7 +42,6 @@ impl<'a> Runner<'a> {
             selection,
             bounds,
             define: &modules.define,
-            flats: FxHashMap::default(),
         })
     }
 
@@ -90,12 +90,11 @@ impl<'a> Runner<'a> {
         let specifications = self.open_all(paths)?;
         self.require_constants(&specifications, [])?;
         for file in specifications {
-            self.flats.clear();
-            for (line, mut found) in outside.assertions(self.workspace.analysis.language(file)) {
+            let mut all = outside.assertions(self.workspace.analysis.language(file));
+            for (_, found) in &mut all {
                 found.module = self.selection.module.map(str::to_owned);
-                let case = self.assertion(file, found, Some(&outside.path), line);
-                case.into_iter().for_each(&mut *report);
             }
+            self.assertions(file, all, Some(&outside.path), report);
         }
         Ok(())
     }
@@ -137,27 +136,22 @@ impl<'a> Runner<'a> {
     }
 
     fn specification(&mut self, file: File, report: Report) {
-        self.flats.clear();
-        for found in procalg_ide::assertions(&self.workspace.analysis, file) {
-            let line = self.workspace.lines(file).line(found.range.start().into());
-            let case = self.assertion(file, found, None, line);
-            case.into_iter().for_each(&mut *report);
-        }
-        if self.selection.is_everything() && self.flats.values().all(Result::is_ok) {
+        let lines = self.workspace.lines(file);
+        let all = procalg_ide::assertions(&self.workspace.analysis, file).into_iter();
+        let all = all.map(|it| (lines.line(it.range.start().into()), it));
+        let is_sound = self.assertions(file, all.collect(), None, report);
+        if self.selection.is_everything() && is_sound {
             self.first_error(file).into_iter().for_each(report);
         }
     }
 
     fn project(&mut self, path: &Path, project: Outcome<Project>, report: Report) {
-        self.flats.clear();
         let opened = project.and_then(|it| Ok((self.workspace.open(&it.specification)?, it)));
         match opened {
             Ok((file, project)) => {
-                for property in &project.properties {
-                    let found = assertion::of_property(property, Default::default());
-                    let case = self.assertion(file, found, Some(path), property.line);
-                    case.into_iter().for_each(&mut *report);
-                }
+                let all = project.properties.iter();
+                let all = all.map(|it| (it.line, assertion::of_property(it, Default::default())));
+                self.assertions(file, all.collect(), Some(path), report);
             }
             Err(failure) if self.selection.is_everything() => {
                 let case = Case {
@@ -172,61 +166,80 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// It stands at a line of `holder`, or else of the file. `None` if it is not asked for.
-    fn assertion(
-        &mut self,
+    /// Each stands at a line of `holder`, or else of the file. False if an error in the specification
+    /// kept one from running.
+    fn assertions(
+        &self,
         file: File,
-        found: Assertion,
+        mut all: Vec<(usize, Assertion)>,
         holder: Option<&Path>,
-        line: usize,
-    ) -> Option<Case> {
-        if !self.selection.has(&found.text, found.module.as_deref()) {
-            return None;
-        }
-        let (start, own) = (
-            Instant::now(),
-            self.workspace.analysis.path(file).to_string(),
-        );
-        let ready = self.flatten(file, &found).and_then(|flat| {
-            let holder = holder.unwrap_or(own.as_ref());
-            let path = attachment::path_in(flat.language(), &found.text, holder);
-            let request = assertion::Request {
-                text: found.text.clone(),
-                declared_values: found.values,
-                attachment: path.as_deref().map(attachment::read).transpose()?,
-                bounds: self.bounds.clone(),
+        report: Report,
+    ) -> bool {
+        all.retain(|(_, it)| self.selection.has(&it.text, it.module.as_deref()));
+        let own: &str = self.workspace.analysis.path(file);
+        let path = holder.unwrap_or(own.as_ref());
+        let planned = all
+            .iter()
+            .map(|(_, it)| (self.setting(file, it), self.request(file, it, path)));
+        let planned = Vec::from_iter(planned);
+        let (mut last, mut is_sound): (Option<(&Setting, Outcome<Batch>)>, _) = (None, true);
+        for ((line, found), (setting, request)) in all.into_iter().zip(&planned) {
+            let start = Instant::now();
+            last.take_if(|it| it.0 != setting);
+            let (_, batch) = last.get_or_insert_with(|| {
+                let requests = planned
+                    .iter()
+                    .filter(|it| it.0 == *setting)
+                    .flat_map(|it| &it.1);
+                (
+                    setting,
+                    self.flatten(file, setting)
+                        .map(|it| Batch::new(it, requests)),
+                )
+            });
+            is_sound &= batch.is_ok();
+            let case = Case {
+                file: path.to_string_lossy().into_owned(),
+                line,
+                specification: holder.map(|_| own.to_owned()),
+                name: found.name,
+                text: found.text,
+                module: found.module,
+                ..Case::default()
             };
-            Ok((flat, request))
-        });
-        let case = Case {
-            file: holder.map_or(own.clone(), |it| it.to_string_lossy().into_owned()),
-            line,
-            specification: holder.map(|_| own),
-            name: found.name,
-            text: found.text,
-            module: found.module,
-            ..Case::default()
-        };
-        let case = match ready {
-            Ok((flat, request)) => decided(case, flat, &request),
-            Err(failure) => case.stopped(&failure),
-        };
-        Some(timed(case, start))
+            let case = match (&*batch, request) {
+                (Ok(batch), Ok(request)) => decided(case, batch, request.clone()),
+                (Err(failure), _) | (_, Err(failure)) => case.stopped(failure),
+            };
+            report(timed(case, start));
+        }
+        is_sound
     }
 
-    fn flatten(&mut self, file: File, assertion: &Assertion) -> Outcome<Flat> {
-        let db = &self.workspace.analysis;
-        let prefixes = db.outline(file).iter().map(|it| format!("{}.", it.name));
+    fn request(&self, file: File, found: &Assertion, holder: &Path) -> Outcome<assertion::Request> {
+        let path = attachment::path_in(self.workspace.analysis.language(file), &found.text, holder);
+        Ok(assertion::Request {
+            text: found.text.clone(),
+            declared_values: found.values.clone(),
+            attachment: path.as_deref().map(attachment::read).transpose()?,
+            bounds: self.bounds.clone(),
+        })
+    }
+
+    fn setting(&self, file: File, assertion: &Assertion) -> Setting {
+        let modules = self.workspace.analysis.outline(file).iter();
+        let prefixes = modules.map(|it| format!("{}.", it.name));
         let named = prefixes.filter(|it| assertion.text.contains(it));
-        let entry = self
-            .flats
-            .entry((assertion.module.clone(), named.collect()));
-        let flat = entry.or_insert_with_key(|(module, named)| {
-            let named = Vec::from_iter(named.iter().map(String::as_str));
-            let flat = db.flatten_for(file, module.as_deref(), &named);
-            flat.map_err(|it| it.failure)?.defining_own(self.define)
-        });
-        flat.clone()
+        (assertion.module.clone(), named.collect())
+    }
+
+    fn flatten(&self, file: File, (module, named): &Setting) -> Outcome<Flat> {
+        let named = Vec::from_iter(named.iter().map(String::as_str));
+        let flat = self
+            .workspace
+            .analysis
+            .flatten_for(file, module.as_deref(), &named);
+        flat.map_err(|it| it.failure)?.defining_own(self.define)
     }
 
     /// A file with an error fails even if no assertion needs the part that has it.
@@ -307,8 +320,9 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn decided(case: Case, flat: Flat, request: &assertion::Request) -> Case {
-    match assertion::run(&flat, request, &Terminal::default(), &progress::control()) {
+fn decided(case: Case, batch: &Batch, request: assertion::Request) -> Case {
+    let flat = batch.flat();
+    match batch.run(request, &Terminal::default(), &progress::control()) {
         Err(Unfinished { failure, found }) => Case {
             replay: found.map(|it| it.replay.replay),
             flat: Some(flat.clone()),
@@ -322,7 +336,7 @@ fn decided(case: Case, flat: Flat, request: &assertion::Request) -> Case {
             message: answer.message,
             caveats: answer.caveats,
             replay: answer.replay.filter(|_| !answer.holds).map(|it| it.replay),
-            flat: (!answer.holds).then_some(flat),
+            flat: (!answer.holds).then(|| flat.clone()),
             ..case
         },
     }

@@ -157,6 +157,7 @@ impl Start {
         Bounds {
             values: self.values.clone(),
             limits,
+            spaces: None,
         }
     }
 }

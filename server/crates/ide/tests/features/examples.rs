@@ -103,6 +103,7 @@ fn state_space(
         findings: Default::default(),
         watched: Vec::new(),
         ends: Default::default(),
+        spaces: None,
         cluster: None,
     };
     explorer.lts().ok()

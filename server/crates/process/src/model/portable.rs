@@ -35,6 +35,7 @@ pub fn shares(brief: &[u8]) -> Outcome<impl Fn(Seat) -> Outcome<Box<dyn Share>> 
             findings: Findings::default(),
             watched: Default::default(),
             ends: Default::default(),
+            spaces: None,
             cluster: None,
         };
         let source = ProcessSource::new(&explorer, description.keeps_hidden);

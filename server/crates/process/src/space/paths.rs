@@ -85,7 +85,7 @@ impl StateSpace {
 
     /// Bounds would keep a step from a path that gives its values itself.
     fn may_list_all(&self) -> bool {
-        !self.asked.has_failed && self.source.explorer.bounds.values.is_empty()
+        !self.asked.has_failed && self.explorer.bounds.values.is_empty()
     }
 
     fn whole_state(&mut self, state: StateId) -> State {
@@ -281,7 +281,7 @@ impl PathSystem for StateSpace {
     }
 
     fn has_remote_states(&self) -> bool {
-        self.source.explorer.cluster.is_some()
+        self.explorer.cluster.is_some()
     }
 
     fn observe_path(&mut self, observer: &mut dyn Observer) -> Outcome<Option<Observed>> {

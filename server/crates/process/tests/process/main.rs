@@ -14,6 +14,7 @@ mod psf;
 mod quantifiers;
 mod random;
 mod random_guards;
+mod sharing;
 mod sums;
 mod twins;
 mod warnings;
@@ -76,6 +77,7 @@ impl Fixture {
             findings: Default::default(),
             watched: Vec::new(),
             ends: Default::default(),
+            spaces: None,
             cluster: None,
         }
     }

@@ -131,6 +131,7 @@ fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
             findings: Default::default(),
             watched: Vec::new(),
             ends: Default::default(),
+            spaces: None,
             cluster: None,
         };
         explorer
