@@ -55,6 +55,21 @@ impl Shell for Terminal {
         format!("--{name}")
     }
 
+    fn option_with(name: &str, value: &str) -> String {
+        let has_any = |signs: &str| value.contains(|it| signs.contains(it));
+        let word = if value
+            .chars()
+            .all(|it| it.is_alphanumeric() || "=,-_".contains(it))
+        {
+            value.to_owned()
+        } else if value.contains('\'') && !has_any("$`!\\") {
+            format!("\"{}\"", value.replace('"', "\\\""))
+        } else {
+            format!("'{}'", value.replace('\'', "'\\''"))
+        };
+        format!("`--{name} {word}`")
+    }
+
     fn replay(&self, start: Start) -> Replay {
         Replay::new(start, None)
     }

@@ -1,7 +1,11 @@
 //! Whether two processes are equivalent, or one refines the other, and if not, why.
 
+mod alphabets;
+
 use procalg_analysis::{Flat, label_in_formula};
-use procalg_lts::{Difference, Equivalence, Label, Lts, Relation, Side, System};
+use procalg_lts::{
+    Alphabets, Difference, Equivalence, Label, Lts, Relation, Side, System, Translated, Translation,
+};
 use procalg_process::{Run, StateSpace};
 use procalg_simulate::Ending;
 use procalg_spec::{Code, Control, Failure, Outcome, Remedy, Warning};
@@ -10,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::caveats::Gathered;
 use super::values::read_values;
+use alphabets::{AlphabetDifference, Plan, Renamings};
 
 use super::subject::{Process, Stored, nothing_to_hide};
 use super::{Bounds, Caveats, Named, Replay, Shell, Silence, Subject, Unfinished, counted, memory};
@@ -26,6 +31,9 @@ pub struct Request {
     #[command(flatten)]
     #[serde(flatten)]
     pub silence: Silence,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub renamings: Renamings,
     #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
@@ -47,6 +55,8 @@ pub struct Answer {
     pub refusal: Option<Vec<String>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub diverges: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub alphabets: Option<AlphabetDifference>,
     pub message: String,
     #[serde(flatten)]
     pub caveats: Caveats,
@@ -55,8 +65,8 @@ pub struct Answer {
 }
 
 enum Operand {
-    Process(Box<StateSpace>),
-    Stored(Lts),
+    Process(Box<Translated<StateSpace>>),
+    Stored(Lts, Box<Translation>),
 }
 
 /// A difference that was found by reducing components may lie in a state space that is too large to
@@ -67,7 +77,14 @@ impl Operand {
     fn system(&mut self) -> &mut dyn System {
         match self {
             Self::Process(space) => &mut **space,
-            Self::Stored(lts) => lts,
+            Self::Stored(lts, _) => lts,
+        }
+    }
+
+    fn translation(&self) -> &Translation {
+        match self {
+            Self::Process(space) => &space.translation,
+            Self::Stored(_, translation) => translation,
         }
     }
 }
@@ -78,34 +95,52 @@ pub fn run<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
-    request.silence.require_stored::<S>(&sides)?;
+    request
+        .silence
+        .without_hiding()
+        .require_stored::<S>(&sides)?;
+    let plan = Plan::new(&request.renamings, request.silence.hidden())?;
     let Named(relation) = request.equivalence;
     let processes = processes(sides, &request.bounds)?;
-    let mut gathered = Gathered::default();
+    let (mut gathered, mut alphabets) = (Gathered::default(), None);
     let found = memory::within(request.bounds.limits.max_memory, control, |control| {
-        let mut operands = operands(sides, &processes, request, &mut gathered, control)?;
-        let ([left, right], budget) = (&mut operands, request.bounds.limits.budget(control));
-        let Some(difference) = procalg_lts::compare(
-            left.system(),
-            right.system(),
-            relation,
-            request.depth,
-            &budget,
-        )?
-        else {
-            return Ok(None);
+        let mut operands = operands(sides, &processes, (request, &plan), &mut gathered, control)?;
+        let budget = request.bounds.limits.budget(control);
+        let [left, right] = operands.each_mut().map(Operand::system);
+        let difference = procalg_lts::compare(left, right, relation, request.depth, &budget)?;
+        let run = match difference
+            .as_ref()
+            .map(|it| (it, &mut operands[it.side as usize]))
+        {
+            Some((it, Operand::Process(space))) => {
+                run_of(it, space, request, &mut gathered, control)?
+            }
+            _ => None,
         };
-        let run = match &mut operands[difference.side as usize] {
-            Operand::Process(space) => run_of(&difference, space, request, &mut gathered, control)?,
-            Operand::Stored(_) => None,
-        };
-        Ok(Some((difference, run)))
+        // The answer does not rest on what the look at the alphabets meets.
+        processes
+            .iter()
+            .flatten()
+            .for_each(|it| gathered.add(it.caveats()));
+        let is_foreign = !matches!(&processes, [Some(left), Some(right)] if left.flat.has_tables_of(&right.flat));
+        let mut is_whole = [request.depth.is_none(); 2];
+        if difference.is_some() && (is_foreign || !plan.is_empty()) {
+            let found = Alphabets::of(
+                operands.each_mut().map(Operand::system),
+                request.depth,
+                &budget,
+            )?;
+            is_whole = found.is_whole;
+            alphabets = AlphabetDifference::of::<S>(found);
+        }
+        gathered
+            .warnings
+            .extend(plan.unused(operands.each_ref().map(Operand::translation), is_whole));
+        Ok(difference.map(|it| (it, run)))
     });
     let found = found.map_err(|it| unfinished(it, &processes, shell, control))?;
-    processes
-        .iter()
-        .flatten()
-        .for_each(|it| gathered.add(it.caveats()));
+    let (alphabets, warning) = alphabets.unzip();
+    gathered.warnings.extend(warning);
     let caveats = gathered.worded(shell);
     Ok(match found {
         Some((difference, run)) => {
@@ -113,6 +148,7 @@ pub fn run<S: Shell>(
             let start = own.map(|(process, run)| process.start(&run, Ending::Anything, control));
             Answer {
                 replay: start.transpose()?.map(|it| shell.replay(it)),
+                alphabets,
                 ..refutation(difference, &processes, caveats)
             }
         }
@@ -128,7 +164,7 @@ pub fn run<S: Shell>(
 /// The verdict stands without it, so a limit is only a warning.
 fn run_of(
     difference: &Difference,
-    space: &mut StateSpace,
+    space: &mut Translated<StateSpace>,
     request: &Request,
     gathered: &mut Gathered,
     control: &Control,
@@ -138,7 +174,7 @@ fn run_of(
         budget.max_states = SEARCHED_STATES;
     }
     match difference.run(space, &budget) {
-        Ok(steps) => Ok(Some(space.run(&steps))),
+        Ok(steps) => space.original(&steps).map(|it| Some(space.system.run(&it))),
         Err(failure) if [Code::StateLimit, Code::MemoryLimit].contains(&failure.code) => {
             gathered
                 .warnings
@@ -215,23 +251,38 @@ fn processes(sides: [Subject<'_>; 2], bounds: &Bounds) -> Outcome<[Option<Proces
 fn operands(
     sides: [Subject<'_>; 2],
     processes: &[Option<Process>; 2],
-    Request {
-        silence, bounds, ..
-    }: &Request,
+    (
+        Request {
+            silence, bounds, ..
+        },
+        plan,
+    ): (&Request, &Plan),
     gathered: &mut Gathered,
     control: &Control,
 ) -> Outcome<[Operand; 2]> {
-    // The actions to hide that no stored side has.
+    // The silent label, if no stored side has it.
     let mut absent: Option<Vec<String>> = None;
     let mut system = |index: usize| -> Outcome<Operand> {
         let path = match (sides[index], &processes[index]) {
             (Subject::Stored(path), _) => path,
             (_, Some(process)) => {
-                return Ok(Operand::Process(process.explorer(control).system()?.into()));
+                let system = process.explorer(control).system()?;
+                let translation = plan.translation(index, system.labels());
+                return Ok(Operand::Process(
+                    Translated {
+                        system,
+                        translation,
+                    }
+                    .into(),
+                ));
             }
             (_, None) => unreachable!("a side that is not stored is a process"),
         };
-        let stored = Stored::read(path, silence, &bounds.limits.budget(control))?;
+        let stored = Stored::read(
+            path,
+            &silence.without_hiding(),
+            &bounds.limits.budget(control),
+        )?;
         absent
             .get_or_insert_with(|| stored.absent.clone())
             .retain(|it| stored.absent.contains(it));
@@ -251,7 +302,11 @@ fn operands(
                 .warnings
                 .push(warning.with_remedy(Remedy::NameSilentLabel));
         }
-        Ok(Operand::Stored(stored.lts))
+        let mut translation = plan.translation(index, stored.lts.labels());
+        Ok(Operand::Stored(
+            stored.lts.translated(&mut translation)?,
+            translation.into(),
+        ))
     };
     let systems = [system(0)?, system(1)?];
     gathered
@@ -283,6 +338,7 @@ fn refutation(
     Answer {
         holds: false,
         replay: None,
+        alphabets: None,
         formula: difference.formula.map(|formula| formula.with_labels(spell)),
         trace: Some(difference.trace),
         side: Some(Named(difference.side)),

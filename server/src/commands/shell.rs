@@ -27,6 +27,9 @@ pub trait Shell: Clone + Send + 'static {
     /// A field of a request, as the user gives it.
     fn option(name: &str) -> String;
 
+    /// The same with a value, between backticks.
+    fn option_with(name: &str, value: &str) -> String;
+
     /// The keys with which an answer hands its run to the simulator.
     fn replay(&self, start: Start) -> Replay;
 

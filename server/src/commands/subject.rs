@@ -29,9 +29,9 @@ pub enum Subject<'a> {
     Stored(&'a Path),
 }
 
-/// Which steps of an `.aut` file are silent, besides `tau`.
+/// Which steps are silent, besides `tau`.
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
-#[command(next_help_heading = "Stored state spaces")]
+#[command(next_help_heading = "Silent steps")]
 pub struct Silence {
     /// Make these actions silent first
     #[arg(long, value_name = "ACTIONS")]
@@ -86,7 +86,15 @@ impl Silence {
         Err(Failure::new(Code::Usage, message))
     }
 
-    fn hidden(&self) -> Vec<String> {
+    /// For a command that hides by itself.
+    pub(super) fn without_hiding(&self) -> Self {
+        Self {
+            tau: Vec::new(),
+            internal: self.internal.clone(),
+        }
+    }
+
+    pub(super) fn hidden(&self) -> Vec<String> {
         let names = self.tau.iter().flat_map(|it| comma_separated(it));
         names
             .filter(|it| !it.is_empty())
@@ -223,7 +231,7 @@ impl Stored {
         let hidden = silence.hidden();
         let (lts, absent) = match hidden.is_empty() {
             true => (lts, Vec::new()),
-            false => lts.hide(&hidden),
+            false => lts.hide(&hidden)?,
         };
         let absent = unseen.into_iter().chain(absent).cloned().collect();
         Ok(Self { lts, absent })

@@ -107,6 +107,10 @@ impl Shell for Editor {
         name.to_owned()
     }
 
+    fn option_with(name: &str, value: &str) -> String {
+        format!("`{value}` for \"{}\"", name.replace('-', " "))
+    }
+
     fn replay(&self, start: Start) -> Replay {
         Replay::new(start, Some(self.target.clone()))
     }

@@ -66,6 +66,14 @@ impl Budget {
         }
     }
 
+    /// The same budget, with no more than this many bytes.
+    pub(crate) fn with_bytes(&self, bytes: usize) -> Self {
+        Self {
+            max_bytes: self.max_bytes.min(bytes),
+            ..self.clone()
+        }
+    }
+
     /// Fails if `bytes` do not fit, or `count` states or transitions can no longer be numbered.
     pub fn reserve(&self, phase: &str, count: usize, bytes: usize) -> Outcome<()> {
         if count > MAX_COUNT {

@@ -4,6 +4,7 @@
 //! that are known are searched for a difference that no further state can undo. So infinite systems
 //! that differ get their answer.
 
+mod alphabets;
 mod bisimulation;
 mod difference;
 mod distinction;
@@ -25,6 +26,7 @@ use joint::Joint;
 use prefix::Prefix;
 use truncated::Truncated;
 
+pub use alphabets::Alphabets;
 pub use difference::{Difference, Side};
 pub use formula_text::FormulaText;
 

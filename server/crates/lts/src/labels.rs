@@ -3,8 +3,11 @@
 
 mod border;
 mod formals;
+mod likeness;
 mod print;
 mod read;
+mod renaming;
+mod translation;
 mod values;
 
 use std::sync::Arc;
@@ -17,8 +20,11 @@ use smol_str::SmolStr;
 use crate::Numbering;
 pub use border::Border;
 pub(crate) use border::Joined;
+pub(crate) use likeness::{likely_pairs, renamings_for};
 use print::Declarations;
 pub(crate) use print::Style;
+pub use renaming::Renaming;
+pub use translation::Translation;
 pub use values::{Copies, ValueId, Values};
 
 index_vec::define_index_type! {

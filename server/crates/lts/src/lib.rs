@@ -6,7 +6,7 @@ mod budget;
 mod compare;
 mod format;
 mod graph;
-mod hiding;
+
 mod labels;
 mod lifting;
 mod lts;
@@ -17,13 +17,17 @@ mod reduce;
 mod relation;
 mod slices;
 mod system;
+mod translated;
 mod words;
 
 pub use budget::Budget;
-pub use compare::{Difference, FormulaText, Side, compare};
+pub use compare::{Alphabets, Difference, FormulaText, Side, compare};
 pub use format::{AutWriter, Format, SILENT_LABEL, read_aut, write};
 pub use graph::{Adjacency, Components};
-pub use labels::{Action, Border, Copies, Label, LabelId, Labels, ValueId, Values};
+pub use labels::{
+    Action, Border, Copies, Label, LabelId, Labels, Renaming, Translation, ValueId, Values,
+};
+pub use translated::Translated;
 
 pub use lts::{Deadlocks, Lts, LtsBuilder, StateId, Step};
 pub use network::{Network, Pace, Passage, Reduced, Rest, UNPACED};

@@ -3,7 +3,9 @@
 mod members;
 mod silent;
 mod subsets;
+mod tries;
 mod weak;
+mod weak_signatures;
 
 use procalg_spec::Outcome;
 

@@ -15,6 +15,9 @@ use crate::{Budget, Equivalence, LabelId, Lts, Relation, StateId, Step};
 /// Once a challenge is found, so many more states are tried for a simpler one.
 const SECOND_THOUGHTS: usize = 32;
 
+/// A reason is left out if saturating takes this much more than a multiple of the system.
+const SATURATION_BYTES: usize = 512 << 20;
+
 pub(super) fn difference(
     joint: Joint,
     kind: Equivalence,
@@ -99,7 +102,8 @@ fn by_formula(
             joint.lts = contract(joint.lts, Divergence::Keep, &mut joint.roots, budget)?;
         }
         if logic == Logic::Weak {
-            joint.lts = saturate(&joint.lts, budget)?;
+            let room = SATURATION_BYTES + 16 * joint.lts.bytes();
+            joint.lts = saturate(&joint.lts, &budget.with_bytes(room))?;
         }
         let history = separate(&joint.lts, bisimilarity, joint.roots, budget)?;
         let depth = history.separation(joint.roots[0], joint.roots[1]).round as usize + 1;

@@ -149,7 +149,7 @@ impl Labels {
         true
     }
 
-    fn write_action(
+    pub(super) fn write_action(
         &self,
         action: &Action,
         style: Style<'_>,

@@ -85,7 +85,7 @@ impl Labels {
 
 /// The parts between the bars that stand in no brackets or quotes. A text in which one of them would
 /// be empty, or whose brackets or quotes do not match, is one part. So is a gate of CADP with its offers.
-fn actions_in(text: &str) -> Vec<&str> {
+pub(super) fn actions_in(text: &str) -> Vec<&str> {
     let mut words = text.split_whitespace();
     if words.next().is_some_and(|gate| !gate.contains(['(', '|']))
         && words.next().is_some_and(|it| it.starts_with('!'))
@@ -116,9 +116,43 @@ fn actions_in(text: &str) -> Vec<&str> {
     }
 }
 
+/// A word, a bracket or another sign in the text of an action.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Sign {
+    pub text: SmolStr,
+    /// It stood in quotes.
+    pub is_constant: bool,
+}
+
+impl Sign {
+    pub(super) fn is_one_of(&self, texts: &[&str]) -> bool {
+        !self.is_constant && texts.contains(&&*self.text)
+    }
+}
+
+/// The signs of an action, and where each stands.
+pub(super) fn signs_in(text: &str) -> (Vec<Sign>, Vec<std::ops::Range<usize>>) {
+    let mut start = 0;
+    let signs = Tokens::new(text).map(|(token, end)| {
+        let written = text[std::mem::replace(&mut start, end)..end].trim_start();
+        let (own, is_constant) = match token {
+            Token::Constant(constant) => (constant, true),
+            _ => (written, false),
+        };
+        (
+            Sign {
+                text: own.into(),
+                is_constant,
+            },
+            end - written.len()..end,
+        )
+    });
+    signs.unzip()
+}
+
 impl Values {
     /// The words and groups of the text. `None` if its brackets do not match.
-    fn read(&mut self, text: &str) -> Option<Vec<ValueId>> {
+    pub(super) fn read(&mut self, text: &str) -> Option<Vec<ValueId>> {
         let (mut group, mut outer) = (Group::default(), Vec::new());
         let mut tokens = Tokens::new(text).peekable();
         while let Some((token, end)) = tokens.next() {

@@ -257,7 +257,9 @@ fn every_label_that_is_read_can_be_written_and_read_again() {
 #[test]
 fn hides_the_parts_of_a_bag_one_by_one() {
     let entries = ["a".to_owned(), "b(1)".to_owned()];
-    let (hidden, absent) = system("0 a(1)|b(2) 1 b(1)|a(2) 2 c|a|a 3").hide(&entries);
+    let (hidden, absent) = system("0 a(1)|b(2) 1 b(1)|a(2) 2 c|a|a 3")
+        .hide(&entries)
+        .unwrap();
     assert_eq!(
         (text(&hidden).as_str(), absent.len()),
         ("0 b(2) 1; 1 tau 2; 2 c 3", 0)
@@ -267,7 +269,9 @@ fn hides_the_parts_of_a_bag_one_by_one() {
 #[test]
 fn hides_by_name_or_by_label() {
     let entries = ["a", "b( 2 )", "c"].map(String::from);
-    let (hidden, absent) = system("0 a(1) 1 a(2) 2 b(1) 3 b(2) 4 ab 5").hide(&entries);
+    let (hidden, absent) = system("0 a(1) 1 a(2) 2 b(1) 3 b(2) 4 ab 5")
+        .hide(&entries)
+        .unwrap();
     assert_eq!(absent, ["c"]);
     assert_eq!(text(&hidden), "0 tau 1; 1 tau 2; 2 b(1) 3; 3 tau 4; 4 ab 5");
 }

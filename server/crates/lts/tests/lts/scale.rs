@@ -1,9 +1,9 @@
 //! Long chains, on which recursion would overflow and a quadratic algorithm would never end.
 
 use procalg_logic::check_formula;
-use procalg_lts::{Budget, Equivalence, Lts, Relation, compare, reduce};
+use procalg_lts::{Budget, Equivalence, Lts, Relation, compare, reduce, reduce_with_classes};
 
-use crate::systems::{build, read_formula};
+use crate::systems::{build, for_seeds, random, read_formula, transitions};
 
 const LENGTH: usize = 100_000;
 
@@ -102,4 +102,89 @@ fn alternating_fixpoints_are_checked_on_a_chain() {
         &Budget::default(),
     );
     assert!(!verdict.unwrap().holds);
+}
+
+/// Each link has a visible step of its own, to the state that `target` gives.
+fn silent_chain(
+    first: usize,
+    length: usize,
+    target: impl Fn(usize) -> usize,
+) -> Vec<(usize, String, usize)> {
+    let links = (first..first + length).flat_map(|it| {
+        [
+            (it, "tau".to_owned(), it + 1),
+            (it, format!("out({it})"), target(it)),
+        ]
+    });
+    links.collect()
+}
+
+#[test]
+fn a_silent_chain_reduces_weakly_in_little_memory() {
+    let (length, max_bytes) = (LENGTH / 5, 40 << 20);
+    let budget = Budget {
+        max_bytes,
+        ..Budget::default()
+    };
+    for lts in [
+        build(silent_chain(0, length, |_| length)),
+        build(silent_chain(0, length, |_| 0)),
+        build(chain(length, &["tau"]).chain(chain(length, &["a"]))),
+    ] {
+        let quotient = reduce(lts, Equivalence::Weak, &budget).unwrap();
+        assert_eq!(quotient.state_count(), length + 1);
+    }
+}
+
+/// Beside such a chain, a small system is reduced without saturating it.
+#[test]
+fn a_silent_chain_changes_no_weak_classes_beside_it() {
+    let (budget, mut coarser) = (Budget::default(), 0);
+    for_seeds(300, |rng| {
+        let mut steps = transitions(&random(rng, 12));
+        let count = steps.iter().map(|it| it.0.max(it.2) + 1).max().unwrap();
+        // A step that others imply parts branching from weak bisimilarity.
+        for (from, label, middle) in steps.clone() {
+            let next = steps
+                .iter()
+                .find(|it| it.0 == middle && it.1 == "tau")
+                .map(|it| it.2);
+            steps.extend(next.filter(|_| rng.bool()).map(|to| (from, label, to)));
+        }
+        let rooted = |more: Vec<_>| {
+            let roots = (1..=count + 1).map(|it| (0, format!("root({it})"), it));
+            let own = steps.iter().map(|it| (it.0 + 1, it.1.clone(), it.2 + 1));
+            build(roots.chain(own).chain(more))
+        };
+        let outcome = |lts, equivalence| {
+            let (quotient, classes) = reduce_with_classes(lts, equivalence, &budget).unwrap();
+            let classes = &classes.unwrap()[1..=count];
+            let of = |&class| {
+                (
+                    classes.iter().position(|&it| it == class),
+                    quotient.steps(class).len(),
+                )
+            };
+            Vec::from_iter(classes.iter().map(of))
+        };
+        let alone = outcome(rooted(Vec::new()), Equivalence::Weak);
+        assert_eq!(
+            outcome(
+                rooted(silent_chain(count + 1, 130, |it| it + 1)),
+                Equivalence::Weak
+            ),
+            alone
+        );
+        let finer = outcome(rooted(Vec::new()), Equivalence::Branching);
+        coarser += usize::from(
+            finer
+                .iter()
+                .zip(&alone)
+                .any(|(one, other)| one.0 != other.0),
+        );
+    });
+    assert!(
+        coarser > 5,
+        "only {coarser} samples have coarser classes than by branching"
+    );
 }
