@@ -9,6 +9,7 @@ mod sets;
 mod terms;
 
 pub(crate) use descriptor::DESCRIPTOR;
+pub(crate) use modules::sections;
 
 use crate::FragmentKind;
 use crate::SyntaxKind::*;

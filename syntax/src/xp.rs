@@ -6,6 +6,7 @@ mod lexicon;
 mod modules;
 
 pub(crate) use descriptor::DESCRIPTOR;
+pub(crate) use modules::sections;
 
 use crate::FragmentKind;
 use crate::grammar::{label, separated};

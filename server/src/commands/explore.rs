@@ -90,7 +90,7 @@ impl Request {
 
     fn process(&self, flat: &Flat) -> Outcome<Process> {
         let flat = match self.unless() {
-            Some(source) => flat.admitting(|flat| read_formula(&source, Some(flat))),
+            Some(source) => flat.admitting_formula(&source),
             None => flat.clone(),
         };
         Process::new(&flat, self.process.as_deref(), &self.bounds)

@@ -133,7 +133,7 @@ pub fn run<S: Shell>(
             ));
         }
     };
-    let flat = &flat.admitting(|flat| question.read_against(flat));
+    let flat = &question.admitted(flat);
     let mut process = Process::new(flat, process, bounds)?;
     process.workers = workers;
     let found = memory::within(bounds.limits.max_memory, control, |control| {
@@ -202,11 +202,11 @@ impl Question {
         }
     }
 
-    fn read_against(&self, flat: &Flat) {
+    fn admitted(&self, flat: &Flat) -> Flat {
         match self {
-            Self::Path(source, _) => drop(read_path(source, Some(flat))),
-            Self::LeadsTo(source, _) => drop(read_leads_to(source, Some(flat))),
-            Self::Formula(source) => drop(read_formula(source, Some(flat))),
+            Self::Path(source, _) => flat.admitting(|flat| read_path(source, Some(flat))),
+            Self::LeadsTo(source, _) => flat.admitting(|flat| read_leads_to(source, Some(flat))),
+            Self::Formula(source) => flat.admitting_formula(source),
         }
     }
 

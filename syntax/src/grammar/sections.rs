@@ -65,6 +65,16 @@ pub(crate) fn section(p: &mut Parser, rules: &[SectionRule], rule: &SectionRule,
     });
 }
 
+/// Sections up to the end of the text. `what` is as in "expected a section".
+pub(crate) fn loose_sections(p: &mut Parser, rules: &[SectionRule], what: &str) {
+    while !p.at(EOF) {
+        match next_section(p, rules) {
+            Some((rule, heading)) => section(p, rules, rule, heading),
+            None => p.skip_unexpected(what, |p| p.at_outer_fence()),
+        }
+    }
+}
+
 fn keyword(p: &mut Parser, rule: &SectionRule, heading: Heading) {
     let spelling = rule.keyword.spelling();
     match heading {

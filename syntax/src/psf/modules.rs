@@ -3,7 +3,7 @@
 use super::entries::SECTIONS;
 use super::terms::{at_operator_name, operator_name};
 use crate::SyntaxKind::{self, *};
-use crate::grammar::sections::{Heading, likeness, next_section, section};
+use crate::grammar::sections::{Heading, likeness, loose_sections, next_section, section};
 use crate::grammar::{bracketed, is_used_as_name, name, name_pair, name_ref};
 use crate::parser::Parser;
 
@@ -28,6 +28,16 @@ pub(crate) fn source_file(p: &mut Parser) {
             });
         }
     }
+}
+
+/// The declarations of a formula, which stand in no module.
+pub(crate) fn sections(p: &mut Parser) {
+    p.set_outer_fence(is_structure);
+    loose_sections(
+        p,
+        &SECTIONS,
+        "a section such as `sorts`, `functions` or `equations`",
+    );
 }
 
 /// The words that PSF reserves and ASF does not.

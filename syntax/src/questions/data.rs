@@ -71,7 +71,7 @@ impl Grafter<'_> {
             LABEL => return self.label(node),
             SORT => self.piece(Piece::Sort, range),
             INITIAL => self.piece(Piece::Fragment(FragmentKind::Term), range),
-            DECLARATIONS if self.context.language == Some(Language::Mcrl2) => {
+            DECLARATIONS if self.context.language.is_some_and(|it| it != Language::Acs) => {
                 self.piece(Piece::Declarations, range)
             }
             _ => self.children(node, is_about_steps || kind == MODALITY),
@@ -185,6 +185,8 @@ impl Grafter<'_> {
         let fragment = language.descriptor().grammar.fragment;
         match piece {
             Piece::Sort if language == Language::Mcrl2 => return crate::parse_sort(text),
+            Piece::Declarations if language == Language::Psf => crate::psf::sections(&mut p),
+            Piece::Declarations if language == Language::Xp => crate::xp::sections(&mut p),
             Piece::Declarations => return crate::parse(language, text),
             Piece::Fragment(kind) => grammar::fragment(&mut p, |p| fragment(p, kind, None)),
             Piece::Sort => grammar::fragment(&mut p, sort_name),

@@ -35,7 +35,7 @@ const PUNCTUATION: [SyntaxKind; 23] = [
 ];
 
 /// The words that start the declarations around a `form`, in one language or another.
-const SECTIONS: [&str; 14] = [
+const SECTIONS: [&str; 15] = [
     "sort",
     "cons",
     "map",
@@ -50,6 +50,7 @@ const SECTIONS: [&str; 14] = [
     "variables",
     "equations",
     "atoms",
+    "atom",
 ];
 
 struct Lexer<'a> {

@@ -2,7 +2,7 @@
 
 use super::expressions::{atom, bracketed_list, head, process, term, variables};
 use crate::SyntaxKind::{self, *};
-use crate::grammar::sections::{SectionRule, next_section, section};
+use crate::grammar::sections::{SectionRule, loose_sections, next_section, section};
 use crate::grammar::{equality, equals_sign, is_used_as_name, name, name_ref, separated};
 use crate::parser::Parser;
 
@@ -38,6 +38,12 @@ pub(crate) fn source_file(p: &mut Parser) {
             p.skip_unexpected("`module`", |p| p.at(MODULE_KW));
         }
     }
+}
+
+/// The declarations of a formula, which stand in no module.
+pub(crate) fn sections(p: &mut Parser) {
+    p.set_outer_fence(is_structure);
+    loose_sections(p, &SECTIONS, "`sort`, `func` or `atom`");
 }
 
 /// Whether a module seems to start here, with its keyword left out or misspelt.

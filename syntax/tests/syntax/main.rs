@@ -8,6 +8,7 @@ mod indentation;
 mod limits;
 mod mcrl2;
 mod properties;
+mod questions;
 mod recovery;
 mod reparsing;
 mod trees;

@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 pub(crate) use entries::simplest_communication;
-pub(crate) use formulas::{FormulaSetting, check_formula};
+pub(crate) use formulas::{Additions, FormulaSetting, check_formula};
 pub(crate) use names::unresolved;
 pub(crate) use record::Record;
 pub(crate) use variables::{Unbound, Variable};

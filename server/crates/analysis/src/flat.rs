@@ -1,6 +1,7 @@
 //! A flat specification, with the means to read what a user types about it.
 
 mod constants;
+mod formulas;
 
 use std::sync::Arc;
 
@@ -24,6 +25,8 @@ pub struct Flat {
     reader: Arc<dyn Reader>,
     /// Shared by all that come from one flattening.
     origin: Arc<()>,
+    /// The formulas whose declarations have been added.
+    formulas: Vec<(Source, Arc<Lowered>)>,
     /// The other modules of the file that a process may name, as in `Module.P`.
     neighbours: Arc<[(SmolStr, Outcome<Flat>)]>,
 }
@@ -97,6 +100,7 @@ impl Flat {
             language,
             reader: Arc::new(reader),
             origin: Arc::default(),
+            formulas: Vec::new(),
             neighbours: Arc::new([]),
         }
     }
@@ -186,10 +190,6 @@ impl Flat {
     /// A label in which a name that is no function is a variable. New ones are added to `variables`.
     pub fn open_label(&self, text: &str, variables: &mut Variables) -> Outcome<Label> {
         self.label_with(text, Some(variables))
-    }
-
-    pub(crate) fn formula(&self, question: Question) -> Outcome<Lowered> {
-        self.reader.formula(&self.spec, question)
     }
 
     fn label_with(&self, text: &str, variables: Option<&mut Variables>) -> Outcome<Label> {

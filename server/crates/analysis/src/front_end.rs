@@ -38,8 +38,7 @@ pub(crate) trait FrontEnd {
         };
         let flat = self.flatten(db, file, module).ok();
         let failure = flat.and_then(|flat| {
-            let read = |flat: &Flat| crate::read_formula(&source, Some(flat));
-            read(&flat.admitting(read)).err()
+            crate::read_formula(&source, Some(&flat.admitting_formula(&source))).err()
         });
         let fault = failure.and_then(|failure| {
             let range = failure

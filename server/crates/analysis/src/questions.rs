@@ -39,13 +39,13 @@ struct Mentions<'a> {
 }
 
 /// A formula about a specification, or with none, about a stored system. One that needs functions or
-/// has declarations of its own must first be read under [`Flat::admitting`].
+/// has declarations of its own is read against [`Flat::admitting_formula`].
 pub fn read_formula(source: &Source, flat: Option<&Flat>) -> Outcome<Formula> {
     let kind = QuestionKind::Formula;
     Ok(read(Question { kind, source }, flat, &|_| true)?.formula)
 }
 
-/// `A ~> B`, as [`read_formula`] reads a formula. On a stored system no name is a free variable.
+/// `A ~> B`, which is first read under [`Flat::admitting`]. On a stored system no name is a free variable.
 pub fn read_leads_to(source: &Source, flat: Option<&Flat>) -> Outcome<LeadsTo> {
     leads_to(source, flat, &|_| true)
 }

@@ -25,7 +25,7 @@ use crate::{Diagnostic, SymbolKind};
 
 pub(crate) struct TableReader {
     language: Language,
-    /// Reading adds only generated entries to the specification, so this stays true.
+    /// Reading adds only generated entries and those of formulas to the specification, so this stays true.
     names: OnceLock<Names>,
 }
 
@@ -49,7 +49,14 @@ impl Reader for TableReader {
         sort: Option<SortId>,
         variables: &Variables,
     ) -> Outcome<Vec<Term>> {
-        let sort = sort.map(|sort| &self.names(spec).sorts[sort.index()]);
+        let sort = sort.map(|sort| self.names(spec).sorts.get(sort.index()).ok_or(sort));
+        let sort = sort.transpose().map_err(|sort| {
+            let name = &spec.sorts[sort].declaration.name;
+            Failure::new(
+                Code::UnresolvedName,
+                format!("only the formula knows the sort `{name}`"),
+            )
+        })?;
         let read = self.read(
             spec,
             FragmentKind::Terms,
@@ -98,13 +105,13 @@ impl Reader for TableReader {
 
     fn formula(&self, spec: &Specification, question: Question) -> Outcome<Lowered> {
         let against = FormulaSetting {
-            setting: Setting::alone(self.language),
+            setting: self.setting(spec),
             scope: self.names(spec),
             tables: &mut NewSets {
                 first: spec.sets.len(),
                 sets: Vec::new(),
             },
-            action_name: &|action| spec.actions[action].declaration.name.clone(),
+            spec: Some(spec),
         };
         check_formula(question, against).0.sound(question)
     }
@@ -184,6 +191,15 @@ impl TableReader {
         self.names.get_or_init(|| Names::of(spec))
     }
 
+    /// For text that will be the next source.
+    fn setting(&self, spec: &Specification) -> Setting {
+        Setting {
+            source: spec.sources.next_idx(),
+            module: ModuleId::new(spec.modules.len().saturating_sub(1)),
+            ..Setting::alone(self.language)
+        }
+    }
+
     /// Returns what `check` made, all variables, and the sets to add.
     fn read<T>(
         &self,
@@ -195,16 +211,12 @@ impl TableReader {
     ) -> Outcome<(T, Variables, Vec<Set>)> {
         let names = self.names(spec);
         let fragment = fragment(&parse(self.language, kind, text, names), text)?;
-        let setting = Setting {
-            source: spec.sources.next_idx(),
-            module: ModuleId::new(spec.modules.len().saturating_sub(1)),
-            ..Setting::alone(self.language)
-        };
+
         let mut tables = NewSets {
             first: spec.sets.len(),
             sets: Vec::new(),
         };
-        let mut checker = Checker::new(setting, names, &mut tables);
+        let mut checker = Checker::new(self.setting(spec), names, &mut tables);
         let result = checker.entry(false, |checker| {
             for variable in given {
                 let sort = names.sorts[variable.sort.index()].clone();

@@ -1,9 +1,11 @@
 //! The data in a formula about PSF, μCRL, XP or TIL.
 
+mod own;
+
 use std::sync::Arc;
 
 use procalg_spec::{
-    ActionId, Code, Guard, Label, MentionedLabel, Polarity, ProcessId, Term, VariableId,
+    Code, Guard, Label, MentionedLabel, Polarity, ProcessId, Specification, Term, VariableId,
 };
 use procalg_syntax::{AstNode, FormulaContext, SyntaxNode, TextRange, ast, parse_formula};
 use smol_str::SmolStr;
@@ -13,19 +15,24 @@ use super::{Checker, Record, Scope, Setting, Tables, Unbound, Variable};
 use crate::object::Object;
 use crate::questions::{self, Data, Lowered, Overload, Question};
 use crate::{Diagnostic, Role, SymbolKind};
+pub(crate) use own::Additions;
+use own::Extended;
+
+/// No object of a module has an id that is near this.
+const UNUSED_IDS: usize = 1 << 31;
 
 /// What a formula is checked against.
 pub(crate) struct FormulaSetting<'a> {
     pub setting: Setting,
     pub scope: &'a dyn Scope,
     pub tables: &'a mut dyn Tables,
-    /// The name that a label has for an atom, if the specification is flat.
-    pub action_name: &'a dyn Fn(ActionId) -> SmolStr,
+    /// The specification that the scope is of, if that is flat.
+    pub spec: Option<&'a Specification>,
 }
 
 struct Sorted<'a, 'c> {
     checker: &'a mut Checker<'c>,
-    action_name: &'a dyn Fn(ActionId) -> SmolStr,
+    spec: Option<&'a Specification>,
     introduced: Vec<(VariableId, SmolStr)>,
 }
 
@@ -34,7 +41,7 @@ pub(crate) fn check_formula(question: Question, against: FormulaSetting) -> (Low
         setting,
         scope,
         tables,
-        action_name,
+        spec,
     } = against;
     let context = FormulaContext {
         language: Some(setting.language),
@@ -47,22 +54,44 @@ pub(crate) fn check_formula(question: Question, against: FormulaSetting) -> (Low
         },
     };
     let parse = parse_formula(question.kind, &question.source.text, &context);
-    let mut checker = Checker::new(setting, scope, tables);
-    checker.record = Some(Record::default());
-    for declarations in questions::declarations(&parse) {
-        let message = "only a formula about mCRL2 has declarations of its own; put these in the specification";
-        checker.report(Diagnostic::error(
-            Code::Unsupported,
-            declarations.text_range(),
-            message,
-        ));
+    let blocks = questions::declarations(&parse);
+    let sections = Vec::from_iter(
+        blocks
+            .iter()
+            .flat_map(SyntaxNode::children)
+            .filter_map(ast::Section::cast),
+    );
+    let counts = spec.map_or([UNUSED_IDS; 3], |it| {
+        [it.sorts.len(), it.functions.len(), it.actions.len()]
+    });
+    let mut scope = Extended {
+        base: scope,
+        counts,
+        own: Vec::new(),
+    };
+    let mut notes = (Some(Record::default()), Vec::new());
+    for are_sorts in [true, false] {
+        let mut checker = Checker::new(setting, &scope, tables);
+        (checker.record, checker.findings) = notes;
+        let own = checker.own_objects(&sections, are_sorts, &scope);
+        notes = (checker.record, checker.findings);
+        scope.own.extend(own);
     }
+    let mut checker = Checker::new(setting, &scope, tables);
+    (checker.record, checker.findings) = notes;
+    let equations = checker.own_equations(&sections, &scope.own);
     let mut data = Sorted {
         checker: &mut checker,
-        action_name,
+        spec,
         introduced: Vec::new(),
     };
-    let lowered = questions::lower(question, &context, &parse, &mut data);
+    let mut lowered = questions::lower(question, &context, &parse, &mut data);
+    let objects = scope.own.clone();
+    lowered.additions = (!objects.is_empty()).then_some(Additions {
+        setting,
+        objects,
+        equations,
+    });
     let variables = checker.take_variables();
     let faults = checker.findings.into_iter().map(|it| it.diagnostic);
     (
@@ -176,8 +205,9 @@ impl Data for Sorted<'_, '_> {
         let objects = self.checker.named(&name.into(), &[kind]);
         let overload = |object: &Arc<Object>| {
             let position = self.checker.tables.position(object);
-            let action =
-                (kind == SymbolKind::Atom).then(|| (self.action_name)(ActionId::new(position)));
+            let action = (kind == SymbolKind::Atom)
+                .then(|| self.action_name(position))
+                .flatten();
             Overload {
                 position,
                 name: action.unwrap_or_else(|| object.name.clone()),
@@ -194,6 +224,19 @@ impl Data for Sorted<'_, '_> {
 }
 
 impl Sorted<'_, '_> {
+    /// The name that labels have for an atom of the specification.
+    fn action_name(&self, position: usize) -> Option<SmolStr> {
+        Some(
+            self.spec?
+                .actions
+                .raw
+                .get(position)?
+                .declaration
+                .name
+                .clone(),
+        )
+    }
+
     fn introducing<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.checker.variables.count();
         let result = check(self);
@@ -213,7 +256,9 @@ impl Sorted<'_, '_> {
         }
         let term = self.checker.label(&written.application()?, unbound)?;
         Some(Label::Visible {
-            name: (self.action_name)(term.action),
+            name: self
+                .action_name(term.action.index())
+                .or_else(|| Some(written.application()?.name()?.text()))?,
             polarity: Polarity::Plain,
             arguments: term.arguments,
         })

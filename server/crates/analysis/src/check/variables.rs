@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use procalg_spec::{Binder, Code, Domain, VariableId, Variables};
-use procalg_syntax::{TextRange, ast};
+use procalg_syntax::{AstNode, TextRange, ast};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::Checker;
 use super::names::Mention;
+use super::{Checker, is_faulty};
 use crate::object::Object;
 use crate::{Diagnostic, SymbolKind};
 
@@ -136,6 +136,32 @@ impl Checker<'_> {
         if self.variables.declared.insert(key, variable).is_some() {
             self.report_duplicate(name);
         }
+    }
+
+    /// Those of a section of variables, which are visible in `scope`.
+    pub fn declare_variables(&mut self, section: &ast::Section, scope: TextRange) {
+        for declaration in section.declarations() {
+            self.entry(is_faulty(declaration.syntax()), |checker| {
+                let sort = checker.sort(declaration.result());
+                for name in declaration.names() {
+                    checker.declare(&name, sort.clone(), scope);
+                }
+                Some(())
+            });
+        }
+    }
+
+    /// Those after `for` in a declaration of XP.
+    pub fn declare_binders(&mut self, declaration: &ast::Declaration) {
+        self.entry(declaration.is_broken(), |checker| {
+            for binder in declaration.binders() {
+                let sort = checker.sort(binder.domain());
+                if let Some(name) = binder.name() {
+                    checker.declare(&name, sort, declaration.range());
+                }
+            }
+            Some(())
+        });
     }
 
     /// Ends the scope of the declared variables, and returns them.

@@ -6,8 +6,6 @@ use procalg_syntax::{
     tokenize,
 };
 
-use smol_str::SmolStr;
-
 use super::body::Used;
 use crate::check::{Checker, FormulaSetting, Record, Scope, Setting, Unbound, check_formula};
 use crate::flat::names_module;
@@ -70,7 +68,7 @@ pub(crate) fn reviewed(
         setting: Setting::alone(language),
         scope,
         tables: &mut Used::default(),
-        action_name: &|_| SmolStr::default(),
+        spec: None,
     };
     let source = &Source::typed(text);
     check_formula(Question { kind, source }, against)

@@ -9,7 +9,7 @@ use procalg_spec::{
     Variables, Visibility,
 };
 use procalg_syntax::ast::{self, SectionKind};
-use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode, TextRange};
+use procalg_syntax::{AstNode, SyntaxKind, SyntaxNode};
 use rustc_hash::FxBuildHasher;
 
 use super::focus::Focus;
@@ -75,7 +75,7 @@ pub(super) fn check(db: &Db, checker: &mut Checker, module: &SyntaxNode, focus: 
             .iter()
             .filter(|it| it.kind() == SectionKind::Variables)
         {
-            declare_variables(checker, section, module.text_range());
+            checker.declare_variables(section, module.text_range());
         }
         for section in &sections {
             body.section(db, checker, section, focus, Checker::definition);
@@ -128,8 +128,7 @@ impl Body {
                 let next = equations
                     .first()
                     .and_then(|it| it.syntax().next_sibling_or_token());
-                declare_variables(
-                    checker,
+                checker.declare_variables(
                     section,
                     next.map_or(scope, |it| scope.cover(it.text_range())),
                 );
@@ -190,18 +189,6 @@ impl Body {
             }
             _ => {}
         }
-    }
-}
-
-fn declare_variables(checker: &mut Checker, section: &ast::Section, scope: TextRange) {
-    for declaration in section.declarations() {
-        checker.entry(is_faulty(declaration.syntax()), |checker| {
-            let sort = checker.sort(declaration.result());
-            for name in declaration.names() {
-                checker.declare(&name, sort.clone(), scope);
-            }
-            Some(())
-        });
     }
 }
 

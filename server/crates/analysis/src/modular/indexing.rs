@@ -143,7 +143,7 @@ pub(super) fn review_formula(
     let (lowered, record) = reviewed(module.language(db), QuestionKind::Formula, text, &scope);
     let (mut symbols, mut index) = (Symbols::new(db), FileIndex::default());
     record.add_to(&mut index, (home, TextSize::default()), None, |it| {
-        symbols.of(it)
+        symbols.of(it).or_else(|| lowered.own_symbol(it, home))
     });
     (lowered.faults, index)
 }

@@ -1,5 +1,7 @@
 //! What the walk over a formula asks of a language, and what comes of it.
 
+use std::sync::Arc;
+
 use procalg_spec::{
     Code, Formula, FormulaId, FormulaNode, Guard, Label, MentionedLabel, Outcome, ProcessId,
     Source, Term, VariableId, Variables,
@@ -7,7 +9,9 @@ use procalg_spec::{
 use procalg_syntax::{QuestionKind, SyntaxNode, TextRange, TextSize, ast};
 use smol_str::SmolStr;
 
-use crate::{Diagnostic, SymbolKind};
+use crate::check::Additions;
+use crate::object::Object;
+use crate::{Diagnostic, File, Place, Symbol, SymbolKind};
 
 /// The text of a formula, or of `A ~> B`.
 #[derive(Clone, Copy)]
@@ -73,6 +77,8 @@ pub(crate) struct Lowered {
     /// `A` and `B` of `A ~> B`.
     pub sides: Option<[FormulaId; 2]>,
     pub free: Vec<VariableId>,
+    /// What it declares, unless the language has added that to the specification.
+    pub additions: Option<Additions>,
     /// In the order of the text.
     pub faults: Vec<Diagnostic>,
     /// The faults are syntax errors, which any other may follow from.
@@ -127,6 +133,28 @@ impl Lowered {
             .into_iter()
             .chain(faults().filter(|it| !it.is_error()).cloned());
         all.map(|it| it.moved(offset)).collect()
+    }
+
+    /// The symbol of an object that the formula declares, if it stands in `home`.
+    pub fn own_symbol(&self, object: &Arc<Object>, home: File) -> Option<Arc<Symbol>> {
+        let own = self
+            .additions
+            .as_ref()?
+            .objects
+            .iter()
+            .find(|it| Arc::ptr_eq(&it.object, object))?;
+        Some(Arc::new(Symbol {
+            parameters: object.parameters.iter().map(|it| it.name.clone()).collect(),
+            result: object.result.as_ref().map(|it| it.name.clone()),
+            ..Symbol::new(
+                object.kind,
+                object.name.clone(),
+                Place {
+                    file: home,
+                    range: own.range,
+                },
+            )
+        }))
     }
 
     pub fn for_each_term(&mut self, visit: &mut impl FnMut(&mut Term)) {

@@ -50,15 +50,7 @@ impl Body {
         declaration: &ast::Declaration,
         object: &Arc<Object>,
     ) {
-        checker.entry(declaration.is_broken(), |checker| {
-            for binder in declaration.binders() {
-                let sort = checker.sort(binder.domain());
-                binder
-                    .name()
-                    .inspect(|name| checker.declare(name, sort, declaration.range()));
-            }
-            Some(())
-        });
+        checker.declare_binders(declaration);
         let first = checker.findings.len();
         for written in declaration.equations() {
             let Some(equation) = checker.equation(&written) else {

@@ -76,7 +76,7 @@ pub(super) fn review_formula(
     let (lowered, record) = modular::reviewed(Language::Xp, QuestionKind::Formula, text, &scope);
     let mut index = FileIndex::default();
     record.add_to(&mut index, (home, TextSize::default()), None, |it| {
-        symbol(db, it)
+        symbol(db, it).or_else(|| lowered.own_symbol(it, home))
     });
     (lowered.faults, index)
 }
