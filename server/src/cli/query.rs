@@ -9,6 +9,7 @@ use super::output::{print_trace, print_verdict, print_warnings, say};
 use super::terminal::Terminal;
 use super::{Ending, Reader, progress};
 use crate::commands::query::{self, Answer, Request};
+use crate::commands::{spare_input, spare_sources};
 
 /// Check a modal formula, or search for a run that matches a path expression
 #[derive(clap::Args)]
@@ -52,6 +53,14 @@ impl Arguments {
         let source = request.source.as_deref().map(Path::new);
         let inputs = Vec::from_iter(source.into_iter().chain([self.file.as_path()]));
         self.evidence.spare(&operand.flat, &inputs)?;
+        self.evidence.keep_apart_from(request.evidence.as_deref())?;
+        if let Some(output) = &request.evidence {
+            inputs.iter().try_for_each(|it| spare_input(it, output))?;
+            operand
+                .flat
+                .iter()
+                .try_for_each(|it| spare_sources(it, output))?;
+        }
         let answer = query::run(
             operand.subject()?,
             &request,

@@ -1,10 +1,15 @@
 //! Whether a modal formula holds of a process, or some run of it matches a path expression.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
 
 use procalg_analysis::{Flat, read_formula, read_leads_to, read_path};
-use procalg_logic::{PathMatch, PathOptions, Verdict, check_formula};
-use procalg_lts::{Step, is_told_whole, run_text};
+use procalg_logic::{
+    PathMatch, PathOptions, Verdict, check_formula, check_process, check_with_part,
+};
+use procalg_lts::{Lts, Step, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings, Run};
 use procalg_simulate::Ending;
 use procalg_spec::{
@@ -18,7 +23,8 @@ use super::caveats::Gathered;
 
 use super::subject::{Process, Stored, nothing_to_hide};
 use super::{
-    Bounds, Caveats, Cluster, Replay, Shell, Silence, Subject, Unfinished, counted, memory,
+    Bounds, Caveats, Cluster, Destination, Replay, Shell, Silence, Subject, Unfinished, counted,
+    memory,
 };
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
@@ -48,6 +54,14 @@ pub struct Request {
     #[arg(long, conflicts_with_all = ["formula", "leads_to"])]
     #[serde(default)]
     pub all: bool,
+    /// Write the part of the system that shows the verdict on the formula, as .aut, .dot or .svg
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["path", "leads_to"])]
+    #[serde(skip)]
+    pub evidence: Option<PathBuf>,
+    /// Find that part, to draw it.
+    #[arg(skip)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub part: bool,
     /// The file that the path or the formula was read from.
     #[arg(skip)]
     #[serde(skip)]
@@ -75,6 +89,12 @@ pub struct Answer {
     pub loop_start: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traces: Option<Vec<Vec<String>>>,
+    /// The quantified variables whose values show the verdict.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub values: IndexMap<String, String>,
+    /// The part of the system that shows the verdict, if it was asked for.
+    #[serde(skip)]
+    pub part: Option<Arc<Lts>>,
     pub message: String,
     /// The message has only a part of the trace.
     #[serde(skip)]
@@ -87,7 +107,8 @@ pub struct Answer {
 
 enum Question {
     Path(Source, PathOptions),
-    Formula(Source),
+    /// With whether the part of the system that shows the verdict is wanted.
+    Formula(Source, bool),
     /// With whether only fair runs count.
     LeadsTo(Source, bool),
 }
@@ -104,12 +125,33 @@ pub fn run<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
+    let destination = Destination {
+        output: request.evidence.clone(),
+        silent_label: None,
+    };
+    if let Some((path, _)) = destination.file()? {
+        crate::files::reserve(path)?;
+    }
+    let answer = ask(subject, request, shell, control)?;
+    if let Some(part) = answer.part.as_ref().filter(|_| request.evidence.is_some()) {
+        destination.make_and_write(control, || Ok(Lts::clone(part)))?;
+    }
+    Ok(answer)
+}
+
+fn ask<S: Shell>(
+    subject: Subject<'_>,
+    request: &Request,
+    shell: &S,
+    control: &Control,
+) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&[subject])?;
     request.require_fitting_fairness::<S>(subject)?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
-    let workers = request
-        .cluster
-        .workers::<S>(&bounds.limits, &[("all", request.all)])?;
+    let workers = request.cluster.workers::<S>(
+        &bounds.limits,
+        &[("all", request.all), ("evidence", request.wants_part())],
+    )?;
     let (flat, process) = match subject {
         Subject::Process(flat, process) => (flat, process),
         Subject::Stored(_) if workers.is_some() => {
@@ -157,6 +199,10 @@ pub fn run<S: Shell>(
 }
 
 impl Request {
+    fn wants_part(&self) -> bool {
+        self.part || self.evidence.is_some()
+    }
+
     fn require_fitting_fairness<S: Shell>(&self, subject: Subject<'_>) -> Outcome<()> {
         let (fair, leads_to) = (S::option("fair"), S::option("leads-to"));
         let message = match subject {
@@ -194,7 +240,7 @@ impl Question {
         match (&request.path, &request.formula, &request.leads_to) {
             (Some(path), None, None) => Ok(Self::Path(source(path), options)),
             (None, None, Some(claim)) => Ok(Self::LeadsTo(source(claim), request.fair)),
-            (None, Some(formula), None) => Ok(Self::Formula(source(formula))),
+            (None, Some(formula), None) => Ok(Self::Formula(source(formula), request.wants_part())),
             _ => Err(Failure::new(
                 Code::Usage,
                 "a query needs one of a path, a formula and `A ~> B`",
@@ -206,7 +252,7 @@ impl Question {
         match self {
             Self::Path(source, _) => flat.admitting(|flat| read_path(source, Some(flat))),
             Self::LeadsTo(source, _) => flat.admitting(|flat| read_leads_to(source, Some(flat))),
-            Self::Formula(source) => flat.admitting_formula(source),
+            Self::Formula(source, _) => flat.admitting_formula(source),
         }
     }
 
@@ -232,12 +278,10 @@ impl Question {
                 found.warnings.extend(warnings);
                 (Found::Path(found), space)
             }
-            Self::Formula(source) => {
-                let (formula, mut space) = (read_formula(source, flat)?, explorer.system()?);
-                (
-                    Found::Formula(check_formula(&mut space, &formula, &explorer.budget)?),
-                    space,
-                )
+            Self::Formula(source, wants_part) => {
+                let (verdict, space) =
+                    check_process(&explorer, &read_formula(source, flat)?, *wants_part)?;
+                (Found::Formula(verdict), space)
             }
         };
         let run = found.run().map(|it| space.run(it));
@@ -277,12 +321,14 @@ impl Question {
                     lts,
                 )
             }
-            Self::Formula(source) => {
+            Self::Formula(source, wants_part) => {
                 let (formula, mut lts) = (read_formula(source, None)?, read()?);
-                (
-                    Found::Formula(check_formula(&mut lts, &formula, &budget)?),
-                    lts,
-                )
+                let check = if *wants_part {
+                    check_with_part
+                } else {
+                    check_formula
+                };
+                (Found::Formula(check(&mut lts, &formula, &budget)?), lts)
             }
         };
         let trace = found.run().map(|it| lts.labels().trace(it));
@@ -346,6 +392,10 @@ fn answer(
                 holds: verdict.holds,
                 trace,
                 loop_start: verdict.loop_start,
+                values: (verdict.values.into_iter())
+                    .map(|(name, value)| (name.into(), value))
+                    .collect(),
+                part: verdict.part.map(|it| Arc::new(it.lts)),
                 ..Answer::default()
             };
             (finding, answer)
@@ -383,5 +433,16 @@ fn formula_finding(verdict: &Verdict, trace: Option<&[String]>) -> String {
             format!(": after {stem}, the steps {cycle} can repeat for ever")
         }
     };
-    format!("the formula {outcome}{reason}")
+    let values = verdict.values.iter();
+    let values = values.map(|(name, value)| format!("{name} = {}", procalg_lts::label_text(value)));
+    let values = match Vec::from_iter(values).join(", ") {
+        none if none.is_empty() => none,
+        some => format!(" for {some}"),
+    };
+    let part = verdict.part.as_ref().map_or_else(String::new, |it| {
+        let states = counted(it.lts.state_count(), "state");
+        let transitions = counted(it.lts.transition_count(), "transition");
+        format!("; the evidence has {states} and {transitions}")
+    });
+    format!("the formula {outcome}{values}{reason}{part}")
 }

@@ -1,36 +1,54 @@
-//! The modal mu-calculus without data.
+//! The first-order modal mu-calculus.
 //!
-//! A formula is turned into equations without negation or regular expressions. With the
-//! states of a system these make a parity game, which is generated from its first position on. The
-//! winner's strategy gives the trace.
+//! A formula becomes [`equations`] without negation or regular expressions, whose quantifiers are
+//! moved inwards. An equation with values for its free variables is an *instance*. All that concerns
+//! data is done once for an instance and a label, so the [`game`] over instances and states needs
+//! only arrays. It grows from its first position on, until the rest cannot matter.
 
 mod actions;
+mod arena;
+mod binding;
+mod data;
 mod equations;
+mod events;
 mod game;
+mod generics;
+mod growth;
+mod instances;
+mod nodes;
+mod part;
+mod quantifiers;
+mod rows;
 mod safety;
+mod scoping;
 mod solver;
+mod table;
 mod witness;
 
 use procalg_lts::{Budget, Observed, Step, System};
-use procalg_spec::{Code, FailureKind, Formula, Outcome, Warning};
+use procalg_spec::{Code, Failure, Formula, Outcome, Warning};
+use smol_str::SmolStr;
 
-use equations::{Equations, Player};
-use game::Game;
-use safety::Safety;
+pub use actions::{ActionMatcher, Valuation};
+use equations::Player;
+use game::{Game, LARGE};
+use instances::Instances;
+pub use part::Part;
+use rows::Rows;
+pub use safety::Safety;
+use solver::Solution;
 
-/// In positions of the game.
-const FIRST_LOOK: usize = 256;
-const GROWTH: usize = 8;
-/// A game of this size gives way to a search of the system, if the formula allows it.
-const LARGE: usize = FIRST_LOOK * GROWTH * GROWTH;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Verdict {
     pub holds: bool,
     /// A shortest run that shows the result, if one run can.
     pub run: Option<Vec<Step>>,
     /// The steps of the run from this index on repeat for ever.
     pub loop_start: Option<usize>,
+    /// The quantified variables whose values show the result, each with the last one that it takes.
+    pub values: Vec<(SmolStr, String)>,
+    /// Present if it was asked for.
+    pub part: Option<Part>,
     /// One for each label of the formula that no step has, where that could be told.
     pub warnings: Vec<Warning>,
 }
@@ -41,61 +59,105 @@ pub fn check_formula(
     formula: &Formula,
     budget: &Budget,
 ) -> Outcome<Verdict> {
-    let has_data = |node: &_| {
-        matches!(
-            node,
-            procalg_spec::FormulaNode::Value(..) | procalg_spec::FormulaNode::At { .. }
-        )
-    };
-    if !formula.variables.is_empty() || formula.nodes.iter().any(has_data) {
-        return Err(procalg_spec::Failure::new(
-            Code::Unsupported,
-            "this check takes no formula with data",
-        ));
-    }
-    let mut size = if system.stored().is_some() {
-        usize::MAX
-    } else {
-        FIRST_LOOK
-    };
-    let equations = Equations::new(formula);
-    let mut game = Game::new(system, formula, &equations, budget)?;
-    loop {
-        let stop = match game.grow(size) {
-            Err(failure) if failure.kind() != FailureKind::Cancelled => Some(failure),
-            grown => grown.map(|()| None)?,
-        };
-        // Who wins even if all unexplored positions are lost, wins.
-        for doubter in [Player::Refuter, Player::Verifier] {
-            let winners = solver::winners(&game, doubter, budget)?;
-            let winner = winners[game::START as usize];
-            if winner != doubter || game.is_complete() {
-                let run = witness::find(&game, &winners, budget)?;
-                return Ok(Verdict {
-                    holds: winner == Player::Verifier,
-                    loop_start: run.as_ref().and_then(|run| run.loop_start),
-                    run: run.map(|run| run.steps),
-                    warnings: game.absent_labels()?,
-                });
-            }
-        }
-        stop.map_or(Ok(()), Err)?;
-        if size == LARGE
-            && let Some(verdict) = search(&mut game)?
-        {
+    check(system, formula, false, budget)
+}
+
+/// As [`check_formula`], and gives the part of the system that shows the result.
+pub fn check_with_part(
+    system: &mut dyn System,
+    formula: &Formula,
+    budget: &Budget,
+) -> Outcome<Verdict> {
+    check(system, formula, true, budget)
+}
+
+/// The verdict `holds`, if the steps of the states on a run are enough to show it.
+pub fn check_along(
+    system: &mut dyn System,
+    formula: &Formula,
+    run: &[Step],
+    holds: bool,
+    budget: &Budget,
+) -> Outcome<Option<Verdict>> {
+    let mut instances = Instances::new(formula, system.labels(), &budget.control)?;
+    let mut rows = Rows::new(system, &mut instances, budget)?;
+    rows.confine_to(run, &mut instances.matcher)?;
+    Ok(play_out(&mut instances, &mut rows, budget)?.filter(|it| it.holds == holds))
+}
+
+fn check(
+    system: &mut dyn System,
+    formula: &Formula,
+    wants_part: bool,
+    budget: &Budget,
+) -> Outcome<Verdict> {
+    let mut instances = Instances::new(formula, system.labels(), &budget.control)?;
+    let mut rows = Rows::new(system, &mut instances, budget)?;
+    let mut game = Game::new(&mut instances, &mut rows, budget);
+    let mut solution = game.decide(LARGE)?;
+    if solution.is_none() {
+        if !wants_part && let Some(verdict) = search(&mut game, formula, budget)? {
             return Ok(verdict);
         }
-        size = size.saturating_mul(GROWTH);
+        solution = game.decide(usize::MAX)?;
+    }
+    let solution = solution.ok_or_else(unconfirmed)?;
+    let matcher = &mut game.instances.matcher;
+    let has_seen_all = game.rows.look_for_labels(matcher)?;
+    let warnings = matcher.absent_labels(has_seen_all, game.rows.system.labels());
+    Ok(Verdict {
+        warnings,
+        ..confirmed(game, &solution, wants_part, budget)?
+    })
+}
+
+/// The verdict of a game whose system is cut short, unless it depends on the rest.
+fn play_out<'f>(
+    instances: &mut Instances<'f>,
+    rows: &mut Rows<'_>,
+    budget: &Budget,
+) -> Outcome<Option<Verdict>> {
+    let mut game = Game::new(instances, rows, budget);
+    let solution = game.decide(usize::MAX)?;
+    solution
+        .map(|it| confirmed(game, &it, false, budget))
+        .transpose()
+}
+
+/// The verdict with its evidence. The formula is first checked again on that evidence alone.
+fn confirmed(
+    mut game: Game<'_, '_, '_>,
+    solution: &Solution,
+    wants_part: bool,
+    budget: &Budget,
+) -> Outcome<Verdict> {
+    let play = witness::find(&game, solution, budget)?;
+    let mut verdict = witness::verdict(&mut game, &play, solution.winner() == Player::Verifier)?;
+    if verdict.run.is_none() && !wants_part {
+        return Ok(verdict);
+    }
+    let steps = part::steps(&game, solution, &play, budget)?;
+    let (instances, rows) = game.into_parts();
+    verdict.part = wants_part.then(|| Part::new(rows.initial, &steps, rows.system.labels()));
+    rows.keep_only(&steps);
+    match Game::new(instances, rows, budget).decide(usize::MAX)? {
+        Some(again) if again.winner() == solution.winner() => Ok(verdict),
+        _ => Err(unconfirmed()),
     }
 }
 
-/// The game is of no use after an answer.
-fn search(game: &mut Game<'_>) -> Outcome<Option<Verdict>> {
-    let knows_all_labels = game.look_for_labels()?;
-    let Some(mut safety) = Safety::new(game.equations, &mut game.actions) else {
+/// A search of the system's own, which keeps no transitions. The game is of no use after an answer.
+fn search(
+    game: &mut Game<'_, '_, '_>,
+    formula: &Formula,
+    budget: &Budget,
+) -> Outcome<Option<Verdict>> {
+    let Some(mut safety) = Safety::of(formula, game.rows.system.labels(), &budget.control)? else {
         return Ok(None);
     };
-    let observed = match game.system.observe(&mut safety) {
+    let (instances, rows) = (&mut *game.instances, &mut *game.rows);
+    let knows_all_labels = rows.look_for_labels(&mut instances.matcher)?;
+    let observed = match rows.system.observe(&mut safety) {
         // The limit is on states, and that search has counted some of them once for each mode.
         Err(failure) if failure.code == Code::StateLimit && safety.has_several_modes => None,
         observed => observed?,
@@ -103,12 +165,31 @@ fn search(game: &mut Game<'_>) -> Outcome<Option<Verdict>> {
     let Some(Observed { run, has_seen_all }) = observed else {
         return Ok(None);
     };
+    let labels = rows.system.labels();
+    let warnings = match has_seen_all {
+        true => safety.absent_labels(labels),
+        false => instances.matcher.absent_labels(knows_all_labels, labels),
+    };
+    let holds = run.is_some() == safety.holds_if_found();
+    let mut verdict = Verdict::default();
+    if let Some(run) = run {
+        rows.confine_to(&run, &mut instances.matcher)?;
+        rows.link(&run);
+        let again = play_out(instances, rows, budget)?;
+        verdict = again
+            .filter(|it| it.holds == holds)
+            .ok_or_else(unconfirmed)?;
+    }
     Ok(Some(Verdict {
-        holds: run.is_some() == (safety.seeker == Player::Verifier),
-        warnings: game
-            .actions
-            .absent(knows_all_labels || has_seen_all, game.system.labels()),
-        loop_start: None,
-        run,
+        holds,
+        warnings,
+        ..verdict
     }))
+}
+
+fn unconfirmed() -> Failure {
+    Failure::new(
+        Code::Internal,
+        "the evidence for the verdict on the formula does not show it",
+    )
 }

@@ -4,9 +4,13 @@ mod fairness;
 mod formula;
 mod mentions;
 mod path;
+mod process;
 mod valid_ends;
 
 pub use fairness::check_leads_to;
-pub use formula::{Verdict, check_formula};
+pub use formula::{
+    ActionMatcher, Part, Safety, Valuation, Verdict, check_along, check_formula, check_with_part,
+};
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
+pub use process::{check_process, names_hidden_actions, system_for, watched_processes};
 pub use valid_ends::accept_ends;

@@ -138,6 +138,11 @@ impl Labels {
         self.internal.as_deref()
     }
 
+    /// How an action that was read was first written.
+    pub fn spelling(&self, action: &Action) -> Option<&str> {
+        self.spellings.get(action).map(|it| &**it)
+    }
+
     /// Adds what `all` has gained since this was a copy of it.
     pub fn catch_up(&mut self, all: &Self) {
         self.origin.clone_from(&all.origin);

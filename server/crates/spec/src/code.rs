@@ -131,6 +131,7 @@ codes! {
         TimedProcess = "timed-process",
         UnboundParameter = "unbound-parameter",
         UndecidedMembership = "undecided-membership",
+UndecidedQuantifier = "undecided-quantifier",
         // Proof steps that are refused.
         NotApplicable = "not-applicable",
         Undecided = "undecided",

@@ -1,232 +1,328 @@
-//! Which labels of a system the action formulas of a formula match.
-//!
-//! The different labels of the formula are its *literals*. Labels of the system that match the same
-//! literals form a *class*, and a Boolean combination is evaluated once for each class.
+//! Whether an action formula matches a label, or an `at` a call.
 
-use index_vec::IndexVec;
-use procalg_lts::{
-    Border, Copies, Label, LabelId, Labels, Numbering, System, ValueId, Values, with_stack,
-};
+use std::sync::Arc;
+
+use procalg_lts::{LabelId, Labels, with_stack};
+use procalg_rewrite::{Constraint, TermId};
 use procalg_spec::{
-    Formula, FormulaId, FormulaNode as Node, MentionId, MentionedLabel, Outcome, Warning,
+    Control, Excerpt, Formula, FormulaId, FormulaNode as Node, MentionId, Outcome, VariableId,
+    Warning,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::equations::{Equation, Equations};
-use crate::mentions::{absent_label, is_undeclared, written_name};
+use super::binding::Place;
+use super::data::{Data, Environment, Terms, caught};
+use super::events::{EventId, Events, Kind, Pattern, PatternAction, are_all_same};
+use super::scoping::{Variables, free_variables};
 
-pub(super) struct Actions<'a> {
-    formula: &'a Formula,
-    literals: Numbering<Literal>,
-    literal_of: IndexVec<MentionId, usize>,
-    /// The literals that no label has matched yet.
-    unmet: FxHashSet<usize>,
-    /// Those of the literals, and those of the system that were compared with them.
-    values: Values,
-    copies: Copies<ValueId>,
-    /// Present if some literal is a spelling.
-    border: Option<Border>,
-    classes: Numbering<Class>,
-    /// For each label of the system that was met, its class.
-    met: Vec<Option<u32>>,
-    /// For each action formula that is more than a label, whether it holds of each class.
-    combinations: FxHashMap<FormulaId, Vec<bool>>,
+/// Matches the action formulas of one formula against the labels of one table.
+pub struct ActionMatcher<'f> {
+    pub(super) data: Data<'f>,
+    pub(super) events: Events<'f>,
+    pub(super) places: FxHashMap<(FormulaId, VariableId, bool), Option<Arc<[Place]>>>,
+    free: FxHashMap<FormulaId, Variables>,
+    /// By the action formula, the values of its free variables, and the event.
+    verdicts: FxHashMap<(FormulaId, Terms, EventId), bool>,
 }
 
-type Class = SmallVec<[usize; 2]>;
+/// Values for some variables. It belongs to the matcher that made it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Valuation(Vec<(VariableId, TermId)>);
 
-#[derive(PartialEq, Eq, Hash)]
-enum Literal {
-    BuiltIn(LabelId),
-    /// Any action with this name and these values, if the system has values.
-    Action(SmolStr, Option<Vec<ValueId>>),
-    /// A multi-action, sorted.
-    Bag(Vec<(SmolStr, Option<Vec<ValueId>>)>),
-    /// A label of the border.
-    Spelling(LabelId),
+/// Tells whether the values in the environment are those that were sought.
+type Visit<'a, 'f> = &'a mut dyn FnMut(&mut ActionMatcher<'f>, &mut Environment) -> Outcome<bool>;
+
+/// A search for the values of a variable with which an action formula is `sought` of an event.
+#[derive(Clone, Copy)]
+struct Goal {
+    node: FormulaId,
+    sought: bool,
+    event: EventId,
 }
 
-impl<'a> Actions<'a> {
-    pub(super) fn new(
-        formula: &'a Formula,
-        equations: &Equations,
-        system: &mut dyn System,
-    ) -> Outcome<Self> {
-        let action_formulas = equations.all.iter().filter_map(|equation| match *equation {
-            Equation::Modality(_, node, _) => Some(node),
-            _ => None,
-        });
-        let combinations =
-            action_formulas.filter(|&it| !matches!(formula.nodes[it], Node::Step(_)));
-        let mut actions = Self {
-            formula,
-            literals: Numbering::default(),
-            literal_of: IndexVec::new(),
-            unmet: FxHashSet::default(),
-            values: Values::default(),
-            copies: Copies::default(),
-            border: None,
-            classes: Numbering::default(),
-            met: Vec::new(),
-            combinations: combinations.map(|node| (node, Vec::new())).collect(),
-        };
-        for mention in &formula.mentions {
-            let literal = actions.literal(&mention.label, system)?;
-            // To ask for a built-in label that never occurs is no mistake.
-            let is_built_in = matches!(literal, Literal::BuiltIn(_));
-            let (number, _) = actions.literals.insert_full(literal);
-            actions.literal_of.push(number);
-            actions.unmet.extend((!is_built_in).then_some(number));
-        }
-        Ok(actions)
-    }
-
-    /// Must be called for each label before it is matched.
-    #[inline]
-    pub(super) fn meet(&mut self, label: LabelId, labels: &Labels) -> Outcome<()> {
-        match self.met.get(label.index()) {
-            Some(Some(_)) => Ok(()),
-            _ => self.classify(label, labels),
-        }
-    }
-
-    pub(super) fn matcher(&self, node: FormulaId) -> impl Fn(LabelId) -> bool {
-        let combination = self.combinations.get(&node);
-        move |label| {
-            self.met[label.index()].is_some_and(|class| match combination {
-                Some(verdicts) => verdicts[class as usize],
-                None => self.holds(node, &self.classes[class as usize]),
-            })
-        }
-    }
-
-    pub(super) fn has_met_all(&self) -> bool {
-        self.unmet.is_empty()
-    }
-
-    /// A warning for each literal that no label has matched, or can match.
-    pub(super) fn absent(&mut self, has_seen_all: bool, labels: &Labels) -> Vec<Warning> {
-        let mut warnings = Vec::new();
-        for (mention, &literal) in self.formula.mentions.iter().zip(&self.literal_of) {
-            let cannot_match = match (&self.literals[literal], &self.border) {
-                (Literal::Spelling(label), Some(border)) => {
-                    is_undeclared(border.labels.get(*label), labels)
-                }
-                _ => false,
-            };
-            if self.unmet.remove(&literal) && (has_seen_all || cannot_match) {
-                warnings.push(absent_label(mention));
-            }
-        }
-        warnings
-    }
-
-    fn literal(&mut self, label: &MentionedLabel, system: &mut dyn System) -> Outcome<Literal> {
-        use procalg_spec::Label::{Multi, Silent, Visible};
-        Ok(match label {
-            MentionedLabel::Termination => Literal::BuiltIn(LabelId::TERMINATE),
-            MentionedLabel::Checked(Silent(_)) => Literal::BuiltIn(LabelId::TAU),
-            MentionedLabel::Checked(Visible {
-                name,
-                polarity,
-                arguments,
-            }) => {
-                let values = arguments
-                    .iter()
-                    .map(|it| system.evaluate(it, &mut self.values));
-                Literal::Action(
-                    written_name(name, *polarity),
-                    values.collect::<Outcome<_>>()?,
-                )
-            }
-            MentionedLabel::Checked(Multi(parts)) => {
-                let mut bag = Vec::new();
-                for part in parts {
-                    let part = MentionedLabel::Checked(part.clone());
-                    if let Literal::Action(name, values) = self.literal(&part, system)? {
-                        bag.push((name, values));
-                    }
-                }
-                bag.sort_unstable();
-                Literal::Bag(bag)
-            }
-            MentionedLabel::Quoted(text) | MentionedLabel::Bare(text) => {
-                let border = self
-                    .border
-                    .get_or_insert_with(|| Border::beside(system.labels()));
-                match border.labels.read(text) {
-                    built_in @ (LabelId::TAU | LabelId::TERMINATE) => Literal::BuiltIn(built_in),
-                    label => Literal::Spelling(label),
-                }
-            }
+impl<'f> ActionMatcher<'f> {
+    pub fn new(formula: &'f Formula, labels: &Labels, control: &Control) -> Outcome<Self> {
+        let mut data = Data::new(formula, labels, control);
+        Ok(Self {
+            events: Events::new(&mut data, labels)?,
+            data,
+            places: FxHashMap::default(),
+            free: FxHashMap::default(),
+            verdicts: FxHashMap::default(),
         })
     }
 
-    #[cold]
-    fn classify(&mut self, label: LabelId, labels: &Labels) -> Outcome<()> {
-        let mut candidates = vec![Literal::BuiltIn(label)];
-        if let Label::Visible(bag) = labels.get(label) {
-            if let [action] = &bag[..]
-                && action.declaration.is_some()
-            {
-                let arguments = action.arguments.iter();
-                let values =
-                    arguments.map(|&it| self.values.import(&labels.values, it, &mut self.copies));
-                let values: Vec<ValueId> = values.collect();
-                for literal in self.literals.iter().filter(|_| labels.has_formals()) {
-                    if let Literal::Action(name, Some(wanted)) = literal
-                        && *name == action.name
-                    {
-                        labels.require_comparable(&self.values, wanted, &values)?;
-                    }
-                }
-                candidates.push(Literal::Action(action.name.clone(), Some(values)));
-            }
-            if bag.len() > 1 && bag[0].declaration.is_some() {
-                let mut parts = Vec::new();
-                for action in bag {
-                    let arguments = action.arguments.iter();
-                    let values = arguments
-                        .map(|&it| self.values.import(&labels.values, it, &mut self.copies));
-                    parts.push((action.name.clone(), Some(values.collect())));
-                }
-                parts.sort_unstable();
-                candidates.push(Literal::Bag(parts));
-            }
-            if let Some(border) = &mut self.border {
-                candidates.extend(border.spellings(labels, label)?.map(Literal::Spelling));
-            }
+    /// The valuation must have the free variables of the action formula.
+    pub fn matches(
+        &mut self,
+        node: FormulaId,
+        valuation: &Valuation,
+        label: LabelId,
+        labels: &Labels,
+    ) -> Outcome<bool> {
+        let mut environment = self.data.environment();
+        for &(variable, value) in &valuation.0 {
+            environment[variable.index()] = value;
         }
-        let literals = candidates
-            .iter()
-            .filter_map(|it| self.literals.get_index_of(it));
-        let (class, is_new) = self.classes.insert_full(literals.collect());
-        if is_new {
-            let mut combinations = std::mem::take(&mut self.combinations);
-            for (&node, verdicts) in &mut combinations {
-                verdicts.push(self.holds(node, &self.classes[class]));
-            }
-            self.combinations = combinations;
-            self.classes[class]
-                .iter()
-                .for_each(|it| _ = self.unmet.remove(it));
-        }
-        self.met.resize(self.met.len().max(label.index() + 1), None);
-        self.met[label.index()] = Some(class as u32);
-        Ok(())
+        let event = self.meet(label, labels)?;
+        self.matches_event(node, &mut environment, event)
     }
 
-    fn holds(&self, node: FormulaId, class: &Class) -> bool {
-        let holds = |operand| with_stack(|| self.holds(operand, class));
-        match self.formula.nodes[node] {
-            Node::Step(mention) => class.contains(&self.literal_of[mention]),
-            Node::Constant(value) => value,
-            Node::Not(operand) => !holds(operand),
-            Node::And(left, right) => holds(left) && holds(right),
-            Node::Or(left, right) => holds(left) || holds(right),
+    /// All values of the free variables with which the action formula matches the label.
+    pub fn valuations(
+        &mut self,
+        node: FormulaId,
+        free: &[VariableId],
+        label: LabelId,
+        labels: &Labels,
+    ) -> Outcome<Vec<Valuation>> {
+        let (event, mut found) = (self.meet(label, labels)?, Vec::new());
+        let goal = Goal {
+            node,
+            sought: true,
+            event,
+        };
+        let mut environment = self.data.environment();
+        self.any_values(free, goal, &mut environment, &mut |this, environment| {
+            if this.holds(node, environment, event)? {
+                let values = Vec::from_iter(free.iter().map(|&it| (it, environment[it.index()])));
+                if let Some(open) = values.iter().find(|it| !this.data.rewriter.is_closed(it.1)) {
+                    let reason = "one step is matched with endless values of it";
+                    return Err(this.data.undecided(open.0, reason));
+                }
+                found.push(Valuation(values));
+            }
+            Ok(false)
+        })?;
+        Ok(found)
+    }
+
+    /// False only if no values of the variables make a label of the formula match.
+    pub fn may_match(
+        &mut self,
+        mention: MentionId,
+        label: LabelId,
+        labels: &Labels,
+    ) -> Outcome<bool> {
+        let event = self.meet(label, labels)?;
+        self.events.patterns[mention].may_match(self.events.get(event), &mut self.data)
+    }
+
+    /// Each variable with its value.
+    pub fn texts(&self, valuation: &Valuation) -> Vec<(SmolStr, String)> {
+        let Data {
+            formula, rewriter, ..
+        } = &self.data;
+        let values = valuation.0.iter();
+        values
+            .map(|&(variable, value)| {
+                (
+                    formula.variables[variable].name.clone(),
+                    rewriter.text(value),
+                )
+            })
+            .collect()
+    }
+
+    /// The labels of the formula that the system lacks: all of them if each label of the system was
+    /// matched, and otherwise those whose action it does not declare.
+    pub fn absent_labels(&self, has_seen_all: bool, labels: &Labels) -> Vec<Warning> {
+        self.events.absent(has_seen_all, labels, &self.data)
+    }
+
+    #[inline]
+    pub(super) fn meet(&mut self, label: LabelId, labels: &Labels) -> Outcome<EventId> {
+        let event = EventId::of_label(label);
+        if !self.events.has_met(event) {
+            self.events.add_label(label, labels, &mut self.data)?;
+        }
+        Ok(event)
+    }
+
+    /// Those of the free variables of an action formula.
+    pub(super) fn values_for(&mut self, node: FormulaId, environment: &[TermId]) -> Terms {
+        let free = self.free.entry(node);
+        let free = free.or_insert_with(|| free_variables(self.data.formula, node));
+        free.iter().map(|it| environment[it.index()]).collect()
+    }
+
+    pub(super) fn matches_event(
+        &mut self,
+        node: FormulaId,
+        environment: &mut Environment,
+        event: EventId,
+    ) -> Outcome<bool> {
+        match self.data.formula.nodes[node] {
+            ref it if matches!(it, Node::At { .. }) != event.is_call() => return Ok(false),
+            Node::Constant(_) | Node::Step(_) => return self.holds(node, environment, event),
+            _ => {}
+        }
+        let key = (node, self.values_for(node, environment), event);
+        if let Some(&known) = self.verdicts.get(&key) {
+            return Ok(known);
+        }
+        let verdict = self.holds(node, environment, event)?;
+        self.verdicts.insert(key, verdict);
+        Ok(verdict)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.data.rewriter.bytes() + 48 * self.verdicts.len()
+    }
+
+    fn holds(
+        &mut self,
+        id: FormulaId,
+        environment: &mut Environment,
+        event: EventId,
+    ) -> Outcome<bool> {
+        let node = &self.data.formula.nodes[id];
+        let sought = matches!(node, Node::Or(..) | Node::Exists(..));
+        with_stack(|| match *node {
+            Node::Constant(value) => Ok(value),
+            Node::Not(operand) => Ok(!self.holds(operand, environment, event)?),
+            Node::And(left, right) | Node::Or(left, right) => {
+                match caught(self.holds(left, environment, event))? {
+                    Ok(truth) if truth == sought => Ok(sought),
+                    first => match self.holds(right, environment, event)? {
+                        truth if truth == sought => Ok(sought),
+                        _ => first,
+                    },
+                }
+            }
+            Node::Forall(variable, node) | Node::Exists(variable, node) => {
+                let goal = Goal {
+                    node,
+                    sought,
+                    event,
+                };
+                let is_found =
+                    self.any_values(&[variable], goal, environment, &mut |this, it| {
+                        Ok(this.holds(node, it, event)? == sought)
+                    })?;
+                Ok(is_found == sought)
+            }
+            Node::Value(ref guard, span) => self.data.test(guard, span, environment),
+            Node::At {
+                process,
+                ref arguments,
+                span,
+            } => {
+                let (event, place) = (self.events.get(event), self.data.formula.excerpt(span));
+                if event.kind != Kind::Call(process) {
+                    return Ok(false);
+                }
+                let call = [PatternAction::new(
+                    SmolStr::default(),
+                    arguments,
+                    &mut self.data,
+                )?];
+                matches_bag(&call, &event.actions, environment, place, &mut self.data)
+            }
+            Node::Step(mention) => {
+                let (pattern, event) = (&self.events.patterns[mention], self.events.get(event));
+                match (pattern.may_match(event, &mut self.data)?, pattern) {
+                    (true, Pattern::Actions(_, actions)) => {
+                        let place = Some(self.data.formula.mentions[mention].excerpt.clone());
+                        matches_bag(actions, &event.actions, environment, place, &mut self.data)
+                    }
+                    (verdict, _) => Ok(verdict),
+                }
+            }
             _ => unreachable!("only actions are operands here"),
+        })
+    }
+
+    /// Visits values of the variables that stand for all with which the goal can be met, until one
+    /// visit is a success. A visit that fails counts only if none is.
+    fn any_values(
+        &mut self,
+        variables: &[VariableId],
+        goal: Goal,
+        environment: &mut Environment,
+        visit: Visit<'_, 'f>,
+    ) -> Outcome<bool> {
+        let Some((&variable, rest)) = variables.split_first() else {
+            return visit(self, environment);
+        };
+        let (mut values, mut generic) = (Vec::new(), None);
+        if let Some(places) = self.places(goal.node, variable, goal.sought) {
+            self.add_values_at(&places, variable, goal.event, &mut values);
+        } else if let Some(elements) = self.data.elements(variable, usize::MAX)? {
+            values.extend_from_slice(&elements);
+        } else {
+            generic = Some(self.data.generic(variable, &[])?);
+            values.extend(generic);
+        }
+        let (mut doubt, mut tried) = (None, 0);
+        while let Some(&value) = values.get(tried) {
+            self.data.rewriter.control().check()?;
+            environment[variable.index()] = value;
+            let outcome = caught(self.any_values(rest, goal, environment, visit))?;
+            if let Some(generic) = generic {
+                let exceptions = &self.data.generics[&generic].exceptions;
+                values.extend(&exceptions[values.len() - 1..]);
+            }
+            match outcome {
+                Ok(false) => {}
+                Ok(true) if Some(value) != generic || values.len() == 1 => return Ok(true),
+                Ok(true) => match self.data.doubt_on_generic(variable)? {
+                    None => return Ok(true),
+                    reason => doubt = reason,
+                },
+                Err(failure) => doubt = doubt.or(Some(failure)),
+            }
+            tried += 1;
+        }
+        doubt.map_or(Ok(false), Err)
+    }
+}
+
+/// Whether the actions of a pattern are those of an event, in some order. They are equally many.
+fn matches_bag(
+    pattern: &[PatternAction<'_>],
+    actions: &[(SmolStr, Terms)],
+    environment: &[TermId],
+    place: Option<Excerpt>,
+    data: &mut Data<'_>,
+) -> Outcome<bool> {
+    let mut wanted = Vec::new();
+    for action in pattern {
+        let arguments = action.arguments.iter().zip(&action.values);
+        let values =
+            arguments.map(|(term, it)| it.map_or_else(|| data.evaluate(term, environment), Ok));
+        let values = values.collect::<Outcome<Terms>>();
+        wanted.push((
+            &action.name,
+            values.map_err(|it| data.placed(it, place.clone()))?,
+        ));
+    }
+    // Each entry has the actions that are taken, and the equations that this needs.
+    let mut pending = vec![(Vec::new(), Vec::new())];
+    while let Some((taken, claims)) = pending.pop() {
+        data.rewriter.control().check()?;
+        let Some((name, terms)) = wanted.get(taken.len()) else {
+            if claims.is_empty() || data.generic_truth(&claims, None, place.as_ref())? {
+                return Ok(true);
+            }
+            continue;
+        };
+        for (rank, action) in actions.iter().enumerate() {
+            let is_left = |it: usize| !taken.contains(&it);
+            let is_first = !(0..rank).any(|it| is_left(it) && actions[it] == *action);
+            if !is_left(rank) || !is_first || action.0 != **name || action.1.len() != terms.len() {
+                continue;
+            }
+            let pairs = terms.iter().copied().zip(action.1.iter().copied());
+            let (closed, open): (Vec<_>, Vec<_>) =
+                pairs.partition(|it| data.rewriter.is_closed(it.0));
+            if are_all_same(closed.into_iter(), data)? {
+                let open = open.into_iter().map(|it| Constraint::Equal(it.0, it.1));
+                let claims = claims.iter().copied().chain(open).collect();
+                pending.push(([&taken[..], &[rank]].concat(), claims));
+            }
         }
     }
+    Ok(false)
 }

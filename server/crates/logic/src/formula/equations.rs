@@ -3,7 +3,9 @@
 
 use index_vec::IndexVec;
 use procalg_lts::with_stack;
-use procalg_spec::{Formula, FormulaId, FormulaNode as Node};
+use procalg_spec::{Formula, FormulaId, FormulaNode as Node, Guard, Span, Term, VariableId};
+
+use super::scoping::{self, Variables};
 
 index_vec::define_index_type! {
     pub(super) struct EquationId = u32;
@@ -15,21 +17,34 @@ pub(super) enum Player {
     Refuter,
 }
 
+/// Those of a fixpoint, each with its initial value.
+pub(super) type Parameters<'f> = &'f [(VariableId, Term)];
+
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Equation {
+pub(super) enum Equation<'f> {
     Won(Player),
+    /// The player wins if the guard holds, and otherwise loses.
+    Test(Player, &'f Guard, Span),
     /// The player picks an operand: `||` for the verifier, `&&` for the refuter.
     Junction(Player, [EquationId; 2]),
-    /// The player picks a step that the action formula matches.
+    /// The player picks a value.
+    Quantifier(Player, VariableId, EquationId),
+    /// The player picks a step that the action formula matches, or a call that the `at` matches.
     Modality(Player, FormulaId, EquationId),
     /// Of the fixpoints that a play meets for ever, the one of highest priority decides it.
-    Fixpoint(u32, EquationId),
+    Fixpoint(u32, Parameters<'f>, EquationId),
+    /// Gives the parameters of a fixpoint these values, or else their initial ones.
+    Call(Parameters<'f>, Option<&'f [Term]>, EquationId),
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Equations {
-    pub all: IndexVec<EquationId, Equation>,
+pub(super) type Graph<'f> = IndexVec<EquationId, Equation<'f>>;
+
+pub(super) struct Equations<'f> {
+    pub all: Graph<'f>,
+    /// A fixpoint of priority 0, to which no equation leads.
     pub root: EquationId,
+    /// The variables whose values a play from here may still read.
+    pub free: IndexVec<EquationId, Variables>,
 }
 
 impl Player {
@@ -42,13 +57,17 @@ impl Player {
     }
 
     /// The lowest priority that favours this player.
-    pub(super) fn priority(self) -> u32 {
+    fn priority(self) -> u32 {
         2 + u32::from(self == Self::Refuter)
     }
 
-    /// The equation that this player has won.
-    pub(super) fn victory(self) -> EquationId {
-        EquationId::new(self as usize)
+    /// The number of the equation, of the instance and of the position that this player has won.
+    pub(super) fn victory(self) -> u32 {
+        self as u32
+    }
+
+    fn won(self) -> EquationId {
+        EquationId::from_raw(self.victory())
     }
 
     fn verifier_if(condition: bool) -> Self {
@@ -60,86 +79,133 @@ impl Player {
     }
 }
 
-impl Equation {
+impl<'f> Equation<'f> {
+    /// One that means the same as another.
+    pub(super) fn alias(other: EquationId) -> Self {
+        Self::Junction(Player::Verifier, [other, Player::Refuter.won()])
+    }
+
     pub(super) fn operands(&self) -> &[EquationId] {
         match self {
-            Self::Won(_) => &[],
+            Self::Won(_) | Self::Test(..) => &[],
             Self::Junction(_, operands) => operands,
-            Self::Modality(_, _, next) | Self::Fixpoint(_, next) => std::slice::from_ref(next),
+            Self::Quantifier(.., next)
+            | Self::Modality(.., next)
+            | Self::Fixpoint(.., next)
+            | Self::Call(.., next) => std::slice::from_ref(next),
         }
+    }
+
+    /// The variables that a call sets, each with its term.
+    pub(super) fn assignments(self) -> impl Iterator<Item = (VariableId, &'f Term)> {
+        let (parameters, arguments) = match self {
+            Self::Call(parameters, arguments, _) => (parameters, arguments),
+            _ => (&[][..], None),
+        };
+        let ranked = parameters.iter().enumerate();
+        ranked.map(move |(rank, (variable, initial))| {
+            (*variable, arguments.map_or(initial, |it| &it[rank]))
+        })
     }
 }
 
-impl Equations {
-    pub(super) fn new(formula: &Formula) -> Self {
-        let all = [Player::Verifier, Player::Refuter]
-            .map(Equation::Won)
-            .into_iter()
-            .collect();
+impl<'f> Equations<'f> {
+    pub(super) fn new(formula: &'f Formula) -> Self {
+        let victories = [Player::Verifier, Player::Refuter].map(Equation::Won);
         let mut builder = Builder {
             formula,
-            all,
+            all: victories.into_iter().collect(),
             binders: Vec::new(),
             highest: 0,
         };
-        let root = builder.state(formula.nodes.last_idx(), Player::Verifier);
-        Self {
-            all: builder.all,
-            root,
-        }
+        let whole = builder.state(formula.nodes.last_idx(), Player::Verifier);
+        let mut all = builder.all;
+        let root = all.push(Equation::Fixpoint(0, &[], whole));
+        let free = scoping::narrow_scopes(formula, &mut all);
+        Self { all, root, free }
     }
 }
 
-struct Builder<'a> {
-    formula: &'a Formula,
-    all: IndexVec<EquationId, Equation>,
+struct Builder<'f> {
+    formula: &'f Formula,
+    all: Graph<'f>,
     /// The fixpoints around the node at hand.
-    binders: Vec<EquationId>,
+    binders: Vec<(EquationId, Parameters<'f>)>,
     /// The highest priority within the innermost fixpoint.
     highest: u32,
 }
 
-impl Builder<'_> {
+impl<'f> Builder<'f> {
     /// `proponent` wants the node to be true; under a negation that is the refuter.
-    fn state(&mut self, node: FormulaId, proponent: Player) -> EquationId {
-        let opponent = proponent.opponent();
-        with_stack(|| match self.formula.nodes[node] {
-            Node::Constant(value) => if value { proponent } else { opponent }.victory(),
+    fn state(&mut self, id: FormulaId, proponent: Player) -> EquationId {
+        let (node, opponent) = (&self.formula.nodes[id], proponent.opponent());
+        let mover = match node {
+            Node::And(..) | Node::Forall(..) | Node::Box(..) | Node::Constant(false) => opponent,
+            _ => proponent,
+        };
+        with_stack(|| match *node {
+            Node::Constant(_) => mover.won(),
             Node::Not(operand) => self.state(operand, opponent),
             Node::Or(left, right) | Node::And(left, right) => {
                 let operands = [self.state(left, proponent), self.state(right, proponent)];
-                let is_or = matches!(self.formula.nodes[node], Node::Or(..));
-                let mover = if is_or { proponent } else { opponent };
                 self.all.push(Equation::Junction(mover, operands))
             }
-            Node::Diamond(runs, after) => {
-                let after = self.state(after, proponent);
-                self.runs(runs, proponent, after)
+            Node::Exists(variable, body) | Node::Forall(variable, body) => {
+                let body = self.state(body, proponent);
+                self.all.push(Equation::Quantifier(mover, variable, body))
             }
-            Node::Box(runs, after) => {
+            Node::Value(ref guard, span) => self.all.push(Equation::Test(mover, guard, span)),
+            Node::At { .. } => self.all.push(Equation::Modality(mover, id, mover.won())),
+            Node::Diamond(runs, after) | Node::Box(runs, after) => {
                 let after = self.state(after, proponent);
-                self.runs(runs, opponent, after)
+                self.runs(runs, mover, after)
             }
             Node::Fixpoint {
-                is_greatest, body, ..
-            } => self.fixpoint(
+                is_greatest,
+                ref parameters,
                 body,
-                proponent,
-                if is_greatest { proponent } else { opponent },
-            ),
-            Node::Variable { level, .. } => self.binders[level],
+                ..
+            } => {
+                let favoured = if is_greatest { proponent } else { opponent };
+                let fixpoint = self.fixpoint(parameters, body, proponent, favoured);
+                self.call((fixpoint, parameters), None)
+            }
+            Node::Variable {
+                level,
+                ref arguments,
+                ..
+            } => self.call(self.binders[level], Some(arguments)),
             _ => unreachable!("regular formulas stand only in modalities"),
         })
     }
 
-    fn fixpoint(&mut self, body: FormulaId, proponent: Player, favoured: Player) -> EquationId {
+    fn call(
+        &mut self,
+        (fixpoint, parameters): (EquationId, Parameters<'f>),
+        arguments: Option<&'f [Term]>,
+    ) -> EquationId {
+        match parameters {
+            [] => fixpoint,
+            _ => self
+                .all
+                .push(Equation::Call(parameters, arguments, fixpoint)),
+        }
+    }
+
+    fn fixpoint(
+        &mut self,
+        parameters: Parameters<'f>,
+        body: FormulaId,
+        proponent: Player,
+        favoured: Player,
+    ) -> EquationId {
         let id = self.all.push(Equation::Won(favoured));
         let outside = std::mem::replace(&mut self.highest, favoured.priority());
-        self.binders.push(id);
+        self.binders.push((id, parameters));
         let body = self.state(body, proponent);
         self.binders.pop();
         let priority = self.highest + u32::from(Player::favoured_by(self.highest) != favoured);
-        self.all[id] = Equation::Fixpoint(priority, body);
+        self.all[id] = Equation::Fixpoint(priority, parameters, body);
         self.highest = outside.max(priority);
         id
     }
@@ -168,7 +234,7 @@ impl Builder<'_> {
         let any = self.all.push(Equation::Won(mover));
         let once_more = self.runs(body, mover, any);
         let choice = self.all.push(Equation::Junction(mover, [after, once_more]));
-        self.all[any] = Equation::Fixpoint(priority, choice);
+        self.all[any] = Equation::Fixpoint(priority, &[], choice);
         [any, once_more]
     }
 }

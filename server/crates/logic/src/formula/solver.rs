@@ -1,191 +1,246 @@
-//! Solves a parity game, one strongly connected component at a time, from the last ones back.
+//! Who wins each position of a game, and how.
 //!
-//! What a player can force is settled in linear time. What is left of a component goes to the one
-//! player that its fixpoints favour, and only if they alternate to Zielonka's algorithm.
+//! What follows from the victories is propagated backwards. The rest is taken one strongly connected
+//! component at a time. Without alternation all cycles of a component favour one player, so the
+//! whole takes linear time. Any other component goes to Zielonka's algorithm.
 
 use procalg_lts::{Adjacency, Budget, Components, with_stack};
 use procalg_spec::Outcome;
 
-use super::equations::{Equation, Player};
-use super::game::Game;
+use super::arena::{Arena, START};
+use super::equations::Player;
+use super::table::UNSET;
 
-/// The winner of each position, if `doubter` wins all that are unexplored.
-pub(super) fn winners(game: &Game<'_>, doubter: Player, budget: &Budget) -> Outcome<Vec<Player>> {
-    let count = game.position_count();
-    let positions = 0..count as u32;
-    let moves = positions
-        .clone()
-        .flat_map(|from| game.moves(from).iter().map(move |&to| (to, from)));
-    let mut solver = Solver {
-        game,
-        budget,
-        predecessors: Adjacency::group(count, moves, budget)?,
-        winners: vec![doubter; count],
-        depths: vec![OPEN; count],
-        escapes: positions
-            .clone()
-            .map(|position| game.moves(position).len() as u32)
-            .collect(),
-    };
-    let components = Components::find(count, |from| game.moves(from).iter().copied(), budget)?;
-    let members = components.members(budget)?;
-    let mut open = Vec::new();
-    for component in 0..components.count as u32 {
-        budget.poll(component as usize)?;
-        open.extend(
-            members
-                .of(component)
-                .iter()
-                .filter(|&&it| solver.depths[it as usize] == OPEN),
-        );
-        solver.solve_component(&open)?;
-        solver.settle(&mut open)?;
-    }
-    Ok(solver.winners)
+pub(super) struct Solution {
+    pub winners: Vec<Player>,
+    /// Where the mover wins, the position to move to.
+    pub choices: Vec<u32>,
 }
 
-const SETTLED: u32 = 0;
-const OPEN: u32 = 1;
-
-struct Solver<'a, 's> {
-    game: &'a Game<'s>,
-    budget: &'a Budget,
+pub(super) struct Solver<'a> {
+    arena: &'a Arena,
     predecessors: Adjacency,
-    winners: Vec<Player>,
-    /// The innermost subgame that holds each position. Subgames start above [`OPEN`].
-    depths: Vec<u32>,
-    /// For each position, its moves that are not yet known to be bad for its owner.
+    budget: &'a Budget,
+}
+
+struct Solving<'a> {
+    solver: &'a Solver<'a>,
+    arena: &'a Arena,
+    solution: Solution,
+    /// For each position, its moves that are not known to lose. 0 once it is decided.
+    hopes: Vec<u32>,
+    /// The subgame at hand.
+    is_inside: Vec<bool>,
+    /// While an attractor is made: the moves of a position that stay clear of it, if they are counted.
     escapes: Vec<u32>,
 }
 
-impl Solver<'_, '_> {
-    #[inline]
-    fn is_moved_by(&self, position: u32, player: Player) -> bool {
-        match self.game.equation(position) {
-            Equation::Junction(mover, _) | Equation::Modality(mover, ..) => mover == player,
-            Equation::Won(_) | Equation::Fixpoint(..) => true,
-        }
+impl Solution {
+    /// Of the start.
+    pub(super) fn winner(&self) -> Player {
+        self.winners[START as usize]
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(arena: &'a Arena, budget: &'a Budget) -> Outcome<Self> {
+        let sources = 0..arena.count() as u32;
+        let backwards =
+            sources.flat_map(|source| arena.targets(source).map(move |it| (it, source)));
+        Ok(Self {
+            predecessors: Adjacency::group(arena.count(), backwards, budget)?,
+            arena,
+            budget,
+        })
     }
 
-    /// Each of these positions has a move to another, unless it is unexplored.
-    fn solve_component(&mut self, positions: &[u32]) -> Outcome<()> {
-        if positions
-            .first()
-            .is_none_or(|&first| self.game.moves(first).is_empty())
-        {
-            return Ok(());
+    /// `doubter` wins the positions whose moves are not known.
+    pub(super) fn solve(&self, doubter: Player) -> Outcome<Solution> {
+        let (arena, count) = (self.arena, self.arena.count());
+        let mut solving = Solving {
+            solver: self,
+            arena,
+            solution: Solution {
+                winners: vec![doubter; count],
+                choices: vec![UNSET; count],
+            },
+            hopes: arena.positions.iter().map(|it| it.end - it.start).collect(),
+            is_inside: vec![false; count],
+            escapes: Vec::new(),
+        };
+        for player in [Player::Verifier, Player::Refuter] {
+            solving.solution.winners[player.victory() as usize] = player;
         }
-        let priorities = positions
-            .iter()
-            .map(|&position| self.game.priority(position));
-        let mut favoured = priorities.filter(|&it| it > 0).map(Player::favoured_by);
-        match favoured.next() {
-            Some(player) if favoured.all(|it| it == player) => {
-                self.award(positions, player);
-                Ok(())
+        let (rest, ends): (Vec<u32>, _) = (0..count as u32).partition(|&it| solving.is_open(it));
+        solving.propagate(ends)?;
+        solving.solve_cycles(rest)?;
+        Ok(solving.solution)
+    }
+}
+
+impl Solving<'_> {
+    #[inline(always)]
+    fn is_open(&self, position: u32) -> bool {
+        self.hopes[position as usize] != 0
+    }
+
+    /// Decides all that follows from these positions, which were just decided.
+    fn propagate(&mut self, mut decided: Vec<u32>) -> Outcome<()> {
+        let mut next = 0;
+        while let Some(&position) = decided.get(next) {
+            next += 1;
+            self.solver.budget.poll(next)?;
+            let winner = self.solution.winners[position as usize];
+            for &source in self.solver.predecessors.of(position) {
+                let hopes = &mut self.hopes[source as usize];
+                if *hopes == 0 {
+                    continue;
+                }
+                *hopes = if self.arena.mover(source) == winner {
+                    0
+                } else {
+                    *hopes - 1
+                };
+                if *hopes == 0 {
+                    self.solution.winners[source as usize] = winner;
+                    self.solution.choices[source as usize] = position;
+                    decided.push(source);
+                }
             }
-            _ => self.solve_subgame(positions.to_vec(), OPEN + 1),
+        }
+        Ok(())
+    }
+
+    fn solve_cycles(&mut self, mut rest: Vec<u32>) -> Outcome<()> {
+        rest.retain(|&it| self.is_open(it));
+        if self.sole_winner(&rest).is_some() {
+            return self.solve_component(rest);
+        }
+        let budget = self.solver.budget;
+        let open = |source| {
+            let edges = if self.is_open(source) {
+                self.arena.edges(source)
+            } else {
+                &[]
+            };
+            edges
+                .iter()
+                .map(|it| it.target())
+                .filter(|&it| self.is_open(it))
+        };
+        let components = Components::find(self.arena.count(), open, budget)?;
+        let numbered = rest.iter().map(|&it| (components.of[it as usize], it));
+        let members = Adjacency::group(components.count, numbered, budget)?;
+        for component in 0..components.count as u32 {
+            budget.poll(component as usize)?;
+            let members = members.of(component).iter().copied();
+            let members = Vec::from_iter(members.filter(|&it| self.is_open(it)));
+            if !members.is_empty() {
+                self.solve_component(members.clone())?;
+                members.iter().for_each(|&it| self.hopes[it as usize] = 0);
+                self.propagate(members)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Every move out of it loses.
+    fn solve_component(&mut self, members: Vec<u32>) -> Outcome<()> {
+        members
+            .iter()
+            .for_each(|&it| self.is_inside[it as usize] = true);
+        self.zielonka(members)
+    }
+
+    /// The player whom all fixpoints among the positions favour.
+    fn sole_winner(&self, positions: &[u32]) -> Option<Player> {
+        let priorities = positions.iter().map(|&it| self.arena.priority(it));
+        let mut favoured = priorities.filter(|&it| it != 0).map(Player::favoured_by);
+        let first = favoured.next().unwrap_or(Player::Verifier);
+        favoured.all(|it| it == first).then_some(first)
+    }
+
+    /// Solves the subgame, which is these positions, and leaves it empty.
+    fn zielonka(&mut self, mut game: Vec<u32>) -> Outcome<()> {
+        loop {
+            self.solver.budget.control.check()?;
+            if let Some(winner) = self.sole_winner(&game) {
+                self.award(&game, winner);
+                game.iter()
+                    .for_each(|&it| self.is_inside[it as usize] = false);
+                return Ok(());
+            }
+            let priority = |position: &u32| self.arena.priority(*position);
+            let top = game.iter().map(priority).max().unwrap_or(0);
+            let player = Player::favoured_by(top);
+            let highest = Vec::from_iter(game.iter().copied().filter(|it| priority(it) == top));
+            self.award(&highest, player);
+            self.remove_attractor(highest, player)?;
+            let mut rest = Vec::from_iter(
+                game.iter()
+                    .copied()
+                    .filter(|&it| self.is_inside[it as usize]),
+            );
+            with_stack(|| self.zielonka(rest.clone()))?;
+            rest.retain(|&it| self.solution.winners[it as usize] != player);
+            if rest.is_empty() {
+                return Ok(());
+            }
+            game.iter()
+                .for_each(|&it| self.is_inside[it as usize] = true);
+            self.remove_attractor(rest, player.opponent())?;
+            game.retain(|&it| self.is_inside[it as usize]);
         }
     }
 
+    /// The winner may take any move that stays in the subgame.
     fn award(&mut self, positions: &[u32], winner: Player) {
         for &position in positions {
-            self.winners[position as usize] = winner;
+            let mut targets = self.arena.targets(position);
+            let choice = targets.find(|&it| self.is_inside[it as usize]);
+            self.solution.winners[position as usize] = winner;
+            self.solution.choices[position as usize] = choice.unwrap_or(UNSET);
         }
     }
 
-    fn set_depth(&mut self, positions: &[u32], depth: u32) {
-        for &position in positions {
-            self.depths[position as usize] = depth;
-        }
-    }
-
-    /// Passes the winners of these positions on to all where they can force a move there.
-    fn settle(&mut self, positions: &mut Vec<u32>) -> Outcome<()> {
-        self.set_depth(positions, SETTLED);
-        while let Some(position) = positions.pop() {
-            self.budget.poll(position as usize)?;
-            let winner = self.winners[position as usize];
-            for &source in self.predecessors.of(position) {
-                let index = source as usize;
-                if self.depths[index] == SETTLED {
+    /// Takes from the subgame all positions from which the player can force a play into `won`.
+    fn remove_attractor(&mut self, mut won: Vec<u32>, player: Player) -> Outcome<()> {
+        self.escapes.resize(self.arena.count(), UNSET);
+        won.iter().for_each(|&it| self.escapes[it as usize] = 0);
+        let (mut counted, mut next) = (won.clone(), 0);
+        while let Some(&position) = won.get(next) {
+            next += 1;
+            self.solver.budget.poll(next)?;
+            for &source in self.solver.predecessors.of(position) {
+                let escapes = &mut self.escapes[source as usize];
+                if !self.is_inside[source as usize] || *escapes == 0 {
                     continue;
                 }
-                self.escapes[index] -= 1;
-                if self.escapes[index] == 0 || self.is_moved_by(source, winner) {
-                    (self.winners[index], self.depths[index]) = (winner, SETTLED);
-                    positions.push(source);
+                if *escapes == UNSET {
+                    let inside = self
+                        .arena
+                        .targets(source)
+                        .filter(|&it| self.is_inside[it as usize]);
+                    *escapes = if self.arena.mover(source) == player {
+                        1
+                    } else {
+                        inside.count() as u32
+                    };
+                    counted.push(source);
+                }
+                *escapes -= 1;
+                if *escapes == 0 {
+                    self.solution.winners[source as usize] = player;
+                    self.solution.choices[source as usize] = position;
+                    won.push(source);
                 }
             }
         }
-        Ok(())
-    }
-
-    /// Leaves the positions at a lower depth than `depth`.
-    fn solve_subgame(&mut self, mut positions: Vec<u32>, depth: u32) -> Outcome<()> {
-        while let Some(top) = positions.iter().map(|&it| self.game.priority(it)).max() {
-            let player = Player::favoured_by(top);
-            let tops = positions
-                .iter()
-                .copied()
-                .filter(|&it| self.game.priority(it) == top)
-                .collect();
-            let rest = self.avoiding(&positions, tops, player, depth)?;
-            with_stack(|| self.solve_subgame(rest.clone(), depth + 1))?;
-            let lost: Vec<u32> = rest
-                .into_iter()
-                .filter(|&it| self.winners[it as usize] != player)
-                .collect();
-            if lost.is_empty() {
-                self.award(&positions, player);
-                break;
-            }
-            positions = self.avoiding(&positions, lost, player.opponent(), depth)?;
-        }
-        self.set_depth(&positions, depth - 1);
-        Ok(())
-    }
-
-    /// The positions of a subgame from which `player` cannot force a play to a goal. The others are
-    /// awarded to that player, and leave the subgame.
-    fn avoiding(
-        &mut self,
-        positions: &[u32],
-        mut goals: Vec<u32>,
-        player: Player,
-        depth: u32,
-    ) -> Outcome<Vec<u32>> {
-        self.budget.control.check()?;
-        self.set_depth(positions, depth);
-        for &position in positions {
-            self.budget.poll(position as usize)?;
-            let inside = self
-                .game
-                .moves(position)
-                .iter()
-                .filter(|&&it| self.depths[it as usize] == depth);
-            self.escapes[position as usize] = inside.count() as u32;
-        }
-        self.set_depth(&goals, depth - 1);
-        while let Some(goal) = goals.pop() {
-            self.budget.poll(goal as usize)?;
-            self.winners[goal as usize] = player;
-            for &source in self.predecessors.of(goal) {
-                let index = source as usize;
-                if self.depths[index] != depth {
-                    continue;
-                }
-                self.escapes[index] -= 1;
-                if self.escapes[index] == 0 || self.is_moved_by(source, player) {
-                    self.depths[index] = depth - 1;
-                    goals.push(source);
-                }
-            }
-        }
-        Ok(positions
+        counted
             .iter()
-            .copied()
-            .filter(|&it| self.depths[it as usize] == depth)
-            .collect())
+            .for_each(|&it| self.escapes[it as usize] = UNSET);
+        won.iter()
+            .for_each(|&it| self.is_inside[it as usize] = false);
+        Ok(())
     }
 }

@@ -1,0 +1,50 @@
+//! A formula on a process.
+
+use procalg_process::{Explorer, StateSpace};
+use procalg_spec::{Formula, FormulaNode, Label, MentionedLabel, Outcome, ProcessId};
+
+use crate::{Verdict, check_formula, check_with_part};
+
+/// The verdict, and the states that its evidence is about.
+pub fn check_process(
+    explorer: &Explorer,
+    formula: &Formula,
+    wants_part: bool,
+) -> Outcome<(Verdict, StateSpace)> {
+    let mut space = system_for(explorer, formula)?;
+    let check = if wants_part {
+        check_with_part
+    } else {
+        check_formula
+    };
+    Ok((check(&mut space, formula, &explorer.budget)?, space))
+}
+
+/// The states of the process, with the calls and the hidden actions that the formula asks about.
+pub fn system_for(explorer: &Explorer, formula: &Formula) -> Outcome<StateSpace> {
+    let explorer = Explorer {
+        watched: watched_processes(formula),
+        ..explorer.clone()
+    };
+    match names_hidden_actions(formula) {
+        true => explorer.path_system(),
+        false => explorer.system(),
+    }
+}
+
+/// Those that stand in an `at`.
+pub fn watched_processes(formula: &Formula) -> Vec<ProcessId> {
+    let mut processes = Vec::from_iter(formula.nodes.iter().filter_map(|node| match node {
+        FormulaNode::At { process, .. } => Some(*process),
+        _ => None,
+    }));
+    processes.sort_unstable();
+    processes.dedup();
+    processes
+}
+
+/// Whether it has a label such as `tau(a)`.
+pub fn names_hidden_actions(formula: &Formula) -> bool {
+    let mut labels = formula.mentions.iter().map(|it| &it.label);
+    labels.any(|it| matches!(it, MentionedLabel::Checked(Label::Silent(Some(_)))))
+}
