@@ -9,6 +9,7 @@ mod editing;
 mod edits;
 mod faults;
 mod files;
+mod formula_files;
 mod load;
 mod memory;
 mod outdated;

@@ -31,6 +31,15 @@ pub struct WorkerStatistics {
 }
 
 impl Cluster {
+    /// Takes these workers, unless it has its own. Says whether it has taken any.
+    pub fn default_to(&mut self, workers: &[String]) -> bool {
+        let is_taken = self.workers.is_empty() && !workers.is_empty();
+        if is_taken {
+            self.workers = workers.to_vec();
+        }
+        is_taken
+    }
+
     /// `None` for a search on this machine. `local` has the fields of the request that need one,
     /// each with whether it is given.
     pub(super) fn workers<S: Shell>(

@@ -50,6 +50,8 @@ pub struct Call {
     pub commands: Arc<Commands>,
     /// Those of the settings.
     pub limits: Limits,
+    /// Those of the settings.
+    pub workers: Arc<[String]>,
     /// It comes from a lens in a client that has no views of its own.
     pub is_shown: bool,
     encoding: Encoding,
@@ -127,6 +129,7 @@ impl Commands {
         let Timing { timeout } = argument::read(fields.clone()).map_err(|cause| {
             Error::invalid_params(format!("The argument of {name} is wrong: {cause}."))
         })?;
+        let timeout = timeout.or(lock(&self.setup).0.timeout);
         let call = Call {
             deadline: timeout.map(Seconds::starting_now),
             ..self.call(is_lens, token)
@@ -139,6 +142,7 @@ impl Commands {
         Call {
             commands: Arc::clone(self),
             limits: settings.limits,
+            workers: settings.workers.as_slice().into(),
             encoding: abilities.encoding,
             basis: Arc::default(),
             deadline: None,

@@ -81,7 +81,10 @@ impl Shell for Editor {
 
     fn advice(remedy: &Remedy) -> Option<String> {
         Some(match remedy {
-            Remedy::RaiseStateLimit | Remedy::RaiseMemoryLimit | Remedy::RaiseStepLimit => {
+            Remedy::RaiseStateLimit
+            | Remedy::RaiseMemoryLimit
+            | Remedy::RaiseStepLimit
+            | Remedy::RaiseTimeLimit => {
                 let setting = errors::Key::of(remedy)?;
                 format!("raise the limit with the setting `procalg.{setting}`")
             }
@@ -91,7 +94,7 @@ impl Shell for Editor {
             Remedy::ListValues(ValuesOf::Inputs) => "list the values to try, as in `0,1`".into(),
             Remedy::ListValues(ValuesOf::SomeVariable) => "list the values to try".into(),
             Remedy::RaiseSystemLimit => "the system leaves the server room for no more".into(),
-            Remedy::RaiseTimeLimit => "raise the limit with `timeout`".into(),
+
             Remedy::NameProcess => "name one".into(),
             Remedy::StreamTrace => "the command line prints one of any length".into(),
             Remedy::CompareSides => "comparing them by `rooted-weak` shows how they differ".into(),

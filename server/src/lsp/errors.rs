@@ -45,6 +45,7 @@ pub enum Key {
     MaxStates,
     MaxSteps,
     MaxMemory,
+    Timeout,
 }
 
 impl Key {
@@ -54,6 +55,7 @@ impl Key {
             Remedy::RaiseStateLimit => Self::MaxStates,
             Remedy::RaiseStepLimit => Self::MaxSteps,
             Remedy::RaiseMemoryLimit => Self::MaxMemory,
+            Remedy::RaiseTimeLimit => Self::Timeout,
             _ => return None,
         }))
     }
@@ -67,6 +69,7 @@ impl Choice for Key {
         Self::MaxStates,
         Self::MaxSteps,
         Self::MaxMemory,
+        Self::Timeout,
     ];
 
     fn word(self) -> &'static str {
@@ -75,6 +78,7 @@ impl Choice for Key {
             Self::MaxStates => "maxStates",
             Self::MaxSteps => "maxSteps",
             Self::MaxMemory => "maxMemory",
+            Self::Timeout => "timeout",
         }
     }
 }

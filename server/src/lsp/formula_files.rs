@@ -4,6 +4,7 @@ use std::path::Path;
 
 use procalg_analysis::{File, Tie};
 use procalg_spec::Code;
+use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
@@ -11,6 +12,7 @@ use tower_lsp::lsp_types::Url;
 
 use super::basis::Basis;
 use super::commands::{Call, Target};
+use super::edits::Change;
 use super::workspace::Workspace;
 use super::{errors, uris};
 use crate::commands::query;
@@ -140,6 +142,30 @@ pub fn checks(workspace: &Workspace, file: File, uri: &Url) -> Vec<(String, Targ
     };
     let shown = ties.into_iter().take(MAX_LENSES);
     shown.filter_map(check).collect()
+}
+
+/// A warning if a rename is made in only some of the specifications that share a formula with the
+/// old name in it.
+pub fn shared(workspace: &Workspace, changes: &[Change]) -> Option<String> {
+    let db = &workspace.db;
+    let first = changes
+        .iter()
+        .find_map(|it| Some((db.file(&it.path)?, it.range)))?;
+    let old = &db.text(first.0)[first.1];
+    let edited = FxHashSet::from_iter(changes.iter().filter_map(|it| db.file(&it.path)));
+    let sources = Vec::from_iter(edited.iter().copied().filter(|&it| !db.is_formula(it)));
+    let reached = FxHashSet::from_iter(sources.iter().flat_map(|&it| db.dependents(it)));
+    let is_renamed =
+        |tie: &&Tie| edited.contains(&tie.specification) || reached.contains(&tie.specification);
+    db.files().into_iter().find_map(|file| {
+        let (renamed, others): (Vec<_>, Vec<_>) = db.ties(file).iter().partition(is_renamed);
+        let [own, other] = [renamed.first()?, others.first()?].map(|it| db.file_name(it.specification));
+        let mut uses = db.index(file).occurrences.iter();
+        let name = db.file_name(file);
+        uses.any(|it| &db.text(file)[it.range] == old).then(|| {
+            format!("{name} is about both {own} and {other}. Rename `{old}` in {other} too, so that it fits both.")
+        })
+    })
 }
 
 /// It follows a rename, so that a view can ask its question again.

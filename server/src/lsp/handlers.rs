@@ -224,7 +224,9 @@ impl LanguageServer for Handlers {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         self.commands.worker.touch(Workspace::read_again);
-        self.read(editing::rename, params).await?.transpose()
+        let (worker, outbox) = (&self.commands.worker, self.commands.outbox.clone());
+        let answer = worker.read(move |it| editing::rename(it, &outbox, params).transpose());
+        answer.await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {

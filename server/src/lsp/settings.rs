@@ -8,9 +8,9 @@ use tower_lsp::lsp_types::{ClientCapabilities, PositionEncodingKind};
 
 use super::formula_files::Property;
 use super::positions::Encoding;
-use crate::commands::{self, Count};
+use crate::commands::{self, Count, Seconds};
 
-#[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Settings {
     /// A relative folder is looked for in each workspace folder.
@@ -20,6 +20,10 @@ pub struct Settings {
     pub show_results: bool,
     #[serde(flatten)]
     pub limits: Limits,
+    /// For each command that does not give its own.
+    pub timeout: Option<Seconds>,
+    /// Where `explore` and `query` search, if they can.
+    pub workers: Vec<String>,
     pub inlay_hints: bool,
     pub equation_checks: bool,
     pub assertions_on_save: bool,
@@ -64,6 +68,8 @@ impl Default for Settings {
             library_path: Vec::new(),
             show_results: true,
             limits: Limits::default(),
+            timeout: None,
+            workers: Vec::new(),
             inlay_hints: true,
             equation_checks: true,
             assertions_on_save: true,

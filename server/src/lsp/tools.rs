@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use procalg_analysis::{Flat, Language};
 use procalg_lts::Side;
-use procalg_spec::Code;
+use procalg_spec::{Code, Remedy};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -18,7 +18,7 @@ use super::formula_files::Query;
 use super::places::Location;
 use super::{errors, uris};
 
-use crate::commands::{Count, Named, Shell, Subject};
+use crate::commands::{Cluster, Count, Named, Shell, Subject, Unfinished};
 use crate::commands::{compare, explore, export, graph, initial, query, reduce, rewrite};
 use crate::files;
 
@@ -100,11 +100,20 @@ pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::An
     // The protocol cannot ask the user for text. So the open inputs of ACS, which has no sorts to
     // list, get two values, and the answer says so.
     let may_guess = call.is_shown && flat.language() == Language::Acs;
+    let workers = call.workers.clone();
     call.tool("Exploring", max_memory, move |control| {
-        let mut outcome = explore::run(&flat, &request, &editor, control);
+        let run = |request: &explore::Request| {
+            on_workers(
+                &workers,
+                request,
+                |it| &mut it.cluster,
+                |it| explore::run(&flat, it, &editor, control),
+            )
+        };
+        let mut outcome = run(&request);
         if may_guess && matches!(&outcome, Err(stop) if stop.failure.code == Code::OpenStep) {
             request.bounds.values.push("0,1".to_owned());
-            outcome = explore::run(&flat, &request, &editor, control);
+            outcome = run(&request);
         }
         editor.reply(&flat, outcome)
     })
@@ -128,12 +137,12 @@ pub async fn query(call: Call, on: On<Query>) -> Result<query::Answer> {
     let mut request = request.read(&call).await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
     let operand = operand.await?;
+    let workers = call.workers.clone();
     call.tool("Checking", max_memory, move |control| {
         let (editor, subject) = (&operand.editor, operand.subject(&request.process)?);
-        editor.reply(
-            subject.flat(),
-            query::run(subject, &request, editor, control),
-        )
+        let run = |request: &query::Request| query::run(subject, request, editor, control);
+        let outcome = on_workers(&workers, &request, |it| &mut it.cluster, run);
+        editor.reply(subject.flat(), outcome)
     })
     .await
 }
@@ -270,6 +279,25 @@ impl Operand {
             Content::Specification(flat) => Ok(Subject::Process(flat, process)),
             Content::StateSpace(path) => self.editor.reply(None, Subject::stored(path, process)),
         }
+    }
+}
+
+/// Runs a request on the workers of the settings, or here if it is of a kind that they cannot answer.
+fn on_workers<Request: Clone, Answer>(
+    workers: &[String],
+    request: &Request,
+    cluster: fn(&mut Request) -> &mut Cluster,
+    run: impl Fn(&Request) -> std::result::Result<Answer, Unfinished>,
+) -> std::result::Result<Answer, Unfinished> {
+    let mut sent = request.clone();
+    let is_from_settings = cluster(&mut sent).default_to(workers);
+    let is_local = |stop: &Unfinished| {
+        stop.failure.code == Code::Unsupported
+            && matches!(stop.failure.remedy(), Some(Remedy::RunLocally))
+    };
+    match run(&sent) {
+        Err(stop) if is_from_settings && is_local(&stop) => run(request),
+        outcome => outcome,
     }
 }
 

@@ -453,11 +453,14 @@ pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnosti
     }
     let assertions = assertions(db, file);
     let mut found = crate::value_names::warnings(db, file, &assertions);
-    found.extend(diagnostic::of_syntax(
-        parse(db, file),
-        file.text(db),
-        assertions,
-    ));
+    // The syntax of a formula's data depends on its tie, so its front end reports that too.
+    if !file.is_formula(db) {
+        found.extend(diagnostic::of_syntax(
+            parse(db, file),
+            file.text(db),
+            assertions,
+        ));
+    }
     found.extend(front_end(db, file).diagnostics(db, file));
     found.sort_by_key(|diagnostic| diagnostic.range.start());
     found.dedup();

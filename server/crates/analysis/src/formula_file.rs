@@ -1,5 +1,7 @@
 //! `.mcf` files. Each holds one formula, whose names are those of the specification it is tied to.
 
+mod fixpoints;
+
 use std::sync::Arc;
 
 use procalg_spec::{Code, Failure};
@@ -8,7 +10,7 @@ use salsa::Setter;
 
 use crate::database::{self, Db, outline};
 use crate::front_end::{FrontEnd, Selector, front_end};
-use crate::{Analysis, Diagnostic, File, FileIndex, Flat, Refusal, Symbol};
+use crate::{Analysis, Diagnostic, File, FileIndex, Flat, Refusal, Symbol, diagnostic};
 
 /// What a formula file is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -98,6 +100,16 @@ impl Tie {
         }
     }
 
+    /// A module that was picked may be gone.
+    fn present_module(&self, db: &Db) -> Option<&str> {
+        let is_present = |name: &&str| {
+            outline(db, self.specification)
+                .iter()
+                .any(|it| it.name == *name)
+        };
+        self.module.as_deref().filter(is_present)
+    }
+
     /// A place in the specification that sees the names which the formula may use.
     fn anchor(&self, db: &Db) -> TextSize {
         let modules = outline(db, self.specification);
@@ -111,14 +123,27 @@ impl Tie {
 
 #[salsa::tracked(returns(ref), no_eq)]
 fn review(db: &dyn salsa::Database, file: File) -> (Vec<Diagnostic>, FileIndex) {
-    let Some(tie) = tie(db, file) else {
-        let text = file.text(db);
-        let first_line = TextRange::up_to(TextSize::of(text.lines().next().unwrap_or_default()));
-        let hint = Diagnostic::warning(Code::UntiedFormula, first_line, UNTIED);
-        return (vec![hint], FileIndex::default());
+    let (text, parse) = (file.text(db), database::parse(db, file));
+    let (diagnostics, mut index) = match tie(db, file) {
+        Some(tie) => {
+            let (specification, module) = (tie.specification, tie.present_module(db));
+            front_end(db, specification).review_formula(db, specification, module, file, text)
+        }
+        None => {
+            let first_line = TextSize::of(text.lines().next().unwrap_or_default());
+            let mut found = diagnostic::of_syntax(parse, text, Vec::new());
+            found.push(Diagnostic::warning(
+                Code::UntiedFormula,
+                TextRange::up_to(first_line),
+                UNTIED,
+            ));
+            (found, FileIndex::default())
+        }
     };
-    let (specification, module) = (tie.specification, tie.module.as_deref());
-    front_end(db, specification).review_formula(db, specification, module, file, file.text(db))
+    index
+        .occurrences
+        .extend(fixpoints::occurrences(file, &parse.syntax()));
+    (diagnostics, index)
 }
 
 impl FrontEnd for FormulaFile {
@@ -138,7 +163,7 @@ impl FrontEnd for FormulaFile {
 
     fn flatten_for_term(&self, db: &Db, file: File, _: Option<&str>, term: &str) -> Option<Flat> {
         let tie = tie(db, file)?;
-        let (specification, module) = (tie.specification, tie.module.as_deref());
+        let (specification, module) = (tie.specification, tie.present_module(db));
         front_end(db, specification).flatten_for_term(db, specification, module, term)
     }
 

@@ -110,6 +110,20 @@ pub fn word_at(text: &str, offset: TextSize, language: Language) -> Option<TextR
     })
 }
 
+/// Where a word stands, outside comments and quotes.
+pub fn words(text: &str, word: &str, language: Language) -> Vec<TextRange> {
+    let code = without_comments(text);
+    let is_it = |range: &TextRange| {
+        let quotes = code[..range.start().into()].matches('"').count();
+        word_at(&code, range.start(), language) == Some(*range) && quotes.is_multiple_of(2)
+    };
+    let starts = code
+        .match_indices(word)
+        .map(|it| TextSize::new(it.0 as u32));
+    let ranges = starts.map(|start| TextRange::at(start, TextSize::of(word)));
+    ranges.filter(is_it).collect()
+}
+
 /// Whether it can stand in a name.
 pub fn is_letter(character: char, language: Language) -> bool {
     match character {

@@ -10,7 +10,7 @@ use crate::lsp::convert::Convert;
 use crate::lsp::edits::{self, Change};
 use crate::lsp::outbox::Outbox;
 use crate::lsp::workspace::Workspace;
-use crate::lsp::{errors, fixes, proof_files};
+use crate::lsp::{errors, fixes, formula_files, proof_files};
 
 pub fn prepare_rename(
     workspace: &Workspace,
@@ -22,7 +22,11 @@ pub fn prepare_rename(
     Some(range.map(shown).map(PrepareRenameResponse::Range))
 }
 
-pub fn rename(workspace: &Workspace, params: RenameParams) -> Option<Result<WorkspaceEdit>> {
+pub fn rename(
+    workspace: &Workspace,
+    outbox: &Outbox,
+    params: RenameParams,
+) -> Option<Result<WorkspaceEdit>> {
     let Named { file, offset, .. } = named(workspace, &params.text_document_position)?;
     let rename = || {
         workspace.require_in_step(file)?;
@@ -34,7 +38,11 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Option<Result<Work
             changes.extend(in_proofs.into_iter().map(Change::from));
             Ok(changes)
         })?;
-        edits::workspace_edit(workspace, &changes)
+        let edit = edits::workspace_edit(workspace, &changes)?;
+        if let Some(warning) = formula_files::shared(workspace, &changes) {
+            outbox.show(MessageType::WARNING, warning);
+        }
+        Ok(edit)
     };
     Some(rename())
 }

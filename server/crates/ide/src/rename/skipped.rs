@@ -2,26 +2,20 @@
 
 use procalg_analysis::{Analysis, File, Place};
 use procalg_syntax::SyntaxKind::ERROR;
+use procalg_syntax::{SyntaxToken, TextRange};
 
 use super::{Group, Refusal};
-use crate::Edit;
 use crate::kind::spelling;
 use crate::search::occurrences_in;
 use crate::text::position;
+use crate::{Edit, formula_text};
 
 /// A word there is renamed if nothing but the group can be meant by it.
 pub fn edits(db: &Analysis, group: &Group, file: File, new: &str) -> Result<Vec<Edit>, Refusal> {
-    let (parse, old) = (db.parse(file), spelling(group.name()));
-    if parse.errors.is_empty() {
-        return Ok(Vec::new());
-    }
     let mut edits = Vec::new();
-    let tokens = parse.syntax().descendants_with_tokens();
-    for token in tokens.filter_map(|it| it.into_token()) {
-        let range = token.text_range();
-        let is_skipped = || token.parent_ancestors().any(|it| it.kind() == ERROR);
-        if token.text() != old || !is_skipped() || !occurrences_in(db.index(file), range).is_empty()
-        {
+    let old = spelling(group.name());
+    for range in skipped(db, file, old) {
+        if !occurrences_in(db.index(file), range).is_empty() {
             continue;
         }
         let meanings = db.visible(file, range.start(), &mut |it| it.name == group.name());
@@ -37,4 +31,22 @@ pub fn edits(db: &Analysis, group: &Group, file: File, new: &str) -> Result<Vec<
         }
     }
     Ok(edits)
+}
+
+/// Where a word stands in text that may not have been checked.
+fn skipped(db: &Analysis, file: File, word: &str) -> Vec<TextRange> {
+    if db.is_formula(file) {
+        let has_errors = db.diagnostics(file).iter().any(|it| it.is_error());
+        let words = has_errors.then(|| formula_text::words(db.text(file), word, db.language(file)));
+        return words.unwrap_or_default();
+    }
+    let parse = db.parse(file);
+    if parse.errors.is_empty() {
+        return Vec::new();
+    }
+    let tokens = parse.syntax().descendants_with_tokens();
+    let tokens = tokens.filter_map(|it| it.into_token());
+    let is_skipped = |it: &SyntaxToken| it.parent_ancestors().any(|it| it.kind() == ERROR);
+    let skipped = tokens.filter(|it| it.text() == word && is_skipped(it));
+    skipped.map(|it| it.text_range()).collect()
 }

@@ -1,6 +1,7 @@
-//! Several files in one string. A line `//- name` starts a file, and `$0` marks the cursor.
+//! Several files in one string. A line `//- name` starts a file, and `$0` marks the cursor. A
+//! formula file is about the first.
 
-use procalg_analysis::{Analysis, File, Language, Place};
+use procalg_analysis::{Analysis, File, Language, Place, Tie};
 use procalg_ide::Edit;
 use procalg_syntax::{TextRange, TextSize};
 
@@ -16,8 +17,16 @@ impl Fixture {
         let (mut db, mut cursor, mut last) = (Analysis::default(), None, None);
         for part in text.split("//- ").skip(1) {
             let (path, text) = part.split_once('\n').expect("a file has a name");
-            let language = Language::from_path(path).expect("the ending is known");
-            let file = db.set_file(path, text.replacen("$0", "", 1), language, Some("."));
+            let content = text.replacen("$0", "", 1);
+            let file = match Language::from_path(path) {
+                Some(language) => db.set_file(path, content, language, Some(".")),
+                None => {
+                    let (file, first) =
+                        (db.set_formula_file(path, content, Some(".")), db.files()[0]);
+                    db.set_ties(file, vec![Tie::to_whole(first)]);
+                    file
+                }
+            };
             cursor = cursor.or(text.find("$0").map(|offset| (file, offset)));
             last = Some((file, 0));
         }
@@ -85,8 +94,7 @@ impl Fixture {
     }
 
     pub fn set_text(&mut self, file: File, text: &str) {
-        let (path, language) = (self.db.path(file).clone(), self.db.language(file));
-        self.db.set_file(&path, text, language, Some("."));
+        self.db.set_text(file, text);
     }
 
     pub fn errors(&self) -> Vec<String> {

@@ -7,6 +7,7 @@ mod completion;
 mod examples;
 mod fixes;
 mod fixture;
+mod formulas;
 mod mcrl2;
 mod navigation;
 mod numbers;
