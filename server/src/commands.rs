@@ -16,6 +16,7 @@ pub mod explore;
 pub mod export;
 pub mod graph;
 pub mod initial;
+mod leads_to;
 pub mod memory;
 mod output;
 mod place;

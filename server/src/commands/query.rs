@@ -24,7 +24,7 @@ use super::caveats::Gathered;
 use super::subject::{Process, Stored, nothing_to_hide};
 use super::{
     Bounds, Caveats, Cluster, Destination, Replay, Shell, Silence, Subject, Unfinished, counted,
-    memory,
+    leads_to, memory,
 };
 
 #[derive(Clone, Debug, Default, clap::Args, Deserialize, Serialize, JsonSchema)]
@@ -146,7 +146,7 @@ fn ask<S: Shell>(
     control: &Control,
 ) -> Result<Answer, Unfinished> {
     request.silence.require_stored::<S>(&[subject])?;
-    request.require_fitting_fairness::<S>(subject)?;
+    leads_to::require_fitting_fairness::<S>(request, subject)?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
     let workers = request.cluster.workers::<S>(
         &bounds.limits,
@@ -201,20 +201,6 @@ fn ask<S: Shell>(
 impl Request {
     fn wants_part(&self) -> bool {
         self.part || self.evidence.is_some()
-    }
-
-    fn require_fitting_fairness<S: Shell>(&self, subject: Subject<'_>) -> Outcome<()> {
-        let (fair, leads_to) = (S::option("fair"), S::option("leads-to"));
-        let message = match subject {
-            _ if !self.fair => return Ok(()),
-            _ if self.leads_to.is_none() => format!("`{fair}` is only for `{leads_to}`"),
-            Subject::Process(..) => return Ok(()),
-            Subject::Stored(path) => format!(
-                "`{fair}` is about components, and the state space {} has none; ask the specification instead",
-                path.display()
-            ),
-        };
-        Err(Failure::new(Code::Usage, message))
     }
 }
 
@@ -306,7 +292,8 @@ impl Question {
         let (found, lts) = match self {
             Self::LeadsTo(source, _) => {
                 let mut lts = read()?;
-                let claim = read_leads_to(source, None)?;
+                let (claim, variables) = leads_to::read_stored(source, lts.labels())?;
+                warnings.extend(variables);
                 (
                     Found::Formula(check_formula(&mut lts, &claim.formula, &budget)?),
                     lts,
@@ -386,7 +373,7 @@ fn answer(
             (finding, answer)
         }
         Found::Formula(verdict) => {
-            let finding = formula_finding(&verdict, shown.as_deref());
+            let finding = formula_finding(&verdict, shown.as_deref(), request);
             gathered.warnings.extend(verdict.warnings);
             let answer = Answer {
                 holds: verdict.holds,
@@ -418,7 +405,12 @@ fn path_finding(found: &PathMatch, trace: Option<&[String]>, request: &Request) 
     }
 }
 
-fn formula_finding(verdict: &Verdict, trace: Option<&[String]>) -> String {
+fn formula_finding(verdict: &Verdict, trace: Option<&[String]>, request: &Request) -> String {
+    let claim = match (&request.leads_to, request.fair) {
+        (None, _) => "the formula",
+        (_, false) => "the property",
+        (_, true) => "with fairness, the property",
+    };
     let outcome = if verdict.holds {
         "holds"
     } else {
@@ -444,5 +436,5 @@ fn formula_finding(verdict: &Verdict, trace: Option<&[String]>) -> String {
         let transitions = counted(it.lts.transition_count(), "transition");
         format!("; the evidence has {states} and {transitions}")
     });
-    format!("the formula {outcome}{values}{reason}{part}")
+    format!("{claim} {outcome}{values}{reason}{part}")
 }

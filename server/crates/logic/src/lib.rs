@@ -7,7 +7,7 @@ mod path;
 mod process;
 mod valid_ends;
 
-pub use fairness::check_leads_to;
+pub use fairness::{Counterexample, FairVerdict, check_fairly, check_leads_to};
 pub use formula::{
     ActionMatcher, Part, Safety, Valuation, Verdict, check_along, check_formula, check_with_part,
 };

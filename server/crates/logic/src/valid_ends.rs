@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use procalg_lts::{Call, Labels, StateId, Step, System};
 use procalg_process::Explorer;
-use procalg_spec::{Formula, FormulaNode, Outcome};
+use procalg_spec::{Formula, Outcome};
 
-use crate::check_formula;
+use crate::{check_formula, watched_processes};
 
 /// All that a formula can see of a state without steps.
 struct End<'a> {
@@ -16,14 +16,7 @@ struct End<'a> {
 
 /// Makes the explorer take no state for a deadlock in which the formula holds.
 pub fn accept_ends(explorer: &mut Explorer, formula: Formula) {
-    explorer.watched = formula
-        .nodes
-        .iter()
-        .filter_map(|it| match it {
-            FormulaNode::At { process, .. } => Some(*process),
-            _ => None,
-        })
-        .collect();
+    explorer.watched = watched_processes(&formula);
     let budget = explorer.budget.clone();
     explorer.ends.is_valid = Some(Arc::new(move |calls: &[Call], labels: &Labels| {
         Ok(check_formula(&mut End { calls, labels }, &formula, &budget)?.holds)

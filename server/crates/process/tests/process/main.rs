@@ -6,6 +6,7 @@ mod calls;
 mod evidence;
 mod exploring;
 mod exports;
+mod fairness;
 mod formals;
 mod mcrl;
 mod mcrl2_data;
