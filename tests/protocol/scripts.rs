@@ -140,3 +140,32 @@ fn a_timeout_is_a_limit() {
         ["time-limit", "limit"]
     );
 }
+
+#[test]
+fn a_rename_reaches_the_name_in_values() {
+    let files = [
+        ("a.acs", "L := old(f); L.\n% @values old=0\n", "old"),
+        (
+            "b.mcrl2",
+            "sort Old = struct d;\nact a: Old;\n% @values List(Old)=[]\ninit a(d);",
+            "Old",
+        ),
+        (
+            "c.mcrl",
+            "sort Bool Old func T, F: -> Bool d: -> Old\n% @values Old=d\n",
+            "Old",
+        ),
+    ];
+    for (name, text, old) in files {
+        let mut client = Client::start(&[(name, text)]);
+        client.open(name);
+        let mut request = client.at(name, old);
+        request["newName"] = json!(format!("{old}er"));
+        let edit = client.request("textDocument/rename", request).to_string();
+        assert_eq!(
+            edit.matches("newText").count(),
+            text.matches(old).count(),
+            "{edit}"
+        );
+    }
+}

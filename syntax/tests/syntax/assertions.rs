@@ -103,7 +103,7 @@ fn a_misspelt_assertion_is_not_taken_for_a_comment() {
             "there is no assertion `@deadlockfree`; did you mean `@deadlock-free`?",
             "there is no assertion `@Path`; did you mean `@path`?",
             "there is no assertion `@not-formula`; write one of `@rewrite`, `@compare`, \
-             `@not-compare`, `@deadlock-free`, `@path`, `@not-path`, `@formula`",
+             `@not-compare`, `@deadlock-free`, `@path`, `@not-path`, `@formula`, `@leads-to`, `@fairly-leads-to`, `@values`",
         ],
     );
 }

@@ -309,7 +309,7 @@ impl Analysis {
     fn partial_or_whole(&self, file: File, partial: Option<FileIndex>) -> Cow<'_, FileIndex> {
         partial.map_or_else(
             || Cow::Borrowed(self.index(file)),
-            |index| Cow::Owned(in_order(index)),
+            |index| Cow::Owned(completed(self, file, index)),
         )
     }
 
@@ -469,10 +469,12 @@ pub(crate) fn diagnostics(db: &dyn salsa::Database, file: File) -> Vec<Diagnosti
 
 #[salsa::tracked(returns(ref), no_eq, lru = 128)]
 pub(crate) fn index(db: &dyn salsa::Database, file: File) -> FileIndex {
-    in_order(front_end(db, file).index(db, file))
+    completed(db, file, front_end(db, file).index(db, file))
 }
 
-fn in_order(mut index: FileIndex) -> FileIndex {
+/// With what is the same for all languages, and in the order of the text.
+fn completed(db: &Db, file: File, mut index: FileIndex) -> FileIndex {
+    crate::value_names::add_occurrences(db, file, &mut index);
     let occurrences = &mut index.occurrences;
     occurrences.sort_by_key(|occurrence| occurrence.range.start());
     index

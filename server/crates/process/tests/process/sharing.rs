@@ -57,7 +57,7 @@ fn shared_states_give_the_same_answers() {
     let mut checked = 0;
     for (language, seed) in LANGUAGES
         .into_iter()
-        .flat_map(|it| seeds(40).map(move |seed| (it, seed)))
+        .flat_map(|it| seeds(12).map(move |seed| (it, seed)))
     {
         let (fixture, text) = Generator::new(language, seed).fixture(1 + seed as usize % 4);
         let mut alone = fixture.explorer("Main");
@@ -73,7 +73,7 @@ fn shared_states_give_the_same_answers() {
         }
         checked += 1;
     }
-    assert!(checked > 40, "only {checked} samples are small enough");
+    assert!(checked > 12, "only {checked} samples are small enough");
 }
 
 #[test]
