@@ -40,7 +40,7 @@ pub use lexer::tokenize;
 pub use mcrl2::parse_sort;
 pub use questions::{
     FormulaContext, QuestionKind, TOOLSET_SPELLING, parse_formula, parse_path, parse_question,
-    quoted_label, unquoted_label,
+    past_mcrl2, quoted_label, unquoted_label,
 };
 pub use reparse::reparse;
 pub use rowan::ast::AstNode;

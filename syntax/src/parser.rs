@@ -21,6 +21,8 @@ pub(crate) struct Parser<'a> {
     pub qualifies: Option<QualifiedNames<'a>>,
     /// See [`FragmentContext`](crate::FragmentContext).
     pub declares_tau: bool,
+    /// In a formula, the body of a fixpoint takes in all operators after it.
+    pub has_long_fixpoints: bool,
     /// What the end of the text is called in messages.
     pub end_of_text: &'static str,
     text: &'a str,
@@ -66,6 +68,7 @@ impl<'a> Parser<'a> {
             language,
             qualifies: None,
             declares_tau: false,
+            has_long_fixpoints: false,
             end_of_text: "the end of the file",
             text,
             current: words[0].kind,

@@ -7,12 +7,14 @@ mod data;
 mod formulas;
 mod lexer;
 pub(crate) mod paths;
+mod reach;
 
 use crate::SyntaxKind::*;
 use crate::parser::{Completed, Parser};
 use crate::{Language, Parse, grammar};
 pub use data::{FormulaContext, parse_formula};
 pub use formulas::TOOLSET_SPELLING;
+pub use reach::past_mcrl2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum QuestionKind {
@@ -46,7 +48,7 @@ fn parse(kind: QuestionKind, text: &str, data: Option<Language>) -> Parse {
     let (tokens, errors) = lexer::tokens(kind, text, data);
     let mut parser = Parser::on_tokens(language, text, tokens, errors);
     grammar::fragment(&mut parser, |p| match kind {
-        QuestionKind::Formula => formulas::whole(p),
+        QuestionKind::Formula => formulas::whole(p, data),
         QuestionKind::LeadsTo => formulas::leads_to(p),
         QuestionKind::Path if data == Some(Language::Mcrl2) => {
             _ = paths::path(p, |p| p.node(LABEL, adjoining_actions))

@@ -265,8 +265,9 @@ impl Question {
                 (Found::Path(found), space)
             }
             Self::Formula(source, wants_part) => {
-                let (verdict, space) =
-                    check_process(&explorer, &read_formula(source, flat)?, *wants_part)?;
+                let formula = read_formula(source, flat)?;
+                let (mut verdict, space) = check_process(&explorer, &formula, *wants_part)?;
+                verdict.warnings.extend(formula.warnings);
                 (Found::Formula(verdict), space)
             }
         };
@@ -310,6 +311,7 @@ impl Question {
             }
             Self::Formula(source, wants_part) => {
                 let (formula, mut lts) = (read_formula(source, None)?, read()?);
+                warnings.extend(formula.warnings.iter().cloned());
                 let check = if *wants_part {
                     check_with_part
                 } else {

@@ -4,31 +4,39 @@
 //! modalities. Inside a modality: `+`, `.`, postfix `*` and `+`, then the quantifiers and the same
 //! Boolean operators on actions.
 
+use super::reach::Reach;
 use super::{action, adjoining_actions, quoted};
 use crate::SyntaxKind::{self, *};
 use crate::grammar::{chain, parenthesised, separated};
 use crate::parser::{Completed, Parser};
-use crate::{ErrorKind, SyntaxError};
+use crate::{ErrorKind, Language, SyntaxError};
 
 /// What to tell someone who writes a formula as the μCRL toolset does.
 pub const TOOLSET_SPELLING: &str = "for `T`, `F` and `|` of the μCRL toolset write `true`, `false` and `+`, \
                                     and for `not`, `and`, `or` and `implies` write `!`, `&&`, `||` and `=>`";
 
-type Operand = fn(&mut Parser) -> Completed;
+/// It is given the reach of the body that it starts, if it starts one.
+type Operand = fn(&mut Parser, Reach) -> Completed;
 
 /// A formula alone, or as `form F;` with declarations before and after it.
-pub(super) fn whole(p: &mut Parser) {
+pub(super) fn whole(p: &mut Parser, data: Option<Language>) {
+    let mut positions = (0..).take_while(|&it| p.kind_at(it) != EOF);
+    let has_variables = positions.any(|it| p.kind_at(it) == EQ || is_quantifier(p, it));
+    p.has_long_fixpoints = !has_variables && data != Some(Language::Mcrl2);
     let has_declarations = declarations(p);
     let is_form = p.at_word("form");
     if is_form {
         p.bump();
     } else if has_declarations {
-        return p.expected("`form` and a formula");
+        return p.report(SyntaxError::new(
+            p.gap(),
+            "a formula with declarations is written `form f;`",
+        ));
     }
     state(p);
     if p.eat(SEMICOLON) && p.at(DATA) {
         if !is_form {
-            p.error("a formula with declarations starts with `form`");
+            p.error("a formula with declarations is written `form f;`");
         }
         declarations(p);
     }
@@ -55,11 +63,23 @@ fn declarations(p: &mut Parser) -> bool {
 }
 
 fn state(p: &mut Parser) -> Completed {
-    boolean(p, prefixed_state)
+    boolean(p, prefixed_state, Reach::WHOLE)
 }
 
-fn boolean(p: &mut Parser, operand: Operand) -> Completed {
-    let infix = |token: SyntaxKind| move |p: &Parser| p.at(token).then_some(INFIX);
+fn boolean(p: &mut Parser, operand: Operand, reach: Reach) -> Completed {
+    let start = p.position();
+    let operand = |p: &mut Parser| {
+        operand(
+            p,
+            if p.position() == start {
+                reach
+            } else {
+                Reach::WHOLE
+            },
+        )
+    };
+    let infix =
+        |token: SyntaxKind| move |p: &Parser| (p.at(token) && reach.admits(token)).then_some(INFIX);
     let conjunction = |p: &mut Parser| chain(p, operand, infix(AMPERSAND2));
     let disjunction = |p: &mut Parser| chain(p, conjunction, infix(PIPE2));
     let whole = chain(p, disjunction, infix(DOUBLE_ARROW));
@@ -85,9 +105,9 @@ fn at_toolset_negation(p: &Parser) -> bool {
 }
 
 /// All negations and modalities before one operand make one node, however many there are.
-fn prefixed_state(p: &mut Parser) -> Completed {
+fn prefixed_state(p: &mut Parser, reach: Reach) -> Completed {
     if !matches!(p.current(), BANG | L_ANGLE | L_BRACKET) {
-        return primary_state(p);
+        return primary_state(p, reach);
     }
     p.node(PREFIX, |p| {
         loop {
@@ -98,7 +118,7 @@ fn prefixed_state(p: &mut Parser) -> Completed {
                 _ => break,
             }
         }
-        primary_state(p);
+        primary_state(p, reach);
     })
 }
 
@@ -112,19 +132,22 @@ fn modality(p: &mut Parser, closer: SyntaxKind) {
     });
 }
 
-fn primary_state(p: &mut Parser) -> Completed {
+fn primary_state(p: &mut Parser, reach: Reach) -> Completed {
+    let reach = reach.max(Reach::after(p.kind_before(p.position())));
     let has_arguments = p.nth(1) == ARGUMENTS;
     let primary = match (p.current(), p.text()) {
         (L_PAREN, _) => parenthesised(p, state),
         (TRUE_KW | FALSE_KW, _) => p.leaf(CONSTANT),
-        (IDENT, "mu" | "nu") => p.nested(FIXPOINT, fixpoint),
+        (IDENT, "mu" | "nu") => p.nested(FIXPOINT, |p| fixpoint(p, reach)),
         (IDENT, "val") if has_arguments => p.node(VALUE, action),
         (IDENT, "at") if has_arguments => p.node(AT, action),
         (IDENT, "delay") => refuse(p, TIME),
         (IDENT, "yaled") if p.nth(1) == AT_SIGN => refuse(p, TIME),
         (IDENT, "inf" | "sup" | "sum") if p.nth(1) == IDENT => refuse(p, QUANTITIES),
         (IDENT, name) if name.starts_with('-') => refuse(p, QUANTITIES),
-        (IDENT, _) if at_quantifier(p) => p.nested(QUANTIFIED, |p| quantified(p, state)),
+        (IDENT, _) if is_quantifier(p, p.position()) => {
+            p.nested(QUANTIFIED, |p| quantified(p, prefixed_state, reach))
+        }
         (IDENT, _) => {
             if at_toolset_negation(p) {
                 toolset_spelling(p);
@@ -163,12 +186,13 @@ fn refuse(p: &mut Parser, why: &str) -> Completed {
 }
 
 /// Elsewhere the two words may be names.
-fn at_quantifier(p: &Parser) -> bool {
-    matches!(p.text(), "forall" | "exists") && matches!(p.nth(1), IDENT | COLON)
+fn is_quantifier(p: &Parser, position: usize) -> bool {
+    matches!(p.text_at(position), "forall" | "exists")
+        && matches!(p.kind_at(position + 1), IDENT | COLON)
 }
 
 /// `forall x, y: S, z: T . f`
-fn quantified(p: &mut Parser, body: Operand) {
+fn quantified(p: &mut Parser, operand: Operand, reach: Reach) {
     p.bump();
     separated(p, |p| {
         p.node(BINDER, |p| {
@@ -176,11 +200,11 @@ fn quantified(p: &mut Parser, body: Operand) {
             sort(p);
         });
     });
-    dot_and(p, body);
+    body(p, operand, reach);
 }
 
 /// `mu X(n: Nat = 0) . f`
-fn fixpoint(p: &mut Parser) {
+fn fixpoint(p: &mut Parser, reach: Reach) {
     p.bump();
     variable(p);
     let opener = p.position();
@@ -188,7 +212,15 @@ fn fixpoint(p: &mut Parser) {
         separated(p, |p| _ = p.node(BINDER, parameter));
         p.close(opener, R_PAREN, Some("`,`"));
     }
-    dot_and(p, state);
+    body(
+        p,
+        prefixed_state,
+        if p.has_long_fixpoints {
+            Reach::WHOLE
+        } else {
+            reach
+        },
+    );
 }
 
 fn parameter(p: &mut Parser) {
@@ -224,11 +256,11 @@ fn data(p: &mut Parser, kind: SyntaxKind, what: &str) {
     }
 }
 
-fn dot_and(p: &mut Parser, body: Operand) {
+fn body(p: &mut Parser, operand: Operand, reach: Reach) {
     if !p.eat(DOT) {
         p.expected("`.`");
     }
-    body(p);
+    boolean(p, operand, reach);
 }
 
 fn regular(p: &mut Parser) -> Completed {
@@ -250,20 +282,21 @@ fn repetition(p: &mut Parser) -> Completed {
 }
 
 fn actions(p: &mut Parser) -> Completed {
-    boolean(p, prefixed_action)
+    boolean(p, prefixed_action, Reach::WHOLE)
 }
 
-fn prefixed_action(p: &mut Parser) -> Completed {
+fn prefixed_action(p: &mut Parser, reach: Reach) -> Completed {
     if !p.at(BANG) {
-        return primary_action(p);
+        return primary_action(p, reach);
     }
     p.node(PREFIX, |p| {
         while p.eat(BANG) {}
-        primary_action(p);
+        primary_action(p, reach);
     })
 }
 
-fn primary_action(p: &mut Parser) -> Completed {
+fn primary_action(p: &mut Parser, reach: Reach) -> Completed {
+    let reach = reach.max(Reach::after(p.kind_before(p.position())));
     if at_toolset_negation(p) {
         toolset_spelling(p);
     }
@@ -273,7 +306,9 @@ fn primary_action(p: &mut Parser) -> Completed {
         TRUE_KW | FALSE_KW => p.leaf(CONSTANT),
         STRING => quoted(p),
         IDENT if is_value => p.node(VALUE, action),
-        IDENT if at_quantifier(p) => p.nested(QUANTIFIED, |p| quantified(p, actions)),
+        IDENT if is_quantifier(p, p.position()) => {
+            p.nested(QUANTIFIED, |p| quantified(p, prefixed_action, reach))
+        }
         IDENT => p.node(LABEL, adjoining_actions),
         _ => p.missing("an action"),
     };

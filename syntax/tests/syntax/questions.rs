@@ -40,8 +40,11 @@ fn grouped(node: &SyntaxNode) -> String {
 fn operators_group_as_in_mcrl2() {
     for expected in [
         "‹forall d: D. ‹‹[a]X› => ‹‹Y && Z› || true›››",
-        "‹X && ‹exists d: D. ‹Y || Z›››",
-        "‹[a]!‹mu X(n: Nat = 0). ‹X(n) && Y›››",
+        "‹‹X && ‹exists d: D. ‹Y && Z››› || Z›",
+        "‹‹X || ‹exists d: D. ‹‹Y && Z› || Z››› => Z›",
+        "‹‹[a]‹forall d: D. ‹mu X. ‹<b>X›››› && Y›",
+        "‹‹!‹mu X(n: Nat = 0). X(n)›› && Y›",
+        "‹<‹‹‹!‹exists d: D. a›› || b› . ‹exists d: D. ‹a || b›››>true›",
         "‹<‹‹exists d: D. ‹a(d) && val(d)›› . b›>true›",
         "‹<‹‹‹forall d: D. ‹!a(d)››*› + ‹‹b+› . c››>true›",
         "‹<‹‹‹!a|b› || c›*›>true›",
@@ -50,6 +53,15 @@ fn operators_group_as_in_mcrl2() {
         assert_eq!(parse.errors, [], "{expected}");
         assert_eq!(grouped(&parse.syntax()), expected);
     }
+}
+
+#[test]
+fn without_data_a_fixpoint_ends_early_only_in_mcrl2() {
+    let grouping =
+        |language| grouped(&parse(QuestionKind::Formula, "[a] mu X. X && true", language).syntax());
+    assert_eq!(grouping(Some(Mcrl2)), "‹‹[a] ‹mu X. X›› && true›");
+    assert_eq!(grouping(Some(Mcrl)), "‹[a] ‹mu X. ‹X && true›››");
+    assert_eq!(grouping(None), grouping(Some(Mcrl)));
 }
 
 #[test]

@@ -33,6 +33,13 @@ pub(crate) fn arguments(count: usize) -> String {
     }
 }
 
+pub(crate) fn ended_scope(variable: &str) -> String {
+    format!(
+        "there is no variable `{variable}` here, as the scope of the earlier one has ended; \
+         put all that needs it in parentheses"
+    )
+}
+
 pub(crate) fn quoted(text: impl std::fmt::Display) -> String {
     format!("`{text}`")
 }

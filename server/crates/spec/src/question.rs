@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use crate::{
     Excerpt, FormulaId, Guard, Label, MentionId, PathId, ProcessId, Source, SourceId, Span,
-    Specification, Term, VariableId, Variables,
+    Specification, Term, VariableId, Variables, Warning,
 };
 
 /// A formula of the first-order modal mu-calculus. Every variable is bound, and that of a fixpoint
@@ -25,6 +25,8 @@ pub struct Formula {
     /// For a formula with data about a stored system: what its sorts and terms belong to. The terms
     /// are untyped, as those that [`stored_value`](crate::stored_value) makes of a label's arguments.
     pub data: Option<Arc<Specification>>,
+    /// What looks wrong in its text.
+    pub warnings: Vec<Warning>,
 }
 
 /// The Boolean nodes, the quantifiers and `Value` serve both state formulas and action formulas. They

@@ -31,6 +31,8 @@ struct Declarer {
     file: Option<File>,
     signature: Signature,
     sites: IndexVec<Site, TextRange>,
+    /// For a formula, the number of sites of its specification, whose declarations it may repeat.
+    inherited: usize,
     notes: Notes,
     structures: FxHashMap<TextRange, NamedId>,
     /// How the sort of each `cons` and `map` is written.
@@ -67,6 +69,7 @@ fn declare_in(
     let mut declarer = Declarer {
         file,
         sites: index_vec::index_vec![TextRange::default(); signature.site_count()],
+        inherited: signature.site_count(),
         signature,
         notes: Notes::default(),
         structures: FxHashMap::default(),
@@ -121,6 +124,10 @@ impl Declarer {
             let mut namesakes = namesakes.map(|&id| &signature.actions[id]);
             if let Some(first) = namesakes.find(|it| !is_unreadable && it.parameters == parameters)
             {
+                if first.site < self.inherited {
+                    self.declares(&name, first.site);
+                    continue;
+                }
                 let heading = signature.heading_text(&text, &parameters);
                 let message = format!("the action `{heading}` is already declared");
                 self.duplicate(&name, first.site, message);
@@ -274,6 +281,9 @@ impl Declarer {
     /// mCRL2 takes two declarations that are written alike as one.
     fn repeated(&mut self, name: &ast::Name, first: Site) {
         self.declares(name, first);
+        if first < self.inherited {
+            return;
+        }
         let message = format!("`{}` is declared twice in the same way", name.text());
         let warning = Diagnostic::warning(Code::DuplicateDeclaration, name.range(), message);
         self.report_with(warning, first);

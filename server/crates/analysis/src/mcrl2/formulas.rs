@@ -109,8 +109,8 @@ fn declarations(
         }
     }
     let equations = equations(signature, &sections, parts);
-    for Placed { offset, item } in equations.iter().filter(|it| !is_own(&it.item, base)) {
-        let message = "the equations of a formula define only the functions that it declares";
+    for Placed { offset, item } in equations.iter().filter(|it| !is_harmless(&it.item, base)) {
+        let message = "an equation of a formula defines a function that the formula declares, or a `map` of the specification on its arguments";
         refusals.push(Diagnostic::error(
             Code::Unsupported,
             item.body.data[item.left].range + offset,
@@ -192,15 +192,17 @@ fn equations(
     all
 }
 
-/// Whether the equation leaves the terms of the specification as they are.
-fn is_own(equation: &Equation, base: &Signature) -> bool {
+/// Whether the equation leaves the values of the specification, and the way it calls its functions, as they are.
+fn is_harmless(equation: &Equation, base: &Signature) -> bool {
     let data = &equation.body.data;
     let mut head = &data[equation.left];
     while let DataKind::Apply(inner, _) = head.kind {
         head = &data[inner];
     }
     match (&head.kind, head.sort.arrow()) {
-        (DataKind::Function(function), _) => function.index() >= base.functions.len(),
+        (DataKind::Function(function), _) => base.functions.get(*function).is_none_or(|it| {
+            it.kind == FunctionKind::Map && data[equation.left].sort.arrow().is_none()
+        }),
         (_, Some(arrow)) => {
             matches!(arrow.domain.first(), Some(Sort::Named(id)) if id.index() >= base.sorts.len())
         }

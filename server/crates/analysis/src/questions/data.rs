@@ -1,16 +1,18 @@
 //! What the walk over a formula asks of a language, and what comes of it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use procalg_spec::{
     Code, Formula, FormulaId, FormulaNode, Guard, Label, MentionedLabel, Outcome, ProcessId,
-    Source, Term, VariableId, Variables,
+    Source, Term, VariableId, Variables, Warning,
 };
 use procalg_syntax::{QuestionKind, SyntaxNode, TextRange, TextSize, ast};
 use smol_str::SmolStr;
 
 use crate::check::Additions;
 use crate::object::Object;
+use crate::wording::ended_scope;
 use crate::{Diagnostic, File, Place, Symbol, SymbolKind};
 
 /// The text of a formula, or of `A ~> B`.
@@ -83,6 +85,8 @@ pub(crate) struct Lowered {
     pub faults: Vec<Diagnostic>,
     /// The faults are syntax errors, which any other may follow from.
     pub(super) is_broken: bool,
+    /// Where the scope of each variable ends.
+    pub(super) scope_ends: Vec<(SmolStr, TextSize)>,
     /// The first part of which the language made nothing.
     pub(super) gap: Option<TextRange>,
 }
@@ -98,11 +102,22 @@ impl Lowered {
         self.faults
             .extend(faults.into_iter().filter(|_| !self.is_broken));
         self.faults.sort_by_key(|it| it.range.start());
+        let text = self.formula.source.as_ref().map_or("", |it| &it.text);
+        for fault in &mut self.faults {
+            let name = text
+                .get(Range::<usize>::from(fault.range))
+                .unwrap_or_default();
+            let has_ended = |it: &(SmolStr, TextSize)| it.0 == name && it.1 <= fault.range.start();
+            let is_unknown = matches!(fault.code, Code::UnresolvedName | Code::UnboundVariable);
+            if is_unknown && self.scope_ends.iter().any(has_ended) {
+                (fault.message, fault.fixes) = (ended_scope(name), Vec::new());
+            }
+        }
         self
     }
 
     /// Fails with the first error.
-    pub fn sound(self, question: Question) -> Outcome<Self> {
+    pub fn sound(mut self, question: Question) -> Outcome<Self> {
         let unknown = |range| {
             Diagnostic::error(
                 Code::TypeMismatch,
@@ -111,10 +126,14 @@ impl Lowered {
             )
         };
         let error = self.faults.iter().find(|it| it.is_error()).cloned();
-        match error.or(self.gap.map(unknown)) {
-            Some(error) => Err(super::failure(question.source, question.kind, &error)),
-            None => Ok(self),
+        if let Some(error) = error.or(self.gap.map(unknown)) {
+            return Err(super::failure(question.source, question.kind, &error));
         }
+        let warning = |it: &Diagnostic| {
+            Warning::new(it.code, &it.message).at(question.source.excerpt(it.range))
+        };
+        self.formula.warnings = self.faults.iter().map(warning).collect();
+        Ok(self)
     }
 
     /// The faults of the part of an assertion at this offset. Its first error is a warning, as it stops

@@ -7,6 +7,8 @@ use procalg_spec::{Code, Formula, FormulaId, FormulaNode, Span, Term};
 use procalg_syntax::SyntaxKind::{self, *};
 use procalg_syntax::{FormulaContext, Parse, QuestionKind, SyntaxNode, TextRange};
 
+use rustc_hash::FxHashSet;
+
 use super::{Data, Lowered, Question};
 use crate::check::MAX_FINDINGS;
 use crate::{Diagnostic, syntax_code};
@@ -19,6 +21,8 @@ struct Lowering<'a, D: Data> {
     lowered: Lowered,
     /// Those around the node at hand.
     fixpoints: Vec<Fixpoint<'a, D::Sort>>,
+    /// The names of the fixpoints before it.
+    ended: FxHashSet<&'a str>,
     /// The left of `~>` is being read.
     is_open: bool,
 }
@@ -38,6 +42,7 @@ pub(crate) fn lower(
         data,
         lowered: Lowered::default(),
         fixpoints: Vec::new(),
+        ended: FxHashSet::default(),
         is_open: false,
     };
     let root = parse.syntax().first_child();

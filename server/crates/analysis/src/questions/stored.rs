@@ -18,6 +18,7 @@ use smol_str::SmolStr;
 
 use super::formulas::span;
 use super::{Data, Lowered, Overload, Question, declarations, lower};
+use crate::wording::ended_scope;
 use crate::{Diagnostic, SymbolKind, mcrl2_builtins};
 
 /// After the sort of all values.
@@ -212,6 +213,10 @@ impl Stored<'_> {
             .rfind(|&it| self.variables[it].name == name)
     }
 
+    fn was_bound(&self, name: &str) -> bool {
+        self.variables.iter().any(|it| it.name == name)
+    }
+
     fn is_new(&self, name: &str) -> bool {
         name == "_" || self.is_open && !(self.is_value)(name)
     }
@@ -224,7 +229,7 @@ impl Stored<'_> {
                 .filter(|it| it.0 == IDENT);
             names.any(|(_, range)| {
                 let is_applied = text[range.end().into()..].starts_with('(');
-                !is_applied && (self.visible(&text[range]).is_some() || self.is_new(&text[range]))
+                !is_applied && (self.was_bound(&text[range]) || self.is_new(&text[range]))
             })
         })
     }
@@ -297,6 +302,12 @@ impl Stored<'_> {
             return Term::variable(variable);
         }
         if !self.is_new(&text) {
+            let fault = Diagnostic::error(
+                Code::UnresolvedName,
+                name.range() + self.offset,
+                ended_scope(&text),
+            );
+            self.faults.extend(self.was_bound(&text).then_some(fault));
             return stored_value(&text);
         }
         let variable = self.variable(text.clone(), "", name.range());

@@ -3,6 +3,7 @@
 mod acs;
 mod fixture;
 mod flattening;
+mod formulas;
 mod incremental;
 mod indexing;
 mod limits;

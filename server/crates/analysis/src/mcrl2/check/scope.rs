@@ -45,10 +45,13 @@ pub(super) enum Hiding {
 }
 
 impl Checker<'_> {
-    /// Puts a variable in scope that is declared outside the text.
+    /// Puts a variable in scope that is declared outside the text. No name refers to an earlier `_`.
     pub fn assume(&mut self, name: &SmolStr, sort: &Sort) {
         let nowhere = TextRange::default();
-        self.bind_one(name.clone(), sort.clone(), nowhere, nowhere);
+        let variable = self.bind_one(name.clone(), sort.clone(), nowhere, nowhere);
+        if name == "_" {
+            self.unbind(&[variable]);
+        }
     }
 
     pub fn take_unknown_names_for_variables(&mut self) {
@@ -151,10 +154,7 @@ impl Checker<'_> {
         let signature = self.signature;
         let mut locals = self.notes.locals.iter();
         let message = if locals.any(|it| it.name == name && it.scope.end() <= range.start()) {
-            format!(
-                "there is no variable `{name}` here, as the scope of the earlier one has ended; \
-                 put all that needs it in parentheses"
-            )
+            crate::wording::ended_scope(name)
         } else if signature.names.globals.contains_key(name) {
             format!("`{name}` is a global variable, which an equation cannot use")
         } else {

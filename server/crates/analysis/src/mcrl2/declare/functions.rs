@@ -38,8 +38,11 @@ impl Declarer {
             };
             if let Some(first) = self.twin(&name, &sort)
                 && self.signature.functions[first].kind == kind
-                && let Some(spelling) = self.spellings.get(&first)
-                && are_written_alike(spelling.as_ref(), written.as_ref())
+                && (self.signature.functions[first].site < self.inherited
+                    || self
+                        .spellings
+                        .get(&first)
+                        .is_some_and(|it| are_written_alike(it.as_ref(), written.as_ref())))
             {
                 self.repeated(&name, self.signature.functions[first].site);
                 continue;

@@ -56,10 +56,11 @@ impl Declarer {
             for name in declaration.names() {
                 let (text, written) = (name.text(), declaration.sort());
                 if let Some(&(_, first)) = self.signature.names.sorts.get(&text) {
-                    if spellings
-                        .get(&text)
-                        .is_some_and(|it| are_written_alike(it.as_ref(), written.as_ref()))
-                    {
+                    let is_repeated = match spellings.get(&text) {
+                        Some(spelling) => are_written_alike(spelling.as_ref(), written.as_ref()),
+                        None => self.is_inherited(&text, written.clone()),
+                    };
+                    if is_repeated {
                         self.repeated(&name, first);
                     } else {
                         let message = format!("the sort `{text}` is already declared");
@@ -96,6 +97,18 @@ impl Declarer {
             }
         }
         aliases
+    }
+
+    /// Whether a formula declares a sort as its specification does.
+    fn is_inherited(&self, name: &str, written: Option<ast::Sort>) -> bool {
+        let (sort, site) = &self.signature.names.sorts[name];
+        match (written, sort) {
+            (None, Sort::Named(id)) => {
+                let named = &self.signature.sorts[*id];
+                named.site == *site && !named.is_structured
+            }
+            (written, _) => self.quietly(|reader| reader.sort(written)) == *sort,
+        }
     }
 
     /// Gives each alias its sort, after those that it names outside a `struct`.

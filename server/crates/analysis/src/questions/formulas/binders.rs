@@ -1,8 +1,8 @@
 //! Quantifiers, fixpoints, and the variables of fixpoints.
 
 use procalg_spec::{Code, FormulaId, FormulaNode, Term, VariableId};
-use procalg_syntax::SyntaxKind::{BINDER, INITIAL, NAME, SORT};
-use procalg_syntax::{AstNode, Language, SyntaxNode, TOOLSET_SPELLING, TextRange, ast};
+use procalg_syntax::SyntaxKind::{BINDER, FIXPOINT, FIXPOINT_CALL, INITIAL, NAME, SORT};
+use procalg_syntax::{AstNode, Language, SyntaxNode, TOOLSET_SPELLING, TextRange, ast, past_mcrl2};
 use rustc_hash::FxHashSet;
 
 use super::{Data, Lowering, data_in, span};
@@ -65,7 +65,9 @@ impl<D: Data> Lowering<'_, D> {
             parameters,
         });
         let body = self.any(node.last_child(), is_negated);
+        self.warn_of_long_body(node);
         self.fixpoints.pop();
+        self.ended.insert(name);
         variables.iter().rev().for_each(|&it| self.data.unbind(it));
         let parameters = variables.into_iter().zip(declared);
         self.push(FormulaNode::Fixpoint {
@@ -115,6 +117,31 @@ impl<D: Data> Lowering<'_, D> {
         })
     }
 
+    /// If the end of the body needs the variable, mCRL2 refuses the formula, and no other reading exists.
+    fn warn_of_long_body(&mut self, node: &SyntaxNode) {
+        let Some(end) = past_mcrl2(node) else {
+            return;
+        };
+        let adjoining = node
+            .ancestors()
+            .take_while(|it| it.kind() == FIXPOINT)
+            .count();
+        let is_own = |name: &str| {
+            self.fixpoints
+                .iter()
+                .rev()
+                .take(adjoining)
+                .any(|it| it.name == name)
+        };
+        let mut calls = node
+            .descendants()
+            .filter(|it| it.kind() == FIXPOINT_CALL && end.contains_range(it.text_range()));
+        if !calls.any(|it| is_own(self.text(&it))) {
+            let message = "this is read as a part of the fixpoint before it, though mCRL2 would end that fixpoint here; add parentheses";
+            self.report(Diagnostic::warning(Code::MixedPriority, end, message));
+        }
+    }
+
     /// `whole` is the name with its arguments.
     fn unbound(&self, name: &str, range: TextRange, whole: &str) -> Diagnostic {
         let error = |advice: &str| {
@@ -131,6 +158,9 @@ impl<D: Data> Lowering<'_, D> {
             .chain(["true", "false"]);
         let may_search = self.lowered.faults.len() < MAX_SUGGESTIONS;
         match (name, may_search.then(|| nearest(name, known)).flatten()) {
+            _ if self.ended.contains(name) => error(
+                "the body of the earlier one has ended, so put all of that body in parentheses",
+            ),
             ("T", _) => error(TOOLSET_SPELLING).replacing("true"),
             ("F", _) => error(TOOLSET_SPELLING).replacing("false"),
             ("yaled", _) => Diagnostic::error(
@@ -207,6 +237,10 @@ impl<D: Data> Lowering<'_, D> {
         let first = owner.children().filter(|it| it.kind() == BINDER).last();
         let start = first.map_or(owner.text_range().start(), |it| it.text_range().end());
         let scope = TextRange::new(start, last.end());
+        let ends = declared
+            .iter()
+            .map(|it| (it.name.text(), owner.text_range().end()));
+        self.lowered.scope_ends.extend(ends);
         declared
             .iter()
             .map(|it| self.data.bind(&it.name, &it.sort, scope))
