@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use procalg_syntax::Language;
 use serde_json::Value;
 
-const PROOF_ID: &str = "procalg-proof";
+/// Documents that are about a specification.
+const OTHER_IDS: [&str; 2] = ["procalg-proof", "mcf"];
 
 fn editors(path: &str) -> PathBuf {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -55,7 +56,8 @@ fn an_ending_names_one_language() {
 fn vs_code_declares_each_language() {
     let manifest = json("vscode/package.json");
     let listed = |key: &str| manifest["contributes"][key].as_array().unwrap().iter();
-    let declared = Vec::from_iter(listed("languages").filter(|it| it["id"] != PROOF_ID));
+    let declared =
+        Vec::from_iter(listed("languages").filter(|it| OTHER_IDS.iter().all(|id| it["id"] != *id)));
     assert_eq!(declared.len(), Language::ALL.len());
     for language in Language::ALL {
         let id = language.id();
@@ -80,7 +82,7 @@ fn neovim_detects_each_language() {
     let detection = read("nvim/ftdetect/procalg.lua");
     let pairs = detection.lines().filter_map(|line| {
         let (ending, filetype) = line.trim().strip_suffix("',")?.split_once(" = '")?;
-        (filetype != PROOF_ID).then_some((ending, filetype))
+        (!OTHER_IDS.contains(&filetype)).then_some((ending, filetype))
     });
     let expected = Language::ALL.map(|it| (it.id(), it.id()));
     assert_eq!(BTreeSet::from_iter(pairs), BTreeSet::from(expected));

@@ -176,3 +176,23 @@ fn the_setting_for_workers_holds_where_they_can_answer() {
     let answer = client.command("explore", json!({"uri": uri, "reduce": "strong"}));
     assert_eq!(answer["states"], 2);
 }
+
+#[test]
+fn evidence_that_is_no_run_is_drawn_and_saved() {
+    let choice = "act a, b, c, d;\ninit a . d + b . delta + c;\n";
+    let mut client = with_own_views(&[("p.mcrl2", choice), ("both.mcf", "<a>true && <b>true")]);
+    let mut argument = json!({"uri": client.uri("p.mcrl2"), "formulaUri": client.uri("both.mcf")});
+    argument["output"] = json!(client.path("both.aut"));
+    let graph = client.command("graph", argument);
+    let saved = std::fs::read_to_string(client.path("both.aut")).unwrap();
+    assert_eq!(
+        (saved.lines().count(), &graph["transitions"]),
+        (3, &json!(2))
+    );
+    for edge in graph["edges"].as_array().unwrap() {
+        let node = &graph["nodes"][edge["to"].as_u64().unwrap() as usize];
+        assert_eq!(node["deadlock"], edge["label"] == "b");
+        let run = client.command("simulation.start", node["replay"].clone());
+        assert_eq!(run["trace"], json!([edge["label"]]));
+    }
+}

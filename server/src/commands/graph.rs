@@ -2,6 +2,7 @@
 //!
 //! States are numbered breadth first, so the same request on the same text gives the same numbers.
 
+mod evidence;
 mod source;
 
 use indexmap::IndexSet;
@@ -12,7 +13,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::subject::Process;
-use super::{Bounds, Caveats, Count, Named, Run, Shell, Target, counted, memory};
+use super::{
+    Bounds, Caveats, Count, Destination, Named, Run, Shell, Target, counted, memory, spare_input,
+    spare_sources,
+};
 
 use source::Source;
 
@@ -22,6 +26,14 @@ const DEFAULT_NODES: usize = 300;
 pub struct Request {
     pub process: Option<String>,
     pub reduce: Option<Named<Equivalence>>,
+    /// Gives only the part of the process that decides this formula.
+    pub formula: Option<String>,
+    /// The file that the formula was read from.
+    #[serde(skip)]
+    pub source: Option<String>,
+    /// For that part.
+    #[serde(flatten)]
+    pub destination: Destination,
     /// The state in the middle; the initial one if absent.
     pub around: Option<usize>,
     /// The most nodes to give.
@@ -77,6 +89,33 @@ struct Graph {
     source: Source,
 }
 
+impl Request {
+    fn formula(&self) -> Option<procalg_spec::Source> {
+        self.formula.as_deref().map(|text| procalg_spec::Source {
+            path: self.source.as_deref().map(Into::into),
+            text: text.into(),
+        })
+    }
+
+    /// The specification with what the formula adds to it.
+    fn admitted(&self, flat: &Flat) -> Outcome<Flat> {
+        let usage = |message| Err(Failure::new(Code::Usage, message));
+        let formula = match (self.formula(), &self.destination.output) {
+            (None, None) => return Ok(flat.clone()),
+            (None, Some(_)) => return usage("`output` is only for the evidence of a formula"),
+            (Some(_), _) if self.reduce.is_some() => {
+                return usage("the evidence of a formula is not reduced");
+            }
+            (Some(formula), _) => formula,
+        };
+        if let Some(output) = &self.destination.output {
+            spare_sources(flat, output)?;
+            (self.source.iter()).try_for_each(|it| spare_input(it.as_ref(), output))?;
+        }
+        Ok(flat.admitting_formula(&formula))
+    }
+}
+
 pub fn run(
     flat: &Flat,
     target: &Target,
@@ -84,6 +123,7 @@ pub fn run(
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
+    let flat = &request.admitted(flat)?;
     let process = Process::new(flat, request.process.as_deref(), &request.bounds)?;
     let answer = memory::within(request.bounds.limits.max_memory, control, |control| {
         answer(&process, target, request, shell, control)
@@ -98,7 +138,10 @@ fn answer(
     shell: &impl Shell,
     control: &Control,
 ) -> Outcome<Answer> {
-    let mut graph = Graph::new(process, request.reduce.map(|it| it.0), control)?;
+    let mut graph = match request.formula() {
+        Some(formula) => Graph::of_evidence(process, &formula, &request.destination, control)?,
+        None => Graph::new(process, request.reduce.map(|it| it.0), control)?,
+    };
     let shown = graph.neighbourhood(
         request.around,
         request.limit.map_or(DEFAULT_NODES, Count::get),
@@ -184,7 +227,16 @@ impl Graph {
     fn answer(&self, nodes: Vec<Node>, edges: Vec<Edge>, caveats: Caveats) -> Answer {
         let (states, transitions) = (self.lts.state_count(), self.lts.transition_count());
         let partial = nodes.len() < states || !self.is_complete();
-        let bound = if self.is_complete() { "" } else { "at least " };
+        let bound = match self.source {
+            Source::Evidence { holds: true, .. } => {
+                "the formula holds, as this part of the system shows: "
+            }
+            Source::Evidence { .. } => {
+                "the formula does not hold, as this part of the system shows: "
+            }
+            _ if self.is_complete() => "",
+            _ => "at least ",
+        };
         let size = format!(
             "{} and {}",
             counted(states, "state"),

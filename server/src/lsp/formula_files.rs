@@ -44,14 +44,20 @@ pub struct Ties {
     specifications: Vec<Url>,
 }
 
+// A request whose formula may stand in a file.
 #[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-pub struct Query {
+pub struct Filed<Request> {
     /// A `.mcf` file, in place of `formula`.
     pub formula_uri: Option<Url>,
     #[serde(flatten)]
-    pub request: query::Request,
+    pub request: Request,
 }
+
+pub type Query = Filed<query::Request>;
+
+/// The fields of a request for the text of a formula and the path of its file.
+type Fields<Request> = fn(&mut Request) -> [&mut Option<String>; 2];
 
 impl Property {
     pub fn pick(&self) -> Pick {
@@ -91,22 +97,27 @@ pub async fn ties(call: Call, FormulaFile { formula_uri }: FormulaFile) -> Resul
     .await
 }
 
-impl Query {
+impl<Request: Send + 'static> Filed<Request> {
     /// The request with the text of the file, which joins the answer's basis.
-    pub fn read(self, call: &Call) -> impl Future<Output = Result<query::Request>> + use<> {
+    pub fn read(
+        self,
+        call: &Call,
+        fields: Fields<Request>,
+    ) -> impl Future<Output = Result<Request>> + use<Request> {
         let (uri, mut request, own) = (self.formula_uri, self.request, call.clone());
         call.read(uri.clone(), move |workspace| {
             let Some(uri) = uri else {
                 return Ok(request);
             };
-            if request.formula.is_some() {
+            let [formula, source] = fields(&mut request);
+            if formula.is_some() {
                 let message = "Give either `formula` or `formulaUri`.".to_owned();
                 return Err(errors::refused(Code::Usage, message));
             }
             let (db, file) = (&workspace.db, required(workspace, &uri)?);
             own.rest_on_texts(workspace, Basis::of_files(db, [file]));
-            request.formula = Some(db.text(file).to_string());
-            request.source = Some(db.path(file).to_string());
+            *formula = Some(db.text(file).to_string());
+            *source = Some(db.path(file).to_string());
             Ok(request)
         })
     }

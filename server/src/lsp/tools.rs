@@ -14,7 +14,7 @@ use tower_lsp::lsp_types::Url;
 use super::basis::Basis;
 use super::commands::{Call, Focus, On, Target};
 use super::editor::Editor;
-use super::formula_files::Query;
+use super::formula_files::{Filed, Query};
 use super::places::Location;
 use super::{errors, uris};
 
@@ -120,10 +120,13 @@ pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::An
     .await
 }
 
-pub async fn graph(call: Call, on: On<graph::Request>) -> Result<graph::Answer> {
-    let On { focus, mut request } = on;
+pub async fn graph(call: Call, on: On<Filed<graph::Request>>) -> Result<graph::Answer> {
+    let On { focus, request } = on;
+    let flattening = call.flatten(focus, &[request.request.process.as_deref()]);
+    let request = request.read(&call, |it| [&mut it.formula, &mut it.source]);
+    let mut request = request.await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
-    let (editor, flat) = call.flatten(focus, &[request.process.as_deref()]).await?;
+    let (editor, flat) = flattening.await?;
     call.tool("Exploring", max_memory, move |control| {
         let answer = graph::run(&flat, &editor.target, &request, &editor, control);
         editor.reply(&flat, answer)
@@ -134,7 +137,8 @@ pub async fn graph(call: Call, on: On<graph::Request>) -> Result<graph::Answer> 
 pub async fn query(call: Call, on: On<Query>) -> Result<query::Answer> {
     let On { focus, request } = on;
     let operand = Operand::open(&call, focus, &[request.request.process.as_deref()]);
-    let mut request = request.read(&call).await?;
+    let request = request.read(&call, |it| [&mut it.formula, &mut it.source]);
+    let mut request = request.await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
     let operand = operand.await?;
     let workers = call.workers.clone();

@@ -1,4 +1,4 @@
-//! The layout of a `.mcf` file. Data stays as it is written, since the file does not say which
+//! The layout of a `.mcf` file. Data stays much as it is written, since the file does not say which
 //! language that is in.
 //!
 //! The author's line breaks stay, and a line that is too long gets more before its loosest
@@ -8,7 +8,7 @@ use rowan::{TextRange, TextSize, WalkEvent};
 
 use super::{WIDTH, apply};
 use crate::SyntaxKind::{self, *};
-use crate::{Parse, QuestionKind, SyntaxElement, SyntaxNode, parse_question};
+use crate::{Parse, QuestionKind, SyntaxElement, SyntaxNode, SyntaxToken, parse_question};
 
 const INDENT: usize = 2;
 
@@ -59,26 +59,43 @@ fn words(root: &SyntaxNode, text: &str) -> Vec<Word> {
                 depth -= 1;
                 openers.truncate(openers.len() - usize::from(indents(&node)));
             }
-            WalkEvent::Enter(SyntaxElement::Token(token)) if !token.text().trim().is_empty() => {
-                let start = token.text_range().end() - TextSize::of(token.text().trim_start());
-                let end = words.last().map_or(start, |it| it.range.end());
-                words.push(Word {
-                    kind: token.kind(),
-                    parent: token.parent().map_or(SOURCE_FILE, |it| it.kind()),
-                    range: TextRange::at(start, TextSize::of(token.text().trim())),
-                    depth,
-                    opener: openers.iter().rfind(|&&it| it < words.len()).copied(),
-                    line_ends: text[TextRange::new(end, start)]
-                        .matches('\n')
-                        .count()
-                        .min(2),
-                    spaces: 0,
-                });
+            WalkEvent::Enter(SyntaxElement::Token(token)) => {
+                let opener = openers.iter().rfind(|&&it| it < words.len()).copied();
+                for (kind, range) in pieces(&token) {
+                    let end = words.last().map_or(range.start(), |it| it.range.end());
+                    let blank = &text[TextRange::new(end, range.start())];
+                    words.push(Word {
+                        kind,
+                        parent: token.parent().map_or(SOURCE_FILE, |it| it.kind()),
+                        range,
+                        depth,
+                        opener,
+                        line_ends: blank.matches('\n').count().min(2),
+                        spaces: 0,
+                    });
+                }
             }
             _ => {}
         }
     }
     words
+}
+
+/// Plain arguments are parted after each comma, which is a comma in every language.
+fn pieces(token: &SyntaxToken) -> Vec<(SyntaxKind, TextRange)> {
+    let (text, mut kind, mut end) = (token.text(), token.kind(), token.text_range().start());
+    let is_plain = kind == ARGUMENTS && !text.contains(['"', '%', '\n']);
+    let mut pieces = Vec::new();
+    for piece in text.split_inclusive(|it| is_plain && it == ',') {
+        end += TextSize::of(piece);
+        let range = TextRange::at(
+            end - TextSize::of(piece.trim_start()),
+            TextSize::of(piece.trim()),
+        );
+        pieces.extend((!range.is_empty()).then_some((kind, range)));
+        kind = DATA;
+    }
+    pieces
 }
 
 fn space(words: &mut [Word]) {

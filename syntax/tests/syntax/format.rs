@@ -2,7 +2,7 @@
 
 use expect_test::{Expect, expect};
 use procalg_syntax::Language::{self, *};
-use procalg_syntax::{format, format_edits, parse};
+use procalg_syntax::{QuestionKind, format, format_edits, format_formula, parse, parse_question};
 
 use crate::sample;
 
@@ -226,4 +226,32 @@ fn edits_touch_only_the_white_space_that_changes() {
 fn til_is_left_alone() {
     let parse = procalg_syntax::parse(procalg_syntax::Language::Til, " [0.1]");
     assert_eq!(procalg_syntax::format(&parse), None);
+}
+
+fn formatted_formula(text: &str) -> Option<String> {
+    format_formula(&parse_question(QuestionKind::Formula, text)).map(|it| it.0)
+}
+
+#[test]
+fn a_formula_keeps_its_lines_and_comments() {
+    let text = "\n% Kept.  \nforall d,e:D.nu X(n:Nat=0).\n\n\n( [true*.(a(d,e)|b+!\"c,d\")+] X(n+1) % Next.\n    &&<tau> mu Y.Y\n)";
+    let once = formatted_formula(text).unwrap();
+    expect![[r#"
+        % Kept.
+        forall d, e: D . nu X(n: Nat = 0) .
+
+          ([true* . (a(d, e)|b + !"c,d")+]X(n+1) % Next.
+            && <tau> mu Y . Y
+          )
+    "#]]
+    .assert_eq(&once);
+    assert_eq!(formatted_formula(&once), Some(once));
+    assert_eq!(formatted_formula("<a>true &&"), None);
+}
+
+#[test]
+fn a_long_formula_is_broken_at_its_loosest_operators() {
+    let part = "(<a_rather_long_name>true || [another_long_name]false)";
+    let once = formatted_formula(&[part; 3].join("&&")).unwrap();
+    assert_eq!(once, [part; 3].join("\n&& ") + "\n");
 }

@@ -17,6 +17,14 @@ const LISTED_STATES: usize = 20_000;
 
 pub(super) enum Source {
     Listed(Box<Listing>, Members),
+    /// The part of the process that decides a formula.
+    Evidence {
+        listing: Box<Listing>,
+        nodes: Members,
+        /// In order.
+        deadlocks: Vec<StateId>,
+        holds: bool,
+    },
     /// The process was never listed. No node has a silent step, or two with one label, so all runs
     /// with the same labels lead to the same node.
     Composed {
@@ -120,6 +128,7 @@ impl Graph {
     pub(super) fn is_deadlock(&self, node: StateId) -> bool {
         match &self.source {
             Source::Listed(_, members) => members.has_deadlock(node),
+            Source::Evidence { deadlocks, .. } => deadlocks.binary_search(&node).is_ok(),
             Source::Composed { deadlock, .. } => deadlock.as_ref().is_some_and(|it| it.0 == node),
         }
     }
@@ -131,11 +140,18 @@ impl Graph {
         process: &Process,
         control: &Control,
     ) -> Outcome<Vec<Start>> {
+        let deadlocks =
+            IndexSet::<_>::from_iter(shown.iter().copied().filter(|&it| self.is_deadlock(it)));
         match &mut self.source {
-            Source::Listed(listing, members) => {
+            Source::Listed(listing, members)
+            | Source::Evidence {
+                listing,
+                nodes: members,
+                ..
+            } => {
                 let mut run = |node| {
                     control.check()?;
-                    let ending = if members.has_deadlock(node) {
+                    let ending = if deadlocks.contains(&node) {
                         Ending::Deadlock
                     } else {
                         Ending::Anything
@@ -172,6 +188,16 @@ impl Graph {
 }
 
 impl Listing {
+    /// The states are distinct.
+    pub(super) fn of(space: StateSpace, states: Vec<StateId>) -> Self {
+        let expanded = states.len();
+        Self {
+            space,
+            states: states.into_iter().collect(),
+            expanded,
+        }
+    }
+
     fn grow(&mut self, limit: usize, builder: &mut LtsBuilder, budget: &Budget) -> Outcome<()> {
         let mut steps = Vec::new();
         while self.expanded < self.states.len() && self.states.len() <= limit {
