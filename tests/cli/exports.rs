@@ -151,3 +151,89 @@ fn a_refused_export_writes_no_file() {
     );
     assert_eq!(folder.read("out.til"), "old");
 }
+
+/// Switches on one argument or two, with a default, with a pattern that binds, by comparison, through
+/// another and through themselves. Each guards something that does not end, and one gets stuck.
+const SWITCHES: &str = "
+sort Bool Nat Order
+func T, F : -> Bool  0 : -> Nat  s : Nat -> Nat  less, same, more : -> Order
+map  if, unless : Bool # Nat # Nat -> Nat  case : Order # Nat # Nat -> Nat
+     both : Bool # Bool # Nat # Nat -> Nat  ifzero, pick : Nat # Nat # Nat -> Nat
+     ifsame : Nat # Nat # Nat # Nat -> Nat  or : Bool # Bool -> Bool
+     zero, reaches : Nat -> Bool  order : Nat # Nat -> Order  plus, times : Nat # Nat -> Nat
+     pred, up, f1, f2, f3, f4, f5, f6, f7, f8 : Nat -> Nat
+var  b, c : Bool  o : Order  n, m, x, y : Nat
+rew  if(T,x,y) = x  if(F,x,y) = y
+     unless(b,x,y) = if(b,y,x)
+     case(less,x,y) = x  case(o,x,y) = y
+     both(T,T,x,y) = x  both(b,c,x,y) = y
+     ifzero(0,x,y) = x  ifzero(s(n),x,y) = plus(n,y)
+     pick(0,x,y) = x  pick(s(n),x,y) = pick(n,y,x)
+     ifsame(n,n,x,y) = x  ifsame(n,m,x,y) = y
+     or(T,b) = T  or(b,T) = T  or(F,F) = F
+     zero(0) = T  zero(s(n)) = F  pred(s(n)) = n  up(n) = up(s(n))
+     order(0,0) = same  order(0,s(n)) = less  order(s(n),0) = more  order(s(n),s(m)) = order(n,m)
+     plus(0,y) = y  plus(s(x),y) = s(plus(x,y))  times(0,y) = 0  times(s(x),y) = plus(y,times(x,y))
+     reaches(n) = or(zero(n),reaches(pred(n)))
+     f1(n) = if(zero(n),s(0),times(n,f1(pred(n))))
+     f2(n) = unless(zero(n),s(f2(pred(n))),0)
+     f3(n) = case(order(n,s(s(0))),f3(s(n)),n)
+     f4(n) = both(zero(n),T,f4(s(n)),n)
+     f5(n) = ifzero(n,0,f5(pred(n)))
+     f6(n) = pick(times(s(s(0)),n),n,up(n))
+     f7(n) = ifsame(n,s(s(s(0))),0,s(f7(s(n))))
+     f8(n) = if(zero(pred(n)),f2(n),0)
+act  show : Nat # Nat # Nat # Nat # Nat # Nat # Nat # Nat # Nat  end
+proc P(n:Nat) = show(f1(n),f2(n),f3(n),f4(n),f5(n),f6(n),f7(n),f8(n),if(T,n,up(n))) .
+       (end <| zero(n) |> P(pred(n))) <| reaches(n) |> delta
+     Main = P(s(s(s(0))))
+";
+
+#[test]
+fn the_psf_export_is_as_lazy_as_its_source() {
+    let folder = Folder::with("lazy.mcrl", SWITCHES);
+    folder.answer("explore lazy.mcrl Main -o source.aut");
+    folder.answer("export lazy.mcrl --to psf -o out.psf");
+    folder.answer("explore out.psf Main -o export.aut");
+    let (_, answer) = folder.json("compare source.aut export.aut -e strong");
+    assert_eq!(answer["holds"], true, "{answer}");
+    let normal_form = |file| {
+        let term = "plus(f1(s(s(s(s(0))))),f8(0))";
+        folder
+            .run(&format!("procalg rewrite {file} '{term}' | head -1"))
+            .output
+    };
+    let [source, export] = ["lazy.mcrl", "out.psf"].map(normal_form);
+    let stuck = format!("{}if(zero(pred(0)),0,0)", "s(".repeat(24));
+    assert!(
+        source.contains(&stuck) && export.contains(&stuck),
+        "{source}{export}"
+    );
+}
+
+#[test]
+fn a_long_table_and_a_long_list_read_back() {
+    let constants = Vec::from_iter((0..300).map(|it| format!("d{it}"))).join(",");
+    let rules = (0..299).map(|it| format!("f(c(d{it}),x) = d{}\n", it + 1));
+    let list = (0..100).fold("nil".to_owned(), |tail, it| format!("cons(d{it},{tail})"));
+    let folder = Folder::with(
+        "table.mcrl",
+        &format!(
+            "sort Bool D C L func T,F : -> Bool {constants} : -> D c : D -> C
+             nil : -> L cons : D # L -> L map f : C # D -> D var x : D y : C
+             rew f(y,d7) = d9 {} f(y,x) = d0
+             act a : L proc X(d:D) = a(cons(d,{list})) . X(f(c(d),d)) init X(d0)",
+            String::from_iter(rules)
+        ),
+    );
+    folder.answer("explore table.mcrl -o source.aut");
+    folder.answer("export table.mcrl --to mcrl2 -o out.mcrl2");
+    assert!(
+        folder
+            .read("out.mcrl2")
+            .contains("!(x == d7) -> f(c(d5), x) = d6")
+    );
+    folder.answer("explore out.mcrl2 -o export.aut");
+    let (_, answer) = folder.json("compare source.aut export.aut -e strong");
+    assert_eq!(answer["holds"], true, "{answer}");
+}

@@ -94,3 +94,18 @@ fn a_client_without_a_plug_in_proves_through_questions() {
     assert!(client.pick("Undo").starts_with("a . (b + c)"));
     assert!(client.pick("Stop").starts_with("Left"));
 }
+
+#[test]
+fn a_proof_starts_at_a_process_of_another_module() {
+    let text = "process module A begin atoms a processes P definitions P = a . P end A
+                process module B begin atoms b processes P definitions P = b . P end B";
+    let mut client = Client::start(&[("Two.psf", text)]);
+    client.open("Two.psf");
+    for (process, module, unfolded) in [("A.P", "A", "a . P"), ("B.P", "B", "b . P")] {
+        let uri = client.uri("Two.psf");
+        let view = client.command("proof.start", json!({"uri": uri, "process": process}));
+        assert_eq!(view["module"], module);
+        let view = step(&mut client, &view, &json!(""), "UNFOLD");
+        assert_eq!(view["goal"]["text"], unfolded);
+    }
+}

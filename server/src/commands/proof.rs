@@ -117,6 +117,23 @@ fn initial_body(flat: &mut Flat) -> Outcome<String> {
 }
 
 impl Start {
+    /// The other module of the file that the process is about, as `Module.P` is.
+    pub fn other_module(&self, flat: &Flat) -> Option<String> {
+        let mut home = flat.clone();
+        home.process(
+            self.process
+                .as_deref()
+                .filter(|_| self.snapshot.is_none())?,
+        )
+        .ok()?;
+        let module = home
+            .spec()
+            .modules
+            .last()
+            .filter(|_| !home.has_tables_of(flat))?;
+        Some(module.name.to_string())
+    }
+
     /// The proof to go on with. `shown` is the text that an editor has for its file.
     pub fn saved(&self, shown: Option<String>) -> Outcome<Option<Snapshot>> {
         match (&self.snapshot, &self.proof_file) {
@@ -158,12 +175,31 @@ impl Session {
                     Some(process) if !flat.names_initial(process) => process.clone(),
                     _ => initial_body(&mut flat)?,
                 };
-                session.proof.change(Change::Start(process), control)?;
+                session.start_at(process, control)?;
                 session.saved = Some(session.proof.outline());
             }
         }
         session.proof.forget_history();
         Ok(session)
+    }
+
+    /// Only PSF has qualified names of its own, so `Module.P` is read as `P` where that says the same.
+    fn start_at(&mut self, process: String, control: &Control) -> Outcome<()> {
+        let module = self.flat.spec().modules.last();
+        let has_modules = self.flat.language().descriptor().abilities.has_modules;
+        let prefix = module
+            .filter(|_| has_modules)
+            .map(|it| format!("{}.", it.name));
+        let plain = prefix.and_then(|it| process.trim().strip_prefix(&it));
+        let plain = plain.filter(|it| it.starts_with(char::is_alphanumeric));
+        if plain.is_some_and(|it| {
+            self.proof
+                .change(Change::Start(it.to_owned()), control)
+                .is_ok()
+        }) {
+            return Ok(());
+        }
+        self.proof.change(Change::Start(process), control)
     }
 
     /// The same proof on another text, as far as it holds there.

@@ -181,6 +181,12 @@ fn with_own_text(
         focus.position = None;
     }
     let (editor, flat) = call.flatten_in(workspace, focus, start.process.as_deref().as_slice())?;
+    let Some(module) = start.other_module(&flat) else {
+        return Ok((editor, flat, start));
+    };
+    let mut target = editor.target;
+    target.module = Some(module);
+    let (editor, flat) = call.flatten_in(workspace, target.into(), &[])?;
     Ok((editor, flat, start))
 }
 

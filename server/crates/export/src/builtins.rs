@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::declare::{self, VALUE_SORT, call, sort_of};
 use crate::refusal::refuse;
-use crate::traverse::{edit_terms, rebuild, symbols};
+use crate::traverse::{edit_terms, rebuild, relabel, symbols};
 
 /// The lazy `if` for each sort of condition and of result.
 #[derive(Default)]
@@ -21,16 +21,12 @@ impl Ifs {
     pub fn declare(spec: &mut Specification) -> Outcome<Self> {
         let mut ifs = Self::default();
         edit_terms(spec, |spec, term, variables, _| {
-            if symbols(term).any(|symbol| *symbol == Symbol::Builtin(Builtin::If)) {
-                *term = rebuild(term, |symbol, arguments| {
-                    if *symbol != Symbol::Builtin(Builtin::If) {
-                        return Term::apply(symbol.clone(), arguments);
-                    }
-                    let sorts = [0, 1].map(|rank| sort_of(spec, &arguments[rank], variables));
-                    let truths = named_truths(spec, sorts[0]);
-                    call(ifs.get(spec, sorts, &truths), arguments)
-                });
-            }
+            let is_if = |it: &Symbol| *it == Symbol::Builtin(Builtin::If);
+            *term = rebuild(term, is_if, |_, arguments| {
+                let sorts = [0, 1].map(|rank| sort_of(spec, &arguments[rank], variables));
+                let truths = named_truths(spec, sorts[0]);
+                call(ifs.get(spec, sorts, &truths), arguments)
+            });
             Ok(())
         })?;
         Ok(ifs)
@@ -105,9 +101,9 @@ pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()
     let mut rewriter = Rewriter::new(Arc::new(spec.clone()), control.clone());
     let mut declared: FxHashMap<Symbol, FunctionId> = FxHashMap::default();
     edit_terms(spec, |spec, term, _, span| {
-        let computed = rebuild(term, |symbol, arguments| {
+        let computed = rebuild(term, is_operation, |symbol, arguments| {
             let term = Term::apply(symbol.clone(), arguments);
-            let is_known = is_operation(symbol) && term.root().is_closed();
+            let is_known = term.root().is_closed();
             match is_known.then(|| rewriter.evaluate_term(&term, &[])) {
                 Some(Ok(value)) => rewriter
                     .export(value, |_| unreachable!("the term is closed"))
@@ -116,20 +112,19 @@ pub fn declare_values(spec: &mut Specification, control: &Control) -> Outcome<()
             }
         });
         refuse_operations(&computed, |_| span)?;
-        *term = rebuild(&computed, |symbol, arguments| {
+        *term = relabel(&computed, |symbol, arity| {
             let name = match symbol {
                 Symbol::Number(value) => value.to_string(),
                 Symbol::Boolean(value) => value.to_string(),
                 Symbol::Builtin(Builtin::Nil) => "nil".into(),
                 Symbol::Builtin(Builtin::Cons) => "cons".into(),
-                _ => return Term::apply(symbol.clone(), arguments),
+                _ => return None,
             };
-            let parameters = vec![VALUE_SORT; arguments.len()];
+            let parameters = vec![VALUE_SORT; arity];
             let declare = || declare::constructor(spec, &name, &parameters, VALUE_SORT);
-            call(
+            Some(Symbol::Function(
                 *declared.entry(symbol.clone()).or_insert_with(declare),
-                arguments,
-            )
+            ))
         });
         Ok(())
     })?;

@@ -8,7 +8,7 @@ mod builtins;
 mod declare;
 mod explicit;
 mod layout;
-mod laziness;
+
 mod linear;
 mod mcrl;
 mod mcrl2;
@@ -83,7 +83,7 @@ pub fn linear_text(spec: &Specification, control: &Control) -> Outcome<String> {
 pub fn mcrl2_text(spec: &Specification, control: &Control) -> Outcome<String> {
     let spec = plain::plain(spec, true);
     let linear = spec.and_then(|spec| typed(&spec)).and_then(|mut spec| {
-        laziness::keep_laziness(&mut spec)?;
+        mcrl2::make_conditionals(&mut spec)?;
         linear::linearise(&spec, control)
     });
     in_form(

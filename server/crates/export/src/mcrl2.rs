@@ -4,9 +4,11 @@
 //! together and none can fuse with a silent step.
 
 mod numbers;
+mod overlaps;
 mod own_sorts;
 mod rules;
 mod spelling;
+mod switches;
 mod terms;
 mod values;
 
@@ -27,6 +29,7 @@ use crate::symbolic::{Rule, Symbolic, Test};
 use crate::used::Used;
 use own_sorts::OwnSorts;
 use spelling::MCRL2;
+pub use switches::make_conditionals;
 
 type Names = FxHashMap<VariableId, SmolStr>;
 

@@ -1,8 +1,10 @@
 //! Writes a flat specification as one data module and one process module.
 
 mod domains;
+mod laziness;
 mod numbers;
 mod renamings;
+mod strictness;
 mod text;
 
 use procalg_spec::{
@@ -25,14 +27,12 @@ pub fn psf_text(spec: &Specification, control: &Control) -> Outcome<String> {
     declare_values(&mut spec, control)?;
     make_explicit(&mut spec)?;
     domains::keep_domains(&mut spec, control)?;
-    let fixed = crate::laziness::keep_laziness(&mut spec)?;
+    laziness::keep_laziness(&mut spec)?;
     spec.semantics.dialect = Dialect::Psf;
 
     let used = Used::everything(&spec);
     name_sets(&mut spec);
-    PSF.rename(&mut spec, &used, |it| {
-        fixed.contains(it) || imported.holds(it.module)
-    });
+    PSF.rename(&mut spec, &used, |it| imported.holds(it.module));
     numbers::spell_literals(&mut spec)?;
     spec.equations.retain(|it| !imported.holds(it.module));
     for set in spec

@@ -13,14 +13,14 @@ use std::sync::Arc;
 use procalg_data::Sets;
 use procalg_rewrite::{Options, Rewriter, TermId};
 use procalg_spec::{
-    Builtin, Code, Control, FunctionId, SortId, Span, Specification, Symbol, Term, Variable,
-    VariableId, Variables,
+    Builtin, Code, Control, FunctionId, SortId, Span, Specification, Symbol, Term, TermBuilder,
+    TermRef, Variable, VariableId, Variables,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::declare::{self, VALUE_SORT, call, head};
-use crate::traverse::{arguments, rebuild};
+use crate::traverse::{arguments, rebuild, symbols};
 use crate::used::functions_in;
 pub use patterns::Rule;
 pub use test::{Case, Test};
@@ -53,6 +53,8 @@ pub struct Symbolic {
     rewriter: Rewriter,
     sets: Sets,
     values: FxHashMap<Term, Value>,
+    /// Those of the source.
+    constructors: FxHashSet<FunctionId>,
     has_equations: FxHashSet<FunctionId>,
     is_permuted: FxHashSet<FunctionId>,
     defaults: FxHashMap<SortId, Term>,
@@ -89,6 +91,11 @@ impl Symbolic {
             rewriter: Rewriter::with_options(Arc::new(spec.clone()), options, control.clone()),
             sets: Sets::new(spec),
             values: FxHashMap::default(),
+            constructors: spec
+                .sorts
+                .iter()
+                .flat_map(|it| it.constructors.clone())
+                .collect(),
             has_equations: heads(false),
             is_permuted: heads(true),
             defaults: FxHashMap::default(),
@@ -144,9 +151,14 @@ impl Symbolic {
     }
 
     pub fn is_constructor(&self, function: FunctionId) -> bool {
-        self.spec.sorts[self.spec.functions[function].result]
-            .constructors
-            .contains(&function)
+        if function.index() < self.rewriter.spec().functions.len() {
+            return self.constructors.contains(&function);
+        }
+        // A later one was added to the end of its sort's list.
+        let sort = &self.spec.sorts[self.spec.functions[function].result];
+        sort.constructors
+            .get(sort.constructors.partition_point(|&it| it < function))
+            == Some(&function)
     }
 
     /// The function that gives an argument of `head`, if any term uses it.
@@ -212,19 +224,41 @@ impl Symbolic {
         if self.is_computable(term) {
             return self.shorter(term.clone());
         }
-        let resolved = rebuild(term, |symbol, arguments| {
-            if let Some(part) = self.projected(symbol, &arguments) {
-                return part;
-            }
-            let is_open = !arguments
-                .iter()
-                .all(|argument| self.is_computable(argument));
-            let arguments = arguments
-                .into_iter()
-                .map(|it| if is_open { self.shorter(it) } else { it });
-            Term::apply(symbol.clone(), arguments)
+        let projections =
+            Vec::from_iter(functions_in(term).filter(|it| self.projections.contains_key(it)));
+        let is_projection =
+            |it: &Symbol| matches!(it, Symbol::Function(id) if projections.contains(id));
+        let resolved = rebuild(term, is_projection, |symbol, arguments| {
+            let part = self.projected(symbol, &arguments);
+            part.unwrap_or_else(|| Term::apply(symbol.clone(), arguments))
         });
-        self.shorter(resolved)
+        self.with_shorter_parts(&resolved)
+    }
+
+    /// The term with the largest parts that can be computed in their shorter forms.
+    fn with_shorter_parts(&mut self, term: &Term) -> Term {
+        let nodes = term.root().postfix();
+        // For each length of a prefix, how many of its nodes cannot be computed.
+        let mut obstacles = vec![0];
+        for node in nodes {
+            obstacles
+                .push(obstacles[obstacles.len() - 1] + usize::from(!self.is_known(&node.symbol)));
+        }
+        let (mut end, mut pieces) = (nodes.len(), Vec::new());
+        while let Some(part) = TermRef::last_of(&nodes[..end]) {
+            let start = end - part.postfix().len();
+            let is_computable = obstacles[start] == obstacles[end];
+            pieces.push((part, is_computable));
+            end = if is_computable { start } else { end - 1 };
+        }
+        let mut builder = TermBuilder::default();
+        for (part, is_computable) in pieces.into_iter().rev() {
+            match is_computable {
+                true => builder.push(self.shorter(part.to_term()).root()),
+                false => builder.apply(part.symbol().clone(), part.arity()),
+            }
+        }
+        builder.finish()
     }
 
     /// The normal form of a closed term, if it can be written out, or else the term itself.
@@ -269,8 +303,15 @@ impl Symbolic {
     }
 
     fn is_computable(&self, term: &Term) -> bool {
-        let known = self.rewriter.spec().functions.len();
-        term.root().is_closed() && functions_in(term).all(|function| function.index() < known)
+        symbols(term).all(|it| self.is_known(it))
+    }
+
+    /// Whether the rewriter can compute with it.
+    fn is_known(&self, symbol: &Symbol) -> bool {
+        match symbol {
+            Symbol::Function(function) => function.index() < self.rewriter.spec().functions.len(),
+            _ => !matches!(symbol, Symbol::Variable(_)),
+        }
     }
 
     fn value(&mut self, term: &Term) -> Value {
@@ -291,7 +332,7 @@ impl Symbolic {
     }
 
     /// Whether a term with this head keeps it, whatever its arguments turn out to be.
-    fn is_free(&self, symbol: &Symbol) -> bool {
+    pub fn is_free(&self, symbol: &Symbol) -> bool {
         match symbol {
             Symbol::Function(id) => self.is_constructor(*id) && !self.has_equations.contains(id),
             Symbol::Builtin(builtin) => matches!(builtin, Builtin::Nil | Builtin::Cons),

@@ -2,17 +2,47 @@
 
 use procalg_spec::{
     Behaviour, BehaviourKind, Communication, Element, Guard, Outcome, ProcessId, SetExpression,
-    Span, Specification, Symbol, Term, TermRef, Variables,
+    Span, Specification, Symbol, Term, TermBuilder, TermRef, Variables,
 };
 
-/// Rebuilds a term from the leaves up.
-pub fn rebuild(term: &Term, mut node: impl FnMut(&Symbol, Vec<Term>) -> Term) -> Term {
-    let mut done: Vec<Term> = Vec::new();
+/// Rebuilds the wanted applications of a term, from the leaves up. Only their arguments are copied.
+pub fn rebuild(
+    term: &Term,
+    is_wanted: impl Fn(&Symbol) -> bool,
+    mut node: impl FnMut(&Symbol, Vec<Term>) -> Term,
+) -> Term {
+    // The symbols so far with their arities, and where each finished argument starts among them.
+    let (mut done, mut starts): (Vec<(Symbol, u32)>, Vec<usize>) = (Vec::new(), Vec::new());
     for each in term.root().postfix() {
-        let arguments = done.split_off(done.len() - each.arity as usize);
-        done.push(node(&each.symbol, arguments));
+        let own = starts.split_off(starts.len() - each.arity as usize);
+        starts.push(own.first().copied().unwrap_or(done.len()));
+        if !is_wanted(&each.symbol) {
+            done.push((each.symbol.clone(), each.arity));
+            continue;
+        }
+        let mut arguments = Vec::from_iter(own.iter().rev().map(|&it| built(done.drain(it..))));
+        arguments.reverse();
+        let new = node(&each.symbol, arguments);
+        let nodes = new.root().postfix().iter();
+        done.extend(nodes.map(|it| (it.symbol.clone(), it.arity)));
     }
-    done.swap_remove(0)
+    built(done)
+}
+
+/// The term with another symbol wherever `new` gives one for a symbol and its arity.
+pub fn relabel(term: &Term, mut new: impl FnMut(&Symbol, usize) -> Option<Symbol>) -> Term {
+    built(term.root().postfix().iter().map(|node| {
+        let symbol = new(&node.symbol, node.arity as usize);
+        (symbol.unwrap_or_else(|| node.symbol.clone()), node.arity)
+    }))
+}
+
+fn built(postfix: impl IntoIterator<Item = (Symbol, u32)>) -> Term {
+    let mut builder = TermBuilder::default();
+    for (symbol, arity) in postfix {
+        builder.apply(symbol, arity as usize);
+    }
+    builder.finish()
 }
 
 pub fn symbols(term: &Term) -> impl Iterator<Item = &Symbol> {

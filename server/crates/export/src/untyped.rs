@@ -15,10 +15,10 @@ use procalg_spec::{
 use rustc_hash::FxHashMap;
 
 use crate::builtins::is_operation;
-use crate::declare::{self, VALUE_SORT, call, composed, guarded};
+use crate::declare::{self, VALUE_SORT, composed, guarded};
 use crate::refusal::{operator_name, refuse, refuse_operator};
 use crate::traverse::{
-    arguments, descendants, edit_terms, own_terms, reachable_processes, rebuild, symbols,
+    arguments, descendants, edit_terms, own_terms, reachable_processes, relabel, symbols,
     terms_below,
 };
 
@@ -412,19 +412,19 @@ fn if_evaluable(terms: &[Term], behaviour: Behaviour) -> Behaviour {
 fn declare_constructors(spec: &mut Specification) -> Outcome<()> {
     let mut declared = IndexMap::new();
     edit_terms(spec, |spec, term, _, _| {
-        *term = rebuild(term, |symbol, arguments| {
+        *term = relabel(term, |symbol, arity| {
             let name = match symbol {
                 Symbol::Text(text) => format!("\"{text}\""),
                 Symbol::Constructor(name) => name.to_string(),
-                _ => return Term::apply(symbol.clone(), arguments),
+                _ => return None,
             };
-            let parameters = vec![VALUE_SORT; arguments.len()];
-            let entry = declared.entry((name.clone(), arguments.len()));
-            call(
-                *entry
-                    .or_insert_with(|| declare::constructor(spec, &name, &parameters, VALUE_SORT)),
-                arguments,
-            )
+            let declare =
+                || declare::constructor(spec, &name, &vec![VALUE_SORT; arity], VALUE_SORT);
+            Some(Symbol::Function(
+                *declared
+                    .entry((name.clone(), arity))
+                    .or_insert_with(declare),
+            ))
         });
         Ok(())
     })

@@ -97,7 +97,11 @@ impl Proof {
         });
         let started: rustc_hash::FxHashSet<_> = started.collect();
         let mut names = Vec::new();
-        for (id, process) in spec.processes.iter_enumerated().skip(self.given_processes) {
+        for (id, process) in spec
+            .processes
+            .iter_enumerated()
+            .skip(self.theory.given_processes())
+        {
             for definition in &process.definitions {
                 let (variables, patterns) = (&definition.variables, &definition.patterns);
                 let head = spec.application_text(&process.declaration.name, patterns, variables);

@@ -19,8 +19,7 @@ pub struct Proof {
     pub(crate) claim: Option<Claim>,
     /// The sequence that the next step extends.
     pub(crate) current: usize,
-    /// How many processes the specification has itself. The rest are named by folding.
-    pub(crate) given_processes: usize,
+
     pub(crate) is_proved: bool,
     done: Vec<(Checkpoint, Change)>,
     undone: Vec<Change>,
@@ -58,7 +57,7 @@ impl Proof {
             sequences: Sequences::default(),
             claim: None,
             current: 0,
-            given_processes: spec.processes.len(),
+
             is_proved: false,
             done: Vec::new(),
             undone: Vec::new(),
@@ -124,7 +123,7 @@ impl Proof {
     /// The name of a process in the expression that folding has defined.
     pub(crate) fn own_name_in(&self, expression: &Expression) -> Option<&str> {
         let mut called = expression.calls().into_iter();
-        let own = called.find(|process| process.index() >= self.given_processes)?;
+        let own = called.find(|process| process.index() >= self.theory.given_processes())?;
         Some(&self.theory.spec().processes[own].declaration.name)
     }
 

@@ -10,7 +10,7 @@ use procalg_spec::{BehaviourKind, Equation, FunctionId, Outcome, Specification, 
 use super::logic::Logic;
 use crate::declare::{self, Renumbering, call, head};
 use crate::refusal::refuse;
-use crate::traverse::{arguments, descendants, edit_behaviours, own_terms_mut, rebuild};
+use crate::traverse::{arguments, descendants, edit_behaviours, own_terms_mut, relabel};
 use crate::used::Used;
 
 /// The first stage of each function that has stages.
@@ -110,9 +110,9 @@ fn in_stage(
 }
 
 fn staged(term: &Term, entries: &Entries) -> Term {
-    rebuild(term, |symbol, arguments| match symbol {
-        Symbol::Function(function) => call(*entries.get(function).unwrap_or(function), arguments),
-        _ => Term::apply(symbol.clone(), arguments),
+    relabel(term, |symbol, _| match symbol {
+        Symbol::Function(function) => entries.get(function).copied().map(Symbol::Function),
+        _ => None,
     })
 }
 

@@ -1,8 +1,9 @@
 //! Makes equations independent of their order, which mCRL2 does not keep.
 
-use procalg_spec::{Builtin, Equation, Outcome, SortId, Symbol, Term};
+use procalg_spec::{Builtin, Equation, Outcome, SortId, Symbol, Term, TermRef};
 
 use super::numbers::without_literal_patterns;
+use super::overlaps::Overlaps;
 use crate::builtins::named_truths;
 
 use crate::refusal::refuse;
@@ -24,6 +25,7 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
         .filter_map(|function| by_head.get(function))
     {
         let mut earlier: Vec<(&Equation, Rule)> = Vec::new();
+        let mut overlaps = Overlaps::new();
         for &equation in equations {
             if equation.permutation().is_some() {
                 return refuse(
@@ -41,7 +43,8 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
             }
             let rule = symbolic.rule(equation)?;
             let mut tests = Vec::new();
-            for (other, other_rule) in &earlier {
+            for index in overlaps.candidates(symbolic, &rule.left) {
+                let (other, other_rule) = &earlier[index];
                 tests.extend(exclusion(symbolic, (other, other_rule), &rule)?);
             }
             tests.extend(rule.tests.iter().cloned());
@@ -59,6 +62,7 @@ pub(super) fn unordered(symbolic: &mut Symbolic, used: &Used) -> Outcome<Vec<Rul
                 .flat_map(functions_in)
                 .all(|it| symbolic.is_constructor(it))
             {
+                overlaps.insert(symbolic, &rule.left, earlier.len());
                 earlier.push((equation, rule));
             }
         }
@@ -121,12 +125,14 @@ fn by_cases(symbolic: &mut Symbolic, rule: Rule) -> Vec<Rule> {
         };
         let parts = arguments(&choice);
         for (constant, holds) in named_truths(&symbolic.spec, symbolic.sort_of(&parts[0])) {
-            let right = rebuild(&rule.right, |symbol, operands| {
-                match Term::apply(symbol.clone(), operands) {
+            let right = rebuild(
+                &rule.right,
+                |it| it == choice.root().symbol(),
+                |symbol, operands| match Term::apply(symbol.clone(), operands) {
                     term if term == choice => parts[if holds { 1 } else { 2 }].clone(),
                     term => term,
-                }
-            });
+                },
+            );
             let tests = tests
                 .iter()
                 .cloned()
@@ -144,16 +150,14 @@ fn by_cases(symbolic: &mut Symbolic, rule: Rule) -> Vec<Rule> {
 
 /// The outermost `if` that has more than constructors in a branch.
 fn computing_if(symbolic: &Symbolic, term: &Term) -> Option<Term> {
-    let mut pending = vec![term.clone()];
+    let mut pending = vec![term.root()];
     while let Some(term) = pending.pop() {
-        let operands = arguments(&term);
-        if *term.root().symbol() == Symbol::Builtin(Builtin::If)
-            && operands[1..]
-                .iter()
-                .flat_map(functions_in)
-                .any(|it| !symbolic.is_constructor(it))
-        {
-            return Some(term);
+        let operands = term.arguments();
+        let computes = |branch: &TermRef<'_>| {
+            functions_in(&branch.to_term()).any(|it| !symbolic.is_constructor(it))
+        };
+        if *term.symbol() == Symbol::Builtin(Builtin::If) && operands[1..].iter().any(computes) {
+            return Some(term.to_term());
         }
         pending.extend(operands);
     }
@@ -169,16 +173,20 @@ pub(super) fn with_tests_for(
     sort_of: impl Fn(&Symbol) -> Option<SortId>,
 ) -> Rule {
     let mut tests = Vec::new();
-    let left = rebuild(&rule.left, |symbol, arguments| {
-        let term = Term::apply(symbol.clone(), arguments);
-        let Some(sort) = sort_of(symbol) else {
-            return term;
-        };
-        let span = symbolic.spec.sorts[sort].declaration.span;
-        let variable = Term::variable(symbolic.fresh(name, sort, span));
-        tests.push(Test::Equal(variable.clone(), term));
-        variable
-    });
+    let left = rebuild(
+        &rule.left,
+        |it| sort_of(it).is_some(),
+        |symbol, arguments| {
+            let term = Term::apply(symbol.clone(), arguments);
+            let Some(sort) = sort_of(symbol) else {
+                return term;
+            };
+            let span = symbolic.spec.sorts[sort].declaration.span;
+            let variable = Term::variable(symbolic.fresh(name, sort, span));
+            tests.push(Test::Equal(variable.clone(), term));
+            variable
+        },
+    );
     tests.extend(rule.tests);
     Rule {
         tests,

@@ -52,10 +52,11 @@ impl Writer {
 
     pub(super) fn term(&self, term: &Term, names: &Names) -> String {
         let mut done: Vec<(String, SortId)> = Vec::new();
+        let mut long_texts = LongTexts::default();
         for node in term.root().postfix() {
             let (mut arguments, sorts): (Vec<_>, Vec<_>) =
                 done.drain(done.len() - node.arity as usize..).unzip();
-            done.push(match &node.symbol {
+            let (text, sort) = match &node.symbol {
                 Symbol::Variable(variable) => (
                     names[variable].to_string(),
                     self.symbolic.variables[*variable].sort,
@@ -76,9 +77,18 @@ impl Writer {
                     number_sort(self.spec()).unwrap_or(VALUE_SORT),
                 ),
                 value => (values::text(value, arguments), VALUE_SORT),
-            });
+            };
+            let is_leaf = node.arity == 0;
+            done.push((
+                if is_leaf {
+                    text
+                } else {
+                    long_texts.shortened(text)
+                },
+                sort,
+            ));
         }
-        done.swap_remove(0).0
+        long_texts.expanded(&done[0].0)
     }
 
     fn call(&self, function: FunctionId, arguments: Vec<String>) -> String {
@@ -98,5 +108,35 @@ impl Writer {
                 .computation(function, &arguments)
                 .unwrap_or_else(|| application(self.name(function), arguments)),
         }
+    }
+}
+
+/// Stands in for long texts, so that writing a deep term does not copy them at each level.
+#[derive(Default)]
+struct LongTexts(Vec<String>);
+
+impl LongTexts {
+    /// Stands on both sides of the number of a text. No name of mCRL2 has it.
+    const MARK: char = '\0';
+    const MAX_LENGTH: usize = 256;
+
+    fn shortened(&mut self, text: String) -> String {
+        if text.len() <= Self::MAX_LENGTH {
+            return text;
+        }
+        self.0.push(text);
+        format!("{0}{1}{0}", Self::MARK, self.0.len() - 1)
+    }
+
+    fn expanded(&self, text: &str) -> String {
+        let (mut whole, mut pending) = (String::new(), vec![text]);
+        while let Some(text) = pending.pop() {
+            let mut parts = text.splitn(3, Self::MARK);
+            whole.extend(parts.next());
+            let number = parts.next().and_then(|it| it.parse::<usize>().ok());
+            pending.extend(parts.next());
+            pending.extend(number.map(|it| self.0[it].as_str()));
+        }
+        whole
     }
 }

@@ -119,10 +119,14 @@ pub(super) fn spell_literals(spec: &mut Specification) -> Outcome<()> {
     };
     edit_terms(spec, |spec, term, _, _| {
         if literals(term).next().is_some() {
-            *term = rebuild(term, |symbol, arguments| match symbol {
-                Symbol::Number(number) => spelt(spec, number),
-                _ => Term::apply(symbol.clone(), arguments),
-            });
+            *term = rebuild(
+                term,
+                |it| matches!(it, Symbol::Number(_)),
+                |symbol, arguments| match symbol {
+                    Symbol::Number(number) => spelt(spec, number),
+                    _ => Term::apply(symbol.clone(), arguments),
+                },
+            );
         }
         Ok(())
     })

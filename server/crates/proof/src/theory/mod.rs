@@ -53,6 +53,8 @@ const MAX_REWRITES: u64 = 10_000_000;
 pub struct Theory {
     /// Grows by the processes that folding defines, and by the sets that steps make.
     spec: Specification,
+    /// How many processes the specification has itself.
+    given_processes: usize,
     /// Their names in `spec` are qualified, but for the time in which text is read.
     namesakes: Namesakes,
     reader: Box<dyn Reader>,
@@ -82,6 +84,7 @@ impl Theory {
         namesakes.swap(&mut own);
         Self {
             spec: own,
+            given_processes: spec.processes.len(),
             namesakes,
             reader: Box::new(reader),
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
@@ -98,6 +101,11 @@ impl Theory {
 
     pub fn spec(&self) -> &Specification {
         &self.spec
+    }
+
+    /// How many processes the specification has itself. The rest are named by folding.
+    pub fn given_processes(&self) -> usize {
+        self.given_processes
     }
 
     pub fn control(&self) -> &Control {

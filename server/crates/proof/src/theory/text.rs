@@ -3,8 +3,8 @@
 use std::convert::Infallible;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Binder, Code, Failure, Number, Outcome, PrintedBehaviour, SourceId,
-    Span, Term, Variable, VariableId, Variables,
+    Behaviour, BehaviourKind, Binder, Code, Failure, Number, Outcome, PrintedBehaviour, ProcessId,
+    SourceId, Span, Term, Variable, VariableId, Variables,
 };
 
 use super::Theory;
@@ -20,12 +20,47 @@ pub(super) const NOWHERE: Span = Span {
 impl Theory {
     pub fn read(&mut self, scope: &Scope, text: &str) -> Outcome<Expression> {
         let (parameters, _) = self.behaviour(scope, &Expression::deadlock());
-        self.namesakes.swap(&mut self.spec);
-        let read = (self.reader)(&mut self.spec, text, &parameters);
-        self.namesakes.swap(&mut self.spec);
-        let (variables, behaviour) = read?;
+        let (sources, sets) = (self.spec.sources.len(), self.spec.sets.len());
+        let (variables, behaviour) = self.read_behaviour(text, &parameters)?;
         let parameters: Vec<VariableId> = parameters.indices().collect();
-        self.expression(&behaviour, &variables, &parameters)
+        let expression = self.expression(&behaviour, &variables, &parameters)?;
+        // Only a set has a place in the text that it was read from.
+        if self.spec.sets.len() == sets {
+            self.spec.sources.truncate(sources);
+        }
+        Ok(expression)
+    }
+
+    /// A reader takes time for each process, so of those that the proof has defined it is shown only
+    /// the ones that the text may name.
+    fn read_behaviour(
+        &mut self,
+        text: &str,
+        parameters: &Variables,
+    ) -> Outcome<(Variables, Behaviour)> {
+        let given = self.given_processes;
+        let mut own = self.spec.processes.raw.split_off(given);
+        let named = (0..own.len()).filter(|&it| text.contains(own[it].declaration.name.as_str()));
+        let named = Vec::from_iter(named);
+        self.spec
+            .processes
+            .extend(named.iter().map(|&it| own[it].clone()));
+        self.namesakes.swap(&mut self.spec);
+        let read = (self.reader)(&mut self.spec, text, parameters);
+        self.namesakes.swap(&mut self.spec);
+        self.spec.processes.truncate(given);
+        self.spec.processes.raw.append(&mut own);
+        let (variables, mut behaviour) = read?;
+        let mut pending = vec![&mut behaviour];
+        while let Some(part) = pending.pop() {
+            if let BehaviourKind::Call(process, _) = &mut part.kind
+                && let Some(rank) = process.index().checked_sub(given)
+            {
+                *process = ProcessId::new(given + named[rank]);
+            }
+            pending.extend(part.operands_mut());
+        }
+        Ok((variables, behaviour))
     }
 
     /// The scope for variables that are given by their names and the names of their sorts.

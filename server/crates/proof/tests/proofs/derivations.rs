@@ -25,7 +25,7 @@ proc Count(n:Nat) = up(n) . Count(s(n))
 
 /// Each line of `script` is `start EXPRESSION` or a step. The expectation lists the results.
 #[track_caller]
-fn derive(desk: &mut Desk, script: &str, expected: Expect) {
+pub fn derive(desk: &mut Desk, script: &str, expected: Expect) {
     let results = script
         .lines()
         .map(str::trim)

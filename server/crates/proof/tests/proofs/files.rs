@@ -14,7 +14,7 @@ fn flaw(specification: &str, proof: &str) -> String {
         .expect_err("the proof is flawed")
 }
 
-fn written(outline: &Outline) -> String {
+pub fn written(outline: &Outline) -> String {
     let manuscript = Manuscript::default().revised(&Header::default(), outline);
     manuscript.text().to_owned()
 }

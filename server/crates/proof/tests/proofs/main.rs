@@ -5,6 +5,7 @@
 mod derivations;
 mod files;
 mod manuscripts;
+mod search;
 mod soundness;
 
 use procalg_analysis::{Analysis, Flat, Language, read_behaviour};

@@ -115,7 +115,7 @@ fn positions(subterm: &Subterm) -> Vec<Position> {
         .collect()
 }
 
-fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
+pub fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
     let budget = Budget::default();
     let [mut left, mut right] = texts.map(|text| {
         let mut flat = desk.flat.clone();

@@ -1,10 +1,10 @@
-//! Keeps a recursion finite that only a lazy function, such as a user's `if`, holds back.
+//! Keeps a recursion finite that only a lazy function, such as a user's `if`, holds back. mCRL2
+//! rewrites below such a function while the argument that it chooses on is open.
 
 use std::collections::BTreeSet;
 
 use procalg_spec::{
-    Builtin, Declaration, Equation, FunctionId, Outcome, Specification, Strategy, Symbol, Term,
-    VariableId,
+    Builtin, Equation, FunctionId, Outcome, Specification, Strategy, Symbol, Term, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,13 +19,12 @@ struct Switch {
     equations: Vec<Equation>,
 }
 
-/// Where arguments are rewritten first, a recursion that a [`Switch`] guards never ends. Such a
-/// switch becomes the built-in `if`. Returns the declarations whose names that `if` depends on.
-pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
+/// Turns each [`Switch`] that guards a recursion into the built-in `if`, which is then split by cases.
+pub fn make_conditionals(spec: &mut Specification) -> Outcome<()> {
     let (Strategy::JustInTime, Some(booleans)) =
         (spec.semantics.strategy, spec.semantics.booleans.clone())
     else {
-        return Ok(Vec::new());
+        return Ok(());
     };
     let booleans = [booleans.truth, booleans.falsehood].map(Term::leaf);
     let by_head = equations_by_head(spec).into_iter();
@@ -34,7 +33,7 @@ pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
         .collect();
     let endless = endless_if_eager(spec, &switches);
     if endless.is_empty() {
-        return Ok(Vec::new());
+        return Ok(());
     }
 
     let lazy_switch = |symbol: &Symbol, operands: &[Term]| {
@@ -44,7 +43,7 @@ pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
             .then_some(id)
     };
     let mut needed = BTreeSet::new();
-    edit_terms(spec, |symbol, operands| {
+    edit_switches(spec, &switches, |symbol, operands| {
         needed.extend(lazy_switch(symbol, &operands));
         Term::apply(symbol.clone(), operands)
     })?;
@@ -55,28 +54,27 @@ pub fn keep_laziness(spec: &mut Specification) -> Outcome<Vec<Declaration>> {
         .into_iter()
         .map(|id| (id, switches[&id].declare_tests(spec, constants)));
     let tests: FxHashMap<_, _> = tests.collect();
-    edit_terms(spec, |symbol, operands| {
+    edit_switches(spec, &switches, |symbol, operands| {
         match lazy_switch(symbol, &operands) {
             Some(id) => switches[&id].as_conditionals(&tests[&id], &operands),
             None => Term::apply(symbol.clone(), operands),
         }
-    })?;
-    Ok(constants
-        .map(|id| spec.functions[id].declaration.clone())
-        .into())
+    })
 }
 
-/// Rebuilds the right-hand sides and the terms of the processes.
-fn edit_terms(
+/// Rebuilds the calls of switches in the right-hand sides and the terms of the processes.
+fn edit_switches(
     spec: &mut Specification,
+    switches: &FxHashMap<FunctionId, Switch>,
     mut edit: impl FnMut(&Symbol, Vec<Term>) -> Term,
 ) -> Outcome<()> {
+    let is_switch = |it: &Symbol| switch_of(it, switches).is_some();
     for equation in &mut spec.equations {
-        equation.right = rebuild(&equation.right, &mut edit);
+        equation.right = rebuild(&equation.right, is_switch, &mut edit);
     }
     edit_behaviours(spec, |behaviour| {
         for term in own_terms_mut(&mut behaviour.kind) {
-            *term = rebuild(term, &mut edit);
+            *term = rebuild(term, is_switch, &mut edit);
         }
         Ok(())
     })
@@ -187,7 +185,8 @@ fn endless_if_eager(
         };
         functions_in(&equation.right)
             .for_each(|callee| callers.entry(callee).or_default().push(caller));
-        rebuild(&equation.right, |symbol, operands| {
+        let is_switch = |it: &Symbol| switch_of(it, switches).is_some();
+        rebuild(&equation.right, is_switch, |symbol, operands| {
             let callees = switch_of(symbol, switches)
                 .into_iter()
                 .flat_map(|(_, it)| deferred(it, &operands));
