@@ -4,6 +4,8 @@
 //! modules hold what a transcript cannot show.
 #![allow(clippy::unwrap_used)]
 
+#[cfg(target_os = "linux")]
+mod cluster;
 mod control_characters;
 mod docs;
 mod exports;

@@ -148,6 +148,12 @@ fn ask<S: Shell>(
     request.silence.require_stored::<S>(&[subject])?;
     leads_to::require_fitting_fairness::<S>(request, subject)?;
     let (question, bounds) = (Question::of(request)?, &request.bounds);
+    let local = [
+        ("all", request.all),
+        ("leads-to", request.leads_to.is_some()),
+        ("evidence", request.evidence.is_some()),
+        ("part", request.part),
+    ];
     let workers = request.cluster.workers::<S>(
         &bounds.limits,
         &[("all", request.all), ("evidence", request.wants_part())],

@@ -21,7 +21,11 @@ pub fn assert_serve(folder: &Folder, workers: &[Worker]) {
 
 #[track_caller]
 pub fn assert_error((code, answer): (i32, Value), exit: i32, name: &str, words: &[&str]) {
-    assert_eq!((code, answer["error"]["code"].as_str()), (exit, Some(name)), "{answer}");
+    assert_eq!(
+        (code, answer["error"]["code"].as_str()),
+        (exit, Some(name)),
+        "{answer}"
+    );
     let message = answer["error"]["message"].as_str().unwrap();
     assert!(words.iter().all(|it| message.contains(it)), "{answer}");
 }
@@ -80,16 +84,29 @@ fn a_limit_stops_all_workers_and_keeps_the_deadlock() {
     let (folder, workers) = (Folder::with("a.acs", GRID), [(); 2].map(|()| Worker::new()));
     for (limit, name, words) in [
         ("--max-states 5000", "state-limit", "within 5000 states"),
-        ("--max-memory 30", "memory-limit", "on the worker at 127.0.0.1:"),
+        (
+            "--max-memory 30",
+            "memory-limit",
+            "on the worker at 127.0.0.1:",
+        ),
         ("--timeout 5", "time-limit", "within 5 s"),
     ] {
         let command = format!("explore a.acs Snag --threads 1 {limit} {}", on(&workers));
         let (code, answer) = ask(&folder, &command);
-        assert_eq!(answer["deadlockTrace"].as_array().map(Vec::len), Some(2), "{answer}");
+        assert_eq!(
+            answer["deadlockTrace"].as_array().map(Vec::len),
+            Some(2),
+            "{answer}"
+        );
         assert_error((code, answer), 3, name, &[words]);
         workers.iter().for_each(Worker::await_idleness);
     }
-    let within = |states| ask(&folder, &format!("explore a.acs Small --max-states {states} {}", on(&workers)));
+    let within = |states| {
+        ask(
+            &folder,
+            &format!("explore a.acs Small --max-states {states} {}", on(&workers)),
+        )
+    };
     assert_eq!([within(4).0, within(5).0], [3, 0]);
 }
 
@@ -99,7 +116,12 @@ fn a_worker_that_is_not_there_is_named() {
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = silent.local_addr().unwrap().to_string();
     let command = format!("explore a.acs Small {},{address}", on([&worker]));
-    assert_error(ask(&folder, &command), 3, "worker-lost", &[&address, "silent"]);
+    assert_error(
+        ask(&folder, &command),
+        3,
+        "worker-lost",
+        &[&address, "silent"],
+    );
     assert_serve(&folder, &[worker]);
 }
 
@@ -114,13 +136,20 @@ fn what_cannot_run_on_workers_says_so_before_it_starts() {
         ("query a.acs Grid --path _ --all", "`--all`"),
         ("query a.acs Grid --path '$X; $X'", "a path with variables"),
         ("query a.acs Grid --leads-to 'true ~> true'", "`--leads-to`"),
-        ("query a.acs Grid --formula '[true*]<true*.tau>true'", "one run"),
+        (
+            "query a.acs Grid --formula '[true*]<true*.tau>true'",
+            "one run",
+        ),
         ("query a.aut --formula true", ".aut"),
     ] {
         let answer = ask(&folder, &format!("{command} {}", on([&worker])));
         assert_error(answer, 2, "unsupported", &[words, "leave out `--workers`"]);
     }
-    for (workers, words) in [("''", "no worker"), ("node1", "HOST:PORT"), ("::1:70", "[::1]")] {
+    for (workers, words) in [
+        ("''", "no worker"),
+        ("node1", "HOST:PORT"),
+        ("::1:70", "[::1]"),
+    ] {
         let answer = ask(&folder, &format!("explore a.acs Grid --workers {workers}"));
         assert_error(answer, 2, "usage", &[words]);
     }

@@ -17,7 +17,11 @@ use crate::folder::Folder;
 fn handshake(is_caller: bool) -> HandshakeState {
     let key: [u8; 32] = Sha256::digest(KEY).into();
     let builder = snow::Builder::new("Noise_NNpsk0_25519_AESGCM_SHA256".parse().unwrap());
-    let builder = builder.prologue(b"procalg cluster").unwrap().psk(0, &key).unwrap();
+    let builder = builder
+        .prologue(b"procalg cluster")
+        .unwrap()
+        .psk(0, &key)
+        .unwrap();
     match is_caller {
         true => builder.build_initiator().unwrap(),
         false => builder.build_responder().unwrap(),
@@ -49,14 +53,18 @@ fn shake_hands(socket: &TcpStream, is_caller: bool) -> (TransportState, Vec<u8>)
         }
     }
     let (mut cipher, mut version) = (state.into_transport_mode().unwrap(), [0; 256]);
-    let length = cipher.read_message(&read_frame(socket), &mut version).unwrap();
+    let length = cipher
+        .read_message(&read_frame(socket), &mut version)
+        .unwrap();
     (cipher, version[..length].to_vec())
 }
 
 #[track_caller]
 fn assert_refused(worker: &Worker, words: &str, visit: impl FnOnce(&TcpStream)) {
     let mut socket = TcpStream::connect(&worker.address).unwrap();
-    socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+    socket
+        .set_read_timeout(Some(Duration::from_secs(60)))
+        .unwrap();
     let line = format!("refused {}: {words}", socket.local_addr().unwrap());
     visit(&socket);
     let ending = socket.read_to_end(&mut Vec::new()).map_err(|it| it.kind());
@@ -67,7 +75,10 @@ fn assert_refused(worker: &Worker, words: &str, visit: impl FnOnce(&TcpStream)) 
 /// Passes on its first so many connections, and keeps their bytes.
 fn relay(to: &str, connections: usize) -> (String, Arc<Mutex<Vec<u8>>>) {
     let (listener, to) = (TcpListener::bind("127.0.0.1:0").unwrap(), to.to_owned());
-    let (address, seen) = (listener.local_addr().unwrap(), Arc::new(Mutex::new(Vec::new())));
+    let (address, seen) = (
+        listener.local_addr().unwrap(),
+        Arc::new(Mutex::new(Vec::new())),
+    );
     let kept = Arc::clone(&seen);
     let pass_on = move |mut from: TcpStream, mut to: TcpStream| {
         let (seen, mut bytes) = (Arc::clone(&kept), [0; 4096]);
@@ -94,7 +105,12 @@ fn a_wrong_or_missing_key_is_refused() {
     let (folder, workers) = (Folder::with("a.acs", GRID), [Worker::new()]);
     let command = format!("explore a.acs Small {}", on(&workers));
     let with = |key, command| answer_of(start(&folder, key, command));
-    assert_error(with("guess", &command), 2, "cluster-key", &[&workers[0].address]);
+    assert_error(
+        with("guess", &command),
+        2,
+        "cluster-key",
+        &[&workers[0].address],
+    );
     assert_error(with("", &command), 2, "cluster-key", &["is not set"]);
     assert_error(with(" ", "worker"), 2, "cluster-key", &["is not set"]);
     assert_eq!(with(&format!("{KEY}\r\n"), &command).0, 0);
@@ -127,13 +143,24 @@ fn a_worker_refuses_strangers_and_goes_on_serving() {
 
 #[test]
 fn a_client_refuses_another_version_and_a_stranger() {
-    let (folder, listener) = (Folder::with("a.acs", GRID), TcpListener::bind("127.0.0.1:0").unwrap());
-    let command = format!("explore a.acs Small --workers {}", listener.local_addr().unwrap());
+    let (folder, listener) = (
+        Folder::with("a.acs", GRID),
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+    );
+    let command = format!(
+        "explore a.acs Small --workers {}",
+        listener.local_addr().unwrap()
+    );
     let client = start(&folder, KEY, &command);
     let (socket, _) = listener.accept().unwrap();
     let (mut cipher, _) = shake_hands(&socket, false);
     write_frame(&socket, |frame| cipher.write_message(b"0.0.1", frame));
-    assert_error(answer_of(client), 2, "worker-refused", &["it is procalg 0.0.1"]);
+    assert_error(
+        answer_of(client),
+        2,
+        "worker-refused",
+        &["it is procalg 0.0.1"],
+    );
 
     let client = start(&folder, KEY, &command);
     let (mut socket, _) = listener.accept().unwrap();
@@ -145,7 +172,10 @@ fn a_client_refuses_another_version_and_a_stranger() {
 fn the_wire_shows_neither_the_key_nor_the_specification() {
     let (folder, workers) = (Folder::with("a.acs", GRID), [(); 2].map(|()| Worker::new()));
     let (first, seen) = relay(&workers[0].address, 2);
-    let command = format!("explore a.acs Small -o out.aut --workers {first},{}", workers[1].address);
+    let command = format!(
+        "explore a.acs Small -o out.aut --workers {first},{}",
+        workers[1].address
+    );
     assert_eq!(ask(&folder, &command).0, 0);
     let seen = seen.lock().unwrap();
     assert!(seen.len() > GRID.len());
@@ -158,7 +188,10 @@ fn the_wire_shows_neither_the_key_nor_the_specification() {
 fn workers_that_cannot_reach_each_other_end_the_job() {
     let (folder, workers) = (Folder::with("a.acs", GRID), [(); 2].map(|()| Worker::new()));
     let ((first, _), second) = (relay(&workers[0].address, 1), &workers[1].address);
-    let answer = ask(&folder, &format!("explore a.acs Small --workers {first},{second}"));
+    let answer = ask(
+        &folder,
+        &format!("explore a.acs Small --workers {first},{second}"),
+    );
     let lost = format!("the worker at {first} is lost to the one at {second}");
     assert_error(answer, 3, "worker-lost", &[&lost]);
     assert_serve(&folder, &workers);

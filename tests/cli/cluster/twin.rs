@@ -39,7 +39,10 @@ fn random_specifications_give_what_one_process_gives() {
     let (mut deadlocks, mut runs, mut states) = (0, 0, 0);
     for (language, rank) in LANGUAGES.iter().zip(0..) {
         for seed in seeds().map(|it| 5 * it + rank) {
-            let (file, text) = (format!("a.{}", language.ending), language.specification(seed));
+            let (file, text) = (
+                format!("a.{}", language.ending),
+                language.specification(seed),
+            );
             folder.write(&file, &text);
             let used = &workers[..1 + seed as usize % 3];
             let option = format!("{} --threads {}", on(used), 1 + seed / 3 % 2);
@@ -62,7 +65,10 @@ fn random_specifications_give_what_one_process_gives() {
             runs += u64::from(answer["trace"].is_number());
         }
     }
-    assert!(deadlocks > 1 && runs > 1 && states > 2000, "{deadlocks} {runs} {states}");
+    assert!(
+        deadlocks > 1 && runs > 1 && states > 2000,
+        "{deadlocks} {runs} {states}"
+    );
     let is_empty = |it: &Worker| it.folder.path().read_dir().unwrap().next().is_none();
     assert!(workers.iter().all(is_empty));
 }
@@ -74,7 +80,10 @@ fn a_failure_has_its_place_and_a_shortest_run() {
     let text = "sort Bool N func T, F: -> Bool  0: -> N  s: N -> N  map ok: N -> Bool
                 rew ok(0) = T  ok(s(0)) = T  act a, b
                 proc P(n: N) = a . P(s(n)) <| ok(n) |> delta  Q = b . b . Q  init P(0) || Q";
-    let (folder, workers) = (Folder::with("a.mcrl", text), [(); 2].map(|()| Worker::new()));
+    let (folder, workers) = (
+        Folder::with("a.mcrl", text),
+        [(); 2].map(|()| Worker::new()),
+    );
     let (code, answer) = same(&folder, "explore a.mcrl", &on(&workers), text);
     assert_eq!((code, &answer["trace"]), (2, &json!(2)));
     assert_eq!(answer["error"]["location"]["line"], 3, "{answer}");
@@ -84,7 +93,12 @@ fn a_failure_has_its_place_and_a_shortest_run() {
 fn the_values_that_were_used_and_the_warnings_come_back() {
     let text = "Cell := in(v); 'out(10 mod v); Cell.";
     let (folder, workers) = (Folder::with("a.acs", text), [(); 2].map(|()| Worker::new()));
-    let (_, answer) = same(&folder, "explore a.acs Cell --values 0,3", &on(&workers), text);
+    let (_, answer) = same(
+        &folder,
+        "explore a.acs Cell --values 0,3",
+        &on(&workers),
+        text,
+    );
     assert_eq!(answer["values"], json!(["0,3"]));
     assert_eq!(answer["warnings"].as_array().unwrap().len(), 1);
 }
@@ -93,13 +107,22 @@ fn the_values_that_were_used_and_the_warnings_come_back() {
 fn a_run_opens_in_the_simulator_and_the_states_are_spread_evenly() {
     let text = "act up: Nat;  proc C(i, n: Nat) = (n < 25) -> up(i) . C(i, n + 1);
                 init allow({up}, C(1, 0) || C(2, 0) || C(3, 0));";
-    let (folder, workers) = (Folder::with("a.mcrl2", text), [(); 4].map(|()| Worker::new()));
-    let command = format!("explore a.mcrl2 --stats --save-trace a.trace {}", on(&workers));
+    let (folder, workers) = (
+        Folder::with("a.mcrl2", text),
+        [(); 4].map(|()| Worker::new()),
+    );
+    let command = format!(
+        "explore a.mcrl2 --stats --save-trace a.trace {}",
+        on(&workers)
+    );
     let (_, answer) = ask(&folder, &command);
     let shares = answer["workers"].as_array().unwrap().iter();
     let shares = Vec::from_iter(shares.map(|it| it["states"].as_u64().unwrap()));
     assert_eq!(shares.iter().sum::<u64>(), 26 * 26 * 26);
-    assert!(shares.iter().all(|it| it * 100 < 26 * 26 * 26 * 27), "{shares:?}");
+    assert!(
+        shares.iter().all(|it| it * 100 < 26 * 26 * 26 * 27),
+        "{shares:?}"
+    );
     let replayed = folder.answer("simulate a.mcrl2 --load a.trace");
     assert_eq!(replayed["trace"], answer["deadlockTrace"]);
     assert_eq!(replayed["trace"].as_array().unwrap().len(), 75);

@@ -61,8 +61,12 @@ impl Worker {
     /// Waits until its one job has threads that search.
     pub fn busy_job(&self) -> u32 {
         let is_linked = |job: &u32| {
-            let threads = fs::read_dir(format!("/proc/{job}/task")).into_iter().flatten();
-            let mut names = threads.flatten().flat_map(|it| fs::read(it.path().join("comm")));
+            let threads = fs::read_dir(format!("/proc/{job}/task"))
+                .into_iter()
+                .flatten();
+            let mut names = threads
+                .flatten()
+                .flat_map(|it| fs::read(it.path().join("comm")));
             names.any(|it| it.starts_with(b"timely"))
         };
         eventually("a job runs", || self.jobs().into_iter().find(is_linked))
@@ -94,7 +98,9 @@ pub fn ask(folder: &Folder, arguments: &str) -> (i32, Value) {
 
 pub fn start(folder: &Folder, key: &str, arguments: &str) -> Child {
     let mut command = folder.shell(&format!("exec procalg {arguments} --json"));
-    command.env("PROCALG_CLUSTER_KEY", key).stdout(Stdio::piped());
+    command
+        .env("PROCALG_CLUSTER_KEY", key)
+        .stdout(Stdio::piped());
     command.spawn().unwrap()
 }
 
@@ -107,7 +113,13 @@ pub fn answer_of(client: Child) -> (i32, Value) {
 
 pub fn signal(name: &str, process: u32) {
     let line = format!("kill -{name} {process}");
-    assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &line])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 #[track_caller]

@@ -94,6 +94,10 @@ fn check(
     let mut instances = Instances::new(formula, system.labels(), &budget.control)?;
     let mut rows = Rows::new(system, &mut instances, budget)?;
     let mut game = Game::new(&mut instances, &mut rows, budget);
+    if game.rows.system.is_remote() {
+        let other = "a formula that needs more than one run, or whose data has no bound,";
+        return search(&mut game, formula, budget)?.ok_or_else(|| Failure::not_on_workers(other));
+    }
     let mut solution = game.decide(LARGE)?;
     if solution.is_none() {
         if !wants_part && let Some(verdict) = search(&mut game, formula, budget)? {
@@ -159,7 +163,13 @@ fn search(
     let knows_all_labels = rows.look_for_labels(&mut instances.matcher)?;
     let observed = match rows.system.observe(&mut safety) {
         // The limit is on states, and that search has counted some of them once for each mode.
-        Err(failure) if failure.code == Code::StateLimit && safety.has_several_modes => None,
+        Err(failure)
+            if failure.code == Code::StateLimit
+                && safety.has_several_modes
+                && !rows.system.is_remote() =>
+        {
+            None
+        }
         observed => observed?,
     };
     let Some(Observed { run, has_seen_all }) = observed else {

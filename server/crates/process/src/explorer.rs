@@ -190,7 +190,7 @@ impl Explorer {
             return Ok(None);
         }
         // A quotient has lost its calls, and its deadlocks count as one.
-        if !self.watched.is_empty() || !self.ends.is_default() {
+        if self.cluster.is_some() || !self.watched.is_empty() || !self.ends.is_default() {
             return Ok(None);
         }
         let findings = Findings::default();
