@@ -5,6 +5,7 @@ mod formula;
 mod mentions;
 mod path;
 mod process;
+mod reduction;
 mod valid_ends;
 
 pub use fairness::{Counterexample, FairVerdict, check_fairly, check_leads_to};
@@ -13,4 +14,5 @@ pub use formula::{
 };
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
 pub use process::{check_process, names_hidden_actions, system_for, watched_processes};
+pub use reduction::check_reduced;
 pub use valid_ends::accept_ends;

@@ -3,7 +3,7 @@
 use procalg_process::{Explorer, StateSpace};
 use procalg_spec::{Formula, FormulaNode, Label, MentionedLabel, Outcome, ProcessId};
 
-use crate::{Verdict, check_formula, check_with_part};
+use crate::{Verdict, check_formula, check_reduced, check_with_part};
 
 /// The verdict, and the states that its evidence is about.
 pub fn check_process(
@@ -11,13 +11,24 @@ pub fn check_process(
     formula: &Formula,
     wants_part: bool,
 ) -> Outcome<(Verdict, StateSpace)> {
-    let mut space = system_for(explorer, formula)?;
     let check = if wants_part {
         check_with_part
     } else {
         check_formula
     };
-    Ok((check(&mut space, formula, &explorer.budget)?, space))
+    let search = |explorer: &Explorer| {
+        let mut space = system_for(explorer, formula)?;
+        Ok((check(&mut space, formula, &explorer.budget)?, space))
+    };
+    // A part of a quotient is no part of the process.
+    if wants_part {
+        return search(explorer);
+    }
+    explorer.racing(search, |explorer, pace| {
+        let mut space = explorer.system()?;
+        let found = check_reduced(&mut space, formula, pace, &explorer.budget)?;
+        Ok(found.map(|(verdict, _)| (verdict, space)))
+    })
 }
 
 /// The states of the process, with the calls and the hidden actions that the formula asks about.

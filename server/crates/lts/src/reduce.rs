@@ -1,6 +1,7 @@
 //! The smallest system that is equivalent to a given one.
 
 mod members;
+mod ranks;
 mod silent;
 mod subsets;
 mod tries;

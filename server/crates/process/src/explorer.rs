@@ -13,7 +13,7 @@ use crate::ends::{Ends, Judge};
 use crate::labels::LabelTable;
 use crate::model::{ProcessModel, ProcessSource};
 use crate::network::Anatomy;
-use crate::solver::Bounds;
+use crate::solver::{Bounds, ValuesFor};
 use crate::state::State;
 use crate::stepper::{Purpose, Stepper};
 use crate::{Findings, Run, Spaces, StateSpace};
@@ -184,9 +184,13 @@ impl Explorer {
         labels: LabelTable,
         pace: Pace<'_>,
     ) -> Outcome<Option<(Network, Labels, Anatomy)>> {
-        // Bounds do not hold for what one component sends to another.
-
-        if !self.bounds.values.is_empty() {
+        // Which of those an input takes depends on the name that it has in the end.
+        if self
+            .bounds
+            .values
+            .iter()
+            .any(|it| matches!(it.0, ValuesFor::Input(_)))
+        {
             return Ok(None);
         }
         // A quotient has lost its calls, and its deadlocks count as one.
@@ -200,7 +204,7 @@ impl Explorer {
         }
         let span = self.spec.processes[self.process].declaration.span;
         let network = crate::network::network(stepper, (initial, span), labels, pace)?;
-        Ok(network.inspect(|_| self.findings.adopt_warnings(&findings)))
+        Ok(network.inspect(|_| self.findings.adopt(&findings)))
     }
 
     pub(crate) fn start(&self, findings: &Findings) -> Outcome<(Stepper, State)> {

@@ -110,8 +110,10 @@ impl Findings {
         own.used_bounds.extend(used_bounds);
     }
 
-    /// Takes over the warnings of work that might have come to nothing.
-    pub(crate) fn adopt_warnings(&self, other: &Self) {
+    /// Takes over the warnings and the used bounds of work that might have come to nothing.
+    pub(crate) fn adopt(&self, other: &Self) {
+        let used_bounds = std::mem::take(&mut other.lock().used_bounds);
+        self.lock().used_bounds.extend(used_bounds);
         let warnings = std::mem::take(&mut other.lock().warnings);
         for (place, warning) in warnings {
             self.warn(place, || warning);

@@ -5,6 +5,7 @@
 //! value that it is never sent. In such a case there is no network, and nothing is reported.
 
 mod anatomy;
+mod inputs;
 
 use indexmap::IndexSet;
 use procalg_lts::{LabelId, Labels, Lts, LtsBuilder, Network, Pace, StateId, Step};
@@ -20,6 +21,7 @@ use crate::stepper::Stepper;
 use crate::with_stack;
 pub(crate) use anatomy::Anatomy;
 use anatomy::Shape;
+use inputs::Inputs;
 
 /// The most states and transitions of all components, and pairs of labels that are tried.
 const MAX_WORK: usize = 200_000;
@@ -43,6 +45,8 @@ struct Builder<'a> {
     stepper: &'a mut Stepper,
     labels: LabelTable,
     components: Vec<Vec<Option<State>>>,
+    /// Present if values are listed for open steps.
+    inputs: Option<Inputs>,
     /// Where the process is declared.
     span: Span,
     pace: Pace<'a>,
@@ -56,6 +60,7 @@ pub(crate) fn network(
     pace: Pace<'_>,
 ) -> Outcome<Option<(Network, Labels, Anatomy)>> {
     let mut builder = Builder {
+        inputs: stepper.solver.has_bounds().then(Inputs::default),
         stepper: &mut stepper,
         labels,
         components: Vec::new(),
@@ -71,6 +76,12 @@ pub(crate) fn network(
             mut network, shape, ..
         })) => {
             let labels = builder.labels.labels().clone();
+            if builder
+                .inputs
+                .is_some_and(|it| !it.cover(&labels, builder.stepper.spec()))
+            {
+                return Ok(None);
+            }
             cover_labels(&mut network, labels.count());
             let components = builder.components;
             Ok(Some((
@@ -182,6 +193,13 @@ impl Builder<'_> {
         let mut states: IndexSet<_, FxBuildHasher> = [Some(initial)].into_iter().collect();
         let (mut builder, mut source) = (LtsBuilder::default(), StateId::new(0));
         while let Some(&state) = states.get_index(source.index()) {
+            if let (Some(state), Some(inputs)) = (state, &mut self.inputs)
+                && !self
+                    .stepper
+                    .demanding(demand, |it| inputs.note(state, it, &mut self.labels))?
+            {
+                return Ok(None);
+            }
             let mut steps = Vec::new();
             let mut add = |label, target| {
                 steps.push(Step {
@@ -307,6 +325,12 @@ impl Builder<'_> {
                     return Ok(None);
                 }
                 let others = match partner.rule {
+                    // It may compute a value that was not listed.
+                    Rule::Pattern { .. }
+                        if self.inputs.as_ref().is_some_and(|it| !it.is_empty()) =>
+                    {
+                        return Ok(None);
+                    }
                     Rule::Pattern { .. } => {
                         by_action.get(&partner.action).cloned().unwrap_or_default()
                     }

@@ -78,7 +78,7 @@ impl Explorer {
                 .unwrap_or_else(|it| std::panic::resume_unwind(it));
             match (outcome, answer) {
                 (Err(_), Some(answer)) => {
-                    self.findings.adopt_warnings(&other.findings);
+                    self.findings.adopt(&other.findings);
                     Ok(answer)
                 }
                 (outcome, _) => outcome,

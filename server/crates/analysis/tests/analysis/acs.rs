@@ -31,8 +31,6 @@ fn only_heads_and_inputs_bind() {
         expect![[r#"
             unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant has double quotes
             unbound-variable <x>: `x` has no value here; a guard is tested before its process runs, so the head or an input before that process must bind it
-            unbound-variable <x>: `x` has no value here; a pattern does not bind a variable that stands under an operator
-            unbound-variable <n>: `n` has no value here; a pattern does not bind a variable that stands under an operator
             unbound-variable <x>: `x` has no value here; it is bound in another summand, or on the other side of a `|`
             unbound-variable <x>: `x` has no value here; what a process argument or `$X :` binds is not visible outside it
             unbound-variable <cuont>: `cuont` has no value here; did you mean `count`?
@@ -64,13 +62,12 @@ fn a_call_fits_the_heads() {
     check(
         text,
         expect![[r#"
-            type-mismatch <x>: this argument is a process, so a head has an agent variable such as `$X` or `_` here
             duplicate-declaration <$X>: `$X` stands twice in this head, and processes cannot be compared
             unresolved-name <Repaet>: there is no agent `Repaet`; did you mean `Repeat`?
             type-mismatch <Repeat>: `Repeat` takes 2 arguments, but has 1 here
             type-mismatch <3>: expected a process, found a value
-            type-mismatch <a; b>: expected a value, found a process; an argument is a process only where a head has `$X`
-            type-mismatch <Calls>: expected a value, found a process; an argument is a process only where a head has `$X`
+            type-mismatch <a; b>: expected a value, found a process; an argument is a process only where a head has one, such as `$X`
+            type-mismatch <Calls>: expected a value, found a process; an argument is a process only where a head has one, such as `$X`
             syntax <$X OR $Y + a>: a head is one agent or one declared operator, with its patterns
         "#]],
     );

@@ -8,6 +8,7 @@
 use procalg_spec::Outcome;
 use rustc_hash::FxHashMap;
 
+use super::ranks::ranks;
 use super::tries::{Trie, Tries};
 use crate::graph::Components;
 use crate::partition::Partition;
@@ -93,9 +94,14 @@ impl<'a> Signatures<'a> {
         Ok(true)
     }
 
-    /// The states hold their own successors. Those without a class start as one.
+    /// The states hold their own successors. Those without a class start with one for each rank.
     fn refine(&mut self, mut states: Vec<StateId>, is_more_to_come: bool) -> Outcome<bool> {
         states.sort_unstable();
+        for (class, rank) in self.class_of.iter_mut().zip(ranks(self.lts, self.budget)?) {
+            if let (u32::MAX, Some(rank)) = (*class, rank) {
+                *class = self.members.len() as u32 + rank;
+            }
+        }
         let mut count = self.renumber(&states);
         loop {
             if !self.describe(&states)? {

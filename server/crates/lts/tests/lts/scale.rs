@@ -130,6 +130,14 @@ fn a_silent_chain_reduces_weakly_in_little_memory() {
         build(silent_chain(0, length, |_| length)),
         build(silent_chain(0, length, |_| 0)),
         build(chain(length, &["tau"]).chain(chain(length, &["a"]))),
+        build(
+            chain(length, &["tau"])
+                .chain(chain(length, &["a"]))
+                .chain([(length, "b", 0)]),
+        ),
+        build(
+            chain(length, &["tau"]).chain(chain(length, &["a", "b"]).map(|it| (it.0, it.1, it.0))),
+        ),
     ] {
         let quotient = reduce(lts, Equivalence::Weak, &budget).unwrap();
         assert_eq!(quotient.state_count(), length + 1);

@@ -329,6 +329,10 @@ impl Solver {
         self.bounds.get(&self.entry_for(sort)).cloned()
     }
 
+    pub(crate) fn has_bounds(&self) -> bool {
+        !self.bounds.is_empty()
+    }
+
     fn entry_for(&self, sort: SortId) -> ValuesFor {
         let own = Some(ValuesFor::Sort(sort)).filter(|it| self.bounds.contains_key(it));
         own.unwrap_or(ValuesFor::Others)

@@ -56,3 +56,19 @@ fn recursion_through_restriction_and_relabelling_stays_finite() {
     let spec = fixture("P := (a; P)#[b/a, a/b]\\{c}.");
     assert_eq!(spec.size("P"), (2, 2, 0));
 }
+
+#[test]
+fn components_are_listed_alone_if_they_send_only_listed_values() {
+    use procalg_lts::{System, UNPACED};
+    let text = "Cell := in(x); 'out(x); Cell.  Next := in(x); 'out(x + 1); Next.
+        Same := (Cell#[mid/out] | Cell#[mid/in])\\{mid}.
+        More := (Next#[mid/out] | Cell#[mid/in])\\{mid}.";
+    let spec = Fixture::new(Language::Acs, text).with_values(None, "0,1");
+    assert!(crate::twins::has_network_like(
+        &spec.explorer("Same"),
+        &spec.lts("Same"),
+        text
+    ));
+    let mut more = spec.explorer("More").system().expect("a system");
+    assert!(more.network(UNPACED).expect("nothing cancels").is_none());
+}

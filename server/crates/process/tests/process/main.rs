@@ -15,6 +15,7 @@ mod psf;
 mod quantifiers;
 mod random;
 mod random_guards;
+mod reduction;
 mod sharing;
 mod sums;
 mod twins;

@@ -1,0 +1,83 @@
+//! Checks a formula on a quotient that is made from the components of a system.
+//!
+//! The labels that the formula cannot tell from the silent step are hidden. Any formula keeps its truth
+//! under strong bisimilarity, and [`adequacy`] tells which keep it under divergence-preserving branching
+//! bisimilarity.
+
+mod actions;
+mod adequacy;
+
+use procalg_lts::{Budget, Equivalence, LabelId, Pace, Reduced, Rest, System};
+use procalg_spec::{Code, Failure, Formula, Outcome};
+
+use crate::{
+    ActionMatcher, Safety, Verdict, check_along, check_formula, names_hidden_actions,
+    watched_processes,
+};
+use actions::Actions;
+
+/// The verdict with a run of the system itself, and what was reduced by. `None` if the system has no
+/// components, or the formula asks for what a quotient has lost: calls, and the actions that were hidden.
+pub fn check_reduced(
+    system: &mut dyn System,
+    formula: &Formula,
+    pace: Pace<'_>,
+    budget: &Budget,
+) -> Outcome<Option<(Verdict, Equivalence)>> {
+    if names_hidden_actions(formula) || !watched_processes(formula).is_empty() {
+        return Ok(None);
+    }
+    let Some((network, labels)) = system.network(pace)? else {
+        return Ok(None);
+    };
+    let mut matcher = ActionMatcher::new(formula, &labels, &budget.control)?;
+    let mentions = formula.mentions.indices();
+    let silent = mentions
+        .clone()
+        .map(|it| matcher.may_match(it, LabelId::TAU, &labels));
+    let actions = Actions::of(formula, &silent.collect::<Outcome<Vec<_>>>()?);
+    // A label that cannot be compared stays, so that the check reports it if it occurs.
+    let is_hidden = Vec::from_iter(labels.ids().map(|label| {
+        let is_other = |it| {
+            matcher
+                .may_match(it, label, &labels)
+                .is_ok_and(|fits| !fits)
+        };
+        actions.takes_others_for_silent() && mentions.clone().all(is_other)
+    }));
+    let (equivalence, rest) = match adequacy::of_branching(formula, &actions) {
+        Some(rest) => (Equivalence::DivergenceBranching, rest),
+        None => (Equivalence::Strong, Rest::Nowhere),
+    };
+    let is_hidden = |label: LabelId| is_hidden[label.index()];
+    let mut reduced = Reduced::new((network, labels), &is_hidden, equivalence, pace, budget)?;
+    let mut verdict = check_formula(&mut &reduced.lts, formula, budget)?;
+    if let Some(run) = &verdict.run {
+        let (run, loop_start) = reduced.lift(system, (run, verdict.loop_start), rest, budget)?;
+        (verdict.run, verdict.loop_start) = (Some(run), loop_start);
+        verdict = checked_again(system, formula, verdict, budget)?;
+    }
+    Ok(Some((verdict, equivalence)))
+}
+
+/// Where one run can show the verdict, the lifted one must. Otherwise it leads to a state that is
+/// equivalent to the one in which the quotient shows the rest.
+fn checked_again(
+    system: &mut dyn System,
+    formula: &Formula,
+    lifted: Verdict,
+    budget: &Budget,
+) -> Outcome<Verdict> {
+    let run = lifted.run.as_deref().unwrap_or_default();
+    match check_along(system, formula, run, lifted.holds, budget)? {
+        Some(own) => Ok(Verdict {
+            warnings: lifted.warnings,
+            ..own
+        }),
+        None if Safety::of(formula, system.labels(), &budget.control)?.is_none() => Ok(lifted),
+        None => Err(Failure::new(
+            Code::Internal,
+            "the run of the quotient shows nothing in the process",
+        )),
+    }
+}
