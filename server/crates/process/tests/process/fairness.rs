@@ -309,7 +309,7 @@ fn the_values_that_starve_are_given() {
     let found = verdict(&spec, "Server", "r(x) ~> s(x)")
         .counterexample
         .expect("a run");
-    assert_eq!(found.values, [("x".to_owned(), "d1".to_owned())]);
+    assert_eq!(found.values, [("x".into(), "d1".to_owned())]);
     assert!(holds(&spec, "Server", "r(x) ~> s(x) || u(x)"));
 }
 
