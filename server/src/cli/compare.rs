@@ -113,6 +113,13 @@ fn show(answer: &Answer) {
     if let Some(formula) = &answer.formula {
         say!("{BOLD}True of the left and false of the right:{BOLD:#}\n  {formula}");
     }
+    if !answer.shown_with.is_empty() && answer.caveats.values.is_empty() {
+        let values = Vec::from_iter(answer.shown_with.iter().map(|it| format!("`{it}`")));
+        say!(
+            "{BOLD}Values that show it:{BOLD:#} {}",
+            values.join(" and ")
+        );
+    }
     if let (Some(side), Some(trace)) = (answer.side, &answer.trace) {
         let run = answer.replay.as_ref().and_then(|it| it.run.as_ref());
         print_trace(&format!("A run of the {side}:"), run.unwrap_or(trace));

@@ -1,5 +1,6 @@
 //! Whether two processes are equivalent, or one refines the other, and if not, why.
 
+mod all_values;
 mod alphabets;
 
 use procalg_analysis::{Flat, label_in_formula};
@@ -57,6 +58,12 @@ pub struct Answer {
     pub diverges: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub alphabets: Option<AlphabetDifference>,
+    /// The verdict is for all values of the open inputs.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub all_values: bool,
+    /// Values of open steps, as a request takes them, among which the difference shows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shown_with: Vec<String>,
     pub message: String,
     #[serde(flatten)]
     pub caveats: Caveats,
@@ -92,6 +99,22 @@ impl Operand {
 pub fn run<S: Shell>(
     sides: [Subject<'_>; 2],
     request: &Request,
+    shell: &S,
+    control: &Control,
+) -> Result<Answer, Unfinished> {
+    match listed(sides, request, false, shell, control) {
+        Err(open) if open.failure.code == Code::OpenStep && request.bounds.values.is_empty() => {
+            all_values::run(sides, request, open, shell, control)
+        }
+        answer => answer,
+    }
+}
+
+/// Among the values of the request. If those are a faithful sample, the answer does not rest on them.
+fn listed<S: Shell>(
+    sides: [Subject<'_>; 2],
+    request: &Request,
+    is_faithful: bool,
     shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
@@ -141,6 +164,7 @@ pub fn run<S: Shell>(
     let found = found.map_err(|it| unfinished(it, &processes, shell, control))?;
     let (alphabets, warning) = alphabets.unzip();
     gathered.warnings.extend(warning);
+    gathered.values.retain(|_| !is_faithful);
     let caveats = gathered.worded(shell);
     Ok(match found {
         Some((difference, run)) => {
@@ -337,6 +361,8 @@ fn refutation(
     };
     Answer {
         holds: false,
+        all_values: false,
+        shown_with: Vec::new(),
         replay: None,
         alphabets: None,
         formula: difference.formula.map(|formula| formula.with_labels(spell)),

@@ -28,6 +28,7 @@ mod space;
 mod state;
 mod status;
 mod stepper;
+mod symbolic;
 mod table;
 mod waits;
 
@@ -47,6 +48,7 @@ pub use space::{Spaces, StateSpace};
 pub use state::{State, Values};
 pub use status::{AtomStatus, Availability, Status};
 pub use stepper::{Role, Stepper};
+pub use symbolic::{ForAllValues, Sample, compare_for_all_values};
 
 /// Does `work` on a larger stack if little of this one is left.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {

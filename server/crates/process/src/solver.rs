@@ -62,6 +62,8 @@ pub(crate) struct Solver {
     pub control: Control,
     pub findings: Findings,
     pub context: Vec<TermId>,
+    /// Values may be atoms, which no listing of a sort gives.
+    pub has_atoms: bool,
     /// The conditions on the context that were passed.
     pub path: Conditions,
     /// The evaluation errors that have disabled steps. Only in simulations.
@@ -101,6 +103,7 @@ impl Solver {
             warnings: Warnings::default(),
             findings: Findings::default(),
             context: Vec::new(),
+            has_atoms: false,
             path: Conditions::default(),
             notes: Vec::new(),
             depth: 0,

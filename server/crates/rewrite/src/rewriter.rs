@@ -166,10 +166,14 @@ impl Rewriter {
         if self.is_closed(term) {
             return;
         }
-        for unknown in self.terms.unknowns(term) {
+        let mut add = |unknown| {
             if !into.contains(&unknown) {
                 into.push(unknown);
             }
+        };
+        match self.as_unknown(term) {
+            Some(_) => add(term),
+            None => self.terms.unknowns(term).into_iter().for_each(add),
         }
     }
 

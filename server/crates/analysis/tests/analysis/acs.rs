@@ -20,8 +20,8 @@ fn only_heads_and_inputs_bind() {
         Fine(n) := (a(x) + b(x)); (c(y) | d([z | _], n + x)); 'e(x, y, z) if n > 0.
         Output := 'a(x); 'b(x).
         Guard := in(x) if x > 0.
-        Operator := in(x + 1).
-        Head(n + 1) := SKIP.
+        Operator := in(x + 1, 2 * k).
+        Head(m + 1, n + n) := SKIP.
         Summand := a(x) + 'b(x).
         Escaped := TWICE(in(x)); 'out(x).
         Slip(count) := 'a(cuont, _).
@@ -54,7 +54,7 @@ fn the_sides_of_a_merge_bind_different_variables() {
 fn a_call_fits_the_heads() {
     let text = "
         Repeat($X, 0) := SKIP.
-        Repeat(x, 1) := SKIP.
+        Repeat(0, 1) := SKIP.
         Same($X, $X) := $X.
         Calls(n) := Repaet(a, 1) + Repeat(a) + Repeat(3, n + n) + Repeat(a, a; b) + Repeat(a, Calls).
         infix left 850 OR. $X OR $Y := $X + $Y.
@@ -240,4 +240,16 @@ fn typed_text_is_read_with_the_operators_of_the_file() {
         .map(|variable| variable.name.as_str())
         .collect();
     assert_eq!(names, ["x", "_", "y"]);
+}
+
+#[test]
+fn what_no_pattern_has_and_what_no_action_is_called() {
+    check(
+        "A($X : a) := b. B(Lost; $X) := $X. C := a; then. infix left 850 then. $X then _ := $X.",
+        expect![[r#"
+            syntax <$X : a>: a pattern has no `$X :` and no `where`, and its sets and relabellings are written out
+            unresolved-name <Lost>: there is no agent `Lost`
+            type-mismatch <then>: `then` is an operator, so it is no action; it needs its operands, and its declaration before this place
+        "#]],
+    );
 }

@@ -30,7 +30,10 @@ impl Solver {
             return Ok(vec![instance]);
         }
         let mut cases = Cases::default();
-        self.narrow_and_enumerate(instance, &mut cases)?;
+        match instance.offer.conditions.is_empty() {
+            true => self.enumerate(instance, &mut cases)?,
+            false => self.narrow_and_enumerate(instance, &mut cases)?,
+        }
         Ok(cases.into_iter().collect())
     }
 
@@ -313,7 +316,7 @@ impl Solver {
     }
 
     /// Where values have no declared sort, whole numbers stand in.
-    fn smallest(&mut self, sort: SortId, count: usize) -> Outcome<Vec<TermId>> {
+    pub(crate) fn smallest(&mut self, sort: SortId, count: usize) -> Outcome<Vec<TermId>> {
         if let Some(values) = self.take_bounds(sort) {
             return Ok(values.to_vec());
         }
@@ -386,11 +389,26 @@ impl Solver {
     /// The values that unknowns of the context can have under the guards passed so far, if they can
     /// be listed. This is the last resort, for where the operator itself needs them.
     pub(crate) fn ground(&mut self, unknowns: &[TermId]) -> Outcome<Option<Vec<Values>>> {
+        if self.has_atoms {
+            for unknown in self.own_and_outer_unknowns(unknowns) {
+                if self.size(self.sort_of(unknown))?.is_none() {
+                    return Ok(None);
+                }
+            }
+        }
         let offer = Offer {
             conditions: self.path.clone(),
             ..Offer::default()
         };
         self.closed_values(offer, unknowns)
+    }
+
+    fn own_and_outer_unknowns(&self, unknowns: &[TermId]) -> Vec<TermId> {
+        let mut all = unknowns.to_vec();
+        self.path
+            .terms()
+            .for_each(|it| self.rewriter.collect_unknowns(it, &mut all));
+        all
     }
 
     fn closed_values(&mut self, offer: Offer, unknowns: &[TermId]) -> Outcome<Option<Vec<Values>>> {

@@ -18,6 +18,7 @@ mod random_guards;
 mod reduction;
 mod sharing;
 mod sums;
+mod symbolic;
 mod twins;
 mod warnings;
 
