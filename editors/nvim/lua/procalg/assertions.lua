@@ -1,4 +1,4 @@
--- Runs the assertions in comments, and puts the failures into the quickfix list.
+-- Runs the assertions and the properties of projects, and puts the failures into the quickfix list.
 local prompts = require('procalg.prompts')
 local server = require('procalg.server')
 local source = require('procalg.source')
@@ -58,7 +58,8 @@ function M.run_all(client, scope)
           return server.complain(message)
         end
         local location = { uri = assertion.uri, range = assertion.range }
-        table.insert(failures, { location = location, text = message, type = 'E' })
+        local text = assertion.name and ('%s: %s'):format(assertion.name, message) or message
+        table.insert(failures, { location = location, text = text, type = 'E' })
         run(index + 1)
       end
       check(client, assertion, function(verdict)

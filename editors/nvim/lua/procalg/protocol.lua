@@ -4,11 +4,22 @@
 ---@class procalg.Answer
 ---@field basis? table What it was made from.
 ---@field ask_again? fun() The plug-in adds this to the answer of a tool.
+---@field keys? procalg.Key[] And these, which its window gets.
 
 ---@class procalg.Target
 ---@field uri string
 ---@field module? string
 ---@field process? string
+---@field define? string[]
+---@field timeout? number
+
+---@class procalg.Query: procalg.Target
+---@field formula? string
+---@field formulaUri? string
+---@field leadsTo? string
+---@field fair? boolean
+---@field path? string
+---@field weak? boolean
 
 ---@class procalg.Choices
 ---@field relations { name: string, description: string }[]
@@ -56,6 +67,7 @@
 ---@field revision integer
 ---@field uri string
 ---@field module? string
+---@field define? string[]
 ---@field process string
 ---@field status 'running'|'terminated'|'deadlock'
 ---@field menu procalg.MenuEntry[]
@@ -86,6 +98,19 @@
 ---@field trace? string[]
 ---@field run? string[]
 ---@field simulate? procalg.Start
+---@field loopStart? integer
+---@field valuation? table<string, string>
+---@field deadlockGroups? procalg.DeadlockGroup[]
+
+---@class procalg.DeadlockGroup
+---@field waiting string[]
+---@field cycle string[]
+---@field deadlocks { trace: string[], run?: string[], simulate: procalg.Start }[]
+
+---@class procalg.Graph: procalg.Answer
+---@field message string
+---@field nodes { id: integer, deadlock: boolean, frontier: boolean, replay: procalg.Start }[]
+---@field edges { from: integer, label: string, to: integer }[]
 
 ---@alias procalg.Sides { left: string, right: string } The names of what is compared.
 
@@ -93,6 +118,8 @@
 ---@field uri string
 ---@field module? string
 ---@field text string
+---@field name? string That of a property of a project.
+---@field declaredValues? string[] Those of the `@values` before it.
 ---@field range? lsp.Range
 
 ---@class procalg.Rewriting: procalg.Answer

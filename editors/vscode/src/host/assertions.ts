@@ -1,4 +1,4 @@
-// The assertions in comments, as tests in the Test Explorer.
+// The assertions in comments and the properties of projects, as tests in the Test Explorer.
 import * as vscode from "vscode";
 import type { Answer, Assertion, SimulationStart } from "../protocol";
 import { messageOf, showingErrors } from "./errors";
@@ -149,7 +149,7 @@ export class Assertions {
     run.started(item);
     let outcome: Outcome | undefined;
     try {
-      const options = { title: assertion.text, cancellation: run.token };
+      const options = { title: assertion.name ?? assertion.text, cancellation: run.token };
       outcome = await askingForValues((values) =>
         this.server.run("assertion.run", { ...assertion, values }, options),
       );
@@ -193,10 +193,11 @@ function isWarnedOf({ uri, range }: vscode.TestItem): boolean {
 }
 
 /** Not a description, which a screen reader would say in place of the label. `$(name)` is an icon. */
-function labelOf({ module, text }: Assertion): string {
-  return (module ? `${module}: ${text}` : text).replaceAll("$(", "\\$(");
+function labelOf({ module, text, name, declaredValues }: Declared): string {
+  const values = declaredValues?.length ? ` (${declaredValues.join("; ")})` : "";
+  return `${module ? `${module}: ` : ""}${name ?? text}${values}`.replaceAll("$(", "\\$(");
 }
 
-function idOf({ uri, module, text }: Assertion): string {
-  return `${vscode.Uri.parse(uri).toString()} ${module ?? ""} ${text}`;
+function idOf({ uri, module, text, declaredValues = [] }: Assertion): string {
+  return [vscode.Uri.parse(uri).toString(), module ?? "", text, ...declaredValues].join(" ");
 }
