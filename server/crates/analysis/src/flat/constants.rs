@@ -168,8 +168,10 @@ impl Constant {
     }
 }
 
+/// XP writes brackets behind a constant.
 fn name_in(entry: &str) -> &str {
-    entry.split_once('=').map_or(entry, |it| it.0).trim()
+    let name = entry.split_once('=').map_or(entry, |it| it.0).trim();
+    name.trim_end_matches("()").trim_end_matches("[]")
 }
 
 fn constants(spec: &Specification) -> impl Iterator<Item = Constant> {
