@@ -91,7 +91,7 @@ pub struct Answer {
     pub traces: Option<Vec<Vec<String>>>,
     /// The quantified variables whose values show the verdict.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub values: IndexMap<String, String>,
+    pub valuation: IndexMap<String, String>,
     /// The part of the system that shows the verdict, if it was asked for.
     #[serde(skip)]
     pub part: Option<Arc<Lts>>,
@@ -387,7 +387,7 @@ fn answer(
                 holds: verdict.holds,
                 trace,
                 loop_start: verdict.loop_start,
-                values: (verdict.values.into_iter())
+                valuation: (verdict.values.into_iter())
                     .map(|(name, value)| (name.into(), value))
                     .collect(),
                 part: verdict.part.map(|it| Arc::new(it.lts)),

@@ -98,7 +98,13 @@ impl Reader for TableReader {
                 label(spec, checker, &text.label()?, unbound)
             })?;
         if let Some(variables) = variables {
+            let (known, prefix) = (variables.len(), format!("any-{}-", variables.len()));
             *variables = all;
+            for variable in variables.iter_mut().skip(known) {
+                if variable.name.starts_with(&prefix) {
+                    variable.name = "_".into();
+                }
+            }
         }
         Ok(label)
     }

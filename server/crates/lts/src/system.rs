@@ -1,10 +1,9 @@
 //! Systems that are generated on demand, and so may be infinite.
 
-use procalg_spec::{FunctionId, Outcome, Term, TermRef};
+use procalg_spec::{FunctionId, Outcome, TermRef};
 
 use crate::{
     LabelId, Labels, Lts, Network, Observed, Observer, Pace, Passage, StateId, Step, ValueId,
-    Values,
 };
 
 /// A call at which a component stands.
@@ -23,12 +22,6 @@ pub trait System {
 
     /// It holds at least the labels of the steps that were given.
     fn labels(&self) -> &Labels;
-
-    /// Adds the normal form of a closed term to `values`, which must be the same in every call.
-    /// `None` if the system has no terms.
-    fn evaluate(&mut self, _term: &Term, _values: &mut Values) -> Outcome<Option<ValueId>> {
-        Ok(None)
-    }
 
     /// Appends the calls at which the components of a state stand, of the processes that the system
     /// was made to watch. Their values are those of [`Self::labels`].

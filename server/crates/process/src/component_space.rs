@@ -6,9 +6,8 @@
 use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
-use procalg_lts::{Copies, LabelId, Labels, StateId, Step, System, ValueId, Values};
-use procalg_rewrite::TermId;
-use procalg_spec::{Failure, FailureKind, Outcome, Term};
+use procalg_lts::{LabelId, Labels, StateId, Step, System};
+use procalg_spec::{Failure, FailureKind, Outcome};
 
 use crate::labels::LabelTable;
 use crate::model::{Codec, Dictionary};
@@ -45,8 +44,6 @@ pub struct ComponentSpace {
     parents: IndexVec<StateId, (StateId, LabelId)>,
     roles: Table<RolesId, Vec<Role>>,
     role_count: usize,
-    /// The terms that [`System::evaluate`] has given.
-    copies: Copies<TermId>,
 }
 
 impl Explorer {
@@ -62,7 +59,7 @@ impl Explorer {
             parents: IndexVec::new(),
             roles: Table::default(),
             role_count: 0,
-            copies: Copies::default(),
+
             stepper,
             shared,
             labels,
@@ -210,12 +207,6 @@ impl System for ComponentSpace {
 
     fn labels(&self) -> &Labels {
         &self.labels
-    }
-
-    fn evaluate(&mut self, term: &Term, values: &mut Values) -> Outcome<Option<ValueId>> {
-        let rewriter = &mut self.stepper.solver.rewriter;
-        let value = rewriter.evaluate_term(term, &[])?;
-        Ok(Some(values.import(rewriter, value, &mut self.copies)))
     }
 
     fn bytes(&self) -> usize {

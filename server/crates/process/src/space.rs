@@ -8,11 +8,10 @@ use std::sync::Arc;
 
 use procalg_explore::{OnDemand, Search, Stop};
 use procalg_lts::{
-    Budget, Call, Copies, LabelId, Labels, Network, Observed, Observer, Pace, Passage, StateId,
-    Step, System, ValueId, Values,
+    Budget, Call, LabelId, Labels, Network, Observed, Observer, Pace, Passage, StateId, Step,
+    System,
 };
-use procalg_rewrite::TermId;
-use procalg_spec::{Failure, Outcome, Term};
+use procalg_spec::{Failure, Outcome};
 
 use crate::labels::LabelTable;
 use crate::model::ProcessSource;
@@ -26,8 +25,6 @@ pub struct StateSpace {
     explorer: Explorer,
     source: Arc<ProcessSource>,
     states: Borrowed,
-    /// The terms that [`System::evaluate`] has given.
-    copies: Copies<TermId>,
     asked: paths::Asked,
     /// Of the network that it has given.
     anatomy: Option<Box<Anatomy>>,
@@ -51,7 +48,7 @@ impl StateSpace {
         Ok(Self {
             source: Arc::clone(states.search.source()),
             states,
-            copies: Copies::default(),
+
             asked: paths::Asked::default(),
             anatomy: None,
             explorer,
@@ -160,12 +157,6 @@ impl System for StateSpace {
 
     fn labels(&self) -> &Labels {
         self.states.labels()
-    }
-
-    fn evaluate(&mut self, term: &Term, values: &mut Values) -> Outcome<Option<ValueId>> {
-        let rewriter = &mut self.states.search.model().stepper.solver.rewriter;
-        let value = rewriter.evaluate_term(term, &[])?;
-        Ok(Some(values.import(rewriter, value, &mut self.copies)))
     }
 
     fn calls(&mut self, state: StateId, calls: &mut Vec<Call>) -> Outcome<()> {

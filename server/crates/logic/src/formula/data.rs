@@ -149,10 +149,19 @@ impl<'f> Data<'f> {
 
     pub(super) fn placed(&self, failure: Failure, place: Option<Excerpt>) -> Failure {
         let failure = failure.located(self.rewriter.spec());
-        match place {
-            Some(place) if failure.kind() != FailureKind::Cancelled => failure.at(place),
-            _ => failure,
+        let is_unplaced = failure.excerpt().is_none() && failure.kind() != FailureKind::Cancelled;
+        let Some(place) = place.filter(|_| is_unplaced) else {
+            return failure;
+        };
+        // Text that stands in no file has its place in the context.
+        match place.source.line_and_column(place.start) {
+            _ if place.source.path.is_some() => failure,
+            (1, column) => failure.in_context(format!("in the formula, at column {column}")),
+            (line, column) => {
+                failure.in_context(format!("in the formula, at line {line}, column {column}"))
+            }
         }
+        .at(place)
     }
 
     pub(super) fn at_variable(&self, failure: Failure, variable: VariableId) -> Failure {
@@ -181,14 +190,15 @@ impl<'f> Data<'f> {
     }
 
     pub(super) fn has_endless_values(&mut self, variable: VariableId) -> Outcome<bool> {
-        Ok(self.is_untyped() || self.rewriter.extent(self.sort_of(variable))? == Extent::Infinite)
+        Ok(self.is_untyped(variable)
+            || self.rewriter.extent(self.sort_of(variable))? == Extent::Infinite)
     }
 
     /// Some of the first values of a variable.
     pub(super) fn samples(&mut self, variable: VariableId, count: usize) -> Outcome<Vec<TermId>> {
         let sort = self.sort_of(variable);
         let numbers = self.rewriter.spec().sorts[sort].numbers();
-        if numbers.is_none() && !self.is_untyped() {
+        if numbers.is_none() && !self.is_untyped(variable) {
             return Ok(caught(self.rewriter.first_elements(sort, count))?.unwrap_or_default());
         }
         let integers = (0_i64..).flat_map(|it| [it, -it - 1]).map(Number::from);
@@ -201,19 +211,21 @@ impl<'f> Data<'f> {
     pub(super) fn admits(&self, variable: VariableId, value: TermId) -> bool {
         let (spec, sort) = (self.rewriter.spec(), self.sort_of(variable));
         match self.rewriter.symbol(value) {
-            _ if self.is_untyped() => true,
+            _ if self.is_untyped(variable) => true,
             Some(Symbol::Number(number)) => {
                 let numbers = spec.sorts[sort].numbers();
                 numbers.is_some_and(|it| it.contains(&number))
             }
             Some(Symbol::Function(function)) => spec.functions[function].result == sort,
-            _ => true,
+            _ => spec.sorts[sort].numbers().is_none(),
         }
     }
 
-    /// All values have one sort, which holds the integers.
-    pub(super) fn is_untyped(&self) -> bool {
-        let booleans = self.rewriter.spec().semantics.booleans.as_ref();
+    /// Whether it ranges over all values of a language without types, and so over the integers too.
+    pub(super) fn is_untyped(&self, variable: VariableId) -> bool {
+        let spec = self.rewriter.spec();
+        let booleans = spec.semantics.booleans.as_ref();
         booleans.is_some_and(|it| matches!(it.truth, Symbol::Boolean(_)))
+            && spec.sorts[self.sort_of(variable)].builtin.is_none()
     }
 }

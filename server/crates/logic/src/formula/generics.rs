@@ -16,7 +16,7 @@ const MAX_DEPTH: usize = 32;
 const BUDGETS: [usize; 2] = [256, NARROWING_BUDGET];
 /// An open test is tried with so many values, of which a few for each outcome become exceptions.
 const SAMPLES: usize = 256;
-const KEPT_SAMPLES: usize = 2;
+const KEPT_SAMPLES: usize = 8;
 
 pub(super) struct Generic {
     variable: VariableId,
@@ -96,7 +96,7 @@ impl Data<'_> {
     pub(super) fn undecided(&self, variable: VariableId, reason: &str) -> Failure {
         let name = &self.formula.variables[variable].name;
         let sort = match &self.rewriter.spec().sorts[self.sort_of(variable)] {
-            _ if self.is_untyped() => String::new(),
+            _ if self.is_untyped(variable) => String::new(),
             sort => format!(" of sort `{}`", sort.declaration.name),
         };
         let message = format!(

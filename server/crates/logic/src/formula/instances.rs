@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::actions::ActionMatcher;
 use super::data::{Environment, Terms, caught};
 use super::equations::{Equation, EquationId, Equations, Player};
+use super::growth::Growth;
 use super::nodes::Nodes;
 use super::quantifiers::Domain;
 
@@ -42,8 +43,7 @@ pub(super) struct Instances<'f> {
     pub domains: FxHashMap<InstanceId, Domain>,
     /// If so, no variable of a finite sort takes its values from labels.
     pub lists_finite_sorts: bool,
-    /// How many instances the fixpoints with parameters have.
-    pub parameter_values: usize,
+    pub growth: Growth,
     numbers: FxHashMap<(EquationId, Terms), InstanceId>,
 }
 
@@ -68,7 +68,7 @@ impl<'f> Instances<'f> {
             nodes: Nodes::default(),
             domains: FxHashMap::default(),
             lists_finite_sorts: false,
-            parameter_values: 0,
+            growth: Growth::default(),
             numbers: FxHashMap::default(),
         };
         for equation in [
@@ -197,7 +197,9 @@ impl<'f> Instances<'f> {
             }
             _ => {
                 let instance = self.add(id, values.clone(), Shape::Plain);
-                self.parameter_values += usize::from(self.has_parameters(instance));
+                if self.has_parameters(instance) {
+                    self.growth.note(values, &self.matcher.data.rewriter);
+                }
                 Ok(instance)
             }
         }

@@ -285,6 +285,7 @@ impl<'a> Matcher<'a> {
     ) -> Outcome<bool> {
         while let Some((pattern, value)) = pending.pop() {
             let fits = match pattern.symbol() {
+                Symbol::Variable(variable) if self.expected.variables[*variable] == "_" => true,
                 Symbol::Variable(variable) => self.is_same(
                     Some(*bindings.values[variable.index()].get_or_insert(value)),
                     value,

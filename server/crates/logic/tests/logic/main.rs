@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod data;
+mod data_twin;
 mod formulas;
 #[allow(dead_code)]
 #[path = "../../../lts/tests/lts/naive.rs"]

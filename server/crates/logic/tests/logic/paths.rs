@@ -10,6 +10,16 @@ use procalg_lts::Budget;
 use crate::naive::Naive;
 use crate::systems::{for_seeds, pick, random, read_path, system, text};
 
+#[test]
+fn a_wildcard_takes_a_new_value_each_time() {
+    check(
+        "0 up(0) 1 up(1) 2 stop 3",
+        "up(_)*; stop",
+        "",
+        expect!["up(0) up(1) stop"],
+    );
+}
+
 /// `flags` may hold `weak` and `all`.
 fn check(lts: &str, path: &str, flags: &str, expected: Expect) {
     let options = PathOptions {
