@@ -100,6 +100,29 @@ def chains(bench: Bench) -> None:
     print_against_peer(bench, map(chain, [100_000, 1_000_000]))
 
 
+def silent_chains(bench: Bench) -> None:
+    """Each link has a silent step to the next, and a visible one."""
+    shapes: dict[str, Callable[[int, int], str]] = {
+        "Its own label, to the end": lambda at, length: f'"out({at})",{length}',
+        "Its own label, to the start": lambda at, _: f'"out({at})",0',
+        "One label, to the next link": lambda at, _: f'"a",{at + 1}',
+        "One of two labels, as a loop": lambda at, _: f'"a({at % 2})",{at}',
+    }
+    path, rows = bench.scratch / "silent.aut", []
+    for name, visible in shapes.items():
+        row = [name]
+        for length in [100_000, 1_000_000]:
+            with path.open("w") as file:
+                file.write(f"des (0,{2 * length},{length + 1})\n")
+                file.writelines(f'({at},"tau",{at + 1})\n({at},{visible(at, length)})\n' for at in range(length))
+            command = [bench.procalg, "reduce", path, "-e", "weak"]
+            result = measure.in_turn([Contender("procalg", command)], bench.options)["procalg"]
+            row += [measure.seconds(result), measure.megabytes(result)]
+        rows.append(row)
+    header = ["The visible step of a link", "100,000 links, s", "MB", "1,000,000 links, s", "MB"]
+    print(f"A silent chain, modulo weak bisimilarity:\n\n{measure.table(header, rows)}\n")
+
+
 def ring_text(count: int) -> str:
     """Workers pass one baton round. Each begins a job when it has the baton, and ends it unseen."""
     seats = [f"w{index}" for index in range(count)]
@@ -130,7 +153,7 @@ def ring(bench: Bench) -> None:
     print(f"A token ring, modulo branching bisimilarity:\n\n{measure.table(header, rows)}\n")
 
 
-PARTS: dict[str, Callable[[Bench], None]] = {"models": models, "chains": chains, "ring": ring}
+PARTS: dict[str, Callable[[Bench], None]] = {"models": models, "chains": chains, "silent": silent_chains, "ring": ring}
 
 
 def main() -> None:
