@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::caveats::Gathered;
 use super::values::read_values;
+use all_values::Trial;
 use alphabets::{AlphabetDifference, Plan, Renamings};
 
 use super::subject::{Process, Stored, nothing_to_hide};
@@ -102,7 +103,7 @@ pub fn run<S: Shell>(
     shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
-    match listed(sides, request, false, shell, control) {
+    match listed(sides, request, Trial::WHOLE, shell, control) {
         Err(open) if open.failure.code == Code::OpenStep && request.bounds.values.is_empty() => {
             all_values::run(sides, request, open, shell, control)
         }
@@ -110,11 +111,11 @@ pub fn run<S: Shell>(
     }
 }
 
-/// Among the values of the request. If those are a faithful sample, the answer does not rest on them.
+/// Among the values of the request.
 fn listed<S: Shell>(
     sides: [Subject<'_>; 2],
     request: &Request,
-    is_faithful: bool,
+    trial: Trial,
     shell: &S,
     control: &Control,
 ) -> Result<Answer, Unfinished> {
@@ -130,7 +131,13 @@ fn listed<S: Shell>(
         let mut operands = operands(sides, &processes, (request, &plan), &mut gathered, control)?;
         let budget = request.bounds.limits.budget(control);
         let [left, right] = operands.each_mut().map(Operand::system);
-        let difference = procalg_lts::compare(left, right, relation, request.depth, &budget)?;
+        let difference = procalg_lts::compare(
+            left,
+            right,
+            relation,
+            request.depth,
+            &budget.at_most(trial.max_states),
+        )?;
         let run = match difference
             .as_ref()
             .map(|it| (it, &mut operands[it.side as usize]))
@@ -164,7 +171,7 @@ fn listed<S: Shell>(
     let found = found.map_err(|it| unfinished(it, &processes, shell, control))?;
     let (alphabets, warning) = alphabets.unzip();
     gathered.warnings.extend(warning);
-    gathered.values.retain(|_| !is_faithful);
+    gathered.values.retain(|_| !trial.is_faithful);
     let caveats = gathered.worded(shell);
     Ok(match found {
         Some((difference, run)) => {

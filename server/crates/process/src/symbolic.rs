@@ -47,7 +47,7 @@ struct Arena {
 }
 
 /// So many states of each side are searched for a choice that no label shows.
-const INSPECTED_STATES: usize = 20_000;
+const INSPECTED_STATES: usize = 5000;
 
 /// Fails with the code `open-step`, and the reason, where the argument does not apply.
 pub fn compare_for_all_values(

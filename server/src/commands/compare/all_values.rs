@@ -9,8 +9,25 @@ use crate::commands::{Count, Named, Shell, Subject, Unfinished, memory};
 
 /// A sample may be too small to show the difference, and yet have infinitely many states. So each
 /// size is first tried with this many states, and then again with more.
-const FIRST_STATES: usize = 100_000;
-const GROWTH: usize = 8;
+const FIRST_STATES: usize = 1000;
+const GROWTH: usize = 4;
+/// The most, where nothing says that there is a difference to find.
+const SPECULATIVE_STATES: usize = 16_000;
+
+/// What is special about a comparison on a sample of the values.
+#[derive(Clone, Copy)]
+pub(super) struct Trial {
+    /// A difference does not rest on the values.
+    pub is_faithful: bool,
+    pub max_states: usize,
+}
+
+impl Trial {
+    pub const WHOLE: Self = Self {
+        is_faithful: false,
+        max_states: usize::MAX,
+    };
+}
 
 /// `open` is the failure that has shown the need.
 pub(super) fn run<S: Shell>(
@@ -100,12 +117,16 @@ fn difference<S: Shell>(
         .max_states
         .map_or(usize::MAX, Count::get);
     let mut states = FIRST_STATES;
-    while !sizes.is_empty() {
+    loop {
+        let mut stopped = None;
         for size in std::mem::take(&mut sizes) {
             let mut sampled = request.clone();
             sampled.bounds.values = found.samples.iter().map(|it| entry(it, size)).collect();
-            sampled.bounds.limits.max_states = Count::new(states.min(limit));
-            match listed(sides, &sampled, is_faithful, shell, control) {
+            let trial = Trial {
+                is_faithful,
+                max_states: states,
+            };
+            match listed(sides, &sampled, trial, shell, control) {
                 Ok(answer) if answer.holds => {}
                 Ok(answer) => {
                     let message = match is_faithful {
@@ -123,22 +144,20 @@ fn difference<S: Shell>(
                         ..answer
                     }));
                 }
-                // Nothing says that there is a difference to find.
-                Err(stop) if stop.failure.code == Code::StateLimit && found.holds.is_none() => {
-                    return Ok(None);
-                }
-                Err(stop)
-                    if stop.failure.code == Code::StateLimit && (states < limit || size < most) =>
-                {
-                    sizes.push(size)
+                Err(stop) if stop.failure.code == Code::StateLimit => {
+                    sizes.push(size);
+                    stopped = Some(stop);
                 }
                 Err(stop) => return Err(stop),
             }
         }
-        sizes.retain(|_| states < limit);
-        states = states.saturating_mul(GROWTH);
+        match stopped {
+            None => return Ok(None),
+            Some(_) if found.holds.is_none() && states >= SPECULATIVE_STATES => return Ok(None),
+            Some(stop) if states >= limit => return Err(stop),
+            Some(_) => states = states.saturating_mul(GROWTH),
+        }
     }
-    Ok(None)
 }
 
 /// As `--values` takes it.

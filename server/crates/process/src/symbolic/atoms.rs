@@ -60,6 +60,10 @@ impl Outlines {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.table.len()
+    }
+
     pub fn symbol(&self, symbol: &Symbol, spec: &Specification) -> Key {
         match symbol {
             Symbol::Function(id) if !self.is_shared => {

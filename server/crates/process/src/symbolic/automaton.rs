@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graph::DiGraph;
 use procalg_rewrite::TermId;
-use procalg_spec::{FunctionId, Outcome, ProcessId, Specification};
+use procalg_spec::{Code, FunctionId, Outcome, ProcessId, Specification};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -47,7 +47,7 @@ pub(super) struct Automaton {
     pub equalities: FxHashSet<FunctionId>,
     /// After how many steps it stops, and whether silent ones count.
     horizon: Option<(usize, bool)>,
-    atoms: AtomTable,
+    pub atoms: AtomTable,
     /// Each with the number of steps that have counted, and its atoms.
     states: IndexMap<(State, usize), Atoms, FxBuildHasher>,
     steps: FxHashMap<usize, Rc<[Step]>>,
@@ -127,10 +127,15 @@ impl Automaton {
         if let Some(known) = self.steps.get(&state) {
             return Ok(Rc::clone(known));
         }
-        let steps: Rc<[Step]> = self
-            .expand(state, inputs)
-            .map_err(|it| it.located(self.stepper.spec()))?
-            .into();
+        let steps: Rc<[Step]> =
+            self.expand(state, inputs)
+                .map_err(|failure| match failure.code {
+                    Code::StuckGuard => failure
+                        .in_context("comparing for all values, with `?(…)` for that of an input"),
+                    _ => failure,
+                })
+                .map_err(|it| it.located(self.stepper.spec()))?
+                .into();
         self.steps.insert(state, Rc::clone(&steps));
         Ok(steps)
     }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use procalg_rewrite::Rewriter;
 use procalg_spec::{
-    Comparison, Control, Equation, FunctionId, Primitive, Specification, Symbol, Term, TermBuilder,
-    TermRef, Variable, VariableId,
+    BuiltinSort, Comparison, Control, Equation, FunctionId, Primitive, Specification, Symbol, Term,
+    TermBuilder, TermRef, Variable, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -50,7 +50,7 @@ pub(super) fn equations_by_head(spec: &Specification) -> FxHashMap<FunctionId, V
 }
 
 fn equalities(spec: &Specification, control: &Control) -> Vec<(FunctionId, Truths)> {
-    if spec.equations.is_empty() {
+    if spec.functions.is_empty() {
         return Vec::new();
     }
     let mut recogniser = Recogniser {
@@ -61,6 +61,7 @@ fn equalities(spec: &Specification, control: &Control) -> Vec<(FunctionId, Truth
     recogniser.rewriter.set_max_steps(MAX_STEPS);
     let mut found = Vec::new();
     for (id, function) in spec.functions.iter_enumerated() {
+        found.extend(built_in_on_formless(spec, id).map(|it| (id, it)));
         if let (&[one, other], None) = (
             &spec.sorts[function.result].constructors[..],
             function.primitive,
@@ -75,6 +76,21 @@ fn equalities(spec: &Specification, control: &Control) -> Vec<(FunctionId, Truth
         }
     }
     found
+}
+
+/// The built-in test has no value for a constant of a sort without constructors, but no atom is one.
+fn built_in_on_formless(spec: &Specification, id: FunctionId) -> Option<Truths> {
+    let function = &spec.functions[id];
+    let sort = &spec.sorts[*function.parameters.first()?];
+    let BuiltinSort::Booleans { falsehood, truth } = spec.sorts[function.result].builtin? else {
+        return None;
+    };
+    match function.primitive? {
+        _ if !sort.constructors.is_empty() || sort.builtin.is_some() => None,
+        Primitive::Comparison(Comparison::Equal) => Some([truth, falsehood]),
+        Primitive::Comparison(Comparison::NotEqual) => Some([falsehood, truth]),
+        _ => None,
+    }
 }
 
 fn on_atoms(

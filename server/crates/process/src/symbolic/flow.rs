@@ -66,7 +66,7 @@ enum Shape {
 enum TermKind {
     Constant(usize, TermId),
     Open,
-    /// No equation has applied, so no input equals it.
+    /// No equation has applied, so no input equals it and nothing is computed from it.
     Stuck,
 }
 
@@ -225,7 +225,14 @@ impl Flow {
             (Use::Inspect { misuse, span, .. }, &Shape::Input(input)) => {
                 self.blame(input, misuse, Some(span))
             }
-            (Use::Inspect { is_deep: true, .. }, Shape::Term { arguments, .. }) => {
+            (
+                Use::Inspect { is_deep: true, .. },
+                Shape::Term {
+                    arguments,
+                    kind: TermKind::Open,
+                    ..
+                },
+            ) => {
                 self.tasks
                     .extend(arguments.iter().map(|&it| Task::Watch(it, usage)));
             }

@@ -301,25 +301,41 @@ impl Inputs {
             .located(spec)
     }
 
-    /// With up to `count` values besides the constants.
-    pub fn samples(&self, left: &mut Automaton, count: usize) -> Outcome<Vec<Sample>> {
-        let solver = &mut left.stepper.solver;
-        let sample = |sort: &OpenSort| {
+    /// With up to `count` values besides the constants. No label has had those, as it has had no atom.
+    pub fn samples(&mut self, left: &mut Automaton, count: usize) -> Outcome<Vec<Sample>> {
+        let (shown, mut samples) = (self.outlines.count(), Vec::new());
+        for sort in &self.sorts {
+            let solver = &mut left.stepper.solver;
             let constants = sort
                 .constants
                 .iter()
                 .map(|it| solver.rewriter.evaluate_term(&it[0], &[]));
             let constants = constants.collect::<Outcome<IndexSet<_>>>()?;
-            let mut others = solver.smallest(sort.ids[0], count + constants.len())?;
-            others.retain(|it| !constants.contains(it));
-            others.truncate(count);
-            Ok(Sample {
+            let mut tried = count;
+            let others = loop {
+                let elements = solver.smallest(sort.ids[0], tried)?;
+                let is_last = elements.len() < tried;
+                let is_new = |it: &TermId| {
+                    !constants.contains(it)
+                        && left
+                            .atoms
+                            .outline(*it, &mut solver.rewriter, &mut self.outlines)
+                            .0
+                            >= shown
+                };
+                let others = Vec::from_iter(elements.into_iter().filter(is_new).take(count));
+                if is_last || others.len() == count {
+                    break others;
+                }
+                tried *= 2;
+            };
+            samples.push(Sample {
                 sort: sort_name(&self.specs[0], sort.ids[0]),
                 constants: solver.rewriter.texts(constants)?,
                 others: solver.rewriter.texts(others)?,
-            })
-        };
-        self.sorts.iter().map(sample).collect()
+            });
+        }
+        Ok(samples)
     }
 }
 

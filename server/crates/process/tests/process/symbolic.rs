@@ -132,10 +132,11 @@ fn one_sort_may_serve_for_data_and_for_counting() {
               In = sum n: Nat. r(n) . put(n) . In;
               Out = sum n: Nat. get(n) . s(n) . Out;
               Both = hide({m}, allow({r, s, m}, comm({put|get -> m}, In || Out)));
-              Low = sum n: Nat. r(n) . sum i: Nat. (i < 2) -> tau . (i == n) -> s(n);",
+              Low = sum n: Nat. r(n) . sum i: Nat. (i < 2) -> tau . (i == n) -> s(n);
+         init Both;",
     );
     assert!(spec.holds("Both", "Queue([])", Relation::RootedBranching));
-    spec.refuses("Low", "Low", "a computed value");
+    spec.refuses("Low", "Low", "the value of `n`");
 }
 
 /// A step, in an agent that holds `x` and may choose `y`.
@@ -210,7 +211,7 @@ fn it_agrees_with_comparing_over_enough_values() {
     for seed in 0..120 {
         let random = &mut Rng::with_seed(seed);
         let (language, start, sort) = match seed % 3 {
-            0 => (Language::Mcrl2, "act r, s: Nat;\n", Some("Nat")),
+            0 => (Language::Mcrl2, "act r, s: Nat; init delta;\n", Some("Nat")),
             _ => (Language::Acs, "", None),
         };
         let left = Vec::from_iter((0..3 * AGENTS).map(|_| summand(random)));
@@ -253,4 +254,18 @@ fn it_agrees_with_comparing_over_enough_values() {
         }
     }
     assert!(verdicts.iter().all(|&it| it > 150), "{verdicts:?}");
+}
+
+#[test]
+fn a_sort_without_constructors_may_have_any_elements() {
+    let spec = Fixture::new(
+        Language::Mcrl2,
+        "sort D; map d0: D; act put, get: D;
+         proc Plain(d: D) = sum e: D. put(e) . Plain(e) + get(d) . Plain(d);
+              Lazy(d: D) = sum e: D. put(e) . ((d == e) -> Lazy(d) <> Lazy(e)) + get(d) . Lazy(d);
+              Any = sum e: D. tau . get(e);
+         init Any;",
+    );
+    assert!(spec.holds("Plain(d0)", "Lazy(d0)", STRONG));
+    spec.refuses("Any", "Any", "how many elements");
 }
