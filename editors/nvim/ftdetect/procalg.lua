@@ -5,6 +5,7 @@ local filetypes = {
   acs = 'acs',
   xp = 'xp',
   til = 'til',
+  mcf = 'mcf',
   proof = 'procalg-proof',
 }
 

@@ -49,7 +49,7 @@ vim.api.nvim_create_autocmd('LspAttach', {
 
 vim.api.nvim_create_autocmd('FileType', {
   group = 'procalg',
-  pattern = { 'psf', 'mcrl', 'mcrl2', 'acs', 'xp', 'til', 'procalg-proof' },
+  pattern = { 'psf', 'mcrl', 'mcrl2', 'acs', 'xp', 'til', 'mcf', 'procalg-proof' },
   desc = 'Say so if the server is missing, which Neovim only logs',
   callback = function()
     local missing = require('procalg.server').missing()

@@ -15,6 +15,7 @@ import type {
   Simulation,
   SimulationAction,
   StateGraph,
+  Variation,
   Verdict,
 } from "./protocol";
 
@@ -40,9 +41,16 @@ export interface Sides {
   relation?: string;
 }
 
+export interface Judgement {
+  verdict: Verdict;
+  about: "comparison" | "formula" | "leads-to" | "path";
+  asked: Variation;
+  sides?: Sides;
+}
+
 export type Result = { title: string } & (
-  | { kind: "verdict"; verdict: Verdict; sides?: Sides }
-  | { kind: "exploration"; exploration: Exploration; isReduced: boolean }
+  | ({ kind: "verdict" } & Judgement)
+  | { kind: "exploration"; exploration: Exploration; isReduced: boolean; asked: Variation }
   | {
       kind: "rewriting";
       term: string;
@@ -64,12 +72,16 @@ export interface Pages {
   states: {
     state: {
       process: string;
+      isEvidence: boolean;
       options: GraphOptions;
       equivalences: Choices["equivalences"];
       graph?: StateGraph & Based;
       error?: string;
     };
-    event: { event: "redraw"; options: GraphOptions } | { event: "simulate"; state: number };
+    event:
+      | { event: "redraw"; options: GraphOptions }
+      | { event: "simulate"; state: number }
+      | { event: "save" };
   };
   proof: {
     state: { proof: Proof; chosen?: { position: string; options: ProofOption[] }; error?: string };
@@ -82,7 +94,9 @@ export interface Pages {
   result: {
     state: Result;
     event:
-      | { event: "simulate" | "graph" }
+      | { event: "simulate" | "graph" | "save" }
+      | { event: "deadlock"; group: number; index: number }
+      | { event: "vary"; change: Variation }
       | { event: "rewrite"; options: RewriteOptions }
       | { event: "list"; limit: number };
   };

@@ -35,7 +35,7 @@ export type StepKind = "action" | "communication" | "silent";
 export type ItemKind = "atom" | "process";
 export type BreakMode = "on-execution" | "stop-when-one" | "stop-when-all";
 export type RunStatus = "running" | "terminated" | "deadlock";
-export type Remedy = "values" | "maxStates" | "maxSteps" | "maxMemory";
+export type Remedy = "values" | "maxStates" | "maxSteps" | "maxMemory" | "timeout";
 
 export interface Protocol {
   based: Based;
@@ -44,6 +44,8 @@ export interface Protocol {
     "assertion.run": {
       answer: AssertionResult;
       argument: {
+        declaredValues?: string[];
+        define?: string[];
         maxMemory?: number;
         maxStates?: number;
         module?: string;
@@ -63,6 +65,7 @@ export interface Protocol {
     compare: {
       answer: Comparison;
       argument: {
+        define?: string[];
         depth?: number;
         equivalence?:
           | "branching"
@@ -84,7 +87,11 @@ export interface Protocol {
         maxStates?: number;
         module?: string;
         position?: Position;
+        rename?: string[];
+        renameLeft?: string[];
+        renameRight?: string[];
         right?: string;
+        rightDefine?: string[];
         rightModule?: string;
         rightUri?: string;
         tau?: string[];
@@ -96,6 +103,8 @@ export interface Protocol {
     explore: {
       answer: Exploration;
       argument: {
+        deadlocks?: number;
+        define?: string[];
         maxMemory?: number;
         maxStates?: number;
         module?: string;
@@ -106,13 +115,16 @@ export interface Protocol {
         silentLabel?: string;
         stats?: boolean;
         threads?: number;
+        unless?: string;
         uri: string;
         values?: string[];
+        workers?: string[];
       };
     };
     export: {
       answer: Export;
       argument: {
+        define?: string[];
         maxMemory?: number;
         module?: string;
         output?: string;
@@ -126,6 +138,7 @@ export interface Protocol {
     fix: {
       answer: null;
       argument: {
+        define?: string[];
         module?: string;
         position: Position;
         title: string;
@@ -136,13 +149,18 @@ export interface Protocol {
       answer: StateGraph;
       argument: {
         around?: number;
+        define?: string[];
+        formula?: string;
+        formulaUri?: string;
         limit?: number;
         maxMemory?: number;
         maxStates?: number;
         module?: string;
+        output?: string;
         position?: Position;
         process?: string;
         reduce?: Equivalence;
+        silentLabel?: string;
         threads?: number;
         uri: string;
         values?: string[];
@@ -158,6 +176,7 @@ export interface Protocol {
       answer: InitialAlgebra;
       argument: {
         constructorsOnly?: boolean;
+        define?: string[];
         finite?: boolean;
         limit?: number;
         maxMemory?: number;
@@ -171,6 +190,7 @@ export interface Protocol {
     normalForm: {
       answer: NormalForm;
       argument: {
+        define?: string[];
         maxMemory?: number;
         module?: string;
         position?: Position;
@@ -180,6 +200,7 @@ export interface Protocol {
     processes: {
       answer: Processes;
       argument: {
+        define?: string[];
         module?: string;
         uri: string;
       };
@@ -262,6 +283,7 @@ export interface Protocol {
     "proof.start": {
       answer: ProofView;
       argument: {
+        define?: string[];
         maxMemory?: number;
         module?: string;
         position?: Position;
@@ -299,11 +321,16 @@ export interface Protocol {
       answer: QueryResult;
       argument: {
         all?: boolean;
+        define?: string[];
+        fair?: boolean;
         formula?: string;
+        formulaUri?: string;
         internal?: string;
+        leadsTo?: string;
         maxMemory?: number;
         maxStates?: number;
         module?: string;
+        part?: boolean;
         path?: string;
         position?: Position;
         process?: string;
@@ -312,11 +339,13 @@ export interface Protocol {
         uri: string;
         values?: string[];
         weak?: boolean;
+        workers?: string[];
       };
     };
     readProcess: {
       answer: null;
       argument: {
+        define?: string[];
         module?: string;
         position?: Position;
         process: string;
@@ -340,6 +369,7 @@ export interface Protocol {
     rewrite: {
       answer: Rewriting;
       argument: {
+        define?: string[];
         interpret?: boolean;
         maxMemory?: number;
         maxSteps?: number;
@@ -443,6 +473,7 @@ export interface Protocol {
       answer: SimulationUpdate;
       argument: {
         choices?: StepChoice[];
+        define?: string[];
         foundOn?: Basis;
         maxMemory?: number;
         maxStates?: number;
@@ -512,6 +543,12 @@ export interface Protocol {
       argument: {
         basis: Basis;
         locations?: Location[];
+      };
+    };
+    ties: {
+      answer: Ties;
+      argument: {
+        formulaUri: string;
       };
     };
   };
@@ -616,6 +653,11 @@ export interface Position {
   line: number;
 }
 export interface Comparison {
+  /**
+   * The verdict is for all values of the open inputs.
+   */
+  allValues?: boolean;
+  alphabets?: AlphabetDifference;
   diverges?: boolean;
   formula?: string;
   holds: boolean;
@@ -625,6 +667,10 @@ export interface Comparison {
    * All steps of the run, if some are silent. Those say what they hide.
    */
   run?: string[];
+  /**
+   * Values of open steps, as a request takes them, among which the difference shows.
+   */
+  shownWith?: string[];
   /**
    * Whose run the trace is.
    */
@@ -641,6 +687,21 @@ export interface Comparison {
   warnings: string[];
 }
 /**
+ * The labels that only one side has, after renaming and hiding.
+ */
+export interface AlphabetDifference {
+  onlyLeft: string[];
+  onlyRight: string[];
+  /**
+   * Only a part of some side was looked at.
+   */
+  partial?: boolean;
+  /**
+   * Renamings for the labels that the two sides are likely to mean alike.
+   */
+  renameLeft: string[];
+}
+/**
  * A run from the start of a process. The server makes these, and a client hands them back whole.
  */
 export interface Run {
@@ -648,6 +709,10 @@ export interface Run {
    * Which step is meant, where its label does not tell.
    */
   choices?: StepChoice[];
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
   module?: string;
   /**
    * Any process expression [default: that of the loaded trace, or the initial process]
@@ -663,7 +728,7 @@ export interface Run {
   traceFile?: string;
   uri: string;
   /**
-   * The values of open steps, as SORT=t1,t2 (in ACS: 0,1); may repeat
+   * The values of open steps, as SORT=t1,t2 or SORT=0..2 (in ACS: 0,1 or INPUT=0,1); may repeat
    */
   values?: string[];
   /**
@@ -690,6 +755,10 @@ export interface StepChoice {
   values?: [string, string][];
 }
 export interface Exploration {
+  /**
+   * The nearest deadlocks, if several were asked for.
+   */
+  deadlockGroups?: DeadlockGroup[];
   deadlockTrace: string[] | null;
   deadlocks: number;
   message: string;
@@ -709,10 +778,50 @@ export interface Exploration {
   stats?: Statistics;
   transitions: number;
   /**
+   * The states without steps that `unless` accepts.
+   */
+  validEnds?: number;
+  /**
    * The entries of the request's values that some step was filled from.
    */
   values?: string[];
   warnings: string[];
+  /**
+   * In place of `stats`, for a search on workers.
+   */
+  workers?: WorkerStatistics[];
+}
+/**
+ * Deadlocks in which the same components wait to do the same actions, whatever the data.
+ */
+export interface DeadlockGroup {
+  /**
+   * Each waits for the next, and the last for the first. Empty if no cycle was found.
+   */
+  cycle: string[];
+  /**
+   * The nearest first.
+   */
+  deadlocks: Deadlock[];
+  /**
+   * A sentence for each component that has not ended, in the first of the deadlocks.
+   */
+  waiting: string[];
+}
+export interface Deadlock {
+  /**
+   * All steps of the run, if some are silent. Those say what they hide.
+   */
+  run?: string[];
+  /**
+   * The same, as a complete argument for `procalg.simulation.start`.
+   */
+  simulate?: Run;
+  /**
+   * A shortest run to it.
+   */
+  trace: string[];
+  waiting: string[];
 }
 export interface Statistics {
   /**
@@ -745,6 +854,18 @@ export interface Statistics {
    */
   threads: number;
 }
+/**
+ * What one worker held at the end.
+ */
+export interface WorkerStatistics {
+  address: string;
+  memoryBytes: number;
+  /**
+   * To the other workers.
+   */
+  sentBytes: number;
+  states: number;
+}
 export interface QueryResult {
   holds: boolean;
   /**
@@ -763,6 +884,12 @@ export interface QueryResult {
   trace?: string[];
   traces?: string[][];
   /**
+   * The quantified variables whose values show the verdict.
+   */
+  valuation?: {
+    [k: string]: string;
+  };
+  /**
    * The entries of the request's values that some step was filled from.
    */
   values?: string[];
@@ -776,10 +903,22 @@ export interface Assertions {
  */
 export interface DeclaredAssertion {
   /**
+   * Those of the `@values` before it.
+   */
+  declaredValues?: string[];
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
+  /**
    * The verdict, if it was run on the present text.
    */
   last?: LastVerdict;
   module?: string;
+  /**
+   * That of a property of a project.
+   */
+  name?: string;
   range: Range;
   text: string;
   uri: string;
@@ -922,6 +1061,10 @@ export interface ProofView {
   claim: string | null;
   current: string;
   /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
+  /**
    * The processes that folding has named.
    */
   definitions: {
@@ -982,12 +1125,20 @@ export interface SuggestedClaim {
   text: string;
 }
 export interface ProofText {
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
   module?: string;
   proof: number;
   text: string;
   uri: string;
 }
 export interface ProofOptions {
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
   module?: string;
   options: ProofOption[];
   proof: number;
@@ -1053,6 +1204,10 @@ export interface SimulationUpdate {
    * At a deadlock, lifelines of which each waits for the next, and the last for the first.
    */
   cycle: string[];
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
   /**
    * The steps undone that are.
    */
@@ -1213,6 +1368,10 @@ export interface SimulationSnapshot {
   };
 }
 export interface Target {
+  /**
+   * Other values for constants, each as `N=5`.
+   */
+  define?: string[];
   module?: string;
   uri: string;
 }
@@ -1226,11 +1385,31 @@ export interface Standing {
    */
   outdated?: string;
 }
+export interface Ties {
+  /**
+   * The specifications that the user may pick, the nearest first.
+   */
+  specifications: string[];
+  /**
+   * The first gives the names in the formula their meaning.
+   */
+  ties: Property[];
+}
+/**
+ * A formula file and a process to check it on. It is an argument for `procalg.query`.
+ */
+export interface Property {
+  formulaUri: string;
+  module?: string;
+  process?: string;
+  uri: string;
+}
 /**
  * What the server says of a failure besides its message.
  */
 export interface FailureDetails {
   code: string;
+  deadlockGroups?: DeadlockGroup[];
   deadlockTrace?: string[];
   kind: "input" | "limit";
   location?: Location;

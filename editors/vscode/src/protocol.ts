@@ -12,7 +12,7 @@ export type Answer<Name extends keyof Commands> = Name extends "simulation.start
   ? Simulation
   : Commands[Name]["answer"];
 
-export type Source = Pick<Argument<"explore">, "uri" | "module" | "values">;
+export type Source = Pick<Argument<"explore">, "uri" | "module" | "values" | "define">;
 export type Target = Source & Pick<Argument<"explore">, "process">;
 export type SimulationStart = Argument<"simulation.start">;
 export type Assertion = Argument<"assertion.run">;
@@ -22,8 +22,17 @@ export type PastStep = Step;
 export type Watches = Pick<Simulation, "breakpoints" | "traced" | "mode">;
 export type Verdict = Pick<
   generated.Comparison,
-  "holds" | "message" | "warnings" | "formula" | "side" | "trace" | "run" | "simulate"
->;
+  "holds" | "message" | "warnings" | "formula" | "side" | "trace" | "run" | "simulate" | "alphabets"
+> &
+  Pick<generated.QueryResult, "loopStart" | "valuation">;
+
+/** A process to draw or, with a formula, the part of it that decides the formula. */
+export type Drawing = Target & Pick<Argument<"graph">, "formula" | "formulaUri">;
+
+/** What the user can change in a question from its answer. */
+export type Variation = Pick<Argument<"explore">, "unless" | "deadlocks"> &
+  Pick<Argument<"query">, "fair"> &
+  Pick<Argument<"compare">, "tau" | "renameLeft" | "renameRight">;
 
 /** A process or an `.aut` file to reduce, and where to write the outcome. */
 export type Reducing = Target & Required<Pick<Argument<"reduce">, "equivalence" | "output">>;
@@ -48,6 +57,9 @@ type Action<
 export type SimulationAction = Action<"simulation", SimulationUpdate>;
 export type ProofAction = Action<"proof", Proof>;
 
+/** How many deadlocks are asked for at first. */
+export const listedDeadlocks = 20;
+
 export function updated(last: Simulation, update: SimulationUpdate): Simulation {
   const known = [...last.steps, ...last.future];
   const first = last.position - last.steps.length + 1;
@@ -56,7 +68,7 @@ export function updated(last: Simulation, update: SimulationUpdate): Simulation 
   return { ...update, steps: update.steps.flatMap(whole), future: update.future.flatMap(whole) };
 }
 
-/** Reads `SORT=t1,t2; OTHER=t3` as the `values` of a command. */
+/** Reads `SORT=t1,t2; OTHER=t3` as the `values` of a command, and `N=5; M=2` as its `define`. */
 export function valueBounds(text: string): string[] {
   return text
     .split(";")

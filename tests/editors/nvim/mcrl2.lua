@@ -47,7 +47,7 @@ local function formula_tied_and_checked()
 
   user.run_lens('forall', 'Check on Canteen.mcrl2')
   user.see('no: ')
-  user.see('t = ')
+  user.see('Values of the variables')
   user.press('<CR>')
   user.see('step 2')
 end

@@ -19,6 +19,7 @@ assert(
   vim.uv.fs_symlink(assert(vim.env.PROCALG_BIN, 'PROCALG_BIN is not set'), plugin .. '/bin/procalg')
 )
 vim.env.XDG_CACHE_HOME = scratch .. '/cache'
+vim.env.XDG_STATE_HOME = scratch .. '/state'
 vim.o.showmode = false
 vim.opt.shortmess:append('F')
 vim.opt.packpath:prepend(scratch .. '/site')

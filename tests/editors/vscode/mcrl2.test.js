@@ -64,12 +64,11 @@ scenario("ties a formula file, and draws its evidence", formula, async () => {
   await result.getByRole("button", { name: "Show the evidence as a graph" }).click();
   const graph = await code.view("states");
   await see(graph, "3 states, 2 transitions");
-  await code.screenshot("evidence");
   fs.appendFileSync(path.join(code.folder, formula), "% Edited.\n");
   await graph.getByText(`${formula} has changed`).waitFor();
 });
 
-scenario("asks about fairness and valid ends", "Fair.mcrl2", async () => {
+scenario("asks about fairness, hiding and valid ends", "Fair.mcrl2", async () => {
   await code.command("procalg: Run a Query…");
   await code.pick("init");
   await code.pick("Leads to");
@@ -79,11 +78,21 @@ scenario("asks about fairness and valid ends", "Fair.mcrl2", async () => {
   await result.getByRole("button", { name: "Check only the fair runs" }).click();
   await see(result, "Yes:");
 
+  await code.command("procalg: Compare Two Processes…");
+  await code.pick("init");
+  await code.prompt("Compare Fair.mcrl2 with");
+  await code.pick("Idle");
+  await code.pick("branching");
+  await see(result, "No:");
+  await result.getByLabel("Hide").fill("ask, get");
+  await result.getByRole("button", { name: "Compare again" }).click();
+  await see(result, "Yes:");
+
   await code.command("procalg: Find the Deadlocks…");
   await code.pick("With other values for constants…");
   await code.answer("Other values for constants", "N=3");
   await code.pick("Stops");
-  await see(result, "Group 1: 3 deadlocks");
+  await see(result, "Group 1: 1 deadlock");
   await result.getByLabel("An end is valid if").fill("at(Done(2))");
   await result.getByRole("button", { name: "Explore again" }).click();
   await see(result, "Group 1: 2 deadlocks");

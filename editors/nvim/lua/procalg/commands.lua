@@ -1,6 +1,8 @@
 -- The subcommands of :Procalg.
 local assertions = require('procalg.assertions')
+local formulas = require('procalg.formulas')
 local modules = require('procalg.modules')
+local options = require('procalg.options')
 local prompts = require('procalg.prompts')
 local proof = require('procalg.proof')
 local server = require('procalg.server')
@@ -13,8 +15,8 @@ local M = {}
 ---@field client vim.lsp.Client
 ---@field uri string
 ---@field position? lsp.Position
----@field options table<string, string|true> The `++name=value` and `++name` after the subcommand.
----@field text string What follows those, else the selection.
+---@field options procalg.Options
+---@field text string What follows the options, else the selection.
 
 ---@param choices { name: string }[]
 ---@return string[]
@@ -55,15 +57,37 @@ end
 local function on_process(action)
   return function(call)
     if call.text ~= '' then
-      return action(call.client, modules.target(call, call.text))
+      return action(call.client, options.added(call.options, modules.target(call, call.text)))
     end
     prompts.pick_process(call.client, call.uri, 'Process', function(target)
-      action(call.client, target)
+      action(call.client, options.added(call.options, target))
     end)
   end
 end
 
----@param kind 'path'|'formula'
+---`PROCESS unless FORMULA`
+---@param deadlocks? integer How many to list.
+---@return fun(call: procalg.Call)
+local function explore(deadlocks)
+  return function(call)
+    local process, unless = (' ' .. call.text):match('^(.-)%s+unless%s+(.+)$')
+    on_process(function(client, target)
+      local function run(text, on_slip)
+        local ends = { deadlocks = deadlocks, unless = text }
+        tools.explore(client, vim.tbl_extend('error', target, ends), on_slip)
+      end
+      if unless then
+        prompts.use_or_ask('Valid ends', unless, run)
+      else
+        run()
+      end
+    end)(vim.tbl_extend('force', call, { text = vim.trim(process or call.text) }))
+  end
+end
+
+local query_prompts = { path = 'Path', formula = 'Formula', leadsTo = 'A ~> B' }
+
+---@param kind 'path'|'formula'|'leadsTo'
 ---@param weak? boolean
 ---@return fun(call: procalg.Call)
 local function query(kind, weak)
@@ -71,9 +95,11 @@ local function query(kind, weak)
     local process, question = (' ' .. call.text .. ' '):match('^(.-)%s+:%s+(.-)%s*$')
     local typed = modules.target(call, unless_empty(vim.trim(process or call.text)))
     prompts.process(call.client, typed, 'Process', function(target)
-      local prompt = kind == 'path' and 'Path' or 'Formula'
-      prompts.use_or_ask(prompt, question or '', function(text, on_slip)
-        local argument = vim.tbl_extend('error', target, { weak = weak, [kind] = text })
+      prompts.use_or_ask(query_prompts[kind], question or '', function(text, on_slip)
+        local file = kind == 'formula' and text:match('^@(.+)$')
+        local asked = file and { formulaUri = vim.uri_from_fname(path_of(file)) }
+          or { weak = weak, fair = call.options.fair, [kind] = text }
+        local argument = vim.tbl_extend('error', options.added(call.options, target), asked)
         tools.query(call.client, argument, on_slip)
       end)
     end)
@@ -94,8 +120,26 @@ local function rewrite(trace)
       trace = trace,
       strategy = call.options.strategy,
       reverse = call.options.reverse,
+      define = call.options.define,
+      timeout = call.options.timeout,
     })
   end
+end
+
+---@param call procalg.Call
+---@param left procalg.Target
+---@param right procalg.Target
+---@param relation? string
+local function compare_targets(call, left, right, relation)
+  local given = call.options
+  right = right.uri == left.uri and options.added(given, right) or right
+  tools.compare(call.client, options.added(given, left), right, {
+    equivalence = relation,
+    tau = given.hide,
+    rename = given.rename,
+    renameLeft = given['rename-left'],
+    renameRight = given['rename-right'],
+  })
 end
 
 ---@param call procalg.Call
@@ -108,7 +152,7 @@ local function compare(call)
   local client = call.client
   prompts.process(client, modules.target(call, left), 'Left process', function(first)
     prompts.process(client, modules.target(call, right), 'Right process', function(second)
-      tools.compare(client, first, second, relation)
+      compare_targets(call, first, second, relation)
     end)
   end)
 end
@@ -121,8 +165,8 @@ local function compare_file(call)
   if rest == '' or processes and not left then
     return server.complain('expected [RELATION] FILE [[PROCESS] = [PROCESS]]')
   end
-  tools.compare(
-    call.client,
+  compare_targets(
+    call,
     modules.target(call, unless_empty(left or '')),
     { uri = vim.uri_from_fname(path_of(file or rest)), process = unless_empty(right or '') },
     relation
@@ -138,7 +182,7 @@ local function reduce(call)
   local stored = vim.endswith(subject:lower(), '.aut')
   local target = stored and { uri = vim.uri_from_fname(path_of(subject)) }
     or modules.target(call, unless_empty(subject))
-  tools.reduce(call.client, target, {
+  tools.reduce(call.client, options.added(call.options, target), {
     stored = stored,
     equivalence = equivalence or equivalences[1].name,
     output = output and path_of(output),
@@ -171,7 +215,8 @@ end
 ---@type table<string, fun(call: procalg.Call)>
 local on_specification = {
   simulate = on_process(simulator.start),
-  explore = on_process(tools.explore),
+  explore = explore(),
+  deadlocks = explore(tools.listed_deadlocks),
   prove = on_process(function(client, target)
     proof.start(client, modules.unqualified(client, target))
   end),
@@ -185,6 +230,7 @@ local on_specification = {
   reduce = reduce,
   export = export,
   formula = query('formula'),
+  ['leads-to'] = query('leadsTo'),
   path = query('path'),
   ['weak-path'] = query('path', true),
   rewrite = rewrite(false),
@@ -215,6 +261,12 @@ local on_specification = {
 local anywhere = {
   cancel = server.cancel,
   random = simulator.random,
+  check = function()
+    formulas.on_current(formulas.check_file)
+  end,
+  tie = function()
+    formulas.on_current(formulas.tie)
+  end,
   lens = function()
     vim.lsp.codelens.run()
   end,
@@ -246,20 +298,6 @@ local function selected_text(command)
   return vim.trim(table.concat(lines, '\n'))
 end
 
----@param text string
----@return table<string, string|true> options
----@return string rest
-local function split_options(text)
-  local word, rest = text:match('^(%S+)%s*(.*)$')
-  local name, value = (word or ''):match('^%+%+(%a+)=?(.*)$')
-  if name ~= 'reverse' and name ~= 'strategy' then
-    return {}, text
-  end
-  local options, after = split_options(rest)
-  options[name] = unless_empty(value) or true
-  return options, after
-end
-
 ---@return string[]
 local function names()
   local all = vim.list_extend(vim.tbl_keys(on_specification), vim.tbl_keys(anywhere))
@@ -277,10 +315,13 @@ function M.run(command)
       or ('there is no subcommand "%s"; use'):format(name)
     return server.complain(lead .. ': ' .. table.concat(names(), ', '))
   end
-  local options, rest = split_options(text)
+  local given, rest = options.split(name, text)
+  if not given then
+    return server.complain(rest)
+  end
   text = unless_empty(rest) or selected_text(command)
   prompts.specification(function(client, uri, position)
-    local call = { client = client, uri = uri, position = position, options = options, text = text }
+    local call = { client = client, uri = uri, position = position, options = given, text = text }
     on_specification[name](call)
   end)
 end
@@ -296,10 +337,6 @@ function M.complete(lead, line)
   local client = vim.lsp.get_clients({ name = 'procalg' })[1]
   local choices = client and server.choices(client) or vim.defaulttable()
   local files = vim.fn.getcompletion(lead, 'file')
-  local rewrite_options = { '++reverse' }
-  for _, strategy in ipairs(choices.strategies) do
-    table.insert(rewrite_options, '++strategy=' .. strategy)
-  end
   local words = {
     compare = names_of(choices.relations),
     ['compare-file'] = vim.list_extend(names_of(choices.relations), files),
@@ -307,12 +344,13 @@ function M.complete(lead, line)
     export = names_of(choices.forms),
     test = { 'all' },
     random = { 'weighted' },
-    rewrite = rewrite_options,
-    ['rewrite-steps'] = rewrite_options,
   }
+  if name and (vim.startswith(lead, '+') or not words[name]) then
+    words[name] = options.words(name, choices.strategies)
+  end
   return vim.tbl_filter(function(word)
     return vim.startswith(word, lead)
-  end, name and (words[name] or {}) or names())
+  end, name and words[name] or names())
 end
 
 return M

@@ -71,7 +71,8 @@ M.commands = {
   ['procalg.proof.start'] = shown_by('procalg.proof', 'start'),
   ['procalg.explore'] = shown_by('procalg.tools', 'explore'),
   ['procalg.assertion.run'] = shown_by('procalg.tools', 'check'),
-  ['procalg.query'] = shown_by('procalg.tools', 'query'),
+  ['procalg.query'] = shown_by('procalg.formulas', 'check'),
+  ['procalg.ties'] = shown_by('procalg.formulas', 'tie'),
   ['procalg.initial'] = shown_by('procalg.tools', 'initial'),
 }
 

@@ -4,7 +4,7 @@ local source = require('procalg.source')
 
 local M = {}
 
----@alias procalg.OnSlip fun(message: string)
+---@alias procalg.OnSlip fun(message: string, code?: string)
 
 ---Whether the fault is in a text that came with the command, and not in a file or a run.
 ---@param details? table The `data` of the server's error.
@@ -96,8 +96,8 @@ end
 
 ---@param buffer integer
 ---@return boolean
-local function is_proof(buffer)
-  return vim.bo[buffer].filetype == 'procalg-proof'
+local function is_about_another(buffer)
+  return vim.list_contains({ 'procalg-proof', 'mcf' }, vim.bo[buffer].filetype)
 end
 
 ---@return integer? buffer The served buffer that was used last.
@@ -113,7 +113,7 @@ local function last_served()
     or served[1] and served[1].bufnr
 end
 
----Finds the specification in view, else the one used last. A proof stands for its specification.
+---Finds the specification in view, else the one used last. A proof or a formula stands for its own.
 ---@param on_found fun(client: vim.lsp.Client, uri: string, position?: lsp.Position)
 function M.specification(on_found)
   local window = source.window()
@@ -123,7 +123,7 @@ function M.specification(on_found)
     return server.complain(server.missing() or advice)
   end
   local client, uri = assert(server.client_of(buffer)), vim.uri_from_bufnr(buffer)
-  if not is_proof(buffer) then
+  if not is_about_another(buffer) then
     local position = window
         and vim.lsp.util.make_position_params(window, client.offset_encoding).position
       or { line = math.max(vim.fn.getbufinfo(buffer)[1].lnum - 1, 0), character = 0 }
@@ -131,7 +131,11 @@ function M.specification(on_found)
   end
   server.run(client, 'specification', { uri = uri }, function(target)
     if not target then
-      return server.complain('this proof has no specification; open one first')
+      local is_formula = vim.bo[buffer].filetype == 'mcf'
+      return server.complain(
+        is_formula and 'this formula has no specification; :Procalg tie picks one'
+          or 'this proof has no specification; open one first'
+      )
     end
     on_found(client, target.uri)
   end)

@@ -192,8 +192,12 @@ function Session:take_snapshot()
       self.snapshot_request = nil
     end
     if answer then
-      self.start =
-        { uri = self.answer.uri, module = self.answer.module, snapshot = answer.snapshot }
+      self.start = {
+        uri = self.answer.uri,
+        module = self.answer.module,
+        define = self.answer.define,
+        snapshot = answer.snapshot,
+      }
     end
   end)
   self.snapshot_request = request

@@ -7,6 +7,7 @@
 ---@field locations? lsp.Location[] Highlighted in the source while the cursor is on the line.
 ---@field choice? integer An entry of the simulator's menu.
 ---@field step? integer A position in the simulator's trace.
+---@field start? procalg.Start A run that opens in the simulator.
 ---@field sequence? string A sequence of a proof.
 ---@field expression? string Where a new sequence of a proof may start.
 ---@field goal? boolean The expression that a proof step works on.
@@ -43,6 +44,17 @@ function Sheet:add(chunks, item)
   end
   table.insert(self.lines, line)
   self.items[#self.lines] = item
+end
+
+---Adds an indented sentence that has terms between backticks.
+---@param sentence string
+---@param item? procalg.Item
+function Sheet:add_sentence(sentence, item)
+  local chunks = { '  ' }
+  for index, part in ipairs(vim.split(sentence, '`', { plain = true })) do
+    table.insert(chunks, { part, index % 2 == 0 and 'ProcalgKey' or nil })
+  end
+  self:add(chunks, item)
 end
 
 ---Adds each message on lines of its own.

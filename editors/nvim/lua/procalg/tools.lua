@@ -5,10 +5,12 @@ local prompts = require('procalg.prompts')
 local server = require('procalg.server')
 local simulator = require('procalg.simulator')
 local source = require('procalg.source')
+local verdicts = require('procalg.verdicts')
 
 local M = {}
 
 local deepest_indent = 8
+M.listed_deadlocks = 20
 ---@type table<string, true> The requests that have no answer yet.
 local running = {}
 
@@ -19,16 +21,13 @@ local running = {}
 ---@param enter? [string, fun(view: procalg.View)] What `<CR>` does.
 local function show(client, answer, title, sheet, enter)
   local view
-  local keys = enter
-    and {
-      {
-        '<CR>',
-        enter[1],
-        function()
-          enter[2](view)
-        end,
-      },
-    }
+  local keys = vim.list_extend({}, answer.keys or {})
+  if enter then
+    local function press()
+      enter[2](view)
+    end
+    table.insert(keys, 1, { '<CR>', enter[1], press })
+  end
   view = View.float(title, sheet, keys)
   view:rest_on(client, answer.basis)
   if answer.ask_again then
@@ -45,6 +44,33 @@ local function opening_source(client)
   return function(view)
     source.open(client, view)
   end
+end
+
+---Opens the run on the cursor's line, or else the given one.
+---@param client vim.lsp.Client
+---@param answer procalg.Answer
+---@param otherwise procalg.Start
+---@return [string, fun(view: procalg.View)]
+local function simulating(client, answer, otherwise)
+  local function simulate(view)
+    local start = view:item().start or otherwise
+    vim.cmd.close()
+    simulator.start(client, vim.tbl_extend('force', start, { foundOn = answer.basis }))
+  end
+  return { 'open in the simulator', simulate }
+end
+
+---A key that closes the result, and then does something.
+---@param key string
+---@param description string
+---@param action fun()
+---@return procalg.Key
+local function leaving(key, description, action)
+  local function press()
+    vim.cmd.close()
+    action()
+  end
+  return { key, description, press }
 end
 
 ---As `server.run`, unless the same request is under way.
@@ -77,7 +103,7 @@ end
 ---@param client vim.lsp.Client
 ---@param name string
 ---@param argument table
----@param on_answer fun(answer: any)
+---@param on_answer fun(answer: any, argument: table) It gets the argument with the values.
 ---@param asking? procalg.Asking
 local function run_asking_for_values(client, name, argument, on_answer, asking)
   asking = asking or {}
@@ -93,13 +119,13 @@ local function run_asking_for_values(client, name, argument, on_answer, asking)
     function answer.ask_again()
       run_asking_for_values(client, name, argument, on_answer, { sides = asking.sides })
     end
-    on_answer(answer)
+    on_answer(answer, argument)
   end
-  run_once(client, name, argument, take, function(message, _, remedy, _, found)
+  run_once(client, name, argument, take, function(message, _, remedy, code, found)
     if remedy == 'values' then
       return ask_for_values(message)
     elseif asking.on_slip and prompts.is_slip(found) then
-      return asking.on_slip(message)
+      return asking.on_slip(message, code)
     elseif found and found.simulate and #found.simulate.trace > 0 then
       found.message = message
       return M.show_verdict(client, 'No answer', found, false, asking.sides)
@@ -114,36 +140,9 @@ end
 ---@param good boolean
 ---@param sides? procalg.Sides
 function M.show_verdict(client, title, verdict, good, sides)
-  local sheet = Sheet.new()
-  if sides then
-    sheet:add({ { 'left:  ', 'ProcalgDim' }, sides.left })
-    sheet:add({ { 'right: ', 'ProcalgDim' }, sides.right })
-    sheet:add({})
-  end
-  local answer = ({ [true] = 'yes: ', [false] = 'no: ' })[verdict.holds] or ''
-  sheet:say({ answer .. verdict.message }, good and 'ProcalgGood' or 'ProcalgBad')
-  sheet:say(verdict.warnings, 'ProcalgWarning')
-  if verdict.formula then
-    sheet:heading('True of the left, false of the right')
-    sheet:say({ verdict.formula })
-  end
-  local start = verdict.simulate
-  local labels = verdict.run or start and start.trace or verdict.trace
-  if labels then
-    local runner = sides and sides[verdict.side]
-    sheet:heading(runner and ('A run of the %s: %s'):format(verdict.side, runner) or 'Trace')
-  end
-  for number, label in ipairs(labels or {}) do
-    sheet:add({ { ('%3d '):format(number), 'ProcalgDim' }, label })
-  end
-  if not start then
-    return show(client, verdict, title, sheet)
-  end
-  local function simulate()
-    vim.cmd.close()
-    simulator.start(client, vim.tbl_extend('force', start, { foundOn = verdict.basis }))
-  end
-  show(client, verdict, title, sheet, { 'open in the simulator', simulate })
+  local sheet = verdicts.sheet(verdict, good, sides)
+  local enter = verdict.simulate and simulating(client, verdict, verdict.simulate)
+  show(client, verdict, title, sheet, enter)
 end
 
 ---@param client vim.lsp.Client
@@ -159,11 +158,18 @@ function M.check(client, assertion)
 end
 
 ---@param client vim.lsp.Client
----@param argument procalg.Target
-function M.explore(client, argument)
-  run_asking_for_values(client, 'explore', argument, function(answer)
+---@param argument procalg.Target|{ unless?: string, deadlocks?: integer }
+---@param on_slip? procalg.OnSlip
+function M.explore(client, argument, on_slip)
+  run_asking_for_values(client, 'explore', argument, function(answer, asked)
+    local most = asked.deadlocks or 1
+    local function list_more()
+      local more = { deadlocks = math.max(M.listed_deadlocks, 4 * most) }
+      M.explore(client, vim.tbl_extend('force', asked, more))
+    end
+    answer.keys = answer.deadlocks > most and { leaving('a', 'more deadlocks', list_more) } or nil
     M.show_verdict(client, 'Explore ' .. (argument.process or ''), answer, answer.deadlocks == 0)
-  end)
+  end, { on_slip = on_slip })
 end
 
 ---@param side procalg.Target
@@ -181,19 +187,27 @@ end
 ---@param client vim.lsp.Client
 ---@param left procalg.Target
 ---@param right procalg.Target
----@param relation? string
-function M.compare(client, left, right, relation)
+---@param how { equivalence?: string, tau?: string[], rename?: string[], renameLeft?: string[], renameRight?: string[] }
+function M.compare(client, left, right, how)
   local sides = { left = side_name(left, right), right = side_name(right, left) }
-  local argument = {
+  local argument = vim.tbl_extend('error', how, {
     uri = left.uri,
     module = left.module,
     left = left.process,
     rightUri = right.uri,
     rightModule = right.module,
     right = right.process,
-    equivalence = relation,
-  }
+    define = left.define,
+    rightDefine = right.define,
+    timeout = left.timeout,
+  })
   run_asking_for_values(client, 'compare', argument, function(answer)
+    local proposed = answer.alphabets and answer.alphabets.renameLeft or {}
+    local function rename()
+      local all = vim.list_extend(vim.list_slice(how.renameLeft or {}), proposed)
+      M.compare(client, left, right, vim.tbl_extend('force', how, { renameLeft = all }))
+    end
+    answer.keys = proposed[1] and { leaving('r', 'compare with these renamings', rename) }
     M.show_verdict(client, sides.left .. ' = ' .. sides.right, answer, answer.holds, sides)
   end, { sides = sides })
 end
@@ -226,11 +240,66 @@ function M.export(client, argument)
 end
 
 ---@param client vim.lsp.Client
----@param argument { uri: string, process?: string, path?: string, weak?: boolean, formula?: string }
+---@param query procalg.Query
+local function show_evidence(client, query)
+  run_asking_for_values(client, 'graph', query, function(graph)
+    local enter = simulating(client, graph, graph.nodes[1].replay)
+    show(client, graph, 'Evidence', verdicts.graph(graph), enter)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param query procalg.Query
+local function save_evidence(client, query)
+  local options = { prompt = 'Save as: ', default = 'evidence.aut', completion = 'file' }
+  vim.ui.input(options, function(name)
+    if not name or name == '' then
+      return
+    end
+    local output = vim.fs.abspath(vim.fs.normalize(name))
+    if
+      vim.uv.fs_stat(output) and vim.fn.confirm(name .. ' exists. Replace it?', '&Yes\n&No') ~= 1
+    then
+      return
+    end
+    local argument = vim.tbl_extend('force', query, { output = output, limit = 1 })
+    server.run(client, 'graph', argument, function()
+      vim.notify('procalg: the evidence is in ' .. name)
+    end)
+  end)
+end
+
+---@param client vim.lsp.Client
+---@param query procalg.Query
+---@param verdict procalg.Verdict
+---@return procalg.Key[]?
+local function query_keys(client, query, verdict)
+  if query.leadsTo then
+    local function switch()
+      M.query(client, vim.tbl_extend('force', query, { fair = not query.fair }))
+    end
+    return { leaving('f', query.fair and 'all runs' or 'only fair runs', switch) }
+  elseif not (query.path or verdict.trace) then
+    return {
+      leaving('p', 'show the evidence', function()
+        show_evidence(client, query)
+      end),
+      leaving('s', 'save it', function()
+        save_evidence(client, query)
+      end),
+    }
+  end
+end
+
+---@param client vim.lsp.Client
+---@param argument procalg.Query
 ---@param on_slip? procalg.OnSlip
 function M.query(client, argument, on_slip)
-  run_asking_for_values(client, 'query', argument, function(answer)
-    M.show_verdict(client, argument.path or argument.formula or 'Query', answer, answer.holds)
+  local file = argument.formulaUri and vim.fs.basename(vim.uri_to_fname(argument.formulaUri))
+  local title = file or argument.path or argument.leadsTo or argument.formula or 'Query'
+  run_asking_for_values(client, 'query', argument, function(answer, asked)
+    answer.keys = query_keys(client, asked, answer)
+    M.show_verdict(client, title, answer, answer.holds)
   end, { on_slip = on_slip })
 end
 

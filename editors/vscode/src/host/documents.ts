@@ -4,7 +4,8 @@ import type { Target } from "../protocol";
 
 const specificationLanguages = ["psf", "mcrl", "mcrl2", "acs", "xp", "til"];
 export const proofLanguage = "procalg-proof";
-export const languages = [...specificationLanguages, proofLanguage];
+export const formulaLanguage = "mcf";
+export const languages = [...specificationLanguages, proofLanguage, formulaLanguage];
 export const schemes = ["file", "untitled"];
 
 /** The scheme of flattened modules, which are shown but never sent to the server. */
@@ -31,7 +32,11 @@ export function isStateSpace(uri: string): boolean {
 }
 
 export function titleOf(target: Target): string {
-  return target.process ?? fileName(target.uri);
+  return defined(target.process ?? fileName(target.uri), target);
+}
+
+function defined(name: string, { define = [] }: Target): string {
+  return define.length > 0 ? `${name} with ${define.join(", ")}` : name;
 }
 
 /** The names of two sides, with their files or modules where those differ. */
@@ -46,7 +51,7 @@ export function sideNames(left: Target, right: Target): [string, string] {
       : fileName(uri);
     return `${process} of ${file}`;
   };
-  return [nameOf(left), nameOf(right)];
+  return [defined(nameOf(left), left), defined(nameOf(right), right)];
 }
 
 /** Where a save or open dialog starts: beside the specification, under the given name. */

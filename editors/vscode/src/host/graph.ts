@@ -1,9 +1,11 @@
 // The state graph's panel.
 import * as vscode from "vscode";
 import type { GraphOptions, PageEvent } from "../pages";
-import type { Based, StateGraph, Target } from "../protocol";
-import { titleOf } from "./documents";
+import type { Based, Drawing, StateGraph } from "../protocol";
+import { besideDocument, fileName, titleOf } from "./documents";
 import { messageOf } from "./errors";
+import { answered } from "./input";
+import { withoutLinks } from "./links";
 import { Panel } from "./panel";
 import { unlessRunning } from "./progress";
 import type { Server } from "./server";
@@ -11,7 +13,7 @@ import type { Simulator } from "./simulator";
 
 export class Graph {
   private readonly panel: Panel<"states">;
-  private drawn?: { target: Target; graph?: StateGraph & Based };
+  private drawn?: { target: Drawing; graph?: StateGraph & Based };
   private pending?: vscode.CancellationTokenSource;
 
   constructor(
@@ -34,12 +36,25 @@ export class Graph {
     });
   }
 
-  async show(target: Target): Promise<void> {
+  async show(target: Drawing): Promise<void> {
     const process = titleOf(target);
     const options = { values: target.values };
     const { equivalences } = await this.server.choices();
-    this.panel.show(`Graph of ${process}`, { process, options, equivalences });
+    const isEvidence = hasFormula(target);
+    const title = `${isEvidence ? "Evidence in" : "Graph of"} ${process}`;
+    this.panel.show(title, { process, isEvidence, options, equivalences });
     await this.draw(target, options);
+  }
+
+  async saveEvidence(target: Drawing): Promise<void> {
+    const name = fileName(target.formulaUri ?? target.uri).replace(/\.\w+$/, "");
+    const file = await vscode.window.showSaveDialog({
+      title: "Write the evidence as .aut, .dot or .svg",
+      defaultUri: besideDocument(target.uri, `${name}-evidence.aut`),
+    });
+    const output = answered(file).fsPath;
+    await this.server.run("graph", { ...target, output, limit: 1 }, { title: "Saving evidence" });
+    void vscode.window.showInformationMessage(withoutLinks(`The evidence is in ${output}.`));
   }
 
   dispose(): void {
@@ -50,13 +65,15 @@ export class Graph {
     if (!this.drawn) return;
     const { target, graph } = this.drawn;
     if (event.event === "redraw") return this.draw(target, event.options);
+    if (event.event === "save")
+      return this.saveEvidence({ ...target, values: this.panel.state?.options.values });
     const node = graph?.nodes.find(({ id }) => id === event.state);
     if (!node) return;
-    const start = { ...target, ...node.replay, foundOn: graph?.basis };
+    const start = { values: target.values, ...node.replay, foundOn: graph?.basis };
     await unlessRunning(start, () => this.simulator.start(start, true));
   }
 
-  private async draw(target: Target, options: GraphOptions): Promise<void> {
+  private async draw(target: Drawing, options: GraphOptions): Promise<void> {
     this.pending?.cancel();
     const pending = (this.pending = new vscode.CancellationTokenSource());
     const process = titleOf(target);
@@ -80,6 +97,16 @@ export class Graph {
     const { equivalences } = await this.server.choices();
     if (pending !== this.pending) return;
     this.drawn = { target, graph: outcome.graph };
-    this.panel.update({ process, options, equivalences, ...outcome });
+    this.panel.update({
+      process,
+      isEvidence: hasFormula(target),
+      options,
+      equivalences,
+      ...outcome,
+    });
   }
+}
+
+function hasFormula({ formula, formulaUri }: Drawing): boolean {
+  return (formula ?? formulaUri) !== undefined;
 }

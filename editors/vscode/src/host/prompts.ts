@@ -9,16 +9,48 @@ import { currentSubject } from "./subject";
 
 const queryKinds = [
   { label: "Formula", description: "modal mu-calculus", example: "[true*]<true>true" },
+  { label: "Leads to", description: "each A is followed by a B", example: "put(d) ~> get(d)" },
+  { label: "Fairly leads to", description: "on the fair runs", example: "put(d) ~> get(d)" },
   { label: "Path", description: "does some run match?", example: "_*10; STOP" },
   { label: "Weak path", description: "silent steps are skipped", example: "_*10; STOP" },
+  { label: "Formula file", description: "a .mcf file", example: undefined },
 ] as const;
+
+const definingChoice = { label: "With other values for constants…", declared: undefined };
 
 export async function currentSource(server: Server): Promise<Source> {
   return { uri: (await currentSubject(server)).uri };
 }
 
+/** The user may also give constants other values. */
 export async function askTarget(server: Server, title: string, given?: Source): Promise<Target> {
   const source = given ?? (await currentSource(server));
+  const target = await askProcess(server, title, source, [definingChoice]);
+  if (target) return target;
+  const prompt = { title, prompt: "Other values for constants", placeholder: "N=5; M=2" };
+  return askText(prompt, async (text) => {
+    const defined = await askPlainTarget(server, title, { ...source, define: valueBounds(text) });
+    // A slip in the values shows now, while their prompt can still return.
+    await server.run("readProcess", { ...defined, process: defined.process ?? "init" });
+    return defined;
+  });
+}
+
+export async function askPlainTarget(
+  server: Server,
+  title: string,
+  source: Source,
+): Promise<Target> {
+  return answered(await askProcess(server, title, source, []));
+}
+
+/** Gives nothing if the user takes one of the further choices. */
+async function askProcess(
+  server: Server,
+  title: string,
+  source: Source,
+  further: (typeof definingChoice)[],
+): Promise<Target | undefined> {
   const { processes, init } = await server.run("processes", source);
   const declared = processes.map(({ name, module, parameters }) => ({
     label: parameters > 0 ? `${name}(…)` : name,
@@ -34,9 +66,11 @@ export async function askTarget(server: Server, title: string, given?: Source): 
     ...(init ? [initial] : []),
     ...declared.sort((a, b) => a.declared.parameters - b.declared.parameters),
     other,
+    ...further,
   ];
-  const choice = (await pick(choices, title, `A process of ${fileName(source.uri)}`)).declared;
-
+  const picked = await pick(choices, title, `A process of ${titleOf(source)}`);
+  if (picked === definingChoice) return undefined;
+  const choice = picked.declared;
   const module = choice?.module ?? source.module;
   if (choice?.parameters === 0) return { ...source, module, process: choice.name };
   const start = choice?.name ? { value: `${choice.name}()`, cursor: choice.name.length + 1 } : {};
@@ -81,9 +115,11 @@ async function askRelation(
   return {
     uri: left.uri,
     module: left.module,
+    define: left.define,
     left: left.process,
     rightUri: right.uri,
     rightModule: right.module,
+    rightDefine: right.define ?? [],
     right: right.process,
     equivalence: relation.name,
   };
@@ -132,11 +168,18 @@ export async function askQuery(
   const target = await askTarget(server, "Query");
   const title = `Query ${titleOf(target)}`;
   const { label, example } = await pick(queryKinds, title);
-  await askText({ title, prompt: `${label}, such as ${example}` }, (text) =>
-    label === "Formula"
-      ? run({ ...target, formula: text })
-      : run({ ...target, path: text, weak: label === "Weak path" }),
-  );
+  if (label === "Formula file") {
+    const filters = { Formulas: ["mcf"] };
+    const defaultUri = besideDocument(target.uri, "");
+    const files = await vscode.window.showOpenDialog({ title, defaultUri, filters });
+    return run({ ...target, formulaUri: answered(files?.[0]).toString() });
+  }
+  await askText({ title, prompt: `${label}, such as ${example}` }, (text) => {
+    if (label === "Formula") return run({ ...target, formula: text });
+    if (label === "Path" || label === "Weak path")
+      return run({ ...target, path: text, weak: label === "Weak path" });
+    return run({ ...target, leadsTo: text, fair: label === "Fairly leads to" });
+  });
 }
 
 export async function askRewriting(

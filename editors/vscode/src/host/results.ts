@@ -1,14 +1,14 @@
 // Runs the tools that give one answer, and shows it in the result panel.
 import * as vscode from "vscode";
-import type { PageEvent, Result, Sides } from "../pages";
+import type { Judgement, PageEvent, Result } from "../pages";
 import type {
   Argument,
-  Based,
   Basis,
+  DeadlockGroup,
+  Drawing,
   Reducing,
   SimulationStart,
-  Target,
-  Verdict,
+  Variation,
 } from "../protocol";
 import { fileName, isStateSpace, sideNames, titleOf } from "./documents";
 import { detailsOf, isSlip, messageOf } from "./errors";
@@ -23,7 +23,9 @@ interface Links {
   basis?: Basis;
   again: () => Promise<void>;
   simulate?: SimulationStart;
-  graph?: Target;
+  vary?: (change: Variation) => Promise<void>;
+  deadlocks?: DeadlockGroup[] | null;
+  graph?: Drawing;
   rewrite?: Argument<"rewrite">;
   initial?: Argument<"initial">;
 }
@@ -58,11 +60,14 @@ export class Results {
           title: `State space of ${name}`,
           exploration,
           isReduced: !!argument.reduce,
+          asked: target,
         },
         {
           basis: exploration.basis,
           again: () => this.explore(target),
+          vary: ({ unless, deadlocks }) => this.explore({ ...target, unless, deadlocks }),
           simulate: exploration.simulate,
+          deadlocks: exploration.deadlockGroups,
           graph: target,
         },
       );
@@ -72,10 +77,11 @@ export class Results {
   async compare(argument: Argument<"compare">): Promise<void> {
     const { uri, module, rightUri, rightModule } = argument;
     const [left, right] = sideNames(
-      { uri, module, process: argument.left },
+      { uri, module, define: argument.define, process: argument.left },
       {
         uri: rightUri ?? uri,
         module: rightUri ? rightModule : (rightModule ?? module),
+        define: argument.rightDefine ?? undefined,
         process: argument.right,
       },
     );
@@ -84,7 +90,15 @@ export class Results {
     await askingForValues(async (values = argument.values) => {
       const asked = { ...argument, values };
       const verdict = await this.server.run("compare", asked, { title: `Comparing ${pair}` });
-      this.showVerdict(`Comparison of ${pair}`, verdict, () => this.compare(asked), sides);
+      this.showVerdict(
+        `Comparison of ${pair}`,
+        { verdict, about: "comparison", asked, sides },
+        {
+          basis: verdict.basis,
+          again: () => this.compare(asked),
+          vary: (change) => this.compare({ ...asked, ...change }),
+        },
+      );
     });
   }
 
@@ -112,8 +126,19 @@ export class Results {
     await askingForValues(async (values = argument.values) => {
       const asked = { ...argument, values };
       const verdict = await this.server.run("query", asked, { title: `Querying ${name}` });
-      const title = `${name} : ${argument.path ?? argument.formula ?? ""}`;
-      this.showVerdict(title, verdict, () => this.query(asked));
+      const { uri, module, define, process, path, leadsTo, formula, formulaUri } = argument;
+      const question = formulaUri ? fileName(formulaUri) : (path ?? leadsTo ?? formula ?? "");
+      const about = path ? "path" : leadsTo ? "leads-to" : "formula";
+      this.showVerdict(
+        `${name} : ${question}`,
+        { verdict, about, asked },
+        {
+          basis: verdict.basis,
+          again: () => this.query(asked),
+          vary: ({ fair }) => this.query({ ...asked, fair }),
+          graph: { uri, module, define, process, values, formula, formulaUri },
+        },
+      );
     });
   }
 
@@ -165,9 +190,15 @@ export class Results {
   }
 
   private async receive(event: PageEvent<"result">): Promise<void> {
-    const { basis, simulate, graph, rewrite, initial } = this.links ?? {};
+    const { basis, deadlocks, graph, rewrite, initial, vary } = this.links ?? {};
+    const simulate =
+      event.event === "deadlock"
+        ? deadlocks?.[event.group]?.deadlocks[event.index]?.simulate
+        : this.links?.simulate;
+    if (event.event === "vary") await vary?.(event.change);
+    if (event.event === "save" && graph) await this.graph.saveEvidence(graph);
     if (event.event === "list" && initial) await this.initial({ ...initial, limit: event.limit });
-    if (event.event === "simulate" && simulate)
+    if ((event.event === "simulate" || event.event === "deadlock") && simulate)
       await this.simulator.start({ ...simulate, foundOn: basis });
     if (event.event === "graph" && graph) await this.graph.show(graph);
     if (event.event === "rewrite" && rewrite) {
@@ -176,14 +207,9 @@ export class Results {
     }
   }
 
-  private showVerdict(
-    title: string,
-    verdict: Verdict & Based,
-    again: Links["again"],
-    sides?: Sides,
-  ): void {
-    const { basis, simulate } = verdict;
-    this.show({ kind: "verdict", title, verdict, sides }, { basis, again, simulate });
+  private showVerdict(title: string, judgement: Judgement, links: Links): void {
+    const { simulate } = judgement.verdict;
+    this.show({ kind: "verdict", title, ...judgement }, { ...links, simulate });
   }
 
   private show(result: Result, links: Links): void {

@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
-import type { Answer, Argument, Based, Choices, Commands } from "../protocol";
+import type { Answer, Argument, Based, Choices, Commands, Property } from "../protocol";
 import { languages, schemes } from "./documents";
 import { disarmingLinks } from "./links";
 import { findProgram, ServerMissing } from "./program";
@@ -37,6 +37,7 @@ export class Server {
   constructor(
     private readonly extensionPath: string,
     private readonly onLens: LensHandler,
+    private readonly ties: () => Property[],
   ) {}
 
   async restart(): Promise<void> {
@@ -73,7 +74,7 @@ export class Server {
   async sendSettings(): Promise<void> {
     const client = await this.client;
     await client?.sendNotification(lsp.DidChangeConfigurationNotification.type, {
-      settings: { procalg: serverSettings() },
+      settings: { procalg: serverSettings(this.ties()) },
     });
   }
 
@@ -125,7 +126,7 @@ export class Server {
         documentSelector: languages.flatMap((language) =>
           schemes.map((scheme) => ({ language, scheme })),
         ),
-        initializationOptions: serverSettings,
+        initializationOptions: () => serverSettings(this.ties()),
         outputChannel: this.log,
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
         connectionOptions: { messageStrategy: disarmingLinks },
@@ -158,16 +159,19 @@ export class Server {
   }
 }
 
-function serverSettings(): object {
+function serverSettings(ties: Property[]): object {
   const settings = vscode.workspace.getConfiguration("procalg");
   return {
     libraryPath: settings.get("libraryPath"),
     maxStates: settings.get("maxStates"),
     maxSteps: settings.get("maxSteps"),
     maxMemory: settings.get("maxMemory"),
+    timeout: settings.get("timeout"),
+    workers: settings.get("workers"),
     inlayHints: settings.get("inlayHints"),
     equationChecks: settings.get("equationChecks"),
     assertionsOnSave: settings.get("assertionsOnSave"),
+    ties,
     showResults: false,
   };
 }

@@ -138,8 +138,8 @@ export class Sessions<Of extends Kind> {
         .run(name, this.idOf(session), { cancellation: taking.token })
         .catch(() => undefined);
       if (!answer || session !== this.current) return;
-      const { uri, module } = view;
-      session.start = { uri, module, snapshot: answer.snapshot } as Argument<`${Of}.start`>;
+      const { uri, module, define } = view;
+      session.start = { uri, module, define, snapshot: answer.snapshot } as Argument<`${Of}.start`>;
       this.write({ view, start: session.start });
       if (this.snapshot?.taking === taking) this.snapshot.of = view;
     });

@@ -47,7 +47,7 @@ export class Simulator {
     this.adopt(await this.sessions.open(start, "Starting to simulate"), preserveFocus);
   }
 
-  async loadTrace({ uri, module }: Source): Promise<void> {
+  async loadTrace({ uri, module, define }: Source): Promise<void> {
     const files = await vscode.window.showOpenDialog({
       title: "Load a trace",
       defaultUri: besideDocument(uri, "."),
@@ -56,7 +56,7 @@ export class Simulator {
     if (!files?.[0]) return;
     const run = this.sessions.current?.view;
     const watch = run && { breakpoints: run.breakpoints, traced: run.traced, mode: run.mode };
-    const start = { uri, module, traceFile: files[0].fsPath, watch };
+    const start = { uri, module, define, traceFile: files[0].fsPath, watch };
     const loaded = await this.sessions.open(start, "Loading the trace");
     if (!run || (await mayReplaceRun(loaded.view))) this.adopt(loaded, false);
     else this.sessions.stop(loaded);
@@ -79,7 +79,12 @@ export class Simulator {
   private receive(event: PageEvent<"simulator">): Promise<unknown> | undefined {
     const run = this.sessions.current?.view;
     if (!run) return undefined;
-    const target: Target = { uri: run.uri, module: run.module, process: run.process };
+    const target: Target = {
+      uri: run.uri,
+      module: run.module,
+      define: run.define,
+      process: run.process,
+    };
     switch (event.event) {
       case "act":
         return this.act(event.action);

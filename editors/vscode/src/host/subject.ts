@@ -1,7 +1,7 @@
 // Which specification a command is about, whatever is in front.
 import * as vscode from "vscode";
 import type { Position } from "../protocol";
-import { isSpecification, proofLanguage, visibleSpecification } from "./documents";
+import { formulaLanguage, isSpecification, proofLanguage, visibleSpecification } from "./documents";
 import { pick } from "./input";
 import type { Server } from "./server";
 
@@ -31,9 +31,9 @@ export function noteSubject(uri: string | undefined): void {
 
 export async function currentSubject(server: Server): Promise<Subject> {
   const inFront = vscode.window.activeTextEditor?.document;
-  if (inFront?.languageId === proofLanguage) {
-    const proved = await server.run("specification", { uri: inFront.uri.toString() });
-    if (proved) return { uri: proved.uri };
+  if (inFront && [proofLanguage, formulaLanguage].includes(inFront.languageId)) {
+    const about = await server.run("specification", { uri: inFront.uri.toString() });
+    if (about) return { uri: about.uri };
   }
   const editor = visibleSpecification();
   if (editor) return subjectIn(editor);

@@ -54,11 +54,7 @@ local function add_deadlock(sheet, run)
     sheet:add({ '  Each waits for the next: ', { cycle, 'ProcalgTitle' } })
   end
   for _, sentence in ipairs(run.waiting) do
-    local chunks = { '  ' }
-    for index, part in ipairs(vim.split(sentence, '`', { plain = true })) do
-      table.insert(chunks, { part, index % 2 == 0 and 'ProcalgKey' or nil })
-    end
-    sheet:add(chunks)
+    sheet:add_sentence(sentence)
   end
 end
 

@@ -342,7 +342,7 @@ function M.load(client, uri, path)
   local run = current and current.answer
   local start = { uri = uri, traceFile = path }
   if run then
-    start.uri, start.module = run.uri, run.module
+    start.uri, start.module, start.define = run.uri, run.module, run.define
     start.watch = { breakpoints = run.breakpoints, traced = run.traced, mode = run.mode }
   end
   Session.open(client, start, options, show_if_it_fits)

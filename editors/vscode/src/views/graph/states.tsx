@@ -28,17 +28,24 @@ const neighbourhoodSize = 24;
 const redraw = (options: GraphOptions) => send({ event: "redraw", options });
 
 function Page({
-  state: { process, options, equivalences, graph, error },
+  state: { process, isEvidence, options, equivalences, graph, error },
 }: {
   state: PageState<"states">;
 }) {
   useDefaultFocus("canvas");
   // With any of these, a number names another state.
-  const numbering = JSON.stringify([process, options.reduce, options.values, graph?.basis]);
+  const numbering = JSON.stringify([
+    process,
+    isEvidence,
+    options.reduce,
+    options.values,
+    graph?.basis,
+  ]);
   return (
     <>
       <header class="bar">
         <h1>{process}</h1>
+        {isEvidence && <span class="chip">evidence</span>}
         {graph && (
           <span class="size dim">
             {graph.complete ? "" : "at least "}
@@ -46,30 +53,44 @@ function Page({
           </span>
         )}
         <span class="spacer" />
-        <label>
-          Reduce
-          <select
-            value={options.reduce ?? ""}
-            onChange={({ currentTarget }) =>
-              redraw({
-                ...options,
-                around: undefined,
-                reduce: equivalences.find(({ name }) => name === currentTarget.value)?.name,
-              })
-            }
-          >
-            <option value="">none</option>
-            {equivalences.map(({ name, description }) => (
-              <option title={description}>{name}</option>
-            ))}
-          </select>
-        </label>
+        {isEvidence ? (
+          <button onClick={() => send({ event: "save" })}>Save as .aut…</button>
+        ) : (
+          <Reduction options={options} equivalences={equivalences} />
+        )}
       </header>
+      {isEvidence && graph && <Notice kind="info">{graph.message}</Notice>}
       {error && <Notice kind="error">{error}</Notice>}
       {(error ?? options.values) && <Values options={options} />}
       {graph && <States key={numbering} graph={graph} options={options} />}
       {!graph && !error && <p class="empty">Exploring…</p>}
     </>
+  );
+}
+
+function Reduction({
+  options,
+  equivalences,
+}: Pick<PageState<"states">, "options" | "equivalences">) {
+  return (
+    <label>
+      Reduce
+      <select
+        value={options.reduce ?? ""}
+        onChange={({ currentTarget }) =>
+          redraw({
+            ...options,
+            around: undefined,
+            reduce: equivalences.find(({ name }) => name === currentTarget.value)?.name,
+          })
+        }
+      >
+        <option value="">none</option>
+        {equivalences.map(({ name, description }) => (
+          <option title={description}>{name}</option>
+        ))}
+      </select>
+    </label>
   );
 }
 

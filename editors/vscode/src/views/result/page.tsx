@@ -1,17 +1,12 @@
 // The answer of a tool: a verdict, a state space's size, a rewriting or an initial algebra.
-import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { Result, Sides } from "../../pages";
-import type {
-  Exploration,
-  InitialAlgebra,
-  RewriteOptions,
-  Rewriting,
-  Strategy,
-  Verdict,
-} from "../../protocol";
+import type { Result } from "../../pages";
+import type { InitialAlgebra, RewriteOptions, Rewriting, Strategy } from "../../protocol";
 import { counted, List, Notice } from "../controls";
 import { mount, open, point, send } from "../host";
+import { ExplorationView } from "./exploration";
+import { Warnings } from "./parts";
+import { VerdictView } from "./verdict";
 import "./page.css";
 
 const pageSize = 500;
@@ -51,102 +46,6 @@ function Page({ state }: { state: Result }) {
         )}
         {state.kind === "algebra" && <AlgebraView algebra={state.algebra} />}
       </main>
-    </>
-  );
-}
-
-function VerdictView({ verdict, sides }: { verdict: Verdict; sides?: Sides }) {
-  const runner = verdict.side && sides?.[verdict.side];
-  return (
-    <>
-      {sides && (
-        <dl class="sides">
-          <dt>Left</dt>
-          <dd class="term">{sides.left}</dd>
-          <dt>Right</dt>
-          <dd class="term">{sides.right}</dd>
-        </dl>
-      )}
-      <Notice kind={verdict.holds ? "pass" : "error"}>
-        <strong>{verdict.holds ? "Yes:" : "No:"}</strong> {verdict.message}
-      </Notice>
-      <Warnings warnings={verdict.warnings} />
-      {verdict.formula && (
-        <>
-          <h2>True of the left, false of the right</h2>
-          <p class="term block">{verdict.formula}</p>
-        </>
-      )}
-      <Trace
-        title={
-          runner ? (
-            <>
-              A run of the {verdict.side}: <span class="term">{runner}</span>
-            </>
-          ) : (
-            "Trace"
-          )
-        }
-        labels={verdict.run ?? verdict.trace ?? verdict.simulate?.trace}
-        verdict={verdict}
-      />
-    </>
-  );
-}
-
-function ExplorationView({
-  exploration,
-  isReduced,
-}: {
-  exploration: Exploration;
-  isReduced: boolean;
-}) {
-  const { states, transitions, deadlocks } = exploration;
-  return (
-    <>
-      <dl class="figures">
-        {Object.entries({ states, transitions, deadlocks }).map(([name, count]) => (
-          <div class={name === "deadlocks" ? (count > 0 ? "bad" : "good") : ""}>
-            <dd>{count.toLocaleString("en")}</dd>
-            <dt>{count === 1 ? name.slice(0, -1) : name}</dt>
-          </div>
-        ))}
-      </dl>
-      <Warnings warnings={exploration.warnings} />
-      <p class="actions">
-        <button onClick={() => send({ event: "graph" })}>Show the graph</button>
-      </p>
-      <Trace
-        title={isReduced ? "A trace to a deadlock" : "A shortest trace to a deadlock"}
-        labels={exploration.run ?? exploration.deadlockTrace}
-        verdict={exploration}
-      />
-    </>
-  );
-}
-
-function Trace(props: {
-  title: ComponentChildren;
-  labels?: string[] | null;
-  verdict: Pick<Verdict, "simulate">;
-}) {
-  if (!props.labels) return null;
-  return (
-    <>
-      <h2>{props.title}</h2>
-      {props.verdict.simulate && (
-        <p class="actions">
-          <button class="primary" onClick={() => send({ event: "simulate" })}>
-            Open in the simulator
-          </button>
-        </p>
-      )}
-      {props.labels.length === 0 && <p class="empty">The empty trace: this is so at the start.</p>}
-      <ol class="term labels">
-        {props.labels.map((label) => (
-          <li>{label}</li>
-        ))}
-      </ol>
     </>
   );
 }
@@ -280,16 +179,6 @@ function Elements({ elements, complete }: { elements: string[]; complete: boolea
         )
       )}
     </div>
-  );
-}
-
-function Warnings({ warnings = [] }: { warnings?: string[] }) {
-  return (
-    <>
-      {warnings.map((warning) => (
-        <Notice kind="warning">{warning}</Notice>
-      ))}
-    </>
   );
 }
 
