@@ -22,7 +22,8 @@ fn fragment(p: &mut Parser, kind: FragmentKind) {
         let mut position = 0;
         while p.kind_at(position) != EOF {
             let is_silent = kind == FragmentKind::Label && position == 0;
-            if modules::is_free_in_asf(p.kind_at(position)) && !is_silent {
+            let is_wildcard = kind == FragmentKind::Label && p.kind_at(position) == UNDERSCORE;
+            if is_wildcard || modules::is_free_in_asf(p.kind_at(position)) && !is_silent {
                 p.reclassify(position, IDENT);
             }
             position += 1;

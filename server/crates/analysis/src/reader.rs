@@ -89,10 +89,7 @@ impl Reader for TableReader {
             Some(variables) => (&**variables, Unbound::Declares),
             None => (&Variables::new(), Unbound::Binds),
         };
-        let text = &match unbound {
-            Unbound::Declares => name_wildcards(self.language, text, given.len()),
-            _ => text.to_owned(),
-        };
+
         let (label, all, _) =
             self.read(spec, FragmentKind::Label, text, given, |checker, text| {
                 label(spec, checker, &text.label()?, unbound)
@@ -226,7 +223,7 @@ impl TableReader {
         let result = checker.entry(false, |checker| {
             for variable in given {
                 let sort = names.sorts[variable.sort.index()].clone();
-                checker.bind(Variable::new(
+                checker.assume(Variable::new(
                     variable.name.clone(),
                     sort,
                     TextRange::default(),
@@ -307,18 +304,6 @@ pub(crate) fn place_in_text(source: &Source, range: TextRange) -> String {
         (1, column) => format!("column {column}"),
         (line, column) => format!("line {line}, column {column}"),
     }
-}
-
-/// Puts a new variable in place of each `_`, given the number of variables so far.
-fn name_wildcards(language: Language, text: &str, variables: usize) -> String {
-    let tokens = procalg_syntax::tokenize(language, text)
-        .into_iter()
-        .enumerate();
-    let word = |(position, (_, range)): (usize, (_, TextRange))| match &text[range] {
-        "_" => format!("any-{variables}-{position}"),
-        word => word.to_owned(),
-    };
-    tokens.map(word).collect()
 }
 
 fn label(

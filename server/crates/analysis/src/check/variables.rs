@@ -195,6 +195,15 @@ impl Checker<'_> {
         id
     }
 
+    /// Binds a variable that is declared outside the text. No name refers to an earlier `_`.
+    pub fn assume(&mut self, variable: Rc<Variable>) {
+        let is_wildcard = variable.name == "_";
+        let id = self.bind(variable);
+        if is_wildcard {
+            self.variables.hide(id);
+        }
+    }
+
     /// Runs `check` with the variables of `x in S` or `x:S` bound. They are visible in `scope`.
     pub(super) fn with_binders<T>(
         &mut self,

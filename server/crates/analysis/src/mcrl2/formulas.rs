@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use procalg_spec::{Code, Variables};
 use procalg_syntax::ast::mcrl2::{self as ast, SectionKind};
 use procalg_syntax::{
-    AstNode, FormulaContext, Language, Parse, TextRange, TextSize, parse_formula,
+    AstNode, FormulaContext, Language, Parse, SyntaxKind, TextRange, TextSize, parse_formula,
 };
 
 use super::check::{self, Checker, SharedVariables};
@@ -86,7 +86,8 @@ fn declarations(
             .flat_map(|it| it.children())
             .filter_map(ast::Section::cast),
     );
-    if sections.is_empty() {
+    let mut nodes = parse.syntax().descendants();
+    if sections.is_empty() && nodes.all(|it| it.kind() != SyntaxKind::STRUCTURED_SORT) {
         return None;
     }
     let mut declared = extend(base, &sections, parse, text);

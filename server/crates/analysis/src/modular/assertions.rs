@@ -3,7 +3,6 @@
 use procalg_spec::{Code, Source};
 use procalg_syntax::{
     Assertion, AssertionKind, FragmentKind, Language, Part, QuestionKind, TextRange, TextSize, ast,
-    tokenize,
 };
 
 use super::body::Used;
@@ -135,21 +134,7 @@ fn label_fault(language: Language, label: &str, scope: &dyn Scope) -> Option<Dia
     if matches!(label, "tau()" | "Terminate()" | "i()") {
         return None;
     }
-    // With a wildcard among the arguments, only the name is checked here.
-    let words = tokenize(language, label)
-        .into_iter()
-        .map(|(_, range)| &label[range]);
-    if words.clone().any(|word| word == "_") {
-        let name = words.take(1).collect::<String>();
-        let fault = first_fault(
-            language,
-            FragmentKind::Label,
-            &name,
-            scope,
-            Unbound::Declares,
-        );
-        return fault.filter(|it| it.code == Code::UnresolvedName);
-    }
+
     first_fault(
         language,
         FragmentKind::Label,

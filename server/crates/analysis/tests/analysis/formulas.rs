@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use expect_test::{Expect, expect};
-use procalg_analysis::{Flat, read_formula, read_leads_to, read_stored_leads_to};
+use procalg_analysis::{Flat, read_formula, read_leads_to, read_path, read_stored_leads_to};
 use procalg_spec::{
     Formula, FormulaId, FormulaNode, Guard, Label, MentionedLabel, Outcome, Polarity, Source,
     Specification, Term, VariableId,
@@ -325,6 +325,7 @@ fn a_formula_about_mcrl2_has_declarations_of_its_own() {
             sort M = struct idle | busy(D); form nu X(m: M = idle). forall d: D. [put(d)]X(next(d)); map next: D -> M; var d: D; eqn next(d) = busy(d);
               (nu X m0:M = idle. (forall d1:D. [put(d1)]#0(next(d1))))
             sort D = struct d1 | d2; act done; put: D; form <done>true;
+            forall x: struct p | q. val(x == x)
             act alarm; form [alarm]false;
               [alarm]false
             sort D; form true;
@@ -436,6 +437,7 @@ fn psf_compares_two_terms() {
             b(x, u) ~> a(x)
               [true*](forall x0:S. (forall u1:U. [b(x0, u1)](mu X. (<true>true && [!a(x0)]#0))))
             
+            a(s00) ~> a(s0)
             b(x, x) ~> a(x)
               type-mismatch <x>: `x` has sort `S`, but `U` is needed here
             val(s0)
@@ -507,6 +509,21 @@ fn a_stored_system_has_untyped_values() {
               unsupported <sort D;>: a declaration needs a specification; on a stored system a formula computes only with integers and truth values
         "#]],
     );
+}
+
+#[test]
+fn each_wildcard_of_a_path_is_a_variable_of_its_own() {
+    for (flat, text) in [
+        (flat(mcrl2_file(MCRL2)), "put(_); tick(_)"),
+        (flat(mcrl_file(MCRL)), "show(_); show(_)"),
+        (flat(psf_file(PSF)), "a(_); b(s0, _)"),
+    ] {
+        let (path, _) = read_path(&Source::typed(text), Some(&flat)).expect("a sound path");
+        assert_eq!(
+            Vec::from_iter(path.variables.iter().map(|it| it.name.as_str())),
+            ["_", "_"]
+        );
+    }
 }
 
 #[test]

@@ -106,7 +106,7 @@ impl Checker<'_> {
         if let Some(sort) = variable.sort.unified(&data.sort) {
             let mut locals = self.notes.locals.iter_mut();
             if let Some(local) =
-                locals.find(|it| it.range == variable.range && it.name == variable.name)
+                locals.rfind(|it| it.range == variable.range && it.name == variable.name)
             {
                 local.sort = sort.clone();
             }

@@ -221,7 +221,8 @@ impl Reader for Mcrl2Reader {
                 .find(|it| it.0 == *question.source)
                 .cloned()
         });
-        if let Some((_, lowered)) = known.filter(|_| question.kind == QuestionKind::Formula) {
+        let is_leads_to = question.kind == QuestionKind::LeadsTo;
+        if let Some((_, lowered)) = known.filter(|it| it.1.sides.is_some() == is_leads_to) {
             return Ok(Lowered::clone(&lowered));
         }
         let base = self.latest_signature();

@@ -1,6 +1,6 @@
 //! Quantifiers, fixpoints, and the variables of fixpoints.
 
-use procalg_spec::{Code, FormulaId, FormulaNode, Term, VariableId};
+use procalg_spec::{Code, FormulaId, FormulaNode, Term, VariableId, brief};
 use procalg_syntax::SyntaxKind::{BINDER, FIXPOINT, FIXPOINT_CALL, INITIAL, NAME, SORT};
 use procalg_syntax::{AstNode, Language, SyntaxNode, TOOLSET_SPELLING, TextRange, ast, past_mcrl2};
 use rustc_hash::FxHashSet;
@@ -12,6 +12,8 @@ use crate::wording::arguments;
 
 /// A search for a similar name goes through all names, so only the first few faults get one.
 const MAX_SUGGESTIONS: usize = 30;
+
+const QUOTED_LENGTH: usize = 30;
 
 pub(super) struct Fixpoint<'a, Sort> {
     name: &'a str,
@@ -137,7 +139,10 @@ impl<D: Data> Lowering<'_, D> {
             .descendants()
             .filter(|it| it.kind() == FIXPOINT_CALL && end.contains_range(it.text_range()));
         if !calls.any(|it| is_own(self.text(&it))) {
-            let message = "this is read as a part of the fixpoint before it, though mCRL2 would end that fixpoint here; add parentheses";
+            let message = format!(
+                "`{}` is read as a part of the fixpoint before it, which in mCRL2 it would not be; add parentheses",
+                brief(&self.question.source.text[end], QUOTED_LENGTH)
+            );
             self.report(Diagnostic::warning(Code::MixedPriority, end, message));
         }
     }
