@@ -151,13 +151,9 @@ fn ask<S: Shell>(
     let local = [
         ("all", request.all),
         ("leads-to", request.leads_to.is_some()),
-        ("evidence", request.evidence.is_some()),
-        ("part", request.part),
+        ("evidence", request.wants_part()),
     ];
-    let workers = request.cluster.workers::<S>(
-        &bounds.limits,
-        &[("all", request.all), ("evidence", request.wants_part())],
-    )?;
+    let workers = request.cluster.workers::<S>(&bounds.limits, &local)?;
     let (flat, process) = match subject {
         Subject::Process(flat, process) => (flat, process),
         Subject::Stored(_) if workers.is_some() => {
