@@ -69,12 +69,13 @@ fn checked_again(
     budget: &Budget,
 ) -> Outcome<Verdict> {
     let run = lifted.run.as_deref().unwrap_or_default();
+    let safety = Safety::of(formula, system.labels(), &budget.control)?;
     match check_along(system, formula, run, lifted.holds, budget)? {
         Some(own) => Ok(Verdict {
             warnings: lifted.warnings,
             ..own
         }),
-        None if Safety::of(formula, system.labels(), &budget.control)?.is_none() => Ok(lifted),
+        None if safety.is_none_or(|it| it.holds_if_found() != lifted.holds) => Ok(lifted),
         None => Err(Failure::new(
             Code::Internal,
             "the run of the quotient shows nothing in the process",

@@ -318,7 +318,7 @@ fn reducing_first_takes_the_coarsest_relation_that_a_formula_with_data_allows() 
             Some(Branching),
         ),
         (
-            "forall d: D. [true* . get(d)] mu X. [!put(d)]X && <true>true".into(),
+            "forall d: D. [true* . get(d)] mu X. ([!put(d)]X && <true>true)".into(),
             Some(Branching),
         ),
         (
