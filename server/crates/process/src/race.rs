@@ -6,7 +6,7 @@
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use procalg_explore::lock;
 use procalg_lts::Pace;
@@ -16,6 +16,9 @@ use crate::{Explorer, Findings};
 
 /// A search of fewer states is left alone, so its answer is always the same.
 const PATIENCE: usize = 100_000;
+/// The states of a search may be costly, as in the game of a large formula. So the shortcut also goes on
+/// while it has worked for less than this part of the time. Its next round may take thrice that.
+const TIME_SHARE: u32 = 10;
 /// When the search has met a limit, the shortcut may go so many times as far.
 const LAST_CHANCE: usize = 4;
 /// The shortcut's tables may take this part of the memory.
@@ -23,14 +26,16 @@ const MEMORY_SHARE: usize = 4;
 const STACK_BYTES: usize = 8 << 20;
 const POLL: Duration = Duration::from_millis(2);
 
-#[derive(Default)]
 struct Allowance {
     credit: Mutex<Credit>,
     changed: Condvar,
 }
 
-#[derive(Default)]
 struct Credit {
+    start: Instant,
+    /// How long the shortcut has worked, and when it last went on.
+    busy: Duration,
+    resumed: Instant,
     states: usize,
     /// What the shortcut waits for.
     wanted: usize,
@@ -45,7 +50,7 @@ impl Explorer {
         search: impl FnOnce(&Self) -> Outcome<T>,
         shortcut: impl FnOnce(&Self, Pace<'_>) -> Outcome<Option<T>> + Send,
     ) -> Outcome<T> {
-        let allowance = Arc::new(Allowance::default());
+        let allowance = Arc::new(Allowance::new());
         let (mut plain, other) = (self.clone(), self.for_shortcut());
         plain.budget.control = self.budget.control.nested({
             let allowance = Arc::clone(&allowance);
@@ -110,11 +115,34 @@ impl Drop for End<'_> {
     }
 }
 
+impl Credit {
+    fn suffices(&self) -> bool {
+        self.states >= self.wanted
+            || self.states >= PATIENCE && self.busy * TIME_SHARE < self.start.elapsed()
+    }
+}
+
 impl Allowance {
+    fn new() -> Self {
+        let start = Instant::now();
+        let credit = Credit {
+            start,
+            busy: Duration::ZERO,
+            resumed: start,
+            states: 0,
+            wanted: PATIENCE,
+            is_final: false,
+        };
+        Self {
+            credit: Mutex::new(credit),
+            changed: Condvar::new(),
+        }
+    }
+
     fn earn(&self, states: usize) {
         let mut credit = lock(&self.credit);
         credit.states = credit.states.max(states);
-        if credit.states >= credit.wanted {
+        if credit.suffices() {
             self.changed.notify_one();
         }
     }
@@ -132,11 +160,13 @@ impl Allowance {
 
     fn wait_for(&self, states: usize) -> Outcome<()> {
         let mut credit = lock(&self.credit);
-        credit.wanted = states;
+        (credit.wanted, credit.busy) = (states, credit.busy + credit.resumed.elapsed());
         let waited = self
             .changed
-            .wait_while(credit, |it| it.states < states && !it.is_final);
-        match waited.unwrap_or_else(PoisonError::into_inner).states >= states {
+            .wait_while(credit, |it| !it.suffices() && !it.is_final);
+        let mut credit = waited.unwrap_or_else(PoisonError::into_inner);
+        credit.resumed = Instant::now();
+        match credit.suffices() {
             true => Ok(()),
             false => Err(Failure::cancelled()),
         }
