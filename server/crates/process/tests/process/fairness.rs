@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use procalg_analysis::{Language, read_leads_to};
 use procalg_logic::{FairVerdict, check_fairly};
 use procalg_lts::{LabelId, LtsBuilder, StateId, System};
-use procalg_process::{ComponentId, Explorer, Role, Step, Stepper, WHOLE};
+use procalg_process::{ComponentId, Explorer, Role, Status, Step, Stepper, WHOLE};
 use procalg_simulate::{Ending, Follower, Simulation};
 use procalg_spec::Source;
 
@@ -21,8 +21,22 @@ type Movers = BTreeSet<ComponentId>;
 /// whether it can terminate.
 struct Naive(Vec<(Vec<(String, Movers, usize)>, bool)>);
 
-fn movers(step: &Step) -> Movers {
-    step.atoms().iter().map(|it| it.component).collect()
+/// A simulation names the operands of a merge in a choice before it has forked. They count as the
+/// component of the tree that would fork them.
+fn movers(stepper: &Stepper, tree: &Status, step: &Step) -> Movers {
+    fn runs(tree: &Status, component: ComponentId) -> bool {
+        tree.component == Some(component) || tree.children.iter().any(|it| runs(it, component))
+    }
+    let running = |mut component| {
+        while component != ComponentId::ROOT && !runs(tree, component) {
+            component = stepper.birth(component).parent;
+        }
+        component
+    };
+    step.atoms()
+        .iter()
+        .map(|it| running(it.component))
+        .collect()
 }
 
 impl Naive {
@@ -33,9 +47,14 @@ impl Naive {
         let mut rows = Vec::new();
         while let Some(&state) = states.get_index(rows.len()) {
             let (menu, mut row) = (stepper.menu(state).ok()?, Vec::new());
+            let tree = stepper.status(state).ok()?;
             for step in &menu.steps {
                 let target = states.insert_full(stepper.target(step).ok()?).0;
-                row.push((stepper.printer().label(step, WHOLE), movers(step), target));
+                row.push((
+                    stepper.printer().label(step, WHOLE),
+                    movers(&stepper, &tree, step),
+                    target,
+                ));
             }
             rows.push((row, menu.terminates));
             (states.len() <= limit).then_some(())?;
@@ -116,6 +135,8 @@ fn verdict(spec: &Fixture, process: &str, property: &str) -> FairVerdict {
     let mut neglected: Option<Movers> = None;
     for position in found.loop_start.unwrap_or(usize::MAX)..run.steps().len() {
         simulation.jump(position).expect("a state");
+        let tree = simulation.inspect().expect("components").tree;
+        let movers = |step: &Step| movers(simulation.stepper(), &tree, step);
         let able = Movers::from_iter(simulation.menu().iter().flat_map(|it| movers(it)));
         let idle = &able - &movers(&simulation.future()[0].step);
         neglected = Some(neglected.map_or(idle.clone(), |it| &it & &idle));
@@ -133,13 +154,65 @@ fn holds(spec: &Fixture, process: &str, property: &str) -> bool {
     verdict(spec, process, property).counterexample.is_none()
 }
 
+/// Small components that go round for ever, so that fairness matters. They meet on `s` and `r`, fork
+/// and join, and may be there twice. A `Boss` shifts the ranks of those after it.
+fn cyclic(seed: u64) -> (Fixture, String) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let is_mcrl2 = seed.is_multiple_of(3);
+    let (mut processes, mut own) = (Vec::new(), Vec::new());
+    for (component, state) in (0..3).flat_map(|it| [(it, 0), (it, 1)]) {
+        let action = format!("w{component}{state}");
+        let summands = (0..1 + random.usize(..4) / 3).map(|rank| {
+            let first = match random.u8(..10) {
+                0 => "s".to_owned(),
+                1 => "r".to_owned(),
+                2 => format!("({action} || {})", ["s", "r", "t"][random.usize(..3)]),
+                3 => format!("(t + {})", ["s", "r"][random.usize(..2)]),
+                _ => action.clone(),
+            };
+            format!("{first}.X{component}{}", (state + rank + 1) % 2)
+        });
+        processes.push(format!(
+            "X{component}{state} = {}",
+            Vec::from_iter(summands).join(" + ")
+        ));
+        own.push(action);
+    }
+    let operands =
+        (0..random.usize(2..4)).map(|_| ["X00", "X10", "X20", "Boss(yes)"][random.usize(..4)]);
+    let (merge, own) = (Vec::from_iter(operands).join(" || "), own.join(","));
+    let text = match is_mcrl2 {
+        true => format!(
+            "map yes: Bool; eqn yes = true; act s,r,c,t,p,q,pq,{own};
+             proc {}; Boss(b: Bool) = b -> t.(p || Boss(false)) <> q.Boss(true);
+             Main = hide({{c}}, allow({{c,t,pq,w00|w10,{own}}}, comm({{s|r -> c, p|q -> pq}}, {merge})));
+             init Main;",
+            processes.join(";\n")
+        ),
+        false => format!(
+            "sort Bool func T,F: -> Bool map yes: -> Bool rew yes = T act s,r,c,t,p,q,pq,{own}
+             comm s|r = c p|q = pq
+             proc {} Boss(b:Bool) = t.(p || Boss(F)) <| b |> q.Boss(T)
+             Main = hide({{c}}, encap({{s,r,p,q}}, {merge}))",
+            processes.join("\n")
+        ),
+    };
+    let language = if is_mcrl2 {
+        Language::Mcrl2
+    } else {
+        Language::Mcrl
+    };
+    (Fixture::new(language, &text), text)
+}
+
 #[test]
 fn agrees_with_a_naive_search_for_fair_cycles() {
     let generated = LANGUAGES.into_iter().flat_map(|language| {
-        seeds(60).map(move |seed| Generator::new(language, seed).fixture(2 + seed as usize % 2))
+        seeds(15).map(move |seed| Generator::new(language, seed).fixture(2 + seed as usize % 2))
     });
-    let texts = seeds(60).map(|seed| bags::random::Sample::new(seed, 2 + seed as usize % 2).text());
+    let texts = seeds(15).map(|seed| bags::random::Sample::new(seed, 2 + seed as usize % 2).text());
     let (mut random, mut outcomes) = (fastrand::Rng::with_seed(1), [0; 3]);
+    let generated = generated.chain(seeds(60).map(cyclic));
     for (spec, text) in generated.chain(texts.map(|it| (Fixture::new(Language::Mcrl2, &it), it))) {
         // To a simulation, a handler stays apart from the last operand of a merge.
         let has_handler = text
@@ -153,13 +226,10 @@ fn agrees_with_a_naive_search_for_fair_cycles() {
             IndexSet::<_>::from_iter(labels.filter(|it| !it.starts_with("tau") && *it != "skip"));
         for _ in 0..labels.len().min(6) {
             let [trigger, response] = [(); 2].map(|()| labels[random.usize(..labels.len())]);
+            println!("{trigger} ~> {response} of\n{text}");
             let property = format!("\"{trigger}\" ~> \"{response}\"");
             let [plain, fair] = [false, true].map(|it| naive.leads_to(trigger, response, it));
-            assert_eq!(
-                holds(&spec, "Main", &property),
-                fair,
-                "{property} of\n{text}"
-            );
+            assert_eq!(holds(&spec, "Main", &property), fair);
             outcomes[usize::from(plain) + usize::from(fair)] += 1;
         }
     }
