@@ -101,10 +101,10 @@ fn a_proof_starts_at_a_process_of_another_module() {
                 process module B begin atoms b processes P definitions P = b . P end B";
     let mut client = Client::start(&[("Two.psf", text)]);
     client.open("Two.psf");
-    for (process, module, unfolded) in [("A.P", "A", "a . P"), ("B.P", "B", "b . P")] {
+    for (process, module, unfolded) in [("A.P", Some("A"), "a . P"), ("B.P", None, "b . P")] {
         let uri = client.uri("Two.psf");
         let view = client.command("proof.start", json!({"uri": uri, "process": process}));
-        assert_eq!(view["module"], module);
+        assert_eq!(view["module"].as_str(), module);
         let view = step(&mut client, &view, &json!(""), "UNFOLD");
         assert_eq!(view["goal"]["text"], unfolded);
     }

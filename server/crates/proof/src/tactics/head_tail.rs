@@ -38,6 +38,10 @@ pub fn head_tail(theory: &mut Theory, theorem: Theorem, sums: Sums) -> Outcome<T
         outcome => outcome?,
     };
     let expanded = expanded.by(theory, "DATA")?;
+    without_repeats(theory, expanded)
+}
+
+fn without_repeats(theory: &mut Theory, expanded: Theorem) -> Outcome<Theorem> {
     let (mut summands, mut seen) = (Vec::new(), FxHashSet::default());
     for summand in expanded.right().summands() {
         if seen.insert(theory.canonical(expanded.scope(), summand)?) {
@@ -167,7 +171,7 @@ impl Expansion<'_> {
     fn expand_merge(&mut self, theorem: Theorem) -> Outcome<Theorem> {
         let [left, right] = [0, 1]
             .map(|index| Theorem::reflexive(theorem.scope(), &theorem.right().operands()[index]));
-        let (left, right) = (self.normal_form(left)?, self.normal_form(right)?);
+        let (left, right) = (self.component(left)?, self.component(right)?);
         let theorem = theorem.by(self.theory, "MRG_LMRG")?;
         let theorem = theorem.at(&[0, 0], |part| {
             self.distribute(part.then_in(0, left.clone())?)
@@ -178,6 +182,17 @@ impl Expansion<'_> {
         theorem.at(&[1], |part| {
             self.distribute(part.then_in(0, left)?.then_in(1, right)?)
         })
+    }
+
+    /// Equal components have equal steps, which need be taken through the merges above only once.
+    fn component(&mut self, theorem: Theorem) -> Outcome<Theorem> {
+        let components = theorem.right().flattened(&Operator::Merge);
+        let has_twins = FxHashSet::from_iter(&components).len() < components.len();
+        let expanded = self.normal_form(theorem)?;
+        match has_twins {
+            true => without_repeats(self.theory, expanded),
+            false => Ok(expanded),
+        }
     }
 
     /// Takes the top operator to the summands of its first operand, which is in head normal form.

@@ -8,7 +8,7 @@ mod manuscripts;
 mod search;
 mod soundness;
 
-use procalg_analysis::{Analysis, Flat, Language, read_behaviour};
+use procalg_analysis::{Analysis, Flat, Language};
 use procalg_proof::{Change, Proof};
 use procalg_spec::{Control, Outcome};
 
@@ -27,16 +27,21 @@ impl Desk {
         let flat = analysis
             .flatten(file, None)
             .unwrap_or_else(|refusal| panic!("{}", refusal.failure));
-        let proof = Proof::new(flat.spec(), read_behaviour);
+        Self::of(flat)
+    }
+
+    fn of(flat: Flat) -> Self {
+        let own = flat.clone();
+        let reader = move |spec: &mut _, text: &str, variables: &_| {
+            own.read_behaviour(spec, text, variables)
+        };
+        let proof = Proof::new(flat.spec(), reader);
         Self { flat, proof }
     }
 
     /// The same specification, and no proof yet.
     fn cleared(&self) -> Self {
-        Self {
-            flat: self.flat.clone(),
-            proof: Proof::new(self.flat.spec(), read_behaviour),
-        }
+        Self::of(self.flat.clone())
     }
 
     fn change(&mut self, change: Change) -> Outcome<()> {

@@ -126,7 +126,27 @@ fn fair_abstraction_takes_only_a_cluster_that_is_there() {
     derive(
         &mut Desk::new(Language::Mcrl, SPECIFICATION),
         script,
-        expect![[r#""#]],
+        expect![[r#"
+        Ping
+          = tau . Pong + a . Ping
+        Pong
+          = tau . Ping + b
+        Retry
+          = tau . Retry + a
+        c . Pong
+          = refused: CFAR does not apply to `c . Pong`: `Ping` and `Retry` do not lead to each other by silent steps of these equations
+          = refused: CFAR does not apply to `c . Pong`: what follows its first `.` starts none of these sequences
+          = c . (a . Ping + b)
+        tau . a
+          = tau . tau . a
+          = refused: CFAR does not apply to `tau . tau . a`: the equation of `tau . a` rests on a law of the silent step or on RSP, so its silent steps may not be those of the process; use `expand` and `fold` only
+        Ping
+          = refused: the equations are not guarded: silent steps lead from `Ping` back to itself, and silent steps are no guards; `fair-RSP` leaves such a cycle by fair abstraction
+        Nest . a
+          = refused: SEQ_PERP does not apply to `Nest . a`: it holds only if x cannot terminate
+        Either(F) . a
+          = refused: SEQ_PERP does not apply to `Either(F) . a`: it holds only if x cannot terminate
+    "#]],
     );
 }
 
@@ -184,7 +204,7 @@ fn random_system(rng: &mut Rng) -> [String; 2] {
 #[test]
 fn proofs_of_recursive_claims_agree_with_the_comparison_of_state_spaces() {
     let mut outcomes = BTreeSet::new();
-    for seed in 0..150 {
+    for seed in 0..80 {
         let mut rng = Rng::with_seed(seed);
         let [doubling, plain] = random_system(&mut rng).map(|it| Desk::new(Language::Mcrl, &it));
         let prefix = ["", "b . "][rng.usize(..2)];

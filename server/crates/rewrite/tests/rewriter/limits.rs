@@ -161,8 +161,21 @@ fn a_stuck_if_is_placed_at_its_equation_after_long_work() {
     );
     let mut equations = flat.spec().equations.iter();
     let stuck = equations.find(|it| it.tag.as_deref() == Some("STUCK"));
-    for term in ["walk(0)".to_owned(), format!("walk({THOUSAND})")] {
-        let outcome = rewrite(&flat, &term, Options::default(), None, &Control::default());
+    let compiled = |runs_natively| Options {
+        compilation: procalg_rewrite::Compilation::Always,
+        runs_natively,
+        interpreted_calls: 0,
+        ..Options::default()
+    };
+    let (short, long) = ("walk(0)".to_owned(), format!("walk({THOUSAND})"));
+    let runs = [
+        (&short, Options::default()),
+        (&long, Options::default()),
+        (&long, compiled(false)),
+        (&long, compiled(true)),
+    ];
+    for (term, options) in runs {
+        let outcome = rewrite(&flat, term, options, None, &Control::default());
         assert_eq!(
             outcome.map_err(|it| it.span()),
             Err(stuck.map(|it| it.span))
