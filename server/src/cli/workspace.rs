@@ -77,6 +77,14 @@ impl Workspace {
 
     /// Opens files, and the specifications below folders.
     pub fn select(&mut self, paths: &[PathBuf]) -> Outcome<Selection> {
+        let is_formula = |it: &&PathBuf| files::is_formula(it) && !files::is_folder(it);
+        if let Some(path) = paths.iter().find(is_formula) {
+            let message = format!(
+                "{} is a formula, but this command needs a specification",
+                path.display()
+            );
+            return Err(Failure::new(Code::UnknownLanguage, message));
+        }
         self.select_by(paths, files::specifications)
     }
 
