@@ -159,7 +159,7 @@ fn a_rename_reaches_the_name_in_values() {
     for (name, text, old) in files {
         let mut client = Client::start(&[(name, text)]);
         client.open(name);
-        let mut request = client.at(name, old);
+        let mut request = client.at(name, &format!("${old}"));
         request["newName"] = json!(format!("{old}er"));
         let edit = client.request("textDocument/rename", request).to_string();
         assert_eq!(
