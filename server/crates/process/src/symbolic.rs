@@ -83,7 +83,8 @@ pub fn compare_for_all_values(
             has_unseen_choice: false,
         });
     }
-    let are_samples_faithful = arena.has_seen_all()? && !arena.inputs.has_unseen_choice;
+    let are_samples_faithful =
+        (arena.inputs.are_all_plain() || arena.has_seen_all()?) && !arena.inputs.has_unseen_choice;
     Ok(ForAllValues {
         holds: holds.filter(|_| arena.inputs.are_infinite()),
         samples: arena

@@ -87,7 +87,7 @@ pub(super) fn run<S: Shell>(
         return Ok(answer);
     }
     let message = match has_values {
-        true => format!("cannot decide `{relation}` for all values: the two are not alike step by step, and no few values show a difference"),
+        true => format!("cannot decide `{relation}` for all values: the two are not alike step by step, and no difference is sure"),
         false => "cannot compare for all values: the two may differ, but the sort of an input has no values to show that with".to_owned(),
     };
     let mut failure = Failure::new(Code::OpenStep, message).with_remedy(remedy);

@@ -705,9 +705,14 @@ fn a_new_name_joins_no_comment_marker() {
 
 #[test]
 fn a_declared_operator_may_lose_its_capital() {
-    rename(ACS, "850 TH$0EN", "then", expect![[r#"
+    rename(
+        ACS,
+        "850 TH$0EN",
+        "then",
+        expect![[r#"
         +infix left 850 then.
         +$X then $Y := $X; $Y.
         +Count(n, step) := 'in(box(n)) then Count(n - step, step) if n > 0.
-    "#]]);
+    "#]],
+    );
 }

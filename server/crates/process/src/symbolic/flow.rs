@@ -98,6 +98,8 @@ pub(super) struct Flow {
     pub inputs: IndexVec<InputId, Input>,
     /// For each side.
     pub by_name: [FxHashMap<SmolStr, InputId>; 2],
+    /// Not only inputs choose values, whose labels always show them.
+    pub may_hide_choices: bool,
     nodes: IndexVec<NodeId, Node>,
     shapes: IndexVec<ShapeId, Shape>,
     tasks: Vec<Task>,
@@ -129,6 +131,7 @@ impl Flow {
         let mut flow = Self {
             inputs: IndexVec::new(),
             by_name: Default::default(),
+            may_hide_choices: false,
             nodes: IndexVec::new(),
             shapes: IndexVec::new(),
             tasks: Vec::new(),

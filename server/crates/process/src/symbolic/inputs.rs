@@ -115,6 +115,17 @@ impl Inputs {
         })
     }
 
+    /// Whether no state that is yet to be seen can hide a choice, misuse a value or need a constant.
+    pub fn are_all_plain(&self) -> bool {
+        let mut inputs = self.flow.inputs.iter_enumerated();
+        !self.flow.may_hide_choices
+            && !self.sorts.is_empty()
+            && inputs.all(|(id, input)| {
+                input.misuse.is_none()
+                    && (input.constants.is_empty() || self.open.contains_key(&id))
+            })
+    }
+
     pub fn are_infinite(&self) -> bool {
         self.sorts.iter().all(|it| it.is_infinite)
     }

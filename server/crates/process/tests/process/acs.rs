@@ -136,3 +136,12 @@ fn inputs_that_differ_only_in_their_order_are_told_apart() {
         fixture("P := c; a(x, y); 'b(x, y) + d; a(x, y); 'b(y, x).").with_values(None, "0,1");
     assert_eq!(spec.size("P").1, 2 + 8 + 4 + 1);
 }
+
+#[test]
+fn plain_acs_keeps_patterns_and_operators() {
+    let spec = fixture(
+        "infix left 850 then.  ($X; $Y) then $Z := $Y; $Z; $X.  STOP then 'a(n + 1) := 'a(n).
+         P := (a; b; c) then d + STOP then 'a(3).",
+    );
+    fixture(&procalg_export::acs_text(spec.flat.spec())).same("P", "b; c; d; a + 'a(2)");
+}

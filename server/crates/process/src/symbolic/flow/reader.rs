@@ -220,7 +220,10 @@ impl<'a> Reader<'a> {
                     [left, right].map(|it| self.term(it.root(), scope, *guard_span));
                 self.flow.meet(left, right, Some(*guard_span));
             }
-            Sum(binder, _) => self.bind(&[*binder], scope, span),
+            Sum(binder, _) => {
+                self.flow.may_hide_choices = true;
+                self.bind(&[*binder], scope, span);
+            }
             MergeOver(binder, _) => self
                 .flow
                 .copy(self.flow.computed, scope.variables[binder.variable]),
@@ -355,6 +358,7 @@ impl<'a> Reader<'a> {
             .iter()
             .flat_map(|(&old, all)| all.iter().map(move |&new| (old, new)));
         let has_open_outputs = heirs.any(|(old, new)| polarity(old) != polarity(new));
+        self.flow.may_hide_choices |= has_open_outputs;
         let mut next = 0;
         while let Some((&(action, arity), own)) = self.actions.get_index(next) {
             let own = own.clone();
