@@ -1,15 +1,15 @@
 //! Formulas with data: what they are lowered to in each language, and what is wrong with them.
 
+mod printer;
+
 use std::fmt::Write;
 
 use expect_test::{Expect, expect};
 use procalg_analysis::{Flat, read_formula, read_leads_to, read_path, read_stored_leads_to};
-use procalg_spec::{
-    Formula, FormulaId, FormulaNode, Guard, Label, MentionedLabel, Outcome, Polarity, Source,
-    Specification, Term, VariableId,
-};
+use procalg_spec::{Outcome, Source};
 
 use crate::fixture::{diagnostics, flat, load, mcrl_file, mcrl2_file, meanings, psf_file};
+use printer::printed;
 
 const MCRL2: &str =
     "sort D = struct d1 | d2; act put, get: D; tick: Nat; log: Nat; log: Bool; done;
@@ -21,132 +21,6 @@ const MCRL: &str = "sort Nat func 0: -> Nat s: Nat -> Nat map lt: Nat # Nat -> B
 const PSF: &str = "process module M begin imports Things functions _&_ : S # S -> S
                    atoms a : S  b : S # U  processes P : S  variables x : -> S
                    definitions P(x) = a(x) . P(x) end M";
-
-/// Writes a formula with all its brackets, and each variable with its number.
-struct Printer<'a> {
-    formula: &'a Formula,
-    spec: &'a Specification,
-    variables: procalg_spec::Variables,
-}
-
-impl Printer<'_> {
-    fn node(&self, id: FormulaId) -> String {
-        let node = |id: &FormulaId| self.node(*id);
-        match &self.formula.nodes[id] {
-            FormulaNode::Constant(value) => value.to_string(),
-            FormulaNode::Not(operand) => format!("!{}", node(operand)),
-            FormulaNode::And(left, right) => format!("({} && {})", node(left), node(right)),
-            FormulaNode::Or(left, right) => format!("({} || {})", node(left), node(right)),
-            FormulaNode::Forall(variable, body) => {
-                format!("(forall {}. {})", self.binder(*variable), node(body))
-            }
-            FormulaNode::Exists(variable, body) => {
-                format!("(exists {}. {})", self.binder(*variable), node(body))
-            }
-            FormulaNode::Value(Guard::Holds(term), _) => format!("val({})", self.term(term)),
-            FormulaNode::Value(Guard::Equal(left, right), _) => {
-                format!("val({} = {})", self.term(left), self.term(right))
-            }
-            FormulaNode::At {
-                process, arguments, ..
-            } => {
-                format!(
-                    "at({}{})",
-                    self.spec.processes[*process].declaration.name,
-                    self.arguments(arguments)
-                )
-            }
-            FormulaNode::Diamond(runs, after) => format!("<{}>{}", node(runs), node(after)),
-            FormulaNode::Box(runs, after) => format!("[{}]{}", node(runs), node(after)),
-            FormulaNode::Fixpoint {
-                is_greatest,
-                name,
-                parameters,
-                body,
-            } => {
-                let parameters = parameters
-                    .iter()
-                    .map(|it| format!(" {} = {}", self.binder(it.0), self.term(&it.1)));
-                let word = if *is_greatest { "nu" } else { "mu" };
-                format!(
-                    "({word} {name}{}. {})",
-                    parameters.collect::<Vec<_>>().join(","),
-                    node(body)
-                )
-            }
-            FormulaNode::Variable {
-                level, arguments, ..
-            } => format!("#{level}{}", self.arguments(arguments)),
-            FormulaNode::Step(mention) => match &self.formula.mentions[*mention].label {
-                MentionedLabel::Checked(label) => self.label(label),
-                other => format!("{other:?}"),
-            },
-            FormulaNode::Sequence(left, right) => format!("({}.{})", node(left), node(right)),
-            FormulaNode::Choice(left, right) => format!("({} + {})", node(left), node(right)),
-            FormulaNode::Star(body) => format!("{}*", node(body)),
-            FormulaNode::Plus(body) => format!("{}+", node(body)),
-        }
-    }
-
-    fn binder(&self, variable: VariableId) -> String {
-        let variable = &self.variables[variable];
-        format!(
-            "{}:{}",
-            variable.name, self.spec.sorts[variable.sort].declaration.name
-        )
-    }
-
-    fn term(&self, term: &Term) -> String {
-        self.spec.term_text(term, &self.variables)
-    }
-
-    fn arguments(&self, terms: &[Term]) -> String {
-        match terms {
-            [] => String::new(),
-            _ => format!(
-                "({})",
-                Vec::from_iter(terms.iter().map(|it| self.term(it))).join(", ")
-            ),
-        }
-    }
-
-    fn label(&self, label: &Label) -> String {
-        match label {
-            Label::Silent(None) => "tau".to_owned(),
-            Label::Silent(Some(hidden)) => format!("tau({})", self.label(hidden)),
-            Label::Visible {
-                name,
-                polarity,
-                arguments,
-            } => {
-                let quote = if *polarity == Polarity::Output {
-                    "'"
-                } else {
-                    ""
-                };
-                format!("{quote}{name}{}", self.arguments(arguments))
-            }
-            Label::Multi(parts) => Vec::from_iter(parts.iter().map(|it| self.label(it))).join("|"),
-        }
-    }
-}
-
-fn printed(formula: &Formula, flat: Option<&Flat>) -> String {
-    let (none, mut variables) = (Specification::default(), formula.variables.clone());
-    for (id, variable) in variables.iter_mut_enumerated() {
-        variable.name = format!("{}{}", variable.name, id.index()).into();
-    }
-    let spec = flat
-        .map(|it| &**it.spec())
-        .or(formula.data.as_deref())
-        .unwrap_or(&none);
-    Printer {
-        formula,
-        spec,
-        variables,
-    }
-    .node(formula.nodes.last_idx())
-}
 
 fn read(text: &str, flat: Option<&Flat>) -> Outcome<String> {
     let source = Source::typed(text);
@@ -269,24 +143,31 @@ fn a_body_ends_where_mcrl2_ends_it_but_for_a_fixpoint_without_data() {
     check(
         Some(&flat(mcrl2_file(MCRL2))),
         expect![[r#"
-        [done] nu X. [done]X && false
-        [done] nu X. false && X
-    "#]],
+            [done] nu X. [done]X && false
+              ([done](nu X. [done]#0) && false)
+            [done] nu X. false && X
+              syntax <X>: no `mu` or `nu` binds `X`; the body of the earlier one has ended, so put all of that body in parentheses
+        "#]],
     );
     check(
         Some(&flat(mcrl_file(MCRL))),
         expect![[r#"
-        [up] nu X. [up]X && false
-        [up] nu X. mu Y. false && X
-        true && nu X. X && false
-        [up] forall n:Nat. true && <show(n)>true
-    "#]],
+            [up] nu X. [up]X && false
+              [up](nu X. ([up]#0 && false)), but mixed-priority
+            [up] nu X. mu Y. false && X
+              [up](nu X. (mu Y. (false && #0)))
+            true && nu X. X && false
+              (true && (nu X. (#0 && false)))
+            [up] forall n:Nat. true && <show(n)>true
+              unresolved-name <n>: there is no variable `n` here, as the scope of the earlier one has ended; put all that needs it in parentheses
+        "#]],
     );
     check(
         None,
         expect![[r#"
-        [a] forall d: D. true && <b(d)>true
-    "#]],
+            [a] forall d: D. true && <b(d)>true
+              unresolved-name <d>: there is no variable `d` here, as the scope of the earlier one has ended; put all that needs it in parentheses
+        "#]],
     );
 }
 
@@ -325,7 +206,9 @@ fn a_formula_about_mcrl2_has_declarations_of_its_own() {
             sort M = struct idle | busy(D); form nu X(m: M = idle). forall d: D. [put(d)]X(next(d)); map next: D -> M; var d: D; eqn next(d) = busy(d);
               (nu X m0:M = idle. (forall d1:D. [put(d1)]#0(next(d1))))
             sort D = struct d1 | d2; act done; put: D; form <done>true;
+              <done>true
             forall x: struct p | q. val(x == x)
+              (forall x0:struct p | q. val(x0 == x0))
             act alarm; form [alarm]false;
               [alarm]false
             sort D; form true;
@@ -333,13 +216,13 @@ fn a_formula_about_mcrl2_has_declarations_of_its_own() {
             cons d3: D; form true;
               unsupported <d3>: a formula adds no constructor to a sort of the specification; declare this under `map`
             eqn d1 = d2; form true;
-              unsupported <d1>: the equations of a formula define only the functions that it declares
+              unsupported <d1>: an equation of a formula defines a function that the formula declares, or a `map` of the specification on its arguments
             map f: D; eqn f = 1; form true;
               type-mismatch <1>: this side of the equation must have sort `D`, but `1` has sort `Pos`
             map f: D; proc Q = done; form true;
               syntax <proc>: a formula declares sorts, functions, equations and actions, and has no `proc`
-            map f: D; true
-              syntax <map f: D; true>: expected `form` and a formula after `map f: D; true`
+            map f: D;
+              syntax <>: a formula with declarations is written `form f;`
         "#]],
     );
 }
@@ -382,7 +265,7 @@ fn mcrl_has_its_own_terms_and_declarations() {
               (nu X n0:Nat = 0. ([up]#0(s(n0)) && (forall m1:Nat. [show(m1)](val(lt(m1,s(n0))) && val(m1 = n0)))))
             <show(s(_))>at(Count(_))
               <(exists _0:Nat. show(s(_0)))>(exists _1:Nat. at(Count(_1)))
-            show(n) && !exists m:Nat. show(m) && val(lt(m, n)) ~> show(s(n))
+            show(n) && !exists m:Nat. (show(m) && val(lt(m, n))) ~> show(s(n))
               [true*](forall n0:Nat. [(show(n0) && !(exists m1:Nat. (show(m1) && val(lt(m1,n0)))))](mu X. (<true>true && [!show(s(n0))]#0)))
             sort Mode func on, off: -> Mode map flip: Mode -> Mode rew flip(on) = off flip(off) = on form forall m:Mode. val(flip(m) = on);
               (forall m0:Mode. val(flip(m0) = on))
@@ -436,8 +319,8 @@ fn psf_compares_two_terms() {
               <a(g(s0))>true
             b(x, u) ~> a(x)
               [true*](forall x0:S. (forall u1:U. [b(x0, u1)](mu X. (<true>true && [!a(x0)]#0))))
-            
             a(s00) ~> a(s0)
+              unresolved-name <s00>: there is no constant `s00`; did you mean `s0`? For a variable, choose another name
             b(x, x) ~> a(x)
               type-mismatch <x>: `x` has sort `S`, but `U` is needed here
             val(s0)

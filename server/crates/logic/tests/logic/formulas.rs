@@ -134,7 +134,7 @@ fn errors_name_the_place() {
     check(
         "<!(a.b)>true",
         expect![
-            "in the formula, at column 3: `!`, `&&`, `||` and `=>` apply to single actions, not to `.`, `+` or `*`"
+            "in the formula, at column 3: `!`, `&&`, `||`, `=>`, `~>` and quantifiers apply to single actions, not to `.`, `+` or `*`"
         ],
     );
     check(
@@ -154,10 +154,8 @@ fn errors_name_the_place() {
         expect!["in the formula, at column 9: expected the end of the text, found `<`"],
     );
     check(
-        "forall d:D. true",
-        expect![
-            "in the formula, at column 1: `forall` is not supported: formulas have no data and no time"
-        ],
+        "[a]delay",
+        expect!["in the formula, at column 4: `delay` is not supported: formulas have no time"],
     );
 }
 
