@@ -30,10 +30,11 @@ use procalg_spec::{Code, Failure, Formula, Outcome, Warning};
 use smol_str::SmolStr;
 
 pub use actions::{ActionMatcher, Valuation};
-use equations::Player;
+
 use game::{Game, LARGE};
 use instances::Instances;
 pub use part::Part;
+use part::Reason;
 use rows::Rows;
 pub use safety::Safety;
 use solver::Solution;
@@ -45,7 +46,8 @@ pub struct Verdict {
     pub run: Option<Vec<Step>>,
     /// The steps of the run from this index on repeat for ever.
     pub loop_start: Option<usize>,
-    /// The quantified variables whose values show the result, each with the last one that it takes.
+    /// The quantified variables whose values show the result. One that takes several along the run
+    /// has the last.
     pub values: Vec<(SmolStr, String)>,
     /// Present if it was asked for.
     pub part: Option<Part>,
@@ -136,11 +138,16 @@ fn confirmed(
     budget: &Budget,
 ) -> Outcome<Verdict> {
     let play = witness::find(&game, solution, budget)?;
-    let mut verdict = witness::verdict(&mut game, &play, solution.winner() == Player::Verifier)?;
-    if verdict.run.is_none() && !wants_part {
+    let mut verdict = witness::verdict(&game, &play, solution.winner());
+    let is_shown = verdict.run.is_some() || wants_part;
+    if !is_shown && !game.instances.equations.picks_values(solution.winner()) {
         return Ok(verdict);
     }
-    let steps = part::steps(&game, solution, &play, budget)?;
+    let Reason { steps, picks } = Reason::new(&game, solution, &play, budget)?;
+    verdict.values = game.instances.matcher.data.texts(picks)?;
+    if !is_shown {
+        return Ok(verdict);
+    }
     let (instances, rows) = game.into_parts();
     verdict.part = wants_part.then(|| Part::new(rows.initial, &steps, rows.system.labels()));
     rows.keep_only(&steps);

@@ -11,6 +11,7 @@ use procalg_spec::{
 };
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use super::generics::Generic;
 
@@ -167,6 +168,24 @@ impl<'f> Data<'f> {
     pub(super) fn at_variable(&self, failure: Failure, variable: VariableId) -> Failure {
         let span = self.formula.variables[variable].span;
         self.placed(failure, self.formula.excerpt(span))
+    }
+
+    /// The variables that have a name and a value to show. Of namesakes, the last one counts.
+    pub(super) fn texts(
+        &mut self,
+        values: Vec<(VariableId, TermId)>,
+    ) -> Outcome<Vec<(SmolStr, String)>> {
+        let mut texts = Vec::new();
+        for (variable, value) in values {
+            let name = &self.formula.variables[variable].name;
+            if name != "_"
+                && let Some(value) = self.example(value)?
+            {
+                texts.retain(|(other, _)| other != name);
+                texts.push((name.clone(), self.rewriter.text(value)));
+            }
+        }
+        Ok(texts)
     }
 
     pub(super) fn sort_of(&self, variable: VariableId) -> SortId {

@@ -124,6 +124,11 @@ impl<'f> Equations<'f> {
         let free = scoping::narrow_scopes(formula, &mut all);
         Self { all, root, free }
     }
+
+    pub(super) fn picks_values(&self, player: Player) -> bool {
+        let mut all = self.all.iter();
+        all.any(|it| matches!(*it, Equation::Quantifier(picker, ..) if picker == player))
+    }
 }
 
 struct Builder<'f> {

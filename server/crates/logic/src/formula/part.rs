@@ -1,10 +1,13 @@
 //! The part of a system that shows why a formula holds or fails: the steps that the winner picks,
 //! and all that the loser may. The formula has the same verdict on it.
 
-use procalg_lts::{Budget, LabelId, Labels, Lts, LtsBuilder, Numbering, StateId, Step};
-use procalg_spec::Outcome;
+use std::collections::BTreeMap;
 
-use super::arena::START;
+use procalg_lts::{Budget, LabelId, Labels, Lts, LtsBuilder, Numbering, StateId, Step};
+use procalg_rewrite::TermId;
+use procalg_spec::{Outcome, VariableId};
+
+use super::arena::{Edge, START};
 use super::game::Game;
 use super::solver::Solution;
 use super::witness::Play;
@@ -38,51 +41,64 @@ impl Part {
     }
 }
 
-/// Those of the play, and of the winner's strategy wherever the loser leaves the play. They are
-/// sorted by their sources.
-pub(super) fn steps(
-    game: &Game<'_, '_, '_>,
-    solution: &Solution,
-    play: &Play,
-    budget: &Budget,
-) -> Outcome<Vec<(StateId, Step)>> {
-    let (mut steps, mut pending) = (Vec::new(), Vec::new());
-    let is_winners = |position| game.arena.mover(position) == solution.winner();
-    let state = |position: u32| game.places[position as usize].0;
-    for (source, edge) in play.moves() {
-        if is_winners(source) {
-            let step = game
-                .moves(source)
-                .find(|it| it.0 == edge)
-                .and_then(|it| it.1);
-            steps.extend(step.map(|it| (state(source), it)));
-        } else {
-            for (other, step, _) in game.moves(source).filter(|it| it.0 != edge) {
+/// What the winner does in a play, and by the winning strategy wherever the loser leaves that play.
+pub(super) struct Reason {
+    /// With all that the loser may pick. They are sorted by their sources.
+    pub steps: Vec<(StateId, Step)>,
+    /// For each variable, its last value in the play, or else the only one that it takes.
+    pub picks: Vec<(VariableId, TermId)>,
+}
+
+impl Reason {
+    pub(super) fn new(
+        game: &Game<'_, '_, '_>,
+        solution: &Solution,
+        play: &Play,
+        budget: &Budget,
+    ) -> Outcome<Self> {
+        let (mut steps, mut pending, mut picks) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let is_winners = |position| game.arena.mover(position) == solution.winner();
+        let state = |position: u32| game.places[position as usize].0;
+        let nodes = &game.instances.nodes;
+        for (source, edge) in play.moves() {
+            if !is_winners(source) {
+                for (other, step, _) in game.moves(source).filter(|it| it.0 != edge) {
+                    steps.extend(step.map(|it| (state(source), it)));
+                    pending.push(other.target());
+                }
+            } else if let Some((_, step, taken)) = game.moves(source).find(|it| it.0 == edge) {
                 steps.extend(step.map(|it| (state(source), it)));
-                pending.push(other.target());
+                picks.extend(nodes.picks_of(taken));
             }
         }
-    }
-    let end = play.edges.last().map_or(START, |it| it.target());
-    pending.extend(play.cycle.is_none().then_some(end));
-    let mut is_seen = vec![false; game.arena.count()];
-    while let Some(source) = pending.pop() {
-        budget.poll(source as usize)?;
-        if game.arena.edges(source).is_empty()
-            || std::mem::replace(&mut is_seen[source as usize], true)
-        {
-            continue;
+        let end = play.edges.last().map_or(START, |it| it.target());
+        pending.extend(play.cycle.is_none().then_some(end));
+        let (mut is_seen, mut aside) = (vec![false; game.arena.count()], BTreeMap::new());
+        while let Some(source) = pending.pop() {
+            budget.poll(source as usize)?;
+            if source < START || std::mem::replace(&mut is_seen[source as usize], true) {
+                continue;
+            }
+            let choice = is_winners(source).then(|| solution.choices[source as usize]);
+            let is_taken = |edge: Edge| choice.is_none_or(|it| edge.target() == it);
+            let moves = game.moves(source).filter(|it| is_taken(it.0));
+            for (edge, step, taken) in moves.take(choice.map_or(usize::MAX, |_| 1)) {
+                steps.extend(step.map(|it| (state(source), it)));
+                pending.push(edge.target());
+                for (variable, value) in nodes.picks_of(taken).filter(|_| choice.is_some()) {
+                    let only = aside.entry(variable).or_insert(Some(value));
+                    *only = only.filter(|&it| it == value);
+                }
+            }
         }
-        let choice = is_winners(source).then(|| solution.choices[source as usize]);
-        let moves = game
-            .moves(source)
-            .filter(|it| choice.is_none_or(|to| it.0.target() == to));
-        for (edge, step, _) in moves.take(choice.map_or(usize::MAX, |_| 1)) {
-            steps.extend(step.map(|it| (state(source), it)));
-            pending.push(edge.target());
+        for (variable, value) in aside.into_iter().filter_map(|it| Some((it.0, it.1?))) {
+            picks.entry(variable).or_insert(value);
         }
+        steps.sort_unstable_by_key(|(source, step)| (*source, step.label, step.target));
+        steps.dedup();
+        Ok(Self {
+            steps,
+            picks: picks.into_iter().collect(),
+        })
     }
-    steps.sort_unstable_by_key(|(source, step)| (*source, step.label, step.target));
-    steps.dedup();
-    Ok(steps)
 }

@@ -4,7 +4,7 @@
 //! loser has a real choice, as then no single run can go on to show it. If it cannot end, it is a
 //! loop that the winner can repeat for ever.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
 
 use procalg_lts::{Adjacency, Budget, Components};
 use procalg_spec::{FormulaNode, Outcome};
@@ -54,43 +54,25 @@ pub(super) fn find(game: &Game<'_, '_, '_>, solution: &Solution, budget: &Budget
     }
 }
 
-/// The steps and the values that the winner picks in a play.
-pub(super) fn verdict(game: &mut Game<'_, '_, '_>, play: &Play, holds: bool) -> Outcome<Verdict> {
-    let winner = if holds {
-        Player::Verifier
-    } else {
-        Player::Refuter
-    };
-    let (mut steps, mut picks) = (Vec::new(), BTreeMap::new());
-    let (mut loop_start, mut has_choice) = (None, false);
-    let nodes = &game.instances.nodes;
+/// The verdict with the steps that the winner picks in a play.
+pub(super) fn verdict(game: &Game<'_, '_, '_>, play: &Play, winner: Player) -> Verdict {
+    let (mut steps, mut loop_start, mut has_choice) = (Vec::new(), None, false);
     for (index, (source, edge)) in play.moves().enumerate() {
         loop_start = loop_start.or((play.cycle == Some(index)).then_some(steps.len()));
-        let node = nodes.get(game.places[source as usize].1);
-        let taken = game.moves(source).find(|it| it.0 == edge);
-        if let Some((_, step, taken)) = taken.filter(|_| node.mover == winner) {
-            has_choice |= node.is_choice;
-            steps.extend(step);
-            picks.extend(nodes.picks_of(taken));
-        }
+        let node = game.instances.nodes.get(game.places[source as usize].1);
+        has_choice |= node.is_choice && node.mover == winner;
+        steps.extend(
+            game.moves(source)
+                .find(|it| it.0 == edge)
+                .and_then(|it| it.1),
+        );
     }
-    let (data, mut values) = (&mut game.instances.matcher.data, Vec::new());
-    for (variable, value) in picks {
-        let name = &data.formula.variables[variable].name;
-        if name != "_"
-            && let Some(value) = data.example(value)?
-        {
-            values.retain(|(other, _)| other != name);
-            values.push((name.clone(), data.rewriter.text(value)));
-        }
-    }
-    Ok(Verdict {
+    Verdict {
+        holds: winner == Player::Verifier,
         loop_start: loop_start.filter(|&it| it < steps.len()),
         run: (!steps.is_empty() || has_choice && play.cycle.is_none()).then_some(steps),
-        holds,
-        values,
         ..Verdict::default()
-    })
+    }
 }
 
 /// For each instance where the loser moves, the index of the operand that a run goes on with: the

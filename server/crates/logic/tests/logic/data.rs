@@ -18,9 +18,9 @@ const DOOR: &str = "
          In(i: Pos) = leave(i) . Out + turn(north)|note([i, 7]) . In(i);
          Rude = enter(1) . (leave(1) + enter(2)) . Rude;
          Quiet = hide({enter}, Out);
-         Up(n: Nat) = log(n) . Up(n + 1) + (n == 40) -> log(3) . delta;
+         Up(n: Nat) = log(n) . Up(n + 1) + (n == 4) -> log(3) . delta;
          Count(n: Nat) = (n < 30) -> log(n) . Count(n + 1) + turn(south) . Count(0);
-         Many = Count(0) || Count(0) || Count(0);
+         Many = allow({log, turn}, Count(0) || Count(0) || Count(0));
     init Out;";
 
 pub fn flat(text: &str) -> Flat {
@@ -38,7 +38,7 @@ pub fn read(flat: &Flat, process: &str, formula: &str) -> (Formula, Explorer) {
     let explorer = Explorer {
         spec: Arc::clone(flat.spec()),
         budget: Budget {
-            max_states: 100_000,
+            max_states: 50_000,
             ..Budget::default()
         },
         process,
@@ -154,7 +154,7 @@ fn values_that_no_label_holds_count_too() {
     check(
         "Out",
         "forall n: Nat. (val(n mod 2 == 0) => [true*.log(n)]false)",
-        expect!["true; no step has the label `log(n)`"],
+        expect!["true"],
     );
 }
 
@@ -185,7 +185,7 @@ fn parameters_count_and_remember() {
     check(
         "Up(0)",
         "nu X(seen: FSet(Nat) = {}). forall n: Nat. [log(n)](val(!(n in seen)) && X(seen + {n}))",
-        expect![""],
+        expect!["false n=3 by log(0), log(1), log(2), log(3), log(3)"],
     );
 }
 

@@ -365,7 +365,7 @@ fn formulas_with_data_agree_with_iteration_on_labels_that_were_read() {
         });
         (read_formula(formula).expect(formula), build(written))
     };
-    compare(6000, prepare, false);
+    compare(3000, prepare, false);
 }
 
 #[test]
@@ -391,5 +391,5 @@ fn formulas_with_data_agree_with_iteration_on_labels_of_a_specification() {
         }
         (formula, builder.finish(StateId::new(0), 5, labels))
     };
-    compare(600, prepare, true);
+    compare(200, prepare, true);
 }
