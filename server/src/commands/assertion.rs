@@ -167,6 +167,7 @@ fn command_for<'a>(
     let compare = |equivalence: &str, sides| {
         let request = compare::Request {
             equivalence: equivalence.parse()?,
+            is_asserted: true,
             bounds: bounds.clone(),
             ..Default::default()
         };

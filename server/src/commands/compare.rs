@@ -36,6 +36,10 @@ pub struct Request {
     #[command(flatten)]
     #[serde(flatten)]
     pub renamings: Renamings,
+    /// It comes from an assertion, which can rename nothing.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_asserted: bool,
     #[command(flatten)]
     #[serde(flatten)]
     pub bounds: Bounds,
@@ -154,7 +158,7 @@ fn listed<S: Shell>(
             .for_each(|it| gathered.add(it.caveats()));
         let is_foreign = !matches!(&processes, [Some(left), Some(right)] if left.flat.has_tables_of(&right.flat));
         let mut is_whole = [request.depth.is_none(); 2];
-        if difference.is_some() && (is_foreign || !plan.is_empty()) {
+        if difference.is_some() && !request.is_asserted && (is_foreign || !plan.is_empty()) {
             let found = Alphabets::of(
                 operands.each_mut().map(Operand::system),
                 request.depth,

@@ -53,29 +53,33 @@ pub fn check_reduced(
     let mut reduced = Reduced::new((network, labels), &is_hidden, equivalence, pace, budget)?;
     let mut verdict = check_formula(&mut &reduced.lts, formula, budget)?;
     if let Some(run) = &verdict.run {
+        let safety = Safety::of(formula, reduced.lts.labels(), &budget.control)?;
+        let is_proof = safety.is_some_and(|it| it.holds_if_found() == verdict.holds)
+            && check_along(&mut &reduced.lts, formula, run, verdict.holds, budget)?.is_some();
         let (run, loop_start) = reduced.lift(system, (run, verdict.loop_start), rest, budget)?;
         (verdict.run, verdict.loop_start) = (Some(run), loop_start);
-        verdict = checked_again(system, formula, verdict, budget)?;
+        verdict = checked_again(system, formula, verdict, is_proof, budget)?;
     }
     Ok(Some((verdict, equivalence)))
 }
 
-/// Where one run can show the verdict, the lifted one must. Otherwise it leads to a state that is
+/// Where a run alone shows the verdict, the lifted one must. Otherwise it leads to a state that is
 /// equivalent to the one in which the quotient shows the rest.
 fn checked_again(
     system: &mut dyn System,
     formula: &Formula,
     lifted: Verdict,
+    is_proof: bool,
     budget: &Budget,
 ) -> Outcome<Verdict> {
     let run = lifted.run.as_deref().unwrap_or_default();
-    let safety = Safety::of(formula, system.labels(), &budget.control)?;
+
     match check_along(system, formula, run, lifted.holds, budget)? {
         Some(own) => Ok(Verdict {
             warnings: lifted.warnings,
             ..own
         }),
-        None if safety.is_none_or(|it| it.holds_if_found() != lifted.holds) => Ok(lifted),
+        None if !is_proof => Ok(lifted),
         None => Err(Failure::new(
             Code::Internal,
             "the run of the quotient shows nothing in the process",

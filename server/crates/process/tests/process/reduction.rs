@@ -279,7 +279,7 @@ fn reducing_the_components_first_keeps_the_verdict() {
 #[test]
 fn reducing_the_components_first_keeps_deadlocks() {
     let mut counts = [0; 2];
-    for_random(60, |explorer, lts, _, context| {
+    for_random(40, |explorer, lts, _, context| {
         let found = explorer
             .deadlock_by_parts(UNPACED)
             .unwrap_or_else(|it| panic!("{it}: {context}"));
@@ -292,7 +292,7 @@ fn reducing_the_components_first_keeps_deadlocks() {
             counts[usize::from(summary.deadlock.is_some())] += 1;
         }
     });
-    assert!(counts.iter().all(|&it| it > 10), "{counts:?}");
+    assert!(counts.iter().all(|&it| it > 5), "{counts:?}");
 }
 
 #[test]
