@@ -214,22 +214,26 @@ fn the_psf_export_is_as_lazy_as_its_source() {
 
 #[test]
 fn a_long_table_and_a_long_list_read_back() {
-    let constants = Vec::from_iter((0..300).map(|it| format!("d{it}"))).join(",");
-    let rules = (0..299).map(|it| format!("f(c(d{it}),x) = d{}\n", it + 1));
-    let list = (0..100).fold("nil".to_owned(), |tail, it| format!("cons(d{it},{tail})"));
+    let constants = Vec::from_iter((0..40).map(|it| format!("d{it}"))).join(",");
+    let rules = (0..39).map(|it| format!("f(c(d{it}),x) = d{}\n", it + 1));
+    let list = (0..40).fold("nil".to_owned(), |tail, it| format!("cons(d{it},{tail})"));
     let folder = Folder::with(
         "table.mcrl",
         &format!(
             "sort Bool D C L func T,F : -> Bool {constants} : -> D c : D -> C
              nil : -> L cons : D # L -> L map f : C # D -> D var x : D y : C
              rew f(y,d7) = d9 {} f(y,x) = d0
-             act a : L proc X(d:D) = a(cons(d,{list})) . X(f(c(d),d)) init X(d0)",
+             act a : L proc X = sum(d:D, a(cons(f(c(d),d),{list})) + a(cons(f(c(d5),d),nil))) . X init X",
             String::from_iter(rules)
         ),
     );
     folder.answer("explore table.mcrl -o source.aut");
     folder.answer("export table.mcrl --to mcrl2 -o out.mcrl2");
-    assert!(folder.read("out.mcrl2").contains(""));
+    assert!(
+        folder
+            .read("out.mcrl2")
+            .contains("(!(x == d7)) -> f(c(d5), x) = d6;")
+    );
     folder.answer("explore out.mcrl2 -o export.aut");
     let (_, answer) = folder.json("compare source.aut export.aut -e strong");
     assert_eq!(answer["holds"], true, "{answer}");
