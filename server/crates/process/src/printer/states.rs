@@ -1,5 +1,7 @@
 //! States as text.
 
+use std::borrow::Cow;
+
 use procalg_rewrite::TermId;
 use procalg_spec::{
     Behaviour, BehaviourKind, Dialect, SortId, SourceId, Span, Term, Variable, Variables,
@@ -59,12 +61,12 @@ impl Printer<'_> {
     /// Each variable that has a value is printed under the text of that value.
     fn code_text(&self, id: CodeId, values: &[TermId]) -> (String, bool) {
         let code = &self.program.codes[id];
-        let mut variables = code.definition(self.spec).variables.clone();
+        let mut variables = Cow::Borrowed(&code.definition(self.spec).variables);
         for (&variable, &value) in code.free.iter().zip(values) {
             if value != TermId::UNSET {
                 let text = self.solver.rewriter.brief_text(value);
                 let is_infix = text.contains(' ') && !text.ends_with([')', ']', '}', '"']);
-                variables[variable].name = if is_infix {
+                variables.to_mut()[variable].name = if is_infix {
                     format!("({text})").into()
                 } else {
                     text.into()
