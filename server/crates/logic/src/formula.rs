@@ -118,8 +118,8 @@ fn check(
 }
 
 /// The verdict of a game whose system is cut short, unless it depends on the rest.
-fn play_out<'f>(
-    instances: &mut Instances<'f>,
+fn play_out(
+    instances: &mut Instances<'_>,
     rows: &mut Rows<'_>,
     budget: &Budget,
 ) -> Outcome<Option<Verdict>> {
@@ -132,7 +132,7 @@ fn play_out<'f>(
 
 /// The verdict with its evidence. The formula is first checked again on that evidence alone.
 fn confirmed(
-    mut game: Game<'_, '_, '_>,
+    game: Game<'_, '_, '_>,
     solution: &Solution,
     wants_part: bool,
     budget: &Budget,

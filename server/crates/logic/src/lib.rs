@@ -13,6 +13,6 @@ pub use formula::{
     ActionMatcher, Part, Safety, Valuation, Verdict, check_along, check_formula, check_with_part,
 };
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
-pub use process::{check_process, names_hidden_actions, system_for, watched_processes};
+pub use process::{check_process, names_hidden_actions, watched_processes};
 pub use reduction::check_reduced;
 pub use valid_ends::accept_ends;

@@ -32,7 +32,7 @@ pub fn check_process(
 }
 
 /// The states of the process, with the calls and the hidden actions that the formula asks about.
-pub fn system_for(explorer: &Explorer, formula: &Formula) -> Outcome<StateSpace> {
+fn system_for(explorer: &Explorer, formula: &Formula) -> Outcome<StateSpace> {
     let explorer = Explorer {
         watched: watched_processes(formula),
         ..explorer.clone()

@@ -211,12 +211,26 @@ fn hidden_actions_and_calls_can_be_named() {
 
 #[test]
 fn what_cannot_be_decided_is_an_error_at_its_place() {
-    check("Out", "forall n: Nat. val(n * n >= n)", expect![""]);
-    check("Out", "[enter(1)]val(head(tail([1])) == 1)", expect![""]);
+    check(
+        "Out",
+        "forall n: Nat. val(n * n >= n)",
+        expect![
+            "in the formula, at column 8: cannot decide the quantifier over `n` of sort `Nat`: no finite list of values says where `val(n * n >= n)` holds, or where it fails; let a label give `n` its value, or bound it in a `val`"
+        ],
+    );
+    check(
+        "Out",
+        "[enter(1)]val(head(tail([1])) == 1)",
+        expect![
+            "in the formula, at column 11: the condition reduces to `head([]) == 1`, which is neither `true` nor `false`: no equation applies to `head([])`"
+        ],
+    );
     check(
         "Rude",
         "nu X(a: Bool = true, n: Nat = 0). [true]X(!a, n + 1)",
-        expect![""],
+        expect![
+            "in the formula, at column 22: no answer within the limit: the parameter `n` has taken 50072 values, such as `50071`, and may grow for ever; bound it in a `val`"
+        ],
     );
 }
 
