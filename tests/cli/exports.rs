@@ -216,14 +216,14 @@ fn the_psf_export_is_as_lazy_as_its_source() {
 fn a_long_table_and_a_long_list_read_back() {
     let constants = Vec::from_iter((0..40).map(|it| format!("d{it}"))).join(",");
     let rules = (0..39).map(|it| format!("f(c(d{it}),x) = d{}\n", it + 1));
-    let list = (0..40).fold("nil".to_owned(), |tail, it| format!("cons(d{it},{tail})"));
+    let list = (0..40).fold("none".to_owned(), |tail, it| format!("link(d{it},{tail})"));
     let folder = Folder::with(
         "table.mcrl",
         &format!(
             "sort Bool D C L func T,F : -> Bool {constants} : -> D c : D -> C
-             nil : -> L cons : D # L -> L map f : C # D -> D var x : D y : C
+             none : -> L link : D # L -> L map f : C # D -> D var x : D y : C
              rew f(y,d7) = d9 {} f(y,x) = d0
-             act a : L proc X = sum(d:D, a(cons(f(c(d),d),{list})) + a(cons(f(c(d5),d),nil))) . X init X",
+             act a : L proc X = sum(d:D, a(link(f(c(d),d),{list})) + a(link(f(c(d5),d),none))) . X init X",
             String::from_iter(rules)
         ),
     );
