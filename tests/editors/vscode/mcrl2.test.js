@@ -96,7 +96,6 @@ scenario("asks about fairness, hiding and valid ends", "Fair.mcrl2", async () =>
   await result.getByLabel("An end is valid if").fill("at(Done(2))");
   await result.getByRole("button", { name: "Explore again" }).click();
   await see(result, "Group 1: 2 deadlocks");
-  await code.screenshot("deadlocks");
   await result.getByRole("button", { name: "Simulate" }).last().click();
   await see(await code.view("simulator"), "step 1");
 });

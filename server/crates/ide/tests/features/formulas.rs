@@ -54,23 +54,42 @@ fn a_formula_is_checked_against_its_specification() {
     for text in [MCRL2, PSF, ACS] {
         assert_eq!(Fixture::new(text).errors(), [""; 0]);
     }
-    expect![].assert_eq(&errors(MCRL2, "bring(card)", "bring(3)"));
-    expect![].assert_eq(&errors(MCRL2, "val(n > 0)", "val(n > 0) &&"));
-    expect![].assert_eq(&errors(PSF, "<bring(b)>", "<brign(b)>"));
+    expect!["the argument of `bring` must have sort `Letter`, but `3` has sort `Pos`"]
+        .assert_eq(&errors(MCRL2, "bring(card)", "bring(3)"));
+    expect!["expected a formula after `&&`"].assert_eq(&errors(
+        MCRL2,
+        "val(n > 0)",
+        "val(n > 0) &&",
+    ));
+    expect!["there is no atom `brign`; did you mean `bring`?"].assert_eq(&errors(
+        PSF,
+        "<bring(b)>",
+        "<brign(b)>",
+    ));
 }
 
 #[test]
 fn completion_offers_what_fits_the_part_of_the_formula() {
     let end = "[bring(card)]val(n > 0)";
-    labels(MCRL2, end, "[$0", expect![]);
-    labels(MCRL2, end, "[true*]$0", expect![]);
-    labels(MCRL2, end, "<true* . !b$0", expect![]);
-    labels(MCRL2, end, "[bring(m$0", expect![]);
-    labels(MCRL2, end, "val(n < 3 && w$0", expect![]);
-    labels(MCRL2, end, "exists k: L$0", expect![]);
-    labels(MCRL2, end, "at($0", expect![]);
+    labels(
+        MCRL2,
+        end,
+        "[$0",
+        expect!["bring, post, forall, exists, val, tau, true, false"],
+    );
+    labels(
+        MCRL2,
+        end,
+        "[true*]$0",
+        expect!["Safe, forall, exists, mu, nu, at, val, true, false"],
+    );
+    labels(MCRL2, end, "<true* . !b$0", expect!["bring"]);
+    labels(MCRL2, end, "[bring(m$0", expect!["m, max, min"]);
+    labels(MCRL2, end, "val(n < 3 && w$0", expect!["weight"]);
+    labels(MCRL2, end, "exists k: L$0", expect!["Letter, List"]);
+    labels(MCRL2, end, "at($0", expect!["Box, Van"]);
     labels(MCRL2, end, "true % [$0", expect![""]);
-    labels(PSF, "<bring(b)>true", "<post-$0", expect![]);
+    labels(PSF, "<bring(b)>true", "<post-$0", expect!["post-it"]);
 }
 
 #[test]
@@ -80,18 +99,34 @@ fn completion_knows_the_formulas_of_assertions() {
         MCRL2,
         old,
         "@formula Box : forall car: Letter . <post(c$0",
-        expect![],
+        expect!["car, card, ceil, count"],
     );
-    labels(MCRL2, old, "@leads-to Box : post(l) ~> b$0", expect![]);
-    labels(MCRL2, old, "@deadlock-free Box unless at(V$0", expect![]);
+    labels(
+        MCRL2,
+        old,
+        "@leads-to Box : post(l) ~> b$0",
+        expect!["bring"],
+    );
+    labels(
+        MCRL2,
+        old,
+        "@deadlock-free Box unless at(V$0",
+        expect!["Van"],
+    );
 }
 
 #[test]
 fn hover_explains_names_and_operators() {
-    expect![].assert_eq(&hover(MCRL2, "[po$0st(m)]"));
-    expect![].assert_eq(&hover(MCRL2, "Van($0m)"));
-    expect![].assert_eq(&hover(MCRL2, "n$0u Safe"));
-    expect![].assert_eq(&hover(MCRL2, "&& $0[bring"));
+    expect![[r#"
+        action post: Letter
+
+        Someone posts a letter."#]]
+    .assert_eq(&hover(MCRL2, "[po$0st(m)]"));
+    expect!["variable m: Letter"].assert_eq(&hover(MCRL2, "Van($0m)"));
+    expect!["The greatest fixpoint: its variable may come round for ever."]
+        .assert_eq(&hover(MCRL2, "n$0u Safe"));
+    expect!["`[R]F`: after every run that matches `R`, `F` holds."]
+        .assert_eq(&hover(MCRL2, "&& $0[bring"));
     assert_eq!(hover(MCRL2, "All th$0at"), "");
 }
 
@@ -99,8 +134,27 @@ fn hover_explains_names_and_operators() {
 fn references_and_definitions_cross_the_two_files() {
     let it = Fixture::at(MCRL2, "map wei$0ght");
     let found = procalg_ide::references(&it.db, it.file, it.offset);
-    expect![].assert_eq(&it.show(found.iter().map(|it| it.place)));
-    for (around, expected) in [("at(V$0an", expect![]), ("&& Sa$0fe", expect![])] {
+    expect![[r#"
+        arrives.mcf: [post(m)](at(Van(m)) && Safe(n + «weight»(m))) && [bring(card)]val(n > 0)
+        post.mcrl2: map «weight»: Letter -> Nat;
+        post.mcrl2: eqn «weight»(bill) = 1; weight(card) = 2;
+        post.mcrl2: eqn weight(bill) = 1; «weight»(card) = 2;
+    "#]]
+    .assert_eq(&it.show(found.iter().map(|it| it.place)));
+    for (around, expected) in [
+        (
+            "at(V$0an",
+            expect![[r#"
+        post.mcrl2: «Van»(l: Letter) = bring(l) . Box;
+    "#]],
+        ),
+        (
+            "&& Sa$0fe",
+            expect![[r#"
+        arrives.mcf: forall m: Letter . nu «Safe»(n: Nat = 0) .
+    "#]],
+        ),
+    ] {
         let it = Fixture::at(MCRL2, around);
         expected.assert_eq(&it.show(procalg_ide::definition(&it.db, it.file, it.offset)));
     }
@@ -108,19 +162,93 @@ fn references_and_definitions_cross_the_two_files() {
 
 #[test]
 fn a_rename_reaches_the_formula_and_starts_from_it() {
-    rename(MCRL2, "act po$0st", "send", expect![]);
-    rename(MCRL2, "m: Let$0ter", "Mail", expect![]);
-    rename(MCRL2, "at(V$0an", "Bike", expect![]);
-    rename(MCRL2, "nu Sa$0fe", "X", expect![]);
-    rename(PSF, "<br$0ing(b)>", "hand-over", expect![]);
-    rename(ACS, "[po$0st(m)]", "send", expect![]);
-    rename(ACS, "nu Sa$0fe", "X", expect![]);
+    rename(
+        MCRL2,
+        "act po$0st",
+        "send",
+        expect![[r#"
+        +act send, bring: Letter;
+        +proc Box = sum l: Letter . send(l) . Van(l);
+        +  [send(m)](at(Van(m)) && Safe(n + weight(m))) && [bring(card)]val(n > 0)
+    "#]],
+    );
+    rename(
+        MCRL2,
+        "m: Let$0ter",
+        "Mail",
+        expect![[r#"
+        +sort Mail = struct bill | card;
+        +act post, bring: Mail;
+        +map weight: Mail -> Nat;
+        +proc Box = sum l: Mail . post(l) . Van(l);
+        +     Van(l: Mail) = bring(l) . Box;
+        +forall m: Mail . nu Safe(n: Nat = 0) .
+    "#]],
+    );
+    rename(
+        MCRL2,
+        "at(V$0an",
+        "Bike",
+        expect![[r#"
+        +proc Box = sum l: Letter . post(l) . Bike(l);
+        +     Bike(l: Letter) = bring(l) . Box;
+        +  [post(m)](at(Bike(m)) && Safe(n + weight(m))) && [bring(card)]val(n > 0)
+    "#]],
+    );
+    rename(
+        MCRL2,
+        "nu Sa$0fe",
+        "X",
+        expect![[r#"
+        +forall m: Letter . nu X(n: Nat = 0) .
+        +  [post(m)](at(Van(m)) && X(n + weight(m))) && [bring(card)]val(n > 0)
+    "#]],
+    );
+    rename(
+        PSF,
+        "<br$0ing(b)>",
+        "hand-over",
+        expect![[r#"
+        +  atoms post-it, hand-over : BOOLEAN
+        +  definitions Box = sum(b in BOOLEAN, post-it(b) . hand-over(b)) . Box
+        +forall b: BOOLEAN . [true* . post-it(b)]<hand-over(b)>true
+    "#]],
+    );
+    rename(
+        ACS,
+        "[po$0st(m)]",
+        "send",
+        expect![[r#"
+        +Box := send(x); 'bring(x); Box.
+        +forall m . nu Safe . [send(m)]Safe
+    "#]],
+    );
+    rename(
+        ACS,
+        "nu Sa$0fe",
+        "X",
+        expect![[r#"
+        +forall m . nu X . [post(m)]X
+    "#]],
+    );
 }
 
 #[test]
 fn a_rename_that_would_change_a_formula_is_refused() {
-    rename(MCRL2, "bill | ca$0rd", "m", expect![]);
-    rename(MCRL2, "act po$0st", "val", expect![]);
+    rename(
+        MCRL2,
+        "bill | ca$0rd",
+        "m",
+        expect![
+            "`m` would give an error at arrives.mcf:2: `m` is a constant, so no variable can have that name; rename the variable."
+        ],
+    );
+    rename(
+        PSF,
+        "post-it, br$0ing",
+        "true",
+        expect!["`true` would give an error at arrives.mcf:1: expected `>`, found `(`."],
+    );
 }
 
 #[test]

@@ -285,7 +285,7 @@ fn processes_sorts_commands_and_assertions_can_be_run() {
     runnables(
         ACS,
         expect![
-            "Cell; Main; Main : 'show(box(2)) (weak: true); @deadlock-free Main; @rewrite 1 + 2 * 3"
+            "Cell; Main; Main : 'show(box(2)) (weak: true); @deadlock-free Main; @rewrite 1 + 2 * 3; wsim(Main, 'show(box(2)))."
         ],
     );
     runnables(XP, expect!["Bit; Start[]"]);
