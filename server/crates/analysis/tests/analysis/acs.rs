@@ -31,6 +31,8 @@ fn only_heads_and_inputs_bind() {
         expect![[r#"
             unbound-variable <x>: `x` has no value here; only the head or an earlier input binds a variable, and a constant has double quotes
             unbound-variable <x>: `x` has no value here; a guard is tested before its process runs, so the head or an input before that process must bind it
+            unbound-variable <k>: `k` has no value here; under an operator, a head or an input binds only one variable, which stands once and is added or subtracted
+            unbound-variable <n>: `n` has no value here; under an operator, a head or an input binds only one variable, which stands once and is added or subtracted
             unbound-variable <x>: `x` has no value here; it is bound in another summand, or on the other side of a `|`
             unbound-variable <x>: `x` has no value here; what a process argument or `$X :` binds is not visible outside it
             unbound-variable <cuont>: `cuont` has no value here; did you mean `count`?
@@ -62,6 +64,7 @@ fn a_call_fits_the_heads() {
     check(
         text,
         expect![[r#"
+            type-mismatch <0>: expected a process, found a value; another head takes a process in this place
             duplicate-declaration <$X>: `$X` stands twice in this head, and processes cannot be compared
             unresolved-name <Repaet>: there is no agent `Repaet`; did you mean `Repeat`?
             type-mismatch <Repeat>: `Repeat` takes 2 arguments, but has 1 here
