@@ -184,7 +184,12 @@ impl Program {
         }
         let mut behaviour = &code.definition(spec).body;
         for rank in ranks.into_iter().rev() {
-            behaviour = behaviour.operands()[rank];
+            behaviour = match &behaviour.kind {
+                BehaviourKind::Sequence(all)
+                | BehaviourKind::Choice(all)
+                | BehaviourKind::Merge(all) => &all[rank],
+                _ => behaviour.operands()[rank],
+            };
         }
         behaviour
     }
