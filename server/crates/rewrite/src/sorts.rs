@@ -195,13 +195,17 @@ impl Rewriter {
 
     /// Whether unifying the term with a closed one may give that one's parts to its unknowns.
     pub fn can_receive(&self, term: TermId) -> bool {
+        !self.exposed_unknowns(term).is_empty()
+    }
+
+    /// The unknowns whose values can be read off each instance of the term: no call above them waits.
+    pub fn exposed_unknowns(&self, term: TermId) -> Vec<TermId> {
         let is_unknown = |part| self.as_unknown(part).is_some();
         let is_open =
             |part| is_unknown(part) || !self.is_closed(part) && self.terms.awaited(part).is_none();
-        self.terms
-            .subterms(term, is_open)
-            .into_iter()
-            .any(is_unknown)
+        let mut parts = self.terms.subterms(term, is_open);
+        parts.retain(|&part| is_unknown(part));
+        parts
     }
 
     /// Whether it heads an equation, or is a primitive.

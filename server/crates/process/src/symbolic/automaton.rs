@@ -267,7 +267,9 @@ impl Automaton {
         inputs: &mut Inputs,
     ) -> Outcome<Option<(TermId, u32)>> {
         let solver = &mut self.stepper.solver;
-        let shown = solver.own_unknowns_in(instance.offer.arguments.iter().copied());
+        // The label `a(x == y)` does not show `x`.
+        let arguments = instance.offer.arguments.iter();
+        let shown = Vec::from_iter(arguments.flat_map(|&it| solver.rewriter.exposed_unknowns(it)));
         for unknown in solver.own_unknowns(instance) {
             if let Some(sort) = inputs.admit(
                 self.rank,

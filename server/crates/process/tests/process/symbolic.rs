@@ -139,6 +139,23 @@ fn one_sort_may_serve_for_data_and_for_counting() {
     spec.refuses("Low", "Low", "the value of `n`");
 }
 
+#[test]
+fn a_label_does_not_show_a_value_that_it_only_tests() {
+    let spec = Fixture::new(
+        Language::Mcrl2,
+        "sort D; act r: Nat; get: D; a: Bool; b, c;
+         proc Late = sum y: Nat. r(y) . sum x: Nat. a(x == y) . (b + c);
+              Early = sum y: Nat. r(y) . sum z: Bool. (a(z) . b + a(z) . c);
+              Test = sum y: D. get(y) . sum x: D. a(x == y);
+              Toss = sum y: D. get(y) . (a(true) + a(false));
+         init Late;",
+    );
+    let traces = Relation::Equivalence(Equivalence::Trace);
+    let found = spec.for_all_values("Late", "Early", traces).unwrap();
+    assert!(found.holds.is_none() && !found.are_samples_faithful);
+    spec.refuses("Test", "Toss", "how many elements");
+}
+
 /// A step, in an agent that holds `x` and may choose `y`.
 #[derive(Clone)]
 struct Summand {
