@@ -12,6 +12,8 @@ mod processes;
 mod statements;
 mod values;
 
+pub(crate) use operators::quoted_operator_name;
+
 pub(crate) use descriptor::DESCRIPTOR;
 
 use crate::grammar::{label, separated};

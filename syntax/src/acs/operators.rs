@@ -6,7 +6,7 @@ use smol_str::SmolStr;
 
 use crate::Parse;
 use crate::SyntaxKind::{self, *};
-use crate::ast::{Fixity, Statement};
+use crate::ast::{AstNode, Fixity, Statement};
 use crate::parser::Parser;
 
 /// A lower priority binds tighter, and every priority is below this one.
@@ -21,7 +21,11 @@ pub(super) struct Operator {
 }
 
 #[derive(Default)]
-pub(super) struct Operators(HashMap<SmolStr, Operator>);
+pub(super) struct Operators {
+    by_name: HashMap<SmolStr, Operator>,
+    /// Those that are declared as constants, by the text between the quotes.
+    quoted: HashMap<SmolStr, Operator>,
+}
 
 impl Operator {
     /// A faulty declaration still declares, so that the operator's uses are no errors.
@@ -51,7 +55,7 @@ impl Operators {
             {
                 let (grouping, priority) = (declaration.grouping(), declaration.priority());
                 operators.declare(
-                    &name.text(),
+                    &name.syntax().to_string(),
                     Operator::new(declaration.fixity(), grouping, priority),
                 );
             }
@@ -60,17 +64,39 @@ impl Operators {
     }
 
     /// The first declaration of a name stands.
-    pub fn declare(&mut self, name: &str, operator: Operator) {
-        self.0.entry(name.into()).or_insert(operator);
+    pub fn declare(&mut self, written: &str, operator: Operator) {
+        let name = unquoted(written);
+        if name != written {
+            self.quoted.entry(name.into()).or_insert(operator);
+        }
+        self.by_name.entry(name.into()).or_insert(operator);
     }
 
     pub fn at(&self, p: &Parser, position: usize) -> Option<Operator> {
-        let is_name = p.kind_at(position) == IDENT;
-        is_name.then(|| self.0.get(p.text_at(position)).copied())?
+        match p.kind_at(position) {
+            IDENT => self.by_name.get(p.text_at(position)).copied(),
+            STRING => self.quoted.get(unquoted(p.text_at(position))).copied(),
+            _ => None,
+        }
     }
 
     /// The operator at the cursor.
     pub fn current(&self, p: &Parser) -> Option<Operator> {
-        self.at(p, p.position()).filter(|_| p.at(IDENT))
+        self.at(p, p.position())
+            .filter(|_| p.at(IDENT) || p.at(STRING))
     }
+}
+
+/// The name of an operator that is written as a constant. It keeps its quotes only if it needs them.
+pub(crate) fn quoted_operator_name(constant: &str) -> SmolStr {
+    let name = unquoted(constant);
+    match crate::tokenize(crate::Language::Acs, name)[..] {
+        [(IDENT, range)] if usize::from(range.len()) == name.len() => name.into(),
+        _ => smol_str::format_smolstr!("\"{name}\""),
+    }
+}
+
+fn unquoted(word: &str) -> &str {
+    let inside = |quote: char| word.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(word)
 }

@@ -169,11 +169,11 @@ fn primary(p: &mut Parser, operators: &Operators) -> Completed {
             up_to(p, operators, RECURSION_PRIORITY, None);
         }),
         AGENT_VARIABLE => p.leaf(AGENT_REF),
-        IDENT if at_prefix_operator(p, operators) => {
+        IDENT | STRING if at_prefix_operator(p, operators) => {
             p.node(OPERATOR_CALL, |p| declared_operator(p, operators))
         }
         IDENT if at_capitalised(p) => p.node(APPLICATION, |p| call(p, operators)),
-        IDENT if operators.current(p).is_some() && p.nth(1) == L_PAREN => {
+        IDENT | STRING if operators.current(p).is_some() && p.nth(1) == L_PAREN => {
             p.node(APPLICATION, |p| call(p, operators))
         }
         IDENT | QUOTE => action(p),
@@ -187,6 +187,7 @@ fn at_value_operand(p: &Parser, operators: &Operators) -> bool {
     let position = p.position();
     let end = match p.current() {
         MINUS => p.after_group(position + 1),
+        STRING if operators.current(p).is_some() => return false,
         INTEGER | STRING | TRUE_KW | FALSE_KW | UNDERSCORE | L_PAREN | L_BRACKET => {
             p.after_group(position)
         }

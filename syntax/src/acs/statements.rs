@@ -73,7 +73,9 @@ fn is_head(p: &Parser, start: usize) -> bool {
             | L_PAREN | L_BRACKET | STOP_KW | EMPTY_KW | TAU_KW => {
                 position = p.after_group(position)
             }
-            QUOTE if position == start || p.kind_before(position) == IDENT => position += 1,
+            QUOTE if position == start || matches!(p.kind_before(position), IDENT | STRING) => {
+                position += 1
+            }
             _ => return false,
         }
     }
@@ -113,10 +115,13 @@ fn declaration(p: &mut Parser, keyword: SyntaxKind, operators: &mut Operators) {
         POSTFIX_KW => Fixity::Postfix,
         _ => Fixity::Infix,
     };
-    if p.at(IDENT) {
+    if p.at(IDENT) || p.at(STRING) {
         operators.declare(p.text(), Operator::new(fixity, grouping, priority));
     }
-    name(p, "the name of the operator");
+    match p.current() {
+        STRING => _ = p.leaf(NAME),
+        _ => name(p, "the name of the operator"),
+    }
     full_stop(p);
 }
 

@@ -109,7 +109,7 @@ pub(super) fn is_value(p: &Parser, operators: &Operators, start: usize, end: usi
             COMMA | DOT | COLON_EQ | EOF => break,
             SEMICOLON | QUOTE | AGENT_VARIABLE | BACKSLASH | HASH | PIPE | EMPTY_KW | STOP_KW
             | TAU_KW | IF_KW | WHERE_KW => return false,
-            IDENT if is_capitalised(p, position) || is_applied(p, operators, position) => {
+            IDENT | STRING if is_capitalised(p, position) || is_applied(p, operators, position) => {
                 return false;
             }
             IDENT if p.kind_at(position + 1) == L_PAREN => {

@@ -88,6 +88,9 @@ fn name_text(node: &SyntaxNode) -> SmolStr {
         let text: String = tokens(node).map(|token| token.text().to_owned()).collect();
         return text.into();
     };
+    if only.kind() == STRING.into() {
+        return crate::acs::quoted_operator_name(only.text());
+    }
     if only.kind() != OPERATOR.into() {
         return only.text().into();
     }

@@ -120,6 +120,18 @@ fn operators_need_no_capital() {
 }
 
 #[test]
+fn operators_may_be_named_by_constants() {
+    let spec = fixture(
+        r#"infix left 850 ">>". prefix assoc 300 'twice'. postfix non 250 "?".
+           $X ">>" $Y := $X; $Y.  twice $X := $X; $X.  $X "?" := SKIP + $X.  ID($X) := $X."#,
+    );
+    spec.same(
+        r#"ID(a ">>" b) ">>" "twice" 'c(">>") ">>" ">>"(d "?", e)"#,
+        r#"a; b; 'c(">>"); 'c(">>"); (SKIP + d); e"#,
+    );
+}
+
+#[test]
 fn all_of_many_heads_that_match_are_alternatives() {
     let table = String::from_iter(
         (0..20).map(|it| format!("X({it}, _) := 'a({it}). X(_, f({it}, n)) := 'b(n).\n")),
