@@ -10,7 +10,7 @@ use super::output::{print_exactly, print_verdict, say};
 use super::stop::Within;
 use super::terminal::Terminal;
 use super::{Ending, Reader, Stop, progress};
-use crate::commands::proof::{Action, Flaw, Format, Header, Session, is_refutation};
+use crate::commands::proof::{Action, Flaw, Format, Header, Session, home_of_claim, is_refutation};
 use crate::commands::{Count, Place, Shell, counted, memory};
 use crate::files;
 
@@ -93,9 +93,15 @@ impl Arguments {
                 self.proof.display()
             )));
         }
-        let flat = self.modules.flatten(&self.file)?;
-        let mut session = Session::new(flat.clone());
-        let (claim, path) = (claim.to_owned(), self.proof.clone());
+        let (flat, claim) = match self.modules.module {
+            Some(_) => (self.modules.flatten(&self.file)?, claim.to_owned()),
+            None => home_of_claim(
+                &self.modules.flatten_for(&self.file, &[claim])?,
+                claim,
+                control,
+            )?,
+        };
+        let (mut session, path) = (Session::new(flat.clone()), self.proof.clone());
         let found = memory::within(self.max_memory, control, |control| {
             session.apply(&Action::Claim { claim }, control)?;
             if !session.view(control)?.proved {

@@ -6,7 +6,7 @@ mod view;
 use std::path::{Path, PathBuf};
 
 use procalg_analysis::{Flat, Language};
-use procalg_proof::{Change, Manuscript, Outline, Proof, Step};
+use procalg_proof::{Change, Manuscript, Outline, Proof, Step, split_equation};
 pub use procalg_proof::{Flaw, Header};
 use procalg_spec::{Code, Control, Failure, FailureKind, Outcome, Specification};
 use schemars::JsonSchema;
@@ -106,6 +106,37 @@ pub fn check(
     control: &Control,
 ) -> Result<(), Flaw> {
     Session::new(flat.clone()).replay(text, max_memory, control)
+}
+
+/// The module that a claim with `Module.P` is about, and the claim as it is read there.
+pub fn home_of_claim(flat: &Flat, claim: &str, control: &Control) -> Outcome<(Flat, String)> {
+    let is_read = |flat: &Flat, claim: &str| {
+        let claim = Change::Claim(claim.to_owned());
+        Session::new(flat.clone())
+            .proof
+            .change(claim, control)
+            .is_ok()
+    };
+    let (Some((left, right)), [first, ..]) = (split_equation(claim), flat.neighbours()) else {
+        return Ok((flat.clone(), claim.to_owned()));
+    };
+    if is_read(flat, claim) {
+        return Ok((flat.clone(), claim.to_owned()));
+    }
+    let reading = |name: &str, home: &Outcome<Flat>| {
+        let (home, prefix) = (home.clone()?, format!("{name}."));
+        let [left, right] = [left, right].map(|it| it.trim().strip_prefix(&prefix).unwrap_or(it));
+        // Only PSF has qualified names of its own.
+        let claim = match is_read(&home, claim) {
+            true => claim.to_owned(),
+            false => format!("{left} = {right}"),
+        };
+        Ok((home, claim))
+    };
+    let mut readings = flat.neighbours().iter().map(|it| reading(&it.0, &it.1));
+    let read = readings
+        .find(|it: &Outcome<(Flat, String)>| it.as_ref().is_ok_and(|it| is_read(&it.0, &it.1)));
+    read.unwrap_or_else(|| reading(&first.0, &first.1))
 }
 
 fn initial_body(flat: &mut Flat) -> Outcome<String> {

@@ -295,6 +295,11 @@ impl Flat {
             .flat_map(|flat| &flat.spec.sources)
     }
 
+    /// The modules of the file that the texts of the command name, by their names.
+    pub fn neighbours(&self) -> &[(SmolStr, Outcome<Flat>)] {
+        &self.neighbours
+    }
+
     pub(crate) fn with_neighbours(self, neighbours: Vec<(SmolStr, Outcome<Flat>)>) -> Self {
         Self {
             neighbours: neighbours.into(),

@@ -33,7 +33,7 @@ pub use passages::Passages;
 pub use proof::{Change, Proof};
 pub use replay::Flaw;
 pub use report::{latex, markdown};
-pub use statement::right_side;
+pub use statement::{right_side, split_equation};
 pub use step::{LineLabel, Position, Step};
 pub use theory::Reader;
 

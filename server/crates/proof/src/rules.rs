@@ -137,9 +137,7 @@ fn fold(theory: &mut Theory, subterm: Theorem, target: &str) -> Outcome<Theorem>
         let call = theory.read(subterm.scope(), target)?;
         return tactics::fold_into_call(theory, subterm, &call);
     }
-    let processes = theory.spec().processes.iter_enumerated();
-    let named = processes.filter(|(_, process)| process.declaration.name == target);
-    let named: Vec<_> = named.map(|(id, _)| id).collect();
+    let named = theory.processes_named(target);
     for &process in &named {
         if let Some(folded) = tactics::fold_into(theory, &subterm, process)? {
             return Ok(folded);

@@ -85,6 +85,7 @@ impl Theory {
             definitions: vec![definition],
         });
         self.clauses.insert(process, Arc::new([clause]));
+        self.names.add(name, process);
         let arguments = free.into_iter().map(variable).collect();
         Expression::leaf(Operator::Call(process, arguments))
     }
@@ -92,6 +93,7 @@ impl Theory {
     /// Takes back all but the first `count` processes. No theorem that names one may be kept.
     pub fn keep_processes(&mut self, count: usize) {
         self.spec.processes.truncate(count);
+        self.names.keep(count);
         self.perpetual.clear();
         self.clauses.retain(|process, _| process.index() < count);
     }

@@ -5,6 +5,7 @@ mod actions;
 mod canonical;
 mod data;
 mod definitions;
+mod names;
 mod namesakes;
 mod sets;
 mod termination;
@@ -53,8 +54,9 @@ const MAX_REWRITES: u64 = 10_000_000;
 pub struct Theory {
     /// Grows by the processes that folding defines, and by the sets that steps make.
     spec: Specification,
-    /// How many processes the specification has itself.
-    given_processes: usize,
+    /// The processes that the specification has itself.
+    given: Vec<procalg_spec::Process>,
+    names: names::Names,
     /// Their names in `spec` are qualified, but for the time in which text is read.
     namesakes: Namesakes,
     reader: Box<dyn Reader>,
@@ -82,9 +84,14 @@ impl Theory {
         prime_generated_processes(&mut own);
         let mut namesakes = Namesakes::of(&own);
         namesakes.swap(&mut own);
+        let mut names = names::Names::default();
+        for (id, process) in own.processes.iter_enumerated() {
+            names.add(&process.declaration.name, id);
+        }
         Self {
+            given: own.processes.raw.clone(),
             spec: own,
-            given_processes: spec.processes.len(),
+            names,
             namesakes,
             reader: Box::new(reader),
             rewriter: Rewriter::with_options(spec.clone(), options, Control::default()),
@@ -105,7 +112,13 @@ impl Theory {
 
     /// How many processes the specification has itself. The rest are named by folding.
     pub fn given_processes(&self) -> usize {
-        self.given_processes
+        self.given.len()
+    }
+
+    pub fn processes_named(&self, name: &str) -> Vec<procalg_spec::ProcessId> {
+        let mut found = self.names.within(name);
+        found.retain(|&it| self.spec.processes[it].declaration.name == name);
+        found
     }
 
     pub fn control(&self) -> &Control {

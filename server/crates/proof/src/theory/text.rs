@@ -3,8 +3,8 @@
 use std::convert::Infallible;
 
 use procalg_spec::{
-    Behaviour, BehaviourKind, Binder, Code, Failure, Number, Outcome, PrintedBehaviour, ProcessId,
-    SourceId, Span, Term, Variable, VariableId, Variables,
+    Behaviour, BehaviourKind, Binder, Code, Failure, Number, Outcome, PrintedBehaviour, SourceId,
+    Span, Term, Variable, VariableId, Variables,
 };
 
 use super::Theory;
@@ -38,25 +38,23 @@ impl Theory {
         text: &str,
         parameters: &Variables,
     ) -> Outcome<(Variables, Behaviour)> {
-        let given = self.given_processes;
-        let mut own = self.spec.processes.raw.split_off(given);
-        let named = (0..own.len()).filter(|&it| text.contains(own[it].declaration.name.as_str()));
-        let named = Vec::from_iter(named);
-        self.spec
-            .processes
-            .extend(named.iter().map(|&it| own[it].clone()));
+        let (given, mut named) = (self.given.len(), self.names.within(text));
+        named.retain(|it| it.index() >= given);
+        let own = named.iter().map(|&it| self.spec.processes[it].clone());
+        self.given.extend(own);
+        std::mem::swap(&mut self.spec.processes.raw, &mut self.given);
         self.namesakes.swap(&mut self.spec);
         let read = (self.reader)(&mut self.spec, text, parameters);
         self.namesakes.swap(&mut self.spec);
-        self.spec.processes.truncate(given);
-        self.spec.processes.raw.append(&mut own);
+        std::mem::swap(&mut self.spec.processes.raw, &mut self.given);
+        self.given.truncate(given);
         let (variables, mut behaviour) = read?;
         let mut pending = vec![&mut behaviour];
         while let Some(part) = pending.pop() {
             if let BehaviourKind::Call(process, _) = &mut part.kind
                 && let Some(rank) = process.index().checked_sub(given)
             {
-                *process = ProcessId::new(given + named[rank]);
+                *process = named[rank];
             }
             pending.extend(part.operands_mut());
         }
