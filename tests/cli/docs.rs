@@ -19,7 +19,7 @@ fn check(mut pages: Vec<PathBuf>, codes: ExitCodes) {
     assert!(found.is_empty(), "\n{}", found.join("\n"));
 }
 
-fn pages_in(folder: &str) -> Vec<PathBuf> {
+pub fn pages_in(folder: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());
     paths

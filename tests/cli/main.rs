@@ -14,6 +14,7 @@ mod help;
 #[cfg(target_os = "linux")]
 mod interrupts;
 mod limits;
+mod manual;
 mod memory;
 #[cfg(unix)]
 mod outputs;

@@ -69,18 +69,7 @@ pub fn run(flat: &Flat, control: &Control) {
     let closed = processes.filter(|(_, process)| process.parameters.is_empty());
     for (process, _) in closed.take(4) {
         let _ = simulate(flat, process, control);
-        let explorer = Explorer {
-            spec: flat.spec().clone(),
-            process,
-            bounds: Bounds::default(),
-            budget: budget(control),
-            threads: 1,
-            findings: Default::default(),
-watched: Vec::new(),
-ends: Default::default(),
-spaces: None,
-cluster: None,
-        };
+        let explorer = Explorer::new(flat.spec().clone(), process, budget(control));
         let _ = explorer.count();
     }
 }

@@ -1,9 +1,9 @@
 //! Ctrl-C and termination. They end the program, and leave no half-written file; in an interactive
 //! session they stop only the command that is running.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
-use procalg_spec::Control;
+use procalg_spec::{Control, lock};
 
 use super::{output, progress, prompt};
 use crate::files;
@@ -75,5 +75,5 @@ pub fn exit(code: i32) -> ! {
 }
 
 fn cancellable() -> MutexGuard<'static, Option<Control>> {
-    CANCELLABLE.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&CANCELLABLE)
 }

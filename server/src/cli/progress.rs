@@ -1,11 +1,11 @@
 //! The progress bar on standard error. It shows only on a terminal, and only for slow work.
 
 use std::io::IsTerminal;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use procalg_spec::{Control, Progress, WorkerLoad};
+use procalg_spec::{Control, Progress, WorkerLoad, lock};
 
 const DELAY: Duration = Duration::from_millis(300);
 const WITH_TOTAL: &str =
@@ -34,7 +34,7 @@ fn reporting() -> Control {
 
 /// Takes the bar off the screen, until the next report.
 pub fn hide() {
-    let mut shown = SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut shown = lock(&SHOWN);
     if let Some((bar, _)) = shown.take() {
         bar.finish_and_clear();
     }
@@ -58,7 +58,7 @@ fn show(progress: Progress, start: Instant) {
 
 /// A line for each, below the bar.
 fn show_workers(loads: &[WorkerLoad]) {
-    if let Some((bar, _)) = &*SHOWN.lock().unwrap_or_else(PoisonError::into_inner) {
+    if let Some((bar, _)) = &*lock(&SHOWN) {
         bar.set_message(String::from_iter(
             loads.iter().map(|it| format!("\n  {it}")),
         ));

@@ -11,7 +11,7 @@ use super::{Ending, Reader, progress};
 use crate::commands::query::{self, Answer, Request};
 use crate::commands::{spare_input, spare_sources};
 
-/// Check a modal formula, or search for a run that matches a path expression
+/// Check a modal formula or a liveness property, or search for a run that matches a path
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

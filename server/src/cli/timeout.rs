@@ -1,11 +1,11 @@
 //! `--timeout`. The engines stop at the deadline by themselves. Work that cannot, such as reading a
 //! specification, is ended a little later with the whole program.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use procalg_spec::Deadline;
+use procalg_spec::{Deadline, lock};
 
 use super::{Reader, Stop, interrupt};
 use crate::commands::Seconds;
@@ -44,5 +44,5 @@ pub fn deadline() -> Option<Deadline> {
 }
 
 fn limit() -> MutexGuard<'static, Option<(Seconds, Option<Deadline>)>> {
-    LIMIT.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&LIMIT)
 }

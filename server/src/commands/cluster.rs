@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use procalg_cluster::{Job, Key, Workers, give_up};
 use procalg_lts::Budget;
-use procalg_spec::{Code, Control, Failure, Outcome, WorkerLoad, visible};
+use procalg_spec::{Code, Control, Failure, Outcome, WorkerLoad, lock, visible};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -108,7 +108,7 @@ pub fn run_job() -> ! {
 
 fn resident_bytes() -> u64 {
     static GAUGE: LazyLock<Mutex<memory::Gauge>> = LazyLock::new(|| memory::Gauge::new().into());
-    procalg_explore::lock(&GAUGE).resident()
+    lock(&GAUGE).resident()
 }
 
 impl From<WorkerLoad> for WorkerStatistics {

@@ -9,12 +9,14 @@ mod room;
 
 use std::any::Any;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use procalg_rewrite::DEFAULT_TERM_BYTES;
-use procalg_spec::{Code, Control, Failure, FailureKind, MemoryLimit, Outcome, Progress, Remedy};
+use procalg_spec::{
+    Code, Control, Failure, FailureKind, MemoryLimit, Outcome, Progress, Remedy, lock,
+};
 
 use super::Count;
 pub(super) use room::Gauge;
@@ -89,7 +91,7 @@ pub fn within<T>(
     let latest = Arc::new(Mutex::new(None));
     let control = outer.nested({
         let latest = Arc::clone(&latest);
-        move |progress| *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress)
+        move |progress| *lock(&latest) = Some(progress)
     });
     let control = control.with_memory_limit(MemoryLimit { total, per_term });
     let overtime = if outer.is_overdue() {
@@ -97,7 +99,7 @@ pub fn within<T>(
     } else {
         Duration::ZERO
     };
-    let latest = || *latest.lock().unwrap_or_else(PoisonError::into_inner);
+    let latest = || *lock(&latest);
     let lateness = || {
         let deadline = outer
             .deadline()

@@ -1,9 +1,9 @@
 //! What differs between the command line and an editor in how an answer is given.
 
 use std::fmt::Debug;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use procalg_spec::{Excerpt, Failure, Remedy, Site, Source, Warning};
+use procalg_spec::{Excerpt, Failure, Remedy, Site, Source, Warning, lock};
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -130,7 +130,7 @@ impl<T> SourceCache<T> {
     /// `None` for text that stands in no file. `make` is given the path.
     pub fn get(&self, source: &Source, make: impl FnOnce(&str) -> Option<T>) -> Option<Arc<T>> {
         let path = source.path.as_ref()?;
-        let mut versions = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut versions = lock(&self.0);
         let known = versions.get(path);
         if let Some(known) = known.filter(|it| Arc::ptr_eq(&it.text, &source.text)) {
             return Some(Arc::clone(&known.value));

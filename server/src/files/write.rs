@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use atomic_write_file::AtomicWriteFile;
-use procalg_spec::{Code, Outcome};
+use procalg_spec::{Code, Outcome, lock};
 
 use super::stream::Stream;
 use super::{has_hard_links, refusal};
@@ -207,7 +207,7 @@ pub(super) fn in_real_folder(path: &Path) -> Option<PathBuf> {
 }
 
 fn drafts() -> MutexGuard<'static, Drafts> {
-    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&DRAFTS)
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ mod table;
 use std::sync::{Arc, Mutex};
 
 use procalg_analysis::{File, Flat};
-use procalg_spec::{Control, Deadline};
+use procalg_spec::{Control, Deadline, lock};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -19,7 +19,7 @@ pub use schema::schema;
 use super::basis::Basis;
 use super::editor::Editor;
 use super::exhaustion;
-use super::jobs::{Display, Jobs, Token, give_way_to_editing, lock};
+use super::jobs::{Display, Jobs, Token, give_way_to_editing};
 use super::outbox::Outbox;
 use super::places::Position;
 use super::positions::Encoding;

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use procalg_spec::lock;
 use serde_json::Value;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
@@ -11,7 +12,6 @@ use tower_lsp::{Client, LanguageServer};
 use super::commands::Commands;
 
 use super::document::WAY_BACK;
-use super::jobs::lock;
 use super::outbox::Outbox;
 use super::requests::{assistance, colours, editing, navigation, structure};
 use super::settings::{Abilities, GivenSettings};

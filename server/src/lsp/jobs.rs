@@ -4,10 +4,10 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use procalg_spec::{Control, Progress, WorkerLoad};
+use procalg_spec::{Control, Progress, WorkerLoad, lock};
 use rustc_hash::FxHashMap;
 use tokio::sync::oneshot;
 use tokio::time::timeout;
@@ -225,11 +225,6 @@ pub fn give_way_to_editing() {
     // If it is refused, the work still gets done.
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(10);
-}
-
-/// The data behind the server's locks stays valid when a holder panics.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

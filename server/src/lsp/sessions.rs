@@ -4,13 +4,12 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use procalg_spec::Code;
+use procalg_spec::{Code, lock};
 
 use tower_lsp::jsonrpc::Result;
 
 use super::commands::Target;
 use super::errors;
-use super::jobs::lock;
 
 /// A client may forget to stop a session, so only the ones that were used last are kept.
 const MAX_SESSIONS: usize = 16;

@@ -8,13 +8,13 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 
+use procalg_spec::lock;
 use salsa::CancellationToken;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{ErrorCode, Result};
 use tower_lsp::lsp_types::MessageType;
 
 use super::findings::Findings;
-use super::jobs::lock;
 use super::outbox::Outbox;
 use super::publisher::Publisher;
 use super::workspace::Workspace;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use procalg_analysis::{Flat, read_formula, read_leads_to, read_path, read_stored_leads_to};
 use procalg_fuzz::{bounded, budget, flatten, run};
 use procalg_logic::{PathOptions, check_formula, match_path};
-use procalg_process::{Bounds, Explorer};
+use procalg_process::Explorer;
 use procalg_spec::{Control, Outcome, Source};
 use procalg_syntax::Language;
 
@@ -52,18 +52,7 @@ fn query(flat: &Flat, text: &str, control: &Control) -> Outcome<()> {
     let source = Source::typed(text);
     let mut flat = flat.admitting_formula(&source);
     let process = flat.process("P")?;
-    let explorer = Explorer {
-        spec: flat.spec().clone(),
-        process,
-        bounds: Bounds::default(),
-        budget: budget(control),
-        threads: 1,
-        findings: Default::default(),
-watched: Vec::new(),
-ends: Default::default(),
-spaces: None,
-cluster: None,
-    };
+    let explorer = Explorer::new(flat.spec().clone(), process, budget(control));
     if let Ok(formula) = read_formula(&source, Some(&flat)) {
         check_formula(&mut explorer.system()?, &formula, &explorer.budget)?;
     }

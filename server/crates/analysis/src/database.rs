@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use procalg_spec::Failure;
+use procalg_spec::{Failure, lock};
 use procalg_syntax::{Assertion, Language, Parse, QuestionKind, TextRange, TextSize, ast};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
@@ -424,7 +424,7 @@ pub(crate) fn parse(db: &dyn salsa::Database, file: File) -> Parse {
     if file.is_formula(db) {
         return procalg_syntax::parse_question(QuestionKind::Formula, text);
     }
-    let mut last = (file.last_parse(db).0.lock()).unwrap_or_else(PoisonError::into_inner);
+    let mut last = lock(&file.last_parse(db).0);
     let parse = match last.take().filter(|(_, old)| old.language == language) {
         Some((old_text, old)) => procalg_syntax::reparse(&old, &old_text, text),
         None => procalg_syntax::parse(language, text),

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{io, thread};
 
-use procalg_explore::{Cluster, Collector, Name, Tally, lock};
+use procalg_explore::{Cluster, Collector, Name, Tally};
 use procalg_lts::Budget;
-use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress, WorkerLoad};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress, WorkerLoad, lock};
 
 use crate::link::{Fault, HEARTBEAT, Key, Link, Sender};
 use crate::protocol::{Assignment, Order, Purpose, Report, Start, framed, receive};

@@ -5,7 +5,7 @@ use std::net::TcpStream;
 use std::process::{Child, Command};
 use std::sync::Mutex;
 
-use procalg_explore::lock;
+use procalg_spec::lock;
 use socket2::SockRef;
 
 /// Held while sockets can be inherited, so that no other child gets them.

@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use procalg_explore::{Line, Seat, Share, lock};
+use procalg_explore::{Line, Seat, Share};
 use procalg_lts::Budget;
-use procalg_spec::{Code, Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome, lock};
 use serde::de::DeserializeOwned;
 use timely::communication::Hooks;
 use timely::communication::allocator::zero_copy::allocator::TcpBuilder;

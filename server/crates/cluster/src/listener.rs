@@ -9,8 +9,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use procalg_explore::lock;
-use procalg_spec::{Code, Failure};
+use procalg_spec::{Code, Failure, lock};
 
 use crate::inheritance;
 use crate::link::{Fault, HANDSHAKE, Key, Link};

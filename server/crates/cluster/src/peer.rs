@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Instant;
 
-use procalg_explore::lock;
+use procalg_spec::lock;
 use timely::communication::allocator::zero_copy::stream::Stream;
 
 use crate::inheritance::inherited;

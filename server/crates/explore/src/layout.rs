@@ -14,10 +14,9 @@ use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
+use procalg_spec::lock;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::ops::Range;
-
-use crate::lock;
 
 index_vec::define_index_type! {
     /// Slots form a tree, which grows as the model needs more.

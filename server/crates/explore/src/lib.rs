@@ -37,10 +37,3 @@ pub use share::{
 pub use sink::{AutSink, LtsSink, Sink};
 pub use statistics::{CacheUse, SlotUse, Statistics};
 pub use store::Handle;
-
-/// A thread that has panicked ends the whole search, so what it left behind does no harm.
-pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex
-        .lock()
-        .unwrap_or_else(std::sync::PoisonError::into_inner)
-}

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use procalg_lts::{Goal, LabelId, Labels, Observed, Observer, Reaction};
-use procalg_spec::Outcome;
+use procalg_spec::{Outcome, lock};
 use rustc_hash::FxHashMap;
 
 use crate::batch::Batch;
@@ -11,7 +11,7 @@ use crate::exploration::Stop;
 use crate::generator::Halt;
 use crate::search::{Run, Search};
 use crate::worker::Task;
-use crate::{Layout, SlotId, Source, Value, Vector, lock};
+use crate::{Layout, SlotId, Source, Value, Vector};
 
 /// The name of the observer's slot below the root. No model may use it.
 const MODE: u64 = u64::MAX;

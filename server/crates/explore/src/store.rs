@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
-use procalg_spec::{Code, Control, Failure, Outcome};
+use procalg_spec::{Code, Control, Failure, Outcome, lock};
 use std::ops::Range;
 
 use crate::batch::{Batch, Transition};
@@ -199,7 +199,7 @@ impl Store {
     }
 
     fn lock(&self, number: usize) -> MutexGuard<'_, Shard> {
-        crate::lock(&self.shards[number].0)
+        lock(&self.shards[number].0)
     }
 }
 

@@ -56,6 +56,22 @@ pub struct Summary {
 const SMALL_STATE_SPACE: usize = 20_000;
 
 impl Explorer {
+    /// On one thread of this machine, with no values for open steps.
+    pub fn new(spec: Arc<Specification>, process: ProcessId, budget: Budget) -> Self {
+        Self {
+            spec,
+            process,
+            bounds: Bounds::default(),
+            budget,
+            threads: 1,
+            findings: Findings::default(),
+            watched: Vec::new(),
+            ends: Ends::default(),
+            cluster: None,
+            spaces: None,
+        }
+    }
+
     /// Keeps no transitions.
     pub fn count(&self) -> Outcome<Summary> {
         Ok(self.search(None, None)?.0)

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use procalg_explore::Statistics;
-use procalg_spec::{Failure, Span, Warning};
+use procalg_spec::{Failure, Span, Warning, lock};
 
 use crate::{Run, ValuesFor};
 
@@ -133,6 +133,6 @@ impl Findings {
     }
 
     fn lock(&self) -> MutexGuard<'_, Found> {
-        procalg_explore::lock(&self.0)
+        lock(&self.0)
     }
 }

@@ -3,10 +3,9 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use procalg_data::{Atom, Bag};
-use procalg_explore::lock;
 use procalg_lts::{Action, Call, Copies, Label, LabelId, Labels, ValueId};
 use procalg_rewrite::TermId;
-use procalg_spec::{ActionId, Outcome, TermView};
+use procalg_spec::{ActionId, Outcome, TermView, lock};
 use rustc_hash::FxHashMap;
 
 use crate::offer::{Instance, Offer};

@@ -28,10 +28,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use index_vec::IndexVec;
 use procalg_explore::{
     ArgumentsId, ConditionId, FlagId, Group, GroupId, Joint, Layout, Model, MoveId, OfferId,
-    Source, Successors, Update, Vector, lock,
+    Source, Successors, Update, Vector,
 };
 use procalg_lts::Labels;
-use procalg_spec::Outcome;
+use procalg_spec::{Outcome, lock};
 use rustc_hash::FxHashMap;
 
 use crate::Explorer;

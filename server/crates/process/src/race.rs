@@ -8,9 +8,8 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use procalg_explore::lock;
 use procalg_lts::Pace;
-use procalg_spec::{Control, Failure, FailureKind, Outcome};
+use procalg_spec::{Control, Failure, FailureKind, Outcome, lock};
 
 use crate::{Explorer, Findings};
 

@@ -7,9 +7,9 @@
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex};
 
-use procalg_explore::{Search, Value, lock};
+use procalg_explore::{Search, Value};
 use procalg_lts::{LabelId, Labels};
-use procalg_spec::{Outcome, ProcessId};
+use procalg_spec::{Outcome, ProcessId, lock};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::labels::LabelTable;

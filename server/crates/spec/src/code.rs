@@ -23,6 +23,8 @@ macro_rules! codes {
         }
 
         impl Code {
+            pub const ALL: &[Self] = &[$($(Self::$code,)*)*];
+
             /// The name that programs see. It never changes.
             pub fn name(self) -> &'static str {
                 match self {
@@ -131,7 +133,7 @@ codes! {
         TimedProcess = "timed-process",
         UnboundParameter = "unbound-parameter",
         UndecidedMembership = "undecided-membership",
-UndecidedQuantifier = "undecided-quantifier",
+        UndecidedQuantifier = "undecided-quantifier",
         // Proof steps that are refused.
         NotApplicable = "not-applicable",
         Undecided = "undecided",

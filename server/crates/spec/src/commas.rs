@@ -1,7 +1,11 @@
 //! Splits a list that a user has typed.
 
-/// The parts between the commas that stand in no brackets or quotes, trimmed.
 pub fn comma_separated(text: &str) -> Vec<&str> {
+    separated_by(',', text)
+}
+
+/// The parts between the separators that stand in no brackets or quotes, trimmed.
+pub fn separated_by(separator: char, text: &str) -> Vec<&str> {
     let (mut depth, mut is_quoted) = (0, false);
     let separates = |character| {
         match character {
@@ -10,7 +14,7 @@ pub fn comma_separated(text: &str) -> Vec<&str> {
             ')' | ']' | '}' if !is_quoted => depth -= 1,
             _ => {}
         }
-        character == ',' && depth == 0 && !is_quoted
+        character == separator && depth == 0 && !is_quoted
     };
     text.split(separates).map(str::trim).collect()
 }

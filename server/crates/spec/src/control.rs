@@ -1,10 +1,10 @@
 //! The link between long work and whoever waits for it: cancelling one way, progress the other.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::{Code, Failure, Outcome, Remedy};
+use crate::{Code, Failure, Outcome, Remedy, lock};
 
 /// Clones share one cancel flag. The default is never cancelled and reports to nobody.
 #[derive(Clone, Default)]
@@ -164,17 +164,13 @@ impl Control {
     /// another way after it is soon cancelled, and could no longer tell why.
     pub fn blame(&self, failure: &Failure) {
         if let Some(memory) = self.memory() {
-            *memory
-                .culprit
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner) = Some(failure.clone());
+            *lock(&memory.culprit) = Some(failure.clone());
         }
     }
 
     /// The failure that was [blamed](Self::blame) last.
     pub fn culprit(&self) -> Option<Failure> {
-        let culprit = self.memory()?.culprit.lock();
-        culprit.unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.memory()?.culprit).clone()
     }
 
     fn memory(&self) -> Option<&Memory> {

@@ -10,6 +10,7 @@ mod communication;
 mod control;
 mod failure;
 mod ids;
+mod locking;
 mod mixfix;
 mod number;
 mod outline;
@@ -28,7 +29,7 @@ mod visible;
 mod wording;
 
 pub use code::{Code, FailureKind};
-pub use commas::comma_separated;
+pub use commas::{comma_separated, separated_by};
 pub use communication::Communication;
 pub use control::{Control, Deadline, MemoryLimit, Progress, WorkerLoad};
 pub use failure::{Failure, Outcome, Remedy, ValuesOf, Warning};
@@ -36,6 +37,7 @@ pub use ids::{
     ActionId, EquationId, FormulaId, FunctionId, MentionId, MixfixId, ModuleId, PathId, ProcessId,
     SetId, SortId, SourceId, VariableId,
 };
+pub use locking::lock;
 pub use mixfix::{Mixfix, MixfixPart};
 pub use number::{MAX_FRACTION_BITS, MAX_INTEGER_BITS, MAX_LITERAL_DIGITS, Number, NumberSort};
 pub use outline::{ImportOutline, Modifier, WrittenModule};

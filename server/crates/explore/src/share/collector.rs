@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use procalg_lts::{Labels, Observed, Observer, StateId, Step};
-use procalg_spec::{Code, Failure, FailureKind, Outcome};
+use procalg_spec::{Code, Failure, FailureKind, Outcome, lock};
 use rustc_hash::FxHashMap;
 
 use super::letters::Letter;
@@ -12,7 +12,7 @@ use super::{Channel, Cluster, Collector, Name, Portable, Sighting, Tally, decode
 use crate::observation::Observation;
 use crate::store::MAX_STATES;
 use crate::worker::Task;
-use crate::{Exploration, Run, Search, Sink, Stop, lock};
+use crate::{Exploration, Run, Search, Sink, Stop};
 
 struct Client<'a, 't, 's, S: Portable> {
     search: &'a mut Search<S>,

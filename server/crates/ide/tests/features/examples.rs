@@ -94,19 +94,9 @@ fn state_space(
         max_states: MAX_STATES,
         ..Budget::default()
     };
-    let explorer = Explorer {
-        spec: flat.spec().clone(),
-        process,
-        bounds: Default::default(),
-        budget,
-        threads: 1,
-        findings: Default::default(),
-        watched: Vec::new(),
-        ends: Default::default(),
-        spaces: None,
-        cluster: None,
-    };
-    explorer.lts().ok()
+    Explorer::new(flat.spec().clone(), process, budget)
+        .lts()
+        .ok()
 }
 
 /// For each state a hash of what it can do in a few steps, whatever its number.

@@ -35,21 +35,11 @@ pub fn read(flat: &Flat, process: &str, formula: &str) -> (Formula, Explorer) {
     let mut flat = flat.admitting_formula(&source);
     let process = flat.process(process).unwrap();
     let formula = procalg_analysis::read_formula(&source, Some(&flat));
-    let explorer = Explorer {
-        spec: Arc::clone(flat.spec()),
-        budget: Budget {
-            max_states: 50_000,
-            ..Budget::default()
-        },
-        process,
-        bounds: Default::default(),
-        threads: 1,
-        findings: Default::default(),
-        watched: Vec::new(),
-        ends: Default::default(),
-        spaces: None,
-        cluster: None,
+    let budget = Budget {
+        max_states: 50_000,
+        ..Budget::default()
     };
+    let explorer = Explorer::new(Arc::clone(flat.spec()), process, budget);
     (formula.unwrap(), explorer)
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use procalg_spec::{Code, Failure, Outcome, comma_separated};
+use procalg_spec::{Code, Failure, Outcome, comma_separated, separated_by};
 
 use super::Values;
 use super::read::{Sign, actions_in, signs_in};
@@ -64,18 +64,7 @@ impl Renaming {
         if Values::default().read(entry).is_none() {
             return Err("its brackets do not match".to_owned());
         }
-        let (mut depth, mut is_quoted) = (0, false);
-        let separates = |character| {
-            match character {
-                '"' => is_quoted = !is_quoted,
-                '(' | '[' | '{' if !is_quoted => depth += 1,
-                ')' | ']' | '}' if !is_quoted => depth -= 1,
-                _ => {}
-            }
-            character == '=' && depth == 0 && !is_quoted
-        };
-        let sides = Vec::from_iter(entry.split(separates).map(str::trim));
-        let [old, new] = sides[..] else {
+        let [old, new] = separated_by('=', entry)[..] else {
             return Err("write it as `OLD=NEW`, with commas between several".to_owned());
         };
         if old.is_empty() || new.is_empty() || new.starts_with('>') {

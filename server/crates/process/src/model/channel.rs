@@ -3,9 +3,9 @@
 use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
-use procalg_explore::{Channel, Value, decoded, encoded, lock};
+use procalg_explore::{Channel, Value, decoded, encoded};
 use procalg_lts::{Action, Label, LabelId, Labels, ValueId};
-use procalg_spec::{ActionId, Outcome, Symbol};
+use procalg_spec::{ActionId, Outcome, Symbol, lock};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;

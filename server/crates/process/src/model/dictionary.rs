@@ -4,9 +4,9 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
-use procalg_explore::{Value, lock};
+use procalg_explore::Value;
 use procalg_rewrite::TermId;
-use procalg_spec::{ProcessId, Specification, Symbol};
+use procalg_spec::{ProcessId, Specification, Symbol, lock};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;

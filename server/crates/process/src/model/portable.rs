@@ -3,15 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use procalg_explore::{
-    Brief, Channel, Portable, Seat, Share, Value, decoded, encoded, lock, share,
-};
-use procalg_spec::{Outcome, ProcessId, Specification};
+use procalg_explore::{Brief, Channel, Portable, Seat, Share, Value, decoded, encoded, share};
+use procalg_spec::{Outcome, ProcessId, Specification, lock};
 use serde::{Deserialize, Serialize};
 
 use super::ProcessSource;
 use super::channel::ProcessChannel;
-use crate::{Bounds, Explorer, Findings};
+use crate::{Bounds, Explorer};
 
 #[derive(Serialize, Deserialize)]
 struct Description<'a> {
@@ -26,17 +24,10 @@ pub fn shares(brief: &[u8]) -> Outcome<impl Fn(Seat) -> Outcome<Box<dyn Share>> 
     let brief = Brief::read(brief)?;
     let description: Description<'static> = decoded(&brief.description)?;
     Ok(move |seat: Seat| {
+        let spec = Arc::clone(&description.spec);
         let explorer = Explorer {
-            spec: Arc::clone(&description.spec),
-            process: description.process,
             bounds: description.bounds.as_ref().clone(),
-            budget: seat.budget.clone(),
-            threads: 1,
-            findings: Findings::default(),
-            watched: Default::default(),
-            ends: Default::default(),
-            spaces: None,
-            cluster: None,
+            ..Explorer::new(spec, description.process, seat.budget.clone())
         };
         let source = ProcessSource::new(&explorer, description.keeps_hidden);
         share(Arc::new(source), &brief, seat)

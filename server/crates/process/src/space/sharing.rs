@@ -6,7 +6,8 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex};
 
-use procalg_explore::{OnDemand, lock};
+use procalg_explore::OnDemand;
+use procalg_spec::lock;
 
 use crate::Explorer;
 use crate::model::ProcessSource;

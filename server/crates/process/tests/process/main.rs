@@ -68,20 +68,14 @@ impl Fixture {
     #[track_caller]
     fn explorer(&self, process: &str) -> Explorer {
         let mut flat = self.flat.clone();
+        let process = flat.process(process).expect("a process");
+        let budget = Budget {
+            max_states: MAX_STATES,
+            ..Budget::default()
+        };
         Explorer {
-            process: flat.process(process).expect("a process"),
-            spec: Arc::clone(flat.spec()),
             bounds: self.bounds.clone(),
-            budget: Budget {
-                max_states: MAX_STATES,
-                ..Budget::default()
-            },
-            threads: 1,
-            findings: Default::default(),
-            watched: Vec::new(),
-            ends: Default::default(),
-            spaces: None,
-            cluster: None,
+            ..Explorer::new(Arc::clone(flat.spec()), process, budget)
         }
     }
 

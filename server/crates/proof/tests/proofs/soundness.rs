@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use procalg_analysis::Language;
 use procalg_lts::{Budget, Relation};
-use procalg_process::{Bounds, Explorer};
+use procalg_process::Explorer;
 use procalg_proof::{Change, Effect, Offer, Position, Subterm, laws};
 use procalg_spec::Control;
 
@@ -122,19 +122,7 @@ pub fn are_congruent(desk: &Desk, texts: [&str; 2]) -> bool {
         let process = flat
             .process(text)
             .unwrap_or_else(|failure| panic!("{text}: {failure}"));
-        let explorer = Explorer {
-            process,
-            spec: flat.spec().clone(),
-            bounds: Bounds::default(),
-            budget: budget.clone(),
-            threads: 1,
-            findings: Default::default(),
-            watched: Vec::new(),
-            ends: Default::default(),
-            spaces: None,
-            cluster: None,
-        };
-        explorer
+        Explorer::new(flat.spec().clone(), process, budget.clone())
             .lts()
             .unwrap_or_else(|failure| panic!("{text}: {failure}"))
     });

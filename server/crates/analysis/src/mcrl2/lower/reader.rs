@@ -1,11 +1,11 @@
 //! Reads typed text against a lowered file.
 
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use procalg_spec::{
     Behaviour, Code, Failure, Label, Outcome, Polarity, SortId, Source, SourceId, Specification,
-    Term, Variables,
+    Term, Variables, lock,
 };
 use procalg_syntax::{Language, QuestionKind, TextRange, TextSize};
 use smol_str::SmolStr;
@@ -46,10 +46,7 @@ impl Mcrl2Reader {
     }
 
     fn with_tables<T>(&self, look: impl FnOnce(&Tables) -> T) -> T {
-        let draft = self
-            .draft
-            .as_ref()
-            .map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
+        let draft = self.draft.as_ref().map(|it| lock(it));
         match draft.as_deref() {
             Some(Some((_, tables))) => look(tables),
             _ => look(&self.tables),
@@ -69,7 +66,7 @@ impl Mcrl2Reader {
     ) -> Outcome<(T, Option<Specification>)> {
         let text = &*written.text;
         let draft = self.draft.as_ref();
-        let mut draft = draft.map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut draft = draft.map(|it| lock(it));
         let (spec, tables) = match draft.as_deref() {
             Some(Some((spec, tables))) => (spec, tables),
             _ => (spec, &*self.tables),
