@@ -64,14 +64,44 @@ struct Slot {
     parent: Option<(SlotId, u64)>,
     values: IndexSet<Value, FxBuildHasher>,
     /// Where its digits stand in a key, lowest first.
-    digits: Vec<u32>,
-    /// The same for it and all slots below it.
+    stretches: Vec<Stretch>,
+    digits: u32,
+    /// The positions of its digits, and of those of all slots below it.
     covered: Vec<u32>,
     /// The numbers that were left unused at the seal, after those of its values at the time.
     gap: Range<usize>,
 }
 
+/// Digits of one slot that stand side by side in one word.
+#[derive(Clone, Copy)]
+struct Stretch {
+    word: u32,
+    shift: u8,
+    length: u8,
+}
+
+impl Stretch {
+    fn mask(self) -> u64 {
+        (1 << self.length) - 1
+    }
+}
+
 impl Slot {
+    fn add_digit(&mut self, position: u32) {
+        let (word, shift) = (position / 64, (position % 64) as u8);
+        self.digits += 1;
+        match self.stretches.last_mut() {
+            Some(last) if (last.word, last.shift + last.length) == (word, shift) => {
+                last.length += 1
+            }
+            _ => self.stretches.push(Stretch {
+                word,
+                shift,
+                length: 1,
+            }),
+        }
+    }
+
     fn number(&self, index: usize) -> usize {
         match index < self.gap.start {
             true => index,
@@ -80,7 +110,7 @@ impl Slot {
     }
 
     fn seal(&mut self) {
-        self.gap = self.values.len()..1 << self.digits.len();
+        self.gap = self.values.len()..1 << self.digits;
     }
 }
 
@@ -147,18 +177,19 @@ impl Layout {
 
     #[inline]
     pub(crate) fn number_in(&self, slot: SlotId, key: &[u64]) -> usize {
-        let digit = |position: u32| {
-            let word = key.get(position as usize / 64).unwrap_or(&0);
-            (word >> (position % 64) & 1) as usize
-        };
-        let digits = self.slots[slot].digits.iter().rev();
-        digits.fold(0, |number, &position| number << 1 | digit(position))
+        let stretches = self.slots[slot].stretches.iter().rev();
+        stretches.fold(0, |number, it| {
+            let word = key.get(it.word as usize).unwrap_or(&0);
+            number << it.length | (word >> it.shift & it.mask()) as usize
+        })
     }
 
-    pub(crate) fn write(&self, slot: SlotId, number: usize, key: &mut [u64]) {
-        for (digit, &position) in self.slots[slot].digits.iter().enumerate() {
-            let (word, bit) = (&mut key[position as usize / 64], position % 64);
-            *word = *word & !(1 << bit) | (number as u64 >> digit & 1) << bit;
+    #[inline]
+    pub(crate) fn write(&self, slot: SlotId, mut number: usize, key: &mut [u64]) {
+        for it in &self.slots[slot].stretches {
+            let word = &mut key[it.word as usize];
+            *word = *word & !(it.mask() << it.shift) | (number as u64 & it.mask()) << it.shift;
+            number >>= it.length;
         }
     }
 
@@ -268,12 +299,12 @@ impl Layout {
 
     fn add_value(&mut self, slot: SlotId, value: Value) {
         let (index, _) = self.slots[slot].values.insert_full(value);
-        if self.slots[slot].number(index) >> self.slots[slot].digits.len() == 0 {
+        if self.slots[slot].number(index) >> self.slots[slot].digits == 0 {
             return;
         }
         self.bits.push(slot);
         let position = self.bits.len() as u32;
-        self.slots[slot].digits.push(position);
+        self.slots[slot].add_digit(position);
         let mut owner = Some(slot);
         while let Some(slot) = owner {
             self.slots[slot].covered.push(position);

@@ -8,6 +8,7 @@
 mod collector;
 mod letters;
 mod part;
+mod recent;
 mod rehearsal;
 mod wire;
 

@@ -8,6 +8,7 @@ use procalg_lts::LabelId;
 use procalg_spec::{FailureKind, Outcome};
 
 use super::letters::{Letter, RemoteObserver};
+use super::recent::Recent;
 use super::wire::{Arrivals, ItemHashes, Split, Wire, owner, owner_of_first_state};
 use super::{Brief, Name, Portable, Round, Seat, Share, Sighting, Tally, decoded, encoded};
 use crate::Handle;
@@ -30,6 +31,7 @@ struct Part<S: Portable> {
     observer: Option<RemoteObserver>,
     tally: Tally,
     item_hashes: ItemHashes,
+    recent: Recent,
     split: Split,
     /// For each share, the steps of a batch that lead there, each with its source.
     buckets: Vec<Vec<(u32, u32)>>,
@@ -61,6 +63,7 @@ pub fn share<S: Portable>(source: Arc<S>, brief: &Brief, seat: Seat) -> Outcome<
         keeps_rows: brief.keeps_rows,
         tally: Tally::default(),
         item_hashes: ItemHashes::default(),
+        recent: Recent::default(),
         split: Split::default(),
         buckets: vec![Vec::new(); seat.count],
         arrivals: Arrivals::default(),
@@ -224,9 +227,13 @@ impl<S: Portable> Part<S> {
         self.sort_by_owner::<WIDTH>(first);
         let (batch, layout) = (&self.worker.batch, &self.worker.generator.layout);
         let label = |step: &(u32, u32)| batch.steps[step.0 as usize].label;
-        for (share, steps) in self.buckets.iter().enumerate() {
+        for (share, steps) in self.buckets.iter_mut().enumerate() {
             self.tally.transitions += steps.len() as u64;
             if share != self.seat.index {
+                if !self.keeps_rows {
+                    self.recent
+                        .retain_new::<WIDTH>(steps, batch, self.worker.width);
+                }
                 let wire = &mut self.wires[share];
                 wire.pack::<WIDTH>(steps, &self.split, layout);
                 let labelled = steps.iter().take_while(|_| self.keeps_rows);

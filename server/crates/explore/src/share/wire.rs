@@ -29,9 +29,9 @@ pub(super) struct Split {
     starts: Vec<u32>,
 }
 
-/// The hash of the path and the content of each item.
+/// By slot and number, the hash of the path and the content of an item. It is 0 until it is known.
 #[derive(Default)]
-pub(super) struct ItemHashes(FxHashMap<Item, u64>);
+pub(super) struct ItemHashes(Vec<Vec<u64>>);
 
 /// Both ways between two shares, or a share and the client.
 pub(super) struct Wire {
@@ -134,18 +134,31 @@ pub(super) fn owner_of_first_state(shares: usize) -> usize {
 impl ItemHashes {
     #[inline]
     pub(super) fn of(&mut self, item: Item, layout: &Layout, source: &impl Portable) -> u64 {
-        *self.0.entry(item).or_insert_with(|| {
-            let (path, value) = (layout.path(item.0), layout.value(item.0, item.1 as usize));
-            let content = match is_mode(&path) {
-                true => value.raw().into(),
-                false => source.content_hash(value),
-            };
-            hash(&[FxBuildHasher.hash_one(path), content])
-        })
+        let known = self.0.get(item.0.index());
+        match known.and_then(|it| it.get(item.1 as usize)) {
+            Some(&hash @ 1..) => hash,
+            _ => self.add(item, layout, source),
+        }
+    }
+
+    #[cold]
+    fn add(&mut self, (slot, number): Item, layout: &Layout, source: &impl Portable) -> u64 {
+        let (path, number) = (layout.path(slot), number as usize);
+        let value = layout.value(slot, number);
+        let content = match is_mode(&path) {
+            true => value.raw().into(),
+            false => source.content_hash(value),
+        };
+        self.0
+            .resize(self.0.len().max(slot.index() + 1), Vec::new());
+        let hashes = &mut self.0[slot.index()];
+        hashes.resize(hashes.len().max(number + 1), 0);
+        hashes[number] = hash(&[FxBuildHasher.hash_one(path), content]);
+        hashes[number]
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.0.capacity() * size_of::<(Item, u64)>()
+        self.0.iter().map(|it| size_of_val(&it[..])).sum()
     }
 }
 
