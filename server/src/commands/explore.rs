@@ -5,7 +5,7 @@ use procalg_logic::accept_ends;
 use procalg_lts::{Equivalence, Format, after};
 use procalg_process::{Explorer, Run, Summary};
 use procalg_simulate::Ending;
-use procalg_spec::{Code, Control, Outcome, Source};
+use procalg_spec::{Code, Control, Formula, Outcome, Source};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -99,10 +99,15 @@ impl Request {
     fn explorer(&self, process: &Process, control: &Control) -> Outcome<Explorer> {
         let mut explorer = process.explorer(control);
         explorer.ends.further = self.deadlocks.map_or(0, |it| it.get() - 1);
-        if let Some(source) = self.unless() {
-            accept_ends(&mut explorer, read_formula(&source, Some(&process.flat))?);
+        if let Some(formula) = self.valid_ends(process)? {
+            accept_ends(&mut explorer, formula);
         }
         Ok(explorer)
+    }
+
+    fn valid_ends(&self, process: &Process) -> Outcome<Option<Formula>> {
+        let read = |source| read_formula(&source, Some(&process.flat));
+        self.unless().map(read).transpose()
     }
 }
 
@@ -209,7 +214,12 @@ fn answer(
         .deadlock
         .as_ref()
         .map(|it| process.start(it, Ending::Deadlock, control));
-    let (start, caveats) = (start.transpose()?, process.caveats().worded(shell));
+    let mut gathered = process.caveats();
+    let unless = request.valid_ends(process)?;
+    gathered
+        .warnings
+        .extend(unless.into_iter().flat_map(|it| it.warnings));
+    let (start, caveats) = (start.transpose()?, gathered.worded(shell));
     let finding = finding(
         &summary,
         start.as_ref().map(Start::shown),

@@ -248,11 +248,10 @@ impl Question {
         let (explorer, flat) = (process.explorer(control), Some(&process.flat));
         let (found, mut space) = match self {
             Self::LeadsTo(source, is_fair) => {
-                let (verdict, run) = procalg_logic::check_leads_to(
-                    &explorer,
-                    &read_leads_to(source, flat)?,
-                    *is_fair,
-                )?;
+                let claim = read_leads_to(source, flat)?;
+                let (mut verdict, run) =
+                    procalg_logic::check_leads_to(&explorer, &claim, *is_fair)?;
+                verdict.warnings.extend(claim.formula.warnings);
                 return Ok((Found::Formula(verdict), run));
             }
             Self::Path(source, options) => {
@@ -296,7 +295,7 @@ impl Question {
             Self::LeadsTo(source, _) => {
                 let mut lts = read()?;
                 let (claim, variables) = leads_to::read_stored(source, lts.labels())?;
-                warnings.extend(variables);
+                warnings.extend(variables.into_iter().chain(claim.formula.warnings.clone()));
                 (
                     Found::Formula(check_formula(&mut lts, &claim.formula, &budget)?),
                     lts,
@@ -422,6 +421,14 @@ fn formula_finding(verdict: &Verdict, trace: Option<&[String]>, request: &Reques
     };
     let reason = match (trace, verdict.loop_start) {
         (None | Some([]), _) => String::new(),
+        (Some(trace), None) if verdict.has_side_steps => {
+            format!("; a part of the reason is this run: {}", run_text(trace))
+        }
+        (Some(trace), Some(start)) if verdict.has_side_steps => {
+            let stem = (start > 0).then(|| format!("after {}, ", run_text(&trace[..start])));
+            let (stem, cycle) = (stem.unwrap_or_default(), run_text(&trace[start..]));
+            format!("; a part of the reason is that {stem}the steps {cycle} can repeat for ever")
+        }
         (Some(trace), None) => format!(", as this run shows: {}", run_text(trace)),
         (Some(trace), Some(0)) => format!(", as {} can repeat for ever", run_text(trace)),
         (Some(trace), Some(start)) => {

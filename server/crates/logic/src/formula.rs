@@ -13,6 +13,7 @@ mod equations;
 mod events;
 mod game;
 mod generics;
+mod ground;
 mod growth;
 mod instances;
 mod nodes;
@@ -46,6 +47,9 @@ pub struct Verdict {
     pub run: Option<Vec<Step>>,
     /// The steps of the run from this index on repeat for ever.
     pub loop_start: Option<usize>,
+    /// The result also rests on steps that leave the run before its end.
+    pub has_side_steps: bool,
+
     /// The quantified variables whose values show the result. One that takes several along the run
     /// has the last.
     pub values: Vec<(SmolStr, String)>,
@@ -143,7 +147,12 @@ fn confirmed(
     if !is_shown && !game.instances.equations.picks_values(solution.winner()) {
         return Ok(verdict);
     }
-    let Reason { steps, picks } = Reason::new(&game, solution, &play, budget)?;
+    let Reason {
+        steps,
+        picks,
+        has_side_steps,
+    } = Reason::new(&game, solution, &play, budget)?;
+    verdict.has_side_steps = has_side_steps;
     verdict.values = game.instances.matcher.data.texts(picks)?;
     if !is_shown {
         return Ok(verdict);

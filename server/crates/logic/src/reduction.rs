@@ -31,19 +31,16 @@ pub fn check_reduced(
         return Ok(None);
     };
     let mut matcher = ActionMatcher::new(formula, &labels, &budget.control)?;
-    let mentions = formula.mentions.indices();
-    let silent = mentions
-        .clone()
+    let silent = formula
+        .mentions
+        .indices()
         .map(|it| matcher.may_match(it, LabelId::TAU, &labels));
     let actions = Actions::of(formula, &silent.collect::<Outcome<Vec<_>>>()?);
+    let open = matcher.open_mentions();
     // A label that cannot be compared stays, so that the check reports it if it occurs.
     let is_hidden = Vec::from_iter(labels.ids().map(|label| {
-        let is_other = |it| {
-            matcher
-                .may_match(it, label, &labels)
-                .is_ok_and(|fits| !fits)
-        };
-        actions.takes_others_for_silent() && mentions.clone().all(is_other)
+        actions.takes_others_for_silent()
+            && matches!(matcher.may_match_any(&open, label, &labels), Ok(false))
     }));
     let (equivalence, rest) = match adequacy::of_branching(formula, &actions) {
         Some(rest) => (Equivalence::DivergenceBranching, rest),

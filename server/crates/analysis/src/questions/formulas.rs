@@ -27,6 +27,9 @@ struct Lowering<'a, D: Data> {
     is_open: bool,
 }
 
+/// A chain with no more operands groups to the left.
+const SHORT_CHAIN: usize = 16;
+
 type Operator = fn(FormulaId, FormulaId) -> FormulaNode;
 
 /// `parse` is what `parse_formula` made of the question in this context.
@@ -148,15 +151,25 @@ impl<'a, D: Data> Lowering<'a, D> {
     }
 
     fn chain(&mut self, node: &SyntaxNode, is_negated: bool, operator: Operator) -> FormulaId {
-        let mut left = None;
-        for child in node.children() {
-            let right = match node.kind() {
-                INFIX => self.boolean(Some(child), is_negated),
-                _ => self.any(Some(child), is_negated),
-            };
-            left = Some(left.map_or(right, |left| self.push(operator(left, right))));
-        }
-        left.unwrap_or_else(|| self.placeholder())
+        let operands = node.children().map(|child| match node.kind() {
+            INFIX => self.boolean(Some(child), is_negated),
+            _ => self.any(Some(child), is_negated),
+        });
+        let operands = Vec::from_iter(operands);
+        self.joined(&operands, operator)
+    }
+
+    /// The operator is associative. A long chain becomes a balanced tree, whose parts can be skipped.
+    fn joined(&mut self, operands: &[FormulaId], operator: Operator) -> FormulaId {
+        let middle = match operands.len() {
+            0 => return self.placeholder(),
+            1 => return operands[0],
+            count @ ..=SHORT_CHAIN => count - 1,
+            count => count / 2,
+        };
+        let left = self.joined(&operands[..middle], operator);
+        let right = self.joined(&operands[middle..], operator);
+        self.push(operator(left, right))
     }
 
     fn repetition(&mut self, node: &SyntaxNode, is_star: bool) -> FormulaId {

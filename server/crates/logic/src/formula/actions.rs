@@ -109,6 +109,30 @@ impl<'f> ActionMatcher<'f> {
         self.events.patterns[mention].may_match(self.events.get(event), &mut self.data)
     }
 
+    /// The labels of the formula that are not ground.
+    pub(crate) fn open_mentions(&self) -> Vec<MentionId> {
+        let all = self.events.patterns.indices();
+        all.filter(|&it| !self.events.ground.contains(it)).collect()
+    }
+
+    /// False only if the label matches none of the formula, of which those that are `open` must be tried.
+    pub(crate) fn may_match_any(
+        &mut self,
+        open: &[MentionId],
+        label: LabelId,
+        labels: &Labels,
+    ) -> Outcome<bool> {
+        let event = self.meet(label, labels)?;
+        let ground = self.events.get(event).candidates.clone();
+        let ground = ground.unwrap_or_else(|| self.events.patterns.indices().collect());
+        for &mention in ground.iter().chain(open) {
+            if self.may_match(mention, label, labels)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Each variable with its value.
     pub fn texts(&self, valuation: &Valuation) -> Vec<(SmolStr, String)> {
         let Data {
@@ -177,6 +201,9 @@ impl<'f> ActionMatcher<'f> {
         environment: &mut Environment,
         event: EventId,
     ) -> Outcome<bool> {
+        if let Some(truth) = self.events.ground.truth(id, self.events.get(event)) {
+            return Ok(truth);
+        }
         let node = &self.data.formula.nodes[id];
         let sought = matches!(node, Node::Or(..) | Node::Exists(..));
         with_stack(|| match *node {

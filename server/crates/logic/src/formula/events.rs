@@ -4,11 +4,12 @@ use index_vec::IndexVec;
 use procalg_lts::{Action, Border, Call, Label, LabelId, Labels};
 use procalg_rewrite::TermId;
 use procalg_spec::{MentionId, MentionedLabel, Outcome, ProcessId, Term, Warning, stored_value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::data::{Data, Terms};
+use super::ground::Ground;
 use crate::mentions::{absent_label, is_undeclared, written_name};
 
 /// What a modality can match: labels have the even numbers, and calls the odd ones.
@@ -21,6 +22,8 @@ pub(super) struct Event {
     pub actions: SmallVec<[(SmolStr, Terms); 1]>,
     /// As labels of the border.
     pub spellings: Option<[LabelId; 2]>,
+    /// See [`Ground::candidates`].
+    pub candidates: Option<Vec<MentionId>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,12 +53,14 @@ pub(super) struct PatternAction<'f> {
 
 pub(super) struct Events<'f> {
     pub patterns: IndexVec<MentionId, Pattern<'f>>,
+    pub ground: Ground,
     known: Vec<Option<Event>>,
     /// Present if some pattern is a spelling.
     border: Option<Border>,
-    /// For each name and each spelling, the patterns with it that no label has fitted yet.
+    /// The ground patterns that no label has fitted yet.
+    unmet_ground: FxHashSet<MentionId>,
+    /// For each name in a pattern, the other such patterns that start with it.
     unmet_names: FxHashMap<SmolStr, Vec<MentionId>>,
-    unmet_spellings: FxHashMap<LabelId, Vec<MentionId>>,
 }
 
 impl EventId {
@@ -80,25 +85,25 @@ impl<'f> Events<'f> {
             known: Vec::new(),
             border: None,
             unmet_names: FxHashMap::default(),
-            unmet_spellings: FxHashMap::default(),
+            unmet_ground: FxHashSet::default(),
+            ground: Ground::default(),
         };
-        for (id, mention) in data.formula.mentions.iter_enumerated() {
+        for mention in &data.formula.mentions {
             let pattern = events.pattern(&mention.label, data, labels);
             let pattern = pattern.map_err(|it| data.placed(it, Some(mention.excerpt.clone())))?;
-            match &pattern {
-                // To ask for a built-in label that never occurs is no mistake.
-                Pattern::Any(_) => {}
-                Pattern::Spelling(label) => {
-                    events.unmet_spellings.entry(*label).or_default().push(id)
-                }
-                Pattern::Actions(_, actions) => {
-                    for (rank, action) in actions.iter().enumerate() {
-                        let unmet = events.unmet_names.entry(action.name.clone()).or_default();
-                        unmet.extend((rank == 0).then_some(id));
-                    }
+            events.patterns.push(pattern);
+        }
+        events.ground = Ground::new(&events.patterns, data);
+        // To ask for a built-in label that never occurs is no mistake.
+        for (id, pattern) in events.patterns.iter_enumerated() {
+            let is_ground = events.ground.contains(id);
+            events.unmet_ground.extend(is_ground.then_some(id));
+            if let Pattern::Actions(_, actions) = pattern {
+                for (rank, action) in actions.iter().enumerate() {
+                    let unmet = events.unmet_names.entry(action.name.clone()).or_default();
+                    unmet.extend((rank == 0 && !is_ground).then_some(id));
                 }
             }
-            events.patterns.push(pattern);
         }
         Ok(events)
     }
@@ -130,6 +135,7 @@ impl<'f> Events<'f> {
             },
             actions: SmallVec::new(),
             spellings: None,
+            candidates: None,
         };
         for action in label.actions() {
             let arguments = match self.unmet_names.contains_key(&action.name) {
@@ -141,6 +147,7 @@ impl<'f> Events<'f> {
         if let Some(border) = self.border.as_mut().filter(|_| event.kind == Kind::Visible) {
             event.spellings = Some(border.spellings(labels, id)?);
         }
+        event.candidates = self.ground.candidates(&event, &data.rewriter);
         self.note_met(&event, data)?;
         self.add(EventId::of_label(id), event);
         Ok(())
@@ -160,12 +167,13 @@ impl<'f> Events<'f> {
             kind: Kind::Call(call.process),
             actions: [(SmolStr::default(), arguments.collect())].into(),
             spellings: None,
+            candidates: Some(Vec::new()),
         };
         self.add(id, event);
     }
 
     pub(super) fn has_met_all(&self) -> bool {
-        self.unmet_spellings.is_empty() && self.unmet_names.values().all(Vec::is_empty)
+        self.unmet_ground.is_empty() && self.unmet_names.values().all(Vec::is_empty)
     }
 
     /// A warning for each pattern that no label has fitted, or can fit.
@@ -175,11 +183,8 @@ impl<'f> Events<'f> {
         labels: &Labels,
         data: &Data<'f>,
     ) -> Vec<Warning> {
-        let unmet = self
-            .unmet_names
-            .values()
-            .chain(self.unmet_spellings.values());
-        let mut unmet = Vec::from_iter(unmet.flatten().copied());
+        let unmet = self.unmet_names.values().flatten();
+        let mut unmet = Vec::from_iter(unmet.chain(&self.unmet_ground).copied());
         unmet.sort_unstable();
         unmet.retain(|&it| match (&self.patterns[it], &self.border) {
             _ if has_seen_all => true,
@@ -188,7 +193,7 @@ impl<'f> Events<'f> {
             }
             _ => false,
         });
-        let mut told = rustc_hash::FxHashSet::default();
+        let mut told = FxHashSet::default();
         let warnings = unmet
             .iter()
             .map(|&it| absent_label(&data.formula.mentions[it]));
@@ -205,8 +210,11 @@ impl<'f> Events<'f> {
     }
 
     fn note_met(&mut self, event: &Event, data: &mut Data<'f>) -> Outcome<()> {
-        for spelling in event.spellings.iter().flatten() {
-            self.unmet_spellings.remove(spelling);
+        let all = || Vec::from_iter(self.unmet_ground.iter().copied());
+        for mention in event.candidates.clone().unwrap_or_else(all) {
+            if self.patterns[mention].may_match(event, data)? {
+                self.unmet_ground.remove(&mention);
+            }
         }
         for (name, _) in &event.actions {
             let Some(unmet) = self.unmet_names.get_mut(name) else {

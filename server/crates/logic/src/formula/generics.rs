@@ -17,6 +17,8 @@ const BUDGETS: [usize; 2] = [256, NARROWING_BUDGET];
 /// An open test is tried with so many values, of which a few for each outcome become exceptions.
 const SAMPLES: usize = 256;
 const KEPT_SAMPLES: usize = 8;
+/// Of two generic values in an open test, the outer one gets so many exceptions.
+const OUTER_SAMPLES: usize = 4;
 
 pub(super) struct Generic {
     variable: VariableId,
@@ -66,8 +68,15 @@ impl Data<'_> {
         }
         let generics = self.generics_in(claims.iter().flat_map(|it| it.terms()));
         let newest = generics[generics.len() - 1];
-        if generics.len() == 1 {
-            self.except_samples(newest, claims)?;
+        match generics[..] {
+            [only] => self.except_samples(only, claims)?,
+            // With a value for the outer one, the test may be decided for the inner one.
+            [outer, _] if self.generics[&outer].depth == 0 => {
+                for sample in self.samples(self.generics[&outer].variable, OUTER_SAMPLES)? {
+                    self.except(outer, sample);
+                }
+            }
+            _ => {}
         }
         let test = brief(place.map_or("", Excerpt::text), 80);
         let reason =

@@ -7,14 +7,17 @@ use std::ops::Range;
 
 use procalg_rewrite::TermId;
 use procalg_spec::{FormulaId, Outcome, VariableId};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::data::caught;
 use super::equations::{Equation, Player};
-use super::events::EventId;
+use super::events::{Event, EventId};
 use super::instances::{InstanceId, Instances, Shape};
 use super::quantifiers::Domain;
 use super::table::{Table, UNSET};
+
+/// A node with more modal operands than this has an [`Index`] of those with no more labels than this.
+const FEW: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Move {
@@ -36,6 +39,15 @@ pub(super) struct Node {
     pub generic: Option<(TermId, usize)>,
     /// By event, an index into [`Nodes::lists`].
     table: Table,
+    index: Option<Box<Index>>,
+}
+
+/// The ranks of the modal operands of a node.
+#[derive(Default)]
+struct Index {
+    /// Those that match only ground labels, by the number of each.
+    by_mention: FxHashMap<usize, Vec<usize>>,
+    others: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -65,6 +77,22 @@ impl Move {
             is_step: false,
             pick,
         }
+    }
+}
+
+impl Node {
+    /// The modal operands that the event may give a move.
+    fn operands_for(&self, event: &Event) -> Vec<Move> {
+        let Some((index, candidates)) = self.index.as_ref().zip(event.candidates.as_ref()) else {
+            return self.operands.modal.clone();
+        };
+        let found = candidates
+            .iter()
+            .filter_map(|it| index.by_mention.get(&it.index()));
+        let mut ranks = Vec::from_iter(found.flatten().chain(&index.others).copied());
+        ranks.sort_unstable();
+        ranks.dedup();
+        ranks.iter().map(|&it| self.operands.modal[it]).collect()
     }
 }
 
@@ -125,7 +153,7 @@ impl Instances<'_> {
     pub(super) fn learn(&mut self, instance: InstanceId, event: EventId) -> Outcome<()> {
         let node = self.nodes.get(instance);
         let (mover, mut moves) = (node.mover, Vec::new());
-        for operand in node.operands.modal.clone() {
+        for operand in node.operands_for(self.matcher.events.get(event)) {
             self.add_moves(operand, mover, event, &mut moves)?;
         }
         moves.retain(|it| it.target != InstanceId::won_by(mover.opponent()));
@@ -179,6 +207,7 @@ impl Instances<'_> {
             operands: Operands::default(),
             generic: None,
             table: Table::default(),
+            index: None,
             mover,
             priority,
         };
@@ -186,8 +215,26 @@ impl Instances<'_> {
             self.add_generic(instance, &mut node)?;
         } else {
             node.operands = self.operands(Move::instant(first, UNSET), mover)?;
+            let modal = &node.operands.modal;
+            node.index = (modal.len() > FEW).then(|| Box::new(self.index_of(modal)));
         }
         Ok(node)
+    }
+
+    fn index_of(&self, modal: &[Move]) -> Index {
+        let mut index = Index::default();
+        for (rank, operand) in modal.iter().enumerate() {
+            let part = match self.equation(operand.target) {
+                Equation::Modality(_, actions, _) => self.matcher.events.ground.part(actions),
+                _ => None,
+            };
+            match part.filter(|it| !it.otherwise && it.mentions.len() <= FEW) {
+                Some(part) => (part.mentions.clone())
+                    .for_each(|it| index.by_mention.entry(it).or_default().push(rank)),
+                None => index.others.push(rank),
+            }
+        }
+        index
     }
 
     fn is_generic(&mut self, instance: InstanceId) -> Outcome<bool> {

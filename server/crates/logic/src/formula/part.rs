@@ -47,6 +47,8 @@ pub(super) struct Reason {
     pub steps: Vec<(StateId, Step)>,
     /// For each variable, its last value in the play, or else the only one that it takes.
     pub picks: Vec<(VariableId, TermId)>,
+    /// Where the loser leaves the play before its end, the winner needs a step that is not on it.
+    pub has_side_steps: bool,
 }
 
 impl Reason {
@@ -57,6 +59,7 @@ impl Reason {
         budget: &Budget,
     ) -> Outcome<Self> {
         let (mut steps, mut pending, mut picks) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let mut on_play = Vec::new();
         let is_winners = |position| game.arena.mover(position) == solution.winner();
         let state = |position: u32| game.places[position as usize].0;
         let nodes = &game.instances.nodes;
@@ -67,14 +70,18 @@ impl Reason {
                     pending.push(other.target());
                 }
             } else if let Some((_, step, taken)) = game.moves(source).find(|it| it.0 == edge) {
-                steps.extend(step.map(|it| (state(source), it)));
+                on_play.extend(step.map(|it| (state(source), it)));
                 picks.extend(nodes.picks_of(taken));
             }
         }
         let end = play.edges.last().map_or(START, |it| it.target());
-        pending.extend(play.cycle.is_none().then_some(end));
+        let mut end = play.cycle.is_none().then_some(end);
+        let mut side_steps = None;
         let (mut is_seen, mut aside) = (vec![false; game.arena.count()], BTreeMap::new());
-        while let Some(source) = pending.pop() {
+        while let Some(source) = pending.pop().or_else(|| {
+            side_steps.get_or_insert(steps.len());
+            end.take()
+        }) {
             budget.poll(source as usize)?;
             if source < START || std::mem::replace(&mut is_seen[source as usize], true) {
                 continue;
@@ -94,11 +101,18 @@ impl Reason {
         for (variable, value) in aside.into_iter().filter_map(|it| Some((it.0, it.1?))) {
             picks.entry(variable).or_insert(value);
         }
-        steps.sort_unstable_by_key(|(source, step)| (*source, step.label, step.target));
+        let key = |(source, step): &(StateId, Step)| (*source, step.label, step.target);
+        on_play.sort_unstable_by_key(key);
+        let mut side_steps = steps[..side_steps.unwrap_or(0)].iter();
+        let has_side_steps =
+            side_steps.any(|it| on_play.binary_search_by_key(&key(it), key).is_err());
+        steps.extend(on_play);
+        steps.sort_unstable_by_key(key);
         steps.dedup();
         Ok(Self {
             steps,
             picks: picks.into_iter().collect(),
+            has_side_steps,
         })
     }
 }

@@ -8,7 +8,7 @@ use procalg_lts::with_stack;
 use procalg_spec::{
     Formula, FormulaId, FormulaNode as Node, Guard, Label, MentionedLabel, Term, VariableId,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::equations::{Equation, EquationId, Graph, Player};
@@ -16,38 +16,44 @@ use super::equations::{Equation, EquationId, Graph, Player};
 /// In rising order.
 pub(super) type Variables = SmallVec<[VariableId; 4]>;
 
-/// Each quantifier may double the equations, so none is moved once this many were added.
+/// Each quantifier may double the equations, so none is moved once this many were added, and a few
+/// for each of the first.
 const MAX_COPIES: usize = 4_000;
+const COPIES_PER_EQUATION: usize = 4;
 
 /// Moves each quantifier inwards, the innermost first. Gives the free variables of each equation.
 pub(super) fn narrow_scopes(
     formula: &Formula,
     all: &mut Graph<'_>,
 ) -> IndexVec<EquationId, Variables> {
-    let most = all.len() + MAX_COPIES;
-    let mut reads = IndexVec::new();
+    let most = all.len() * (1 + COPIES_PER_EQUATION) + MAX_COPIES;
+    let mut uses = Uses {
+        reads: IndexVec::new(),
+        readers: index_vec![Vec::new(); formula.variables.len()],
+        users: IndexVec::new(),
+    };
+    uses.add_new(formula, all);
     for id in all.indices() {
         if let Equation::Quantifier(picker, variable, body) = all[id]
             && all.len() < most
         {
-            note_reads(formula, all, &mut reads);
             let mut delay = Delay {
-                is_free: where_free(variable, all, &reads, &users(all)),
+                where_free: uses.where_free(variable, all),
                 copies: FxHashMap::default(),
-                reads: &reads,
+                reads: &uses.reads,
                 all,
                 picker,
                 variable,
             };
             let delayed = delay.copy(body);
             all[id] = Equation::alias(delayed);
+            uses.add_new(formula, all);
+            uses.users[delayed].push(id);
         }
     }
-    note_reads(formula, all, &mut reads);
-    let (mut free, users) = (index_vec![Variables::new(); all.len()], users(all));
+    let mut free = index_vec![Variables::new(); all.len()];
     for variable in formula.variables.indices() {
-        let is_free = where_free(variable, all, &reads, &users);
-        for id in all.indices().filter(|&it| is_free[it]) {
+        for id in uses.where_free(variable, all) {
             free[id].push(variable);
         }
     }
@@ -56,13 +62,13 @@ pub(super) fn narrow_scopes(
 
 /// Those of an action formula or an `at`.
 pub(super) fn free_variables(formula: &Formula, root: FormulaId) -> Variables {
-    let (mut read, mut bound, mut pending) = (Variables::new(), Vec::new(), vec![root]);
+    let (mut read, mut bound, mut pending) = (Variables::new(), FxHashSet::default(), vec![root]);
     while let Some(id) = pending.pop() {
         match &formula.nodes[id] {
             Node::Not(operand) => pending.push(*operand),
             Node::And(left, right) | Node::Or(left, right) => pending.extend([left, right]),
             Node::Forall(variable, body) | Node::Exists(variable, body) => {
-                bound.push(*variable);
+                bound.insert(*variable);
                 pending.push(*body);
             }
             Node::Value(guard, _) => read.extend(variables_of(sides(guard))),
@@ -101,54 +107,54 @@ fn variables_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Variables {
     terms.flat_map(|it| it.root().variables()).collect()
 }
 
-/// Adds what the newest equations read themselves.
-fn note_reads(formula: &Formula, all: &Graph<'_>, reads: &mut IndexVec<EquationId, Variables>) {
-    for &equation in &all.raw[reads.len()..] {
-        reads.push(match equation {
-            Equation::Test(_, guard, _) => variables_of(sides(guard)),
-            Equation::Modality(_, actions, _) => free_variables(formula, actions),
-            _ => variables_of(equation.assignments().map(|it| it.1)),
-        });
-    }
+/// What leads from a variable to the equations in which it is free.
+struct Uses {
+    /// What each equation reads itself.
+    reads: IndexVec<EquationId, Variables>,
+    readers: IndexVec<VariableId, Vec<EquationId>>,
+    /// Those of which an equation is an operand, or once was.
+    users: IndexVec<EquationId, SmallVec<[EquationId; 2]>>,
 }
 
-type Users = IndexVec<EquationId, SmallVec<[EquationId; 2]>>;
-
-fn users(all: &Graph<'_>) -> Users {
-    let mut users: Users = index_vec![SmallVec::new(); all.len()];
-    for (id, equation) in all.iter_enumerated() {
-        for &operand in equation.operands() {
-            users[operand].push(id);
+impl Uses {
+    fn add_new(&mut self, formula: &Formula, all: &Graph<'_>) {
+        self.users.resize(all.len(), SmallVec::new());
+        for &equation in &all.raw[self.reads.len()..] {
+            let id = self.reads.push(match equation {
+                Equation::Test(_, guard, _) => variables_of(sides(guard)),
+                Equation::Modality(_, actions, _) => free_variables(formula, actions),
+                _ => variables_of(equation.assignments().map(|it| it.1)),
+            });
+            for &variable in &self.reads[id] {
+                self.readers[variable].push(id);
+            }
+            for &operand in equation.operands() {
+                self.users[operand].push(id);
+            }
         }
     }
-    users
-}
 
-fn where_free(
-    variable: VariableId,
-    all: &Graph<'_>,
-    reads: &IndexVec<EquationId, Variables>,
-    users: &Users,
-) -> IndexVec<EquationId, bool> {
-    let binds = |id: EquationId| match all[id] {
-        Equation::Quantifier(_, bound, _) => bound == variable,
-        equation => equation.assignments().any(|it| it.0 == variable),
-    };
-    let mut is_free = index_vec![false; all.len()];
-    let mut pending = Vec::from_iter(all.indices().filter(|&it| reads[it].contains(&variable)));
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut is_free[id], true) {
-            pending.extend(users[id].iter().filter(|&&it| !binds(it)));
+    fn where_free(&self, variable: VariableId, all: &Graph<'_>) -> FxHashSet<EquationId> {
+        let binds = |id: EquationId| match all[id] {
+            Equation::Quantifier(_, bound, _) => bound == variable,
+            equation => equation.assignments().any(|it| it.0 == variable),
+        };
+        let (mut found, mut pending) = (FxHashSet::default(), self.readers[variable].clone());
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                let users = self.users[id].iter();
+                pending.extend(users.filter(|&&it| all[it].operands().contains(&id) && !binds(it)));
+            }
         }
+        found
     }
-    is_free
 }
 
 /// Makes copies of equations in which the value of one variable has yet to be picked.
 struct Delay<'a, 'f> {
     all: &'a mut Graph<'f>,
     reads: &'a IndexVec<EquationId, Variables>,
-    is_free: IndexVec<EquationId, bool>,
+    where_free: FxHashSet<EquationId>,
     copies: FxHashMap<EquationId, EquationId>,
     picker: Player,
     variable: VariableId,
@@ -156,7 +162,7 @@ struct Delay<'a, 'f> {
 
 impl Delay<'_, '_> {
     fn copy(&mut self, id: EquationId) -> EquationId {
-        if !self.is_free[id] {
+        if !self.where_free.contains(&id) {
             return id;
         }
         if let Some(&known) = self.copies.get(&id) {
@@ -168,7 +174,8 @@ impl Delay<'_, '_> {
         let delayed = with_stack(|| match self.all[id] {
             _ if self.reads[id].contains(&self.variable) => pick,
             Equation::Junction(mover, operands)
-                if mover == self.picker || operands.iter().any(|&it| !self.is_free[it]) =>
+                if mover == self.picker
+                    || operands.iter().any(|it| !self.where_free.contains(it)) =>
             {
                 Equation::Junction(mover, operands.map(|it| self.copy(it)))
             }

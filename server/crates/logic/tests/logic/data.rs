@@ -289,3 +289,65 @@ fn the_arguments_of_stored_labels_are_values() {
         expect!["true n=3 by in(2), out(f(3,x))"],
     );
 }
+
+#[test]
+fn a_number_that_no_equation_computes_is_a_value_of_each_wider_sort() {
+    let flat = flat("map f: Nat -> Pos; act a: Int; proc P = a(f(0)); init P;");
+    for formula in ["[a(_)]false", "forall n: Nat. [a(n)]false"] {
+        let (formula, explorer) = read(&flat, "P", formula);
+        assert!(!check_process(&explorer, &formula, false).unwrap().0.holds);
+    }
+}
+
+#[test]
+fn small_values_of_an_outer_variable_are_tried() {
+    let formula = "forall x: Nat. exists y: Nat. val(y < x)";
+    check("Out", formula, expect!["false x=0"]);
+}
+
+#[test]
+fn a_run_is_only_a_part_of_the_reason_if_other_steps_are_needed() {
+    let has_side_steps = |formula| {
+        let mut lts = system("0 a 1; 0 a 2; 1 b 0; 2 b 3; 0 c 0");
+        let verdict = check_formula(
+            &mut lts,
+            &read_formula(formula).unwrap(),
+            &Budget::default(),
+        );
+        let verdict = verdict.unwrap();
+        verdict.run.map(|_| verdict.has_side_steps)
+    };
+    assert_eq!(has_side_steps("<a>true && [a]<b>true"), Some(true));
+    assert_eq!(has_side_steps("nu X. <c>X && <a>true"), Some(true));
+    assert_eq!(has_side_steps("nu X. <c>X && <c>true"), Some(false));
+    assert_eq!(has_side_steps("<a>true && [b]false"), Some(false));
+    assert_eq!(has_side_steps("[a.b]<true*.c>true"), Some(false));
+}
+
+#[test]
+fn a_long_formula_finds_its_labels_among_many() {
+    let joined = |pattern: &str, operator| {
+        let parts = (100..400)
+            .chain([17])
+            .map(|it| pattern.replace('#', &it.to_string()));
+        Vec::from_iter(parts).join(operator)
+    };
+    for formula in [
+        format!("[true*]({})", joined("[log(#)]false", " && ")),
+        format!("[true*.({})]false", joined("log(#)", " || ")),
+        format!("[true*.({})]false", joined("log(#)", " + ")),
+        format!("[true*.!({})]false", joined("!log(#)", " && ")),
+        joined("(forall n: Nat. [true*.log(n)]val(n != #))", " && "),
+    ] {
+        let door = DOOR
+            .replace("log: Bool;", "")
+            .replace("+ log(true) . Out", "");
+        let (formula, explorer) = read(&flat(&door), "Count(0)", &formula);
+        let (verdict, space) = check_process(&explorer, &formula, false).unwrap();
+        let trace = space.labels().trace(&verdict.run.unwrap());
+        assert_eq!(
+            (verdict.holds, trace.len(), &*trace[17]),
+            (false, 18, "log(17)")
+        );
+    }
+}
