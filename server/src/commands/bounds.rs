@@ -40,6 +40,11 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// 0 stands for one a core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, Count::get)
+    }
+
     pub fn budget(&self, control: &Control) -> Budget {
         Budget {
             max_states: self.max_states.map_or(usize::MAX, Count::get),

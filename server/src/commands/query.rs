@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use procalg_analysis::{Flat, read_formula, read_leads_to, read_path};
 use procalg_logic::{
-    PathMatch, PathOptions, Verdict, check_formula, check_process, check_with_part,
+    FormulaOptions, PathMatch, PathOptions, Verdict, check_formula, check_process, check_with,
 };
 use procalg_lts::{Lts, Step, is_told_whole, run_text};
 use procalg_process::{Explorer, Findings, Run};
@@ -291,15 +291,18 @@ impl Question {
             warnings.extend(stored.absent.iter().map(nothing_to_hide));
             Outcome::Ok(stored.lts)
         };
+        let threads = bounds.limits.threads();
+        let options = |wants_part| FormulaOptions {
+            wants_part,
+            threads,
+        };
         let (found, lts) = match self {
             Self::LeadsTo(source, _) => {
                 let mut lts = read()?;
                 let (claim, variables) = leads_to::read_stored(source, lts.labels())?;
                 warnings.extend(variables.into_iter().chain(claim.formula.warnings.clone()));
-                (
-                    Found::Formula(check_formula(&mut lts, &claim.formula, &budget)?),
-                    lts,
-                )
+                let verdict = check_with(&mut lts, &claim.formula, options(false), &budget)?;
+                (Found::Formula(verdict), lts)
             }
             Self::Path(source, options) => {
                 let ((path, _), lts) = (read_path(source, None)?, read()?);
@@ -313,12 +316,8 @@ impl Question {
             Self::Formula(source, wants_part) => {
                 let (formula, mut lts) = (read_formula(source, None)?, read()?);
                 warnings.extend(formula.warnings.iter().cloned());
-                let check = if *wants_part {
-                    check_with_part
-                } else {
-                    check_formula
-                };
-                (Found::Formula(check(&mut lts, &formula, &budget)?), lts)
+                let verdict = check_with(&mut lts, &formula, options(*wants_part), &budget)?;
+                (Found::Formula(verdict), lts)
             }
         };
         let trace = found.run().map(|it| lts.labels().trace(it));

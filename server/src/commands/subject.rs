@@ -14,11 +14,11 @@ use procalg_spec::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Shell;
 use super::bounds::Bounds;
 use super::caveats::Gathered;
 use super::simulation::Start;
 use super::values::read_values;
-use super::{Count, Shell};
 use crate::files;
 
 #[derive(Clone, Copy)]
@@ -187,7 +187,7 @@ impl Process {
             budget: self.bounds.limits.budget(control),
             threads: match self.workers {
                 Some(_) => 1,
-                None => self.bounds.limits.threads.map_or(0, Count::get),
+                None => self.bounds.limits.threads(),
             },
             findings: self.findings.clone(),
             watched: Vec::new(),

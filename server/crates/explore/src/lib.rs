@@ -7,6 +7,7 @@
 
 mod batch;
 mod cache;
+mod crew;
 mod exploration;
 mod generator;
 mod kept;
@@ -22,6 +23,7 @@ mod statistics;
 mod store;
 mod worker;
 
+pub use crew::Crew;
 pub use exploration::{EndTest, Exploration, Inquiry, Stop};
 pub use layout::{Layout, SlotId, Value, Vector};
 pub use model::{

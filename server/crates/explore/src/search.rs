@@ -8,14 +8,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use procalg_lts::{Budget, LabelId, Labels};
 use procalg_spec::{Code, Control, Failure, Outcome};
-use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use crate::generator::Generator;
 use crate::layout::Log;
 use crate::statistics::{Statistics, Tally};
 
 use crate::worker::{CHUNK, Chunk, Place, Report, Shared, Task, Worker};
-use crate::{Handle, Layout, Model, Source, Update, Vector};
+use crate::{Crew, Handle, Layout, Model, Source, Update, Vector};
 
 pub struct Search<S: Source> {
     pub(crate) source: Arc<S>,
@@ -25,21 +24,15 @@ pub struct Search<S: Source> {
     pub(crate) initial: Handle,
     pub(crate) levels: usize,
     log: Arc<Log>,
-    threads: usize,
+    crew: Crew,
     /// That of the thread which owns the search.
     pub(crate) own: Worker<S::Model>,
     /// Each is made by the thread that first needs it.
     helpers: Vec<Option<Worker<S::Model>>>,
-    pool: Option<ThreadPool>,
 }
 
 /// The label and the target of each step from the first state.
 pub type Run = Vec<(LabelId, Handle)>;
-
-/// More threads than this would only wait for each other.
-const MAX_THREADS: usize = 256;
-/// A model grows its stack itself, from this size.
-const STACK_BYTES: usize = 8 << 20;
 
 impl<S: Source> Search<S> {
     /// With 0 threads it takes one for each core. Progress and limits name the `phase`.
@@ -49,22 +42,17 @@ impl<S: Source> Search<S> {
         threads: usize,
         phase: &'static str,
     ) -> Outcome<Self> {
-        let threads = match threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
-        let (threads, log) = (threads.min(MAX_THREADS), Arc::default());
+        let (crew, log) = (Crew::new(threads), Arc::default());
         let mut search = Self {
             own: worker(&*source, &log)?,
-            shared: Shared::new(threads, budget, phase)?,
+            shared: Shared::new(crew.threads(), budget, phase)?,
             frontier: Vec::new(),
             initial: Handle::default(),
             levels: 0,
             helpers: Vec::new(),
-            pool: None,
             source,
             log,
-            threads,
+            crew,
         };
         search.initial =
             search.add_state(Handle::default(), |model, layout| model.initial(layout))?;
@@ -91,7 +79,7 @@ impl<S: Source> Search<S> {
 
     /// Goes on without helpers, for one who waits through another control.
     pub(crate) fn work_alone(&mut self, control: Control) {
-        (self.threads, self.helpers, self.pool) = (1, Vec::new(), None);
+        (self.crew, self.helpers) = (Crew::new(1), Vec::new());
         self.shared.budget.control = control;
     }
 
@@ -152,8 +140,8 @@ impl<S: Source> Search<S> {
         self.shared.is_aborted.store(false, Relaxed);
         let helpers = self.hire(level.len().saturating_sub(1));
         let (next, shared) = (AtomicUsize::new(0), &self.shared);
-        match &self.pool {
-            Some(pool) if helpers > 0 => pool.in_place_scope(|scope| {
+        match self.crew.helpers(helpers) {
+            Some(pool) => pool.in_place_scope(|scope| {
                 for helper in &mut self.helpers[..helpers] {
                     let (source, log, next) = (&*self.source, &self.log, &next);
                     scope.spawn(move |_| {
@@ -166,7 +154,7 @@ impl<S: Source> Search<S> {
                 }
                 self.own.work(level, &next, shared, task);
             }),
-            _ => self.own.work(level, &next, shared, task),
+            None => self.own.work(level, &next, shared, task),
         }
         let mut report = std::mem::take(&mut self.own.report);
         for helper in self.helpers[..helpers].iter_mut().flatten() {
@@ -178,11 +166,8 @@ impl<S: Source> Search<S> {
 
     /// How many helpers there are for this much work. Without threads to spare there are none.
     fn hire(&mut self, wanted: usize) -> usize {
-        if wanted > 0 && self.threads > 1 && self.pool.is_none() {
-            let builder = ThreadPoolBuilder::new().num_threads(self.threads - 1);
-            self.pool = builder.stack_size(STACK_BYTES).build().ok();
-            self.threads = if self.pool.is_some() { self.threads } else { 1 };
-            self.helpers.resize_with(self.threads - 1, || None);
+        if self.crew.helpers(wanted).is_some() {
+            self.helpers.resize_with(self.crew.threads() - 1, || None);
         }
         wanted.min(self.helpers.len())
     }

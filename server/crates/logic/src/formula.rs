@@ -18,6 +18,7 @@ mod growth;
 mod instances;
 mod nodes;
 mod part;
+mod predecessors;
 mod quantifiers;
 mod rows;
 mod safety;
@@ -26,6 +27,7 @@ mod solver;
 mod table;
 mod witness;
 
+use procalg_explore::Crew;
 use procalg_lts::{Budget, Observed, Step, System};
 use procalg_spec::{Code, Failure, Formula, Outcome, Warning};
 use smol_str::SmolStr;
@@ -59,22 +61,25 @@ pub struct Verdict {
     pub warnings: Vec<Warning>,
 }
 
-/// Generates only the states that the formula looks at, and stops when the rest cannot matter.
+#[derive(Clone, Copy, Debug)]
+pub struct FormulaOptions {
+    /// The verdict is to have the part of the system that shows it.
+    pub wants_part: bool,
+    /// Those that work on a large game. With 0 there is one for each core.
+    pub threads: usize,
+}
+
+/// As [`check_with`], on one thread and without a part.
 pub fn check_formula(
     system: &mut dyn System,
     formula: &Formula,
     budget: &Budget,
 ) -> Outcome<Verdict> {
-    check(system, formula, false, budget)
-}
-
-/// As [`check_formula`], and gives the part of the system that shows the result.
-pub fn check_with_part(
-    system: &mut dyn System,
-    formula: &Formula,
-    budget: &Budget,
-) -> Outcome<Verdict> {
-    check(system, formula, true, budget)
+    let options = FormulaOptions {
+        wants_part: false,
+        threads: 1,
+    };
+    check_with(system, formula, options, budget)
 }
 
 /// The verdict `holds`, if the steps of the states on a run are enough to show it.
@@ -91,15 +96,20 @@ pub fn check_along(
     Ok(play_out(&mut instances, &mut rows, budget)?.filter(|it| it.holds == holds))
 }
 
-fn check(
+/// Generates only the states that the formula looks at, and stops when the rest cannot matter.
+pub fn check_with(
     system: &mut dyn System,
     formula: &Formula,
-    wants_part: bool,
+    FormulaOptions {
+        wants_part,
+        threads,
+    }: FormulaOptions,
     budget: &Budget,
 ) -> Outcome<Verdict> {
     let mut instances = Instances::new(formula, system.labels(), &budget.control)?;
     let mut rows = Rows::new(system, &mut instances, budget)?;
-    let mut game = Game::new(&mut instances, &mut rows, budget);
+    let crew = Crew::new(threads);
+    let mut game = Game::new(&mut instances, &mut rows, &crew, budget);
     if game.rows.system.is_remote() {
         let other = "a formula that needs more than one run, or whose data has no bound,";
         return search(&mut game, formula, budget)?.ok_or_else(|| Failure::not_on_workers(other));
@@ -127,7 +137,8 @@ fn play_out(
     rows: &mut Rows<'_>,
     budget: &Budget,
 ) -> Outcome<Option<Verdict>> {
-    let mut game = Game::new(instances, rows, budget);
+    let crew = Crew::new(1);
+    let mut game = Game::new(instances, rows, &crew, budget);
     let solution = game.decide(usize::MAX)?;
     solution
         .map(|it| confirmed(game, &it, false, budget))
@@ -157,10 +168,11 @@ fn confirmed(
     if !is_shown {
         return Ok(verdict);
     }
+    let crew = game.crew;
     let (instances, rows) = game.into_parts();
     verdict.part = wants_part.then(|| Part::new(rows.initial, &steps, rows.system.labels()));
     rows.keep_only(&steps);
-    match Game::new(instances, rows, budget).decide(usize::MAX)? {
+    match Game::new(instances, rows, crew, budget).decide(usize::MAX)? {
         Some(again) if again.winner() == solution.winner() => Ok(verdict),
         _ => Err(unconfirmed()),
     }

@@ -10,7 +10,8 @@ mod valid_ends;
 
 pub use fairness::{Counterexample, FairVerdict, check_fairly, check_leads_to};
 pub use formula::{
-    ActionMatcher, Part, Safety, Valuation, Verdict, check_along, check_formula, check_with_part,
+    ActionMatcher, FormulaOptions, Part, Safety, Valuation, Verdict, check_along, check_formula,
+    check_with,
 };
 pub use path::{PathMatch, PathOptions, match_path, match_path_in_lts};
 pub use process::{check_process, names_hidden_actions, watched_processes};

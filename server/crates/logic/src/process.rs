@@ -3,7 +3,7 @@
 use procalg_process::{Explorer, StateSpace};
 use procalg_spec::{Formula, FormulaNode, Label, MentionedLabel, Outcome, ProcessId};
 
-use crate::{Verdict, check_formula, check_reduced, check_with_part};
+use crate::{FormulaOptions, Verdict, check_reduced, check_with};
 
 /// The verdict, and the states that its evidence is about.
 pub fn check_process(
@@ -11,14 +11,16 @@ pub fn check_process(
     formula: &Formula,
     wants_part: bool,
 ) -> Outcome<(Verdict, StateSpace)> {
-    let check = if wants_part {
-        check_with_part
-    } else {
-        check_formula
+    let options = FormulaOptions {
+        wants_part,
+        threads: explorer.threads,
     };
     let search = |explorer: &Explorer| {
         let mut space = system_for(explorer, formula)?;
-        Ok((check(&mut space, formula, &explorer.budget)?, space))
+        Ok((
+            check_with(&mut space, formula, options, &explorer.budget)?,
+            space,
+        ))
     };
     // A part of a quotient is no part of the process.
     if wants_part {

@@ -5,6 +5,8 @@ use procalg_spec::Outcome;
 use crate::Budget;
 
 const UNSET: u32 = u32::MAX;
+/// Above every place, so that a vertex in a finished component lowers none.
+const DONE: u32 = UNSET - 1;
 
 /// A list of numbers for each vertex.
 pub struct Adjacency {
@@ -112,9 +114,7 @@ impl Components {
                 };
                 let (vertex, place) = (*vertex, *place);
                 next = rest.find(|&target| {
-                    if components.of[target as usize] == UNSET {
-                        low[vertex] = low[vertex].min(low[target as usize]);
-                    }
+                    low[vertex] = low[vertex].min(low[target as usize]);
                     low[target as usize] == UNSET
                 });
                 if next.is_some() {
@@ -122,6 +122,7 @@ impl Components {
                 }
                 path.pop();
                 if low[vertex] as usize == place {
+                    open[place..].iter().for_each(|&it| low[it as usize] = DONE);
                     components.add(open.drain(place..));
                 } else if let Some(&(parent, ..)) = path.last() {
                     low[parent] = low[parent].min(low[vertex]);

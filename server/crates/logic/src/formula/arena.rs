@@ -35,6 +35,8 @@ impl Position {
 
 impl Edge {
     const STEP: u32 = 1 << 31;
+    /// It stands where a position had its edges before it got new ones.
+    pub(super) const VOID: Self = Self(u32::MAX);
 
     #[inline(always)]
     pub(super) fn new(target: u32, is_step: bool) -> Self {

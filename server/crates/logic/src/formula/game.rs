@@ -1,8 +1,11 @@
 //! The parity game of a formula on a system. A position is an instance at a state, and positions are
 //! explored in the order of the number of steps that lead to them.
 
+mod wave;
+
 use std::collections::VecDeque;
 
+use procalg_explore::Crew;
 use procalg_lts::{Budget, StateId, Step};
 use procalg_spec::{Failure, FailureKind, Outcome};
 use rustc_hash::FxHashMap;
@@ -12,10 +15,11 @@ use super::equations::Player;
 use super::events::EventId;
 use super::growth;
 use super::instances::{InstanceId, Instances};
-use super::nodes::Move;
-use super::rows::Rows;
+use super::nodes::{Move, Nodes};
+use super::rows::{Known, Rows};
 use super::solver::{Solution, Solver};
 use super::table::{Table, UNSET};
+use wave::{Draft, WIDE};
 
 /// The game is solved when it has so many positions and moves, and again whenever it has grown.
 const FIRST_LOOK: usize = 256;
@@ -33,11 +37,17 @@ pub(super) struct Game<'a, 'f, 's> {
     pub arena: Arena,
     /// For each position.
     pub places: Vec<(StateId, InstanceId)>,
+    pub crew: &'a Crew,
     budget: &'a Budget,
     /// For each instance, its positions by state.
     numbers: Vec<Table>,
     table_bytes: usize,
+    /// The positions of the level at hand, and of the next.
     pending: VecDeque<u32>,
+    later: VecDeque<u32>,
+    /// So many positions are explored one by one before the next wave.
+    singles: usize,
+    drafts: Vec<Draft>,
     /// The positions of the quantifiers that may get more exceptions.
     generic: FxHashMap<InstanceId, Vec<u32>>,
     /// Some position has been left without moves for good.
@@ -45,13 +55,33 @@ pub(super) struct Game<'a, 'f, 's> {
     /// How many positions are fixpoints with parameters.
     with_parameters: usize,
     next_look: usize,
-    found: Vec<(StateId, Move)>,
+    found: Vec<Found>,
+}
+
+/// A move whose target may have no number yet.
+#[derive(Clone, Copy)]
+struct Found {
+    state: StateId,
+    instance: InstanceId,
+    is_step: bool,
+}
+
+impl Found {
+    #[inline(always)]
+    fn new(of: &Move, source: StateId, target: StateId) -> Self {
+        Self {
+            state: if of.is_step { target } else { source },
+            instance: of.target,
+            is_step: of.is_step,
+        }
+    }
 }
 
 impl<'a, 'f, 's> Game<'a, 'f, 's> {
     pub(super) fn new(
         instances: &'a mut Instances<'f>,
         rows: &'a mut Rows<'s>,
+        crew: &'a Crew,
         budget: &'a Budget,
     ) -> Self {
         let has_data = !instances.matcher.data.formula.variables.is_empty();
@@ -64,6 +94,9 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
             numbers: Vec::new(),
             table_bytes: 0,
             pending: VecDeque::from([START]),
+            later: VecDeque::new(),
+            singles: 0,
+            drafts: Vec::new(),
             generic: FxHashMap::default(),
             has_gaps: false,
             with_parameters: 0,
@@ -75,6 +108,7 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
             found: Vec::new(),
             instances,
             rows,
+            crew,
             budget,
         }
     }
@@ -92,8 +126,8 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
                 grown => grown.map(|()| None)?,
             };
             self.take_exceptions()?;
-            let is_complete = self.pending.is_empty();
-            let solver = Solver::new(&self.arena, self.budget)?;
+            let is_complete = self.is_complete();
+            let solver = Solver::new(&self.arena, self.crew, self.budget)?;
             // Who wins even if all positions without moves are lost, wins.
             let least = solver.solve(Player::Refuter)?;
             if least.winner() == Player::Verifier || is_complete && !self.has_gaps {
@@ -158,17 +192,36 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
         None
     }
 
+    fn is_complete(&self) -> bool {
+        self.pending.is_empty() && self.later.is_empty()
+    }
+
+    fn size(&self) -> usize {
+        self.arena.count() + self.arena.edges.len()
+    }
+
     fn grow(&mut self) -> Outcome<()> {
         for turn in 0_usize.. {
-            if self.pending.is_empty() {
+            if self.is_complete() {
                 self.take_exceptions()?;
             }
-            let size = self.arena.count() + self.arena.edges.len();
-            let Some(&position) = self.pending.front().filter(|_| size < self.next_look) else {
+            if self.pending.is_empty() {
+                std::mem::swap(&mut self.pending, &mut self.later);
+            }
+            let Some(&position) = self
+                .pending
+                .front()
+                .filter(|_| self.size() < self.next_look)
+            else {
                 break;
             };
+            if self.singles == 0 && self.pending.len() >= WIDE {
+                self.explore_wave()?;
+                continue;
+            }
+            self.singles = self.singles.saturating_sub(1);
             if turn % AUDIT == AUDIT - 1 {
-                self.audit(size)?;
+                self.audit()?;
             }
             let is_new = self.arena.edges(position).is_empty() && self.find_moves(position)?;
             self.pending.pop_front();
@@ -180,7 +233,7 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
         Ok(())
     }
 
-    fn audit(&mut self, size: usize) -> Outcome<()> {
+    fn audit(&mut self) -> Outcome<()> {
         // The solver takes about as much again.
         let own = 56 * self.arena.count() + 8 * self.arena.edges.len() + self.table_bytes;
         let bytes = own + self.instances.bytes() + self.rows.bytes();
@@ -193,75 +246,69 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
             bytes,
             self.budget,
         )?;
-        self.budget.reserve("checking", size, bytes)
+        self.budget.reserve("checking", self.size(), bytes)
+    }
+
+    /// Makes the node of a position and the row that it needs, if its moves can be known.
+    #[inline]
+    fn prepare(&mut self, position: u32) -> Outcome<bool> {
+        let (state, instance) = self.places[position as usize];
+        let is_known = self.instances.failure(instance).is_none() && {
+            self.instances.expand(instance)?;
+            self.instances.nodes.get(instance).operands.modal.is_empty()
+                || self.rows.generate(state, &mut self.instances.matcher)?
+        };
+        self.has_gaps |= !is_known;
+        Ok(is_known)
     }
 
     /// Fills `found` with the moves of a position, if they can be known.
     #[inline]
     fn find_moves(&mut self, position: u32) -> Outcome<bool> {
+        if !self.prepare(position)? {
+            return Ok(false);
+        }
         let (state, instance) = self.places[position as usize];
-        if self.instances.failure(instance).is_some() {
-            self.has_gaps = true;
-            return Ok(false);
+        loop {
+            let (nodes, rows) = (&self.instances.nodes, self.rows.known());
+            if list_moves(nodes, rows, (state, instance), &mut self.found).is_some() {
+                return Ok(true);
+            }
+            let steps = rows
+                .steps(state)
+                .iter()
+                .map(|it| EventId::of_label(it.label));
+            for event in steps.chain(rows.calls(state).iter().copied()) {
+                let nodes = &self.instances.nodes;
+                if nodes.moves_for(nodes.get(instance), event).is_none() {
+                    self.instances.learn(instance, event)?;
+                }
+            }
         }
-        self.instances.expand(instance)?;
-        let operands = &self.instances.nodes.get(instance).operands;
-        self.found.clear();
-        self.found
-            .extend(operands.instant.iter().map(|&it| (state, it)));
-        if operands.modal.is_empty() {
-            return Ok(true);
-        }
-        if !self.rows.generate(state, &mut self.instances.matcher)? {
-            self.has_gaps = true;
-            return Ok(false);
-        }
-        let (steps, calls) = (self.rows.steps(state), self.rows.calls(state));
-        let steps = steps
-            .iter()
-            .map(|it| (EventId::of_label(it.label), it.target));
-        add_moves(self.instances, instance, state, steps, &mut self.found)?;
-        let calls = calls.iter().map(|&it| (it, state));
-        add_moves(self.instances, instance, state, calls, &mut self.found)?;
-        Ok(true)
     }
 
-    /// A player without a move goes to the other's victory.
     #[inline]
     fn add_edges(&mut self, position: u32) {
-        let node = self.instances.nodes.get(self.places[position as usize].1);
-        let (mover, priority) = (node.mover, node.priority);
-        let (start, mut found) = (
-            self.arena.edges.len() as u32,
-            std::mem::take(&mut self.found),
-        );
-        let won = InstanceId::won_by(mover);
-        // No other step can lead to a shorter way to win.
-        if let Some(&winning) = found.iter().find(|it| it.1.target == won) {
-            found.retain(|it| !it.1.is_step);
-            found.extend(winning.1.is_step.then_some(winning));
-        }
-        for &(
-            state,
-            Move {
-                target, is_step, ..
-            },
-        ) in &found
-        {
-            let target = self.position(state, target, is_step);
-            self.arena.edges.push(Edge::new(target, is_step));
-        }
-        if found.is_empty() {
-            self.arena
-                .edges
-                .push(Edge::new(mover.opponent().victory(), false));
+        let (start, found) = (self.arena.edges.len(), std::mem::take(&mut self.found));
+        for &it in &found {
+            let edge = self.edge(it);
+            self.arena.edges.push(edge);
         }
         self.found = found;
+        self.close(position, start);
+    }
+
+    /// The edges from `start` on are those of the position.
+    #[inline]
+    fn close(&mut self, position: u32, start: usize) {
+        let node = self.instances.nodes.get(self.places[position as usize].1);
+        let old = self.arena.positions[position as usize];
+        self.arena.edges[old.start as usize..old.end as usize].fill(Edge::VOID);
         self.arena.positions[position as usize] = Position {
+            start: start as u32,
             end: self.arena.edges.len() as u32,
-            start,
-            priority,
-            mover,
+            priority: node.priority,
+            mover: node.mover,
         };
     }
 
@@ -275,9 +322,14 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
     }
 
     #[inline(always)]
-    fn position(&mut self, state: StateId, instance: InstanceId, is_step: bool) -> u32 {
+    fn edge(&mut self, found: Found) -> Edge {
+        let Found {
+            state,
+            instance,
+            is_step,
+        } = found;
         if instance.is_victory() {
-            return instance.raw();
+            return Edge::new(instance.raw(), is_step);
         }
         if self.numbers.len() <= instance.index() {
             self.numbers
@@ -299,9 +351,9 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
         {
             self.pending.push_front(number);
         } else if is_new {
-            self.pending.push_back(number);
+            self.later.push_back(number);
         }
-        number
+        Edge::new(number, is_step)
     }
 
     fn take_exceptions(&mut self) -> Outcome<()> {
@@ -317,28 +369,46 @@ impl<'a, 'f, 's> Game<'a, 'f, 's> {
     }
 }
 
-/// Appends the moves that the events of a state give, each with the state that it leads to.
+/// Fills `found` with the moves of a prepared position. `None` if an event is new to its instance.
 #[inline(always)]
-fn add_moves(
-    instances: &mut Instances<'_>,
-    instance: InstanceId,
-    state: StateId,
-    events: impl Iterator<Item = (EventId, StateId)>,
-    found: &mut Vec<(StateId, Move)>,
-) -> Outcome<()> {
-    let mut node = instances.nodes.get(instance);
-    for (event, target) in events {
-        let moves = match instances.nodes.moves_for(node, event) {
-            Some(moves) => moves,
-            None => {
-                instances.learn(instance, event)?;
-                node = instances.nodes.get(instance);
-                instances.nodes.moves_for(node, event).unwrap_or_default()
+fn list_moves(
+    nodes: &Nodes,
+    rows: Known<'_>,
+    (state, instance): (StateId, InstanceId),
+    found: &mut Vec<Found>,
+) -> Option<()> {
+    let node = nodes.get(instance);
+    found.clear();
+    found.extend(
+        node.operands
+            .instant
+            .iter()
+            .map(|it| Found::new(it, state, state)),
+    );
+    if !node.operands.modal.is_empty() {
+        for step in rows.steps(state) {
+            for it in nodes.moves_for(node, EventId::of_label(step.label))? {
+                found.push(Found::new(it, state, step.target));
             }
-        };
-        for &it in moves {
-            found.push((if it.is_step { target } else { state }, it));
+        }
+        for &call in rows.calls(state) {
+            let moves = nodes.moves_for(node, call)?;
+            found.extend(moves.iter().map(|it| Found::new(it, state, state)));
         }
     }
-    Ok(())
+    let won = InstanceId::won_by(node.mover);
+    // No other step can lead to a shorter way to win.
+    if let Some(&winning) = found.iter().find(|it| it.instance == won) {
+        found.retain(|it| !it.is_step);
+        found.extend(winning.is_step.then_some(winning));
+    }
+    // A player without a move goes to the other's victory.
+    if found.is_empty() {
+        found.push(Found {
+            state,
+            instance: InstanceId::won_by(node.mover.opponent()),
+            is_step: false,
+        });
+    }
+    Some(())
 }

@@ -34,6 +34,29 @@ enum Source {
     Part,
 }
 
+/// The rows that there are, for any thread to read.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    stored: Option<&'a Lts>,
+    steps: &'a Lists<Step>,
+    calls: Option<&'a Lists<EventId>>,
+}
+
+impl<'a> Known<'a> {
+    #[inline]
+    pub(super) fn steps(self, state: StateId) -> &'a [Step] {
+        match self.stored {
+            Some(lts) => lts.steps(state),
+            None => self.steps.of(state).unwrap_or_default(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn calls(self, state: StateId) -> &'a [EventId] {
+        self.calls.and_then(|it| it.of(state)).unwrap_or_default()
+    }
+}
+
 /// A list for some states.
 struct Lists<T> {
     rows: Vec<Option<Range<u32>>>,
@@ -98,18 +121,24 @@ impl<'s> Rows<'s> {
     }
 
     #[inline]
-    pub(super) fn steps(&self, state: StateId) -> &[Step] {
-        match self.source {
-            Source::Stored => self.system.stored().map(|it| it.steps(state)),
-            _ => self.steps.of(state),
+    pub(super) fn known(&self) -> Known<'_> {
+        Known {
+            stored: (self.source == Source::Stored)
+                .then(|| self.system.stored())
+                .flatten(),
+            steps: &self.steps,
+            calls: self.calls.as_ref().map(|it| &it.0),
         }
-        .unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn steps(&self, state: StateId) -> &[Step] {
+        self.known().steps(state)
     }
 
     #[inline]
     pub(super) fn calls(&self, state: StateId) -> &[EventId] {
-        let calls = self.calls.as_ref().and_then(|it| it.0.of(state));
-        calls.unwrap_or_default()
+        self.known().calls(state)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -4,12 +4,22 @@
 //! component at a time. Without alternation all cycles of a component favour one player, so the
 //! whole takes linear time. Any other component goes to Zielonka's algorithm.
 
+use procalg_explore::Crew;
 use procalg_lts::{Adjacency, Budget, Components, with_stack};
 use procalg_spec::Outcome;
 
-use super::arena::{Arena, START};
+use super::arena::{Arena, Position, START};
 use super::equations::Player;
+use super::predecessors::Predecessors;
 use super::table::UNSET;
+
+/// While fewer positions wait to be followed backwards, they are taken one by one.
+const WIDE: usize = 512;
+/// At most so many are taken at once, in jobs of so many.
+const WAVE: usize = 1 << 14;
+const JOB: usize = 256;
+/// Marks the hopes of the refuter, which saves a look at the arena.
+const REFUTER: u32 = 1 << 31;
 
 pub(super) struct Solution {
     pub winners: Vec<Player>,
@@ -19,7 +29,8 @@ pub(super) struct Solution {
 
 pub(super) struct Solver<'a> {
     arena: &'a Arena,
-    predecessors: Adjacency,
+    predecessors: Predecessors,
+    crew: &'a Crew,
     budget: &'a Budget,
 }
 
@@ -33,6 +44,8 @@ struct Solving<'a> {
     is_inside: Vec<bool>,
     /// While an attractor is made: the moves of a position that stay clear of it, if they are counted.
     escapes: Vec<u32>,
+    /// For each job of a wave, the edges that it has selected.
+    selected: Vec<Vec<[u32; 2]>>,
 }
 
 impl Solution {
@@ -43,12 +56,10 @@ impl Solution {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(arena: &'a Arena, budget: &'a Budget) -> Outcome<Self> {
-        let sources = 0..arena.count() as u32;
-        let backwards =
-            sources.flat_map(|source| arena.targets(source).map(move |it| (it, source)));
+    pub(super) fn new(arena: &'a Arena, crew: &'a Crew, budget: &'a Budget) -> Outcome<Self> {
         Ok(Self {
-            predecessors: Adjacency::group(arena.count(), backwards, budget)?,
+            predecessors: Predecessors::new(arena, crew, budget)?,
+            crew,
             arena,
             budget,
         })
@@ -57,6 +68,10 @@ impl<'a> Solver<'a> {
     /// `doubter` wins the positions whose moves are not known.
     pub(super) fn solve(&self, doubter: Player) -> Outcome<Solution> {
         let (arena, count) = (self.arena, self.arena.count());
+        let hopes = |it: &Position| match it.end - it.start {
+            moves @ 1.. if it.mover == Player::Refuter => moves | REFUTER,
+            moves => moves,
+        };
         let mut solving = Solving {
             solver: self,
             arena,
@@ -64,9 +79,10 @@ impl<'a> Solver<'a> {
                 winners: vec![doubter; count],
                 choices: vec![UNSET; count],
             },
-            hopes: arena.positions.iter().map(|it| it.end - it.start).collect(),
+            hopes: arena.positions.iter().map(hopes).collect(),
             is_inside: vec![false; count],
             escapes: Vec::new(),
+            selected: Vec::new(),
         };
         for player in [Player::Verifier, Player::Refuter] {
             solving.solution.winners[player.victory() as usize] = player;
@@ -84,31 +100,69 @@ impl Solving<'_> {
         self.hopes[position as usize] != 0
     }
 
-    /// Decides all that follows from these positions, which were just decided.
-    fn propagate(&mut self, mut decided: Vec<u32>) -> Outcome<()> {
-        let mut next = 0;
-        while let Some(&position) = decided.get(next) {
-            next += 1;
-            self.solver.budget.poll(next)?;
-            let winner = self.solution.winners[position as usize];
-            for &source in self.solver.predecessors.of(position) {
-                let hopes = &mut self.hopes[source as usize];
-                if *hopes == 0 {
-                    continue;
-                }
-                *hopes = if self.arena.mover(source) == winner {
-                    0
-                } else {
-                    *hopes - 1
-                };
-                if *hopes == 0 {
-                    self.solution.winners[source as usize] = winner;
-                    self.solution.choices[source as usize] = position;
-                    decided.push(source);
-                }
+    /// Follows the edges into `reached` backwards. A source that is wanted and `falls` to its edge is
+    /// reached too, and is wanted no more. All threads select edges, which then count in their order.
+    #[inline(always)]
+    fn spread(
+        &mut self,
+        reached: &mut Vec<u32>,
+        is_wanted: impl Fn(&Self, u32) -> bool + Sync,
+        mut falls: impl FnMut(&mut Self, u32, u32) -> bool,
+    ) -> Outcome<()> {
+        let (solver, mut next) = (self.solver, 0);
+        let mut follow = |this: &mut Self, [source, target]: [u32; 2], reached: &mut Vec<u32>| {
+            if is_wanted(this, source) && falls(this, source, target) {
+                this.solution.choices[source as usize] = target;
+                reached.push(source);
             }
+        };
+        while let Some(&target) = reached.get(next) {
+            // A victory may have most of the edges, which are not worth a copy.
+            if reached.len() - next < WIDE || target < START {
+                next += 1;
+                solver.budget.poll(next)?;
+                for &source in solver.predecessors.of(target) {
+                    follow(self, [source, target], reached);
+                }
+                continue;
+            }
+            solver.budget.control.check()?;
+            let wave = &reached[next..reached.len().min(next + WAVE)];
+            next += wave.len();
+            let mut selected = std::mem::take(&mut self.selected);
+            selected.resize_with(wave.len().div_ceil(JOB), Vec::new);
+            let this = &*self;
+            solver
+                .crew
+                .share(wave.chunks(JOB).zip(&mut selected), |(job, place)| {
+                    let mut edges = std::mem::take(place);
+                    solver
+                        .predecessors
+                        .select(job, |it| is_wanted(this, it), &mut edges);
+                    *place = edges;
+                });
+            for &edge in selected.iter().flatten() {
+                follow(self, edge, reached);
+            }
+            self.selected = selected;
         }
         Ok(())
+    }
+
+    /// Decides all that follows from these positions, which were just decided.
+    fn propagate(&mut self, mut decided: Vec<u32>) -> Outcome<()> {
+        self.spread(&mut decided, Self::is_open, |this, source, target| {
+            let winner = this.solution.winners[target as usize];
+            let hopes = &mut this.hopes[source as usize];
+            let is_movers = (*hopes & REFUTER != 0) == (winner == Player::Refuter);
+            *hopes -= 1;
+            let falls = is_movers || *hopes & !REFUTER == 0;
+            if falls {
+                *hopes = 0;
+                this.solution.winners[source as usize] = winner;
+            }
+            falls
+        })
     }
 
     fn solve_cycles(&mut self, mut rest: Vec<u32>) -> Outcome<()> {
@@ -123,10 +177,7 @@ impl Solving<'_> {
             } else {
                 &[]
             };
-            edges
-                .iter()
-                .map(|it| it.target())
-                .filter(|&it| self.is_open(it))
+            edges.iter().map(|it| it.target())
         };
         let components = Components::find(self.arena.count(), open, budget)?;
         let numbered = rest.iter().map(|&it| (components.of[it as usize], it));
@@ -207,35 +258,26 @@ impl Solving<'_> {
     fn remove_attractor(&mut self, mut won: Vec<u32>, player: Player) -> Outcome<()> {
         self.escapes.resize(self.arena.count(), UNSET);
         won.iter().for_each(|&it| self.escapes[it as usize] = 0);
-        let (mut counted, mut next) = (won.clone(), 0);
-        while let Some(&position) = won.get(next) {
-            next += 1;
-            self.solver.budget.poll(next)?;
-            for &source in self.solver.predecessors.of(position) {
-                let escapes = &mut self.escapes[source as usize];
-                if !self.is_inside[source as usize] || *escapes == 0 {
-                    continue;
-                }
-                if *escapes == UNSET {
-                    let inside = self
-                        .arena
-                        .targets(source)
-                        .filter(|&it| self.is_inside[it as usize]);
-                    *escapes = if self.arena.mover(source) == player {
-                        1
-                    } else {
-                        inside.count() as u32
-                    };
-                    counted.push(source);
-                }
-                *escapes -= 1;
-                if *escapes == 0 {
-                    self.solution.winners[source as usize] = player;
-                    self.solution.choices[source as usize] = position;
-                    won.push(source);
-                }
+        let mut counted = won.clone();
+        let is_wanted =
+            |this: &Self, it: u32| this.is_inside[it as usize] & (this.escapes[it as usize] != 0);
+        self.spread(&mut won, is_wanted, |this, source, _| {
+            let escapes = &mut this.escapes[source as usize];
+            if *escapes == UNSET {
+                let inside = (this.arena.targets(source)).filter(|&it| this.is_inside[it as usize]);
+                *escapes = if this.arena.mover(source) == player {
+                    1
+                } else {
+                    inside.count() as u32
+                };
+                counted.push(source);
             }
-        }
+            *escapes -= 1;
+            if *escapes == 0 {
+                this.solution.winners[source as usize] = player;
+            }
+            *escapes == 0
+        })?;
         counted
             .iter()
             .for_each(|&it| self.escapes[it as usize] = UNSET);

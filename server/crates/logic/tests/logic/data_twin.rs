@@ -4,7 +4,7 @@
 //! apart, so one of them for each variable in scope stands for all.
 
 use fastrand::Rng;
-use procalg_logic::check_with_part;
+use procalg_logic::{FormulaOptions, check_with};
 use procalg_lts::{Action, Budget, Label, Labels, Lts, LtsBuilder, StateId};
 use procalg_spec::{Code, Formula, Number, Symbol};
 
@@ -57,6 +57,11 @@ impl Scope {
         }
     }
 }
+
+const WITH_PART: FormulaOptions = FormulaOptions {
+    wants_part: true,
+    threads: 1,
+};
 
 fn random_term(rng: &mut Rng, scope: &Scope) -> Term {
     match scope.variables > 0 && rng.usize(..5) > 0 {
@@ -340,8 +345,13 @@ fn compare(seeds: u64, mut prepare: impl FnMut(&str, &[Step]) -> (Formula, Lts),
         let (formula, mut lts) = prepare(&node.text(0, 0), &steps);
         let context = format!("{} on {}", node.text(0, 0), text(&lts));
         let verdict = match is_stored || rng.bool() {
-            true => check_with_part(&mut lts, &formula, &Budget::default()),
-            false => check_with_part(&mut on_demand(&lts), &formula, &Budget::default()),
+            true => check_with(&mut lts, &formula, WITH_PART, &Budget::default()),
+            false => check_with(
+                &mut on_demand(&lts),
+                &formula,
+                WITH_PART,
+                &Budget::default(),
+            ),
         };
         let verdict = match verdict {
             Err(failure) if failure.code == Code::UndecidedQuantifier => return,

@@ -2,12 +2,13 @@
 
 use expect_test::{Expect, expect};
 use fastrand::Rng;
-use procalg_logic::check_formula;
-use procalg_lts::{Budget, System};
+use procalg_logic::{FormulaOptions, check_formula, check_with};
+use procalg_lts::{Budget, Lts, StateId, System};
 
 use crate::naive::{Naive, States};
 use crate::systems::{
-    counter, for_seeds, on_demand, on_large_stack, pick, random, read_formula, system, text,
+    build, counter, for_seeds, on_demand, on_large_stack, pick, random, read_formula, system, text,
+    transitions,
 };
 
 fn check(mut system: impl System, formula: &str, expected: Expect) {
@@ -422,4 +423,87 @@ fn a_part_of_a_system_gives_the_verdict_of_the_whole() {
         let stored = check_formula(&mut lts, &formula, &budget).unwrap();
         assert_eq!(generated.holds, stored.holds, "{context}");
     });
+}
+
+/// Its levels are wide enough to be explored in waves. State 0 has no step to it or from it.
+fn wide_system(rng: &mut Rng) -> Lts {
+    const STATES: usize = 2500;
+    let state = |rng: &mut Rng| rng.usize(1..STATES);
+    build((0..3 * STATES).map(|_| {
+        (
+            state(rng),
+            pick(rng, &["tau", "a", "a", "b", "b"]),
+            state(rng),
+        )
+    }))
+}
+
+/// The first state tells for each other one what iteration says of it.
+#[test]
+fn wide_games_agree_with_iteration_in_every_state() {
+    for_seeds(12, |rng| {
+        let (lts, (formula, meaning)) = (wide_system(rng), random_formula(rng, 4, &[]));
+        let holding = meaning(&Naive::new(&[&lts]), &Vec::new());
+        let answer = |state| {
+            if holding.contains(&state) {
+                "yes"
+            } else {
+                "no"
+            }
+        };
+        let answers = (1..lts.state_count()).map(|it| (0, answer(it).to_owned(), it));
+        let lts = build(answers.chain(transitions(&lts)));
+        let claim = read_formula(&format!("[yes]{formula} && [no]!{formula}")).unwrap();
+        let options = FormulaOptions {
+            wants_part: false,
+            threads: 3,
+        };
+        let systems: [&mut dyn System; 2] = [&mut &lts, &mut on_demand(&lts)];
+        for system in systems {
+            let verdict = check_with(system, &claim, options, &Budget::default());
+            assert!(verdict.unwrap().holds, "{formula}");
+        }
+    });
+}
+
+#[test]
+fn evidence_does_not_depend_on_the_threads() {
+    let lts = wide_system(&mut Rng::with_seed(1));
+    let is_live = |it: &usize| !lts.steps(StateId::new(*it)).is_empty();
+    let first = (1..lts.state_count())
+        .filter(is_live)
+        .map(|it| (0, "go".to_owned(), it));
+    let lts = build(first.chain(transitions(&lts)));
+    for formula in [
+        "[true*]<true>true",
+        "[true*]<true*.a>true",
+        "[true*.a]mu X.([!b]X && <true>true)",
+        "nu X.mu Y.(<a>X || <!a>Y)",
+        "[true*]nu X.mu Y.([a]X && [!a]Y)",
+        "nu X(n: Nat = 0).(val(n < 4) && [a]X(n + 1) && [!a]X(0))",
+    ] {
+        let read = read_formula(formula).unwrap();
+        let evidence = |system: &mut dyn System, threads| {
+            let options = FormulaOptions {
+                wants_part: true,
+                threads,
+            };
+            let it = check_with(system, &read, options, &Budget::default()).unwrap();
+            (
+                it.holds,
+                it.run,
+                it.loop_start,
+                it.part.map(|it| text(&it.lts)),
+            )
+        };
+        let stored = [1, 4].map(|it| evidence(&mut &lts, it));
+        let generated = [1, 4].map(|it| evidence(&mut on_demand(&lts), it));
+        assert!(stored[0] == stored[1], "{formula}");
+        assert!(generated[0] == generated[1], "{formula}");
+        assert_eq!(stored[0].0, generated[0].0, "{formula}");
+        if formula == "[true*]<true>true" {
+            let shortest = lts.deadlocks().run.map(|it| it.len());
+            assert_eq!(generated[1].1.as_ref().map(Vec::len), shortest);
+        }
+    }
 }
