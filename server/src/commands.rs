@@ -43,13 +43,14 @@ pub use cluster::{Cluster, WorkerStatistics};
 pub use count::Count;
 pub use deadlocks::DeadlockGroup;
 pub use evidence::{Found, Unfinished};
-pub use output::{check_saving, keep_apart, spare_input, spare_sources};
+pub use output::{check_saving, keep_apart, spare_input, spare_other_kinds, spare_sources};
 pub use place::{Lines, Place};
 pub use seconds::Seconds;
 pub use shell::{Replay, Run, Shell, SourceCache, Target};
 pub use state_files::Destination;
 pub use statistics::Statistics;
 pub use subject::{Silence, Subject};
+pub use values::with_defaults;
 pub use words::counted;
 
 /// The specification that commands run on. It holds no handle to the database, so long work on it

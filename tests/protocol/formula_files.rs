@@ -175,6 +175,57 @@ fn the_setting_for_workers_holds_where_they_can_answer() {
     assert_eq!(refusal["data"]["code"], "usage");
     let answer = client.command("explore", json!({"uri": uri, "reduce": "strong"}));
     assert_eq!(answer["states"], 2);
+    assert_eq!(
+        client.receive_method("window/showMessage")["params"]["message"],
+        "This runs on your own machine: `reduce` cannot run on workers yet."
+    );
+    let sides = json!({"uri": uri, "left": "Lamp", "right": "Dead", "equivalence": "strong"});
+    assert_eq!(client.command("compare", sides)["holds"], false);
+    assert_eq!(
+        client.receive_method("window/showMessage")["params"]["message"],
+        "This runs on your own machine: a comparison cannot run on workers yet."
+    );
+}
+
+#[test]
+fn an_assertion_leads_to_its_file() {
+    let asserting = format!(
+        "{LAMP}% @formula Lamp : @sub\\..\\off.mcf\n% @compare @sub/same.equ\n% @formula Lamp : @gone.mcf\n"
+    );
+    let files = [
+        ("lamp.mcrl2", &*asserting),
+        ("off.mcf", FORMULA),
+        ("sub/same.equ", ""),
+    ];
+    let mut client = with_own_views(&files);
+    client.open("lamp.mcrl2");
+    for (at, file) in [
+        ("$off.mcf", "off.mcf"),
+        ("same$.equ", "sub/same.equ"),
+        ("@formula $Lamp : @sub", "lamp.mcrl2"),
+    ] {
+        let found = client.request("textDocument/definition", client.at("lamp.mcrl2", at));
+        assert_eq!(found[0]["uri"], client.uri(file));
+    }
+    let gone = client.at("lamp.mcrl2", "$gone");
+    assert_eq!(client.request("textDocument/definition", gone), Value::Null);
+}
+
+#[test]
+fn the_lens_has_the_values_of_its_assertion() {
+    let lift = "Lift := call(floor); 'go(floor); Lift.\n\
+                % @values call=0\n% @formula Lift; Lift : @high.mcf\n\
+                % @values call=0..2\n% @formula Lift : @high.mcf\n";
+    let mut client = with_own_views(&[("lift.acs", lift), ("high.mcf", "<true* . 'go(2)>true")]);
+    client.open("high.mcf");
+    assert_eq!(
+        client.click("high.mcf", "true*", "Check on Lift of")["holds"],
+        true
+    );
+    assert_eq!(
+        client.click("high.mcf", "true*", "Check on Lift; Lift")["holds"],
+        false
+    );
 }
 
 #[test]

@@ -12,6 +12,7 @@ use super::{Reader, Stop, progress, prompt, simulate};
 use crate::commands::simulation::Start;
 use crate::commands::{
     DeadlockGroup, Found, Unfinished, check_saving, counted, keep_apart, spare_input,
+    spare_other_kinds,
 };
 
 #[derive(clap::Args)]
@@ -59,7 +60,7 @@ impl Evidence {
         for input in inputs {
             spare_input(input, trace)?;
         }
-        Ok(())
+        Ok(spare_other_kinds("trace", trace)?)
     }
 
     /// Prints an answer with `tell`, and does with its trace what was asked. The trace is saved

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use procalg_analysis::Flat;
-use procalg_spec::Outcome;
+use procalg_spec::{Code, Failure, Outcome};
 
 use super::Stop;
 use super::evidence::Witness;
@@ -61,6 +61,10 @@ impl Modules {
 pub fn text_or_file(argument: &str) -> Result<String, Stop> {
     match argument.strip_prefix('@') {
         Some(path) => Ok(files::read(Path::new(path))?.text),
+        None if files::is_formula(argument.as_ref()) && files::is_file(argument.as_ref()) => {
+            let message = format!("`{argument}` is a file; write `@{argument}` to read it");
+            Err(Failure::new(Code::Usage, message).into())
+        }
         None => Ok(argument.to_owned()),
     }
 }

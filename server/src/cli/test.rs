@@ -14,7 +14,8 @@ use super::evidence::{Evidence, Witness};
 use super::options::Modules;
 use super::output::{BAD, BOLD, DIM, GOOD, NOTICE, say};
 use super::{Ending, Reader, Stop, timeout};
-use crate::commands::{Bounds, counted, spare_input};
+use crate::commands::{Bounds, counted, spare_input, spare_other_kinds};
+
 use cases::{Case, Selection, Verdict};
 use outside::AssertionFile;
 use runner::Runner;
@@ -61,7 +62,9 @@ impl Arguments {
             module: self.modules.module.as_deref(),
         };
         timeout::apply_to_each_task();
-        self.spare_inputs()?;
+        self.spare(self.paths.iter().chain(&self.assertions))?;
+        self.evidence.keep_apart_from(self.junit.as_deref())?;
+        self.junit.as_deref().map_or(Ok(()), junit::reserve)?;
         let mut runner = Runner::new(&self.modules, selection, &self.bounds)?;
         let mut results: Vec<Case> = Vec::new();
         let mut report = |case| {
@@ -79,26 +82,22 @@ impl Arguments {
         if results.is_empty() {
             selection.refuse_if_narrowed()?;
         }
+        self.spare(results.iter().flat_map(|it| &it.attachment))?;
         if let Some(path) = &self.junit {
             junit::write(path, &results)?;
         }
         self.conclude(results, reader)
     }
 
-    fn spare_inputs(&self) -> Result<(), Stop> {
-        let inputs = Vec::from_iter(
-            self.paths
-                .iter()
-                .chain(&self.assertions)
-                .map(PathBuf::as_path),
-        );
+    /// Refuses a report or a trace that would replace one of these files, or other work of the user.
+    fn spare<'a>(&self, inputs: impl Iterator<Item = &'a PathBuf>) -> Result<(), Stop> {
+        let inputs = Vec::from_iter(inputs.map(PathBuf::as_path));
         self.evidence.spare([], &inputs)?;
-        self.evidence.keep_apart_from(self.junit.as_deref())?;
         let Some(report) = &self.junit else {
             return Ok(());
         };
         inputs.iter().try_for_each(|it| spare_input(it, report))?;
-        Ok(junit::reserve(report)?)
+        Ok(spare_other_kinds("report", report)?)
     }
 
     fn conclude(&self, results: Vec<Case>, reader: Reader) -> Ending {

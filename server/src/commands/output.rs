@@ -7,8 +7,14 @@ use procalg_spec::{Code, Failure, Outcome};
 
 use crate::files;
 
-/// The endings of what a command saves, which are also the words for it.
-const SAVED_KINDS: [&str; 2] = ["trace", "proof"];
+/// The endings of what users keep besides specifications, and the words for it.
+const KINDS: [(&str, &str); 5] = [
+    ("trace", "trace"),
+    ("proof", "proof"),
+    ("mcf", "formula"),
+    ("equ", "comparison"),
+    ("mcrl2proj", "project"),
+];
 
 /// Refuses an output that the specification is read from, under any name.
 pub fn spare_sources(flat: &Flat, output: &Path) -> Outcome<()> {
@@ -35,12 +41,20 @@ pub(super) fn save(flat: &Flat, kind: &str, path: &Path, text: &str) -> Outcome<
     files::write_text(path, text)
 }
 
-/// Refuses to save a trace or a proof over a specification, or over one of the other kind.
+/// Refuses to save a trace or a proof over a file of another kind, or over its specification.
 pub fn check_saving(flat: &Flat, kind: &str, path: &Path) -> Outcome<()> {
+    spare_other_kinds(kind, path)?;
+    spare_sources(flat, path)?;
+    files::reserve(path)
+}
+
+/// Refuses an output that is there already, and that its name shows to be no such `kind`.
+pub fn spare_other_kinds(kind: &str, path: &Path) -> Outcome<()> {
     let kind_of = |path: &Path| match files::is_specification(path) {
         true => Some("specification"),
         false => {
-            (SAVED_KINDS.into_iter()).find(|it| files::has_ending(path, it) && files::is_file(path))
+            let named = KINDS.into_iter().find(|it| files::has_ending(path, it.0));
+            named.filter(|_| files::is_file(path)).map(|it| it.1)
         }
     };
     // The ending of a link may differ from that of its file.
@@ -53,8 +67,7 @@ pub fn check_saving(flat: &Flat, kind: &str, path: &Path) -> Outcome<()> {
         );
         return Err(Failure::new(Code::File, message));
     }
-    spare_sources(flat, path)?;
-    files::reserve(path)
+    Ok(())
 }
 
 /// Refuses two outputs of one command that are the same file.

@@ -26,11 +26,7 @@ pub(super) fn read_values(flat: &Flat, entries: &[String]) -> Outcome<procalg_pr
 }
 
 /// The entries of `own`, and those of `defaults` for other names.
-pub(super) fn with_defaults(
-    language: Language,
-    own: &[String],
-    defaults: &[String],
-) -> Vec<String> {
+pub fn with_defaults(language: Language, own: &[String], defaults: &[String]) -> Vec<String> {
     let read = |entry: &String| Values::read(language, entry).ok();
     let named = Vec::from_iter(own.iter().filter_map(read));
     let is_replaced = |values: Values| named.iter().any(|it| it.has_name_of(&values));

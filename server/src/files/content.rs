@@ -6,7 +6,7 @@ use std::sync::Arc;
 use procalg_analysis::{Analysis, File, Language};
 use procalg_spec::{Code, Failure, Outcome};
 
-use super::{is_formula, is_state_space};
+use super::{is_formula, is_project, is_state_space};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -52,10 +52,12 @@ impl Content {
 
 fn language_of(path: &Path, text: &str) -> Outcome<Language> {
     Language::detect(&path.to_string_lossy(), text).ok_or_else(|| {
-        let (is_state_space, path) = (is_state_space(path), path.display());
-        let message = match is_state_space {
-            true => format!("{path} is a state space, but this command needs a specification"),
-            false => {
+        let other = (is_state_space(path).then_some("state space"))
+            .or(is_project(path).then_some("project"));
+        let path = path.display();
+        let message = match other {
+            Some(other) => format!("{path} is a {other}, but this command needs a specification"),
+            None => {
                 let mut ids = Vec::from_iter(Language::written().map(Language::id));
                 let (last, others) = (ids.pop().unwrap_or_default(), ids.join(", ."));
                 format!("cannot tell the language of {path}; name it .{others} or .{last}")

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
 use super::identity::real_path;
+use super::{Project, is_project};
 
 /// Whether the name of a file has this ending, in any letter case.
 pub fn has_ending(path: &Path, ending: &str) -> bool {
@@ -91,8 +92,8 @@ pub fn folders_below(root: &Path) -> Vec<PathBuf> {
     found
 }
 
-/// The files that a path on the command line stands for: itself, or those below a folder. A folder
-/// in it that cannot be read is listed too, so that reading it tells the user why.
+/// The files that a path on the command line stands for: itself, those of a project, or those below
+/// a folder. A folder in it that cannot be read is listed too, so that reading it tells why.
 pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
     below(path, |it| named_language(it).is_some())
 }
@@ -100,7 +101,7 @@ pub fn specifications(path: &Path) -> Outcome<Vec<PathBuf>> {
 /// As [`specifications`], with the proofs and the projects too.
 pub fn tests(path: &Path) -> Outcome<Vec<PathBuf>> {
     below(path, |it| {
-        named_language(it).is_some() || is_proof(it) || super::is_project(it)
+        named_language(it).is_some() || is_proof(it) || is_project(it)
     })
 }
 
@@ -111,7 +112,10 @@ pub fn specifications_and_formulas(path: &Path) -> Outcome<Vec<PathBuf>> {
 
 fn below(path: &Path, is_wanted: fn(&Path) -> bool) -> Outcome<Vec<PathBuf>> {
     if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
+        return match is_project(path) && !is_wanted(path) {
+            true => Ok(Project::read(path)?.files(is_wanted)),
+            false => Ok(vec![path.to_owned()]),
+        };
     }
     fs::read_dir(path).map_err(|error| super::refusal("read", path, &error))?;
     let mut found = Vec::new();

@@ -1,7 +1,7 @@
 //! A project as mCRL2's IDE saves it: `NAME.mcrl2proj`, a specification, and a folder `properties`.
 //!
 //! The project file is XML, with one `spec` and a `property` for each name. An older one is the line
-//! `SPEC path`, and then each file in the folder is a property.
+//! `SPEC path`, and then each `.mcf` file in the folder is a property.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use procalg_spec::{Code, Failure, Outcome, Source};
 use procalg_syntax::{TextRange, TextSize, quoted_label};
 
 use super::find::files_in;
-use super::{has_ending, read, real_path};
+use super::{has_ending, is_formula, read, real_path};
 
 pub(super) const FOLDER: &str = "properties";
 
@@ -65,6 +65,13 @@ impl Project {
         all.find(|it| real_path(&it.specification) == real_path(path))
     }
 
+    /// Its specification, and the wanted ones of the files of its properties.
+    pub(super) fn files(self, is_wanted: fn(&Path) -> bool) -> Vec<PathBuf> {
+        let properties = self.properties.into_iter().map(|it| it.path);
+        let properties = properties.filter(|it| is_wanted(it));
+        [self.specification].into_iter().chain(properties).collect()
+    }
+
     pub(super) fn all_in(folder: &Path) -> impl Iterator<Item = Self> + use<> {
         let paths = files_in(folder, is_project).into_iter();
         paths.filter_map(|path| Self::read(&path).ok())
@@ -108,21 +115,21 @@ fn read_xml(source: &Source, folder: &Path) -> Outcome<(String, Vec<Property>)> 
 }
 
 fn all_properties(folder: &Path) -> Vec<Property> {
-    let is_property = |it: &Path| has_ending(it, "mcf") || has_ending(it, "equ");
     let property = |path: PathBuf| Property {
         name: (path.file_stem().unwrap_or_default().to_string_lossy()).into_owned(),
         path,
         line: 1,
     };
-    let paths = files_in(&folder.join(FOLDER), is_property);
+    let paths = files_in(&folder.join(FOLDER), is_formula);
     paths.into_iter().map(property).collect()
 }
 
-/// A project that was handed in may have the whole path on its author's machine.
+/// A project that was handed in may have the whole path on its author's machine, or backslashes.
 fn specification(folder: &Path, written: &str) -> PathBuf {
-    let named = folder.join(written);
-    let beside = folder.join(written.rsplit(['/', '\\']).next().unwrap_or(written));
-    let is_whole = written.starts_with(['/', '\\']) || written.get(1..2) == Some(":");
+    let written = written.replace('\\', "/");
+    let named = folder.join(&written);
+    let beside = folder.join(written.rsplit('/').next().unwrap_or(&written));
+    let is_whole = written.starts_with('/') || written.get(1..2) == Some(":");
     match is_whole && !named.is_file() && beside.is_file() {
         true => beside,
         false => named,

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use procalg_analysis::{File, Tie};
+use procalg_analysis::{File, Language, Tie};
 use procalg_spec::Code;
+use procalg_syntax::read_assertion;
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -15,7 +16,8 @@ use super::commands::{Call, Target};
 use super::edits::Change;
 use super::workspace::Workspace;
 use super::{errors, uris};
-use crate::commands::query;
+use crate::commands::assertion::attachment;
+use crate::commands::{graph, query, with_defaults};
 use crate::files::{self, Pick};
 
 #[derive(Clone, Debug, Deserialize, Serialize, JsonSchema)]
@@ -56,8 +58,35 @@ pub struct Filed<Request> {
 
 pub type Query = Filed<query::Request>;
 
-/// The fields of a request for the text of a formula and the path of its file.
-type Fields<Request> = fn(&mut Request) -> [&mut Option<String>; 2];
+/// The parts of a request that a formula file bears on.
+pub struct Fields<'a> {
+    formula: &'a mut Option<String>,
+    source: &'a mut Option<String>,
+    process: Option<&'a str>,
+    values: &'a mut Vec<String>,
+}
+
+impl<'a> From<&'a mut query::Request> for Fields<'a> {
+    fn from(request: &'a mut query::Request) -> Self {
+        Self {
+            formula: &mut request.formula,
+            source: &mut request.source,
+            process: request.process.as_deref(),
+            values: &mut request.bounds.values,
+        }
+    }
+}
+
+impl<'a> From<&'a mut graph::Request> for Fields<'a> {
+    fn from(request: &'a mut graph::Request) -> Self {
+        Self {
+            formula: &mut request.formula,
+            source: &mut request.source,
+            process: request.process.as_deref(),
+            values: &mut request.bounds.values,
+        }
+    }
+}
 
 impl Property {
     pub fn pick(&self) -> Pick {
@@ -97,30 +126,58 @@ pub async fn ties(call: Call, FormulaFile { formula_uri }: FormulaFile) -> Resul
     .await
 }
 
-impl<Request: Send + 'static> Filed<Request> {
+impl<Request: Send + 'static> Filed<Request>
+where
+    for<'a> Fields<'a>: From<&'a mut Request>,
+{
     /// The request with the text of the file, which joins the answer's basis.
     pub fn read(
         self,
         call: &Call,
-        fields: Fields<Request>,
+        target: Target,
     ) -> impl Future<Output = Result<Request>> + use<Request> {
         let (uri, mut request, own) = (self.formula_uri, self.request, call.clone());
         call.read(uri.clone(), move |workspace| {
             let Some(uri) = uri else {
                 return Ok(request);
             };
-            let [formula, source] = fields(&mut request);
-            if formula.is_some() {
+            let fields = Fields::from(&mut request);
+            if fields.formula.is_some() {
                 let message = "Give either `formula` or `formulaUri`.".to_owned();
                 return Err(errors::refused(Code::Usage, message));
             }
             let (db, file) = (&workspace.db, required(workspace, &uri)?);
             own.rest_on_texts(workspace, Basis::of_files(db, [file]));
-            *formula = Some(db.text(file).to_string());
-            *source = Some(db.path(file).to_string());
+            *fields.formula = Some(db.text(file).to_string());
+            *fields.source = Some(db.path(file).to_string());
+            let asserted = asserted_values(workspace, file, &target, fields.process);
+            if let Some((language, asserted)) = asserted {
+                *fields.values = with_defaults(language, fields.values, &asserted);
+            }
             Ok(request)
         })
     }
+}
+
+/// The `@values` of the first assertion that asks the formula of this process, and their language.
+fn asserted_values(
+    workspace: &Workspace,
+    formula: File,
+    target: &Target,
+    process: Option<&str>,
+) -> Option<(Language, Vec<String>)> {
+    let (db, file) = (&workspace.db, workspace.file(&target.uri)?);
+    let (language, holder) = (db.language(file), Path::new(&**db.path(file)));
+    procalg_ide::assertions(db, file)
+        .into_iter()
+        .find_map(|it| {
+            let path = attachment::path_in(language, &it.text, holder)?;
+            let kind = read_assertion(language, &it.text)?;
+            let is_same = workspace.file_at(&path.to_string_lossy()) == Some(formula)
+                && kind.processes().first()?.text == process.unwrap_or("init")
+                && (target.module.is_none() || target.module == it.module);
+            is_same.then_some((language, it.values))
+        })
 }
 
 /// The title of a lens that checks the file, and what it asks. While the file is untied, a client

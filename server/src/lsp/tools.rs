@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use procalg_analysis::{Flat, Language};
 use procalg_lts::Side;
-use procalg_spec::{Code, Remedy};
+use procalg_spec::{Code, Failure, Remedy};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::Url;
+use tower_lsp::lsp_types::{MessageType, Url};
 
 use super::basis::Basis;
 use super::commands::{Call, Focus, On, Target};
@@ -100,11 +100,11 @@ pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::An
     // The protocol cannot ask the user for text. So the open inputs of ACS, which has no sorts to
     // list, get two values, and the answer says so.
     let may_guess = call.is_shown && flat.language() == Language::Acs;
-    let workers = call.workers.clone();
+    let own = call.clone();
     call.tool("Exploring", max_memory, move |control| {
         let run = |request: &explore::Request| {
             on_workers(
-                &workers,
+                &own,
                 request,
                 |it| &mut it.cluster,
                 |it| explore::run(&flat, it, &editor, control),
@@ -122,8 +122,9 @@ pub async fn explore(call: Call, on: On<explore::Request>) -> Result<explore::An
 
 pub async fn graph(call: Call, on: On<Filed<graph::Request>>) -> Result<graph::Answer> {
     let On { focus, request } = on;
+    let target = focus.target.clone();
     let flattening = call.flatten(focus, &[request.request.process.as_deref()]);
-    let request = request.read(&call, |it| [&mut it.formula, &mut it.source]);
+    let request = request.read(&call, target);
     let mut request = request.await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
     let (editor, flat) = flattening.await?;
@@ -136,16 +137,17 @@ pub async fn graph(call: Call, on: On<Filed<graph::Request>>) -> Result<graph::A
 
 pub async fn query(call: Call, on: On<Query>) -> Result<query::Answer> {
     let On { focus, request } = on;
+    let target = focus.target.clone();
     let operand = Operand::open(&call, focus, &[request.request.process.as_deref()]);
-    let request = request.read(&call, |it| [&mut it.formula, &mut it.source]);
+    let request = request.read(&call, target);
     let mut request = request.await?;
     let max_memory = call.limits.fill(&mut request.bounds.limits);
     let operand = operand.await?;
-    let workers = call.workers.clone();
+    let own = call.clone();
     call.tool("Checking", max_memory, move |control| {
         let (editor, subject) = (&operand.editor, operand.subject(&request.process)?);
         let run = |request: &query::Request| query::run(subject, request, editor, control);
-        let outcome = on_workers(&workers, &request, |it| &mut it.cluster, run);
+        let outcome = on_workers(&own, &request, |it| &mut it.cluster, run);
         editor.reply(subject.flat(), outcome)
     })
     .await
@@ -158,6 +160,9 @@ pub async fn compare(call: Call, on: On<Comparison>) -> Result<compare::Answer> 
     } = on;
     let max_memory = call.limits.fill(&mut it.request.bounds.limits);
     let [left, right] = it.open(&call, focus).await?;
+    if !call.workers.is_empty() {
+        tell_of_local_run(&call, &Failure::not_on_workers("a comparison"));
+    }
     call.tool("Comparing", max_memory, move |control| {
         let sides = [left.subject(&it.left)?, right.subject(&it.right)?];
         let mut answer = compare::run(sides, &it.request, &left.editor, control);
@@ -288,21 +293,30 @@ impl Operand {
 
 /// Runs a request on the workers of the settings, or here if it is of a kind that they cannot answer.
 fn on_workers<Request: Clone, Answer>(
-    workers: &[String],
+    call: &Call,
     request: &Request,
     cluster: fn(&mut Request) -> &mut Cluster,
     run: impl Fn(&Request) -> std::result::Result<Answer, Unfinished>,
 ) -> std::result::Result<Answer, Unfinished> {
     let mut sent = request.clone();
-    let is_from_settings = cluster(&mut sent).default_to(workers);
+    let is_from_settings = cluster(&mut sent).default_to(&call.workers);
     let is_local = |stop: &Unfinished| {
         stop.failure.code == Code::Unsupported
             && matches!(stop.failure.remedy(), Some(Remedy::RunLocally))
     };
     match run(&sent) {
-        Err(stop) if is_from_settings && is_local(&stop) => run(request),
+        Err(stop) if is_from_settings && is_local(&stop) => {
+            tell_of_local_run(call, &stop.failure);
+            run(request)
+        }
         outcome => outcome,
     }
+}
+
+/// Whoever has set workers does not expect a large search to fill this machine.
+fn tell_of_local_run(call: &Call, refusal: &Failure) {
+    let message = format!("This runs on your own machine: {}.", refusal.message);
+    call.commands.outbox.show(MessageType::WARNING, message);
 }
 
 fn on_disk(uri: &Url) -> Result<PathBuf> {

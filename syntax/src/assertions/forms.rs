@@ -144,7 +144,8 @@ impl FileName {
         let is_quoted = name.len() > 1 && name.starts_with('"') && name.ends_with('"');
         let path = match is_quoted {
             true => unquoted_label(name),
-            false => name.to_owned(),
+            // As on Windows, where a slash will do too.
+            false => name.replace('\\', "/"),
         };
         let range = part.range;
         (!path.is_empty()).then_some(Self { path, range })

@@ -110,14 +110,15 @@ impl Tie {
         self.module.as_deref().filter(is_present)
     }
 
-    /// A place in the specification that sees the names which the formula may use.
+    /// A place in the specification that sees the names which the formula may use. In XP a
+    /// name is seen only behind its declaration.
     fn anchor(&self, db: &Db) -> TextSize {
         let modules = outline(db, self.specification);
         let named = modules
             .iter()
             .find(|it| Some(&*it.name) == self.module.as_deref());
         let module = named.or(modules.last());
-        module.map_or(TextSize::new(0), |it| it.name_range.start())
+        module.map_or(TextSize::new(0), |it| it.range.end())
     }
 }
 

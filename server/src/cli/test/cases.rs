@@ -1,5 +1,6 @@
 //! A case of `procalg test`, and which ones are asked for.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use procalg_analysis::Flat;
@@ -30,6 +31,9 @@ pub struct Case {
     pub replay: Option<Start>,
     #[serde(skip)]
     pub module: Option<String>,
+    /// The file that it names.
+    #[serde(skip)]
+    pub attachment: Option<PathBuf>,
     #[serde(skip)]
     pub flat: Option<Flat>,
     #[serde(skip)]

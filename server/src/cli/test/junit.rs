@@ -1,5 +1,6 @@
 //! The results of `procalg test` as JUnit XML, which most systems for continuous integration read.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
 use procalg_spec::{Code, Failure, Outcome, visible};
@@ -8,19 +9,15 @@ use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use super::cases::{Case, Verdict};
 use crate::files;
 
-/// Refuses, before any work is done, a file that cannot be written or that a person has written.
+/// Refuses a place that can take no report before the tests run, which may take long.
 pub fn reserve(path: &Path) -> Outcome<()> {
-    let is_input = |it: &Path| {
-        files::is_specification(it)
-            || files::is_proof(it)
-            || files::is_project(it)
-            || ["mcf", "equ"].iter().any(|end| files::has_ending(it, end))
+    let folder = path.parent().filter(|it| *it != Path::new(""));
+    let obstacle = match folder {
+        _ if files::is_folder(path) => ErrorKind::IsADirectory,
+        Some(folder) if !files::exists(folder) => ErrorKind::NotFound,
+        _ => return files::reserve(path),
     };
-    if files::is_file(path) && (is_input(path) || is_input(&files::real_path(path))) {
-        let message = format!("{} is no report; name another file", path.display());
-        return Err(Failure::new(Code::Usage, message));
-    }
-    files::reserve(path)
+    Err(files::refusal("write", path, &obstacle.into()))
 }
 
 /// One suite for each heading that a person is shown.

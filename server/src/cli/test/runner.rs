@@ -153,7 +153,8 @@ impl<'a> Runner<'a> {
                 let all = all.map(|it| (it.line, assertion::of_property(it, Default::default())));
                 self.assertions(file, all.collect(), Some(path), report);
             }
-            Err(failure) if self.selection.is_everything() => {
+            // It may hold a property that is asked for.
+            Err(failure) if self.selection.module.is_none() => {
                 let case = Case {
                     file: path.to_string_lossy().into_owned(),
                     line: 1,
@@ -202,6 +203,7 @@ impl<'a> Runner<'a> {
                 file: path.to_string_lossy().into_owned(),
                 line,
                 specification: holder.map(|_| own.to_owned()),
+                attachment: self.attachment(file, &found, path),
                 name: found.name,
                 text: found.text,
                 module: found.module,
@@ -217,13 +219,17 @@ impl<'a> Runner<'a> {
     }
 
     fn request(&self, file: File, found: &Assertion, holder: &Path) -> Outcome<assertion::Request> {
-        let path = attachment::path_in(self.workspace.analysis.language(file), &found.text, holder);
+        let path = self.attachment(file, found, holder);
         Ok(assertion::Request {
             text: found.text.clone(),
             declared_values: found.values.clone(),
             attachment: path.as_deref().map(attachment::read).transpose()?,
             bounds: self.bounds.clone(),
         })
+    }
+
+    fn attachment(&self, file: File, found: &Assertion, holder: &Path) -> Option<PathBuf> {
+        attachment::path_in(self.workspace.analysis.language(file), &found.text, holder)
     }
 
     fn setting(&self, file: File, assertion: &Assertion) -> Setting {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use procalg_analysis::{Analysis, Diagnostic, File, Language};
 use procalg_spec::{Code, Failure, Outcome, Source};
-use procalg_syntax::{TextRange, TextSize, read_assertion};
+use procalg_syntax::{FileName, TextRange, TextSize, read_assertion};
 
 use crate::files;
 
@@ -36,23 +36,26 @@ pub fn read(path: &Path) -> Outcome<Source> {
     })
 }
 
-/// One for each assertion of a file that names a file which is not there.
-pub fn warnings(db: &Analysis, file: File) -> Vec<Diagnostic> {
+/// The names that the assertions of a specification hold, each with its path.
+pub fn named_in(db: &Analysis, file: File) -> Vec<(FileName, PathBuf)> {
     let (holder, text) = (Path::new(&**db.path(file)), db.text(file));
     if db.is_formula(file) || !text.contains("@formula") && !text.contains("compare @") {
         return Vec::new();
     }
     let assertions = db.assertions(file);
-    let named = assertions.iter().filter_map(|it| it.kind.file());
-    let missing = named.filter(|it| {
-        let path = beside(holder, &it.path);
-        !files::exists(&path) && db.file(&path.to_string_lossy()).is_none()
-    });
-    let warning = |it: &procalg_syntax::FileName| {
-        let message = format!("there is no file `{}` beside this one", it.path);
-        Diagnostic::warning(Code::BadAssertion, it.range, message)
+    let names = assertions.iter().filter_map(|it| it.kind.file());
+    Vec::from_iter(names.map(|it| (it.clone(), beside(holder, &it.path))))
+}
+
+/// One for each assertion of a file that names a file which is not there.
+pub fn warnings(db: &Analysis, file: File) -> Vec<Diagnostic> {
+    let mut missing = named_in(db, file);
+    missing.retain(|(_, path)| !files::exists(path) && db.file(&path.to_string_lossy()).is_none());
+    let warning = |(name, _): (FileName, PathBuf)| {
+        let message = format!("there is no file `{}` beside this one", name.path);
+        Diagnostic::warning(Code::BadAssertion, name.range, message)
     };
-    missing.map(warning).collect()
+    missing.into_iter().map(warning).collect()
 }
 
 /// Our name of the equivalence in an `.equ` file, and its two processes.

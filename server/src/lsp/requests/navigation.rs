@@ -7,14 +7,30 @@ use tower_lsp::lsp_types::*;
 
 use super::structure::symbol_kind;
 use super::{Named, cursor, named};
+use crate::commands::assertion::attachment;
+use crate::files;
 use crate::lsp::convert::Convert;
-use crate::lsp::proof_files;
 use crate::lsp::workspace::Workspace;
+use crate::lsp::{proof_files, uris};
 
 type Jump = Option<GotoDefinitionResponse>;
 
 pub fn definition(workspace: &Workspace, params: GotoDefinitionParams) -> Jump {
-    jump(workspace, &params, procalg_ide::definition)
+    let attached = attached_file(workspace, &params.text_document_position_params);
+    attached.or_else(|| jump(workspace, &params, procalg_ide::definition))
+}
+
+/// The start of the file that an assertion names at this position.
+fn attached_file(workspace: &Workspace, params: &TextDocumentPositionParams) -> Jump {
+    let (file, offset) = cursor(workspace, params)?;
+    let mut named = attachment::named_in(&workspace.db, file).into_iter();
+    let (_, path) = named.find(|(name, _)| name.range.contains_inclusive(offset))?;
+    let uri = match workspace.file_at(&path.to_string_lossy()) {
+        Some(known) => workspace.uri(known)?,
+        None if files::is_file(&path) => Url::from_file_path(uris::without_dots(&path)).ok()?,
+        None => return None,
+    };
+    Some(vec![Location::new(uri, Range::default())].into())
 }
 
 pub fn declaration(workspace: &Workspace, params: GotoDefinitionParams) -> Jump {

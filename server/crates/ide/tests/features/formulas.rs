@@ -33,6 +33,24 @@ end Post
 forall b: BOOLEAN . [true* . post-it(b)]<bring(b)>true
 ";
 
+const XP: &str = "//- post.xp
+module Post
+  sort Letter;
+  func bill(): Letter;
+  atom post<Letter> ->;
+end
+module Other
+  atom pass<> ->;
+end
+module Last
+  sort Letter { <- Post };
+  func bill(): Letter { <- Post };
+  atom put<Letter> { <- Post.post } ->;
+end
+//- arrives.mcf
+forall m: Letter . <put(m)>true
+";
+
 const ACS: &str = "//- post.acs
 Box := post(x); 'bring(x); Box.
 //- arrives.mcf
@@ -90,6 +108,8 @@ fn completion_offers_what_fits_the_part_of_the_formula() {
     labels(MCRL2, end, "at($0", expect!["Box, Van"]);
     labels(MCRL2, end, "true % [$0", expect![""]);
     labels(PSF, "<bring(b)>true", "<post-$0", expect!["post-it"]);
+    labels(XP, "<put(m)>true", "<p$0", expect!["put"]);
+    labels(XP, "<put(m)>true", "<put(b$0", expect!["bill"]);
 }
 
 #[test]
