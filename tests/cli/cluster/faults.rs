@@ -80,6 +80,38 @@ fn a_client_that_dies_or_falls_silent_frees_its_workers() {
 }
 
 #[test]
+fn a_worker_that_waits_for_another_one_sleeps() {
+    let (folder, workers) = (Folder::with("a.acs", GRID), [(); 2].map(|()| Worker::new()));
+    let command = format!("explore a.acs Grid --threads 1 {}", on(&workers));
+    let mut client = start(&folder, KEY, &command);
+    let [waiting, slow] = workers.each_ref().map(Worker::busy_job);
+    signal("STOP", slow);
+    let sleeps = || {
+        let threads = std::fs::read_dir(format!("/proc/{waiting}/task")).unwrap();
+        let stat = |it: std::fs::DirEntry| std::fs::read_to_string(it.path().join("stat"));
+        let mut stats = threads.flatten().flat_map(stat);
+        stats.all(|it| it.contains(") S ")).then_some(())
+    };
+    (0..20).for_each(|_| eventually("all its threads sleep", sleeps));
+    client.kill().unwrap();
+    client.wait().unwrap();
+    workers.iter().for_each(Worker::await_idleness);
+}
+
+#[test]
+fn a_path_that_fills_an_open_step_is_left_to_one_process() {
+    let text = "act a: Nat; b; init sum n: Nat . a(n) . b;";
+    let (folder, worker) = (Folder::with("a.mcrl2", text), Worker::new());
+    let query = format!("query a.mcrl2 --path 'a(7); b' {}", on([&worker]));
+    assert_error(
+        ask(&folder, &query),
+        2,
+        "unsupported",
+        &["leave out `--workers`"],
+    );
+}
+
+#[test]
 fn a_limit_stops_all_workers_and_keeps_the_deadlock() {
     let (folder, workers) = (Folder::with("a.acs", GRID), [(); 2].map(|()| Worker::new()));
     for (limit, name, words) in [

@@ -3,10 +3,10 @@
 use std::net::{Shutdown, TcpStream};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use procalg_explore::{Cluster, Collector, Name, Tally};
+use procalg_explore::{Cluster, Collector, Name, Sighting, Tally};
 use procalg_lts::Budget;
 use procalg_spec::{Code, Failure, FailureKind, Outcome, Progress, WorkerLoad, lock};
 
@@ -46,6 +46,8 @@ enum Event {
 const MAX_EVENTS: usize = 256;
 /// It looks for cancellation this often.
 const PATIENCE: Duration = Duration::from_millis(20);
+/// After a limit it waits no longer for a thread, which may be in the middle of a long step.
+const GRACE: Duration = Duration::from_millis(500);
 
 impl Workers {
     pub fn new(
@@ -80,7 +82,7 @@ impl Cluster for Workers {
         session.start()?;
         let mut tally = session.tally()?;
         tally.drop_later_sightings();
-        for sighting in tally.sightings() {
+        for sighting in tally.endings() {
             session.retrace(sighting.name)?;
         }
         Ok(tally)
@@ -163,26 +165,33 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Waits for the last word of every thread. The first limit stops them all.
+    /// Waits for the last word of every thread, and retraces a nearest deadlock meanwhile. The first
+    /// limit stops them all.
     fn tally(&mut self) -> Outcome<Tally> {
         let (mut total, mut left) = (Tally::default(), self.outboxes.len() * self.threads);
-        let (mut deadlock, mut is_retracing) = (None, false);
-        while left > 0 || is_retracing {
-            let was_running = total.abortion.is_none();
+        let (mut deadlock, mut retracings) = (None::<Sighting>, 0);
+        let (mut last_level, mut stopped) = (None, None::<Instant>);
+        while left > 0 || retracings > 0 {
             match self.next_report()? {
-                Some((_, Report::Deadlock(first))) if deadlock.is_none() => {
-                    self.order_retracing(first.name);
-                    (deadlock, is_retracing) = (Some(first), true);
+                // The report of a later level may overtake that of another worker.
+                Some((_, Report::Deadlock(new)))
+                    if deadlock.is_none_or(|it| new.level < it.level) =>
+                {
+                    self.order_retracing(new.name);
+                    (deadlock, retracings) = (Some(new), retracings + 1);
                 }
                 Some((_, Report::Retraced(Some(next)))) => self.order_retracing(next),
                 Some((_, Report::Retraced(None))) => {
-                    deadlock.map_or(Ok(()), |it| self.collector.keep_deadlock(it))?;
-                    is_retracing = false;
+                    retracings -= 1;
+                    let whole = deadlock.filter(|_| retracings == 0);
+                    whole.map_or(Ok(()), |it| self.collector.keep_deadlock(it))?;
                 }
-                Some((_, Report::Found(level))) => self.order_all(&Order::Finish(level)),
-                Some((worker, Report::Tally(mut tally))) => {
-                    tally.abortion = tally.abortion.map(|it| self.of_worker(worker, it));
-                    total.absorb(*tally);
+                Some((_, Report::Found(level))) => {
+                    self.order_all(&Order::Finish(level));
+                    last_level = last_level.into_iter().chain([level]).min();
+                }
+                Some((worker, Report::Tally(tally))) => {
+                    total.absorb(self.signed(worker, *tally));
                     left -= 1;
                 }
                 _ => {}
@@ -191,11 +200,26 @@ impl<'a> Session<'a> {
             if total.abortion.is_none() && states > self.budget.max_states {
                 total.abortion = self.budget.spend(self.phase, states, 0).err();
             }
-            if was_running && total.abortion.is_some() {
+            if stopped.is_none() && total.abortion.is_some() {
                 self.order_all(&Order::Stop);
+                stopped = Some(Instant::now());
+            }
+            let has_all_findings = retracings == 0 && total.last_level() == last_level;
+            if has_all_findings && stopped.is_some_and(|it| it.elapsed() > GRACE) {
+                break;
             }
         }
-        Ok(total)
+        Ok(Tally { deadlock, ..total })
+    }
+
+    /// Names the worker in each limit that it has met.
+    fn signed(&self, worker: usize, mut tally: Tally) -> Tally {
+        tally.abortion = tally.abortion.map(|it| self.of_worker(worker, it));
+        tally.failure = tally.failure.map(|(at, failure)| match failure.kind() {
+            FailureKind::Limit => (at, self.of_worker(worker, failure)),
+            _ => (at, failure),
+        });
+        tally
     }
 
     /// Has the collector told the states from the first one to this one.

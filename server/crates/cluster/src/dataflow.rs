@@ -120,12 +120,14 @@ impl Search {
         }
     }
 
-    /// Puts the states that were stored last in a level.
+    /// Puts the states that were stored last in a level. Once it drops parcels, it holds up their
+    /// level, as a run that the others found without them need not be a shortest one.
     fn enlist(&mut self, level: u64, capability: impl FnOnce(Time) -> Capability<Time>) {
         let end = self.share.stored();
         match self.levels.back_mut() {
             Some(last) if level_of(*last.capability.time()) == level => last.end = end,
-            last if last.as_ref().map_or(self.next, |it| it.end) == end => {}
+            last if last.as_ref().map_or(self.next, |it| it.end) == end
+                && self.abortion.is_none() => {}
             _ => self.levels.push_back(Level {
                 capability: capability(start_of(level)),
                 end,

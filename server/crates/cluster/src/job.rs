@@ -6,7 +6,7 @@ use std::io::{stdin, stdout};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use procalg_explore::{Line, Seat, Share};
 use procalg_lts::Budget;
@@ -118,7 +118,9 @@ impl Job {
                 let ((replies, replied), (retraces, wanted)) = (mpsc::channel(), mpsc::channel());
                 let work = move || {
                     let allocator = Allocator::Tcp(builder.build());
-                    let mut worker = Worker::new(Default::default(), allocator, None);
+                    // Without a clock it would spin while it waits.
+                    let clock = Some(Instant::now());
+                    let mut worker = Worker::new(Default::default(), allocator, clock);
                     let replies = Mutex::new(replied);
                     let seat = Seat {
                         index: worker.index(),

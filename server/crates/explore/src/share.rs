@@ -171,12 +171,7 @@ impl Tally {
 
     /// The first level in which there is a reason to end the search.
     pub fn last_level(&self) -> Option<u64> {
-        let failure = self.failure.as_ref().map(|it| it.0);
-        failure
-            .into_iter()
-            .chain(self.goal)
-            .map(|it| it.level)
-            .min()
+        self.endings().map(|it| it.level).min()
     }
 
     /// Forgets what some shares have seen past the last level, before they heard of its end.
@@ -187,9 +182,10 @@ impl Tally {
         self.failure.take_if(|it| it.0.level > last);
     }
 
-    pub fn sightings(&self) -> impl Iterator<Item = Sighting> + use<> {
+    /// The sightings that end a search.
+    pub fn endings(&self) -> impl Iterator<Item = Sighting> + use<> {
         let failure = self.failure.as_ref().map(|it| it.0);
-        [self.deadlock, self.goal, failure].into_iter().flatten()
+        failure.into_iter().chain(self.goal)
     }
 }
 
