@@ -128,3 +128,26 @@ fn a_run_opens_in_the_simulator_and_the_states_are_spread_evenly() {
     assert_eq!(replayed["trace"].as_array().unwrap().len(), 75);
     assert_eq!(replayed["menu"], json!([]));
 }
+
+#[test]
+fn a_path_may_leave_arguments_open_and_name_what_is_hidden() {
+    let text = "act a: Nat # Bool; h; k: Nat; b;
+                proc P(n: Nat) = (n < 3) -> a(n, n == 2) . P(n + 1) <> h . k(n) . b;
+                init hide({h, k}, P(0));";
+    let (folder, workers) = (
+        Folder::with("a.mcrl2", text),
+        [(); 2].map(|()| Worker::new()),
+    );
+    for (path, length) in [
+        ("_*; a(_, true)", json!(3)),
+        ("_*; a(1, _); a(_, _)", json!(3)),
+        ("_*; a(_, true); a(_, _)", Value::Null),
+        ("_*; tau(h)", json!(4)),
+        ("_*; tau(k(_))", json!(5)),
+        ("_*; tau(h); b", Value::Null),
+    ] {
+        let query = format!("query a.mcrl2 --path '{path}'");
+        let (_, answer) = same(&folder, &query, &on(&workers), text);
+        assert_eq!(answer["trace"], length, "{path}: {answer}");
+    }
+}

@@ -1,10 +1,10 @@
-//! A path without variables as an [`Observer`]. A mode is what is left of the path.
+//! A path that binds no variable as an [`Observer`]. A mode is what is left of the path.
 //!
 //! On one machine each `*` is taken to have no count. That makes no difference to runs that are too short to use
 //! one up.
 
 use procalg_lts::{Action, Border, Goal, LabelId, Labels, Observer, PathSystem, Reaction, ValueId};
-use procalg_spec::{Outcome, Path, PathId, PathNode, StepPattern};
+use procalg_spec::{Outcome, Path, PathId, PathNode, StepPattern, Symbol, Term};
 use smol_str::SmolStr;
 
 use super::expression::{ExpressionId, Expressions};
@@ -22,12 +22,18 @@ pub(super) struct ClosedPath {
 
 enum Pattern {
     Silent,
-    /// Whether it is hidden, its name, and its values. One of them may be undefined.
-    Action(bool, SmolStr, Vec<Option<ValueId>>),
-    /// The same for each action of a visible multi-action. Sorted.
+    /// Whether it is hidden, its name, and its arguments.
+    Action(bool, SmolStr, Vec<Argument>),
+    /// The name and the values of each action of a visible multi-action. Sorted.
     Bag(Vec<(SmolStr, Vec<Option<ValueId>>)>),
     Spelling(LabelId),
     Except(Vec<Pattern>),
+}
+
+enum Argument {
+    Any,
+    /// It may be undefined.
+    Value(Option<ValueId>),
 }
 
 const ANY: u64 = 1;
@@ -43,18 +49,8 @@ impl ClosedPath {
         border: &Border,
         is_weak: bool,
     ) -> Outcome<Option<Self>> {
-        // A listed step does not say what it hides if that is open.
-        let names_hidden = expected.labels.iter().any(|it| {
-            matches!(
-                it,
-                Expected::Action {
-                    is_silent: true,
-                    ..
-                }
-            )
-        });
-        if names_hidden
-            || !expected.variables.is_empty()
+        if !expected.labels.iter().all(is_told_by_label)
+            || expected.variables.iter().any(|it| it != "_")
             || path.step_variables > 0
             || system.labels().has_formals()
         {
@@ -84,6 +80,28 @@ impl ClosedPath {
             }),
         )
     }
+}
+
+/// Whether the label of a listed step is enough to tell if it fits.
+fn is_told_by_label(expected: &Expected) -> bool {
+    let is_closed = |it: &Term| it.root().is_closed();
+    match expected {
+        Expected::AnySilent | Expected::Spelling(_) => true,
+        Expected::Bag(parts) => parts.iter().flat_map(|it| &it.1).all(is_closed),
+        // A listed step does not say what it hides if that is open, but a path can fill it.
+        Expected::Action {
+            is_silent: true,
+            arguments,
+            ..
+        } => arguments.iter().all(is_variable),
+        Expected::Action { arguments, .. } => {
+            arguments.iter().all(|it| is_closed(it) || is_variable(it))
+        }
+    }
+}
+
+fn is_variable(term: &Term) -> bool {
+    matches!(term.root().symbol(), Symbol::Variable(_))
 }
 
 impl Observer for ClosedPath {
@@ -160,7 +178,10 @@ impl Pattern {
                     name,
                     arguments,
                 } => {
-                    let values = arguments.iter().map(|it| system.evaluate(it.root(), &[]));
+                    let values = arguments.iter().map(|it| match is_variable(it) {
+                        true => Ok(Argument::Any),
+                        false => system.evaluate(it.root(), &[]).map(Argument::Value),
+                    });
                     Self::Action(*is_silent, name.clone(), values.collect::<Outcome<_>>()?)
                 }
             },
@@ -185,11 +206,21 @@ impl Pattern {
             Self::Spelling(spelling) => border.spellings(labels, label)?.contains(spelling),
             Self::Action(is_silent, name, values) => matches!(actual.actions(), [action]
                 if (*is_silent, name) == (actual.is_silent(), &action.name)
-                    && values.iter().copied().eq(action.arguments.iter().copied().map(Some))),
+                    && values.len() == action.arguments.len()
+                    && values.iter().zip(&action.arguments).all(|(it, &value)| it.fits(value))),
             Self::Except(patterns) => {
                 let mut fitting = patterns.iter().map(|it| it.fits(label, labels, border));
                 !fitting.find(|it| *it != Ok(false)).unwrap_or(Ok(false))?
             }
         })
+    }
+}
+
+impl Argument {
+    fn fits(&self, value: ValueId) -> bool {
+        match *self {
+            Self::Any => true,
+            Self::Value(wanted) => wanted == Some(value),
+        }
     }
 }

@@ -28,7 +28,8 @@ pub(super) fn run(
     if system.has_remote_states() {
         let refusal = Failure::not_on_workers;
         let closed = ClosedPath::new(system, path, expected, &border, options.weak)?;
-        let other = "a path with variables, hidden actions, formal parameters or over 62 labels";
+        let other =
+            "a path with variables, values of hidden actions, formal parameters or over 62 labels";
         let observed = system.observe_path(&mut closed.ok_or_else(|| refusal(other))?)?;
         let unlisted = "a path that gives values of its own to open steps";
         return Ok(PathMatch {

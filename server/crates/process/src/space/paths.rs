@@ -288,7 +288,11 @@ impl PathSystem for StateSpace {
         let values = &self.asked.is_element;
         let are_listed = values.values().all(|it| *it);
         if self.has_remote_states() && (values.is_empty() || are_listed && self.may_list_all()) {
-            return self.search_for(observer, "matching the path", false);
+            let gives_values = !values.is_empty();
+            return match self.search_for(observer, "matching the path", false) {
+                Err(failure) if gives_values && failure.code == Code::OpenStep => Ok(None),
+                observed => observed,
+            };
         }
         if !self.may_list_all() || !are_listed {
             return Ok(None);
