@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use procalg_rewrite::{Rewriter, TermId};
-use procalg_spec::{ActionId, Specification, Symbol};
+use procalg_spec::{ActionId, FunctionId, MixfixPart, Notation, Specification, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::{SmolStr, format_smolstr};
@@ -66,9 +66,7 @@ impl Outlines {
 
     pub fn symbol(&self, symbol: &Symbol, spec: &Specification) -> Key {
         match symbol {
-            Symbol::Function(id) if !self.is_shared => {
-                Key::Name(spec.functions[*id].declaration.name.clone())
-            }
+            Symbol::Function(id) if !self.is_shared => Key::Name(spelling(spec, *id)),
             _ => Key::Symbol(symbol.clone()),
         }
     }
@@ -93,6 +91,19 @@ impl Outlines {
                 .collect(),
         )
     }
+}
+
+/// Two lambdas may have one name, each in its own specification, but they are written differently.
+fn spelling(spec: &Specification, id: FunctionId) -> SmolStr {
+    let function = &spec.functions[id];
+    let Notation::Mixfix(mixfix) = function.notation else {
+        return function.declaration.name.clone();
+    };
+    let parts = spec.mixfixes[mixfix].parts.iter().map(|part| match part {
+        MixfixPart::Text(text) => text.to_string(),
+        MixfixPart::Argument { index, .. } => format!("${index}$"),
+    });
+    String::from_iter(parts).into()
 }
 
 impl AtomTable {

@@ -9,7 +9,7 @@ mod reader;
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use procalg_rewrite::TermId;
-use procalg_spec::{Control, Outcome, Span};
+use procalg_spec::{Control, Outcome, Polarity, Span};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smol_str::SmolStr;
 
@@ -103,8 +103,10 @@ pub(super) struct Flow {
     nodes: IndexVec<NodeId, Node>,
     shapes: IndexVec<ShapeId, Shape>,
     tasks: Vec<Task>,
-    /// The arguments of the actions that may take a value from outside, by their number, for each side.
-    shown: [FxHashMap<(Key, usize), Vec<Vec<NodeId>>>; 2],
+    /// For each side, the arguments of the actions, by their polarity and their number.
+    shown: [FxHashMap<(Key, Polarity, usize), Vec<Vec<NodeId>>>; 2],
+    /// On one side or the other, a relabelling turns an input into an output.
+    has_open_outputs: bool,
     /// A computed number or truth value.
     scalar: NodeId,
     /// Any computed value.
@@ -136,6 +138,7 @@ impl Flow {
             shapes: IndexVec::new(),
             tasks: Vec::new(),
             shown: Default::default(),
+            has_open_outputs: false,
             scalar: NodeId::new(0),
             computed: NodeId::new(0),
         };
@@ -148,6 +151,9 @@ impl Flow {
     pub fn join_sides(&mut self) {
         let [left, right] = std::mem::take(&mut self.shown);
         for (action, ones) in &left {
+            if action.1 != Polarity::Plain && !self.has_open_outputs {
+                continue;
+            }
             for others in right.get(action).into_iter().flatten() {
                 for (&one, &other) in ones.iter().flat_map(|it| it.iter().zip(others)) {
                     self.meet(one, other, None);

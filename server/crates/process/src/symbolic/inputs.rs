@@ -223,13 +223,16 @@ impl Inputs {
         if let Some((misuse, span)) = input.misuse {
             return Err(self.refusal(*side, name, ids[*side], misuse.words(), span));
         }
-        let numbers = self.specs[0].sorts[ids[0]].numbers();
+
         for (origin, constant) in &input.constants {
             let term = &self.written[*origin][constant];
-            if let (Some(sort), Symbol::Number(number)) = (numbers, term.root().symbol())
-                && !sort.contains(number)
-            {
-                continue;
+            match is_value_of(&self.specs[*origin], term, ids[*origin]) {
+                Some(true) => {}
+                None if !self.outlines.is_shared => {
+                    let why = "may be written like a constant of another sort that an action of the same name has";
+                    return Err(self.refusal(*side, name, ids[*side], why, input.span));
+                }
+                _ => continue,
             }
             let [Some(left), Some(right)] = [0, 1].map(|to| self.translated(term, *origin, to))
             else {
@@ -348,6 +351,24 @@ impl Inputs {
         }
         Ok(samples)
     }
+}
+
+/// `None` for a constant of another sort that starts like a value of this one.
+fn is_value_of(spec: &Specification, constant: &Term, sort: SortId) -> Option<bool> {
+    let numbers = spec.sorts[sort].numbers();
+    let head = match (constant.root().symbol(), numbers) {
+        _ if spec.semantics.dialect == Dialect::Acs => return Some(true),
+        (Symbol::Number(number), Some(numbers)) => return Some(numbers.contains(number)),
+        (Symbol::Number(number), None) => format_smolstr!("{number}"),
+        (&Symbol::Function(id), _) if spec.functions[id].result != sort => {
+            spec.functions[id].declaration.name.clone()
+        }
+        _ => return Some(true),
+    };
+    let mut functions = spec.functions.iter();
+    let is_alike = functions.any(|it| it.result == sort && it.declaration.name == head)
+        || numbers.is_some() && procalg_spec::Number::parse(&head).is_some();
+    (!is_alike).then_some(false)
 }
 
 fn sort_name(spec: &Specification, sort: SortId) -> Option<SmolStr> {

@@ -156,6 +156,36 @@ fn a_label_does_not_show_a_value_that_it_only_tests() {
     spec.refuses("Test", "Toss", "how many elements");
 }
 
+#[test]
+fn an_open_output_takes_the_constants_of_the_other_side() {
+    let spec = Fixture::new(Language::Acs, "Any := o(x)#['o/o].");
+    assert!(spec.holds("'o(0)", "Any", Relation::Simulation));
+    assert!(!spec.holds("Any", "'o(0)", Relation::Simulation));
+}
+
+#[test]
+fn what_only_shares_a_name_across_specifications_differs() {
+    let holds = |left: &str, right: &str| {
+        let sides = [left, right].map(|body| {
+            let text = format!(
+                "act a: Nat; a: Bool; f: Nat -> Nat; l: List(Nat); l: List(Int);
+                 proc P = {body}; init P;"
+            );
+            Fixture::new(Language::Mcrl2, &text).explorer("P")
+        });
+        let found = compare_for_all_values(&sides, STRONG, None);
+        found.ok().and_then(|it| it.holds)
+    };
+    let any = "sum x: Nat. a(x)";
+    assert_eq!(holds(&format!("{any} + a(7)"), any), Some(true));
+    assert_eq!(holds(&format!("{any} + a(true)"), any), Some(false));
+    let lists = "sum x: List(Nat). l(x)";
+    assert_eq!(holds(&format!("{lists} + l([-1])"), lists), None);
+    let [same, next] = ["n", "n + 1"].map(|it| format!("{any} . f(lambda n: Nat. {it})"));
+    assert_eq!(holds(&same, &format!("{same} + delta")), Some(true));
+    assert_eq!(holds(&same, &next), Some(false));
+}
+
 /// A step, in an agent that holds `x` and may choose `y`.
 #[derive(Clone)]
 struct Summand {

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use procalg_rewrite::{Rewriter, TermId};
 use procalg_spec::{
     ActionId, ActionTerm, Behaviour, BehaviourKind, Binder, Communication, Definition, Domain,
-    Element, Equation, FunctionId, Guard, Outcome, Polarity, ProcessId, SetExpression, SetId, Span,
+    Element, Equation, FunctionId, Guard, Outcome, ProcessId, SetExpression, SetId, Span,
     Specification, Term, VariableId, Variables,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -359,6 +359,7 @@ impl<'a> Reader<'a> {
             .flat_map(|(&old, all)| all.iter().map(move |&new| (old, new)));
         let has_open_outputs = heirs.any(|(old, new)| polarity(old) != polarity(new));
         self.flow.may_hide_choices |= has_open_outputs;
+        self.flow.has_open_outputs |= has_open_outputs;
         let mut next = 0;
         while let Some((&(action, arity), own)) = self.actions.get_index(next) {
             let own = own.clone();
@@ -370,10 +371,8 @@ impl<'a> Reader<'a> {
                 let others = self.action(partner, arity);
                 self.meet_all(&own, &others, span);
             }
-            if has_open_outputs || polarity(action) == Polarity::Plain {
-                let key = (self.outlines.action(action, spec), arity);
-                self.flow.shown[self.side].entry(key).or_default().push(own);
-            }
+            let key = (self.outlines.action(action, spec), polarity(action), arity);
+            self.flow.shown[self.side].entry(key).or_default().push(own);
             next += 1;
         }
     }
