@@ -55,8 +55,17 @@ const MAX_TREE_DEPTH: usize = 100;
 impl Stepper {
     pub fn status(&mut self, state: State) -> Outcome<Status> {
         let steps = self.menu(state)?.steps;
+        self.status_with(state, &steps)
+    }
+
+    /// For a caller that has the menu of the state already.
+    pub fn status_with<'a>(
+        &mut self,
+        state: State,
+        steps: impl IntoIterator<Item = &'a Step>,
+    ) -> Outcome<Status> {
         let mut uses: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for step in &steps {
+        for step in steps {
             for atom in &step.symbolic.atoms {
                 uses.entry((atom.component, atom.span))
                     .or_default()

@@ -33,7 +33,8 @@ impl Simulation {
         if let Some(known) = menu.tree.get() {
             return Ok(Arc::clone(known));
         }
-        let tree = Arc::new(self.stepper.status(state)?);
+        let steps = menu.steps.iter().map(Arc::as_ref);
+        let tree = Arc::new(self.stepper.status_with(state, steps)?);
         Ok(Arc::clone(menu.tree.get_or_init(|| tree)))
     }
 

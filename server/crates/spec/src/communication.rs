@@ -65,6 +65,9 @@ impl Specification {
     /// Whether three partners communicate alike however they are grouped. `||` is associative only
     /// then, and otherwise a merge of more than two operands groups to the right.
     pub fn has_associative_merge(&self) -> bool {
+        if self.communications.iter().all(|it| it.result().is_none()) {
+            return true;
+        }
         let mut rules: HashMap<ActionId, HashMap<ActionId, Vec<&Communication>>> = HashMap::new();
         for rule in &self.communications {
             let [first, second] = rule.partners();
