@@ -215,7 +215,11 @@ impl Stepper {
 
     fn gives_sort(&self, symbol: &Symbol, sort: SortId) -> bool {
         match *symbol {
-            Symbol::Function(function) => self.spec.functions[function].result == sort,
+            Symbol::Function(function) => {
+                let result = self.spec.functions[function].result;
+                let numbers = [result, sort].map(|it| self.spec.sorts[it].numbers());
+                result == sort || matches!(numbers, [Some(own), Some(wanted)] if own <= wanted)
+            }
             _ => true,
         }
     }
