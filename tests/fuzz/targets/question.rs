@@ -14,7 +14,8 @@ const PSF: &str = "process module M begin imports Booleans atoms a b : BOOLEAN p
                    definitions P = a . sum(x in BOOLEAN, b(x)) . P end M";
 const MCRL: &str =
     "sort Bool func T, F : -> Bool act a b : Bool proc P = a . sum(x:Bool, b(x)) . P";
-const MCRL2: &str = "sort D = struct d | e; act a; b: D; b: Nat; proc P = a . sum x: D. b(x) . P; init P;";
+const MCRL2: &str =
+    "sort D = struct d | e; act a; b: D; b: Nat; proc P = a . sum x: D. b(x) . P; init P;";
 const ACS: &str = "P := a; 'b(1); P + b(x); 'b([x]). infix left 850 THEN. $X THEN $Y := $X; $Y.";
 
 static SPECIFICATIONS: LazyLock<[Flat; 4]> = LazyLock::new(|| {

@@ -16,11 +16,13 @@ use super::data::{Data, Environment, Terms, caught};
 use super::events::{EventId, Events, Kind, Pattern, PatternAction, are_all_same};
 use super::scoping::{Variables, free_variables};
 
+type Places = Option<Arc<[Place]>>;
+
 /// Matches the action formulas of one formula against the labels of one table.
 pub struct ActionMatcher<'f> {
     pub(super) data: Data<'f>,
     pub(super) events: Events<'f>,
-    pub(super) places: FxHashMap<(FormulaId, VariableId, bool), Option<Arc<[Place]>>>,
+    pub(super) places: FxHashMap<(FormulaId, VariableId, bool), Places>,
     free: FxHashMap<FormulaId, Variables>,
     /// By the action formula, the values of its free variables, and the event.
     verdicts: FxHashMap<(FormulaId, Terms, EventId), bool>,

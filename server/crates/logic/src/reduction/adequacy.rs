@@ -70,7 +70,7 @@ pub(super) fn of_branching(formula: &Formula, actions: &Actions) -> Option<Rest>
         rest: Rest::Nowhere,
         looks: LOOKS * formula.nodes.len(),
     };
-    let kind = inference.state(formula.nodes.indices().last()?);
+    let kind = inference.state(formula.nodes.indices().next_back()?);
     kind.is_invariant.then_some(inference.rest)
 }
 

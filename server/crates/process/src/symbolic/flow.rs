@@ -94,6 +94,8 @@ struct Node {
     uses: IndexSet<Use, FxBuildHasher>,
 }
 
+type Shown = FxHashMap<(Key, Polarity, usize), Vec<Vec<NodeId>>>;
+
 pub(super) struct Flow {
     pub inputs: IndexVec<InputId, Input>,
     /// For each side.
@@ -104,7 +106,7 @@ pub(super) struct Flow {
     shapes: IndexVec<ShapeId, Shape>,
     tasks: Vec<Task>,
     /// For each side, the arguments of the actions, by their polarity and their number.
-    shown: [FxHashMap<(Key, Polarity, usize), Vec<Vec<NodeId>>>; 2],
+    shown: [Shown; 2],
     /// On one side or the other, a relabelling turns an input into an output.
     has_open_outputs: bool,
     /// A computed number or truth value.

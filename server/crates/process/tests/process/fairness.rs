@@ -16,10 +16,11 @@ use crate::twins::{LANGUAGES, seeds};
 use crate::{Fixture, are_bisimilar, bags, mcrl, psf};
 
 type Movers = BTreeSet<ComponentId>;
+type Steps = Vec<(String, Movers, usize)>;
 
 /// For each state of a simulation, the label, the participants and the target of its steps, and
 /// whether it can terminate.
-struct Naive(Vec<(Vec<(String, Movers, usize)>, bool)>);
+struct Naive(Vec<(Steps, bool)>);
 
 /// A simulation names the operands of a merge in a choice before it has forked. They count as the
 /// component of the tree that would fork them.
