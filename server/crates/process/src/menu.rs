@@ -215,11 +215,7 @@ impl Stepper {
 
     fn gives_sort(&self, symbol: &Symbol, sort: SortId) -> bool {
         match *symbol {
-            Symbol::Function(function) => {
-                let result = self.spec.functions[function].result;
-                let numbers = [result, sort].map(|it| self.spec.sorts[it].numbers());
-                result == sort || matches!(numbers, [Some(own), Some(wanted)] if own <= wanted)
-            }
+            Symbol::Function(function) => self.spec.gives_values_of(function, sort),
             _ => true,
         }
     }

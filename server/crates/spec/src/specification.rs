@@ -196,6 +196,13 @@ pub struct Process {
 }
 
 impl Specification {
+    /// Whether a function gives values of a sort. Each sort of numbers holds the narrower ones.
+    pub fn gives_values_of(&self, function: FunctionId, sort: SortId) -> bool {
+        let result = self.functions[function].result;
+        let numbers = self.sorts[result].numbers().zip(self.sorts[sort].numbers());
+        result == sort || numbers.is_some_and(|(own, wanted)| own <= wanted)
+    }
+
     /// Fills in the constructors by the rule of PSF: a constructor heads no equation, or it stands
     /// below the head of some left-hand side. A binding decides the elements of a formal sort and
     /// the values of a formal function, so the first has no constructors and the second is none.

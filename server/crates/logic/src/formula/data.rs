@@ -235,11 +235,7 @@ impl<'f> Data<'f> {
                 let numbers = spec.sorts[sort].numbers();
                 numbers.is_some_and(|it| it.contains(&number))
             }
-            Some(Symbol::Function(function)) => {
-                let result = spec.functions[function].result;
-                let numbers = spec.sorts[result].numbers().zip(spec.sorts[sort].numbers());
-                result == sort || numbers.is_some_and(|(own, wanted)| own <= wanted)
-            }
+            Some(Symbol::Function(function)) => spec.gives_values_of(function, sort),
             _ => spec.sorts[sort].numbers().is_none(),
         }
     }
