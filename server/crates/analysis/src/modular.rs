@@ -51,7 +51,7 @@ pub(crate) use assertions::{
 pub(crate) use body::Used;
 pub(crate) use defined_patterns::defined_patterns;
 pub(crate) use hidden_equations::{hidden_equations, matching};
-pub(crate) use indexing::{module_at, module_symbol};
+pub(crate) use indexing::{module_at, module_symbol, review_in_scope};
 pub(crate) use process_warnings::{matches_all, unguarded_recursion};
 pub(crate) use target::{refusal, target};
 pub(crate) use unused::spare_what_assertions_use;

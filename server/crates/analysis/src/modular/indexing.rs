@@ -14,7 +14,7 @@ use super::focus::Focus;
 use super::interface::{self, Named};
 use super::normal_form::Omissions;
 use super::scope::WithHidden;
-use crate::check::{Checker, Record, Setting};
+use crate::check::{Checker, Record, Scope, Setting};
 use crate::database::{Db, outline, parse};
 use crate::object::{Module, Object, Site};
 use crate::{
@@ -140,10 +140,22 @@ pub(super) fn review_formula(
     text: &str,
 ) -> (Vec<Diagnostic>, FileIndex) {
     let scope = WithHidden(module.normal_form(db).scope());
-    let (lowered, record) = reviewed(module.language(db), QuestionKind::Formula, text, &scope);
-    let (mut symbols, mut index) = (Symbols::new(db), FileIndex::default());
+    let mut symbols = Symbols::new(db);
+    review_in_scope(module.language(db), &scope, home, text, |it| symbols.of(it))
+}
+
+/// The faults and the index of the formula file `home`. `symbol_of` knows the objects of the scope.
+pub(crate) fn review_in_scope(
+    language: Language,
+    scope: &dyn Scope,
+    home: File,
+    text: &str,
+    mut symbol_of: impl FnMut(&Arc<Object>) -> Option<Arc<Symbol>>,
+) -> (Vec<Diagnostic>, FileIndex) {
+    let (lowered, record) = reviewed(language, QuestionKind::Formula, text, scope);
+    let mut index = FileIndex::default();
     record.add_to(&mut index, (home, TextSize::default()), None, |it| {
-        symbols.of(it).or_else(|| lowered.own_symbol(it, home))
+        symbol_of(it).or_else(|| lowered.own_symbol(it, home))
     });
     (lowered.faults, index)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use procalg_syntax::{Language, QuestionKind, TextRange, TextSize, assertions, ast};
+use procalg_syntax::{Language, TextRange, TextSize, assertions, ast};
 use smol_str::SmolStr;
 
 use super::body::Body;
@@ -73,12 +73,7 @@ pub(super) fn review_formula(
     text: &str,
 ) -> (Vec<Diagnostic>, FileIndex) {
     let scope = Asserted::of(db, module);
-    let (lowered, record) = modular::reviewed(Language::Xp, QuestionKind::Formula, text, &scope);
-    let mut index = FileIndex::default();
-    record.add_to(&mut index, (home, TextSize::default()), None, |it| {
-        symbol(db, it).or_else(|| lowered.own_symbol(it, home))
-    });
-    (lowered.faults, index)
+    modular::review_in_scope(Language::Xp, &scope, home, text, |it| symbol(db, it))
 }
 
 /// What would keep the assertions of a file from running.
